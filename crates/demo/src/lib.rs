@@ -1,0 +1,1 @@
+//! The GitHub stand-in, the scripted model and the sample project.

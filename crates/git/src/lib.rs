@@ -1,0 +1,1 @@
+//! Darn's own repositories, worktrees, snapshots and pushes.

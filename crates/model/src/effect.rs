@@ -1,0 +1,62 @@
+//! What the workflow asks the supervisor to do. Each effect is saved before it starts, and is safe to repeat.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Millis, proposal::Approved, run::TurnKind};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "effect", rename_all = "snake_case")]
+pub enum Effect {
+    /// Find the base, the issue and a free branch name, and see that the agent and the sandbox work.
+    Check,
+    /// Make the worktree, run the set-up and freeze it.
+    Prepare,
+    /// Give the agent one turn, then snapshot the worktree.
+    Turn(Turn),
+    /// Run the claimed tests on the red tree of `tree`.
+    Reproduce {
+        tree: String,
+    },
+    /// `fresh` sets aside the measurements made so far.
+    Prove {
+        tree: String,
+        fresh: bool,
+    },
+    Publish {
+        approved: Approved,
+    },
+    /// Save the worktree under a recovery ref and remove it.
+    PutAway,
+    Restore,
+}
+
+impl Effect {
+    /// Whether it counts against `max_parallel`.
+    pub fn needs_slot(&self) -> bool {
+        matches!(self, Self::Prepare | Self::Turn(_) | Self::Reproduce { .. } | Self::Prove { .. })
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Turn {
+    pub kind: TurnKind,
+    /// Complete in itself.
+    pub prompt: String,
+    /// The same, less what an agent that remembers the conversation already knows.
+    pub continuation: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Pending {
+    /// Unique within the run.
+    pub id: u32,
+    pub effect: Effect,
+    pub since: Millis,
+}
+
+/// One message for the user's desktop.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Notice {
+    pub title: String,
+    pub body: String,
+}

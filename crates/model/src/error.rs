@@ -1,0 +1,63 @@
+//! The one error type: a stable code, the cause, and the remedy.
+
+use std::{fmt, io, path::Path};
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(rename = "Problem")]
+pub struct Error {
+    /// Scripts and the window match on this, so a code never changes its meaning.
+    pub code: String,
+    /// What went wrong.
+    pub message: String,
+    /// What the user can do about it.
+    pub hint: String,
+}
+
+impl Error {
+    pub fn new(code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { code: code.to_owned(), message: message.into(), hint: hint.into() }
+    }
+
+    /// A file operation failed. `action` completes "Could not …", as in `"create"`.
+    pub fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
+        let hint = match cause.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "Free some disk space, then try again.",
+            io::ErrorKind::NotFound => "Check that it has not been moved or deleted, then try again.",
+            _ => "Check its owner and permissions, then try again.",
+        };
+        Self::new("io", format!("Could not {action} {}: {cause}.", path.display()), hint)
+    }
+
+    /// Something that no input should be able to cause.
+    pub fn internal(cause: impl fmt::Display) -> Self {
+        Self::new("internal", cause.to_string(), "This is a fault in Darn. Try again, and report it if it comes back.")
+    }
+
+    pub fn is(&self, code: &str) -> bool {
+        self.code == code
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.message, self.hint)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Turns an [`io::Error`] into an [`Error`] that names the file.
+pub trait IoContext<T> {
+    fn or_io(self, action: &str, path: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T> IoContext<T> for io::Result<T> {
+    fn or_io(self, action: &str, path: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|cause| Error::io(action, path.as_ref(), &cause))
+    }
+}

@@ -1,0 +1,65 @@
+//! How one part of Darn starts a program in a sandbox that another part made.
+
+use std::{ffi::OsString, path::PathBuf, process::Command};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+
+/// Where every checkout is mounted, so that a set-up made once serves them all.
+pub const REPO_DIR: &str = "/darn/repo";
+/// The private home folder.
+pub const HOME_DIR: &str = "/darn/home";
+/// The repository's download caches.
+pub const CACHE_DIR: &str = "/darn/cache";
+/// The private git directory that `REPO_DIR/.git` points to.
+pub const GIT_DIR: &str = "/darn/git";
+/// Where a test runner writes its report.
+pub const REPORT_DIR: &str = "/darn/report";
+/// The folder that holds an agent's own sign-in.
+pub const LOGIN_DIR: &str = "/darn/login";
+/// Darn's own program.
+pub const DARN_BIN: &str = "/darn/bin/darn";
+/// The model's endpoint, where the proxy adds the API key.
+pub const MODEL_URL: &str = "http://127.0.0.1:3129";
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mount {
+    pub source: PathBuf,
+    pub target: PathBuf,
+    pub writable: bool,
+}
+
+impl Mount {
+    pub fn read(source: impl Into<PathBuf>, target: impl Into<PathBuf>) -> Self {
+        Self { source: source.into(), target: target.into(), writable: false }
+    }
+
+    pub fn write(source: impl Into<PathBuf>, target: impl Into<PathBuf>) -> Self {
+        Self { source: source.into(), target: target.into(), writable: true }
+    }
+}
+
+/// One program to start, with what it needs beyond the launcher's own policy.
+#[derive(Debug, Clone, Default)]
+pub struct Launch {
+    pub argv: Vec<OsString>,
+    pub env: Vec<(String, String)>,
+    /// Applied in order, after the launcher's own.
+    pub mounts: Vec<Mount>,
+}
+
+impl Launch {
+    pub fn new<I: IntoIterator<Item: Into<OsString>>>(argv: I) -> Self {
+        Self { argv: argv.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}
+
+pub trait Launcher: Send + Sync {
+    /// A command that runs `launch` in a sandbox, in [`REPO_DIR`] if that is mounted. The caller sets its standard
+    /// streams. Killing the process ends everything in the sandbox.
+    ///
+    /// The sandbox also dies with the *thread* that spawns it, so spawn it from an async task and never from a
+    /// blocking pool's thread.
+    fn command(&self, launch: Launch) -> Result<Command>;
+}

@@ -1,0 +1,24 @@
+//! The shared vocabulary: runs, facts, effects, proofs and proposals.
+//!
+//! Runs are stored as these types serialise, so a field is never renamed or removed, and a new one has a default.
+
+pub mod agent;
+pub mod diff;
+pub mod effect;
+pub mod error;
+pub mod fact;
+pub mod launch;
+pub mod log;
+pub mod mask;
+pub mod places;
+pub mod proof;
+pub mod proposal;
+pub mod repo;
+pub mod report;
+pub mod run;
+pub mod status;
+
+pub use error::{Error, Result};
+
+/// Milliseconds since the Unix epoch.
+pub type Millis = i64;

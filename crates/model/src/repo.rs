@@ -1,0 +1,130 @@
+//! Repositories, issues and pull requests, as Darn knows them.
+
+use std::{fmt, path::PathBuf};
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::Millis;
+
+pub const GITHUB_COM: &str = "github.com";
+
+/// A repository on a GitHub host.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct RepoRef {
+    /// Lower case, with its port if it has one: `github.com`, `127.0.0.1:8080`.
+    pub host: String,
+    pub owner: String,
+    pub name: String,
+}
+
+impl RepoRef {
+    /// `owner/name`.
+    pub fn full_name(&self) -> String {
+        format!("{}/{}", self.owner, self.name)
+    }
+
+    /// `host/owner/name` in lower case: the repository's id in the API and the database.
+    pub fn id(&self) -> String {
+        self.to_string().to_lowercase()
+    }
+}
+
+impl fmt::Display for RepoRef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}/{}", self.host, self.owner, self.name)
+    }
+}
+
+/// Where a run's code comes from. At least one of the two is set.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Project {
+    /// The user's own clone.
+    pub path: Option<PathBuf>,
+    pub github: Option<RepoRef>,
+}
+
+impl Project {
+    /// The GitHub repository's id, else the clone's path.
+    pub fn id(&self) -> String {
+        match (&self.github, &self.path) {
+            (Some(repo), _) => repo.id(),
+            (None, path) => path.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
+        }
+    }
+
+    /// `owner/name`, else the clone's folder name.
+    pub fn name(&self) -> String {
+        let folder = || Some(self.path.as_ref()?.file_name()?.to_string_lossy().into_owned());
+        self.github.as_ref().map(RepoRef::full_name).or_else(folder).unwrap_or_default()
+    }
+}
+
+/// What GitHub says of a repository.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RepoInfo {
+    /// Under its present name, which differs from the one asked for after a rename.
+    pub repo: RepoRef,
+    pub default_branch: String,
+    pub clone_url: String,
+    pub url: String,
+    pub archived: bool,
+    /// Unknown when nobody is signed in.
+    pub can_push: Option<bool>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Issue {
+    pub number: u64,
+    pub title: String,
+    /// Markdown, as untrusted as the title.
+    pub body: String,
+    pub open: bool,
+    pub locked: bool,
+    /// Absent for a deleted account.
+    pub author: Option<String>,
+    pub assignees: Vec<String>,
+    pub labels: Vec<String>,
+    pub comment_count: u32,
+    pub created_at: Millis,
+    pub updated_at: Millis,
+    pub url: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Comment {
+    pub id: u64,
+    pub author: Option<String>,
+    /// GitHub's `author_association` in lower case: `owner`, `member`, `collaborator`, `contributor`, `none`.
+    pub role: String,
+    pub body: String,
+    pub created_at: Millis,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PullRequest {
+    pub number: u64,
+    pub url: String,
+    pub author: Option<String>,
+    pub state: PullState,
+    pub draft: bool,
+    pub head_commit: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PullState {
+    Open,
+    Closed,
+    Merged,
+}
+
+/// A repository's shell commands, from its `.darn/config.toml` or detected.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Commands {
+    pub setup: Option<String>,
+    /// Runs offline, for each tree that is tested.
+    pub build: Option<String>,
+    pub test: Option<String>,
+    pub lint: Option<String>,
+}

@@ -1,0 +1,41 @@
+//! What an agent reports at the end of a turn. All of it is a claim.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Analysis {
+    pub kind: IssueKind,
+    pub root_cause: String,
+    pub files: Vec<String>,
+    pub strategy: String,
+    pub risk: String,
+    pub estimated_lines: Option<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum IssueKind {
+    Bug,
+    Feature,
+    Docs,
+    Chore,
+    Question,
+    NeedsDesign,
+}
+
+/// The tests that are said to show the bug, and the shell command that runs them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TestClaim {
+    pub command: String,
+    /// Each may be just the last part of a test's name.
+    pub tests: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChangeReport {
+    pub title: String,
+    pub summary: String,
+    /// What was rejected, and why.
+    pub decisions: Vec<String>,
+}

@@ -1,0 +1,1 @@
+//! Test runners: detection, results by name, and the test side of a change.

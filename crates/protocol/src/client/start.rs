@@ -1,0 +1,149 @@
+//! Finds the supervisor, or starts it.
+
+use std::{
+    fs::{self, File},
+    io::{Read, Seek, SeekFrom},
+    os::unix::fs::DirBuilderExt,
+    path::{Path, PathBuf},
+    process::Stdio,
+    time::{Duration, Instant},
+};
+
+use darn_model::{Error, Result, error::IoContext, places::Places};
+use tokio::process::{Child, Command};
+
+use super::Client;
+use crate::{
+    VERSION,
+    methods::{GetStatus, Shutdown},
+    socket,
+};
+
+const START_LIMIT: Duration = Duration::from_secs(60);
+const PAUSE: Duration = Duration::from_millis(5);
+
+impl Client {
+    /// Connects to the supervisor of `places`, if one is running.
+    pub async fn connect_running(places: &Places) -> Option<Self> {
+        socket::connect(&places.socket()).await.ok().map(Self::over)
+    }
+
+    /// Connects, and starts the supervisor if there is none. An older one is replaced once it is idle.
+    pub async fn connect(places: &Places) -> Result<Self> {
+        if let Some(client) = Self::connect_running(places).await
+            && let Ok(status) = client.call(GetStatus {}).await
+        {
+            if !is_older(&status.version, VERSION) {
+                return Ok(client);
+            }
+            if client.call(Shutdown { when_idle: Some(true) }).await?.busy_runs > 0 {
+                return Ok(client);
+            }
+            wait_for_exit(places).await?;
+        }
+        start(places).await
+    }
+}
+
+/// Returns once no supervisor holds the data folder.
+pub async fn wait_for_exit(places: &Places) -> Result<()> {
+    let deadline = Instant::now() + START_LIMIT;
+    while is_held(places) {
+        if Instant::now() > deadline {
+            let hint = "Find its process with `darn status`, and end that.";
+            return Err(Error::new("supervisor_stuck", "The supervisor did not stop within a minute.", hint));
+        }
+        tokio::time::sleep(PAUSE).await;
+    }
+    Ok(())
+}
+
+/// One of Darn's programs: the one beside the running program, else the one on `PATH`.
+pub fn sibling_program(name: &str) -> PathBuf {
+    let beside = std::env::current_exe().ok().map(|own| own.with_file_name(name));
+    beside.filter(|path| path.is_file()).unwrap_or_else(|| name.into())
+}
+
+fn is_held(places: &Places) -> bool {
+    File::open(places.lock()).is_ok_and(|lock| lock.try_lock_shared().is_err())
+}
+
+async fn start(places: &Places) -> Result<Client> {
+    let log = places.supervisor_log();
+    let deadline = Instant::now() + START_LIMIT;
+    let mut started: Option<(Child, u64)> = None;
+    while Instant::now() < deadline {
+        if let Some(client) = Client::connect_running(places).await
+            && client.call(GetStatus {}).await.is_ok()
+        {
+            if let Some((mut child, _)) = started {
+                tokio::spawn(async move { child.wait().await });
+            }
+            return Ok(client);
+        }
+        match &mut started {
+            // While the lock is held, another supervisor is starting or stopping.
+            None if is_held(places) => {}
+            None => started = Some(spawn(places, &log)?),
+            Some((child, log_start)) => {
+                if child.try_wait().or_io("watch", "darn serve")?.is_some() {
+                    let error = start_failure(&log, *log_start);
+                    if !error.is("already_running") {
+                        return Err(error);
+                    }
+                    started = None;
+                }
+            }
+        }
+        tokio::time::sleep(PAUSE).await;
+    }
+    let hint = format!("Read {}, or run `darn serve` to watch it start.", log.display());
+    Err(Error::new("no_supervisor", "The supervisor did not answer within a minute.", hint))
+}
+
+/// Returns the process, and where its part of the log begins.
+fn spawn(places: &Places, log: &Path) -> Result<(Child, u64)> {
+    let folder = log.parent().unwrap_or(&places.data);
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder).or_io("create", folder)?;
+    let file = File::options().create(true).append(true).open(log).or_io("open", log)?;
+    let log_start = file.metadata().or_io("read", log)?.len();
+    let program = sibling_program("darn");
+    let child = Command::new(&program)
+        .args(["serve", "--detach", "--json"])
+        .envs(places.env())
+        .current_dir("/")
+        .stdin(Stdio::null())
+        .stdout(file.try_clone().or_io("open", log)?)
+        .stderr(file)
+        .spawn()
+        .or_io("start", &program)?;
+    Ok((child, log_start))
+}
+
+/// The error that `darn serve --json` printed before it exited.
+fn start_failure(log: &Path, from: u64) -> Error {
+    #[derive(serde::Deserialize)]
+    struct Printed {
+        error: Error,
+    }
+    let mut bytes = Vec::new();
+    let _ = File::open(log).and_then(|mut file| {
+        file.seek(SeekFrom::Start(from))?;
+        file.read_to_end(&mut bytes)
+    });
+    let text = String::from_utf8_lossy(&bytes);
+    let mut printed = text.match_indices('{').filter_map(|(at, _)| {
+        serde_json::Deserializer::from_str(&text[at..]).into_iter::<Printed>().next().and_then(Result::ok)
+    });
+    printed.next().map(|printed| printed.error).unwrap_or_else(|| {
+        let last = text.lines().last().unwrap_or("it printed nothing");
+        let hint = format!("Read {}, or run `darn serve` to watch it start.", log.display());
+        Error::new("no_supervisor", format!("The supervisor stopped as it started: {last}"), hint)
+    })
+}
+
+fn is_older(version: &str, than: &str) -> bool {
+    let numbers =
+        |text: &str| text.split(['.', '-', '+']).take(3).map(|part| part.parse().ok()).collect::<Vec<Option<u64>>>();
+    numbers(version) < numbers(than)
+}

@@ -1,0 +1,16 @@
+//! The supervisor's API, and the client that connects to it or starts it.
+//!
+//! Messages are JSON, one a line, on a Unix socket. The window's TypeScript types are generated from these.
+
+pub mod client;
+pub mod machine;
+pub mod methods;
+pub mod repos;
+pub mod runs;
+pub mod socket;
+pub mod typescript;
+pub mod wire;
+
+pub use client::Client;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

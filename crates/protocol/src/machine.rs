@@ -1,0 +1,90 @@
+//! The supervisor and the machine that it runs on, as the API shows them.
+
+use std::collections::BTreeMap;
+
+use darn_model::{Error, agent::AgentProtocol};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct SupervisorStatus {
+    pub pid: u32,
+    pub version: String,
+    /// The data folder.
+    pub home: String,
+    pub config_file: String,
+    /// GitHub is the stand-in, and the agent is scripted.
+    pub demo: bool,
+    /// How many runs are queued or working.
+    pub busy_runs: u32,
+}
+
+/// One line of `darn doctor`, or of the checks before a fix.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Check {
+    /// For the doctor: `settings`, `git`, `sandbox`, `agents`, `keyring`, `notifications` or `github`.
+    pub name: String,
+    pub status: CheckStatus,
+    /// Backticks mark code, here and in `hint`.
+    pub message: String,
+    pub hint: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum CheckStatus {
+    Ok,
+    /// Runs work, with something missing.
+    Warning,
+    /// No run can work until this is mended.
+    Error,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Account {
+    pub host: String,
+    /// Absent when nobody is signed in, or when `error` kept Darn from asking.
+    pub login: Option<String>,
+    pub source: Option<TokenSource>,
+    /// Whether the `gh` program is installed.
+    pub gh_installed: bool,
+    pub error: Option<Error>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum TokenSource {
+    Environment,
+    Keyring,
+    Gh,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct AgentView {
+    pub name: String,
+    pub label: String,
+    pub protocol: AgentProtocol,
+    pub default: bool,
+    pub version: Option<String>,
+    pub auth: AgentAuth,
+    /// Why it cannot take a run.
+    pub error: Option<Error>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum AgentAuth {
+    /// The key stays outside the sandbox.
+    ApiKey,
+    /// The agent's own sign-in, which goes into the sandbox.
+    Login,
+    NotNeeded,
+    Missing,
+}
+
+/// How to run an agent's own sign-in, on a terminal, into the folder that is kept for Darn.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct LoginCommand {
+    pub argv: Vec<String>,
+    pub env: BTreeMap<String, String>,
+}

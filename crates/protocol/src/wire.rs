@@ -1,0 +1,74 @@
+//! The lines on the socket.
+
+use darn_model::Error;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use ts_rs::TS;
+
+use crate::{repos::RepoView, runs::RunView};
+
+/// The longest line that the supervisor reads.
+pub const MAX_REQUEST_BYTES: usize = 4 << 20;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct RequestLine {
+    pub id: u64,
+    pub method: String,
+    #[serde(default)]
+    pub params: Value,
+}
+
+/// A reply has `id` and one of `result` and `error`; anything else has `event`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct ServerLine {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<Error>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event: Option<Event>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[ts(rename = "DarnEvent")]
+pub struct Event {
+    /// Rises with each change. A snapshot carries the number of the last change that it holds.
+    pub seq: u64,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Change {
+    /// The whole state. It comes first, and again whenever the client has fallen behind; logs and issues may then
+    /// have changed too.
+    Snapshot {
+        runs: Vec<RunView>,
+        repos: Vec<RepoView>,
+    },
+    Run {
+        run: Box<RunView>,
+    },
+    Repos {
+        repos: Vec<RepoView>,
+    },
+    /// This repository's cached issues have changed.
+    Issues {
+        repo: String,
+    },
+    /// This run's log now ends at byte `end`. Read on with `runs.log`.
+    Log {
+        run: String,
+        end: u64,
+    },
+    /// A window should come to the front, and show this run.
+    Open {
+        run: Option<String>,
+    },
+    /// From a newer supervisor.
+    #[serde(other)]
+    Unknown,
+}

@@ -1,0 +1,1 @@
+//! Carries out the workflow's effects and serves the API.

@@ -1,0 +1,1 @@
+//! End-to-end tests against the real binaries and the real window.
