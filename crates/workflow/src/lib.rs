@@ -1,1 +1,3 @@
 //! The rules of a run, with no I/O.
+
+pub mod proof;
