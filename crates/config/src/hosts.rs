@@ -1,0 +1,89 @@
+//! Host names and URLs in the settings.
+
+use std::collections::BTreeMap;
+
+use darn_model::Result;
+use url::{Host, Url};
+
+use crate::table::Field;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct HostSettings {
+    /// Without a final slash.
+    pub api_url: Option<String>,
+}
+
+pub fn github_hosts(field: &Field) -> Result<BTreeMap<String, HostSettings>> {
+    let mut hosts = BTreeMap::new();
+    for (name, field) in field.fields()? {
+        add_host(&mut hosts, name, &field)?;
+    }
+    Ok(hosts)
+}
+
+fn add_host(hosts: &mut BTreeMap<String, HostSettings>, name: &str, field: &Field) -> Result<()> {
+    // Without quotes, `[hosts.git.example.com]` is three nested tables.
+    let parts = field.fields()?;
+    if !parts.is_empty() && parts.iter().all(|(_, part)| part.is_table()) {
+        return parts.iter().try_for_each(|(part, field)| add_host(hosts, &format!("{name}.{part}"), field));
+    }
+    let host = authority(name).ok_or_else(|| {
+        field.error("does not name a host.", "Write it as in `[hosts.\"git.example.com\"]`, with a port if it has one.")
+    })?;
+    let api_url = field.table(|table| table.get("api_url", api_url))?;
+    match hosts.insert(host.clone(), HostSettings { api_url }) {
+        Some(_) => Err(field.error(&format!("is the second entry for {host}."), "Keep only one of the two.")),
+        None => Ok(()),
+    }
+}
+
+/// An entry of `allow_hosts` or `allow_local`.
+pub fn allowed_host(field: &Field) -> Result<String> {
+    authority(&field.word()?).ok_or_else(|| {
+        field.error(
+            "has an entry that is not a host.",
+            "Write each as \"example.com\" or \"localhost:4873\", with no path.",
+        )
+    })
+}
+
+/// `host` or `host:port` in lower case. A pasted `https://host/` is taken as its host.
+fn authority(text: &str) -> Option<String> {
+    let text = text.trim().to_lowercase();
+    let bare = text.strip_prefix("https://").or(text.strip_prefix("http://")).unwrap_or(&text).trim_end_matches('/');
+    let plain = !bare.contains(|c: char| c.is_whitespace() || "/\\@?#,".contains(c));
+    (plain && Url::parse(&format!("http://{bare}")).is_ok()).then(|| bare.to_owned())
+}
+
+fn api_url(field: &Field) -> Result<String> {
+    let url = parse_url(field)?;
+    if url.scheme() == "http" && !is_loopback(&url) {
+        let hint = "Use https. Plain http is for this machine only: 127.0.0.1, [::1] or localhost.";
+        return Err(field.error("would send your token over plain http.", hint));
+    }
+    Ok(url.as_str().trim_end_matches('/').to_owned())
+}
+
+pub fn base_url(field: &Field) -> Result<String> {
+    Ok(parse_url(field)?.as_str().trim_end_matches('/').to_owned())
+}
+
+fn parse_url(field: &Field) -> Result<Url> {
+    let url = Url::parse(&field.word()?).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url =
+        url.ok_or_else(|| field.error("is not an http or https URL.", "Write it as in \"https://example.com/api\"."))?;
+    if !url.username().is_empty() || url.password().is_some() {
+        let hint = "Remove them. Tokens and keys belong in the keyring: see `darn auth login` and `darn agent key`.";
+        return Err(field.error("holds credentials.", hint));
+    }
+    Ok(url)
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Domain(name)) => name == "localhost",
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        None => false,
+    }
+}

@@ -1,0 +1,16 @@
+#![allow(clippy::unwrap_used)]
+
+mod repo;
+mod saved_forms;
+mod secrets;
+mod settings;
+
+use darn_config::Settings;
+use darn_model::Result;
+
+fn load(bytes: impl AsRef<[u8]>) -> Result<Settings> {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("config.toml");
+    std::fs::write(&file, bytes).unwrap();
+    Settings::load(&file)
+}

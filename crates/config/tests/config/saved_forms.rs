@@ -1,0 +1,57 @@
+//! The same settings, as different editors save them.
+
+use darn_config::RepoSettings;
+
+use crate::{load, settings::FULL};
+
+fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+    let crlf = text.replace('\n', "\r\n");
+    let marked = format!("\u{feff}{crlf}");
+    vec![
+        ("CRLF", crlf.clone().into()),
+        ("CR", text.replace('\n', "\r").into()),
+        ("byte-order mark", marked.clone().into()),
+        ("UTF-16 LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+        ("UTF-16 BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+        ("UTF-16 with no mark", crlf.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+        ("no final newline", text.trim_end().into()),
+        ("end-of-file mark", format!("{crlf}\u{1a}").into()),
+        ("Latin-1 comment", [b"# Gr\xf6\xdfe\n", text.as_bytes()].concat()),
+    ]
+}
+
+#[test]
+fn the_users_settings_read_the_same() {
+    let expected = load(FULL).unwrap();
+    for (form, bytes) in forms(FULL) {
+        assert_eq!(load(bytes).as_ref(), Ok(&expected), "{form}");
+    }
+}
+
+#[test]
+fn a_command_of_several_lines_gets_no_carriage_returns() {
+    for (form, bytes) in forms("setup = '''\nnpm ci\nmake\n'''\n") {
+        assert_eq!(RepoSettings::parse(&bytes).unwrap().setup.as_deref(), Some("npm ci\nmake"), "{form}");
+    }
+}
+
+#[test]
+fn a_value_in_another_encoding_is_refused() {
+    let error = RepoSettings::parse(b"\ntest = 'pytest gr\xf6\xdfe'").unwrap_err();
+    assert_eq!(error.message, ".darn/config.toml, line 2: `test` holds bytes that are not UTF-8.");
+}
+
+#[test]
+fn quoted_numbers_and_truth_values_are_understood() {
+    assert_eq!(load("max_parallel = '3'").unwrap().max_parallel, 3);
+    assert!(RepoSettings::parse(b"sign_off = 'True'").unwrap().sign_off);
+}
+
+#[test]
+fn a_file_cut_off_anywhere_is_read_or_refused_with_its_line() {
+    for end in 0..FULL.len() {
+        if let Err(error) = load(&FULL.as_bytes()[..end]) {
+            assert!(error.is("bad_settings") && error.message.contains(", line "), "{end}: {error}");
+        }
+    }
+}
