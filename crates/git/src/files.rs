@@ -1,0 +1,116 @@
+//! File operations that never follow a symbolic link, for folders where other programs wrote.
+
+use std::{
+    ffi::OsStr,
+    fs::{self, File, Permissions},
+    io::{self, ErrorKind, Write},
+    os::unix::{
+        ffi::OsStrExt,
+        fs::{PermissionsExt, symlink},
+    },
+    path::{Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext};
+
+pub(crate) async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}
+
+pub(crate) fn as_path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+/// Waits for a lock that lasts until the file is dropped. The kernel frees it after a crash.
+pub(crate) fn lock(path: &Path) -> Result<File> {
+    let file = File::options().create(true).append(true).open(path).or_io("open", path)?;
+    file.lock().or_io("lock", path)?;
+    Ok(file)
+}
+
+/// Writes a file whole or not at all.
+pub(crate) fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    let mut draft = tempfile::NamedTempFile::new_in(folder).or_io("write in", folder)?;
+    draft.write_all(bytes.as_ref()).and_then(|()| draft.as_file().sync_data()).or_io("write", path)?;
+    draft.persist(path).map(drop).map_err(|failed| failed.error).or_io("write", path)
+}
+
+pub(crate) fn read_if_there(path: &Path) -> Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
+        other => other.map(Some).or_io("read", path),
+    }
+}
+
+pub(crate) fn is_folder(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_dir())
+}
+
+/// Removes a file, link or folder, if it is there.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    let outcome = if is_folder(path) {
+        // Some tools, such as Go's, leave folders that their owner may not write.
+        fs::remove_dir_all(path).or_else(|_| open_up(path).and_then(|()| fs::remove_dir_all(path)))
+    } else {
+        fs::remove_file(path)
+    };
+    match outcome {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(()),
+        other => other.or_io("remove", path),
+    }
+}
+
+fn open_up(folder: &Path) -> io::Result<()> {
+    fs::set_permissions(folder, Permissions::from_mode(0o700))?;
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        if entry.file_type()?.is_dir() {
+            open_up(&entry.path())?;
+        }
+    }
+    Ok(())
+}
+
+/// `root/relative`, if it exists and the way there holds only real folders.
+pub(crate) fn reach(root: &Path, relative: &Path) -> Option<PathBuf> {
+    let real = relative.ancestors().skip(1).all(|way| way.as_os_str().is_empty() || is_folder(&root.join(way)));
+    Some(root.join(relative)).filter(|path| real && path.symlink_metadata().is_ok())
+}
+
+/// `root/relative`, after making the way there real folders. A file or link in the way is replaced.
+pub(crate) fn make_way(root: &Path, relative: &Path) -> Result<PathBuf> {
+    let mut folder = root.to_owned();
+    for part in relative.parent().into_iter().flatten() {
+        folder.push(part);
+        make_folder(&folder)?;
+    }
+    Ok(root.join(relative))
+}
+
+pub(crate) fn make_folder(path: &Path) -> Result<()> {
+    if is_folder(path) {
+        return Ok(());
+    }
+    remove(path)?;
+    fs::create_dir(path).or_io("create", path)
+}
+
+/// Copies files, links and folders, merging folders. Sockets and the like hold no work, and are passed over.
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    let kind = from.symlink_metadata().or_io("read", from)?.file_type();
+    if kind.is_dir() {
+        make_folder(to)?;
+        for entry in fs::read_dir(from).or_io("read", from)? {
+            let entry = entry.or_io("read", from)?;
+            copy(&entry.path(), &to.join(entry.file_name()))?;
+        }
+    } else if kind.is_symlink() {
+        remove(to)?;
+        symlink(fs::read_link(from).or_io("read", from)?, to).or_io("create", to)?;
+    } else if kind.is_file() {
+        remove(to)?;
+        fs::copy(from, to).or_io("copy", from)?;
+    }
+    Ok(())
+}

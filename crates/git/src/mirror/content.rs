@@ -1,0 +1,72 @@
+//! Reads trees, and makes new ones from parts of others.
+
+use darn_model::Result;
+
+use super::Mirror;
+use crate::{
+    names::{check_inside, display_path, is_inside, object_id, raw_path},
+    trees::{self, EXECUTABLE, Entry, FILE, GitContext, SUBMODULE},
+};
+
+/// What one path holds in a composed tree.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Part {
+    /// Whatever the green tree has there, which may be nothing.
+    Whole,
+    Content(Vec<u8>),
+}
+
+impl Mirror {
+    pub async fn tree_of(&self, commit: &str) -> Result<String> {
+        let commit = object_id(commit)?;
+        self.with(move |repo| Ok(trees::tree(repo, commit)?.id().to_string())).await
+    }
+
+    /// A file's bytes, or a symbolic link's target. A folder or submodule has none.
+    pub async fn read_file(&self, tree_or_commit: &str, path: &str) -> Result<Option<Vec<u8>>> {
+        let (id, path) = (object_id(tree_or_commit)?, raw_path(path));
+        self.with(move |repo| {
+            let tree = trees::tree(repo, id)?;
+            let entry = is_inside(&path).then(|| trees::entry(&tree, &path)).flatten();
+            let file = entry.filter(|entry| entry.mode != SUBMODULE);
+            file.map(|file| Ok(repo.find_blob(file.id).or_git()?.content().to_vec())).transpose()
+        })
+        .await
+    }
+
+    /// Every file and symbolic link, in path order.
+    pub async fn list_files(&self, tree_or_commit: &str) -> Result<Vec<String>> {
+        let id = object_id(tree_or_commit)?;
+        self.with(move |repo| {
+            let all = trees::difference(repo, None, &trees::tree(repo, id)?)?;
+            let files = all.iter().filter(|(_, entry)| entry.is_some_and(|entry| entry.mode != SUBMODULE));
+            Ok(files.map(|(path, _)| display_path(path)).collect())
+        })
+        .await
+    }
+
+    /// The tree that is `base` with `parts` put in. A renamed file needs a part for each of its two paths.
+    pub async fn compose(&self, base: &str, green: &str, parts: Vec<(String, Part)>) -> Result<String> {
+        let (base, green) = (object_id(base)?, object_id(green)?);
+        self.with(move |repo| {
+            let (base, green) = (trees::tree(repo, base)?, trees::tree(repo, green)?);
+            let mut edits = Vec::with_capacity(parts.len());
+            for (path, part) in parts {
+                let path = raw_path(&path);
+                check_inside(&path)?;
+                let in_green = trees::entry(&green, &path);
+                let entry = match part {
+                    Part::Whole => in_green,
+                    Part::Content(bytes) => {
+                        let model = in_green.or_else(|| trees::entry(&base, &path));
+                        let mode = model.map(|model| model.mode).filter(|&mode| mode == EXECUTABLE).unwrap_or(FILE);
+                        Some(Entry { id: repo.blob(&bytes).or_git()?, mode })
+                    }
+                };
+                edits.push((path, entry));
+            }
+            Ok(trees::edit(repo, &base, &edits)?.id().to_string())
+        })
+        .await
+    }
+}

@@ -1,0 +1,107 @@
+//! Darn's own bare repository for a project. It borrows nothing, and it is never pruned.
+
+mod commit;
+mod content;
+mod diff;
+mod source;
+mod transfer;
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use git2::{ErrorCode, Oid, Reference, Repository};
+
+pub use self::{content::Part, diff::LARGEST_FILE_PATCH, source::Source};
+use crate::{
+    Git,
+    files::{self, blocking},
+    layout,
+    names::object_id,
+    process::Call,
+    trees::{self, GitContext},
+};
+
+#[derive(Clone)]
+pub struct Mirror {
+    pub(crate) git: Git,
+    dir: PathBuf,
+}
+
+impl Mirror {
+    /// Opens the mirror in `dir`, making it if need be.
+    pub async fn open(git: &Git, dir: impl AsRef<Path>) -> Result<Self> {
+        let dir = dir.as_ref().to_owned();
+        let dir = blocking(move || {
+            fs::create_dir_all(&dir).or_io("create", &dir)?;
+            layout::make_mirror(&dir)?;
+            dir.canonicalize().or_io("find", &dir)
+        });
+        Ok(Self { git: git.clone(), dir: dir.await? })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.dir
+    }
+
+    /// Points `refs/darn/NAME` at `commit`.
+    pub async fn pin(&self, name: &str, commit: &str) -> Result<()> {
+        let (name, commit) = (name.to_owned(), object_id(commit)?);
+        self.with(move |repo| pin(repo, &name, trees::commit(repo, commit)?.id())).await
+    }
+
+    /// What `refs/darn/NAME` points at.
+    pub async fn pinned(&self, name: &str) -> Result<Option<String>> {
+        let name = name.to_owned();
+        self.with(move |repo| Ok(pinned(repo, &name)?.map(|id| id.to_string()))).await
+    }
+
+    pub(crate) async fn check_commit(&self, commit: &str) -> Result<()> {
+        let commit = object_id(commit)?;
+        self.with(move |repo| trees::commit(repo, commit).map(drop)).await
+    }
+
+    pub(crate) async fn with<T, F>(&self, work: F) -> Result<T>
+    where
+        T: Send + 'static,
+        F: FnOnce(&Repository) -> Result<T> + Send + 'static,
+    {
+        let dir = self.dir.clone();
+        blocking(move || work(&Repository::open_bare(dir).or_git()?)).await
+    }
+
+    /// git on the mirror, without the user's settings.
+    pub(crate) fn call(&self, purpose: &str) -> Call {
+        self.git.isolated(purpose).env("GIT_DIR", &self.dir)
+    }
+
+    /// git on the mirror, with the user's settings: proxies, certificates, signers.
+    fn call_as_user(&self, purpose: &str) -> Call {
+        self.git.call(purpose).env("GIT_DIR", &self.dir)
+    }
+}
+
+fn pin_ref(name: &str) -> Result<String> {
+    let full = format!("refs/darn/{name}");
+    if name.contains('\0') || !Reference::is_valid_name(&full) {
+        return Err(Error::internal(format!("{full:?} is not a valid name for a ref.")));
+    }
+    Ok(full)
+}
+
+pub(crate) fn pin(repo: &Repository, name: &str, id: Oid) -> Result<()> {
+    let name = pin_ref(name)?;
+    let _turn = files::lock(&repo.path().join("darn-pin"))?;
+    // Every writer takes its turn above, so git's own lock can only be left from a crash.
+    files::remove(&repo.path().join(format!("{name}.lock")))?;
+    repo.reference(&name, id, true, "").map(drop).or_git()
+}
+
+pub(crate) fn pinned(repo: &Repository, name: &str) -> Result<Option<Oid>> {
+    match repo.refname_to_id(&pin_ref(name)?) {
+        Err(cause) if cause.code() == ErrorCode::NotFound => Ok(None),
+        other => other.map(Some).or_git(),
+    }
+}

@@ -1,0 +1,100 @@
+//! A remote repository: how git signs in to it, and what its failures mean.
+
+use std::fmt;
+
+use darn_model::{Error, Result};
+use url::Url;
+
+use crate::process::{Call, Output};
+
+/// Answers git from the environment, which unlike its arguments other users cannot read.
+const HELPER: &str =
+    r#"!f() { test "$1" != get || printf 'username=%s\npassword=%s\n' "$DARN_GIT_USER" "$DARN_GIT_TOKEN"; }; f"#;
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Source {
+    pub url: String,
+    /// Sent only to the host in `url`, and only over HTTP(S). It outranks credentials in the URL.
+    pub token: Option<String>,
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").field("url", &self.address()).finish_non_exhaustive()
+    }
+}
+
+impl Source {
+    fn web_url(&self) -> Option<Url> {
+        Url::parse(&self.url).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
+    }
+
+    /// The URL without credentials.
+    pub(super) fn address(&self) -> String {
+        let Some(mut url) = self.web_url() else { return self.url.clone() };
+        // These fail only for a URL with no host, which an HTTP one always has.
+        let _ = (url.set_username(""), url.set_password(None));
+        url.into()
+    }
+
+    /// Adds the settings for talking to this source. With no token, the user's own credential helpers apply.
+    pub(super) fn prepare(&self, call: Call) -> Result<Call> {
+        let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
+        let Some(url) = self.web_url() else {
+            if self.url.starts_with("http:") || self.url.starts_with("https:") {
+                return Err(Error::new("bad_url", "The repository's URL is malformed.", "Check its host and port."));
+            }
+            return Ok(call);
+        };
+        let (user, token) = match (&self.token, url.username(), url.password()) {
+            (Some(token), ..) => ("x-access-token".to_owned(), token.trim().to_owned()),
+            (None, user, Some(password)) => (decode(user), decode(password)),
+            (None, "", None) => return Ok(call),
+            (None, token, None) if is_token(token) => ("x-access-token".to_owned(), decode(token)),
+            (None, user, None) => return Ok(call.config(&format!("credential.username={}", decode(user)))),
+        };
+        if user.chars().chain(token.chars()).any(char::is_control) {
+            return Err(Error::new("git_auth", "The token holds a line break or control character.", SIGN_IN));
+        }
+        // The empty value turns off the user's helpers, which would store the token.
+        Ok(call
+            .config("credential.helper=")
+            .config(&format!("credential.{}.helper={HELPER}", url.origin().ascii_serialization()))
+            .env("DARN_GIT_USER", user)
+            .secret_env("DARN_GIT_TOKEN", &token))
+    }
+}
+
+/// GitHub takes a token in place of the user name. Its logins have at most 39 characters, and its tokens more.
+fn is_token(user: &str) -> bool {
+    user.len() > 39
+}
+
+fn decode(part: &str) -> String {
+    let as_form = part.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
+    url::form_urlencoded::parse(as_form.as_bytes()).map(|(text, _)| text).collect()
+}
+
+const SIGN_IN: &str = "Sign in to GitHub again, with a token that can reach this repository.";
+
+/// Names the cause of a failed fetch, listing or push.
+pub(super) fn failure(output: &Output) -> Error {
+    let unreachable = ["unable to access", "could not resolve", "connection", "early eof", "rpc failed", "hung up"];
+    if output.says(&["authentication failed", "could not read username", "could not read password"])
+        || output.says(&["returned error: 401", "returned error: 403"])
+    {
+        output.error("git_auth", SIGN_IN)
+    } else if output.says(&["permission denied (", "host key verification failed"]) {
+        output.error("git_auth", "Check that `git fetch` works over ssh in a terminal without asking anything.")
+    } else if output.says(&["couldn't find remote ref"]) {
+        output.error("no_such_branch", "Check the branch's name, and that the repository has a first commit.")
+    } else if output.says(&["repository not found", "' not found", "does not appear to be a git repository"]) {
+        output.error("repo_not_found", "Check the repository's name, and that your account can see it.")
+    } else if output.says(&["mismatched algorithms"]) {
+        output.error("unsupported_repository", "Use a repository with SHA-1 ids: Darn does not support SHA-256.")
+    } else if output.timed_out || (output.says(&unreachable) && !output.says(&["no space left"])) {
+        output.error("network", "Check your connection and proxy settings, then try again.")
+    } else {
+        output.failure()
+    }
+}

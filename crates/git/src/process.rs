@@ -1,0 +1,232 @@
+//! Runs one program to its end, within a time limit.
+
+use std::{
+    ffi::OsStr,
+    fs::File,
+    io::{self, Read, Seek, Write},
+    os::unix::process::CommandExt,
+    path::Path,
+    process::{Command, Stdio},
+    time::Duration,
+};
+
+use darn_model::{Error, Result, mask::Masker};
+use rustix::process::{Pid, Signal, kill_process_group};
+
+/// For work on this machine, which on a large repository includes a whole checkout.
+const LOCAL_LIMIT: Duration = Duration::from_secs(10 * 60);
+/// How much of a program's complaints is read, and how many of its last lines are shown.
+const STDERR_BYTES: u64 = 64 * 1024;
+const STDERR_LINES: usize = 8;
+
+pub(crate) struct Call {
+    command: Command,
+    /// Completes "Could not …".
+    purpose: String,
+    input: Option<Input>,
+    limit: Duration,
+    secret: Option<String>,
+}
+
+enum Input {
+    Bytes(Vec<u8>),
+    File(File),
+}
+
+pub(crate) struct Output {
+    /// Absent when a signal or the time limit ended the program.
+    pub status: Option<i32>,
+    pub timed_out: bool,
+    /// On one line, with secrets masked.
+    pub stderr: String,
+    pub stdout: File,
+    purpose: String,
+}
+
+impl Call {
+    pub fn new(command: Command, purpose: &str) -> Self {
+        Self { command, purpose: purpose.to_owned(), input: None, limit: LOCAL_LIMIT, secret: None }
+    }
+
+    pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
+        self.command.arg(arg);
+        self
+    }
+
+    pub fn args<I: IntoIterator<Item: AsRef<OsStr>>>(mut self, args: I) -> Self {
+        self.command.args(args);
+        self
+    }
+
+    /// A git setting for this call alone. It must come before the subcommand.
+    pub fn config(self, setting: &str) -> Self {
+        self.args(["-c", setting])
+    }
+
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.command.env(name, value);
+        self
+    }
+
+    /// Like [`Self::env`], and masks the value in whatever the program reports.
+    pub fn secret_env(mut self, name: &str, value: &str) -> Self {
+        self.secret = Some(value.to_owned()).filter(|value| !value.is_empty());
+        self.env(name, value)
+    }
+
+    pub fn input(mut self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.input = Some(Input::Bytes(bytes.into()));
+        self
+    }
+
+    /// The program reads on from the file's present position.
+    pub fn input_file(mut self, file: File) -> Self {
+        self.input = Some(Input::File(file));
+        self
+    }
+
+    pub fn limit(mut self, limit: Duration) -> Self {
+        self.limit = limit;
+        self
+    }
+
+    /// Standard output of a call that must succeed.
+    pub async fn bytes(self) -> Result<Vec<u8>> {
+        self.output().await?.checked()?.bytes()
+    }
+
+    pub async fn text(self) -> Result<String> {
+        self.output().await?.checked()?.text()
+    }
+
+    /// For the git commands that answer "there is none" with status 1.
+    pub async fn optional_text(self) -> Result<Option<String>> {
+        let output = self.output().await?;
+        if output.status == Some(1) { Ok(None) } else { output.checked()?.text().map(Some) }
+    }
+
+    pub async fn output(self) -> Result<Output> {
+        let Self { mut command, purpose, input, limit, secret } = self;
+        // Files, not pipes: a daemon that git starts (ssh, gpg-agent) can hold a pipe open for hours.
+        let mut stdout = tempfile::tempfile().map_err(temp_error)?;
+        let mut stderr = tempfile::tempfile().map_err(temp_error)?;
+        command.stdin(stdin(input).map_err(temp_error)?);
+        command.stdout(stdout.try_clone().map_err(temp_error)?).stderr(stderr.try_clone().map_err(temp_error)?);
+        command.process_group(0);
+
+        let program = Path::new(command.get_program()).to_owned();
+        let mut child = tokio::process::Command::from(command)
+            .kill_on_drop(true)
+            .spawn()
+            .map_err(|cause| spawn_error(&program, &cause))?;
+        let mut group = Group(child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)));
+        let (status, timed_out) = match tokio::time::timeout(limit, child.wait()).await {
+            Ok(status) => {
+                group.0 = None;
+                (status.map_err(|cause| Error::io("wait for", &program, &cause))?.code(), false)
+            }
+            Err(_) => (None, true),
+        };
+        drop(group);
+
+        stdout.rewind().map_err(temp_error)?;
+        let stderr = if timed_out {
+            format!("there was no answer within {} seconds", limit.as_secs())
+        } else {
+            complaint(&mut stderr, secret.as_deref()).map_err(temp_error)?
+        };
+        Ok(Output { status, timed_out, stderr, stdout, purpose })
+    }
+}
+
+impl Output {
+    pub fn succeeded(&self) -> bool {
+        self.status == Some(0)
+    }
+
+    pub fn says(&self, phrases: &[&str]) -> bool {
+        let said = self.stderr.to_lowercase();
+        phrases.iter().any(|phrase| said.contains(phrase))
+    }
+
+    pub fn error(&self, code: &str, hint: &str) -> Error {
+        let cause = if self.stderr.is_empty() { "git stopped without giving a reason" } else { &self.stderr };
+        Error::new(code, format!("Could not {}: {}.", self.purpose, cause.trim_end_matches('.')), hint)
+    }
+
+    /// The error for a failure that the caller has no better name for.
+    pub fn failure(&self) -> Error {
+        if self.says(&["no space left", "quota exceeded"]) {
+            self.error("io", "Free some disk space, then try again.")
+        } else {
+            self.error("git", "Mend what git reports, then try again.")
+        }
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        if self.succeeded() { Ok(self) } else { Err(self.failure()) }
+    }
+
+    pub fn bytes(mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.stdout.read_to_end(&mut bytes).map_err(temp_error)?;
+        Ok(bytes)
+    }
+
+    pub fn text(self) -> Result<String> {
+        Ok(String::from_utf8_lossy(&self.bytes()?).trim_end_matches('\n').to_owned())
+    }
+}
+
+/// Ends a program's helpers along with it, when its time is up or its future is dropped.
+struct Group(Option<Pid>);
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        if let Some(leader) = self.0 {
+            // This fails only if the group is gone already.
+            let _ = kill_process_group(leader, Signal::KILL);
+        }
+    }
+}
+
+fn stdin(input: Option<Input>) -> io::Result<Stdio> {
+    Ok(match input {
+        None => Stdio::null(),
+        Some(Input::File(file)) => file.into(),
+        Some(Input::Bytes(bytes)) => {
+            let mut file = tempfile::tempfile()?;
+            file.write_all(&bytes)?;
+            file.rewind()?;
+            file.into()
+        }
+    })
+}
+
+fn complaint(stderr: &mut File, secret: Option<&str>) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    stderr.rewind()?;
+    stderr.take(STDERR_BYTES).read_to_end(&mut bytes)?;
+    let mut text = String::from_utf8_lossy(&bytes).into_owned();
+    if let Some(secret) = secret {
+        text = text.replace(secret, darn_model::mask::MASK);
+    }
+    let lines: Vec<_> = text
+        .lines()
+        .map(|line| line.trim().trim_start_matches("fatal: ").trim_start_matches("error: "))
+        .filter(|line| !line.is_empty() && !line.starts_with("hint:") && !line.contains("core.fsyncObjectFiles"))
+        .collect();
+    Ok(Masker::default().mask(&lines[lines.len().saturating_sub(STDERR_LINES)..].join("; ")).into_owned())
+}
+
+pub(crate) fn temp_error(cause: io::Error) -> Error {
+    Error::io("use", Path::new("a temporary file"), &cause)
+}
+
+fn spawn_error(program: &Path, cause: &io::Error) -> Error {
+    if program.ends_with("git") && cause.kind() == io::ErrorKind::NotFound {
+        Error::new("no_git", "git is not on the PATH.", "Install it, for example with `sudo apt install git`.")
+    } else {
+        Error::io("start", program, cause)
+    }
+}

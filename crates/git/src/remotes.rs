@@ -1,0 +1,96 @@
+//! Finds the hosted repositories behind a clone's remotes.
+
+use std::{net::IpAddr, path::Path, time::Duration};
+
+use darn_model::{
+    Result,
+    repo::{GITHUB_COM, RepoRef},
+};
+use url::Url;
+
+use crate::Checkout;
+
+const SSH_LIMIT: Duration = Duration::from_secs(15);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Remote {
+    pub name: String,
+    pub repo: RepoRef,
+}
+
+impl Checkout {
+    /// The remotes that name an `owner/name` on some host: `upstream`, then `origin`, then the rest.
+    pub async fn remotes(&self) -> Result<Vec<Remote>> {
+        const PURPOSE: &str = "read the repository's remotes";
+        let names = self.call(PURPOSE).arg("remote").text().await?;
+        let mut remotes = Vec::new();
+        for name in names.lines() {
+            let rewritten = self.call(PURPOSE).args(["ls-remote", "--get-url", "--", name]).text().await?;
+            // `insteadOf` can expand a shorthand, but it can also send a full URL to a cache.
+            let address = match parse(&rewritten) {
+                None => self.setting(&format!("remote.{name}.url")).await?.as_deref().and_then(parse),
+                found => found,
+            };
+            let Some(Address { mut repo, over_ssh }) = address else { continue };
+            if over_ssh && repo.host != GITHUB_COM {
+                repo.host = self.ssh_host(&repo.host).await?.unwrap_or(repo.host);
+            }
+            repo.host.make_ascii_lowercase();
+            if matches!(repo.host.as_str(), "ssh.github.com" | "www.github.com") {
+                repo.host = GITHUB_COM.to_owned();
+            }
+            remotes.push(Remote { name: name.to_owned(), repo });
+        }
+        remotes.sort_by_key(|remote| (remote.name != "upstream", remote.name != "origin"));
+        Ok(remotes)
+    }
+
+    /// The host that ssh would connect to for `alias`. `ssh -G` only prints its settings.
+    async fn ssh_host(&self, alias: &str) -> Result<Option<String>> {
+        const PURPOSE: &str = "read your ssh settings";
+        let custom = match self.git.var("GIT_SSH_COMMAND") {
+            Some(command) => Some(command.to_owned()),
+            None => self.setting("core.sshCommand").await?,
+        };
+        // ssh looks for the home folder in the password file, while git and Darn go by HOME.
+        let config = self.git.var("HOME").map(|home| Path::new(home).join(".ssh/config")).filter(|file| file.is_file());
+        let call = match (custom, config) {
+            (Some(command), _) => self.git.program("sh", PURPOSE).args(["-c", &format!("{command} \"$@\""), "ssh"]),
+            (None, Some(config)) => self.git.program("ssh", PURPOSE).arg("-F").arg(config),
+            (None, None) => self.git.program("ssh", PURPOSE),
+        };
+        // Without a working ssh there are no aliases, and the name stands for itself.
+        let settings = call.args(["-G", "--", alias]).limit(SSH_LIMIT).text().await.unwrap_or_default();
+        let host = settings.lines().find_map(|line| line.strip_prefix("hostname "));
+        // A server's real name serves its API better than the address that ssh was given for it.
+        Ok(host.filter(|host| !alias.contains('.') || host.parse::<IpAddr>().is_err()).map(str::to_owned))
+    }
+}
+
+struct Address {
+    repo: RepoRef,
+    over_ssh: bool,
+}
+
+fn parse(address: &str) -> Option<Address> {
+    let (host, path, over_ssh) = if address.contains("://") {
+        let url = Url::parse(address).ok()?;
+        let (host, path) = (url.host_str()?.to_owned(), url.path().to_owned());
+        match (url.scheme(), url.port()) {
+            ("http" | "https", Some(port)) => (format!("{host}:{port}"), path, false),
+            ("http" | "https" | "git", _) => (host, path, false),
+            ("ssh" | "git+ssh" | "ssh+git", _) => (host, path, true),
+            _ => return None,
+        }
+    } else {
+        let (login, path) = address.split_once(':').filter(|(login, _)| !login.contains('/'))?;
+        (login.rsplit('@').next()?.to_owned(), path.to_owned(), true)
+    };
+    let path = path.trim_matches('/');
+    let (owner, name) = path.strip_suffix(".git").unwrap_or(path).split_once('/')?;
+    let plain = |part: &str| {
+        !matches!(part, "" | "." | "..") && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+    };
+    (!host.is_empty() && plain(owner) && plain(name))
+        .then(|| Address { repo: RepoRef { host, owner: owner.to_owned(), name: name.to_owned() }, over_ssh })
+}

@@ -1,0 +1,149 @@
+//! A checkout for a sandbox to work in.
+//!
+//! A worktree's folder holds `repo` (the checkout), `git` (a private git directory) and `state` (which no agent can
+//! write). Nothing in it depends on the folder's own path, so a copy of it is a worktree too.
+
+mod litter;
+mod overwrite;
+mod recovery;
+mod scan;
+mod snapshot;
+mod state;
+
+use std::{
+    fs::{self, File},
+    path::{Path, PathBuf},
+};
+
+use darn_model::{
+    Error, Result,
+    error::IoContext,
+    launch::{GIT_DIR, Mount, REPO_DIR},
+};
+
+pub use self::recovery::PutAway;
+use self::state::State;
+use crate::{
+    Mirror,
+    files::{self, blocking},
+    layout::{self, OBJECTS_DIR},
+    names::{branch_ref, object_id},
+};
+
+#[derive(Clone)]
+pub struct Worktree {
+    mirror: Mirror,
+    dir: PathBuf,
+    checkout: PathBuf,
+    name: String,
+}
+
+impl Worktree {
+    /// The worktree that owns the folder `dir`. Its refs are under `refs/darn/runs/NAME/`.
+    pub fn at(mirror: &Mirror, dir: &Path, name: &str) -> Self {
+        let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
+        Self { mirror: mirror.clone(), checkout: dir.join("repo"), dir, name: name.to_owned() }
+    }
+
+    /// The checked-out files. Outside a sandbox they are no repository, so an editor's git cannot be made to run
+    /// anything that an agent put in the git directory.
+    pub fn path(&self) -> &Path {
+        &self.checkout
+    }
+
+    pub fn exists(&self) -> bool {
+        self.state_file(state::FILE).is_file() && self.checkout.is_dir()
+    }
+
+    pub fn mounts(&self) -> Vec<Mount> {
+        vec![
+            Mount::write(&self.checkout, REPO_DIR),
+            Mount::write(self.git_dir(), GIT_DIR),
+            Mount::read(self.mirror.path().join("objects"), OBJECTS_DIR),
+            Mount::read(self.state_file("gitfile"), format!("{REPO_DIR}/.git")),
+        ]
+    }
+
+    /// Checks out `base_commit` on `branch`, replacing whatever was in the folder.
+    pub async fn create(&self, base_commit: &str, branch: &str) -> Result<()> {
+        let (base, head) = (object_id(base_commit)?, branch_ref(branch)?);
+        self.mirror.pin(&self.pin_name("base"), base_commit).await?;
+        let tags = ["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags/"];
+        let tags = self.mirror.call("list the tags").args(tags).bytes().await?;
+
+        let (this, head_name) = (self.clone(), head.clone());
+        blocking(move || {
+            this.remove_folder()?;
+            for folder in [this.checkout.clone(), this.dir.join("state")] {
+                fs::create_dir_all(&folder).or_io("create", &folder)?;
+            }
+            let git_dir = this.git_dir();
+            layout::make_private(&git_dir, &head_name)?;
+            let gitfile = format!("gitdir: {GIT_DIR}\n").into_bytes();
+            let mut files = vec![
+                (git_dir.join("packed-refs"), [format!("{base} {head_name}\n").into_bytes(), tags].concat()),
+                (git_dir.join("info/exclude"), litter::as_ignore_rules().into_bytes()),
+                (this.checkout.join(".git"), gitfile.clone()),
+                (this.state_file("gitfile"), gitfile),
+            ];
+            files.extend(
+                files::read_if_there(&this.mirror.path().join("shallow"))?.map(|it| (git_dir.join("shallow"), it)),
+            );
+            files.iter().try_for_each(|(path, bytes)| fs::write(path, bytes).or_io("write", path))
+        })
+        .await?;
+
+        let call = self.mirror.call("check out the base commit").env("GIT_INDEX_FILE", self.git_dir().join("index"));
+        call.env("GIT_WORK_TREE", &self.checkout).args(["read-tree", "--reset", "-u", base_commit]).bytes().await?;
+        self.save(State { base, head, setup: None, held: None }).await
+    }
+
+    /// Waits until nothing else is working on this folder, which lasts until the file is dropped.
+    async fn begin(&self) -> Result<(File, State)> {
+        let this = self.clone();
+        blocking(move || {
+            if !this.exists() {
+                return Err(this.missing());
+            }
+            Ok((files::lock(&this.state_file("lock"))?, State::read(&this.state_file(state::FILE))?))
+        })
+        .await
+    }
+
+    async fn save(&self, state: State) -> Result<()> {
+        let path = self.state_file(state::FILE);
+        blocking(move || state.write(&path)).await
+    }
+
+    /// Renames the folder first, so that a crash never leaves half a worktree that looks whole.
+    fn remove_folder(&self) -> Result<()> {
+        let mut name = self.dir.file_name().unwrap_or_default().to_owned();
+        name.push(".removing");
+        let trash = self.dir.with_file_name(name);
+        files::remove(&trash)?;
+        if self.dir.symlink_metadata().is_ok() {
+            fs::rename(&self.dir, &trash).or_io("remove", &self.dir)?;
+        }
+        files::remove(&trash)
+    }
+
+    fn missing(&self) -> Error {
+        Error::new(
+            "no_worktree",
+            format!("There is no worktree at {}.", self.checkout.display()),
+            "Restore the run with `darn restore`, or start it again.",
+        )
+    }
+
+    fn git_dir(&self) -> PathBuf {
+        self.dir.join("git")
+    }
+
+    fn state_file(&self, name: &str) -> PathBuf {
+        self.dir.join("state").join(name)
+    }
+
+    fn pin_name(&self, what: &str) -> String {
+        format!("runs/{}/{what}", self.name)
+    }
+}

@@ -1,0 +1,128 @@
+//! Removes a worktree without losing what it holds, and brings that back.
+
+use std::{
+    fs,
+    os::unix::fs::DirBuilderExt,
+    path::{Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext, launch::Launcher, run::Snapshot};
+use git2::Repository;
+
+use super::{Worktree, litter::Litter, state::State};
+use crate::{
+    files::{self, as_path},
+    mirror::{pin, pinned},
+    names::{check_inside, display_path, join_list, object_id, split_list},
+    trees::{self, GitContext},
+};
+
+/// Pins for the last snapshot, and for the list of the files that were kept aside.
+const RECOVERY: &str = "recovery";
+const KEPT: &str = "kept";
+/// Marks a worktree whose files have begun to move out.
+const LEAVING: &str = "leaving";
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PutAway {
+    pub snapshot: Snapshot,
+    /// What was moved aside. Each has the same path there as it had in the checkout.
+    pub kept: Vec<String>,
+}
+
+impl Worktree {
+    /// Saves the files under a recovery ref, moves to `keep_dir` what no commit holds and no build makes, and removes
+    /// the worktree. A repeat finishes the job, and gives the same answer.
+    pub async fn put_away(&self, launcher: &dyn Launcher, parent: &str, keep_dir: &Path) -> Result<PutAway> {
+        let mut turn = None;
+        if self.exists() {
+            let (held, state) = self.begin().await?;
+            turn = Some(held);
+            self.record_recovery(launcher, &state, parent).await?;
+        }
+        let (this, keep_dir) = (self.clone(), keep_dir.to_owned());
+        self.mirror
+            .with(move |repo| {
+                let (snapshot, kept) = this.recovery(repo)?.ok_or_else(|| this.missing())?;
+                if turn.is_some() {
+                    // Ignore rules go last, or a repeat would take the files that they cover for the agent's work.
+                    let (rules, rest): (Vec<_>, Vec<_>) = kept.iter().partition(|path| path.ends_with(b".gitignore"));
+                    for path in rest.into_iter().chain(rules) {
+                        move_aside(&this.checkout, as_path(path), &keep_dir)?;
+                    }
+                }
+                this.remove_folder()?;
+                Ok(PutAway { snapshot, kept: kept.iter().map(|path| display_path(path)).collect() })
+            })
+            .await
+    }
+
+    /// Brings back what [`Self::put_away`] saved, onto a fresh copy of the set-up. `keep_dir` stays as it is.
+    pub async fn restore(&self, launcher: &dyn Launcher, keep_dir: &Path) -> Result<()> {
+        let this = self.clone();
+        let (snapshot, kept) = self.mirror.with(move |repo| this.recovery(repo)).await?.ok_or_else(|| {
+            let message = format!("Nothing was put away for {}.", self.name);
+            Error::new("nothing_to_restore", message, "Only a run that was discarded can be restored.")
+        })?;
+        self.reset_to(launcher, &snapshot.tree).await?;
+        let (this, keep_dir) = (self.clone(), keep_dir.to_owned());
+        files::blocking(move || {
+            for path in kept.iter().map(|path| as_path(path)) {
+                // The user may have taken a kept file away since.
+                if let Some(from) = files::reach(&keep_dir, path) {
+                    files::copy(&from, &files::make_way(&this.checkout, path)?)?;
+                }
+            }
+            files::remove(&this.state_file(LEAVING))
+        })
+        .await
+    }
+
+    async fn record_recovery(&self, launcher: &dyn Launcher, state: &State, parent: &str) -> Result<()> {
+        let (snapshot, scan) = self.take_snapshot(launcher, state, parent, "Save the worktree before removal").await?;
+        let others = self.scanner(launcher, "list the ignored files", "git ls-files -z --others", &[])?.bytes().await?;
+        let this = self.clone();
+        self.mirror
+            .with(move |repo| {
+                let (found, others) = (trees::tree(repo, scan.found)?, split_list(&others));
+                let litter = Litter::new(&found, &others);
+                let worth_keeping = others.iter().filter(|path| !litter.is_rebuildable(path));
+                let mut kept: Vec<_> = worth_keeping
+                    .chain(&scan.left_out)
+                    .map(|path| path.strip_suffix(b"/").unwrap_or(path).to_vec())
+                    .collect();
+                // A commit holds only a submodule's id, and none of the edits inside it.
+                let has_files = |folder: PathBuf| fs::read_dir(folder).is_ok_and(|mut all| all.next().is_some());
+                let submodules = trees::submodules(repo, &found)?.into_iter();
+                kept.extend(submodules.filter(|path| has_files(this.checkout.join(as_path(path)))));
+                if this.state_file(LEAVING).exists() {
+                    kept.extend(this.recovery(repo)?.into_iter().flat_map(|(_, moved_earlier)| moved_earlier));
+                }
+                kept.sort();
+                kept.dedup();
+                kept.iter().try_for_each(|path| check_inside(path))?;
+
+                pin(repo, &this.pin_name(KEPT), repo.blob(&join_list(&kept)).or_git()?)?;
+                pin(repo, &this.pin_name(RECOVERY), object_id(&snapshot.commit)?)?;
+                files::write_whole(&this.state_file(LEAVING), "")
+            })
+            .await
+    }
+
+    fn recovery(&self, repo: &Repository) -> Result<Option<(Snapshot, Vec<Vec<u8>>)>> {
+        let pins = (pinned(repo, &self.pin_name(RECOVERY))?, pinned(repo, &self.pin_name(KEPT))?);
+        let (Some(commit), Some(list)) = pins else { return Ok(None) };
+        let snapshot = Snapshot { commit: commit.to_string(), tree: trees::tree(repo, commit)?.id().to_string() };
+        Ok(Some((snapshot, split_list(repo.find_blob(list).or_git()?.content()))))
+    }
+}
+
+fn move_aside(checkout: &Path, path: &Path, keep_dir: &Path) -> Result<()> {
+    let Some(from) = files::reach(checkout, path) else { return Ok(()) };
+    // Private, because ignored files are where secrets live.
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(keep_dir).or_io("create", keep_dir)?;
+    let to = files::make_way(keep_dir, path)?;
+    files::remove(&to)?;
+    // A rename cannot cross file systems, or take a file out of a read-only folder.
+    fs::rename(&from, &to).or_else(|_| files::copy(&from, &to))
+}

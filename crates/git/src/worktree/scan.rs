@@ -1,0 +1,152 @@
+//! Reads a checkout's files into the mirror, with a git that runs in the sandbox on a git directory of its own.
+
+use std::{fs, io::Read};
+
+use darn_model::{
+    Error, Result,
+    launch::{Launch, Launcher, Mount, REPO_DIR},
+};
+use git2::{Oid, Repository};
+
+use super::{Worktree, litter::Litter, state::State};
+use crate::{
+    files::{self, blocking},
+    layout,
+    names::{join_list, object_id, split_list},
+    process::{Call, temp_error},
+    trees,
+};
+
+const SCAN_DIR: &str = "/darn/scan";
+/// The most new content, compressed, that one snapshot takes.
+const LARGEST_PACK: u64 = 1024 * 1024 * 1024;
+
+/// The sandbox's home folder is the agent's, so nothing is taken from it: no settings, and no programs.
+const PRELUDE: &str = r#"
+export PATH="$DARN_GIT_PATH" HOME=/nonexistent XDG_CONFIG_HOME=/nonexistent LC_ALL=C
+export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1 GIT_CONFIG_COUNT=0 GIT_ATTR_NOSYSTEM=1
+unset GIT_CONFIG_PARAMETERS GIT_INDEX_FILE GIT_OBJECT_DIRECTORY GIT_COMMON_DIR
+cd "$GIT_WORK_TREE"
+"#;
+
+/// Stages the tracked files and lists the rest. Unlike `git add`, it starts no git inside a submodule.
+const STAGE_TRACKED: &str = r#"
+git read-tree --reset "$1" 2>/dev/null || { rm -f "$GIT_DIR/index"; git read-tree "$1"; }
+git update-index -q --ignore-submodules --refresh
+git diff-files -z --name-only --ignore-submodules=dirty --diff-filter=D >"$GIT_DIR/paths"
+git update-index -z --force-remove --stdin <"$GIT_DIR/paths"
+git diff-files -z --name-only --ignore-submodules=dirty >"$GIT_DIR/paths"
+git update-index -z --remove --stdin <"$GIT_DIR/paths"
+git ls-files -z --others --exclude-standard
+"#;
+
+/// Stages the paths on standard input. Prints the tree's id, then a pack of what the mirror lacks.
+const STAGE_NEW: &str = r#"
+git update-index -z --add --remove --replace --stdin
+tree=$(git write-tree)
+echo "$tree"
+printf '%s\n^%s\n' "$tree" "$1" | git pack-objects -q --revs --local --window=0 --stdout
+"#;
+
+pub(super) struct Scan {
+    /// The paths that count as tracked, whatever the ignore rules say.
+    pub tracked: Oid,
+    /// What is on disk, set-up's own changes included.
+    pub found: Oid,
+    /// What is neither ignored nor litter, yet cannot be in a tree: nested repositories, and names such as `.GIT`.
+    pub left_out: Vec<Vec<u8>>,
+}
+
+impl Worktree {
+    /// Afterwards the index that [`Self::scanner`] uses holds [`Scan::found`]. `also` is one more tracked tree.
+    pub(super) async fn scan(&self, launcher: &dyn Launcher, state: &State, also: Option<Oid>) -> Result<Scan> {
+        let (this, layers) = (self.clone(), [state.setup, also, state.held]);
+        let base = state.base;
+        let tracked = self.mirror.with(move |repo| {
+            this.fresh_scan_dir()?;
+            union(repo, base, layers.into_iter().flatten())
+        });
+        let tracked = tracked.await?;
+
+        const PURPOSE: &str = "read the worktree's files";
+        let untracked = self.scanner(launcher, PURPOSE, STAGE_TRACKED, &[&tracked.to_string()])?.bytes().await?;
+        let new = self.mirror.with(move |repo| {
+            let (tracked, untracked) = (trees::tree(repo, tracked)?, split_list(&untracked));
+            let litter = Litter::new(&tracked, &untracked);
+            Ok(untracked.iter().filter(|path| !litter.covers(path)).cloned().collect::<Vec<_>>())
+        });
+        // git lists a nested repository as one path that ends in a slash.
+        let (mut left_out, new): (Vec<_>, Vec<_>) = new.await?.into_iter().partition(|path| path.ends_with(b"/"));
+
+        let stage = self.scanner(launcher, PURPOSE, STAGE_NEW, &[&tracked.to_string()])?.input(join_list(&new));
+        let found = self.import(stage.output().await?.checked()?.stdout).await?;
+        let refused = self.mirror.with(move |repo| {
+            let found = trees::tree(repo, found)?;
+            Ok(new.into_iter().filter(|path| trees::entry(&found, path).is_none()).collect::<Vec<_>>())
+        });
+        left_out.extend(refused.await?);
+        Ok(Scan { tracked, found, left_out })
+    }
+
+    /// A shell script in the sandbox, whose git uses the scan's own directory.
+    pub(super) fn scanner(&self, launcher: &dyn Launcher, purpose: &str, script: &str, args: &[&str]) -> Result<Call> {
+        let mut launch = self.script(SCAN_DIR, script, args);
+        launch.mounts.push(Mount::write(self.state_file("scan"), SCAN_DIR));
+        Ok(Call::new(launcher.command(launch)?, purpose))
+    }
+
+    pub(super) fn script(&self, git_dir: &str, script: &str, args: &[&str]) -> Launch {
+        let script = [PRELUDE, script].concat();
+        let mut launch = Launch::new(["/bin/sh", "-ec", &script, "sh"].iter().chain(args));
+        let own = self.mirror.git.folder().map(|folder| format!("{}:", folder.display())).unwrap_or_default();
+        launch.env = vec![
+            ("DARN_GIT_PATH".to_owned(), format!("{own}/usr/local/bin:/usr/bin:/bin")),
+            ("GIT_DIR".to_owned(), git_dir.to_owned()),
+            ("GIT_WORK_TREE".to_owned(), REPO_DIR.to_owned()),
+        ];
+        launch
+    }
+
+    /// Keeps only the last scan's index, whose record of sizes and times spares reading every file again.
+    fn fresh_scan_dir(&self) -> Result<()> {
+        let (dir, spare) = (self.state_file("scan"), self.state_file("scan-index"));
+        let kept = fs::rename(dir.join("index"), &spare).is_ok();
+        files::remove(&dir)?;
+        layout::make_private(&dir, "refs/heads/scan")?;
+        if kept && fs::rename(&spare, dir.join("index")).is_err() {
+            files::remove(&spare)?;
+        }
+        Ok(())
+    }
+
+    /// Checks and stores what [`STAGE_NEW`] printed.
+    async fn import(&self, mut printed: fs::File) -> Result<Oid> {
+        let (tree, pack) = blocking(move || {
+            if printed.metadata().map_err(temp_error)?.len() > LARGEST_PACK {
+                return Err(Error::new(
+                    "too_large",
+                    "The worktree holds over 1 GiB of new files, which is more than Darn saves.",
+                    "Delete the large files, or add them to `.gitignore`.",
+                ));
+            }
+            let mut line = [0; 41];
+            printed.read_exact(&mut line).map_err(temp_error)?;
+            Ok((object_id(String::from_utf8_lossy(&line).trim_end())?, printed))
+        })
+        .await?;
+        let unpack = self.mirror.call("save the worktree's files").args(["unpack-objects", "-q", "--strict"]);
+        unpack.input_file(pack).bytes().await?;
+        Ok(tree)
+    }
+}
+
+/// Every path of every tree. Where they disagree, the last one counts.
+fn union(repo: &Repository, base: Oid, layers: impl Iterator<Item = Oid>) -> Result<Oid> {
+    let mut all = trees::tree(repo, base)?;
+    for layer in layers {
+        let mut edits = trees::difference(repo, Some(&all), &trees::tree(repo, layer)?)?;
+        edits.retain(|(_, entry)| entry.is_some());
+        all = trees::edit(repo, &all, &edits)?;
+    }
+    Ok(all.id())
+}

@@ -1,0 +1,143 @@
+//! Saves a worktree as a commit, and takes it back to one. Set-up's own changes stay on disk and out of commits.
+
+use std::time::Duration;
+
+use darn_model::{
+    Result,
+    launch::{GIT_DIR, Launcher},
+    run::Snapshot,
+};
+use git2::{Oid, Repository, Signature, Tree};
+
+use super::{Worktree, scan::Scan, state::State};
+use crate::{
+    layout::{DARN_EMAIL, DARN_NAME},
+    mirror::pin,
+    names::{display_path, object_id},
+    process::Call,
+    trees::{self, Edit, GitContext, SUBMODULE},
+};
+
+/// The committer that marks a commit as a snapshot.
+const SNAPSHOT_EMAIL: &str = "snapshot@darn.invalid";
+
+/// Puts the agent's own git back on its branch at the base, so that its status shows the whole change.
+const REWIND_GIT: &str = r#"
+rm -f "$GIT_DIR/index.lock"
+git -c core.hooksPath=/dev/null symbolic-ref HEAD "$1"
+git -c core.hooksPath=/dev/null -c core.fsmonitor=false reset -q "$2" --
+"#;
+const REWIND_LIMIT: Duration = Duration::from_secs(60);
+
+impl Worktree {
+    /// Records what set-up changed, so that snapshots leave it out unless it changes again.
+    pub async fn note_setup(&self, launcher: &dyn Launcher) -> Result<()> {
+        let (_turn, mut state) = self.begin().await?;
+        state.setup = None;
+        let found = self.scan(launcher, &state, None).await?.found;
+        self.mirror.with(move |repo| pin(repo, &format!("setups/{found}"), found)).await?;
+        self.save(State { setup: Some(found), ..state }).await
+    }
+
+    /// Commits the files as they are now on top of `parent`. Nothing else may be writing to them.
+    pub async fn snapshot(&self, launcher: &dyn Launcher, parent: &str, message: &str) -> Result<Snapshot> {
+        Ok(self.snapshot_with_omissions(launcher, parent, message).await?.0)
+    }
+
+    /// Also names what no commit can hold: nested repositories, and files with names that git reserves.
+    pub async fn snapshot_with_omissions(
+        &self,
+        launcher: &dyn Launcher,
+        parent: &str,
+        message: &str,
+    ) -> Result<(Snapshot, Vec<String>)> {
+        let (_turn, state) = self.begin().await?;
+        let (snapshot, scan) = self.take_snapshot(launcher, &state, parent, message).await?;
+        Ok((snapshot, scan.left_out.iter().map(|path| display_path(path)).collect()))
+    }
+
+    pub(super) async fn take_snapshot(
+        &self,
+        launcher: &dyn Launcher,
+        state: &State,
+        parent: &str,
+        message: &str,
+    ) -> Result<(Snapshot, Scan)> {
+        let parent = object_id(parent)?;
+        let anchor = self.mirror.with(move |repo| last_real_commit(repo, parent)).await?;
+        let mut scan = self.scan(launcher, state, Some(anchor)).await?;
+
+        let (state, message, pins) = (state.clone(), message.replace('\0', ""), self.pin_name("snapshots"));
+        self.mirror
+            .with(move |repo| {
+                let (found, tracked) = (trees::tree(repo, scan.found)?, trees::tree(repo, scan.tracked)?);
+                let mut edits = Vec::new();
+                // A nested repository that took a tracked file's name is no more a submodule than any other.
+                for (path, entry) in trees::difference(repo, Some(&tracked), &found)? {
+                    let is_submodule = |entry: Option<trees::Entry>| entry.is_some_and(|it| it.mode == SUBMODULE);
+                    if is_submodule(entry) && !is_submodule(trees::entry(&tracked, &path)) {
+                        scan.left_out.push([path.as_slice(), b"/"].concat());
+                        edits.push((path, None));
+                    }
+                }
+                let (base, anchor) = (trees::tree(repo, state.base)?, trees::tree(repo, anchor)?);
+                for (path, after_setup) in setup_edits(repo, &state, &base)? {
+                    if trees::entry(&found, &path) == after_setup && trees::entry(&anchor, &path) != after_setup {
+                        let before_setup = trees::entry(&base, &path);
+                        edits.push((path, before_setup));
+                    }
+                }
+                let tree = trees::edit(repo, &found, &edits)?;
+
+                let author = Signature::now(DARN_NAME, DARN_EMAIL).or_git()?;
+                let committer = Signature::now(DARN_NAME, SNAPSHOT_EMAIL).or_git()?;
+                let parent = trees::commit(repo, parent)?;
+                let commit = repo.commit(None, &author, &committer, &message, &tree, &[&parent]).or_git()?;
+                pin(repo, &format!("{pins}/{commit}"), commit)?;
+                Ok((Snapshot { commit: commit.to_string(), tree: tree.id().to_string() }, scan))
+            })
+            .await
+    }
+
+    /// Makes the worktree hold `tree`, which may be a commit. Ignored files, litter and set-up's changes stay.
+    pub async fn reset_to(&self, launcher: &dyn Launcher, tree: &str) -> Result<()> {
+        let (_turn, state) = self.begin().await?;
+        let (id, known) = (object_id(tree)?, state.clone());
+        let trees = self.mirror.with(move |repo| {
+            let (base, wanted) = (trees::tree(repo, known.base)?, trees::tree(repo, id)?);
+            let mut edits = setup_edits(repo, &known, &base)?;
+            edits.retain(|(path, _)| trees::entry(&wanted, path) == trees::entry(&base, path));
+            let mut on_disk = trees::edit(repo, &wanted, &edits)?;
+            // Where set-up has a file and the tree a folder, or the reverse, the tree counts.
+            on_disk = trees::edit(repo, &on_disk, &trees::difference(repo, Some(&base), &wanted)?)?;
+            Ok((wanted.id(), on_disk.id()))
+        });
+        let (wanted, on_disk) = trees.await?;
+
+        self.scan(launcher, &state, None).await?;
+        let write = r#"git read-tree --reset -u "$1""#;
+        self.scanner(launcher, "reset the worktree", write, &[&on_disk.to_string()])?.bytes().await?;
+        let rewind = self.script(GIT_DIR, REWIND_GIT, &[&state.head, &state.base.to_string()]);
+        self.save(State { held: Some(wanted), ..state }).await?;
+
+        // The agent may have broken its git directory, on which nothing of Darn's depends.
+        let rewind = Call::new(launcher.command(rewind)?, "reset the agent's git directory").limit(REWIND_LIMIT);
+        if let Err(error) = rewind.bytes().await {
+            tracing::warn!("{}", error.message);
+        }
+        Ok(())
+    }
+}
+
+fn setup_edits(repo: &Repository, state: &State, base: &Tree) -> Result<Vec<Edit>> {
+    state.setup.map_or(Ok(Vec::new()), |setup| trees::difference(repo, Some(base), &trees::tree(repo, setup)?))
+}
+
+/// A file that only snapshots hold is not tracked yet, so an agent can still take it out by ignoring it.
+fn last_real_commit(repo: &Repository, from: Oid) -> Result<Oid> {
+    let mut commit = trees::commit(repo, from)?;
+    while commit.committer().email_bytes() == SNAPSHOT_EMAIL.as_bytes() && commit.parent_count() == 1 {
+        commit = commit.parent(0).or_git()?;
+    }
+    Ok(commit.id())
+}
