@@ -146,6 +146,7 @@ pub struct Request {
 pub struct Target {
     pub github: Option<GitHubTarget>,
     pub base_commit: String,
+    pub base_tree: String,
     /// The branch that `base_commit` was the tip of, or `HEAD`.
     pub base_name: String,
     /// The branch to create; no other has this name.

@@ -1,3 +1,84 @@
-//! The rules of a run, with no I/O.
+//! The rules of a run, with no I/O: a run and a fact give the next run, and the effect that it waits for.
 
+pub mod branch;
+mod hosts;
+mod kinds;
+mod machine;
+pub mod options;
+mod prompt;
 pub mod proof;
+mod receipt;
+pub mod report;
+mod status;
+mod steps;
+mod wishes;
+mod wording;
+mod words;
+
+use darn_model::{
+    Error, Millis, Result,
+    effect::{Effect, Notice},
+    fact::Fact,
+    log::LogEntry,
+    run::{Request, Run, RunState, Stage},
+};
+
+use self::machine::Machine;
+pub use self::{
+    machine::holds_slot,
+    status::{stages, status},
+    steps::check::concerns,
+    wording::Wording,
+    words::checked_text,
+};
+
+/// One change to a run. It is saved whole before `run.pending` starts.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Step {
+    pub run: Run,
+    pub log: Vec<LogEntry>,
+    pub notice: Option<Notice>,
+}
+
+pub fn start(id: String, request: Request, now: Millis) -> Step {
+    let mut machine = Machine::new(Run { id, request, created_at: now, ..Run::default() }, now);
+    machine.work(Stage::Check, Effect::Check);
+    finish(machine, None)
+}
+
+/// A run whose request could not be understood. The user who made it is told at once, so it sends no notice.
+pub fn refuse(id: String, request: Request, error: Error, now: Millis) -> Step {
+    let mut machine = Machine::new(Run { id, request, created_at: now, ..Run::default() }, now);
+    machine.fail(None, error);
+    finish(machine, None)
+}
+
+/// `None` when the fact is stale or changes nothing. An error refuses a user's wish, and leaves the run as it was.
+pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
+    let mut machine = Machine::new(run.clone(), now);
+    let by_user = matches!(fact, Fact::User(_));
+    match fact {
+        Fact::Ended { effect, result } => {
+            if let Some(pending) = machine.run.pending.take_if(|pending| pending.id == effect) {
+                steps::ended(&mut machine, pending.effect, result);
+            }
+        }
+        Fact::Admitted if run.state == RunState::Queued => machine.run.state = RunState::Working,
+        Fact::Admitted => {}
+        Fact::Blocked { host } => hosts::blocked(&mut machine, host),
+        Fact::Pull(pull) => steps::publish::follow(&mut machine, pull),
+        Fact::User(wish) => wishes::grant(&mut machine, wish)?,
+    }
+    if machine.run == *run {
+        return Ok(None);
+    }
+    let was_moving = run.state.is_busy() || run.state == RunState::InReview;
+    let stopped = was_moving && machine.run.state != run.state && !machine.run.state.is_busy();
+    let notice = (stopped && !by_user).then(|| status::notice(&machine.run));
+    Ok(Some(finish(machine, notice)))
+}
+
+fn finish(mut machine: Machine, notice: Option<Notice>) -> Step {
+    machine.stamp();
+    Step { run: machine.run, log: machine.log, notice }
+}

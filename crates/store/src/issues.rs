@@ -1,0 +1,114 @@
+//! The cache of GitHub's issues.
+
+use darn_model::{
+    Millis, Result,
+    repo::{Comment, Issue},
+};
+use sqlx::{SqliteConnection, query, query_as, query_scalar};
+
+use crate::{Store, decode, decode_all, encode, failed};
+
+/// One page of the list of open issues.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Page {
+    pub etag: String,
+    /// Absent when the page has not changed.
+    pub issues: Option<Vec<Issue>>,
+}
+
+impl Store {
+    pub async fn page_etags(&self, repo: &str) -> Result<Vec<String>> {
+        let select = query_scalar("SELECT etag FROM issue_pages WHERE repo = ? ORDER BY page").bind(repo);
+        select.fetch_all(&self.pool).await.map_err(failed)
+    }
+
+    /// Makes the cache hold exactly the issues on `pages`.
+    pub async fn save_pages(&self, repo: &str, pages: &[Page], now: Millis) -> Result<()> {
+        let mut transaction = self.pool.begin().await.map_err(failed)?;
+        let stamp = query("UPDATE repos SET synced_at = ? WHERE id = ?").bind(now).bind(repo);
+        if stamp.execute(&mut *transaction).await.map_err(failed)?.rows_affected() == 0 {
+            return Ok(());
+        }
+        for (index, page) in (0_i64..).zip(pages) {
+            let Some(issues) = &page.issues else { continue };
+            let numbers: Vec<u64> = issues.iter().map(|issue| issue.number).collect();
+            query("INSERT OR REPLACE INTO issue_pages (repo, page, etag, numbers) VALUES (?, ?, ?, ?)")
+                .bind(repo)
+                .bind(index)
+                .bind(&page.etag)
+                .bind(encode(&numbers)?)
+                .execute(&mut *transaction)
+                .await
+                .map_err(failed)?;
+            for issue in issues {
+                put(&mut transaction, repo, issue, None).await?;
+            }
+        }
+        let trim = query("DELETE FROM issue_pages WHERE repo = ? AND page >= ?").bind(repo).bind(pages.len() as i64);
+        trim.execute(&mut *transaction).await.map_err(failed)?;
+        query(
+            "DELETE FROM issues WHERE repo = ?1 AND number NOT IN
+             (SELECT value FROM issue_pages, json_each(numbers) WHERE repo = ?1)",
+        )
+        .bind(repo)
+        .execute(&mut *transaction)
+        .await
+        .map_err(failed)?;
+        transaction.commit().await.map_err(failed)
+    }
+
+    /// Does nothing for a repository that was not added.
+    pub async fn save_issue(&self, repo: &str, issue: &Issue, comments: &[Comment]) -> Result<()> {
+        put(&mut *self.pool.acquire().await.map_err(failed)?, repo, issue, Some(comments)).await
+    }
+
+    /// The issue, with its comments if they have been fetched.
+    pub async fn issue(&self, repo: &str, number: u64) -> Result<Option<(Issue, Option<Vec<Comment>>)>> {
+        let row: Option<(String, Option<String>)> =
+            query_as("SELECT document, comments FROM issues WHERE repo = ? AND number = ?")
+                .bind(repo)
+                .bind(number.cast_signed())
+                .fetch_optional(&self.pool)
+                .await
+                .map_err(failed)?;
+        row.map(|(issue, comments)| Ok((decode(&issue)?, comments.as_deref().map(decode).transpose()?))).transpose()
+    }
+
+    /// Open issues, newest first, that hold every word of `words` (or have it as their number) and every label.
+    pub async fn open_issues(&self, repo: &str, words: &str, labels: &[String]) -> Result<Vec<Issue>> {
+        let words: Vec<String> = words.split_whitespace().map(str::to_lowercase).collect();
+        let documents = query_scalar(
+            "SELECT document FROM issues WHERE repo = ? AND open AND NOT EXISTS
+             (SELECT 1 FROM json_each(?) WHERE instr(search, value) = 0 AND ltrim(value, '#') != CAST(number AS TEXT))
+             ORDER BY number DESC",
+        )
+        .bind(repo)
+        .bind(encode(&words)?)
+        .fetch_all(&self.pool)
+        .await;
+        let mut issues: Vec<Issue> = decode_all(&documents.map_err(failed)?)?;
+        let has = |issue: &Issue, label: &str| issue.labels.iter().any(|own| own.to_lowercase() == label.to_lowercase());
+        issues.retain(|issue| labels.iter().all(|label| has(issue, label)));
+        Ok(issues)
+    }
+}
+
+async fn put(db: &mut SqliteConnection, repo: &str, issue: &Issue, comments: Option<&[Comment]>) -> Result<()> {
+    let author = issue.author.as_deref().unwrap_or_default();
+    let search = format!("{}\n{}\n{author}\n{}", issue.title, issue.body, issue.labels.join("\n")).to_lowercase();
+    query(
+        "INSERT INTO issues (repo, number, open, document, search, comments)
+         SELECT id, ?2, ?3, ?4, ?5, ?6 FROM repos WHERE id = ?1
+         ON CONFLICT (repo, number) DO UPDATE SET open = ?3, document = ?4, search = ?5, comments = coalesce(?6, comments)",
+    )
+    .bind(repo)
+    .bind(issue.number.cast_signed())
+    .bind(issue.open)
+    .bind(encode(issue)?)
+    .bind(search)
+    .bind(comments.as_ref().map(encode).transpose()?)
+    .execute(db)
+    .await
+    .map_err(failed)
+    .map(drop)
+}

@@ -1,0 +1,44 @@
+//! The repositories that the user has added.
+
+use darn_model::{Millis, Result, repo::Project};
+use sqlx::{query, query_as};
+
+use crate::{Store, decode, encode, failed};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct StoredRepo {
+    pub project: Project,
+    pub open_issues: u32,
+    pub synced_at: Option<Millis>,
+}
+
+impl Store {
+    /// Adding a repository again keeps its issues, and takes the new clone.
+    pub async fn add_repo(&self, project: &Project) -> Result<()> {
+        query("INSERT INTO repos (id, project) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET project = ?2")
+            .bind(project.id())
+            .bind(encode(project)?)
+            .execute(&self.pool)
+            .await
+            .map_err(failed)
+            .map(drop)
+    }
+
+    pub async fn remove_repo(&self, id: &str) -> Result<()> {
+        query("DELETE FROM repos WHERE id = ?").bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+    }
+
+    /// In the order that they were added.
+    pub async fn repos(&self) -> Result<Vec<StoredRepo>> {
+        let rows: Vec<(String, u32, Option<Millis>)> = query_as(
+            "SELECT project, (SELECT count(*) FROM issues WHERE repo = repos.id AND open), synced_at
+             FROM repos ORDER BY rowid",
+        )
+        .fetch_all(&self.pool)
+        .await
+        .map_err(failed)?;
+        rows.into_iter()
+            .map(|(project, open_issues, synced_at)| Ok(StoredRepo { project: decode(&project)?, open_issues, synced_at }))
+            .collect()
+    }
+}

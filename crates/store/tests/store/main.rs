@@ -1,0 +1,11 @@
+#![allow(clippy::unwrap_used)]
+
+mod issues;
+mod log;
+mod runs;
+
+async fn scratch() -> (tempfile::TempDir, darn_store::Store) {
+    let dir = tempfile::tempdir().unwrap();
+    let store = darn_store::Store::open(&dir.path().join("darn.db")).await.unwrap();
+    (dir, store)
+}

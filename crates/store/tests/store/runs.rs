@@ -1,0 +1,53 @@
+use darn_model::{
+    effect::{Effect, Notice, Pending},
+    run::Run,
+};
+use darn_store::Store;
+
+use crate::scratch;
+
+fn run(id: &str) -> Run {
+    Run { id: id.into(), ..Run::default() }
+}
+
+#[tokio::test]
+async fn a_run_its_effect_and_its_notice_survive_a_restart() {
+    let (dir, store) = scratch().await;
+    let waiting = Run { pending: Some(Pending { id: 2, effect: Effect::Prepare, since: 5 }), ..run("k3f9") };
+    let notice = Notice { title: "Title".into(), body: "Body".into() };
+    store.save_run(&run("k3f9"), None).await.unwrap();
+    store.save_run(&run("idle"), None).await.unwrap();
+    store.save_run(&waiting, Some(&notice)).await.unwrap();
+    store.close().await;
+
+    let store = Store::open(&dir.path().join("darn.db")).await.unwrap();
+    assert_eq!(store.runs().await.unwrap(), [run("idle"), waiting.clone()]);
+    assert_eq!(store.runs_with_effects().await.unwrap(), [waiting]);
+    let undelivered = store.undelivered().await.unwrap();
+    assert_eq!((undelivered[0].run.as_str(), &undelivered[0].notice), ("k3f9", &notice));
+    store.mark_delivered(undelivered[0].id).await.unwrap();
+    assert!(store.undelivered().await.unwrap().is_empty());
+}
+
+#[tokio::test]
+async fn a_run_is_found_by_a_prefix_that_only_it_has() {
+    let (_dir, store) = scratch().await;
+    for id in ["ab12", "ab34"] {
+        store.save_run(&run(id), None).await.unwrap();
+    }
+    assert_eq!(store.find_run("AB1").await.unwrap().id, "ab12");
+    for (id, code) in [("ab", "ambiguous_run"), ("", "no_run"), ("%", "no_run"), ("ab1_", "no_run")] {
+        assert_eq!(store.find_run(id).await.unwrap_err().code, code, "{id}");
+    }
+}
+
+#[tokio::test]
+async fn a_damaged_database_is_named_and_left_alone() {
+    let dir = tempfile::tempdir().unwrap();
+    let file = dir.path().join("darn.db");
+    let text = "not a database ".repeat(100);
+    std::fs::write(&file, &text).unwrap();
+    let error = Store::open(&file).await.unwrap_err();
+    assert!(error.message.contains("darn.db"), "{error}");
+    assert_eq!(std::fs::read_to_string(file).unwrap(), text);
+}

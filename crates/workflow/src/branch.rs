@@ -1,0 +1,38 @@
+//! Names for the branch that a run creates.
+
+use darn_model::run::Run;
+
+use crate::kinds;
+
+const LONGEST_SLUG: usize = 40;
+
+/// A name for work that has no issue, made from the first words of its request.
+pub fn for_text(run: &Run) -> String {
+    let title = run.title().to_ascii_lowercase();
+    let mut slug = String::new();
+    for word in title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
+        if slug.len() + word.len() > LONGEST_SLUG {
+            break;
+        }
+        slug.extend([if slug.is_empty() { "" } else { "-" }, word]);
+    }
+    format!("{}/{}", kinds::of(run).branch_prefix, if slug.is_empty() { &run.id } else { &slug })
+}
+
+/// `wanted`, or the first of `wanted-v2`, `wanted-v3` and so on that git could create beside `taken`.
+pub fn free(wanted: &str, taken: &[String]) -> String {
+    let is_under = |name: &str, folder: &str| name.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'));
+    // A branch `fix` rules out every `fix/…`.
+    let mut name = if taken.iter().any(|other| is_under(wanted, other)) { wanted.replace('/', "-") } else { wanted.into() };
+    while taken.iter().any(|other| *other == name || is_under(other, &name)) {
+        name = next(&name);
+    }
+    name
+}
+
+pub(crate) fn next(name: &str) -> String {
+    match name.rsplit_once("-v").and_then(|(stem, number)| Some((stem, number.parse::<u16>().ok()?))) {
+        Some((stem, number)) => format!("{stem}-v{}", u32::from(number) + 1),
+        None => format!("{name}-v2"),
+    }
+}

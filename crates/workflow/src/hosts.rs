@@ -1,0 +1,37 @@
+//! The hosts that a run's agent may reach.
+
+use darn_model::{Error, Result, log::LogItem, proof::Warning};
+
+use crate::machine::Machine;
+
+const KIND: &str = "blocked_host";
+/// A program can ask for any number of hosts; a run remembers this many.
+const MAX_REMEMBERED: usize = 20;
+
+fn warning(host: &str) -> Warning {
+    Warning::new(KIND, format!("The sandbox refused a connection to `{host}`."))
+}
+
+pub(crate) fn blocked(machine: &mut Machine, host: String) {
+    let warnings = &mut machine.run.warnings;
+    let warning = warning(&host);
+    if !warnings.contains(&warning) && warnings.iter().filter(|other| other.kind == KIND).count() < MAX_REMEMBERED {
+        warnings.push(warning);
+        machine.say(LogItem::Blocked { host });
+    }
+}
+
+pub(crate) fn allow(machine: &mut Machine, host: &str) -> Result<()> {
+    let host = host.trim().to_ascii_lowercase();
+    let plain = |c: char| c.is_ascii_alphanumeric() || "-._:[]".contains(c);
+    if host.is_empty() || host.len() > 260 || !host.chars().all(plain) {
+        let message = format!("`{}` is not a host name.", crate::words::clip(&host, 80));
+        return Err(Error::new("bad_host", message, "Give the name alone, as in `example.org`."));
+    }
+    machine.run.warnings.retain(|other| *other != warning(&host));
+    if !machine.run.hosts.contains(&host) {
+        machine.note(format!("You allowed `{host}` for this run."));
+        machine.run.hosts.push(host);
+    }
+    Ok(())
+}

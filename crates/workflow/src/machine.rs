@@ -1,0 +1,90 @@
+//! The moves that every kind of run is made of: work, ask, fail and end.
+
+use darn_model::{
+    Error, Millis,
+    effect::{Effect, Pending},
+    log::{LogEntry, LogItem},
+    run::{Ask, AskKind, Bookmark, Run, RunState, Span, Stage},
+};
+
+pub(crate) struct Machine {
+    pub run: Run,
+    pub log: Vec<LogEntry>,
+    now: Millis,
+    holds_slot: bool,
+}
+
+impl Machine {
+    pub fn new(run: Run, now: Millis) -> Self {
+        Self { holds_slot: holds_slot(&run), run, log: Vec::new(), now }
+    }
+
+    /// Waits for `effect`, in the queue if it needs a slot that the run does not have.
+    pub fn work(&mut self, stage: Stage, effect: Effect) {
+        let queued = effect.needs_slot() && !self.holds_slot;
+        self.enter(if queued { RunState::Queued } else { RunState::Working });
+        self.run.stage = stage;
+        self.issue(effect);
+    }
+
+    /// Starts `effect` and leaves the run's state alone.
+    pub fn issue(&mut self, effect: Effect) {
+        self.run.effects_issued += 1;
+        self.run.pending = Some(Pending { id: self.run.effects_issued, effect, since: self.now });
+    }
+
+    pub fn ask(&mut self, kind: AskKind, text: impl Into<String>, options: &[&str]) {
+        let options = options.iter().map(|&option| option.to_owned()).collect();
+        self.put(Ask { kind, text: text.into(), options });
+    }
+
+    pub fn put(&mut self, ask: Ask) {
+        self.enter(RunState::NeedsYou);
+        self.run.ask = Some(ask);
+    }
+
+    /// Stops at `effect`, which a retry starts again.
+    pub fn fail(&mut self, effect: Option<Effect>, error: Error) {
+        self.enter(RunState::Failed);
+        self.run.bookmark = effect.map(|effect| Bookmark::Effect { effect });
+        self.say(LogItem::Problem { error: error.clone() });
+        self.run.error = Some(error);
+    }
+
+    /// Leaves behind whatever belonged to the last state.
+    pub fn enter(&mut self, state: RunState) {
+        let run = &mut self.run;
+        run.state = state;
+        run.pending = None;
+        run.ask = None;
+        run.error = None;
+        run.bookmark = None;
+        run.dismissed = false;
+    }
+
+    pub fn say(&mut self, item: LogItem) {
+        self.log.push(LogEntry { at: self.now, stage: self.run.stage, item });
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.say(LogItem::note(text));
+    }
+
+    /// Brings the run's clocks up to date.
+    pub fn stamp(&mut self) {
+        let working = (self.run.state == RunState::Working).then_some(self.run.stage);
+        let open = self.run.spans.last_mut().filter(|span| span.to.is_none());
+        if open.as_ref().map(|span| span.stage) != working {
+            if let Some(span) = open {
+                span.to = Some(self.now.max(span.from));
+            }
+            self.run.spans.extend(working.map(|stage| Span { stage, from: self.now, to: None }));
+        }
+        self.run.updated_at = self.now;
+    }
+}
+
+/// Whether the run counts against `max_parallel`.
+pub fn holds_slot(run: &Run) -> bool {
+    run.state == RunState::Working && run.pending.as_ref().is_some_and(|pending| pending.effect.needs_slot())
+}

@@ -1,0 +1,129 @@
+//! Builds a turn's prompt from the Markdown files in `prompts/`. Outside text enters only as quoted data.
+
+use darn_model::{
+    effect::Turn,
+    run::{GitHubTarget, Run, TurnKind, TurnState},
+};
+
+use crate::{
+    kinds,
+    words::{clip, fence_for},
+};
+
+const LONGEST_QUOTE: usize = 30_000;
+const LONGEST_COMMENT: usize = 6_000;
+/// A long thread keeps its start and its end.
+const FIRST_COMMENTS: usize = 10;
+const LAST_COMMENTS: usize = 20;
+
+pub(crate) fn build(run: &Run, turn: &TurnState) -> Turn {
+    let continuation = join(stage(run, turn));
+    let mut parts = vec![include_str!("../prompts/context.md").to_owned()];
+    parts.extend(subject(run));
+    parts.extend(project(run));
+    parts.extend(progress(run));
+    parts.push(continuation.clone());
+    Turn { kind: turn.kind, prompt: join(parts), continuation }
+}
+
+/// `text` in a fence that it cannot close.
+pub(crate) fn quote(text: &str) -> String {
+    fenced("data", &clip(text.trim(), LONGEST_QUOTE))
+}
+
+fn fenced(label: &str, text: &str) -> String {
+    let fence = fence_for(text, 3);
+    format!("{fence}{label}\n{text}\n{fence}")
+}
+
+fn join(parts: Vec<String>) -> String {
+    parts.iter().map(|part| part.trim_end()).collect::<Vec<_>>().join("\n\n") + "\n"
+}
+
+fn subject(run: &Run) -> Vec<String> {
+    match run.github() {
+        Some(github) => issue(github),
+        None => vec!["## What the user asks for".to_owned(), fenced("text", &run.request.text)],
+    }
+}
+
+fn issue(github: &GitHubTarget) -> Vec<String> {
+    let issue = &github.issue;
+    let mut parts = vec![
+        format!("## Issue #{} of {}", issue.number, github.info.repo.full_name()),
+        quote(&format!("Title: {}\nLabels: {}\n\n{}", issue.title, issue.labels.join(", "), issue.body)),
+    ];
+    let left_out = FIRST_COMMENTS..github.comments.len().saturating_sub(LAST_COMMENTS);
+    if !github.comments.is_empty() {
+        parts.push("Its comments follow. Those of an owner, member or collaborator count most.".to_owned());
+    }
+    for (index, comment) in github.comments.iter().enumerate() {
+        if !left_out.contains(&index) {
+            let author = comment.author.as_deref().unwrap_or("a deleted account");
+            parts.push(format!("From {author} (role: {}):", comment.role));
+            parts.push(quote(&clip(&comment.body, LONGEST_COMMENT)));
+        } else if index == left_out.start {
+            parts.push(format!("{} comments are left out here.", left_out.len()));
+        }
+    }
+    parts
+}
+
+fn project(run: &Run) -> Vec<String> {
+    let Some(target) = &run.target else { return Vec::new() };
+    let commands = &target.commands;
+    let named = [
+        ("set-up, already run", &commands.setup),
+        ("build", &commands.build),
+        ("test", &commands.test),
+        ("lint", &commands.lint),
+    ];
+    let lines: Vec<_> = named.iter().filter_map(|(name, command)| Some(format!("{name}: {}", command.as_ref()?))).collect();
+    let mut parts = Vec::new();
+    if !lines.is_empty() {
+        parts.extend(["## The project's commands".to_owned(), quote(&lines.join("\n"))]);
+    }
+    for (name, text) in &target.guidance {
+        parts.extend([format!("## The project's conventions, from `{name}`"), quote(text)]);
+    }
+    parts
+}
+
+/// What an agent with no memory of its earlier turns needs of them.
+fn progress(run: &Run) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(analysis) = &run.analysis {
+        lines.push(format!("Root cause: {}", analysis.root_cause));
+        lines.push(format!("Files: {}", analysis.files.join(", ")));
+        lines.push(format!("Strategy: {}", analysis.strategy));
+    }
+    if let Some(claim) = &run.claim {
+        lines.push(format!("New tests: {}\nThey run with: {}", claim.tests.join(", "), claim.command));
+    }
+    if let Some(change) = &run.change {
+        lines.push(format!("The change so far: {}\n{}", change.title, change.summary));
+    }
+    if lines.is_empty() { lines } else { vec!["## Your earlier reports".to_owned(), quote(&lines.join("\n"))] }
+}
+
+fn stage(run: &Run, turn: &TurnState) -> Vec<String> {
+    const CHANGE_REPORT: &str = include_str!("../prompts/change-report.md");
+    let task: &[&str] = match turn.kind {
+        TurnKind::Analyse => &[include_str!("../prompts/analyse.md")],
+        TurnKind::Reproduce => &[include_str!("../prompts/reproduce.md")],
+        TurnKind::Fix => &[kinds::of(run).change_prompt, CHANGE_REPORT],
+        TurnKind::Repair => &[include_str!("../prompts/repair.md"), CHANGE_REPORT],
+    };
+    let mut parts: Vec<String> = task.iter().map(|&part| part.to_owned()).collect();
+    parts.push(include_str!("../prompts/question.md").to_owned());
+    if !turn.notes.is_empty() {
+        parts.push("## From Darn".to_owned());
+        parts.extend(turn.notes.iter().cloned());
+    }
+    if !run.instructions.is_empty() {
+        parts.push("## From the user, oldest first".to_owned());
+        parts.extend(run.instructions.iter().map(|text| fenced("text", text)));
+    }
+    parts.push(format!("Darn stage: {}", turn.kind.name()));
+    parts
+}

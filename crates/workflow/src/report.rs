@@ -1,0 +1,130 @@
+//! Reads the report that ends an agent's message. An error is a sentence for the agent.
+
+use darn_model::{
+    report::{Analysis, ChangeReport, IssueKind, TestClaim},
+    run::TurnKind,
+};
+use serde_json::{Deserializer, Map, Value};
+
+use crate::words::{clip, one_line};
+
+const LONGEST_FIELD: usize = 8_000;
+const LONGEST_LIST: usize = 50;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Report {
+    Analysis(Analysis),
+    Claim(TestClaim),
+    CannotReproduce(String),
+    /// `claim` is set when the test was renamed or replaced.
+    Change {
+        change: ChangeReport,
+        claim: Option<TestClaim>,
+    },
+    Question {
+        text: String,
+        options: Vec<String>,
+    },
+}
+
+pub fn parse(kind: TurnKind, message: &str) -> Result<Report, String> {
+    let Value::Object(fields) = last_block(message)? else { return Err("The report is not a JSON object.".into()) };
+    let fields = Fields(fields);
+    if let Some(text) = fields.optional("question") {
+        return Ok(Report::Question { text, options: fields.list("options")? });
+    }
+    match kind {
+        TurnKind::Analyse => analysis(&fields).map(Report::Analysis),
+        TurnKind::Reproduce => match fields.optional("cannot_reproduce") {
+            Some(why) => Ok(Report::CannotReproduce(why)),
+            None => claim(&fields).map(Report::Claim),
+        },
+        TurnKind::Fix | TurnKind::Repair => Ok(Report::Change {
+            change: ChangeReport {
+                title: one_line(&fields.text("title")?),
+                summary: fields.text("summary")?,
+                decisions: fields.list("decisions")?,
+            },
+            claim: claim(&fields).ok(),
+        }),
+    }
+}
+
+/// Parsing each block as JSON finds its end, so a fence inside one of its strings is no boundary.
+fn last_block(message: &str) -> Result<Value, String> {
+    const OPENING: &str = "```json";
+    let lower = message.to_ascii_lowercase();
+    let mut last = Err("It has no fenced `json` block.".to_owned());
+    let mut at = 0;
+    while let Some(found) = lower[at..].find(OPENING) {
+        at += found + OPENING.len();
+        let rest = &message[at..];
+        if !rest.trim_start_matches([' ', '\t']).starts_with(['\r', '\n', '{']) {
+            continue;
+        }
+        let mut values = Deserializer::from_str(rest).into_iter::<Value>();
+        last = match values.next() {
+            Some(Ok(value)) => Ok(value),
+            Some(Err(cause)) => Err(format!("Its last `json` block is not valid JSON: {cause}.")),
+            None => Err("Its last `json` block is empty.".to_owned()),
+        };
+        if last.is_ok() {
+            at += values.byte_offset();
+        }
+    }
+    last
+}
+
+fn analysis(fields: &Fields) -> Result<Analysis, String> {
+    let kind = Value::String(fields.text("kind")?.to_ascii_lowercase().replace(['-', ' '], "_"));
+    let kind: IssueKind = serde_json::from_value(kind)
+        .map_err(|_| "`kind` must be `bug`, `feature`, `docs`, `chore`, `question` or `needs_design`.")?;
+    Ok(Analysis {
+        kind,
+        root_cause: fields.text("root_cause")?,
+        files: fields.list("files")?,
+        strategy: fields.optional("strategy").unwrap_or_default(),
+        risk: fields.optional("risk").map(|risk| one_line(&risk)).unwrap_or_default(),
+        estimated_lines: fields.0.get("estimated_lines").and_then(Value::as_u64).and_then(|n| n.try_into().ok()),
+    })
+}
+
+fn claim(fields: &Fields) -> Result<TestClaim, String> {
+    let claim = TestClaim { command: fields.text("command")?, tests: fields.list("tests")? };
+    if claim.command.chars().count() > LONGEST_FIELD {
+        return Err(format!("`command` is over {LONGEST_FIELD} characters."));
+    }
+    if claim.tests.is_empty() {
+        return Err("`tests` must name at least one test.".into());
+    }
+    Ok(claim)
+}
+
+struct Fields(Map<String, Value>);
+
+impl Fields {
+    fn optional(&self, name: &str) -> Option<String> {
+        self.0.get(name)?.as_str().and_then(tidy)
+    }
+
+    fn text(&self, name: &str) -> Result<String, String> {
+        self.optional(name).ok_or_else(|| format!("`{name}` must be a string that is not empty."))
+    }
+
+    /// A missing list is empty, and one string is a list of one.
+    fn list(&self, name: &str) -> Result<Vec<String>, String> {
+        match self.0.get(name) {
+            None | Some(Value::Null) => Ok(Vec::new()),
+            Some(Value::String(only)) => Ok(tidy(only).into_iter().collect()),
+            Some(Value::Array(items)) if items.iter().all(Value::is_string) => {
+                Ok(items.iter().filter_map(Value::as_str).filter_map(tidy).take(LONGEST_LIST).collect())
+            }
+            Some(_) => Err(format!("`{name}` must be a list of strings.")),
+        }
+    }
+}
+
+fn tidy(text: &str) -> Option<String> {
+    let text = clip(text.trim(), LONGEST_FIELD).replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "");
+    (!text.is_empty()).then_some(text)
+}

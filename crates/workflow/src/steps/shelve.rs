@@ -1,0 +1,101 @@
+//! Stopping a run, putting its worktree away, and the ways back.
+
+use std::path::PathBuf;
+
+use darn_model::{
+    Error, Result,
+    effect::Effect,
+    log::LogItem,
+    repo::PullState,
+    run::{Bookmark, Run, RunState},
+};
+
+use super::turn;
+use crate::machine::Machine;
+
+pub(crate) fn cancel(machine: &mut Machine) -> Result<()> {
+    let run = &mut machine.run;
+    let bookmark = match (run.state, run.pending.take().map(|pending| pending.effect)) {
+        (RunState::Cancelled, _) => return Ok(()),
+        (RunState::Done, _) => {
+            return Err(Error::new("finished", "This run has already finished.", "Discard it to free its worktree."));
+        }
+        (_, Some(effect)) => Some(Bookmark::Effect { effect }),
+        (_, None) => run.ask.take().map(|ask| Bookmark::Ask { ask }).or(run.bookmark.take()),
+    };
+    machine.enter(RunState::Cancelled);
+    machine.run.bookmark = bookmark;
+    machine.note("You stopped the run. Its work is kept.");
+    Ok(())
+}
+
+pub(crate) fn discard(machine: &mut Machine) -> Result<()> {
+    if machine.run.state != RunState::Done {
+        cancel(machine)?;
+    }
+    if !machine.run.discarded {
+        machine.run.error = None;
+        machine.issue(Effect::PutAway);
+    }
+    Ok(())
+}
+
+pub(crate) fn put_away(machine: &mut Machine) {
+    machine.run.discarded = machine.run.worktree.take().is_some();
+}
+
+pub(crate) fn restore(machine: &mut Machine) -> Result<()> {
+    if !machine.run.discarded {
+        return Err(Error::new(
+            "not_discarded",
+            "This run has no discarded worktree to bring back.",
+            "To go on with a run that failed or was cancelled, retry it.",
+        ));
+    }
+    machine.run.error = None;
+    machine.issue(Effect::Restore);
+    Ok(())
+}
+
+pub(crate) fn restored(machine: &mut Machine, worktree: PathBuf) {
+    machine.run.worktree = Some(worktree);
+    machine.run.discarded = false;
+    machine.note("The worktree is back.");
+    // Work that costs money or publishes starts again only on a retry.
+    if !matches!(machine.run.bookmark, Some(Bookmark::Effect { .. })) && can_retry(&machine.run) {
+        go_on(machine);
+    }
+}
+
+pub(crate) fn failed(machine: &mut Machine, error: Error) {
+    machine.say(LogItem::Problem { error: error.clone() });
+    machine.run.error = Some(error);
+}
+
+pub(crate) fn can_retry(run: &Run) -> bool {
+    let in_review = run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
+    matches!(run.state, RunState::Failed | RunState::Cancelled) && !run.discarded && (run.bookmark.is_some() || in_review)
+}
+
+pub(crate) fn retry(machine: &mut Machine) -> Result<()> {
+    let run = &machine.run;
+    if run.discarded {
+        let hint = format!("Bring it back first, with `darn restore {}`.", run.id);
+        return Err(Error::new("discarded", "This run's worktree was discarded.", hint));
+    }
+    if !can_retry(run) {
+        let message = format!("Run {} is {}, and has no step to try again.", run.id, run.state.name());
+        return Err(Error::new("cannot_retry", message, "Start a new run instead."));
+    }
+    go_on(machine);
+    Ok(())
+}
+
+fn go_on(machine: &mut Machine) {
+    match machine.run.bookmark.take() {
+        Some(Bookmark::Ask { ask }) => machine.put(ask),
+        Some(Bookmark::Effect { effect: Effect::Turn(_) }) => turn::resume(machine),
+        Some(Bookmark::Effect { effect }) => machine.work(machine.run.stage, effect),
+        None => machine.enter(RunState::InReview),
+    }
+}

@@ -1,0 +1,52 @@
+//! Small helpers for text that comes from outside.
+
+use std::borrow::Cow;
+
+use darn_model::{Error, Result};
+
+/// The longest request or message that a user can give an agent, in characters.
+pub const MAX_TEXT: usize = 100_000;
+
+/// `text` without the space around it. `what` names it in an error.
+pub fn checked_text(what: &str, text: &str) -> Result<String> {
+    within(what, text, MAX_TEXT).and_then(|text| not_empty(what, text))
+}
+
+pub(crate) fn within(what: &str, text: &str, limit: usize) -> Result<String> {
+    if text.chars().count() > limit {
+        return Err(Error::new("too_long", format!("The {what} is over {limit} characters."), "Shorten it."));
+    }
+    if text.contains('\0') {
+        return Err(Error::new("bad_text", format!("The {what} holds a NUL character."), "Give plain text."));
+    }
+    Ok(text.trim_start_matches('\u{feff}').trim().replace("\r\n", "\n"))
+}
+
+pub(crate) fn not_empty(what: &str, text: String) -> Result<String> {
+    if text.is_empty() {
+        return Err(Error::new("empty_text", format!("The {what} is empty."), "Write a few words, then try again."));
+    }
+    Ok(text)
+}
+
+/// At most `limit` characters, and an ellipsis if there were more.
+pub(crate) fn clip(text: &str, limit: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(limit) {
+        Some((end, _)) => Cow::Owned(format!("{}…", &text[..end])),
+        None => Cow::Borrowed(text),
+    }
+}
+
+pub(crate) fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn short_id(id: &str) -> &str {
+    id.get(..7).unwrap_or(id)
+}
+
+/// More backticks than any run of them in `text`, and at least `fewest`.
+pub(crate) fn fence_for(text: &str, fewest: usize) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    "`".repeat(fewest.max(longest + 1))
+}
