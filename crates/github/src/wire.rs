@@ -1,0 +1,197 @@
+//! The fields of GitHub's replies that Darn reads. What may be null or missing is optional.
+
+use darn_model::{
+    Millis,
+    repo::{self, PullRequest, PullState},
+};
+use serde::{
+    Deserialize, Deserializer,
+    de::{Error, IgnoredAny},
+};
+
+fn millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Millis, D::Error> {
+    String::deserialize(deserializer)?.parse().map(jiff::Timestamp::as_millisecond).map_err(D::Error::custom)
+}
+
+#[derive(Deserialize)]
+pub struct User {
+    pub login: String,
+}
+
+fn login(user: Option<User>) -> Option<String> {
+    // GitHub shows a deleted account either as null or under this name.
+    user.map(|user| user.login).filter(|login| login != "ghost")
+}
+
+#[derive(Deserialize)]
+pub struct Repo {
+    pub owner: User,
+    pub name: String,
+    pub default_branch: String,
+    pub clone_url: String,
+    pub html_url: String,
+    #[serde(default)]
+    pub archived: bool,
+    pub permissions: Option<Permissions>,
+}
+
+#[derive(Deserialize)]
+pub struct Permissions {
+    pub push: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Label {
+    Name(String),
+    Full { name: Option<String> },
+}
+
+#[derive(Deserialize)]
+pub struct Issue {
+    number: u64,
+    title: String,
+    body: Option<String>,
+    state: String,
+    #[serde(default)]
+    locked: bool,
+    user: Option<User>,
+    assignees: Option<Vec<User>>,
+    #[serde(default)]
+    labels: Vec<Label>,
+    #[serde(default)]
+    comments: u32,
+    #[serde(deserialize_with = "millis")]
+    created_at: Millis,
+    #[serde(deserialize_with = "millis")]
+    updated_at: Millis,
+    pub html_url: String,
+    pub pull_request: Option<IgnoredAny>,
+}
+
+impl From<Issue> for repo::Issue {
+    fn from(issue: Issue) -> Self {
+        let name = |label| match label {
+            Label::Name(name) => Some(name),
+            Label::Full { name } => name,
+        };
+        Self {
+            number: issue.number,
+            title: issue.title,
+            body: issue.body.unwrap_or_default(),
+            open: issue.state == "open",
+            locked: issue.locked,
+            author: login(issue.user),
+            assignees: issue.assignees.into_iter().flatten().map(|user| user.login).collect(),
+            labels: issue.labels.into_iter().filter_map(name).collect(),
+            comment_count: issue.comments,
+            created_at: issue.created_at,
+            updated_at: issue.updated_at,
+            url: issue.html_url,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Comment {
+    id: u64,
+    user: Option<User>,
+    author_association: Option<String>,
+    body: Option<String>,
+    #[serde(deserialize_with = "millis")]
+    created_at: Millis,
+}
+
+impl From<Comment> for repo::Comment {
+    fn from(comment: Comment) -> Self {
+        Self {
+            id: comment.id,
+            author: login(comment.user),
+            role: comment.author_association.as_deref().unwrap_or("none").to_lowercase(),
+            body: comment.body.unwrap_or_default(),
+            created_at: comment.created_at,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Pull {
+    number: u64,
+    html_url: String,
+    user: Option<User>,
+    state: String,
+    #[serde(default)]
+    draft: bool,
+    merged_at: Option<IgnoredAny>,
+    pub head: Branch,
+    pub base: Branch,
+}
+
+#[derive(Deserialize)]
+pub struct Branch {
+    /// `owner:name`.
+    pub label: Option<String>,
+    #[serde(rename = "ref")]
+    pub name: String,
+    sha: String,
+}
+
+impl From<Pull> for PullRequest {
+    fn from(pull: Pull) -> Self {
+        Self {
+            number: pull.number,
+            url: pull.html_url,
+            author: login(pull.user),
+            state: state(if pull.merged_at.is_some() { "merged" } else { &pull.state }),
+            draft: pull.draft,
+            head_commit: pull.head.sha,
+        }
+    }
+}
+
+fn state(name: &str) -> PullState {
+    match name {
+        "open" | "OPEN" => PullState::Open,
+        "merged" | "MERGED" => PullState::Merged,
+        _ => PullState::Closed,
+    }
+}
+
+/// A page of a GraphQL list. An entry that the account may not see is null.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Connection<T> {
+    pub nodes: Option<Vec<Option<T>>>,
+    pub page_info: PageInfo,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct PageInfo {
+    pub has_next_page: bool,
+    pub end_cursor: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct PullNode {
+    number: u64,
+    url: String,
+    author: Option<User>,
+    state: String,
+    is_draft: bool,
+    head_ref_oid: String,
+}
+
+impl From<PullNode> for PullRequest {
+    fn from(node: PullNode) -> Self {
+        Self {
+            number: node.number,
+            url: node.url,
+            author: login(node.author),
+            state: state(&node.state),
+            draft: node.is_draft,
+            head_commit: node.head_ref_oid,
+        }
+    }
+}
