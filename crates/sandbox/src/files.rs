@@ -1,0 +1,106 @@
+//! Copies and removes trees that sandboxed code has written. Links are never followed.
+
+use std::{
+    fs::{self, DirBuilder, File, Metadata, Permissions},
+    io::{self, ErrorKind},
+    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink},
+    path::{Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, utimensat};
+
+use crate::{linux::reflink, paths::real};
+
+/// Copies the folder `from` to `to`, with modes, links and modification times, so that builds stay fresh. Sockets,
+/// pipes and devices are left out. `to` may exist; a file that is already in it is an error. Nothing may be writing to
+/// `from` meanwhile.
+pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
+    if real(to).starts_with(real(from)) {
+        return Err(Error::internal(format!("{} cannot be copied into itself.", from.display())));
+    }
+    let root = fs::metadata(from).or_io("read", from)?;
+    fs::create_dir_all(to).or_io("create", to)?;
+    let mut dirs = vec![(from.to_owned(), to.to_owned(), root)];
+    let mut next = 0;
+    while let Some((from, to, _)) = dirs.get(next).cloned() {
+        next += 1;
+        for entry in fs::read_dir(&from).or_io("read", &from)? {
+            let entry = entry.or_io("read", &from)?;
+            let (source, target) = (entry.path(), to.join(entry.file_name()));
+            let meta = entry.metadata().or_io("read", &source)?;
+            if meta.is_dir() {
+                if !fs::symlink_metadata(&target).is_ok_and(|existing| existing.is_dir()) {
+                    fs::create_dir(&target).or_io("create", &target)?;
+                }
+                dirs.push((source, target, meta));
+            } else if meta.is_symlink() {
+                let link = fs::read_link(&source).and_then(|text| symlink(text, &target));
+                link.and_then(|()| set_times(&target, &meta)).or_io("copy", &source)?;
+            } else if meta.is_file() {
+                copy_file(&source, &target, &meta).or_io("copy", &source)?;
+            }
+        }
+    }
+    // Last, because filling a folder changes its time and needs it writable.
+    for (_, dir, meta) in dirs.iter().rev() {
+        set_times(dir, meta).and_then(|()| fs::set_permissions(dir, mode(meta))).or_io("finish", dir)?;
+    }
+    Ok(())
+}
+
+fn copy_file(source: &Path, target: &Path, meta: &Metadata) -> io::Result<()> {
+    let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let mut from = File::from(rustix::fs::open(source, flags, Mode::empty())?);
+    let mut to = File::create_new(target)?;
+    if !reflink(&from, &to) {
+        io::copy(&mut from, &mut to)?;
+    }
+    to.set_permissions(mode(meta))?;
+    to.set_modified(meta.modified()?)
+}
+
+/// Without the set-user and set-group bits, which sandboxed code has no business setting on the host.
+fn mode(meta: &Metadata) -> Permissions {
+    Permissions::from_mode(meta.mode() & 0o1777)
+}
+
+fn set_times(path: &Path, meta: &Metadata) -> io::Result<()> {
+    let time = Timespec { tv_sec: meta.mtime(), tv_nsec: meta.mtime_nsec() as _ };
+    Ok(utimensat(CWD, path, &Timestamps { last_access: time, last_modification: time }, AtFlags::SYMLINK_NOFOLLOW)?)
+}
+
+/// Removes `path` if it exists, read-only folders (Go's module cache has them) included.
+pub fn remove_tree(path: &Path) -> Result<()> {
+    let removed = fs::symlink_metadata(path).and_then(|meta| {
+        if !meta.is_dir() {
+            return fs::remove_file(path);
+        }
+        fs::remove_dir_all(path).or_else(|_| make_writable(path).and_then(|()| fs::remove_dir_all(path)))
+    });
+    match removed {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(()),
+        other => other.or_io("remove", path),
+    }
+}
+
+fn make_writable(root: &Path) -> io::Result<()> {
+    let mut pending = vec![root.to_owned()];
+    while let Some(dir) = pending.pop() {
+        fs::set_permissions(&dir, Permissions::from_mode(0o700))?;
+        for entry in fs::read_dir(&dir)? {
+            let entry = entry?;
+            if entry.file_type()?.is_dir() {
+                pending.push(entry.path());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Makes a folder that only the user can enter, and returns its absolute path.
+pub(crate) fn private_dir(dir: &Path) -> Result<PathBuf> {
+    DirBuilder::new().recursive(true).mode(0o700).create(dir).or_io("create", dir)?;
+    fs::set_permissions(dir, Permissions::from_mode(0o700)).or_io("protect", dir)?;
+    std::path::absolute(dir).or_io("resolve", dir)
+}

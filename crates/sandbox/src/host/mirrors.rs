@@ -1,0 +1,180 @@
+//! The user's mirrors, certificate authorities and default versions. Their settings files also hold tokens, so a
+//! sandbox gets new files with only the listed settings.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use toml::{Table, Value};
+
+use super::{Toolchains, Vars, path_var};
+use crate::paths::push_new;
+
+const URL_VARS: &[&str] = &[
+    "PIP_INDEX_URL",
+    "PIP_EXTRA_INDEX_URL",
+    "PIP_TRUSTED_HOST",
+    "UV_INDEX",
+    "UV_INDEX_URL",
+    "UV_DEFAULT_INDEX",
+    "UV_EXTRA_INDEX_URL",
+    "npm_config_registry",
+    "NPM_CONFIG_REGISTRY",
+    "YARN_NPM_REGISTRY_SERVER",
+    "COREPACK_NPM_REGISTRY",
+    "GOPROXY",
+    "GOSUMDB",
+    "GOPRIVATE",
+    "GONOSUMDB",
+];
+const CA_VARS: &[&str] = &[
+    "SSL_CERT_FILE",
+    "SSL_CERT_DIR",
+    "NIX_SSL_CERT_FILE",
+    "PIP_CERT",
+    "REQUESTS_CA_BUNDLE",
+    "CURL_CA_BUNDLE",
+    "GIT_SSL_CAINFO",
+    "NODE_EXTRA_CA_CERTS",
+    "CARGO_HTTP_CAINFO",
+];
+const NPMRC: &str = "/etc/npmrc";
+const MISE_CONFIG: &str = "/etc/mise/config.toml";
+
+#[derive(Clone, Default)]
+pub(crate) struct Mirrors {
+    pub env: Vec<(String, String)>,
+    /// Files to make in a sandbox: path and text.
+    pub files: Vec<(&'static str, String)>,
+    /// Certificate files and folders, shown at their own paths.
+    pub certificates: Vec<PathBuf>,
+}
+
+impl Mirrors {
+    pub(super) fn find(vars: &Vars, toolchains: &Toolchains) -> Self {
+        let in_home = |file: &str| path_var(vars, "HOME").map(|home| home.join(file));
+        let in_config =
+            |file: &str| path_var(vars, "XDG_CONFIG_HOME").or_else(|| in_home(".config")).map(|dir| dir.join(file));
+        let mut found = Self::default();
+
+        let go = read(in_config("go/env"));
+        let go: BTreeMap<_, _> = settings(&go).collect();
+        for &var in URL_VARS {
+            if let Some(value) = vars.get(var).or_else(|| go.get(var)) {
+                found.env.push((var.to_owned(), without_credentials(value)));
+            }
+        }
+        for &var in CA_VARS {
+            if let Some(value) = vars.get(var).filter(|value| found.trust(value, toolchains)) {
+                found.env.push((var.to_owned(), value.clone()));
+            }
+        }
+
+        let pip = [
+            Some("/etc/pip.conf".into()),
+            in_home(".pip/pip.conf"),
+            in_config("pip/pip.conf"),
+            path_var(vars, "PIP_CONFIG_FILE"),
+        ];
+        let pip = found.pick(&pip.map(read), toolchains, |key| {
+            matches!(&*key.replace('_', "-"), "index-url" | "extra-index-url" | "trusted-host" | "timeout")
+        });
+        let npm = [Some(NPMRC.into()), path_var(vars, "NPM_CONFIG_USERCONFIG").or_else(|| in_home(".npmrc"))];
+        let npm = found.pick(&npm.map(read), toolchains, |key| {
+            key == "registry" || (key.starts_with('@') && key.ends_with(":registry"))
+        });
+        let cargo = path_var(vars, "CARGO_HOME").or_else(|| in_home(".cargo")).map(|dir| dir.join("config.toml"));
+        let mut mise = table(in_config("mise/config.toml"));
+        mise.retain(|key, _| key == "tools");
+
+        found.env.push(("NPM_CONFIG_GLOBALCONFIG".to_owned(), NPMRC.to_owned()));
+        // cargo and asdf look in the folders above the repository, so the repository's own settings still win.
+        found.files = vec![
+            ("/etc/pip.conf", if pip.is_empty() { pip } else { format!("[global]\n{pip}") }),
+            (NPMRC, npm),
+            ("/darn/.cargo/config.toml", cargo_sources(&table(cargo)).to_string()),
+            ("/darn/.tool-versions", read(in_home(".tool-versions"))),
+            (MISE_CONFIG, mise.to_string()),
+        ];
+        found.files.retain(|(_, text)| !text.is_empty());
+        found
+    }
+
+    /// Shows the certificates at `paths`, if there are any.
+    fn trust(&mut self, paths: &str, toolchains: &Toolchains) -> bool {
+        let usable = |path: &&Path| path.is_absolute() && path.exists() && toolchains.may_show(path);
+        let paths: Vec<_> = paths.split(':').map(Path::new).filter(usable).collect();
+        push_new(&mut self.certificates, paths.iter().map(|&path| path.to_owned()));
+        !paths.is_empty()
+    }
+
+    /// The wanted settings and the CA file of some INI files, as INI lines. A later file wins.
+    fn pick(&mut self, texts: &[String], toolchains: &Toolchains, wanted: impl Fn(&str) -> bool) -> String {
+        let all: BTreeMap<_, _> = texts.iter().flat_map(|text| settings(text)).collect();
+        all.into_iter()
+            .filter(|(key, value)| {
+                wanted(key) || (matches!(&**key, "cert" | "cafile") && self.trust(value, toolchains))
+            })
+            .map(|(key, value)| format!("{key}={}\n", without_credentials(&value)))
+            .collect()
+    }
+}
+
+fn read(file: Option<PathBuf>) -> String {
+    let bytes = file.and_then(|file| fs::read(file).ok()).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned()
+}
+
+fn table(file: Option<PathBuf>) -> Table {
+    read(file).parse().unwrap_or_default()
+}
+
+/// The `key = value` lines of an INI file. An indented line that is no setting continues the value before it.
+fn settings(text: &str) -> impl Iterator<Item = (String, String)> {
+    let mut found: Vec<(String, String)> = Vec::new();
+    for line in text.lines().filter(|line| !line.trim_start().starts_with(['#', ';', '['])) {
+        let setting = line.split_once('=').filter(|(key, _)| !key.contains("://"));
+        match (setting, found.last_mut()) {
+            (Some((key, value)), _) => found.push((key.trim().to_owned(), value.trim().trim_matches('"').to_owned())),
+            (None, Some((_, value))) if line.starts_with([' ', '\t']) => {
+                *value = format!("{value} {}", line.trim()).trim().to_owned();
+            }
+            _ => {}
+        }
+    }
+    found.into_iter()
+}
+
+/// Cargo's source replacements and registry addresses.
+fn cargo_sources(config: &Table) -> Table {
+    let mut kept = Table::new();
+    for (section, keys) in [("source", &["replace-with", "registry"][..]), ("registries", &["index"])] {
+        let entries = config.get(section).and_then(Value::as_table).into_iter().flatten();
+        let entries = entries.map(|(name, entry)| {
+            let field = |&key: &&str| Some((key.to_owned(), without_credentials(entry.get(key)?.as_str()?).into()));
+            (name.clone(), keys.iter().filter_map(field).collect::<Table>())
+        });
+        let entries: Table =
+            entries.filter(|(_, entry)| !entry.is_empty()).map(|(name, entry)| (name, entry.into())).collect();
+        if !entries.is_empty() {
+            kept.insert(section.to_owned(), entries.into());
+        }
+    }
+    kept
+}
+
+/// Drops the user, password and query of each URL in a list.
+fn without_credentials(list: &str) -> String {
+    let mut pieces = list.split("://");
+    let mut clean = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        // A password may hold a separator, so the user part goes first.
+        let authority = piece.split('/').next().unwrap_or_default();
+        let piece = authority.rfind('@').map_or(piece, |at| &piece[at + 1..]);
+        let (url, rest) = piece.split_at(piece.find([' ', '\t', '\n', ',', '|']).unwrap_or(piece.len()));
+        clean.extend(["://", url.split(['?', '#']).next().unwrap_or_default(), rest]);
+    }
+    clean
+}

@@ -1,0 +1,93 @@
+//! What the user's machine offers a sandbox: programs, toolchains, mirrors and a way out.
+
+mod mirrors;
+mod program;
+mod shell;
+pub(crate) mod tokens;
+mod toolchains;
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use darn_model::{Error, Result};
+use hyper_util::client::proxy::matcher::Matcher;
+
+use self::{mirrors::Mirrors, toolchains::Toolchains};
+
+type Vars = BTreeMap<String, String>;
+
+/// Keeps only what it derives from the environment, never the environment itself.
+#[derive(Clone)]
+pub struct Host {
+    path: String,
+    pub(crate) toolchains: Toolchains,
+    pub(crate) mirrors: Mirrors,
+    /// The user's own HTTP proxy, if any.
+    pub(crate) upstream: Arc<Matcher>,
+}
+
+impl Host {
+    /// Looks at the machine as the user's terminal sees it. `env` is the supervisor's environment.
+    pub async fn discover(env: &BTreeMap<String, String>) -> Self {
+        let vars = shell::with_login_settings(env).await;
+        let path = vars.get("PATH").cloned().unwrap_or_default();
+        let toolchains = Toolchains::find(&vars, &path);
+        let mirrors = Mirrors::find(&vars, &toolchains);
+        let either = |name: &str| {
+            let value = vars.get(name).filter(|value| !value.is_empty());
+            value.or_else(|| vars.get(&name.to_uppercase())).cloned().unwrap_or_default()
+        };
+        let upstream = Matcher::builder()
+            .all(either("all_proxy"))
+            .http(either("http_proxy"))
+            .https(either("https_proxy"))
+            .no(either("no_proxy"))
+            .build();
+        Self { path, toolchains, mirrors, upstream: Arc::new(upstream) }
+    }
+
+    /// The supervisor's `PATH` merged with the login shell's.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// Finds a program by its name or its absolute path.
+    pub fn which(&self, name: &str) -> Result<PathBuf> {
+        let missing = |message: String| {
+            Error::new("not_found", message, "Install it, or give its full path. Darn reads PATH when it starts.")
+        };
+        if !name.contains('/') {
+            return find_on(&self.path, name).ok_or_else(|| {
+                missing(format!("Could not find the program `{name}`. Searched: {}.", self.path.replace(':', ", ")))
+            });
+        }
+        let path = Path::new(name);
+        if !path.is_absolute() {
+            Err(missing(format!("`{name}` is neither a program's name nor a full path.")))
+        } else if is_executable(path) {
+            Ok(path.to_owned())
+        } else if path.exists() {
+            Err(Error::new("not_found", format!("{name} is not an executable file."), "Check the path and its mode."))
+        } else {
+            Err(missing(format!("Could not find the program {name}.")))
+        }
+    }
+}
+
+fn find_on(path: &str, name: &str) -> Option<PathBuf> {
+    path.split(':').map(|dir| Path::new(dir).join(name)).find(|file| file.is_absolute() && is_executable(file))
+}
+
+fn is_executable(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.permissions().mode() & 0o111 != 0)
+}
+
+/// The absolute path that a variable holds.
+fn path_var(vars: &Vars, name: &str) -> Option<PathBuf> {
+    vars.get(name).map(PathBuf::from).filter(|path| path.is_absolute())
+}

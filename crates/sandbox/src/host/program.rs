@@ -1,0 +1,51 @@
+//! What one program needs in order to start in a sandbox.
+
+use std::{
+    fs::{self, File},
+    io::Read,
+    iter::successors,
+    path::{Path, PathBuf},
+};
+
+use darn_model::launch::Mount;
+
+use super::Host;
+use crate::{
+    linux::is_system,
+    paths::{MAX_LINKS, location, name, push_new},
+};
+
+/// How many scripts may name one another as their interpreter.
+const MAX_INTERPRETERS: usize = 4;
+
+impl Host {
+    /// The read-only mounts that let `program` run under the same path: the file, the package or installation that it
+    /// is part of, and the same for its interpreter. Empty for a program of the system.
+    pub fn program_roots(&self, program: &Path) -> Vec<Mount> {
+        let mut roots = Vec::new();
+        for program in successors(Some(program.to_owned()), |script| self.interpreter(script)).take(MAX_INTERPRETERS) {
+            // Each link counts: a virtual environment's python is a link to another installation's.
+            let follow = |link: &PathBuf| Some(location(&link.parent()?.join(fs::read_link(link).ok()?)));
+            let hops: Vec<_> = successors(Some(location(&program)), follow).take(MAX_LINKS).collect();
+            let dirs: Vec<_> = hops.iter().filter(|hop| !is_system(hop)).filter_map(|hop| hop.parent()).collect();
+            push_new(&mut roots, dirs.iter().flat_map(|dir| self.toolchains.installation(dir)));
+            if !dirs.is_empty() || !is_system(&program) {
+                push_new(&mut roots, [program]);
+            }
+        }
+        roots.into_iter().filter(|root| root.exists()).map(|root| Mount::read(&root, &root)).collect()
+    }
+
+    fn interpreter(&self, script: &Path) -> Option<PathBuf> {
+        let mut head = Vec::new();
+        File::open(script).ok()?.take(256).read_to_end(&mut head).ok()?;
+        let head = String::from_utf8_lossy(&head);
+        let mut words = head.strip_prefix("#!")?.lines().next()?.split_whitespace();
+        let first = words.next()?;
+        let program = match name(Path::new(first)) {
+            "env" => words.find(|word| !word.starts_with('-') && !word.contains('='))?,
+            _ => first,
+        };
+        self.which(program).ok()
+    }
+}

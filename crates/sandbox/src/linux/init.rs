@@ -1,0 +1,149 @@
+//! Darn's own program on either side of bubblewrap.
+//!
+//! The *keeper* is the process that the caller holds, and dies with the supervisor. bubblewrap dies with the keeper,
+//! and the *init*, process 1 of the sandbox, dies with bubblewrap and takes every other process along. But bubblewrap
+//! arms those deaths only part-way through its start, so a kill that comes earlier would be missed. The keeper
+//! therefore holds a pipe open, and the init starts the program only if it still is.
+
+use std::{
+    env,
+    ffi::{OsStr, OsString},
+    fs::File,
+    io::{self, ErrorKind, Read, Write},
+    net::{Ipv4Addr, Shutdown, TcpListener, TcpStream},
+    os::{
+        fd::AsRawFd,
+        unix::{net::UnixStream, process::ExitStatusExt},
+    },
+    path::Path,
+    process::{Command, ExitCode, ExitStatus},
+    thread,
+    time::Duration,
+};
+
+use rustix::{
+    fs::{Mode, OFlags},
+    io::{Errno, FdFlags, fcntl_setfd},
+    process::{
+        DumpableBehavior, Pid, Signal, WaitOptions, getppid, set_dumpable_behavior, set_parent_process_death_signal,
+        wait,
+    },
+};
+
+use super::PROXY_DIR;
+use crate::proxy::{MODEL_PORT, MODEL_SOCKET, PROXY_PORT, PROXY_SOCKET};
+
+/// The first argument that makes Darn's program call [`init_main`].
+pub const INIT_ARG: &str = "__sandbox-init";
+pub(super) const KEEPER: &str = "keeper";
+pub(super) const INSIDE: &str = "inside";
+/// Marks the program's variables, so that one such as `LD_PRELOAD` has no effect outside the sandbox.
+pub(super) const ENV_PREFIX: &str = "DARN_SET_";
+const LIFELINE: &str = "DARN_LIFELINE";
+
+/// Runs a sandbox's keeper or init. `args` are those after [`INIT_ARG`]. Call it before any thread is started.
+///
+/// The status is the program's, as a shell reports it: 128 + N for signal N, 127 if it is missing and 126 if it cannot
+/// run. 125 means that the sandbox itself failed.
+pub fn init_main(args: Vec<OsString>) -> ExitCode {
+    let status = match &args[..] {
+        [role, parent, bwrap, args @ ..] if role == KEEPER => keep(parent, bwrap, args),
+        [role, program, args @ ..] if role == INSIDE => run_inside(program, args),
+        _ => Err(io::Error::other("this command is for Darn's own use")),
+    };
+    ExitCode::from(status.unwrap_or_else(|cause| {
+        _ = writeln!(io::stderr(), "darn: the sandbox could not start: {cause}");
+        125
+    }))
+}
+
+fn keep(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8> {
+    set_parent_process_death_signal(Some(Signal::KILL))?;
+    if *parent != *Pid::as_raw(getppid()).to_string() {
+        return Err(io::Error::other("the process that asked for it has ended"));
+    }
+    let (lifeline, _held) = io::pipe()?;
+    fcntl_setfd(&lifeline, FdFlags::empty())?;
+    Command::new(bwrap).args(args).env(LIFELINE, lifeline.as_raw_fd().to_string()).status().map(shell_status)
+}
+
+fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
+    if !keeper_is_alive()? {
+        return Err(io::Error::other("it was stopped"));
+    }
+    // Otherwise the program could trace this process and disarm its death.
+    set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
+    if Path::new(PROXY_DIR).exists() {
+        relay(PROXY_PORT, PROXY_SOCKET)?;
+        relay(MODEL_PORT, MODEL_SOCKET)?;
+    }
+
+    let mut command = Command::new(program);
+    command.args(args).env_remove(LIFELINE);
+    for (marked, value) in env::vars_os() {
+        if let Some(name) = marked.to_str().and_then(|marked| marked.strip_prefix(ENV_PREFIX)) {
+            command.env_remove(&marked).env(name, value);
+        }
+    }
+    let child = match command.spawn() {
+        Ok(child) => Pid::from_child(&child),
+        Err(cause) => {
+            _ = writeln!(io::stderr(), "darn: could not run {} in the sandbox: {cause}", program.display());
+            return Ok(if cause.kind() == ErrorKind::NotFound { 127 } else { 126 });
+        }
+    };
+    // Process 1 also inherits every orphan.
+    loop {
+        match wait(WaitOptions::empty()) {
+            Ok(Some((pid, status))) if pid == child => return Ok(shell_status(ExitStatus::from_raw(status.as_raw()))),
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(cause) => return Err(cause.into()),
+        }
+    }
+}
+
+fn keeper_is_alive() -> io::Result<bool> {
+    let path = format!("/proc/self/fd/{}", env::var(LIFELINE).map_err(io::Error::other)?);
+    let pipe = rustix::fs::open(path, OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty())?;
+    Ok(File::from(pipe).read(&mut [0]).is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock))
+}
+
+fn shell_status(status: ExitStatus) -> u8 {
+    let code = status.code().or(status.signal().map(|signal| 128 + signal));
+    code.and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
+}
+
+/// Passes connections to a loopback port on to one of the proxy's sockets.
+fn relay(port: u16, socket: &'static str) -> io::Result<()> {
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
+    thread::Builder::new().spawn(move || {
+        for client in listener.incoming() {
+            if client.and_then(|client| thread::Builder::new().spawn(move || connect(&client, socket))).is_err() {
+                // Out of files or threads, until some connection ends.
+                thread::sleep(Duration::from_millis(50));
+            }
+        }
+    })?;
+    Ok(())
+}
+
+fn connect(client: &TcpStream, socket: &str) -> io::Result<()> {
+    let proxy = &UnixStream::connect(Path::new(PROXY_DIR).join(socket))?;
+    client.set_nodelay(true)?;
+    thread::scope(|scope| {
+        thread::Builder::new().spawn_scoped(scope, || {
+            pump(client, proxy);
+            _ = proxy.shutdown(Shutdown::Write);
+        })?;
+        pump(proxy, client);
+        client.shutdown(Shutdown::Write)
+    })
+}
+
+/// Not `io::copy`, whose `splice` can hold a socket's lock while it waits, and so stall the other direction.
+fn pump(mut from: impl Read, mut to: impl Write) {
+    let mut buffer = vec![0; 64 << 10];
+    while let Ok(count @ 1..) = from.read(&mut buffer)
+        && to.write_all(&buffer[..count]).is_ok()
+    {}
+}

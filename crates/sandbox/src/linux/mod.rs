@@ -1,0 +1,134 @@
+//! The Linux backend, on bubblewrap. It uses no option newer than bubblewrap 0.8.
+//!
+//! A launch is three processes above the program: a keeper, `bwrap`, and the init inside. See [`init`].
+
+pub(crate) mod init;
+mod probe;
+mod view;
+
+use std::{
+    collections::BTreeMap,
+    ffi::OsString,
+    fs::{self, File},
+    io,
+    os::fd::AsRawFd,
+    path::{Path, PathBuf},
+    process::Command,
+    sync::Arc,
+};
+
+use darn_model::{
+    Error, Result,
+    error::IoContext,
+    launch::{CACHE_DIR, DARN_BIN, HOME_DIR, Mount, REPO_DIR},
+};
+use tokio::net::UnixListener;
+
+pub(crate) use self::view::is_system;
+use self::{
+    init::{ENV_PREFIX, INIT_ARG, KEEPER},
+    view::View,
+};
+use crate::{Host, Network, environment::USER, files::private_dir};
+
+/// Where the proxy's sockets are inside.
+const PROXY_DIR: &str = "/darn/net";
+/// Never root, whoever runs Darn: some agents refuse to work unattended as root.
+const ID: &str = "1000";
+
+pub(crate) struct Backend {
+    host: Arc<Host>,
+    hidden: Vec<PathBuf>,
+    init: PathBuf,
+    /// The init program, and the files that Darn writes in place of the machine's own.
+    own_files: Vec<Mount>,
+}
+
+impl Backend {
+    pub fn new(host: Arc<Host>, init_program: &Path, state_dir: &Path, hidden: Vec<PathBuf>) -> Result<Self> {
+        let state_dir = private_dir(state_dir)?;
+        // Files are made aside and then renamed, so a sandbox that is running keeps the ones it has.
+        let staging = tempfile::tempdir_in(&state_dir).or_io("write to", &state_dir)?;
+        let staged = staging.path().join("file");
+        let init = state_dir.join("init");
+        pin(&host, init_program, &staged)?;
+        fs::rename(&staged, &init).or_io("replace", &init)?;
+
+        let nobody = "nobody:x:65534:65534::/:/bin/false";
+        let identity = [
+            ("/etc/passwd", format!("root:x:0:0::/root:/bin/sh\n{USER}:x:{ID}:{ID}::{HOME_DIR}:/bin/sh\n{nobody}\n")),
+            ("/etc/group", format!("root:x:0:\n{USER}:x:{ID}:\nnogroup:x:65534:\n")),
+            ("/etc/hosts", format!("127.0.0.1 localhost {USER}\n::1 localhost\n")),
+            ("/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files\n".to_owned()),
+        ];
+        let mut own_files = vec![Mount::read(&init, DARN_BIN)];
+        for (target, text) in identity.iter().chain(&host.mirrors.files) {
+            let name = target.trim_start_matches('/').replace('/', "-");
+            let (staged, source) = (staging.path().join(&name), state_dir.join(&name));
+            fs::write(&staged, text).and_then(|()| fs::rename(&staged, &source)).or_io("write", &source)?;
+            own_files.push(Mount::read(source, target));
+        }
+        Ok(Self { host, hidden, init, own_files })
+    }
+
+    pub fn command(
+        &self,
+        argv: &[OsString],
+        env: &BTreeMap<String, String>,
+        mounts: &[Mount],
+        network: &Network,
+    ) -> Result<Command> {
+        let mut command = Command::new(&self.init);
+        command.current_dir("/").env_clear();
+        // Values travel in the environment, because any user can read a command line.
+        command.envs(env.iter().map(|(name, value)| (format!("{ENV_PREFIX}{name}"), value)));
+        command.args([INIT_ARG, KEEPER, &std::process::id().to_string()]).arg(self.bwrap()?);
+        command.args(["--unshare-all", "--unshare-user", "--uid", ID, "--gid", ID, "--hostname", USER]);
+        command.args(["--cap-drop", "ALL", "--new-session", "--die-with-parent", "--as-pid-1"]);
+        command.args(["--proc", "/proc", "--dev", "/dev"]);
+        for dir in ["/tmp", "/var/tmp", HOME_DIR, CACHE_DIR] {
+            command.args(["--tmpfs", dir]);
+        }
+        let mut own = self.own_files.clone();
+        if let Network::Proxy(dir) = network {
+            own.push(Mount::read(dir, PROXY_DIR));
+        }
+        command.args(View::build(&self.host, &self.hidden, &[&own, mounts].concat())?);
+        let has_repo = mounts.iter().any(|mount| mount.target == Path::new(REPO_DIR));
+        command.args(["--remount-ro", "/", "--chdir", if has_repo { REPO_DIR } else { HOME_DIR }]);
+        command.args(["--", DARN_BIN, INIT_ARG, init::INSIDE]).args(argv);
+        Ok(command)
+    }
+
+    fn bwrap(&self) -> Result<PathBuf> {
+        self.host.which("bwrap").map_err(|cause| {
+            let hint = "Install bubblewrap: `sudo apt install bubblewrap` on Debian and Ubuntu.";
+            Error::new("no_sandbox", format!("The sandbox needs bubblewrap. {}", cause.message), hint)
+        })
+    }
+}
+
+/// Gives `program`'s present contents a second name. An upgrade cannot write to a running program, only replace it.
+fn pin(host: &Host, program: &Path, name: &Path) -> Result<()> {
+    let program = program.canonicalize().or_io("find", program)?;
+    if fs::hard_link(&program, name).is_ok() {
+        return Ok(());
+    }
+    // Were the copy written here, a child forked meanwhile would hold it open, and running it would fail as busy.
+    let copy = Command::new(host.which("cp")?).env_clear().arg(&program).arg(name).output().or_io("copy", &program)?;
+    if copy.status.success() {
+        return Ok(());
+    }
+    Err(io::Error::other(String::from_utf8_lossy(&copy.stderr).trim().to_owned())).or_io("copy", &program)
+}
+
+/// Listens at `dir/name`, however long that is: a socket's address holds only 107 bytes.
+pub(crate) fn listen(dir: &Path, name: &str) -> io::Result<UnixListener> {
+    let dir = File::open(dir)?;
+    UnixListener::bind(format!("/proc/self/fd/{}/{name}", dir.as_raw_fd()))
+}
+
+/// Makes `to` share `from`'s blocks, on file systems that can.
+pub(crate) fn reflink(from: &File, to: &File) -> bool {
+    rustix::fs::ioctl_ficlone(to, from).is_ok()
+}

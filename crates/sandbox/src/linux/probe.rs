@@ -1,0 +1,71 @@
+//! Checks that a sandbox can start, and explains it when one cannot.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    process::{Command, Stdio},
+    time::Duration,
+};
+
+use darn_model::{Error, Result};
+
+use super::Backend;
+use crate::Network;
+
+const TIME_LIMIT: Duration = Duration::from_secs(30);
+const APPARMOR: &str = "AppArmor forbids user namespaces to programs without a profile. Load bubblewrap's: `sudo apt \
+    install apparmor-profiles && sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/ && \
+    sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict`.";
+
+impl Backend {
+    pub async fn probe(&self) -> Result<String> {
+        let mut version = Command::new(self.bwrap()?);
+        version.env_clear().arg("--version");
+        let version = output(version).await?;
+        let argv = ["/bin/sh", "-c", ":"].map(Into::into);
+        output(
+            self.command(&argv, &BTreeMap::new(), &[], &Network::None)
+                .map_err(|error| Error { code: "no_sandbox".to_owned(), ..error })?,
+        )
+        .await?;
+        Ok(version)
+    }
+}
+
+async fn output(command: Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let mut command = tokio::process::Command::from(command);
+    command.stdin(Stdio::null()).kill_on_drop(true);
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
+    let cause = match tokio::time::timeout(TIME_LIMIT, command.output()).await {
+        Ok(Ok(output)) if output.status.success() => return Ok(text(&output.stdout)),
+        Ok(Ok(output)) if output.stderr.is_empty() => format!("bubblewrap ended with {}", output.status),
+        Ok(Ok(output)) => text(&output.stderr),
+        Ok(Err(cause)) => {
+            let hint = "Check that it exists, and that its file system is not mounted `noexec`.";
+            return Err(Error::new("no_sandbox", format!("Could not run {program}: {cause}."), hint));
+        }
+        Err(_) => format!("bubblewrap did not answer in {} seconds", TIME_LIMIT.as_secs()),
+    };
+    let message = format!("The sandbox could not start: {}.", cause.trim_end_matches('.'));
+    Err(Error::new("no_sandbox", message, remedy(&cause)))
+}
+
+fn remedy(cause: &str) -> &'static str {
+    let is = |setting: &str, value: &str| {
+        fs::read_to_string(format!("/proc/sys/{setting}")).is_ok_and(|text| text.trim() == value)
+    };
+    // Under AppArmor's restriction the namespace is made, and the first privileged step in it fails.
+    let first_step_failed = cause.contains("uid map: Permission denied") || cause.contains("RTM_NEWADDR");
+    let refused = cause.contains("namespace");
+    if first_step_failed || (refused && is("kernel/apparmor_restrict_unprivileged_userns", "1")) {
+        APPARMOR
+    } else if refused && is("kernel/unprivileged_userns_clone", "0") {
+        "Allow user namespaces: `sudo sysctl kernel.unprivileged_userns_clone=1`."
+    } else if refused && is("user/max_user_namespaces", "0") {
+        "Allow user namespaces: `sudo sysctl user.max_user_namespaces=15000`."
+    } else {
+        "Darn needs bubblewrap 0.8 or later and unprivileged user namespaces. A container must allow them, and \
+         allow mounting /proc."
+    }
+}

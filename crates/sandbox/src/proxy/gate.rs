@@ -1,0 +1,159 @@
+//! Decides which hosts and addresses a sandbox may reach, and remembers the outcome.
+
+use std::{
+    collections::BTreeSet,
+    fmt,
+    net::{IpAddr, Ipv4Addr, Ipv6Addr},
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+
+use http::{StatusCode, uri::Authority};
+use tokio::sync::mpsc;
+
+use super::{Access, Refusal};
+
+/// How many refused hosts are reported, and how many used ones are remembered.
+const MAX_HOSTS: usize = 1024;
+/// Cloud metadata services that are outside the link-local ranges.
+const METADATA: [IpAddr; 2] =
+    [IpAddr::V4(Ipv4Addr::new(100, 100, 100, 200)), IpAddr::V6(Ipv6Addr::new(0xfd00, 0xec2, 0, 0, 0, 0, 0, 0x254))];
+
+/// Whether the proxy refuses `address` unless a setting names its host. Private ranges pass: mirrors live there.
+pub fn is_local_address(address: IpAddr) -> bool {
+    let address = address.to_canonical();
+    let on_link = match address {
+        IpAddr::V4(v4) => v4.is_link_local() || v4.is_broadcast() || v4.octets()[0] == 0,
+        IpAddr::V6(v6) => v6.is_unicast_link_local() || v6.is_unspecified(),
+    };
+    on_link || address.is_loopback() || address.is_multicast() || METADATA.contains(&address)
+}
+
+/// A host in one spelling: lower case, no final dot, addresses in their usual form.
+#[derive(Clone)]
+pub(super) struct Target {
+    pub host: url::Host,
+    pub port: u16,
+}
+
+impl Target {
+    pub fn new(host: &str, port: u16) -> Option<Self> {
+        Some(Self { host: parse_host(host)?, port })
+    }
+
+    /// Whether it is local by its spelling alone.
+    pub fn is_named_local(&self) -> bool {
+        match &self.host {
+            url::Host::Domain(name) => name == "localhost" || name.ends_with(".localhost"),
+            url::Host::Ipv4(address) => is_local_address((*address).into()),
+            url::Host::Ipv6(address) => is_local_address((*address).into()),
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.host, self.port)
+    }
+}
+
+fn parse_host(host: &str) -> Option<url::Host> {
+    // 253 is the most that DNS allows.
+    url::Host::parse(host.strip_suffix('.').unwrap_or(host)).ok().filter(|_| host.len() <= 254)
+}
+
+struct Pattern {
+    host: url::Host,
+    port: Option<u16>,
+}
+
+impl Pattern {
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.trim();
+        if let Ok(address) = text.parse() {
+            return Some(Self { host: url::Host::Ipv6(address), port: None });
+        }
+        let authority: Authority = text.parse().ok()?;
+        // A mistyped port must not come to mean every port.
+        let port = if authority.host() == text { None } else { Some(authority.port_u16()?) };
+        Some(Self { host: parse_host(authority.host())?, port })
+    }
+
+    fn matches(&self, target: &Target) -> bool {
+        self.host == target.host && self.port.is_none_or(|port| port == target.port)
+    }
+}
+
+pub(super) struct Gate {
+    any_host: bool,
+    local: Vec<Pattern>,
+    refusals: mpsc::Sender<String>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    allowed: Vec<Pattern>,
+    used: BTreeSet<String>,
+    refused: BTreeSet<String>,
+}
+
+impl Gate {
+    pub fn new(access: Access, allow_local: &[String]) -> (Self, mpsc::Receiver<String>) {
+        let patterns = |hosts: &[String]| hosts.iter().filter_map(|host| Pattern::parse(host)).collect::<Vec<_>>();
+        let (any_host, allowed) = match access {
+            Access::Record => (true, Vec::new()),
+            Access::Allow(hosts) => (false, patterns(&hosts)),
+        };
+        let (refusals, receiver) = mpsc::channel(MAX_HOSTS);
+        let state = Mutex::new(State { allowed, ..State::default() });
+        (Self { any_host, local: patterns(allow_local), refusals, state }, receiver)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn allow(&self, host: &str) {
+        self.state().allowed.extend(Pattern::parse(host));
+    }
+
+    pub fn used_hosts(&self) -> Vec<String> {
+        self.state().used.iter().cloned().collect()
+    }
+
+    pub fn may_be_local(&self, target: &Target) -> bool {
+        self.local.iter().any(|pattern| pattern.matches(target))
+    }
+
+    /// Comes before any look-up, since a name sent to a DNS server can carry data out.
+    pub fn check_name(&self, target: &Target) -> Result<(), Refusal> {
+        if self.may_be_local(target) {
+            return Ok(());
+        }
+        if target.is_named_local() {
+            return Err(self.refuse_local(target));
+        }
+        let allowed = self.any_host || self.state().allowed.iter().any(|pattern| pattern.matches(target));
+        if allowed { Ok(()) } else { Err(self.refuse(target, "is not among the hosts that this sandbox may reach")) }
+    }
+
+    pub fn refuse_local(&self, target: &Target) -> Refusal {
+        self.refuse(target, "is a loopback or link-local address, which only a setting can allow")
+    }
+
+    fn refuse(&self, target: &Target, reason: &str) -> Refusal {
+        let host = target.host.to_string();
+        let refused = &mut self.state().refused;
+        if refused.len() < MAX_HOSTS && refused.insert(host.clone()) {
+            _ = self.refusals.try_send(host);
+        }
+        Refusal(StatusCode::FORBIDDEN, format!("{target} {reason}."))
+    }
+
+    pub fn record(&self, target: &Target) {
+        let used = &mut self.state().used;
+        if used.len() < MAX_HOSTS {
+            used.insert(target.host.to_string());
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Runs one command to its end, with its output in a file.
+
+use std::{
+    collections::VecDeque,
+    fs::{self, File},
+    io::{self, Write},
+    os::unix::process::ExitStatusExt,
+    path::Path,
+    process::Stdio,
+    time::{Duration, Instant},
+};
+
+use darn_model::{
+    Result,
+    error::IoContext,
+    launch::{Launch, Launcher},
+    proof::Exit,
+};
+use tokio::{
+    io::AsyncReadExt,
+    net::unix::pipe,
+    process::{Child, Command},
+    time::timeout,
+};
+
+/// How many bytes of one command's output are kept: the first half and the last half.
+pub const OUTPUT_LIMIT: usize = 16 << 20;
+const HALF: usize = OUTPUT_LIMIT / 2;
+/// How long the sandbox's processes get to close the pipe once the command has ended.
+const DRAIN_LIMIT: Duration = Duration::from_secs(10);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Finished {
+    pub exit: Exit,
+    pub duration_ms: u64,
+}
+
+/// Runs `launch` with no input, appending both its streams to `output`, up to [`OUTPUT_LIMIT`]. Everything in the
+/// sandbox is killed after `limit`, or when the future is dropped.
+pub async fn run_to_file(launcher: &dyn Launcher, launch: Launch, output: &Path, limit: Duration) -> Result<Finished> {
+    let mut log = Log::open(output).or_io("open", output)?;
+    let command = Command::from(launcher.command(launch)?);
+    let program = command.as_std().get_program().to_owned();
+    let started = Instant::now();
+    let (mut reader, mut child) = spawn(command).or_io("start", &program)?;
+
+    let run = async {
+        tokio::select! {
+            status = child.wait() => return status.or_io("wait for", &program),
+            copied = log.copy(&mut reader) => copied.or_io("write", output)?,
+        }
+        child.wait().await.or_io("wait for", &program)
+    };
+    let exit = match timeout(limit, run).await {
+        Ok(status) => {
+            let status = status?;
+            Exit::Code { code: status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or_default()) }
+        }
+        Err(_) => {
+            child.kill().await.or_io("stop", &program)?;
+            Exit::TimedOut
+        }
+    };
+    let duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
+    let drained = timeout(DRAIN_LIMIT, log.copy(&mut reader)).await.unwrap_or(Ok(()));
+    drained.and_then(|()| log.write_tail()).or_io("write", output)?;
+    Ok(Finished { exit, duration_ms })
+}
+
+/// Takes the command, whose copies of the pipe must be closed for the output to end.
+fn spawn(mut command: Command) -> io::Result<(pipe::Receiver, Child)> {
+    let (reader, writer) = io::pipe()?;
+    command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).kill_on_drop(true);
+    Ok((pipe::Receiver::from_owned_fd(reader.into())?, command.spawn()?))
+}
+
+/// Writes the head as it comes, and holds the tail back until the end.
+struct Log {
+    file: File,
+    written: usize,
+    tail: VecDeque<u8>,
+    left_out: usize,
+}
+
+impl Log {
+    fn open(path: &Path) -> io::Result<Self> {
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        let file = File::options().create(true).append(true).open(path)?;
+        Ok(Self { file, written: 0, tail: VecDeque::new(), left_out: 0 })
+    }
+
+    async fn copy(&mut self, reader: &mut pipe::Receiver) -> io::Result<()> {
+        let mut buffer = vec![0; 64 << 10];
+        while let count @ 1.. = reader.read(&mut buffer).await? {
+            let (head, tail) = buffer[..count].split_at(count.min(HALF - self.written));
+            self.file.write_all(head)?;
+            self.written += head.len();
+            self.tail.write_all(tail)?;
+            let excess = self.tail.len().saturating_sub(HALF);
+            self.tail.drain(..excess);
+            self.left_out += excess;
+        }
+        Ok(())
+    }
+
+    fn write_tail(&mut self) -> io::Result<()> {
+        if let count @ 1.. = std::mem::take(&mut self.left_out) {
+            write!(self.file, "\n[Darn left out {count} bytes of output here.]\n")?;
+        }
+        self.file.write_all(std::mem::take(&mut self.tail).make_contiguous())
+    }
+}
+
+impl Drop for Log {
+    /// A cancelled command's last lines are kept too.
+    fn drop(&mut self) {
+        _ = self.write_tail();
+    }
+}
