@@ -6,7 +6,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext, launch::Launcher, run::Snapshot};
+use darn_model::{
+    Error, Result,
+    error::IoContext,
+    launch::{GIT_DIR, Launcher},
+    run::Snapshot,
+};
 use git2::Repository;
 
 use super::{Worktree, litter::Litter, state::State};
@@ -14,6 +19,7 @@ use crate::{
     files::{self, as_path},
     mirror::{pin, pinned},
     names::{check_inside, display_path, join_list, object_id, split_list},
+    process::Call,
     trees::{self, GitContext},
 };
 
@@ -22,6 +28,11 @@ const RECOVERY: &str = "recovery";
 const KEPT: &str = "kept";
 /// Marks a worktree whose files have begun to move out.
 const LEAVING: &str = "leaving";
+
+/// git passes over a folder that it may not read, which would then be removed unsaved.
+const MAKE_READABLE: &str = r"
+find . -type d ! -perm -700 -exec chmod u+rwx {} \; -o -type f ! -perm -400 -exec chmod u+r {} \;
+";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PutAway {
@@ -79,6 +90,8 @@ impl Worktree {
     }
 
     async fn record_recovery(&self, launcher: &dyn Launcher, state: &State, parent: &str) -> Result<()> {
+        let open_up = launcher.command(self.script(GIT_DIR, MAKE_READABLE, &[]))?;
+        Call::new(open_up, "read the worktree's files").bytes().await?;
         let (snapshot, scan) = self.take_snapshot(launcher, state, parent, "Save the worktree before removal").await?;
         let others = self.scanner(launcher, "list the ignored files", "git ls-files -z --others", &[])?.bytes().await?;
         let this = self.clone();

@@ -1,0 +1,63 @@
+use crate::world::{World, code};
+
+const FILES: &str = r"echo a > a; printf '.env\ndist\nlocal\n' > .gitignore";
+
+#[tokio::test]
+async fn putting_away_loses_nothing_and_restoring_brings_it_back() {
+    let world = World::new(FILES).await;
+    let setup = world.bench("setup").await;
+    setup.sh("echo locked > lock").await;
+    setup.worktree.note_setup(&*setup.launcher).await.unwrap();
+    let (bench, keep) = (world.copy("setup", "run").await, world.path("keep"));
+    assert_eq!(code(bench.worktree.restore(&*bench.launcher, &keep).await), "nothing_to_restore");
+    bench
+        .sh("echo b > a; echo new > new; echo key > .env; mkdir dist local node_modules; echo x > dist/x
+        echo x > node_modules/x; echo notes > local/notes; ln -s /absent local/link; git init -q nested; echo n > nested/n")
+        .await;
+
+    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    assert_eq!(put.kept, [".env", "local/link", "local/notes", "nested"]);
+    assert!(!bench.worktree.exists());
+    assert_eq!(world.sh("ls -d run* 2>/dev/null || cat keep/.env; stat -c %a keep"), "key\n700");
+    assert_eq!(world.sh("git -C mirror gc -q --prune=now; git -C mirror show refs/darn/runs/run/recovery:a"), "b");
+    assert_eq!(bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap(), put);
+    assert_eq!(code(bench.worktree.snapshot(&*bench.launcher, &bench.base, "Turn").await), "no_worktree");
+
+    let bench = world.copy("setup", "run").await;
+    for _ in 0..2 {
+        bench.worktree.restore(&*bench.launcher, &keep).await.unwrap();
+    }
+    let seen = bench.sh("cat a new .env lock local/notes nested/n; readlink local/link").await;
+    assert_eq!(seen, "b\nnew\nkey\nlocked\nnotes\nn\n/absent");
+    assert_eq!(bench.snapshot().await.tree, put.snapshot.tree);
+}
+
+#[tokio::test]
+async fn a_removal_that_stopped_half_way_is_finished_with_later_work() {
+    let world = World::new(FILES).await;
+    let (bench, keep) = (world.bench("run").await, world.path("keep"));
+    bench.sh("echo key > .env; mkdir local; echo notes > local/notes").await;
+    world.sh("touch keep");
+    assert_eq!(code(bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await), "io");
+    assert_eq!(bench.read(".env").unwrap(), "key\n");
+
+    world.sh("rm keep; mkdir keep; mv run/repo/.env keep; echo later > run/repo/a");
+    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    assert_eq!(put.kept, [".env", "local/notes"]);
+    assert_eq!(world.sh("cat keep/.env keep/local/notes"), "key\nnotes");
+    assert_eq!(world.mirror.read_file(&put.snapshot.tree, "a").await.unwrap().unwrap(), b"later\n");
+}
+
+#[tokio::test]
+async fn unreadable_folders_and_edits_in_submodules_are_saved() {
+    let world = World::new("git init -q module; git -C module commit -qm Module --allow-empty").await;
+    let (bench, keep) = (world.bench("run").await, world.path("keep"));
+    bench.sh("echo edit > module/file; mkdir shut; echo work > shut/file; chmod 0 shut/file shut").await;
+    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    assert_eq!(put.kept, ["module"]);
+
+    let bench = world.bench("run").await;
+    bench.worktree.restore(&*bench.launcher, &keep).await.unwrap();
+    assert_eq!(bench.sh("cat module/file shut/file").await, "edit\nwork");
+    assert_eq!(bench.changed().await, ["Added shut/file"]);
+}
