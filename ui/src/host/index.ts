@@ -1,0 +1,57 @@
+// The only module that talks to the host. `src-tauri/src/commands.rs` is the other end.
+
+import { Channel, invoke } from "@tauri-apps/api/core";
+import type { DarnEvent, Methods, Problem, SupervisorStatus } from "./generated";
+
+export type * from "./generated";
+
+export type Method = keyof Methods;
+export type Params<M extends Method> = Methods[M]["params"];
+export type Result<M extends Method> = Methods[M]["result"];
+
+export type Message =
+  | { kind: "connected"; status: SupervisorStatus; can_leave_demo: boolean }
+  | { kind: "lost"; error: Problem | null; can_leave_demo: boolean }
+  | { kind: "event"; event: DarnEvent };
+
+export interface SignIn {
+  /** Whether a terminal is running `command`. */
+  opened: boolean;
+  command: string;
+}
+
+/** Whatever was thrown, in the one form that the window shows. */
+export function asProblem(thrown: unknown): Problem {
+  if (typeof thrown === "object" && thrown !== null && "code" in thrown && "message" in thrown && "hint" in thrown) {
+    return { code: String(thrown.code), message: String(thrown.message), hint: String(thrown.hint) };
+  }
+  return {
+    code: "internal",
+    message: thrown instanceof Error ? thrown.message : String(thrown),
+    hint: "This is a fault in Darn. Try again, and report it if it comes back.",
+  };
+}
+
+async function ask<T>(command: string, args: Record<string, unknown> = {}): Promise<T> {
+  try {
+    return await invoke<T>(command, args);
+  } catch (thrown) {
+    throw asProblem(thrown);
+  }
+}
+
+let page: Channel<Message> | undefined;
+
+/** Connects afresh. The host reconnects by itself from then on. */
+export function attach(listener: (message: Message) => void): Promise<void> {
+  if (page) page.onmessage = () => undefined;
+  page = new Channel(listener);
+  return ask("attach", { page });
+}
+
+export const call = <M extends Method>(method: M, params: Params<M>) => ask<Result<M>>("call", { method, params });
+/** Takes effect at the next `attach`. */
+export const switchDemo = (demo: boolean) => ask<void>("switch_demo", { demo });
+export const pickFolder = () => ask<string | null>("pick_folder");
+export const openLink = (url: string) => ask<void>("open_link", { url });
+export const signInAgent = (agent: string) => ask<SignIn>("sign_in_agent", { agent });

@@ -1,0 +1,15 @@
+import type { Lane, RunView } from "../host";
+
+export type Row = { kind: "lane"; lane: Lane; size: number } | { kind: "run"; run: RunView };
+
+const ORDER: Lane[] = ["needs_you", "working", "in_review", "done"];
+
+/** Runs under their lanes. They keep their order, so that rows hold still; only Done shows the latest first. */
+export function laneRows(runs: RunView[]): Row[] {
+  return ORDER.flatMap((lane): Row[] => {
+    const own = runs.filter((run) => run.lane === lane);
+    if (lane === "done") own.sort((a, b) => b.updated_at - a.updated_at);
+    if (own.length === 0) return [];
+    return [{ kind: "lane", lane, size: own.length }, ...own.map((run) => ({ kind: "run" as const, run }))];
+  });
+}

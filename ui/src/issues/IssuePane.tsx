@@ -1,0 +1,115 @@
+import { ArrowUpRight, ChevronRight } from "lucide-react";
+import type { Check, RepoView, RunView } from "../host";
+import { Button } from "../kit/Button";
+import { Checks } from "../kit/Checks";
+import { useKeys } from "../kit/keys";
+import { Loaded, ProblemNotice } from "../kit/States";
+import { useSettled } from "../kit/time";
+import { RunStatus, Stitches } from "../run/Status";
+import { AgentPicker, useAgent } from "../settings/AgentPicker";
+import { go, openRun } from "../state/nav";
+import { useAction, useCall } from "../state/queries";
+import { browse, Link } from "../text/Link";
+import { startFix } from "./fix";
+import { IssueText } from "./IssueText";
+
+interface Props {
+  repo: RepoView;
+  number: number;
+  url: string | undefined;
+  /** The issue's newest run. */
+  run: RunView | undefined;
+}
+
+export function IssuePane({ repo, number, url, run }: Props) {
+  useKeys({ o: url !== undefined && (() => browse(url)), enter: run && (() => openRun(run)) });
+  return (
+    <section className="pane">
+      <header className="bar wide">
+        <span className="clip muted">{repo.name}</span>
+        <ChevronRight className="chevron muted" />
+        <strong className="grow">#{number}</strong>
+        {url && (
+          <Link href={url} className="button ghost">
+            Open on GitHub
+            <ArrowUpRight />
+          </Link>
+        )}
+      </header>
+      <IssueText repo={repo.id} number={number} />
+      {run && run.lane !== "done" && run.state !== "failed" ? (
+        <footer className="foot launch row">
+          <Stitches run={run} />
+          <RunStatus run={run} />
+          <span className="grow" />
+          <Button look="primary" keys="Enter" data-testid="open-run" onClick={() => openRun(run)}>
+            {run.next_action === "review" ? "Review the fix" : "Open the run"}
+          </Button>
+        </footer>
+      ) : (
+        <Launch repo={repo.id} number={number} last={run} />
+      )}
+    </section>
+  );
+}
+
+function headline(checks: Check[] | undefined): string {
+  if (!checks) return "Before a fix";
+  return checks.some(({ status }) => status === "error") ? "Not ready to start" : "Ready to start";
+}
+
+function Launch({ repo, number, last }: { repo: string; number: number; last: RunView | undefined }) {
+  const agent = useAgent()?.name;
+  const preflight = useCall(
+    "issues.preflight",
+    { repo, number, agent },
+    { enabled: useSettled(400), staleTime: 30_000 },
+  );
+  const fix = useAction(() => startFix({ repo, references: [`#${number}`], agent }));
+  const blocked = preflight.data?.some(({ status }) => status === "error") ?? false;
+  useKeys({ f: !blocked && !fix.isPending && (() => fix.mutate()) });
+  return (
+    <footer className="foot launch stack">
+      <div className="preflight small" data-testid="preflight">
+        <div className="row">
+          <h3 className="grow">{headline(preflight.data)}</h3>
+          {blocked && (
+            <Button look="ghost" onClick={() => go({ kind: "settings" })}>
+              Open settings
+            </Button>
+          )}
+          {blocked && (
+            <Button busy={preflight.isFetching} onClick={() => void preflight.refetch()}>
+              Check again
+            </Button>
+          )}
+        </div>
+        <Loaded query={preflight} waiting="Checking the issue, the branch, the agent and the sandbox">
+          {(checks) => <Checks checks={checks} />}
+        </Loaded>
+      </div>
+      <ProblemNotice problem={fix.error} />
+      <div className="row">
+        {last ? (
+          <button type="button" className="row grow small muted" onClick={() => openRun(last)}>
+            <span className="fixed">Last run</span>
+            <RunStatus run={last} />
+          </button>
+        ) : (
+          <span className="grow small muted">Nothing is pushed until you approve.</span>
+        )}
+        <AgentPicker />
+        <Button
+          look="primary"
+          keys="F"
+          data-testid="fix"
+          busy={fix.isPending}
+          disabled={blocked}
+          onClick={() => fix.mutate()}
+        >
+          Fix #{number}
+        </Button>
+      </div>
+    </footer>
+  );
+}

@@ -1,0 +1,93 @@
+import type { Comment, IssueDetail } from "../host";
+import { Loaded, Loading, ProblemNotice } from "../kit/States";
+import { useNow, useSettled } from "../kit/time";
+import { useCall } from "../state/queries";
+import { ago, capitalise, count } from "../text/format";
+import { Markdown } from "../text/Markdown";
+
+const DELETED = "a deleted account";
+
+/** The cached issue at once, then GitHub's present one. */
+export function IssueText({ repo, number }: { repo: string; number: number }) {
+  const cached = useCall("issues.show", { repo, number, refresh: false });
+  const settled = useSettled(300);
+  const fresh = useCall(
+    "issues.show",
+    { repo, number, refresh: true },
+    {
+      enabled: settled && cached.isSuccess,
+      staleTime: 60_000,
+      version: cached.data?.updated_at,
+    },
+  );
+  return (
+    <div className="scroll" tabIndex={0}>
+      <Loaded query={fresh.isSuccess ? fresh : cached} waiting="Reading the issue" className="padded">
+        {(issue) => (
+          <article className="issue stack" data-testid="issue-detail">
+            <Heading issue={issue} />
+            <ProblemNotice problem={issue.stale ?? fresh.error} tone="amber" />
+            {issue.body.trim() ? (
+              <Markdown text={issue.body} base={issue.url} />
+            ) : (
+              <p className="muted">No description.</p>
+            )}
+            {issue.comments.length > 0 && (
+              <ol className="comments">
+                {issue.comments.map((comment) => (
+                  <CommentView key={comment.id} comment={comment} issue={issue} />
+                ))}
+              </ol>
+            )}
+            {fresh.isPending && issue.comments.length < issue.comment_count && (
+              <Loading>Fetching {count(issue.comment_count, "comment")}</Loading>
+            )}
+          </article>
+        )}
+      </Loaded>
+    </div>
+  );
+}
+
+function Heading({ issue }: { issue: IssueDetail }) {
+  const now = useNow();
+  const assigned = issue.assignees.length > 0 ? `assigned to ${issue.assignees.join(", ")}` : "unassigned";
+  return (
+    <header>
+      <h1>{issue.title}</h1>
+      <div className="row wrap small muted">
+        <span>
+          Opened by <span className="medium soft">{issue.author ?? DELETED}</span> {ago(issue.created_at, now)} ·{" "}
+          {assigned}
+        </span>
+        {!issue.open && <span className="tag">Closed</span>}
+        {issue.locked && <span className="tag">Locked</span>}
+        {issue.labels.map((label) => (
+          <span key={label} className="tag">
+            {label}
+          </span>
+        ))}
+      </div>
+    </header>
+  );
+}
+
+function CommentView({ comment, issue }: { comment: Comment; issue: IssueDetail }) {
+  const now = useNow();
+  return (
+    <li data-testid="comment">
+      <span className="avatar" aria-hidden>
+        {comment.author?.charAt(0) ?? "?"}
+      </span>
+      <div className="grow">
+        <div className="row small">
+          <span className="medium">{comment.author ?? DELETED}</span>
+          {comment.role !== "none" && <span className="tag">{capitalise(comment.role.replaceAll("_", " "))}</span>}
+          {comment.author !== null && comment.author === issue.author && <span className="tag">Author</span>}
+          <span className="muted">{ago(comment.created_at, now)}</span>
+        </div>
+        <Markdown text={comment.body} base={issue.url} />
+      </div>
+    </li>
+  );
+}

@@ -1,0 +1,58 @@
+// Keyboard shortcuts. A name is a key ("j", "enter", "?"), with modifiers ("ctrl+k", "shift+f"), or "g i".
+
+import { useEffect, useEffectEvent } from "react";
+
+export type Keys = Record<string, (() => void) | false | undefined>;
+
+type Press = Pick<KeyboardEvent, "key" | "ctrlKey" | "metaKey" | "altKey" | "shiftKey">;
+
+export function keyName({ key, ctrlKey, metaKey, altKey, shiftKey }: Press): string {
+  // Shift is part of a sign such as "?" on some layouts and not on others.
+  const isSign = key.length === 1 && key.toLowerCase() === key.toUpperCase();
+  const parts = [(ctrlKey || metaKey) && "ctrl", altKey && "alt", shiftKey && !isSign && "shift", key.toLowerCase()];
+  return parts.filter(Boolean).join("+");
+}
+
+const WHILE_TYPING = new Set(["ctrl+k", "ctrl+,"]);
+const REPEATING = new Set(["j", "k", "arrowdown", "arrowup", "[", "]"]);
+const SEQUENCE_MS = 1500;
+
+const handlers: ((name: string) => boolean)[] = [];
+let leaderAt = -Infinity;
+
+function onKeyDown(event: KeyboardEvent): void {
+  if (event.defaultPrevented || event.isComposing || document.querySelector("[role=dialog], [role=menu]")) return;
+  const target = event.target instanceof HTMLElement ? event.target : document.body;
+  const key = keyName(event);
+  if (target.matches("textarea, select, input:not([type=checkbox])") && !WHILE_TYPING.has(key)) {
+    if (key === "escape") target.blur();
+    return;
+  }
+  if (key === "enter" && target.matches("button, a, summary")) return;
+  // A held key must not start several runs, or approve whatever comes next.
+  if (event.repeat && !REPEATING.has(key)) return;
+  const name = event.timeStamp - leaderAt < SEQUENCE_MS ? `g ${key}` : key;
+  leaderAt = name === "g" ? event.timeStamp : -Infinity;
+  if (handlers.findLast((handle) => handle(name))) event.preventDefault();
+}
+
+export const listenForKeys = () => addEventListener("keydown", onKeyDown);
+
+/** Shortcuts for as long as the component is mounted. They are off while the user types or a dialog is open. */
+export function useKeys(keys: Keys): void {
+  const handle = useEffectEvent((name: string) => {
+    const action = keys[name];
+    if (action) action();
+    return Boolean(action);
+  });
+  useEffect(() => {
+    const handler = (name: string) => handle(name);
+    handlers.push(handler);
+    return () => void handlers.splice(handlers.indexOf(handler), 1);
+  }, []);
+}
+
+/** The item `by` places from `index`, stopping at the ends. */
+export function step<T>(items: T[], index: number, by: number): T | undefined {
+  return items[Math.max(0, Math.min(items.length - 1, index + by))];
+}

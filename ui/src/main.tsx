@@ -1,0 +1,34 @@
+import "@fontsource-variable/inter/wght.css";
+import "@fontsource-variable/jetbrains-mono/wght.css";
+import "./kit/theme.css";
+import "./kit/base.css";
+import "./kit/kit.css";
+import { QueryClientProvider } from "@tanstack/react-query";
+import { createRoot } from "react-dom/client";
+import { listenForKeys } from "./kit/keys";
+import { Boundary } from "./kit/States";
+import { App } from "./shell/App";
+import { connect } from "./state/connection";
+import { queries } from "./state/queries";
+import { followTheme } from "./state/theme";
+
+followTheme();
+listenForKeys();
+connect();
+
+// The webview's own menu offers Back and Reload, which mean nothing here. It stays where there is text to copy.
+addEventListener("contextmenu", (event) => {
+  const onText = event.target instanceof Element && event.target.closest("input, textarea, a");
+  if (!onText && !getSelection()?.toString()) event.preventDefault();
+});
+
+const root = document.getElementById("root");
+if (root) {
+  createRoot(root).render(
+    <QueryClientProvider client={queries}>
+      <Boundary>
+        <App />
+      </Boundary>
+    </QueryClientProvider>,
+  );
+}

@@ -1,0 +1,64 @@
+import { Dialog } from "../kit/Dialog";
+import { closeOverlay } from "../state/nav";
+import { capitalise } from "../text/format";
+
+const GROUPS: Record<string, Record<string, string>> = {
+  Anywhere: {
+    "ctrl+k": "Commands and search",
+    "g i": "Go to the inbox",
+    "g 1–9": "Go to a repository",
+    n: "New task",
+    b: "Describe a bug",
+    "j k": "Next and previous",
+    o: "Open on GitHub",
+    esc: "Go back, or clear",
+  },
+  Issues: {
+    "/": "Search",
+    l: "Filter by label",
+    x: "Select",
+    f: "Fix this issue",
+    "shift+f": "Fix the selected issues",
+    a: "Choose the agent",
+    s: "Sync with GitHub",
+  },
+  Run: { enter: "Take the next action", "1–9": "Answer", r: "Write to the agent", d: "Show or leave the diff" },
+  Review: {
+    "[ ]": "Previous and next file",
+    v: "Mark the file as viewed",
+    e: "Edit the text",
+    r: "Ask for changes",
+    "ctrl+enter": "Approve",
+  },
+};
+
+export function KeyCaps({ keys }: { keys: string }) {
+  return (
+    <span className="key-caps">
+      {keys.split(" ").map((key) => (
+        <kbd key={key}>{key.split("+").map(capitalise).join(" ")}</kbd>
+      ))}
+    </span>
+  );
+}
+
+export function Shortcuts() {
+  return (
+    <Dialog title="Keyboard shortcuts" testId="shortcuts" onClose={closeOverlay}>
+      <div className="shortcuts">
+        {Object.entries(GROUPS).map(([group, shortcuts]) => (
+          <section key={group}>
+            <h3>{group}</h3>
+            {Object.entries(shortcuts).map(([keys, label]) => (
+              <div key={keys} className="row">
+                <span className="grow soft">{label}</span>
+                <KeyCaps keys={keys} />
+              </div>
+            ))}
+          </section>
+        ))}
+      </div>
+      <p className="small muted">Single keys are off while you type. Esc leaves a text field.</p>
+    </Dialog>
+  );
+}

@@ -1,0 +1,149 @@
+// One block of a conversation.
+
+import { Check, ShieldBan, X } from "lucide-react";
+import { memo } from "react";
+import { call } from "../host";
+import { Button } from "../kit/Button";
+import { Fold } from "../kit/Fold";
+import { Seam } from "../kit/Seam";
+import { Notice, ProblemNotice } from "../kit/States";
+import { acceptRun, useLive } from "../state/live";
+import { toastProblem } from "../state/toasts";
+import { CodeBlock } from "../text/Code";
+import { plainOutput } from "../text/format";
+import { Markdown } from "../text/Markdown";
+import { Ticks } from "../text/Ticks";
+import { OutputButton } from "./Output";
+import { type Block, splitReport, summarise, type ToolCall } from "./transcript";
+
+export const BlockView = memo(function BlockView({ run, block }: { run: string; block: Block }) {
+  switch (block.type) {
+    case "note":
+      return (
+        <div className="note">
+          <p className="grow soft">
+            <Ticks text={block.text} />
+          </p>
+          {block.output && <OutputButton run={run} name={block.output} title={block.text.replaceAll("`", "")} />}
+        </div>
+      );
+    case "measured":
+      return (
+        <Seam tone={block.ok ? "green" : "red"} className="measured" testId="measured">
+          {block.ok ? <Check className="toned" /> : <X className="toned" />}
+          <div className="grow">
+            <p className="medium">
+              <Ticks text={block.title} />
+            </p>
+            {block.detail && <pre>{plainOutput(block.detail)}</pre>}
+          </div>
+          {block.output && <OutputButton run={run} name={block.output} title={block.title.replaceAll("`", "")} />}
+        </Seam>
+      );
+    case "problem":
+      return <ProblemNotice problem={block.error} testId="logged-problem" />;
+    case "user":
+      return <p className="said">{block.text}</p>;
+    case "prompt":
+      return (
+        <Fold label="Prompt sent to the agent">
+          <pre className="code-block output">{block.text}</pre>
+        </Fold>
+      );
+    case "thought":
+      return (
+        <Fold label="Reasoning">
+          <div className="soft">
+            <Markdown text={block.text} />
+          </div>
+        </Fold>
+      );
+    case "text":
+      return <Message text={block.text} />;
+    case "tools":
+      return <Tools calls={block.calls} />;
+    case "blocked":
+      return <Blocked run={run} host={block.host} />;
+  }
+});
+
+function Message({ text }: { text: string }) {
+  const { prose, report } = splitReport(text);
+  return (
+    <div className="message" data-testid="agent-message">
+      {prose && <Markdown text={prose} />}
+      {report !== undefined && (
+        <Fold label="Report">
+          <CodeBlock text={indented(report)} language="json" />
+        </Fold>
+      )}
+    </div>
+  );
+}
+
+function indented(json: string): string {
+  try {
+    return JSON.stringify(JSON.parse(json), null, 2);
+  } catch {
+    return json;
+  }
+}
+
+function Tools({ calls }: { calls: ToolCall[] }) {
+  const [only] = calls;
+  if (only && calls.length === 1) return <Tool call={only} />;
+  return (
+    <Fold label={summarise(calls)} testId="tool-calls">
+      {calls.map((one, index) => (
+        <Tool key={index} call={one} />
+      ))}
+    </Fold>
+  );
+}
+
+function Tool({ call: { name, summary, result } }: { call: ToolCall }) {
+  const label = (
+    <>
+      <span className="fixed">{name}</span>
+      <code className="clip">{summary}</code>
+      {result?.ok === false && (
+        <span className="fixed toned" data-tone="red">
+          Failed
+        </span>
+      )}
+    </>
+  );
+  const output = result ? plainOutput(result.output) || "No output." : "No result yet.";
+  return (
+    <Fold label={label} testId="tool-call">
+      <pre className="code-block output">{`${summary}\n\n${output}`}</pre>
+    </Fold>
+  );
+}
+
+function Blocked({ run, host }: { run: string; host: string }) {
+  const allowed = useLive(({ runs }) => runs.find(({ id }) => id === run)?.hosts.includes(host));
+  if (allowed)
+    return (
+      <p className="soft">
+        The sandbox refused <code>{host}</code>. It is allowed now.
+      </p>
+    );
+  const allow = () => void call("runs.allow_host", { run, host }).then(acceptRun, toastProblem);
+  return (
+    <Notice
+      tone="amber"
+      icon={<ShieldBan />}
+      actions={
+        <Button data-testid="allow-host" onClick={allow}>
+          Allow for this run
+        </Button>
+      }
+    >
+      <p className="medium">
+        The sandbox refused <code>{host}</code>
+      </p>
+      <p className="small soft">If you allow it, the agent can send data there as well as read.</p>
+    </Notice>
+  );
+}

@@ -1,0 +1,71 @@
+import { ArrowUp } from "lucide-react";
+import { useRef } from "react";
+import { call, type RunView } from "../host";
+import { IconButton } from "../kit/Button";
+import { useKeys } from "../kit/keys";
+import { ProblemNotice } from "../kit/States";
+import { TextArea } from "../kit/TextArea";
+import { useDraft } from "../state/drafts";
+import { acceptRun } from "../state/live";
+import { useAction } from "../state/queries";
+import { awaitsApproval, isBusy } from "./facts";
+
+/** The run's one unsent message, which is cleared only once the supervisor has it. */
+export function useReply(run: RunView, onSent?: () => void) {
+  const [text = "", setDraft] = useDraft(`${run.id}/reply`);
+  const sending = useAction(async () => {
+    acceptRun(await call("runs.reply", { run: run.id, text }));
+    setDraft(undefined);
+    onSent?.();
+  });
+  const empty = text.trim() === "";
+  return {
+    text,
+    empty,
+    busy: sending.isPending,
+    error: sending.error,
+    setText: (typed: string) => setDraft(typed || undefined),
+    send: () => (empty || sending.isPending ? undefined : sending.mutate()),
+  };
+}
+
+function invitation(run: RunView): string {
+  if (isBusy(run)) return "Steer the agent. It reads this at its next turn.";
+  if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
+  if (awaitsApproval(run)) return "Ask for changes";
+  return run.ask ? "Answer in words" : "Go on with a message to the agent";
+}
+
+export function Composer({ run }: { run: RunView }) {
+  const reply = useReply(run);
+  const area = useRef<HTMLTextAreaElement>(null);
+  useKeys({ r: () => area.current?.focus() });
+  return (
+    <>
+      <ProblemNotice problem={reply.error} />
+      <div className="field composer">
+        <TextArea
+          ref={area}
+          aria-label="Message to the agent"
+          placeholder={invitation(run)}
+          data-testid="reply"
+          value={reply.text}
+          readOnly={reply.busy}
+          onChange={reply.setText}
+          onSubmit={reply.send}
+          enterSubmits
+        />
+        {reply.empty && <kbd>R</kbd>}
+        <IconButton
+          label="Send (Enter)"
+          look="plain"
+          icon={<ArrowUp />}
+          data-testid="reply-send"
+          busy={reply.busy}
+          disabled={reply.empty}
+          onClick={reply.send}
+        />
+      </div>
+    </>
+  );
+}

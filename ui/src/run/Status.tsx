@@ -1,0 +1,95 @@
+import { CircleCheck, CircleDashed, CircleDot, CircleSlash, CircleX, Clock, GitPullRequest } from "lucide-react";
+import type { Lane, RunView } from "../host";
+import { useNow } from "../kit/time";
+import { count, dollars, duration } from "../text/format";
+import { Ticks } from "../text/Ticks";
+import { LANES, stageLabel, stageTime, toneOf } from "./facts";
+import "./status.css";
+
+const ICONS = { needs_you: CircleDot, working: CircleDashed, in_review: GitPullRequest, done: CircleCheck };
+
+export function LaneIcon({ lane }: { lane: Lane }) {
+  const Icon = ICONS[lane];
+  return <Icon className="toned" data-tone={LANES[lane].tone} />;
+}
+
+export function RunIcon({ run }: { run: RunView }) {
+  const Icon = run.state === "failed" ? CircleX : run.state === "cancelled" ? CircleSlash : ICONS[run.lane];
+  return <Icon className="toned" data-tone={toneOf(run)} />;
+}
+
+export function RunStatus({ run }: { run: RunView }) {
+  return (
+    <span
+      className="run-status small toned"
+      data-tone={toneOf(run)}
+      data-testid="run-status"
+      data-state={run.state}
+      title={run.blocker}
+    >
+      <RunIcon run={run} />
+      <span className="clip">
+        <Ticks text={run.blocker} />
+      </span>
+    </span>
+  );
+}
+
+/** The checklist at its smallest: one stitch a stage. */
+export function Stitches({ run }: { run: RunView }) {
+  return (
+    <span className="stitches" data-tone={toneOf(run)} title={stageLabel(run.stage)}>
+      {run.stages.map(({ stage, status }) => (
+        <i key={stage} data-status={status} />
+      ))}
+    </span>
+  );
+}
+
+const useRunClock = (run: RunView) => useNow(run.state === "working" ? 1000 : 60_000);
+
+export function Stages({ run }: { run: RunView }) {
+  const now = useRunClock(run);
+  return (
+    <ol className="stages" data-tone={toneOf(run)} aria-label="Stages">
+      {run.stages.map((progress) => {
+        const { stage, status } = progress;
+        const time = stageTime(progress, now);
+        return (
+          <li
+            key={stage}
+            data-status={status}
+            data-testid={`stage-${stage}`}
+            aria-current={status === "current" && "step"}
+          >
+            <svg aria-hidden>
+              <line x1="12" x2="100%" y1="6" y2="6" />
+              {status === "current" && (
+                <path d="M11 6q0-2.2 4-2.2L42 6 15 8.2Q11 8.2 11 6Zm2.5 0q3 1.6 7 0-4-1.6-7 0Z" />
+              )}
+              <circle cx="4" cy="6" r={status === "current" ? 4 : 2.6} />
+            </svg>
+            <span className="clip">{stageLabel(stage)}</span>
+            <span className="muted figures">{status === "skipped" ? "Skipped" : time > 0 && duration(time)}</span>
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+export function Spending({ run }: { run: RunView }) {
+  const now = useRunClock(run);
+  const { cost_usd: cost, input_tokens: input, output_tokens: output } = run.usage;
+  const time = run.stages.reduce((sum, stage) => sum + stageTime(stage, now), 0);
+  return (
+    <span
+      className="run-status fixed small soft figures"
+      title={`Time at work. ${count(input, "token")} in, ${count(output, "token")} out.`}
+    >
+      <Clock />
+      {duration(time)}
+      {cost !== null && ` · ${dollars(cost)}`}
+    </span>
+  );
+}

@@ -1,0 +1,74 @@
+import { type Account, call, type TokenSource } from "../host";
+import { Button } from "../kit/Button";
+import { CheckIcon } from "../kit/Checks";
+import { Loaded, ProblemNotice } from "../kit/States";
+import { useLive } from "../state/live";
+import { useAction, useCall } from "../state/queries";
+import { Link } from "../text/Link";
+import { recheck, SecretForm, Section } from "./parts";
+
+const SOURCES: Record<TokenSource, string> = {
+  environment: "with the token in your environment",
+  keyring: "with the token in your keyring",
+  gh: "through the GitHub CLI",
+};
+
+export function GitHub() {
+  const accounts = useCall("github.accounts", {}, { staleTime: 10_000 });
+  return (
+    <Section title="GitHub" about="Darn reads issues and opens pull requests as you. Agents never see the token.">
+      <Loaded query={accounts} waiting="Asking who is signed in">
+        {(all) => all.map((account) => <AccountRow key={account.host} account={account} />)}
+      </Loaded>
+    </Section>
+  );
+}
+
+function AccountRow({ account }: { account: Account }) {
+  const { host, login, source } = account;
+  const signOut = useAction(() => call("github.sign_out", { host }).then(recheck));
+  const signIn = async (token: string) => {
+    await call("github.sign_in", { host, token });
+    // Each repository shows its own failure, as `sync_error`.
+    const repos = useLive.getState().repos.filter((repo) => repo.host === host);
+    void Promise.allSettled(repos.map((repo) => call("issues.sync", { repo: repo.id })));
+  };
+  return (
+    <div className="stack" data-testid="account" data-host={host} data-login={login}>
+      <div className="row">
+        <CheckIcon status={login ? "ok" : "warning"} />
+        <span className="medium fixed">{host}</span>
+        <span className="grow soft">
+          {login ? (
+            <>
+              Signed in as <strong>{login}</strong> {source && SOURCES[source]}
+            </>
+          ) : (
+            "Not signed in"
+          )}
+        </span>
+        {source === "keyring" && (
+          <Button data-testid="sign-out" busy={signOut.isPending} onClick={() => signOut.mutate()}>
+            Sign out
+          </Button>
+        )}
+      </div>
+      <ProblemNotice problem={signOut.error ?? account.error} tone="amber" />
+      {!login && (
+        <>
+          <SecretForm label="Paste a token" button="Sign in" testId="github-token" save={signIn} />
+          <p className="small muted">
+            <Link href={`https://${host}/settings/tokens/new?scopes=repo&description=Darn`}>Make a token</Link> with the{" "}
+            <code>repo</code> scope. It goes to your system's keyring.
+            {account.gh_installed && (
+              <>
+                {" "}
+                Or run <code>gh auth login</code>, and Darn uses that sign-in.
+              </>
+            )}
+          </p>
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,84 @@
+import type { RunView } from "../host";
+import { Inbox } from "../inbox/Inbox";
+import { Issues } from "../issues/Issues";
+import { useKeys } from "../kit/keys";
+import { Boundary } from "../kit/States";
+import { GLOBAL, repoCommands } from "../palette/commands";
+import { Palette } from "../palette/Palette";
+import { Shortcuts } from "../palette/Shortcuts";
+import { Review } from "../review/Review";
+import { OutputDialog } from "../run/Output";
+import { AddRepoDialog } from "../settings/Repos";
+import { Settings } from "../settings/Settings";
+import { useLive } from "../state/live";
+import { type Screen, show, useNav } from "../state/nav";
+import { TaskDialog } from "../task/TaskDialog";
+import { Connection, Starting } from "./Connection";
+import { DemoLabel, Sidebar } from "./Sidebar";
+import { Toasts } from "./Toasts";
+import "./shell.css";
+
+export function App() {
+  const ready = useLive((live) => live.ready);
+  return (
+    <>
+      {ready ? <Shell /> : <Starting />}
+      <Toasts />
+    </>
+  );
+}
+
+function Shell() {
+  const screen = useNav((nav) => nav.screen);
+  const repos = useLive((live) => live.repos);
+  const run = useLive(({ runs }) => (screen.kind === "inbox" ? runs.find(({ id }) => id === screen.run) : undefined));
+  const reviewing = screen.kind === "inbox" && screen.tab === "review" && run !== undefined;
+  useKeys({
+    "ctrl+k": () => show({ kind: "palette" }),
+    ...Object.fromEntries(
+      [...GLOBAL, ...repoCommands(repos)].flatMap((one) => (one.keys ? [[one.keys, one.run]] : [])),
+    ),
+  });
+  return (
+    <div className="shell">
+      <Sidebar screen={screen} folded={reviewing} />
+      <div className="pane">
+        <Connection />
+        <main>
+          <Boundary key={screen.kind}>
+            {reviewing ? <Review key={run.id} run={run} /> : <Main screen={screen} run={run} />}
+          </Boundary>
+        </main>
+        <DemoLabel />
+      </div>
+      <Overlays />
+    </div>
+  );
+}
+
+function Main({ screen, run }: { screen: Screen; run: RunView | undefined }) {
+  const repo = useLive(({ repos }) =>
+    screen.kind === "issues" ? repos.find(({ id }) => id === screen.repo) : undefined,
+  );
+  if (repo) return <Issues key={repo.id} repo={repo} />;
+  if (screen.kind === "inbox") return <Inbox selected={run} tab={screen.tab ?? "run"} />;
+  return <Settings welcome={screen.kind === "welcome"} />;
+}
+
+function Overlays() {
+  const overlay = useNav((nav) => nav.overlay);
+  switch (overlay?.kind) {
+    case "palette":
+      return <Palette />;
+    case "shortcuts":
+      return <Shortcuts />;
+    case "add-repo":
+      return <AddRepoDialog />;
+    case "task":
+      return <TaskDialog mode={overlay.mode} />;
+    case "output":
+      return <OutputDialog run={overlay.run} name={overlay.name} title={overlay.title} />;
+    case undefined:
+      return null;
+  }
+}

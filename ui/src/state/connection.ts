@@ -1,0 +1,63 @@
+// Applies what the host sends.
+
+import { asProblem, attach, type DarnEvent, type Message, switchDemo } from "../host";
+import { useLive, withRun } from "./live";
+import { firstScreen, go, openRun, useNav } from "./nav";
+import { queries, refresh } from "./queries";
+import { toastProblem } from "./toasts";
+
+export function connect(): void {
+  attach(receive).catch((thrown) => useLive.setState({ lost: { error: asProblem(thrown) } }));
+}
+
+export async function showDemo(demo: boolean): Promise<void> {
+  await switchDemo(demo);
+  useLive.setState(useLive.getInitialState());
+  useNav.setState(useNav.getInitialState());
+  queries.clear();
+  connect();
+}
+
+export const leaveDemo = () => void showDemo(false).catch(toastProblem);
+
+function receive(message: Message): void {
+  switch (message.kind) {
+    case "connected":
+      return useLive.setState({ lost: null, status: message.status, canLeaveDemo: message.can_leave_demo });
+    case "lost":
+      return useLive.setState({ lost: { error: message.error }, canLeaveDemo: message.can_leave_demo });
+    case "event":
+      return apply(message.event);
+  }
+}
+
+function apply(event: DarnEvent): void {
+  const live = useLive.getState();
+  switch (event.type) {
+    case "snapshot":
+      if (!live.ready) go(firstScreen(event.runs, event.repos));
+      useLive.setState({ ready: true, runs: event.runs, repos: event.repos });
+      return void queries.invalidateQueries();
+    case "run":
+      return useLive.setState({ runs: withRun(live.runs, event.run) });
+    case "repos":
+      return useLive.setState({ repos: event.repos });
+    case "issues":
+      refresh("issues.list", { repo: event.repo });
+      return refresh("issues.show", { repo: event.repo, refresh: false });
+    case "log":
+      return useLive.setState({ logEnds: { ...live.logEnds, [event.run]: event.end } });
+    case "open":
+      return event.run === null ? undefined : openNamedRun(event.run);
+    case "unknown":
+      return;
+  }
+}
+
+function openNamedRun(name: string): void {
+  const { runs } = useLive.getState();
+  const [run, another] = runs.filter(({ id }) => id.startsWith(name));
+  if (run && !another) return openRun(run);
+  const message = run ? `Several runs start with \`${name}\`.` : `There is no run \`${name}\`.`;
+  toastProblem({ code: "no_such_run", message, hint: "Pick one from the inbox." });
+}

@@ -1,0 +1,38 @@
+// The supervisor's state, as its events describe it.
+
+import { create } from "zustand";
+import type { Problem, RepoView, RunView, SupervisorStatus } from "../host";
+
+export interface Live {
+  /** The first snapshot has arrived. */
+  ready: boolean;
+  /** Set while the supervisor is away. */
+  lost: { error: Problem | null } | null;
+  status: SupervisorStatus | null;
+  canLeaveDemo: boolean;
+  /** Newest first. */
+  runs: RunView[];
+  repos: RepoView[];
+  logEnds: Record<string, number>;
+}
+
+export const useLive = create<Live>(() => ({
+  ready: false,
+  lost: null,
+  status: null,
+  canLeaveDemo: false,
+  runs: [],
+  repos: [],
+  logEnds: {},
+}));
+
+export function withRun(runs: RunView[], run: RunView): RunView[] {
+  return runs.some(({ id }) => id === run.id) ? runs.map((old) => (old.id === run.id ? run : old)) : [run, ...runs];
+}
+
+/** Takes a run from a reply, unless an event has already brought a state at least as new. */
+export function acceptRun(run: RunView): void {
+  const { runs } = useLive.getState();
+  const known = runs.find(({ id }) => id === run.id);
+  if (!known || known.updated_at < run.updated_at) useLive.setState({ runs: withRun(runs, run) });
+}

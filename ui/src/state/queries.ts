@@ -1,0 +1,43 @@
+// Calls to the supervisor, with their loading and error states.
+
+import { QueryClient, useMutation, useQuery, type UseQueryOptions } from "@tanstack/react-query";
+import { call, type Method, type Params, type Problem, type Result } from "../host";
+
+declare module "@tanstack/react-query" {
+  interface Register {
+    defaultError: Problem;
+  }
+}
+
+// Events say when an answer is out of date, and the socket works with no network.
+export const queries = new QueryClient({
+  defaultOptions: {
+    queries: { staleTime: Infinity, retry: false, networkMode: "always" },
+    mutations: { networkMode: "always", gcTime: 0 },
+  },
+});
+
+type Options<M extends Method> = Pick<
+  UseQueryOptions<Result<M>, Problem>,
+  "enabled" | "staleTime" | "placeholderData"
+> & {
+  /** Asks again whenever this changes. */
+  version?: unknown;
+};
+
+export function useCall<M extends Method>(method: M, params: Params<M>, { version, ...options }: Options<M> = {}) {
+  return useQuery<Result<M>, Problem>({
+    queryKey: [method, params, version],
+    queryFn: () => call(method, params),
+    ...options,
+  });
+}
+
+/** Asks again for every answer of `method` whose parameters include `params`. */
+export function refresh<M extends Method>(method: M, params: Partial<Params<M>> = {}): void {
+  void queries.invalidateQueries({ queryKey: [method, params] });
+}
+
+export function useAction<Input = void, Output = unknown>(action: (input: Input) => Promise<Output>) {
+  return useMutation({ mutationFn: action });
+}

@@ -1,0 +1,38 @@
+import { create } from "zustand";
+import { asProblem } from "../host";
+
+export interface Toast {
+  id: number;
+  message: string;
+  /** Only a problem has one. It stays until it is closed. */
+  hint?: string;
+  action?: { label: string; run: () => void };
+}
+
+export const useToasts = create<{ toasts: Toast[] }>(() => ({ toasts: [] }));
+
+let lastId = 0;
+
+export function closeToast(id: number): void {
+  useToasts.setState(({ toasts }) => ({ toasts: toasts.filter((other) => other.id !== id) }));
+}
+
+export function toast(content: Omit<Toast, "id">): void {
+  const id = ++lastId;
+  useToasts.setState(({ toasts }) => ({
+    toasts: [...toasts.filter(({ message }) => message !== content.message).slice(-2), { ...content, id }],
+  }));
+  if (content.hint === undefined) setTimeout(() => closeToast(id), content.action ? 10_000 : 3000);
+}
+
+export function toastProblem(thrown: unknown): void {
+  const { message, hint } = asProblem(thrown);
+  toast({ message, hint });
+}
+
+export function copy(text: string): void {
+  navigator.clipboard.writeText(text).then(
+    () => toast({ message: "Copied." }),
+    () => toast({ message: "The clipboard refused the text.", hint: `Select it and copy it: ${text}` }),
+  );
+}

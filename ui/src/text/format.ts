@@ -1,0 +1,42 @@
+export function count(amount: number, one: string, many = `${one}s`): string {
+  return `${amount.toLocaleString("en")} ${amount === 1 ? one : many}`;
+}
+
+export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** `fix_anyway` as "Fix anyway". */
+export const humanise = (name: string) => capitalise(name.replaceAll("_", " "));
+
+export function duration(ms: number): string {
+  const seconds = Math.floor(Math.max(0, ms) / 1000);
+  const minutes = Math.floor(seconds / 60);
+  const two = (part: number) => String(part % 60).padStart(2, "0");
+  if (seconds < 1) return "<1s";
+  if (minutes < 1) return `${seconds}s`;
+  return minutes < 60 ? `${minutes}m ${two(seconds)}s` : `${Math.floor(minutes / 60)}h ${two(minutes)}m`;
+}
+
+const UNITS = [
+  { name: "year", short: "y", minutes: 525_600 },
+  { name: "month", short: "mo", minutes: 43_200 },
+  { name: "week", short: "w", minutes: 10_080 },
+  { name: "day", short: "d", minutes: 1440 },
+  { name: "hour", short: "h", minutes: 60 },
+  { name: "minute", short: "m", minutes: 1 },
+];
+
+export function ago(then: number, now: number, style: "long" | "short" = "long"): string {
+  const minutes = (now - then) / 60_000;
+  const unit = UNITS.find((candidate) => minutes >= candidate.minutes);
+  if (!unit) return style === "long" ? "just now" : "now";
+  const amount = Math.floor(minutes / unit.minutes);
+  return style === "long" ? `${count(amount, unit.name)} ago` : `${amount}${unit.short}`;
+}
+
+export const dollars = (amount: number) => (amount > 0 && amount < 0.01 ? "<$0.01" : `$${amount.toFixed(2)}`);
+
+/** A command's output without its colour and cursor codes. */
+export function plainOutput(text: string): string {
+  // oxlint-disable-next-line no-control-regex
+  return text.replace(/\u001b\[[0-?]*[ -/]*[@-~]/g, "");
+}

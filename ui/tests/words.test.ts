@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { linkedIssue } from "../src/issues/fix";
+import { keyName } from "../src/kit/keys";
+import { optionLabel } from "../src/run/facts";
+import { ago, duration, plainOutput } from "../src/text/format";
+
+test("fixed options get labels, and an agent's own words are left alone", () => {
+  const label = (kind: "stuck" | "question", option: string) => optionLabel({ kind, text: "", options: [] }, option);
+  expect(label("stuck", "fix_anyway")).toBe("Fix it without a test");
+  expect(label("stuck", "wait_a_while")).toBe("Wait a while");
+  expect(label("question", "try_again")).toBe("try_again");
+});
+
+test("times are short", () => {
+  expect([-5, 59_999, 65_000, 3_720_000].map(duration)).toEqual(["<1s", "59s", "1m 05s", "1h 02m"]);
+  expect([ago(9, 0), ago(0, 3_600_000), ago(0, 2 * 86_400_000, "short")]).toEqual(["just now", "1 hour ago", "2d"]);
+});
+
+test("output loses its colour codes", () => {
+  expect(plainOutput("\u001b[1;31mfailed\u001b[0m [1m]")).toBe("failed [1m]");
+});
+
+test("a pasted link names an issue of this repository only", () => {
+  expect(linkedIssue(" https://github.com/Acme/Shop/issues/12#issuecomment-3 ", "github.com/acme/shop")).toBe(12);
+  expect(linkedIssue("https://github.com/acme/other/issues/12", "github.com/acme/shop")).toBeUndefined();
+});
+
+test("a key's name counts Shift for letters but not for signs", () => {
+  const none = { ctrlKey: false, metaKey: false, altKey: false, shiftKey: false };
+  expect(keyName({ ...none, key: "F", shiftKey: true })).toBe("shift+f");
+  expect(keyName({ ...none, key: "F" })).toBe("f");
+  expect(keyName({ ...none, key: "?", shiftKey: true })).toBe("?");
+  expect(keyName({ ...none, key: "Enter", ctrlKey: true })).toBe("ctrl+enter");
+});
