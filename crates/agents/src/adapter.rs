@@ -1,0 +1,67 @@
+//! What Darn needs to know about one kind of agent.
+
+use std::{collections::BTreeMap, path::Path};
+
+use darn_model::agent::{AgentProtocol, AgentSpec};
+use futures_util::future::BoxFuture;
+
+use crate::{
+    claude::Claude,
+    command::Command,
+    turn::{Turn, TurnOutcome},
+};
+
+pub(crate) fn of(spec: &AgentSpec) -> &'static dyn Adapter {
+    match spec.protocol {
+        AgentProtocol::Claude => &Claude,
+        AgentProtocol::Command => &Command,
+    }
+}
+
+pub(crate) trait Adapter: Sync {
+    fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome>;
+
+    fn needs_model(&self, spec: &AgentSpec) -> bool;
+
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route>;
+
+    fn login(&self) -> Option<Login> {
+        None
+    }
+
+    /// The arguments that make the program print its version.
+    fn version_args(&self) -> Option<&'static [&'static str]> {
+        None
+    }
+}
+
+/// Where the proxy sends the agent's model requests, and what it adds to them.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Route {
+    pub base_url: String,
+    pub headers: Vec<(String, String)>,
+}
+
+/// Leaves out the headers, which hold the key.
+impl std::fmt::Debug for Route {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Route").field("base_url", &self.base_url).finish_non_exhaustive()
+    }
+}
+
+/// An agent's own way of signing in.
+pub(crate) struct Login {
+    pub args: &'static [&'static str],
+    /// The variables that name the folder to keep the sign-in in.
+    pub folder_vars: &'static [&'static str],
+    /// What a sign-in leaves in that folder.
+    pub file: &'static str,
+    /// What a signed-in agent must reach.
+    pub hosts: &'static [&'static str],
+}
+
+impl Login {
+    pub fn env(&self, folder: &Path) -> BTreeMap<String, String> {
+        self.folder_vars.iter().map(|name| ((*name).to_owned(), folder.to_string_lossy().into_owned())).collect()
+    }
+}

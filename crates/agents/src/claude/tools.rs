@@ -1,0 +1,55 @@
+//! Claude Code's tools, in Darn's terms.
+
+use darn_model::log::ToolKind;
+use serde_json::{Value, json};
+
+use super::stream::{items, text};
+
+pub(super) const ASK: &str = "AskUserQuestion";
+
+pub(super) fn describe(name: &str, input: &Value) -> (ToolKind, String) {
+    let (kind, field) = match name {
+        "Bash" => (ToolKind::Command, "command"),
+        "Read" => (ToolKind::Read, "file_path"),
+        "Edit" | "Write" => (ToolKind::Edit, "file_path"),
+        "NotebookEdit" => (ToolKind::Edit, "notebook_path"),
+        "Glob" | "Grep" => (ToolKind::Search, "pattern"),
+        "WebFetch" => (ToolKind::Fetch, "url"),
+        _ => (ToolKind::Other, "description"),
+    };
+    (kind, input[field].as_str().map_or_else(|| input.to_string(), str::to_owned))
+}
+
+/// A tool's result is a string or a list of blocks, of which some may be pictures.
+pub(super) fn output(content: &Value) -> String {
+    let block =
+        |block: &Value| block["text"].as_str().map_or_else(|| format!("[{}]", text(&block["type"])), Into::into);
+    content.as_str().map_or_else(|| items(content).iter().map(block).collect::<Vec<_>>().join("\n"), str::to_owned)
+}
+
+/// A message that ends in the report which asks the user. The tool takes several questions, and several picks for
+/// each; those are answered in words, so their choices are only listed.
+pub(super) fn question(input: &Value) -> String {
+    let questions = items(&input["questions"]);
+    let one_pick = matches!(questions, [only] if only["multiSelect"] != true);
+    let mut paragraphs = Vec::new();
+    let mut options = Vec::new();
+    for question in questions {
+        paragraphs.push(text(&question["question"]).to_owned());
+        let mut list = Vec::new();
+        for option in items(&question["options"]) {
+            let (label, description) = (text(&option["label"]), text(&option["description"]));
+            if one_pick {
+                options.push(label);
+            }
+            if !description.is_empty() && description != label {
+                list.push(format!("- {label}: {description}"));
+            } else if !one_pick {
+                list.push(format!("- {label}"));
+            }
+        }
+        paragraphs.extend((!list.is_empty()).then(|| list.join("\n")));
+    }
+    let report = json!({"question": paragraphs.join("\n\n"), "options": options});
+    format!("I have a question before I go on.\n\n```json\n{report}\n```\n")
+}

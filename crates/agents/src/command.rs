@@ -1,0 +1,124 @@
+//! The `command` protocol: any program, with the prompt on standard input and its message on standard output.
+
+use std::time::Duration;
+
+use darn_model::{Result, agent::AgentSpec, launch::MODEL_URL, run::TurnKind};
+use futures_util::future::BoxFuture;
+use serde_json::{Map, Value};
+use tokio::time::Instant;
+
+use crate::{
+    adapter::{Adapter, Route},
+    decode::Utf8,
+    process::{Output, Process},
+    transcript::Voice,
+    turn::{Auth, Turn, TurnOutcome},
+};
+
+/// At least this much of the message's end is kept. The log gets all of it.
+const MESSAGE_KEPT: usize = 1024 * 1024;
+/// How much may follow a report, as a word of farewell, for the agent to count as done.
+const FAREWELL: usize = 200;
+/// How long an unfinished word waits for its end before it is shown.
+const WORD_WAIT: Duration = Duration::from_millis(250);
+
+pub(crate) struct Command;
+
+impl Adapter for Command {
+    fn turn<'a>(&self, mut turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
+        Box::pin(async move { TurnOutcome::bare(run(&mut turn).await) })
+    }
+
+    fn needs_model(&self, spec: &AgentSpec) -> bool {
+        spec.base_url.is_some() && spec.api_key_env.is_some()
+    }
+
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+        let header = (!key.is_empty()).then(|| ("authorization".to_owned(), format!("Bearer {key}")));
+        Some(Route { base_url: spec.base_url.clone()?, headers: header.into_iter().collect() })
+    }
+}
+
+async fn run(turn: &mut Turn<'_>) -> Result<String> {
+    let env: &[_] = if turn.request.auth == Auth::Proxy { &[("DARN_MODEL_URL", MODEL_URL)] } else { &[] };
+    let label = &turn.request.spec.label;
+    let mut process = Process::start(turn.launcher, turn.launch(&[], env), label, turn.limits.silence)?;
+    process.send(turn.request.prompt.as_bytes());
+    process.close_input();
+
+    let mut utf8 = Utf8::default();
+    let mut message = Message { stage: turn.request.stage, text: String::new(), cut: false };
+    let mut stop_at: Option<Instant> = None;
+    let stalled = loop {
+        let show_at = turn.transcript.holds_a_word().then(|| Instant::now() + WORD_WAIT);
+        match process.read(stop_at.into_iter().chain(show_at).min()).await {
+            Output::Data(chunk) => {
+                let piece = utf8.push(&chunk);
+                message.push(&piece);
+                turn.transcript.say(Voice::Text, &piece).await;
+                let earlier = stop_at.filter(|_| !piece.contains("```"));
+                stop_at = message.is_done().then(|| earlier.unwrap_or(Instant::now() + turn.limits.grace));
+            }
+            Output::Due if stop_at.is_none_or(|at| at > Instant::now()) => turn.transcript.flush().await,
+            Output::Due | Output::Ended => break false,
+            Output::Stalled => break true,
+        }
+    };
+    process.stop().await;
+    let piece = utf8.finish();
+    message.push(&piece);
+    turn.transcript.say(Voice::Text, &piece).await;
+    turn.transcript.flush().await;
+
+    match message.report() {
+        // What is left of a cut message may start inside a code block, which would hide the report's fence.
+        Some((start, _)) if message.cut => Ok(message.text.split_off(start)),
+        Some(_) => Ok(message.text),
+        None if stalled => Err(turn.stalled()),
+        None if process.succeeded() => Ok(message.text),
+        None => Err(process.crashed(label)),
+    }
+}
+
+/// The end of what the agent has printed.
+struct Message {
+    stage: TurnKind,
+    text: String,
+    cut: bool,
+}
+
+impl Message {
+    fn push(&mut self, piece: &str) {
+        self.text.push_str(piece);
+        if self.text.len() > 2 * MESSAGE_KEPT {
+            self.text.drain(..self.text.ceil_char_boundary(self.text.len() - MESSAGE_KEPT));
+            self.cut = true;
+        }
+    }
+
+    fn is_done(&self) -> bool {
+        let end = &self.text[self.text.floor_char_boundary(self.text.len().saturating_sub(FAREWELL))..];
+        end.contains("```") && self.report().is_some_and(|(_, end)| self.text.len() - end <= FAREWELL)
+    }
+
+    /// Where the last fenced `json` block starts and ends, if it is meant as this stage's report. Whether it is a
+    /// right one is for the workflow to say.
+    fn report(&self) -> Option<(usize, usize)> {
+        let start = self.text.rfind("\n```json").map_or(0, |at| at + 1);
+        let (block, after) = self.text[start..].strip_prefix("```json")?.split_once("\n```")?;
+        // An agent that prints its prompt prints the report's form too, and this line after it.
+        if after.contains("Darn stage:") {
+            return None;
+        }
+        let fields: Map<String, Value> = serde_json::from_str(block).ok()?;
+        let marks: &[&str] = match self.stage.name() {
+            "analyse" => &["root_cause"],
+            "reproduce" => &["tests", "cannot_reproduce"],
+            "review" => &["findings"],
+            "triage" => &["items"],
+            _ => &["summary"],
+        };
+        let meant = marks.iter().chain(&["question"]).any(|mark| fields.contains_key(*mark));
+        meant.then_some((start, self.text.len() - after.len()))
+    }
+}

@@ -1,0 +1,72 @@
+//! Turns a pipe's chunks, cut anywhere, into text or JSON lines.
+
+use serde_json::Value;
+
+/// A longer line is dropped. Only a tool's result can be this long, and it would be trimmed anyway.
+const LONGEST_LINE: usize = 16 * 1024 * 1024;
+
+#[derive(Default)]
+pub(crate) struct Utf8 {
+    unfinished: Vec<u8>,
+}
+
+impl Utf8 {
+    /// A character that the chunk cuts in two waits for its other half. Invalid bytes become U+FFFD.
+    pub fn push(&mut self, chunk: &[u8]) -> String {
+        let mut bytes = std::mem::take(&mut self.unfinished);
+        bytes.extend_from_slice(chunk);
+        let cut = (bytes.len().saturating_sub(3)..bytes.len()).find(|&at| {
+            std::str::from_utf8(&bytes[at..]).is_err_and(|bad| bad.valid_up_to() == 0 && bad.error_len().is_none())
+        });
+        self.unfinished = bytes.split_off(cut.unwrap_or(bytes.len()));
+        String::from_utf8(bytes).unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into_owned())
+    }
+
+    pub fn finish(self) -> String {
+        String::from_utf8_lossy(&self.unfinished).into_owned()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct JsonLines {
+    line: Vec<u8>,
+    too_long: bool,
+}
+
+impl JsonLines {
+    /// The values that the chunk completes. Lines that are not JSON, such as a wrapper script's, are passed over.
+    pub fn push(&mut self, chunk: &[u8]) -> Vec<Value> {
+        let mut values = Vec::new();
+        for piece in chunk.split_inclusive(|&byte| byte == b'\n') {
+            self.too_long |= self.line.len() + piece.len() > LONGEST_LINE;
+            if !self.too_long {
+                self.line.extend_from_slice(piece);
+            }
+            if piece.ends_with(b"\n") {
+                let Self { line, too_long } = std::mem::take(self);
+                if !too_long {
+                    values.extend(parse(&line));
+                }
+            }
+        }
+        values
+    }
+}
+
+/// JavaScript programs cut strings between the halves of a surrogate pair and print the half, which `serde_json`
+/// refuses. Such a line loses the character, not its meaning.
+fn parse(line: &[u8]) -> Option<Value> {
+    serde_json::from_slice(line).ok().or_else(|| {
+        let mut mended = String::from_utf8_lossy(line).into_owned().into_bytes();
+        let mut at = 0;
+        while at < mended.len() {
+            if let [b'\\', b'u', digits @ ..] = &mut mended[at..]
+                && let [b'd' | b'D', b'8'..=b'9' | b'a'..=b'f' | b'A'..=b'F', _, _, ..] = digits
+            {
+                digits[..4].copy_from_slice(b"fffd");
+            }
+            at += if mended[at] == b'\\' { 2 } else { 1 };
+        }
+        serde_json::from_slice(&mended).ok()
+    })
+}

@@ -1,0 +1,1 @@
+"""Household bookkeeping. Every amount is a whole number of cents."""

@@ -1,0 +1,103 @@
+//! The scripted agent. It follows the `command` protocol, and knows the sample project's issues and nothing else.
+
+use std::{
+    env,
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use serde_json::{Value, json};
+
+use super::{
+    PACE_VAR,
+    scene::Scene,
+    stories::{STORIES, Story},
+};
+
+const KEEP: &str = "Keep the change as it is";
+const LAST_CHANGE: &str = "last-change.json";
+
+/// Runs one turn in the current folder, as `darn demo-agent`.
+pub fn agent_main() -> ExitCode {
+    match main() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn main() -> Result<()> {
+    let (Ok(stage), Some(home)) = (env::var("DARN_STAGE"), env::var_os("HOME").map(PathBuf::from)) else {
+        let message = "The scripted agent needs DARN_STAGE and HOME, which Darn sets for each turn.";
+        return Err(Error::new("usage", message, "Start the demo with `darn demo`."));
+    };
+    let mut prompt = Vec::new();
+    io::stdin().read_to_end(&mut prompt).or_io("read", "standard input")?;
+    let pace = env::var(PACE_VAR).ok().and_then(|pace| pace.parse().ok()).filter(|pace| (0.0..=100.0).contains(pace));
+    agent_turn(&stage, &String::from_utf8_lossy(&prompt), Path::new("."), &home, pace.unwrap_or(1.0), &mut io::stdout())
+}
+
+/// One turn in the checkout `repo`, printed to `out`. `pace` multiplies the pauses between words.
+pub fn agent_turn(stage: &str, prompt: &str, repo: &Path, home: &Path, pace: f32, out: &mut dyn Write) -> Result<()> {
+    let mut scene = Scene { prompt, repo, home, pace, out };
+    // A comment may mention another issue, but the issue's own title comes first.
+    let story = STORIES.iter().filter_map(|story| Some((prompt.find(story.title)?, story))).min_by_key(|found| found.0);
+    let report = match story.map(|(_, story)| play(story, stage, &mut scene)) {
+        Some(Ok(report)) => report,
+        Some(Err(error)) if error.is("off_script") => question(&mut scene, &error.to_string(), &[])?,
+        Some(Err(error)) => return Err(error),
+        None => {
+            let text = "I am the demo's scripted agent, and I cannot improvise: I only know the issues that came with \
+                        the sample project. Discard this run and pick one of those, or leave the demo to use a real \
+                        agent.";
+            question(&mut scene, text, &[])?
+        }
+    };
+    if report["summary"].is_string() {
+        scene.remember(LAST_CHANGE, &report.to_string())?;
+    }
+    scene.show("json", &format!("{report:#}"))
+}
+
+fn play(story: &Story, stage: &str, scene: &mut Scene) -> Result<Value> {
+    match stage {
+        "analyse" => (story.analyse)(scene),
+        "reproduce" => (story.reproduce)(scene),
+        "fix" => (story.fix)(scene),
+        "repair" => match story.repair.map(|repair| repair(scene)).transpose()?.flatten() {
+            Some(report) => Ok(report),
+            None => decline(scene),
+        },
+        _ => {
+            let message = format!("My script has nothing for the `{stage}` stage, and I cannot improvise.");
+            Err(Error::new("off_script", message, "Leave the demo to use a real agent."))
+        }
+    }
+}
+
+/// Says that it cannot make a change that the script lacks, and lets the user go back to the one it made.
+fn decline(scene: &mut Scene) -> Result<Value> {
+    // The user's latest words are the prompt's last fenced block.
+    let agreed = scene.prompt.rsplit("```").nth(1).is_some_and(|words| words.contains(KEEP));
+    let last = scene.recall(LAST_CHANGE).and_then(|text| serde_json::from_str::<Value>(&text).ok());
+    match last {
+        Some(report) if agreed => {
+            scene.say("I have left the change as it was.")?;
+            Ok(report)
+        }
+        last => {
+            let text = "I am the demo's scripted agent, and I cannot improvise, so I have changed nothing. A real \
+                        agent would now rework the change, and Darn would prove it again.";
+            question(scene, text, if last.is_some() { &[KEEP] } else { &[] })
+        }
+    }
+}
+
+fn question(scene: &mut Scene, text: &str, options: &[&str]) -> Result<Value> {
+    scene.say("This is not in my script.")?;
+    Ok(json!({"question": text, "options": options}))
+}

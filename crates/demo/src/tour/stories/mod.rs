@@ -1,0 +1,43 @@
+//! The sample project's issues, each with the scripted agent's part in it.
+
+mod balance;
+mod byte_order_mark;
+mod lost_cent;
+mod month_end;
+mod negative;
+mod readme;
+mod tax;
+
+use darn_model::Result;
+use serde_json::Value;
+
+use super::scene::Scene;
+
+/// Oldest first, so that an issue's number is its place here, counted from one.
+pub(super) const STORIES: &[Story] = &[
+    readme::STORY,
+    balance::STORY,
+    tax::STORY,
+    byte_order_mark::STORY,
+    month_end::STORY,
+    negative::STORY,
+    lost_cent::STORY,
+];
+
+/// Plays a turn and returns its report.
+type Turn<Report = Value> = fn(&mut Scene) -> Result<Report>;
+
+pub(super) struct Story {
+    pub title: &'static str,
+    pub body: &'static str,
+    pub labels: &'static [&'static str],
+    pub author: &'static str,
+    pub age_hours: u32,
+    /// Author and text.
+    pub comments: &'static [(&'static str, &'static str)],
+    pub analyse: Turn,
+    pub reproduce: Turn,
+    pub fix: Turn,
+    /// Returns no report when the repair that is asked for is not the one in the script.
+    pub repair: Option<Turn<Option<Value>>>,
+}

@@ -1,0 +1,5 @@
+#![allow(clippy::unwrap_used)]
+
+mod model;
+mod stories;
+mod tour;
