@@ -214,9 +214,10 @@ impl Transport {
     }
 
     fn start_octocrab(&self) -> Result<Octocrab> {
-        let api = self.api.as_str();
+        // Only the origin: octocrab would put a base path in front of GraphQL's, which is outside it.
+        let origin = &self.api.origin().ascii_serialization();
         // octocrab also trusts its upload address with the token, and that is github.com's unless it is set.
-        let builder = Octocrab::builder().base_uri(api).and_then(|builder| builder.upload_uri(api));
+        let builder = Octocrab::builder().base_uri(origin).and_then(|builder| builder.upload_uri(origin));
         let mut builder = builder.map_err(Error::internal)?;
         if let Some(token) = &self.token {
             builder = builder.personal_token(token.as_str());

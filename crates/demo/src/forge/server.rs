@@ -131,8 +131,9 @@ fn answer(site: &Site, incoming: &Incoming, fault: Option<Fault>) -> Option<Resp
         None => Some(route(site, incoming)),
         Some(Fault::Status(status)) => Some(Reply::status(status).into_response()),
         Some(Fault::RateLimit { seconds }) => {
-            *site.traffic().quota(incoming.user) = Quota { used: HOURLY_LIMIT, reset: now() + seconds };
-            Some(api::refuse_over_quota(site, incoming))
+            let spent = Quota { used: HOURLY_LIMIT, reset: now() + seconds };
+            *site.traffic().quota(incoming.user) = spent;
+            Some(api::refuse_over_quota(incoming, spent))
         }
         Some(Fault::SecondaryRateLimit { seconds }) => {
             let reply = Reply::error(429, "You have exceeded a secondary rate limit.");

@@ -69,8 +69,9 @@ impl Call<'_> {
 }
 
 pub fn serve(site: &Site, incoming: &Incoming, path: &[&str]) -> Response {
-    if site.traffic().quota(incoming.user).used >= HOURLY_LIMIT {
-        return refuse_over_quota(site, incoming);
+    let quota = *site.traffic().quota(incoming.user);
+    if quota.used >= HOURLY_LIMIT {
+        return refuse_over_quota(incoming, quota);
     }
     let mut reply = route(site, incoming, path).unwrap_or_else(|refusal| refusal);
     if incoming.method == "GET" && reply.status == 200 {
@@ -90,13 +91,13 @@ pub fn serve(site: &Site, incoming: &Incoming, path: &[&str]) -> Response {
     with_quota(reply, *quota)
 }
 
-pub fn refuse_over_quota(site: &Site, incoming: &Incoming) -> Response {
+pub fn refuse_over_quota(incoming: &Incoming, quota: Quota) -> Response {
     let message = "API rate limit exceeded";
     let reply = match incoming.url.path() {
         "/api/graphql" => Reply::ok(json!({"errors": [{"type": "RATE_LIMITED", "message": message}]})),
         _ => Reply::error(403, message),
     };
-    with_quota(reply, *site.traffic().quota(incoming.user))
+    with_quota(reply, quota)
 }
 
 fn with_quota(reply: Reply, quota: Quota) -> Response {
