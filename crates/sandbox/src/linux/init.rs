@@ -15,7 +15,7 @@ use std::{
         fd::AsRawFd,
         unix::{net::UnixStream, process::ExitStatusExt},
     },
-    path::Path,
+    path::{Path, PathBuf},
     process::{Command, ExitCode, ExitStatus},
     thread,
     time::Duration,
@@ -31,7 +31,7 @@ use rustix::{
 };
 
 use super::PROXY_DIR;
-use crate::proxy::{MODEL_PORT, MODEL_SOCKET, PROXY_PORT, PROXY_SOCKET};
+use crate::{paths::entries, proxy::socket_port};
 
 /// The first argument that makes Darn's program call [`init_main`].
 pub const INIT_ARG: &str = "__sandbox-init";
@@ -73,9 +73,10 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
     }
     // Otherwise the program could trace this process and disarm its death.
     set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
-    if Path::new(PROXY_DIR).exists() {
-        relay(PROXY_PORT, PROXY_SOCKET)?;
-        relay(MODEL_PORT, MODEL_SOCKET)?;
+    for socket in entries(Path::new(PROXY_DIR)) {
+        if let Some(port) = socket_port(&socket) {
+            relay(port, socket)?;
+        }
     }
 
     let mut command = Command::new(program);
@@ -114,11 +115,12 @@ fn shell_status(status: ExitStatus) -> u8 {
 }
 
 /// Passes connections to a loopback port on to one of the proxy's sockets.
-fn relay(port: u16, socket: &'static str) -> io::Result<()> {
+fn relay(port: u16, socket: PathBuf) -> io::Result<()> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
     thread::Builder::new().spawn(move || {
         for client in listener.incoming() {
-            if client.and_then(|client| thread::Builder::new().spawn(move || connect(&client, socket))).is_err() {
+            let socket = socket.clone();
+            if client.and_then(|client| thread::Builder::new().spawn(move || connect(&client, &socket))).is_err() {
                 // Out of files or threads, until some connection ends.
                 thread::sleep(Duration::from_millis(50));
             }
@@ -127,8 +129,8 @@ fn relay(port: u16, socket: &'static str) -> io::Result<()> {
     Ok(())
 }
 
-fn connect(client: &TcpStream, socket: &str) -> io::Result<()> {
-    let proxy = &UnixStream::connect(Path::new(PROXY_DIR).join(socket))?;
+fn connect(client: &TcpStream, socket: &Path) -> io::Result<()> {
+    let proxy = &UnixStream::connect(socket)?;
     client.set_nodelay(true)?;
     thread::scope(|scope| {
         thread::Builder::new().spawn_scoped(scope, || {

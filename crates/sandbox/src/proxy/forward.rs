@@ -11,7 +11,7 @@ use hyper_util::{
 use reqwest::Body;
 use tokio::{
     io::{AsyncRead, AsyncWrite, copy_bidirectional},
-    net::{TcpStream, lookup_host},
+    net::{TcpStream, UnixStream, lookup_host},
     time::timeout,
 };
 
@@ -21,7 +21,7 @@ use super::{
     strip_hop_headers,
 };
 
-/// How long an address may stay silent when there is another to try, as with a broken IPv6 route.
+/// How long an address or a look-up may stay silent when there is another way, as with a broken IPv6 route.
 const FALLBACK_AFTER: Duration = Duration::from_secs(3);
 
 pub(super) struct Forwarder {
@@ -61,9 +61,18 @@ impl Forwarder {
         Ok(response)
     }
 
+    /// Joins a connection to a loopback port that a setting names.
+    pub async fn pass(self: Arc<Self>, mut client: UnixStream, target: Target) {
+        if let Ok(mut server) = self.dial(&target, None).await {
+            self.gate.record(&target);
+            _ = copy_bidirectional(&mut client, &mut server).await;
+        }
+    }
+
     /// Connects to `target` at an address that was checked, or to the user's proxy.
     async fn dial(&self, target: &Target, upstream: Option<&Intercept>) -> Result<TcpStream, Refusal> {
-        let mut addresses = look_up(&target.to_string()).await;
+        let limit = if upstream.is_some() { FALLBACK_AFTER } else { CONNECT_LIMIT };
+        let mut addresses = look_up(&target.host.to_string(), target.port, limit).await;
         if let Ok(addresses) = &mut addresses
             && !self.gate.may_be_local(target)
         {
@@ -78,7 +87,7 @@ impl Forwarder {
         // A failed look-up does not matter here: often only the user's proxy can resolve outside names.
         let uri = upstream.uri();
         let addresses = match uri.host().filter(|_| uri.scheme_str() == Some("http")) {
-            Some(host) => look_up(&format!("{host}:{}", uri.port_u16().unwrap_or(80))).await,
+            Some(host) => look_up(host, uri.port_u16().unwrap_or(80), CONNECT_LIMIT).await,
             None => Err(io::Error::other("Darn works only with an http:// proxy")),
         };
         connect(addresses).await.map_err(|cause| Refusal::unreachable("your proxy", &cause))
@@ -90,8 +99,12 @@ fn target_of(uri: &Uri, tunnel: bool) -> Option<Target> {
     Target::new(uri.host()?, port).filter(|_| tunnel || uri.scheme_str() == Some("http"))
 }
 
-async fn look_up(authority: &str) -> io::Result<Vec<SocketAddr>> {
-    Ok(timeout(CONNECT_LIMIT, lookup_host(authority)).await??.collect())
+async fn look_up(host: &str, port: u16, limit: Duration) -> io::Result<Vec<SocketAddr>> {
+    // Reserved never to resolve, so no DNS server is asked (RFC 6761).
+    if host.ends_with(".invalid") {
+        return Err(io::Error::other("there is no such host"));
+    }
+    Ok(timeout(limit, lookup_host(format!("{host}:{port}"))).await??.collect())
 }
 
 async fn connect(addresses: io::Result<Vec<SocketAddr>>) -> io::Result<TcpStream> {

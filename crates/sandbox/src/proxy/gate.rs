@@ -121,6 +121,13 @@ impl Gate {
         self.state().used.iter().cloned().collect()
     }
 
+    /// The settings that name a port of this machine's loopback.
+    pub fn loopback_targets(&self) -> impl Iterator<Item = Target> {
+        let is_loopback =
+            |pattern: &&Pattern| matches!(&*pattern.host.to_string(), "localhost" | "127.0.0.1" | "[::1]");
+        self.local.iter().filter(is_loopback).filter_map(|it| Some(Target { host: it.host.clone(), port: it.port? }))
+    }
+
     pub fn may_be_local(&self, target: &Target) -> bool {
         self.local.iter().any(|pattern| pattern.matches(target))
     }

@@ -5,6 +5,7 @@ mod gate;
 mod model;
 
 use std::{
+    collections::BTreeSet,
     convert::Infallible,
     fmt,
     path::{Path, PathBuf},
@@ -17,20 +18,26 @@ use http::{HeaderMap, Request, StatusCode, header};
 use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::TokioIo;
 use tokio::{
-    net::UnixListener,
+    net::{UnixListener, UnixStream},
     sync::{OwnedSemaphorePermit, Semaphore, mpsc},
 };
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 pub use self::gate::is_local_address;
 use self::{forward::Forwarder, gate::Gate, model::Model};
-use crate::{Host, files::private_dir, linux::listen, remove_tree};
+use crate::{
+    Host,
+    files::private_dir,
+    linux::listen,
+    paths::{entries, name},
+    remove_tree,
+};
 
 pub(crate) const PROXY_PORT: u16 = 3128;
 /// The port of [`darn_model::launch::MODEL_URL`].
-pub(crate) const MODEL_PORT: u16 = 3129;
-pub(crate) const PROXY_SOCKET: &str = "proxy.sock";
-pub(crate) const MODEL_SOCKET: &str = "model.sock";
+const MODEL_PORT: u16 = 3129;
+/// A sandbox cannot listen on a lower one.
+const FIRST_USER_PORT: u16 = 1024;
 /// For each socket; further ones wait. Keeps one sandbox from using up the supervisor's open files.
 const MAX_CONNECTIONS: usize = 128;
 const CONNECT_LIMIT: Duration = Duration::from_secs(30);
@@ -46,7 +53,8 @@ pub enum Access {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rules {
     pub access: Access,
-    /// Each `host` or `host:port` here is allowed, even at a loopback or link-local address.
+    /// Each `host` or `host:port` here is allowed, even at a loopback or link-local address. A loopback
+    /// `host:port` is also that port of the sandbox's own loopback, for which tools bypass a proxy.
     pub allow_local: Vec<String>,
     pub model: Option<ModelRoute>,
 }
@@ -82,21 +90,28 @@ impl Proxy {
         let forwarder = Arc::new(Forwarder { gate: gate.clone(), upstream: host.upstream.clone() });
 
         let dir = private_dir(dir)?;
-        let open = |name: &str| {
-            remove_tree(&dir.join(name))?;
-            listen(&dir, name).or_io("listen at", dir.join(name))
-        };
-        let (proxy_socket, model_socket) = (open(PROXY_SOCKET)?, open(MODEL_SOCKET)?);
+        for stale in entries(&dir).iter().filter(|file| socket_port(file).is_some()) {
+            remove_tree(stale)?;
+        }
+        let open = |port: u16| listen(&dir, &format!("{port}.sock")).or_io("listen in", &dir);
         let stop = CancellationToken::new();
-        serve(proxy_socket, &stop, move |request, connection| forwarder.clone().handle(request, connection));
-        serve(model_socket, &stop, move |request, _| {
+        let guard = stop.clone().drop_guard();
+        let mut ports = BTreeSet::from([PROXY_PORT, MODEL_PORT]);
+        for target in gate.loopback_targets().filter(|it| it.port >= FIRST_USER_PORT && ports.insert(it.port)) {
+            let forwarder = forwarder.clone();
+            accept(open(target.port)?, &stop, move |stream, connection| {
+                connection.spawn(forwarder.clone().pass(stream, target.clone()));
+            });
+        }
+        serve(open(PROXY_PORT)?, &stop, move |request, connection| forwarder.clone().handle(request, connection));
+        serve(open(MODEL_PORT)?, &stop, move |request, _| {
             let model = model.clone();
             async move {
                 let missing = || Refusal(StatusCode::FORBIDDEN, "This sandbox has no route to a model.".to_owned());
                 Option::as_ref(&model).ok_or_else(missing)?.handle(request).await
             }
         });
-        Ok((Self { dir, gate, _stop: stop.drop_guard() }, refused))
+        Ok((Self { dir, gate, _stop: guard }, refused))
     }
 
     /// The value for [`crate::Network::Proxy`].
@@ -113,6 +128,11 @@ impl Proxy {
     pub fn allow(&self, host: &str) {
         self.gate.allow(host);
     }
+}
+
+/// The loopback port, inside a sandbox, that one of a proxy's sockets stands for.
+pub(crate) fn socket_port(socket: &Path) -> Option<u16> {
+    name(socket).strip_suffix(".sock")?.parse().ok()
 }
 
 type Response = http::Response<reqwest::Body>;
@@ -155,6 +175,17 @@ where
     H: Fn(Request<Incoming>, Connection) -> F + Clone + Send + Sync + 'static,
     F: Future<Output = Result<Response, Refusal>> + Send + 'static,
 {
+    accept(listener, stop, move |stream, connection| {
+        let (handle, own) = (handle.clone(), connection.clone());
+        let service = service_fn(move |request| {
+            let answer = handle(request, own.clone());
+            async move { Ok::<_, Infallible>(answer.await.unwrap_or_else(Refusal::into_response)) }
+        });
+        connection.spawn(http1::Builder::new().serve_connection(TokioIo::new(stream), service).with_upgrades());
+    });
+}
+
+fn accept(listener: UnixListener, stop: &CancellationToken, start: impl Fn(UnixStream, Connection) + Send + 'static) {
     let slots = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     let stop = stop.clone();
     tokio::spawn(stop.clone().run_until_cancelled_owned(async move {
@@ -164,13 +195,7 @@ where
                 tokio::time::sleep(Duration::from_millis(50)).await;
                 continue;
             };
-            let connection = Connection { stop: stop.clone(), _slot: Arc::new(slot) };
-            let (handle, own) = (handle.clone(), connection.clone());
-            let service = service_fn(move |request| {
-                let answer = handle(request, own.clone());
-                async move { Ok::<_, Infallible>(answer.await.unwrap_or_else(Refusal::into_response)) }
-            });
-            connection.spawn(http1::Builder::new().serve_connection(TokioIo::new(stream), service).with_upgrades());
+            start(stream, Connection { stop: stop.clone(), _slot: Arc::new(slot) });
         }
     }));
 }
