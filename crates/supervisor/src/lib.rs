@@ -1,1 +1,67 @@
-//! Carries out the workflow's effects and serves the API.
+//! The supervisor: carries out the workflow's effects, and serves the API. It holds no rules.
+
+mod accounts;
+mod agents;
+mod api;
+mod app;
+mod effects;
+mod engine;
+mod hub;
+mod keyed;
+mod layout;
+mod lock;
+mod notify;
+mod projects;
+mod scratch;
+mod server;
+mod transcript;
+mod views;
+
+use std::{collections::BTreeMap, path::PathBuf, time::Duration};
+
+use darn_model::{Error, Result, places::Places};
+use tokio::signal::unix::{SignalKind, signal};
+
+use self::app::App;
+pub use self::lock::Lock;
+
+/// How long a stopping supervisor waits for its last replies and for its sandboxes to end.
+const STOP_LIMIT: Duration = Duration::from_secs(5);
+
+#[derive(Debug, Clone)]
+pub struct Options {
+    pub places: Places,
+    /// Where tokens, keys and toolchains are looked for. No sandbox inherits it.
+    pub env: BTreeMap<String, String>,
+    /// Clones to add at the start.
+    pub add_repos: Vec<PathBuf>,
+}
+
+/// Serves until `shutdown`, SIGTERM or SIGINT. Unfinished runs go on at the next start.
+pub async fn serve(lock: Lock, options: Options) -> Result<()> {
+    let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
+    let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
+    let app = App::open(options.places, options.env).await?;
+    for path in &options.add_repos {
+        api::repos::add(&app, &path.to_string_lossy()).await?;
+    }
+    let listener = server::bind(&app.places.socket())?;
+    engine::resume(&app).await?;
+    app.spawn(notify::deliver(app.clone()));
+    tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "serving");
+
+    tokio::select! {
+        () = server::accept(&app, &listener) => {}
+        () = app.stop.cancelled() => {}
+        _ = terminate.recv() => {}
+        _ = interrupt.recv() => {}
+    }
+    let _ = std::fs::remove_file(app.places.socket());
+    drop(listener);
+    app.stop.cancel();
+    app.tasks.close();
+    let _ = tokio::time::timeout(STOP_LIMIT, app.tasks.wait()).await;
+    app.store.close().await;
+    lock.hold_until_exit();
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! Finds an agent's program and the way that it reaches its model.
+
+use std::path::PathBuf;
+
+use darn_config::Secret;
+use darn_model::{Error, Result, agent::AgentSpec, launch::Mount};
+
+use crate::app::App;
+
+pub struct Agent {
+    pub spec: AgentSpec,
+    pub program: PathBuf,
+    /// Read-only: the program's own files, and the paths that its settings name.
+    pub mounts: Vec<Mount>,
+}
+
+pub enum Credential {
+    /// Stays in the supervisor. Empty for an endpoint that takes none.
+    Key(String),
+    /// The folder that holds the agent's own sign-in.
+    Login(PathBuf),
+    NotNeeded,
+}
+
+pub async fn find(app: &App, spec: &AgentSpec) -> Result<Agent> {
+    let file = app.places.config_file.display();
+    let name = spec.command.first().map(String::as_str).unwrap_or_default();
+    let mut mounts = Vec::new();
+    // Darn's own program is in every sandbox.
+    let program = if name == darn_model::launch::DARN_BIN {
+        PathBuf::from(name)
+    } else {
+        let host = app.host().await;
+        let program = host.which(name).map_err(|cause| {
+            let hint = format!("Install it, or set `command` under `[agents.{}]` in {file}.", spec.name);
+            Error::new("no_agent", format!("{} is not installed. {}", spec.label, cause.message), hint)
+        })?;
+        mounts = host.program_roots(&program);
+        program
+    };
+    for path in &spec.read {
+        if !path.exists() {
+            let message =
+                format!("{}, which `[agents.{}]` lists under `read`, does not exist.", path.display(), spec.name);
+            return Err(Error::new("no_agent", message, format!("Correct the path in {file}.")));
+        }
+        mounts.push(Mount::read(path, path));
+    }
+    Ok(Agent { spec: spec.clone(), program, mounts })
+}
+
+pub async fn credential(app: &App, spec: &AgentSpec) -> Result<Credential> {
+    let needed = darn_agents::needs_model(spec);
+    if !needed && spec.base_url.is_none() {
+        return Ok(Credential::NotNeeded);
+    }
+    let key = match &spec.api_key_env {
+        Some(name) => Some(app.var(name).map(str::to_owned).ok_or_else(|| {
+            let message = format!("`{name}`, which should hold the API key of {}, is not set.", spec.label);
+            Error::new("agent_auth", message, "Run `darn shutdown`, then start Darn from a shell where it is set.")
+        })?),
+        None => app.secrets.get(&Secret::Agent(spec.name.clone())).await.ok().flatten(),
+    };
+    let login = app.layout.login(&spec.name);
+    match key {
+        Some(key) => {
+            app.masker.learn(&key);
+            Ok(Credential::Key(key))
+        }
+        None if spec.base_url.is_some() => Ok(Credential::Key(String::new())),
+        None if darn_agents::is_signed_in(spec, &login) => Ok(Credential::Login(login)),
+        None => Err(Error::new(
+            "agent_auth",
+            format!("{} has no API key and is not signed in.", spec.label),
+            format!(
+                "Give it one in the window's settings, or run `darn agent key {0}` or `darn agent login {0}`.",
+                spec.name
+            ),
+        )),
+    }
+}
+
+/// The agent with this name, ready for a turn. Never another in its place.
+pub async fn ready(app: &App, name: Option<&str>) -> Result<(Agent, Credential)> {
+    let settings = app.settings()?;
+    let spec = settings.agent(name)?;
+    Ok((find(app, spec).await?, credential(app, spec).await?))
+}

@@ -1,0 +1,73 @@
+//! The agents, and how each reaches its model.
+
+use std::{fs::DirBuilder, os::unix::fs::DirBuilderExt};
+
+use darn_config::{Secret, Settings};
+use darn_model::{Error, Result, agent::AgentSpec, error::IoContext};
+use darn_protocol::machine::{AgentAuth, AgentView, LoginCommand};
+use darn_sandbox::Policy;
+use futures_util::future::join_all;
+
+use super::accounts::checked_secret;
+use crate::{
+    agents::{self, Credential},
+    app::App,
+};
+
+pub async fn list(app: &App) -> Result<Vec<AgentView>> {
+    let settings = app.settings()?;
+    Ok(join_all(settings.agents.iter().map(|spec| view(app, &settings, spec))).await)
+}
+
+async fn view(app: &App, settings: &Settings, spec: &AgentSpec) -> AgentView {
+    let (version, credential) = tokio::join!(version(app, spec), agents::credential(app, spec));
+    AgentView {
+        name: spec.name.clone(),
+        label: spec.label.clone(),
+        protocol: spec.protocol,
+        default: settings.agent(None).is_ok_and(|default| default.name == spec.name),
+        auth: match &credential {
+            Ok(Credential::Key(key)) if !key.is_empty() => AgentAuth::ApiKey,
+            Ok(Credential::Login(_)) => AgentAuth::Login,
+            Ok(_) => AgentAuth::NotNeeded,
+            Err(_) => AgentAuth::Missing,
+        },
+        version: version.clone().ok().flatten(),
+        error: version.err().or(credential.err()),
+    }
+}
+
+async fn version(app: &App, spec: &AgentSpec) -> Result<Option<String>> {
+    let agent = agents::find(app, spec).await?;
+    let launcher = app.sandbox().await?.launcher(Policy { mounts: agent.mounts, ..Policy::default() });
+    darn_agents::version(&*launcher, spec, &agent.program).await
+}
+
+pub async fn set_key(app: &App, name: &str, key: Option<String>) -> Result<AgentView> {
+    let settings = app.settings()?;
+    let spec = settings.agent(Some(name))?;
+    let secret = Secret::Agent(spec.name.clone());
+    match key {
+        Some(key) => app.secrets.set(&secret, checked_secret("key", &key)?).await?,
+        None => app.secrets.remove(&secret).await?,
+    }
+    Ok(view(app, &settings, spec).await)
+}
+
+pub async fn login_command(app: &App, name: &str) -> Result<LoginCommand> {
+    let settings = app.settings()?;
+    let agent = agents::find(app, settings.agent(Some(name))?).await?;
+    let folder = app.layout.login(&agent.spec.name);
+    let (argv, mut env) = darn_agents::login_command(&agent.spec, &agent.program, &folder).ok_or_else(|| {
+        Error::new(
+            "no_login",
+            format!("{} has no sign-in of its own.", agent.spec.label),
+            "Give it an API key, if it needs one.",
+        )
+    })?;
+    DirBuilder::new().recursive(true).mode(0o700).create(&folder).or_io("create", &folder)?;
+    // A desktop session's own PATH may lack the interpreter that the agent needs.
+    let path = app.host().await.path();
+    env.entry("PATH".to_owned()).or_insert_with(|| path.to_owned());
+    Ok(LoginCommand { argv, env })
+}

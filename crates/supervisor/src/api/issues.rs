@@ -1,0 +1,122 @@
+//! Issues: read from the cache, which is refreshed from GitHub.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use darn_model::{Error, Result, repo::Project};
+use darn_protocol::{
+    methods::{ListIssues, ShowIssue},
+    repos::{IssueDetail, IssueSummary, RepoView},
+    wire::Change,
+};
+use darn_store::Page;
+
+use super::repos;
+use crate::{
+    accounts,
+    app::{App, now},
+    projects, views,
+};
+
+#[derive(Debug, Clone, Default)]
+pub struct SyncState {
+    pub running: bool,
+    pub error: Option<Error>,
+}
+
+#[derive(Debug, Default)]
+pub struct Syncs(Mutex<HashMap<String, SyncState>>);
+
+impl Syncs {
+    pub fn of(&self, repo: &str) -> SyncState {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(repo).cloned().unwrap_or_default()
+    }
+
+    fn set(&self, repo: &str, state: SyncState) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(repo.to_owned(), state);
+    }
+}
+
+pub async fn list(app: &App, params: ListIssues) -> Result<Vec<IssueSummary>> {
+    let project = projects::resolve(app, &params.repo).await?;
+    projects::on_github(&project)?;
+    repos::remember(app, &project).await?;
+    let id = project.id();
+    // An empty cache must not read as "no issues".
+    if repos::find(app, &id).await?.synced_at.is_none() {
+        sync(app, &project).await?;
+    }
+    let (words, labels) = (params.query.unwrap_or_default(), params.labels.unwrap_or_default());
+    Ok(app.store.open_issues(&id, &words, &labels).await?.into_iter().map(views::issue).collect())
+}
+
+pub async fn sync_named(app: &App, name: &str) -> Result<RepoView> {
+    let project = projects::resolve(app, name).await?;
+    projects::on_github(&project)?;
+    repos::remember(app, &project).await?;
+    sync(app, &project).await?;
+    repos::find(app, &project.id()).await
+}
+
+/// Refreshes in the background. A failure shows in the repository's view.
+pub fn sync_soon(app: &Arc<App>, project: Project) {
+    if project.github.is_some() {
+        app.syncs.set(&project.id(), SyncState { running: true, error: None });
+        let own = app.clone();
+        app.spawn(async move { drop(sync(&own, &project).await) });
+    }
+}
+
+async fn sync(app: &App, project: &Project) -> Result<()> {
+    let id = project.id();
+    let _alone = app.locks.lock(&format!("issues {id}")).await;
+    app.syncs.set(&id, SyncState { running: true, ..app.syncs.of(&id) });
+    repos::announce(app).await?;
+    let result = fetch(app, project).await.map_err(|error| app.masked(error));
+    app.syncs.set(&id, SyncState { running: false, error: result.clone().err() });
+    repos::announce(app).await?;
+    result
+}
+
+async fn fetch(app: &App, project: &Project) -> Result<()> {
+    let (id, repo) = (project.id(), projects::on_github(project)?);
+    let etags = app.store.page_etags(&id).await?;
+    let pages = accounts::session(app, &repo.host).await?.github.open_issues(repo, &etags).await?;
+    let pages: Vec<_> = pages.into_iter().map(|page| Page { etag: page.etag, issues: page.issues }).collect();
+    app.store.save_pages(&id, &pages, now()).await?;
+    if pages.len() != etags.len() || pages.iter().any(|page| page.issues.is_some()) {
+        app.hub.publish(Change::Issues { repo: id });
+    }
+    Ok(())
+}
+
+pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
+    let project = projects::resolve(app, &params.repo).await?;
+    let (id, repo) = (project.id(), projects::on_github(&project)?);
+    let cached = app.store.issue(&id, params.number).await?;
+    if let Some((issue, comments)) = cached.clone().filter(|_| params.refresh != Some(true)) {
+        let comments = comments.unwrap_or_default();
+        if comments.len() == issue.comment_count as usize {
+            return Ok(IssueDetail { issue, comments, stale: None });
+        }
+    }
+    let fetched = async {
+        let github = accounts::session(app, &repo.host).await?.github;
+        tokio::try_join!(github.issue(repo, params.number), github.comments(repo, params.number))
+    };
+    match (fetched.await, cached) {
+        (Ok((issue, comments)), cached) => {
+            app.store.save_issue(&id, &issue, &comments).await?;
+            if cached.is_some_and(|(old, _)| old != issue) {
+                app.hub.publish(Change::Issues { repo: id });
+            }
+            Ok(IssueDetail { issue, comments, stale: None })
+        }
+        (Err(error), Some((issue, comments))) => {
+            Ok(IssueDetail { issue, comments: comments.unwrap_or_default(), stale: Some(app.masked(error)) })
+        }
+        (Err(error), None) => Err(error),
+    }
+}

@@ -1,0 +1,67 @@
+//! The files that hold the output of commands that Darn ran.
+
+use std::{
+    fs::{self, File},
+    io,
+    os::unix::fs::FileExt,
+    path::{Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use darn_protocol::runs::Output;
+
+use crate::{app::App, layout::random_name};
+
+/// How much of each end of a long output the API sends.
+const SHOWN_BYTES: u64 = 512 << 10;
+const TAIL_BYTES: u64 = 4 << 10;
+
+pub struct OutputFile {
+    pub name: String,
+    pub path: PathBuf,
+}
+
+impl OutputFile {
+    /// `label` is made of lower-case letters and hyphens.
+    pub fn new(app: &App, run: &str, label: &str) -> Result<Self> {
+        let folder = app.layout.outputs(run);
+        let name = format!("{label}-{}", random_name(6));
+        let path = folder.join(format!("{name}.log"));
+        fs::create_dir_all(&folder).and_then(|()| File::create(&path)).or_io("create", &path)?;
+        Ok(Self { name, path })
+    }
+
+    /// The last lines, masked.
+    pub fn tail(&self, app: &App) -> Result<String> {
+        let (_, tail) = ends(&self.path, 0, TAIL_BYTES).or_io("read", &self.path)?;
+        Ok(app.masker.mask(tail.trim()).into_owned())
+    }
+}
+
+pub fn read(app: &App, run: &str, name: &str) -> Result<Output> {
+    let path = app.layout.outputs(run).join(format!("{name}.log"));
+    if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') || !path.is_file() {
+        let hint = "The run's log and its proof's steps name their outputs.";
+        return Err(Error::new("no_output", format!("Run {run} has no output `{name}`."), hint));
+    }
+    let (head, tail) = ends(&path, SHOWN_BYTES, SHOWN_BYTES).or_io("read", &path)?;
+    let truncated = head.is_some();
+    let text = head.map(|head| format!("{head}\n[The middle is left out. All of it is in {}.]\n", path.display()));
+    Ok(Output { text: app.masker.mask(&(text.unwrap_or_default() + &tail)).into_owned(), truncated })
+}
+
+/// The start and the end of a long file, or no start and the whole of a short one.
+fn ends(path: &Path, head: u64, tail: u64) -> io::Result<(Option<String>, String)> {
+    let file = File::open(path)?;
+    let length = file.metadata()?.len();
+    let piece = |from: u64, size: u64| {
+        let mut bytes = vec![0; usize::try_from(size).unwrap_or(0)];
+        file.read_exact_at(&mut bytes, from).map(|()| String::from_utf8_lossy(&bytes).into_owned())
+    };
+    if length <= head + tail {
+        return Ok((None, piece(0, length)?));
+    }
+    let end = piece(length - tail, tail)?;
+    let whole_lines = end.split_once('\n').map(|(_, rest)| rest).filter(|rest| !rest.trim().is_empty());
+    Ok((Some(piece(0, head)?), whole_lines.unwrap_or(&end).to_owned()))
+}

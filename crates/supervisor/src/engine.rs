@@ -1,0 +1,207 @@
+//! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
+
+use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc, time::Duration};
+
+use darn_config::Settings;
+use darn_model::{
+    Error, Result,
+    effect::Pending,
+    fact::Fact,
+    log::LogItem,
+    run::{Run, RunState},
+};
+use darn_protocol::wire::Change;
+use darn_workflow::{Step, holds_slot};
+use futures_util::FutureExt;
+use tokio::sync::{Mutex, MutexGuard, watch};
+use tokio_util::sync::{CancellationToken, DropGuard};
+
+use crate::{
+    app::{App, now},
+    effects,
+    layout::random_name,
+    transcript, views,
+};
+
+/// How long a result waits before the next attempt to save it, as when the disk is full.
+const SAVE_PAUSE: Duration = Duration::from_secs(3);
+
+#[derive(Default)]
+pub struct Engine {
+    /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order.
+    live: Mutex<Lives>,
+    steps: watch::Sender<()>,
+}
+
+pub type Lives = HashMap<String, Live>;
+
+pub struct Live {
+    pub run: Run,
+    /// The effect that is under way. Dropping its guard stops it.
+    started: Option<(u32, DropGuard)>,
+    /// Cancelled when the run stops working.
+    side_work: CancellationToken,
+}
+
+impl Engine {
+    /// No run changes while this is held.
+    pub async fn pause(&self) -> MutexGuard<'_, Lives> {
+        self.live.lock().await
+    }
+
+    /// Changes after every step of any run.
+    pub fn steps(&self) -> watch::Receiver<()> {
+        self.steps.subscribe()
+    }
+
+    pub async fn busy_runs(&self) -> usize {
+        self.pause().await.values().filter(|live| live.run.state.is_busy()).count()
+    }
+}
+
+/// Starts again whatever the last supervisor was doing.
+pub async fn resume(app: &Arc<App>) -> Result<()> {
+    let mut lives = app.engine.pause().await;
+    for run in app.store.runs_with_effects().await? {
+        if run.state == RunState::Working {
+            transcript::say(app, &run, [LogItem::note("Darn was restarted, and takes this step up again.")]);
+        }
+        track(app, &mut lives, run);
+    }
+    admit(app, &mut lives).await;
+    Ok(())
+}
+
+pub async fn new_id(app: &App) -> Result<String> {
+    loop {
+        let id = random_name(4);
+        match app.store.find_run(&id).await {
+            // The folder reserves the id until the run is saved.
+            Err(error) if error.is("no_run") => {
+                let folder = app.layout.run(&id);
+                match folder
+                    .parent()
+                    .map_or(Ok(()), std::fs::create_dir_all)
+                    .and_then(|()| std::fs::create_dir(&folder))
+                {
+                    Ok(()) => return Ok(id),
+                    Err(cause) if cause.kind() == std::io::ErrorKind::AlreadyExists => {}
+                    Err(cause) => return Err(Error::io("create", &folder, &cause)),
+                }
+            }
+            Err(error) => return Err(error),
+            Ok(_) => {}
+        }
+    }
+}
+
+pub async fn create(app: &Arc<App>, first: Step) -> Result<Run> {
+    commit(app, &mut *app.engine.pause().await, first).await
+}
+
+/// Returns the run once its new state is saved.
+pub async fn apply(app: &Arc<App>, id: &str, fact: Fact) -> Result<Run> {
+    let mut lives = app.engine.pause().await;
+    let run = match lives.get(id) {
+        Some(live) => live.run.clone(),
+        None => app.store.find_run(id).await?,
+    };
+    let Some(step) = darn_workflow::step(&run, fact, now())? else { return Ok(run) };
+    let run = commit(app, &mut lives, step).await?;
+    admit(app, &mut lives).await;
+    Ok(lives.get(&run.id).map_or(run, |live| live.run.clone()))
+}
+
+/// Returns the run once `reached` holds of it.
+pub async fn wait_until(app: &App, id: &str, reached: impl Fn(&Run) -> bool) -> Result<Run> {
+    let mut steps = app.engine.steps();
+    loop {
+        let run = app.store.find_run(id).await?;
+        if reached(&run) {
+            return Ok(run);
+        }
+        steps.changed().await.map_err(Error::internal)?;
+    }
+}
+
+/// Runs `work` beside the run's effects, for as long as the run works.
+pub async fn beside(app: &App, id: &str, work: impl Future<Output = ()> + Send + 'static) {
+    if let Some(live) = app.engine.pause().await.get(id) {
+        app.tasks.spawn(live.side_work.clone().run_until_cancelled_owned(work));
+    }
+}
+
+async fn commit(app: &Arc<App>, lives: &mut Lives, step: Step) -> Result<Run> {
+    let Step { run, log, notice } = step;
+    // The log comes first, so that whoever sees the new state can read what led to it.
+    transcript::append(app, &run.id, log);
+    app.store.save_run(&run, notice.as_ref()).await?;
+    if notice.is_some() {
+        app.outbox.notify_one();
+    }
+    app.hub.publish(Change::Run { run: Box::new(views::run(&run)) });
+    app.engine.steps.send_replace(());
+    track(app, lives, run.clone());
+    Ok(run)
+}
+
+/// Makes what is under way match what the run waits for.
+fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
+    let (started, mut side_work) = match lives.remove(&run.id) {
+        Some(live) => (live.started, live.side_work),
+        None => (None, app.stop.child_token()),
+    };
+    if run.state != RunState::Working {
+        std::mem::replace(&mut side_work, app.stop.child_token()).cancel();
+    }
+    let Some(pending) = &run.pending else { return };
+    let started = started
+        .filter(|(id, _)| *id == pending.id)
+        .or_else(|| (run.state != RunState::Queued).then(|| (pending.id, launch(app, run.clone(), pending.clone()))));
+    lives.insert(run.id.clone(), Live { run, started, side_work });
+}
+
+fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
+    let stop = app.stop.child_token();
+    let (app, guard) = (app.clone(), stop.clone().drop_guard());
+    app.tasks.clone().spawn(async move {
+        let work = async {
+            // An effect that was stopped has let go of the run's files before the next begins.
+            let _alone = app.locks.lock(&format!("run {}", run.id)).await;
+            let result = AssertUnwindSafe(effects::carry_out(&app, &run, &pending.effect)).catch_unwind().await;
+            result.unwrap_or_else(|_| Err(Error::internal("A step of the run crashed.")))
+        };
+        let result = tokio::select! {
+            biased;
+            () = stop.cancelled() => return,
+            result = work => result.map_err(|error| app.masked(error)),
+        };
+        let fact = Fact::Ended { effect: pending.id, result };
+        while let Err(error) = apply(&app, &run.id, fact.clone()).await {
+            tracing::error!(%error, run = run.id, "a result could not be saved");
+            if stop.run_until_cancelled(tokio::time::sleep(SAVE_PAUSE)).await.is_none() {
+                return;
+            }
+        }
+    });
+    guard
+}
+
+/// Gives free slots to the runs that have waited longest.
+async fn admit(app: &Arc<App>, lives: &mut Lives) {
+    loop {
+        let queued = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Queued);
+        let Some(next) = queued.min_by_key(|run| (run.pending.as_ref().map(|pending| pending.since), run.created_at))
+        else {
+            return;
+        };
+        let limit = app.settings().unwrap_or_else(|_| Settings::default()).max_parallel;
+        if lives.values().filter(|live| holds_slot(&live.run)).count() >= limit {
+            return;
+        }
+        let Ok(Some(step)) = darn_workflow::step(next, Fact::Admitted, now()) else { return };
+        if let Err(error) = commit(app, lives, step).await {
+            return tracing::error!(%error, "a queued run could not be started");
+        }
+    }
+}

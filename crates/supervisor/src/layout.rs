@@ -1,0 +1,89 @@
+//! The folders inside the data folder.
+
+use std::path::{Path, PathBuf};
+
+use darn_model::repo::Project;
+use sha2::{Digest, Sha256};
+
+#[derive(Debug, Clone)]
+pub struct Layout(PathBuf);
+
+impl Layout {
+    pub fn new(data: &Path) -> Self {
+        Self(data.to_owned())
+    }
+
+    fn project(&self, project: &Project) -> PathBuf {
+        self.0.join("projects").join(key(&[&project.id()]))
+    }
+
+    /// Darn's own bare repository.
+    pub fn mirror(&self, project: &Project) -> PathBuf {
+        self.project(project).join("mirror.git")
+    }
+
+    pub fn setups(&self, project: &Project) -> PathBuf {
+        self.project(project).join("setups")
+    }
+
+    pub fn run(&self, id: &str) -> PathBuf {
+        self.0.join("runs").join(id)
+    }
+
+    /// The agent's worktree, home and caches.
+    pub fn bench(&self, id: &str) -> PathBuf {
+        self.run(id).join("bench")
+    }
+
+    /// Ignored files that were kept when the worktree was put away.
+    pub fn kept(&self, id: &str) -> PathBuf {
+        self.run(id).join("kept")
+    }
+
+    pub fn log(&self, id: &str) -> PathBuf {
+        self.run(id).join("log.jsonl")
+    }
+
+    pub fn outputs(&self, id: &str) -> PathBuf {
+        self.run(id).join("output")
+    }
+
+    pub fn measurements(&self, id: &str) -> PathBuf {
+        self.run(id).join("measurements")
+    }
+
+    /// Set-ups of trees that change the dependencies.
+    pub fn own_setups(&self, id: &str) -> PathBuf {
+        self.run(id).join("setups")
+    }
+
+    /// The repository of a task that starts from nothing.
+    pub fn scratch_repo(&self, id: &str) -> PathBuf {
+        self.0.join("scratch").join(format!("scratch-{id}"))
+    }
+
+    /// Where an agent keeps its own sign-in.
+    pub fn login(&self, agent: &str) -> PathBuf {
+        self.0.join("logins").join(key(&[agent]))
+    }
+
+    pub fn sandbox(&self) -> PathBuf {
+        self.0.join("sandbox")
+    }
+
+    /// Nothing here outlives the supervisor that made it.
+    pub fn temp(&self) -> PathBuf {
+        self.0.join("tmp")
+    }
+}
+
+/// A file name that stands for `parts`.
+pub fn key(parts: &[&str]) -> String {
+    hex::encode(&Sha256::digest(parts.join("\0"))[..12])
+}
+
+/// Lower-case letters and digits that are hard to mistake for each other.
+pub fn random_name(length: usize) -> String {
+    const LETTERS: &[u8] = b"abcdefghjkmnpqrstuvwxyz23456789";
+    (0..length).map(|_| char::from(LETTERS[fastrand::usize(..LETTERS.len())])).collect()
+}
