@@ -76,9 +76,10 @@ impl Document {
         let line = self.text.lines().nth(self.line_index(at)).unwrap_or_default();
         let hint = if line.contains(['“', '”', '‘', '’', '„']) {
             "Replace the curly quotes on that line with straight ones: \"…\"."
-        } else if line.contains(|c: char| (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{200b}' | '\u{feff}'))
-        {
+        } else if line.contains(is_odd_space) {
             "That line holds a no-break or invisible space. Replace it with an ordinary one."
+        } else if line.trim_start().starts_with("```") {
+            "That line is a Markdown code fence. Remove it, and the one at the end."
         } else if cause.message().contains("duplicate") {
             "Keep only one of the two."
         } else if cause.message().contains("escape") {
@@ -93,4 +94,9 @@ impl Document {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
     let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
     (String::from_utf16_lossy(&units), String::from_utf16(&units).is_err())
+}
+
+/// What text copied from a web page has in place of a space.
+pub fn is_odd_space(c: char) -> bool {
+    (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{200b}' | '\u{feff}')
 }

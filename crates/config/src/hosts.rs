@@ -42,7 +42,7 @@ pub fn allowed_host(field: &Field) -> Result<String> {
     authority(&field.word()?).ok_or_else(|| {
         field.error(
             "has an entry that is not a host.",
-            "Write each as \"example.com\" or \"localhost:4873\", with no path.",
+            "Write each as \"example.com\" or \"localhost:4873\", with no path or wildcard.",
         )
     })
 }
@@ -51,7 +51,7 @@ pub fn allowed_host(field: &Field) -> Result<String> {
 fn authority(text: &str) -> Option<String> {
     let text = text.trim().to_lowercase();
     let bare = text.strip_prefix("https://").or(text.strip_prefix("http://")).unwrap_or(&text).trim_end_matches('/');
-    let plain = !bare.contains(|c: char| c.is_whitespace() || "/\\@?#,".contains(c));
+    let plain = !bare.contains(|c: char| c.is_whitespace() || "/\\@?#,*".contains(c));
     (plain && Url::parse(&format!("http://{bare}")).is_ok()).then(|| bare.to_owned())
 }
 

@@ -6,7 +6,7 @@ use toml::{
     de::{DeTable, DeValue},
 };
 
-use crate::document::Document;
+use crate::document::{Document, is_odd_space};
 
 pub struct Table<'a> {
     document: &'a Document,
@@ -89,6 +89,9 @@ impl<'a> Field<'a> {
         }
         if text.contains('\0') {
             return Err(self.error("holds a null character.", "Remove it."));
+        }
+        if text.trim().contains(is_odd_space) {
+            self.warn("holds a no-break or invisible space, which is kept. Retype it if you meant an ordinary one.");
         }
         Ok(text.to_owned())
     }

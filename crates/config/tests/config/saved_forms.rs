@@ -55,3 +55,11 @@ fn a_file_cut_off_anywhere_is_read_or_refused_with_its_line() {
         }
     }
 }
+
+#[test]
+fn what_a_paste_brings_along_is_named() {
+    let pasted = RepoSettings::parse("setup = 'npm\u{a0}ci'".as_bytes()).unwrap();
+    assert!(pasted.warnings[0].contains("line 1: `setup` holds a no-break"), "{:?}", pasted.warnings);
+    assert!(load("max_parallel\u{a0}= 2").unwrap_err().hint.contains("no-break"));
+    assert!(load("```toml\nmax_parallel = 2\n```").unwrap_err().hint.contains("code fence"));
+}

@@ -153,6 +153,7 @@ fn a_mistake_is_named_with_its_line_and_remedy() {
         ("[agents.'../a']\nprotocol = 'claude'", 1, "usable name"),
         ("[hosts.'a.example']\n[hosts.'a.example/']", 2, "second entry"),
         ("[sandbox]\nallow_hosts = ['a.example/path']", 2, "not a host"),
+        ("[sandbox]\nallow_hosts = ['*.example']", 2, "wildcard"),
     ];
     for (text, line, words) in cases {
         let error = load(text).unwrap_err();
