@@ -1,0 +1,32 @@
+//! Runs the supervisor in this process.
+
+use std::collections::BTreeMap;
+
+use darn_model::Result;
+use darn_supervisor::{Lock, Options};
+use serde_json::json;
+
+use super::Context;
+
+pub async fn serve(cx: &Context, detach: bool) -> Result<()> {
+    if detach {
+        // This fails only for a process that leads its group, which a client's child does not.
+        let _ = rustix::process::setsid();
+    }
+    tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false).init();
+
+    let places = cx.places.clone();
+    let lock = Lock::acquire(&places).await?;
+    let mut env: BTreeMap<String, String> = std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
+        .collect();
+    let tour = if places.is_demo() { Some(darn_demo::tour::start(&places).await?) } else { None };
+    if let Some(tour) = &tour {
+        env.remove("GITHUB_TOKEN");
+        env.extend(tour.env());
+    }
+    let add_repos = tour.iter().map(|tour| tour.clone.clone()).collect();
+    darn_supervisor::serve(lock, Options { places, env, add_repos }).await?;
+    drop(tour);
+    cx.out.show(&json!({ "stopped": true, "pid": std::process::id() }), |_| "The supervisor has stopped.".to_owned())
+}

@@ -1,0 +1,70 @@
+//! What a command takes from its surroundings: standard input and the current folder.
+
+use std::{
+    io::{self, IsTerminal, Read},
+    path::Path,
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use darn_protocol::wire::MAX_REQUEST_BYTES;
+
+use crate::args::InRepo;
+
+/// The argument, or standard input where it is `-`.
+pub fn words(argument: String) -> Result<String> {
+    if argument == "-" { standard_input() } else { Ok(argument) }
+}
+
+/// A token or key: asked for without echo on a terminal, else read from standard input.
+pub fn secret(what: &str) -> Result<String> {
+    let text = if io::stdin().is_terminal() {
+        rpassword::prompt_password(format!("Paste the {what} (it is not shown): ")).or_io("read", "the terminal")?
+    } else {
+        standard_input()?
+    };
+    let hint = format!("Pipe the {what} alone into this command, or run it on a terminal to be asked.");
+    match text.trim() {
+        "" => Err(Error::new("bad_input", format!("No {what} was given."), hint)),
+        text if text.contains(char::is_whitespace) => {
+            Err(Error::new("bad_input", format!("The input has several words, so it is not just the {what}."), hint))
+        }
+        text => Ok(text.to_owned()),
+    }
+}
+
+fn standard_input() -> Result<String> {
+    let mut bytes = Vec::new();
+    io::stdin().take(MAX_REQUEST_BYTES as u64 + 1).read_to_end(&mut bytes).or_io("read", "standard input")?;
+    if bytes.len() > MAX_REQUEST_BYTES {
+        return Err(Error::new("too_large", "Standard input is over 4 MiB.", "Shorten it."));
+    }
+    let text = String::from_utf8(bytes)
+        .map_err(|_| Error::new("bad_input", "Standard input is not UTF-8 text.", "Save it as UTF-8."))?;
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
+}
+
+impl InRepo {
+    /// The API's `repo` parameter.
+    pub fn resolve(&self) -> Result<String> {
+        self.repo.as_deref().map_or_else(|| folder(Path::new(".")), repo)
+    }
+
+    /// For work that may not need a repository, and so goes ahead when the current folder is gone.
+    pub fn resolve_if_any(&self) -> Result<Option<String>> {
+        if self.repo.is_some() { self.resolve().map(Some) } else { Ok(self.resolve().ok()) }
+    }
+}
+
+/// A folder becomes its absolute path. Anything else is a repository's id or name.
+pub fn repo(name: &str) -> Result<String> {
+    let path = Path::new(name);
+    if path.is_dir() || name.starts_with('.') { folder(path) } else { Ok(name.to_owned()) }
+}
+
+pub fn folder(path: &Path) -> Result<String> {
+    let whole = path.canonicalize().or_io("find the folder", path)?;
+    whole.into_os_string().into_string().map_err(|whole| {
+        let message = format!("The path {} is not UTF-8.", whole.display());
+        Error::new("bad_input", message, "Rename the folder, or clone the repository somewhere else.")
+    })
+}

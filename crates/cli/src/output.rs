@@ -1,0 +1,84 @@
+//! Everything that the command line prints passes through here, so that outside text cannot drive the terminal.
+
+use std::{
+    fmt::Write as _,
+    io::{self, Write},
+};
+
+use darn_model::{Error, Result};
+use serde::Serialize;
+
+/// The reader has gone. It ends the command, quietly.
+pub const CLOSED_PIPE: &str = "closed_pipe";
+
+#[derive(Clone, Copy)]
+pub struct Out {
+    pub json: bool,
+}
+
+impl Out {
+    /// Prints a command's one result.
+    pub fn show<T: Serialize>(self, value: &T, human: impl FnOnce(&T) -> String) -> Result<()> {
+        if self.json { json_line(value) } else { text(&format!("{}\n", human(value).trim_end())) }
+    }
+
+    /// A remark for a person, on standard error.
+    pub fn remark(self, remark: &str) {
+        if !self.json {
+            to_stderr(&format!("{remark}\n"));
+        }
+    }
+
+    pub fn error(self, error: &Error) {
+        if !self.json || json_line(&serde_json::json!({ "error": error })).is_err() {
+            to_stderr(&format!("error: {}\n{}\n", error.message, error.hint));
+        }
+    }
+}
+
+pub fn text(text: &str) -> Result<()> {
+    bytes(inert(text).as_bytes())
+}
+
+pub fn json_line(value: &impl Serialize) -> Result<()> {
+    bytes((to_json(value)? + "\n").as_bytes())
+}
+
+/// Writes exactly these bytes.
+pub fn bytes(bytes: &[u8]) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(write_error)
+}
+
+pub fn write_error(cause: io::Error) -> Error {
+    let code = if cause.kind() == io::ErrorKind::BrokenPipe { CLOSED_PIPE } else { "io" };
+    Error::new(code, format!("Could not write the output: {cause}."), "Check where it is sent, and that there is room.")
+}
+
+pub fn to_stderr(text: &str) {
+    let _ = io::stderr().write_all(inert(text).as_bytes());
+}
+
+/// JSON on one line. The control characters that JSON allows in a string are escaped too.
+pub fn to_json(value: &impl Serialize) -> Result<String> {
+    let json = serde_json::to_string(value).map_err(Error::internal)?;
+    Ok(replace_active(&json, |text, c| write!(text, "\\u{:04x}", u32::from(c))))
+}
+
+/// The text with every character that a terminal would act on written out, as in `\u{1b}`.
+fn inert(text: &str) -> String {
+    replace_active(&text.replace("\r\n", "\n"), |text, c| write!(text, "{}", c.escape_default()))
+}
+
+fn replace_active(text: &str, escape: impl Fn(&mut String, char) -> std::fmt::Result) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if reorders || (c.is_control() && !matches!(c, '\n' | '\t')) {
+            let _ = escape(&mut safe, c);
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}

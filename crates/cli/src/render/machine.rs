@@ -1,0 +1,91 @@
+//! The supervisor, the checks, accounts and agents.
+
+use darn_model::repo::GITHUB_COM;
+use darn_protocol::machine::{Account, AgentAuth, AgentView, Check, CheckStatus, SupervisorStatus, TokenSource};
+
+use super::{headed, indent, one_line, quote, section, table};
+
+pub fn status(status: &SupervisorStatus) -> String {
+    let demo = if status.demo { " (demo)" } else { "" };
+    let facts = [
+        ("Version", format!("{}{demo}", status.version)),
+        ("Process", status.pid.to_string()),
+        ("Data", status.home.clone()),
+        ("Settings", status.config_file.clone()),
+        ("Busy runs", status.busy_runs.to_string()),
+    ];
+    format!("{}\nNext: darn list", table(facts.map(|(name, value)| [name.to_owned(), value])))
+}
+
+pub fn demo(status: &SupervisorStatus, repo: &str) -> String {
+    let commands = format!("export DARN_HOME={}\ndarn issues --repo {repo}", quote(&status.home));
+    format!(
+        "The demo is running (process {}). GitHub is a stand-in and the agent is scripted; the rest is real.\n{}",
+        status.pid,
+        section("To use it from this shell", &commands),
+    )
+}
+
+pub fn checks(checks: &[Check]) -> String {
+    let width = checks.iter().map(|check| check.name.len()).max().unwrap_or(0);
+    let lines = |check: &Check| {
+        let status = match check.status {
+            CheckStatus::Ok => "ok",
+            CheckStatus::Warning => "warning",
+            CheckStatus::Error => "ERROR",
+        };
+        let lead = format!("{status:9}{:width$}  ", check.name);
+        let words = format!("{}\n{}", check.message, check.hint.as_deref().unwrap_or_default());
+        format!("{lead}{}", indent(&words, lead.len()).trim_start())
+    };
+    checks.iter().map(lines).collect()
+}
+
+pub fn accounts(accounts: &[Account]) -> String {
+    let mut text = String::new();
+    for account in accounts {
+        let source = match account.source {
+            Some(TokenSource::Environment) => ", with the token in GH_TOKEN or GITHUB_TOKEN",
+            Some(TokenSource::Keyring) => ", with the token in the keyring",
+            Some(TokenSource::Gh) => ", through gh",
+            None => "",
+        };
+        let who = account.login.as_ref().map_or("not signed in".to_owned(), |login| format!("signed in as {login}"));
+        text += &one_line(&format!("{}: {who}{source}", account.host));
+        text += "\n";
+        text.extend(account.error.iter().map(|error| indent(&error.to_string(), 2)));
+    }
+    let next = match accounts {
+        _ if accounts.iter().any(|account| account.login.is_some()) => "darn repo add FOLDER".to_owned(),
+        [only] if only.host != GITHUB_COM => format!("darn auth login --hostname {}", quote(&only.host)),
+        _ => "darn auth login".to_owned(),
+    };
+    format!("{text}\nNext: {next}")
+}
+
+pub fn agents(agents: &[AgentView]) -> String {
+    let Some(main) = agents.iter().find(|agent| agent.default).or(agents.first()) else {
+        return "No agent is enabled. Add one under `[agents]` in config.toml.\n\nNext: darn doctor".to_owned();
+    };
+    let row = |agent: &AgentView| {
+        let auth = match agent.auth {
+            AgentAuth::ApiKey => "API key, kept outside the sandbox",
+            AgentAuth::Login => "its own sign-in, which goes into the sandbox",
+            AgentAuth::NotNeeded => "not needed",
+            AgentAuth::Missing => "missing",
+        };
+        let name = format!("{}{}", agent.name, if agent.default { " (default)" } else { "" });
+        [name, agent.label.clone(), agent.version.clone().unwrap_or_default(), auth.to_owned()]
+    };
+    let mut text = headed(["AGENT", "LABEL", "VERSION", "SIGN-IN"], agents.iter().map(row));
+    for (agent, error) in agents.iter().filter_map(|agent| Some((agent, agent.error.as_ref()?))) {
+        text += &section(&format!("{} cannot take a run", agent.name), &error.to_string());
+    }
+    let name = quote(&main.name);
+    let next = match (main.auth, &main.error) {
+        (AgentAuth::Missing, _) => format!("darn agent key {name}, or darn agent login {name}"),
+        (_, Some(_)) => "darn doctor".to_owned(),
+        _ => format!("darn fix ISSUE --agent {name}"),
+    };
+    format!("{text}\nNext: {next}")
+}

@@ -1,0 +1,63 @@
+//! What Darn measured.
+
+use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side};
+
+use super::{indent, one_line, quote, section, table};
+
+pub fn proof(proof: &Proof, run: &str) -> String {
+    let mut text: String = proof.reasons.iter().map(|reason| one_line(reason) + "\n").collect();
+    text.extend(proof.command.iter().map(|command| format!("$ {}\n", one_line(command))));
+    for test in &proof.tests {
+        text += &format!("{}\n", one_line(&test.name));
+        text += &side("without the fix", &test.red, test.red_message.as_deref());
+        text += &side("with the fix", &test.green, test.green_message.as_deref());
+    }
+    if let Some(suite) = &proof.suite {
+        text += &format!("Suite: {}\n", one_line(&suite.text));
+        text.extend(suite.newly_failing.iter().map(|name| format!("  newly fails: {}\n", one_line(name))));
+        text.extend(suite.already_failing.iter().map(|name| format!("  fails on the base too: {}\n", one_line(name))));
+    }
+    text.extend(proof.lint.iter().map(|lint| format!("Lint: {}\n", one_line(&lint.text))));
+    format!(
+        "\nProof: {}\n{}{}",
+        proof.verdict.name(),
+        indent(&text, 2),
+        section("Commands that Darn ran", &steps(proof, run))
+    )
+}
+
+fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
+    let words = outcomes.iter().map(|outcome| match outcome {
+        Outcome::Passed => "passed",
+        Outcome::Failed => "failed",
+        Outcome::Crashed => "crashed",
+        Outcome::MissingName => "failed on a missing name",
+        Outcome::NotLoaded => "did not load",
+        Outcome::Skipped => "skipped",
+        Outcome::NotRun => "did not run",
+    });
+    let words = if outcomes.is_empty() { "not run".to_owned() } else { words.collect::<Vec<_>>().join(", ") };
+    format!("  {name}: {words}\n{}", indent(message.unwrap_or_default(), 4))
+}
+
+fn steps(proof: &Proof, run: &str) -> String {
+    table(proof.steps.iter().map(|step| {
+        let purpose = match step.trial.purpose {
+            Purpose::Test => "test",
+            Purpose::Suite => "suite",
+            Purpose::Lint => "lint",
+        };
+        let side = match step.trial.side {
+            Side::Base => "on the base",
+            Side::Red => "without the fix",
+            Side::Green => "with the fix",
+        };
+        let exit = match step.exit {
+            Exit::Code { code } => format!("exit {code}"),
+            Exit::TimedOut => "timed out".to_owned(),
+            Exit::NotBuilt => "not built".to_owned(),
+        };
+        let time = format!("{:.1}s", step.duration_ms as f64 / 1000.0);
+        [format!("{purpose} {side}"), exit, time, format!("darn output {run} {}", quote(&step.output))]
+    }))
+}

@@ -1,0 +1,76 @@
+//! Repositories and issues.
+
+use darn_protocol::repos::{IssueDetail, IssueSummary, RepoView};
+
+use super::{clip, headed, indent, one_line, quote, section};
+
+const DELETED_ACCOUNT: &str = "a deleted account";
+
+/// A command to run next, with the `--repo` that this one was given.
+pub fn in_repo(command: &str, repo: Option<&str>) -> String {
+    repo.map_or_else(|| command.to_owned(), |repo| format!("{command} --repo {}", quote(repo)))
+}
+
+pub fn added(repo: &RepoView) -> String {
+    let place = if repo.host.is_some() { "" } else { " It is not on GitHub, so it has no issues." };
+    format!("Added {}.{place}\n\nNext: {}", one_line(&repo.name), next(repo))
+}
+
+pub fn removed(repo: &RepoView) -> String {
+    format!("Removed {}. Its runs and its clone stay.\n\nNext: darn repo list", one_line(&repo.name))
+}
+
+pub fn list(repos: &[RepoView]) -> String {
+    let Some(first) = repos.first() else {
+        return "There are no repositories.\n\nNext: darn repo add FOLDER".to_owned();
+    };
+    let row = |repo: &RepoView| {
+        let issues = match (&repo.host, repo.synced_at) {
+            (None, _) => "not on GitHub".to_owned(),
+            (_, None) => "not fetched".to_owned(),
+            _ => repo.open_issues.to_string(),
+        };
+        [repo.name.clone(), repo.host.clone().unwrap_or_default(), issues, repo.path.clone().unwrap_or_default()]
+    };
+    let mut text = headed(["REPOSITORY", "HOST", "OPEN ISSUES", "CLONE"], repos.iter().map(row));
+    for (repo, error) in repos.iter().filter_map(|repo| Some((repo, repo.sync_error.as_ref()?))) {
+        text += &section(&format!("The issues of {} could not be fetched", one_line(&repo.name)), &error.to_string());
+    }
+    format!("{text}\nNext: {}", next(first))
+}
+
+fn next(repo: &RepoView) -> String {
+    in_repo(if repo.host.is_some() { "darn issues" } else { "darn fix --text TEXT" }, Some(&repo.id))
+}
+
+pub fn issues(issues: &[IssueSummary], repo: Option<&str>) -> String {
+    let Some(first) = issues.first() else {
+        return format!("No open issue was found.\n\nNext: {}", in_repo("darn issues --sync", repo));
+    };
+    let row = |issue: &IssueSummary| {
+        let (labels, comments) = (clip(&issue.labels.join(", "), 30), issue.comment_count.to_string());
+        [format!("#{}", issue.number), clip(&issue.title, 70), labels, comments]
+    };
+    let rows = headed(["ISSUE", "TITLE", "LABELS", "COMMENTS"], issues.iter().map(row));
+    format!("{rows}\nNext: {}", in_repo(&format!("darn issue {}", first.number), repo))
+}
+
+pub fn issue(detail: &IssueDetail, repo: Option<&str>) -> String {
+    let issue = &detail.issue;
+    let state = if issue.open { "Open" } else { "Closed" };
+    let mut facts = format!("{state}, by {}.", issue.author.as_deref().unwrap_or(DELETED_ACCOUNT));
+    for (name, values) in [("Labels", &issue.labels), ("Assigned to", &issue.assignees)] {
+        if !values.is_empty() {
+            facts += &format!(" {name}: {}.", values.join(", "));
+        }
+    }
+    let (title, url) = (one_line(&issue.title), one_line(&issue.url));
+    let mut text = format!("#{} {title}\n{}\n{url}\n\n{}", issue.number, one_line(&facts), indent(&issue.body, 2));
+    for comment in &detail.comments {
+        let author = comment.author.as_deref().unwrap_or(DELETED_ACCOUNT);
+        text += &section(&one_line(&format!("Comment by {author} (role: {})", comment.role)), &comment.body);
+    }
+    text.extend(detail.stale.iter().map(|error| section("This is the cached copy", &error.to_string())));
+    let next = if issue.open { format!("darn fix {}", issue.number) } else { "darn issues".to_owned() };
+    format!("{text}\nNext: {}", in_repo(&next, repo))
+}

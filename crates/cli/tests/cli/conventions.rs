@@ -1,0 +1,98 @@
+use std::{fs::File, io};
+
+use crate::User;
+
+#[test]
+fn wrong_usage_exits_with_2_and_starts_nothing() {
+    let user = User::new();
+    let wrong: [&[&str]; 8] = [
+        &["mend"],
+        &["repo"],
+        &["fix"],
+        &["fix", "1", "--text", "both"],
+        &["fix", "1", "--ready", "--draft-pr"],
+        &["approve", "k3f9"],
+        &["wait", "k3f9", "--timeout", "soon"],
+        &["edit", "k3f9", "--body", "-", "--commit-message", "-"],
+    ];
+    for args in wrong {
+        let error = &user.json(args, 2)["error"];
+        assert_eq!(error["code"], "usage", "{args:?}");
+        assert!(error["message"] != "" && error["hint"] != "", "{args:?}: {error}");
+        let human = user.run(args);
+        assert_eq!((human.status.code(), human.stdout.is_empty(), human.stderr.is_empty()), (Some(2), true, false));
+    }
+    assert!(!user.is_served());
+}
+
+#[test]
+fn help_and_the_version_take_json() {
+    let user = User::new();
+    assert_eq!(user.json(&["--json", "--version"], 0)["version"], env!("CARGO_PKG_VERSION"));
+    assert!(user.json(&["fix", "--help"], 0)["help"].as_str().unwrap().contains("--no-test-first"));
+}
+
+#[test]
+fn every_command_and_flag_is_in_the_reference() {
+    let reference = include_str!("../../../../docs/commands.md");
+    let user = User::new();
+    let mut commands = vec![Vec::<String>::new()];
+    let mut seen = 0;
+    while let Some(command) = commands.pop() {
+        seen += 1;
+        let args: Vec<&str> = command.iter().map(String::as_str).chain(["--help"]).collect();
+        let help = String::from_utf8(user.run(&args).stdout).unwrap();
+        assert!(reference.contains(format!("`darn {}", command.join(" ")).trim_end()), "{command:?}");
+        for flag in help.split([' ', ',', '\n']).filter(|word| word.starts_with("--")) {
+            assert!(reference.contains(flag), "{command:?} {flag}");
+        }
+        let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+        let names = listed.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help");
+        commands.extend(names.map(|name| [&command[..], &[name.to_owned()]].concat()));
+    }
+    assert!(seen > 30, "only {seen} commands were found");
+}
+
+#[test]
+fn a_token_is_neither_taken_as_an_argument_nor_asked_for_without_a_terminal() {
+    let user = User::new();
+    let token = format!("ghp_{}", "a".repeat(36));
+    assert!(!user.json(&["auth", "login", &token], 2).to_string().contains(&token));
+    assert_eq!(user.json(&["auth", "login"], 1)["error"]["message"], "No GitHub token was given.");
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
+    let user = User::new();
+    let (reader, writer) = io::pipe().unwrap();
+    drop(reader);
+    let closed = user.command(&["--help"]).stdout(writer).output().unwrap();
+    assert_eq!((closed.status.code(), closed.stderr), (Some(0), vec![]));
+
+    let full = user.command(&["--help"]).stdout(File::create("/dev/full").unwrap()).output().unwrap();
+    assert_eq!(full.status.code(), Some(1));
+    assert!(String::from_utf8(full.stderr).unwrap().contains("Could not write the output"));
+}
+
+#[test]
+fn outside_text_cannot_drive_the_terminal() {
+    let user = User::new();
+    let name = "a\u{1b}[2J\u{9b}\u{7f}\r\u{202e}z";
+    let folder = format!("./{name}");
+    let is_inert = |text: &str| !text.contains(|c: char| (c.is_control() && c != '\n') || c == '\u{202e}');
+
+    let human = String::from_utf8(user.run(&["repo", "add", &folder]).stderr).unwrap();
+    assert!(is_inert(&human) && human.contains(r"a\u{1b}[2J\u{9b}\u{7f}\r\u{202e}z"), "{human:?}");
+
+    let json = String::from_utf8(user.run(&["repo", "add", &folder, "--json"]).stdout).unwrap();
+    assert!(is_inert(&json), "{json:?}");
+    let value: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert!(value["error"]["message"].as_str().unwrap().contains(name));
+}
+
+#[test]
+fn with_no_display_the_window_is_refused_by_name() {
+    let error = &User::new().json(&[], 1)["error"];
+    assert_eq!(error["code"], "no_window");
+    assert!(error["message"].as_str().unwrap().contains("DISPLAY"));
+}
