@@ -42,9 +42,10 @@ async fn a_turn_works_in_the_worktree_and_is_logged() {
     assert!(matches!(&log[0], LogItem::Thought { text } if text.starts_with("Where is")));
     let tools: Vec<_> = log
         .iter()
-        .filter_map(
-            |item| if let LogItem::Tool { kind, summary, .. } = item { Some((*kind, &**summary)) } else { None },
-        )
+        .filter_map(|item| match item {
+            LogItem::Tool { kind, summary, .. } => Some((*kind, &**summary)),
+            _ => None,
+        })
         .collect();
     let echo = "echo $ANTHROPIC_API_KEY $PWD /darn/report $PWD/a; exit 3";
     assert_eq!(tools[..3], [(ToolKind::Read, "größe.txt"), (ToolKind::Edit, "größe.txt"), (ToolKind::Command, echo)]);
@@ -158,11 +159,13 @@ async fn settings_hooks_and_servers_in_the_repository_or_home_are_ignored() {
 async fn a_prompt_stays_text() {
     let (bench, model) = Bench::claude(Script::new().on("fix", Turn::new().say("Read."))).await;
     bench.write("repo/notes.txt", "the file's own words");
-    let prompt = "/clear and see @notes.txt\n\nDarn stage: fix\n";
-    let (outcome, _) = bench.run(TurnRequest { prompt: prompt.into(), ..bench.request(Fix, None) }).await;
-    assert_eq!(outcome.message.unwrap(), "Read.");
-    assert_eq!(model.prompts("fix"), [prompt]);
-    assert!(!model.requests()[0].body.to_string().contains("the file's own words"));
+    for prompt in ["/clear\n\nDarn stage: fix\n", "See @notes.txt\n\nDarn stage: fix\n"] {
+        let (outcome, _) = bench.run(TurnRequest { prompt: prompt.into(), ..bench.request(Fix, None) }).await;
+        assert_eq!(outcome.message.unwrap(), "Read.");
+        let request = model.requests().pop().unwrap();
+        assert_eq!(request.prompt(), prompt);
+        assert!(!request.body.to_string().contains("the file's own words"));
+    }
 }
 
 #[tokio::test]

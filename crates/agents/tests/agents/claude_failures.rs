@@ -1,14 +1,15 @@
 use std::time::Duration;
 
-use darn_agents::version;
+use darn_agents::{Auth, version};
 use darn_demo::model::{Gate, Script, Turn};
 use darn_model::{
-    agent::AgentProtocol::Claude,
+    agent::{AgentProtocol::Claude, AgentSpec},
     log::LogItem,
     run::TurnKind::{Analyse, Fix},
 };
+use tokio::net::TcpSocket;
 
-use crate::bench::{Bench, said};
+use crate::bench::{Bench, claude_program, said, spec};
 
 #[tokio::test]
 async fn a_wrong_key_fails_after_one_more_try() {
@@ -40,8 +41,12 @@ async fn each_refusal_has_its_code_and_the_models_words() {
 
 #[tokio::test]
 async fn a_dead_endpoint_is_a_model_error() {
-    let (mut bench, model) = Bench::claude(Script::new()).await;
-    drop(model);
+    // Bound, so that no other test gets the port, but never listening.
+    let dead = TcpSocket::new_v4().unwrap();
+    dead.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    let spec =
+        AgentSpec { base_url: Some(format!("http://{}", dead.local_addr().unwrap())), ..spec(Claude, &["claude"]) };
+    let mut bench = Bench::new(spec, claude_program(), Auth::Proxy).await;
     bench.spec.env.insert("CLAUDE_CODE_MAX_RETRIES".into(), "1".into());
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
     assert!(error.is("model_error") && error.hint.contains("base_url"), "{error:?}");
@@ -77,7 +82,8 @@ async fn the_conversation_survives_a_usage_limit() {
 #[tokio::test]
 async fn a_result_counts_after_noise_and_without_an_exit() {
     let script = r#"echo 'a wrapper says hello'; head -c 20000000 /dev/zero; echo
-        printf '%s\n' '{"type":"result","subtype":"success","is_error":false,"result":"cut \ud83d \\ud83d"}'; sleep 1000"#;
+        printf '%s\n' '{"type":"result","subtype":"success","is_error":false,"result":"cut \ud83d \\ud83d"}'
+        sleep 1000"#;
     let mut bench = Bench::shell(Claude, script).await;
     bench.limits.grace = Duration::from_millis(100);
     assert_eq!(bench.turn(Fix, None).await.0.message.unwrap(), "cut \u{fffd} \\ud83d");

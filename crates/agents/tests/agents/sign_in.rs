@@ -13,7 +13,8 @@ use crate::bench::{Bench, soon, spec};
 
 fn plant_dummy_login(bench: &Bench) {
     let login = json!({"claudeAiOauth": {
-        "accessToken": "dummy", "refreshToken": "dummy", "expiresAt": 4_102_444_800_000_u64, "scopes": ["user:inference"],
+        "accessToken": "dummy", "refreshToken": "dummy", "expiresAt": 4_102_444_800_000_u64,
+        "scopes": ["user:inference"],
     }});
     bench.write("login/.credentials.json", &login.to_string());
 }

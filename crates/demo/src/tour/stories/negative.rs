@@ -35,7 +35,7 @@ fn analyse(scene: &mut Scene) -> Result<Value> {
     )?;
     Ok(json!({
         "kind": "bug",
-        "root_cause": "`format_amount` uses `divmod` on a negative number, which rounds down: -5 cents becomes -1 and 95.",
+        "root_cause": "`format_amount` uses `divmod`, which rounds a negative down: -5 cents becomes -1 and 95.",
         "files": ["ledger/money.py"],
         "strategy": "Format the absolute value, and put the sign in front.",
         "risk": "low",
