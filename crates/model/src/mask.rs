@@ -13,12 +13,12 @@ pub const MASK: &str = "[masked]";
 const SHORTEST_SECRET: usize = 8;
 
 /// Credentials in a URL, and tokens whose issuer gives them a prefix.
-static SHAPES: LazyLock<Option<Regex>> = LazyLock::new(|| {
+static SHAPES: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(concat!(
-        r"(?-u)(?<scheme>://)[[:graph:]&&[^/@:]]+:[[:graph:]&&[^/@]]+(?<at>@)",
-        r"|\bgh[pousr]_[A-Za-z0-9]{30,}|\bgithub_pat_[A-Za-z0-9_]{40,}|\bsk-(?:ant|proj)-[A-Za-z0-9_-]{20,}",
+        r"(?<scheme>://)[[:graph:]--[/@:]]+:[[:graph:]--[/@]]+(?<at>@)",
+        r"|gh[pousr]_[A-Za-z0-9]{30,}|github_pat_[A-Za-z0-9_]{40,}|sk-(?:ant|proj)-[A-Za-z0-9_-]{20,}",
     ))
-    .ok()
+    .expect("the pattern is valid")
 });
 
 #[derive(Debug, Default)]
@@ -35,10 +35,7 @@ impl Masker {
     }
 
     pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        let mut text = match &*SHAPES {
-            Some(shapes) => shapes.replace_all(text, "${scheme}[masked]${at}"),
-            None => Cow::Borrowed(text),
-        };
+        let mut text = SHAPES.replace_all(text, "${scheme}[masked]${at}");
         for secret in self.known.read().unwrap_or_else(PoisonError::into_inner).iter() {
             if text.contains(secret.as_str()) {
                 text = Cow::Owned(text.replace(secret.as_str(), MASK));

@@ -87,7 +87,8 @@ impl Store {
         .fetch_all(&self.pool)
         .await;
         let mut issues: Vec<Issue> = decode_all(&documents.map_err(failed)?)?;
-        let has = |issue: &Issue, label: &str| issue.labels.iter().any(|own| own.to_lowercase() == label.to_lowercase());
+        let has =
+            |issue: &Issue, label: &str| issue.labels.iter().any(|own| own.to_lowercase() == label.to_lowercase());
         issues.retain(|issue| labels.iter().all(|label| has(issue, label)));
         Ok(issues)
     }

@@ -38,7 +38,8 @@ impl LogFile {
 
     fn try_append(&self, entries: &[LogEntry]) -> io::Result<u64> {
         let open = || File::options().read(true).append(true).create(true).open(&self.path);
-        let mut file = open().or_else(|_| self.path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| open()))?;
+        let mut file =
+            open().or_else(|_| self.path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| open()))?;
         let length = file.metadata()?.len();
         let mut bytes = Vec::new();
         // A crash can leave half a line, which must not swallow the next.

@@ -38,7 +38,9 @@ impl Store {
         .await
         .map_err(failed)?;
         rows.into_iter()
-            .map(|(project, open_issues, synced_at)| Ok(StoredRepo { project: decode(&project)?, open_issues, synced_at }))
+            .map(|(project, open_issues, synced_at)| {
+                Ok(StoredRepo { project: decode(&project)?, open_issues, synced_at })
+            })
             .collect()
     }
 }

@@ -55,12 +55,13 @@ impl Store {
     /// The run with this id, or the only one whose id starts so.
     pub async fn find_run(&self, id: &str) -> Result<Run> {
         let prefix = id.trim().to_ascii_lowercase();
-        let found: Vec<(String, String)> =
-            query_as("SELECT id, document FROM runs WHERE ?1 != '' AND id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 2")
-                .bind(&prefix)
-                .fetch_all(&self.pool)
-                .await
-                .map_err(failed)?;
+        let found: Vec<(String, String)> = query_as(
+            "SELECT id, document FROM runs WHERE ?1 != '' AND id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 2",
+        )
+        .bind(&prefix)
+        .fetch_all(&self.pool)
+        .await
+        .map_err(failed)?;
         match found.as_slice() {
             [] => Err(Error::new("no_run", format!("There is no run `{id}`."), "See the runs with `darn list`.")),
             [(whole, document), more @ ..] if more.is_empty() || *whole == prefix => decode(document),

@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeMap,
+    path::PathBuf,
     sync::Arc,
     time::{SystemTime, UNIX_EPOCH},
 };
@@ -34,6 +35,8 @@ pub struct App {
     pub outbox: Notify,
     pub stop: CancellationToken,
     pub tasks: TaskTracker,
+    /// Darn's own program, as it was named before any upgrade replaced it.
+    program: PathBuf,
     host: OnceCell<Arc<Host>>,
     sandbox: OnceCell<(Sandbox, String)>,
 }
@@ -54,6 +57,7 @@ impl App {
             outbox: Notify::new(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
+            program: std::env::current_exe().map_err(Error::internal)?,
             host: OnceCell::new(),
             sandbox: OnceCell::new(),
             places,
@@ -93,7 +97,7 @@ impl App {
     pub async fn probed_sandbox(&self) -> Result<&(Sandbox, String)> {
         let probe = || async {
             let hidden = vec![self.places.data.clone(), self.places.config_file.clone()];
-            let own = std::path::Path::new("/proc/self/exe");
+            let own = &self.program;
             let sandbox = Sandbox::new(self.host().await.clone(), own, &self.layout.sandbox(), hidden)?;
             let version = sandbox.probe().await?;
             Ok((sandbox, version))

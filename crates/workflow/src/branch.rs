@@ -23,7 +23,8 @@ pub fn for_text(run: &Run) -> String {
 pub fn free(wanted: &str, taken: &[String]) -> String {
     let is_under = |name: &str, folder: &str| name.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'));
     // A branch `fix` rules out every `fix/…`.
-    let mut name = if taken.iter().any(|other| is_under(wanted, other)) { wanted.replace('/', "-") } else { wanted.into() };
+    let mut name =
+        if taken.iter().any(|other| is_under(wanted, other)) { wanted.replace('/', "-") } else { wanted.into() };
     while taken.iter().any(|other| *other == name || is_under(other, &name)) {
         name = next(&name);
     }

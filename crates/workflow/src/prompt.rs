@@ -78,7 +78,8 @@ fn project(run: &Run) -> Vec<String> {
         ("test", &commands.test),
         ("lint", &commands.lint),
     ];
-    let lines: Vec<_> = named.iter().filter_map(|(name, command)| Some(format!("{name}: {}", command.as_ref()?))).collect();
+    let lines: Vec<_> =
+        named.iter().filter_map(|(name, command)| Some(format!("{name}: {}", command.as_ref()?))).collect();
     let mut parts = Vec::new();
     if !lines.is_empty() {
         parts.extend(["## The project's commands".to_owned(), quote(&lines.join("\n"))]);

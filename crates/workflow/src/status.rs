@@ -47,7 +47,9 @@ pub fn status(run: &Run) -> Status {
         RunState::Cancelled if pull.is_some_and(|pull| pull.state == PullState::Closed) => {
             (format!("Pull request #{number} was closed"), NextAction::ViewPr)
         }
-        RunState::Cancelled => ("Stopped".to_owned(), if can_retry(run) { NextAction::Retry } else { NextAction::View }),
+        RunState::Cancelled => {
+            ("Stopped".to_owned(), if can_retry(run) { NextAction::Retry } else { NextAction::View })
+        }
     };
     Status { lane, blocker, next_action }
 }
@@ -114,7 +116,9 @@ pub(crate) fn notice(run: &Run) -> Notice {
     let subject = format!("{}{number}: {}", run.request.project.name(), run.title());
     let (title, detail) = match (&run.error, &run.ask) {
         (Some(error), _) => ("A run failed".to_owned(), Some(&error.message)),
-        (None, ask) => (status(run).blocker, ask.as_ref().filter(|ask| ask.kind != AskKind::Approval).map(|ask| &ask.text)),
+        (None, ask) => {
+            (status(run).blocker, ask.as_ref().filter(|ask| ask.kind != AskKind::Approval).map(|ask| &ask.text))
+        }
     };
     let detail = detail.map(|detail| format!("\n{}", clip(&one_line(detail), 200))).unwrap_or_default();
     Notice { title, body: format!("{}{detail}", one_line(&subject)) }

@@ -54,7 +54,9 @@ fn answer(machine: &mut Machine, option: &str) -> Result<()> {
     let Some(chosen) = exact.or_else(|| ask.options.iter().find(|known| known.eq_ignore_ascii_case(option.trim())))
     else {
         let hint = match ask.kind {
-            AskKind::Approval => format!("Approve with `darn approve {id}`, or ask for changes with `darn reply {id}`."),
+            AskKind::Approval => {
+                format!("Approve with `darn approve {id}`, or ask for changes with `darn reply {id}`.")
+            }
             _ if ask.options.is_empty() => format!("Answer in words, with `darn reply {id}`."),
             _ => format!("Choose one of `{}`, or answer in words with `darn reply {id}`.", ask.options.join("`, `")),
         };
@@ -67,7 +69,9 @@ fn answer(machine: &mut Machine, option: &str) -> Result<()> {
     machine.run.repairs = 0;
     match chosen.as_str() {
         DISCARD => return shelve::discard(machine),
-        FIX_ANYWAY => reproduce::skip(machine, "The bug was not reproduced, so no test shows that this change fixes it."),
+        FIX_ANYWAY => {
+            reproduce::skip(machine, "The bug was not reproduced, so no test shows that this change fixes it.")
+        }
         // A fresh proof gives the agent the whole output again, and may pass if the machine was at fault.
         _ if ask.kind == AskKind::Stuck && machine.run.proof.is_some() => prove::begin(machine, true),
         _ => go_on(machine, &ask),

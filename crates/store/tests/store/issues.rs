@@ -39,7 +39,11 @@ async fn found(store: &Store, words: &str, labels: &[String]) -> Vec<u64> {
 async fn an_unchanged_page_stays_and_a_vanished_one_goes() {
     let (_dir, store) = scratch().await;
     add(&store).await;
-    let first = [page("a", &[issue(5, ""), issue(4, "")]), page("b", &[issue(3, ""), issue(2, "")]), page("c", &[issue(1, "")])];
+    let first = [
+        page("a", &[issue(5, ""), issue(4, "")]),
+        page("b", &[issue(3, ""), issue(2, "")]),
+        page("c", &[issue(1, "")]),
+    ];
     store.save_pages(REPO, &first, 1).await.unwrap();
     let second = [Page { etag: "a".into(), issues: None }, page("d", &[issue(2, "")])];
     store.save_pages(REPO, &second, 2).await.unwrap();
@@ -60,7 +64,9 @@ async fn search_takes_words_as_text() {
     add(&store).await;
     let issues = [issue(1, "GRÖSSE is 100% wrong"), issue(2, "It's wrong"), issue(12, "Other")];
     store.save_pages(REPO, &[page("a", &issues)], 1).await.unwrap();
-    for (words, numbers) in [("wrong grösse", &[1][..]), ("%", &[1]), ("_", &[]), ("it's", &[2]), ("#2", &[2]), ("12", &[12])] {
+    for (words, numbers) in
+        [("wrong grösse", &[1][..]), ("%", &[1]), ("_", &[]), ("it's", &[2]), ("#2", &[2]), ("12", &[12])]
+    {
         assert_eq!(found(&store, words, &[]).await, numbers, "{words}");
     }
     assert_eq!(found(&store, "wrong", &["bug".into()]).await, [2]);

@@ -74,7 +74,9 @@ pub(crate) fn failed(machine: &mut Machine, error: Error) {
 
 pub(crate) fn can_retry(run: &Run) -> bool {
     let in_review = run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
-    matches!(run.state, RunState::Failed | RunState::Cancelled) && !run.discarded && (run.bookmark.is_some() || in_review)
+    matches!(run.state, RunState::Failed | RunState::Cancelled)
+        && !run.discarded
+        && (run.bookmark.is_some() || in_review)
 }
 
 pub(crate) fn retry(machine: &mut Machine) -> Result<()> {

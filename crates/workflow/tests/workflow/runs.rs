@@ -1,0 +1,158 @@
+use darn_model::{
+    effect::Effect,
+    fact::{Fact, Product, Wish},
+    proof::{RedFinding, Verdict},
+    proposal::Action,
+    repo::PullState,
+    run::{AskKind, Edits, RunKind, RunState, TurnKind},
+    status::Lane,
+};
+
+use crate::driver::*;
+
+#[test]
+fn a_fix_goes_from_its_check_to_a_merge_with_one_notice_for_each_stop() {
+    let mut run = Driver::proven();
+    assert_eq!(run.asks(), AskKind::Approval);
+    run.approve().end(Product::Published { commit: "made".into(), pull: Some(pull(PullState::Open)) });
+    assert_eq!(run.run.state, RunState::InReview);
+    run.apply(Fact::Pull(pull(PullState::Merged))).unwrap();
+    assert_eq!(run.run.state, RunState::Done);
+    let titles: Vec<_> = run.notices.iter().map(|notice| notice.title.as_str()).collect();
+    assert_eq!(titles, ["Proven, ready to review", "Pull request #13 is open", "Merged as #13"]);
+}
+
+#[test]
+fn a_task_has_one_turn_and_ends_in_a_local_branch() {
+    let mut run = Driver::prepared(RunKind::Task, None);
+    assert_eq!(run.turn().kind, TurnKind::Fix);
+    run.report(CHANGE).verdict(Verdict::Unproven);
+    assert!(matches!(run.run.proposal.as_ref().unwrap().actions[..], [Action::LocalBranch { .. }]));
+    run.approve().end(Product::Published { commit: "made".into(), pull: None });
+    assert_eq!(run.run.state, RunState::Done);
+}
+
+#[test]
+fn a_closed_issue_asks_before_the_agent_is_paid() {
+    let mut target = target(true);
+    target.github.as_mut().unwrap().issue.open = false;
+    let mut run = Driver::new(RunKind::Fix, Some(12));
+    assert_eq!(run.checked(target).asks(), AskKind::Choice);
+    assert_eq!(run.refused(Wish::Answer("yes".into())), "bad_option");
+    assert_eq!(run.wish(Wish::Answer("continue".into())).effect(), &Effect::Prepare);
+}
+
+#[test]
+fn a_test_that_passes_without_a_fix_stops_the_run() {
+    let mut run = Driver::analysing();
+    assert_eq!(run.report(ANALYSIS).report(CLAIM).red(RedFinding::Passes).asks(), AskKind::NotReproduced);
+    run.wish(Wish::Reply("Try an empty list.".into()));
+    assert_eq!(run.turn().kind, TurnKind::Reproduce);
+    assert!(run.turn().continuation.contains("Try an empty list."));
+    run.report(r#"{"cannot_reproduce": "It works."}"#).wish(Wish::Answer("fix_anyway".into()));
+    run.report(r#"{"title": "T", "summary": "S", "command": "true", "tests": ["t"]}"#);
+    assert!(run.run.claim.is_none() && run.run.untested.is_some());
+}
+
+#[test]
+fn a_failed_proof_goes_back_three_times_and_then_needs_force() {
+    let mut run = Driver::proving();
+    for _ in 0..3 {
+        assert_eq!(run.verdict(Verdict::Failed).turn().kind, TurnKind::Repair);
+        assert!(run.turn().prompt.contains("test_other broke"));
+        run.report(CHANGE);
+    }
+    assert_eq!(run.verdict(Verdict::Failed).asks(), AskKind::Stuck);
+    assert_eq!(run.notices.len(), 1);
+    assert_eq!(run.refused(Wish::Approve { digest: run.digest(), force: false }), "proof_failed");
+    run.wish(Wish::Approve { digest: run.digest(), force: true });
+    assert!(matches!(run.effect(), Effect::Publish { .. }));
+}
+
+#[test]
+fn a_wrong_report_is_explained_twice() {
+    let mut run = Driver::analysing();
+    assert!(run.turned(Ok("No report.".into()), "t").turn().continuation.contains("no fenced `json` block"));
+    assert!(run.report(r#"{"kind": "bug"}"#).turn().continuation.contains("`root_cause` must be"));
+    assert_eq!(run.report("{").asks(), AskKind::Stuck);
+    assert_eq!(run.wish(Wish::Answer("try_again".into())).turn().kind, TurnKind::Analyse);
+}
+
+#[test]
+fn an_answer_returns_to_the_turn_that_asked() {
+    let mut run = Driver::analysing();
+    run.report(ANALYSIS).report(r#"{"question": "Which way?", "options": ["Up", "discard"]}"#);
+    assert_eq!(run.asks(), AskKind::Question);
+    let turn = run.wish(Wish::Answer("discard".into())).turn();
+    assert_eq!(turn.kind, TurnKind::Reproduce);
+    assert!(turn.prompt.contains("You asked: Which way?\nThe answer: discard"));
+    assert!(turn.prompt.ends_with("\nDarn stage: reproduce\n"));
+}
+
+#[test]
+fn any_change_voids_the_digest() {
+    let mut run = Driver::proven();
+    let first = run.digest();
+    run.wish(Wish::Edit(Edits { title: Some("Better".into()), ..Edits::default() }));
+    assert_eq!(run.refused(Wish::Approve { digest: first, force: true }), "stale_digest");
+    let second = run.digest();
+    run.wish(Wish::Reply("Rename it.".into()));
+    assert_eq!(run.refused(Wish::Approve { digest: second.clone(), force: true }), "no_proposal");
+    run.report(CHANGE).verdict(Verdict::Proven);
+    assert_eq!(run.refused(Wish::Approve { digest: second, force: true }), "stale_digest");
+    assert_eq!(run.run.proposal.as_ref().unwrap().pull().unwrap().title, "Better");
+}
+
+#[test]
+fn a_message_sent_during_the_proof_reaches_the_agent_before_any_approval() {
+    let mut run = Driver::proving();
+    run.wish(Wish::Reply("Keep the old name.".into())).verdict(Verdict::Proven);
+    assert!(run.turn().continuation.contains("Keep the old name."));
+}
+
+#[test]
+fn a_branch_taken_since_the_check_needs_a_new_approval() {
+    let mut run = Driver::proven();
+    let digest = run.digest();
+    assert_eq!(run.approve().fail("branch_exists").asks(), AskKind::Approval);
+    assert_eq!(run.run.proposal.as_ref().unwrap().pull().unwrap().head, "fix/issue-12-v2");
+    assert_ne!(run.digest(), digest);
+}
+
+#[test]
+fn a_failed_publish_is_retried_with_the_same_approval() {
+    let mut run = Driver::proven();
+    let publish = run.approve().effect().clone();
+    assert_eq!(run.refused(Wish::Cancel), "busy");
+    run.fail("network");
+    assert_eq!(darn_workflow::status(&run.run).lane, Lane::NeedsYou);
+    assert_eq!(darn_workflow::status(&run.wish(Wish::Dismiss).run).lane, Lane::Done);
+    assert_eq!(run.wish(Wish::Retry).effect(), &publish);
+}
+
+#[test]
+fn a_cancelled_effects_result_is_dropped() {
+    let mut run = Driver::analysing();
+    let effect = run.run.pending.as_ref().unwrap().id;
+    run.wish(Wish::Cancel).wish(Wish::Retry);
+    let late = Fact::Ended { effect, result: Ok(Product::PutAway) };
+    assert_eq!(darn_workflow::step(&run.run, late, 999), Ok(None));
+}
+
+#[test]
+fn restore_brings_back_the_proposal_that_was_discarded() {
+    let mut run = Driver::proven();
+    let digest = run.digest();
+    run.wish(Wish::Discard).end(Product::PutAway);
+    assert_eq!((run.run.state, run.run.discarded), (RunState::Cancelled, true));
+    assert_eq!(run.refused(Wish::Approve { digest: digest.clone(), force: true }), "no_proposal");
+    run.wish(Wish::Restore).end(Product::Restored { worktree: "/tree".into() });
+    assert_eq!((run.asks(), run.digest()), (AskKind::Approval, digest));
+}
+
+#[test]
+fn nothing_is_proposed_when_nothing_changed() {
+    let mut run = Driver::prepared(RunKind::Task, None);
+    assert_eq!(run.turned(Ok(block(CHANGE)), "base-tree").asks(), AskKind::Stuck);
+    assert!(run.run.proposal.is_none());
+}
