@@ -1,0 +1,138 @@
+//! Keeps one connection to the supervisor, and passes its events to the page.
+
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use darn_model::{Error, Result, places::Places};
+use darn_protocol::{
+    Client,
+    machine::SupervisorStatus,
+    methods::GetStatus,
+    wire::{Change, Event},
+};
+use serde::Serialize;
+use tauri::{WebviewWindow, async_runtime::JoinHandle, ipc::Channel};
+
+use crate::{args::Args, demo, window};
+
+/// Long enough for `darn shutdown` to see the supervisor gone before the window starts another.
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+/// Mirrored by `Message` in `ui/src/host/index.ts`.
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Message {
+    /// A snapshot follows.
+    Connected {
+        status: SupervisorStatus,
+        can_leave_demo: bool,
+    },
+    /// The bridge will try again. With no error, the supervisor stopped.
+    Lost {
+        error: Option<Error>,
+        can_leave_demo: bool,
+    },
+    Event {
+        event: Event,
+    },
+}
+
+#[derive(Clone)]
+pub struct Bridge {
+    own: Places,
+    state: Arc<Mutex<State>>,
+}
+
+#[derive(Default)]
+struct State {
+    demo: bool,
+    /// From `--run`, until the page has been told.
+    first_run: Option<String>,
+    client: Option<Arc<Client>>,
+    task: Option<JoinHandle<()>>,
+}
+
+impl Bridge {
+    pub fn new(own: Places, args: Args) -> Self {
+        let state = State { demo: args.demo, first_run: args.run, ..State::default() };
+        Self { own, state: Arc::new(state.into()) }
+    }
+
+    pub fn client(&self) -> Result<Arc<Client>> {
+        self.state().client.clone().ok_or_else(|| {
+            Error::new("disconnected", "The supervisor is not running.", "Darn is starting it. Try again in a moment.")
+        })
+    }
+
+    /// Takes effect at the next [`Self::attach`].
+    pub async fn switch_demo(&self, demo: bool) -> Result<()> {
+        if demo {
+            demo::start(&self.own).await?;
+        }
+        self.state().demo = demo;
+        Ok(())
+    }
+
+    /// Connects afresh, and from now on sends everything to `page`.
+    pub fn attach(&self, window: WebviewWindow, page: Channel<Message>) {
+        let mut state = self.state();
+        if let Some(task) = state.task.take() {
+            task.abort();
+        }
+        state.client = None;
+        state.task = Some(tauri::async_runtime::spawn(self.clone().stay_connected(state.demo, window, page)));
+    }
+
+    async fn stay_connected(self, demo: bool, window: WebviewWindow, page: Channel<Message>) {
+        let mut pause = FIRST_PAUSE;
+        loop {
+            let started = Instant::now();
+            let error = self.relay(demo, &window, &page).await.err();
+            self.state().client = None;
+            let _ = page.send(Message::Lost { error, can_leave_demo: self.can_leave(demo) });
+            if started.elapsed() > LONGEST_PAUSE {
+                pause = FIRST_PAUSE;
+            }
+            tokio::time::sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
+    }
+
+    /// Returns when the connection ends.
+    async fn relay(&self, demo: bool, window: &WebviewWindow, page: &Channel<Message>) -> Result<()> {
+        let places = if demo { self.own.demo() } else { self.own.clone() };
+        if demo && Client::connect_running(&places).await.is_none() {
+            demo::start(&self.own).await?;
+        }
+        let client = Arc::new(Client::connect(&places).await?);
+        let status = client.call(GetStatus {}).await?;
+        let mut events = client.subscribe(true).await?;
+        self.state().client = Some(client);
+        let send = |message| page.send(message).map_err(Error::internal);
+        send(Message::Connected { status, can_leave_demo: self.can_leave(demo) })?;
+        while let Some(event) = events.recv().await {
+            if matches!(event.change, Change::Open { .. }) {
+                window::raise(window);
+            }
+            let seq = event.seq;
+            send(Message::Event { event })?;
+            // After the snapshot, so that the page knows the run.
+            if let Some(run) = self.state().first_run.take() {
+                send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run) } } })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A window whose `DARN_HOME` is the demo's own folder has nowhere to go back to.
+    fn can_leave(&self, demo: bool) -> bool {
+        demo && !self.own.is_demo()
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
