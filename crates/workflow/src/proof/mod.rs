@@ -1,1 +1,212 @@
-//! The rules of a proof.
+//! The rules of a proof: which command runs next, and what the measurements add up to.
+//!
+//! [`Plan::next`] and [`Plan::judge`] take one and the same walk through the rules. It ends at a verdict or at the
+//! first measurement that it lacks, so the two cannot disagree about what a verdict needs.
+
+mod explain;
+mod named;
+mod names;
+mod results;
+mod suite;
+mod words;
+
+use darn_model::{
+    proof::{LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning},
+    repo::Commands,
+    report::TestClaim,
+};
+
+pub use explain::{describe, feedback, reproduction};
+use named::{Named, RedSide};
+use suite::Standing;
+
+/// Everything that is known before the first command runs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Plan {
+    pub claim: Option<TestClaim>,
+    /// Why no test is asked for, when there is no claim.
+    pub untested: Option<String>,
+    pub commands: Commands,
+    pub split: Split,
+    pub warnings: Vec<Warning>,
+}
+
+/// The run of the base's suite that a proof may ask for, so that it can be made while the agent works.
+pub fn base_suite(commands: &Commands) -> Option<Trial> {
+    given(&commands.test).map(|command| trial(Side::Base, Purpose::Suite, command, 1))
+}
+
+/// The reproduce stage's run, which is also a proof's first.
+pub fn red_trial(claim: &TestClaim) -> Trial {
+    trial(Side::Red, Purpose::Test, &claim.command, 1)
+}
+
+fn trial(side: Side, purpose: Purpose, command: &str, attempt: u32) -> Trial {
+    Trial { side, purpose, command: command.to_owned(), attempt }
+}
+
+/// A blank command in the settings turns that step off.
+fn given(command: &Option<String>) -> Option<&str> {
+    command.as_deref().filter(|command| !command.trim().is_empty())
+}
+
+#[derive(Clone, Copy)]
+struct Record<'a>(&'a [Measurement]);
+
+impl<'a> Record<'a> {
+    /// The measurement, or else the trial that makes it.
+    fn get(self, side: Side, purpose: Purpose, command: &str, attempt: u32) -> Result<&'a Measurement, Trial> {
+        let wanted = trial(side, purpose, command, attempt);
+        self.0.iter().find(|measurement| measurement.trial == wanted).ok_or(wanted)
+    }
+}
+
+#[derive(Default)]
+struct Findings<'a> {
+    named: Option<Named<'a>>,
+    /// Any of these makes the verdict `failed`.
+    faults: Vec<String>,
+    /// Any of these keeps it from `proven`.
+    doubts: Vec<String>,
+    suite: Option<SuiteSummary>,
+    lint: Option<LintSummary>,
+    flaky: Vec<String>,
+}
+
+impl Plan {
+    /// The next command to run, or nothing once the verdict is settled. Each measurement must carry the trial that
+    /// was asked for, even when it comes from a cache.
+    pub fn next(&self, measurements: &[Measurement]) -> Option<Trial> {
+        self.walk(Record(measurements), &mut Findings::default()).err()
+    }
+
+    pub fn judge(&self, measurements: &[Measurement]) -> Proof {
+        let mut found = Findings::default();
+        let finished = self.walk(Record(measurements), &mut found).is_ok();
+        let (verdict, reasons) = if !found.faults.is_empty() {
+            (Verdict::Failed, found.faults)
+        } else if !finished {
+            (Verdict::Unproven, vec!["The proof was stopped before its end.".to_owned()])
+        } else if self.claim.is_none() {
+            let why = self.untested.clone().unwrap_or_else(|| "No test was named for this change.".to_owned());
+            (Verdict::Unproven, [vec![why], found.doubts].concat())
+        } else if found.doubts.is_empty() {
+            (Verdict::Proven, Vec::new())
+        } else {
+            (Verdict::Weak, found.doubts)
+        };
+
+        let mut warnings = self.warnings.clone();
+        if self.claim.is_some() && self.split.red_tree == self.split.base_tree {
+            warnings.push(Warning::new("no_new_test", "The proposal adds and changes no test."));
+        }
+        if !found.flaky.is_empty() {
+            let text = format!(
+                "These fail only some of the time, and are not blamed on the fix: {}.",
+                words::list(&found.flaky)
+            );
+            warnings.push(Warning::new("flaky_test", text));
+        }
+        let step = |m: &Measurement| ProofStep {
+            trial: m.trial.clone(),
+            exit: m.exit,
+            duration_ms: m.duration_ms,
+            output: m.output.clone(),
+        };
+        Proof {
+            verdict,
+            reasons,
+            command: self.claim.as_ref().map(|claim| claim.command.clone()),
+            tests: found.named.filter(|_| !measurements.is_empty()).map(|named| named.evidence()).unwrap_or_default(),
+            suite: found.suite,
+            lint: found.lint,
+            steps: measurements.iter().map(step).collect(),
+            split: self.split.clone(),
+            warnings,
+        }
+    }
+
+    fn walk<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        for stage in [Self::red_and_green, Self::suite, Self::second_green, Self::lint] {
+            if found.faults.is_empty() {
+                stage(self, record, found)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn red_and_green<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        let Some(claim) = &self.claim else { return Ok(()) };
+        if self.split.red_tree == self.split.green_tree {
+            let what =
+                if self.split.green_tree == self.split.base_tree { "nothing" } else { "only tests and their helpers" };
+            found.faults.push(format!("The proposal changes {what}, so there is no fix for a test to show."));
+            return Ok(());
+        }
+        let run = |side, attempt| record.get(side, Purpose::Test, &claim.command, attempt);
+        let named = found.named.insert(Named::new(claim));
+        named.add_red(run(Side::Red, 1)?);
+        named.add_green(run(Side::Green, 1)?);
+        found.faults = named.green_faults();
+        if found.faults.is_empty() {
+            // Also after a pass, since a race may show only now.
+            named.add_red(run(Side::Red, 2)?);
+            found.faults = named.green_faults();
+            if let RedSide::NeverFails(reason) = named.red_side() {
+                found.faults.push(reason);
+            }
+        }
+        Ok(())
+    }
+
+    fn suite<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        let Some(command) = given(&self.commands.test) else {
+            found.doubts.push("No suite was found to run; name one as `test` in .darn/config.toml.".to_owned());
+            return Ok(());
+        };
+        let suite = suite::suite(record, command)?;
+        match suite.standing {
+            Standing::Sound => {}
+            Standing::Doubtful(reason) => found.doubts.push(reason),
+            Standing::Broken(reason) => found.faults.push(reason),
+        }
+        let unsteady =
+            found.named.as_ref().and_then(|named| suite.greens.iter().find_map(|run| named.fault_in_suite(run)));
+        found.flaky = if unsteady.is_some() { Vec::new() } else { suite.flaky };
+        found.faults.extend(unsteady);
+        found.suite = Some(suite.summary);
+        Ok(())
+    }
+
+    fn second_green<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        let (Some(claim), Some(named)) = (&self.claim, &mut found.named) else { return Ok(()) };
+        let suite = given(&self.commands.test)
+            .map(|command| record.get(Side::Green, Purpose::Suite, command, 1))
+            .transpose()?;
+        match suite.filter(|suite| named.is_confirmed_by(suite)) {
+            Some(suite) => named.add_green(suite),
+            None => named.add_green(record.get(Side::Green, Purpose::Test, &claim.command, 2)?),
+        }
+        found.faults = named.green_faults();
+        match named.red_side() {
+            RedSide::Shown => {}
+            RedSide::Weak(reason) => found.doubts.insert(0, reason),
+            RedSide::NeverFails(reason) => found.faults.push(reason),
+        }
+        // A coverage threshold fails any run of a few tests, and is met by the whole suite.
+        if let Some(exit) = named.unexplained_exit().filter(|_| !suite.is_some_and(|suite| suite.exit.success())) {
+            found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", words::exit(exit)));
+        }
+        Ok(())
+    }
+
+    fn lint<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        let Some(command) = given(&self.commands.lint) else { return Ok(()) };
+        let lint = suite::lint(record, command)?;
+        if !lint.ok {
+            found.faults.push("The linter passes on the base and fails with the fix.".to_owned());
+        }
+        found.lint = Some(lint);
+        Ok(())
+    }
+}

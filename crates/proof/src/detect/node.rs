@@ -1,0 +1,79 @@
+use darn_model::{launch::HOME_DIR, repo::Commands};
+use serde_json::Value;
+
+use super::{Kind, Project, is_named};
+use crate::paths::{NODE_LOCKS, is_test_path};
+
+pub const KIND: Kind = Kind {
+    reads: |path| path == "package.json",
+    declares_dependencies: |path| {
+        is_named(path, &NODE_LOCKS) || is_named(path, &["package.json", "pnpm-workspace.yaml", ".npmrc", ".yarnrc.yml"])
+    },
+    detect,
+};
+
+/// Each with the package that provides it.
+const LINTERS: [(&str, &str); 7] = [
+    ("eslint", "eslint"),
+    ("biome", "@biomejs/biome"),
+    ("oxlint", "oxlint"),
+    ("standard", "standard"),
+    ("xo", "xo"),
+    ("prettier", "prettier"),
+    ("tsc", "typescript"),
+];
+
+fn detect(project: &Project) -> Option<Commands> {
+    let package: Value = serde_json::from_str(&project.text("package.json")).ok()?;
+    let script = |name: &str| package["scripts"][name].as_str().filter(|script| !script.trim().is_empty());
+    let (manager, install) = manager(project, package["packageManager"].as_str().unwrap_or_default());
+    let needs = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
+    let has_dependencies = needs.iter().any(|key| package[key].as_object().is_some_and(|all| !all.is_empty()));
+
+    let is_test = |file: &String| is_test_path(file) && [".js", ".mjs", ".cjs"].iter().any(|end| file.ends_with(end));
+    let test = match script("test").filter(|script| !script.contains("no test specified")) {
+        Some(_) if manager == "bun" => Some("bun run test".to_owned()),
+        Some(_) => Some(format!("{manager} test")),
+        None if manager == "bun" => Some("bun test".to_owned()),
+        None => project.files.iter().any(is_test).then(|| "node --test".to_owned()),
+    };
+    let installed = |lint: &&str| {
+        let used = LINTERS.iter().filter(|(program, _)| lint.split_whitespace().any(|word| word == *program));
+        used.map(|(_, name)| needs.iter().any(|key| package[key][name].is_string())).reduce(|a, b| a && b) == Some(true)
+    };
+    // Tests that load an untracked build would otherwise see the base's code on every tree.
+    let entries =
+        ["main", "module", "exports", "bin"].map(|key| package[key].to_string()).join(" ").replace("\"./", "\"");
+    let is_built = |folder: &&str| entries.contains(&format!("\"{folder}/")) && !project.has_folder(folder);
+    let builds = ["dist", "build", "lib", "out"].iter().any(is_built);
+    Some(Commands {
+        setup: (has_dependencies || manager != "npm" || !package["workspaces"].is_null()).then_some(install),
+        build: script("build").filter(|_| builds).map(|_| format!("{manager} run build")),
+        test,
+        lint: script("lint").filter(installed).map(|_| format!("{manager} run lint")),
+    })
+}
+
+/// The package manager, and the command that installs with it.
+fn manager(project: &Project, declared: &str) -> (&'static str, String) {
+    let uses = |name: &str, locked: bool| if declared.is_empty() { locked } else { declared.starts_with(name) };
+    // The prefix's `bin` is on the sandbox's PATH.
+    let with = |name: &'static str, package: &str, flag: &str, locked: bool| {
+        let fetch = format!("command -v {name} >/dev/null || npm install --global --prefix {HOME_DIR}/venv {package}");
+        (name, format!("{{ {fetch}; }} && {name} install{}", if locked { flag } else { "" }))
+    };
+    let (pnpm, yarn) = (project.has("pnpm-lock.yaml"), project.has("yarn.lock"));
+    let bun = project.has("bun.lock") || project.has("bun.lockb");
+    let npm = project.has("package-lock.json") || project.has("npm-shrinkwrap.json");
+    if uses("pnpm@", pnpm) {
+        with("pnpm", "pnpm", " --frozen-lockfile", pnpm)
+    } else if uses("bun@", bun) {
+        with("bun", "bun", " --frozen-lockfile", bun)
+    } else if !uses("yarn@", yarn && !npm) {
+        ("npm", format!("npm {} --no-audit --no-fund", if npm { "ci" } else { "install --no-package-lock" }))
+    } else if project.has(".yarnrc.yml") || !(declared.is_empty() || declared.starts_with("yarn@1.")) {
+        with("yarn", "corepack", " --immutable", yarn)
+    } else {
+        with("yarn", "yarn", " --frozen-lockfile", yarn)
+    }
+}

@@ -1,0 +1,39 @@
+//! The logs that Darn's hooks write from inside a runner: `RUNNER-*.jsonl`, one file for each process.
+//!
+//! The last line with an `id` stands. A hook writes `crashed` when a test starts and the true outcome when it ends,
+//! so a process that dies or hangs leaves the right answer. A null outcome withdraws the entry.
+
+use std::collections::HashMap;
+
+use darn_model::proof::{Outcome, TestResult};
+use serde::Deserialize;
+
+use super::{Input, result};
+
+#[derive(Deserialize)]
+struct Event {
+    id: String,
+    name: String,
+    outcome: Option<Outcome>,
+    message: Option<String>,
+}
+
+pub fn read(input: &Input, runner: &str) -> Option<Vec<TestResult>> {
+    let mut all = None;
+    for log in input.reports(&format!("{runner}-"), ".jsonl") {
+        let mut places = HashMap::new();
+        let mut results = Vec::new();
+        for line in log.lines() {
+            // JavaScript writes half a surrogate pair as an escape that is not Unicode.
+            let parsed =
+                serde_json::from_str::<Event>(line).or_else(|_| serde_json::from_str(&line.replace("\\ud", "\\u0")));
+            let Ok(event) = parsed else { continue };
+            let place = *places.entry(event.id).or_insert(results.len());
+            results.resize(results.len().max(place + 1), None);
+            results[place] =
+                event.outcome.map(|outcome| result(&event.name, outcome, &event.message.unwrap_or_default()));
+        }
+        all.get_or_insert_with(Vec::new).extend(results.into_iter().flatten());
+    }
+    all
+}

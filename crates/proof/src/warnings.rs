@@ -1,0 +1,118 @@
+//! Changes that a reader of a proof should look at, because they can make tests pass without a fix.
+
+use std::{collections::BTreeSet, sync::LazyLock};
+
+use darn_model::proof::Warning;
+use regex::Regex;
+
+use crate::{
+    Changed,
+    paths::{any_of, file_name, is_test_path, is_test_settings},
+    split::manifest,
+};
+
+const MAX_PER_KIND: usize = 10;
+
+/// The one group that matches is a test's name.
+static DEFINITION: LazyLock<Regex> = LazyLock::new(|| {
+    any_of(&[
+        r"(?m)^\s*(?:async )?def (test\w*)\(",
+        r"#\[(?:\w+::)*test\b[^\n]*?\]\s*(?:#\[[^\n]*\]\s*)*(?:pub )?(?:async )?fn (\w+)",
+        r#"(?:^|[^.\w]|\bt\.)(?:test|it)(?:\.\w+)?\(\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n]+)`)"#,
+        r"^func (Test\w+)\(",
+        r"@Test\b[^{]*?(?:void|fun) (\w+)\(",
+    ])
+});
+
+static SKIP: LazyLock<Regex> = LazyLock::new(|| {
+    any_of(&[
+        r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
+        r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
+        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
+        r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
+    ])
+});
+
+static CI: LazyLock<Regex> = LazyLock::new(|| {
+    any_of(&[
+        r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
+        r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
+    ])
+});
+
+fn text(bytes: &Option<Vec<u8>>) -> String {
+    String::from_utf8_lossy(bytes.as_deref().unwrap_or_default()).into_owned()
+}
+
+fn test_names(text: &str) -> BTreeSet<String> {
+    let name = |found: regex::Captures| Some(found.iter().skip(1).flatten().next()?.as_str().to_owned());
+    DEFINITION.captures_iter(text).filter_map(name).collect()
+}
+
+/// Deleted and skipped tests, and edits to test or CI configuration.
+pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
+    let mut deleted = Vec::new();
+    let mut skipped = Vec::new();
+    let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
+    // A test that turns up in another file has only moved.
+    let arrived: BTreeSet<_> =
+        with_tests().flat_map(|change| &test_names(&text(&change.new)) - &test_names(&text(&change.old))).collect();
+    for change in with_tests() {
+        let (path, old, new) = (&change.path, text(&change.old), text(&change.new));
+        let had = test_names(&old);
+        let gone: Vec<_> = (&(&had - &test_names(&new)) - &arrived).into_iter().collect();
+        let renamed = || changes.iter().any(|other| other.old.is_none() && other.new == change.old && !old.is_empty());
+        if !gone.is_empty() {
+            let more = if gone.len() > 3 { format!(" and {} more", gone.len() - 3) } else { String::new() };
+            deleted.push(format!(
+                "Tests are deleted or renamed in {path}: {}{more}.",
+                gone[..gone.len().min(3)].join(", ")
+            ));
+        } else if change.new.is_none() && had.is_empty() && is_test_path(path) && !renamed() {
+            deleted.push(format!("The test file {path} is deleted."));
+        }
+        let moved = changes.iter().any(|other| other.new.is_none() && other.old == change.new);
+        if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved {
+            skipped.push(format!("{path} newly skips tests, or expects them to fail."));
+        }
+    }
+    let settings = changes.iter().filter(|change| changes_test_settings(change));
+    let settings = settings.map(|change| format!("{} changes how the tests run.", change.path)).collect();
+    let ci = changes.iter().filter(|change| CI.is_match(&change.path));
+    let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path)).collect();
+
+    let mut all = Vec::new();
+    for (kind, texts) in
+        [("deleted_test", deleted), ("skipped_test", skipped), ("test_config", settings), ("ci_config", ci)]
+    {
+        let more = texts.len().saturating_sub(MAX_PER_KIND);
+        all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
+        all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));
+    }
+    all
+}
+
+fn changes_test_settings(change: &Changed) -> bool {
+    let name = file_name(&change.path);
+    // The rule or section that starts with such a line, up to the next one.
+    let part = |bytes: &Option<Vec<u8>>, starts: &[&str], goes_on: fn(&str) -> bool| {
+        let mut inside = false;
+        let text = text(bytes);
+        let lines = text.lines().filter(|line| {
+            inside = starts.iter().any(|start| line.starts_with(start)) || (inside && goes_on(line));
+            inside && !line.trim().is_empty()
+        });
+        lines.collect::<Vec<_>>().join("\n")
+    };
+    let differs = |starts: &[&str], goes_on| part(&change.old, starts, goes_on) != part(&change.new, starts, goes_on);
+    match name {
+        "conftest.py" => true,
+        "setup.cfg" => differs(&["[tool:pytest]"], |line| !line.starts_with('[')),
+        "Makefile" | "makefile" | "GNUmakefile" => differs(&["test", "check"], |line| line.starts_with('\t')),
+        _ => {
+            change.path == ".darn/config.toml"
+                || is_test_settings(&change.path)
+                || change.texts().is_some_and(|(old, new)| manifest::changes_test_settings(name, old, new))
+        }
+    }
+}

@@ -1,0 +1,105 @@
+use darn_model::repo::Commands;
+use darn_proof::{changes_dependencies, detect_reads};
+
+use crate::project::Project;
+
+fn detect(files: &[(&str, &str)]) -> Commands {
+    let paths: Vec<_> = files.iter().map(|(path, _)| path.to_string()).collect();
+    let allowed = detect_reads(&paths);
+    darn_proof::detect(&paths, &|path| {
+        assert!(allowed.iter().any(|one| one == path), "{path} is not in detect_reads");
+        files.iter().find(|(name, _)| *name == path).map(|(_, text)| text.as_bytes().to_vec())
+    })
+}
+
+const PYTEST: (&str, &str) = ("tests/test_a.py", "def test_a(): pass\n");
+const UNITTEST: &str = "import unittest, shop\nclass A(unittest.TestCase):\n    def test_a(self): pass\n";
+const PACKAGE: (&str, &str) =
+    ("package.json", "\u{feff}{\"scripts\": {\"test\": \"tape\"}, \"devDependencies\": {\"tape\": \"5\"}}");
+
+#[test]
+fn each_kind_of_project_gets_its_commands() {
+    let extras = "[build-system]\r\n[project.optional-dependencies]\r\ntests = ['freezegun']\r\ndev = ['x']\r\n";
+    let groups = "[build-system]\n[dependency-groups]\ntest = ['a>=1; os_name == \"posix\"', {include-group = 'b'}]\n\
+                  b = ['c', {include-group = 'test'}]";
+    type Row<'a> = (&'a [(&'a str, &'a str)], &'a str, &'a str);
+    #[rustfmt::skip]
+    let rows: &[Row] = &[
+        (&[("pyproject.toml", extras), ("PKG-INFO", ""), PYTEST], "pip install -e '.[tests]' pytest", "-m pytest"),
+        (&[("pyproject.toml", groups), PYTEST], "-e . 'a>=1; os_name == \"posix\"' c pytest", "-m pytest"),
+        (&[("pyproject.toml", "[project]\ndependencies = ['six']"), PYTEST], "pip install six pytest", "-m pytest"),
+        (&[("setup.py", "extras_require={'test': []}"), ("tests/test_a.py", UNITTEST)], "-e '.[test]'", "unittest discover -s tests"),
+        (&[("requirements.txt", ""), ("docs/requirements.txt", ""), ("requirements-dev.txt", ""), PYTEST], "install -r requirements.txt -r requirements-dev.txt pytest", "pytest"),
+        (&[("requirements.txt", "a==1 --hash=x"), PYTEST], "pytest && /darn/home/venv/bin/pip install -r requirements.txt", "pytest"),
+        (&[("pyproject.toml", groups), ("uv.lock", ""), PYTEST], "=/darn/home/venv uv sync --frozen --group test", "pytest"),
+        (&[("pyproject.toml", "[tool.poetry]"), PYTEST], "=/darn/home/venv poetry install", "pytest"),
+        (&[("pyproject.toml", "not toml ["), PYTEST], "pip install pytest", "pytest"),
+        (&[PACKAGE, ("pyproject.toml", "")], "npm install --no-package-lock", "npm test"),
+        (&[PACKAGE, ("package-lock.json", "")], "npm ci", "npm test"),
+        (&[PACKAGE, ("pnpm-lock.yaml", "")], "pnpm install --frozen-lockfile", "pnpm test"),
+        (&[PACKAGE, ("yarn.lock", "")], "yarn install --frozen-lockfile", "yarn test"),
+        (&[PACKAGE, ("yarn.lock", ""), (".yarnrc.yml", "")], "yarn install --immutable", "yarn test"),
+        (&[PACKAGE, ("bun.lock", "")], "bun install --frozen-lockfile", "bun run test"),
+        (&[("package.json", "{}"), ("a.test.js", "")], "", "node --test"),
+        (&[("Cargo.toml", ""), PACKAGE], "cargo fetch", "cargo test --workspace --no-fail-fast"),
+        (&[("go.mod", "")], "go mod download", "go test ./..."),
+        (&[("pom.xml", "")], "mvn -B test", "mvn -B --offline"),
+        (&[("build.gradle.kts", ""), ("gradlew", "")], "sh gradlew", "--offline"),
+        (&[("Makefile", "test := 1\nall check: a\n\ttest: no\n")], "", "make check"),
+        (&[("Makefile", "all:\n"), ("README.md", "")], "", ""),
+    ];
+    for (files, setup, test) in rows {
+        let found = detect(files);
+        for (command, part) in [(&found.setup, setup), (&found.test, test)] {
+            assert!(
+                command.as_ref().map_or(part.is_empty(), |c| !part.is_empty() && c.contains(part)),
+                "{files:?}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_detected_command_finds_the_tests_in_each_python_layout() {
+    let shop = ("shop.py", "");
+    let layouts: [&[(&str, &str)]; 4] = [
+        &[shop, ("test_a.py", UNITTEST)],
+        &[shop, ("tests/test_a.py", UNITTEST)],
+        &[shop, ("tests/test_a.py", UNITTEST), ("tests/__init__.py", "")],
+        &[shop, ("tests/test_a.py", "import shop\ndef test_a(): pass")],
+    ];
+    for files in layouts {
+        let ran = Project::new(files).run(&detect(files).test.unwrap());
+        assert!(ran.success && ran.reading.results.len() == 1, "{files:?}: {}", ran.output);
+    }
+}
+
+#[test]
+fn a_linter_must_be_both_configured_and_installed() {
+    let lint = |files: &[(&str, &str)]| detect(files).lint;
+    assert_eq!(lint(&[("pyproject.toml", "[tool.ruff]")]), None);
+    assert_eq!(lint(&[("requirements-dev.txt", "ruff==1")]), None);
+    assert!(
+        lint(&[("pyproject.toml", "[tool.ruff]"), ("requirements-dev.txt", "ruff==1")]).unwrap().starts_with("ruff")
+    );
+    assert_eq!(lint(&[("package.json", r#"{"scripts": {"lint": "eslint ."}}"#)]), None);
+    let installed = r#"{"scripts": {"lint": "eslint ."}, "devDependencies": {"eslint": "9"}}"#;
+    assert_eq!(lint(&[("package.json", installed)]).unwrap(), "npm run lint");
+}
+
+#[test]
+fn an_untracked_build_is_made_for_each_tree() {
+    let package = ("package.json", r#"{"main": "./dist/index.js", "scripts": {"build": "tsc"}}"#);
+    assert_eq!(detect(&[package]).build.unwrap(), "npm run build");
+    assert_eq!(detect(&[package, ("dist/index.js", "")]).build, None);
+}
+
+#[test]
+fn manifests_and_lock_files_change_dependencies() {
+    for path in
+        ["a/Cargo.toml", "package-lock.json", "requirements/test.txt", "uv.lock", "setup.py", "go.sum", "pom.xml"]
+    {
+        assert!(changes_dependencies(&["README.md".into(), path.into()]), "{path}");
+    }
+    assert!(!changes_dependencies(&["src/requirements.py".into(), "notes.txt".into()]));
+}

@@ -1,0 +1,258 @@
+//! What the runs of the test command say about the tests that the claim names.
+
+use std::collections::BTreeSet;
+
+use darn_model::{
+    proof::{Exit, Measurement, Outcome, Purpose, TestEvidence, TestResult},
+    report::TestClaim,
+};
+
+use super::{
+    names,
+    results::{Results, is_failure, is_red, was_cut_short},
+    words,
+};
+
+/// How many times a test must fail on red, and pass on green.
+const RUNS: usize = 2;
+const MAX_EVIDENCE: usize = 50;
+
+pub enum RedSide {
+    Shown,
+    Weak(String),
+    NeverFails(String),
+}
+
+pub struct Named<'a> {
+    claim: &'a TestClaim,
+    red: Vec<Results<'a>>,
+    green: Vec<Results<'a>>,
+    /// For each claimed name, the tests that it means.
+    meant: Vec<Vec<&'a str>>,
+}
+
+impl<'a> Named<'a> {
+    pub fn new(claim: &'a TestClaim) -> Self {
+        Self { claim, red: Vec::new(), green: Vec::new(), meant: vec![Vec::new(); claim.tests.len()] }
+    }
+
+    pub fn add_red(&mut self, measurement: &'a Measurement) {
+        self.red.push(Results::new(measurement));
+        self.select();
+    }
+
+    pub fn add_green(&mut self, measurement: &'a Measurement) {
+        self.green.push(Results::new(measurement));
+        self.select();
+    }
+
+    fn select(&mut self) {
+        let known: BTreeSet<_> = self.red.iter().chain(self.own_greens()).flat_map(Results::names).collect();
+        self.meant = self.claim.tests.iter().map(|claimed| names::select(claimed, &known)).collect();
+    }
+
+    /// The green runs of the claim's own command, without a suite that stands in for one.
+    fn own_greens(&self) -> impl Iterator<Item = &Results<'a>> {
+        self.green.iter().filter(|run| run.measurement.trial.purpose == Purpose::Test)
+    }
+
+    fn tests(&self) -> BTreeSet<&'a str> {
+        self.meant.iter().flatten().copied().collect()
+    }
+
+    fn only_exit_is_known(&self) -> bool {
+        let ran_on_red = |name: &&str| self.red.iter().any(|run| run.count(name, |o| o != Outcome::NotLoaded) > 0);
+        self.claim.tests.is_empty()
+            || !(self.own_greens().any(Results::has_runner) || self.tests().iter().any(ran_on_red))
+    }
+
+    fn went_wrong_on_red(&self, name: &str) -> bool {
+        self.red.iter().any(|run| run.count(name, |o| is_red(o) || o == Outcome::MissingName) > 0)
+    }
+
+    /// Why the green runs so far rule the proposal out.
+    pub fn green_faults(&self) -> Vec<String> {
+        for (index, run) in self.own_greens().enumerate() {
+            let mut faults = self.faults_of(run);
+            if index > 0 && !faults.is_empty() {
+                faults.push("An earlier run with the fix passed, so the test is flaky.".to_owned());
+            }
+            if !faults.is_empty() {
+                return faults;
+            }
+        }
+        let broken: Vec<_> =
+            self.own_greens().take(1).flat_map(Results::failing).filter(|name| self.broke(name)).collect();
+        if broken.is_empty() {
+            return Vec::new();
+        }
+        vec![format!("Other tests pass without the fix and fail with it: {}.", words::list(&broken))]
+    }
+
+    fn broke(&self, name: &str) -> bool {
+        self.red.iter().filter(|run| run.passed(name)).count() >= RUNS
+            && self.own_greens().filter(|run| is_failure(run.outcome(name))).count() >= RUNS
+    }
+
+    fn faults_of(&self, run: &Results) -> Vec<String> {
+        let command_fault = || vec![format!("With the fix, the test command {}.", words::exit(run.exit()))];
+        if self.only_exit_is_known() || (!run.has_runner() && !run.exit().success()) {
+            return if run.exit().success() { Vec::new() } else { command_fault() };
+        }
+        let mut faults = Vec::new();
+        for (claimed, meant) in self.claim.tests.iter().zip(&self.meant) {
+            let fault = meant.iter().find_map(|name| Some((*name, self.fault(run, name, meant)?))).or_else(|| {
+                let skipped = meant.iter().any(|name| run.outcome(name) == Outcome::Skipped);
+                let outcome = if skipped { Outcome::Skipped } else { Outcome::NotRun };
+                (!meant.iter().any(|name| run.passed(name))).then_some((claimed.as_str(), outcome))
+            });
+            if let Some((name, outcome)) = fault {
+                let unloaded = outcome == Outcome::NotRun && run.has(Outcome::NotLoaded);
+                let outcome = if unloaded { Outcome::NotLoaded } else { outcome };
+                faults.push(format!("With the fix, {} {}.", words::name(name), words::outcome(outcome)));
+            }
+        }
+        if faults.is_empty() && was_cut_short(run.exit()) { command_fault() } else { faults }
+    }
+
+    fn fault(&self, run: &Results, name: &str, meant: &[&str]) -> Option<Outcome> {
+        let Some(result) = run.get(name) else {
+            // A crashed file, or an exception that TAP reports as a subtest, has no result of its own once mended.
+            let related = |other: &&str| names::lies_in(other, name) || names::holders(name).any(|held| held == *other);
+            let lost = self.went_wrong_on_red(name) && !meant.iter().filter(|other| run.passed(other)).any(related);
+            return lost.then_some(Outcome::NotRun);
+        };
+        match result.outcome {
+            // Of two tests with one name, the one that passes need not be the one that failed.
+            Outcome::Passed => {
+                let fewer = self.red.iter().any(|red| red.count(name, |_| true) > run.count(name, |_| true));
+                (fewer && self.went_wrong_on_red(name)).then_some(Outcome::NotRun)
+            }
+            // One case of a parametrised test may be for another platform.
+            Outcome::Skipped | Outcome::NotRun => self.went_wrong_on_red(name).then_some(result.outcome),
+            failure => Some(failure),
+        }
+    }
+
+    /// Whether `suite` shows everything that a second run of the test command would.
+    pub fn is_confirmed_by(&self, suite: &Measurement) -> bool {
+        let Some(first) = self.green.first() else { return false };
+        // Measurements are cached by command, so the same command would be one run counted twice.
+        if suite.trial.command.trim() == self.claim.command.trim() || self.only_exit_is_known() || !first.is_clean() {
+            return false;
+        }
+        let suite = Results::new(suite);
+        let confirmed = |name| suite.passed(name) && suite.count(name, |_| true) >= first.count(name, |_| true);
+        self.tests().into_iter().filter(|name| first.passed(name)).all(confirmed)
+    }
+
+    /// Why a green run of the suite rules the proposal out, even if the same test fails on the base.
+    pub fn fault_in_suite(&self, suite: &Measurement) -> Option<String> {
+        let suite = Results::new(suite);
+        let out_of_time = |name| suite.exit() == Exit::TimedOut && suite.outcome(name) == Outcome::Crashed;
+        let name = self.mended().find(|name| is_failure(suite.outcome(name)) && !out_of_time(*name))?;
+        Some(format!(
+            "With the fix, {} passes alone but not in the suite, so it is flaky or depends on other tests.",
+            words::name(name)
+        ))
+    }
+
+    /// A green run that failed although no test did.
+    pub fn unexplained_exit(&self) -> Option<Exit> {
+        self.own_greens().find(|run| run.fails_unexplained()).map(Results::exit)
+    }
+
+    /// The named tests that pass on green, and do not always pass on red.
+    fn mended(&self) -> impl Iterator<Item = &'a str> {
+        self.tests().into_iter().filter(|name| {
+            self.green.first().is_some_and(|run| run.passed(name)) && !self.red.iter().all(|run| run.passed(name))
+        })
+    }
+
+    fn is_witness(&self, name: &str) -> bool {
+        self.red.len() >= RUNS
+            && self.red.iter().all(|run| is_red(run.outcome(name)))
+            && self.green.iter().all(|run| run.passed(name))
+    }
+
+    /// What kept a test with no result of its own from loading.
+    fn obstacle(&self, run: &Results<'a>) -> Option<&'a TestResult> {
+        let on_green_too = |name| self.own_greens().any(|green| green.passes() > 0 && is_failure(green.outcome(name)));
+        run.with(|outcome| outcome == Outcome::NotLoaded).find(|result| !on_green_too(&result.name))
+    }
+
+    fn outcome(&self, run: &Results<'a>, name: &str) -> Outcome {
+        match run.outcome(name) {
+            Outcome::NotRun if run.exit() == Exit::NotBuilt || self.obstacle(run).is_some() => Outcome::NotLoaded,
+            outcome => outcome,
+        }
+    }
+
+    pub fn red_side(&self) -> RedSide {
+        let failures = self.red.iter().filter(|run| !run.exit().success()).count();
+        if self.only_exit_is_known() {
+            return match failures {
+                0 => RedSide::NeverFails(
+                    "The test command succeeds without the fix, so it does not show the bug.".into(),
+                ),
+                n if n < self.red.len() => {
+                    RedSide::Weak("Without the fix, the test command fails only some of the time.".into())
+                }
+                _ => RedSide::Weak(
+                    "Only the test command's exit status is known, not the result of a named test.".into(),
+                ),
+            };
+        }
+        if self.mended().any(|name| self.is_witness(name)) {
+            return RedSide::Shown;
+        }
+        for name in self.mended() {
+            let outcomes: Vec<_> = self.red.iter().map(|run| self.outcome(run, name)).collect();
+            let Some(failure) = outcomes.iter().copied().find(|outcome| is_failure(*outcome)) else { continue };
+            let how = match failure {
+                Outcome::MissingName => "fails only on a name that does not exist yet",
+                Outcome::NotLoaded => "fails only to build or load",
+                _ => "fails only some of the time",
+            };
+            return RedSide::Weak(format!("Without the fix, {} {how}.", words::name(name)));
+        }
+        for run in self.red.iter().filter(|run| !run.exit().success()) {
+            let worse = self.own_greens().all(|green| green.exit().success())
+                || run.failing().any(|name| self.own_greens().all(|green| !is_failure(green.outcome(name))));
+            if let Some(name) = self.mended().find(|name| worse && run.outcome(name) == Outcome::NotRun) {
+                let (exit, name) = (words::exit(run.exit()), words::name(name));
+                return RedSide::Weak(format!("Without the fix, the test command {exit} with no result for {name}."));
+            }
+        }
+        let outcome =
+            self.mended().next().zip(self.red.first()).map_or(Outcome::Passed, |(name, run)| run.outcome(name));
+        let name = self.mended().next().map_or_else(|| words::list(&self.claim.tests), words::name);
+        let verb =
+            if outcome == Outcome::Passed && self.claim.tests.len() > 1 { "pass" } else { words::outcome(outcome) };
+        RedSide::NeverFails(format!("Without the fix, {name} {verb}, so nothing shows the bug."))
+    }
+
+    /// The tests that matter most come first.
+    pub fn evidence(&self) -> Vec<TestEvidence> {
+        if self.only_exit_is_known() && self.tests().is_empty() {
+            return Vec::new();
+        }
+        let unmatched = self.claim.tests.iter().zip(&self.meant).filter(|(_, meant)| meant.is_empty());
+        let mut tests: Vec<_> = unmatched.map(|(claimed, _)| claimed.as_str()).chain(self.tests()).collect();
+        tests.sort_by_cached_key(|name| {
+            let fails_on_green = self.green.iter().any(|run| is_failure(run.outcome(name)));
+            (!fails_on_green, !self.is_witness(name), !self.went_wrong_on_red(name))
+        });
+        let message = |runs: &[Results<'a>], name| {
+            runs.iter().find_map(|run| run.get(name).or_else(|| self.obstacle(run))?.message.clone())
+        };
+        let evidence = |name| TestEvidence {
+            name: String::from(name),
+            red: self.red.iter().map(|run| self.outcome(run, name)).collect(),
+            green: self.green.iter().map(|run| self.outcome(run, name)).collect(),
+            red_message: message(&self.red, name),
+            green_message: message(&self.green, name),
+        };
+        tests.into_iter().take(MAX_EVIDENCE).map(evidence).collect()
+    }
+}

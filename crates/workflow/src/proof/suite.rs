@@ -1,0 +1,177 @@
+//! Whether the proposal breaks anything else: the suite and the linter, each compared with the base.
+
+use darn_model::proof::{Exit, LintSummary, Measurement, Outcome, Purpose, Side, SuiteSummary, Trial};
+
+use super::{
+    Record, names,
+    results::{Results, is_failure, was_cut_short},
+    words,
+};
+
+pub enum Standing {
+    Sound,
+    /// It cannot tell whether something broke.
+    Doubtful(String),
+    Broken(String),
+}
+
+pub struct SuiteFinding<'a> {
+    pub standing: Standing,
+    pub summary: SuiteSummary,
+    /// These failed on green, but not reliably or not only there.
+    pub flaky: Vec<String>,
+    pub greens: Vec<&'a Measurement>,
+}
+
+#[derive(Default)]
+struct Failures {
+    new: Vec<String>,
+    old: Vec<String>,
+    flaky: Vec<String>,
+    /// The base's run, or the second green one, never reached these.
+    uncompared: Vec<String>,
+}
+
+pub fn suite<'a>(record: Record<'a>, command: &str) -> Result<SuiteFinding<'a>, Trial> {
+    let run = |side, attempt| record.get(side, Purpose::Suite, command, attempt).map(Results::new);
+    let mut green = vec![run(Side::Green, 1)?];
+    let mut base = Vec::new();
+    if !green[0].is_clean() || green[0].passes() == 0 {
+        base.push(run(Side::Base, 1)?);
+    }
+    if looks_broken(&green, &base) {
+        green.push(run(Side::Green, 2)?);
+        if looks_broken(&green, &base) {
+            base.push(run(Side::Base, 2)?);
+        }
+    }
+
+    let failures = sort_failures(&green, &base);
+    let last = &green[green.len() - 1];
+    let standing = if !failures.new.is_empty() {
+        Standing::Broken(format!("The fix breaks the suite: {}.", words::list(&failures.new)))
+    } else if command_broke(&green, &base) {
+        Standing::Broken(format!("With the fix the suite {}, but it succeeds on the base.", words::exit(last.exit())))
+    } else {
+        doubt(last, &base, &failures).map_or(Standing::Sound, Standing::Doubtful)
+    };
+    let passes = words::count(last.passes(), "passes", "pass");
+    let text = match &standing {
+        Standing::Sound if !last.has_runner() => "Succeeds".to_owned(),
+        Standing::Sound if failures.old.is_empty() => format!("{passes}, none newly fails"),
+        Standing::Sound => {
+            format!("{passes}, none newly fails, {} on the base too", words::count(failures.old.len(), "fails", "fail"))
+        }
+        Standing::Broken(_) if !failures.new.is_empty() => {
+            format!("{passes}, {}", words::count(failures.new.len(), "newly fails", "newly fail"))
+        }
+        Standing::Broken(reason) | Standing::Doubtful(reason) => reason.trim_end_matches('.').to_owned(),
+    };
+    let summary = SuiteSummary {
+        command: command.to_owned(),
+        ok: matches!(standing, Standing::Sound),
+        text,
+        passed: u32::try_from(last.passes()).unwrap_or(u32::MAX),
+        newly_failing: failures.new,
+        already_failing: failures.old,
+    };
+    Ok(SuiteFinding {
+        standing,
+        summary,
+        flaky: failures.flaky,
+        greens: green.iter().map(|run| run.measurement).collect(),
+    })
+}
+
+fn looks_broken(green: &[Results], base: &[Results]) -> bool {
+    !sort_failures(green, base).new.is_empty() || command_broke(green, base)
+}
+
+/// Whether green ran out of time only because the suite is slow: the base needs over half as long.
+fn is_just_slow(green: &Results, base: &[Results]) -> bool {
+    let slow =
+        |run: &Results| run.exit() == Exit::TimedOut || run.measurement.duration_ms > green.measurement.duration_ms / 2;
+    green.exit() == Exit::TimedOut && base.iter().any(slow)
+}
+
+/// Whether the command always fails on green with no test to blame, and never on the base.
+fn command_broke(green: &[Results], base: &[Results]) -> bool {
+    let only_green_is_unbuilt =
+        green.iter().all(|run| run.exit() == Exit::NotBuilt) && base.iter().all(|run| run.exit() != Exit::NotBuilt);
+    only_green_is_unbuilt
+        || (green.iter().all(|run| run.fails_unexplained() && !is_just_slow(run, base))
+            && base.iter().all(|run| run.exit().success()))
+}
+
+fn sort_failures(green: &[Results], base: &[Results]) -> Failures {
+    let mut failures = Failures::default();
+    let first = &green[0];
+    let base_ran: Vec<_> = base.iter().map(ran_to_its_end).collect();
+    let base_gaps: Vec<_> = base.iter().flat_map(|run| run.with(|outcome| outcome == Outcome::NotLoaded)).collect();
+    for name in first.failing() {
+        if first.outcome(name) == Outcome::Crashed && is_just_slow(first, base) {
+            continue;
+        }
+        let fails_too = |run: &Results| run.count(name, is_failure) >= first.count(name, is_failure);
+        // A test that a complete run of the base does not have is the proposal's own.
+        let compared = base.iter().zip(&base_ran).any(|(run, &complete)| match run.get(name) {
+            Some(result) => result.outcome != Outcome::NotRun,
+            None => complete && !base_gaps.iter().any(|gap| names::lies_in(name, &gap.name)),
+        });
+        let list = if base.first().is_some_and(fails_too) {
+            &mut failures.old
+        } else if base.iter().any(fails_too) || green.iter().any(|run| run.passed(name) || run.is_clean()) {
+            &mut failures.flaky
+        } else if compared && green.iter().all(|run| is_failure(run.outcome(name))) {
+            &mut failures.new
+        } else {
+            &mut failures.uncompared
+        };
+        list.push(name.to_owned());
+    }
+    // These passed the first time.
+    let later = green[1..].iter().flat_map(Results::failing).filter(|name| !is_failure(first.outcome(name)));
+    for name in later {
+        if first.passed(name) { &mut failures.flaky } else { &mut failures.uncompared }.push(name.to_owned());
+    }
+    failures
+}
+
+fn ran_to_its_end(run: &Results) -> bool {
+    // Status 5 is how Python's runners say that a project has no tests yet.
+    let has_no_tests = run.exit() == Exit::Code { code: 5 } && run.has_runner() && run.names().next().is_none();
+    let stopped = was_cut_short(run.exit()) || run.has(Outcome::Crashed) || run.has(Outcome::NotRun);
+    run.is_clean() || has_no_tests || (run.ran_tests() && !stopped)
+}
+
+fn doubt(last: &Results, base: &[Results], failures: &Failures) -> Option<String> {
+    let unfinished: Vec<_> =
+        last.with(|o| matches!(o, Outcome::Crashed | Outcome::NotRun)).map(|result| result.name.as_str()).collect();
+    if !unfinished.is_empty() {
+        Some(format!("The suite stopped early, and never finished {}.", words::list(&unfinished)))
+    } else if was_cut_short(last.exit()) || (!last.exit().success() && !last.has_runner()) {
+        Some(format!("The suite {}, so Darn cannot tell whether anything else broke.", words::exit(last.exit())))
+    } else if !failures.uncompared.is_empty() {
+        Some(format!(
+            "The suite has failures that could not be compared with the base: {}.",
+            words::list(&failures.uncompared)
+        ))
+    } else if !last.ran_tests() && (last.has_runner() || base.iter().any(Results::ran_tests)) {
+        Some("The suite ran no tests, so Darn cannot tell whether anything else broke.".to_owned())
+    } else {
+        None
+    }
+}
+
+pub fn lint(record: Record, command: &str) -> Result<LintSummary, Trial> {
+    let summary = |ok, text: &str| Ok(LintSummary { command: command.to_owned(), ok, text: text.to_owned() });
+    for attempt in 1..=2 {
+        if record.get(Side::Green, Purpose::Lint, command, attempt)?.exit.success() {
+            return summary(true, "Passes");
+        }
+        if !record.get(Side::Base, Purpose::Lint, command, attempt)?.exit.success() {
+            return summary(true, "Fails on the base too");
+        }
+    }
+    summary(false, "Fails with the fix, and passes on the base")
+}

@@ -1,0 +1,7 @@
+#![allow(clippy::unwrap_used)]
+
+mod catalogue;
+mod explanations;
+mod names;
+mod properties;
+mod world;

@@ -1,0 +1,88 @@
+//! A stand-in for the supervisor's loop, with each command's results given in a short notation.
+
+use std::collections::HashMap;
+
+use darn_model::{
+    proof::{Exit, Measurement, Outcome, Proof, Purpose, Reading, Side, Split, TestResult, Trial},
+    repo::Commands,
+    report::TestClaim,
+};
+use darn_workflow::proof::Plan;
+
+pub fn plan(tests: &[&str]) -> Plan {
+    Plan {
+        claim: Some(TestClaim { command: "one".into(), tests: tests.iter().map(|name| name.to_string()).collect() }),
+        untested: None,
+        commands: Commands { test: Some("all".into()), ..Commands::default() },
+        split: Split {
+            base_commit: "commit".into(),
+            base_tree: "base".into(),
+            red_tree: "red".into(),
+            green_tree: "green".into(),
+            test_files: vec!["tests/test_a.py".into()],
+        },
+        warnings: Vec::new(),
+    }
+}
+
+/// `text` lists `name=outcome`, with commas. `exit=N`, `timeout` and `unbuilt` set the exit, which otherwise follows
+/// the results; `slow` takes nearly all the time allowed; `opaque` means that no runner is recognised.
+pub fn measure(trial: &Trial, text: &str) -> Measurement {
+    let mut reading = Reading { runner: Some("runner".into()), results: Vec::new() };
+    let (mut exit, mut duration_ms) = (Exit::Code { code: 0 }, 10);
+    for item in text.split(", ").filter(|item| !item.is_empty()) {
+        match item.rsplit_once('=').unwrap_or((item, "")) {
+            ("exit", code) => exit = Exit::Code { code: code.parse().unwrap() },
+            ("timeout", _) => (exit, duration_ms) = (Exit::TimedOut, 1000),
+            ("slow", _) => duration_ms = 900,
+            ("unbuilt", _) => (exit, reading.runner) = (Exit::NotBuilt, None),
+            ("opaque", _) => reading.runner = None,
+            (name, outcome) => {
+                let outcome: Outcome = serde_json::from_value(outcome.into()).unwrap();
+                let fine = matches!(outcome, Outcome::Passed | Outcome::Skipped | Outcome::NotRun);
+                exit = if fine { exit } else { Exit::Code { code: 1 } };
+                let message = (!fine).then(|| format!("message of {name}"));
+                reading.results.push(TestResult { name: name.into(), outcome, message });
+            }
+        }
+    }
+    let tail = format!("output of {:?} {:?}", trial.side, trial.purpose);
+    Measurement { trial: trial.clone(), exit, duration_ms, reading, output: "log".into(), tail }
+}
+
+/// Runs the plan to its end, with a cache like the supervisor's. `Measurement::output` tells the real runs apart.
+pub fn drive(plan: &Plan, mut run: impl FnMut(&Trial) -> String) -> (Proof, Vec<Measurement>) {
+    let mut cache = HashMap::new();
+    let mut measurements = Vec::new();
+    while let Some(trial) = plan.next(&measurements) {
+        assert!(measurements.len() < 12, "the proof does not end");
+        let tree = match trial.side {
+            Side::Base => &plan.split.base_tree,
+            Side::Red => &plan.split.red_tree,
+            Side::Green => &plan.split.green_tree,
+        };
+        let output = cache.len().to_string();
+        let made = cache
+            .entry((tree, trial.command.clone(), trial.attempt))
+            .or_insert_with(|| Measurement { output, ..measure(&trial, &run(&trial)) });
+        measurements.push(Measurement { trial, ..made.clone() });
+    }
+    (plan.judge(&measurements), measurements)
+}
+
+/// `runs` is red, green, the suite on green and on the base, then the linter on green and on the base. In each, ` | `
+/// comes before a second attempt that differs.
+pub fn prove(plan: &Plan, runs: &[&str]) -> (Proof, Vec<Measurement>) {
+    drive(plan, |trial| {
+        let place = match (trial.purpose, trial.side) {
+            (Purpose::Test, Side::Red) => 0,
+            (Purpose::Test, _) => 1,
+            (Purpose::Suite, Side::Green) => 2,
+            (Purpose::Suite, _) => 3,
+            (Purpose::Lint, Side::Green) => 4,
+            (Purpose::Lint, _) => 5,
+        };
+        let run = runs.get(place).unwrap_or_else(|| panic!("{trial:?} is needless after {runs:?}"));
+        run.split(" | ").take(trial.attempt as usize).last().unwrap().to_owned()
+    })
+}
