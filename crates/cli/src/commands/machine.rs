@@ -22,7 +22,7 @@ const STOP_LIMIT: Duration = Duration::from_secs(60);
 const PAUSE: Duration = Duration::from_millis(5);
 
 pub async fn doctor(cx: &Context) -> Result<ExitCode> {
-    report(cx, &cx.call(api::Doctor {}).await?, "darn repo add FOLDER")
+    report(cx, &cx.call(api::Doctor {}).await?, "darn repo list")
 }
 
 pub async fn preflight(cx: &Context, issue: Issue) -> Result<ExitCode> {

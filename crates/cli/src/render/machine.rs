@@ -56,7 +56,7 @@ pub fn accounts(accounts: &[Account]) -> String {
         text.extend(account.error.iter().map(|error| indent(&error.to_string(), 2)));
     }
     let next = match accounts {
-        _ if accounts.iter().any(|account| account.login.is_some()) => "darn repo add FOLDER".to_owned(),
+        _ if accounts.iter().any(|account| account.login.is_some()) => "darn repo list".to_owned(),
         [only] if only.host != GITHUB_COM => format!("darn auth login --hostname {}", quote(&only.host)),
         _ => "darn auth login".to_owned(),
     };
