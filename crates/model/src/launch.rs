@@ -63,3 +63,17 @@ pub trait Launcher: Send + Sync {
     /// blocking pool's thread.
     fn command(&self, launch: Launch) -> Result<Command>;
 }
+
+/// A server that a repository's tests need, started fresh on the sandbox's own loopback.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Service {
+    /// Without a `command`, the name of a service that Darn knows how to start, such as `postgres`.
+    pub name: String,
+    /// A shell command that serves until it is killed.
+    pub command: Option<String>,
+    /// A shell command that succeeds once the service is ready.
+    pub ready: Option<String>,
+    /// Without `ready`, the service is ready once this port takes a connection.
+    pub port: Option<u16>,
+}
