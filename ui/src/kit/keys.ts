@@ -33,7 +33,10 @@ function onKeyDown(event: KeyboardEvent): void {
   if (event.repeat && !REPEATING.has(key)) return;
   const name = event.timeStamp - leaderAt < SEQUENCE_MS ? `g ${key}` : key;
   leaderAt = name === "g" ? event.timeStamp : -Infinity;
-  if (handlers.findLast((handle) => handle(name))) event.preventDefault();
+  if (!handlers.findLast((handle) => handle(name))) return;
+  event.preventDefault();
+  // A button that was clicked earlier would otherwise take the next Enter.
+  if (target.matches("button, a, input[type=checkbox]")) target.blur();
 }
 
 export const listenForKeys = () => addEventListener("keydown", onKeyDown);

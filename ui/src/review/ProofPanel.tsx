@@ -21,7 +21,7 @@ const VERDICTS = {
     label: "Proof failed",
     tone: "red",
     Icon: CircleX,
-    says: "Darn ran the tests, and they do not bear the change out.",
+    says: "Darn ran the tests, and they do not show a fix.",
   },
 } as const;
 
@@ -73,20 +73,26 @@ export function ProofPanel({ run, proof }: { run: string; proof: Proof }) {
           ))}
         </ul>
       )}
-      {tests(proof.tests.slice(0, FIRST_TESTS))}
-      {proof.tests.length > FIRST_TESTS && (
-        <Fold label={count(proof.tests.length - FIRST_TESTS, "more test")}>
-          <div className="stack">{tests(proof.tests.slice(FIRST_TESTS))}</div>
-        </Fold>
-      )}
-      {(suite || lint) && (
-        <div className="proof-checks small">
-          {suite && <Summary label="Suite" {...suite} />}
-          {suite && <Names label="newly failing" names={suite.newly_failing} />}
-          {suite && <Names label="failing on the base too" names={suite.already_failing} />}
-          {lint && <Summary label="Lint" {...lint} />}
-        </div>
-      )}
+      <div className="proof-columns">
+        {proof.tests.length > 0 && (
+          <div className="stack">
+            {tests(proof.tests.slice(0, FIRST_TESTS))}
+            {proof.tests.length > FIRST_TESTS && (
+              <Fold label={count(proof.tests.length - FIRST_TESTS, "more test")}>
+                <div className="stack">{tests(proof.tests.slice(FIRST_TESTS))}</div>
+              </Fold>
+            )}
+          </div>
+        )}
+        {(suite || lint) && (
+          <div className="proof-checks small">
+            {suite && <Summary label="Suite" {...suite} />}
+            {suite && <Names label="newly failing" names={suite.newly_failing} />}
+            {suite && <Names label="failing on the base too" names={suite.already_failing} />}
+            {lint && <Summary label="Lint" {...lint} />}
+          </div>
+        )}
+      </div>
       {showSteps && (
         <ol className="steps small">
           {proof.steps.map((step, index) => (
@@ -100,13 +106,17 @@ export function ProofPanel({ run, proof }: { run: string; proof: Proof }) {
 
 function Evidence({ test }: { test: TestEvidence }) {
   const sides = [
-    { label: "Must fail without the fix", outcomes: test.red, message: test.red_message },
-    { label: "Must pass with the fix", outcomes: test.green, message: test.green_message },
+    { label: "Must fail without the fix", outcomes: test.red },
+    { label: "Must pass with the fix", outcomes: test.green },
   ];
   return (
     <div className="evidence small" data-testid="evidence">
-      <code className="soft">{test.name}</code>
-      {sides.map(({ label, outcomes, message }) => (
+      <div className="assertion">
+        <Assertion side="With the fix" message={test.green_message} />
+        <Assertion side="Without the fix" message={test.red_message} />
+        <code className="muted">{test.name}</code>
+      </div>
+      {sides.map(({ label, outcomes }) => (
         <Fragment key={label}>
           <span className="medium">{label}</span>
           <span className="outcomes">
@@ -114,10 +124,21 @@ function Evidence({ test }: { test: TestEvidence }) {
               <OutcomeMark key={index} outcome={outcome} run={index + 1} />
             ))}
           </span>
-          <pre>{message && plainOutput(message)}</pre>
         </Fragment>
       ))}
     </div>
+  );
+}
+
+function Assertion({ side, message }: { side: string; message: string | null }) {
+  if (!message) return null;
+  return (
+    <p data-testid="assertion">
+      <span className="soft">{side}: </span>
+      <code className="toned" data-tone="red">
+        {plainOutput(message)}
+      </code>
+    </p>
   );
 }
 
@@ -134,15 +155,17 @@ function OutcomeMark({ outcome, run }: { outcome: Outcome; run: number }) {
 
 function Summary({ label, ok, text, command }: { label: string; ok: boolean; text: string; command: string }) {
   return (
-    <div className="row">
+    <div className="summary">
       <CheckIcon status={ok ? "ok" : "error"} />
       <span className="medium summary-name">{label}</span>
-      <span className="soft">
-        <Ticks text={text} />
-      </span>
-      <code className="grow clip muted" title={command}>
-        {command}
-      </code>
+      <div className="grow">
+        <p className="soft">
+          <Ticks text={text} />
+        </p>
+        <p className="clip muted" title={command}>
+          <code>{command}</code>
+        </p>
+      </div>
     </div>
   );
 }

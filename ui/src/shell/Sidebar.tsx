@@ -20,12 +20,12 @@ function Item({ label, icon, testId, current, onClick, children }: ItemProps) {
     <button
       type="button"
       className="nav-item"
-      title={label}
+      aria-label={label}
       aria-current={current && "page"}
       data-testid={testId}
       onClick={onClick}
     >
-      {icon}
+      <span title={label}>{icon}</span>
       <span className="grow clip unfolded">{label}</span>
       {children}
     </button>
