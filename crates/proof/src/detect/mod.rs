@@ -81,3 +81,7 @@ fn is_named(path: &str, names: &[&str]) -> bool {
 fn commands(setup: &str, test: &str) -> Commands {
     Commands { setup: Some(setup.to_owned()), test: Some(test.to_owned()), ..Commands::default() }
 }
+
+fn quote(text: &str) -> String {
+    shlex::try_quote(&text.replace('\0', "")).map(String::from).unwrap_or_default()
+}

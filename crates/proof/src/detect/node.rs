@@ -1,7 +1,7 @@
 use darn_model::{launch::HOME_DIR, repo::Commands};
 use serde_json::Value;
 
-use super::{Kind, Project, is_named};
+use super::{Kind, Project, is_named, quote};
 use crate::paths::{NODE_LOCKS, is_test_path};
 
 pub const KIND: Kind = Kind {
@@ -62,18 +62,19 @@ fn manager(project: &Project, declared: &str) -> (&'static str, String) {
         let fetch = format!("command -v {name} >/dev/null || npm install --global --prefix {HOME_DIR}/venv {package}");
         (name, format!("{{ {fetch}; }} && {name} install{}", if locked { flag } else { "" }))
     };
+    let pinned = |name: &str| quote(declared.split('+').next().filter(|pin| !pin.is_empty()).unwrap_or(name));
     let (pnpm, yarn) = (project.has("pnpm-lock.yaml"), project.has("yarn.lock"));
     let bun = project.has("bun.lock") || project.has("bun.lockb");
     let npm = project.has("package-lock.json") || project.has("npm-shrinkwrap.json");
     if uses("pnpm@", pnpm) {
-        with("pnpm", "pnpm", " --frozen-lockfile", pnpm)
+        with("pnpm", &pinned("pnpm"), " --frozen-lockfile", pnpm)
     } else if uses("bun@", bun) {
-        with("bun", "bun", " --frozen-lockfile", bun)
+        with("bun", &pinned("bun"), " --frozen-lockfile", bun)
     } else if !uses("yarn@", yarn && !npm) {
         ("npm", format!("npm {} --no-audit --no-fund", if npm { "ci" } else { "install --no-package-lock" }))
     } else if project.has(".yarnrc.yml") || !(declared.is_empty() || declared.starts_with("yarn@1.")) {
         with("yarn", "corepack", " --immutable", yarn)
     } else {
-        with("yarn", "yarn", " --frozen-lockfile", yarn)
+        with("yarn", &pinned("yarn"), " --frozen-lockfile", yarn)
     }
 }

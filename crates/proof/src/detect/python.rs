@@ -1,7 +1,7 @@
 use darn_model::{launch::HOME_DIR, repo::Commands};
 use toml::{Table, Value};
 
-use super::{Kind, Project, is_named};
+use super::{Kind, Project, is_named, quote};
 use crate::paths::{PYTHON_LOCKS, file_name, is_requirements};
 
 const MANIFESTS: [&str; 3] = ["pyproject.toml", "setup.py", "setup.cfg"];
@@ -209,8 +209,4 @@ fn at<'a>(root: &'a Value, path: &[&str]) -> Option<&'a Value> {
 
 fn strings(list: Option<&Value>) -> impl Iterator<Item = &str> {
     list.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str)
-}
-
-fn quote(text: &str) -> String {
-    shlex::try_quote(&text.replace('\0', "")).map(String::from).unwrap_or_default()
 }

@@ -37,6 +37,7 @@ fn each_kind_of_project_gets_its_commands() {
         (&[PACKAGE, ("pyproject.toml", "")], "npm install --no-package-lock", "npm test"),
         (&[PACKAGE, ("package-lock.json", "")], "npm ci", "npm test"),
         (&[PACKAGE, ("pnpm-lock.yaml", "")], "pnpm install --frozen-lockfile", "pnpm test"),
+        (&[("package.json", r#"{"packageManager": "pnpm@9.1.0+sha512.0"}"#)], "/venv pnpm@9.1.0; }", ""),
         (&[PACKAGE, ("yarn.lock", "")], "yarn install --frozen-lockfile", "yarn test"),
         (&[PACKAGE, ("yarn.lock", ""), (".yarnrc.yml", "")], "yarn install --immutable", "yarn test"),
         (&[PACKAGE, ("bun.lock", "")], "bun install --frozen-lockfile", "bun run test"),

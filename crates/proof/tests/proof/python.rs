@@ -1,6 +1,9 @@
 use crate::project::Project;
 
-const SHOP: (&str, &str) = ("shop.py", "def total(): return 1\ndef typo(): return totl()\ndef nothing(): pass\n");
+const SHOP: (&str, &str) = (
+    "shop.py",
+    "def total(): return 1\ndef typo(): return totl()\ndef nothing(): pass\ndef wrapped(**kw): total(**kw)\n",
+);
 
 const PYTEST: &str = r#"
 import subprocess, sys, unittest, pytest, shop
@@ -104,6 +107,7 @@ class A(unittest.TestCase):
     def test_asserts(self): self.assertEqual(shop.total(), 2)
     def test_product_typo(self): shop.typo()
     def test_no_function(self): self.assertRaises(ValueError, lambda: shop.tax())
+    def test_no_keyword(self): self.assertRaises(ValueError, shop.wrapped, tax=1)
     @unittest.skip("why")
     def test_skipped(self): pass
     @unittest.expectedFailure
@@ -132,6 +136,7 @@ fn unittest_outcomes_are_told_apart() {
             "test_b.A.test_asserts Failed",
             "test_b.A.test_product_typo Failed",
             "test_b.A.test_no_function MissingName",
+            "test_b.A.test_no_keyword MissingName",
             "test_b.A.test_skipped Skipped",
             "test_b.A.test_expected Skipped",
             "test_b.A.test_subtests Failed",

@@ -9,7 +9,9 @@ REPORT_DIR = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 NESTED = "DARN_INSIDE_TEST"
 TEST_CODE = re.compile(r"(^|/)(tests?/|(test_[^/]*|[^/]*_test|tests?|conftest)\.py$)")
 # Code that looks a name up for its caller.
-GO_BETWEEN = re.compile(r"importlib|pkgutil\.py$|/mock\.py$|_pytest/")
+GO_BETWEEN = re.compile(r"importlib|pkgutil\.py$|/mock\.py$|/unittest/case\.py$|_pytest/")
+# inspect.CO_VARKEYWORDS, which marks a decorator's wrapper.
+TAKES_ANY_KEYWORD = 8
 # Tests replace these with mocks.
 _open, _write, _close, _dumps, _getpid = os.open, os.write, os.close, json.dumps, os.getpid
 START_DIR = os.getcwd()
@@ -54,7 +56,9 @@ def classify(error, trace, test_file):
     origin = None
     while trace is not None:
         code = trace.tb_frame.f_code
-        if not GO_BETWEEN.search(code.co_filename) and code.co_name not in ("__getattr__", "__getattribute__"):
+        passes_keywords_on = isinstance(error, TypeError) and code.co_flags & TAKES_ANY_KEYWORD
+        looks_up = GO_BETWEEN.search(code.co_filename) or code.co_name in ("__getattr__", "__getattribute__")
+        if not (looks_up or passes_keywords_on):
             origin = code.co_filename
         trace = trace.tb_next
     if origin is None or origin == test_file:
