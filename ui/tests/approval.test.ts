@@ -48,6 +48,14 @@ test("edits are saved first, and their digest is approved", async () => {
   expect(await sent({ description: "" })).toEqual([{ description: "" }, "second"]);
 });
 
+test("the order of a reply's fields is no change", async () => {
+  const { kind, ...others } = destination;
+  expect(await sent({ title: "Better" }, { destination: { ...others, kind } })).toEqual([
+    { title: "Better" },
+    "second",
+  ]);
+});
+
 test.each<Partial<ProposalView>>([
   { tree: "other" },
   { parent: "other" },

@@ -21,14 +21,15 @@ export const isEdited = (proposal: ProposalView, words: Words) => Object.keys(ed
 
 /** Whether `saved` is `shown` with `words`, and differs in nothing else. */
 export function isRewording(saved: ProposalView, shown: ProposalView, words: Words): boolean {
+  // An event and a reply list the destination's fields in different orders.
   const rest = ({ tree, parent, receipt, destination }: ProposalView) =>
-    JSON.stringify([tree, parent, receipt, destination]);
+    JSON.stringify([tree, parent, receipt, destination], Object.keys(destination).sort());
   return rest(saved) === rest(shown) && !isEdited(saved, words);
 }
 
-const CHANGED: Problem = {
+export const CHANGED: Problem = {
   code: "proposal_changed",
-  message: "The saved proposal differs from the one on screen, so nothing was published.",
+  message: "The proposal is no longer the one that was on screen, so nothing was published.",
   hint: "Read it again, then approve.",
 };
 

@@ -4,7 +4,7 @@ import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { useAction } from "../state/queries";
-import { approveShown, isEdited, isRewording, save, type Words } from "./approval";
+import { approveShown, CHANGED, isEdited, isRewording, save, type Words } from "./approval";
 
 /** `seen` is the digest that the user has been shown. Only their own edit, or their word, moves it on. */
 export function useSeen(run: RunView) {
@@ -33,6 +33,7 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: ReturnTy
     return saved.proposal;
   };
   const sending = useAction(async (wish: "save" | "approve" | "force") => {
+    if (proposal.digest !== seen.digest) throw CHANGED;
     if (wish === "save") return void (await save(proposal, words, edit));
     const approve = async (digest: string) => {
       const approved = await call("runs.approve", { run: run.id, digest, force: wish === "force" });
