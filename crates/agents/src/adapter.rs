@@ -14,7 +14,7 @@ use crate::{
 pub(crate) fn of(spec: &AgentSpec) -> &'static dyn Adapter {
     match spec.protocol {
         AgentProtocol::Claude => &Claude,
-        AgentProtocol::Command => &Command,
+        AgentProtocol::Codex | AgentProtocol::Pi | AgentProtocol::Acp | AgentProtocol::Command => &Command,
     }
 }
 

@@ -12,12 +12,16 @@ mod turn;
 
 use std::{collections::BTreeMap, path::Path, time::Duration};
 
-use darn_model::{Error, Result, agent::AgentSpec, launch::Launcher, log::LogItem};
+use darn_model::{
+    Error, Result,
+    agent::{Abilities, AgentSpec},
+    launch::Launcher,
+};
 use tokio::{sync::mpsc, time::Instant};
 
 pub use self::{
     adapter::Route,
-    turn::{Auth, Limits, TurnOutcome, TurnRequest},
+    turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest},
 };
 use self::{
     process::{Output, Process},
@@ -30,18 +34,28 @@ use self::{
 ///
 /// A turn fails as `agent_auth`, `usage_limit`, `model_error`, `agent_crashed` or `agent_stalled`, or with the
 /// launcher's error.
-pub async fn run_turn(launcher: &dyn Launcher, request: TurnRequest, events: mpsc::Sender<LogItem>) -> TurnOutcome {
-    run_turn_within(launcher, request, events, Limits::default()).await
+pub async fn run_turn(
+    launcher: &dyn Launcher,
+    request: TurnRequest,
+    events: mpsc::Sender<AgentEvent>,
+    controls: mpsc::Receiver<Control>,
+) -> TurnOutcome {
+    run_turn_within(launcher, request, events, controls, Limits::default()).await
 }
 
 /// [`run_turn`] with other limits.
 pub async fn run_turn_within(
     launcher: &dyn Launcher,
     request: TurnRequest,
-    events: mpsc::Sender<LogItem>,
+    events: mpsc::Sender<AgentEvent>,
+    _controls: mpsc::Receiver<Control>,
     limits: Limits,
 ) -> TurnOutcome {
     adapter::of(&request.spec).turn(Turn { launcher, request, limits, transcript: Transcript::new(events) }).await
+}
+
+pub fn abilities(spec: &AgentSpec) -> Abilities {
+    Abilities { login: adapter::of(spec).login().is_some(), ..Abilities::default() }
 }
 
 /// Whether the agent needs an API key or a sign-in.

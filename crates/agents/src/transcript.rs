@@ -6,6 +6,8 @@ use darn_model::{
 };
 use tokio::sync::mpsc;
 
+use crate::AgentEvent;
+
 const SUMMARY_BYTES: usize = 2000;
 const OUTPUT_BYTES: usize = 8000;
 /// Longer than any token that is masked.
@@ -18,7 +20,7 @@ pub(crate) enum Voice {
 }
 
 pub(crate) struct Transcript {
-    events: mpsc::Sender<LogItem>,
+    events: mpsc::Sender<AgentEvent>,
     /// The kind of piece that the next one would be joined to.
     voice: Option<Voice>,
     /// The unfinished last word. Secrets are masked piece by piece, so no piece may end in the middle of one.
@@ -27,7 +29,7 @@ pub(crate) struct Transcript {
 }
 
 impl Transcript {
-    pub fn new(events: mpsc::Sender<LogItem>) -> Self {
+    pub fn new(events: mpsc::Sender<AgentEvent>) -> Self {
         Self { events, voice: None, held: String::new(), paragraph_ended: false }
     }
 
@@ -91,7 +93,7 @@ impl Transcript {
 
     /// Waits for room, which holds the agent back. The turn goes on when nobody is listening.
     async fn send(&self, item: LogItem) {
-        let _ = self.events.send(item).await;
+        let _ = self.events.send(AgentEvent::Log(item)).await;
     }
 }
 

@@ -3,9 +3,10 @@
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 use darn_model::{
-    Error, Result,
-    agent::{AgentSpec, Usage},
+    Error, Millis, Result,
+    agent::{AgentSpec, Usage, UsageWindow},
     launch::{Launch, Launcher},
+    log::LogItem,
     run::TurnKind,
 };
 
@@ -35,6 +36,45 @@ pub struct TurnRequest {
     /// The latest [`TurnOutcome::session`].
     pub session: Option<String>,
     pub auth: Auth,
+    /// Edits and reads are free, and each command asks with [`AgentEvent::Permission`].
+    pub safe: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum AgentEvent {
+    Log(LogItem),
+    /// The agent waits for a [`Control::Permit`] with this id. Several may be open at once.
+    Permission {
+        id: String,
+        command: String,
+    },
+    /// This turn's so far.
+    Usage(Usage),
+    /// What resumes the conversation if the turn is cut off from here on.
+    Session(String),
+    Window(UsageWindow),
+    /// The oldest [`Control::Steer`] that had not yet reached the agent has reached it.
+    Steered,
+    /// It printed something that is none of the others. At most once a second.
+    Alive,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Control {
+    /// Words for the agent. Without an [`AgentEvent::Steered`] by the end of the turn, it never got them.
+    Steer(String),
+    /// Ends the turn within seconds, as `interrupted`.
+    Interrupt,
+    Permit {
+        id: String,
+        decision: Decision,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Decision {
+    Allow,
+    Deny { reason: String },
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -45,11 +85,13 @@ pub struct TurnOutcome {
     pub session: Option<String>,
     /// This turn's alone.
     pub usage: Usage,
+    /// With `usage_limit`, where the agent says.
+    pub resets_at: Option<Millis>,
 }
 
 impl TurnOutcome {
     pub(crate) fn bare(message: Result<String>) -> Self {
-        Self { message, session: None, usage: Usage::default() }
+        Self { message, session: None, usage: Usage::default(), resets_at: None }
     }
 }
 

@@ -11,7 +11,7 @@ use std::{
 use darn_model::{Error, Result, agent::AgentSpec};
 
 use crate::{
-    agents::{self, BUILT_IN, Entry},
+    agents,
     document::{Document, MAX_BYTES},
     duration::parse_duration,
     hosts::{self, HostSettings},
@@ -27,10 +27,8 @@ pub struct Settings {
     pub max_parallel: usize,
     /// By `host` or `host:port`, in lower case.
     pub hosts: BTreeMap<String, HostSettings>,
-    /// The built-in agent first, then the others by name.
+    /// The built-in agents first, then the others by name.
     pub agents: Vec<AgentSpec>,
-    /// The agents whose protocol Darn does not speak, each with that protocol.
-    pub unsupported_agents: BTreeMap<String, String>,
     pub sandbox: SandboxSettings,
     pub limits: Limits,
     /// What was ignored, each with its file and line.
@@ -64,8 +62,7 @@ impl Default for Settings {
             default_agent: None,
             max_parallel: 4,
             hosts: BTreeMap::new(),
-            agents: vec![agents::built_in()],
-            unsupported_agents: BTreeMap::new(),
+            agents: agents::built_in(),
             sandbox: SandboxSettings::default(),
             limits: Limits::default(),
             warnings: Vec::new(),
@@ -89,26 +86,20 @@ impl Settings {
         Ok(Self { warnings, ..settings })
     }
 
-    /// The agent of that name, else `default_agent`, else the built-in one, else the only one.
+    /// The agent of that name, else `default_agent`, else Claude Code, else the user's only one.
     pub fn agent(&self, name: Option<&str>) -> Result<&AgentSpec> {
         let names: Vec<&str> = self.agents.iter().map(|agent| agent.name.as_str()).collect();
         let choices = match names.as_slice() {
             [] => "Add an agent under `[agents]` in config.toml.".to_owned(),
             _ => format!("Choose from {} with `--agent`, or with `default_agent` in config.toml.", listed(&names)),
         };
-        let wanted = match (name.or(self.default_agent.as_deref()), names.as_slice()) {
+        let unnamed = agents::unnamed(&self.agents).map(|agent| agent.name.as_str());
+        let wanted = match (name.or(self.default_agent.as_deref()).or(unnamed), names.as_slice()) {
             (Some(name), _) => name,
-            (None, names) if names.contains(&BUILT_IN) => BUILT_IN,
-            (None, [only]) if self.unsupported_agents.is_empty() => only,
             (None, []) => return Err(Error::new("no_agent", "No agent can take a run.", choices)),
             (None, _) => return Err(Error::new("no_agent", "No agent is the default.", choices)),
         };
         self.agents.iter().find(|agent| agent.name == wanted).ok_or_else(|| {
-            if let Some(protocol) = self.unsupported_agents.get(wanted) {
-                let message =
-                    format!("The agent `{wanted}` uses the `{protocol}` protocol, which Darn does not support yet.");
-                return Error::new("no_agent", message, choices);
-            }
             let guess = closest(wanted, names.iter().copied()).map(|near| format!("Did you mean `{near}`? "));
             Error::new(
                 "no_agent",
@@ -126,16 +117,9 @@ impl Settings {
         settings.limits = top.get("limits", |field| field.table(limits))?.unwrap_or_default();
         for (name, field) in top.get("agents", Field::fields)?.unwrap_or_default() {
             settings.agents.retain(|agent| agent.name != name);
-            match agents::entry(name, &field)? {
-                Entry::Usable(agent) => settings.agents.push(*agent),
-                Entry::Unsupported(protocol) => {
-                    field.warn(&format!("uses the `{protocol}` protocol, which Darn does not support yet."));
-                    settings.unsupported_agents.insert(name.to_owned(), protocol);
-                }
-                Entry::Disabled => {}
-            }
+            settings.agents.extend(agents::entry(name, &field)?);
         }
-        settings.agents.sort_by_key(|agent| (agent.name != BUILT_IN, agent.name.clone()));
+        settings.agents.sort_by_key(|agent| (!agent.builtin, agent.name.clone()));
         settings.default_agent = top.get("default_agent", |field| {
             let name = field.word()?;
             if let Err(error) = settings.agent(Some(&name)) {

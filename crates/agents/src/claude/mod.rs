@@ -154,7 +154,7 @@ async fn attempt(turn: &mut Turn<'_>, mut session: Session, resume: bool) -> Att
         !stream.model_spoke && message.as_ref().is_err_and(|error| error.is("agent_crashed") || stream.request_refused);
     // A conversation that the model never joined has nothing worth resuming.
     let session = (resume || stream.model_spoke).then(|| json!(session).to_string());
-    let outcome = TurnOutcome { message, session, usage };
+    let outcome = TurnOutcome { message, session, usage, resets_at: None };
     if never_began { Attempt::NeverBegan(outcome) } else { Attempt::Made(outcome) }
 }
 

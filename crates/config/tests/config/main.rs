@@ -1,5 +1,6 @@
 #![allow(clippy::unwrap_used)]
 
+mod agents;
 mod repo;
 mod saved_forms;
 mod secrets;

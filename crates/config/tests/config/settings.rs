@@ -1,4 +1,4 @@
-use std::{path::PathBuf, time::Duration};
+use std::time::Duration;
 
 use darn_config::{Settings, parse_duration};
 use darn_model::agent::{AgentProtocol, AgentSpec};
@@ -51,53 +51,16 @@ fn every_key_is_read() {
     assert_eq!(settings.sandbox.allow_local, ["127.0.0.1:4873"]);
     assert_eq!((settings.limits.setup.as_secs(), settings.limits.test.as_secs()), (1800, 90));
     let mine = AgentSpec {
-        name: "mine".into(),
         label: "Größe".into(),
-        protocol: AgentProtocol::Command,
-        command: vec!["python3".into(), "/opt/mine/agent.py".into()],
         read: vec!["/opt/mine".into()],
         env: [("MODE".into(), "quick".into()), ("LEVEL".into(), "3".into())].into(),
         model: Some("small".into()),
         base_url: Some("http://127.0.0.1:9000".into()),
         api_key_env: Some("MY_KEY".into()),
+        ..AgentSpec::new("mine", AgentProtocol::Command, &["python3", "/opt/mine/agent.py"])
     };
     assert_eq!(settings.agent(None).unwrap(), &mine);
     assert_eq!(settings.agent(Some("claude")).unwrap().protocol, AgentProtocol::Claude);
-}
-
-#[test]
-fn the_built_in_agent_is_overridden_key_by_key() {
-    let settings = load("[agents.claude]\ncommand = ['~/bin/claude', '~/x']\nread = '~'").unwrap();
-    let home: PathBuf = std::env::home_dir().unwrap();
-    let [agent] = settings.agents.as_slice() else { panic!("{:?}", settings.agents) };
-    assert_eq!((agent.label.as_str(), agent.protocol), ("Claude Code", AgentProtocol::Claude));
-    assert_eq!(agent.command, [home.join("bin/claude").to_str().unwrap(), "~/x"]);
-    assert_eq!(agent.read, [home]);
-}
-
-#[test]
-fn an_agent_that_is_asked_for_is_never_replaced_by_another() {
-    let refusal = |text: &str, name| {
-        let error = load(text).unwrap().agent(name).unwrap_err();
-        assert_eq!(error.code, "no_agent");
-        error.to_string()
-    };
-    assert!(refusal("", Some("cluade")).contains("Did you mean `claude`?"));
-    assert!(refusal("default_agent = 'gone'", None).contains("`gone`"));
-    assert!(refusal("agents.claude.enabled = false", None).contains("Add an agent"));
-    assert!(refusal("agents.claude.enabled = false", Some("claude")).contains("No enabled agent"));
-    assert!(refusal("agents.other.protocol = 'acp'", Some("other")).contains("`acp` protocol"));
-    assert!(refusal("default_agent = 'codex'\n[agents.codex]", None).contains("does not support yet"));
-    let one = "agents.claude.enabled = false\nagents.a.protocol = 'claude'\n";
-    assert_eq!(load(one).unwrap().agent(None).unwrap().name, "a");
-    assert!(refusal(&format!("{one}agents.b.protocol = 'claude'"), None).contains("`a`, `b`"));
-}
-
-#[test]
-fn an_unsupported_agent_leaves_the_rest_working() {
-    let settings = load("[agents.pi]\nprotocol = 'pi'\ncommand = ['pi']").unwrap();
-    assert_eq!(settings.agent(None).unwrap().name, "claude");
-    assert!(settings.warnings[0].contains("line 1: `agents.pi` uses the `pi` protocol"), "{:?}", settings.warnings);
 }
 
 #[test]

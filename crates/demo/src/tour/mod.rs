@@ -152,8 +152,12 @@ protocol = "command"
 command = ["{DARN_BIN}", "demo-agent"]
 env = {{ {PACE_VAR} = "{pace}" }}
 
-[agents.claude]
-enabled = false
+[agents]
+claude.enabled = false
+codex.enabled = false
+gemini.enabled = false
+opencode.enabled = false
+pi.enabled = false
 "#,
         host = forge.host(),
         api_url = forge.api_url(),
