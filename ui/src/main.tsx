@@ -9,11 +9,12 @@ import { listenForKeys } from "./kit/keys";
 import { Boundary } from "./kit/States";
 import { App } from "./shell/App";
 import { connect } from "./state/connection";
-import { queries } from "./state/queries";
+import { queries, refreshOnFocus } from "./state/queries";
 import { followTheme } from "./state/theme";
 
 followTheme();
 listenForKeys();
+refreshOnFocus();
 connect();
 
 // The webview's own menu offers Back and Reload, which mean nothing here. It stays where there is text to copy.

@@ -22,6 +22,22 @@ test("the blocks are the same however the log is cut into pages", () => {
   }
 });
 
+test("results measured in a row share one block", () => {
+  const measured = (title: string): LogEntry => ({
+    ...at,
+    type: "measured",
+    ok: true,
+    title,
+    detail: "",
+    output: null,
+  });
+  expect(append([], [measured("red"), measured("green"), note("n"), measured("again")])).toMatchObject([
+    { results: [{ title: "red" }, { title: "green" }] },
+    { type: "note" },
+    { results: [{ title: "again" }] },
+  ]);
+});
+
 test("only the latest blocks are kept", () => {
   const blocks = append(
     [],

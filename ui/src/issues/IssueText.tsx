@@ -1,7 +1,7 @@
 import type { Comment, IssueDetail } from "../host";
 import { Loaded, Loading, ProblemNotice } from "../kit/States";
 import { useNow, useSettled } from "../kit/time";
-import { useCall } from "../state/queries";
+import { GITHUB_STALE_MS, useCall } from "../state/queries";
 import { ago, capitalise, count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 
@@ -16,7 +16,7 @@ export function IssueText({ repo, number }: { repo: string; number: number }) {
     { repo, number, refresh: true },
     {
       enabled: settled && cached.isSuccess,
-      staleTime: 60_000,
+      staleTime: GITHUB_STALE_MS,
       version: cached.data?.updated_at,
     },
   );

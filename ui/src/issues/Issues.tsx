@@ -1,7 +1,7 @@
 import { keepPreviousData } from "@tanstack/react-query";
 import { CircleCheck, FolderGit2, RefreshCw, SearchX } from "lucide-react";
 import { useMemo, useState } from "react";
-import { call, type IssueSummary, type RepoView } from "../host";
+import type { IssueSummary, RepoView } from "../host";
 import { Button, IconButton } from "../kit/Button";
 import { step, useKeys } from "../kit/keys";
 import { Boundary, Empty, Loaded, Loading, ProblemNotice } from "../kit/States";
@@ -11,7 +11,7 @@ import { runsByIssue } from "../run/facts";
 import { useAgent } from "../settings/AgentPicker";
 import { useLive } from "../state/live";
 import { go, openIssue, show, useNav } from "../state/nav";
-import { useAction, useCall } from "../state/queries";
+import { GITHUB_STALE_MS, useAction, useCall } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { ago, count } from "../text/format";
 import { type Filter, Filters, NO_FILTER } from "./Filters";
@@ -160,9 +160,10 @@ function GitHubIssues({ repo }: { repo: RepoView }) {
 
 function SyncBar({ repo, now }: { repo: RepoView; now: number }) {
   // A failure comes back as the repository's `sync_error`.
-  const sync = useAction(() => call("issues.sync", { repo: repo.id }));
-  const syncing = repo.syncing || sync.isPending;
-  useKeys({ s: !syncing && (() => sync.mutate()) });
+  const query = useCall("issues.sync", { repo: repo.id }, { staleTime: GITHUB_STALE_MS });
+  const sync = () => void query.refetch();
+  const syncing = repo.syncing || query.isFetching;
+  useKeys({ s: !syncing && sync });
   const synced = repo.synced_at === null ? "Not synced" : `Synced ${ago(repo.synced_at, now)}`;
   return (
     <header className="bar sync-bar">
@@ -171,13 +172,7 @@ function SyncBar({ repo, now }: { repo: RepoView; now: number }) {
       <span className="small muted" data-testid="sync-state">
         {syncing ? "Syncing" : synced}
       </span>
-      <IconButton
-        label="Sync with GitHub (S)"
-        icon={<RefreshCw />}
-        data-testid="sync"
-        busy={syncing}
-        onClick={() => sync.mutate()}
-      />
+      <IconButton label="Sync with GitHub (S)" icon={<RefreshCw />} data-testid="sync" busy={syncing} onClick={sync} />
     </header>
   );
 }

@@ -2,7 +2,7 @@
 
 import { useRef, useState } from "react";
 import type { Destination, ProposalView, RunView } from "../host";
-import { Button } from "../kit/Button";
+import { Button, Tabs } from "../kit/Button";
 import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
 import { Notice, ProblemNotice } from "../kit/States";
@@ -11,11 +11,15 @@ import { discard } from "../run/actions";
 import { awaitsApproval } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunStatus } from "../run/Status";
-import { openRun } from "../state/nav";
 import { Markdown } from "../text/Markdown";
 import { approveLabel } from "./approval";
 import { AskForChanges, ConfirmForce } from "./Dialogs";
 import { useApproval, type useSeen } from "./useApproval";
+
+const VIEWS = [
+  { value: "text", label: "Text" },
+  { value: "preview", label: "Preview" },
+];
 
 interface Props {
   run: RunView;
@@ -29,6 +33,7 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
   const approval = useApproval(run, proposal, seen);
   const { sending } = approval;
   const [dialog, setDialog] = useState<"changes" | "force">();
+  const [view, setView] = useState("text");
   const firstField = useRef<HTMLTextAreaElement>(null);
   const open = awaitsApproval(run);
   const words = open ? approval.words : { ...proposal, commit_message: proposal.commit_message.trimEnd() };
@@ -36,10 +41,6 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
   const failed = (run.proof?.verdict ?? "failed") === "failed";
   const canApprove = open && diffShown && !approval.changed && !sending.isPending;
   const approve = () => (failed ? setDialog("force") : sending.mutate("approve"));
-  const drop = () => {
-    discard(run);
-    openRun(run, "run");
-  };
   useKeys({
     "ctrl+enter": canApprove && approve,
     e: open && (() => firstField.current?.focus()),
@@ -71,7 +72,10 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
           />
           {proposal.destination.kind === "pull_request" && (
             <>
-              <h3>Pull request</h3>
+              <div className="row">
+                <h3 className="grow">Pull request</h3>
+                <Tabs label="The description" testId="pr-view" value={view} options={VIEWS} onChange={setView} />
+              </div>
               <div className="field pull-text">
                 <TextArea
                   className="medium"
@@ -81,14 +85,20 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
                   value={words.title}
                   onChange={(text) => approval.setTitle(text.replaceAll("\n", ""))}
                 />
-                <TextArea
-                  className="small soft"
-                  aria-label="Pull request description"
-                  data-testid="pr-description"
-                  readOnly={readOnly}
-                  value={words.description}
-                  onChange={approval.setDescription}
-                />
+                {view === "preview" ? (
+                  <div className="small">
+                    <Markdown text={words.description} />
+                  </div>
+                ) : (
+                  <TextArea
+                    className="small soft"
+                    aria-label="Pull request description"
+                    data-testid="pr-description"
+                    readOnly={readOnly}
+                    value={words.description}
+                    onChange={approval.setDescription}
+                  />
+                )}
                 <Fold label="Proof receipt, written by Darn" testId="receipt">
                   <Markdown text={proposal.receipt} />
                 </Fold>
@@ -145,7 +155,7 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
             <Button keys="R" data-testid="ask-changes" onClick={() => setDialog("changes")}>
               Ask for changes
             </Button>
-            <Button look="ghost" data-testid="discard" onClick={drop}>
+            <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
               Discard run
             </Button>
           </div>

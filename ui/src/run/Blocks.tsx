@@ -1,9 +1,10 @@
 // One block of a conversation.
 
-import { Check, ShieldBan, X } from "lucide-react";
+import { ShieldBan } from "lucide-react";
 import { memo } from "react";
 import { call } from "../host";
 import { Button } from "../kit/Button";
+import { CheckIcon } from "../kit/Checks";
 import { Fold } from "../kit/Fold";
 import { Seam } from "../kit/Seam";
 import { Notice, ProblemNotice } from "../kit/States";
@@ -14,7 +15,7 @@ import { plainOutput } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { OutputButton } from "./Output";
-import { type Block, splitReport, summarise, type ToolCall } from "./transcript";
+import { type Block, type Measurement, splitReport, summarise, type ToolCall } from "./transcript";
 
 export const BlockView = memo(function BlockView({ run, block }: { run: string; block: Block }) {
   switch (block.type) {
@@ -29,15 +30,10 @@ export const BlockView = memo(function BlockView({ run, block }: { run: string; 
       );
     case "measured":
       return (
-        <Seam tone={block.ok ? "green" : "red"} className="measured" testId="measured">
-          {block.ok ? <Check className="toned" /> : <X className="toned" />}
-          <div className="grow">
-            <p className="medium">
-              <Ticks text={block.title} />
-            </p>
-            {block.detail && <pre>{plainOutput(block.detail)}</pre>}
-          </div>
-          {block.output && <OutputButton run={run} name={block.output} title={block.title.replaceAll("`", "")} />}
+        <Seam tone={block.results.every(({ ok }) => ok) ? "green" : "red"} className="measured" testId="measured">
+          {block.results.map((result, index) => (
+            <Result key={index} run={run} result={result} />
+          ))}
         </Seam>
       );
     case "problem":
@@ -66,6 +62,26 @@ export const BlockView = memo(function BlockView({ run, block }: { run: string; 
       return <Blocked run={run} host={block.host} />;
   }
 });
+
+/** An expected result takes one line, and a surprise all that it needs. */
+function Result({ run, result: { ok, title, detail, output } }: { run: string; result: Measurement }) {
+  const text = plainOutput(detail);
+  return (
+    <div>
+      <div className="row">
+        <CheckIcon status={ok ? "ok" : "error"} />
+        <span className="medium">
+          <Ticks text={title} />
+        </span>
+        <code className="grow clip soft" title={text}>
+          {ok && text.split("\n")[0]}
+        </code>
+        {output && <OutputButton run={run} name={output} title={title.replaceAll("`", "")} />}
+      </div>
+      {!ok && text && <pre>{text}</pre>}
+    </div>
+  );
+}
 
 function Message({ text }: { text: string }) {
   const { prose, report } = splitReport(text);

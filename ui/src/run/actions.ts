@@ -4,22 +4,16 @@ import { openRun } from "../state/nav";
 import { toast, toastProblem } from "../state/toasts";
 import { browse } from "../text/Link";
 
-type Verb = "retry" | "dismiss" | "cancel" | "restore";
+type Verb = "retry" | "dismiss" | "cancel" | "discard" | "restore";
 
 export function act(verb: Verb, run: RunView): void {
   call(`runs.${verb}`, { run: run.id }).then(acceptRun, toastProblem);
 }
 
-/** Nothing is lost, so this offers the way back and asks no question. */
+/** Nothing is lost, so this asks no question, and shows the way back. */
 export function discard(run: RunView): void {
-  call("runs.discard", { run: run.id }).then((discarded) => {
-    acceptRun(discarded);
-    if (run.worktree === null) return;
-    toast({
-      message: "Run discarded. Its work is saved.",
-      action: { label: "Restore", run: () => act("restore", run) },
-    });
-  }, toastProblem);
+  act("discard", run);
+  openRun(run, "run");
 }
 
 export function checkPull(run: RunView): void {

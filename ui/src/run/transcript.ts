@@ -1,14 +1,18 @@
 // Turns log entries into the blocks of a conversation.
 
-import type { LogEntry, ToolKind } from "../host";
+import type { LogEntry, Stage, ToolKind } from "../host";
 import { capitalise, count } from "../text/format";
 
 type Entry<T> = Extract<LogEntry, { type: T }>;
 
 export type ToolCall = Entry<"tool"> & { result?: Entry<"tool_result"> };
 
+export type Measurement = Entry<"measured">;
+
 type Content =
-  Exclude<LogEntry, { type: "tool" | "tool_result" }> | { type: "tools"; stage: LogEntry["stage"]; calls: ToolCall[] };
+  | Exclude<LogEntry, { type: "tool" | "tool_result" | "measured" }>
+  | { type: "tools"; stage: Stage; calls: ToolCall[] }
+  | { type: "measured"; stage: Stage; results: Measurement[] };
 
 /** A block that has not changed stays the same object, so that it is not drawn again. */
 export type Block = Content & { key: number };
@@ -31,6 +35,9 @@ export function append(before: Block[], entries: LogEntry[]): Block[] {
       } else {
         blocks.push({ type: "tools", stage: entry.stage, calls: [entry], key });
       }
+    } else if (entry.type === "measured") {
+      if (open?.type === "measured") blocks[blocks.length - 1] = { ...open, results: [...open.results, entry] };
+      else blocks.push({ type: "measured", stage: entry.stage, results: [entry], key });
     } else if ((entry.type === "text" || entry.type === "thought") && open?.type === entry.type) {
       const text = open.text + entry.text;
       blocks[blocks.length - 1] = {

@@ -37,7 +37,7 @@ function AgentRow({ agent }: { agent: AgentView }) {
         <CheckIcon status={error || auth === "missing" ? "warning" : "ok"} />
         <span className="medium fixed">{agent.label}</span>
         {agent.default && <span className="tag">Default</span>}
-        <span className="grow soft">{AUTHS[auth]}</span>
+        <span className="grow soft">{error && !onlyNeedsKey ? "Not ready" : AUTHS[auth]}</span>
         {agent.version && <span className="clip small muted">{agent.version}</span>}
         {auth === "api_key" && (
           <Button busy={removeKey.isPending} onClick={() => removeKey.mutate()}>

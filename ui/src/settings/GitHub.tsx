@@ -2,7 +2,6 @@ import { type Account, call, type TokenSource } from "../host";
 import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
 import { Loaded, ProblemNotice } from "../kit/States";
-import { useLive } from "../state/live";
 import { useAction, useCall } from "../state/queries";
 import { Link } from "../text/Link";
 import { recheck, SecretForm, Section } from "./parts";
@@ -27,12 +26,7 @@ export function GitHub() {
 function AccountRow({ account }: { account: Account }) {
   const { host, login, source } = account;
   const signOut = useAction(() => call("github.sign_out", { host }).then(recheck));
-  const signIn = async (token: string) => {
-    await call("github.sign_in", { host, token });
-    // Each repository shows its own failure, as `sync_error`.
-    const repos = useLive.getState().repos.filter((repo) => repo.host === host);
-    void Promise.allSettled(repos.map((repo) => call("issues.sync", { repo: repo.id })));
-  };
+  const signIn = (token: string) => call("github.sign_in", { host, token });
   return (
     <div className="stack" data-testid="account" data-host={host} data-login={login}>
       <div className="row">

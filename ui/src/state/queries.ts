@@ -1,6 +1,6 @@
 // Calls to the supervisor, with their loading and error states.
 
-import { QueryClient, useMutation, useQuery, type UseQueryOptions } from "@tanstack/react-query";
+import { focusManager, QueryClient, useMutation, useQuery, type UseQueryOptions } from "@tanstack/react-query";
 import { call, type Method, type Params, type Problem, type Result } from "../host";
 
 declare module "@tanstack/react-query" {
@@ -16,6 +16,14 @@ export const queries = new QueryClient({
     mutations: { networkMode: "always", gcTime: 0 },
   },
 });
+
+/** Makes a return to the window ask again for the answers that have a `staleTime`. */
+export function refreshOnFocus(): void {
+  addEventListener("focus", () => focusManager.onFocus());
+}
+
+/** How old GitHub's answer may be before showing it, or coming back to the window, asks for a new one. */
+export const GITHUB_STALE_MS = 60_000;
 
 type Options<M extends Method> = Pick<
   UseQueryOptions<Result<M>, Problem>,
