@@ -45,6 +45,8 @@ function fit(area: HTMLTextAreaElement | null): void {
   const pane = area.closest(".scroll");
   const scrolled = pane?.scrollTop ?? 0;
   area.style.height = "auto";
+  area.style.overflowY = "hidden";
   area.style.height = `${area.scrollHeight + area.offsetHeight - area.clientHeight}px`;
+  area.style.overflowY = "";
   pane?.scrollTo({ top: scrolled });
 }

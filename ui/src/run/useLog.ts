@@ -36,16 +36,17 @@ export function useLog(run: string) {
     // Comparing every block on each piece of output costs more than it saves.
     structuralSharing: false,
     staleTime: 0,
-    queryFn: () => {
+    queryFn: async () => {
+      const announced = useLive.getState().logEnds[run] ?? 0;
       const known = queries.getQueryData<Log>(["log", run]) ?? { blocks: [], next: 0, skipped: false };
-      return catchUp(known, (from) => call("runs.log", { run, from }));
+      return { ...(await catchUp(known, (from) => call("runs.log", { run, from }))), announced };
     },
   });
   const end = useLive(({ logEnds }) => logEnds[run] ?? 0);
-  const { refetch } = query;
-  const next = query.data?.next;
+  const { data, refetch } = query;
+  // An event that came during a read may be for bytes that the read missed, so this looks again after each one.
   useEffect(() => {
-    if (next !== undefined && next < end) void refetch({ cancelRefetch: false });
-  }, [next, end, refetch]);
+    if (data && data.next < end && data.announced < end) void refetch({ cancelRefetch: false });
+  }, [data, end, refetch]);
   return query;
 }
