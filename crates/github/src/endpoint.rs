@@ -20,18 +20,27 @@ pub(crate) fn parse(host: &str, api_url: &str) -> Result<Url> {
         Error::new("bad_api_url", format!("The API address of {host} {why}."), hint)
     };
     let url = Url::parse(api_url).map_err(|cause| refuse(&format!("is not a URL: {cause}")))?;
-    let is_loopback = match url.host() {
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.is_loopback(),
-        name => name == Some(Host::Domain("localhost")),
-    };
-    if !(url.scheme() == "https" || (url.scheme() == "http" && is_loopback)) {
+    if !(url.scheme() == "https" || (url.scheme() == "http" && is_loopback(&url))) {
         return Err(refuse("must start with https://; plain http is for loopback only"));
     }
     if !url.username().is_empty() || url.password().is_some() || url.query().is_some() || url.fragment().is_some() {
         return Err(refuse("must have no user name, password, query or anchor"));
     }
     Ok(url)
+}
+
+pub(crate) fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        name => name == Some(Host::Domain("localhost")),
+    }
+}
+
+/// The root of the host's own site. An API on loopback has its site beside it.
+pub(crate) fn web(host: &str, api: &Url) -> Result<Url> {
+    let root = if is_loopback(api) { api.origin().ascii_serialization() } else { format!("https://{host}") };
+    parse(host, &root)
 }
 
 pub(crate) fn rest(api: &Url, path: &str) -> Url {

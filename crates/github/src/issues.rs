@@ -1,16 +1,18 @@
-//! Issues and their comments.
+//! Reading, opening and closing issues.
 
 use darn_model::{
     Error, Result,
-    repo::{Comment, Issue, RepoRef},
+    repo::{Issue, RepoRef},
 };
 use http::StatusCode;
+use serde_json::json;
 
 use crate::{
     GitHub,
     client::{MOST_PAGES, PAGE_SIZE},
     transport::{Request, is_token},
     wire,
+    writes::{Marker, once},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -73,18 +75,36 @@ impl GitHub {
         Ok(found.into())
     }
 
-    /// Every comment on an issue or in a pull request's conversation, oldest first.
-    pub async fn comments(&self, repo: &RepoRef, number: u64) -> Result<Vec<Comment>> {
-        let mut url = self.url(repo, &format!("/issues/{number}/comments"))?;
-        let subject = format!("the comments on {}#{number}", repo.full_name());
-        let (mut comments, mut query) = (Vec::new(), format!("per_page={PAGE_SIZE}"));
-        for _ in 0..MOST_PAGES {
-            url.set_query(Some(&query));
-            let reply = self.transport.send(Request::get(url.clone(), &subject)).await?;
-            comments.extend(self.transport.read::<Vec<wire::Comment>>(&reply)?.into_iter().map(Comment::from));
-            let Some(next) = reply.next_query() else { return Ok(comments) };
-            query = next;
-        }
-        Err(self.too_many_pages(&subject))
+    /// Opens an issue, or returns the signed-in user's that holds `marker` as it is, open or closed.
+    pub async fn open_issue(&self, repo: &RepoRef, marker: &str, title: &str, body: &str) -> Result<Issue> {
+        let _writing = self.begin_write().await?;
+        let marker = Marker::new(self, marker).await?;
+        let look = || async {
+            let own = self.opened_by(repo, marker.login(), "all").await?;
+            let mut issues = own.into_iter().filter(|item| item.pull_request.is_none()).map(Issue::from);
+            Ok(issues.rfind(|issue| marker.marks(issue.author.as_deref(), &issue.body)))
+        };
+        let (url, fields) = (self.url(repo, "/issues")?, json!({"title": title, "body": marker.keep_in(body)}));
+        let subject = format!("a new issue in {}", repo.full_name());
+        let make =
+            async { Ok(self.transport.json::<wire::Issue>(Request::post(url, &fields, &subject)).await?.into()) };
+        once(look, make).await
+    }
+
+    /// Closes an issue as completed, unless it is closed. It never closes a pull request.
+    pub async fn close_issue(&self, repo: &RepoRef, number: u64) -> Result<()> {
+        let _writing = self.begin_write().await?;
+        let (url, subject) =
+            (self.url(repo, &format!("/issues/{number}"))?, format!("closing {}#{number}", repo.full_name()));
+        let fields = json!({"state": "closed", "state_reason": "completed"});
+        let look = || async { Ok((!self.issue(repo, number).await?.open).then_some(())) };
+        once(look, async { self.transport.send(Request::patch(url, &fields, &subject)).await.map(drop) }).await
+    }
+
+    /// One account's issues and pull requests, newest first. Unlike a search, this does not lag behind a write.
+    pub(crate) async fn opened_by(&self, repo: &RepoRef, login: &str, state: &str) -> Result<Vec<wire::Issue>> {
+        let mut url = self.url(repo, "/issues")?;
+        url.query_pairs_mut().extend_pairs([("creator", login), ("state", state)]);
+        self.list(url, &format!("the issues of {}", repo.full_name())).await
     }
 }

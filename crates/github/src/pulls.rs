@@ -5,14 +5,15 @@ use darn_model::{
     proposal::PullSpec,
     repo::{PullRequest, PullState, RepoRef},
 };
-use serde::Deserialize;
-use serde_json::json;
+use serde::{Deserialize, de::DeserializeOwned};
+use serde_json::{Value, json};
 
 use crate::{
     GitHub,
     client::{MOST_PAGES, PAGE_SIZE},
     transport::Request,
     wire::{self, Connection, PullNode},
+    writes::{once, same_text},
 };
 
 const CLOSING_PULLS: &str = include_str!("closing_pulls.graphql");
@@ -32,11 +33,55 @@ struct IssueNode {
     pulls: Connection<PullNode>,
 }
 
+#[derive(Deserialize)]
+struct AboutPull<T> {
+    repository: WithPull<T>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct WithPull<T> {
+    pull_request: T,
+}
+
 impl GitHub {
     pub async fn pull(&self, repo: &RepoRef, number: u64) -> Result<PullRequest> {
+        Ok(self.pull_as_sent(repo, number).await?.into())
+    }
+
+    pub(crate) async fn pull_as_sent(&self, repo: &RepoRef, number: u64) -> Result<wire::Pull> {
         let subject = format!("the pull request {}#{number}", repo.full_name());
         let request = Request::get(self.url(repo, &format!("/pulls/{number}"))?, &subject);
-        Ok(self.transport.json::<wire::Pull>(request).await?.into())
+        self.transport.json(request).await
+    }
+
+    /// What a GraphQL query selects of one pull request. `variables` holds those beyond the three that name it.
+    pub(crate) async fn ask_of_pull<T: DeserializeOwned>(
+        &self,
+        query: &str,
+        repo: &RepoRef,
+        number: u64,
+        mut variables: Value,
+    ) -> Result<T> {
+        self.transport.require_sign_in()?;
+        self.check(repo)?;
+        (variables["owner"], variables["name"], variables["number"]) =
+            (json!(repo.owner), json!(repo.name), json!(number));
+        let subject = format!("the pull request {}#{number}", repo.full_name());
+        Ok(self.transport.graphql::<AboutPull<T>>(query, variables, &subject).await?.repository.pull_request)
+    }
+
+    /// Sets a pull request's title and text, unless it has them.
+    pub async fn edit_pull(&self, repo: &RepoRef, number: u64, title: &str, body: &str) -> Result<PullRequest> {
+        let _writing = self.begin_write().await?;
+        let look = || async {
+            let pull = self.pull_as_sent(repo, number).await?;
+            let is_same = same_text(&pull.title, title) && same_text(pull.body.as_deref().unwrap_or_default(), body);
+            Ok(is_same.then_some(pull))
+        };
+        let (url, fields) = (self.url(repo, &format!("/pulls/{number}"))?, json!({"title": title, "body": body}));
+        let subject = format!("a change to the pull request {}#{number}", repo.full_name());
+        Ok(once(look, self.transport.json(Request::patch(url, &fields, &subject))).await?.into())
     }
 
     /// The open pull requests that would close an issue. Empty without a token, which GraphQL demands.
@@ -62,35 +107,35 @@ impl GitHub {
     }
 
     /// Opens a pull request, or returns the open one from the same head as it is. So it is safe to repeat.
+    ///
+    /// The head is a branch of the repository, or `owner:branch` for one of a fork.
     pub async fn open_pull(&self, spec: &PullSpec) -> Result<PullRequest> {
-        self.transport.require_sign_in()?;
+        let _writing = self.begin_write().await?;
         // A head is looked up under its owner's name, which a transfer changes.
         let repo = self.repo(&spec.repo).await?.repo;
-        if let Some(pull) = self.open_pull_of(&repo, spec).await? {
-            return Ok(pull);
-        }
+        once(|| self.open_pull_of(&repo, spec), self.make_pull(&repo, spec)).await
+    }
+
+    async fn make_pull(&self, repo: &RepoRef, spec: &PullSpec) -> Result<PullRequest> {
         let subject = format!("a pull request from {} into {} of {}", spec.head, spec.base, repo.full_name());
-        let body =
+        let url = self.url(repo, "/pulls")?;
+        let mut body =
             json!({"head": spec.head, "base": spec.base, "title": spec.title, "body": spec.body, "draft": spec.draft});
-        let request = Request::post(self.url(&repo, "/pulls")?, &body, &subject);
-        let error = match self.transport.json::<wire::Pull>(request).await {
-            Ok(pull) => return Ok(pull.into()),
-            Err(error) => error,
-        };
-        // It may exist all the same: the reply was lost, a gateway gave up, or another request came first.
-        if (error.is("network") || error.is("github"))
-            && let Ok(Some(pull)) = self.open_pull_of(&repo, spec).await
-        {
-            return Ok(pull);
+        let says = |error: &Error, words: &str| error.message.to_lowercase().contains(words);
+        let mut made = self.transport.json::<wire::Pull>(Request::post(url.clone(), &body, &subject)).await;
+        // Only a fork's owner can let the maintainers push to its branch.
+        if made.as_ref().is_err_and(|error| says(error, "fork_collab") || says(error, "fork collab")) {
+            body["maintainer_can_modify"] = json!(false);
+            made = self.transport.json(Request::post(url, &body, &subject)).await;
         }
-        if spec.draft && error.message.to_lowercase().contains("draft pull requests are not supported") {
-            return Err(Error::new(
+        match made {
+            Err(error) if spec.draft && says(&error, "draft pull requests are not supported") => Err(Error::new(
                 "drafts_unsupported",
                 format!("{} does not allow draft pull requests.", repo.full_name()),
                 "Open it as ready for review instead; on the command line, that is --ready.",
-            ));
+            )),
+            made => made.map(PullRequest::from),
         }
-        Err(error)
     }
 
     async fn open_pull_of(&self, repo: &RepoRef, spec: &PullSpec) -> Result<Option<PullRequest>> {

@@ -19,40 +19,64 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use url::Url;
 
-use crate::{endpoint, failure, limit};
+use crate::{cache::Cache, endpoint, failure, limit};
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
-const MOST_REDIRECTS: usize = 5;
+pub const USER_AGENT: &str = concat!("Darn/", env!("CARGO_PKG_VERSION"));
+pub const MOST_REDIRECTS: usize = 5;
 const LARGEST_REPLY_MB: usize = 64;
+const CACHE_MB: usize = 32;
+/// What a cached reply is taken to weigh beyond its body.
+const HEADER_BYTES: usize = 4096;
 
 pub struct Request<'a> {
     method: Method,
     url: Url,
     body: Option<&'a Value>,
     etag: Option<&'a str>,
+    cached: bool,
+    follows: bool,
+    oauth: bool,
     /// What is asked for, to name in an error: "the issue acme/shop#12".
     subject: &'a str,
 }
 
 impl<'a> Request<'a> {
+    /// Conditional if the address was read before. A 304 then gives that reply again.
     pub fn get(url: Url, subject: &'a str) -> Self {
-        Self { method: Method::GET, url, body: None, etag: None, subject }
+        Self { method: Method::GET, url, body: None, etag: None, cached: true, follows: true, oauth: false, subject }
     }
 
     pub fn post(url: Url, body: &'a Value, subject: &'a str) -> Self {
-        Self { method: Method::POST, url, body: Some(body), etag: None, subject }
+        Self { method: Method::POST, body: Some(body), cached: false, ..Self::get(url, subject) }
     }
 
+    pub fn patch(url: Url, body: &'a Value, subject: &'a str) -> Self {
+        Self { method: Method::PATCH, ..Self::post(url, body, subject) }
+    }
+
+    /// For a caller that keeps the reply itself, in place of the cache.
     pub fn unless_still(self, etag: Option<&'a str>) -> Self {
-        Self { etag, ..self }
+        Self { etag, cached: false, ..self }
+    }
+
+    /// A redirect is the reply.
+    pub fn unfollowed(self) -> Self {
+        Self { follows: false, ..self }
+    }
+
+    /// The sign-in routes send JSON only when asked for it by that name, and explain a refusal in it.
+    pub fn for_oauth(self) -> Self {
+        Self { oauth: true, ..self }
     }
 }
 
+#[derive(Clone)]
 pub struct Reply {
     pub status: StatusCode,
     pub redirected: bool,
     headers: HeaderMap,
-    body: Vec<u8>,
+    body: Arc<[u8]>,
 }
 
 impl Reply {
@@ -77,12 +101,14 @@ impl Reply {
 pub struct Transport {
     pub host: String,
     pub api: Url,
+    pub web: Url,
     pub time_limit: Duration,
-    token: Option<String>,
-    http: reqwest::Client,
+    pub token: Option<String>,
+    pub http: reqwest::Client,
     /// Made on first use, as it needs a running tokio runtime.
     octocrab: Arc<OnceLock<Result<Octocrab>>>,
     paused_until: Arc<AtomicI64>,
+    replies: Cache<Reply>,
 }
 
 pub fn is_token(text: &str) -> bool {
@@ -106,12 +132,14 @@ impl Transport {
         }
         Ok(Self {
             host: host.to_lowercase(),
+            web: endpoint::web(host, &api)?,
             api,
             time_limit: TIME_LIMIT,
             token: token.map(str::to_owned),
             http: http.build().map_err(|cause| failure::network(host, &failure::root_cause(&cause)))?,
             octocrab: Arc::default(),
             paused_until: Arc::default(),
+            replies: Cache::new(CACHE_MB << 20),
         })
     }
 
@@ -158,12 +186,14 @@ impl Transport {
             if let Some(until) = self.paused_until() {
                 return Err(failure::rate_limited(&self.host, until, self.is_signed_in()));
             }
-            let reply = tokio::time::timeout(self.time_limit, self.exchange(&request)).await.map_err(|_| {
+            let reply = tokio::time::timeout(self.time_limit, self.revalidate(&request)).await.map_err(|_| {
                 failure::network(&self.host, &format!("no answer within {} seconds", self.time_limit.as_secs_f32()))
             })??;
             match reply.status.as_u16() {
                 200..=299 => return Ok(Reply { redirected: hop > 0, ..reply }),
                 304 if request.etag.is_some() => return Ok(reply),
+                301..=303 | 307 | 308 if !request.follows => return Ok(reply),
+                400 | 404 if request.oauth => return Ok(reply),
                 307 | 308 => request.url = self.follow(&request.url, &reply)?,
                 301..=303 if request.method == Method::GET => request.url = self.follow(&request.url, &reply)?,
                 _ if limit::is_limit(&reply) => return Err(self.pause(&reply)),
@@ -174,13 +204,18 @@ impl Transport {
     }
 
     fn follow(&self, from: &Url, reply: &Reply) -> Result<Url> {
-        let to = reply.header("location").and_then(|location| from.join(location).ok());
-        let to = to.ok_or_else(|| self.unexpected("redirected without saying where to"))?;
-        if to.origin() != self.api.origin() {
-            let place = to.origin().ascii_serialization();
-            return Err(self.unexpected(&format!("redirected to {place}, where Darn does not follow")));
-        }
-        Ok(to)
+        let to = self.destination(from, reply.header("location"))?;
+        if to.origin() == self.api.origin() { Ok(to) } else { Err(self.not_followed(&to)) }
+    }
+
+    pub fn destination(&self, from: &Url, location: Option<&str>) -> Result<Url> {
+        let to = location.and_then(|location| from.join(location).ok());
+        to.ok_or_else(|| self.unexpected("redirected without saying where to"))
+    }
+
+    pub fn not_followed(&self, to: &Url) -> Error {
+        let place = to.origin().ascii_serialization();
+        self.unexpected(&format!("redirected to {place}, where Darn does not follow"))
     }
 
     fn pause(&self, reply: &Reply) -> Error {
@@ -189,14 +224,27 @@ impl Transport {
         failure::rate_limited(&self.host, until, self.is_signed_in())
     }
 
-    async fn exchange(&self, request: &Request<'_>) -> Result<Reply> {
+    /// Nothing comes from the cache unless GitHub has just said that it still holds.
+    async fn revalidate(&self, request: &Request<'_>) -> Result<Reply> {
+        if !request.cached {
+            return self.exchange(request, request.etag).await;
+        }
+        let known = self.replies.get(request.url.as_str());
+        let reply = self.exchange(request, known.as_ref().and_then(|known| known.header("etag"))).await?;
+        if reply.status == StatusCode::OK && reply.header("etag").is_some() {
+            self.replies.put(request.url.to_string(), reply.clone(), reply.body.len() + HEADER_BYTES);
+        }
+        Ok(known.filter(|_| reply.status == StatusCode::NOT_MODIFIED).unwrap_or(reply))
+    }
+
+    async fn exchange(&self, request: &Request<'_>, etag: Option<&str>) -> Result<Reply> {
         let octocrab = self.octocrab.get_or_init(|| self.start_octocrab()).as_ref().map_err(Error::clone)?;
         let mut head = http::Request::builder()
             .method(&request.method)
             .uri(request.url.as_str())
-            .header("accept", "application/vnd.github+json")
-            .header("user-agent", concat!("Darn/", env!("CARGO_PKG_VERSION")));
-        if let Some(etag) = request.etag {
+            .header("accept", if request.oauth { "application/json" } else { "application/vnd.github+json" })
+            .header("user-agent", USER_AGENT);
+        if let Some(etag) = etag {
             head = head.header("if-none-match", etag);
         }
         let built = octocrab.build_request(head, request.body).map_err(Error::internal)?;
@@ -204,7 +252,7 @@ impl Transport {
         let (head, body) =
             response.map_err(|cause| failure::network(&self.host, &failure::root_cause(&cause)))?.into_parts();
         let body = match Limited::new(body, LARGEST_REPLY_MB << 20).collect().await {
-            Ok(body) => body.to_bytes().into(),
+            Ok(body) => Arc::from(&*body.to_bytes()),
             Err(cause) if cause.is::<LengthLimitError>() => {
                 return Err(self.unexpected(&format!("sent a reply of more than {LARGEST_REPLY_MB} MB")));
             }

@@ -32,6 +32,7 @@ pub struct Repo {
     pub html_url: String,
     #[serde(default)]
     pub archived: bool,
+    pub private: Option<bool>,
     pub permissions: Option<Permissions>,
 }
 
@@ -49,7 +50,7 @@ enum Label {
 
 #[derive(Deserialize)]
 pub struct Issue {
-    number: u64,
+    pub number: u64,
     title: String,
     body: Option<String>,
     state: String,
@@ -123,6 +124,12 @@ pub struct Pull {
     #[serde(default)]
     draft: bool,
     merged_at: Option<IgnoredAny>,
+    pub title: String,
+    pub body: Option<String>,
+    pub updated_at: String,
+    pub mergeable: Option<bool>,
+    pub mergeable_state: Option<String>,
+    requested_reviewers: Option<Vec<Option<User>>>,
     pub head: Branch,
     pub base: Branch,
 }
@@ -133,7 +140,14 @@ pub struct Branch {
     pub label: Option<String>,
     #[serde(rename = "ref")]
     pub name: String,
-    sha: String,
+    pub sha: String,
+    pub repo: Option<Repo>,
+}
+
+impl Pull {
+    pub fn requested_logins(&self) -> Vec<String> {
+        self.requested_reviewers.iter().flatten().flatten().map(|user| user.login.clone()).collect()
+    }
 }
 
 impl From<Pull> for PullRequest {
@@ -154,6 +168,18 @@ fn state(name: &str) -> PullState {
         "open" | "OPEN" => PullState::Open,
         "merged" | "MERGED" => PullState::Merged,
         _ => PullState::Closed,
+    }
+}
+
+/// The start of a GraphQL list.
+#[derive(Deserialize)]
+pub struct Nodes<T> {
+    nodes: Option<Vec<Option<T>>>,
+}
+
+impl<T> Nodes<T> {
+    pub fn visible(self) -> impl Iterator<Item = T> {
+        self.nodes.into_iter().flatten().flatten()
     }
 }
 
