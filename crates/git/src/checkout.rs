@@ -1,15 +1,15 @@
-//! The user's own clone. Only [`Checkout::create_branch`] writes to it.
+//! Finds and reads the user's own clone.
 
 use std::path::{Path, PathBuf};
 
 use darn_model::{Error, Result, error::IoContext};
 
 use crate::{
-    Git, Mirror,
+    Git,
     files::as_path,
     layout::{DARN_EMAIL, DARN_NAME},
-    names::{branch_exists, branch_ref, branches_clash},
-    process::Call,
+    lfs::Store,
+    process::{Call, temp_error},
 };
 
 #[derive(Clone)]
@@ -97,44 +97,32 @@ impl Checkout {
     /// Whether a tracked file has changes, staged or not. As in `git describe --dirty`, untracked files do not count.
     pub async fn is_dirty(&self) -> Result<bool> {
         let status = ["status", "--porcelain", "--untracked-files=no", "--no-renames"];
-        Ok(!self.call("read the repository's status").args(status).bytes().await?.is_empty())
+        // git-lfs stores each file that git asks it to compare.
+        let aside = tempfile::tempdir().map_err(temp_error)?;
+        let call = self.call("read the repository's status").config(&Store(aside.path().to_owned()).setting());
+        Ok(!call.args(status).bytes().await?.is_empty())
     }
 
-    /// The local branches.
-    pub async fn branches(&self) -> Result<Vec<String>> {
-        let list = ["for-each-ref", "--format=%(refname:lstrip=2)", "refs/heads/"];
-        Ok(self.call("list the branches").args(list).text().await?.lines().map(str::to_owned).collect())
+    pub(crate) async fn git_dir(&self) -> Result<PathBuf> {
+        self.folder("--git-dir").await
     }
 
-    /// Adds `branch` and its objects, and nothing else. An existing branch never moves.
-    pub async fn create_branch(&self, mirror: &Mirror, branch: &str, commit: &str) -> Result<()> {
-        let name = branch_ref(branch)?;
-        mirror.check_commit(commit).await?;
-        if self.has_branch(branch, commit).await? {
-            return Ok(());
-        }
-        let purpose = format!("make the branch {branch}");
-        let fetch = ["fetch", "-q", "--no-tags", "--no-prune", "--no-write-fetch-head", "--no-recurse-submodules"];
-        let call = self.call(&purpose).env("GIT_ALLOW_PROTOCOL", "file");
-        call.args(fetch).arg("--").arg(mirror.path()).arg(commit).bytes().await?;
-        // The empty old value means that the branch must not exist.
-        let create = ["update-ref", "--no-deref", "-m", "darn: approved", &name, commit, ""];
-        let output = self.call(&purpose).args(create).output().await?;
-        if output.succeeded() || self.has_branch(branch, commit).await? { Ok(()) } else { Err(output.failure()) }
+    /// The git directory that linked worktrees share.
+    pub(crate) async fn common_dir(&self) -> Result<PathBuf> {
+        self.folder("--git-common-dir").await
     }
 
-    /// Whether `branch` is at `commit`. It is an error if it can never be.
-    async fn has_branch(&self, branch: &str, commit: &str) -> Result<bool> {
-        let Some(found) = self.branches().await?.into_iter().find(|other| branches_clash(other, branch)) else {
-            return Ok(false);
-        };
-        if self.commit_at(&branch_ref(branch)?).await?.as_deref() == Some(commit) {
-            return Ok(true);
-        }
-        Err(branch_exists(branch, &found, &self.root.display().to_string()))
+    pub(crate) async fn lfs_store(&self) -> Result<Store> {
+        let named = self.setting("lfs.storage").await?.filter(|path| !path.is_empty());
+        Ok(Store(self.common_dir().await?.join(named.as_deref().unwrap_or("lfs"))))
     }
 
-    async fn commit_at(&self, name: &str) -> Result<Option<String>> {
+    async fn folder(&self, option: &str) -> Result<PathBuf> {
+        let path = self.call("find the git directory").args(["rev-parse", option]).bytes().await?;
+        Ok(self.root.join(as_path(path.strip_suffix(b"\n").unwrap_or(&path))))
+    }
+
+    pub(crate) async fn commit_at(&self, name: &str) -> Result<Option<String>> {
         let call = self.call(&format!("read {name}"));
         call.args(["rev-parse", "-q", "--verify", &format!("{name}^{{commit}}")]).optional_text().await
     }

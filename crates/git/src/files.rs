@@ -1,17 +1,19 @@
 //! File operations that never follow a symbolic link, for folders where other programs wrote.
 
 use std::{
+    collections::HashSet,
     ffi::OsStr,
     fs::{self, File, Permissions},
-    io::{self, ErrorKind, Write},
+    io::{self, ErrorKind, Read, Write},
     os::unix::{
         ffi::OsStrExt,
-        fs::{PermissionsExt, symlink},
+        fs::{MetadataExt, PermissionsExt, symlink},
     },
     path::{Path, PathBuf},
 };
 
 use darn_model::{Error, Result, error::IoContext};
+use rustix::fs::{Mode, OFlags};
 
 pub(crate) async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
@@ -113,4 +115,43 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
         fs::copy(from, to).or_io("copy", from)?;
     }
     Ok(())
+}
+
+/// Opens `root/relative` if it is an ordinary file. A pipe there does not block.
+pub(crate) fn open_plain(root: &Path, relative: &Path) -> Option<File> {
+    let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let file = File::from(rustix::fs::open(reach(root, relative)?, flags, Mode::empty()).ok()?);
+    file.metadata().ok()?.is_file().then_some(file)
+}
+
+/// The bytes of an ordinary file of at most `limit` bytes.
+pub(crate) fn read_plain(root: &Path, relative: &Path, limit: u64) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let length = open_plain(root, relative)?.take(limit + 1).read_to_end(&mut bytes).ok()?;
+    (length as u64 <= limit).then_some(bytes)
+}
+
+/// Makes `root/relative` an ordinary file, whatever was there.
+pub(crate) fn replace(root: &Path, relative: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let path = make_way(root, relative)?;
+    if is_folder(&path) {
+        remove(&path)?;
+    }
+    write_whole(&path, bytes)
+}
+
+/// The bytes that `path` and all in it take on disk. A file with several names counts once, and what cannot be read
+/// counts as nothing.
+pub fn disk_usage(path: &Path) -> u64 {
+    let (mut pending, mut counted, mut total) = (vec![path.to_owned()], HashSet::new(), 0);
+    while let Some(path) = pending.pop() {
+        let Ok(about) = path.symlink_metadata() else { continue };
+        if about.is_dir() {
+            pending.extend(fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()));
+        } else if about.nlink() > 1 && !counted.insert((about.dev(), about.ino())) {
+            continue;
+        }
+        total += about.blocks() * 512;
+    }
+    total
 }

@@ -15,6 +15,9 @@ pub(crate) const OBJECTS_DIR: &str = "/darn/objects";
 /// Outranks every `.gitattributes`, so a file in a checkout has exactly its blob's bytes and no filter ever runs.
 const RAW_BYTES: &str = "* -text -eol -crlf -ident -filter -working-tree-encoding\n";
 
+/// Leaves `filter` to be asked about. A scan's git has none defined, so still none runs.
+const RAW_BYTES_IN_SCAN: &str = "* -text -eol -crlf -ident -working-tree-encoding\n";
+
 const COMMON: &str = "\
 [gc]
 \tauto = 0
@@ -60,6 +63,19 @@ pub(crate) fn make_private(dir: &Path, head: &str) -> Result<()> {
         ("HEAD", format!("ref: {head}\n")),
     ];
     files.iter().try_for_each(|(name, text)| fs::write(dir.join(name), text).or_io("write", dir.join(name)))
+}
+
+/// The private git directory with which Darn itself reads a checkout.
+pub(crate) fn make_scan(dir: &Path) -> Result<()> {
+    make_private(dir, "refs/heads/scan")?;
+    fs::write(dir.join("info/attributes"), RAW_BYTES_IN_SCAN).or_io("write in", dir)
+}
+
+/// A bare git directory for one job, in which a tree's own attributes count.
+pub(crate) fn make_scratch(dir: &Path) -> Result<()> {
+    make_folders(dir)?;
+    fs::write(dir.join("config"), format!("{COMMON}\tbare = true\n")).or_io("write in", dir)?;
+    fs::write(dir.join("HEAD"), "ref: refs/heads/main\n").or_io("write in", dir)
 }
 
 fn make_folders(dir: &Path) -> Result<()> {

@@ -3,26 +3,35 @@
 //! git2 reads and builds objects. The machine's git fetches, pushes, signs and reads the user's settings. Three rules
 //! hold throughout:
 //!
-//! - The user's clone is only read, except by [`Checkout::create_branch`].
+//! - The user's clone is only read, except by [`Checkout::create_branch`] and [`Checkout::move_branch`].
 //! - Outside a sandbox, git never looks at files or a git directory that an agent could write.
-//! - A file has the same bytes in a worktree as in its commit: no line endings are converted and no filter runs.
+//! - A file has the same bytes in a worktree as in its commit, and no filter runs. Darn's own code makes two
+//!   exceptions, where `.gitattributes` asks: LFS content is a pointer in a commit, and new CRLF in a text file is LF.
 //!
 //! Object ids are 40 hex digits. Paths are in the display form of [`darn_model::diff::FileChange`].
 
+mod branches;
 mod checkout;
+mod clone;
 mod files;
+mod hooks;
 mod layout;
+mod lfs;
 mod mirror;
 mod names;
 mod process;
+mod progress;
 mod remotes;
 mod system;
 mod trees;
 mod worktree;
 
 pub use checkout::{Checkout, Head};
-pub use mirror::{LARGEST_FILE_PATCH, Mirror, Part, Source};
+pub use files::disk_usage;
+pub use hooks::Hooks;
+pub use mirror::{CommitInfo, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Part, Source};
 pub use names::{branches_clash, valid_branch_name};
+pub use progress::Progress;
 pub use remotes::Remote;
 pub use system::{Git, Identity};
-pub use worktree::{PutAway, Worktree};
+pub use worktree::{HookRun, Populate, PrivateCommit, PutAway, Worktree};

@@ -42,6 +42,14 @@ pub(crate) fn branch_exists(wanted: &str, found: &str, place: &str) -> Error {
     Error::new("branch_exists", message, "Choose another branch name, or rename the existing branch.")
 }
 
+pub(crate) fn branch_moved(branch: &str, found: Option<&str>, place: &str) -> Error {
+    let message = match found {
+        Some(commit) => format!("Someone has moved the branch {branch} in {place} to {commit:.12}."),
+        None => format!("The branch {branch} is no longer in {place}."),
+    };
+    Error::new("branch_moved", message, "Bring the change up to date with the branch, or use another branch.")
+}
+
 pub(crate) fn object_id(hex: &str) -> Result<Oid> {
     Oid::from_str(hex).ok().filter(|_| hex.len() == 40).ok_or_else(|| unknown_object(hex))
 }

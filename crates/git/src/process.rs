@@ -3,7 +3,7 @@
 use std::{
     ffi::OsStr,
     fs::File,
-    io::{self, Read, Seek, Write},
+    io::{self, Read, Seek, SeekFrom, Write},
     os::unix::process::CommandExt,
     path::Path,
     process::{Command, Stdio},
@@ -12,6 +12,9 @@ use std::{
 
 use darn_model::{Error, Result, mask::Masker};
 use rustix::process::{Pid, Signal, kill_process_group};
+use tokio::process::Child;
+
+use crate::progress::{self, Meter, Progress};
 
 /// For work on this machine, which on a large repository includes a whole checkout.
 const LOCAL_LIMIT: Duration = Duration::from_secs(10 * 60);
@@ -106,23 +109,38 @@ impl Call {
     }
 
     pub async fn output(self) -> Result<Output> {
+        self.watched(None).await
+    }
+
+    /// Like [`Self::output`], and passes on the progress that git prints.
+    pub async fn watched(self, progress: Option<Progress<'_>>) -> Result<Output> {
         let Self { mut command, purpose, input, limit, secret } = self;
         // Files, not pipes: a daemon that git starts (ssh, gpg-agent) can hold a pipe open for hours.
         let mut stdout = tempfile::tempfile().map_err(temp_error)?;
         let mut stderr = tempfile::tempfile().map_err(temp_error)?;
         command.stdin(stdin(input).map_err(temp_error)?);
         command.stdout(stdout.try_clone().map_err(temp_error)?).stderr(stderr.try_clone().map_err(temp_error)?);
-        command.process_group(0);
+        let mut group = Group::start()?;
+        command.process_group(Pid::as_raw(group.leader));
 
         let program = Path::new(command.get_program()).to_owned();
         let mut child = tokio::process::Command::from(command)
             .kill_on_drop(true)
             .spawn()
             .map_err(|cause| spawn_error(&program, &cause))?;
-        let mut group = Group(child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)));
-        let (status, timed_out) = match tokio::time::timeout(limit, child.wait()).await {
+        let ending = async {
+            let Some(progress) = progress else { return child.wait().await };
+            let mut meter = Meter::new(&stderr, progress);
+            let status = tokio::select! {
+                status = child.wait() => status,
+                never = meter.follow() => match never {},
+            };
+            meter.look();
+            status
+        };
+        let (status, timed_out) = match tokio::time::timeout(limit, ending).await {
             Ok(status) => {
-                group.0 = None;
+                group.release().await;
                 (status.map_err(|cause| Error::io("wait for", &program, &cause))?.code(), false)
             }
             Err(_) => (None, true),
@@ -178,12 +196,35 @@ impl Output {
     }
 }
 
-/// Ends a program's helpers along with it, when its time is up or its future is dropped.
-struct Group(Option<Pid>);
+/// Ends a program and its helpers when its time is up, its future is dropped, or Darn itself is killed.
+///
+/// The group's leader is a shell that waits on a pipe from Darn, which the kernel closes however Darn ends.
+struct Group {
+    watcher: Child,
+    leader: Option<Pid>,
+}
+
+impl Group {
+    fn start() -> Result<Self> {
+        const SHELL: &str = "/bin/sh";
+        let mut command = tokio::process::Command::new(SHELL);
+        command.args(["-c", "read -r line; kill -s KILL 0"]).env_clear().current_dir("/").process_group(0);
+        let watcher = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        let watcher = watcher.map_err(|cause| spawn_error(Path::new(SHELL), &cause))?;
+        Ok(Self { leader: watcher.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)), watcher })
+    }
+
+    /// Spares what a program that ended by itself has left running, such as ssh's shared connection.
+    async fn release(&mut self) {
+        self.leader = None;
+        // This fails only if the watcher is gone already.
+        let _ = self.watcher.kill().await;
+    }
+}
 
 impl Drop for Group {
     fn drop(&mut self) {
-        if let Some(leader) = self.0 {
+        if let Some(leader) = self.leader {
             // This fails only if the group is gone already.
             let _ = kill_process_group(leader, Signal::KILL);
         }
@@ -203,16 +244,25 @@ fn stdin(input: Option<Input>) -> io::Result<Stdio> {
     })
 }
 
+/// The whole lines among a file's last `limit` bytes.
+pub(crate) fn tail(file: &mut File, limit: u64) -> io::Result<String> {
+    let (start, mut bytes) = (file.metadata()?.len().saturating_sub(limit), Vec::new());
+    file.seek(SeekFrom::Start(start))?;
+    file.take(limit).read_to_end(&mut bytes)?;
+    // A secret that is cut in two would not be recognised.
+    let first_break = bytes.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+    let cut = if start == 0 { 0 } else { first_break.map_or(bytes.len(), |at| at + 1) };
+    Ok(String::from_utf8_lossy(&bytes[cut..]).into_owned())
+}
+
 fn complaint(stderr: &mut File, secret: Option<&str>) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    stderr.rewind()?;
-    stderr.take(STDERR_BYTES).read_to_end(&mut bytes)?;
-    let mut text = String::from_utf8_lossy(&bytes).into_owned();
+    let mut text = tail(stderr, STDERR_BYTES)?;
     if let Some(secret) = secret {
         text = text.replace(secret, darn_model::mask::MASK);
     }
     let lines: Vec<_> = text
-        .lines()
+        .split(['\n', '\r'])
+        .filter(|line| progress::percent(line).is_none() && !line.starts_with("Cloning into"))
         .map(|line| line.trim().trim_start_matches("fatal: ").trim_start_matches("error: "))
         .filter(|line| !line.is_empty() && !line.starts_with("hint:") && !line.contains("core.fsyncObjectFiles"))
         .collect();

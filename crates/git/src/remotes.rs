@@ -8,7 +8,7 @@ use darn_model::{
 };
 use url::Url;
 
-use crate::Checkout;
+use crate::{Checkout, Source};
 
 const SSH_LIMIT: Duration = Duration::from_secs(15);
 
@@ -16,33 +16,68 @@ const SSH_LIMIT: Duration = Duration::from_secs(15);
 pub struct Remote {
     pub name: String,
     pub repo: RepoRef,
+    /// Where the user pushes to `repo`, with shorthands expanded and without credentials. An ssh alias stays.
+    pub url: String,
+    /// Whether `url` signs in with the user's ssh key, and not a token.
+    pub over_ssh: bool,
 }
 
 impl Checkout {
     /// The remotes that name an `owner/name` on some host: `upstream`, then `origin`, then the rest.
     pub async fn remotes(&self) -> Result<Vec<Remote>> {
         const PURPOSE: &str = "read the repository's remotes";
-        let names = self.call(PURPOSE).arg("remote").text().await?;
         let mut remotes = Vec::new();
-        for name in names.lines() {
-            let rewritten = self.call(PURPOSE).args(["ls-remote", "--get-url", "--", name]).text().await?;
+        for name in self.remote_names().await? {
+            let rewritten = self.call(PURPOSE).args(["ls-remote", "--get-url", "--", &name]).text().await?;
             // `insteadOf` can expand a shorthand, but it can also send a full URL to a cache.
             let address = match parse(&rewritten) {
                 None => self.setting(&format!("remote.{name}.url")).await?.as_deref().and_then(parse),
                 found => found,
             };
-            let Some(Address { mut repo, over_ssh }) = address else { continue };
-            if over_ssh && repo.host != GITHUB_COM {
-                repo.host = self.ssh_host(&repo.host).await?.unwrap_or(repo.host);
-            }
-            repo.host.make_ascii_lowercase();
-            if matches!(repo.host.as_str(), "ssh.github.com" | "www.github.com") {
-                repo.host = GITHUB_COM.to_owned();
-            }
-            remotes.push(Remote { name: name.to_owned(), repo });
+            let Some(address) = address else { continue };
+            let repo = self.resolve(&address).await?;
+            // Many fetch over HTTPS and push over ssh.
+            let push = self.call(PURPOSE).args(["remote", "get-url", "--push", "--", &name]).text().await;
+            let Address { url, over_ssh, .. } = match push.ok().as_deref().and_then(parse) {
+                Some(push) if push.url != address.url && self.resolve(&push).await? == repo => push,
+                _ => address,
+            };
+            remotes.push(Remote { name, repo, url, over_ssh });
         }
-        remotes.sort_by_key(|remote| (remote.name != "upstream", remote.name != "origin"));
         Ok(remotes)
+    }
+
+    /// `upstream`, then `origin`, then the rest.
+    pub(crate) async fn remote_names(&self) -> Result<Vec<String>> {
+        let names = self.call("read the repository's remotes").arg("remote").text().await?;
+        let mut names: Vec<_> = names.lines().map(str::to_owned).collect();
+        names.sort_by_key(|name| (name != "upstream", name != "origin"));
+        Ok(names)
+    }
+
+    /// Whether some remote leads to the repository at `address`, by any protocol.
+    pub(crate) async fn has_remote(&self, address: &str) -> Result<bool> {
+        for name in self.remote_names().await? {
+            if self.setting(&format!("remote.{name}.url")).await?.as_deref() == Some(address) {
+                return Ok(true);
+            }
+        }
+        let Some(address) = parse(address) else { return Ok(false) };
+        let folded = |repo: &RepoRef| [&repo.host, &repo.owner, &repo.name].map(|part| part.to_lowercase());
+        let wanted = folded(&self.resolve(&address).await?);
+        Ok(self.remotes().await?.iter().any(|remote| folded(&remote.repo) == wanted))
+    }
+
+    async fn resolve(&self, address: &Address) -> Result<RepoRef> {
+        let mut repo = address.repo.clone();
+        if address.over_ssh && repo.host != GITHUB_COM {
+            repo.host = self.ssh_host(&repo.host).await?.unwrap_or(repo.host);
+        }
+        repo.host.make_ascii_lowercase();
+        if matches!(repo.host.as_str(), "ssh.github.com" | "www.github.com") {
+            repo.host = GITHUB_COM.to_owned();
+        }
+        Ok(repo)
     }
 
     /// The host that ssh would connect to for `alias`. `ssh -G` only prints its settings.
@@ -69,6 +104,7 @@ impl Checkout {
 
 struct Address {
     repo: RepoRef,
+    url: String,
     over_ssh: bool,
 }
 
@@ -91,6 +127,10 @@ fn parse(address: &str) -> Option<Address> {
     let plain = |part: &str| {
         !matches!(part, "" | "." | "..") && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
     };
-    (!host.is_empty() && plain(owner) && plain(name))
-        .then(|| Address { repo: RepoRef { host, owner: owner.to_owned(), name: name.to_owned() }, over_ssh })
+    let url = Source { url: address.to_owned(), token: None }.address();
+    (!host.is_empty() && plain(owner) && plain(name)).then(|| Address {
+        repo: RepoRef { host, owner: owner.to_owned(), name: name.to_owned() },
+        url,
+        over_ssh,
+    })
 }

@@ -115,6 +115,12 @@ impl Git {
             .map(|(name, email)| Identity { name: name.to_owned(), email: email.to_owned() }))
     }
 
+    pub(crate) fn with_var(&self, name: &str, value: String) -> Self {
+        let mut git = self.clone();
+        Arc::make_mut(&mut git.env).insert(name.to_owned(), value);
+        git
+    }
+
     pub(crate) fn var(&self, name: &str) -> Option<&str> {
         self.env.get(name).map(String::as_str)
     }

@@ -20,6 +20,13 @@ pub(crate) struct Entry {
     pub mode: i32,
 }
 
+impl Entry {
+    /// Neither a link nor a submodule.
+    pub fn is_file(&self) -> bool {
+        matches!(self.mode, FILE | EXECUTABLE)
+    }
+}
+
 /// A path, and what it is to hold.
 pub(crate) type Edit = (Vec<u8>, Option<Entry>);
 
@@ -72,9 +79,10 @@ pub(crate) fn difference(repo: &Repository, old: Option<&Tree>, new: &Tree) -> R
     Ok(paths.map(|path| (path.to_vec(), entry(new, path))).collect())
 }
 
-pub(crate) fn submodules(repo: &Repository, tree: &Tree) -> Result<Vec<Vec<u8>>> {
+/// Each submodule's path and commit.
+pub(crate) fn submodules(repo: &Repository, tree: &Tree) -> Result<Vec<(Vec<u8>, Oid)>> {
     let all = difference(repo, None, tree)?.into_iter();
-    Ok(all.filter(|(_, entry)| entry.is_some_and(|entry| entry.mode == SUBMODULE)).map(|(path, _)| path).collect())
+    Ok(all.filter_map(|(path, entry)| Some((path, entry.filter(|entry| entry.mode == SUBMODULE)?.id))).collect())
 }
 
 /// `base` with `edits` made. A new file replaces a folder of its name, and a new folder a file.

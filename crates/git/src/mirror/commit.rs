@@ -1,14 +1,17 @@
-//! Makes the commit that the user approved.
+//! Makes commits: the one that the user approved, and Darn's own.
 
 use std::path::Path;
 
 use darn_model::{Error, Result, proposal::CommitSpec};
+use git2::Signature;
 
 use super::{Mirror, pin, pinned};
 use crate::{
     Checkout,
+    layout::{DARN_EMAIL, DARN_NAME},
     names::{key, object_id},
     process::Call,
+    trees::{self, GitContext},
 };
 
 impl Mirror {
@@ -27,6 +30,23 @@ impl Mirror {
             pin(repo, &record, commit)?;
             pin(repo, &name, commit)?;
             Ok(commit.to_string())
+        })
+        .await
+    }
+
+    /// An unsigned commit in Darn's name, for its own use. The same arguments always give the same commit.
+    pub async fn commit_tree(&self, tree: &str, parent: &str, message: &str) -> Result<String> {
+        let record = format!("made/{}", key(&[tree, parent, message])?);
+        let (tree, parent, message) = (object_id(tree)?, object_id(parent)?, message.replace('\0', ""));
+        self.with(move |repo| {
+            let _turn = crate::files::lock(&repo.path().join("darn-commit"))?;
+            if let Some(earlier) = pinned(repo, &record)? {
+                return Ok(earlier.to_string());
+            }
+            let (tree, parent) = (trees::tree(repo, tree)?, trees::commit(repo, parent)?);
+            let darn = Signature::now(DARN_NAME, DARN_EMAIL).or_git()?;
+            let commit = repo.commit(None, &darn, &darn, &message, &tree, &[&parent]).or_git()?;
+            pin(repo, &record, commit).map(|()| commit.to_string())
         })
         .await
     }

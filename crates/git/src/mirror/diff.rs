@@ -50,18 +50,9 @@ impl Mirror {
     pub async fn file_patch(&self, old: &str, new: &str, path: &str) -> Result<Option<String>> {
         let (old, new, path) = (object_id(old)?, object_id(new)?, raw_path(path));
         self.with(move |repo| {
-            let is_it = |delta: &DiffDelta| delta.new_file().path_bytes() == Some(path.as_slice());
-            let mut diff = compare(repo, old, new)?;
-            if diff.deltas().any(|delta| is_it(&delta) && delta.status() == Delta::Added) {
-                find_renames(&mut diff)?;
-            }
             let mut bytes = Vec::new();
-            for (at, _) in diff.deltas().enumerate().filter(|(_, delta)| is_it(delta)) {
-                bytes.extend_from_slice(&patch_at(&diff, at)?.to_buf().or_git()?);
-            }
-            if bytes.is_empty() {
-                let message = format!("{} is not among the changed files.", display_path(&path));
-                return Err(Error::new("not_changed", message, "Load the list of changes again."));
+            for mut patch in patches(repo, old, new, &path)? {
+                bytes.extend_from_slice(&patch.to_buf().or_git()?);
             }
             Ok((bytes.len() <= LARGEST_FILE_PATCH).then(|| readable(&bytes)))
         })
@@ -74,6 +65,20 @@ impl Mirror {
         let options = ["diff-tree", "-p", "-M", "--binary", "--full-index", "--no-ext-diff", "--no-textconv"];
         self.call("write the patch").args(options).args([old, new]).bytes().await
     }
+}
+
+/// One file's patch. A file that became a link, or the reverse, has two.
+pub(super) fn patches<'r>(repo: &'r Repository, old: Oid, new: Oid, path: &[u8]) -> Result<Vec<Patch<'r>>> {
+    let is_it = |delta: &DiffDelta| delta.new_file().path_bytes() == Some(path);
+    let mut diff = compare(repo, old, new)?;
+    if diff.deltas().any(|delta| is_it(&delta) && delta.status() == Delta::Added) {
+        find_renames(&mut diff)?;
+    }
+    if !diff.deltas().any(|delta| is_it(&delta)) {
+        let message = format!("{} is not among the changed files.", display_path(path));
+        return Err(Error::new("not_changed", message, "Load the list of changes again."));
+    }
+    diff.deltas().enumerate().filter(|(_, delta)| is_it(delta)).map(|(at, _)| patch_at(&diff, at)).collect()
 }
 
 fn compare(repo: &Repository, old: Oid, new: Oid) -> Result<Diff<'_>> {

@@ -1,9 +1,16 @@
 //! Darn's own bare repository for a project. It borrows nothing, and it is never pruned.
 
+mod attributes;
 mod commit;
 mod content;
 mod diff;
-mod source;
+mod history;
+mod hunks;
+mod import;
+mod large;
+mod merge;
+mod modules;
+pub(crate) mod source;
 mod transfer;
 
 use std::{
@@ -13,14 +20,18 @@ use std::{
 
 use darn_model::{Error, Result, error::IoContext};
 use git2::{ErrorCode, Oid, Reference, Repository};
+use tempfile::TempDir;
 
-pub use self::{content::Part, diff::LARGEST_FILE_PATCH, source::Source};
+pub(crate) use self::transfer::TRANSFER_LIMIT;
+pub use self::{
+    content::Part, diff::LARGEST_FILE_PATCH, history::CommitInfo, hunks::Hunk, merge::Merged, source::Source,
+};
 use crate::{
-    Git,
+    Checkout, Git,
     files::{self, blocking},
     layout,
     names::object_id,
-    process::Call,
+    process::{Call, temp_error},
     trees::{self, GitContext},
 };
 
@@ -40,6 +51,15 @@ impl Mirror {
             dir.canonicalize().or_io("find", &dir)
         });
         Ok(Self { git: git.clone(), dir: dir.await? })
+    }
+
+    /// The same mirror, reaching ssh remotes with the clone's own `core.sshCommand`, which often picks the key.
+    pub async fn with_ssh_of(&self, clone: &Checkout) -> Result<Self> {
+        const VARIABLE: &str = "GIT_SSH_COMMAND";
+        Ok(match clone.setting("core.sshCommand").await?.filter(|_| self.git.var(VARIABLE).is_none()) {
+            Some(command) => Self { git: self.git.with_var(VARIABLE, command), dir: self.dir.clone() },
+            None => self.clone(),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -75,6 +95,17 @@ impl Mirror {
     /// git on the mirror, without the user's settings.
     pub(crate) fn call(&self, purpose: &str) -> Call {
         self.git.isolated(purpose).env("GIT_DIR", &self.dir)
+    }
+
+    /// A git directory that lasts until it is dropped.
+    pub(crate) fn scratch(&self) -> Result<TempDir> {
+        let dir = tempfile::tempdir().map_err(temp_error)?;
+        layout::make_scratch(dir.path()).map(|()| dir)
+    }
+
+    /// git on the mirror's objects, with the refs and index of `scratch`.
+    fn call_in(&self, scratch: &TempDir, purpose: &str) -> Call {
+        self.git.isolated(purpose).env("GIT_DIR", scratch.path()).env("GIT_OBJECT_DIRECTORY", self.dir.join("objects"))
     }
 
     /// git on the mirror, with the user's settings: proxies, certificates, signers.

@@ -30,15 +30,51 @@ impl Source {
     }
 
     /// The URL without credentials.
-    pub(super) fn address(&self) -> String {
+    pub(crate) fn address(&self) -> String {
         let Some(mut url) = self.web_url() else { return self.url.clone() };
         // These fail only for a URL with no host, which an HTTP one always has.
         let _ = (url.set_username(""), url.set_password(None));
         url.into()
     }
 
+    /// The ways to reach `url`, which this source's own files name, best first. It may be relative. The token goes
+    /// along only to this source's host. A local path or a helper such as `ext::` has no way.
+    pub(crate) fn related(&self, url: &str) -> Vec<Self> {
+        let is_relative = url.starts_with("./") || url.starts_with("../");
+        let url = if is_relative { self.join(url) } else { Some(url.to_owned()) };
+        let Some((url, (host, path))) = url.and_then(|url| network_place(&url).map(|place| (url, place))) else {
+            return Vec::new();
+        };
+        let named = Self { url, token: None };
+        match (self.web_url(), named.web_url()) {
+            (Some(own), Some(other)) if own.origin() == other.origin() => {
+                vec![Self { token: self.token.clone(), ..named }]
+            }
+            // Someone who signs in over HTTPS may have no ssh key.
+            (Some(mut own), None) if own.host_str() == Some(&host) => {
+                own.set_path(&path);
+                vec![Self { url: own.into(), token: self.token.clone() }, named]
+            }
+            _ => vec![named],
+        }
+    }
+
+    /// As git does for submodules, takes this source's URL for a folder. The result stays on its host.
+    fn join(&self, relative: &str) -> Option<String> {
+        let folder = format!("{}/", self.url.trim_end_matches('/'));
+        if folder.contains("://") {
+            return Url::parse(&folder).ok()?.join(relative).ok().map(String::from);
+        }
+        let (login, path) = folder.split_once(':')?;
+        let joined = Url::parse("ssh://host/").ok()?.join(path).ok()?.join(relative).ok()?;
+        Some(format!(
+            "{login}:{}",
+            if path.starts_with('/') { joined.path() } else { joined.path().trim_start_matches('/') }
+        ))
+    }
+
     /// Adds the settings for talking to this source. With no token, the user's own credential helpers apply.
-    pub(super) fn prepare(&self, call: Call) -> Result<Call> {
+    pub(crate) fn prepare(&self, call: Call) -> Result<Call> {
         let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
         let Some(url) = self.web_url() else {
             if self.url.starts_with("http:") || self.url.starts_with("https:") {
@@ -65,6 +101,21 @@ impl Source {
     }
 }
 
+/// The host and path of an HTTP, SSH or git URL, or of `user@host:path`.
+fn network_place(address: &str) -> Option<(String, String)> {
+    if address.starts_with('-') || address.contains(char::is_control) {
+        return None;
+    }
+    let (login, path) = address.split_once(':')?;
+    if path.starts_with("//") {
+        let url = Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ssh" | "git"))?;
+        return Some((url.host_str()?.to_owned(), url.path().to_owned()));
+    }
+    let host = login.rsplit('@').next()?;
+    let is_host = !matches!(host, "" | "file") && !login.contains('/') && !path.starts_with(':');
+    is_host.then(|| (host.to_ascii_lowercase(), path.to_owned()))
+}
+
 /// GitHub takes a token in place of the user name. Its logins have at most 39 characters, and its tokens more.
 fn is_token(user: &str) -> bool {
     user.len() > 39
@@ -78,7 +129,7 @@ fn decode(part: &str) -> String {
 const SIGN_IN: &str = "Sign in to GitHub again, with a token that can reach this repository.";
 
 /// Names the cause of a failed fetch, listing or push.
-pub(super) fn failure(output: &Output) -> Error {
+pub(crate) fn failure(output: &Output) -> Error {
     let unreachable = ["unable to access", "could not resolve", "connection", "early eof", "rpc failed", "hung up"];
     if output.says(&["authentication failed", "could not read username", "could not read password"])
         || output.says(&["returned error: 401", "returned error: 403"])

@@ -13,39 +13,76 @@ use super::{
     source::{self, Source},
 };
 use crate::{
-    Checkout,
+    Checkout, Progress,
     files::{self, blocking},
-    names::{branch_exists, branch_ref, branches_clash, key},
+    names::{branch_exists, branch_moved, branch_ref, branches_clash, key, object_id},
     process::{Call, Output},
+    trees::GitContext,
 };
 
 /// Outer limits. A transfer over HTTP that stalls ends much sooner.
-const TRANSFER_LIMIT: Duration = Duration::from_secs(60 * 60);
+pub(crate) const TRANSFER_LIMIT: Duration = Duration::from_secs(60 * 60);
 const LISTING_LIMIT: Duration = Duration::from_secs(2 * 60);
 
 /// Tags follow the commits that they name, because many builds take their version from `git describe`.
-const FETCH: [&str; 6] =
+pub(super) const FETCH: [&str; 6] =
     ["fetch", "-q", "--no-prune", "--no-write-fetch-head", "--no-recurse-submodules", "--update-shallow"];
 
 impl Mirror {
     /// Fetches `branch` and returns its commit. What `seed` already has is not downloaded.
     pub async fn fetch_branch(&self, source: &Source, branch: &str, seed: Option<&Checkout>) -> Result<String> {
-        let (name, address) = (branch_ref(branch)?, source.address());
-        let call = source.prepare(self.call_as_user(&format!("fetch {branch} from {address}")))?;
-        let local = format!("fetched/{}", key(&[&address, branch])?);
+        self.fetch(source, &branch_ref(branch)?, seed, None).await
+    }
+
+    /// Like [`Self::fetch_branch`], and tells `progress` a percentage that only rises.
+    pub async fn fetch_branch_with_progress(
+        &self,
+        source: &Source,
+        branch: &str,
+        seed: Option<&Checkout>,
+        progress: Progress<'_>,
+    ) -> Result<String> {
+        progress(0);
+        self.fetch(source, &branch_ref(branch)?, seed, Some(progress)).await.inspect(|_| progress(100))
+    }
+
+    /// Fetches a full ref name, such as `refs/pull/3/head`, and returns its commit. Fails with `no_such_branch`.
+    pub async fn fetch_ref(&self, source: &Source, name: &str) -> Result<String> {
+        if !name.starts_with("refs/") || !crate::valid_branch_name(name) {
+            let hint = "Give a full name, such as `refs/pull/3/head`.";
+            return Err(Error::new("bad_revision", format!("{name:?} is not the name of a ref."), hint));
+        }
+        self.fetch(source, name, None, None).await
+    }
+
+    async fn fetch(
+        &self,
+        source: &Source,
+        name: &str,
+        seed: Option<&Checkout>,
+        progress: Option<Progress<'_>>,
+    ) -> Result<String> {
+        let (short, address) = (name.strip_prefix("refs/heads/").unwrap_or(name), source.address());
+        let call = source.prepare(self.call_as_user(&format!("fetch {short} from {address}")))?;
+        let local = format!("fetched/{}", key(&[&address, short])?);
 
         let _turn = self.fetch_turn().await?;
         if let Some(seed) = seed
-            && let Err(error) = self.seed(seed, branch).await
+            && let Err(error) = self.seed(seed, short).await
         {
             tracing::debug!("{}", error.message);
         }
-        let refspec = format!("+{name}:refs/darn/{local}");
-        let output = call.args(FETCH).args(["--", &address, &refspec]).limit(TRANSFER_LIMIT).output().await?;
+        let call = call.args(FETCH).args(progress.map_or(&[][..], |_| &["--no-quiet", "--progress"]));
+        let call = call.args(["--", &address, &format!("+{name}:refs/darn/{local}")]);
+        let output = call.limit(TRANSFER_LIMIT).watched(progress).await?;
         if !output.succeeded() {
             return Err(source::failure(&output));
         }
-        self.pinned(&local).await?.ok_or_else(|| output.failure())
+        let id = object_id(&self.pinned(&local).await?.ok_or_else(|| output.failure())?)?;
+        self.with(move |repo| {
+            Ok(repo.find_object(id, None).and_then(|it| it.peel_to_commit()).or_git()?.id().to_string())
+        })
+        .await
     }
 
     /// Takes only what the clone itself fetched, since agents can read every object in the mirror.
@@ -59,29 +96,10 @@ impl Mirror {
         call.arg(seed.root()).arg(refspec).bytes().await.map(drop)
     }
 
-    /// Copies the commit that `checkout` is at, with its history, and returns it.
-    pub async fn import_head(&self, checkout: &Checkout) -> Result<String> {
-        let commit = checkout.head().await?.commit;
-        let refspec = format!("+{commit}:refs/darn/fetched/{commit}");
-        let fetch =
-            |options: &[&str]| self.fetch_from_clone().args(options).arg("--").arg(checkout.root()).arg(&refspec);
-
-        let _turn = self.fetch_turn().await?;
-        let output = fetch(&[]).output().await?;
-        if output.succeeded() {
-            return Ok(commit);
-        } else if !checkout.is_partial().await? {
-            return Err(output.failure());
-        }
-        // A partial clone lacks old files, but has those that are checked out.
-        if fetch(&["--depth=1", "--no-tags"]).output().await?.succeeded() {
-            return Ok(commit);
-        }
-        Err(Error::new(
-            "unsupported_repository",
-            format!("{} is a partial clone that lacks some of its current commit's files.", checkout.root().display()),
-            "Run `git sparse-checkout disable` there to download them, or use a full clone.",
-        ))
+    /// The commit that `branch` is at in `source`. Nothing is fetched.
+    pub async fn remote_tip(&self, source: &Source, branch: &str) -> Result<Option<String>> {
+        branch_ref(branch)?;
+        Ok(self.remote_heads(source).await?.into_iter().find(|(name, _)| name == branch).map(|(_, commit)| commit))
     }
 
     pub async fn remote_branches(&self, source: &Source) -> Result<Vec<String>> {
@@ -90,14 +108,8 @@ impl Mirror {
 
     /// Creates `branch` at `commit`. An existing branch never moves.
     pub async fn push_new_branch(&self, source: &Source, branch: &str, commit: &str) -> Result<()> {
-        let (name, address) = (branch_ref(branch)?, source.address());
-        self.check_commit(commit).await?;
-        let call = source.prepare(self.call_as_user(&format!("push {branch} to {address}")))?;
-        let push = ["push", "-q", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
         // A lease on nothing: the server refuses if the branch exists, even where it could fast-forward.
-        let lease = format!("--force-with-lease={name}:");
-        let call = call.args(push).args([&lease, "--", &address, &format!("{commit}:{name}")]);
-        let output = call.limit(TRANSFER_LIMIT).output().await?;
+        let (output, address) = (self.push(source, branch, commit, "").await?, source.address());
         if output.succeeded() {
             return Ok(());
         }
@@ -111,8 +123,32 @@ impl Mirror {
         }
     }
 
+    /// Moves `branch` to `commit`, forwards or not, if it is at `expected`. Otherwise fails with `branch_moved`.
+    pub async fn push_branch(&self, source: &Source, branch: &str, commit: &str, expected: &str) -> Result<()> {
+        object_id(expected)?;
+        let output = self.push(source, branch, commit, expected).await?;
+        if output.succeeded() {
+            return Ok(());
+        }
+        match self.remote_tip(source, branch).await {
+            Ok(Some(tip)) if tip == commit => Ok(()),
+            Ok(tip) if tip.as_deref() != Some(expected) => Err(branch_moved(branch, tip.as_deref(), &source.address())),
+            _ => Err(push_failure(&output)),
+        }
+    }
+
+    async fn push(&self, source: &Source, branch: &str, commit: &str, lease: &str) -> Result<Output> {
+        let (name, address) = (branch_ref(branch)?, source.address());
+        self.check_commit(commit).await?;
+        self.upload_lfs(source, commit).await?;
+        let call = source.prepare(self.call_as_user(&format!("push {branch} to {address}")))?;
+        let push = ["push", "-q", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
+        let lease = format!("--force-with-lease={name}:{lease}");
+        call.args(push).args([&lease, "--", &address, &format!("{commit}:{name}")]).limit(TRANSFER_LIMIT).output().await
+    }
+
     /// Each branch, with its commit.
-    async fn remote_heads(&self, source: &Source) -> Result<Vec<(String, String)>> {
+    pub(super) async fn remote_heads(&self, source: &Source) -> Result<Vec<(String, String)>> {
         let address = source.address();
         let call = source.prepare(self.call_as_user(&format!("list the branches of {address}")))?;
         let output = call.args(["ls-remote", "--heads", "--", &address]).limit(LISTING_LIMIT).output().await?;
@@ -124,12 +160,12 @@ impl Mirror {
         Ok(heads.map(|(commit, branch)| (branch.to_owned(), commit.to_owned())).collect())
     }
 
-    fn fetch_from_clone(&self) -> Call {
+    pub(super) fn fetch_from_clone(&self) -> Call {
         self.call_as_user("copy commits from your clone").env("GIT_ALLOW_PROTOCOL", "file").args(FETCH)
     }
 
     /// Fetches go one at a time, so any lock of git's that is there now was left by one that was killed.
-    async fn fetch_turn(&self) -> Result<File> {
+    pub(super) async fn fetch_turn(&self) -> Result<File> {
         let dir = self.dir.clone();
         blocking(move || {
             let turn = files::lock(&dir.join("darn-fetch"))?;

@@ -3,8 +3,14 @@
 //! A worktree's folder holds `repo` (the checkout), `git` (a private git directory) and `state` (which no agent can
 //! write). Nothing in it depends on the folder's own path, so a copy of it is a worktree too.
 
+mod branch;
+mod hooks;
+mod include;
+mod large;
 mod litter;
 mod overwrite;
+mod populate;
+mod private;
 mod recovery;
 mod scan;
 mod snapshot;
@@ -13,6 +19,7 @@ mod state;
 use std::{
     fs::{self, File},
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use darn_model::{
@@ -21,14 +28,17 @@ use darn_model::{
     launch::{GIT_DIR, Mount, REPO_DIR},
 };
 
-pub use self::recovery::PutAway;
 use self::state::State;
+pub use self::{hooks::HookRun, populate::Populate, private::PrivateCommit, recovery::PutAway};
 use crate::{
     Mirror,
     files::{self, blocking},
     layout::{self, OBJECTS_DIR},
     names::{branch_ref, object_id},
 };
+
+/// For git on the private git directory, which an agent can make it wait on for ever.
+const PRIVATE_GIT_LIMIT: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub struct Worktree {
@@ -105,9 +115,13 @@ impl Worktree {
             if !this.exists() {
                 return Err(this.missing());
             }
-            Ok((files::lock(&this.state_file("lock"))?, State::read(&this.state_file(state::FILE))?))
+            Ok((files::lock(&this.state_file("lock"))?, this.state()?))
         })
         .await
+    }
+
+    fn state(&self) -> Result<State> {
+        if self.exists() { State::read(&self.state_file(state::FILE)) } else { Err(self.missing()) }
     }
 
     async fn save(&self, state: State) -> Result<()> {

@@ -40,12 +40,14 @@ impl Worktree {
             Ok(to.id())
         });
         let to = written.await?;
+        let large = self.write_content(Path::new(""), self.mirror.pointers(to).await?).await?;
 
         // Made apart and moved in, because set-up could write to the private git directory.
         let (draft, index) = (self.state_file("next-index"), self.git_dir().join("index"));
         files::remove(&self.state_file("next-index.lock"))?;
         let call = self.mirror.call("write the index").env("GIT_INDEX_FILE", &draft);
         call.args(["read-tree", &to.to_string()]).bytes().await?;
+        self.hide_content(&draft, &large).await?;
         blocking(move || files::remove(&index).and_then(|()| fs::rename(&draft, &index).or_io("write", &index)))
             .await?;
         self.save(State { held: Some(to), ..state }).await

@@ -1,10 +1,6 @@
 //! Removes a worktree without losing what it holds, and brings that back.
 
-use std::{
-    fs,
-    os::unix::fs::DirBuilderExt,
-    path::{Path, PathBuf},
-};
+use std::{fs, os::unix::fs::DirBuilderExt, path::Path};
 
 use darn_model::{
     Error, Result,
@@ -14,7 +10,7 @@ use darn_model::{
 };
 use git2::Repository;
 
-use super::{Worktree, litter::Litter, state::State};
+use super::{PrivateCommit, Worktree, litter::Litter, populate::is_untouched, state::State};
 use crate::{
     files::{self, as_path},
     mirror::{pin, pinned},
@@ -39,6 +35,8 @@ pub struct PutAway {
     pub snapshot: Snapshot,
     /// What was moved aside. Each has the same path there as it had in the checkout.
     pub kept: Vec<String>,
+    /// The branches and stashes that were made inside the sandbox.
+    pub private: Vec<PrivateCommit>,
 }
 
 impl Worktree {
@@ -49,6 +47,12 @@ impl Worktree {
         if self.exists() {
             let (held, state) = self.begin().await?;
             turn = Some(held);
+            // The agent may have broken its git directory. The files are saved all the same.
+            match self.keep_private(launcher, &state).await {
+                Err(error) if error.is("io") => return Err(error),
+                Err(error) => tracing::warn!("{}", error.message),
+                Ok(()) => {}
+            }
             self.record_recovery(launcher, &state, parent).await?;
         }
         let (this, keep_dir) = (self.clone(), keep_dir.to_owned());
@@ -63,7 +67,8 @@ impl Worktree {
                     }
                 }
                 this.remove_folder()?;
-                Ok(PutAway { snapshot, kept: kept.iter().map(|path| display_path(path)).collect() })
+                let kept = kept.iter().map(|path| display_path(path)).collect();
+                Ok(PutAway { snapshot, kept, private: this.private_commits(repo)? })
             })
             .await
     }
@@ -76,6 +81,9 @@ impl Worktree {
             Error::new("nothing_to_restore", message, "Only a run that was discarded can be restored.")
         })?;
         self.reset_to(launcher, &snapshot.tree).await?;
+        if let Err(error) = self.restore_private(launcher).await {
+            tracing::warn!("{}", error.message);
+        }
         let (this, keep_dir) = (self.clone(), keep_dir.to_owned());
         files::blocking(move || {
             for path in kept.iter().map(|path| as_path(path)) {
@@ -105,9 +113,12 @@ impl Worktree {
                     .map(|path| path.strip_suffix(b"/").unwrap_or(path).to_vec())
                     .collect();
                 // A commit holds only a submodule's id, and none of the edits inside it.
-                let has_files = |folder: PathBuf| fs::read_dir(folder).is_ok_and(|mut all| all.next().is_some());
-                let submodules = trees::submodules(repo, &found)?.into_iter();
-                kept.extend(submodules.filter(|path| has_files(this.checkout.join(as_path(path)))));
+                for (path, commit) in trees::submodules(repo, &found)? {
+                    let folder = files::reach(&this.checkout, as_path(&path)).filter(|folder| files::is_folder(folder));
+                    if folder.is_some_and(|folder| !is_untouched(repo, &folder, commit).unwrap_or(false)) {
+                        kept.push(path);
+                    }
+                }
                 if this.state_file(LEAVING).exists() {
                     kept.extend(this.recovery(repo)?.into_iter().flat_map(|(_, moved_earlier)| moved_earlier));
                 }

@@ -1,6 +1,6 @@
 //! Reads a checkout's files into the mirror, with a git that runs in the sandbox on a git directory of its own.
 
-use std::{fs, io::Read};
+use std::{collections::HashSet, fs, io::Read, path::Path};
 
 use darn_model::{
     Error, Result,
@@ -12,9 +12,9 @@ use super::{Worktree, litter::Litter, state::State};
 use crate::{
     files::{self, blocking},
     layout,
-    names::{join_list, object_id, split_list},
+    names::{join_list, object_id},
     process::{Call, temp_error},
-    trees,
+    trees::{self, Entry, SUBMODULE},
 };
 
 const SCAN_DIR: &str = "/darn/scan";
@@ -29,36 +29,40 @@ unset GIT_CONFIG_PARAMETERS GIT_INDEX_FILE GIT_OBJECT_DIRECTORY GIT_COMMON_DIR
 cd "$GIT_WORK_TREE"
 "#;
 
-/// Stages the tracked files and lists the rest. Unlike `git add`, it starts no git inside a submodule.
+/// Stages the tracked files, and prints three lists: the untracked files, those of them that are for LFS, and the
+/// tracked ones for LFS that differ from their blob. Unlike `git add`, it starts no git inside a submodule.
 const STAGE_TRACKED: &str = r#"
 git read-tree --reset "$1" 2>/dev/null || { rm -f "$GIT_DIR/index"; git read-tree "$1"; }
 git update-index -q --ignore-submodules --refresh
 git diff-files -z --name-only --ignore-submodules=dirty --diff-filter=D >"$GIT_DIR/paths"
 git update-index -z --force-remove --stdin <"$GIT_DIR/paths"
-git diff-files -z --name-only --ignore-submodules=dirty >"$GIT_DIR/paths"
+git diff-files -z --name-only --ignore-submodules=dirty -- . ':(exclude,attr:filter=lfs)' >"$GIT_DIR/paths"
 git update-index -z --remove --stdin <"$GIT_DIR/paths"
 git ls-files -z --others --exclude-standard
+printf '\0'
+git ls-files -z --others --exclude-standard -- ':(attr:filter=lfs)'
+printf '\0'
+git diff-files -z --name-only --ignore-submodules=dirty -- ':(attr:filter=lfs)'
 "#;
 
-/// Stages the paths on standard input. Prints the tree's id, then a pack of what the mirror lacks.
+/// Stages the paths on standard input, and the LFS pointers. Prints the tree's id, then a pack of what the mirror lacks.
 const STAGE_NEW: &str = r#"
 git update-index -z --add --remove --replace --stdin
+git update-index -z --add --replace --index-info <"$GIT_DIR/pointers"
 tree=$(git write-tree)
 echo "$tree"
 printf '%s\n^%s\n' "$tree" "$1" | git pack-objects -q --revs --local --window=0 --stdout
 "#;
 
 pub(super) struct Scan {
-    /// The paths that count as tracked, whatever the ignore rules say.
-    pub tracked: Oid,
-    /// What is on disk, set-up's own changes included.
+    /// What is on disk, as a commit would hold it, set-up's own changes included.
     pub found: Oid,
     /// What is neither ignored nor litter, yet cannot be in a tree: nested repositories, and names such as `.GIT`.
     pub left_out: Vec<Vec<u8>>,
 }
 
 impl Worktree {
-    /// Afterwards the index that [`Self::scanner`] uses holds [`Scan::found`]. `also` is one more tracked tree.
+    /// Afterwards the index that [`Self::scanner`] uses matches the disk. `also` is one more tracked tree.
     pub(super) async fn scan(&self, launcher: &dyn Launcher, state: &State, also: Option<Oid>) -> Result<Scan> {
         let (this, layers) = (self.clone(), [state.setup, also, state.held]);
         let base = state.base;
@@ -69,23 +73,50 @@ impl Worktree {
         let tracked = tracked.await?;
 
         const PURPOSE: &str = "read the worktree's files";
-        let untracked = self.scanner(launcher, PURPOSE, STAGE_TRACKED, &[&tracked.to_string()])?.bytes().await?;
+        let printed = self.scanner(launcher, PURPOSE, STAGE_TRACKED, &[&tracked.to_string()])?.bytes().await?;
+        let mut items = printed.split(|&byte| byte == 0);
+        let mut list = || items.by_ref().take_while(|item| !item.is_empty()).map(<[u8]>::to_vec).collect::<Vec<_>>();
+        let (untracked, new_large, changed_large) = (list(), HashSet::<_>::from_iter(list()), list());
+        let included = self.included()?;
         let new = self.mirror.with(move |repo| {
-            let (tracked, untracked) = (trees::tree(repo, tracked)?, split_list(&untracked));
+            let tracked = trees::tree(repo, tracked)?;
             let litter = Litter::new(&tracked, &untracked);
-            Ok(untracked.iter().filter(|path| !litter.covers(path)).cloned().collect::<Vec<_>>())
+            Ok(untracked
+                .iter()
+                .filter(|path| !litter.covers(path) && !included.contains(*path))
+                .cloned()
+                .collect::<Vec<_>>())
         });
         // git lists a nested repository as one path that ends in a slash.
         let (mut left_out, new): (Vec<_>, Vec<_>) = new.await?.into_iter().partition(|path| path.ends_with(b"/"));
 
-        let stage = self.scanner(launcher, PURPOSE, STAGE_NEW, &[&tracked.to_string()])?.input(join_list(&new));
+        let large = new.iter().filter(|path| new_large.contains(*path)).chain(&changed_large).cloned().collect();
+        let pointers = self.store_content(tracked, large).await?;
+        let records =
+            pointers.iter().map(|(path, Entry { id, mode })| [format!("{mode:o} {id}\t").as_bytes(), path].concat());
+        files::replace(&self.state_file("scan"), Path::new("pointers"), join_list(&records.collect::<Vec<_>>()))?;
+        let pointed: HashSet<_> = pointers.iter().map(|(path, _)| path).collect();
+        let plain: Vec<_> = new.iter().chain(&changed_large).filter(|path| !pointed.contains(path)).cloned().collect();
+
+        let stage = self.scanner(launcher, PURPOSE, STAGE_NEW, &[&tracked.to_string()])?.input(join_list(&plain));
         let found = self.import(stage.output().await?.checked()?.stdout).await?;
-        let refused = self.mirror.with(move |repo| {
-            let found = trees::tree(repo, found)?;
-            Ok(new.into_iter().filter(|path| trees::entry(&found, path).is_none()).collect::<Vec<_>>())
-        });
-        left_out.extend(refused.await?);
-        Ok(Scan { tracked, found, left_out })
+        let found = self.mirror.normalize_endings(tracked, found).await?;
+        self.mirror
+            .with(move |repo| {
+                let (tracked, found, mut edits) = (trees::tree(repo, tracked)?, trees::tree(repo, found)?, Vec::new());
+                left_out.extend(new.into_iter().filter(|path| trees::entry(&found, path).is_none()));
+                // A commit made in a submodule exists nowhere else, and a nested repository that took a tracked
+                // file's name is no more a submodule than any other.
+                for (path, entry) in trees::difference(repo, Some(&tracked), &found)? {
+                    if entry.is_some_and(|entry| entry.mode == SUBMODULE) {
+                        left_out.push([path.as_slice(), b"/"].concat());
+                        let before = trees::entry(&tracked, &path).filter(|entry| entry.mode == SUBMODULE);
+                        edits.push((path, before));
+                    }
+                }
+                Ok(Scan { found: trees::edit(repo, &found, &edits)?.id(), left_out })
+            })
+            .await
     }
 
     /// A shell script in the sandbox, whose git uses the scan's own directory.
@@ -112,15 +143,15 @@ impl Worktree {
         let (dir, spare) = (self.state_file("scan"), self.state_file("scan-index"));
         let kept = fs::rename(dir.join("index"), &spare).is_ok();
         files::remove(&dir)?;
-        layout::make_private(&dir, "refs/heads/scan")?;
+        layout::make_scan(&dir)?;
         if kept && fs::rename(&spare, dir.join("index")).is_err() {
             files::remove(&spare)?;
         }
         Ok(())
     }
 
-    /// Checks and stores what [`STAGE_NEW`] printed.
-    async fn import(&self, mut printed: fs::File) -> Result<Oid> {
+    /// Checks and stores a pack that follows one line with an id, and returns that id.
+    pub(super) async fn import(&self, mut printed: fs::File) -> Result<Oid> {
         let (tree, pack) = blocking(move || {
             if printed.metadata().map_err(temp_error)?.len() > LARGEST_PACK {
                 return Err(Error::new(

@@ -1,6 +1,6 @@
 //! Saves a worktree as a commit, and takes it back to one. Set-up's own changes stay on disk and out of commits.
 
-use std::time::Duration;
+use std::path::Path;
 
 use darn_model::{
     Result,
@@ -9,13 +9,13 @@ use darn_model::{
 };
 use git2::{Oid, Repository, Signature, Tree};
 
-use super::{Worktree, scan::Scan, state::State};
+use super::{PRIVATE_GIT_LIMIT, Worktree, scan::Scan, state::State};
 use crate::{
     layout::{DARN_EMAIL, DARN_NAME},
     mirror::pin,
     names::{display_path, object_id},
     process::Call,
-    trees::{self, Edit, GitContext, SUBMODULE},
+    trees::{self, Edit, GitContext},
 };
 
 /// The committer that marks a commit as a snapshot.
@@ -27,7 +27,6 @@ rm -f "$GIT_DIR/index.lock"
 git -c core.hooksPath=/dev/null symbolic-ref HEAD "$1"
 git -c core.hooksPath=/dev/null -c core.fsmonitor=false reset -q "$2" --
 "#;
-const REWIND_LIMIT: Duration = Duration::from_secs(60);
 
 impl Worktree {
     /// Records what set-up changed, so that snapshots leave it out unless it changes again.
@@ -44,7 +43,8 @@ impl Worktree {
         Ok(self.snapshot_with_omissions(launcher, parent, message).await?.0)
     }
 
-    /// Also names what no commit can hold: nested repositories, and files with names that git reserves.
+    /// Also names what no commit can hold: nested repositories, submodules that were moved to another commit, and
+    /// files with names that git reserves.
     pub async fn snapshot_with_omissions(
         &self,
         launcher: &dyn Launcher,
@@ -65,21 +65,12 @@ impl Worktree {
     ) -> Result<(Snapshot, Scan)> {
         let parent = object_id(parent)?;
         let anchor = self.mirror.with(move |repo| last_real_commit(repo, parent)).await?;
-        let mut scan = self.scan(launcher, state, Some(anchor)).await?;
+        let scan = self.scan(launcher, state, Some(anchor)).await?;
 
         let (state, message, pins) = (state.clone(), message.replace('\0', ""), self.pin_name("snapshots"));
         self.mirror
             .with(move |repo| {
-                let (found, tracked) = (trees::tree(repo, scan.found)?, trees::tree(repo, scan.tracked)?);
-                let mut edits = Vec::new();
-                // A nested repository that took a tracked file's name is no more a submodule than any other.
-                for (path, entry) in trees::difference(repo, Some(&tracked), &found)? {
-                    let is_submodule = |entry: Option<trees::Entry>| entry.is_some_and(|it| it.mode == SUBMODULE);
-                    if is_submodule(entry) && !is_submodule(trees::entry(&tracked, &path)) {
-                        scan.left_out.push([path.as_slice(), b"/"].concat());
-                        edits.push((path, None));
-                    }
-                }
+                let (found, mut edits) = (trees::tree(repo, scan.found)?, Vec::new());
                 let (base, anchor) = (trees::tree(repo, state.base)?, trees::tree(repo, anchor)?);
                 for (path, after_setup) in setup_edits(repo, &state, &base)? {
                     if trees::entry(&found, &path) == after_setup && trees::entry(&anchor, &path) != after_setup {
@@ -117,11 +108,12 @@ impl Worktree {
         self.scan(launcher, &state, None).await?;
         let write = r#"git read-tree --reset -u "$1""#;
         self.scanner(launcher, "reset the worktree", write, &[&on_disk.to_string()])?.bytes().await?;
+        self.write_content(Path::new(""), self.mirror.pointers(on_disk).await?).await?;
         let rewind = self.script(GIT_DIR, REWIND_GIT, &[&state.head, &state.base.to_string()]);
         self.save(State { held: Some(wanted), ..state }).await?;
 
         // The agent may have broken its git directory, on which nothing of Darn's depends.
-        let rewind = Call::new(launcher.command(rewind)?, "reset the agent's git directory").limit(REWIND_LIMIT);
+        let rewind = Call::new(launcher.command(rewind)?, "reset the agent's git directory").limit(PRIVATE_GIT_LIMIT);
         if let Err(error) = rewind.bytes().await {
             tracing::warn!("{}", error.message);
         }

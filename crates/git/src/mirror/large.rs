@@ -1,0 +1,142 @@
+//! Finds a tree's LFS files, and moves their content to and from a server with git-lfs.
+
+use std::{collections::BTreeSet, path::PathBuf};
+
+use darn_model::{Error, Result};
+use git2::Oid;
+
+use super::{Mirror, Source, TRANSFER_LIMIT, source};
+use crate::{
+    lfs::{Pointer, Store},
+    names::object_id,
+    process::Output,
+    trees::{self, GitContext},
+};
+
+/// How many ids go on one command line.
+const BATCH: usize = 500;
+
+impl Mirror {
+    /// The file that holds the content behind `path`, if that is an LFS pointer and the mirror has its content.
+    pub async fn lfs_content(&self, tree_or_commit: &str, path: &str) -> Result<Option<PathBuf>> {
+        let pointer = self.read_file(tree_or_commit, path).await?.and_then(|bytes| Pointer::parse(&bytes));
+        let store = self.lfs_store();
+        Ok(pointer.filter(|pointer| store.has(pointer)).map(|pointer| store.path(&pointer)))
+    }
+
+    pub(crate) fn lfs_store(&self) -> Store {
+        Store(self.dir.join("lfs"))
+    }
+
+    pub(crate) async fn uses_lfs(&self, tree_or_commit: &str) -> Result<bool> {
+        let id = object_id(tree_or_commit)?;
+        self.with(move |repo| {
+            let mut folders = vec![trees::tree(repo, id)?];
+            while let Some(folder) = folders.pop() {
+                if let Some(rules) = trees::entry(&folder, b".gitattributes").filter(trees::Entry::is_file)
+                    && repo.find_blob(rules.id).or_git()?.content().windows(10).any(|word| word == b"filter=lfs")
+                {
+                    return Ok(true);
+                }
+                for below in folder.iter().filter(|entry| entry.kind() == Some(git2::ObjectType::Tree)) {
+                    folders.push(trees::tree(repo, below.id())?);
+                }
+            }
+            Ok(false)
+        })
+        .await
+    }
+
+    /// The pointers in `tree` that its attributes give to LFS. Any other is just a file that looks like one.
+    pub(crate) async fn pointers(&self, tree: Oid) -> Result<Vec<(Vec<u8>, Pointer)>> {
+        if !self.uses_lfs(&tree.to_string()).await? {
+            return Ok(Vec::new());
+        }
+        let all = self.with(move |repo| trees::difference(repo, None, &trees::tree(repo, tree)?)).await?;
+        let paths: Vec<_> = all.iter().map(|(path, _)| path.clone()).collect();
+        let attributes = self.attributes(tree, &paths).await?;
+        self.with(move |repo| {
+            let mut found = Vec::new();
+            for ((path, entry), _) in all.into_iter().zip(attributes).filter(|(_, attributes)| attributes.lfs) {
+                let pointer = entry.map(|entry| Pointer::in_blob(repo, entry)).transpose()?.flatten();
+                found.extend(pointer.map(|pointer| (path, pointer)));
+            }
+            Ok(found)
+        })
+        .await
+    }
+
+    /// The stored content that the history of `commit` adds to that of `known`, and of all fetched from a server.
+    pub(crate) async fn new_pointers(&self, commit: &str, known: Vec<String>) -> Result<Vec<Pointer>> {
+        let (commit, store) = (object_id(commit)?, self.lfs_store());
+        self.with(move |repo| {
+            let mut known: Vec<_> = known.iter().filter_map(|id| object_id(id).ok()).collect();
+            for fetched in repo.references_glob("refs/darn/fetched/*").or_git()?.flatten() {
+                // One that is named after its commit came from the user's clone, and may never have been pushed.
+                known.extend(fetched.target().filter(|id| !fetched.name_bytes().ends_with(id.to_string().as_bytes())));
+            }
+            let (mut walk, mut found) = (repo.revwalk().or_git()?, BTreeSet::new());
+            walk.push(commit).or_git()?;
+            known.into_iter().filter(|&id| repo.find_commit(id).is_ok()).try_for_each(|id| walk.hide(id)).or_git()?;
+            for id in walk {
+                let commit = trees::commit(repo, id.or_git()?)?;
+                let before = commit.parent(0).and_then(|parent| parent.tree()).ok();
+                for (_, entry) in trees::difference(repo, before.as_ref(), &commit.tree().or_git()?)? {
+                    found.extend(entry.map(|entry| Pointer::in_blob(repo, entry)).transpose()?.flatten());
+                }
+            }
+            Ok(found.into_iter().filter(|pointer| store.has(pointer)).collect())
+        })
+        .await
+    }
+
+    pub(crate) async fn download_lfs(&self, source: &Source, commit: &str) -> Result<()> {
+        let excluded = format!("--exclude={}", self.lfs_setting(commit, "lfs.fetchExclude").await?.unwrap_or_default());
+        let fetch = ["fetch", "--include=", &excluded, "darn", commit];
+        let output = self.git_lfs(source, commit, "download the LFS files", &fetch).await?;
+        if output.succeeded() { Ok(()) } else { Err(source::failure(&output)) }
+    }
+
+    /// Goes before a push, since a server may refuse a pointer whose content it lacks.
+    pub(super) async fn upload_lfs(&self, source: &Source, commit: &str) -> Result<()> {
+        if !self.uses_lfs(commit).await? {
+            return Ok(());
+        }
+        let known = self.remote_heads(source).await?.into_iter().map(|(_, commit)| commit).collect();
+        for batch in self.new_pointers(commit, known).await?.chunks(BATCH) {
+            let ids = batch.iter().map(|pointer| pointer.oid.as_str());
+            let push: Vec<_> = ["push", "--object-id", "darn"].into_iter().chain(ids).collect();
+            let output = self.git_lfs(source, commit, "upload the LFS files", &push).await?;
+            if !output.succeeded() {
+                let hint = "Check that your account may upload LFS files there and has quota left, then try again.";
+                return Err(output.error("lfs_upload", hint));
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs git-lfs with a remote named `darn`, in a git directory of its own, since it writes settings and hooks.
+    async fn git_lfs(&self, source: &Source, commit: &str, purpose: &str, args: &[&str]) -> Result<Output> {
+        let scratch = self.scratch()?;
+        let mut call = self.git.call(purpose).env("GIT_DIR", scratch.path());
+        call = call.env("GIT_OBJECT_DIRECTORY", self.dir.join("objects")).config(&self.lfs_store().setting());
+        call = call.config("lfs.locksverify=false").config("lfs.fetchRecentAlways=false");
+        call = call.config(&format!("remote.darn.url={}", source.address()));
+        let named = self.lfs_setting(commit, "lfs.url").await?.and_then(|url| source.related(&url).into_iter().next());
+        call = match named {
+            Some(server) => server.prepare(call)?.config(&format!("lfs.url={}", server.address())),
+            None => source.prepare(call)?,
+        };
+        let output = call.arg("lfs").args(args).limit(TRANSFER_LIMIT).output().await?;
+        if output.says(&["'lfs' is not a git command"]) {
+            let message = format!("Could not {purpose}: git-lfs is not installed.");
+            return Err(Error::new("no_git_lfs", message, "Install it, for example with `sudo apt install git-lfs`."));
+        }
+        Ok(output)
+    }
+
+    async fn lfs_setting(&self, commit: &str, key: &str) -> Result<Option<String>> {
+        let settings = self.settings_in(commit, ".lfsconfig").await?;
+        Ok(settings.into_iter().rev().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value))
+    }
+}

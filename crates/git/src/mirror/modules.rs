@@ -1,0 +1,53 @@
+//! Brings a submodule's commit into the mirror.
+
+use std::path::PathBuf;
+
+use darn_model::{Error, Result};
+
+use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
+
+/// A repository's own files chose the URL, so git may neither read a local path nor run a helper for it.
+const PROTOCOLS: &str = "https:http:ssh:git";
+
+impl Mirror {
+    /// The keys and values of a file in git's settings format. One that is absent or malformed has none.
+    pub(crate) async fn settings_in(&self, commit: &str, file: &str) -> Result<Vec<(String, String)>> {
+        let list = ["config", "--no-includes", "-z", "--list", "--blob", &format!("{commit}:{file}")];
+        let output = self.call(&format!("read {file}")).args(list).output().await?;
+        let text = if output.succeeded() { output.text()? } else { String::new() };
+        let pairs = text.split('\0').filter_map(|setting| setting.split_once('\n'));
+        Ok(pairs.map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
+    }
+
+    /// Tries the git directories, then the sources. Only `commit` is asked for, so naming a private repository gets
+    /// nothing for someone who does not know its commits. Its tags would pass for the project's own, and stay behind.
+    pub(crate) async fn fetch_module(&self, commit: &str, git_dirs: &[PathBuf], sources: &[Source]) -> Result<()> {
+        let local = format!("fetched/{commit}");
+        let refspec = format!("+{commit}:refs/darn/{local}");
+        let _turn = self.fetch_turn().await?;
+        if self.pinned(&local).await?.is_some() {
+            return Ok(());
+        }
+        for dir in git_dirs {
+            if self.fetch_from_clone().args(["--no-tags", "--"]).arg(dir).arg(&refspec).output().await?.succeeded() {
+                return Ok(());
+            }
+        }
+        let mut first_failure = None;
+        for source in sources {
+            let address = source.address();
+            let call = source.prepare(self.call_as_user(&format!("fetch {commit} from {address}")))?;
+            let call =
+                call.env("GIT_ALLOW_PROTOCOL", PROTOCOLS).args(FETCH).args(["--no-tags", "--", &address, &refspec]);
+            let output = call.limit(TRANSFER_LIMIT).output().await?;
+            if output.succeeded() {
+                return Ok(());
+            }
+            first_failure.get_or_insert_with(|| source::failure(&output));
+        }
+        Err(first_failure.unwrap_or_else(|| {
+            let message = "`.gitmodules` gives no HTTP, SSH or git URL for it, and Darn follows no other kind.";
+            Error::new("bad_url", message, "Run `git submodule update --init --recursive` in your clone.")
+        }))
+    }
+}
