@@ -8,6 +8,10 @@ use crate::{Host, Network, proxy::PROXY_PORT};
 
 pub(crate) const USER: &str = "darn";
 
+/// After `pip install`, pyenv rewrites its shims, and fails the command if they are read-only. This hook skips that.
+pub(crate) const PYENV_HOOK: (&str, &str) =
+    ("/darn/pyenv/exec/no-rehash.bash", "pyenv-rehash() { :; }\nexport -f pyenv-rehash\n");
+
 const FIXED: &[(&str, &str)] = &[
     ("HOME", HOME_DIR),
     ("USER", USER),
@@ -18,6 +22,7 @@ const FIXED: &[(&str, &str)] = &[
     ("GIT_TERMINAL_PROMPT", "0"),
     // Toolchains are read-only, and a clear "not installed" beats a failed download.
     ("RUSTUP_AUTO_INSTALL", "0"),
+    ("PYENV_HOOK_PATH", "/darn/pyenv"),
     ("MISE_TRUSTED_CONFIG_PATHS", REPO_DIR),
     ("PIP_DISABLE_PIP_VERSION_CHECK", "1"),
     ("npm_config_update_notifier", "false"),

@@ -5,12 +5,13 @@ use std::{
     io::{self, ErrorKind},
     os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink},
     path::{Path, PathBuf},
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use darn_model::{Error, Result, error::IoContext};
-use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, utimensat};
+use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, copy_file_range, utimensat};
 
-use crate::{linux::reflink, paths::real};
+use crate::{linux::reflink, parallel, paths::real};
 
 /// Copies the folder `from` to `to`, with modes, links and modification times, so that builds stay fresh. Sockets,
 /// pipes and devices are left out. `to` may exist; a file that is already in it is an error. Nothing may be writing to
@@ -22,26 +23,18 @@ pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     let root = fs::metadata(from).or_io("read", from)?;
     fs::create_dir_all(to).or_io("create", to)?;
     let mut dirs = vec![(from.to_owned(), to.to_owned(), root)];
-    let mut next = 0;
-    while let Some((from, to, _)) = dirs.get(next).cloned() {
-        next += 1;
-        for entry in fs::read_dir(&from).or_io("read", &from)? {
-            let entry = entry.or_io("read", &from)?;
-            let (source, target) = (entry.path(), to.join(entry.file_name()));
-            let meta = entry.metadata().or_io("read", &source)?;
-            if meta.is_dir() {
-                if !fs::symlink_metadata(&target).is_ok_and(|existing| existing.is_dir()) {
-                    fs::create_dir(&target).or_io("create", &target)?;
-                }
-                dirs.push((source, target, meta));
-            } else if meta.is_symlink() {
-                let link = fs::read_link(&source).and_then(|text| symlink(text, &target));
-                link.and_then(|()| set_times(&target, &meta)).or_io("copy", &source)?;
-            } else if meta.is_file() {
-                copy_file(&source, &target, &meta).or_io("copy", &source)?;
-            }
+    let (mut files, mut next) = (Vec::new(), 0);
+    // One depth at a time, since a folder needs its parent.
+    while next < dirs.len() {
+        let listings = parallel::try_map(&dirs[next..], |(from, to, _)| copy_dir(from, to))?;
+        next = dirs.len();
+        for listing in listings {
+            dirs.extend(listing.dirs);
+            files.extend(listing.files);
         }
     }
+    let can_reflink = AtomicBool::new(true);
+    parallel::try_map(&files, |(source, target)| copy_file(source, target, &can_reflink).or_io("copy", source))?;
     // Last, because filling a folder changes its time and needs it writable.
     for (_, dir, meta) in dirs.iter().rev() {
         set_times(dir, meta).and_then(|()| fs::set_permissions(dir, mode(meta))).or_io("finish", dir)?;
@@ -49,14 +42,56 @@ pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-fn copy_file(source: &Path, target: &Path, meta: &Metadata) -> io::Result<()> {
-    let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let mut from = File::from(rustix::fs::open(source, flags, Mode::empty())?);
-    let mut to = File::create_new(target)?;
-    if !reflink(&from, &to) {
-        io::copy(&mut from, &mut to)?;
+/// What remains to be copied from one folder: source and target.
+#[derive(Default)]
+struct Listing {
+    dirs: Vec<(PathBuf, PathBuf, Metadata)>,
+    files: Vec<(PathBuf, PathBuf)>,
+}
+
+/// Makes the folders and links that are directly in `from`.
+fn copy_dir(from: &Path, to: &Path) -> Result<Listing> {
+    let mut listing = Listing::default();
+    for entry in fs::read_dir(from).or_io("read", from)? {
+        let entry = entry.or_io("read", from)?;
+        let (source, target) = (entry.path(), to.join(entry.file_name()));
+        if entry.file_type().or_io("read", &source)?.is_file() {
+            listing.files.push((source, target));
+            continue;
+        }
+        let meta = entry.metadata().or_io("read", &source)?;
+        if meta.is_dir() {
+            let is_there = || fs::symlink_metadata(&target).is_ok_and(|existing| existing.is_dir());
+            let made = fs::create_dir(&target).or_else(|cause| if is_there() { Ok(()) } else { Err(cause) });
+            made.or_io("create", &target)?;
+            listing.dirs.push((source, target, meta));
+        } else if meta.is_symlink() {
+            let link = fs::read_link(&source).and_then(|text| symlink(text, &target));
+            link.and_then(|()| set_times(&target, &meta)).or_io("copy", &source)?;
+        }
     }
-    to.set_permissions(mode(meta))?;
+    Ok(listing)
+}
+
+/// Opens a file without following a link, or waiting for a pipe.
+pub(crate) fn open_plain(path: &Path) -> io::Result<File> {
+    let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
+}
+
+fn copy_file(source: &Path, target: &Path, can_reflink: &AtomicBool) -> io::Result<()> {
+    let mut from = open_plain(source)?;
+    let meta = from.metadata()?;
+    let mut to = File::create_new(target)?;
+    if !(can_reflink.load(Ordering::Relaxed) && reflink(&from, &to)) {
+        can_reflink.store(false, Ordering::Relaxed);
+        let size = usize::try_from(meta.len()).unwrap_or(usize::MAX);
+        // One call copies all but the largest files. It is refused between some file systems.
+        if size > 0 && copy_file_range(&from, None, &to, None, size) != Ok(size) {
+            io::copy(&mut from, &mut to)?;
+        }
+    }
+    to.set_permissions(mode(&meta))?;
     to.set_modified(meta.modified()?)
 }
 

@@ -1,17 +1,24 @@
 //! The sandbox and its network proxy. `docs/security.md` says what they promise.
 
+mod credentials;
 mod environment;
 mod files;
 mod host;
 mod linux;
+mod parallel;
 mod paths;
 mod proxy;
 mod run;
 mod sandbox;
+mod services;
+mod terminal;
 
+pub use credentials::Credentials;
 pub use files::{copy_tree, remove_tree};
 pub use host::Host;
 pub use linux::init::{INIT_ARG, init_main};
 pub use proxy::{Access, ModelRoute, Proxy, Rules, is_local_address};
 pub use run::{Finished, OUTPUT_LIMIT, run_to_file};
 pub use sandbox::{Network, Policy, Sandbox};
+pub use services::{SERVICE_FAILED, SERVICE_LIMIT, known_services};
+pub use terminal::{Size, Terminal};

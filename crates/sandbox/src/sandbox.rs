@@ -1,17 +1,23 @@
 //! A policy is plain data; the backend turns it into a process.
 
 use std::{
+    collections::BTreeMap,
     path::{Path, PathBuf},
     process::Command,
     sync::Arc,
+    time::Duration,
 };
 
 use darn_model::{
     Error, Result,
-    launch::{Launch, Launcher, Mount},
+    launch::{Launch, Launcher, Mount, Service},
 };
 
-use crate::{Host, environment, linux::Backend};
+use crate::{
+    Credentials, Host, SERVICE_LIMIT, environment,
+    linux::{Backend, Job},
+    services::Plan,
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum Network {
@@ -29,6 +35,12 @@ pub struct Policy {
     pub mounts: Vec<Mount>,
     pub env: Vec<(String, String)>,
     pub network: Network,
+    /// Started anew for each launch, in order, each once the one before is ready. See [`crate::SERVICE_FAILED`].
+    pub services: Vec<Service>,
+    /// How long each service has to become ready, if not [`SERVICE_LIMIT`].
+    pub service_limit: Option<Duration>,
+    /// Everything in the sandbox can read these.
+    pub credentials: Option<Credentials>,
 }
 
 #[derive(Clone)]
@@ -56,9 +68,18 @@ impl Sandbox {
         self.backend.probe().await
     }
 
+    /// Fails as a launch would if a service is badly described (`bad_service`) or not installed (`not_found`).
+    pub fn check_services(&self, services: &[Service]) -> Result<()> {
+        Plan::new(&self.host, services, SERVICE_LIMIT, &BTreeMap::new()).map(drop)
+    }
+
     pub fn launcher(&self, policy: Policy) -> Arc<dyn Launcher> {
         Arc::new(PolicyLauncher { sandbox: self.clone(), policy })
     }
+}
+
+pub(crate) fn empty_command() -> Error {
+    Error::new("bad_command", "The command is empty.", "Name a program to run.")
 }
 
 struct PolicyLauncher {
@@ -70,10 +91,15 @@ impl Launcher for PolicyLauncher {
     fn command(&self, launch: Launch) -> Result<Command> {
         let Self { sandbox, policy } = self;
         if launch.argv.first().is_none_or(|program| program.is_empty()) {
-            return Err(Error::new("bad_command", "The command is empty.", "Name a program to run."));
+            return Err(empty_command());
         }
+        let given: BTreeMap<_, _> = policy.env.iter().cloned().chain(launch.env).collect();
+        let services =
+            Plan::new(&sandbox.host, &policy.services, policy.service_limit.unwrap_or(SERVICE_LIMIT), &given)?;
+        let credentials = policy.credentials.clone().unwrap_or_default();
         let mut env = environment::base(&sandbox.host, &policy.network);
-        env.extend(policy.env.iter().cloned().chain(launch.env));
+        env.entry("PATH".to_owned()).or_default().extend(services.path.iter().flat_map(|dir| [":", dir]));
+        env.extend(services.env.into_iter().chain(credentials.env).chain(given));
         let malformed =
             |(name, value): &(&String, &String)| name.is_empty() || name.contains(['=', '\0']) || value.contains('\0');
         if let Some((name, _)) = env.iter().find(malformed) {
@@ -83,7 +109,13 @@ impl Launcher for PolicyLauncher {
                 "Give it a name without `=`, and leave NUL characters out of its name and value.",
             ));
         }
-        let mounts = [&policy.mounts[..], &launch.mounts].concat();
-        sandbox.backend.command(&launch.argv, &env, &mounts, &policy.network)
+        sandbox.backend.command(&Job {
+            argv: launch.argv,
+            env,
+            mounts: [&services.mounts[..], &policy.mounts, &launch.mounts].concat(),
+            network: policy.network.clone(),
+            servers: services.servers,
+            secret_files: credentials.files,
+        })
     }
 }

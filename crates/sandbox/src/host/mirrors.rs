@@ -9,7 +9,7 @@ use std::{
 
 use toml::{Table, Value};
 
-use super::{Toolchains, Vars, path_var};
+use super::{Toolchains, Vars, in_config, in_home, path_var};
 use crate::paths::push_new;
 
 const URL_VARS: &[&str] = &[
@@ -41,6 +41,7 @@ const CA_VARS: &[&str] = &[
     "CARGO_HTTP_CAINFO",
 ];
 const NPMRC: &str = "/etc/npmrc";
+pub(crate) const UV_CONFIG: &str = "/etc/uv/uv.toml";
 const MISE_CONFIG: &str = "/etc/mise/config.toml";
 
 #[derive(Clone, Default)]
@@ -54,13 +55,10 @@ pub(crate) struct Mirrors {
 
 impl Mirrors {
     pub(super) fn find(vars: &Vars, toolchains: &Toolchains) -> Self {
-        let in_home = |file: &str| path_var(vars, "HOME").map(|home| home.join(file));
-        let in_config =
-            |file: &str| path_var(vars, "XDG_CONFIG_HOME").or_else(|| in_home(".config")).map(|dir| dir.join(file));
         let mut found = Self::default();
 
-        let go = read(in_config("go/env"));
-        let go: BTreeMap<_, _> = settings(&go).collect();
+        let go = read(in_config(vars, "go/env"));
+        let go: BTreeMap<_, _> = settings(&go).into_iter().collect();
         for &var in URL_VARS {
             if let Some(value) = vars.get(var).or_else(|| go.get(var)) {
                 found.env.push((var.to_owned(), without_credentials(value)));
@@ -72,30 +70,25 @@ impl Mirrors {
             }
         }
 
-        let pip = [
-            Some("/etc/pip.conf".into()),
-            in_home(".pip/pip.conf"),
-            in_config("pip/pip.conf"),
-            path_var(vars, "PIP_CONFIG_FILE"),
-        ];
-        let pip = found.pick(&pip.map(read), toolchains, |key| {
+        let pip = found.pick(&pip_files(vars), toolchains, |key| {
             matches!(&*key.replace('_', "-"), "index-url" | "extra-index-url" | "trusted-host" | "timeout")
         });
-        let npm = [Some(NPMRC.into()), path_var(vars, "NPM_CONFIG_USERCONFIG").or_else(|| in_home(".npmrc"))];
-        let npm = found.pick(&npm.map(read), toolchains, |key| {
+        let npm = found.pick(&npm_files(vars), toolchains, |key| {
             key == "registry" || (key.starts_with('@') && key.ends_with(":registry"))
         });
-        let cargo = path_var(vars, "CARGO_HOME").or_else(|| in_home(".cargo")).map(|dir| dir.join("config.toml"));
-        let mut mise = table(in_config("mise/config.toml"));
+        let cargo = cargo_home(vars).map(|dir| dir.join("config.toml"));
+        let uv = uv_file(vars).map(|file| uv_indexes(&file, |_, url| without_credentials(url)));
+        let mut mise = table(in_config(vars, "mise/config.toml"));
         mise.retain(|key, _| key == "tools");
 
         found.env.push(("NPM_CONFIG_GLOBALCONFIG".to_owned(), NPMRC.to_owned()));
         // cargo and asdf look in the folders above the repository, so the repository's own settings still win.
         found.files = vec![
             ("/etc/pip.conf", if pip.is_empty() { pip } else { format!("[global]\n{pip}") }),
+            (UV_CONFIG, uv.unwrap_or_default()),
             (NPMRC, npm),
             ("/darn/.cargo/config.toml", cargo_sources(&table(cargo)).to_string()),
-            ("/darn/.tool-versions", read(in_home(".tool-versions"))),
+            ("/darn/.tool-versions", read(in_home(vars, ".tool-versions"))),
             (MISE_CONFIG, mise.to_string()),
         ];
         found.files.retain(|(_, text)| !text.is_empty());
@@ -111,8 +104,8 @@ impl Mirrors {
     }
 
     /// The wanted settings and the CA file of some INI files, as INI lines. A later file wins.
-    fn pick(&mut self, texts: &[String], toolchains: &Toolchains, wanted: impl Fn(&str) -> bool) -> String {
-        let all: BTreeMap<_, _> = texts.iter().flat_map(|text| settings(text)).collect();
+    fn pick(&mut self, files: &[PathBuf], toolchains: &Toolchains, wanted: impl Fn(&str) -> bool) -> String {
+        let all: BTreeMap<_, _> = files.iter().flat_map(|file| settings(&read(Some(file.clone())))).collect();
         all.into_iter()
             .filter(|(key, value)| {
                 wanted(key) || (matches!(&**key, "cert" | "cafile") && self.trust(value, toolchains))
@@ -122,17 +115,60 @@ impl Mirrors {
     }
 }
 
-fn read(file: Option<PathBuf>) -> String {
+/// A later one wins.
+pub(crate) fn pip_files(vars: &Vars) -> Vec<PathBuf> {
+    let user = [in_home(vars, ".pip/pip.conf"), in_config(vars, "pip/pip.conf"), path_var(vars, "PIP_CONFIG_FILE")];
+    ["/etc/pip.conf".into()].into_iter().chain(user.into_iter().flatten()).collect()
+}
+
+/// A later one wins.
+pub(crate) fn npm_files(vars: &Vars) -> Vec<PathBuf> {
+    let named = ["npm_config_userconfig", "NPM_CONFIG_USERCONFIG"].iter().find_map(|var| path_var(vars, var));
+    [NPMRC.into()].into_iter().chain(named.or_else(|| in_home(vars, ".npmrc"))).collect()
+}
+
+pub(crate) fn uv_file(vars: &Vars) -> Option<PathBuf> {
+    let files = [path_var(vars, "UV_CONFIG_FILE"), in_config(vars, "uv/uv.toml"), Some(UV_CONFIG.into())];
+    files.into_iter().flatten().find(|file| file.is_file())
+}
+
+pub(crate) fn cargo_home(vars: &Vars) -> Option<PathBuf> {
+    path_var(vars, "CARGO_HOME").or_else(|| in_home(vars, ".cargo"))
+}
+
+/// A `uv.toml` with only the indexes of `file`. `rewrite` gets each one's name and URL, and gives the URL to keep.
+pub(crate) fn uv_indexes(file: &Path, mut rewrite: impl FnMut(Option<&str>, &str) -> String) -> String {
+    let mut config = table(Some(file.to_owned()));
+    config.retain(|key, _| matches!(key, "index" | "index-url" | "extra-index-url"));
+    for (_, value) in config.iter_mut() {
+        let entries = match value {
+            Value::Array(entries) => &mut entries[..],
+            single => std::slice::from_mut(single),
+        };
+        for entry in entries {
+            let name = entry.get("name").and_then(Value::as_str).map(str::to_owned);
+            if let Value::Table(index) = entry {
+                index.retain(|key, _| matches!(key, "name" | "url" | "default" | "explicit" | "format"));
+            }
+            if let Some(Value::String(url)) = if entry.is_table() { entry.get_mut("url") } else { Some(entry) } {
+                *url = rewrite(name.as_deref(), url);
+            }
+        }
+    }
+    config.to_string()
+}
+
+pub(crate) fn read(file: Option<PathBuf>) -> String {
     let bytes = file.and_then(|file| fs::read(file).ok()).unwrap_or_default();
     String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned()
 }
 
-fn table(file: Option<PathBuf>) -> Table {
+pub(crate) fn table(file: Option<PathBuf>) -> Table {
     read(file).parse().unwrap_or_default()
 }
 
 /// The `key = value` lines of an INI file. An indented line that is no setting continues the value before it.
-fn settings(text: &str) -> impl Iterator<Item = (String, String)> {
+pub(crate) fn settings(text: &str) -> Vec<(String, String)> {
     let mut found: Vec<(String, String)> = Vec::new();
     for line in text.lines().filter(|line| !line.trim_start().starts_with(['#', ';', '['])) {
         let setting = line.split_once('=').filter(|(key, _)| !key.contains("://"));
@@ -144,7 +180,7 @@ fn settings(text: &str) -> impl Iterator<Item = (String, String)> {
             _ => {}
         }
     }
-    found.into_iter()
+    found
 }
 
 /// Cargo's source replacements and registry addresses.
@@ -166,7 +202,7 @@ fn cargo_sources(config: &Table) -> Table {
 }
 
 /// Drops the user, password and query of each URL in a list.
-fn without_credentials(list: &str) -> String {
+pub(crate) fn without_credentials(list: &str) -> String {
     let mut pieces = list.split("://");
     let mut clean = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {

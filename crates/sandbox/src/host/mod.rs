@@ -1,6 +1,7 @@
 //! What the user's machine offers a sandbox: programs, toolchains, mirrors and a way out.
 
-mod mirrors;
+mod conda;
+pub(crate) mod mirrors;
 mod program;
 mod shell;
 pub(crate) mod tokens;
@@ -19,12 +20,13 @@ use hyper_util::client::proxy::matcher::Matcher;
 
 use self::{mirrors::Mirrors, toolchains::Toolchains};
 
-type Vars = BTreeMap<String, String>;
+pub(crate) type Vars = BTreeMap<String, String>;
 
-/// Keeps only what it derives from the environment, never the environment itself.
 #[derive(Clone)]
 pub struct Host {
     path: String,
+    /// The user's environment, secrets and all. Never passed on whole.
+    pub(crate) vars: Vars,
     pub(crate) toolchains: Toolchains,
     pub(crate) mirrors: Mirrors,
     /// The user's own HTTP proxy, if any.
@@ -48,7 +50,7 @@ impl Host {
             .https(either("https_proxy"))
             .no(either("no_proxy"))
             .build();
-        Self { path, toolchains, mirrors, upstream: Arc::new(upstream) }
+        Self { path, vars, toolchains, mirrors, upstream: Arc::new(upstream) }
     }
 
     /// The supervisor's `PATH` merged with the login shell's.
@@ -88,6 +90,14 @@ fn is_executable(path: &Path) -> bool {
 }
 
 /// The absolute path that a variable holds.
-fn path_var(vars: &Vars, name: &str) -> Option<PathBuf> {
+pub(crate) fn path_var(vars: &Vars, name: &str) -> Option<PathBuf> {
     vars.get(name).map(PathBuf::from).filter(|path| path.is_absolute())
+}
+
+pub(crate) fn in_home(vars: &Vars, file: &str) -> Option<PathBuf> {
+    path_var(vars, "HOME").map(|home| home.join(file))
+}
+
+fn in_config(vars: &Vars, file: &str) -> Option<PathBuf> {
+    path_var(vars, "XDG_CONFIG_HOME").or_else(|| in_home(vars, ".config")).map(|dir| dir.join(file))
 }

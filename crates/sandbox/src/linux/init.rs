@@ -6,14 +6,18 @@
 //! therefore holds a pipe open, and the init starts the program only if it still is.
 
 use std::{
+    collections::BTreeMap,
     env,
     ffi::{OsStr, OsString},
     fs::File,
-    io::{self, ErrorKind, Read, Write},
+    io::{self, ErrorKind, Read, Seek, Write},
     net::{Ipv4Addr, Shutdown, TcpListener, TcpStream},
     os::{
         fd::AsRawFd,
-        unix::{net::UnixStream, process::ExitStatusExt},
+        unix::{
+            net::UnixStream,
+            process::{CommandExt, ExitStatusExt},
+        },
     },
     path::{Path, PathBuf},
     process::{Command, ExitCode, ExitStatus},
@@ -22,33 +26,46 @@ use std::{
 };
 
 use rustix::{
-    fs::{Mode, OFlags},
+    fs::{MemfdFlags, Mode, OFlags, memfd_create},
     io::{Errno, FdFlags, fcntl_setfd},
     process::{
         DumpableBehavior, Pid, Signal, WaitOptions, getppid, set_dumpable_behavior, set_parent_process_death_signal,
         wait,
     },
 };
+use serde::de::DeserializeOwned;
 
-use super::PROXY_DIR;
-use crate::{paths::entries, proxy::socket_port};
+use super::{PROXY_DIR, session};
+use crate::{
+    paths::entries,
+    proxy::socket_port,
+    services::{SERVICE_FAILED, Server},
+};
 
 /// The first argument that makes Darn's program call [`init_main`].
 pub const INIT_ARG: &str = "__sandbox-init";
 pub(super) const KEEPER: &str = "keeper";
 pub(super) const INSIDE: &str = "inside";
+/// Comes between the init and a terminal's program.
+pub(crate) const SESSION: &str = "session";
 /// Marks the program's variables, so that one such as `LD_PRELOAD` has no effect outside the sandbox.
 pub(super) const ENV_PREFIX: &str = "DARN_SET_";
+/// Variables that hold JSON: the services for the init to start, and the files for the keeper to hand over.
+pub(super) const SERVERS: &str = "DARN_SERVERS";
+pub(super) const SECRET_FILES: &str = "DARN_SECRET_FILES";
 const LIFELINE: &str = "DARN_LIFELINE";
 
 /// Runs a sandbox's keeper or init. `args` are those after [`INIT_ARG`]. Call it before any thread is started.
 ///
 /// The status is the program's, as a shell reports it: 128 + N for signal N, 127 if it is missing and 126 if it cannot
-/// run. 125 means that the sandbox itself failed.
+/// run. 125 means that the sandbox itself failed, and [`SERVICE_FAILED`] that a service did.
 pub fn init_main(args: Vec<OsString>) -> ExitCode {
     let status = match &args[..] {
         [role, parent, bwrap, args @ ..] if role == KEEPER => keep(parent, bwrap, args),
         [role, program, args @ ..] if role == INSIDE => run_inside(program, args),
+        [role, program, args @ ..] if role == SESSION => {
+            session::lead().map(|()| could_not_run(program, &Command::new(program).args(args).exec()))
+        }
         _ => Err(io::Error::other("this command is for Darn's own use")),
     };
     ExitCode::from(status.unwrap_or_else(|cause| {
@@ -64,7 +81,22 @@ fn keep(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8> {
     }
     let (lifeline, _held) = io::pipe()?;
     fcntl_setfd(&lifeline, FdFlags::empty())?;
-    Command::new(bwrap).args(args).env(LIFELINE, lifeline.as_raw_fd().to_string()).status().map(shell_status)
+    let mut command = Command::new(bwrap);
+    // bubblewrap copies each into the sandbox's memory, and closes it.
+    let mut files = Vec::new();
+    for (path, text) in json_var::<BTreeMap<String, String>>(SECRET_FILES)? {
+        let mut file = File::from(memfd_create("secret", MemfdFlags::empty())?);
+        file.write_all(text.as_bytes())?;
+        file.rewind()?;
+        command.args(["--ro-bind-data", &file.as_raw_fd().to_string(), &path]);
+        files.push(file);
+    }
+    command.args(args).env_remove(SECRET_FILES).env(LIFELINE, lifeline.as_raw_fd().to_string());
+    command.status().map(shell_status)
+}
+
+fn json_var<T: DeserializeOwned>(name: &str) -> io::Result<T> {
+    Ok(serde_json::from_str(&env::var(name).map_err(io::Error::other)?)?)
 }
 
 fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
@@ -79,19 +111,15 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
         }
     }
 
-    let mut command = Command::new(program);
-    command.args(args).env_remove(LIFELINE);
-    for (marked, value) in env::vars_os() {
-        if let Some(name) = marked.to_str().and_then(|marked| marked.strip_prefix(ENV_PREFIX)) {
-            command.env_remove(&marked).env(name, value);
+    for server in json_var::<Vec<Server>>(SERVERS)? {
+        if let Err(message) = server.start(command) {
+            _ = io::stderr().write_all(message.as_bytes());
+            return Ok(SERVICE_FAILED as u8);
         }
     }
-    let child = match command.spawn() {
+    let child = match command(program).args(args).spawn() {
         Ok(child) => Pid::from_child(&child),
-        Err(cause) => {
-            _ = writeln!(io::stderr(), "darn: could not run {} in the sandbox: {cause}", program.display());
-            return Ok(if cause.kind() == ErrorKind::NotFound { 127 } else { 126 });
-        }
+        Err(cause) => return Ok(could_not_run(program, &cause)),
     };
     // Process 1 also inherits every orphan.
     loop {
@@ -103,13 +131,30 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
     }
 }
 
+/// A command with the program's environment.
+fn command(program: &OsStr) -> Command {
+    let mut command = Command::new(program);
+    command.env_remove(LIFELINE).env_remove(SERVERS);
+    for (marked, value) in env::vars_os() {
+        if let Some(name) = marked.to_str().and_then(|marked| marked.strip_prefix(ENV_PREFIX)) {
+            command.env_remove(&marked).env(name, value);
+        }
+    }
+    command
+}
+
+fn could_not_run(program: &OsStr, cause: &io::Error) -> u8 {
+    _ = writeln!(io::stderr(), "darn: could not run {} in the sandbox: {cause}", program.display());
+    if cause.kind() == ErrorKind::NotFound { 127 } else { 126 }
+}
+
 fn keeper_is_alive() -> io::Result<bool> {
     let path = format!("/proc/self/fd/{}", env::var(LIFELINE).map_err(io::Error::other)?);
     let pipe = rustix::fs::open(path, OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty())?;
     Ok(File::from(pipe).read(&mut [0]).is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock))
 }
 
-fn shell_status(status: ExitStatus) -> u8 {
+pub(crate) fn shell_status(status: ExitStatus) -> u8 {
     let code = status.code().or(status.signal().map(|signal| 128 + signal));
     code.and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
 }

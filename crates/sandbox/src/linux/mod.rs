@@ -4,6 +4,7 @@
 
 pub(crate) mod init;
 mod probe;
+mod session;
 mod view;
 
 use std::{
@@ -26,15 +27,32 @@ use tokio::net::UnixListener;
 
 pub(crate) use self::view::is_system;
 use self::{
-    init::{ENV_PREFIX, INIT_ARG, KEEPER},
+    init::{ENV_PREFIX, INIT_ARG, KEEPER, SECRET_FILES, SERVERS},
     view::View,
 };
-use crate::{Host, Network, environment::USER, files::private_dir};
+use crate::{
+    Host, Network,
+    environment::{PYENV_HOOK, USER},
+    files::private_dir,
+    services::Server,
+};
 
 /// Where the proxy's sockets are inside.
 const PROXY_DIR: &str = "/darn/net";
 /// Never root, whoever runs Darn: some agents refuse to work unattended as root.
 const ID: &str = "1000";
+
+/// All that one sandbox gets.
+#[derive(Default)]
+pub(crate) struct Job {
+    pub argv: Vec<OsString>,
+    pub env: BTreeMap<String, String>,
+    pub mounts: Vec<Mount>,
+    pub network: Network,
+    pub servers: Vec<Server>,
+    /// Path and text of read-only files that must never be on a disk.
+    pub secret_files: BTreeMap<String, String>,
+}
 
 pub(crate) struct Backend {
     host: Arc<Host>,
@@ -55,14 +73,15 @@ impl Backend {
         fs::rename(&staged, &init).or_io("replace", &init)?;
 
         let nobody = "nobody:x:65534:65534::/:/bin/false";
-        let identity = [
+        let fixed = [
             ("/etc/passwd", format!("root:x:0:0::/root:/bin/sh\n{USER}:x:{ID}:{ID}::{HOME_DIR}:/bin/sh\n{nobody}\n")),
             ("/etc/group", format!("root:x:0:\n{USER}:x:{ID}:\nnogroup:x:65534:\n")),
             ("/etc/hosts", format!("127.0.0.1 localhost {USER}\n::1 localhost\n")),
             ("/etc/nsswitch.conf", "passwd: files\ngroup: files\nhosts: files\n".to_owned()),
+            (PYENV_HOOK.0, PYENV_HOOK.1.to_owned()),
         ];
         let mut own_files = vec![Mount::read(&init, DARN_BIN)];
-        for (target, text) in identity.iter().chain(&host.mirrors.files) {
+        for (target, text) in fixed.iter().chain(&host.mirrors.files) {
             let name = target.trim_start_matches('/').replace('/', "-");
             let (staged, source) = (staging.path().join(&name), state_dir.join(&name));
             fs::write(&staged, text).and_then(|()| fs::rename(&staged, &source)).or_io("write", &source)?;
@@ -71,17 +90,14 @@ impl Backend {
         Ok(Self { host, hidden, init, own_files })
     }
 
-    pub fn command(
-        &self,
-        argv: &[OsString],
-        env: &BTreeMap<String, String>,
-        mounts: &[Mount],
-        network: &Network,
-    ) -> Result<Command> {
+    pub fn command(&self, job: &Job) -> Result<Command> {
+        let Job { argv, env, mounts, network, servers, secret_files } = job;
         let mut command = Command::new(&self.init);
         command.current_dir("/").env_clear();
         // Values travel in the environment, because any user can read a command line.
         command.envs(env.iter().map(|(name, value)| (format!("{ENV_PREFIX}{name}"), value)));
+        command.env(SERVERS, serde_json::to_string(servers).map_err(Error::internal)?);
+        command.env(SECRET_FILES, serde_json::to_string(secret_files).map_err(Error::internal)?);
         command.args([INIT_ARG, KEEPER, &std::process::id().to_string()]).arg(self.bwrap()?);
         command.args(["--unshare-all", "--unshare-user", "--uid", ID, "--gid", ID, "--hostname", USER]);
         command.args(["--cap-drop", "ALL", "--new-session", "--die-with-parent", "--as-pid-1"]);
@@ -90,10 +106,11 @@ impl Backend {
             command.args(["--tmpfs", dir]);
         }
         let mut own = self.own_files.clone();
+        own.retain(|file| !secret_files.keys().any(|secret| file.target == Path::new(secret)));
         if let Network::Proxy(dir) = network {
             own.push(Mount::read(dir, PROXY_DIR));
         }
-        command.args(View::build(&self.host, &self.hidden, &[&own, mounts].concat())?);
+        command.args(View::build(&self.host, &self.hidden, &[&own[..], mounts].concat())?);
         let has_repo = mounts.iter().any(|mount| mount.target == Path::new(REPO_DIR));
         command.args(["--remount-ro", "/", "--chdir", if has_repo { REPO_DIR } else { HOME_DIR }]);
         command.args(["--", DARN_BIN, INIT_ARG, init::INSIDE]).args(argv);

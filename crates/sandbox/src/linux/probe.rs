@@ -1,7 +1,6 @@
 //! Checks that a sandbox can start, and explains it when one cannot.
 
 use std::{
-    collections::BTreeMap,
     fs,
     process::{Command, Stdio},
     time::Duration,
@@ -9,8 +8,7 @@ use std::{
 
 use darn_model::{Error, Result};
 
-use super::Backend;
-use crate::Network;
+use super::{Backend, Job};
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 const APPARMOR: &str = "AppArmor forbids user namespaces to programs without a profile. Load bubblewrap's: `sudo apt \
@@ -24,7 +22,7 @@ impl Backend {
         let version = output(version).await?;
         let argv = ["/bin/sh", "-c", ":"].map(Into::into);
         output(
-            self.command(&argv, &BTreeMap::new(), &[], &Network::None)
+            self.command(&Job { argv: argv.into(), ..Job::default() })
                 .map_err(|error| Error { code: "no_sandbox".to_owned(), ..error })?,
         )
         .await?;

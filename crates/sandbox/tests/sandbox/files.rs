@@ -66,3 +66,21 @@ fn removal_opens_locked_folders_and_spares_what_links_point_to() {
     }
     assert!(kept.exists());
 }
+
+#[test]
+fn a_wide_tree_is_copied_whole_and_one_clash_fails_it() {
+    let machine = Machine::new();
+    let file = |number: usize| (format!("{}/{}/{number}", number % 40, number % 3), number.to_string().repeat(number));
+    for (name, text) in (0..500).map(file) {
+        machine.file(&format!("from/{name}"), &text);
+    }
+    // The second is on another file system, which the kernel may refuse to copy to.
+    let in_memory = tempfile::tempdir_in("/dev/shm").unwrap();
+    for to in [&machine.path("to"), in_memory.path()] {
+        copy_tree(&machine.path("from"), to).unwrap();
+        assert!((0..500).map(file).all(|(name, text)| fs::read_to_string(to.join(name)).unwrap() == text));
+    }
+    let mine = machine.file(&format!("taken/{}", file(321).0), "mine");
+    assert!(copy_tree(&machine.path("from"), &machine.path("taken")).unwrap_err().message.contains("321"));
+    assert_eq!(fs::read_to_string(mine).unwrap(), "mine");
+}

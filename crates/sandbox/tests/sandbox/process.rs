@@ -10,21 +10,12 @@ use darn_sandbox::{OUTPUT_LIMIT, Policy, run_to_file};
 use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, BufReader},
     process::Command,
-    time::{sleep, timeout},
+    time::timeout,
 };
 
-use crate::support::{Machine, PATIENCE, run, sh, shell};
+use crate::support::{Machine, PATIENCE, run, sh, shell, until};
 
 const DETACHED: &str = "setsid sh -c 'trap \"\" TERM HUP; echo started; exec sleep 600' & exec sleep 600";
-
-async fn until(condition: impl Fn() -> bool) {
-    let poll = async {
-        while !condition() {
-            sleep(Duration::from_millis(10)).await;
-        }
-    };
-    timeout(PATIENCE, poll).await.unwrap();
-}
 
 fn is_locked(file: &Path) -> bool {
     fs::File::open(file).unwrap().try_lock().is_err()

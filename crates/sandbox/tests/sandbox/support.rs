@@ -10,6 +10,7 @@ use std::{
 use darn_model::launch::Launch;
 use darn_sandbox::{Host, Policy, Sandbox};
 use tempfile::TempDir;
+use tokio::time::{sleep, timeout};
 
 pub const INIT: &str = env!("CARGO_BIN_EXE_darn-sandbox-init");
 pub const PATIENCE: Duration = Duration::from_secs(120);
@@ -81,6 +82,15 @@ impl Machine {
     }
 }
 
+pub async fn until(condition: impl Fn() -> bool) {
+    let poll = async {
+        while !condition() {
+            sleep(Duration::from_millis(10)).await;
+        }
+    };
+    timeout(PATIENCE, poll).await.unwrap();
+}
+
 pub fn shell(script: &str) -> Launch {
     Launch::new(["sh", "-c", script])
 }
@@ -88,7 +98,7 @@ pub fn shell(script: &str) -> Launch {
 /// The status, and the standard output followed by the standard error.
 pub async fn run(sandbox: &Sandbox, policy: &Policy, launch: Launch) -> (i32, String) {
     let mut command = tokio::process::Command::from(sandbox.launcher(policy.clone()).command(launch).unwrap());
-    let output = tokio::time::timeout(PATIENCE, command.kill_on_drop(true).output()).await.unwrap().unwrap();
+    let output = timeout(PATIENCE, command.kill_on_drop(true).output()).await.unwrap().unwrap();
     (output.status.code().unwrap(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim().to_owned())
 }
 
