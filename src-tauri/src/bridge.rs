@@ -20,6 +20,7 @@ use crate::{args::Args, demo, window};
 /// Long enough for `darn shutdown` to see the supervisor gone before the window starts another.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+const SNAPSHOT_LIMIT: Duration = Duration::from_secs(15);
 
 /// Mirrored by `Message` in `ui/src/host/index.ts`.
 #[derive(Serialize)]
@@ -110,10 +111,12 @@ impl Bridge {
         let client = Arc::new(Client::connect(&places).await?);
         let status = client.call(GetStatus {}).await?;
         let mut events = client.subscribe(true).await?;
+        // The client drops an event that it cannot read, and the page would wait for its snapshot for ever.
+        let mut next = tokio::time::timeout(SNAPSHOT_LIMIT, events.recv()).await.map_err(|_| no_snapshot())?;
         self.state().client = Some(client);
         let send = |message| page.send(message).map_err(Error::internal);
         send(Message::Connected { status, can_leave_demo: self.can_leave(demo) })?;
-        while let Some(event) = events.recv().await {
+        while let Some(event) = next {
             if matches!(event.change, Change::Open { .. }) {
                 window::raise(window);
             }
@@ -123,6 +126,7 @@ impl Bridge {
             if let Some(run) = self.state().first_run.take() {
                 send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run) } } })?;
             }
+            next = events.recv().await;
         }
         Ok(())
     }
@@ -135,4 +139,12 @@ impl Bridge {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn no_snapshot() -> Error {
+    Error::new(
+        "version_mismatch",
+        "The supervisor sent nothing that this window can read. It may be from another build of Darn.",
+        "Run `darn shutdown` so that this build's supervisor starts. Runs go on afterwards.",
+    )
 }
