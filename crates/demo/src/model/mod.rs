@@ -9,8 +9,14 @@
 //! ```
 
 mod anthropic;
+mod chat;
+mod dialect;
+mod gemini;
+mod pinned;
 mod play;
+mod responses;
 mod script;
+mod tools;
 
 use std::{
     collections::BTreeMap,
@@ -22,7 +28,7 @@ use axum::{
     Json, Router,
     body::Bytes,
     extract::{DefaultBodyLimit, State},
-    http::{HeaderMap, Uri},
+    http::{HeaderMap, HeaderName, HeaderValue, Uri},
     response::{IntoResponse, Response},
 };
 use serde_json::{Value, json};
@@ -30,7 +36,10 @@ use tokio::net::TcpListener;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use self::play::{Event, Part, Refusal};
-pub use self::script::{Gate, Script, Turn};
+pub use self::{
+    pinned::{AGENTS, agent_settings},
+    script::{Gate, Script, Turn},
+};
 
 /// The usage that every reply reports.
 pub const INPUT_TOKENS: u64 = 100;
@@ -72,9 +81,10 @@ impl Request {
         play::stage_of(self.prompt())
     }
 
-    fn carries(&self, key: &str) -> bool {
+    /// Whether it has this API key, in any dialect's header.
+    pub fn carries(&self, key: &str) -> bool {
         let bearer = self.header("authorization").and_then(|value| value.strip_prefix("Bearer "));
-        self.header("x-api-key") == Some(key) || bearer == Some(key)
+        [self.header("x-api-key"), self.header("x-goog-api-key"), bearer].contains(&Some(key))
     }
 }
 
@@ -115,7 +125,7 @@ impl Model {
 
 async fn serve(State(shared): State<Arc<Shared>>, uri: Uri, headers: HeaderMap, body: Bytes) -> Response {
     let body: Value = serde_json::from_slice(&body).unwrap_or_default();
-    let events = anthropic::events(&body);
+    let events = dialect::at(uri.path()).map(|dialect| dialect.events(&body)).unwrap_or_default();
     let prompt = |event: &Event| match event {
         Event::User(text) if play::stage_of(text).is_some() => Some(text.clone()),
         _ => None,
@@ -131,21 +141,32 @@ async fn serve(State(shared): State<Arc<Shared>>, uri: Uri, headers: HeaderMap, 
     };
     shared.requests.lock().unwrap_or_else(PoisonError::into_inner).push(request.clone());
 
-    let refusal = |status, message: &str| Err(Refusal { status, message: message.to_owned() });
-    let reply = if shared.script.key.as_ref().is_some_and(|key| !request.carries(key)) {
-        refusal(401, "The API key is not valid.")
-    } else if request.path.ends_with("/messages/count_tokens") {
-        return Json(json!({"input_tokens": INPUT_TOKENS})).into_response();
-    } else if !request.path.ends_with("/messages") {
-        refusal(404, "The scripted model has no such endpoint.")
-    } else if request.body["tools"].as_array().is_none_or(Vec::is_empty) {
-        // An errand of the agent's own, such as finding a title.
-        Ok(vec![Part::Say("Scripted conversation".to_owned())])
-    } else {
-        play::reply(&shared.script, &events).await
-    };
-    match reply {
-        Ok(parts) => anthropic::reply(&request.body, parts).await,
-        Err(refusal) => anthropic::refuse(refusal),
+    let mut response = answer(&shared.script, &request, &events).await.unwrap_or_else(dialect::refuse);
+    for (name, value) in &shared.script.headers {
+        if let (Ok(name), Ok(value)) = (HeaderName::try_from(name), HeaderValue::try_from(value)) {
+            response.headers_mut().append(name, value);
+        }
     }
+    response
+}
+
+async fn answer(script: &Script, request: &Request, events: &[Event]) -> Result<Response, Refusal> {
+    let refusal = |status, message: &str| Refusal { status, message: message.to_owned() };
+    if script.key.as_ref().is_some_and(|key| !request.carries(key)) {
+        return Err(refusal(401, "The API key is not valid."));
+    }
+    if request.path.ends_with("/count_tokens") || request.path.ends_with(":countTokens") {
+        return Ok(Json(json!({"input_tokens": INPUT_TOKENS, "totalTokens": INPUT_TOKENS})).into_response());
+    }
+    let dialect = dialect::at(&request.path).ok_or_else(|| refusal(404, "The scripted model has no such endpoint."))?;
+    let tools = dialect.tools(&request.body);
+    // A request without tools is an errand of the agent's own, such as finding a title or choosing a model.
+    let parts = if !tools.is_empty() {
+        play::reply(script, events, tools.has(tools::ASK)).await?
+    } else if request.body["generationConfig"]["responseMimeType"] == "application/json" {
+        vec![Part::Say("{}".to_owned())]
+    } else {
+        vec![Part::Say("Scripted conversation".to_owned())]
+    };
+    Ok(dialect::reply(dialect, &request.path, &request.body, parts).await)
 }

@@ -2,6 +2,8 @@
 
 use std::{collections::HashMap, sync::atomic::Ordering};
 
+use serde_json::json;
+
 use super::script::{Call, Gate, Script, Step, Turn};
 
 const STAGE_LINE: &str = "Darn stage: ";
@@ -33,7 +35,8 @@ pub(super) fn stage_of(prompt: &str) -> Option<&str> {
     prompt.lines().rev().find_map(|line| line.strip_prefix(STAGE_LINE)).map(str::trim)
 }
 
-pub(super) async fn reply(script: &Script, events: &[Event]) -> Result<Vec<Part>, Refusal> {
+/// `can_ask` is whether the agent has a tool for questions.
+pub(super) async fn reply(script: &Script, events: &[Event], can_ask: bool) -> Result<Vec<Part>, Refusal> {
     let (turn, calls) = place(script, events).map_err(|message| Refusal { status: 400, message })?;
     let steps = turn.steps.split_inclusive(|step| matches!(step, Step::Call(_))).nth(calls).unwrap_or_default();
     let mut parts = Vec::new();
@@ -41,6 +44,9 @@ pub(super) async fn reply(script: &Script, events: &[Event]) -> Result<Vec<Part>
         match step {
             Step::Say(text) => parts.push(Part::Say(text.clone())),
             Step::Think(text) => parts.push(Part::Think(text.clone())),
+            Step::Call(Call::Ask { question, options }) if !can_ask => {
+                parts.push(Part::Say(question_report(question, options)));
+            }
             Step::Call(call) => parts.push(Part::Call(call.clone())),
             Step::Wait(gate) => parts.push(Part::Wait(gate.clone())),
             Step::Fail(failure) => {
@@ -71,6 +77,8 @@ fn place<'a>(script: &'a Script, events: &[Event]) -> Result<(&'a Turn, usize), 
     let mut stage = None;
     let mut turn = None;
     let mut calls = 0;
+    // A turn that is steered after its last words says them again.
+    let mut open = false;
     for event in events {
         let ended = match event {
             Event::User(text) => {
@@ -79,7 +87,7 @@ fn place<'a>(script: &'a Script, events: &[Event]) -> Result<(&'a Turn, usize), 
                     let fits = |(own, turn): &&(String, Turn)| own == name && prompts.contains(&turn.when);
                     let number = finished.get(name).copied().unwrap_or(0);
                     turn = script.turns.iter().filter(fits).take(number + 1).last().map(|(_, turn)| turn);
-                    (stage, calls) = (Some(name), 0);
+                    (stage, calls, open) = (Some(name), 0, true);
                 }
                 false
             }
@@ -91,7 +99,10 @@ fn place<'a>(script: &'a Script, events: &[Event]) -> Result<(&'a Turn, usize), 
             // An agent pads a killed turn with words of its own, so only the script's last words end one.
             Event::Said(text) => turn.is_some_and(|turn| is_ending(turn, calls, text)),
         };
-        if ended && let Some(stage) = stage {
+        if ended
+            && std::mem::take(&mut open)
+            && let Some(stage) = stage
+        {
             *finished.entry(stage).or_default() += 1;
         }
         calls += usize::from(matches!(event, Event::Asked));
@@ -103,7 +114,16 @@ fn place<'a>(script: &'a Script, events: &[Event]) -> Result<(&'a Turn, usize), 
 fn is_ending(turn: &Turn, calls: usize, text: &str) -> bool {
     let last = match turn.steps.last() {
         Some(Step::Say(last)) => last,
+        Some(Step::Call(Call::Ask { question, options }))
+            if text.contains(question_report(question, options).trim()) =>
+        {
+            return true;
+        }
         _ => DONE,
     };
     calls >= turn.steps.iter().filter(|step| matches!(step, Step::Call(_))).count() && text.trim() == last.trim()
+}
+
+fn question_report(question: &str, options: &[String]) -> String {
+    format!("\n```json\n{}\n```", json!({"question": question, "options": options}))
 }

@@ -13,6 +13,7 @@ use tokio::sync::watch;
 pub struct Script {
     pub(super) turns: Vec<(String, Turn)>,
     pub(super) key: Option<String>,
+    pub(super) headers: Vec<(String, String)>,
 }
 
 impl Script {
@@ -31,6 +32,13 @@ impl Script {
     #[must_use]
     pub fn key(mut self, key: &str) -> Self {
         self.key = Some(key.to_owned());
+        self
+    }
+
+    /// Adds a header to every answer, such as one that tells of a usage window.
+    #[must_use]
+    pub fn header(mut self, name: &str, value: &str) -> Self {
+        self.headers.push((name.to_owned(), value.to_owned()));
         self
     }
 }
@@ -115,7 +123,7 @@ impl Turn {
         self.then(Step::Call(Call::Write { path: path.to_owned(), content: content.to_owned() }))
     }
 
-    /// Asks the user through the agent's own question tool, which takes two to four options.
+    /// Asks the user through the agent's own question tool, which takes two to four options, or else with a report.
     #[must_use]
     pub fn ask(self, question: &str, options: &[&str]) -> Self {
         let options = options.iter().map(|option| (*option).to_owned()).collect();

@@ -1,0 +1,20 @@
+//! Settings that point the pinned agent CLIs at a scripted model.
+
+use std::path::Path;
+
+use serde_json::json;
+
+/// The built-in agents, by name.
+pub const AGENTS: [&str; 5] = ["claude", "codex", "gemini", "opencode", "pi"];
+
+/// The `[agents.NAME]` table for one of [`AGENTS`]. More keys may follow it.
+///
+/// `tools` is the absolute path of `tests/tools`, and `url` is [`super::Model::url`].
+pub fn agent_settings(name: &str, tools: &Path, url: &str) -> String {
+    let program = |name| tools.join("node_modules/.bin").join(name).to_string_lossy().into_owned();
+    // Pi needs a newer Node than Darn's build does.
+    let node = matches!(name, "codex" | "gemini" | "pi").then(|| program("node"));
+    let command: Vec<_> = node.into_iter().chain([program(name)]).collect();
+    let base_url = if matches!(name, "claude" | "gemini") { url.to_owned() } else { format!("{url}/v1") };
+    format!("[agents.{name}]\ncommand = {}\nbase_url = {}\n", json!(command), json!(base_url))
+}
