@@ -15,7 +15,7 @@ use crate::{linux::reflink, parallel, paths::real};
 
 /// Copies the folder `from` to `to`, with modes, links and modification times, so that builds stay fresh. Sockets,
 /// pipes and devices are left out. `to` may exist; a file that is already in it is an error. Nothing may be writing to
-/// `from` meanwhile.
+/// `from` meanwhile. It blocks, and uses a few threads.
 pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     if real(to).starts_with(real(from)) {
         return Err(Error::internal(format!("{} cannot be copied into itself.", from.display())));

@@ -82,11 +82,12 @@ impl Mirrors {
         mise.retain(|key, _| key == "tools");
 
         found.env.push(("NPM_CONFIG_GLOBALCONFIG".to_owned(), NPMRC.to_owned()));
-        // cargo and asdf look in the folders above the repository, so the repository's own settings still win.
+        // cargo, asdf and Yarn 1 look in the folders above the repository, so the repository's own settings still win.
         found.files = vec![
             ("/etc/pip.conf", if pip.is_empty() { pip } else { format!("[global]\n{pip}") }),
             (UV_CONFIG, uv.unwrap_or_default()),
-            (NPMRC, npm),
+            (NPMRC, npm.clone()),
+            ("/darn/.npmrc", npm),
             ("/darn/.cargo/config.toml", cargo_sources(&table(cargo)).to_string()),
             ("/darn/.tool-versions", read(in_home(vars, ".tool-versions"))),
             (MISE_CONFIG, mise.to_string()),

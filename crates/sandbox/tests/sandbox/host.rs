@@ -119,7 +119,7 @@ async fn mirrors_and_certificates_come_without_credentials() {
     );
     machine.file("home/.config/mise/config.toml", "[tools]\nnode = '22'\n[env]\nKEY = 'SECRET'\n");
 
-    let script = "env; cat $SSL_CERT_FILE $NPM_CONFIG_GLOBALCONFIG /etc/pip.conf /darn/.cargo/config.toml /etc/mise/*";
+    let script = "cmp /darn/.npmrc /etc/npmrc; env; cat $SSL_CERT_FILE $NPM_CONFIG_GLOBALCONFIG /etc/pip.conf /darn/.cargo/config.toml /etc/mise/*";
     let seen = sh(&machine.sandbox().await, &Policy::default(), script).await;
     assert!(!seen.contains("SEC"), "{seen}");
     for expected in [
