@@ -5,7 +5,8 @@ use super::{Kind, Project};
 /// In the order in which make looks for them.
 const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 
-pub const KIND: Kind = Kind { reads: |path| MAKEFILES.contains(&path), declares_dependencies: |_| false, detect };
+pub const KIND: Kind =
+    Kind { reads: |path| MAKEFILES.contains(&path), declares_dependencies: |_| false, detect, narrow: |_, _, _| None };
 
 fn detect(project: &Project) -> Option<Commands> {
     let text = project.text(MAKEFILES.into_iter().find(|name| project.has(name))?);

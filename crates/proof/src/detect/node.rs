@@ -1,15 +1,16 @@
 use darn_model::{launch::HOME_DIR, repo::Commands};
 use serde_json::Value;
 
-use super::{Kind, Project, is_named, quote};
+use super::{Kind, Project, is_named, node_workspace, quote};
 use crate::paths::{NODE_LOCKS, is_test_path};
 
 pub const KIND: Kind = Kind {
-    reads: |path| path == "package.json",
+    reads: |path| path == "package.json" || path == "pnpm-workspace.yaml",
     declares_dependencies: |path| {
         is_named(path, &NODE_LOCKS) || is_named(path, &["package.json", "pnpm-workspace.yaml", ".npmrc", ".yarnrc.yml"])
     },
     detect,
+    narrow: node_workspace::narrow,
 };
 
 /// Each with the package that provides it.
@@ -25,37 +26,54 @@ const LINTERS: [(&str, &str); 7] = [
 
 fn detect(project: &Project) -> Option<Commands> {
     let package: Value = serde_json::from_str(&project.text("package.json")).ok()?;
-    let script = |name: &str| package["scripts"][name].as_str().filter(|script| !script.trim().is_empty());
-    let (manager, install) = manager(project, package["packageManager"].as_str().unwrap_or_default());
+    let script = |name: &str| script(&package, name);
+    let members = node_workspace::members(project);
+    let (manager, install) = manager(project, &package);
     let needs = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
     let has_dependencies = needs.iter().any(|key| package[key].as_object().is_some_and(|all| !all.is_empty()));
 
     let is_test = |file: &String| is_test_path(file) && [".js", ".mjs", ".cjs"].iter().any(|end| file.ends_with(end));
-    let test = match script("test").filter(|script| !script.contains("no test specified")) {
-        Some(_) if manager == "bun" => Some("bun run test".to_owned()),
-        Some(_) => Some(format!("{manager} test")),
-        None if manager == "bun" => Some("bun test".to_owned()),
-        None => project.files.iter().any(is_test).then(|| "node --test".to_owned()),
+    let builtin = || match manager {
+        "bun" => Some("bun test".to_owned()),
+        _ => project.files.iter().any(is_test).then(|| "node --test".to_owned()),
     };
+    let own = script("test").map(|_| test_command(manager));
+    let test = own.or_else(|| node_workspace::test(project, &members, manager)).or_else(builtin);
     let installed = |lint: &&str| {
         let used = LINTERS.iter().filter(|(program, _)| lint.split_whitespace().any(|word| word == *program));
         used.map(|(_, name)| needs.iter().any(|key| package[key][name].is_string())).reduce(|a, b| a && b) == Some(true)
     };
-    // Tests that load an untracked build would otherwise see the base's code on every tree.
-    let entries =
-        ["main", "module", "exports", "bin"].map(|key| package[key].to_string()).join(" ").replace("\"./", "\"");
-    let is_built = |folder: &&str| entries.contains(&format!("\"{folder}/")) && !project.has_folder(folder);
-    let builds = ["dist", "build", "lib", "out"].iter().any(is_built);
+    let members_build = node_workspace::build(project, &members, manager);
+    let builds = script("build").is_some() && (members_build.is_some() || needs_build(project, "", &package));
     Some(Commands {
         setup: (has_dependencies || manager != "npm" || !package["workspaces"].is_null()).then_some(install),
-        build: script("build").filter(|_| builds).map(|_| format!("{manager} run build")),
+        build: builds.then(|| format!("{manager} run build")).or(members_build),
         test,
         lint: script("lint").filter(installed).map(|_| format!("{manager} run lint")),
     })
 }
 
+pub fn script<'a>(package: &'a Value, name: &str) -> Option<&'a str> {
+    package["scripts"][name].as_str().filter(|text| !text.trim().is_empty() && !text.contains("no test specified"))
+}
+
+pub fn test_command(manager: &str) -> String {
+    // `bun test` is Bun's own runner.
+    if manager == "bun" { "bun run test".to_owned() } else { format!("{manager} test") }
+}
+
+/// Tests that load an untracked build would otherwise see the base's code on every tree.
+pub fn needs_build(project: &Project, folder: &str, package: &Value) -> bool {
+    let entries =
+        ["main", "module", "exports", "bin"].map(|key| package[key].to_string()).join(" ").replace("\"./", "\"");
+    let is_built =
+        |out: &&str| entries.contains(&format!("\"{out}/")) && !project.has_folder(&format!("{folder}{out}"));
+    script(package, "build").is_some() && ["dist", "build", "lib", "out"].iter().any(is_built)
+}
+
 /// The package manager, and the command that installs with it.
-fn manager(project: &Project, declared: &str) -> (&'static str, String) {
+pub fn manager(project: &Project, package: &Value) -> (&'static str, String) {
+    let declared = package["packageManager"].as_str().unwrap_or_default();
     let uses = |name: &str, locked: bool| if declared.is_empty() { locked } else { declared.starts_with(name) };
     // The prefix's `bin` is on the sandbox's PATH.
     let with = |name: &'static str, package: &str, flag: &str, locked: bool| {
@@ -66,7 +84,7 @@ fn manager(project: &Project, declared: &str) -> (&'static str, String) {
     let (pnpm, yarn) = (project.has("pnpm-lock.yaml"), project.has("yarn.lock"));
     let bun = project.has("bun.lock") || project.has("bun.lockb");
     let npm = project.has("package-lock.json") || project.has("npm-shrinkwrap.json");
-    if uses("pnpm@", pnpm) {
+    if uses("pnpm@", pnpm || project.has("pnpm-workspace.yaml")) {
         with("pnpm", &pinned("pnpm"), " --frozen-lockfile", pnpm)
     } else if uses("bun@", bun) {
         with("bun", &pinned("bun"), " --frozen-lockfile", bun)

@@ -1,8 +1,11 @@
 use darn_model::{launch::HOME_DIR, repo::Commands};
-use toml::{Table, Value};
+use toml::Value;
 
-use super::{Kind, Project, is_named, quote};
-use crate::paths::{PYTHON_LOCKS, file_name, is_requirements};
+use super::{Kind, Project, is_named, python_narrow::narrow, quote};
+use crate::{
+    declared::{at, strings},
+    paths::{PYTHON_LOCKS, file_name, is_requirements},
+};
 
 const MANIFESTS: [&str; 3] = ["pyproject.toml", "setup.py", "setup.cfg"];
 const TEST_GROUPS: [&str; 3] = ["test", "tests", "testing"];
@@ -19,6 +22,7 @@ pub const PACKAGE: Kind = Kind {
         commands.test = commands.test.filter(|_| !has_rival || project.files.iter().any(|file| is_test_module(file)));
         Some(commands)
     },
+    narrow,
 };
 
 /// Any other folder of Python files.
@@ -30,9 +34,10 @@ pub const SCRIPTS: Kind = Kind {
             project.files.iter().any(|file| is_test_module(file) || (file.ends_with(".py") && !file.contains('/')));
         is_python.then(|| detect(project))
     },
+    narrow,
 };
 
-fn is_test_module(path: &str) -> bool {
+pub fn is_test_module(path: &str) -> bool {
     let Some(stem) = file_name(path).strip_suffix(".py") else { return false };
     stem.starts_with("test_") || stem.ends_with("_test") || stem == "tests" || stem == "test"
 }
@@ -43,11 +48,12 @@ fn is_own_requirements(path: &str) -> bool {
     is_requirements(path) && path.split(['/', '-', '_', '.']).all(|word| words.contains(&word))
 }
 
-fn detect(project: &Project) -> Commands {
-    let pyproject = Value::Table(project.text("pyproject.toml").parse().unwrap_or_else(|_| Table::new()));
+pub fn detect(project: &Project) -> Commands {
+    let pyproject = project.toml("pyproject.toml");
     let needs = Needs::new(project, &pyproject);
     let pytest = uses_pytest(project);
-    let venv = format!("{HOME_DIR}/venv");
+    let venv = &project.venv;
+    let is_workspace = at(&pyproject, &["tool", "uv", "workspace"]).is_some();
     let tool = |name: &str| {
         let tools = format!("{HOME_DIR}/tools");
         format!(
@@ -58,8 +64,11 @@ fn detect(project: &Project) -> Commands {
     let flags =
         |flag: &str, names: &[String]| names.iter().map(|name| format!(" {flag} {}", quote(name))).collect::<String>();
     let add_pytest = |install: String| if pytest { format!(" && {install} pytest") } else { String::new() };
-    let setup = if project.has("uv.lock") {
-        let sync = format!("uv sync --frozen{}{}", flags("--extra", &needs.extras), flags("--group", &needs.groups));
+    let setup = if project.has("uv.lock") || is_workspace {
+        let frozen = if project.has("uv.lock") { " --frozen" } else { "" };
+        let all = if is_workspace { " --all-packages" } else { "" };
+        let sync =
+            format!("uv sync{frozen}{all}{}{}", flags("--extra", &needs.extras), flags("--group", &needs.groups));
         let pytest = add_pytest(format!("uv pip install --python {venv}"));
         Some(format!("{} && UV_PROJECT_ENVIRONMENT={venv} {sync}{pytest}", tool("uv")))
     } else if project.has("poetry.lock") || at(&pyproject, &["tool", "poetry"]).is_some() {
@@ -72,7 +81,9 @@ fn detect(project: &Project) -> Commands {
             .then(|| format!("python3 -m venv {venv} && {venv}/bin/pip install {}", arguments.join(" ")))
     };
     let test = if pytest { "python3 -m pytest --continue-on-collection-errors".to_owned() } else { unittest(project) };
-    Commands { setup, build: None, test: Some(test), lint: linter(project, &pyproject, &needs) }
+    let on_path = *venv == format!("{HOME_DIR}/venv");
+    let enter = |command: String| if on_path { command } else { format!("PATH={venv}/bin:$PATH {command}") };
+    Commands { setup, build: None, test: Some(enter(test)), lint: linter(project, &pyproject, &needs).map(enter) }
 }
 
 /// What the project asks to have installed for its tests.
@@ -143,7 +154,7 @@ impl Needs {
         arguments.extend(pytest.then(|| "pytest".to_owned()));
         for file in hashed {
             let again =
-                if arguments.is_empty() { String::new() } else { format!("&& {HOME_DIR}/venv/bin/pip install ") };
+                if arguments.is_empty() { String::new() } else { format!("&& {}/bin/pip install ", project.venv) };
             arguments.push(format!("{again}-r {}", quote(file)));
         }
         arguments
@@ -201,12 +212,4 @@ fn linter(project: &Project, pyproject: &Value, needs: &Needs) -> Option<String>
         .into_iter()
         .find(|(configured, package, _)| *configured && needs.includes(project, pyproject, package))
         .map(|(_, _, command)| command.to_owned())
-}
-
-fn at<'a>(root: &'a Value, path: &[&str]) -> Option<&'a Value> {
-    path.iter().try_fold(root, |value, key| value.get(key))
-}
-
-fn strings(list: Option<&Value>) -> impl Iterator<Item = &str> {
-    list.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str)
 }

@@ -1,0 +1,107 @@
+//! What a change does beyond its purpose, for the user to look at before approving it.
+
+mod api;
+mod bytes;
+mod dependencies;
+
+use std::collections::BTreeSet;
+
+use darn_model::{launch::REPO_DIR, proof::Warning, report::Analysis};
+
+use crate::{
+    Changed, TestSide,
+    paths::{is_changelog, is_generated},
+    split,
+};
+
+const MAX_PER_KIND: usize = 5;
+/// A change is far past its estimate only if it is both this many times as big and this many lines bigger.
+const SIZE_FACTOR: u64 = 3;
+const SIZE_MARGIN: u64 = 50;
+
+/// What the diff of one file says.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct ScopeFacts {
+    pub path: String,
+    pub binary: bool,
+    pub added_lines: u32,
+    pub removed_lines: u32,
+    pub whitespace_only_hunks: u32,
+}
+
+pub fn scope(changes: &[Changed], expected: Option<&Analysis>, facts: &[ScopeFacts]) -> Vec<Warning> {
+    let tests: BTreeSet<_> =
+        split(changes).into_iter().filter(|(_, side)| *side == TestSide::Whole).map(|(path, _)| path).collect();
+    let is_product = |path: &str| !tests.contains(path) && !is_generated(path);
+    let paths = |wanted: &dyn Fn(&Changed) -> bool| -> Vec<_> {
+        changes.iter().filter(|change| wanted(change)).map(|change| change.path.as_str()).collect()
+    };
+    let fact = |change: &Changed| facts.iter().find(|fact| fact.path == change.path);
+    let per_file = |check: fn(&Changed) -> Option<String>| -> Vec<_> {
+        changes.iter().filter_map(|change| Some(format!("{} {}.", code(&change.path), check(change)?))).collect()
+    };
+
+    let named = expected.map_or(&[][..], |analysis| &analysis.files);
+    let outside = paths(&|Changed { path, .. }| {
+        !named.is_empty() && is_product(path) && !is_changelog(path) && !named.iter().any(|one| covers(one, path))
+    });
+    let whitespace = paths(&|change| {
+        fact(change).is_some_and(|fact| fact.whitespace_only_hunks > 0)
+            && !is_generated(&change.path)
+            && bytes::line_endings(change).is_none()
+    });
+    let workflows = paths(&|change| change.path.starts_with(".github/workflows/"));
+    let binaries = paths(&|change| change.new.is_some() && fact(change).is_some_and(|fact| fact.binary));
+    let size: u64 = facts
+        .iter()
+        .filter(|fact| is_product(&fact.path))
+        .map(|fact| u64::from(fact.added_lines) + u64::from(fact.removed_lines))
+        .sum();
+    let estimate = expected.and_then(|analysis| analysis.estimated_lines).map(u64::from);
+    let oversize = estimate.filter(|estimate| size > estimate * SIZE_FACTOR && size > estimate + SIZE_MARGIN);
+    let oversize = oversize.map(|n| format!("The change has {size} lines outside tests; the analysis estimated {n}."));
+    let product: Vec<_> = changes.iter().filter(|change| is_product(&change.path)).collect();
+
+    let mut all = Vec::new();
+    for (kind, texts) in [
+        ("outside_analysis", about("The analysis does not name", &outside)),
+        ("whitespace", about("Some hunks change only whitespace, in", &whitespace)),
+        ("new_dependency", dependencies::added(changes)),
+        ("public_api", api::changed(&product)),
+        ("workflow_file", about("Workflows can use the repository's secrets, and the change touches", &workflows)),
+        ("binary", about("A diff cannot show the binary content of", &binaries)),
+        ("size", Vec::from_iter(oversize)),
+        ("line_endings", per_file(bytes::line_endings)),
+        ("encoding", per_file(bytes::encoding)),
+    ] {
+        let more = texts.len().saturating_sub(MAX_PER_KIND);
+        all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
+        all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));
+    }
+    all
+}
+
+/// Whether an entry of the analysis means `path`. Agents add line numbers and remarks, and name folders.
+fn covers(entry: &str, path: &str) -> bool {
+    let entry = entry.trim().trim_start_matches('`');
+    let entry = entry.strip_prefix(REPO_DIR).unwrap_or(entry).trim_start_matches("./").trim_start_matches('/');
+    entry.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with([':', '#', ' ', '`']))
+        || path.strip_prefix(entry.trim_end_matches(['/', '*', '`'])).is_some_and(|rest| rest.starts_with('/'))
+}
+
+fn about(opening: &str, paths: &[&str]) -> Vec<String> {
+    if paths.is_empty() { Vec::new() } else { vec![format!("{opening} {}.", list(paths))] }
+}
+
+/// Warnings end up in Markdown, and names come from the repository.
+fn code(name: &str) -> String {
+    format!("`{}`", name[..name.floor_char_boundary(200)].replace(['`', '\n', '\r'], " "))
+}
+
+fn list<T: AsRef<str>>(names: &[T]) -> String {
+    let shown: Vec<_> = names.iter().take(MAX_PER_KIND).map(|name| code(name.as_ref())).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
