@@ -1,6 +1,10 @@
 //! The client, and what it knows of accounts and repositories.
 
-use std::{fmt, sync::Arc, time::Duration};
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use darn_model::{
     Error, Millis, Result,
@@ -32,6 +36,7 @@ pub struct GitHub {
     pub(crate) fork_limit: Duration,
     pub(crate) writing: Arc<Mutex<()>>,
     pub(crate) pulls_seen: Cache<Seen>,
+    pub(crate) checks_refused: Cache<(Instant, Error)>,
 }
 
 impl GitHub {
@@ -42,6 +47,7 @@ impl GitHub {
             fork_limit: FORK_LIMIT,
             writing: Arc::default(),
             pulls_seen: Cache::new(MOST_REMEMBERED),
+            checks_refused: Cache::new(MOST_REMEMBERED),
         })
     }
 

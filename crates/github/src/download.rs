@@ -1,5 +1,7 @@
 //! Fetches what is not JSON and not in the API: uploads, logs and git's list of references.
 
+use std::collections::VecDeque;
+
 use darn_model::Result;
 use reqwest::{RequestBuilder, Response};
 use tokio::time::{Instant, timeout_at};
@@ -16,14 +18,14 @@ const PATIENCE: u32 = 4;
 pub struct Download {
     response: Response,
     host: String,
-    end: Instant,
+    deadline: Instant,
 }
 
 impl Download {
     async fn send(request: RequestBuilder, url: &Url, end: Instant) -> Result<Self> {
         let host = url.host_str().unwrap_or_default().to_owned();
         let response = within(&host, end, request.header("user-agent", USER_AGENT).send()).await?;
-        Ok(Self { response, host, end })
+        Ok(Self { response, host, deadline: end })
     }
 
     pub fn status(&self) -> u16 {
@@ -38,12 +40,22 @@ impl Download {
     pub async fn start(&mut self, limit: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         while bytes.len() < limit
-            && let Some(chunk) = within(&self.host, self.end, self.response.chunk()).await?
+            && let Some(chunk) = within(&self.host, self.deadline, self.response.chunk()).await?
         {
             bytes.extend(chunk);
         }
         bytes.truncate(limit);
         Ok(bytes)
+    }
+
+    /// The last `limit` bytes.
+    pub async fn end(&mut self, limit: usize) -> Result<Vec<u8>> {
+        let mut bytes = VecDeque::new();
+        while let Some(chunk) = within(&self.host, self.deadline, self.response.chunk()).await? {
+            bytes.extend(&*chunk);
+            bytes.drain(..bytes.len().saturating_sub(limit));
+        }
+        Ok(bytes.into())
     }
 }
 

@@ -6,8 +6,10 @@
 //! Every write is safe to repeat. Those that add text take a `marker`: an HTML comment in that text, by which the
 //! signed-in user's own is known again.
 
+mod activity;
 mod attachments;
 mod cache;
+mod checks;
 mod client;
 mod comments;
 mod detail;
@@ -24,11 +26,14 @@ mod links;
 mod prose;
 mod pulls;
 mod reference;
+mod reviews;
 mod transport;
 mod wire;
 mod writes;
 
+pub use activity::{Activity, Feedback, FeedbackKind};
 pub use attachments::{Attachment, MOST_ATTACHMENTS};
+pub use checks::{CheckInfo, CheckKind, CheckState, LONGEST_LOG};
 pub use client::GitHub;
 pub use detail::PullDetail;
 pub use device::DeviceFlow;

@@ -13,12 +13,26 @@ fn millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Millis, D::Error
     String::deserialize(deserializer)?.parse().map(jiff::Timestamp::as_millisecond).map_err(D::Error::custom)
 }
 
+pub fn optional_millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Millis>, D::Error> {
+    #[derive(Deserialize)]
+    struct Time(#[serde(deserialize_with = "millis")] Millis);
+    Ok(Option::deserialize(deserializer)?.map(|Time(millis)| millis))
+}
+
 #[derive(Deserialize)]
 pub struct User {
     pub login: String,
+    #[serde(rename = "type")]
+    kind: Option<String>,
 }
 
-fn login(user: Option<User>) -> Option<String> {
+impl User {
+    pub fn is_bot(&self) -> bool {
+        self.kind.as_deref() == Some("Bot") || self.login.ends_with("[bot]")
+    }
+}
+
+pub fn login(user: Option<User>) -> Option<String> {
     // GitHub shows a deleted account either as null or under this name.
     user.map(|user| user.login).filter(|login| login != "ghost")
 }
@@ -118,8 +132,9 @@ impl From<Comment> for repo::Comment {
 #[derive(Deserialize)]
 pub struct Pull {
     number: u64,
+    pub node_id: String,
     html_url: String,
-    user: Option<User>,
+    pub user: Option<User>,
     state: String,
     #[serde(default)]
     draft: bool,

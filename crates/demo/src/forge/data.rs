@@ -1,11 +1,11 @@
 //! What the stand-in remembers between starts. Times are seconds since the Unix epoch.
 
-use std::{fs, io::ErrorKind, path::Path};
+use std::{collections::BTreeMap, fs, io::ErrorKind, path::Path};
 
 use darn_model::{Error, Result, error::IoContext};
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
+use super::{Settings, checks::CheckRun, device::Device};
 
 const FILE: &str = "forge.json";
 const COLLABORATORS: [&str; 2] = ["contributor", "maintainer"];
@@ -14,8 +14,8 @@ pub fn now() -> i64 {
     jiff::Timestamp::now().as_second()
 }
 
-pub fn can_push(user: &str) -> bool {
-    COLLABORATORS.contains(&user)
+pub fn now_millis() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
 }
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +24,8 @@ pub struct Data {
     pub maintainer_token: String,
     pub visitor_token: String,
     pub repos: Vec<Repo>,
+    #[serde(skip)]
+    pub devices: Vec<Device>,
 }
 
 impl Data {
@@ -36,6 +38,7 @@ impl Data {
                 maintainer_token: token(),
                 visitor_token: token(),
                 repos: Vec::new(),
+                devices: Vec::new(),
             }),
             read => serde_json::from_slice(&read.or_io("read", &path)?).map_err(|cause| {
                 Error::new(
@@ -72,6 +75,7 @@ impl Data {
 }
 
 #[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Repo {
     pub id: u64,
     pub full_name: String,
@@ -82,7 +86,46 @@ pub struct Repo {
     /// Pull requests too, as they share one row of numbers.
     pub issues: Vec<Issue>,
     pub statuses: Vec<Status>,
+    pub check_runs: Vec<CheckRun>,
+    pub reruns: Vec<u64>,
+    /// The `author_association` of those for whom it was set.
+    pub roles: BTreeMap<String, String>,
+    pub forks: Vec<Fork>,
+    /// For a fork, the id of the first repository of its line.
+    pub network: Option<u64>,
+    pub ready_at_millis: i64,
     pub ids_given: u64,
+}
+
+/// What a repository knows of a fork of it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Fork {
+    pub id: u64,
+    pub full_name: String,
+    pub created_at: i64,
+}
+
+impl Fork {
+    pub fn of(repo: &Repo) -> Self {
+        Self { id: repo.id, full_name: repo.full_name.clone(), created_at: repo.created_at }
+    }
+
+    pub fn owner(&self) -> &str {
+        self.full_name.split('/').next().unwrap_or_default()
+    }
+
+    /// Enough of the fork to describe it.
+    pub fn outline(&self, parent: &Repo) -> Repo {
+        Repo {
+            id: self.id,
+            full_name: self.full_name.clone(),
+            default_branch: parent.default_branch.clone(),
+            created_at: self.created_at,
+            network: Some(parent.network.unwrap_or(parent.id)),
+            settings: Settings { private: parent.settings.private, ..Settings::default() },
+            ..Repo::default()
+        }
+    }
 }
 
 impl Repo {
@@ -94,8 +137,29 @@ impl Repo {
         self.full_name.split('/').next().unwrap_or_default()
     }
 
+    pub fn name(&self) -> &str {
+        self.full_name.rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn can_push(&self, user: &str) -> bool {
+        user == self.owner() || (self.network.is_none() && COLLABORATORS.contains(&user))
+    }
+
+    /// Whether git can reach it.
+    pub fn is_ready(&self) -> bool {
+        self.ready_at_millis <= now_millis()
+    }
+
+    pub fn fork_of(&self, pull: &Pull) -> Option<&Fork> {
+        self.forks.iter().find(|fork| Some(fork.id) == pull.fork)
+    }
+
+    pub fn head_owner(&self, pull: &Pull) -> &str {
+        self.fork_of(pull).map_or(self.owner(), Fork::owner)
+    }
+
     pub fn is_visible_to(&self, user: Option<&str>) -> bool {
-        !self.settings.private || user.is_some_and(can_push)
+        !self.settings.private || user.is_some_and(|user| user == self.owner() || COLLABORATORS.contains(&user))
     }
 
     /// Unique across repositories, and like GitHub's too large for 32 bits.
@@ -124,7 +188,7 @@ impl Repo {
     }
 
     pub fn comment(&mut self, number: u64, author: &str, body: &str) -> Option<Comment> {
-        let comment = Comment { id: self.new_id(), author: author.into(), body: body.into(), created_at: now() };
+        let comment = Comment { id: self.new_id(), ..Comment::new(author, body) };
         let issue = self.issue_mut(number)?;
         issue.updated_at = comment.created_at;
         issue.comments.push(comment.clone());
@@ -152,6 +216,7 @@ impl Repo {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Issue {
     pub id: u64,
     pub number: u64,
@@ -164,6 +229,7 @@ pub struct Issue {
     pub created_at: i64,
     pub updated_at: i64,
     pub closed_at: Option<i64>,
+    pub locked: bool,
     pub comments: Vec<Comment>,
     pub pull: Option<Pull>,
 }
@@ -185,27 +251,47 @@ impl Issue {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Comment {
     pub id: u64,
     pub author: String,
     pub body: String,
     pub created_at: i64,
+    pub edited_at: Option<i64>,
+}
+
+impl Comment {
+    /// With no id yet.
+    pub fn new(author: &str, body: &str) -> Self {
+        Self { id: 0, author: author.into(), body: body.into(), created_at: now(), edited_at: None }
+    }
+
+    pub fn updated_at(&self) -> i64 {
+        self.edited_at.unwrap_or(self.created_at)
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Pull {
     pub head: String,
+    /// The id of the fork that holds `head`.
+    pub fork: Option<u64>,
     pub base: String,
     pub head_commit: String,
     pub base_commit: String,
     pub draft: bool,
     pub merge: Option<Merge>,
+    pub requested_reviewers: Vec<String>,
     pub reviews: Vec<Review>,
     pub line_comments: Vec<LineComment>,
 }
 
 impl Pull {
+    pub fn is_submitted(&self, line: &LineComment) -> bool {
+        self.reviews.iter().any(|review| review.comment.id == line.review && review.state != "PENDING")
+    }
+
     /// The revisions whose diff is the pull request's change.
     pub fn range(&self) -> String {
         format!("{}...{}", self.base_commit, self.head_commit)
@@ -225,7 +311,8 @@ pub struct Review {
     pub commit: String,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct LineComment {
     pub comment: Comment,
     pub review: u64,
@@ -236,6 +323,12 @@ pub struct LineComment {
     pub line: u64,
     pub position: u64,
     pub hunk: String,
+    pub start_line: Option<u64>,
+    /// The last commit that had its lines, and how far down they had moved there.
+    pub moved: Option<(String, i64)>,
+    pub outdated: bool,
+    /// Of its thread, if it is the first there.
+    pub resolved: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

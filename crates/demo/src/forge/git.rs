@@ -9,8 +9,6 @@ use std::{
 
 use darn_model::{Error, Result, error::IoContext};
 
-use super::data::{Repo, now};
-
 pub fn command() -> Command {
     let mut git = Command::new("git");
     git.env_clear().envs(env::var_os("PATH").map(|path| ("PATH", path))).env("GIT_CONFIG_NOSYSTEM", "1");
@@ -18,7 +16,7 @@ pub fn command() -> Command {
     git
 }
 
-fn run(git: &mut Command) -> Result<String> {
+pub fn run(git: &mut Command) -> Result<String> {
     let output = git.output().map_err(|cause| {
         Error::new("forge", format!("The GitHub stand-in could not start git: {cause}."), "Install git.")
     })?;
@@ -93,27 +91,5 @@ impl Bare {
 
     pub fn set_pull_ref(&self, number: u64, commit: &str) -> Result<()> {
         self.run(&["update-ref", &format!("refs/pull/{number}/head"), commit]).map(drop)
-    }
-
-    /// Moves open pull requests along with their branches, and closes those that have lost one.
-    pub fn follow_branches(&self, repo: &mut Repo) -> Result<()> {
-        if !repo.pulls().any(|(issue, _)| issue.is_open()) {
-            return Ok(());
-        }
-        let branches = self.branches()?;
-        for issue in repo.issues.iter_mut().filter(|issue| issue.is_open()) {
-            let Some(pull) = &mut issue.pull else { continue };
-            let (Some(head), Some(base)) = (branches.get(&pull.head), branches.get(&pull.base)) else {
-                issue.close();
-                continue;
-            };
-            pull.base_commit.clone_from(base);
-            if pull.head_commit != *head {
-                self.set_pull_ref(issue.number, head)?;
-                pull.head_commit.clone_from(head);
-                issue.updated_at = now();
-            }
-        }
-        Ok(())
     }
 }

@@ -1,12 +1,19 @@
 //! A stand-in for GitHub on loopback: its API and git's HTTP transport, over real bare repositories.
 //!
-//! It has three accounts. `contributor` and `maintainer` can push to every repository; `visitor` can push to none.
+//! It has three accounts. `contributor` and `maintainer` can push to every repository but another's fork; `visitor`
+//! can push only to its own. Those who can push to a repository can push to a fork that has a pull request open there.
 //! A method that sets a scene and returns no `Result` panics if its repository or issue does not exist.
 
 mod api;
+mod checks;
 mod data;
+mod device;
+mod files;
+mod follow;
 mod git;
+mod lfs;
 mod pages;
+mod scenes;
 mod server;
 mod smart_http;
 mod traffic;
@@ -24,11 +31,18 @@ use darn_model::{Error, Result, error::IoContext};
 use serde::{Deserialize, Serialize};
 use tokio::net::TcpListener;
 
-pub use self::traffic::{Fault, RequestRecord};
+pub use self::{
+    checks::{CheckRecord, NewCheck},
+    scenes::NewLineComment,
+    traffic::{Fault, RequestRecord},
+};
 use self::{
-    data::{Data, Issue, Repo, now},
+    data::{Data, Fork, Issue, Repo, now},
     server::Site,
 };
+
+/// The site serves these itself, so no account can have one as its name.
+const OWN_PATHS: [&str; 4] = ["api", "login", "user-attachments", "-"];
 
 #[derive(Debug, Clone, Default)]
 pub struct NewIssue {
@@ -48,6 +62,8 @@ pub struct PullRecord {
     pub author: String,
     pub url: String,
     pub head: String,
+    /// The `owner/name` of the repository that holds `head`.
+    pub head_repo: String,
     pub base: String,
     pub head_commit: String,
     pub draft: bool,
@@ -57,12 +73,19 @@ pub struct PullRecord {
 
 /// A repository's settings.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Settings {
     /// Hidden from all but those who can push.
     pub private: bool,
     pub archived: bool,
     /// Draft pull requests are refused.
     pub no_drafts: bool,
+    pub no_forks: bool,
+    /// How long git cannot reach a new fork of it, in place of 400.
+    pub fork_delay_ms: Option<u32>,
+    pub no_lfs: bool,
+    /// Check runs are refused, as they are to a fine-grained token.
+    pub hidden_checks: bool,
 }
 
 /// A running stand-in. It stops when dropped.
@@ -120,7 +143,7 @@ impl Forge {
         self.site.data().repo(full_name).is_some()
     }
 
-    /// Copies the branches and tags of the repository at `from`. The branch that it is on becomes the default.
+    /// Copies the branches, tags and LFS objects of the repository at `from`. Its present branch becomes the default.
     pub async fn create_repo(&self, full_name: &str, from: &Path) -> Result<()> {
         let (site, full_name, from) = (self.site.clone(), full_name.to_owned(), from.to_owned());
         let work = tokio::task::spawn_blocking(move || {
@@ -128,7 +151,9 @@ impl Forge {
             check_new_name(&data, &full_name)?;
             let default_branch = site.bare(&full_name).copy_from(&from)?;
             let id = data.repos.len() as u64 + 1;
-            data.repos.push(Repo { id, full_name, default_branch, created_at: now(), ..Repo::default() });
+            let repo = Repo { id, full_name, default_branch, created_at: now(), ..Repo::default() };
+            lfs::copy_from(&from, &lfs::store(&site, &repo))?;
+            data.repos.push(repo);
             data.save(&site.dir)
         });
         work.await.map_err(Error::internal)?
@@ -143,6 +168,9 @@ impl Forge {
         to.parent().map(fs::create_dir_all).transpose().or_io("create", &to)?;
         fs::rename(&from, &to).or_io("move", &from)?;
         repo.former_names.push(std::mem::replace(&mut repo.full_name, new_name.to_owned()));
+        let renamed = Fork::of(repo);
+        let records = data.repos.iter_mut().flat_map(|repo| &mut repo.forks);
+        records.filter(|fork| fork.id == renamed.id).for_each(|fork| fork.clone_from(&renamed));
         data.save(&self.site.dir)
     }
 
@@ -190,6 +218,7 @@ impl Forge {
             author: issue.author.clone(),
             url: format!("http://{}/{}/pull/{}", self.site.host, repo.full_name, issue.number),
             head: pull.head.clone(),
+            head_repo: repo.fork_of(pull).map_or(&repo.full_name, |fork| &fork.full_name).clone(),
             base: pull.base.clone(),
             head_commit: pull.head_commit.clone(),
             draft: pull.draft,
@@ -255,7 +284,10 @@ fn check_new_name(data: &Data, full_name: &str) -> Result<()> {
     let is_name = |part: &str| {
         !matches!(part, "" | "." | "..") && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
     };
-    if !full_name.split_once('/').is_some_and(|(owner, name)| owner != "api" && is_name(owner) && is_name(name)) {
+    if !full_name
+        .split_once('/')
+        .is_some_and(|(owner, name)| !OWN_PATHS.contains(&owner) && is_name(owner) && is_name(name))
+    {
         return Err(Error::new("forge", format!("{full_name:?} cannot name a repository."), "Write it as owner/name."));
     }
     if data.repos.iter().any(|repo| repo.is_named(full_name)) {

@@ -16,11 +16,15 @@ const STYLE: &str = ":root{color-scheme:light dark;font:15px/1.5 system-ui}body{
     pre{white-space:pre-wrap;overflow-wrap:anywhere;font-size:13px}h3{font-size:1em;margin-bottom:0}";
 
 pub fn serve(site: &Site, incoming: &Incoming, path: &[&str]) -> Response {
-    let (status, (title, content)) = match find(site, incoming, path) {
-        Some(page) => (StatusCode::OK, page),
-        None => (StatusCode::NOT_FOUND, ("Not found".to_owned(), String::new())),
-    };
-    let title = escape(&title);
+    match find(site, incoming, path) {
+        Some((title, content)) => page(StatusCode::OK, &title, &content),
+        None => page(StatusCode::NOT_FOUND, "Not found", ""),
+    }
+}
+
+/// `title` is text, and `content` is HTML.
+pub fn page(status: StatusCode, title: &str, content: &str) -> Response {
+    let title = escape(title);
     let page = format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\"><title>{title}</title><style>{STYLE}</style>\
          <aside>This is Darn's stand-in for GitHub. It runs on this machine, and nothing here is published.</aside>\
@@ -50,6 +54,14 @@ fn find(site: &Site, incoming: &Incoming, path: &[&str]) -> Option<(String, Stri
         ["issues" | "pull", number, ..] => {
             let issue = repo.issue(number.parse().ok()?)?;
             Some((format!("{} #{}", issue.title, issue.number), conversation(site, repo, issue)))
+        }
+        ["runs", id] | ["actions", "runs", _, "job", id] => {
+            let check = repo.check_runs.iter().find(|check| check.id.to_string() == *id)?;
+            let output = [&check.summary, &check.text, &check.log].map(|part| part.as_deref().unwrap_or_default());
+            Some((
+                check.name.clone(),
+                block(check.conclusion.as_deref().unwrap_or("running"), output.join("\n").trim()),
+            ))
         }
         _ => None,
     }

@@ -13,15 +13,15 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::Result;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use super::{
     api::{self, Reply},
-    data::{Data, Repo, now},
+    data::{Data, now},
+    device, files,
     git::Bare,
-    pages, smart_http,
+    lfs, pages, smart_http,
     traffic::{Fault, HOURLY_LIMIT, Quota, RequestRecord, Traffic},
 };
 
@@ -51,10 +51,6 @@ impl Site {
 
     pub fn bare(&self, full_name: &str) -> Bare {
         Bare(self.dir.join("repos").join(format!("{}.git", full_name.to_lowercase())))
-    }
-
-    pub fn follow_branches(&self, repo: &mut Repo) -> Result<()> {
-        self.bare(&repo.full_name).follow_branches(repo)
     }
 }
 
@@ -157,11 +153,17 @@ fn answer(site: &Site, incoming: &Incoming, fault: Option<Fault>) -> Option<Resp
 
 fn route(site: &Site, incoming: &Incoming) -> Response {
     let path: Vec<String> = incoming.url.path().split('/').filter(|part| !part.is_empty()).map(decode).collect();
+    let full_name = |owner: &str, name: &str| format!("{owner}/{}", name.strip_suffix(".git").unwrap_or(name));
     match path.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
         ["api", rest @ ..] => api::serve(site, incoming, rest),
+        ["login", rest @ ..] => device::serve(site, incoming, rest),
+        ["user-attachments", "assets", id] | ["user-attachments", "files", id, _] => {
+            files::redirect(site, incoming, id)
+        }
+        ["-", "files", id] => files::serve(site, id),
+        [owner, name, "info", "lfs", rest @ ..] => lfs::serve(site, incoming, &full_name(owner, name), rest),
         [owner, name, rest @ ..] if matches!(rest, ["info", "refs"] | ["git-upload-pack" | "git-receive-pack"]) => {
-            let full_name = format!("{owner}/{}", name.strip_suffix(".git").unwrap_or(name));
-            smart_http::serve(site, incoming, &full_name, &rest.join("/"))
+            smart_http::serve(site, incoming, &full_name(owner, name), &rest.join("/"))
         }
         path => pages::serve(site, incoming, path),
     }

@@ -10,7 +10,7 @@ use axum::{
 use darn_model::{Error, Result, error::IoContext};
 
 use super::{
-    data::can_push,
+    data::Repo,
     git::{self, Bare},
     server::{Incoming, Site},
 };
@@ -24,30 +24,46 @@ const SETTINGS: [&str; 6] = [
     "uploadpack.allowAnySHA1InWant=true",
 ];
 
+/// What `read` takes from the repository, if the caller may fetch from it or push to it.
+pub fn admit<T>(
+    site: &Site,
+    incoming: &Incoming,
+    full_name: &str,
+    is_push: bool,
+    read: impl FnOnce(&Repo) -> T,
+) -> Result<T, (StatusCode, String)> {
+    let mut data = site.data();
+    let id = data.repo(full_name).map(|repo| repo.id);
+    let found =
+        data.repos.iter().find(|repo| Some(repo.id) == id && repo.is_visible_to(incoming.user) && repo.is_ready());
+    if incoming.has_bad_credentials() || (incoming.user.is_none() && (is_push || found.is_none())) {
+        return Err((StatusCode::UNAUTHORIZED, "Invalid username or token.\n".into()));
+    }
+    let repo = found.ok_or((StatusCode::NOT_FOUND, "Repository not found.\n".into()))?;
+    if is_push && repo.settings.archived {
+        return Err((StatusCode::FORBIDDEN, "This repository was archived so it is read-only.\n".into()));
+    }
+    let reviews_it = |parent: &Repo, user| {
+        parent.can_push(user) && parent.pulls().any(|(issue, pull)| issue.is_open() && pull.fork == id)
+    };
+    let may_push = |user| repo.can_push(user) || data.repos.iter().any(|parent| reviews_it(parent, user));
+    if let Some(user) = incoming.user.filter(|user| is_push && !may_push(*user)) {
+        return Err((StatusCode::FORBIDDEN, format!("Permission to {full_name}.git denied to {user}.\n")));
+    }
+    Ok(read(repo))
+}
+
 pub fn serve(site: &Site, incoming: &Incoming, full_name: &str, service: &str) -> Response {
     let is_push = service == "git-receive-pack" || incoming.param("service").as_deref() == Some("git-receive-pack");
-    let found = site
-        .data()
-        .repo(full_name)
-        .filter(|repo| repo.is_visible_to(incoming.user))
-        .map(|repo| (site.bare(&repo.full_name), repo.settings.archived));
-    if incoming.has_bad_credentials() || (incoming.user.is_none() && (is_push || found.is_none())) {
-        let challenge = [("www-authenticate", "Basic realm=\"GitHub\"")];
-        return (StatusCode::UNAUTHORIZED, challenge, "Invalid username or token.\n").into_response();
-    }
-    let Some((bare, archived)) = found else {
-        return (StatusCode::NOT_FOUND, "Repository not found.\n").into_response();
+    let (id, bare) = match admit(site, incoming, full_name, is_push, |repo| (repo.id, site.bare(&repo.full_name))) {
+        Ok(found) => found,
+        Err((status, why)) => return (status, [("www-authenticate", "Basic realm=\"GitHub\"")], why).into_response(),
     };
-    if is_push && archived {
-        return (StatusCode::FORBIDDEN, "This repository was archived so it is read-only.\n").into_response();
-    }
-    if let Some(user) = incoming.user.filter(|user| is_push && !can_push(user)) {
-        return (StatusCode::FORBIDDEN, format!("Permission to {full_name}.git denied to {user}.\n")).into_response();
-    }
     let served = backend(&bare, incoming, service).and_then(|response| {
         if service == "git-receive-pack" {
             let mut data = site.data();
-            data.repo(full_name).map(|repo| site.follow_branches(repo)).transpose()?;
+            let is_touched = |repo: &Repo| repo.id == id || repo.forks.iter().any(|fork| fork.id == id);
+            data.repos.iter_mut().filter(|repo| is_touched(repo)).try_for_each(|repo| site.follow_branches(repo))?;
             data.save(&site.dir)?;
         }
         Ok(response)

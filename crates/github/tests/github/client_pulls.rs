@@ -131,11 +131,11 @@ async fn an_issue_lists_only_the_open_pull_requests_that_would_close_it() {
     assert!(github.open_pulls_for_issue(&repo, 9).await.unwrap_err().is("not_found"));
 
     // A first page that holds only a hidden entry, and leads on to the rest.
-    let pulls = json!({"nodes": [null], "pageInfo": {"hasNextPage": true, "endCursor": "1"}});
+    let pulls = json!({"nodes": [null], "pageInfo": {"hasNextPage": true, "endCursor": "0"}});
     let page = json!({"data": {"repository": {"issue": {"pulls": pulls}}}});
     world.forge.fail_next("POST", "/graphql", answer(200, &[], page));
     assert_eq!(github.open_pulls_for_issue(&repo, 1).await.unwrap(), expected);
-    assert!(world.forge.requests().last().unwrap().body.contains("\"after\":\"1\""));
+    assert!(world.forge.requests().last().unwrap().body.contains("\"after\":\"0\""));
 
     world.forge.clear_requests();
     assert_eq!(world.client_with(None).open_pulls_for_issue(&repo, 1).await.unwrap(), []);

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{Answer, Call, Reply};
-use crate::forge::data::{Issue, Repo, can_push, now};
+use crate::forge::data::{Issue, Repo, now};
 
 pub fn list(call: &Call, repo: &Repo) -> Answer {
     let (labels, since) = (call.incoming.param("labels").unwrap_or_default(), since(call)?);
@@ -11,7 +11,10 @@ pub fn list(call: &Call, repo: &Repo) -> Answer {
         let mut wanted = labels.split(',').filter(|label| !label.is_empty());
         wanted.all(|wanted| issue.labels.iter().any(|label| label.eq_ignore_ascii_case(wanted)))
     };
-    let found = select(call, repo)?.into_iter().filter(|issue| labelled(issue) && issue.updated_at >= since);
+    let creator = call.incoming.param("creator");
+    let by_creator = |issue: &&Issue| creator.as_ref().is_none_or(|login| login.eq_ignore_ascii_case(&issue.author));
+    let found =
+        select(call, repo)?.into_iter().filter(by_creator).filter(|issue| labelled(issue) && issue.updated_at >= since);
     Ok(Reply::page(call.incoming, found, |issue| call.view(repo).issue(issue)))
 }
 
@@ -45,7 +48,7 @@ pub fn get(call: &Call, repo: &Repo, number: u64) -> Answer {
 pub fn create(call: &Call, repo: &mut Repo) -> Answer {
     call.required("Issue", "title")?;
     let mut issue = Issue { author: call.user()?.into(), ..Issue::default() };
-    fill(call, &mut issue)?;
+    fill(call, repo, &mut issue)?;
     let number = repo.open(issue, now());
     Ok(Reply::created(get(call, repo, number)?.body))
 }
@@ -60,9 +63,9 @@ pub fn edit(call: &Call, repo: &mut Repo, number: u64) -> Answer {
 pub fn edited(call: &Call, repo: &Repo, number: u64) -> Answer<Issue> {
     let mut issue = repo.issue(number).ok_or_else(Reply::not_found)?.clone();
     if issue.author != call.user()? {
-        call.collaborator()?;
+        call.collaborator(repo)?;
     }
-    fill(call, &mut issue)?;
+    fill(call, repo, &mut issue)?;
     match call.text("Issue", "state")? {
         None => {}
         Some("closed") => issue.close(),
@@ -82,7 +85,7 @@ pub fn store(repo: &mut Repo, edited: Issue) {
     }
 }
 
-fn fill(call: &Call, issue: &mut Issue) -> Answer<()> {
+fn fill(call: &Call, repo: &Repo, issue: &mut Issue) -> Answer<()> {
     if call.text("Issue", "title")?.is_some() {
         issue.title = call.required("Issue", "title")?.into();
     }
@@ -90,7 +93,7 @@ fn fill(call: &Call, issue: &mut Issue) -> Answer<()> {
         issue.body = call.text("Issue", "body")?.unwrap_or_default().into();
     }
     // GitHub drops these without a word for someone who cannot push.
-    if can_push(call.user()?) {
+    if repo.can_push(call.user()?) {
         for (field, names) in [("labels", &mut issue.labels), ("assignees", &mut issue.assignees)] {
             let Some(given) = call.json.get(field) else { continue };
             let name = |item: &Value| item.as_str().or(item["name"].as_str()).map(str::to_owned);
@@ -103,11 +106,52 @@ fn fill(call: &Call, issue: &mut Issue) -> Answer<()> {
 
 pub fn comments(call: &Call, repo: &Repo, number: u64) -> Answer {
     let (issue, since) = (repo.issue(number).ok_or_else(Reply::not_found)?, since(call)?);
-    let found = issue.comments.iter().filter(|comment| comment.created_at >= since);
+    let found = issue.comments.iter().filter(|comment| comment.updated_at() >= since);
     Ok(Reply::page(call.incoming, found, |comment| call.view(repo).comment(issue, comment)))
 }
 
+pub fn check_unlocked(call: &Call, repo: &Repo, number: u64) -> Answer<()> {
+    if repo.issue(number).is_some_and(|issue| issue.locked) && !repo.can_push(call.user()?) {
+        return Err(Reply::error(403, "Unable to create comment because issue is locked."));
+    }
+    Ok(())
+}
+
+pub fn lock(call: &Call, repo: &mut Repo, number: u64, locked: bool) -> Answer {
+    call.collaborator(repo)?;
+    let issue = repo.issue_mut(number).ok_or_else(Reply::not_found)?;
+    (issue.locked, issue.updated_at) = (locked, now());
+    Ok(Reply::new(204, Value::Null))
+}
+
+pub fn assign(call: &Call, repo: &mut Repo, number: u64, adds: bool) -> Answer {
+    let mut issue = repo.issue(number).ok_or_else(Reply::not_found)?.clone();
+    if repo.can_push(call.user()?) {
+        for login in call.json["assignees"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            issue.assignees.retain(|other| other != login);
+            issue.assignees.extend(adds.then(|| login.to_owned()));
+        }
+        store(repo, issue);
+    }
+    Ok(Reply::new(if adds { 201 } else { 200 }, get(call, repo, number)?.body))
+}
+
+pub fn edit_comment(call: &Call, repo: &mut Repo, id: u64) -> Answer {
+    let holder = repo.issues.iter().find(|issue| issue.comments.iter().any(|comment| comment.id == id));
+    let mut issue = holder.ok_or_else(Reply::not_found)?.clone();
+    let comment = issue.comments.iter_mut().find(|comment| comment.id == id).ok_or_else(Reply::not_found)?;
+    if comment.author != call.user()? {
+        call.collaborator(repo)?;
+    }
+    (comment.body, comment.edited_at) = (call.required("IssueComment", "body")?.into(), Some(now()));
+    let comment = comment.clone();
+    let reply = Reply::ok(call.view(repo).comment(&issue, &comment));
+    store(repo, issue);
+    Ok(reply)
+}
+
 pub fn comment(call: &Call, repo: &mut Repo, number: u64) -> Answer {
+    check_unlocked(call, repo, number)?;
     let comment = repo.comment(number, call.user()?, call.required("IssueComment", "body")?);
     let (issue, comment) = repo.issue(number).zip(comment).ok_or_else(Reply::not_found)?;
     Ok(Reply::created(call.view(repo).comment(issue, &comment)))

@@ -6,7 +6,7 @@ use super::{Answer, Call, Reply, pulls};
 use crate::forge::data::{Merge, Repo};
 
 pub fn merge(call: &Call, repo: &mut Repo, number: u64) -> Answer {
-    let (user, bare) = (call.collaborator()?, call.bare(repo));
+    let (user, bare) = (call.collaborator(repo)?, call.bare(repo));
     let (issue, pull) = pulls::find(repo, number)?;
     let (base, head) = (pull.base_commit.as_str(), pull.head_commit.as_str());
     let field = |name| call.text("PullRequest", name);
@@ -21,7 +21,9 @@ pub fn merge(call: &Call, repo: &mut Repo, number: u64) -> Answer {
         return Err(Reply::error(409, "Head branch was modified. Review and try the merge again."));
     }
     let (parents, title) = match field("merge_method")?.unwrap_or("merge") {
-        "merge" => (vec![base, head], format!("Merge pull request #{number} from {}/{}", repo.owner(), pull.head)),
+        "merge" => {
+            (vec![base, head], format!("Merge pull request #{number} from {}/{}", repo.head_owner(pull), pull.head))
+        }
         "squash" => (vec![base], format!("{} (#{number})", issue.title)),
         "rebase" => return Err(Reply::error(405, "Rebase merges are not allowed on this repository.")),
         _ => return Err(Reply::bad_field("PullRequest", "merge_method", "invalid")),

@@ -1,5 +1,9 @@
 //! GitHub's API: sign-in, quota, ETags, renames and the table of routes.
 
+mod checks;
+mod commits;
+mod forks;
+mod graph_pulls;
 mod graphql;
 mod issues;
 mod merge;
@@ -18,7 +22,7 @@ use self::reply::Answer;
 pub use self::reply::Reply;
 use self::shapes::View;
 use super::{
-    data::{Repo, can_push},
+    data::Repo,
     git::Bare,
     server::{Incoming, Site},
     traffic::{HOURLY_LIMIT, Quota},
@@ -38,8 +42,8 @@ impl Call<'_> {
         self.incoming.user.ok_or_else(|| Reply::error(401, "Requires authentication"))
     }
 
-    fn collaborator(&self) -> Answer<&'static str> {
-        Some(self.user()?).filter(|user| can_push(user)).ok_or_else(|| Reply::error(403, "Must have push access"))
+    fn collaborator(&self, repo: &Repo) -> Answer<&'static str> {
+        Some(self.user()?).filter(|user| repo.can_push(user)).ok_or_else(|| Reply::error(403, "Must have push access"))
     }
 
     fn view<'a>(&'a self, repo: &'a Repo) -> View<'a> {
@@ -110,7 +114,7 @@ fn with_quota(reply: Reply, quota: Quota) -> Response {
         .into_response()
 }
 
-fn route(site: &Site, incoming: &Incoming, path: &[&str]) -> Answer {
+pub fn route(site: &Site, incoming: &Incoming, path: &[&str]) -> Answer {
     if incoming.has_bad_credentials() {
         return Err(Reply::error(401, "Bad credentials"));
     }
@@ -135,6 +139,10 @@ fn route(site: &Site, incoming: &Incoming, path: &[&str]) -> Answer {
     let repo = repo.filter(|repo| repo.is_visible_to(incoming.user)).ok_or_else(Reply::not_found)?;
     if asked_as.is_some_and(|name| !repo.is_named(&name)) {
         return Ok(redirect(incoming, repo, rest));
+    }
+    if incoming.method == "POST" && rest == ["forks"] {
+        let id = repo.id;
+        return forks::create(&call, &mut data, id);
     }
     if !is_read {
         call.user()?;
@@ -164,17 +172,26 @@ fn route_in_repo(call: &Call, repo: &mut Repo, path: &[&str]) -> Answer {
     let id = |text: &str| text.parse::<u64>().map_err(|_| Reply::not_found());
     match (call.incoming.method.as_str(), path) {
         ("GET", []) => Ok(Reply::ok(call.view(repo).repository_for(call.incoming.user))),
+        ("GET", ["forks"]) => forks::list(call, repo),
+        ("GET", ["git", "ref", "heads", name @ ..]) => commits::branch(call, repo, &name.join("/")),
+        ("GET", ["compare", range @ ..]) => commits::compare(call, repo, &range.join("/")),
         ("GET", ["issues"]) => issues::list(call, repo),
         ("POST", ["issues"]) => issues::create(call, repo),
         ("GET", ["issues", n]) => issues::get(call, repo, id(n)?),
         ("PATCH", ["issues", n]) => issues::edit(call, repo, id(n)?),
         ("GET", ["issues", n, "comments"]) => issues::comments(call, repo, id(n)?),
         ("POST", ["issues", n, "comments"]) => issues::comment(call, repo, id(n)?),
+        ("PATCH", ["issues", "comments", comment]) => issues::edit_comment(call, repo, id(comment)?),
+        (method @ ("PUT" | "DELETE"), ["issues", n, "lock"]) => issues::lock(call, repo, id(n)?, method == "PUT"),
+        (method @ ("POST" | "DELETE"), ["issues", n, "assignees"]) => {
+            issues::assign(call, repo, id(n)?, method == "POST")
+        }
         ("GET", ["pulls"]) => pulls::list(call, repo),
         ("POST", ["pulls"]) => pulls::create(call, repo),
         ("GET", ["pulls", n]) => pulls::get(call, repo, id(n)?),
         ("PATCH", ["pulls", n]) => pulls::edit(call, repo, id(n)?),
         ("PUT", ["pulls", n, "merge"]) => merge::merge(call, repo, id(n)?),
+        ("POST", ["pulls", n, "requested_reviewers"]) => reviews::request(call, repo, id(n)?),
         ("GET", ["pulls", n, "reviews"]) => reviews::list(call, repo, id(n)?),
         ("POST", ["pulls", n, "reviews"]) => reviews::create(call, repo, id(n)?),
         ("GET", ["pulls", n, "reviews", review, "comments"]) => reviews::lines(call, repo, id(n)?, Some(id(review)?)),
@@ -186,7 +203,14 @@ fn route_in_repo(call: &Call, repo: &mut Repo, path: &[&str]) -> Answer {
             statuses::list(call, repo, &name.join("/"))
         }
         ("GET", ["commits", name @ .., "status"]) => statuses::combined(call, repo, &name.join("/")),
-        ("GET", ["commits", name @ .., "check-runs"]) => statuses::check_runs(call, repo, &name.join("/")),
+        ("GET", ["commits", name @ .., "check-runs"]) => checks::list(call, repo, &name.join("/")),
+        ("POST", ["check-runs"]) => checks::create(call, repo),
+        ("GET", ["check-runs", check]) => checks::get(call, repo, id(check)?),
+        ("PATCH", ["check-runs", check]) => checks::edit(call, repo, id(check)?),
+        ("GET", ["check-runs", check, "annotations"]) => checks::annotations(call, repo, id(check)?),
+        ("GET", ["actions", "jobs", job, "logs"]) => checks::log(call, repo, id(job)?),
+        ("GET", ["actions", "runs", run]) => checks::workflow_run(call, repo, id(run)?),
+        ("POST", ["actions", "runs", run, "rerun-failed-jobs"]) => checks::rerun(call, repo, id(run)?),
         _ => Err(Reply::not_found()),
     }
 }

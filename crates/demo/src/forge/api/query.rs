@@ -1,4 +1,4 @@
-//! Reads the part of GraphQL that Darn writes: one operation of fields with plain arguments, and no fragments.
+//! Reads the part of GraphQL that Darn writes: one operation of fields with arguments, and no fragments.
 
 use std::{iter::Peekable, vec::IntoIter};
 
@@ -40,6 +40,30 @@ fn split(mut text: &str) -> Option<Vec<&str>> {
     }
 }
 
+fn value(tokens: &mut Tokens, variables: &Value, depth: usize) -> Option<Value> {
+    match tokens.next().filter(|_| depth <= DEEPEST)? {
+        "[" => {
+            let mut items = Vec::new();
+            while tokens.next_if_eq(&"]").is_none() {
+                items.push(value(tokens, variables, depth + 1)?);
+            }
+            Some(items.into())
+        }
+        "{" => {
+            let mut object = json!({});
+            while tokens.next_if_eq(&"}").is_none() {
+                let (key, _) = (tokens.next()?, tokens.next_if_eq(&":")?);
+                object[key] = value(tokens, variables, depth + 1)?;
+            }
+            Some(object)
+        }
+        word => Some(match word.strip_prefix('$') {
+            Some(variable) => variables[variable].clone(),
+            None => serde_json::from_str(word).unwrap_or_else(|_| json!(word)),
+        }),
+    }
+}
+
 fn selection(tokens: &mut Tokens, variables: &Value, depth: usize) -> Option<Vec<Field>> {
     let mut fields = Vec::new();
     if depth > DEEPEST {
@@ -54,11 +78,8 @@ fn selection(tokens: &mut Tokens, variables: &Value, depth: usize) -> Option<Vec
         let mut arguments = json!({});
         if tokens.next_if_eq(&"(").is_some() {
             while tokens.next_if_eq(&")").is_none() {
-                let (key, _, value) = (tokens.next()?, tokens.next_if_eq(&":")?, tokens.next()?);
-                arguments[key] = match value.strip_prefix('$') {
-                    Some(variable) => variables[variable].clone(),
-                    None => serde_json::from_str(value).unwrap_or_else(|_| json!(value)),
-                };
+                let (key, _) = (tokens.next()?, tokens.next_if_eq(&":")?);
+                arguments[key] = value(tokens, variables, depth)?;
             }
         }
         let inner = selection(tokens, variables, depth + 1)?;

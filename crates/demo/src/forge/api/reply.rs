@@ -102,7 +102,7 @@ impl IntoResponse for Reply {
     fn into_response(self) -> Response {
         let head = Response::builder().status(self.status).header("content-type", "application/json; charset=utf-8");
         let head = self.headers.into_iter().fold(head, |head, (name, value)| head.header(name, value));
-        let body = if self.status == 304 { String::new() } else { self.body.to_string() };
+        let body = if self.body.is_null() { String::new() } else { self.body.to_string() };
         head.body(body.into()).unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Answer, Call, Reply, pulls};
+use super::{Answer, Call, Reply, issues, pulls};
 use crate::forge::data::{Comment, LineComment, Pull, Repo, Review, now};
 
 const LINE_KIND: &str = "PullRequestReviewComment";
@@ -52,6 +52,26 @@ pub fn create(call: &Call, repo: &mut Repo, number: u64) -> Answer {
     Ok(Reply::ok(call.view(repo).review(number, &review)))
 }
 
+pub fn request(call: &Call, repo: &mut Repo, number: u64) -> Answer {
+    call.collaborator(repo)?;
+    let (issue, pull) = pulls::find(repo, number)?;
+    let (mut issue, mut pull) = (issue.clone(), pull.clone());
+    for login in call.json["reviewers"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+        if login == issue.author {
+            return Err(Reply::error(422, "Review cannot be requested from pull request author."));
+        }
+        if !repo.can_push(login) {
+            return Err(Reply::error(422, "Reviews may only be requested from collaborators."));
+        }
+        pull.requested_reviewers.retain(|other| other != login);
+        pull.requested_reviewers.push(login.into());
+    }
+    let reply = Reply::created(call.view(repo).pull(&issue, &pull));
+    issue.pull = Some(pull);
+    issues::store(repo, issue);
+    Ok(reply)
+}
+
 /// One comment outside a review, for which GitHub makes a review with no text.
 pub fn comment(call: &Call, repo: &mut Repo, number: u64, reply_to: Option<u64>) -> Answer {
     let (pull, body) = (pulls::find(repo, number)?.1, call.required(LINE_KIND, "body")?);
@@ -68,7 +88,7 @@ pub fn comment(call: &Call, repo: &mut Repo, number: u64, reply_to: Option<u64>)
 }
 
 fn draft(call: &Call, body: &str) -> Comment {
-    Comment { id: 0, author: call.incoming.user.unwrap_or_default().into(), body: body.into(), created_at: now() }
+    Comment::new(call.incoming.user.unwrap_or_default(), body)
 }
 
 fn submit(
@@ -79,6 +99,7 @@ fn submit(
     body: &str,
     mut lines: Vec<LineComment>,
 ) -> Answer<Review> {
+    issues::check_unlocked(call, repo, number)?;
     let comment = Comment { id: repo.new_id(), ..draft(call, body) };
     for line in &mut lines {
         (line.comment.id, line.review) = (repo.new_id(), comment.id);
@@ -86,6 +107,7 @@ fn submit(
     let issue = repo.issue_mut(number).ok_or_else(Reply::not_found)?;
     let pull = issue.pull.as_mut().ok_or_else(Reply::not_found)?;
     let review = Review { comment, state: state.into(), commit: pull.head_commit.clone() };
+    pull.requested_reviewers.retain(|login| state == "PENDING" || *login != review.comment.author);
     pull.reviews.push(review.clone());
     pull.line_comments.extend(lines);
     issue.updated_at = now();
@@ -98,6 +120,10 @@ fn place(call: &Call, repo: &Repo, pull: &Pull, given: &Value) -> Result<LineCom
     let path = given["path"].as_str().ok_or("Path could not be resolved")?;
     let side = if given["side"] == "LEFT" { "LEFT" } else { "RIGHT" };
     let (line, position) = (given["line"].as_u64(), given["position"].as_u64());
+    let start_line = given["start_line"].as_u64();
+    if start_line.is_some_and(|start| start == 0 || line.is_none_or(|line| start >= line)) {
+        return Err("Start line must precede the end line");
+    }
     let context = if line.is_some() { "--unified=1000000" } else { "--unified=3" };
     let diff = call.bare(repo).run(&["diff", context, &pull.range(), "--", path]).unwrap_or_default();
     let rows: Vec<&str> = diff.lines().skip_while(|row| !row.starts_with("@@")).collect();
@@ -117,14 +143,14 @@ fn place(call: &Call, repo: &Repo, pull: &Pull, given: &Value) -> Result<LineCom
         if line.map_or(position == Some(index as u64), |line| counts && line == at) {
             return Ok(LineComment {
                 comment: draft(call, body),
-                review: 0,
-                reply_to: None,
                 commit: pull.head_commit.clone(),
                 path: path.into(),
                 side: side.into(),
                 line: at.max(1),
                 position: index as u64,
                 hunk: rows[start..=index].join("\n"),
+                start_line,
+                ..LineComment::default()
             });
         }
     }

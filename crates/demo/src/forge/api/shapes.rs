@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::forge::data::{Comment, Issue, LineComment, Pull, Repo, Review, Status, can_push};
+use crate::forge::data::{Comment, Issue, LineComment, Pull, Repo, Review, Status};
 
 /// Links that the schema demands. Most lead to routes that the stand-in does not serve.
 const USER_LINKS: &str = "events followers following gists received_events repos starred subscriptions organizations";
@@ -12,7 +12,7 @@ const REPO_LINKS: &str = "archive assignees blobs branches collaborators comment
     issues keys labels languages merges milestones notifications pulls releases stargazers statuses subscribers \
     subscription tags teams trees";
 const REPO_FLAGS_OFF: &str =
-    "fork disabled has_downloads has_projects has_wiki has_pages has_discussions allow_forking allow_rebase_merge";
+    "disabled has_downloads has_projects has_wiki has_pages has_discussions allow_rebase_merge";
 const REPO_COUNTS: &str =
     "forks forks_count size stargazers_count watchers watchers_count network_count subscribers_count";
 
@@ -24,7 +24,7 @@ pub fn join(mut object: Value, more: Value) -> Value {
     object
 }
 
-fn links(names: &str, under: &str) -> Value {
+pub fn links(names: &str, under: &str) -> Value {
     names.split(' ').map(|name| (format!("{name}_url"), format!("{under}/{name}"))).collect()
 }
 
@@ -32,7 +32,7 @@ fn each(names: &str, value: Value) -> Value {
     names.split(' ').map(|name| (name, value.clone())).collect()
 }
 
-fn time(seconds: i64) -> String {
+pub fn time(seconds: i64) -> String {
     jiff::Timestamp::from_second(seconds).unwrap_or_default().to_string()
 }
 
@@ -40,7 +40,7 @@ fn id_of(name: &str) -> u64 {
     Sha256::digest(name).iter().take(4).fold(0, |id, byte| id << 8 | u64::from(*byte))
 }
 
-fn encode(name: &str) -> String {
+pub fn encode(name: &str) -> String {
     url::form_urlencoded::byte_serialize(name.as_bytes()).collect::<String>().replace('+', "%20")
 }
 
@@ -83,7 +83,7 @@ impl View<'_> {
         format!("http://{}/api/v3/repos/{}{path}", self.host, self.repo.full_name)
     }
 
-    fn web(&self, path: &str) -> String {
+    pub fn web(&self, path: &str) -> String {
         format!("http://{}/{}{path}", self.host, self.repo.full_name)
     }
 
@@ -95,10 +95,11 @@ impl View<'_> {
         user(self.host, login)
     }
 
-    fn role(&self, login: &str) -> &'static str {
-        match login {
+    fn role(&self, login: &str) -> &str {
+        match self.repo.roles.get(login) {
+            Some(role) => role,
             _ if login == self.repo.owner() => "OWNER",
-            _ if can_push(login) => "COLLABORATOR",
+            _ if self.repo.can_push(login) => "COLLABORATOR",
             _ => "NONE",
         }
     }
@@ -108,9 +109,11 @@ impl View<'_> {
         let fields = json!({
             "id": repo.id,
             "node_id": format!("R_{}", repo.id),
-            "name": repo.full_name.rsplit('/').next(),
+            "name": repo.name(),
             "full_name": repo.full_name,
             "owner": self.user(repo.owner()),
+            "fork": repo.network.is_some(),
+            "allow_forking": !repo.settings.no_forks,
             "private": repo.settings.private,
             "archived": repo.settings.archived,
             "default_branch": repo.default_branch,
@@ -135,7 +138,7 @@ impl View<'_> {
     }
 
     pub fn repository_for(&self, user: Option<&str>) -> Value {
-        let rights = |user| json!({"permissions": {"admin": false, "push": can_push(user), "pull": true}});
+        let rights = |user| json!({"permissions": {"admin": false, "push": self.repo.can_push(user), "pull": true}});
         join(self.repository(), user.map(rights).unwrap_or_default())
     }
 
@@ -163,7 +166,7 @@ impl View<'_> {
             "title": issue.title,
             "body": Some(&issue.body).filter(|body| !body.is_empty()),
             "state": issue.state(),
-            "locked": false,
+            "locked": issue.locked,
             "user": self.user(&issue.author),
             "author_association": self.role(&issue.author),
             "labels": issue.labels.iter().map(|name| self.label(name)).collect::<Value>(),
@@ -199,14 +202,16 @@ impl View<'_> {
     }
 
     pub fn pull(&self, issue: &Issue, pull: &Pull) -> Value {
-        let (number, owner) = (issue.number, self.repo.owner());
-        let end = |branch: &str, commit: &str| {
+        let (number, fork) = (issue.number, self.repo.fork_of(pull).map(|fork| fork.outline(self.repo)));
+        let end = |repo: &Repo, branch: &str, commit: &str| {
+            let (owner, repo) = (repo.owner(), View { host: self.host, repo }.repository());
             let label = format!("{owner}:{branch}");
-            json!({"label": label, "ref": branch, "sha": commit, "user": self.user(owner), "repo": self.repository()})
+            json!({"label": label, "ref": branch, "sha": commit, "user": self.user(owner), "repo": repo})
         };
         let mut fields = json!({
-            "head": end(&pull.head, &pull.head_commit),
-            "base": end(&pull.base, &pull.base_commit),
+            "head": end(fork.as_ref().unwrap_or(self.repo), &pull.head, &pull.head_commit),
+            "base": end(self.repo, &pull.base, &pull.base_commit),
+            "requested_reviewers": pull.requested_reviewers.iter().map(|login| self.user(login)).collect::<Value>(),
             "draft": pull.draft,
             "auto_merge": null,
             "merge_commit_sha": pull.merge.as_ref().map(|merge| &merge.commit),
@@ -243,7 +248,7 @@ impl View<'_> {
             "html_url": format!("{}#issuecomment-{}", self.page_of(issue), comment.id),
             "issue_url": self.api(&format!("/issues/{}", issue.number)),
             "created_at": time(comment.created_at),
-            "updated_at": time(comment.created_at),
+            "updated_at": time(comment.updated_at()),
         });
         join(self.remark("IC", comment), fields)
     }
@@ -270,7 +275,14 @@ impl View<'_> {
         let url = self.api(&format!("/pulls/comments/{}", line.comment.id));
         let mut place = self.on_pull(number, &format!("discussion_r{}", line.comment.id));
         place["_links"]["self"] = json!({"href": url});
+        let (commit, shift) = line.moved.clone().unwrap_or((line.commit.clone(), 0));
+        let moved = |number: u64| number.checked_add_signed(shift).filter(|_| !line.outdated);
         let fields = json!({
+            "commit_id": commit,
+            "original_commit_id": line.commit,
+            "original_line": line.line,
+            "start_line": line.start_line.and_then(moved),
+            "original_start_line": line.start_line,
             "url": url,
             "pull_request_review_id": line.review,
             "path": line.path,
@@ -280,9 +292,8 @@ impl View<'_> {
         [
             fields,
             place,
-            each("line original_line", json!(line.line)),
+            moved(line.line).map(|number| json!({"line": number})).unwrap_or_default(),
             each("position original_position", json!(line.position)),
-            each("commit_id original_commit_id", json!(line.commit)),
             each("created_at updated_at", json!(time(line.comment.created_at))),
             line.reply_to.map(|id| json!({"in_reply_to_id": id})).unwrap_or_default(),
         ]

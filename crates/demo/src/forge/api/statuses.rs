@@ -7,12 +7,12 @@ use crate::forge::data::{Repo, Status, now};
 
 const KIND: &str = "Status";
 
-fn resolve(call: &Call, repo: &Repo, name: &str) -> Answer<String> {
+pub fn resolve(call: &Call, repo: &Repo, name: &str) -> Answer<String> {
     call.bare(repo).resolve(name).ok_or_else(|| Reply::error(404, &format!("No commit found for SHA: {name}")))
 }
 
 pub fn create(call: &Call, repo: &mut Repo, name: &str) -> Answer {
-    let author = call.collaborator()?.into();
+    let author = call.collaborator(repo)?.into();
     let commit = resolve(call, repo, name).ok().filter(|commit| commit == name);
     let commit = commit.ok_or_else(|| Reply::invalid(KIND, &format!("No commit found for SHA: {name}")))?;
     let state = call.required(KIND, "state")?;
@@ -67,10 +67,4 @@ pub fn combined(call: &Call, repo: &Repo, name: &str) -> Answer {
         "url": view.api(&format!("/commits/{commit}/status")),
     });
     Ok(reply)
-}
-
-/// Only an installed app can make a check run, and the stand-in has none.
-pub fn check_runs(call: &Call, repo: &Repo, name: &str) -> Answer {
-    resolve(call, repo, name)?;
-    Ok(Reply::ok(json!({"total_count": 0, "check_runs": []})))
 }

@@ -1,0 +1,157 @@
+//! All that has happened to a pull request, as one poll reads it.
+
+use darn_model::{Millis, Result, repo::RepoRef};
+use serde::{Deserialize, Serialize};
+
+use crate::{CheckInfo, GitHub, PullDetail, wire};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Activity {
+    pub detail: PullDetail,
+    /// Those of the head commit.
+    pub checks: Vec<CheckInfo>,
+    /// The token may not read checks, so nothing is known of CI.
+    pub checks_hidden: bool,
+    /// Oldest first, the signed-in user's included. Reviews that are not yet submitted are left out.
+    pub feedback: Vec<Feedback>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FeedbackKind {
+    /// In the conversation.
+    Comment,
+    /// A review's own text or verdict.
+    Review,
+    /// On lines or on a file, in a review thread.
+    Line,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Feedback {
+    /// Unique within its kind.
+    pub id: u64,
+    pub kind: FeedbackKind,
+    pub author: Option<String>,
+    pub bot: bool,
+    /// GitHub's `author_association` in lower case.
+    pub role: String,
+    pub body: String,
+    pub path: Option<String>,
+    /// The last line that it is on, as numbered in `commit`. Absent for a comment on a whole file.
+    pub line: Option<u64>,
+    /// The first line, if it is on several.
+    pub start_line: Option<u64>,
+    pub commit: Option<String>,
+    /// Its lines have changed since `commit`.
+    pub outdated: bool,
+    /// Its lines are those that the change removes, numbered as in the base.
+    pub on_removed_lines: bool,
+    /// The first comment of its thread.
+    pub in_reply_to: Option<u64>,
+    /// `approved`, `changes_requested`, `commented` or `dismissed`.
+    pub review_state: Option<String>,
+    pub created_at: Millis,
+    /// GitHub does not say when a review was edited.
+    pub updated_at: Millis,
+    pub url: String,
+}
+
+/// The fields of all three kinds.
+#[derive(Deserialize)]
+pub(crate) struct Remark {
+    pub id: u64,
+    pub user: Option<wire::User>,
+    pub body: Option<String>,
+    pub in_reply_to_id: Option<u64>,
+    author_association: Option<String>,
+    html_url: String,
+    #[serde(default, alias = "submitted_at", deserialize_with = "wire::optional_millis")]
+    created_at: Option<Millis>,
+    #[serde(default, deserialize_with = "wire::optional_millis")]
+    updated_at: Option<Millis>,
+    state: Option<String>,
+    pull_request_review_id: Option<u64>,
+    path: Option<String>,
+    side: Option<String>,
+    subject_type: Option<String>,
+    commit_id: Option<String>,
+    line: Option<u64>,
+    start_line: Option<u64>,
+    original_commit_id: Option<String>,
+    original_line: Option<u64>,
+    original_start_line: Option<u64>,
+}
+
+impl Remark {
+    fn into_feedback(self, kind: FeedbackKind) -> Feedback {
+        let on_file = self.subject_type.as_deref() == Some("file");
+        let outdated = !on_file && self.line.is_none() && self.original_line.is_some();
+        let (commit, line, start_line) = if outdated {
+            (self.original_commit_id, self.original_line, self.original_start_line)
+        } else {
+            (self.commit_id, self.line.filter(|_| !on_file), self.start_line)
+        };
+        let created_at = self.created_at.unwrap_or_default();
+        Feedback {
+            id: self.id,
+            kind,
+            bot: self.user.as_ref().is_some_and(wire::User::is_bot),
+            author: wire::login(self.user),
+            role: self.author_association.as_deref().unwrap_or("none").to_lowercase(),
+            body: self.body.unwrap_or_default(),
+            path: self.path,
+            line,
+            start_line,
+            commit,
+            outdated,
+            on_removed_lines: self.side.as_deref() == Some("LEFT"),
+            in_reply_to: self.in_reply_to_id,
+            review_state: self.state.map(|state| state.to_lowercase()),
+            created_at,
+            updated_at: self.updated_at.unwrap_or(created_at),
+            url: self.html_url,
+        }
+    }
+}
+
+impl GitHub {
+    /// Seven conditional requests, none of which counts against a signed-in account's limit while nothing changes.
+    pub async fn pull_activity(&self, repo: &RepoRef, number: u64) -> Result<Activity> {
+        let detail = self.pull_detail(repo, number).await?;
+        let (checks, checks_hidden) = match self.checks(&detail.repo, &detail.pull.head_commit).await {
+            Err(error) if error.is("forbidden") => (Vec::new(), true),
+            checks => (checks?, false),
+        };
+        let feedback = self.feedback(&detail.repo, number).await?;
+        Ok(Activity { detail, checks, checks_hidden, feedback })
+    }
+
+    pub(crate) async fn feedback(&self, repo: &RepoRef, number: u64) -> Result<Vec<Feedback>> {
+        let comments = self.remarks(repo, number, FeedbackKind::Comment).await?;
+        let mut lines = self.remarks(repo, number, FeedbackKind::Line).await?;
+        // After the comments on lines, so that the review of each of them is known.
+        let mut reviews = self.remarks(repo, number, FeedbackKind::Review).await?;
+        let is_pending = |review: &Remark| review.state.as_deref() == Some("PENDING");
+        lines.retain(|line| !reviews.iter().any(|it| Some(it.id) == line.pull_request_review_id && is_pending(it)));
+        // GitHub wraps every lone comment on lines in a review that says nothing.
+        let is_wrapper = |review: &Remark| {
+            review.state.as_deref() == Some("COMMENTED") && review.body.as_deref().unwrap_or_default().trim().is_empty()
+        };
+        reviews.retain(|review| !is_pending(review) && !is_wrapper(review));
+        let kinds = [(FeedbackKind::Comment, comments), (FeedbackKind::Review, reviews), (FeedbackKind::Line, lines)];
+        let mut feedback: Vec<Feedback> =
+            kinds.into_iter().flat_map(|(kind, all)| all.into_iter().map(move |it| it.into_feedback(kind))).collect();
+        feedback.sort_by_key(|item| (item.created_at, item.id));
+        Ok(feedback)
+    }
+
+    pub(crate) async fn remarks(&self, repo: &RepoRef, number: u64, kind: FeedbackKind) -> Result<Vec<Remark>> {
+        let path = match kind {
+            FeedbackKind::Comment => format!("/issues/{number}/comments"),
+            FeedbackKind::Review => format!("/pulls/{number}/reviews"),
+            FeedbackKind::Line => format!("/pulls/{number}/comments"),
+        };
+        self.list(self.url(repo, &path)?, &format!("the comments on {}#{number}", repo.full_name())).await
+    }
+}

@@ -1,0 +1,271 @@
+//! What CI says of a commit: check runs and statuses, their logs, and reruns.
+
+use std::time::{Duration, Instant};
+
+use darn_model::{Error, Result, repo::RepoRef};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::{GitHub, transport::Request, writes::once};
+
+/// The most of a log that [`GitHub::check_log`] returns, in bytes.
+pub const LONGEST_LOG: usize = 2 << 20;
+/// A refusal counts against the rate limit, so a poll does not ask for one each time.
+const REFUSAL_HOLDS: Duration = Duration::from_secs(900);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CheckState {
+    Pending,
+    Passed,
+    Failed,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CheckKind {
+    CheckRun,
+    Status,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CheckInfo {
+    /// Unique within its kind. A rerun has a new one.
+    pub id: u64,
+    pub name: String,
+    pub state: CheckState,
+    /// GitHub's own word. `skipped` and `neutral` pass, `cancelled` fails, and `action_required` waits for a person.
+    pub conclusion: Option<String>,
+    pub kind: CheckKind,
+    pub commit: String,
+    /// Always `http` or `https`, but chosen by whoever reported the check.
+    pub url: Option<String>,
+    pub summary: String,
+    /// For a job of GitHub Actions.
+    pub workflow_run: Option<u64>,
+}
+
+#[derive(Deserialize)]
+struct CheckRuns {
+    check_runs: Vec<CheckRun>,
+}
+
+#[derive(Deserialize)]
+struct CheckRun {
+    id: u64,
+    name: String,
+    head_sha: String,
+    status: String,
+    conclusion: Option<String>,
+    html_url: Option<String>,
+    details_url: Option<String>,
+    output: Option<Output>,
+    app: Option<App>,
+}
+
+#[derive(Default, Deserialize)]
+struct Output {
+    title: Option<String>,
+    summary: Option<String>,
+    text: Option<String>,
+    annotations_count: Option<u64>,
+}
+
+#[derive(Deserialize)]
+struct App {
+    slug: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Annotation {
+    path: String,
+    start_line: u64,
+    annotation_level: Option<String>,
+    message: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Statuses {
+    statuses: Vec<Status>,
+}
+
+#[derive(Deserialize)]
+struct Status {
+    id: u64,
+    context: String,
+    state: String,
+    description: Option<String>,
+    target_url: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct WorkflowRun {
+    status: Option<String>,
+    conclusion: Option<String>,
+    run_attempt: Option<u64>,
+}
+
+fn state(word: Option<&str>) -> CheckState {
+    match word {
+        None | Some("pending" | "action_required") => CheckState::Pending,
+        Some("success" | "neutral" | "skipped") => CheckState::Passed,
+        Some(_) => CheckState::Failed,
+    }
+}
+
+fn web_link(url: Option<String>) -> Option<String> {
+    url.filter(|url| url.starts_with("https://") || url.starts_with("http://"))
+}
+
+fn paragraphs(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+impl From<CheckRun> for CheckInfo {
+    fn from(run: CheckRun) -> Self {
+        // Any app can give any address, and so could name a workflow run that is not its own.
+        let is_job = run.app.is_some_and(|app| app.slug.as_deref() == Some("github-actions"));
+        let run_in = |url: &String| url.rsplit_once("/actions/runs/")?.1.split('/').next()?.parse().ok();
+        let workflow_run = run.details_url.iter().chain(&run.html_url).find_map(run_in).filter(|_| is_job);
+        let (conclusion, output) =
+            (run.conclusion.filter(|_| run.status == "completed"), run.output.unwrap_or_default());
+        Self {
+            id: run.id,
+            name: run.name,
+            state: state(conclusion.as_deref()),
+            conclusion,
+            kind: CheckKind::CheckRun,
+            commit: run.head_sha,
+            url: web_link(run.html_url).or(web_link(run.details_url)),
+            summary: paragraphs([output.title, output.summary]),
+            workflow_run,
+        }
+    }
+}
+
+impl GitHub {
+    /// The latest result of each check run and status of a commit, by name. None is not the same as a pass.
+    ///
+    /// Fails with `forbidden` if the token may not read them, as a fine-grained one may not.
+    pub async fn checks(&self, repo: &RepoRef, commit: &str) -> Result<Vec<CheckInfo>> {
+        if let Some((_, refusal)) = self.checks_refused.get(&repo.id()).filter(|(at, _)| at.elapsed() < REFUSAL_HOLDS) {
+            return Err(refusal);
+        }
+        self.read_checks(repo, commit).await.inspect_err(|error| {
+            if error.is("forbidden") {
+                self.checks_refused.put(repo.id(), (Instant::now(), error.clone()), 1);
+            }
+        })
+    }
+
+    async fn read_checks(&self, repo: &RepoRef, commit: &str) -> Result<Vec<CheckInfo>> {
+        let subject = format!("the checks of {commit} in {}", repo.full_name());
+        let url = |last| self.url_with(repo, "/commits", [commit, last]);
+        let runs = self.list_within(url("check-runs")?, &subject, |page: CheckRuns| page.check_runs).await?;
+        let runs: Vec<CheckInfo> = runs.into_iter().map(CheckInfo::from).collect();
+        // A workflow that was cancelled to make way for another run of it leaves its jobs on the commit.
+        let gave_way = |check: &CheckInfo| {
+            check.conclusion.as_deref() == Some("cancelled")
+                && runs.iter().any(|it| it.name == check.name && it.id > check.id)
+        };
+        let mut checks: Vec<CheckInfo> = runs.iter().filter(|check| !gave_way(check)).cloned().collect();
+        let statuses = self.list_within(url("status")?, &subject, |page: Statuses| page.statuses).await?;
+        checks.extend(statuses.into_iter().map(|status| CheckInfo {
+            id: status.id,
+            name: status.context,
+            state: state(Some(&status.state)),
+            conclusion: Some(status.state).filter(|word| word != "pending"),
+            kind: CheckKind::Status,
+            commit: commit.to_owned(),
+            url: web_link(status.target_url),
+            summary: status.description.unwrap_or_default(),
+            workflow_run: None,
+        }));
+        checks.sort_by(|one, other| (&one.name, one.id).cmp(&(&other.name, other.id)));
+        Ok(checks)
+    }
+
+    /// The last [`LONGEST_LOG`] bytes of an Actions job's log. Where there is none to be had, it is the check's own
+    /// output and annotations, if any. The address that a check links to is never fetched.
+    pub async fn check_log(&self, repo: &RepoRef, check: &CheckInfo) -> Result<Option<String>> {
+        let mut text = check.summary.clone();
+        if check.kind == CheckKind::CheckRun {
+            let repo = self.repo(repo).await?.repo;
+            let log = if check.workflow_run.is_some() { self.job_log(&repo, check).await? } else { None };
+            text = match log {
+                Some(log) => log,
+                None => self.check_output(&repo, check).await?,
+            };
+        }
+        let text = text.trim_start_matches('\u{feff}');
+        let end = &text[text.ceil_char_boundary(text.len().saturating_sub(LONGEST_LOG))..];
+        Ok((!end.trim().is_empty()).then(|| end.to_owned()))
+    }
+
+    async fn job_log(&self, repo: &RepoRef, check: &CheckInfo) -> Result<Option<String>> {
+        let url = self.url(repo, &format!("/actions/jobs/{}/logs", check.id))?;
+        let (transport, subject) = (&self.transport, format!("the log of the job {}", check.name));
+        let reply = match transport.send(Request::get(url.clone(), &subject).unless_still(None).unfollowed()).await {
+            // It has expired, or is not for this account to read.
+            Err(error) if ["not_found", "forbidden", "not_signed_in"].contains(&error.code.as_str()) => {
+                return Ok(None);
+            }
+            reply => reply?,
+        };
+        let mut download = transport.download(transport.destination(&url, reply.header("location"))?, false).await?;
+        match download.status() {
+            200 => Ok(Some(String::from_utf8_lossy(&download.end(LONGEST_LOG).await?).into_owned())),
+            404 | 410 => Ok(None),
+            status => Err(transport.unexpected(&format!("failed with status {status} on {subject}"))),
+        }
+    }
+
+    async fn check_output(&self, repo: &RepoRef, check: &CheckInfo) -> Result<String> {
+        let (path, subject) = (format!("/check-runs/{}", check.id), format!("the check {}", check.name));
+        let run: CheckRun = self.transport.json(Request::get(self.url(repo, &path)?, &subject)).await?;
+        let (output, mut lines) = (run.output.unwrap_or_default(), Vec::new());
+        if output.annotations_count.is_some_and(|count| count > 0) {
+            for note in self.list::<Annotation>(self.url(repo, &format!("{path}/annotations"))?, &subject).await? {
+                let (level, message) = (note.annotation_level.unwrap_or_default(), note.message.unwrap_or_default());
+                lines.push(format!("{}:{}: {level}: {message}", note.path, note.start_line));
+            }
+        }
+        Ok(paragraphs([output.title, output.summary, output.text, Some(lines.join("\n"))]))
+    }
+
+    /// Runs the failed jobs of a workflow run again, unless it has passed or a rerun is under way. Fails with
+    /// `still_running` before its first attempt has ended, and with `forbidden` for someone who cannot push.
+    ///
+    /// A repeat that comes after the rerun has failed too starts another. [`Self::rerun_check`] does not.
+    pub async fn rerun_failed(&self, repo: &RepoRef, workflow_run: u64) -> Result<()> {
+        let _writing = self.begin_write().await?;
+        let path = format!("/actions/runs/{workflow_run}");
+        let subject = format!("the workflow run {workflow_run} of {}", repo.full_name());
+        let look = || async {
+            let run: WorkflowRun = self.transport.json(Request::get(self.url(repo, &path)?, &subject)).await?;
+            if run.status.as_deref() == Some("completed") {
+                return Ok((state(run.conclusion.as_deref()) == CheckState::Passed).then_some(()));
+            }
+            if run.run_attempt.is_some_and(|attempt| attempt > 1) {
+                return Ok(Some(()));
+            }
+            let message = format!("GitHub cannot rerun a job of {subject} while its other jobs run.");
+            Err(Error::new("still_running", message, "Try again when they have ended."))
+        };
+        let (url, fields) = (self.url(repo, &format!("{path}/rerun-failed-jobs"))?, json!({}));
+        once(look, async { self.transport.send(Request::post(url, &fields, &subject)).await.map(drop) }).await
+    }
+
+    /// [`Self::rerun_failed`] for the workflow run of `check`, unless a newer result has taken its place.
+    pub async fn rerun_check(&self, repo: &RepoRef, check: &CheckInfo) -> Result<()> {
+        let workflow_run = check.workflow_run.ok_or_else(|| {
+            let message = format!("The check {} is not a job of GitHub Actions.", check.name);
+            Error::new("cannot_rerun", message, "Run it again from the service that ran it.")
+        })?;
+        let latest = self.checks(repo, &check.commit).await?;
+        if latest.iter().any(|it| (it.kind, it.id) == (check.kind, check.id)) {
+            self.rerun_failed(repo, workflow_run).await?;
+        }
+        Ok(())
+    }
+}
