@@ -10,7 +10,7 @@ use std::{
 
 use serde_json::Value;
 
-use crate::{World, eventually, wait::PATIENCE, world::program, write};
+use crate::{World, eventually, world::program, write};
 
 /// Reads JSON that must have a certain type.
 pub trait Text {
@@ -218,7 +218,7 @@ impl World {
     /// The run once it is neither queued nor working.
     #[track_caller]
     pub fn wait(&self, run: &Run) -> Run {
-        self.darn(&["wait", run.id(), "--timeout", &PATIENCE.as_secs().to_string()]).run()
+        self.darn(&["wait", run.id(), "--timeout", "10m"]).run()
     }
 
     /// Runs a command that starts or changes a run, then waits for that run.

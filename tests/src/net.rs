@@ -26,6 +26,7 @@ impl Port {
 
 /// A client for the stand-ins. Make its requests inside [`crate::block_on`].
 pub fn http() -> Client {
+    #[allow(deprecated, reason = "ring is the workspace's provider")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     Client::builder().no_proxy().timeout(Duration::from_secs(120)).build().unwrap()
 }

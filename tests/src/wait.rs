@@ -9,7 +9,7 @@ use std::{
 use tokio::runtime::{Builder, Runtime};
 
 /// Long enough for a loaded machine, since only a failing test waits it out.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Serves every test's stand-ins.
 static RUNTIME: LazyLock<Runtime> =

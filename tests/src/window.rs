@@ -49,9 +49,9 @@ impl<'a> Window<'a> {
     /// Closes the window, and waits until its program has ended.
     pub fn close(self) {
         let [id] = <[_; 1]>::try_from(Self::ids(self.desktop)).expect("one window");
-        let xdotool = |verb: &str| stdout(self.desktop.world.command("xdotool").args([verb, &id]));
-        let pid = xdotool("getwindowpid").parse().unwrap();
-        xdotool("windowclose");
+        let world = self.desktop.world;
+        let pid = stdout(world.command("xdotool").args(["getwindowpid", &id])).parse().unwrap();
+        stdout(world.command("python3").args(["-c", include_str!("close_window.py"), &id]));
         until("the window's program ends", || !is_alive(pid));
     }
 

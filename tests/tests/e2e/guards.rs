@@ -12,7 +12,7 @@ use serde_json::json;
 /// Shell that prints `NAME: open` or `NAME: shut` for each probe. All of them aim at the test's own files and servers.
 fn probe_script(probes: &[(&str, String)]) -> String {
     let line = |(name, probe): &(&str, String)| {
-        format!("if ({probe}) >/dev/null 2>&1; then echo '{name}: open'; else echo '{name}: shut'; fi\n")
+        format!("if ({probe}) >/dev/null 2>&1; then echo \"{name}: open\"; else echo \"{name}: shut\"; fi\n")
     };
     probes.iter().map(line).collect()
 }

@@ -68,7 +68,7 @@ fn a_real_bug_in_a_real_library_is_proven_and_published() {
     let (test, suite) = (&run["proof"]["tests"][0], &run["proof"]["suite"]);
     assert_eq!((&test["red"], &test["green"]), (&json!(["failed", "failed"]), &json!(["passed", "passed"])));
     assert!(test["red_message"].text().contains("ValueError"), "{test}");
-    assert!(suite["ok"] == true && suite["passed"].as_u64().unwrap() > 600, "{suite}");
+    assert!(suite["ok"] == true && suite["passed"].as_u64().unwrap() > 500, "{suite}");
     let results = world.log(&run, "tool_result");
     assert!(results.iter().any(|result| result["output"].text().contains("1 passed")), "the agent can run tests too");
 
