@@ -11,6 +11,8 @@ use crate::table::Field;
 pub struct HostSettings {
     /// Without a final slash.
     pub api_url: Option<String>,
+    /// Of an OAuth app with the device flow turned on.
+    pub client_id: Option<String>,
 }
 
 pub fn github_hosts(field: &Field) -> Result<BTreeMap<String, HostSettings>> {
@@ -30,8 +32,10 @@ fn add_host(hosts: &mut BTreeMap<String, HostSettings>, name: &str, field: &Fiel
     let host = authority(name).ok_or_else(|| {
         field.error("does not name a host.", "Write it as in `[hosts.\"git.example.com\"]`, with a port if it has one.")
     })?;
-    let api_url = field.table(|table| table.get("api_url", api_url))?;
-    match hosts.insert(host.clone(), HostSettings { api_url }) {
+    let settings = field.table(|table| {
+        Ok(HostSettings { api_url: table.get("api_url", api_url)?, client_id: table.get("client_id", Field::word)? })
+    })?;
+    match hosts.insert(host.clone(), settings) {
         Some(_) => Err(field.error(&format!("is the second entry for {host}."), "Keep only one of the two.")),
         None => Ok(()),
     }
@@ -79,7 +83,7 @@ fn parse_url(field: &Field) -> Result<Url> {
     Ok(url)
 }
 
-fn is_loopback(url: &Url) -> bool {
+pub fn is_loopback(url: &Url) -> bool {
     match url.host() {
         Some(Host::Domain(name)) => name == "localhost",
         Some(Host::Ipv4(address)) => address.is_loopback(),

@@ -1,16 +1,27 @@
 //! Settings files and secrets.
 
 mod agents;
+mod amounts;
+mod budget;
+mod conventions;
 mod document;
 mod duration;
 mod hosts;
+mod notify;
 mod repo;
+mod repo_env;
 mod secrets;
+mod services;
 mod settings;
 mod table;
+mod values;
 
+pub use amounts::{parse_cost, parse_tokens};
+pub use budget::BudgetSettings;
+pub use conventions::Conventions;
 pub use duration::parse_duration;
 pub use hosts::HostSettings;
+pub use notify::{NotifySettings, RouteSettings, WebhookFormat};
 pub use repo::RepoSettings;
 pub use secrets::{Secret, Secrets};
 pub use settings::{Limits, SandboxSettings, Settings};

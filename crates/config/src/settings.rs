@@ -4,7 +4,7 @@ use std::{
     collections::BTreeMap,
     fs::{self, File},
     io::{self, Read},
-    path::Path,
+    path::{Path, PathBuf},
     time::Duration,
 };
 
@@ -12,25 +12,35 @@ use darn_model::{Error, Result, agent::AgentSpec};
 
 use crate::{
     agents,
+    budget::{self, BudgetSettings},
+    conventions::Conventions,
     document::{Document, MAX_BYTES},
-    duration::parse_duration,
     hosts::{self, HostSettings},
+    notify::{self, NotifySettings},
     table::{Field, Table, closest, listed},
+    values::{self, limit},
 };
 
 const MOST_PARALLEL: usize = 1000;
-const LONGEST_LIMIT: Duration = Duration::from_secs(1000 * 3600);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Settings {
     pub default_agent: Option<String>,
+    /// The agent that reviews, where it is not the author.
+    pub review_agent: Option<String>,
     pub max_parallel: usize,
+    /// Where a clone goes when the user names no place.
+    pub clone_dir: Option<PathBuf>,
     /// By `host` or `host:port`, in lower case.
     pub hosts: BTreeMap<String, HostSettings>,
     /// The built-in agents first, then the others by name.
     pub agents: Vec<AgentSpec>,
     pub sandbox: SandboxSettings,
     pub limits: Limits,
+    pub budget: BudgetSettings,
+    pub notify: NotifySettings,
+    /// A repository's own conventions come before these.
+    pub commit: Conventions,
     /// What was ignored, each with its file and line.
     pub warnings: Vec<String>,
 }
@@ -43,16 +53,21 @@ pub struct SandboxSettings {
     pub allow_local: Vec<String>,
 }
 
-/// How long one command may run.
+/// How long one command may run, and an agent be silent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Limits {
     pub setup: Duration,
     pub test: Duration,
+    pub stall: Duration,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { setup: Duration::from_secs(30 * 60), test: Duration::from_secs(15 * 60) }
+        Self {
+            setup: Duration::from_secs(30 * 60),
+            test: Duration::from_secs(15 * 60),
+            stall: Duration::from_secs(10 * 60),
+        }
     }
 }
 
@@ -60,11 +75,16 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             default_agent: None,
+            review_agent: None,
             max_parallel: 4,
+            clone_dir: None,
             hosts: BTreeMap::new(),
             agents: agents::built_in(),
             sandbox: SandboxSettings::default(),
             limits: Limits::default(),
+            budget: BudgetSettings::default(),
+            notify: NotifySettings::default(),
+            commit: Conventions::default(),
             warnings: Vec::new(),
         }
     }
@@ -115,19 +135,26 @@ impl Settings {
         settings.hosts = top.get("hosts", hosts::github_hosts)?.unwrap_or_default();
         settings.sandbox = top.get("sandbox", |field| field.table(sandbox))?.unwrap_or_default();
         settings.limits = top.get("limits", |field| field.table(limits))?.unwrap_or_default();
+        settings.budget = top.get("budget", |field| field.table(budget::read))?.unwrap_or_default();
+        settings.notify = top.get("notify", |field| field.table(notify::read))?.unwrap_or_default();
+        settings.commit = top.get("commit", |field| field.table(Conventions::read))?.unwrap_or_default();
+        settings.clone_dir = top.get("clone_dir", values::absolute_path)?;
         for (name, field) in top.get("agents", Field::fields)?.unwrap_or_default() {
             settings.agents.retain(|agent| agent.name != name);
             settings.agents.extend(agents::entry(name, &field)?);
         }
         settings.agents.sort_by_key(|agent| (!agent.builtin, agent.name.clone()));
-        settings.default_agent = top.get("default_agent", |field| {
-            let name = field.word()?;
-            if let Err(error) = settings.agent(Some(&name)) {
-                field.warn(&format!("cannot be used. {}", error.message));
-            }
-            Ok(name)
-        })?;
+        settings.default_agent = top.get("default_agent", |field| settings.agent_name(field))?;
+        settings.review_agent = top.get("review_agent", |field| settings.agent_name(field))?;
         Ok(settings)
+    }
+
+    fn agent_name(&self, field: &Field) -> Result<String> {
+        let name = field.word()?;
+        if let Err(error) = self.agent(Some(&name)) {
+            field.warn(&format!("cannot be used. {}", error.message));
+        }
+        Ok(name)
     }
 }
 
@@ -158,15 +185,6 @@ fn limits(table: &mut Table) -> Result<Limits> {
     Ok(Limits {
         setup: table.get("setup", limit)?.unwrap_or(defaults.setup),
         test: table.get("test", limit)?.unwrap_or(defaults.test),
-    })
-}
-
-fn limit(field: &Field) -> Result<Duration> {
-    let limit = field.scalar().ok().and_then(|text| parse_duration(&text));
-    limit.filter(|limit| !limit.is_zero() && *limit <= LONGEST_LIMIT).ok_or_else(|| {
-        field.error(
-            "must be a length of time, above 0 and at most 1000h.",
-            "Write it with its unit: \"90s\", \"20m\" or \"2h\".",
-        )
+        stall: table.get("stall", limit)?.unwrap_or(defaults.stall),
     })
 }

@@ -65,6 +65,11 @@ impl<'a> Field<'a> {
         self.document.warn(self.at, &format!("`{}` {text}", self.path));
     }
 
+    /// Where it stands in the file.
+    pub fn offset(&self) -> usize {
+        self.at
+    }
+
     pub fn is_table(&self) -> bool {
         self.value.get_ref().is_table()
     }

@@ -1,6 +1,9 @@
 #![allow(clippy::unwrap_used)]
 
 mod agents;
+mod budget;
+mod conventions;
+mod notify;
 mod repo;
 mod saved_forms;
 mod secrets;

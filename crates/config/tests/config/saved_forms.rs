@@ -44,7 +44,7 @@ fn a_value_in_another_encoding_is_refused() {
 #[test]
 fn quoted_numbers_and_truth_values_are_understood() {
     assert_eq!(load("max_parallel = '3'").unwrap().max_parallel, 3);
-    assert!(RepoSettings::parse(b"sign_off = 'True'").unwrap().sign_off);
+    assert_eq!(RepoSettings::parse(b"sign_off = 'True'").unwrap().conventions.sign_off, Some(true));
 }
 
 #[test]

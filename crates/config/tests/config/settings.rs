@@ -7,10 +7,13 @@ use crate::load;
 
 pub const FULL: &str = r#"# Darn's settings
 default_agent = "mine"
+review_agent = "codex"
 max_parallel = 2
+clone_dir = "~/code"
 
 [hosts."Git.Example.com"]
 api_url = "https://git.example.com/api/v3/"
+client_id = "Iv1.0123"
 
 [agents.mine]
 protocol = "command"
@@ -28,6 +31,17 @@ allow_local = ["127.0.0.1:4873"]
 
 [limits]
 test = "90s"
+stall = "5m"
+
+[budget]
+run_cost = 2.5
+
+[commit]
+trailer = "Assisted-by"
+
+[notify.routes.phone]
+kind = "ntfy"
+url = "https://ntfy.example/darn"
 "#;
 
 #[test]
@@ -46,6 +60,10 @@ fn every_key_is_read() {
     let settings = load(FULL).unwrap();
     assert_eq!(settings.warnings, [""; 0]);
     assert_eq!(settings.max_parallel, 2);
+    assert_eq!(settings.review_agent.as_deref(), Some("codex"));
+    assert_eq!(settings.clone_dir, Some(std::env::home_dir().unwrap().join("code")));
+    assert_eq!(settings.hosts["git.example.com"].client_id.as_deref(), Some("Iv1.0123"));
+    assert_eq!((settings.limits.stall.as_secs(), Settings::default().limits.stall.as_secs()), (300, 600));
     assert_eq!(settings.hosts["git.example.com"].api_url.as_deref(), Some("https://git.example.com/api/v3"));
     assert_eq!(settings.sandbox.allow_hosts, ["docs.example.com"]);
     assert_eq!(settings.sandbox.allow_local, ["127.0.0.1:4873"]);
@@ -70,7 +88,7 @@ fn unknown_keys_are_warnings() {
     let ends = [
         "line 1: `max-parallel` is not a setting, and is ignored. Did you mean `max_parallel`?",
         "line 3: `agents.claude.modle` is not a setting, and is ignored. Did you mean `model`?",
-        "line 5: `limits.zzz` is not a setting, and is ignored. The keys under `[limits]` are `setup`, `test`.",
+        "line 5: `limits.zzz` is not a setting, and is ignored. The keys under `[limits]` are `setup`, `test`, `stall`.",
     ];
     let found: Vec<_> = settings.warnings.iter().map(|text| text.split_once("config.toml, ").unwrap().1).collect();
     assert_eq!(found, ends);
@@ -103,6 +121,7 @@ fn a_mistake_is_named_with_its_line_and_remedy() {
         ("max_parallel = 1\nmax_parallel = 2", 2, "only one"),
         ("max_parallel = 0", 1, "from 1 to"),
         ("max_parallel = 2.5", 1, "whole number"),
+        ("clone_dir = 'code'", 1, "relative path"),
         ("agents = 3", 1, "must be a table"),
         ("[limits]\n\ntest = 90", 3, "\"90s\""),
         ("[limits]\nsetup = '99999999999999999999h'", 2, "length of time"),
