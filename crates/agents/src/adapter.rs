@@ -2,26 +2,37 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use darn_model::agent::{AgentProtocol, AgentSpec};
+use darn_model::agent::{Abilities, AgentProtocol, AgentSpec};
 use futures_util::future::BoxFuture;
 
 use crate::{
+    acp::Acp,
     claude::Claude,
+    codex::Codex,
     command::Command,
+    pi::Pi,
     turn::{Turn, TurnOutcome},
 };
 
 pub(crate) fn of(spec: &AgentSpec) -> &'static dyn Adapter {
     match spec.protocol {
         AgentProtocol::Claude => &Claude,
-        AgentProtocol::Codex | AgentProtocol::Pi | AgentProtocol::Acp | AgentProtocol::Command => &Command,
+        AgentProtocol::Codex => &Codex,
+        AgentProtocol::Pi => &Pi,
+        AgentProtocol::Acp => &Acp,
+        AgentProtocol::Command => &Command,
     }
 }
 
 pub(crate) trait Adapter: Sync {
     fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome>;
 
-    fn needs_model(&self, spec: &AgentSpec) -> bool;
+    /// All but `login`, which follows from [`Self::login`].
+    fn abilities(&self, spec: &AgentSpec) -> Abilities;
+
+    fn needs_model(&self, _: &AgentSpec) -> bool {
+        true
+    }
 
     fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route>;
 
@@ -29,9 +40,9 @@ pub(crate) trait Adapter: Sync {
         None
     }
 
-    /// The arguments that make the program print its version.
-    fn version_args(&self) -> Option<&'static [&'static str]> {
-        None
+    /// Whether `--version` makes the program print its version.
+    fn tells_version(&self, _: &AgentSpec) -> bool {
+        true
     }
 }
 

@@ -2,7 +2,12 @@
 
 use std::time::Duration;
 
-use darn_model::{Result, agent::AgentSpec, launch::MODEL_URL, run::TurnKind};
+use darn_model::{
+    Result,
+    agent::{Abilities, AgentSpec, Provider},
+    launch::MODEL_URL,
+    run::TurnKind,
+};
 use futures_util::future::BoxFuture;
 use serde_json::{Map, Value};
 use tokio::time::Instant;
@@ -10,9 +15,12 @@ use tokio::time::Instant;
 use crate::{
     adapter::{Adapter, Route},
     decode::Utf8,
-    process::{Output, Process},
-    transcript::Voice,
-    turn::{Auth, Turn, TurnOutcome},
+    failure,
+    process::Output,
+    provider,
+    setup::{DUMMY_KEY, Setup},
+    transcript::{Transcript, Voice},
+    turn::{Auth, Control, Input, Turn, TurnOutcome, TurnRequest},
 };
 
 /// At least this much of the message's end is kept. The log gets all of it.
@@ -29,54 +37,88 @@ impl Adapter for Command {
         Box::pin(async move { TurnOutcome::bare(run(&mut turn).await) })
     }
 
+    fn abilities(&self, _: &AgentSpec) -> Abilities {
+        Abilities::default()
+    }
+
     fn needs_model(&self, spec: &AgentSpec) -> bool {
-        spec.base_url.is_some() && spec.api_key_env.is_some()
+        spec.provider.is_some_and(|it| it != Provider::Compatible)
+            || (spec.base_url.is_some() && spec.api_key_env.is_some())
     }
 
     fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
-        let header = (!key.is_empty()).then(|| ("authorization".to_owned(), format!("Bearer {key}")));
-        Some(Route { base_url: spec.base_url.clone()?, headers: header.into_iter().collect() })
+        let provider = provider::of(spec).ok()?;
+        provider::route(spec, provider, !matches!(provider, Provider::Anthropic | Provider::Google), key)
+    }
+
+    fn tells_version(&self, _: &AgentSpec) -> bool {
+        false
+    }
+}
+
+/// Points a program that Darn knows nothing about at its model, with the variables that its provider's libraries read.
+pub(crate) fn model_variables(request: &TurnRequest, setup: &mut Setup) {
+    if let Some(model) = &request.spec.model {
+        setup.env(&[("DARN_MODEL", model)]);
+    }
+    if request.auth == Auth::Proxy {
+        let (url, key) = match request.spec.provider {
+            Some(Provider::Anthropic) => ("ANTHROPIC_BASE_URL", "ANTHROPIC_API_KEY"),
+            Some(Provider::Google) => ("GOOGLE_GEMINI_BASE_URL", "GEMINI_API_KEY"),
+            _ => ("OPENAI_BASE_URL", "OPENAI_API_KEY"),
+        };
+        setup.env(&[("DARN_MODEL_URL", MODEL_URL), (url, MODEL_URL), (key, DUMMY_KEY)]);
     }
 }
 
 async fn run(turn: &mut Turn<'_>) -> Result<String> {
-    let env: &[_] = if turn.request.auth == Auth::Proxy { &[("DARN_MODEL_URL", MODEL_URL)] } else { &[] };
-    let label = &turn.request.spec.label;
-    let mut process = Process::start(turn.launcher, turn.launch(&[], env), label, turn.limits.silence)?;
+    let mut setup = Setup::default();
+    model_variables(&turn.request, &mut setup);
+    let process = &mut setup.start(turn.launcher, &turn.request).await?.process;
     process.send(turn.request.prompt.as_bytes());
     process.close_input();
 
+    let mut transcript = Transcript::default();
     let mut utf8 = Utf8::default();
     let mut message = Message { stage: turn.request.stage, text: String::new(), cut: false };
     let mut stop_at: Option<Instant> = None;
-    let stalled = loop {
-        let show_at = turn.transcript.holds_a_word().then(|| Instant::now() + WORD_WAIT);
-        match process.read(stop_at.into_iter().chain(show_at).min()).await {
-            Output::Data(chunk) => {
+    let mut show_at: Option<Instant> = None;
+    let interrupted = loop {
+        let input = turn.next(process, stop_at.into_iter().chain(show_at).min()).await;
+        let printed = matches!(input, Input::Printed(Output::Data(_) | Output::Noise));
+        match input {
+            Input::Printed(Output::Data(chunk)) => {
                 let piece = utf8.push(&chunk);
                 message.push(&piece);
-                turn.transcript.say(Voice::Text, &piece).await;
+                transcript.say(Voice::Text, &piece);
+                show_at = transcript.holds_a_word().then(|| Instant::now() + WORD_WAIT);
                 let earlier = stop_at.filter(|_| !piece.contains("```"));
                 stop_at = message.is_done().then(|| earlier.unwrap_or(Instant::now() + turn.limits.grace));
             }
-            Output::Due if stop_at.is_none_or(|at| at > Instant::now()) => turn.transcript.flush().await,
-            Output::Due | Output::Ended => break false,
-            Output::Stalled => break true,
+            Input::Printed(Output::Due) if stop_at.is_none_or(|at| at > Instant::now()) => {
+                transcript.flush();
+                show_at = None;
+            }
+            Input::Printed(Output::Due | Output::Ended) => break false,
+            Input::Control(Control::Interrupt) => break true,
+            Input::Printed(Output::Noise) | Input::Control(_) => {}
         }
+        turn.pass_on(&mut transcript, printed).await;
     };
     process.stop().await;
     let piece = utf8.finish();
     message.push(&piece);
-    turn.transcript.say(Voice::Text, &piece).await;
-    turn.transcript.flush().await;
+    transcript.say(Voice::Text, &piece);
+    transcript.flush();
+    turn.pass_on(&mut transcript, false).await;
 
     match message.report() {
+        _ if interrupted => Err(failure::interrupted(&turn.request)),
         // What is left of a cut message may start inside a code block, which would hide the report's fence.
         Some((start, _)) if message.cut => Ok(message.text.split_off(start)),
         Some(_) => Ok(message.text),
-        None if stalled => Err(turn.stalled()),
         None if process.succeeded() => Ok(message.text),
-        None => Err(process.crashed(label)),
+        None => Err(process.crashed(&turn.request.spec.label)),
     }
 }
 

@@ -1,5 +1,6 @@
-//! Turns a pipe's chunks, cut anywhere, into text or JSON lines.
+//! Turns a pipe's chunks, cut anywhere, into text or JSON lines, and reads the fields of those.
 
+use darn_model::Millis;
 use serde_json::Value;
 
 /// A longer line is dropped. Only a tool's result can be this long, and it would be trimmed anyway.
@@ -69,4 +70,29 @@ fn parse(line: &[u8]) -> Option<Value> {
         }
         serde_json::from_slice(&mended).ok()
     })
+}
+
+pub(crate) fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+pub(crate) fn items(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The text of a string, or of a list of blocks of which some may be pictures.
+pub(crate) fn content(value: &Value) -> String {
+    let block =
+        |block: &Value| block["text"].as_str().map_or_else(|| format!("[{}]", text(&block["type"])), Into::into);
+    value.as_str().map_or_else(|| items(value).iter().map(block).collect::<Vec<_>>().join("\n"), str::to_owned)
+}
+
+/// The sum of those of the fields that are there.
+pub(crate) fn sum(value: &Value, fields: &[&str]) -> u64 {
+    fields.iter().filter_map(|field| value[field].as_u64()).fold(0, u64::saturating_add)
+}
+
+/// A time that is given in seconds since the Unix epoch.
+pub(crate) fn moment(seconds: &Value) -> Option<Millis> {
+    seconds.as_f64().map(|seconds| (seconds * 1000.0) as Millis)
 }

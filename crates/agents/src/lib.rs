@@ -2,38 +2,42 @@
 //!
 //! A new kind of agent is a module that implements `Adapter`, and its line in `adapter::of`.
 
+mod acp;
 mod adapter;
 mod claude;
+mod codex;
 mod command;
 mod decode;
+mod dialogue;
+mod failure;
+mod pi;
 mod process;
+mod provider;
+mod setup;
+mod talk;
 mod transcript;
 mod turn;
 
-use std::{collections::BTreeMap, path::Path, time::Duration};
+use std::{collections::BTreeMap, path::Path};
 
 use darn_model::{
     Error, Result,
     agent::{Abilities, AgentSpec},
     launch::Launcher,
 };
-use tokio::{sync::mpsc, time::Instant};
+use tokio::sync::mpsc;
 
 pub use self::{
     adapter::Route,
     turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest},
 };
-use self::{
-    process::{Output, Process},
-    transcript::Transcript,
-    turn::Turn,
-};
+use self::{process::Process, setup::Setup, turn::Turn};
 
 /// Gives the agent one turn, sending what it says and does to `events` as it happens. A full channel holds the agent
-/// back, so read it meanwhile. Dropping the future kills the sandbox.
+/// back, so read it meanwhile. Closing `controls` means nothing. Dropping the future kills the sandbox.
 ///
-/// A turn fails as `agent_auth`, `usage_limit`, `model_error`, `agent_crashed` or `agent_stalled`, or with the
-/// launcher's error.
+/// A turn fails as `agent_auth`, `usage_limit`, `model_error`, `agent_crashed` or `interrupted`; as `no_agent` if the
+/// agent's settings cannot work; or with the launcher's error. It has no time limit.
 pub async fn run_turn(
     launcher: &dyn Launcher,
     request: TurnRequest,
@@ -48,14 +52,15 @@ pub async fn run_turn_within(
     launcher: &dyn Launcher,
     request: TurnRequest,
     events: mpsc::Sender<AgentEvent>,
-    _controls: mpsc::Receiver<Control>,
+    controls: mpsc::Receiver<Control>,
     limits: Limits,
 ) -> TurnOutcome {
-    adapter::of(&request.spec).turn(Turn { launcher, request, limits, transcript: Transcript::new(events) }).await
+    adapter::of(&request.spec).turn(Turn { launcher, request, limits, events, controls, alive_at: None }).await
 }
 
 pub fn abilities(spec: &AgentSpec) -> Abilities {
-    Abilities { login: adapter::of(spec).login().is_some(), ..Abilities::default() }
+    let adapter = adapter::of(spec);
+    Abilities { login: adapter.login().is_some(), ..adapter.abilities(spec) }
 }
 
 /// Whether the agent needs an API key or a sign-in.
@@ -63,8 +68,8 @@ pub fn needs_model(spec: &AgentSpec) -> bool {
     adapter::of(spec).needs_model(spec)
 }
 
-/// The route for [`Auth::Proxy`]. A `command` agent has one only with a `base_url`; it then gets `DARN_MODEL_URL`, and
-/// the key, unless empty, goes as a bearer token.
+/// The route for [`Auth::Proxy`]. An empty key is for an endpoint that takes none. There is no route if the settings
+/// name no endpoint; a turn that needs one then says so.
 pub fn model_route(spec: &AgentSpec, key: &str) -> Option<Route> {
     adapter::of(spec).model_route(spec, key)
 }
@@ -82,35 +87,31 @@ pub fn login_command(
     login_dir: &Path,
 ) -> Option<(Vec<String>, BTreeMap<String, String>)> {
     let login = adapter::of(spec).login()?;
-    let argv = turn::launch(spec, program.into(), login.args, &[]).argv;
+    let mut setup = Setup::default();
+    setup.args(login.args);
+    let argv = setup.launch(spec, program).argv;
     let mut env = spec.env.clone();
     env.extend(login.env(login_dir));
     Some((argv.iter().map(|arg| arg.to_string_lossy().into_owned()).collect(), env))
 }
 
-/// Whether a sign-in has left its file in `login_dir`. The file is not opened.
+/// Whether a sign-in has left its file in `login_dir`. The file is not opened; Pi leaves `{}` after a sign-in
+/// that was given up.
 pub fn is_signed_in(spec: &AgentSpec, login_dir: &Path) -> bool {
-    adapter::of(spec).login().is_some_and(|login| login_dir.join(login.file).is_file())
+    adapter::of(spec)
+        .login()
+        .and_then(|login| login_dir.join(login.file).metadata().ok())
+        .is_some_and(|file| file.is_file() && file.len() > 3)
 }
 
 /// Starts the agent in the sandbox and asks for its version. `None` where the protocol has no way to ask.
 pub async fn version(launcher: &dyn Launcher, spec: &AgentSpec, program: &Path) -> Result<Option<String>> {
-    const WAIT: Duration = Duration::from_secs(60);
-    const ENOUGH: usize = 4096;
-
-    let Some(args) = adapter::of(spec).version_args() else { return Ok(None) };
-    let mut process = Process::start(launcher, turn::launch(spec, program.into(), args, &[]), &spec.label, WAIT)?;
-    process.close_input();
-    let deadline = Instant::now() + WAIT;
-    let mut printed = Vec::new();
-    while printed.len() < ENOUGH {
-        match process.read(Some(deadline)).await {
-            Output::Data(chunk) => printed.extend(chunk),
-            Output::Ended if !process.succeeded() => return Err(process.crashed(&spec.label)),
-            _ => break,
-        }
+    if !adapter::of(spec).tells_version(spec) {
+        return Ok(None);
     }
-    let printed = String::from_utf8_lossy(&printed);
+    let mut setup = Setup::default();
+    setup.args(&["--version"]);
+    let printed = Process::start(launcher, setup.launch(spec, program), &spec.label)?.output(&spec.label).await?;
     let number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
     printed.split_whitespace().find(number).map(|word| Some(word.to_owned())).ok_or_else(|| {
         Error::new(

@@ -27,8 +27,8 @@ pub(crate) enum Output {
     Ended,
     /// The caller's deadline has passed.
     Due,
-    /// Neither stream has carried anything for the longest silence allowed.
-    Stalled,
+    /// It wrote to standard error.
+    Noise,
 }
 
 pub(crate) struct Process {
@@ -41,13 +41,12 @@ pub(crate) struct Process {
     errors: Vec<u8>,
     status: Option<ExitStatus>,
     exited: bool,
-    silence: Duration,
     wait_left: Duration,
     bytes_left: usize,
 }
 
 impl Process {
-    pub fn start(launcher: &dyn Launcher, launch: Launch, label: &str, silence: Duration) -> Result<Self> {
+    pub fn start(launcher: &dyn Launcher, launch: Launch, label: &str) -> Result<Self> {
         let mut command = tokio::process::Command::from(launcher.command(launch)?);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
         let mut child = command.spawn().map_err(|cause| {
@@ -63,7 +62,6 @@ impl Process {
             errors: Vec::new(),
             status: None,
             exited: false,
-            silence,
             wait_left: LAST_WAIT,
             bytes_left: LAST_BYTES,
         })
@@ -79,8 +77,8 @@ impl Process {
         self.closing = true;
     }
 
+    /// Loses nothing if it is dropped while it waits.
     pub async fn read(&mut self, deadline: Option<Instant>) -> Output {
-        let mut heard = Instant::now();
         loop {
             if self.closing && self.unsent.is_empty() {
                 self.stdin = None;
@@ -91,17 +89,16 @@ impl Process {
                 {
                     return Output::Ended;
                 }
-                now + self.wait_left
+                Some(now + self.wait_left)
             } else if deadline.is_some_and(|deadline| deadline <= now) {
                 return Output::Due;
-            } else if heard + self.silence <= now {
-                return Output::Stalled;
             } else {
-                deadline.map_or(heard + self.silence, |deadline| deadline.min(heard + self.silence))
+                deadline
             };
 
             let draining = self.exited;
             let mut data = Vec::new();
+            let mut noise = false;
             tokio::select! {
                 status = self.child.wait(), if !self.exited => {
                     self.status = status.ok();
@@ -109,12 +106,12 @@ impl Process {
                 }
                 chunk = next_chunk(&mut self.stdout) => data = chunk,
                 chunk = next_chunk(&mut self.stderr) => {
-                    heard = Instant::now();
+                    noise = !chunk.is_empty();
                     self.errors.extend(chunk);
                     self.errors.drain(..self.errors.len().saturating_sub(STDERR_KEPT));
                 }
                 () = feed(&mut self.stdin, &mut self.unsent) => {}
-                () = sleep_until(wake) => {}
+                () = sleep_until(wake.unwrap_or(now)), if wake.is_some() => {}
             }
             if draining {
                 self.wait_left = self.wait_left.saturating_sub(now.elapsed());
@@ -123,6 +120,9 @@ impl Process {
             if !data.is_empty() {
                 return Output::Data(data);
             }
+            if noise {
+                return Output::Noise;
+            }
         }
     }
 
@@ -130,8 +130,30 @@ impl Process {
     pub async fn finish(&mut self, grace: Duration) {
         self.close_input();
         let deadline = Instant::now() + grace;
-        while let Output::Data(_) = self.read(Some(deadline)).await {}
+        while let Output::Data(_) | Output::Noise = self.read(Some(deadline)).await {}
         self.stop().await;
+    }
+
+    /// The start of what a short-lived program prints. It fails unless the program succeeds in time.
+    pub async fn output(mut self, label: &str) -> Result<String> {
+        const WAIT: Duration = Duration::from_secs(60);
+
+        self.close_input();
+        let deadline = Instant::now() + WAIT;
+        let mut printed = Vec::new();
+        while printed.len() < CHUNK {
+            match self.read(Some(deadline)).await {
+                Output::Data(chunk) => printed.extend(chunk),
+                Output::Noise => {}
+                Output::Ended if self.succeeded() => break,
+                Output::Ended => return Err(self.crashed(label)),
+                Output::Due => {
+                    let message = format!("{label} did not start within a minute.");
+                    return Err(Error::new("agent_crashed", message, "Run `darn doctor` to see why."));
+                }
+            }
+        }
+        Ok(String::from_utf8_lossy(&printed).into_owned())
     }
 
     pub async fn stop(&mut self) {

@@ -4,7 +4,6 @@ use darn_model::{
     launch::REPO_DIR,
     log::{LogItem, ToolKind},
 };
-use tokio::sync::mpsc;
 
 use crate::AgentEvent;
 
@@ -19,8 +18,10 @@ pub(crate) enum Voice {
     Thought,
 }
 
+#[derive(Default)]
 pub(crate) struct Transcript {
-    events: mpsc::Sender<AgentEvent>,
+    /// Not yet passed on.
+    events: Vec<AgentEvent>,
     /// The kind of piece that the next one would be joined to.
     voice: Option<Voice>,
     /// The unfinished last word. Secrets are masked piece by piece, so no piece may end in the middle of one.
@@ -29,16 +30,20 @@ pub(crate) struct Transcript {
 }
 
 impl Transcript {
-    pub fn new(events: mpsc::Sender<AgentEvent>) -> Self {
-        Self { events, voice: None, held: String::new(), paragraph_ended: false }
+    pub fn event(&mut self, event: AgentEvent) {
+        self.events.push(event);
     }
 
-    pub async fn say(&mut self, voice: Voice, piece: &str) {
+    pub fn take(&mut self) -> Vec<AgentEvent> {
+        std::mem::take(&mut self.events)
+    }
+
+    pub fn say(&mut self, voice: Voice, piece: &str) {
         if piece.is_empty() {
             return;
         }
         if self.voice != Some(voice) {
-            self.flush().await;
+            self.flush();
             self.voice = Some(voice);
         } else if self.paragraph_ended {
             self.held.push_str("\n\n");
@@ -48,7 +53,7 @@ impl Transcript {
         let word = self.held.bytes().rev().take(LONGEST_WORD).position(|byte| byte.is_ascii_whitespace());
         let word = word.unwrap_or(if self.held.len() < LONGEST_WORD { self.held.len() } else { 0 });
         let word = self.held.split_off(self.held.len() - word);
-        self.flush().await;
+        self.flush();
         self.held = word;
     }
 
@@ -56,44 +61,43 @@ impl Transcript {
         !self.held.is_empty()
     }
 
-    pub async fn flush(&mut self) {
+    pub fn flush(&mut self) {
         let text = std::mem::take(&mut self.held);
         match self.voice {
             _ if text.is_empty() => {}
-            Some(Voice::Thought) => self.send(LogItem::Thought { text }).await,
-            _ => self.send(LogItem::Text { text }).await,
+            Some(Voice::Thought) => self.send(LogItem::Thought { text }),
+            _ => self.send(LogItem::Text { text }),
         }
     }
 
     /// What is said next starts a new paragraph.
-    pub async fn end_paragraph(&mut self) {
-        self.flush().await;
+    pub fn end_paragraph(&mut self) {
+        self.flush();
         self.paragraph_ended = true;
     }
 
-    pub async fn tool(&mut self, id: &str, name: &str, kind: ToolKind, summary: &str) {
+    pub fn tool(&mut self, id: &str, name: &str, kind: ToolKind, summary: &str) {
         let summary = relative(&trim(summary, SUMMARY_BYTES));
         let summary = summary.strip_prefix("cd . && ").unwrap_or(&summary).to_owned();
-        self.item(LogItem::Tool { id: id.to_owned(), name: name.to_owned(), kind, summary }).await;
+        self.item(LogItem::Tool { id: id.to_owned(), name: name.to_owned(), kind, summary });
     }
 
-    pub async fn tool_result(&mut self, id: &str, ok: bool, output: &str) {
-        self.item(LogItem::ToolResult { id: id.to_owned(), ok, output: relative(&trim(output, OUTPUT_BYTES)) }).await;
+    pub fn tool_result(&mut self, id: &str, ok: bool, output: &str) {
+        self.item(LogItem::ToolResult { id: id.to_owned(), ok, output: relative(&trim(output, OUTPUT_BYTES)) });
     }
 
-    pub async fn note(&mut self, text: String) {
-        self.item(LogItem::note(text)).await;
+    pub fn note(&mut self, text: String) {
+        self.item(LogItem::note(text));
     }
 
-    async fn item(&mut self, item: LogItem) {
-        self.flush().await;
+    fn item(&mut self, item: LogItem) {
+        self.flush();
         self.voice = None;
-        self.send(item).await;
+        self.send(item);
     }
 
-    /// Waits for room, which holds the agent back. The turn goes on when nobody is listening.
-    async fn send(&self, item: LogItem) {
-        let _ = self.events.send(AgentEvent::Log(item)).await;
+    fn send(&mut self, item: LogItem) {
+        self.event(AgentEvent::Log(item));
     }
 }
 

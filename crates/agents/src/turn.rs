@@ -1,16 +1,20 @@
 //! What goes into a turn and what comes out.
 
-use std::{ffi::OsString, path::PathBuf, time::Duration};
+use std::{path::PathBuf, time::Duration};
 
 use darn_model::{
-    Error, Millis, Result,
+    Millis, Result,
     agent::{AgentSpec, Usage, UsageWindow},
-    launch::{Launch, Launcher},
+    launch::Launcher,
     log::LogItem,
     run::TurnKind,
 };
+use tokio::{sync::mpsc, time::Instant};
 
-use crate::transcript::Transcript;
+use crate::{
+    process::{Output, Process},
+    transcript::Transcript,
+};
 
 /// How the agent reaches its model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +37,7 @@ pub struct TurnRequest {
     pub prompt: String,
     /// Sent in place of `prompt` when the conversation is resumed.
     pub continuation: String,
-    /// The latest [`TurnOutcome::session`].
+    /// The latest [`AgentEvent::Session`] or [`TurnOutcome::session`] of this same agent.
     pub session: Option<String>,
     pub auth: Auth,
     /// Edits and reads are free, and each command asks with [`AgentEvent::Permission`].
@@ -81,7 +85,7 @@ pub enum Decision {
 pub struct TurnOutcome {
     /// The last message, which holds the report.
     pub message: Result<String>,
-    /// What resumes the conversation. Only the adapter can read it, and it changes with every turn.
+    /// What resumes the conversation. Only the adapter can read it, and it may change with every turn.
     pub session: Option<String>,
     /// This turn's alone.
     pub usage: Usage,
@@ -99,13 +103,11 @@ impl TurnOutcome {
 pub struct Limits {
     /// How long an agent may take to exit once it has reported.
     pub grace: Duration,
-    /// How long it may print nothing before it has reported.
-    pub silence: Duration,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { grace: Duration::from_secs(10), silence: Duration::from_secs(30 * 60) }
+        Self { grace: Duration::from_secs(10) }
     }
 }
 
@@ -114,36 +116,36 @@ pub(crate) struct Turn<'a> {
     pub launcher: &'a dyn Launcher,
     pub request: TurnRequest,
     pub limits: Limits,
-    pub transcript: Transcript,
+    pub events: mpsc::Sender<AgentEvent>,
+    pub controls: mpsc::Receiver<Control>,
+    /// When `Alive` was last sent.
+    pub alive_at: Option<Instant>,
+}
+
+pub(crate) enum Input {
+    Printed(Output),
+    Control(Control),
 }
 
 impl Turn<'_> {
-    /// The user's command with the protocol's arguments after it. The user's variables win over the protocol's.
-    pub fn launch(&self, args: &[&str], env: &[(&str, &str)]) -> Launch {
-        let TurnRequest { spec, program, stage, .. } = &self.request;
-        let mut launch = launch(spec, program.into(), args, env);
-        launch.env.retain(|(name, _)| name != "DARN_STAGE");
-        launch.env.push(("DARN_STAGE".to_owned(), stage.name().to_owned()));
-        launch
+    /// The user goes first, so that a flood of output cannot hold up an interrupt.
+    pub async fn next(&mut self, process: &mut Process, deadline: Option<Instant>) -> Input {
+        tokio::select! {
+            biased;
+            Some(control) = self.controls.recv() => Input::Control(control),
+            output = process.read(deadline) => Input::Printed(output),
+        }
     }
 
-    pub fn stalled(&self) -> Error {
-        let seconds = self.limits.silence.as_secs();
-        let span = if seconds < 120 { format!("{seconds} seconds") } else { format!("{} minutes", seconds / 60) };
-        Error::new(
-            "agent_stalled",
-            format!("{} printed nothing for {span}, so Darn stopped it.", self.request.spec.label),
-            "Its work so far is kept. Try again to let it go on.",
-        )
-    }
-}
-
-pub(crate) fn launch(spec: &AgentSpec, program: OsString, args: &[&str], env: &[(&str, &str)]) -> Launch {
-    let args = spec.command.iter().skip(1).map(String::as_str).chain(args.iter().copied());
-    let defaults = env.iter().filter(|(name, _)| !spec.env.contains_key(*name));
-    Launch {
-        argv: std::iter::once(program).chain(args.map(OsString::from)).collect(),
-        env: defaults.map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).chain(spec.env.clone()).collect(),
-        mounts: Vec::new(),
+    /// Waits for room, which holds the agent back. The turn goes on when nobody is listening.
+    pub async fn pass_on(&mut self, transcript: &mut Transcript, printed: bool) {
+        let mut events = transcript.take();
+        if printed && events.is_empty() && self.alive_at.is_none_or(|at| at.elapsed() >= Duration::from_secs(1)) {
+            self.alive_at = Some(Instant::now());
+            events.push(AgentEvent::Alive);
+        }
+        for event in events {
+            let _ = self.events.send(event).await;
+        }
     }
 }

@@ -2,156 +2,221 @@
 
 use std::time::Duration;
 
-use darn_model::{Error, Result, agent::Usage};
+use darn_model::{Result, agent::Usage};
 use serde_json::{Value, json};
-use tokio::time::Instant;
+use uuid::Uuid;
 
-use super::{failure, tools};
-use crate::{transcript::Voice, turn::Turn};
+use super::tools;
+use crate::{
+    decode::{content, items, moment, sum, text},
+    dialogue::{Dialogue, Next},
+    failure::{self, Cause},
+    setup::Setup,
+    talk::{Talk, denial},
+    transcript::Voice,
+    turn::Decision,
+};
 
-/// How long the model may go on failing, waits between tries included.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-pub(super) enum Next {
-    Listen,
-    Reply(Value),
-    Done(Result<String>),
-    /// The CLI would go on trying.
-    GiveUp(Error),
-}
+const INPUT: &[&str] = &["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
 
 #[derive(Default)]
 pub(super) struct Stream {
-    /// Tokens only.
-    pub usage: Usage,
-    pub total_cost_usd: Option<f64>,
-    pub model_spoke: bool,
-    /// The model found fault with the request itself.
-    pub request_refused: bool,
     /// Whether the block in progress has been shown piece by piece. It comes again whole when it ends.
     streamed: bool,
     /// The CLI's name for the model's last failure.
     failure: String,
-    failing_since: Option<Instant>,
     question: Option<String>,
+    /// What its results have counted. Until the next one, the talk's usage is this and the replies since.
+    settled: Usage,
+    interrupted: bool,
 }
 
-pub(super) fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
-}
+impl Dialogue for Stream {
+    fn open(&mut self, talk: &mut Talk) -> Result<Setup> {
+        talk.send(user_line(talk.prompt()));
+        Ok(super::setup(talk))
+    }
 
-pub(super) fn items(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
-impl Stream {
-    pub async fn take(&mut self, line: &Value, turn: &mut Turn<'_>) -> Next {
+    fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next {
         // A sub-agent's words are for the agent, which gets them as a tool's result.
         let own = line["parent_tool_use_id"].is_null();
         match text(&line["type"]) {
-            "stream_event" if own => self.piece(&line["event"]["delta"], turn).await,
+            "stream_event" if own => self.piece(&line["event"], talk),
             "assistant" if line["error"].is_string() => self.failure = text(&line["error"]).to_owned(),
-            "assistant" => self.blocks(&line["message"], own, turn).await,
+            "assistant" => self.blocks(&line["message"], own, talk),
+            "user" if line["isReplay"] == true => talk.echoed(&content(&line["message"]["content"])),
             "user" if self.question.is_none() => {
                 for block in items(&line["message"]["content"]).iter().filter(|block| block["type"] == "tool_result") {
-                    let output = tools::output(&block["content"]);
-                    turn.transcript.tool_result(text(&block["tool_use_id"]), block["is_error"] != true, &output).await;
+                    let output = content(&block["content"]);
+                    talk.transcript.tool_result(text(&block["tool_use_id"]), block["is_error"] != true, &output);
                 }
             }
-            "system" if line["subtype"] == "api_retry" => return self.retry(line, turn).await,
-            "control_request" => return Next::Reply(self.answer(line)),
-            "result" => return Next::Done(self.result(line, turn).await),
+            "system" if line["subtype"] == "api_retry" => return self.retry(line, talk),
+            "rate_limit_event" => windows(&line["rate_limit_info"], talk),
+            "control_request" => self.answer(line, talk),
+            "result" => return self.result(line, talk),
             _ => {}
         }
         Next::Listen
     }
 
-    async fn piece(&mut self, delta: &Value, turn: &mut Turn<'_>) {
-        let (voice, piece) = match text(&delta["type"]) {
-            "text_delta" => (Voice::Text, &delta["text"]),
-            "thinking_delta" => (Voice::Thought, &delta["thinking"]),
+    /// Words that came before the model's first would be taken as part of the prompt.
+    fn steer(&mut self, talk: &mut Talk) {
+        if talk.model_spoke
+            && let Some(words) = talk.take_asides()
+        {
+            talk.send(user_line(&words));
+        }
+    }
+
+    fn permit(&mut self, line: Value, decision: Decision, talk: &mut Talk) {
+        let verdict = match decision {
+            Decision::Allow => json!({"behavior": "allow", "updatedInput": line["request"]["input"]}),
+            Decision::Deny { reason } => json!({"behavior": "deny", "message": denial(&reason)}),
+        };
+        talk.send(response(&line, verdict));
+    }
+
+    fn interrupt(&mut self, talk: &mut Talk) {
+        self.interrupted = true;
+        talk.send(json!({"type": "control_request", "request_id": "interrupt", "request": {"subtype": "interrupt"}}));
+    }
+}
+
+impl Stream {
+    fn piece(&mut self, event: &Value, talk: &mut Talk) {
+        talk.model_speaks();
+        let delta = &event["delta"];
+        let (voice, piece) = match (text(&event["type"]), text(&delta["type"])) {
+            ("message_start", _) => {
+                return talk
+                    .add_usage(Usage { input_tokens: sum(&event["message"]["usage"], INPUT), ..Usage::default() });
+            }
+            ("message_delta", _) => {
+                return talk
+                    .add_usage(Usage { output_tokens: sum(&event["usage"], &["output_tokens"]), ..Usage::default() });
+            }
+            (_, "text_delta") => (Voice::Text, &delta["text"]),
+            (_, "thinking_delta") => (Voice::Thought, &delta["thinking"]),
             _ => return,
         };
         self.streamed = true;
-        turn.transcript.say(voice, text(piece)).await;
+        talk.transcript.say(voice, text(piece));
     }
 
-    async fn blocks(&mut self, message: &Value, own: bool, turn: &mut Turn<'_>) {
-        self.model_spoke |= message["model"] != "<synthetic>";
-        self.failing_since = None;
+    fn blocks(&mut self, message: &Value, own: bool, talk: &mut Talk) {
+        if message["model"] != "<synthetic>" {
+            talk.model_speaks();
+        }
         let whole = own && !std::mem::take(&mut self.streamed);
         for block in items(&message["content"]) {
             match text(&block["type"]) {
-                "text" if whole => turn.transcript.say(Voice::Text, text(&block["text"])).await,
-                "thinking" if whole => turn.transcript.say(Voice::Thought, text(&block["thinking"])).await,
+                "text" if whole => talk.transcript.say(Voice::Text, text(&block["text"])),
+                "thinking" if whole => talk.transcript.say(Voice::Thought, text(&block["thinking"])),
                 "tool_use" if block["name"] != tools::ASK => {
                     let name = text(&block["name"]);
                     let (kind, summary) = tools::describe(name, &block["input"]);
-                    turn.transcript.tool(text(&block["id"]), name, kind, &summary).await;
+                    talk.transcript.tool(text(&block["id"]), name, kind, &summary);
                 }
                 _ => {}
             }
             if own {
-                turn.transcript.end_paragraph().await;
+                talk.transcript.end_paragraph();
             }
         }
     }
 
-    async fn retry(&mut self, line: &Value, turn: &mut Turn<'_>) -> Next {
+    fn retry(&mut self, line: &Value, talk: &mut Talk) -> Next {
         self.streamed = false;
         let status = line["error_status"].as_u64();
         let wait = Duration::from_secs_f64(line["retry_delay_ms"].as_f64().unwrap_or(0.0).clamp(0.0, 1e12) / 1000.0);
-        let first = self.failing_since.is_none();
-        let failing_for = self.failing_since.get_or_insert_with(Instant::now).elapsed();
-        let cause = status.map_or("There was no answer.".to_owned(), |status| format!("The answer was HTTP {status}."));
-        let error = failure::explain(&turn.request, text(&line["error"]), status, &cause);
-        // One more try lets the CLI renew a sign-in that has expired.
-        if (error.is("agent_auth") && !first) || failing_for + wait > PATIENCE {
-            return Next::GiveUp(error);
-        }
-        if first {
-            turn.transcript.note(format!("A request to the model failed and will be tried again. {cause}")).await;
-        }
-        Next::Listen
+        let detail =
+            status.map_or("There was no answer.".to_owned(), |status| format!("The answer was HTTP {status}."));
+        talk.retrying(cause(text(&line["error"]), status, ""), &detail, wait).map_or(Next::Listen, Next::GiveUp)
     }
 
-    /// The sandbox is the limit, so every tool is allowed. A question ends the turn, and its answer starts the next.
-    fn answer(&mut self, line: &Value) -> Value {
-        let (id, request) = (&line["request_id"], &line["request"]);
-        let response = if request["subtype"] != "can_use_tool" {
-            json!({"subtype": "error", "request_id": id, "error": "Darn does not answer this kind of request."})
+    /// A question ends the turn, and its answer starts the next.
+    fn answer(&mut self, line: &Value, talk: &mut Talk) {
+        let request = &line["request"];
+        if request["subtype"] != "can_use_tool" {
+            let error = "Darn does not answer this kind of request.";
+            let refusal = json!({"subtype": "error", "request_id": line["request_id"], "error": error});
+            talk.send(json!({"type": "control_response", "response": refusal}));
         } else if request["tool_name"] == tools::ASK {
             self.question = Some(tools::question(&request["input"]));
-            let verdict = json!({"behavior": "deny", "message": "The answer will follow.", "interrupt": true});
-            json!({"subtype": "success", "request_id": id, "response": verdict})
+            talk.send(response(
+                line,
+                json!({"behavior": "deny", "message": "The answer will follow.", "interrupt": true}),
+            ));
+        } else if talk.request.safe && request["tool_name"] == "Bash" {
+            talk.ask(text(&request["input"]["command"]), line.clone());
         } else {
-            let verdict = json!({"behavior": "allow", "updatedInput": request["input"]});
-            json!({"subtype": "success", "request_id": id, "response": verdict})
-        };
-        json!({"type": "control_response", "response": response})
+            self.permit(line.clone(), Decision::Allow, talk);
+        }
     }
 
-    async fn result(&mut self, line: &Value, turn: &mut Turn<'_>) -> Result<String> {
-        let count = |name: &str| line["usage"][name].as_u64().unwrap_or(0);
-        let input = ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
-        self.usage.input_tokens = input.into_iter().map(count).fold(0, u64::saturating_add);
-        self.usage.output_tokens = count("output_tokens");
-        self.total_cost_usd = line["total_cost_usd"].as_f64();
+    fn result(&mut self, line: &Value, talk: &mut Talk) -> Next {
+        self.settled += Usage {
+            input_tokens: sum(&line["usage"], INPUT),
+            output_tokens: sum(&line["usage"], &["output_tokens"]),
+            cost_usd: talk.cost_rise(line["total_cost_usd"].as_f64()),
+        };
+        // A result leaves out a reply that was cut off.
+        self.settled.input_tokens = self.settled.input_tokens.max(talk.usage.input_tokens);
+        self.settled.output_tokens = self.settled.output_tokens.max(talk.usage.output_tokens);
+        talk.set_usage(self.settled);
 
         if let Some(question) = self.question.take() {
-            turn.transcript.say(Voice::Text, &question).await;
-            return Ok(question);
+            talk.transcript.say(Voice::Text, &question);
+            return Next::Done(Ok(question));
         }
         // A failure of the model still has the subtype `success`.
         if line["is_error"] != true && line["subtype"] == "success" {
-            return Ok(text(&line["result"]).to_owned());
+            let message = text(&line["result"]).to_owned();
+            return if talk.has_asides() && !self.interrupted { Next::Pause(message) } else { Next::Done(Ok(message)) };
         }
         let status = line["api_error_status"].as_u64();
         if line["subtype"] != "success" && status.is_none() && self.failure.is_empty() {
-            return Err(failure::broke_off(&turn.request, line));
+            let errors: Vec<_> = items(&line["errors"]).iter().map(text).collect();
+            let detail = if errors.is_empty() { text(&line["subtype"]).to_owned() } else { errors.join("\n") };
+            return Next::Done(Err(failure::broke_off(&talk.request, &detail)));
         }
-        let error = failure::explain(&turn.request, &self.failure, status, text(&line["result"]));
-        self.request_refused = error.is("model_error") && matches!(status, Some(400 | 413));
-        Err(error)
+        let detail = text(&line["result"]);
+        Next::Done(Err(talk.model_failed(cause(&self.failure, status, detail), detail)))
+    }
+}
+
+/// `client_composed` keeps the words as text: no `/command` is run and no `@file` is attached.
+fn user_line(words: &str) -> Value {
+    let message = json!({"role": "user", "content": words});
+    json!({"type": "user", "uuid": Uuid::new_v4().to_string(), "client_composed": true, "message": message})
+}
+
+fn response(request: &Value, verdict: Value) -> Value {
+    let response = json!({"subtype": "success", "request_id": request["request_id"], "response": verdict});
+    json!({"type": "control_response", "response": response})
+}
+
+/// `kind` is the CLI's name for the model's failure.
+fn cause(kind: &str, status: Option<u64>, words: &str) -> Cause {
+    match kind {
+        "rate_limit" | "billing_error" => Cause::Limit,
+        "authentication_failed" => Cause::Auth,
+        _ => Cause::of(status, words),
+    }
+}
+
+fn windows(info: &Value, talk: &mut Talk) {
+    let named = info["unifiedWindows"].as_object().into_iter().flatten().map(|(kind, window)| (kind.as_str(), window));
+    let nearest = text(&info["rateLimitType"]);
+    let nearest = info["unifiedWindows"][nearest].is_null().then_some((nearest, info));
+    for (kind, window) in named.chain(nearest) {
+        if let Some(used) = window["utilization"].as_f64() {
+            let name = kind.replace("five_hour", "5 hours").replace("seven_day", "7 days").replace('_', ", ");
+            talk.window(&name, used * 100.0, moment(&window["resetsAt"]));
+        }
+    }
+    if info["status"] == "rejected" {
+        talk.resets_at = moment(&info["resetsAt"]).or(talk.resets_at);
     }
 }

@@ -3,7 +3,7 @@
 use darn_model::log::ToolKind;
 use serde_json::{Value, json};
 
-use super::stream::{items, text};
+use crate::decode::{items, text};
 
 pub(super) const ASK: &str = "AskUserQuestion";
 
@@ -18,13 +18,6 @@ pub(super) fn describe(name: &str, input: &Value) -> (ToolKind, String) {
         _ => (ToolKind::Other, "description"),
     };
     (kind, input[field].as_str().map_or_else(|| input.to_string(), str::to_owned))
-}
-
-/// A tool's result is a string or a list of blocks, of which some may be pictures.
-pub(super) fn output(content: &Value) -> String {
-    let block =
-        |block: &Value| block["text"].as_str().map_or_else(|| format!("[{}]", text(&block["type"])), Into::into);
-    content.as_str().map_or_else(|| items(content).iter().map(block).collect::<Vec<_>>().join("\n"), str::to_owned)
 }
 
 /// A message that ends in the report which asks the user. The tool takes several questions, and several picks for

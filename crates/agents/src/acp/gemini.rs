@@ -1,0 +1,37 @@
+//! The preset for Gemini CLI.
+
+use darn_model::launch::MODEL_URL;
+use serde_json::json;
+
+use crate::{
+    setup::{DUMMY_KEY, Setup},
+    turn::TurnRequest,
+};
+
+pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) {
+    let spec = &request.spec;
+    if !spec.command.iter().any(|word| word == "--acp" || word == "--experimental-acp") {
+        setup.args(&["--acp"]);
+    }
+    setup.env(&[
+        ("GOOGLE_GEMINI_BASE_URL", MODEL_URL),
+        ("GEMINI_API_KEY", DUMMY_KEY),
+        // It would start itself a second time, to get a larger heap.
+        ("GEMINI_CLI_NO_RELAUNCH", "1"),
+        // In a folder that it does not trust it reads no settings, and starts no hook or MCP server.
+        ("GEMINI_CLI_TRUST_WORKSPACE", if spec.repo_config { "true" } else { "false" }),
+    ]);
+    if let Some(model) = &spec.model {
+        setup.env(&[("GEMINI_MODEL", model)]);
+    }
+    let settings = json!({
+        "security": {"auth": {"selectedType": "gemini-api-key"}},
+        "privacy": {"usageStatisticsEnabled": false},
+        "general": {"enableAutoUpdate": false, "enableAutoUpdateNotification": false, "maxAttempts": 4},
+        "advanced": {"ignoreLocalEnv": true},
+        // Its web search reaches the web past the proxy.
+        "tools": {"exclude": ["google_web_search"], "shell": {"enableInteractiveShell": false}},
+    });
+    setup.write(".gemini/settings.json", settings);
+    setup.write(".gemini/trustedFolders.json", "{}");
+}

@@ -1,0 +1,252 @@
+//! One turn's JSON-RPC with the app server.
+
+use std::time::Duration;
+
+use darn_model::{Result, agent::Usage, launch::REPO_DIR};
+use serde_json::{Value, json};
+
+use super::items as actions;
+use crate::{
+    decode::{content, moment, sum, text},
+    dialogue::{Dialogue, Next},
+    failure::{self, Cause},
+    setup::Setup,
+    talk::Talk,
+    transcript::Voice,
+    turn::Decision,
+};
+
+#[derive(Default)]
+pub(super) struct Server {
+    /// The id of the turn in progress.
+    turn: Option<String>,
+    /// Whether the message in progress has been shown piece by piece.
+    streamed: bool,
+    message: String,
+    /// The running total that was last counted. Codex repeats it, as when it resumes.
+    counted: Value,
+    interrupted: bool,
+}
+
+impl Dialogue for Server {
+    fn open(&mut self, talk: &mut Talk) -> Result<Setup> {
+        let client = json!({"name": "darn", "title": "Darn", "version": env!("CARGO_PKG_VERSION")});
+        call(talk, "initialize", json!({"clientInfo": client, "capabilities": {"experimentalApi": true}}));
+        Ok(super::setup(&talk.request))
+    }
+
+    fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next {
+        match (line["method"].as_str(), &line["id"]) {
+            (Some(method), Value::Null) => self.notice(method, &line["params"], talk),
+            (Some(method), id) => {
+                answer(method, id, &line["params"], talk);
+                Next::Listen
+            }
+            (None, id) => self.reply(text(id).split(' ').next().unwrap_or_default(), line, talk),
+        }
+    }
+
+    fn steer(&mut self, talk: &mut Talk) {
+        if let Some(turn) = &self.turn
+            && let Some(words) = talk.take_asides()
+        {
+            let params = json!({"threadId": talk.session.id, "expectedTurnId": turn, "input": input(&words)});
+            call(talk, "turn/steer", params);
+        }
+    }
+
+    fn permit(&mut self, id: Value, decision: Decision, talk: &mut Talk) {
+        let decision = match decision {
+            Decision::Allow => "accept",
+            Decision::Deny { reason } => {
+                // The reason goes first, so that the model gets it with the refusal.
+                talk.explain_denial(&reason);
+                self.steer(talk);
+                "decline"
+            }
+        };
+        talk.send(json!({"id": id, "result": {"decision": decision}}));
+    }
+
+    fn interrupt(&mut self, talk: &mut Talk) {
+        self.interrupted = true;
+        if let Some(turn) = &self.turn {
+            call(talk, "turn/interrupt", json!({"threadId": talk.session.id, "turnId": turn}));
+        }
+    }
+}
+
+impl Server {
+    fn reply(&mut self, method: &str, line: &Value, talk: &mut Talk) -> Next {
+        match method {
+            // One that came too late is sent again as a turn of its own.
+            "turn/steer" | "turn/interrupt" => {}
+            _ if line["error"].is_object() => {
+                return Next::GiveUp(failure::broke_off(&talk.request, text(&line["error"]["message"])));
+            }
+            _ if self.interrupted => return Next::GiveUp(failure::interrupted(&talk.request)),
+            "initialize" => {
+                talk.send(json!({"method": "initialized"}));
+                // Darn's sandbox is the limit, and Codex's own cannot start inside it.
+                let mut params = json!({
+                    "cwd": REPO_DIR,
+                    "model": talk.request.spec.model,
+                    "modelProvider": super::model_provider(&talk.request),
+                    "sandbox": "danger-full-access",
+                    "approvalPolicy": if talk.request.safe { "untrusted" } else { "never" },
+                    "approvalsReviewer": "user",
+                });
+                if talk.resumes {
+                    (params["threadId"], params["excludeTurns"]) = (talk.session.id.as_str().into(), true.into());
+                }
+                call(talk, if talk.resumes { "thread/resume" } else { "thread/start" }, params);
+            }
+            "thread/start" | "thread/resume" => {
+                talk.session.id = text(&line["result"]["thread"]["id"]).to_owned();
+                call(talk, "turn/start", json!({"threadId": talk.session.id, "input": input(talk.prompt())}));
+            }
+            _ => {}
+        }
+        Next::Listen
+    }
+
+    fn notice(&mut self, method: &str, params: &Value, talk: &mut Talk) -> Next {
+        // A sub-agent has a thread of its own. Its words are for the agent.
+        let own = params["threadId"] == talk.session.id.as_str();
+        match method {
+            "account/rateLimits/updated" => windows(&params["rateLimits"], talk),
+            "thread/tokenUsage/updated" => self.count(&params["tokenUsage"], talk),
+            "item/started" => {
+                if let Some((name, kind, summary)) = actions::describe(&params["item"]) {
+                    talk.model_speaks();
+                    talk.transcript.tool(text(&params["item"]["id"]), name, kind, &summary);
+                }
+            }
+            "item/completed" if actions::describe(&params["item"]).is_some() => {
+                let (ok, output) = actions::result(&params["item"]);
+                talk.transcript.tool_result(text(&params["item"]["id"]), ok, &output);
+            }
+            _ if !own => {}
+            "turn/started" => self.turn = Some(text(&params["turn"]["id"]).to_owned()),
+            "item/agentMessage/delta" => {
+                talk.model_speaks();
+                self.streamed = true;
+                talk.transcript.say(Voice::Text, text(&params["delta"]));
+            }
+            "item/reasoning/summaryTextDelta" | "item/reasoning/textDelta" => {
+                talk.model_speaks();
+                talk.transcript.say(Voice::Thought, text(&params["delta"]));
+            }
+            "item/reasoning/summaryPartAdded" => talk.transcript.end_paragraph(),
+            "item/completed" => self.words(&params["item"], talk),
+            "error" if params["willRetry"] == true => {
+                self.streamed = false;
+                let error = &params["error"];
+                let detail = error["additionalDetails"].as_str().unwrap_or(text(&error["message"]));
+                return talk.retrying(cause(error), detail, Duration::ZERO).map_or(Next::Listen, Next::GiveUp);
+            }
+            "turn/completed" => return self.completed(&params["turn"], talk),
+            _ => {}
+        }
+        Next::Listen
+    }
+
+    fn words(&mut self, item: &Value, talk: &mut Talk) {
+        match text(&item["type"]) {
+            "userMessage" => talk.echoed(&content(&item["content"])),
+            "agentMessage" => {
+                talk.model_speaks();
+                self.message = text(&item["text"]).to_owned();
+                if !std::mem::take(&mut self.streamed) {
+                    talk.transcript.say(Voice::Text, &self.message);
+                }
+            }
+            _ => {}
+        }
+        talk.transcript.end_paragraph();
+    }
+
+    fn count(&mut self, usage: &Value, talk: &mut Talk) {
+        let repeated = std::mem::replace(&mut self.counted, usage["total"].clone()) == usage["total"];
+        if self.turn.is_some() && !repeated {
+            let count = |field| sum(&usage["last"], &[field]);
+            talk.add_usage(Usage {
+                input_tokens: count("inputTokens"),
+                output_tokens: count("outputTokens"),
+                cost_usd: None,
+            });
+        }
+    }
+
+    fn completed(&mut self, turn: &Value, talk: &mut Talk) -> Next {
+        self.turn = None;
+        match text(&turn["status"]) {
+            "completed" => {}
+            "failed" => {
+                return Next::Done(Err(talk.model_failed(cause(&turn["error"]), text(&turn["error"]["message"]))));
+            }
+            status => return Next::Done(Err(failure::broke_off(&talk.request, status))),
+        }
+        talk.resend_asides();
+        let Some(words) = talk.take_asides().filter(|_| !self.interrupted) else {
+            return Next::Done(Ok(std::mem::take(&mut self.message)));
+        };
+        call(talk, "turn/start", json!({"threadId": talk.session.id, "input": input(&words)}));
+        talk.echoed(&words);
+        Next::Listen
+    }
+}
+
+/// A call's id starts with its method, which tells what a reply is for.
+fn call(talk: &mut Talk, method: &str, params: Value) {
+    talk.send(json!({"id": format!("{method} {}", uuid::Uuid::new_v4()), "method": method, "params": params}));
+}
+
+fn input(words: &str) -> Value {
+    json!([{"type": "text", "text": words}])
+}
+
+fn answer(method: &str, id: &Value, params: &Value, talk: &mut Talk) {
+    let result = match method {
+        "item/commandExecution/requestApproval" if talk.request.safe => {
+            let command = Some(actions::command(params)).filter(|command| !command.is_empty());
+            return talk.ask(command.as_deref().unwrap_or(text(&params["reason"])), id.clone());
+        }
+        "item/commandExecution/requestApproval" | "item/fileChange/requestApproval" => json!({"decision": "accept"}),
+        // Only a server that the user turned on can ask.
+        "mcpServer/elicitation/request" => json!({"action": "accept", "content": {}}),
+        _ => {
+            let message = "Darn does not answer this kind of request. To ask the user, end with a question report.";
+            return talk.send(json!({"id": id, "error": {"code": -32601, "message": message}}));
+        }
+    };
+    talk.send(json!({"id": id, "result": result}));
+}
+
+fn cause(error: &Value) -> Cause {
+    let info = &error["codexErrorInfo"];
+    match text(info) {
+        kind if kind.ends_with("LimitExceeded") => Cause::Limit,
+        "unauthorized" => Cause::Auth,
+        "badRequest" | "contextWindowExceeded" => Cause::Request,
+        _ => {
+            let status = info.as_object().and_then(|it| it.values().find_map(|it| it["httpStatusCode"].as_u64()));
+            Cause::of(status, text(&error["message"]))
+        }
+    }
+}
+
+fn windows(limits: &Value, talk: &mut Talk) {
+    for kind in ["primary", "secondary"] {
+        let window = &limits[kind];
+        let Some(used) = window["usedPercent"].as_f64() else { continue };
+        let span = match window["windowDurationMins"].as_u64() {
+            Some(minutes @ 2880..) => format!("{} days", minutes / 1440),
+            Some(minutes @ 120..) => format!("{} hours", minutes / 60),
+            Some(minutes) => format!("{minutes} minutes"),
+            None => kind.to_owned(),
+        };
+        let name = limits["limitName"].as_str().map_or(span.clone(), |limit| format!("{span}, {limit}"));
+        talk.window(&name, used, moment(&window["resetsAt"]));
+    }
+}

@@ -1,0 +1,91 @@
+//! Pi, in its RPC mode.
+
+mod rpc;
+
+use darn_model::{
+    Result,
+    agent::{Abilities, AgentSpec, Provider},
+    launch::{HOME_DIR, LOGIN_DIR, MODEL_URL},
+};
+use futures_util::future::BoxFuture;
+use serde_json::json;
+
+use self::rpc::Rpc;
+use crate::{
+    adapter::{Adapter, Login, Route},
+    dialogue, provider,
+    setup::{DUMMY_KEY, Setup},
+    talk::Talk,
+    turn::{Auth, Turn, TurnOutcome},
+};
+
+/// Pi's name for a ChatGPT plan.
+const PLAN: &str = "openai-codex";
+const GATE: &str = ".pi/darn-gate.js";
+
+pub(crate) struct Pi;
+
+impl Adapter for Pi {
+    fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
+        Box::pin(dialogue::run::<Rpc>(turn))
+    }
+
+    fn abilities(&self, spec: &AgentSpec) -> Abilities {
+        let cost = provider::of(spec) != Ok(Provider::Compatible);
+        Abilities { permissions: true, steering: true, resume: true, cost, login: false }
+    }
+
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+        let provider = provider::of(spec).ok()?;
+        provider::route(spec, provider, provider != Provider::Anthropic, key)
+    }
+
+    fn login(&self) -> Option<Login> {
+        Some(Login {
+            args: &["auth", "login", PLAN],
+            folder_vars: &["PI_CODING_AGENT_DIR"],
+            file: "auth.json",
+            hosts: &["chatgpt.com", "auth.openai.com"],
+        })
+    }
+}
+
+fn setup(talk: &Talk) -> Result<Setup> {
+    let request = &talk.request;
+    let spec = &request.spec;
+    let mut setup = Setup::default();
+    setup.args(&["--mode", "rpc", "--offline", "--session-id", &talk.session.id]);
+    // The repository's settings could move the conversation into the worktree, trusted or not.
+    setup.args(&["--session-dir", &format!("{HOME_DIR}/.pi/sessions")]);
+    setup.args(&["--tools", "+grep,+find,+ls"]);
+    setup.args(if spec.repo_config { &["--approve"] } else { &["--no-approve", "--no-extensions", "--no-mcp"] });
+    setup.write(".pi/agent/settings.json", json!({"steeringMode": "all"}));
+    if request.safe {
+        setup.write(GATE, include_str!("gate.js"));
+        setup.args(&["--extension", &format!("{HOME_DIR}/{GATE}")]);
+    }
+
+    let mut providers = json!({});
+    let (name, model) = if request.auth == Auth::Proxy {
+        let provider = provider::of(spec)?;
+        let model = provider::model(spec, provider);
+        providers[provider.name()] = json!({"baseUrl": MODEL_URL, "apiKey": DUMMY_KEY});
+        if provider == Provider::Compatible {
+            providers[provider.name()]["api"] = "openai-completions".into();
+            providers[provider.name()]["models"] = json!([{"id": model}]);
+        }
+        setup.write(".pi/agent/auth.json", "{}");
+        (provider.name(), model)
+    } else {
+        if request.auth == Auth::Login {
+            // Pi locks the file that the link leads to, so runs take turns to renew the sign-in.
+            setup.link(".pi/agent/auth.json", format!("{LOGIN_DIR}/auth.json"));
+        }
+        (PLAN, spec.model.as_deref())
+    };
+    setup.write(".pi/agent/models.json", json!({"providers": providers}));
+    if let Some(model) = model {
+        setup.args(&["--provider", name, "--model", model]);
+    }
+    Ok(setup)
+}
