@@ -40,13 +40,16 @@ async fn resolves_remotes_best_first() {
         git config url./cache/.insteadOf https://cached.example/
         git remote set-url origin git@work:acme/shop.git
         git remote add upstream ssh://git@ssh.github.com:443/acme/up.git
-        git remote add a gh:acme/short
-        git remote add b http://user:secret@127.0.0.1:8080/acme/port.git/
+        git remote add a gh:acme/short; git remote set-url --push a git@work:acme/short
+        git remote add b http://user:secret@127.0.0.1:8080/acme/port.git/; git remote set-url --push b git@work:me/fork
         git remote add c ssh://git@git.example:2222/acme/a.b
         git remote add d https://cached.example/acme/cached
         git remote add local ../a/b
         git remote add nested https://git.example/group/sub/name");
     let remotes = world.checkout("clone").await.remotes().await.unwrap();
+    let urls: Vec<_> = remotes[1..4].iter().map(|remote| (remote.url.as_str(), remote.over_ssh)).collect();
+    let without_secret = "http://127.0.0.1:8080/acme/port.git/";
+    assert_eq!(urls, [("git@work:acme/shop.git", true), ("git@work:acme/short", true), (without_secret, false)]);
     let remotes: Vec<_> = remotes.iter().map(|remote| format!("{} {}", remote.name, remote.repo)).collect();
     let expected = [
         "upstream github.com/acme/up",

@@ -1,8 +1,17 @@
 #![allow(clippy::unwrap_used)]
 
+mod branches;
 mod checkout;
 mod commits;
 mod diffs;
+mod history;
+mod hooks;
+mod hunks;
+mod import;
+mod include;
+mod lfs;
+mod modules;
+mod network;
 mod recovery;
 mod server;
 mod snapshots;

@@ -61,3 +61,45 @@ async fn unreadable_folders_and_edits_in_submodules_are_saved() {
     assert_eq!(bench.sh("cat module/file shut/file").await, "edit\nwork");
     assert_eq!(bench.changed().await, ["Added shut/file"]);
 }
+
+#[tokio::test]
+async fn private_branches_and_stashes_outlive_the_worktree() {
+    let world = World::new(FILES).await;
+    let (bench, keep) = (world.bench("run").await, world.path("keep"));
+    bench
+        .sh("git checkout -qb idea; echo idea > a; git commit -qam Idea; git checkout -q fix/it
+        for text in older newer; do echo $text > a; git stash -q; done; echo mine > a; git commit -qam Mine; echo last > a")
+        .await;
+    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    world.sh("git -C mirror gc -q --prune=now");
+    let show = |commit: &str| world.sh(&format!("git -C mirror show {commit}:a"));
+    let saved: Vec<_> = put.private.iter().map(|private| show(&private.commit)).collect();
+    assert_eq!(saved, ["mine", "idea", "older", "newer"]);
+
+    let bench = world.bench("run").await;
+    for _ in 0..2 {
+        bench.worktree.restore(&*bench.launcher, &keep).await.unwrap();
+    }
+    let script =
+        format!("cat a; git show {}:a idea:a stash@{{0}}:a stash@{{1}}:a; git stash list | wc -l", put.private[0].name);
+    assert_eq!(bench.sh(&script).await, "last\nmine\nidea\nnewer\nolder\n2");
+}
+
+#[tokio::test]
+async fn work_is_found_again_by_a_new_process_and_saved_despite_a_broken_git_directory() {
+    let world = World::new(FILES).await;
+    world.bench("run").await.sh("echo b > a; git commit -qam Mine; echo new > new").await;
+    let mirror = darn_git::Mirror::open(&world.git, world.path("mirror")).await.unwrap();
+    let (again, bench) = (darn_git::Worktree::at(&mirror, &world.path("run"), "run"), world.open("run").await);
+    assert_eq!(bench.sh("git log -1 --format=%s; rm -r /darn/git/*").await, "Mine");
+    let put = again.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    assert_eq!(world.sh(&format!("cd mirror; git show {0}:a {0}:new", put.snapshot.commit)), "b\nnew");
+}
+
+#[tokio::test]
+async fn disk_usage_counts_each_file_once_and_follows_no_link() {
+    let world = World::new(FILES).await;
+    world.sh("mkdir -p run/in; head -c 300000 /dev/urandom > run/in/a; ln run/in/a run/b; ln -s ../clone run/link; sync run/b");
+    assert_eq!(darn_git::disk_usage(&world.path("run")).to_string(), world.sh("du -s -B1 run | cut -f1"));
+    assert_eq!(darn_git::disk_usage(&world.path("absent")), 0);
+}

@@ -1,4 +1,4 @@
-//! git's own HTTP backend on loopback, behind two tokens.
+//! git's own HTTP backend and a small LFS server on loopback, behind two tokens.
 
 use std::{
     io::{BufRead, BufReader, Read, Write},
@@ -6,6 +6,9 @@ use std::{
     path::Path,
     process::{Command, Stdio},
 };
+
+use darn_git::Source;
+use serde_json::{Value, json};
 
 use crate::world::World;
 
@@ -23,6 +26,36 @@ pub fn serve(world: &World) -> String {
     address
 }
 
+/// `origin` on a new server, with the token that may write.
+pub fn served(world: &World) -> Source {
+    Source { url: format!("http://{}/origin", serve(world)), token: Some(WRITER.to_owned()) }
+}
+
+/// Keeps every object as a file in `store`.
+fn lfs(method: &str, url: &str, body: &[u8], store: &Path) -> Vec<u8> {
+    let (folder, name) = url.rsplit_once('/').unwrap();
+    std::fs::create_dir_all(store).unwrap();
+    let reply = match method {
+        "GET" => std::fs::read(store.join(name)).unwrap(),
+        "PUT" => std::fs::write(store.join(name), body).map(|()| Vec::new()).unwrap(),
+        _ => {
+            let mut batch: Value = serde_json::from_slice(body).unwrap();
+            let operation = batch["operation"].as_str().unwrap().to_owned();
+            for object in batch["objects"].as_array_mut().unwrap() {
+                let oid = object["oid"].as_str().unwrap().to_owned();
+                match (operation.as_str(), store.join(&oid).exists()) {
+                    ("download", false) => object["error"] = json!({"code": 404, "message": "No such object"}),
+                    ("upload", true) => {}
+                    _ => object["actions"] = json!({&operation: {"href": format!("{folder}/{oid}")}}),
+                }
+            }
+            json!({"objects": batch["objects"]}).to_string().into_bytes()
+        }
+    };
+    let head = format!("Content-Type: application/vnd.git-lfs+json\r\nContent-Length: {}\r\n\r\n", reply.len());
+    [head.into_bytes(), reply].concat()
+}
+
 fn answer(mut stream: &TcpStream, root: &Path) {
     let mut reader = BufReader::new(stream);
     let head: Vec<_> = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
@@ -33,10 +66,15 @@ fn answer(mut stream: &TcpStream, root: &Path) {
     let (path, query) = request[1].split_once('?').unwrap_or((request[1], ""));
 
     let (status, rest) = match header("Authorization") {
-        READER_HEADER if request[1].contains("receive-pack") => {
+        READER_HEADER if request[1].contains("receive-pack") || request[0] == "PUT" => {
             ("403 Forbidden", format!("Content-Type: text/plain\r\n\r\n{READER} may not push\n").into_bytes())
         }
-        READER_HEADER | WRITER_HEADER if !path.starts_with("/origin/") => ("404 Not Found", b"\r\n".to_vec()),
+        READER_HEADER | WRITER_HEADER if path.contains("/info/lfs/") => {
+            ("200 OK", lfs(request[0], &format!("http://{}{path}", header("Host")), &body, &root.join("lfs-server")))
+        }
+        READER_HEADER | WRITER_HEADER if !root.join(path.split('/').nth(1).unwrap()).exists() => {
+            ("404 Not Found", b"\r\n".to_vec())
+        }
         READER_HEADER | WRITER_HEADER => {
             let mut backend = Command::new("git")
                 .arg("http-backend")

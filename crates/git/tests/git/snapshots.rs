@@ -131,3 +131,33 @@ async fn what_set_up_did_stays_out_until_the_agent_changes_it() {
     assert_eq!(bench.sh("cat version lock made; ls").await, "2\nlocked\nmade\na\nlock\nmade\nversion");
     assert_eq!(bench.changed().await, [""; 0]);
 }
+
+#[tokio::test]
+async fn line_endings_are_committed_as_the_attributes_ask() {
+    let world = World::new(
+        r"printf 'a\r\nb\r\n' > legacy; git add .; git commit -qm Raw; echo a > same; echo a > run.bat; echo a > resaved
+        printf '* text=auto\n*.bat eol=crlf\n*.raw -text\n' > .gitattributes; git add .gitattributes same run.bat resaved
+        git update-index --assume-unchanged legacy",
+    )
+    .await;
+    let bench = world.bench("run").await;
+    assert_eq!((bench.changed().await, bench.sh("git status -s").await), (vec![], String::new()));
+    bench
+        .sh(r"sed -i s/a/c/ legacy; printf 'a\r\n' > resaved; printf 'a\r\nb\r\n' > run.bat
+        printf 'caf\351\r\n' | tee new new.raw; printf 'a\r\n\0' > binary")
+        .await;
+    let tree = bench.snapshot().await.tree;
+    let expected: [(&str, &[u8]); 6] = [
+        ("legacy", b"c\r\nb\r\n"),
+        ("resaved", b"a\n"),
+        ("run.bat", b"a\nb\n"),
+        ("new", b"caf\xe9\n"),
+        ("new.raw", b"caf\xe9\r\n"),
+        ("binary", b"a\r\n\0"),
+    ];
+    for (path, bytes) in expected {
+        assert_eq!(world.mirror.read_file(&tree, path).await.unwrap().unwrap(), bytes, "{path}");
+    }
+    bench.worktree.reset_to(&*bench.launcher, &tree).await.unwrap();
+    assert_eq!(bench.snapshot().await.tree, tree);
+}
