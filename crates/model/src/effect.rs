@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Millis, proposal::Approved, run::TurnKind};
+use crate::{
+    Millis,
+    proposal::Approved,
+    run::{Stage, TurnKind},
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "effect", rename_all = "snake_case")]
@@ -22,6 +26,19 @@ pub enum Effect {
         tree: String,
         fresh: bool,
     },
+    /// Take each hunk of the fix out in turn, and run the named tests.
+    CheckHunks {
+        tree: String,
+    },
+    /// Check the scope, look for secrets, run the hooks on `message`, and see whether the base has moved.
+    Inspect {
+        tree: String,
+        message: String,
+    },
+    /// Snapshot the worktree, then change its files without an agent.
+    Reshape {
+        how: Reshape,
+    },
     Publish {
         approved: Approved,
     },
@@ -33,8 +50,26 @@ pub enum Effect {
 impl Effect {
     /// Whether it counts against `max_parallel`.
     pub fn needs_slot(&self) -> bool {
-        matches!(self, Self::Prepare | Self::Turn(_) | Self::Reproduce { .. } | Self::Prove { .. })
+        matches!(
+            self,
+            Self::Prepare | Self::Turn(_) | Self::Reproduce { .. } | Self::Prove { .. } | Self::CheckHunks { .. }
+        )
     }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "how", rename_all = "snake_case")]
+pub enum Reshape {
+    /// Go back to a checkpoint. With `redo`, that stage starts at once.
+    Rewind { checkpoint: usize, redo: Option<Stage> },
+    /// Take one file, or one hunk of it, out of the change.
+    Drop { path: String, hunk: Option<u32> },
+    /// Take on the tree that the repository's hooks made.
+    Adopt { tree: String },
+    /// Move the change onto the base branch's present tip.
+    UpdateBase,
+    /// Put the worktree back on the run's branch, and leave its files as they are.
+    SwitchBack,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,6 +87,9 @@ pub struct Pending {
     pub id: u32,
     pub effect: Effect,
     pub since: Millis,
+    /// It stays in the queue until then.
+    #[serde(default)]
+    pub not_before: Option<Millis>,
 }
 
 /// One message for the user's desktop.
@@ -59,4 +97,7 @@ pub struct Pending {
 pub struct Notice {
     pub title: String,
     pub body: String,
+    /// The ask's options that can be chosen from the notification itself.
+    #[serde(default)]
+    pub options: Vec<String>,
 }

@@ -3,11 +3,15 @@
 use std::path::PathBuf;
 
 use crate::{
-    Result,
+    Millis, Result,
     agent::Usage,
-    proof::{Proof, Reproduction, Warning},
-    repo::PullRequest,
-    run::{Edits, Snapshot, Target},
+    proof::{HunkMark, Proof, Reproduction, Warning},
+    proposal::Inspection,
+    repo::{Commands, Comment, PullRequest},
+    report::TestClaim,
+    review::Site,
+    run::{Edits, Snapshot, Stage, Target},
+    turn::TurnEvent,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -17,27 +21,45 @@ pub enum Fact {
         effect: u32,
         result: Result<Product>,
     },
+    /// News from the turn that is the effect with this id.
+    Turn {
+        effect: u32,
+        event: TurnEvent,
+    },
     /// A slot is free for a queued run.
     Admitted,
     /// The proxy refused a host.
     Blocked {
         host: String,
     },
+    /// Somebody changed the worktree since the snapshot commit `after`.
+    Edited {
+        after: String,
+        snapshot: Snapshot,
+    },
     /// GitHub's present view of the run's pull request.
     Pull(PullRequest),
+    /// All the comments on the run's issue.
+    Comments(Vec<Comment>),
+    /// The tip of the base branch.
+    BaseAt(String),
     User(Wish),
 }
 
 /// What an effect produced.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Product {
+    /// `receipt` is the test that a pull request to verify names.
     Checked {
         target: Box<Target>,
         warnings: Vec<Warning>,
+        receipt: Option<TestClaim>,
     },
     Prepared {
         worktree: PathBuf,
         hosts: Vec<String>,
+        included: Vec<String>,
+        warnings: Vec<Warning>,
     },
     Turned(Box<TurnEnd>),
     Reproduced(Reproduction),
@@ -46,10 +68,14 @@ pub enum Product {
         proof: Box<Proof>,
         feedback: String,
     },
-    Published {
-        commit: String,
-        pull: Option<PullRequest>,
+    HunksChecked(Vec<HunkMark>),
+    /// `standing` is who is signed in and whether they can push, if GitHub answered.
+    Inspected {
+        inspection: Box<Inspection>,
+        standing: Option<(Option<String>, Option<bool>)>,
     },
+    Reshaped(Box<Reshaped>),
+    Published(Published),
     PutAway,
     Restored {
         worktree: PathBuf,
@@ -61,16 +87,49 @@ pub struct TurnEnd {
     /// The agent's last message, or why there is none.
     pub message: Result<String>,
     pub session: Option<String>,
+    /// All that the process spent.
     pub usage: Usage,
-    pub snapshot: Snapshot,
+    /// When a usage limit ends.
+    pub resets_at: Option<Millis>,
+    /// Absent when the agent could not change the worktree.
+    pub snapshot: Option<Snapshot>,
+    /// The paths that differ from the last snapshot's.
+    pub changed: Vec<String>,
+    /// The files that a review's findings name.
+    pub sites: Vec<Site>,
     pub warnings: Vec<Warning>,
+}
+
+impl TurnEnd {
+    pub fn bare(message: Result<String>) -> Self {
+        let (session, usage, resets_at, snapshot, changed, sites, warnings) = Default::default();
+        Self { message, session, usage, resets_at, snapshot, changed, sites, warnings }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reshaped {
+    /// The worktree as it was found.
+    pub before: Snapshot,
+    pub after: Snapshot,
+    /// The run's target on its new base.
+    pub target: Option<Target>,
+    pub conflicts: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Published {
+    pub commit: Option<String>,
+    pub pull: Option<PullRequest>,
+    pub issue: Option<u64>,
+    pub comment: Option<u64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Wish {
     /// One of the ask's options.
     Answer(String),
-    /// An answer in words, a steer, or a request for changes.
+    /// An answer in words, a steer, a reason to deny a command, or a request for changes.
     Reply(String),
     Edit(Edits),
     Approve {
@@ -78,10 +137,37 @@ pub enum Wish {
         force: bool,
     },
     AllowHost(String),
-    /// Go on from where the run failed or was cancelled.
+    SetCommands(Commands),
+    Interrupt,
+    /// Go on from where the run failed, was cancelled or was paused.
     Retry,
+    /// Do a stage again, from the files that it began with.
+    Redo(Stage),
+    Rewind(usize),
+    Handoff {
+        agent: String,
+        model: Option<String>,
+    },
+    /// `tree` is the one that the user was looking at.
+    Drop {
+        tree: String,
+        path: String,
+        hunk: Option<u32>,
+    },
+    /// Count a file as a test, or not.
+    Split {
+        path: String,
+        test: bool,
+    },
+    CheckHunks,
+    RepairFindings(Vec<u32>),
+    DismissFinding {
+        id: u32,
+        dismissed: bool,
+    },
+    HandBack,
     Dismiss,
-    Cancel,
+    Cancel(Option<String>),
     Discard,
     Restore,
 }

@@ -18,6 +18,8 @@ pub const GIT_DIR: &str = "/darn/git";
 pub const REPORT_DIR: &str = "/darn/report";
 /// The folder that holds an agent's own sign-in.
 pub const LOGIN_DIR: &str = "/darn/login";
+/// The files that came with the issue.
+pub const ATTACHMENTS_DIR: &str = "/darn/attachments";
 /// Darn's own program.
 pub const DARN_BIN: &str = "/darn/bin/darn";
 /// The model's endpoint, where the proxy adds the API key.

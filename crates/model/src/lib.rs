@@ -3,6 +3,9 @@
 //! Runs are stored as these types serialise, so a field is never renamed or removed, and a new one has a default.
 
 pub mod agent;
+pub mod ask;
+pub mod budget;
+pub mod checkpoint;
 pub mod diff;
 pub mod effect;
 pub mod error;
@@ -15,8 +18,12 @@ pub mod proof;
 pub mod proposal;
 pub mod repo;
 pub mod report;
+pub mod request;
+pub mod review;
 pub mod run;
 pub mod status;
+pub mod target;
+pub mod turn;
 
 pub use error::{Error, Result};
 

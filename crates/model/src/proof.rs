@@ -196,6 +196,15 @@ pub struct Warning {
     pub text: String,
 }
 
+/// Whether the named tests fail once one hunk of the fix is taken out.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct HunkMark {
+    pub path: String,
+    /// Counts from 0, among the hunks of the file's patch.
+    pub hunk: u32,
+    pub needed: bool,
+}
+
 impl Warning {
     pub fn new(kind: &str, text: impl Into<String>) -> Self {
         Self { kind: kind.to_owned(), text: text.into() }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result, repo::RepoRef};
+use crate::{Error, Result, proof::Warning, repo::RepoRef};
 
 /// Enough of a digest to name a proposal by hand.
 pub const SHORTEST_DIGEST: usize = 7;
@@ -31,20 +31,105 @@ pub struct PullSpec {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
 pub enum Action {
-    /// Create `branch` on GitHub.
+    /// Make the user's fork of `repo`, unless it exists. Later pushes go there.
+    Fork {
+        repo: RepoRef,
+    },
+    /// Create `branch` on GitHub at a commit that is about to be replaced.
+    KeepTip {
+        repo: RepoRef,
+        url: String,
+        branch: String,
+        commit: String,
+    },
+    /// Create `branch` on GitHub, or move it if it is still at `replaces`.
     Push {
         repo: RepoRef,
         url: String,
         branch: String,
         commit: CommitSpec,
+        replaces: Option<String>,
     },
     OpenPull(PullSpec),
+    EditPull {
+        number: u64,
+        pull: PullSpec,
+    },
+    /// Post `body`, or update the comment that holds `marker`. With no number, on the proposal's pull request.
+    Comment {
+        repo: RepoRef,
+        number: Option<u64>,
+        marker: String,
+        body: String,
+    },
+    OpenIssue {
+        repo: RepoRef,
+        marker: String,
+        title: String,
+        body: String,
+    },
+    CloseIssue {
+        repo: RepoRef,
+        number: u64,
+    },
     /// Create `branch` in the user's clone.
     LocalBranch {
         clone: PathBuf,
         branch: String,
         commit: CommitSpec,
     },
+}
+
+/// What the run's next proposal is for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Intent {
+    #[default]
+    Change,
+    /// A draft that holds only the test, for CI to run elsewhere.
+    TestOnly,
+    AskReporter,
+    CloseAsFixed,
+    FileIssue,
+}
+
+/// What Darn found in a tree before it proposed it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Inspection {
+    /// What lies outside the change's scope.
+    pub warnings: Vec<Warning>,
+    pub secrets: Vec<Secret>,
+    /// Files in which a merge's markers remain.
+    pub conflicts: Vec<String>,
+    pub hooks: Option<HookResult>,
+    /// The base branch's tip, where that is no longer the run's base.
+    pub new_base: Option<String>,
+    /// The changed files.
+    pub files: Vec<String>,
+    /// How many of them are documentation.
+    pub docs: usize,
+}
+
+/// Where something that looks like a secret is. Its value is never kept.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Secret {
+    pub path: String,
+    pub line: u32,
+    /// As in "a private key".
+    pub what: String,
+    /// The id of the file's content.
+    pub blob: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HookResult {
+    pub ok: bool,
+    /// The end of what the hooks printed.
+    pub tail: String,
+    /// The tree and the message as the hooks left them.
+    pub tree: String,
+    pub message: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,13 +148,13 @@ impl Proposal {
     pub fn commit(&self) -> Option<&CommitSpec> {
         self.actions.iter().find_map(|action| match action {
             Action::Push { commit, .. } | Action::LocalBranch { commit, .. } => Some(commit),
-            Action::OpenPull(_) => None,
+            _ => None,
         })
     }
 
     pub fn pull(&self) -> Option<&PullSpec> {
         self.actions.iter().find_map(|action| match action {
-            Action::OpenPull(pull) => Some(pull),
+            Action::OpenPull(pull) | Action::EditPull { pull, .. } => Some(pull),
             _ => None,
         })
     }

@@ -119,6 +119,20 @@ pub enum PullState {
     Merged,
 }
 
+/// What the user has chosen for one repository. The repository itself cannot set any of it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(default)]
+pub struct Preferences {
+    pub agent: Option<String>,
+    pub model: Option<String>,
+    /// These replace the repository's own and the detected ones. An empty one is turned off.
+    pub commands: Commands,
+    /// Hosts that every run's agent may reach.
+    pub allow_hosts: Vec<String>,
+    /// The set-up of a base commit gets the user's credentials for private registries.
+    pub registry_credentials: bool,
+}
+
 /// A repository's shell commands, from its `.darn/config.toml` or detected.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Commands {
@@ -127,4 +141,17 @@ pub struct Commands {
     pub build: Option<String>,
     pub test: Option<String>,
     pub lint: Option<String>,
+}
+
+impl Commands {
+    /// These where they are set, else `others`. An empty command is turned off.
+    pub fn over(self, others: Self) -> Self {
+        let choose = |own: Option<String>, other| own.or(other).filter(|command: &String| !command.trim().is_empty());
+        Self {
+            setup: choose(self.setup, others.setup),
+            build: choose(self.build, others.build),
+            test: choose(self.test, others.test),
+            lint: choose(self.lint, others.lint),
+        }
+    }
 }

@@ -29,7 +29,12 @@ pub enum IssueKind {
 pub struct TestClaim {
     pub command: String,
     /// Each may be just the last part of a test's name.
+    ///
+    /// None at all stands for the tests that the change adds or alters, whichever they are.
     pub tests: Vec<String>,
+    /// The bug is that the tests fail some of the time, so they are run many times.
+    #[serde(default)]
+    pub flaky: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,4 +43,8 @@ pub struct ChangeReport {
     pub summary: String,
     /// What was rejected, and why.
     pub decisions: Vec<String>,
+    /// What the next person to touch this code should know.
+    pub pitfalls: Vec<String>,
+    /// Problems that were seen and left alone.
+    pub follow_ups: Vec<String>,
 }

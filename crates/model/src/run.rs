@@ -1,18 +1,26 @@
 //! A run: one piece of work, from its request to its end.
 
-use std::path::PathBuf;
+use std::{collections::BTreeMap, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
     Error, Millis,
-    agent::Usage,
+    agent::{Usage, UsageWindow},
+    budget::Budget,
+    checkpoint::{Checkpoint, Progress},
     effect::{Effect, Pending},
-    proof::{Proof, Warning},
-    proposal::Proposal,
-    repo::{Commands, Comment, Issue, Project, PullRequest, RepoInfo},
-    report::{Analysis, ChangeReport, TestClaim},
+    proof::{HunkMark, Proof, Warning},
+    proposal::{Inspection, Intent, Proposal},
+    repo::PullRequest,
+    target::BranchChoice,
+};
+pub use crate::{
+    ask::{Ask, AskKind},
+    request::Request,
+    target::{GitHubTarget, Target},
+    turn::{TurnKind, TurnState},
 };
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -21,6 +29,8 @@ pub enum RunKind {
     #[default]
     Fix,
     Task,
+    Review,
+    Verify,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -65,6 +75,7 @@ pub enum Stage {
     Reproduce,
     Fix,
     Prove,
+    Review,
     Approve,
     Publish,
     FollowUp,
@@ -79,94 +90,12 @@ impl Stage {
             Self::Reproduce => "reproduce",
             Self::Fix => "fix",
             Self::Prove => "prove",
+            Self::Review => "review",
             Self::Approve => "approve",
             Self::Publish => "publish",
             Self::FollowUp => "follow_up",
         }
     }
-}
-
-/// What the agent is asked for in one turn: its `DARN_STAGE`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum TurnKind {
-    Analyse,
-    Reproduce,
-    Fix,
-    Repair,
-}
-
-impl TurnKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Analyse => "analyse",
-            Self::Reproduce => "reproduce",
-            Self::Fix => "fix",
-            Self::Repair => "repair",
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-pub struct Ask {
-    pub kind: AskKind,
-    pub text: String,
-    /// What `runs.answer` takes. For a `question` these are the agent's words; otherwise short fixed strings.
-    pub options: Vec<String>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "snake_case")]
-pub enum AskKind {
-    Approval,
-    Question,
-    Choice,
-    NotReproduced,
-    Stuck,
-}
-
-/// What the user asked for. It never changes.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Request {
-    pub kind: RunKind,
-    pub project: Project,
-    /// The issue's number. Without one, `text` describes the work.
-    pub issue: Option<u64>,
-    pub text: String,
-    pub agent: String,
-    pub no_test_first: bool,
-    /// Open the pull request ready for review, not as a draft.
-    pub ready: bool,
-}
-
-/// What the check found: the code to start from, and where the result would go.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Target {
-    pub github: Option<GitHubTarget>,
-    pub base_commit: String,
-    pub base_tree: String,
-    /// The branch that `base_commit` was the tip of, or `HEAD`.
-    pub base_name: String,
-    /// The branch to create; no other has this name.
-    pub branch: String,
-    pub commands: Commands,
-    /// The `Signed-off-by` identity, where the repository asks for one.
-    pub sign_off: Option<String>,
-    /// The repository's own notes for agents, by file name.
-    pub guidance: Vec<(String, String)>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct GitHubTarget {
-    pub info: RepoInfo,
-    pub issue: Issue,
-    pub comments: Vec<Comment>,
-    /// The open pull requests that would close the issue.
-    pub open_pulls: Vec<PullRequest>,
-    /// Who is signed in.
-    pub login: Option<String>,
 }
 
 /// The worktree as one turn left it.
@@ -176,16 +105,6 @@ pub struct Snapshot {
     pub tree: String,
 }
 
-/// The turn that is under way, or that the open question came from.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct TurnState {
-    pub kind: TurnKind,
-    /// What the agent was told in this turn, beyond the stage's own prompt.
-    pub notes: Vec<String>,
-    /// How often a wrong report was explained.
-    pub corrections: u32,
-}
-
 /// The user's own wording, which later proposals keep.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -193,6 +112,8 @@ pub struct Edits {
     pub commit_message: Option<String>,
     pub title: Option<String>,
     pub body: Option<String>,
+    /// Empty to leave the decision log out.
+    pub decision_log: Option<String>,
 }
 
 /// A stretch of work in one stage. Time spent waiting is not part of any.
@@ -209,6 +130,29 @@ pub struct Span {
 pub enum Bookmark {
     Effect { effect: Effect },
     Ask { ask: Ask },
+}
+
+/// What the user has decided along the way.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Choices {
+    /// The reasons against starting were heard.
+    pub started_anyway: bool,
+    pub branch: Option<BranchChoice>,
+    /// The agent and model that took over.
+    pub agent: Option<(String, Option<String>)>,
+    /// Commands that need no permission for the rest of the run.
+    pub commands: Vec<String>,
+    /// Files that count as tests, or not, whatever the splitter says.
+    pub split: BTreeMap<String, bool>,
+    pub skip_hooks: bool,
+    /// Content that was taken for a secret and is none, by blob id.
+    pub not_secrets: Vec<String>,
+    /// End in a local branch, not a pull request.
+    pub hand_back: bool,
+    /// When the user let the run go past that day's budget.
+    pub past_day: Option<Millis>,
+    pub past_reserve: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -229,45 +173,79 @@ pub struct Run {
     pub bookmark: Option<Bookmark>,
     /// The user has seen that the run failed.
     pub dismissed: bool,
+    /// Why the user stopped it.
+    pub cancel_reason: Option<String>,
     /// The worktree was put away; its contents are under a recovery ref.
     pub discarded: bool,
     pub spans: Vec<Span>,
+    pub choices: Choices,
 
     pub target: Option<Target>,
+    /// The issue that was filed for a task.
+    pub filed: Option<u64>,
     pub worktree: Option<PathBuf>,
+    /// The ignored files that were copied from the user's clone.
+    pub included: Vec<String>,
     /// The hosts that agent turns may reach: those that set-up used, and those that the user allowed.
     pub hosts: Vec<String>,
 
     pub turn: Option<TurnState>,
     /// The agent's own id for the conversation.
     pub session: Option<String>,
-    pub snapshots: Vec<Snapshot>,
     pub usage: Usage,
+    pub window: Option<UsageWindow>,
+    /// The totals at which the run pauses.
+    pub allowance: Budget,
     /// Everything that the user has told the agent, oldest first.
     pub instructions: Vec<String>,
     /// How many of `instructions` the agent has been sent.
     pub instructions_sent: usize,
 
-    pub analysis: Option<Analysis>,
-    pub claim: Option<TestClaim>,
-    /// Why no test is asked for.
-    pub untested: Option<String>,
-    pub change: Option<ChangeReport>,
+    pub checkpoints: Vec<Checkpoint>,
+    pub progress: Progress,
     /// Failed proofs sent back to the agent since the user last stepped in.
     pub repairs: u32,
+    /// The last change was the user's, so a failed proof goes to them and not to the agent.
+    pub by_hand: bool,
     pub proof: Option<Proof>,
+    pub hunks: Vec<HunkMark>,
+    pub inspection: Option<Inspection>,
+    /// How often in a row the repository's hooks have changed the files.
+    pub hook_rounds: u32,
     pub warnings: Vec<Warning>,
 
+    pub intent: Intent,
+    /// The question that the present proposal was chosen from.
+    pub aside: Option<Ask>,
     pub edits: Edits,
     pub proposal: Option<Proposal>,
     /// The commit that was published.
     pub commit: Option<String>,
     pub pull: Option<PullRequest>,
+    /// The id of Darn's question to the reporter, while it has no answer.
+    pub awaits_reply: Option<u64>,
 }
 
 impl Run {
     pub fn github(&self) -> Option<&GitHubTarget> {
         self.target.as_ref()?.github.as_ref()
+    }
+
+    pub fn issue(&self) -> Option<u64> {
+        self.request.issue.or(self.filed)
+    }
+
+    /// The agent that writes the change, and the model that was chosen for it.
+    pub fn agent(&self) -> (&str, Option<&str>) {
+        match &self.choices.agent {
+            Some((agent, model)) => (agent, model.as_deref()),
+            None => (&self.request.agent, self.request.model.as_deref()),
+        }
+    }
+
+    /// The worktree as Darn last saw it.
+    pub fn snapshot(&self) -> Option<&Snapshot> {
+        self.checkpoints.last().map(|checkpoint| &checkpoint.snapshot)
     }
 
     /// The issue's title, else the first line of the request.

@@ -34,6 +34,8 @@ pub enum NextAction {
     ViewPr,
     Restore,
     View,
+    /// Say whether a command may run.
+    Permit,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

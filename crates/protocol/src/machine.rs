@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Error, agent::AgentProtocol};
+use darn_model::{
+    Error,
+    agent::{Abilities, AgentProtocol, UsageWindow},
+    budget::{Budget, Spending},
+};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -48,6 +52,8 @@ pub struct Account {
     pub source: Option<TokenSource>,
     /// Whether the `gh` program is installed.
     pub gh_installed: bool,
+    /// The settings give this host a client id, so `github.device_start` works.
+    pub device_flow: bool,
     pub error: Option<Error>,
 }
 
@@ -59,7 +65,7 @@ pub enum TokenSource {
     Gh,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct AgentView {
     pub name: String,
     pub label: String,
@@ -67,6 +73,12 @@ pub struct AgentView {
     pub default: bool,
     pub version: Option<String>,
     pub auth: AgentAuth,
+    pub installed: bool,
+    /// From the settings. Without one, the agent chooses.
+    pub model: Option<String>,
+    pub abilities: Abilities,
+    /// How much of a subscription is used, as the agent last told.
+    pub window: Option<UsageWindow>,
     /// Why it cannot take a run.
     pub error: Option<Error>,
 }
@@ -80,6 +92,34 @@ pub enum AgentAuth {
     Login,
     NotNeeded,
     Missing,
+}
+
+/// What the user types where, to sign in through a browser.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct DeviceCode {
+    pub user_code: String,
+    pub verification_uri: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct BudgetView {
+    /// What all runs have spent since local midnight.
+    pub today: Spending,
+    pub day: Budget,
+    /// A new run's, unless it names its own.
+    pub run: Budget,
+}
+
+/// One way for a notification to reach the user.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct RouteView {
+    pub name: String,
+    /// `desktop`, `slack`, `discord`, `ntfy`, `json` or `command`.
+    pub kind: String,
+    /// It serves the runs that name no route.
+    pub default: bool,
+    /// Why it does not work, as far as Darn knows.
+    pub error: Option<Error>,
 }
 
 /// How to run an agent's own sign-in, on a terminal, into the folder that is kept for Darn.

@@ -2,7 +2,8 @@
 
 use darn_model::{
     Error, Millis,
-    repo::{Comment, Issue},
+    proof::Warning,
+    repo::{Comment, Issue, Preferences},
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -25,6 +26,14 @@ pub struct RepoView {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct PreferencesView {
+    #[serde(flatten)]
+    pub preferences: Preferences,
+    /// The credentials that `registry_credentials` would hand over, each as its place and host.
+    pub credentials_found: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct IssueSummary {
     pub number: u64,
     pub title: String,
@@ -43,4 +52,6 @@ pub struct IssueDetail {
     pub comments: Vec<Comment>,
     /// Why a refresh failed, so that this is the cached copy.
     pub stale: Option<Error>,
+    /// Hidden or instruction-like text in the issue and its comments.
+    pub warnings: Vec<Warning>,
 }

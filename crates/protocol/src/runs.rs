@@ -1,13 +1,18 @@
 //! Runs, as the API shows them.
 
+use std::collections::BTreeMap;
+
 use darn_model::{
     Error, Millis,
-    agent::Usage,
+    agent::{Usage, UsageWindow},
+    budget::Budget,
     diff::FileChange,
     log::LogEntry,
-    proof::{Proof, Warning},
+    proof::{HunkMark, Proof, Warning},
     repo::Commands,
     report::Analysis,
+    request::NotifyTo,
+    review::Finding,
     run::{Ask, RunKind, RunState, Stage},
     status::{StageProgress, Status},
 };
@@ -32,8 +37,20 @@ pub struct RunView {
     pub issue_url: Option<String>,
     /// The work in the user's words, for a run with no issue.
     pub text: Option<String>,
+    /// Empty for a verification.
     pub agent: String,
+    pub model: Option<String>,
+    /// Each of the agent's commands asks.
+    pub safe: bool,
+    /// The agent is running, and has been silent for a long time.
+    pub stalled: bool,
+    /// When a run that is paused for a usage limit goes on.
+    pub resumes_at: Option<Millis>,
+    pub cancel_reason: Option<String>,
     pub worktree: Option<String>,
+    /// The ignored files that `.worktreeinclude` copied from the clone.
+    pub included: Vec<String>,
+    pub checkpoints: Vec<CheckpointView>,
     /// The branch that the run started from.
     pub base: Option<String>,
     pub branch: Option<String>,
@@ -45,12 +62,20 @@ pub struct RunView {
     pub analysis: Option<Analysis>,
     pub proof: Option<Proof>,
     pub proposal: Option<ProposalView>,
+    /// Set once `runs.check_hunks` has ended, for the proof's tree.
+    pub hunks: Vec<HunkMark>,
     pub findings: Vec<Finding>,
+    pub review: Option<ReviewView>,
+    /// Set when the work ended in a local branch, or could not be published.
+    pub handback: Option<Handback>,
     pub warnings: Vec<Warning>,
     /// The hosts that agent turns may reach, beside the model.
     pub hosts: Vec<String>,
     pub stages: Vec<StageProgress>,
     pub usage: Usage,
+    /// The totals at which the run pauses and asks.
+    pub budget: Budget,
+    pub window: Option<UsageWindow>,
     /// The worktree was removed, and `runs.restore` brings it back.
     pub discarded: bool,
     pub created_at: Millis,
@@ -60,6 +85,11 @@ pub struct RunView {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct ProposalView {
     pub digest: String,
+    /// Everything that an approval does, in order, one sentence each. Backticks mark code.
+    pub actions: Vec<String>,
+    /// The same in a few words, for a button.
+    pub label: String,
+    /// Like `parent` and `commit_message`, empty where nothing is committed.
     pub tree: String,
     pub parent: String,
     pub commit_message: String,
@@ -70,6 +100,8 @@ pub struct ProposalView {
     pub description: String,
     /// The part of `body` that Darn writes from the proof.
     pub receipt: String,
+    /// The comment that goes with the pull request.
+    pub decision_log: Option<String>,
     pub destination: Destination,
 }
 
@@ -80,16 +112,124 @@ pub enum Destination {
     PullRequest { repo: String, branch: String, base: String, draft: bool, login: Option<String> },
     /// Create `branch` in the clone at `path`.
     LocalBranch { path: String, branch: String },
+    /// Post `body` on this issue of `repo`. With no number, open an issue with `title` and `body`.
+    Issue { repo: String, number: Option<u64> },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-pub struct Finding {
-    pub file: String,
+pub struct CheckpointView {
+    /// For `runs.rewind`. Counts from 0.
+    pub number: u32,
+    pub label: String,
+    pub at: Millis,
+    pub stage: Stage,
+    pub tree: String,
+    /// False for the present one, and for those on an earlier base.
+    pub can_rewind: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct ReviewView {
+    /// The tree that the findings' lines belong to.
+    pub tree: String,
+    /// Whole files were read, not a diff.
+    pub audit: bool,
+    /// `low`, `medium` or `high`, from the findings that stand.
+    pub risk: String,
+    /// One sentence.
+    pub verdict: String,
+    /// The reviewer's own words.
+    pub summary: String,
+    pub tests_to_add: Vec<String>,
+    /// The files that repairs changed.
+    pub modified: Vec<String>,
+}
+
+/// How to finish by hand.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Handback {
+    /// One line each for the branch, the commit, the tests and the scope.
+    pub summary: Vec<String>,
+    /// Shell commands, in order.
+    pub commands: Vec<String>,
+}
+
+/// What `runs.fix` and `runs.task` both take.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct RunOptions {
+    pub model: Option<String>,
+    /// The agent that reviews the change, if not its author.
+    pub reviewer: Option<String>,
+    /// Each of the agent's commands asks.
+    pub safe: Option<bool>,
+    /// The plan, the test and the fix each wait for the user.
+    pub step: Option<bool>,
+    pub no_review: Option<bool>,
+    /// Take the clone's uncommitted edits along.
+    pub allow_dirty: Option<bool>,
+    pub max_cost_usd: Option<f64>,
+    pub max_tokens: Option<u64>,
+    pub max_time_ms: Option<Millis>,
+    pub notify: Option<NotifyTo>,
+}
+
+/// A reproducer tool's result.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct VerdictInput {
+    /// The text of its `verdict.json`.
+    pub json: String,
+    /// The `reproducer.*` files beside it: each name, and its bytes in base64.
+    pub files: BTreeMap<String, String>,
+}
+
+/// A comment on the diff, for the agent.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct LineComment {
+    pub path: String,
     pub line: u32,
-    pub score: u8,
-    pub severity: String,
-    pub title: String,
-    pub outcome: String,
+    /// The last line of a range.
+    pub end_line: Option<u32>,
+    /// The lines are numbered as they were before the change.
+    pub old_side: Option<bool>,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct Tried {
+    pub ok: bool,
+    pub duration_ms: u64,
+    pub output: Output,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct DiskUse {
+    pub run: String,
+    pub bytes: u64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct FileContent {
+    /// Absent when the tree has no such file, or it is over 4 MiB.
+    pub base64: Option<String>,
+    /// Absent when the tree has no such file.
+    pub size: Option<u64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct Markdown {
+    pub markdown: String,
+}
+
+/// What a run's terminal has printed. It remembers the last 256 KiB.
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct TerminalOutput {
+    pub base64: String,
+    /// The byte to read on from.
+    pub next: u64,
+    /// The shell's status, once it has ended and everything has been read.
+    pub exit: Option<i32>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
@@ -108,11 +248,14 @@ pub struct Output {
     pub truncated: bool,
 }
 
-/// The proposal's changes, or before there is one, the last turn's.
+/// The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct Changes {
-    /// Absent until the agent has had a turn.
+    /// The older side. Like `tree`, absent until there is a change to show.
+    pub from: Option<String>,
     pub tree: Option<String>,
+    /// The paths of lock files and other generated files.
+    pub generated: Vec<String>,
     pub files: Vec<FileChange>,
 }
 

@@ -64,6 +64,17 @@ pub enum Change {
         run: String,
         end: u64,
     },
+    /// This run's terminal now ends at byte `end`, or has exited. Read on with `terminal.read`.
+    Terminal {
+        run: String,
+        end: u64,
+    },
+    /// How far `repos.clone` has got.
+    Cloning {
+        repo: String,
+        path: String,
+        percent: u8,
+    },
     /// A window should come to the front, and show this run.
     Open {
         run: Option<String>,

@@ -8,6 +8,9 @@ const LONGEST_SLUG: usize = 40;
 
 /// A name for work that has no issue, made from the first words of its request.
 pub fn for_text(run: &Run) -> String {
+    if run.request.subject.is_some() {
+        return format!("{}/{}", kinds::of(run).branch_prefix, run.id);
+    }
     let title = run.title().to_ascii_lowercase();
     let mut slug = String::new();
     for word in title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {

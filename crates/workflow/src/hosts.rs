@@ -21,13 +21,19 @@ pub(crate) fn blocked(machine: &mut Machine, host: String) {
     }
 }
 
-pub(crate) fn allow(machine: &mut Machine, host: &str) -> Result<()> {
+/// The host's name in lower case.
+pub fn checked_host(host: &str) -> Result<String> {
     let host = host.trim().to_ascii_lowercase();
     let plain = |c: char| c.is_ascii_alphanumeric() || "-._:[]".contains(c);
     if host.is_empty() || host.len() > 260 || !host.chars().all(plain) {
         let message = format!("`{}` is not a host name.", crate::words::clip(&host, 80));
         return Err(Error::new("bad_host", message, "Give the name alone, as in `example.org`."));
     }
+    Ok(host)
+}
+
+pub(crate) fn allow(machine: &mut Machine, host: &str) -> Result<()> {
+    let host = checked_host(host)?;
     machine.run.warnings.retain(|other| *other != warning(&host));
     if !machine.run.hosts.contains(&host) {
         machine.note(format!("You allowed `{host}` for this run."));

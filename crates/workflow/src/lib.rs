@@ -1,14 +1,21 @@
 //! The rules of a run, with no I/O: a run and a fact give the next run, and the effect that it waits for.
 
+pub mod actions;
+mod answers;
 pub mod branch;
+pub mod budget;
+mod handback;
 mod hosts;
 mod kinds;
 mod machine;
 pub mod options;
+pub mod outside;
 mod prompt;
 pub mod proof;
-mod receipt;
+pub mod receipt;
 pub mod report;
+pub mod review_policy;
+pub mod review_report;
 mod status;
 mod steps;
 mod wishes;
@@ -25,9 +32,15 @@ use darn_model::{
 
 use self::machine::Machine;
 pub use self::{
+    handback::handback,
+    hosts::checked_host,
     machine::holds_slot,
-    status::{stages, status},
-    steps::check::concerns,
+    status::{is_stalled, stages, status},
+    steps::{
+        check::{concerns, text_warnings},
+        inspect::follows_base,
+        reshape::can_rewind,
+    },
     wording::Wording,
     words::checked_text,
 };
@@ -41,7 +54,7 @@ pub struct Step {
 }
 
 pub fn start(id: String, request: Request, now: Millis) -> Step {
-    let mut machine = Machine::new(Run { id, request, created_at: now, ..Run::default() }, now);
+    let mut machine = Machine::new(Run { id, allowance: request.budget, request, created_at: now, ..Run::default() }, now);
     machine.work(Stage::Check, Effect::Check);
     finish(machine, None)
 }
@@ -63,8 +76,19 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
                 steps::ended(&mut machine, pending.effect, result);
             }
         }
-        Fact::Admitted if run.state == RunState::Queued => machine.run.state = RunState::Working,
+        Fact::Turn { effect, event } => {
+            if run.state != RunState::Queued && run.pending.as_ref().is_some_and(|pending| pending.id == effect) {
+                steps::control::hear(&mut machine, event);
+            }
+        }
+        Fact::Admitted if run.state == RunState::Queued => {
+            machine.run.state = RunState::Working;
+            machine.run.pending.iter_mut().for_each(|pending| pending.not_before = None);
+        }
         Fact::Admitted => {}
+        Fact::Edited { after, snapshot } => steps::reshape::edited(&mut machine, &after, snapshot),
+        Fact::Comments(comments) => steps::reproduce::hear(&mut machine, comments),
+        Fact::BaseAt(tip) => steps::inspect::base_at(&mut machine, tip),
         Fact::Blocked { host } => hosts::blocked(&mut machine, host),
         Fact::Pull(pull) => steps::publish::follow(&mut machine, pull),
         Fact::User(wish) => wishes::grant(&mut machine, wish)?,
@@ -74,7 +98,8 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     }
     let was_moving = run.state.is_busy() || run.state == RunState::InReview;
     let stopped = was_moving && machine.run.state != run.state && !machine.run.state.is_busy();
-    let notice = (stopped && !by_user).then(|| status::notice(&machine.run));
+    let stalled = is_stalled(&machine.run) && !is_stalled(run);
+    let notice = ((stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
     Ok(Some(finish(machine, notice)))
 }
 

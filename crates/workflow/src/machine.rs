@@ -2,15 +2,18 @@
 
 use darn_model::{
     Error, Millis,
+    ask::Topic,
+    checkpoint::Checkpoint,
     effect::{Effect, Pending},
     log::{LogEntry, LogItem},
-    run::{Ask, AskKind, Bookmark, Run, RunState, Span, Stage},
+    proof::Warning,
+    run::{Ask, Bookmark, Run, RunState, Snapshot, Span, Stage},
 };
 
 pub(crate) struct Machine {
     pub run: Run,
     pub log: Vec<LogEntry>,
-    now: Millis,
+    pub now: Millis,
     holds_slot: bool,
 }
 
@@ -30,12 +33,12 @@ impl Machine {
     /// Starts `effect` and leaves the run's state alone.
     pub fn issue(&mut self, effect: Effect) {
         self.run.effects_issued += 1;
-        self.run.pending = Some(Pending { id: self.run.effects_issued, effect, since: self.now });
+        self.run.pending = Some(Pending { id: self.run.effects_issued, effect, since: self.now, not_before: None });
     }
 
-    pub fn ask(&mut self, kind: AskKind, text: impl Into<String>, options: &[&str]) {
+    pub fn ask(&mut self, topic: Topic, text: impl Into<String>, options: &[&str]) {
         let options = options.iter().map(|&option| option.to_owned()).collect();
-        self.put(Ask { kind, text: text.into(), options });
+        self.put(Ask { kind: topic.kind(), topic, text: text.into(), options });
     }
 
     pub fn put(&mut self, ask: Ask) {
@@ -60,6 +63,7 @@ impl Machine {
         run.error = None;
         run.bookmark = None;
         run.dismissed = false;
+        run.cancel_reason = None;
     }
 
     pub fn say(&mut self, item: LogItem) {
@@ -70,8 +74,38 @@ impl Machine {
         self.say(LogItem::note(text));
     }
 
-    /// Brings the run's clocks up to date.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        for warning in warnings {
+            if !self.run.warnings.contains(&warning) {
+                self.run.warnings.push(warning);
+            }
+        }
+    }
+
+    /// Records the worktree's files as a state to go back to. `stage` is the one whose work they hold.
+    pub fn checkpoint(&mut self, snapshot: Snapshot, label: impl Into<String>, stage: Stage) {
+        let base = self.run.target.as_ref().map(|target| target.base_commit.clone()).unwrap_or_default();
+        let progress = self.run.progress.clone();
+        self.run.checkpoints.push(Checkpoint { snapshot, label: label.into(), at: self.now, stage, base, progress });
+    }
+
+    /// The stage whose work the worktree holds.
+    pub fn worked_stage(&self) -> Stage {
+        self.run.checkpoints.last().map_or(Stage::Prepare, |checkpoint| checkpoint.stage)
+    }
+
+    /// Forgets all that was concluded from files that are about to change.
+    pub fn void_results(&mut self) {
+        let run = &mut self.run;
+        (run.proof, run.inspection, run.proposal) = (None, None, None);
+        run.hunks.clear();
+    }
+
+    /// Brings the run's clocks, and its last checkpoint, up to date.
     pub fn stamp(&mut self) {
+        if let Some(last) = self.run.checkpoints.last_mut() {
+            last.progress.clone_from(&self.run.progress);
+        }
         let working = (self.run.state == RunState::Working).then_some(self.run.stage);
         let open = self.run.spans.last_mut().filter(|span| span.to.is_none());
         if open.as_ref().map(|span| span.stage) != working {
@@ -86,5 +120,5 @@ impl Machine {
 
 /// Whether the run counts against `max_parallel`.
 pub fn holds_slot(run: &Run) -> bool {
-    run.state == RunState::Working && run.pending.as_ref().is_some_and(|pending| pending.effect.needs_slot())
+    run.state != RunState::Queued && run.pending.as_ref().is_some_and(|pending| pending.effect.needs_slot())
 }

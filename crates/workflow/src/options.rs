@@ -2,5 +2,26 @@
 
 pub const CONTINUE: &str = "continue";
 pub const TRY_AGAIN: &str = "try_again";
-pub const FIX_ANYWAY: &str = "fix_anyway";
 pub const DISCARD: &str = "discard";
+
+pub const UPDATE_PR: &str = "update_pr";
+pub const REUSE: &str = "reuse";
+pub const RECREATE: &str = "recreate";
+pub const NEW_NAME: &str = "new_name";
+
+pub const FIX_ANYWAY: &str = "fix_anyway";
+pub const ASK_REPORTER: &str = "ask_reporter";
+pub const TEST_ONLY: &str = "test_only";
+pub const CLOSE_AS_FIXED: &str = "close_as_fixed";
+pub const BACK: &str = "back";
+
+pub const ALLOW_ONCE: &str = "allow_once";
+pub const ALLOW_FOR_RUN: &str = "allow_for_run";
+pub const DENY: &str = "deny";
+
+pub const UNDO: &str = "undo";
+pub const SWITCH_BACK: &str = "switch_back";
+pub const UPDATE_BASE: &str = "update_base";
+pub const SKIP_REVIEW: &str = "skip_review";
+pub const SKIP_HOOKS: &str = "skip_hooks";
+pub const NOT_A_SECRET: &str = "not_a_secret";

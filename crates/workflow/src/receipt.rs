@@ -1,17 +1,28 @@
 //! The part of a pull request's text that says what Darn measured.
 
-use darn_model::proof::{Outcome, Proof, Verdict};
-use serde_json::json;
+use darn_model::{
+    proof::{Outcome, Proof, Verdict},
+    report::TestClaim,
+};
+use serde_json::{Deserializer, Value, json};
 
 use crate::words::{clip, fence_for, one_line, short_id};
 
 const MARKER: &str = "<!-- darn:proof -->";
+const RECORD: &str = "<!-- darn:receipt ";
 const MAX_ROWS: usize = 10;
 
 /// A body's description and its receipt.
 pub(crate) fn split(body: &str) -> (&str, &str) {
     let (description, receipt) = body.split_at(body.find(MARKER).unwrap_or(body.len()));
     (description.trim_end(), receipt)
+}
+
+/// The test that the receipt in a pull request's text names.
+pub fn claim(body: &str) -> Option<TestClaim> {
+    let record = Deserializer::from_str(body.rsplit_once(RECORD)?.1).into_iter::<Value>().next()?.ok()?;
+    let tests = record["tests"].as_array()?.iter().filter_map(|test| test["name"].as_str().map(str::to_owned));
+    Some(TestClaim { command: record["command"].as_str()?.to_owned(), tests: tests.collect(), flaky: false })
 }
 
 pub(crate) fn write(proof: &Proof) -> String {
@@ -34,6 +45,9 @@ pub(crate) fn write(proof: &Proof) -> String {
         Some(format!("- Base {}, tree `{}`", short_id(&split.base_commit), short_id(&split.green_tree))),
     ];
     parts.push(facts.into_iter().flatten().collect::<Vec<_>>().join("\n"));
+    if proof.command.is_some() {
+        parts.push("Anyone can replay this with `darn verify` and the address of this pull request.".to_owned());
+    }
     parts.push(record(proof));
     parts.join("\n\n") + "\n"
 }
@@ -62,7 +76,7 @@ fn outcomes(outcomes: &[Outcome]) -> String {
     if outcomes.is_empty() { "not run".to_owned() } else { outcomes.iter().map(word).collect::<Vec<_>>().join(", ") }
 }
 
-fn code(text: &str) -> String {
+pub(crate) fn code(text: &str) -> String {
     let text = one_line(&clip(text, 300));
     let fence = fence_for(&text, 1);
     let pad = if text.contains('`') { " " } else { "" };
@@ -86,5 +100,5 @@ fn record(proof: &Proof) -> String {
         "command": proof.command,
         "tests": tests,
     });
-    format!("<!-- darn:receipt {} -->", record.to_string().replace('<', "\\u003c").replace('>', "\\u003e"))
+    format!("{RECORD}{} -->", record.to_string().replace('<', "\\u003c").replace('>', "\\u003e"))
 }

@@ -2,6 +2,7 @@
 
 use darn_model::{
     report::{Analysis, ChangeReport, IssueKind, TestClaim},
+    review::{Finding, FindingOutcome, FixKind, Review, Severity},
     run::TurnKind,
 };
 use serde_json::{Deserializer, Map, Value};
@@ -10,12 +11,16 @@ use crate::words::{clip, one_line};
 
 const LONGEST_FIELD: usize = 8_000;
 const LONGEST_LIST: usize = 50;
+const MOST_FINDINGS: usize = 200;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Report {
     Analysis(Analysis),
     Claim(TestClaim),
     CannotReproduce(String),
+    NoTestFramework(String),
+    /// As the reviewer gave it, before Darn's policy.
+    Review(Review),
     /// `claim` is set when the test was renamed or replaced.
     Change {
         change: ChangeReport,
@@ -35,15 +40,19 @@ pub fn parse(kind: TurnKind, message: &str) -> Result<Report, String> {
     }
     match kind {
         TurnKind::Analyse => analysis(&fields).map(Report::Analysis),
-        TurnKind::Reproduce => match fields.optional("cannot_reproduce") {
-            Some(why) => Ok(Report::CannotReproduce(why)),
-            None => claim(&fields).map(Report::Claim),
+        TurnKind::Reproduce => match (fields.optional("cannot_reproduce"), fields.optional("no_test_framework")) {
+            (Some(why), _) => Ok(Report::CannotReproduce(why)),
+            (None, Some(why)) => Ok(Report::NoTestFramework(why)),
+            (None, None) => claim(&fields).map(Report::Claim),
         },
+        TurnKind::Review => review(&fields).map(Report::Review),
         TurnKind::Fix | TurnKind::Repair => Ok(Report::Change {
             change: ChangeReport {
                 title: one_line(&fields.text("title")?),
                 summary: fields.text("summary")?,
                 decisions: fields.list("decisions")?,
+                pitfalls: fields.list("pitfalls").unwrap_or_default(),
+                follow_ups: fields.list("follow_ups").unwrap_or_default(),
             },
             claim: claim(&fields).ok(),
         }),
@@ -76,9 +85,8 @@ fn last_block(message: &str) -> Result<Value, String> {
 }
 
 fn analysis(fields: &Fields) -> Result<Analysis, String> {
-    let kind = Value::String(fields.text("kind")?.to_ascii_lowercase().replace(['-', ' '], "_"));
-    let kind: IssueKind = serde_json::from_value(kind)
-        .map_err(|_| "`kind` must be `bug`, `feature`, `docs`, `chore`, `question` or `needs_design`.")?;
+    let kind: Option<IssueKind> = fields.word("kind");
+    let kind = kind.ok_or("`kind` must be `bug`, `feature`, `docs`, `chore`, `question` or `needs_design`.")?;
     Ok(Analysis {
         kind,
         root_cause: fields.text("root_cause")?,
@@ -90,7 +98,8 @@ fn analysis(fields: &Fields) -> Result<Analysis, String> {
 }
 
 fn claim(fields: &Fields) -> Result<TestClaim, String> {
-    let claim = TestClaim { command: fields.text("command")?, tests: fields.list("tests")? };
+    let flaky = fields.0.get("flaky") == Some(&Value::Bool(true));
+    let claim = TestClaim { command: fields.text("command")?, tests: fields.list("tests")?, flaky };
     if claim.command.chars().count() > LONGEST_FIELD {
         return Err(format!("`command` is over {LONGEST_FIELD} characters."));
     }
@@ -100,9 +109,55 @@ fn claim(fields: &Fields) -> Result<TestClaim, String> {
     Ok(claim)
 }
 
+fn review(fields: &Fields) -> Result<Review, String> {
+    let items =
+        fields.0.get("findings").and_then(Value::as_array).ok_or("`findings` must be a list, even if empty.")?;
+    let read = |(id, item): (u32, &Value)| {
+        let fields = Fields(item.as_object().cloned().unwrap_or_default());
+        finding(id, &fields).map_err(|fault| format!("In finding {id}, {fault}"))
+    };
+    Ok(Review {
+        findings: (1..).zip(items.iter().take(MOST_FINDINGS)).map(read).collect::<Result<_, _>>()?,
+        summary: fields.optional("summary").unwrap_or_default(),
+        tests_to_add: fields.list("tests_to_add").unwrap_or_default(),
+        ..Review::default()
+    })
+}
+
+fn finding(id: u32, fields: &Fields) -> Result<Finding, String> {
+    let file = fields.text("file")?;
+    let file = file.strip_prefix(darn_model::launch::REPO_DIR).map_or(&*file, |rest| rest.trim_start_matches('/'));
+    let severity: Option<Severity> = fields.word("severity");
+    Ok(Finding {
+        id,
+        file: file.trim_start_matches("./").to_owned(),
+        line: fields.number("line").and_then(|line| line.try_into().ok()).ok_or("`line` must be a line's number.")?,
+        score: (fields.number("score").and_then(|score| score.try_into().ok()).filter(|score| *score <= 100))
+            .ok_or("`score` must be a number from 0 to 100.")?,
+        severity: severity.ok_or("`severity` must be `blocker`, `important` or `minor`.")?,
+        title: one_line(&clip(&fields.text("title")?, 300)),
+        impact: fields.optional("impact").map(|text| clip(&text, 1_000).into_owned()).unwrap_or_default(),
+        // What is not said to be clear is never repaired unasked.
+        fix: fields.word("fix").unwrap_or(FixKind::Ambiguous),
+        outcome: FindingOutcome::Reported,
+        dismissed: false,
+    })
+}
+
 struct Fields(Map<String, Value>);
 
 impl Fields {
+    fn word<T: serde::de::DeserializeOwned>(&self, name: &str) -> Option<T> {
+        serde_json::from_value(self.optional(name)?.to_ascii_lowercase().replace(['-', ' '], "_").into()).ok()
+    }
+
+    /// A fraction is cut off, so that 69.9 never passes for 70.
+    fn number(&self, name: &str) -> Option<u64> {
+        let value = self.0.get(name)?;
+        let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())?;
+        (number >= 0.0).then_some(number as u64)
+    }
+
     fn optional(&self, name: &str) -> Option<String> {
         self.0.get(name)?.as_str().and_then(tidy)
     }

@@ -41,6 +41,20 @@ pub(crate) fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// "1 file", "2 files".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub(crate) fn bullets<T: AsRef<str>>(items: &[T]) -> String {
+    items.iter().map(|item| format!("- {}", one_line(item.as_ref()))).collect::<Vec<_>>().join("\n")
+}
+
+/// An agent's words may neither hide from their reader nor pass for one of Darn's markers.
+pub(crate) fn unhidden(text: &str) -> String {
+    text.replace("<!--", "&lt;!--")
+}
+
 pub(crate) fn short_id(id: &str) -> &str {
     id.get(..7).unwrap_or(id)
 }

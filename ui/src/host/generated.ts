@@ -1,5 +1,30 @@
 // Generated from crates/protocol by scripts/bindings. Do not edit.
 
+/**
+ * What an agent can do beyond taking a turn.
+ */
+export type Abilities = {
+/**
+ * It asks before each command, when told to.
+ */
+permissions: boolean,
+/**
+ * It takes a message in the middle of a turn.
+ */
+steering: boolean,
+/**
+ * One conversation serves several turns.
+ */
+resume: boolean,
+/**
+ * It reports what a turn cost.
+ */
+cost: boolean,
+/**
+ * It has a sign-in of its own that Darn may start.
+ */
+login: boolean, };
+
 export type Account = { host: string,
 /**
  * Absent when nobody is signed in, or when `error` kept Darn from asking.
@@ -8,7 +33,11 @@ login: string | null, source: TokenSource | null,
 /**
  * Whether the `gh` program is installed.
  */
-gh_installed: boolean, error: Problem | null, };
+gh_installed: boolean,
+/**
+ * The settings give this host a client id, so `github.device_start` works.
+ */
+device_flow: boolean, error: Problem | null, };
 
 /**
  * Adds the clone that holds `path`, and starts to fetch its issues.
@@ -17,9 +46,17 @@ export type AddRepo = { path: string, };
 
 export type AgentAuth = "api_key" | "login" | "not_needed" | "missing";
 
-export type AgentProtocol = "claude" | "command";
+export type AgentProtocol = "claude" | "codex" | "pi" | "acp" | "command";
 
-export type AgentView = { name: string, label: string, protocol: AgentProtocol, default: boolean, version: string | null, auth: AgentAuth,
+export type AgentView = { name: string, label: string, protocol: AgentProtocol, default: boolean, version: string | null, auth: AgentAuth, installed: boolean,
+/**
+ * From the settings. Without one, the agent chooses.
+ */
+model: string | null, abilities: Abilities,
+/**
+ * How much of a subscription is used, as the agent last told.
+ */
+window: UsageWindow | null,
 /**
  * Why it cannot take a run.
  */
@@ -28,7 +65,11 @@ error: Problem | null, };
 /**
  * Lets this run's agent reach a host that was refused.
  */
-export type AllowHost = { run: string, host: string, };
+export type AllowHost = { run: string, host: string,
+/**
+ * And the repository's later runs too.
+ */
+remember?: boolean, };
 
 export type Analysis = { kind: IssueKind, root_cause: string, files: Array<string>, strategy: string, risk: string, estimated_lines: number | null, };
 
@@ -39,24 +80,55 @@ export type Answer = { run: string, option: string, };
  */
 export type Approve = { run: string, digest: string, force?: boolean, };
 
-export type Ask = { kind: AskKind, text: string,
+export type Ask = { kind: AskKind, topic: Topic,
+/**
+ * For a `permission`, the command itself.
+ */
+text: string,
 /**
  * What `runs.answer` takes. For a `question` these are the agent's words; otherwise short fixed strings.
  */
 options: Array<string>, };
 
-export type AskKind = "approval" | "question" | "choice" | "not_reproduced" | "stuck";
-
-export type Cancel = { run: string, };
+export type AskKind = "approval" | "question" | "permission" | "choice" | "not_reproduced" | "stuck";
 
 /**
- * The proposal's changes, or before there is one, the last turn's.
+ * An absent figure is no limit.
+ */
+export type Budget = { cost_usd: number | null,
+/**
+ * Input and output together.
+ */
+tokens: number | null,
+/**
+ * Time at work. Time in the queue or waiting for the user does not count.
+ */
+time_ms: number | null, };
+
+export type BudgetView = {
+/**
+ * What all runs have spent since local midnight.
+ */
+today: Spending, day: Budget,
+/**
+ * A new run's, unless it names its own.
+ */
+run: Budget, };
+
+export type Cancel = { run: string, reason?: string, };
+
+/**
+ * The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
  */
 export type Changes = {
 /**
- * Absent until the agent has had a turn.
+ * The older side. Like `tree`, absent until there is a change to show.
  */
-tree: string | null, files: Array<FileChange>, };
+from: string | null, tree: string | null,
+/**
+ * The paths of lock files and other generated files.
+ */
+generated: Array<string>, files: Array<FileChange>, };
 
 /**
  * One line of `darn doctor`, or of the checks before a fix.
@@ -71,7 +143,32 @@ name: string, status: CheckStatus,
  */
 message: string, hint: string | null, };
 
+/**
+ * Finds the hunks of the fix that no named test needs.
+ */
+export type CheckHunks = { run: string, };
+
 export type CheckStatus = "ok" | "warning" | "error";
+
+export type CheckpointView = {
+/**
+ * For `runs.rewind`. Counts from 0.
+ */
+number: number, label: string, at: number, stage: Stage, tree: string,
+/**
+ * False for the present one, and for those on an earlier base.
+ */
+can_rewind: boolean, };
+
+/**
+ * Clones `owner/name` or a repository's URL into `path`, else into the settings' `clone_dir`, and adds it.
+ */
+export type CloneRepo = { source: string, path?: string, };
+
+/**
+ * Ends the shell and all that it started. False if there was none.
+ */
+export type CloseTerminal = { run: string, };
 
 /**
  * A repository's shell commands, from its `.darn/config.toml` or detected.
@@ -88,27 +185,53 @@ export type Comment = { id: number, author: string | null,
  */
 role: string, body: string, created_at: number, };
 
+/**
+ * Corrects the proof's split: whether a changed file is on the test side.
+ */
+export type CorrectSplit = { run: string, path: string, test: boolean, };
+
 export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
 
-export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, };
+export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, };
+
+/**
+ * What the user types where, to sign in through a browser.
+ */
+export type DeviceCode = { user_code: string, verification_uri: string, };
 
 export type Discard = { run: string, };
+
+export type DiskUse = { run: string, bytes: number, };
 
 /**
  * Moves a failed run out of the `needs_you` lane.
  */
 export type Dismiss = { run: string, };
 
+/**
+ * `dismissed: false` takes it back.
+ */
+export type DismissFinding = { run: string, finding: number, dismissed?: boolean, };
+
 export type Doctor = Record<symbol, never>;
+
+/**
+ * Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
+ */
+export type DropChange = { run: string, tree: string, path: string, hunk?: number, };
 
 /**
  * Rewords the proposal, which gives it a new digest. `body` replaces its description.
  */
-export type EditProposal = { run: string, commit_message?: string, title?: string, body?: string, };
+export type EditProposal = { run: string, commit_message?: string, title?: string, body?: string,
+/**
+ * Empty to leave it out.
+ */
+decision_log?: string, };
 
 export type Exit = { "kind": "code", code: number, } | { "kind": "timed_out" } | { "kind": "not_built" };
 
@@ -130,6 +253,16 @@ old_mode: string | null, new_mode: string | null,
  */
 blob: string, };
 
+export type FileContent = {
+/**
+ * Absent when the tree has no such file, or it is over 4 MiB.
+ */
+base64: string | null,
+/**
+ * Absent when the tree has no such file.
+ */
+size: number | null, };
+
 export type FilePatch = {
 /**
  * One file's unified diff with its git header. Absent when it is too large to show.
@@ -138,17 +271,74 @@ patch: string | null, };
 
 export type FileStatus = "added" | "modified" | "deleted" | "renamed";
 
-export type Finding = { file: string, line: number, score: number, severity: string, title: string, outcome: string, };
+export type Finding = {
+/**
+ * Counts from 1 within a review.
+ */
+id: number, file: string, line: number,
+/**
+ * From 0 to 100: how sure the reviewer is that it is real and matters.
+ */
+score: number, severity: Severity, title: string,
+/**
+ * What goes wrong if it stays.
+ */
+impact: string, fix: FixKind, outcome: FindingOutcome, dismissed: boolean, };
+
+export type FindingOutcome = "fixed" | "reported";
+
+export type FixKind = "clear" | "ambiguous" | "architectural";
 
 export type GetLoginCommand = { agent: string, };
 
 export type GetStatus = Record<symbol, never>;
 
+/**
+ * Proposes a local branch in place of a pull request.
+ */
+export type HandBack = { run: string, };
+
+/**
+ * How to finish by hand.
+ */
+export type Handback = {
+/**
+ * One line each for the branch, the commit, the tests and the scope.
+ */
+summary: Array<string>,
+/**
+ * Shell commands, in order.
+ */
+commands: Array<string>, };
+
+/**
+ * Lets another agent, or model, go on with the run.
+ */
+export type Handoff = { run: string, agent: string, model?: string, };
+
+/**
+ * Whether the named tests fail once one hunk of the fix is taken out.
+ */
+export type HunkMark = { path: string,
+/**
+ * Counts from 0, among the hunks of the file's patch.
+ */
+hunk: number, needed: boolean, };
+
+/**
+ * Ends the agent's turn, and waits for the user.
+ */
+export type Interrupt = { run: string, };
+
 export type IssueDetail = { comments: Array<Comment>,
 /**
  * Why a refresh failed, so that this is the cached copy.
  */
-stale: Problem | null, number: number, title: string,
+stale: Problem | null,
+/**
+ * Hidden or instruction-like text in the issue and its comments.
+ */
+warnings: Array<Warning>, number: number, title: string,
 /**
  * Markdown, as untrusted as the title.
  */
@@ -164,6 +354,19 @@ export type IssueSummary = { number: number, title: string, author: string | nul
 
 export type Lane = "needs_you" | "working" | "in_review" | "done";
 
+/**
+ * A comment on the diff, for the agent.
+ */
+export type LineComment = { path: string, line: number,
+/**
+ * The last line of a range.
+ */
+end_line?: number,
+/**
+ * The lines are numbered as they were before the change.
+ */
+old_side?: boolean, text: string, };
+
 export type LintSummary = { command: string,
 /**
  * False only when the linter passes on the base and fails on the proposal.
@@ -177,7 +380,10 @@ export type ListAccounts = Record<symbol, never>;
 
 export type ListAgents = Record<symbol, never>;
 
-export type ListChanges = { run: string, };
+/**
+ * `from` is a checkpoint's tree, to see what has changed since.
+ */
+export type ListChanges = { run: string, from?: string, };
 
 /**
  * Open issues from the cache, newest first.
@@ -193,6 +399,8 @@ query?: string,
 labels?: Array<string>, };
 
 export type ListRepos = Record<symbol, never>;
+
+export type ListRoutes = Record<symbol, never>;
 
 /**
  * Newest first.
@@ -216,7 +424,32 @@ end: number, };
  */
 export type LoginCommand = { argv: Array<string>, env: { [key in string]: string }, };
 
-export type NextAction = "watch" | "answer" | "give_hint" | "review" | "retry" | "dismiss" | "view_pr" | "restore" | "view";
+export type Markdown = { markdown: string, };
+
+/**
+ * The disk that one run takes, or each.
+ */
+export type MeasureDisk = { run?: string, };
+
+export type NextAction = "watch" | "answer" | "give_hint" | "review" | "retry" | "dismiss" | "view_pr" | "restore" | "view" | "permit";
+
+/**
+ * Where one run's notifications go, in place of the default routes.
+ */
+export type NotifyTo = {
+/**
+ * `desktop`, or a route's name in the settings.
+ */
+route: string,
+/**
+ * A channel, topic or recipient, as the route understands it.
+ */
+target?: string, thread?: string, };
+
+/**
+ * Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.
+ */
+export type OpenTerminal = { run: string, cols?: number, rows?: number, };
 
 export type Outcome = "passed" | "failed" | "crashed" | "missing_name" | "not_loaded" | "skipped" | "not_run";
 
@@ -231,6 +464,41 @@ export type Patch = {
  * The exact bytes, as `git apply` takes them.
  */
 base64: string, };
+
+/**
+ * What the user has chosen for one repository. The repository itself cannot set any of it.
+ */
+export type Preferences = { agent: string | null, model: string | null,
+/**
+ * These replace the repository's own and the detected ones. An empty one is turned off.
+ */
+commands: Commands,
+/**
+ * Hosts that every run's agent may reach.
+ */
+allow_hosts: Array<string>,
+/**
+ * The set-up of a base commit gets the user's credentials for private registries.
+ */
+registry_credentials: boolean, };
+
+export type PreferencesView = {
+/**
+ * The credentials that `registry_credentials` would hand over, each as its place and host.
+ */
+credentials_found: Array<string>, agent: string | null, model: string | null,
+/**
+ * These replace the repository's own and the detected ones. An empty one is turned off.
+ */
+commands: Commands,
+/**
+ * Hosts that every run's agent may reach.
+ */
+allow_hosts: Array<string>,
+/**
+ * The set-up of a base commit gets the user's credentials for private registries.
+ */
+registry_credentials: boolean, };
 
 /**
  * What a fix would check before it starts.
@@ -271,7 +539,19 @@ output: string, side: Side, purpose: Purpose, command: string,
  */
 attempt: number, };
 
-export type ProposalView = { digest: string, tree: string, parent: string, commit_message: string, title: string,
+export type ProposalView = { digest: string,
+/**
+ * Everything that an approval does, in order, one sentence each. Backticks mark code.
+ */
+actions: Array<string>,
+/**
+ * The same in a few words, for a button.
+ */
+label: string,
+/**
+ * Like `parent` and `commit_message`, empty where nothing is committed.
+ */
+tree: string, parent: string, commit_message: string, title: string,
 /**
  * The pull request's whole text: `description`, then `receipt`.
  */
@@ -283,7 +563,11 @@ description: string,
 /**
  * The part of `body` that Darn writes from the proof.
  */
-receipt: string, destination: Destination, };
+receipt: string,
+/**
+ * The comment that goes with the pull request.
+ */
+decision_log: string | null, destination: Destination, };
 
 export type Purpose = "test" | "suite" | "lint";
 
@@ -293,9 +577,14 @@ export type Purpose = "test" | "suite" | "lint";
 export type RaiseWindow = { run?: string, };
 
 /**
- * `tree` and `path` are as `runs.changes` gave them.
+ * A whole file from one of the run's trees.
  */
-export type ReadFilePatch = { run: string, tree: string, path: string, };
+export type ReadFile = { run: string, tree: string, path: string, };
+
+/**
+ * `from`, `tree` and `path` are as `runs.changes` gave them.
+ */
+export type ReadFilePatch = { run: string, from?: string, tree: string, path: string, };
 
 export type ReadLog = { run: string, from?: number, };
 
@@ -307,14 +596,32 @@ export type ReadOutput = { run: string, name: string, };
 export type ReadPatch = { run: string, };
 
 /**
+ * The review's report.
+ */
+export type ReadReport = { run: string, };
+
+export type ReadTerminal = { run: string, from: number,
+/**
+ * Return only once there is something to read, or the shell has ended.
+ */
+wait?: boolean, };
+
+/**
+ * Looks for hand edits now. Darn also notices them by itself.
+ */
+export type Refresh = { run: string, };
+
+/**
  * Forgets a repository and its cached issues. Its runs and its clone stay.
  */
 export type RemoveRepo = { repo: string, };
 
+export type RepairFindings = { run: string, findings: Array<number>, };
+
 /**
- * Answers in words, steers a working run, or asks for changes to a proposal.
+ * Answers in words, denies a command with a reason, steers a working run, or asks for changes to a proposal.
  */
-export type Reply = { run: string, text: string, };
+export type Reply = { run: string, text: string, comments?: Array<LineComment>, };
 
 export type RepoView = {
 /**
@@ -338,14 +645,89 @@ synced_at: number | null,
  */
 sync_error: Problem | null, };
 
+export type ResizeTerminal = { run: string, cols: number, rows: number, };
+
 export type Restore = { run: string, };
 
 /**
- * Goes on from where the run failed or was cancelled.
+ * Goes on from where the run failed, was cancelled or is paused.
  */
-export type Retry = { run: string, };
+export type Retry = { run: string,
+/**
+ * Do this stage again instead, from the files that it began with.
+ */
+stage?: Stage, };
 
-export type RunKind = "fix" | "task";
+export type ReviewView = {
+/**
+ * The tree that the findings' lines belong to.
+ */
+tree: string,
+/**
+ * Whole files were read, not a diff.
+ */
+audit: boolean,
+/**
+ * `low`, `medium` or `high`, from the findings that stand.
+ */
+risk: string,
+/**
+ * One sentence.
+ */
+verdict: string,
+/**
+ * The reviewer's own words.
+ */
+summary: string, tests_to_add: Array<string>,
+/**
+ * The files that repairs changed.
+ */
+modified: Array<string>, };
+
+/**
+ * Goes back to a checkpoint. The present state becomes a checkpoint too, so this can be undone.
+ */
+export type Rewind = { run: string, checkpoint: number, };
+
+/**
+ * One way for a notification to reach the user.
+ */
+export type RouteView = { name: string,
+/**
+ * `desktop`, `slack`, `discord`, `ntfy`, `json` or `command`.
+ */
+kind: string,
+/**
+ * It serves the runs that name no route.
+ */
+default: boolean,
+/**
+ * Why it does not work, as far as Darn knows.
+ */
+error: Problem | null, };
+
+export type RunKind = "fix" | "task" | "review" | "verify";
+
+/**
+ * What `runs.fix` and `runs.task` both take.
+ */
+export type RunOptions = { model?: string,
+/**
+ * The agent that reviews the change, if not its author.
+ */
+reviewer?: string,
+/**
+ * Each of the agent's commands asks.
+ */
+safe?: boolean,
+/**
+ * The plan, the test and the fix each wait for the user.
+ */
+step?: boolean, no_review?: boolean,
+/**
+ * Take the clone's uncommitted edits along.
+ */
+allow_dirty?: boolean, max_cost_usd?: number, max_tokens?: number, max_time_ms?: number, notify?: NotifyTo, };
 
 export type RunState = "queued" | "working" | "needs_you" | "in_review" | "done" | "failed" | "cancelled";
 
@@ -357,7 +739,27 @@ repo: string, repo_name: string, issue: number | null, issue_url: string | null,
 /**
  * The work in the user's words, for a run with no issue.
  */
-text: string | null, agent: string, worktree: string | null,
+text: string | null,
+/**
+ * Empty for a verification.
+ */
+agent: string, model: string | null,
+/**
+ * Each of the agent's commands asks.
+ */
+safe: boolean,
+/**
+ * The agent is running, and has been silent for a long time.
+ */
+stalled: boolean,
+/**
+ * When a run that is paused for a usage limit goes on.
+ */
+resumes_at: number | null, cancel_reason: string | null, worktree: string | null,
+/**
+ * The ignored files that `.worktreeinclude` copied from the clone.
+ */
+included: Array<string>, checkpoints: Array<CheckpointView>,
 /**
  * The branch that the run started from.
  */
@@ -365,11 +767,23 @@ base: string | null, branch: string | null,
 /**
  * The commit that was published.
  */
-commit: string | null, pr_number: number | null, pr_url: string | null, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null, findings: Array<Finding>, warnings: Array<Warning>,
+commit: string | null, pr_number: number | null, pr_url: string | null, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null,
+/**
+ * Set once `runs.check_hunks` has ended, for the proof's tree.
+ */
+hunks: Array<HunkMark>, findings: Array<Finding>, review: ReviewView | null,
+/**
+ * Set when the work ended in a local branch, or could not be published.
+ */
+handback: Handback | null, warnings: Array<Warning>,
 /**
  * The hosts that agent turns may reach, beside the model.
  */
 hosts: Array<string>, stages: Array<StageProgress>, usage: Usage,
+/**
+ * The totals at which the run pauses and asks.
+ */
+budget: Budget, window: UsageWindow | null,
 /**
  * The worktree was removed, and `runs.restore` brings it back.
  */
@@ -384,11 +798,36 @@ blocker: string, next_action: NextAction, };
  */
 export type SetAgentKey = { agent: string, key?: string, };
 
+/**
+ * Corrects the run's commands. An absent one stays, and an empty one is turned off.
+ */
+export type SetCommands = { run: string, commands: Commands,
+/**
+ * Keep them for the repository's later runs too.
+ */
+remember?: boolean, };
+
+/**
+ * Replaces them all.
+ */
+export type SetPreferences = { repo: string, preferences: Preferences, };
+
+/**
+ * The run that this window shows while it has the focus. It sends no desktop notification.
+ */
+export type SetViewing = { run?: string, };
+
+export type Severity = "blocker" | "important" | "minor";
+
+export type ShowBudget = Record<symbol, never>;
+
 export type ShowIssue = { repo: string, number: number,
 /**
  * Ask GitHub first. An issue that is not in the cache is always asked for.
  */
 refresh?: boolean, };
+
+export type ShowPreferences = { repo: string, };
 
 /**
  * Here and below, `run` is a run's id, or a prefix that only one has.
@@ -413,6 +852,8 @@ export type SignIn = { host: string, token: string, };
 
 export type SignOut = { host: string, };
 
+export type Spending = { cost_usd: number, tokens: number, time_ms: number, };
+
 /**
  * The three trees of a proof.
  */
@@ -422,7 +863,7 @@ export type Split = { base_commit: string, base_tree: string, red_tree: string, 
  */
 test_files: Array<string>, };
 
-export type Stage = "check" | "prepare" | "analyse" | "reproduce" | "fix" | "prove" | "approve" | "publish" | "follow_up";
+export type Stage = "check" | "prepare" | "analyse" | "reproduce" | "fix" | "prove" | "review" | "approve" | "publish" | "follow_up";
 
 export type StageProgress = { stage: Stage, status: StageStatus,
 /**
@@ -437,19 +878,58 @@ running_since: number | null, };
 export type StageStatus = "done" | "skipped" | "current" | "ahead";
 
 /**
+ * Begins a sign-in through the browser.
+ */
+export type StartDeviceFlow = { host: string, };
+
+/**
  * Starts one run for each reference, or one for `text`. A bad reference is a failed run.
  */
 export type StartFix = {
 /**
  * Where `#12` and `text` belong.
  */
-repo?: string, references?: Array<string>, text?: string, agent?: string, no_test_first?: boolean, ready?: boolean, };
+repo?: string, references?: Array<string>, text?: string, agent?: string, no_test_first?: boolean, ready?: boolean, verdict?: VerdictInput, options?: RunOptions, };
+
+/**
+ * Reviews the clone's branch, or a pull request, or audits files.
+ */
+export type StartReview = { repo?: string,
+/**
+ * A reference to a pull request.
+ */
+pull?: string,
+/**
+ * Files, folders and globs to audit, from `repo` if that is a folder and else from the root.
+ */
+paths?: Array<string>,
+/**
+ * With no paths, audit everything.
+ */
+audit?: boolean, report_only?: boolean,
+/**
+ * Do not ask before an audit of over 50 files.
+ */
+yes?: boolean, agent?: string, options?: RunOptions, };
 
 export type StartTask = { repo?: string, text: string, agent?: string,
 /**
  * Work in a new, empty repository.
  */
-scratch?: boolean, };
+scratch?: boolean,
+/**
+ * Propose a GitHub issue for it first. The work then ends in a pull request.
+ */
+file_issue?: boolean, options?: RunOptions, };
+
+/**
+ * Proves a pull request, or the commits from `base` to `head`. The run ends `done`, with its proof.
+ */
+export type StartVerify = { repo?: string, pull?: string, base?: string, head?: string,
+/**
+ * The test command. Without one: the receipt's, else the repository's.
+ */
+command?: string, };
 
 /**
  * Sends this connection a snapshot, then every change.
@@ -494,18 +974,52 @@ busy_runs: number, };
 export type SyncIssues = { repo: string, };
 
 /**
- * Asks GitHub whether a run's pull request, or every run's, was merged or closed.
+ * Asks GitHub now about one run or all: a merge, a reporter's answer, a base that has moved.
  */
 export type SyncRuns = { run?: string, };
+
+/**
+ * What a run's terminal has printed. It remembers the last 256 KiB.
+ */
+export type TerminalOutput = { base64: string,
+/**
+ * The byte to read on from.
+ */
+next: number,
+/**
+ * The shell's status, once it has ended and everything has been read.
+ */
+exit: number | null, };
 
 /**
  * One named test's outcomes, in the order of the runs.
  */
 export type TestEvidence = { name: string, red: Array<Outcome>, green: Array<Outcome>, red_message: string | null, green_message: string | null, };
 
+/**
+ * Sends a test message, and says whether it was taken.
+ */
+export type TestRoute = { route: string, };
+
 export type TokenSource = "environment" | "keyring" | "gh";
 
 export type ToolKind = "read" | "search" | "edit" | "command" | "fetch" | "other";
+
+/**
+ * Why the run asks.
+ */
+export type Topic = "proposal" | "question" | "permission" | "not_reproduced" | "concerns" | "branch_exists" | "many_files" | "doubt" | "plan" | "test" | "fix" | "interrupted" | "budget" | "rewound" | "switched" | "proof_fails" | "no_report" | "no_change" | "crashed" | "hooks" | "secret" | "conflict";
+
+export type Tried = { ok: boolean, duration_ms: number, output: Output, };
+
+/**
+ * Runs a command on a throwaway copy of the run's files, and returns when it ends.
+ */
+export type TryCommand = { run: string, command: string,
+/**
+ * Try it as the set-up: on a fresh checkout of the base, with the network.
+ */
+setup?: boolean, };
 
 export type Usage = { input_tokens: number, output_tokens: number,
 /**
@@ -513,7 +1027,34 @@ export type Usage = { input_tokens: number, output_tokens: number,
  */
 cost_usd: number | null, };
 
+/**
+ * How much of a subscription's allowance is spent.
+ */
+export type UsageWindow = { used_percent: number, resets_at: number | null,
+/**
+ * Such as `5 hours` or `7 days`. An agent may report several windows.
+ */
+name: string, };
+
 export type Verdict = "proven" | "weak" | "unproven" | "failed";
+
+/**
+ * A reproducer tool's result.
+ */
+export type VerdictInput = {
+/**
+ * The text of its `verdict.json`.
+ */
+json: string,
+/**
+ * The `reproducer.*` files beside it: each name, and its bytes in base64.
+ */
+files: { [key in string]: string }, };
+
+/**
+ * Returns once the user has typed the code, and the token is in the keyring.
+ */
+export type WaitForDeviceFlow = { host: string, };
 
 /**
  * Returns once the run is neither queued nor working.
@@ -522,20 +1063,38 @@ export type WaitForRun = { run: string, };
 
 export type Warning = { kind: string, text: string, };
 
+/**
+ * Types into the terminal, opening it if need be. Returns the byte that its answer will follow.
+ */
+export type WriteTerminal = { run: string, base64: string,
+/**
+ * Mark the bytes as pasted, if the program in front has asked for that.
+ */
+paste?: boolean, };
+
 export interface Methods {
   "status": { params: GetStatus; result: SupervisorStatus };
   "shutdown": { params: Shutdown; result: SupervisorStatus };
   "subscribe": { params: Subscribe; result: boolean };
   "window.raise": { params: RaiseWindow; result: boolean };
+  "window.viewing": { params: SetViewing; result: boolean };
   "doctor": { params: Doctor; result: Array<Check> };
+  "budget": { params: ShowBudget; result: BudgetView };
+  "notify.routes": { params: ListRoutes; result: Array<RouteView> };
+  "notify.test": { params: TestRoute; result: RouteView };
   "github.accounts": { params: ListAccounts; result: Array<Account> };
   "github.sign_in": { params: SignIn; result: Account };
+  "github.device_start": { params: StartDeviceFlow; result: DeviceCode };
+  "github.device_wait": { params: WaitForDeviceFlow; result: Account };
   "github.sign_out": { params: SignOut; result: Account };
   "agents.list": { params: ListAgents; result: Array<AgentView> };
   "agents.set_key": { params: SetAgentKey; result: AgentView };
   "agents.login_command": { params: GetLoginCommand; result: LoginCommand };
   "repos.list": { params: ListRepos; result: Array<RepoView> };
   "repos.add": { params: AddRepo; result: RepoView };
+  "repos.clone": { params: CloneRepo; result: RepoView };
+  "repos.preferences": { params: ShowPreferences; result: PreferencesView };
+  "repos.set_preferences": { params: SetPreferences; result: PreferencesView };
   "repos.remove": { params: RemoveRepo; result: RepoView };
   "issues.list": { params: ListIssues; result: Array<IssueSummary> };
   "issues.sync": { params: SyncIssues; result: RepoView };
@@ -543,6 +1102,8 @@ export interface Methods {
   "issues.preflight": { params: Preflight; result: Array<Check> };
   "runs.fix": { params: StartFix; result: Array<RunView> };
   "runs.task": { params: StartTask; result: RunView };
+  "runs.review": { params: StartReview; result: RunView };
+  "runs.verify": { params: StartVerify; result: RunView };
   "runs.list": { params: ListRuns; result: Array<RunView> };
   "runs.show": { params: ShowRun; result: RunView };
   "runs.wait": { params: WaitForRun; result: RunView };
@@ -550,9 +1111,24 @@ export interface Methods {
   "runs.output": { params: ReadOutput; result: Output };
   "runs.changes": { params: ListChanges; result: Changes };
   "runs.file_patch": { params: ReadFilePatch; result: FilePatch };
+  "runs.file": { params: ReadFile; result: FileContent };
+  "runs.report": { params: ReadReport; result: Markdown };
+  "runs.disk": { params: MeasureDisk; result: Array<DiskUse> };
   "runs.patch": { params: ReadPatch; result: Patch };
   "runs.answer": { params: Answer; result: RunView };
   "runs.reply": { params: Reply; result: RunView };
+  "runs.interrupt": { params: Interrupt; result: RunView };
+  "runs.handoff": { params: Handoff; result: RunView };
+  "runs.rewind": { params: Rewind; result: RunView };
+  "runs.refresh": { params: Refresh; result: RunView };
+  "runs.drop": { params: DropChange; result: RunView };
+  "runs.split": { params: CorrectSplit; result: RunView };
+  "runs.check_hunks": { params: CheckHunks; result: RunView };
+  "runs.repair_findings": { params: RepairFindings; result: RunView };
+  "runs.dismiss_finding": { params: DismissFinding; result: RunView };
+  "runs.set_commands": { params: SetCommands; result: RunView };
+  "runs.try": { params: TryCommand; result: Tried };
+  "runs.hand_back": { params: HandBack; result: RunView };
   "runs.edit": { params: EditProposal; result: RunView };
   "runs.approve": { params: Approve; result: RunView };
   "runs.allow_host": { params: AllowHost; result: RunView };
@@ -562,4 +1138,9 @@ export interface Methods {
   "runs.discard": { params: Discard; result: RunView };
   "runs.restore": { params: Restore; result: RunView };
   "runs.sync": { params: SyncRuns; result: Array<RunView> };
+  "terminal.open": { params: OpenTerminal; result: TerminalOutput };
+  "terminal.read": { params: ReadTerminal; result: TerminalOutput };
+  "terminal.write": { params: WriteTerminal; result: number };
+  "terminal.resize": { params: ResizeTerminal; result: boolean };
+  "terminal.close": { params: CloseTerminal; result: boolean };
 }

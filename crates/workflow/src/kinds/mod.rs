@@ -1,7 +1,9 @@
 //! The kinds of run. Each composes the shared steps.
 
 mod fix;
+mod review;
 mod task;
+mod verify;
 
 use darn_model::run::{Run, RunKind, Stage};
 
@@ -10,8 +12,10 @@ use crate::machine::Machine;
 pub(crate) struct Kind {
     /// The checklist.
     pub stages: &'static [Stage],
-    /// What follows a prepared worktree.
-    pub begin: fn(&mut Machine),
+    /// What follows the check.
+    pub checked: fn(&mut Machine),
+    /// The next step in a prepared worktree, by what is known so far.
+    pub carry_on: fn(&mut Machine),
     /// The prompt of the turn that makes the change.
     pub change_prompt: &'static str,
     /// The first part of a branch's name, where no issue names it.
@@ -22,5 +26,11 @@ pub(crate) fn of(run: &Run) -> &'static Kind {
     match run.request.kind {
         RunKind::Fix => &fix::KIND,
         RunKind::Task => &task::KIND,
+        RunKind::Review => &review::KIND,
+        RunKind::Verify => &verify::KIND,
     }
+}
+
+pub(crate) fn carry_on(machine: &mut Machine) {
+    (of(&machine.run).carry_on)(machine);
 }

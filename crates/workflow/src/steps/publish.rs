@@ -1,129 +1,84 @@
-//! From a proof to a proposal, and from its approval to a pull request or a branch.
+//! What follows an approval.
 
 use darn_model::{
-    Error, Result,
+    Error,
     effect::Effect,
-    proof::Verdict,
-    proposal::{Action, CommitSpec, Proposal, PullSpec},
+    fact::Published,
+    log::LogItem,
+    proposal::Intent,
     repo::{PullRequest, PullState},
-    run::{AskKind, Edits, Run, RunState, Stage},
+    run::{Edits, RunState, Stage},
+    target::BranchChoice,
 };
 
-use super::prove::MAX_REPAIRS;
-use crate::{
-    branch,
-    machine::Machine,
-    options::{DISCARD, TRY_AGAIN},
-    wording::{self, Wording},
-    words::short_id,
-};
+use super::{inspect, propose};
+use crate::{branch, machine::Machine, words::short_id};
 
-/// Puts the proved tree before the user.
-pub(crate) fn propose(machine: &mut Machine) {
+pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
     let run = &mut machine.run;
-    run.proposal = proposal(run);
-    let (Some(proof), Some(_)) = (&run.proof, &run.proposal) else {
-        return machine.fail(None, Error::internal("The run has nothing to propose."));
-    };
-    let reasons = proof.reasons.join(" ");
-    let text = match proof.verdict {
-        Verdict::Proven => "The fix is proven: its test fails without it and passes with it.".to_owned(),
-        Verdict::Weak => format!("The change is ready, but its proof is weak. {reasons}"),
-        Verdict::Unproven => format!("The change is ready, but not proven. {reasons}"),
-        Verdict::Failed => {
-            let text = format!("The proof still fails after {MAX_REPAIRS} repairs. {reasons}");
-            run.stage = Stage::Prove;
-            return machine.ask(AskKind::Stuck, text, &[TRY_AGAIN, DISCARD]);
+    let rights_unknown = run.github().is_some_and(|github| github.info.can_push.is_none());
+    match (error.code.as_str(), &mut run.target) {
+        // The approval named the branch, so another name needs another approval.
+        ("branch_exists" | "branch_moved", Some(target)) => {
+            let taken = target.branch.clone();
+            (target.branch, target.branch_tip) = (branch::next(&taken), None);
+            let note = format!(
+                "The branch `{taken}` holds other work, and was left alone. Darn proposes `{}`.",
+                target.branch
+            );
+            if run.choices.branch == Some(BranchChoice::UpdatePull) {
+                run.choices.branch = Some(BranchChoice::Reuse);
+            }
+            machine.note(note);
+            propose::propose(machine);
         }
-    };
-    run.stage = Stage::Approve;
-    machine.ask(AskKind::Approval, text, &[]);
-}
-
-fn proposal(run: &Run) -> Option<Proposal> {
-    let target = run.target.as_ref()?;
-    let words = Wording::of(run);
-    let commit = CommitSpec {
-        tree: run.proof.as_ref()?.split.green_tree.clone(),
-        parent: target.base_commit.clone(),
-        message: words.commit_message.clone(),
-    };
-    let branch = target.branch.clone();
-    let actions = match &target.github {
-        Some(github) => vec![
-            Action::Push {
-                repo: github.info.repo.clone(),
-                url: github.info.clone_url.clone(),
-                branch: branch.clone(),
-                commit,
-            },
-            Action::OpenPull(PullSpec {
-                repo: github.info.repo.clone(),
-                head: branch,
-                base: target.base_name.clone(),
-                body: words.body(),
-                title: words.title,
-                draft: !run.request.ready,
-            }),
-        ],
-        None => vec![Action::LocalBranch { clone: run.request.project.path.clone()?, branch, commit }],
-    };
-    Some(Proposal { actions })
-}
-
-fn open_proposal(run: &Run) -> Result<&Proposal> {
-    run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou).ok_or_else(|| {
-        Error::new(
-            "no_proposal",
-            format!("Run {} is {}, and has no proposal that waits for you.", run.id, run.state.name()),
-            format!("See what it needs with `darn show {}`.", run.id),
-        )
-    })
-}
-
-pub(crate) fn edit(machine: &mut Machine, edits: Edits) -> Result<()> {
-    open_proposal(&machine.run)?;
-    let edits = wording::tidy(edits)?;
-    let kept = &mut machine.run.edits;
-    kept.commit_message = edits.commit_message.or(kept.commit_message.take());
-    kept.title = edits.title.or(kept.title.take());
-    kept.body = edits.body.or(kept.body.take());
-    propose(machine);
-    Ok(())
-}
-
-pub(crate) fn approve(machine: &mut Machine, digest: &str, force: bool) -> Result<()> {
-    let approved = open_proposal(&machine.run)?.approve(digest.trim())?;
-    if !force && machine.run.proof.as_ref().is_none_or(|proof| proof.verdict == Verdict::Failed) {
-        return Err(Error::new(
-            "proof_failed",
-            "The proof of this proposal failed, so nothing was published.",
-            "Ask for changes, or approve with `--force` to publish it as it is.",
-        ));
+        // The user signed in after the proposal was made, and may need a fork.
+        ("push_denied", _) if rights_unknown => {
+            machine.say(LogItem::Problem { error });
+            inspect::begin(machine);
+        }
+        ("drafts_unsupported", _) if !run.request.ready && run.intent == Intent::Change => {
+            run.request.ready = true;
+            machine.note("The repository takes no draft pull requests, so Darn proposes an ordinary one.");
+            propose::propose(machine);
+        }
+        _ => machine.fail(Some(effect), error),
     }
-    machine.note(format!("You approved proposal `{}`.", short_id(approved.digest())));
-    machine.work(Stage::Publish, Effect::Publish { approved });
-    Ok(())
 }
 
-/// The approval named the branch, so another name needs another approval.
-pub(crate) fn rename_branch(machine: &mut Machine) {
-    if let Some(target) = &mut machine.run.target {
-        let taken = target.branch.clone();
-        target.branch = branch::next(&taken);
-        let note = format!("The branch `{taken}` now exists, and was left alone. Darn proposes `{}`.", target.branch);
-        machine.note(note);
+pub(crate) fn ended(machine: &mut Machine, published: Published) {
+    let run = &mut machine.run;
+    let intent = run.intent;
+    if matches!(intent, Intent::FileIssue | Intent::AskReporter) {
+        (run.intent, run.proposal, run.aside, run.edits) = (Intent::Change, None, None, Edits::default());
     }
-    propose(machine);
+    match intent {
+        Intent::Change | Intent::TestOnly => landed(machine, published),
+        Intent::FileIssue => {
+            run.filed = published.issue;
+            run.choices.started_anyway = true;
+            machine.note(format!("Filed issue #{}.", published.issue.unwrap_or_default()));
+            machine.work(Stage::Check, Effect::Check);
+        }
+        Intent::AskReporter => {
+            run.awaits_reply = published.comment;
+            machine.note("Asked the reporter. The run goes on when they answer.");
+            machine.enter(RunState::InReview);
+        }
+        Intent::CloseAsFixed => {
+            machine.note("Commented on the issue, and closed it.");
+            machine.enter(RunState::Done);
+        }
+    }
 }
 
-pub(crate) fn ended(machine: &mut Machine, commit: String, pull: Option<PullRequest>) {
+fn landed(machine: &mut Machine, published: Published) {
     let branch = machine.run.target.as_ref().map(|target| target.branch.clone()).unwrap_or_default();
-    let id = short_id(&commit).to_owned();
-    machine.run.commit = Some(commit);
-    match pull {
+    let id = published.commit.as_deref().map(short_id).unwrap_or_default().to_owned();
+    machine.run.commit = published.commit;
+    match published.pull {
         Some(pull) => {
-            machine.note(format!("Pushed `{id}` to `{branch}`, and opened pull request #{}.", pull.number));
+            machine.note(format!("Pushed `{id}` to `{branch}`, for pull request #{}.", pull.number));
             machine.run.stage = Stage::FollowUp;
             machine.enter(RunState::InReview);
             follow(machine, pull);
@@ -137,17 +92,12 @@ pub(crate) fn ended(machine: &mut Machine, commit: String, pull: Option<PullRequ
 
 /// Takes in GitHub's present view of the pull request.
 pub(crate) fn follow(machine: &mut Machine, pull: PullRequest) {
-    if machine.run.state == RunState::InReview {
-        match pull.state {
-            PullState::Open => {}
-            PullState::Merged => {
-                machine.note(format!("Pull request #{} was merged.", pull.number));
-                machine.enter(RunState::Done);
-            }
-            PullState::Closed => {
-                machine.note(format!("Pull request #{} was closed without a merge.", pull.number));
-                machine.enter(RunState::Cancelled);
-            }
+    if machine.run.state == RunState::InReview && pull.state != PullState::Open {
+        let how = if pull.state == PullState::Merged { "merged" } else { "closed without a merge" };
+        machine.note(format!("Pull request #{} was {how}.", pull.number));
+        machine.enter(RunState::Done);
+        if machine.run.worktree.is_some() {
+            machine.issue(Effect::PutAway);
         }
     }
     machine.run.pull = Some(pull);

@@ -13,7 +13,7 @@ use darn_model::{
 use super::turn;
 use crate::machine::Machine;
 
-pub(crate) fn cancel(machine: &mut Machine) -> Result<()> {
+pub(crate) fn cancel(machine: &mut Machine, reason: Option<String>) -> Result<()> {
     let run = &mut machine.run;
     let bookmark = match (run.state, run.pending.take().map(|pending| pending.effect)) {
         (RunState::Cancelled, _) => return Ok(()),
@@ -25,13 +25,16 @@ pub(crate) fn cancel(machine: &mut Machine) -> Result<()> {
     };
     machine.enter(RunState::Cancelled);
     machine.run.bookmark = bookmark;
-    machine.note("You stopped the run. Its work is kept.");
+    let reason = reason.filter(|reason| !reason.is_empty());
+    let why = reason.as_ref().map(|reason| format!(" Your reason: {reason}")).unwrap_or_default();
+    machine.note(format!("You stopped the run. Its work is kept.{why}"));
+    machine.run.cancel_reason = reason;
     Ok(())
 }
 
 pub(crate) fn discard(machine: &mut Machine) -> Result<()> {
     if machine.run.state != RunState::Done {
-        cancel(machine)?;
+        cancel(machine, None)?;
     }
     if !machine.run.discarded {
         machine.run.error = None;
@@ -73,14 +76,18 @@ pub(crate) fn failed(machine: &mut Machine, error: Error) {
 }
 
 pub(crate) fn can_retry(run: &Run) -> bool {
-    let in_review = run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
+    let in_review = run.awaits_reply.is_some() || run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
     matches!(run.state, RunState::Failed | RunState::Cancelled)
         && !run.discarded
         && (run.bookmark.is_some() || in_review)
 }
 
 pub(crate) fn retry(machine: &mut Machine) -> Result<()> {
-    let run = &machine.run;
+    let run = &mut machine.run;
+    if run.pending.as_mut().and_then(|pending| pending.not_before.take()).is_some() {
+        run.choices.past_reserve = true;
+        return Ok(());
+    }
     if run.discarded {
         let hint = format!("Bring it back first, with `darn restore {}`.", run.id);
         return Err(Error::new("discarded", "This run's worktree was discarded.", hint));

@@ -1,0 +1,87 @@
+//! What a run asks its user.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Ask {
+    pub kind: AskKind,
+    pub topic: Topic,
+    /// For a `permission`, the command itself.
+    pub text: String,
+    /// What `runs.answer` takes. For a `question` these are the agent's words; otherwise short fixed strings.
+    pub options: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum AskKind {
+    Approval,
+    Question,
+    Permission,
+    Choice,
+    NotReproduced,
+    Stuck,
+}
+
+/// Why the run asks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Topic {
+    Proposal,
+    Question,
+    Permission,
+    NotReproduced,
+    /// There are reasons not to start.
+    Concerns,
+    BranchExists,
+    /// An audit of many files.
+    ManyFiles,
+    /// The analysis calls the issue a question or a design matter.
+    Doubt,
+    /// The three confirmations of `--step`.
+    Plan,
+    Test,
+    Fix,
+    Interrupted,
+    Budget,
+    Rewound,
+    /// The worktree is on another branch.
+    Switched,
+    ProofFails,
+    NoReport,
+    NoChange,
+    Crashed,
+    Hooks,
+    Secret,
+    Conflict,
+}
+
+impl Topic {
+    pub fn kind(self) -> AskKind {
+        match self {
+            Self::Proposal => AskKind::Approval,
+            Self::Question => AskKind::Question,
+            Self::Permission => AskKind::Permission,
+            Self::NotReproduced => AskKind::NotReproduced,
+            Self::Concerns
+            | Self::BranchExists
+            | Self::ManyFiles
+            | Self::Doubt
+            | Self::Plan
+            | Self::Test
+            | Self::Fix
+            | Self::Interrupted
+            | Self::Budget
+            | Self::Rewound
+            | Self::Switched => AskKind::Choice,
+            Self::ProofFails
+            | Self::NoReport
+            | Self::NoChange
+            | Self::Crashed
+            | Self::Hooks
+            | Self::Secret
+            | Self::Conflict => AskKind::Stuck,
+        }
+    }
+}

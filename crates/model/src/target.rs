@@ -1,0 +1,118 @@
+//! What the check found: the code to start from, the repository's rules, and where the result would go.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    launch::Service,
+    repo::{Commands, Comment, Issue, PullRequest, RepoInfo},
+    run::Snapshot,
+};
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Target {
+    pub github: Option<GitHubTarget>,
+    /// The commit that is set up, and that the repository's rules are read from.
+    pub base_commit: String,
+    pub base_tree: String,
+    /// The branch that `base_commit` was the tip of, or `HEAD`.
+    pub base_name: String,
+    /// What the worktree holds at first, where that is not the base: uncommitted edits, or the code to review.
+    pub start: Option<Snapshot>,
+    /// Set for a review run.
+    pub review: Option<ReviewScope>,
+    /// The code may be a stranger's, so it gets none of the user's ignored files and hooks.
+    pub foreign: bool,
+
+    pub branch: String,
+    /// Where `branch` already is on GitHub.
+    pub branch_tip: Option<String>,
+
+    pub commands: Commands,
+    pub narrow: Narrow,
+    /// Variables for the agent and the tests.
+    pub env: BTreeMap<String, String>,
+    pub services: Vec<Service>,
+    /// The `Signed-off-by` identity, where the repository asks for one.
+    pub sign_off: Option<String>,
+    /// The key of the trailer that names the agent, such as `Assisted-by`.
+    pub trailer: Option<String>,
+    /// The pattern of a commit's first line, with `{type}`, `{title}` and `{number}`.
+    pub subject: Option<String>,
+    pub pull_template: Option<String>,
+    /// The repository's own notes for agents, by file name.
+    pub guidance: Vec<(String, String)>,
+    /// Its notes for one stage, by the stage's name.
+    pub stage_guidance: BTreeMap<String, String>,
+    /// The files in the sandbox's attachments folder.
+    pub attachments: Vec<String>,
+    /// Other runs that are at work on the same issue.
+    pub other_runs: Vec<String>,
+}
+
+impl Target {
+    /// The commit and tree that the run's own change is measured from.
+    pub fn origin(&self) -> (&str, &str) {
+        match self.start.as_ref().filter(|_| self.review.is_some()) {
+            Some(start) => (&start.commit, &start.tree),
+            None => (&self.base_commit, &self.base_tree),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ReviewScope {
+    /// Whole files are read, not a diff.
+    pub audit: bool,
+    /// The riskiest first.
+    pub files: Vec<String>,
+    /// The commit that a branch of repairs follows.
+    pub head: String,
+}
+
+/// How far the suite is narrowed to what a change touches.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Narrow {
+    #[default]
+    Never,
+    /// To the changed packages of a monorepo.
+    Package,
+    /// To the tests of the changed modules.
+    Module,
+}
+
+/// What to do about a branch that exists.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BranchChoice {
+    Reuse,
+    Recreate,
+    NewName,
+    /// Reuse the branch of the user's open pull request, and update that.
+    UpdatePull,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct GitHubTarget {
+    pub info: RepoInfo,
+    pub issue: Issue,
+    pub comments: Vec<Comment>,
+    /// The issues that it refers to, each as `owner/name#12`.
+    pub linked: Vec<(String, Issue)>,
+    /// The open pull requests that would close the issue.
+    pub open_pulls: Vec<PullRequest>,
+    /// Commits on the base that name the issue, each as its id and subject.
+    pub earlier_fixes: Vec<(String, String)>,
+    /// Who is signed in.
+    pub login: Option<String>,
+}
+
+impl GitHubTarget {
+    pub fn own_pull(&self) -> Option<&PullRequest> {
+        self.open_pulls.iter().find(|pull| pull.author.is_some() && pull.author == self.login)
+    }
+}

@@ -1,0 +1,130 @@
+//! The list of everything that a run would send, and that list in words.
+
+use darn_model::{
+    proposal::{Action, CommitSpec, Intent, Proposal, PullSpec},
+    run::{GitHubTarget, Run, Target},
+    target::BranchChoice,
+};
+
+use crate::{wording::Wording, words::short_id};
+
+pub(crate) const DECISIONS_MARKER: &str = "<!-- darn:decisions -->";
+
+pub(crate) fn proposal(run: &Run) -> Option<Proposal> {
+    let words = Wording::of(run);
+    // Each question of a run is a comment of its own.
+    let marker = |what: &str| format!("<!-- darn:{what}:{}:{} -->", run.id, run.checkpoints.len());
+    let comment = |github: &GitHubTarget, what: &str| Action::Comment {
+        repo: github.info.repo.clone(),
+        number: Some(github.issue.number),
+        body: format!("{}\n\n{}", words.description, marker(what)),
+        marker: marker(what),
+    };
+    let actions = match run.intent {
+        Intent::Change | Intent::TestOnly => change(run, run.target.as_ref()?, &words)?,
+        Intent::AskReporter => vec![comment(run.github()?, "question")],
+        Intent::CloseAsFixed => {
+            let github = run.github()?;
+            vec![
+                comment(github, "fixed"),
+                Action::CloseIssue { repo: github.info.repo.clone(), number: github.issue.number },
+            ]
+        }
+        Intent::FileIssue => vec![Action::OpenIssue {
+            repo: run.request.project.github.clone()?,
+            title: words.title.clone(),
+            body: format!("{}\n\n{}", words.description, marker("task")),
+            marker: marker("task"),
+        }],
+    };
+    Some(Proposal { actions })
+}
+
+fn change(run: &Run, target: &Target, words: &Wording) -> Option<Vec<Action>> {
+    let commit = CommitSpec {
+        tree: run.proof.as_ref()?.split.green_tree.clone(),
+        parent: target.review.as_ref().map_or(&target.base_commit, |scope| &scope.head).clone(),
+        message: words.commit_message.clone(),
+    };
+    let branch = target.branch.clone();
+    let Some(github) = target.github.as_ref().filter(|_| !run.choices.hand_back) else {
+        return Some(vec![Action::LocalBranch { clone: run.request.project.path.clone()?, branch, commit }]);
+    };
+    let (repo, url) = (&github.info.repo, &github.info.clone_url);
+    let fork_owner = github.login.as_ref().filter(|_| github.info.can_push == Some(false));
+    let mut actions: Vec<_> = fork_owner.map(|_| Action::Fork { repo: repo.clone() }).into_iter().collect();
+    if let Some(tip) = target.branch_tip.as_ref().filter(|_| run.choices.branch == Some(BranchChoice::Recreate)) {
+        let kept = format!("{branch}-old-{}", short_id(tip));
+        actions.push(Action::KeepTip { repo: repo.clone(), url: url.clone(), branch: kept, commit: tip.clone() });
+    }
+    let pull = PullSpec {
+        repo: repo.clone(),
+        head: fork_owner.map_or_else(|| branch.clone(), |owner| format!("{owner}:{branch}")),
+        base: target.base_name.clone(),
+        title: words.title.clone(),
+        body: words.body(),
+        draft: !run.request.ready || run.intent == Intent::TestOnly,
+    };
+    actions.push(Action::Push {
+        repo: repo.clone(),
+        url: url.clone(),
+        branch,
+        commit,
+        replaces: target.branch_tip.clone(),
+    });
+    actions.push(match github.own_pull().filter(|_| run.choices.branch == Some(BranchChoice::UpdatePull)) {
+        Some(own) => Action::EditPull { number: own.number, pull },
+        None => Action::OpenPull(pull),
+    });
+    actions.extend(words.decision_log.as_ref().map(|log| Action::Comment {
+        repo: repo.clone(),
+        number: None,
+        marker: DECISIONS_MARKER.to_owned(),
+        body: format!("{log}\n\n{DECISIONS_MARKER}"),
+    }));
+    Some(actions)
+}
+
+/// One sentence for each action.
+pub fn describe(proposal: &Proposal) -> Vec<String> {
+    let forked = proposal.actions.iter().any(|action| matches!(action, Action::Fork { .. }));
+    let sentence = |action: &Action| match action {
+        Action::Fork { repo } => format!("Fork {} to your account, unless you have a fork.", repo.full_name()),
+        Action::KeepTip { branch, commit, .. } => {
+            format!("Keep the old tip `{}` as the branch `{branch}`.", short_id(commit))
+        }
+        Action::Push { repo, branch, replaces, commit, .. } => {
+            let place = if forked { "your fork".to_owned() } else { repo.full_name() };
+            match replaces {
+                None => format!("Push one commit to the new branch `{branch}` of {place}."),
+                Some(tip) if *tip == commit.parent => format!("Push one commit on top of `{branch}` of {place}."),
+                Some(_) => format!("Replace the branch `{branch}` of {place} with one commit."),
+            }
+        }
+        Action::OpenPull(pull) => {
+            let draft = if pull.draft { "draft " } else { "" };
+            format!("Open a {draft}pull request into `{}` of {}.", pull.base, pull.repo.full_name())
+        }
+        Action::EditPull { number, .. } => format!("Replace the title and text of pull request #{number}."),
+        Action::Comment { number: None, .. } => "Post the decision log as one comment on it.".to_owned(),
+        Action::Comment { repo, number: Some(number), .. } => format!("Comment on {}#{number}.", repo.full_name()),
+        Action::OpenIssue { repo, .. } => format!("Open an issue in {}.", repo.full_name()),
+        Action::CloseIssue { number, .. } => format!("Close issue #{number}."),
+        Action::LocalBranch { clone, branch, .. } => format!("Make the branch `{branch}` in `{}`.", clone.display()),
+    };
+    proposal.actions.iter().map(sentence).collect()
+}
+
+/// The whole proposal in a few words.
+pub fn label(proposal: &Proposal) -> String {
+    let start = if matches!(proposal.actions.first(), Some(Action::Fork { .. })) { "Fork, push" } else { "Push" };
+    let words = |action: &Action| match action {
+        Action::OpenPull(pull) => Some(format!("{start} and open {}PR", if pull.draft { "draft " } else { "" })),
+        Action::EditPull { number, .. } => Some(format!("Push and update PR #{number}")),
+        Action::LocalBranch { .. } => Some("Make a local branch".to_owned()),
+        Action::OpenIssue { .. } => Some("File the issue and start".to_owned()),
+        Action::CloseIssue { .. } => Some("Comment and close the issue".to_owned()),
+        _ => None,
+    };
+    proposal.actions.iter().find_map(words).unwrap_or_else(|| "Post the comment".to_owned())
+}

@@ -1,0 +1,110 @@
+//! Darn's own look at a proved change: scope, secrets, the repository's hooks and the base.
+
+use darn_model::{
+    effect::{Effect, Reshape},
+    proof::Verdict,
+    proposal::{HookResult, Inspection, Secret},
+    run::{Run, RunState, Stage},
+    target::BranchChoice,
+};
+
+use super::{propose, prove, review};
+use crate::{machine::Machine, prompt::quote, wording};
+
+/// Hooks that still change the files after this many rounds are taken to refuse them.
+const MAX_HOOK_ROUNDS: u32 = 2;
+
+pub(crate) fn begin(machine: &mut Machine) {
+    let run = &machine.run;
+    let tree = run.proof.as_ref().map(|proof| proof.split.green_tree.clone()).unwrap_or_default();
+    machine.work(Stage::Prove, Effect::Inspect { tree, message: wording::message_for_hooks(run) });
+}
+
+pub(crate) fn ended(machine: &mut Machine, mut found: Inspection, standing: Option<(Option<String>, Option<bool>)>) {
+    let run = &mut machine.run;
+    let github = run.target.as_mut().and_then(|target| target.github.as_mut());
+    if let (Some(github), Some((login, can_push))) = (github, standing) {
+        github.login = login;
+        // An open pull request stays where its branch is.
+        if run.choices.branch != Some(BranchChoice::UpdatePull) {
+            github.info.can_push = can_push;
+        }
+    }
+    let proved = run.proof.as_ref().map(|proof| &proof.split.green_tree);
+    if let Some(hooks) = found.hooks.as_mut().filter(|hooks| Some(&hooks.tree) != proved) {
+        if run.hook_rounds < MAX_HOOK_ROUNDS {
+            run.hook_rounds += 1;
+            machine.note("The repository's hooks changed the files, so Darn proves them again.");
+            return machine.work(Stage::Prove, Effect::Reshape { how: Reshape::Adopt { tree: hooks.tree.clone() } });
+        }
+        hooks.ok = false;
+    }
+    run.hook_rounds = 0;
+    run.inspection = Some(found);
+    settle(machine);
+}
+
+/// Goes from an inspected change to the agent, the reviewer or the user.
+pub(crate) fn settle(machine: &mut Machine) {
+    let run = &machine.run;
+    let failed = run.proof.as_ref().is_none_or(|proof| proof.verdict == Verdict::Failed);
+    if prove::has_unsent_words(run) {
+        prove::rework(machine);
+    } else if !failed && objections(run).is_empty() && review::is_due(run) {
+        review::begin(machine);
+    } else {
+        propose::propose(machine);
+    }
+}
+
+pub(crate) fn secrets(run: &Run) -> Vec<&Secret> {
+    let found = run.inspection.iter().flat_map(|inspection| &inspection.secrets);
+    found.filter(|secret| !run.choices.not_secrets.contains(&secret.blob)).collect()
+}
+
+pub(crate) fn describe(secrets: &[&Secret]) -> String {
+    let place = |secret: &&Secret| format!("`{}`, line {}, holds {}.", secret.path, secret.line, secret.what);
+    secrets.iter().take(10).map(place).collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn conflicts(run: &Run) -> &[String] {
+    run.inspection.as_ref().map_or(&[], |inspection| &inspection.conflicts)
+}
+
+pub(crate) fn refusing_hooks(run: &Run) -> Option<&HookResult> {
+    run.inspection.as_ref()?.hooks.as_ref().filter(|hooks| !hooks.ok && !run.choices.skip_hooks)
+}
+
+/// What stands against publishing, as notes for the agent.
+pub(crate) fn objections(run: &Run) -> Vec<String> {
+    let (secrets, conflicts) = (secrets(run), conflicts(run));
+    let notes = [
+        (!secrets.is_empty())
+            .then(|| format!("Take these secrets out of the change:\n\n{}", quote(&describe(&secrets)))),
+        (!conflicts.is_empty()).then(|| conflict_note(conflicts)),
+        refusing_hooks(run)
+            .map(|hooks| format!("The repository's commit hooks refuse the change:\n\n{}", quote(&hooks.tail))),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+pub(crate) fn conflict_note(files: &[String]) -> String {
+    let files = quote(&files.join("\n"));
+    format!("These files conflict with the base branch. Keep the intent of both sides, and leave no marker:\n\n{files}")
+}
+
+pub(crate) fn base_at(machine: &mut Machine, tip: String) {
+    let run = &mut machine.run;
+    let moved = run.target.as_ref().is_some_and(|target| target.base_commit != tip) && follows_base(run);
+    if let Some(inspection) =
+        run.inspection.as_mut().filter(|_| run.state == RunState::NeedsYou && run.proposal.is_some())
+    {
+        inspection.new_base = moved.then_some(tip);
+        propose::propose(machine);
+    }
+}
+
+/// Whether the run's base is a tip of the base branch on GitHub.
+pub fn follows_base(run: &Run) -> bool {
+    run.github().is_some() && !matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull))
+}

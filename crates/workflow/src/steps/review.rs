@@ -1,0 +1,134 @@
+//! One pass by an agent with a fresh context, and the repairs that follow from it.
+
+use darn_model::{
+    Error, Result,
+    proposal::Intent,
+    review::{FindingOutcome, Review, Site},
+    run::{Run, RunKind, RunState, Stage, TurnKind},
+};
+
+use super::{inspect, prove, turn};
+use crate::{
+    machine::Machine,
+    prompt::quote,
+    review_policy::{self, Mode, Ruling},
+    words::count,
+};
+
+pub(crate) fn is_wanted(run: &Run) -> bool {
+    let docs_only = run.inspection.as_ref().is_some_and(|found| found.docs > 0 && found.docs == found.files.len());
+    let skipped = run.progress.review.as_ref().is_some_and(|review| review.skipped);
+    run.request.kind == RunKind::Review
+        || !(run.request.no_review || docs_only || skipped || run.intent == Intent::TestOnly)
+}
+
+pub(crate) fn is_due(run: &Run) -> bool {
+    run.progress.review.is_none() && is_wanted(run)
+}
+
+pub(crate) fn begin(machine: &mut Machine) {
+    machine.run.progress.review = None;
+    turn::begin(machine, TurnKind::Review, None);
+}
+
+pub(crate) fn skip(machine: &mut Machine) {
+    machine.run.turn = None;
+    machine.run.progress.review = Some(Review { skipped: true, ..Review::default() });
+    inspect::settle(machine);
+}
+
+pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]) {
+    let run = &mut machine.run;
+    let audit = run.target.as_ref().and_then(|target| target.review.as_ref()).is_some_and(|scope| scope.audit);
+    let mode = if audit { Mode::Audit } else { Mode::Diff };
+    let mut found = std::mem::take(&mut review.findings);
+    let given = found.len();
+    found.sort_by_key(|finding| (finding.severity, std::cmp::Reverse(finding.score)));
+    for mut finding in found {
+        let ruling = review_policy::rule(mode, &finding, sites.iter().find(|site| site.file == finding.file));
+        if ruling != Ruling::Drop {
+            finding.id = review.findings.last().map_or(1, |last| last.id + 1);
+            review.repairing.extend((ruling == Ruling::Repair && !run.request.report_only).then_some(finding.id));
+            review.findings.push(finding);
+        }
+    }
+    review.tree = run.snapshot().map(|snapshot| snapshot.tree.clone()).unwrap_or_default();
+    let (kept, to_repair) = (review.findings.len(), review.repairing.len());
+    run.progress.review = Some(review);
+    machine.note(match given {
+        0 => "The review found nothing.".to_owned(),
+        _ => format!("Of the review's {}, Darn keeps {kept} and has {to_repair} repaired.", count(given, "finding")),
+    });
+    match machine.run.request.kind {
+        _ if to_repair > 0 => repair(machine),
+        RunKind::Review => prove::begin(machine, false),
+        _ => inspect::settle(machine),
+    }
+}
+
+fn repair(machine: &mut Machine) {
+    let Some(review) = &machine.run.progress.review else { return };
+    let wanted = review.findings.iter().filter(|finding| review.repairing.contains(&finding.id));
+    let lines: Vec<_> = wanted.map(|f| format!("{}:{}: {} {}", f.file, f.line, f.title, f.impact)).collect();
+    let note = format!(
+        "A review found these faults. Repair each, and nothing else. Leave one alone if it is not real.\n\n{}",
+        quote(&lines.join("\n"))
+    );
+    machine.run.repairs = 0;
+    turn::begin(machine, TurnKind::Repair, Some(note));
+}
+
+pub(crate) fn note_changes(machine: &mut Machine, paths: &[String]) {
+    if let Some(review) = machine.run.progress.review.as_mut().filter(|review| !review.repairing.is_empty()) {
+        review.modified.extend(paths.iter().cloned());
+        review.modified.sort();
+        review.modified.dedup();
+    }
+}
+
+/// A finding counts as fixed only if its file was changed.
+pub(crate) fn repaired(machine: &mut Machine) {
+    let Some(review) = &mut machine.run.progress.review else { return };
+    let tried = std::mem::take(&mut review.repairing);
+    for finding in review.findings.iter_mut().filter(|f| tried.contains(&f.id) && review.modified.contains(&f.file)) {
+        finding.outcome = FindingOutcome::Fixed;
+    }
+}
+
+/// Ends a review run that has nothing to approve.
+pub(crate) fn finish(machine: &mut Machine) {
+    machine.run.stage = Stage::Review;
+    machine.enter(RunState::Done);
+}
+
+fn with_findings<'a>(run: &'a mut Run, ids: &[u32]) -> Result<&'a mut Review> {
+    let has_all = |review: &&mut Review| ids.iter().all(|id| review.findings.iter().any(|finding| finding.id == *id));
+    let hint = format!("See the findings and their numbers with `darn report {}`.", run.id);
+    let review = run.progress.review.as_mut().filter(has_all).filter(|_| !ids.is_empty());
+    review.ok_or_else(|| Error::new("no_finding", "The run has no such finding.", hint))
+}
+
+pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<()> {
+    let run = &mut machine.run;
+    let resting = run.proposal.is_some() && run.state == RunState::NeedsYou || run.state == RunState::Done;
+    let has_home = run.request.project.path.is_some() || run.request.kind != RunKind::Review;
+    if !resting || run.commit.is_some() || run.worktree.is_none() || !has_home {
+        let hint = "A repair needs a run that waits for you, with its worktree, in a repository that you have cloned.";
+        return Err(Error::new("cannot_repair", format!("Run {} can take no repair now.", run.id), hint));
+    }
+    let review = with_findings(run, &ids)?;
+    review
+        .findings
+        .iter_mut()
+        .filter(|finding| ids.contains(&finding.id))
+        .for_each(|finding| finding.dismissed = false);
+    review.repairing = ids;
+    repair(machine);
+    Ok(())
+}
+
+pub(crate) fn dismiss(machine: &mut Machine, id: u32, dismissed: bool) -> Result<()> {
+    let findings = with_findings(&mut machine.run, &[id])?.findings.iter_mut();
+    findings.filter(|finding| finding.id == id).for_each(|finding| finding.dismissed = dismissed);
+    Ok(())
+}
