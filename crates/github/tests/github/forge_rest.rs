@@ -77,6 +77,24 @@ async fn issues_and_comments() {
 }
 
 #[tokio::test]
+async fn assignees_and_locks() {
+    let world = World::new().await;
+    let visitor = world.forge.visitor_token();
+    world.add_issues(1);
+    world.forge.assign(REPO, 1, &["maintainer"]);
+    world.maintainer("POST /issues/1/assignees", json!({"assignees": ["contributor"]})).await.expect(201);
+    world.maintainer("DELETE /issues/1/assignees", json!({"assignees": ["maintainer"]})).await.expect(200);
+    world.call(Some(&visitor), "PUT /issues/1/lock", json!({})).await.expect(403);
+    world.maintainer("PUT /issues/1/lock", json!({})).await.expect(204);
+    let issue = world.client().issue(&world.repo(), 1).await.unwrap();
+    assert_eq!((issue.locked, issue.assignees), (true, vec!["contributor".to_owned()]));
+    world.call(Some(&visitor), "POST /issues/1/comments", json!({"body": "Me too"})).await.expect(403);
+    world.maintainer("DELETE /issues/1/lock", Null).await.expect(204);
+    world.call(Some(&visitor), "POST /issues/1/comments", json!({"body": "Me too"})).await.expect(201);
+    assert_conforms(&world).await;
+}
+
+#[tokio::test]
 async fn paging_etags_quota_and_faults() {
     let world = World::new().await;
     world.add_issues(5);

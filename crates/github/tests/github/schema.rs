@@ -6,7 +6,11 @@ use darn_demo::forge::Fault;
 use serde_json::{Value, json};
 use tokio::{io::AsyncWriteExt, process::Command};
 
-use crate::world::{REPO, World, project_file};
+use crate::{
+    client_activity::on_line,
+    client_checks::job,
+    world::{REPO, World, project_file},
+};
 
 /// Each exchange's problems.
 async fn check(exchanges: &[Value]) -> Vec<Vec<String>> {
@@ -25,7 +29,11 @@ async fn check(exchanges: &[Value]) -> Vec<Vec<String>> {
 pub async fn assert_conforms(world: &World) {
     let exchanges = world.exchanges.lock().unwrap().clone();
     assert!(!exchanges.is_empty());
-    for (exchange, problems) in exchanges.iter().zip(check(&exchanges).await) {
+    for (exchange, mut problems) in exchanges.iter().zip(check(&exchanges).await) {
+        // The checker expects an error's body wherever the schema lists none.
+        if (exchange["status"] == 204 || exchange["status"] == 302) && exchange["reply"].is_null() {
+            problems.retain(|problem| problem != "reply must be object");
+        }
         assert!(
             problems.is_empty(),
             "{} {} {}: {problems:?}",
@@ -38,7 +46,7 @@ pub async fn assert_conforms(world: &World) {
 
 /// Sends again what the client sent, to record it with its reply.
 async fn replay(world: &World) {
-    for request in world.forge.requests() {
+    for request in world.forge.requests().iter().filter(|request| request.path.starts_with("/api/")) {
         let line = format!("{} {}?{}", request.method, request.path, request.query);
         world.contributor(&line, serde_json::from_str(&request.body).unwrap_or_default()).await;
     }
@@ -69,6 +77,52 @@ async fn what_the_client_sends_and_gets_fits_the_schemas() {
     let [.., found, missing] = &exchanges[..] else { panic!("too few requests") };
     assert_eq!(found["reply"]["data"]["repository"]["issue"]["pulls"]["nodes"][0]["number"], 2);
     assert_eq!(missing["reply"]["errors"][0]["path"], json!(["repository", "issue"]));
+    assert_conforms(&world).await;
+}
+
+/// The supervisor spawns these calls.
+fn sendable<T: Send>(calls: T) -> T {
+    calls
+}
+
+#[tokio::test]
+async fn so_do_the_calls_that_fork_and_follow_up() {
+    let world = World::new().await;
+    let (github, repo, forge, marker) = (world.client(), world.repo(), &world.forge, "<!-- darn -->");
+    world.add_issues(1);
+    let commit = world.push("fix", "cart.txt", "mended\n").await;
+    github.open_pull(&world.spec("fix", "Fixes #1")).await.unwrap();
+    let thread = forge.add_line_comment(REPO, 2, "lint[bot]", on_line(1, "Why?")).unwrap();
+    forge.add_check(REPO, &commit, job("test", Some("failure"), "FAILED"));
+    forge.clear_requests();
+    sendable(async {
+        github.fork(&repo).await.unwrap();
+        github.edit_pull(&repo, 2, "New", "Closes #1").await.unwrap();
+        github.put_comment(&repo, 2, marker, "First").await.unwrap();
+        github.put_comment(&repo, 2, marker, "Second").await.unwrap();
+        github.open_issue(&repo, marker, "Follow up", "Text").await.unwrap();
+        github.close_issue(&repo, 3).await.unwrap();
+        github.reply(&repo, 2, thread, marker, "Because").await.unwrap();
+        github.resolve_thread(&repo, 2, thread).await.unwrap();
+        github.request_review(&repo, 2, &["maintainer".into()]).await.unwrap();
+        github.mark_ready(&repo, 2).await.unwrap();
+        github.find_comment(&repo, 2, marker).await.unwrap();
+        github.resolved_comments(&repo, 2).await.unwrap();
+        github.my_open_pulls(&repo).await.unwrap();
+        github.linked_issues(&repo, &["#2"], 1).await;
+        github.download_attachment_in(&repo, &forge.add_attachment("a.log", b"a"), 1).await.unwrap();
+        let activity = github.pull_activity(&repo, 2).await.unwrap();
+        github.check_log(&repo, &activity.checks[0]).await.unwrap();
+        // Refused, so that the replay is the one that reruns it.
+        forge.fail_next("POST", "/rerun-failed-jobs", Fault::Status(503));
+        github.rerun_check(&repo, &activity.checks[0]).await.unwrap_err();
+    })
+    .await;
+    replay(&world).await;
+
+    for exchange in world.exchanges.lock().unwrap().iter() {
+        assert!(exchange["status"].as_u64() <= Some(302) && exchange["reply"]["errors"].is_null(), "{exchange}");
+    }
     assert_conforms(&world).await;
 }
 

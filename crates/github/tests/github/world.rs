@@ -102,6 +102,10 @@ impl World {
         self.client_with(Some(&self.forge.token()))
     }
 
+    pub fn visitor(&self) -> GitHub {
+        self.client_with(Some(&self.forge.visitor_token()))
+    }
+
     pub fn client_with(&self, token: Option<&str>) -> GitHub {
         GitHub::new(&self.forge.host(), &self.forge.api_url(), token).unwrap()
     }
@@ -132,7 +136,8 @@ impl World {
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         let bytes = response.bytes().await.unwrap();
         let json = if bytes.is_empty() { Value::Null } else { serde_json::from_slice(&bytes).unwrap() };
-        let path = path.split('?').next();
+        // The schema has a reference's whole name as one part of the path.
+        let path = path.split('?').next().map(|path| path.replace("/git/ref/heads/", "/git/ref/heads%2F"));
         let exchange = json!({"method": method, "path": path, "status": status, "request": body, "reply": json});
         self.exchanges.lock().unwrap().push(exchange);
         Reply { status, headers, json }
@@ -155,6 +160,14 @@ impl World {
         self.push(branch, file, &format!("one\n{branch}\nthree\n")).await;
         let pull = json!({"title": "Fix the total", "head": branch, "base": "trunk", "body": body});
         self.contributor("POST /pulls", pull).await.expect(201)
+    }
+
+    /// The method and the path's last part of each logged write to the API, other than those that were redirected.
+    pub fn writes(&self) -> Vec<String> {
+        let mut requests = self.forge.requests();
+        requests.retain(|it| it.method != "GET" && it.path.starts_with("/api/") && it.status != 307);
+        requests.retain(|it| !it.path.ends_with("/graphql") || it.body.contains("\"mutation "));
+        requests.iter().map(|it| format!("{} {}", it.method, it.path.rsplit('/').next().unwrap())).collect()
     }
 
     /// The statuses of the logged requests, which are then forgotten.

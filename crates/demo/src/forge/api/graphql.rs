@@ -94,8 +94,7 @@ pub fn connection(nodes: Vec<Value>, field: &Field) -> Resolved {
     let start = field.arguments["after"].as_str().and_then(|cursor| cursor.parse::<usize>().ok());
     let start = start.unwrap_or(0).min(nodes.len());
     let end = (start + size as usize).min(nodes.len());
-    let page_info =
-        json!({"hasNextPage": end < nodes.len(), "endCursor": (start < end).then(|| end.to_string())});
+    let page_info = json!({"hasNextPage": end < nodes.len(), "endCursor": (start < end).then(|| end.to_string())});
     plain(&json!({"nodes": nodes[start..end], "pageInfo": page_info}), &field.fields)
 }
 
