@@ -1,7 +1,7 @@
 // Everything that would leave Darn, and the button that sends it.
 
 import { useRef, useState } from "react";
-import type { Destination, ProposalView, RunView } from "../host";
+import type { ProposalView, RunView } from "../host";
 import { Button, Tabs } from "../kit/Button";
 import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
@@ -12,7 +12,7 @@ import { awaitsApproval } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunStatus } from "../run/Status";
 import { Markdown } from "../text/Markdown";
-import { approveLabel } from "./approval";
+import { Ticks } from "../text/Ticks";
 import { AskForChanges, ConfirmForce } from "./Dialogs";
 import { useApproval, type useSeen } from "./useApproval";
 
@@ -139,7 +139,13 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
         ) : (
           <ProblemNotice problem={sending.error} />
         )}
-        <Effects destination={proposal.destination} />
+        <ol className="small">
+          {proposal.actions.map((action) => (
+            <li key={action}>
+              <Ticks text={action} />
+            </li>
+          ))}
+        </ol>
         {open ? (
           <div className="decision">
             <Button
@@ -150,7 +156,7 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
               disabled={!canApprove}
               onClick={approve}
             >
-              {failed ? "Publish with a failed proof…" : approveLabel(proposal)}
+              {failed ? "Publish with a failed proof…" : proposal.label}
             </Button>
             <Button keys="R" data-testid="ask-changes" onClick={() => setDialog("changes")}>
               Ask for changes
@@ -169,7 +175,7 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
       {dialog === "force" && canApprove && (
         <ConfirmForce
           reasons={run.proof?.reasons ?? []}
-          label={approveLabel(proposal)}
+          label={proposal.label}
           onClose={() => setDialog(undefined)}
           onConfirm={() => {
             setDialog(undefined);
@@ -178,36 +184,5 @@ export function Outgoing({ run, proposal, seen, diffShown }: Props) {
         />
       )}
     </aside>
-  );
-}
-
-function Effects({ destination: to }: { destination: Destination }) {
-  if (to.kind === "local_branch") {
-    return (
-      <dl className="facts">
-        <dt>Branch</dt>
-        <dd>
-          <code>{to.branch}</code>, not pushed
-        </dd>
-        <dt>In</dt>
-        <dd>
-          <code>{to.path}</code>
-        </dd>
-      </dl>
-    );
-  }
-  return (
-    <dl className="facts">
-      <dt>Push to</dt>
-      <dd>
-        <code>{to.branch}</code>, new in {to.repo}
-      </dd>
-      <dt>Open</dt>
-      <dd>
-        {to.draft ? "Draft PR" : "PR"} into <code>{to.base}</code>
-      </dd>
-      <dt>As</dt>
-      <dd>{to.login ?? "Nobody is signed in"}</dd>
-    </dl>
   );
 }

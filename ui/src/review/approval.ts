@@ -44,8 +44,3 @@ export async function save(shown: ProposalView, words: Words, edit: Approver["ed
 export async function approveShown(shown: ProposalView, words: Words, { edit, approve }: Approver): Promise<void> {
   await approve((await save(shown, words, edit)).digest);
 }
-
-export function approveLabel({ destination }: ProposalView): string {
-  if (destination.kind === "local_branch") return "Commit to a new local branch";
-  return `Push 1 commit and open ${destination.draft ? "draft PR" : "PR"}`;
-}
