@@ -1,7 +1,8 @@
 // The only module that talks to the host. `src-tauri/src/commands.rs` is the other end.
 
 import { Channel, invoke } from "@tauri-apps/api/core";
-import type { DarnEvent, Methods, Problem, SupervisorStatus } from "./generated";
+import { toBase64 } from "./base64";
+import type { DarnEvent, Methods, Problem, SupervisorStatus, VerdictInput } from "./generated";
 
 export type * from "./generated";
 
@@ -18,6 +19,11 @@ export interface SignIn {
   /** Whether a terminal is running `command`. */
   opened: boolean;
   command: string;
+}
+
+export interface PickedVerdict {
+  path: string;
+  verdict: VerdictInput;
 }
 
 /** Whatever was thrown, in the one form that the window shows. */
@@ -55,3 +61,8 @@ export const switchDemo = (demo: boolean) => ask<void>("switch_demo", { demo });
 export const pickFolder = () => ask<string | null>("pick_folder");
 export const openLink = (url: string) => ask<void>("open_link", { url });
 export const signInAgent = (agent: string) => ask<SignIn>("sign_in_agent", { agent });
+/** Asks where to save, suggesting `name`. Gives the file's path, or null if the user backs out. */
+export const saveBytes = (name: string, base64: string) => ask<string | null>("save_file", { name, base64 });
+export const saveText = (name: string, text: string) => saveBytes(name, toBase64(new TextEncoder().encode(text)));
+/** Asks for a `verdict.json`, and reads it with the `reproducer.*` files beside it. */
+export const pickVerdict = () => ask<PickedVerdict | null>("pick_verdict");

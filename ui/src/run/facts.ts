@@ -21,6 +21,7 @@ export const NEXT_ACTIONS: Record<NextAction, string> = {
   view_pr: "View PR",
   restore: "Restore",
   view: "View",
+  permit: "Allow or deny",
 };
 
 const OPTIONS = new Map([
