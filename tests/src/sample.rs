@@ -56,12 +56,12 @@ pub fn change() -> Value {
     json!({"title": FIX_TITLE, "summary": "Divide exactly.", "decisions": ["No rounding: callers can round."]})
 }
 
-/// A model that mends the bug.
-pub fn script() -> Script {
+/// A model that mends the bug. Its `fix` turn starts with the steps of `before_fix`.
+pub fn script(before_fix: Turn) -> Script {
     Script::new()
         .on("analyse", Turn::new().say("I will read the code first.").read("stats.py").report(analysis()))
         .on("reproduce", Turn::new().shell(ADD_TEST).report(claim()))
-        .on("fix", Turn::new().shell(FIX).report(change()))
+        .on("fix", before_fix.shell(FIX).report(change()))
 }
 
 impl Agent {

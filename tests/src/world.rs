@@ -173,6 +173,8 @@ impl Drop for World {
             self.set_var("DARN_HOME", self.path("darn/demo"));
             self.darn_quietly(&["shutdown"]);
         }
+        // A sandbox leaves folders that even their owner cannot enter.
+        let _ = self.command("chmod").args(["-R", "u+rwX"]).arg(&self.root).output();
         if self.keeps_evidence() {
             self.dir.disable_cleanup(true);
             eprintln!("---- kept {}", self.root.display());

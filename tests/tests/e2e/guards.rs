@@ -165,7 +165,6 @@ fn a_token_that_is_printed_is_masked_everywhere() {
     );
     let fix = format!(
         r#"{know}
-        [ $TURN -gt 1 ] || {{ echo "crash $token" >&2; exit 1; }}
         {FIX}
         report '{{"title": "title '$token'", "summary": "summary '$token'", "decisions": ["decision '$token'"]}}'"#
     );
@@ -174,9 +173,7 @@ fn a_token_that_is_printed_is_masked_everywhere() {
         Agent::fixer().script("analyse", &analyse).on("reproduce", &leaky_test, claim()).script("fix", &fix),
     );
     let repo = world.sample();
-    let crashed = repo.settle(&["fix", "1"]);
-    crashed.failed("agent_crashed").says("crash [masked]", "");
-    let run = world.settle(&["retry", crashed.id()]).offers("proven");
+    let run = repo.settle(&["fix", "1"]).offers("proven");
     world.approve(&run).is("in_review");
 
     let said = world.said(&run);
@@ -186,7 +183,12 @@ fn a_token_that_is_printed_is_masked_everywhere() {
     assert!(world.darn(&["output", run.id(), red["output"].text()]).printed().contains("test [masked]"));
     let pull = repo.assert_published(&run);
     assert!(pull.title.contains("title [masked]") && pull.body.contains("summary [masked]"), "{pull:?}");
-    for args in [&["show", run.id()][..], &["log", run.id()], &["list"]] {
+
+    world.agent("crashing", Agent::new().script("fix", &format!("{know}; echo \"crash $token\" >&2; exit 1")));
+    let crashed = repo.settle(&["task", "Anything"]);
+    assert!(crashed.to_string().contains("crash [masked]"), "{crashed:?}");
+
+    for args in [&["show", run.id()][..], &["log", run.id()], &["log", crashed.id()], &["list"]] {
         let shown = world.darn(args).printed() + &world.darn(args).json().to_string();
         assert!(!shown.contains(&token), "{shown}");
     }

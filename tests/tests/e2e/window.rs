@@ -1,13 +1,16 @@
 //! The main path, in the real window.
 
-use darn_tests::{API_KEY, World, files_holding, sample, until};
+use std::path::PathBuf;
+
+use darn_tests::{API_KEY, Gate, Turn, World, files_holding, sample, until};
 use serde_json::json;
 
 #[test]
 fn from_the_first_screen_to_a_draft_pull_request() {
     let world = World::new();
     let desktop = world.desktop();
-    let model = world.claude(sample::script());
+    let gate = Gate::new();
+    let model = world.claude(sample::script(Turn::new().say("Now the fix.").wait(&gate)));
     world.remove_var("GH_TOKEN");
     world.remove_var("MODEL_KEY");
     world.configure(json!({"agents": {"claude": {"api_key_env": null, "base_url": null}}}));
@@ -42,8 +45,16 @@ fn from_the_first_screen_to_a_draft_pull_request() {
     window.click("fix");
     let id = window.attribute("run", "data-run");
     window.see("conversation", "I will read the code first.");
+    window.see("conversation", "Now the fix.");
+    window.find("run[data-state=working][data-stage=fix]");
+    assert_eq!(desktop.notifications_shown(), 0);
+
+    // The user looks elsewhere, and is called back.
+    window.click("nav-repo");
+    window.find("issues");
+    gate.open();
     let run = world.settle(&["show", &id]).offers("proven");
-    window.find(&format!("run[data-state=needs_you], [data-testid=review][data-run='{id}']"));
+    window.see("inbox-count", "1");
     assert!(model.prompts("analyse")[0].contains(sample::TITLE));
 
     until("the notification is shown", || desktop.notifications_shown() == 1);
@@ -74,5 +85,33 @@ fn from_the_first_screen_to_a_draft_pull_request() {
     world.shutdown();
     // The stand-in's own record of the token shows that the search can find it.
     assert_eq!(files_holding(&world.path(""), &token), [world.path("forge/forge.json")]);
-    assert_eq!(files_holding(&world.path(""), API_KEY), [""; 0].map(std::path::PathBuf::from));
+    assert_eq!(files_holding(&world.path(""), API_KEY), [] as [PathBuf; 0]);
+}
+
+#[test]
+fn the_demo_goes_from_the_first_screen_to_a_pull_request_and_back() {
+    let world = World::new();
+    let desktop = world.desktop();
+    world.remove_var("GH_TOKEN");
+    world.set_var("DARN_DEMO_PACE", "0");
+    world.darn(&["open"]).json();
+    let window = desktop.window();
+    window.click("try-demo");
+    window.see("demo-label", "cripted");
+    window.fill("issue-search", "tax");
+    until("only the match is listed", || window.texts("issue-7").is_empty());
+    window.click("issue-3");
+    window.see("issue-detail", "Sales tax");
+    window.click("fix");
+    window.see("ask", "half a cent");
+    window.click("ask-option");
+    window.click("open-review");
+    assert_eq!(window.attribute("verdict", "data-verdict"), "proven");
+    window.see("diff", "ROUND_HALF_UP");
+    window.click("approve");
+    assert!(window.attribute("pr-link", "href").contains("/acme/ledger/pull/"));
+
+    window.click("leave-demo");
+    window.find("welcome");
+    assert_eq!(world.darn(&["list"]).json(), json!([]));
 }
