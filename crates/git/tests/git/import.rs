@@ -50,3 +50,21 @@ async fn a_revision_is_any_name_for_one_commit_and_never_an_option() {
         assert_eq!(code(world.mirror.import_rev(&clone, rev).await), "bad_revision", "{rev}");
     }
 }
+
+#[tokio::test]
+async fn a_reftable_clone_works_or_is_refused_by_name() {
+    let world = World::new("echo a > a").await;
+    let made = world.sh("git clone -q --ref-format=reftable origin table && echo yes || true");
+    if made.is_empty() {
+        // git before 2.45 can neither make nor read one.
+        world.sh("cd clone; git config core.repositoryFormatVersion 1; git config extensions.refStorage reftable");
+        assert_eq!(code(darn_git::Checkout::find(&world.git, world.path("clone")).await), "unsupported_repository");
+        return;
+    }
+    world.sh("echo b > table/a");
+    let clone = world.checkout("table").await;
+    assert_eq!(clone.default_branch().await.unwrap().as_deref(), Some("origin/trunk"));
+    let dirty = world.mirror.import_dirty(&clone).await.unwrap();
+    clone.create_branch(&world.mirror, "fix", &dirty).await.unwrap();
+    assert_eq!(world.sh("git -C table show fix:a"), "b");
+}

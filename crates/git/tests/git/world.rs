@@ -38,6 +38,7 @@ impl World {
         let world = Self { dir, env, git, mirror, sandbox: OnceCell::new() };
         world.sh(&format!(
             "mkdir home; git config --global user.name Contributor; git config --global user.email contributor@example.com
+            git config --global maintenance.auto false
             git init -q --bare -b trunk origin; git init -q -b trunk clone; cd clone; git remote add origin ../origin
             {files}
             git add -A; git commit -qm First; git push -q origin trunk"
