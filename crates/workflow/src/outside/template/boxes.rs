@@ -1,0 +1,70 @@
+//! A template's check boxes. A tick is a claim in the user's name, so any doubt leaves the box empty.
+
+use std::sync::LazyLock;
+
+use darn_model::report::IssueKind;
+use regex::bytes::Regex;
+
+use super::PullFacts;
+use crate::outside::{Pattern, has, pattern, slice};
+
+static BOX: Pattern = Pattern::new(|| pattern(r"^\s*(?:[-*+]|\d+[.)])\s+\[([ x])\]\s"));
+static LINK_TARGET: Pattern = Pattern::new(|| pattern(r"\]\([^)]*\)|https?://\S+"));
+/// The words of the claims that Darn can check. Any other word may add a claim, or turn one round.
+const KNOWN_WORDS: &str = "\
+    a accordingly add added affected all also an and any applicable appropriate are as associated at been bug bugs by \
+    case cases change changed changes check checks clean code commit commits corresponding cover covered covering \
+    covers created dco demonstrate doc docs documentation documented e each effective etc every existing \
+    feature features fix fixed fixes fixing for functionality g green has have i if in include included includes is it \
+    least lint linter linters linting lints local locally made my necessary needed new of off old one or pass passed \
+    passes passing patch possible pr prove proves pull ran regression related relevant request run s sign signed still \
+    succeed successfully suite test tests that the them these they this to unit update updated ve verify was were when \
+    where which with works written wrote";
+/// Where a box says that a change breaks something, Darn cannot know.
+static BREAKING: Pattern = Pattern::new(|| pattern(r"(non[ -]?)?breaking"));
+/// An option under "Type of change": the kind alone, perhaps with an explanation after it.
+static KINDS: LazyLock<[(Regex, IssueKind); 4]> = LazyLock::new(|| {
+    [
+        ("bug ?-?fix(?:es)?|bug|fix", IssueKind::Bug),
+        ("(?:new )?feat(?:ure)?|enhancement", IssueKind::Feature),
+        ("doc(?:s|umentation)(?: (?:update|change|content changes|only))?", IssueKind::Docs),
+        ("chore|maintenance", IssueKind::Chore),
+    ]
+    .map(|(names, kind)| (pattern(&format!(r"^(?::\w+:|\W)*(?:an? )?(?:{names})[*_`\\\s]*(?:[(:]|- |\W*$)")), kind))
+});
+
+type Fact = fn(&PullFacts) -> bool;
+
+/// Each claim that a box may make, and the fact that shows it.
+static CLAIMS: LazyLock<[(Regex, Fact); 5]> = LazyLock::new(|| {
+    let claims: [(&str, Fact); 5] = [
+        (
+            r"\b(?:add|wr[io]t|includ|creat|updat)\w*\b.*\btests?\b|\btests?\b.*\b(?:added|written|included|updated|cover\w*)\b|\bcovered by\b.*\btests?\b",
+            |facts| facts.tests_added,
+        ),
+        (r"\btests?\b.*\b(?:pass\w*|green|succe\w+)\b|\b(?:pass\w*|ran|run)\b.*\btests?\b", |facts| facts.tests_pass),
+        (r"\blint\w*", |facts| facts.lint_passes),
+        (r"\bdoc(?:s|umentation|umented)?\b", |facts| facts.docs_changed),
+        (r"\bsign(?:ed)?[ -]off\b|\bdco\b", |facts| facts.signed_off),
+    ];
+    claims.map(|(source, fact)| (pattern(source), fact))
+});
+
+/// The line with its box, if it has one, ticked or emptied. `closes` is whether the line now closes the issue.
+pub fn mark(line: &str, facts: &PullFacts, closes: bool) -> String {
+    let Some(mark) = BOX.captures(line.as_bytes()).and_then(|found| found.get(1)) else { return line.to_owned() };
+    let (before, after) = (slice(line, 0..mark.start()), slice(line, mark.end()..line.len()));
+    let label = LINK_TARGET.replace_all(after.as_bytes(), b"");
+    let ticked = closes || is_shown(&String::from_utf8_lossy(&label), facts);
+    format!("{before}{}{after}", if ticked { 'x' } else { ' ' })
+}
+
+fn is_shown(label: &str, facts: &PullFacts) -> bool {
+    if let Some((_, kind)) = KINDS.iter().find(|(names, _)| has(names, label)) {
+        return facts.kind == Some(*kind) && BREAKING.captures_iter(label.as_bytes()).all(|word| word.get(1).is_some());
+    }
+    let mut claims = CLAIMS.iter().filter(|(claim, _)| has(claim, label)).peekable();
+    let mut words = label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let plain = words.all(|word| KNOWN_WORDS.split(' ').any(|known| known.eq_ignore_ascii_case(word)));
+    plain && claims.peek().is_some() && claims.all(|(_, fact)| fact(facts))
+}

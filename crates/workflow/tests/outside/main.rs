@@ -1,0 +1,5 @@
+#![allow(clippy::unwrap_used)]
+
+mod policies;
+mod templates;
+mod warnings;
