@@ -2,13 +2,13 @@
 
 use std::{
     io::{self, IsTerminal, Read},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, Result, error::IoContext, repo::Commands};
 use darn_protocol::wire::MAX_REQUEST_BYTES;
 
-use crate::args::InRepo;
+use crate::args::{CommandFlags, InRepo};
 
 /// The argument, or standard input where it is `-`.
 pub fn words(argument: String) -> Result<String> {
@@ -32,13 +32,17 @@ pub fn secret(what: &str) -> Result<String> {
     }
 }
 
-fn standard_input() -> Result<String> {
+pub fn standard_bytes() -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     io::stdin().take(MAX_REQUEST_BYTES as u64 + 1).read_to_end(&mut bytes).or_io("read", "standard input")?;
     if bytes.len() > MAX_REQUEST_BYTES {
         return Err(Error::new("too_large", "Standard input is over 4 MiB.", "Shorten it."));
     }
-    let text = String::from_utf8(bytes)
+    Ok(bytes)
+}
+
+fn standard_input() -> Result<String> {
+    let text = String::from_utf8(standard_bytes()?)
         .map_err(|_| Error::new("bad_input", "Standard input is not UTF-8 text.", "Save it as UTF-8."))?;
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
 }
@@ -55,6 +59,12 @@ impl InRepo {
     }
 }
 
+impl From<CommandFlags> for Commands {
+    fn from(CommandFlags { setup, build, test, lint }: CommandFlags) -> Self {
+        Self { setup, build, test, lint }
+    }
+}
+
 /// A folder becomes its absolute path. Anything else is a repository's id or name.
 pub fn repo(name: &str) -> Result<String> {
     let path = Path::new(name);
@@ -62,7 +72,15 @@ pub fn repo(name: &str) -> Result<String> {
 }
 
 pub fn folder(path: &Path) -> Result<String> {
-    let whole = path.canonicalize().or_io("find the folder", path)?;
+    text_of(path.canonicalize().or_io("find the folder", path)?)
+}
+
+/// A folder that need not exist yet.
+pub fn new_folder(path: &Path) -> Result<String> {
+    text_of(std::path::absolute(path).or_io("find the folder", path)?)
+}
+
+fn text_of(whole: PathBuf) -> Result<String> {
     whole.into_os_string().into_string().map_err(|whole| {
         let message = format!("The path {} is not UTF-8.", whole.display());
         Error::new("bad_input", message, "Rename the folder, or clone the repository somewhere else.")

@@ -5,6 +5,8 @@ mod commands;
 mod input;
 mod output;
 mod render;
+mod tty;
+mod verdict;
 
 use std::{ffi::OsString, process::ExitCode};
 

@@ -3,6 +3,7 @@
 use std::{
     fmt::Write as _,
     io::{self, Write},
+    process::ExitCode,
 };
 
 use darn_model::{Error, Result};
@@ -26,6 +27,14 @@ impl Out {
     pub fn remark(self, remark: &str) {
         if !self.json {
             to_stderr(&format!("{remark}\n"));
+        }
+    }
+
+    /// Prints a result that may be bad news. The status says so even if the reader has gone.
+    pub fn conclude<T: Serialize>(self, ok: bool, value: &T, human: impl FnOnce(&T) -> String) -> Result<ExitCode> {
+        match self.show(value, human) {
+            Err(error) if !error.is(CLOSED_PIPE) => Err(error),
+            _ => Ok(if ok { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
         }
     }
 
@@ -57,6 +66,11 @@ pub fn write_error(cause: io::Error) -> Error {
 
 pub fn to_stderr(text: &str) {
     let _ = io::stderr().write_all(inert(text).as_bytes());
+}
+
+/// Replaces the line that the cursor is on, where standard error is a terminal.
+pub fn progress(line: &str) {
+    let _ = write!(io::stderr(), "\r{}\x1b[K", inert(line));
 }
 
 /// JSON on one line. The control characters that JSON allows in a string are escaped too.

@@ -24,13 +24,7 @@ impl Document {
             let hint = "Check that it is the settings file, and shorten it.";
             return Err(Error::new("bad_settings", format!("{name} is over 1 MiB."), hint));
         }
-        let (text, lossy) = match bytes {
-            [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes),
-            _ => (String::from_utf8_lossy(bytes).into_owned(), str::from_utf8(bytes).is_err()),
-        };
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        let (text, lossy) = decode(bytes);
         Ok(Self { name: name.to_owned(), text, lossy, warnings: RefCell::default() })
     }
 
@@ -89,6 +83,24 @@ impl Document {
         };
         self.error(at, &format!("{}.", cause.message().trim().replace('\n', "; ")), hint)
     }
+}
+
+/// A text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. Its lines end in `\n`.
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
+    let (text, lossy) = decode(bytes);
+    (!lossy).then_some(text)
+}
+
+/// The text, and whether some bytes could not be decoded.
+fn decode(bytes: &[u8]) -> (String, bool) {
+    let (text, lossy) = match bytes {
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => (String::from_utf8_lossy(bytes).into_owned(), str::from_utf8(bytes).is_err()),
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    (text, lossy)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {

@@ -19,6 +19,7 @@ mod values;
 pub use amounts::{parse_cost, parse_tokens};
 pub use budget::BudgetSettings;
 pub use conventions::Conventions;
+pub use document::decode_text;
 pub use duration::parse_duration;
 pub use hosts::HostSettings;
 pub use notify::{NotifySettings, RouteSettings, WebhookFormat};

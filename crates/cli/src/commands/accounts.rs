@@ -9,7 +9,7 @@ use tokio::process::Command;
 use super::Context;
 use crate::{
     args::{Agent, Auth, Hostname},
-    input,
+    input, output,
     render::machine as render,
 };
 
@@ -17,7 +17,14 @@ pub async fn auth(cx: &Context, command: Auth) -> Result<()> {
     let one = |account: &_| render::accounts(std::slice::from_ref(account));
     match command {
         Auth::Status => cx.show(api::ListAccounts {}, |accounts| render::accounts(accounts)).await,
-        Auth::Login(Hostname { hostname }) => {
+        Auth::Login { host: Hostname { hostname }, device: true } => {
+            let (client, host) = (cx.connect().await?, hostname.to_lowercase());
+            let code = client.call(api::StartDeviceFlow { host: host.clone() }).await?;
+            // With --json too, since nobody can sign in without it.
+            output::to_stderr(&render::device_code(&code));
+            cx.out.show(&client.call(api::WaitForDeviceFlow { host }).await?, one)
+        }
+        Auth::Login { host: Hostname { hostname }, device: false } => {
             cx.show(api::SignIn { host: hostname.to_lowercase(), token: input::secret("GitHub token")? }, one).await
         }
         Auth::Logout(Hostname { hostname }) => cx.show(api::SignOut { host: hostname.to_lowercase() }, one).await,

@@ -16,7 +16,7 @@ use darn_protocol::{
 use serde_json::json;
 
 use super::Context;
-use crate::{args::Issue, output::CLOSED_PIPE, render};
+use crate::{args::Issue, render};
 
 const STOP_LIMIT: Duration = Duration::from_secs(60);
 const PAUSE: Duration = Duration::from_millis(5);
@@ -39,9 +39,16 @@ fn report(cx: &Context, checks: &[Check], next: &str) -> Result<ExitCode> {
         value["error"] = json!(Error::new("check_failed", &check.message, check.hint.clone().unwrap_or_default()));
     }
     let next = if failed.is_some() { "mend each error, then run this again" } else { next };
-    match cx.out.show(&value, |_| format!("{}\nNext: {next}", render::machine::checks(checks))) {
-        Err(error) if !error.is(CLOSED_PIPE) => Err(error),
-        _ => Ok(if failed.is_some() { ExitCode::FAILURE } else { ExitCode::SUCCESS }),
+    cx.out.conclude(failed.is_none(), &value, |_| format!("{}\nNext: {next}", render::machine::checks(checks)))
+}
+
+pub async fn test_route(cx: &Context, route: String) -> Result<ExitCode> {
+    let route = cx.call(api::TestRoute { route }).await?;
+    match route.error {
+        Some(error) if !cx.out.json => Err(error),
+        _ => cx.out.conclude(route.error.is_none(), &route, |route| {
+            format!("The route {} took the test message.", render::one_line(&route.name))
+        }),
     }
 }
 

@@ -3,9 +3,13 @@
 mod accounts;
 mod demo;
 mod machine;
+mod read;
 mod repos;
-mod runs;
 mod serve;
+mod shell;
+mod start;
+mod steer;
+mod terminal;
 mod watch;
 mod window;
 
@@ -19,7 +23,7 @@ use darn_protocol::{
 };
 
 use crate::{
-    args::{Command, RunId},
+    args::{Command, Notify, RunId, Split},
     input,
     output::Out,
     render,
@@ -55,35 +59,60 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
     let cx = &Context { places: Places::from_env()?, out };
     match command {
         Command::Open { run } => window::open(cx, run).await,
-        Command::Fix(fix) => runs::fix(cx, fix).await,
-        Command::Task(task) => runs::task(cx, task).await,
+        Command::Fix(fix) => start::fix(cx, fix).await,
+        Command::Task(task) => start::task(cx, task).await,
+        Command::Review(review) => start::review(cx, review).await,
+        Command::Verify(verify) => return start::verify(cx, verify).await,
         Command::List => cx.show(api::ListRuns {}, |runs| render::run::list(runs)).await,
         Command::Show(RunId { run }) => cx.show(api::ShowRun { run }, render::run::full).await,
         Command::Wait { id, timeout } => watch::wait(cx, id.run, timeout).await,
         Command::Log { id, follow: false } => watch::log(cx, id.run).await,
         Command::Log { id, follow: true } => watch::follow(cx, id.run).await,
-        Command::Diff { id, files: false } => runs::diff(cx, id.run).await,
-        Command::Diff { id, files: true } => cx.show(api::ListChanges { run: id.run }, render::run::changes).await,
-        Command::Output { id, name } => runs::output(cx, id.run, name).await,
+        Command::Diff { id, files: false, since } => read::diff(cx, id.run, since).await,
+        Command::Diff { id, files: true, since } => read::files(cx, id.run, since).await,
+        Command::Report(RunId { run }) => cx.show(api::ReadReport { run }, |report| report.markdown.clone()).await,
+        Command::Output { id, name } => read::output(cx, id.run, name).await,
         Command::Answer { id, option } => cx.change(api::Answer { run: id.run, option }).await,
-        Command::Reply { id, text } => cx.change(api::Reply { run: id.run, text: input::words(text)? }).await,
-        Command::Edit(edit) => runs::edit(cx, edit).await,
+        Command::Reply(reply) => steer::reply(cx, reply).await,
+        Command::Interrupt(RunId { run }) => cx.change(api::Interrupt { run }).await,
+        Command::Handoff { id, agent, model } => cx.change(api::Handoff { run: id.run, agent, model }).await,
+        Command::Rewind(rewind) => steer::rewind(cx, rewind).await,
+        Command::Refresh(RunId { run }) => cx.change(api::Refresh { run }).await,
+        Command::Drop(change) => steer::drop_change(cx, change).await,
+        Command::Split(Split { id, path, test, .. }) => cx.change(api::CorrectSplit { run: id.run, path, test }).await,
+        Command::Hunks(RunId { run }) => cx.show(api::CheckHunks { run }, render::run::with_hunks).await,
+        Command::Finding(finding) => steer::finding(cx, finding).await,
+        Command::Commands(commands) => steer::commands(cx, commands).await,
+        Command::Try(attempt) => return steer::try_command(cx, attempt).await,
+        Command::Shell(RunId { run }) => return shell::shell(cx, run).await,
+        Command::Send(keys) => terminal::send(cx, keys).await,
+        Command::Terminal(command) => terminal::terminal(cx, command).await,
+        Command::Edit(edit) => steer::edit(cx, edit).await,
         Command::Approve { id, digest, force } => {
             cx.change(api::Approve { run: id.run, digest, force: Some(force) }).await
         }
-        Command::Allow { id, host } => cx.change(api::AllowHost { run: id.run, host }).await,
-        Command::Retry(RunId { run }) => cx.change(api::Retry { run }).await,
+        Command::HandBack(RunId { run }) => cx.change(api::HandBack { run }).await,
+        Command::Allow { id, host, remember } => {
+            cx.change(api::AllowHost { run: id.run, host, remember: Some(remember) }).await
+        }
+        Command::Retry { id, stage } => cx.change(api::Retry { run: id.run, stage }).await,
         Command::Dismiss(RunId { run }) => cx.change(api::Dismiss { run }).await,
-        Command::Cancel(RunId { run }) => cx.change(api::Cancel { run }).await,
+        Command::Cancel { id, reason } => {
+            cx.change(api::Cancel { run: id.run, reason: reason.map(input::words).transpose()? }).await
+        }
         Command::Discard(RunId { run }) => cx.change(api::Discard { run }).await,
         Command::Restore(RunId { run }) => cx.change(api::Restore { run }).await,
-        Command::Sync { run } => runs::sync(cx, run).await,
+        Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::spending::disk(runs)).await,
+        Command::Sync { run } => steer::sync(cx, run).await,
         Command::Issues(issues) => repos::issues(cx, issues).await,
         Command::Issue(issue) if issue.check => return machine::preflight(cx, issue).await,
         Command::Issue(issue) => repos::issue(cx, issue).await,
         Command::Repo(repo) => repos::repo(cx, repo).await,
         Command::Auth(auth) => accounts::auth(cx, auth).await,
         Command::Agent(agent) => accounts::agent(cx, agent).await,
+        Command::Budget => cx.show(api::ShowBudget {}, render::spending::budget).await,
+        Command::Notify(Notify::List) => cx.show(api::ListRoutes {}, |routes| render::machine::routes(routes)).await,
+        Command::Notify(Notify::Test { route }) => return machine::test_route(cx, route).await,
         Command::Doctor => return machine::doctor(cx).await,
         Command::Status => cx.show(api::GetStatus {}, render::machine::status).await,
         Command::Serve { detach } => serve::serve(cx, detach).await,

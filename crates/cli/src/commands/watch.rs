@@ -20,7 +20,12 @@ use crate::{
 };
 
 pub async fn wait(cx: &Context, run: String, timeout: Option<Duration>) -> Result<()> {
-    let mut run = cx.call(ShowRun { run }).await?;
+    let run = settled(cx, cx.call(ShowRun { run }).await?, timeout).await?;
+    cx.out.show(&run, render::run::full)
+}
+
+/// The run, once it is neither queued nor working.
+pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) -> Result<RunView> {
     if run.state.is_busy() {
         let id = run.id;
         let waiting = across_restarts(async || cx.call(WaitForRun { run: id.clone() }).await);
@@ -29,7 +34,7 @@ pub async fn wait(cx: &Context, run: String, timeout: Option<Duration>) -> Resul
             Error::new("timeout", format!("Run {id} was still queued or working when the time ran out."), hint)
         })??;
     }
-    cx.out.show(&run, render::run::full)
+    Ok(run)
 }
 
 pub async fn log(cx: &Context, run: String) -> Result<()> {

@@ -1,9 +1,11 @@
 //! The supervisor, the checks, accounts and agents.
 
 use darn_model::repo::GITHUB_COM;
-use darn_protocol::machine::{Account, AgentAuth, AgentView, Check, CheckStatus, SupervisorStatus, TokenSource};
+use darn_protocol::machine::{
+    Account, AgentAuth, AgentView, Check, CheckStatus, DeviceCode, RouteView, SupervisorStatus, TokenSource,
+};
 
-use super::{headed, indent, one_line, quote, section, table};
+use super::{headed, indent, one_line, quote, section, spending, table};
 
 pub fn status(status: &SupervisorStatus) -> String {
     let demo = if status.demo { " (demo)" } else { "" };
@@ -57,10 +59,32 @@ pub fn accounts(accounts: &[Account]) -> String {
     }
     let next = match accounts {
         _ if accounts.iter().any(|account| account.login.is_some()) => "darn repo list".to_owned(),
-        [only] if only.host != GITHUB_COM => format!("darn auth login --hostname {}", quote(&only.host)),
+        [only] => login_command(only),
         _ => "darn auth login".to_owned(),
     };
     format!("{text}\nNext: {next}")
+}
+
+fn login_command(account: &Account) -> String {
+    let host = if account.host == GITHUB_COM { String::new() } else { format!(" --hostname {}", quote(&account.host)) };
+    format!("darn auth login{host}{}", if account.device_flow { " --device" } else { "" })
+}
+
+pub fn device_code(code: &DeviceCode) -> String {
+    let (page, code) = (one_line(&code.verification_uri), one_line(&code.user_code));
+    format!("Open {page} and type the code {code}\nWaiting for you to do so.\n")
+}
+
+pub fn routes(routes: &[RouteView]) -> String {
+    let row = |route: &RouteView| {
+        let used = if route.default { "by default" } else { "with --notify" };
+        [route.name.clone(), route.kind.clone(), used.to_owned()]
+    };
+    let mut text = headed(["ROUTE", "KIND", "USED"], routes.iter().map(row));
+    for (route, error) in routes.iter().filter_map(|route| Some((route, route.error.as_ref()?))) {
+        text += &section(&format!("{} does not work", one_line(&route.name)), &error.to_string());
+    }
+    format!("{text}\nNext: darn notify test ROUTE")
 }
 
 pub fn agents(agents: &[AgentView]) -> String {
@@ -75,15 +99,24 @@ pub fn agents(agents: &[AgentView]) -> String {
             AgentAuth::Missing => "missing",
         };
         let name = format!("{}{}", agent.name, if agent.default { " (default)" } else { "" });
-        [name, agent.label.clone(), agent.version.clone().unwrap_or_default(), auth.to_owned()]
+        let (version, auth) =
+            if agent.installed { (agent.version.as_deref().unwrap_or_default(), auth) } else { ("not installed", "") };
+        [name, agent.label.clone(), version.to_owned(), agent.model.clone().unwrap_or_default(), auth.to_owned()]
     };
-    let mut text = headed(["AGENT", "LABEL", "VERSION", "SIGN-IN"], agents.iter().map(row));
-    for (agent, error) in agents.iter().filter_map(|agent| Some((agent, agent.error.as_ref()?))) {
+    let mut text = headed(["AGENT", "LABEL", "VERSION", "MODEL", "SIGN-IN"], agents.iter().map(row));
+    let windows =
+        agents.iter().filter_map(|agent| Some([agent.name.clone(), spending::window(agent.window.as_ref()?)]));
+    text += &section("Subscriptions", &table(windows));
+    // Few people install every agent, so a missing one is explained only where it is the one that counts.
+    let explained = agents.iter().filter(|agent| agent.installed || agent.name == main.name);
+    for (agent, error) in explained.filter_map(|agent| Some((agent, agent.error.as_ref()?))) {
         text += &section(&format!("{} cannot take a run", agent.name), &error.to_string());
     }
     let name = quote(&main.name);
     let next = match (main.auth, &main.error) {
-        (AgentAuth::Missing, _) => format!("darn agent key {name}, or darn agent login {name}"),
+        _ if !main.installed => "darn doctor".to_owned(),
+        (AgentAuth::Missing, _) if main.abilities.login => format!("darn agent key {name}, or darn agent login {name}"),
+        (AgentAuth::Missing, _) => format!("darn agent key {name}"),
         (_, Some(_)) => "darn doctor".to_owned(),
         _ => format!("darn fix ISSUE --agent {name}"),
     };

@@ -2,11 +2,22 @@
 
 pub mod log;
 pub mod machine;
-mod proof;
+mod next;
+pub mod plain;
+pub mod proof;
+mod proposal;
 pub mod repos;
+mod review;
 pub mod run;
+pub mod spending;
+pub mod work;
 
-use std::borrow::Cow;
+use std::{
+    borrow::Cow,
+    time::{SystemTime, UNIX_EPOCH},
+};
+
+use darn_model::{Millis, proof::Warning};
 
 pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -40,6 +51,37 @@ fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String 
 
 fn headed<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
     table([headings.map(str::to_owned)].into_iter().chain(rows))
+}
+
+/// Names and values in two columns, without the empty ones.
+fn facts<const N: usize>(facts: [(&str, Option<String>); N]) -> String {
+    table(facts.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value.filter(|v| !v.is_empty())?])))
+}
+
+/// Each item on one line.
+fn bullets<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
+    items.into_iter().map(|item| format!("- {}\n", one_line(item))).collect()
+}
+
+fn warnings<'a>(warnings: impl IntoIterator<Item = &'a Warning>) -> String {
+    section("Warnings", &bullets(warnings.into_iter().map(|warning| &warning.text)))
+}
+
+/// As in `45s`, `20m` or `1h30m`.
+fn length(millis: Millis) -> String {
+    let seconds = millis.max(0) / 1000;
+    match (seconds / 3600, seconds / 60 % 60, seconds % 60) {
+        (0, 0, seconds) => format!("{seconds}s"),
+        (0, minutes, 0) | (0, minutes @ 10.., _) => format!("{minutes}m"),
+        (0, minutes, seconds) => format!("{minutes}m{seconds}s"),
+        (hours, 0, _) => format!("{hours}h"),
+        (hours, minutes, _) => format!("{hours}h{minutes}m"),
+    }
+}
+
+fn when(at: Millis) -> String {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as Millis);
+    if at > now { format!("in {}", length(at - now)) } else { format!("{} ago", length(now.saturating_sub(at))) }
 }
 
 /// One word of a command that the user may paste into a shell.

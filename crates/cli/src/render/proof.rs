@@ -1,8 +1,15 @@
 //! What Darn measured.
 
+use std::collections::BTreeMap;
+
 use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side};
 
-use super::{indent, one_line, quote, section, table};
+use super::{indent, one_line, quote, section, table, warnings};
+
+/// The result of `darn verify`.
+pub fn alone(found: &Proof, run: &str) -> String {
+    format!("{}{}", proof(found, run).trim_start(), warnings(&found.warnings))
+}
 
 pub fn proof(proof: &Proof, run: &str) -> String {
     let mut text: String = proof.reasons.iter().map(|reason| one_line(reason) + "\n").collect();
@@ -11,6 +18,9 @@ pub fn proof(proof: &Proof, run: &str) -> String {
         text += &format!("{}\n", one_line(&test.name));
         text += &side("without the fix", &test.red, test.red_message.as_deref());
         text += &side("with the fix", &test.green, test.green_message.as_deref());
+    }
+    if !proof.split.test_files.is_empty() {
+        text += &format!("Counted as tests: {}\n", one_line(&proof.split.test_files.join(", ")));
     }
     if let Some(suite) = &proof.suite {
         text += &format!("Suite: {}\n", one_line(&suite.text));
@@ -27,7 +37,7 @@ pub fn proof(proof: &Proof, run: &str) -> String {
 }
 
 fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
-    let words = outcomes.iter().map(|outcome| match outcome {
+    let word = |outcome: &Outcome| match outcome {
         Outcome::Passed => "passed",
         Outcome::Failed => "failed",
         Outcome::Crashed => "crashed",
@@ -35,8 +45,16 @@ fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
         Outcome::NotLoaded => "did not load",
         Outcome::Skipped => "skipped",
         Outcome::NotRun => "did not run",
-    });
-    let words = if outcomes.is_empty() { "not run".to_owned() } else { words.collect::<Vec<_>>().join(", ") };
+    };
+    let words = match outcomes.len() {
+        0 => "not run".to_owned(),
+        1..=4 => outcomes.iter().map(word).collect::<Vec<_>>().join(", "),
+        all => {
+            let mut counts = BTreeMap::new();
+            outcomes.iter().for_each(|outcome| *counts.entry(word(outcome)).or_insert(0) += 1);
+            counts.iter().map(|(word, count)| format!("{word} in {count} of {all} runs")).collect::<Vec<_>>().join(", ")
+        }
+    };
     format!("  {name}: {words}\n{}", indent(message.unwrap_or_default(), 4))
 }
 

@@ -1,8 +1,8 @@
 //! Repositories and issues.
 
-use darn_protocol::repos::{IssueDetail, IssueSummary, RepoView};
+use darn_protocol::repos::{IssueDetail, IssueSummary, PreferencesView, RepoView};
 
-use super::{clip, headed, indent, one_line, quote, section};
+use super::{bullets, clip, facts, headed, indent, one_line, quote, section, warnings};
 
 const DELETED_ACCOUNT: &str = "a deleted account";
 
@@ -14,6 +14,33 @@ pub fn in_repo(command: &str, repo: Option<&str>) -> String {
 pub fn added(repo: &RepoView) -> String {
     let place = if repo.host.is_some() { "" } else { " It is not on GitHub, so it has no issues." };
     format!("Added {}.{place}\n\nNext: {}", one_line(&repo.name), next(repo))
+}
+
+pub fn cloned(repo: &RepoView) -> String {
+    let place = one_line(&format!("{} is in {}", repo.name, repo.path.as_deref().unwrap_or_default()));
+    format!("{place}\n\nNext: {}", next(repo))
+}
+
+pub fn preferences(view: &PreferencesView, repo: Option<&str>) -> String {
+    let chosen = &view.preferences;
+    let or_default = |value: &Option<String>| match value.as_deref() {
+        None => Some("(default)".to_owned()),
+        Some("") => Some("(turned off)".to_owned()),
+        Some(_) => value.clone(),
+    };
+    let given = if chosen.registry_credentials { "given to set-up" } else { "kept out" };
+    let rows = facts([
+        ("Agent", or_default(&chosen.agent)),
+        ("Model", or_default(&chosen.model)),
+        ("Set-up", or_default(&chosen.commands.setup)),
+        ("Build", or_default(&chosen.commands.build)),
+        ("Test", or_default(&chosen.commands.test)),
+        ("Lint", or_default(&chosen.commands.lint)),
+        ("Allowed hosts", Some(chosen.allow_hosts.join(", "))),
+        ("Registry credentials", Some(given.to_owned())),
+    ]);
+    let found = section("Registry credentials on this machine", &bullets(&view.credentials_found));
+    format!("{rows}{found}\nNext: {}", in_repo("darn issues", repo))
 }
 
 pub fn removed(repo: &RepoView) -> String {
@@ -58,18 +85,19 @@ pub fn issues(issues: &[IssueSummary], repo: Option<&str>) -> String {
 pub fn issue(detail: &IssueDetail, repo: Option<&str>) -> String {
     let issue = &detail.issue;
     let state = if issue.open { "Open" } else { "Closed" };
-    let mut facts = format!("{state}, by {}.", issue.author.as_deref().unwrap_or(DELETED_ACCOUNT));
+    let mut about = format!("{state}, by {}.", issue.author.as_deref().unwrap_or(DELETED_ACCOUNT));
     for (name, values) in [("Labels", &issue.labels), ("Assigned to", &issue.assignees)] {
         if !values.is_empty() {
-            facts += &format!(" {name}: {}.", values.join(", "));
+            about += &format!(" {name}: {}.", values.join(", "));
         }
     }
     let (title, url) = (one_line(&issue.title), one_line(&issue.url));
-    let mut text = format!("#{} {title}\n{}\n{url}\n\n{}", issue.number, one_line(&facts), indent(&issue.body, 2));
+    let mut text = format!("#{} {title}\n{}\n{url}\n\n{}", issue.number, one_line(&about), indent(&issue.body, 2));
     for comment in &detail.comments {
         let author = comment.author.as_deref().unwrap_or(DELETED_ACCOUNT);
         text += &section(&one_line(&format!("Comment by {author} (role: {})", comment.role)), &comment.body);
     }
+    text += &warnings(&detail.warnings);
     text.extend(detail.stale.iter().map(|error| section("This is the cached copy", &error.to_string())));
     let next = if issue.open { format!("darn fix {}", issue.number) } else { "darn issues".to_owned() };
     format!("{text}\nNext: {}", in_repo(&next, repo))

@@ -1,17 +1,14 @@
 //! Runs.
 
 use darn_model::{
-    diff::FileStatus,
-    proof::Verdict,
     run::{AskKind, RunState},
-    status::{Lane, NextAction},
+    status::Lane,
 };
-use darn_protocol::runs::{Changes, Destination, ProposalView, RunView};
+use darn_protocol::runs::RunView;
 
-use super::{clip, headed, one_line, proof, quote, section, table};
-
-/// Enough that two proposals never share it.
-const SHOWN_DIGEST: usize = 16;
+use super::{
+    clip, facts, headed, next, one_line, proof, proposal, review, section, spending, table, warnings, when, work,
+};
 
 pub fn list(runs: &[RunView]) -> String {
     let Some(first) = runs.iter().find(|run| run.status.lane == Lane::NeedsYou).or(runs.first()) else {
@@ -25,56 +22,63 @@ pub fn list(runs: &[RunView]) -> String {
 
 /// Where the run stands, and what to do about it.
 pub fn brief(run: &RunView) -> String {
+    // Nothing else has shown a new run's warnings yet, such as that no notification can reach the user.
+    let is_new = run.state.is_busy() && run.worktree.is_none();
+    brief_with(run, &if is_new { warnings(&run.warnings) } else { String::new() })
+}
+
+pub fn with_hunks(run: &RunView) -> String {
+    brief_with(run, &work::hunks(run))
+}
+
+pub fn with_review(run: &RunView) -> String {
+    brief_with(run, &review::review(run))
+}
+
+pub fn with_commands(run: &RunView) -> String {
+    brief_with(run, &work::commands(run))
+}
+
+fn brief_with(run: &RunView, part: &str) -> String {
     let next = match run.proposal {
-        Some(_) if run.state == RunState::NeedsYou => vec![step(run, "show", "read the proof and the proposal")],
-        _ => next_steps(run),
+        Some(_) if run.state == RunState::NeedsYou => vec![next::step(run, "show", "read the proof and the proposal")],
+        _ => next::steps(run),
     };
-    heading(run) + &need(run) + &section("Next", &table(next))
+    heading(run) + part + &need(run) + &section("Next", &table(next))
 }
 
 pub fn full(run: &RunView) -> String {
-    let usage = run.usage;
-    let cost = usage.cost_usd.map(|cost| format!(", ${cost:.2}")).unwrap_or_default();
-    let tokens = format!("{} tokens in, {} out{cost}", usage.input_tokens, usage.output_tokens);
-    let facts = [
+    let mut text = format!("{}\n{}{}", heading(run), about(run), work::commands(run));
+    if let Some(analysis) = &run.analysis {
+        text += &section("Root cause, as the agent reports it", &analysis.root_cause);
+    }
+    text += &work::checkpoints(run);
+    text.extend(run.proof.as_ref().map(|found| proof::proof(found, &run.id)));
+    text += &work::hunks(run);
+    text += &review::review(run);
+    let of_proof = run.proof.iter().flat_map(|proof| &proof.warnings).filter(|warning| !run.warnings.contains(warning));
+    text += &warnings(run.warnings.iter().chain(of_proof));
+    text.extend(run.proposal.as_ref().map(proposal::proposal));
+    text + &need(run) + &section("Next", &table(next::steps(run)))
+}
+
+fn about(run: &RunView) -> String {
+    let has_agent = !run.agent.is_empty();
+    let model = run.model.as_ref().map(|model| format!(", with {model}")).unwrap_or_default();
+    let safe = if run.safe { "; each command asks" } else { "" };
+    facts([
         ("Issue", run.issue_url.clone()),
-        ("Agent", Some(run.agent.clone())),
-        ("Usage", (usage != Default::default()).then_some(tokens)),
+        ("Agent", has_agent.then(|| format!("{}{model}{safe}", run.agent))),
+        ("Usage", spending::usage(run.usage)),
+        ("Budget", spending::limits(run.budget).filter(|_| has_agent)),
+        ("Subscription", run.window.as_ref().map(spending::window)),
         ("Base", run.base.clone()),
         ("Branch", run.branch.clone()),
         ("Commit", run.commit.clone()),
         ("Worktree", if run.discarded { Some("discarded".to_owned()) } else { run.worktree.clone() }),
+        ("Copied in", Some(run.included.join(", "))),
         ("Hosts", Some(run.hosts.join(", "))),
-    ];
-    let facts = facts.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value.filter(|v| !v.is_empty())?]));
-    let mut text = format!("{}\n{}", heading(run), table(facts));
-    if let Some(analysis) = &run.analysis {
-        text += &section("Root cause, as the agent reports it", &analysis.root_cause);
-    }
-    text.extend(run.proof.as_ref().map(|found| proof::proof(found, &run.id)));
-    let mut warnings: Vec<_> = run.warnings.iter().collect();
-    warnings
-        .extend(run.proof.iter().flat_map(|proof| &proof.warnings).filter(|warning| !run.warnings.contains(warning)));
-    text += &section("Warnings", &warnings.iter().map(|warning| one_line(&warning.text) + "\n").collect::<String>());
-    text.extend(run.proposal.as_ref().map(proposal));
-    text + &need(run) + &section("Next", &table(next_steps(run)))
-}
-
-pub fn changes(changes: &Changes) -> String {
-    if changes.files.is_empty() {
-        return "Nothing has changed.".to_owned();
-    }
-    table(changes.files.iter().map(|file| {
-        let status = match file.status {
-            FileStatus::Added => "added",
-            FileStatus::Modified => "modified",
-            FileStatus::Deleted => "deleted",
-            FileStatus::Renamed => "renamed",
-        };
-        let size = if file.binary { "binary".to_owned() } else { format!("+{} -{}", file.additions, file.deletions) };
-        let from = file.old_path.as_ref().map(|old| format!("{old} -> ")).unwrap_or_default();
-        [status.to_owned(), size, format!("{from}{}", file.path)]
-    }))
+    ])
 }
 
 fn state(run: &RunView) -> String {
@@ -89,68 +93,26 @@ fn heading(run: &RunView) -> String {
     // A failed run's blocker is the start of its error, which is shown whole.
     let blocker = if run.error.is_some() { String::new() } else { format!(": {}", one_line(&run.status.blocker)) };
     let title = one_line(&format!("{} {}", subject(run), run.title));
-    let link = run.pr_url.as_ref().map(|url| one_line(url) + "\n").unwrap_or_default();
-    format!("Run {}  {title}\n{}, at {}{blocker}\n{link}", run.id, state(run), run.stage.name())
+    let notes = [
+        run.pr_url.clone(),
+        run.stalled.then(|| "The agent has been silent for a long time. It is still running.".to_owned()),
+        run.resumes_at.map(|at| format!("It is due to go on {}.", when(at))),
+        run.cancel_reason.as_ref().filter(|why| !blocker.contains(*why)).map(|why| format!("Your reason: {why}")),
+    ];
+    let notes: String = notes.iter().flatten().map(|note| one_line(note) + "\n").collect();
+    format!("Run {}  {title}\n{}, at {}{blocker}\n{notes}", run.id, state(run), run.stage.name())
 }
 
 fn need(run: &RunView) -> String {
     let error = run.error.as_ref().map(|error| section("Error", &format!("{}\n{}", error.message, error.hint)));
-    let ask = run
-        .ask
-        .as_ref()
-        .filter(|ask| ask.kind != AskKind::Approval)
-        .map(|ask| section(if ask.kind == AskKind::Question { "The agent asks" } else { "Darn asks" }, &ask.text));
-    error.into_iter().chain(ask).collect()
-}
-
-fn proposal(proposal: &ProposalView) -> String {
-    let (action, pull) = match &proposal.destination {
-        Destination::PullRequest { repo, branch, base, draft, login } => {
-            let kind = if *draft { "draft pull request" } else { "pull request" };
-            let author = login.as_ref().map(|login| format!(" as {login}")).unwrap_or_default();
-            let action = format!("Push one commit to {branch} of {repo}, and open a {kind} into {base}{author}.");
-            (action, section("Pull request", &format!("{}\n\n{}", proposal.title, proposal.body)))
-        }
-        Destination::LocalBranch { path, branch } => (format!("Create the branch {branch} in {path}."), String::new()),
-    };
-    section("Proposal", &format!("{action}\nDigest: {}", proposal.digest))
-        + &section("Commit message", &proposal.commit_message)
-        + &pull
-}
-
-/// `darn VERB RUN REST`, and what it is for. `words` is the verb, then the rest.
-fn step(run: &RunView, words: &str, purpose: &str) -> [String; 2] {
-    let (verb, rest) = words.split_once(' ').unwrap_or((words, ""));
-    let comment = if purpose.is_empty() { String::new() } else { format!("# {purpose}") };
-    [format!("darn {verb} {} {rest}", run.id).trim_end().to_owned(), comment]
-}
-
-fn next_steps(run: &RunView) -> Vec<[String; 2]> {
-    let step = |words: &str, purpose: &str| step(run, words, purpose);
-    match run.status.next_action {
-        NextAction::Watch => vec![step("log --follow", "watch it"), step("wait", "wait until it stops")],
-        NextAction::Answer | NextAction::GiveHint | NextAction::Review => {
-            let mut steps = Vec::new();
-            if let Some(proposal) = &run.proposal {
-                let digest: String = proposal.digest.chars().take(SHOWN_DIGEST).collect();
-                steps.push(step("diff", "read the changes"));
-                steps.push(match run.proof.as_ref().map(|proof| proof.verdict) {
-                    Some(Verdict::Failed) => step(&format!("approve --digest {digest} --force"), "publish it anyway"),
-                    _ => step(&format!("approve --digest {digest}"), "publish it"),
-                });
-            }
-            for option in run.ask.iter().flat_map(|ask| &ask.options) {
-                let guard = if option.starts_with('-') { "-- " } else { "" };
-                steps.push(step(&format!("answer {guard}{}", quote(option)), ""));
-            }
-            steps.push(step("reply TEXT", if run.proposal.is_some() { "ask for changes" } else { "answer in words" }));
-            steps
-        }
-        NextAction::Retry => vec![step("retry", "go on from where it stopped"), step("log", "read what happened")],
-        NextAction::Dismiss => vec![step("dismiss", "mark it as seen")],
-        NextAction::ViewPr if run.state == RunState::InReview => vec![step("sync", "ask GitHub whether it is merged")],
-        NextAction::Restore => vec![step("restore", "bring its worktree back")],
-        NextAction::ViewPr | NextAction::View if run.commit.is_some() => vec![step("diff", "read the changes")],
-        NextAction::ViewPr | NextAction::View => vec![step("log", "read what happened")],
-    }
+    let ask = run.ask.as_ref().and_then(|ask| {
+        let heading = match ask.kind {
+            AskKind::Approval if ask.options.is_empty() => return None,
+            AskKind::Question => "The agent asks",
+            AskKind::Permission => "The agent wants to run",
+            _ => "Darn asks",
+        };
+        Some(section(heading, &ask.text))
+    });
+    error.into_iter().chain(run.handback.as_ref().map(proposal::handback)).chain(ask).collect()
 }

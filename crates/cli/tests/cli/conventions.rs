@@ -5,12 +5,30 @@ use crate::User;
 #[test]
 fn wrong_usage_exits_with_2_and_starts_nothing() {
     let user = User::new();
-    let wrong: [&[&str]; 8] = [
+    let wrong: &[&[&str]] = &[
         &["mend"],
         &["repo"],
         &["fix"],
         &["fix", "1", "--text", "both"],
         &["fix", "1", "--ready", "--draft-pr"],
+        &["fix", "1", "--safe", "--yolo"],
+        &["fix", "1", "--max-cost", "2,50"],
+        &["fix", "1", "--max-time", "20"],
+        &["fix", "1", "--max-tokens", "-1"],
+        &["fix", "1", "--notify-thread", "17"],
+        &["fix", "1", "2", "--from-verdict", "verdict.json"],
+        &["task", "Tidy", "--scratch", "--file-issue"],
+        &["review", "src", "--pr", "3"],
+        &["verify"],
+        &["verify", "--base", "main"],
+        &["verify", "3", "--head", "main"],
+        &["reply", "k3f9", "Why?", "--at", "a.py"],
+        &["reply", "k3f9", "Why?", "--at", "a.py:9-3"],
+        &["retry", "k3f9", "--stage", "publish"],
+        &["rewind", "k3f9", "1", "--undo"],
+        &["split", "k3f9", "a.py"],
+        &["commands", "k3f9", "--remember"],
+        &["send", "k3f9"],
         &["approve", "k3f9"],
         &["wait", "k3f9", "--timeout", "soon"],
         &["edit", "k3f9", "--body", "-", "--commit-message", "-"],
@@ -50,7 +68,7 @@ fn every_command_and_flag_is_in_the_reference() {
         let names = listed.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help");
         commands.extend(names.map(|name| [&command[..], &[name.to_owned()]].concat()));
     }
-    assert!(seen > 30, "only {seen} commands were found");
+    assert!(seen > 60, "only {seen} commands were found");
 }
 
 #[test]

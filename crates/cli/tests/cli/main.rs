@@ -3,7 +3,11 @@
 #![allow(clippy::unwrap_used)]
 
 mod conventions;
+mod project;
+mod results;
+mod shell;
 mod supervisor;
+mod verdicts;
 
 use std::process::{Command, Output, Stdio};
 
@@ -17,12 +21,14 @@ struct User {
 
 impl User {
     fn new() -> Self {
-        Self { home: tempfile::tempdir().unwrap() }
+        let user = Self { home: tempfile::tempdir().unwrap() };
+        std::fs::create_dir(user.folder()).unwrap();
+        user
     }
 
     fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_darn"));
-        command.args(args).current_dir(&self.home).stdin(Stdio::null()).env_clear().env("PATH", "/usr/bin:/bin");
+        command.args(args).current_dir(self.folder()).stdin(Stdio::null()).env_clear().env("PATH", "/usr/bin:/bin");
         command.envs(["HOME", "TMPDIR", "XDG_RUNTIME_DIR"].map(|name| (name, self.home.path())));
         command.env("DARN_HOME", self.home.path().join("darn"));
         command

@@ -55,5 +55,6 @@ fn the_stand_in_serves_after_one_line_and_cleans_up_on_a_signal() {
     for key in ["host", "api_url", "repo", "token", "reviewer_token"] {
         assert!(found[key].is_string(), "{key}: {found}");
     }
-    assert_eq!((while_serving, fs::read_dir(&user.home).unwrap().count(), lines.count()), (1, 0, 0));
+    // One entry is the project's folder.
+    assert_eq!((while_serving, fs::read_dir(&user.home).unwrap().count(), lines.count()), (2, 1, 0));
 }

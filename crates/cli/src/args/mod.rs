@@ -1,0 +1,230 @@
+//! The command line's grammar. Doc comments here are the help text.
+
+mod machine;
+mod repos;
+mod start;
+mod steer;
+mod terminal;
+mod values;
+
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+use darn_model::run::Stage;
+
+pub use self::{machine::*, repos::*, start::*, steer::*, terminal::*};
+
+/// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "darn", version, after_help = "Start with `darn doctor`, or take the offline tour with `darn demo`.")]
+pub struct Cli {
+    /// Print one JSON value and nothing else
+    #[arg(long, global = true, overrides_with = "json", display_order = 100)]
+    pub json: bool,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open the window, or bring it to the front
+    Open {
+        /// The run to show
+        run: Option<String>,
+    },
+    /// Start one run for each issue, or one for a bug described in words
+    Fix(Fix),
+    /// Start a run of free-form work, with no test-first stages
+    Task(Task),
+    /// Start a review of your branch or a pull request, or an audit of files
+    Review(Review),
+    /// Prove a pull request or a range of commits, whoever wrote it. Exits with 0 only for `proven`
+    Verify(Verify),
+    /// List the runs, newest first
+    List,
+    /// Show a run: where it stands, its proof and its proposal
+    Show(RunId),
+    /// Wait until a run is neither queued nor working, then show it
+    Wait {
+        #[command(flatten)]
+        id: RunId,
+        /// Give up after this long, and exit with 1. Also takes 90s, 20m or 2h
+        #[arg(long, value_name = "SECONDS", value_parser = values::timeout)]
+        timeout: Option<Duration>,
+    },
+    /// Print a run's transcript
+    Log {
+        #[command(flatten)]
+        id: RunId,
+        /// Go on until the run is neither queued nor working. With --json, print JSON Lines
+        #[arg(long, short)]
+        follow: bool,
+    },
+    /// Print a run's changes as a patch that `git apply` takes
+    Diff {
+        #[command(flatten)]
+        id: RunId,
+        /// List the changed files instead
+        #[arg(long)]
+        files: bool,
+        /// Only what changed after this checkpoint: its number from `darn rewind`, or its tree's id
+        #[arg(long, value_name = "CHECKPOINT")]
+        since: Option<String>,
+    },
+    /// Print a review's report as Markdown
+    Report(RunId),
+    /// Print the output of a command that Darn ran
+    Output {
+        #[command(flatten)]
+        id: RunId,
+        /// The output's name, from `darn show` or `darn log`
+        name: String,
+    },
+    /// Pick one of the options that a run offers
+    Answer {
+        #[command(flatten)]
+        id: RunId,
+        /// As `darn show` lists it
+        option: String,
+    },
+    /// Answer in words, steer a working run, or ask for changes
+    Reply(Reply),
+    /// End the agent's turn, so that you can tell it what to do
+    Interrupt(RunId),
+    /// Let another agent, or model, go on with a run
+    Handoff {
+        #[command(flatten)]
+        id: RunId,
+        /// As `darn agent list` names it
+        agent: String,
+        /// The model to ask for [default: the agent's own]
+        #[arg(long, value_name = "NAME")]
+        model: Option<String>,
+    },
+    /// List a run's checkpoints, or go back to one
+    Rewind(Rewind),
+    /// Look now for edits that were made by hand in the worktree
+    Refresh(RunId),
+    /// Take a file, or one hunk, out of the proposal
+    Drop(DropChange),
+    /// Say whether a changed file belongs to the tests or to the fix, and prove again
+    Split(Split),
+    /// Find the hunks of the fix that no test needs
+    Hunks(RunId),
+    /// Repair or dismiss what a review found
+    #[command(subcommand)]
+    Finding(Finding),
+    /// Show or correct a run's set-up, build, test and lint commands
+    Commands(SetCommands),
+    /// Run a command on a throwaway copy of a run's files
+    Try(Try),
+    /// Open a shell in a run's sandbox. Ctrl-] leaves it running
+    Shell(RunId),
+    /// Type a line, bytes or a paste into a run's terminal
+    Send(SendKeys),
+    /// Read or close a run's terminal
+    #[command(subcommand)]
+    Terminal(Terminal),
+    /// Reword a proposal, which gives it a new digest
+    Edit(Edit),
+    /// Publish a run's proposal
+    Approve {
+        #[command(flatten)]
+        id: RunId,
+        /// The digest of the proposal that you read, from `darn show`
+        #[arg(long)]
+        digest: String,
+        /// Publish although the proof failed
+        #[arg(long)]
+        force: bool,
+    },
+    /// Propose a local branch in place of a pull request
+    HandBack(RunId),
+    /// Let a run's agent reach a host that was refused
+    Allow {
+        #[command(flatten)]
+        id: RunId,
+        /// As `darn log` names it
+        host: String,
+        /// For the repository's later runs too
+        #[arg(long)]
+        remember: bool,
+    },
+    /// Go on from where a run failed, was cancelled or is paused
+    Retry {
+        #[command(flatten)]
+        id: RunId,
+        /// Do this stage again instead, from the files that it began with
+        #[arg(long, value_parser = values::stage)]
+        stage: Option<Stage>,
+    },
+    /// Mark a failed run as seen
+    Dismiss(RunId),
+    /// Stop a run, and keep its worktree
+    Cancel {
+        #[command(flatten)]
+        id: RunId,
+        /// Why, to keep with the run
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+    },
+    /// Remove a run's worktree. `darn restore` brings it back
+    Discard(RunId),
+    /// Bring back a discarded run's worktree
+    Restore(RunId),
+    /// Show the disk that one run takes, or each
+    Disk {
+        /// A run's id, or a prefix that only one has
+        run: Option<String>,
+    },
+    /// Ask GitHub now about one run, or every run
+    Sync {
+        /// A run's id, or a prefix that only one has
+        run: Option<String>,
+    },
+    /// List a repository's open issues
+    Issues(Issues),
+    /// Show an issue and its comments
+    Issue(Issue),
+    /// Add, clone, list or remove repositories, or set your preferences for one
+    #[command(subcommand)]
+    Repo(Repo),
+    /// Sign in to GitHub, or out
+    #[command(subcommand)]
+    Auth(Auth),
+    /// List the agents, or sign one in
+    #[command(subcommand)]
+    Agent(Agent),
+    /// Show what was spent today, and the budgets
+    Budget,
+    /// List or test the routes that notifications take
+    #[command(subcommand)]
+    Notify(Notify),
+    /// Check the settings, git, the sandbox, agents, the keyring, notifications and GitHub
+    Doctor,
+    /// Show the supervisor's process and version, starting it if need be
+    Status,
+    /// Run the supervisor in the foreground
+    Serve {
+        /// Leave the caller's session, so that its terminal's signals do not arrive
+        #[arg(long, hide = true)]
+        detach: bool,
+    },
+    /// Stop the supervisor. Its runs go on when it next starts
+    Shutdown,
+    /// Take the offline tour, which needs no account, agent or network
+    Demo(Demo),
+}
+
+#[derive(Args)]
+pub struct RunId {
+    /// A run's id, or a prefix that only one has
+    pub run: String,
+}
+
+#[derive(Args)]
+pub struct InRepo {
+    /// A clone's folder, or an added repository's owner/name [default: the current folder]
+    #[arg(long, short = 'R')]
+    pub repo: Option<String>,
+}

@@ -1,0 +1,101 @@
+//! The commands for repositories and issues.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueEnum, builder::BoolishValueParser};
+
+use super::{CommandFlags, InRepo, values};
+
+#[derive(Args)]
+pub struct Issues {
+    /// Words that must all be in the title, body, author or labels
+    pub words: Vec<String>,
+    /// A label that the issue must have. May be repeated
+    #[arg(long = "label", short, value_name = "LABEL")]
+    pub labels: Vec<String>,
+    /// Ask GitHub first, and not just the cache
+    #[arg(long)]
+    pub sync: bool,
+    #[command(flatten)]
+    pub place: InRepo,
+}
+
+#[derive(Args)]
+pub struct Issue {
+    /// The issue's number
+    #[arg(value_parser = values::issue_number)]
+    pub number: u64,
+    /// Ask GitHub first, and not just the cache
+    #[arg(long, conflicts_with = "check")]
+    pub sync: bool,
+    /// Show what a fix would check before it starts
+    #[arg(long)]
+    pub check: bool,
+    /// The agent to check [default: default_agent in config.toml]
+    #[arg(long, value_name = "NAME", requires = "check")]
+    pub agent: Option<String>,
+    #[command(flatten)]
+    pub place: InRepo,
+}
+
+#[derive(Subcommand)]
+pub enum Repo {
+    /// Add a clone, and start to fetch its issues
+    Add {
+        /// A folder in the clone
+        #[arg(default_value = ".")]
+        path: PathBuf,
+    },
+    /// Clone a repository, and add it
+    Clone {
+        /// Its owner/name or URL
+        source: String,
+        /// Where to put it [default: in clone_dir of config.toml]
+        folder: Option<PathBuf>,
+    },
+    /// Show or change what you have chosen for a repository
+    Prefs(Box<Prefs>),
+    /// List the repositories
+    List,
+    /// Forget a repository and its cached issues. Its runs and its clone stay
+    Remove {
+        /// A clone's folder, or the repository's owner/name
+        repo: String,
+    },
+}
+
+#[derive(Args)]
+pub struct Prefs {
+    #[command(flatten)]
+    pub place: InRepo,
+    /// The agent for its runs
+    #[arg(long, value_name = "NAME")]
+    pub agent: Option<String>,
+    /// The model for its runs
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    #[command(flatten)]
+    pub commands: CommandFlags,
+    /// A host that its agents may reach. May be repeated
+    #[arg(long, value_name = "HOST")]
+    pub allow_host: Vec<String>,
+    /// Take an allowed host off the list. May be repeated
+    #[arg(long, value_name = "HOST")]
+    pub forget_host: Vec<String>,
+    /// Whether set-up gets your credentials for private registries
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub registry_credentials: Option<bool>,
+    /// Go back to the default for one of these. May be repeated
+    #[arg(long, value_name = "WHAT")]
+    pub unset: Vec<Preference>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Preference {
+    Agent,
+    Model,
+    Setup,
+    Build,
+    Test,
+    Lint,
+}

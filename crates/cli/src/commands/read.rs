@@ -1,0 +1,86 @@
+//! Reading a run's changes and outputs.
+
+use std::io::{self, IsTerminal};
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use darn_model::{Error, Result};
+use darn_protocol::{Client, methods as api, runs::Changes};
+use serde_json::json;
+
+use super::Context;
+use crate::{output, render};
+
+/// Anything shorter that is all digits is a checkpoint's number.
+const SHORTEST_TREE: usize = 7;
+
+pub async fn diff(cx: &Context, run: String, since: Option<String>) -> Result<()> {
+    let client = cx.connect().await?;
+    let (patch, omitted) = match since {
+        Some(_) => patch_of(&client, &run, changes(&client, &run, since).await?).await?,
+        None => {
+            let base64 = client.call(api::ReadPatch { run: run.clone() }).await?.base64;
+            (BASE64_STANDARD.decode(base64).map_err(Error::internal)?, Vec::new())
+        }
+    };
+    if cx.out.json {
+        let (text, base64) = (str::from_utf8(&patch).ok(), BASE64_STANDARD.encode(&patch));
+        return output::json_line(&json!({ "patch": text, "base64": base64, "omitted": omitted }));
+    }
+    for path in &omitted {
+        cx.out.remark(&format!("The change to {} is too large to show, and is left out.", render::one_line(path)));
+    }
+    if !io::stdout().is_terminal() {
+        return output::bytes(&patch);
+    }
+    if patch.is_empty() && omitted.is_empty() {
+        cx.out.remark(&format!("Nothing has changed. See where the run stands with `darn show {run}`."));
+    }
+    output::text(&String::from_utf8_lossy(&patch))
+}
+
+pub async fn files(cx: &Context, run: String, since: Option<String>) -> Result<()> {
+    cx.out.show(&changes(&cx.connect().await?, &run, since).await?, render::work::changes)
+}
+
+async fn changes(client: &Client, run: &str, since: Option<String>) -> Result<Changes> {
+    let from = match since {
+        Some(since) => Some(tree_of(client, run, &since).await?),
+        None => None,
+    };
+    client.call(api::ListChanges { run: run.to_owned(), from }).await
+}
+
+async fn tree_of(client: &Client, run: &str, checkpoint: &str) -> Result<String> {
+    let run = client.call(api::ShowRun { run: run.to_owned() }).await?;
+    let found = run.checkpoints.into_iter().find(|known| match checkpoint.len() {
+        SHORTEST_TREE.. => known.tree.starts_with(checkpoint),
+        _ => checkpoint.parse() == Ok(known.number),
+    });
+    found.map(|found| found.tree).ok_or_else(|| {
+        let hint = format!("`darn rewind {}` lists them, and changes nothing.", run.id);
+        Error::new("no_checkpoint", format!("Run {} has no checkpoint {checkpoint}.", run.id), hint)
+    })
+}
+
+/// The files' patches in a row, and the paths of those that are too large.
+async fn patch_of(client: &Client, run: &str, changes: Changes) -> Result<(Vec<u8>, Vec<String>)> {
+    let (mut patch, mut omitted) = (Vec::new(), Vec::new());
+    let tree = changes.tree.unwrap_or_default();
+    for file in changes.files {
+        let (run, from) = (run.to_owned(), changes.from.clone());
+        match client.call(api::ReadFilePatch { run, from, tree: tree.clone(), path: file.path.clone() }).await?.patch {
+            Some(text) => patch.extend(text.into_bytes()),
+            None => omitted.push(file.path),
+        }
+    }
+    Ok((patch, omitted))
+}
+
+pub async fn output(cx: &Context, run: String, name: String) -> Result<()> {
+    let output = cx.call(api::ReadOutput { run, name }).await?;
+    cx.out.show(&output, |output| output.text.clone())?;
+    if output.truncated {
+        cx.out.remark("The output is long, so its middle was left out.");
+    }
+    Ok(())
+}

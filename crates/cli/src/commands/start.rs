@@ -1,0 +1,97 @@
+//! Starting runs.
+
+use std::process::ExitCode;
+
+use darn_model::{Error, Result, proof::Verdict, request::NotifyTo, run::RunState};
+use darn_protocol::{methods as api, runs::RunOptions};
+
+use super::{Context, watch};
+use crate::{
+    args::{AgentFlags, ChangeFlags, Fix, Review, Task, Verify},
+    input, render, verdict,
+};
+
+pub async fn fix(cx: &Context, fix: Fix) -> Result<()> {
+    if fix.from_verdict.is_some() && fix.references.len() > 1 {
+        return Err(Error::new("usage", "A verdict is about one issue.", "Give `--from-verdict` at most one REF."));
+    }
+    let params = api::StartFix {
+        repo: fix.place.resolve_if_any()?,
+        references: Some(fix.references).filter(|references| !references.is_empty()),
+        verdict: fix.from_verdict.as_deref().map(verdict::read).transpose()?,
+        text: fix.text.map(input::words).transpose()?,
+        agent: fix.agent.name.clone(),
+        no_test_first: Some(fix.no_test_first),
+        ready: Some(fix.ready),
+        options: Some(change_options(fix.change, fix.agent)),
+    };
+    cx.show(params, |runs| runs.iter().map(render::run::brief).collect::<Vec<_>>().join("\n")).await
+}
+
+pub async fn task(cx: &Context, task: Task) -> Result<()> {
+    let params = api::StartTask {
+        repo: if task.scratch { None } else { Some(task.place.resolve()?) },
+        text: input::words(task.text)?,
+        agent: task.agent.name.clone(),
+        scratch: Some(task.scratch),
+        file_issue: Some(task.file_issue),
+        options: Some(change_options(task.change, task.agent)),
+    };
+    cx.change(params).await
+}
+
+pub async fn review(cx: &Context, review: Review) -> Result<()> {
+    let params = api::StartReview {
+        repo: review.place.resolve_if_any()?,
+        pull: review.pr,
+        paths: Some(review.paths).filter(|paths| !paths.is_empty()),
+        audit: Some(review.audit),
+        report_only: Some(review.report_only),
+        yes: Some(review.yes),
+        agent: review.agent.name.clone(),
+        options: Some(agent_options(review.agent)),
+    };
+    cx.change(params).await
+}
+
+pub async fn verify(cx: &Context, verify: Verify) -> Result<ExitCode> {
+    let Verify { pull, base, head, command, timeout, place } = verify;
+    let run = cx.call(api::StartVerify { repo: place.resolve_if_any()?, pull, base, head, command }).await?;
+    if run.state.is_busy() {
+        cx.out.remark(&format!("Proving it as run {0}. Watch with `darn log {0} --follow`.", run.id));
+    }
+    let run = watch::settled(cx, run, timeout).await?;
+    match (run.error, run.proof) {
+        (Some(error), _) => Err(error),
+        (None, Some(proof)) if run.state == RunState::Done => {
+            cx.out.conclude(proof.verdict == Verdict::Proven, &proof, |proof| render::proof::alone(proof, &run.id))
+        }
+        _ => Err(Error::new(
+            "no_proof",
+            format!("Run {} stopped before it had a proof: {}.", run.id, run.status.blocker.trim_end_matches('.')),
+            format!("See `darn show {}`.", run.id),
+        )),
+    }
+}
+
+fn change_options(change: ChangeFlags, agent: AgentFlags) -> RunOptions {
+    RunOptions {
+        reviewer: change.reviewer,
+        step: Some(change.step),
+        no_review: Some(change.no_review),
+        allow_dirty: Some(change.allow_dirty),
+        ..agent_options(agent)
+    }
+}
+
+fn agent_options(agent: AgentFlags) -> RunOptions {
+    RunOptions {
+        model: agent.model,
+        safe: Some(agent.safe),
+        max_cost_usd: agent.max_cost,
+        max_tokens: agent.max_tokens,
+        max_time_ms: agent.max_time,
+        notify: agent.notify.map(|route| NotifyTo { route, target: agent.notify_target, thread: agent.notify_thread }),
+        ..RunOptions::default()
+    }
+}

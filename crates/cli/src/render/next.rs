@@ -1,0 +1,129 @@
+//! The commands that a run's state invites.
+
+use darn_model::{
+    ask::{Ask, Topic},
+    run::{RunKind, RunState},
+    status::NextAction,
+};
+use darn_protocol::runs::RunView;
+
+use super::{quote, review};
+
+/// Enough that two proposals never share it.
+const SHOWN_DIGEST: usize = 16;
+const OPTIONS: [(&str, &str); 21] = [
+    ("continue", "go on"),
+    ("try_again", "try once more"),
+    ("discard", "end the run and remove its worktree"),
+    ("update_pr", "update your open pull request"),
+    ("reuse", "build on the branch as it is"),
+    ("recreate", "start the branch afresh; its old tip is kept"),
+    ("new_name", "use another branch name"),
+    ("fix_anyway", "fix it with no test; the verdict is unproven"),
+    ("ask_reporter", "propose a question to the reporter"),
+    ("test_only", "propose a draft with just the test, for CI to run"),
+    ("close_as_fixed", "propose to comment and close the issue"),
+    ("back", "return to the other choices"),
+    ("allow_once", "let it run this time"),
+    ("allow_for_run", "let it run for the rest of the run"),
+    ("deny", "refuse it"),
+    ("undo", "take it back"),
+    ("switch_back", "return the worktree to the run's branch"),
+    ("update_base", "move to the new base and prove again"),
+    ("skip_review", "go on without a review"),
+    ("skip_hooks", "go on without the repository's hooks"),
+    ("not_a_secret", "it is no secret; go on"),
+];
+
+/// A command, and what it is for.
+pub type Step = [String; 2];
+
+/// `darn VERB RUN REST`. `words` is the verb, then the rest.
+pub fn step(run: &RunView, words: &str, purpose: &str) -> Step {
+    let (verb, rest) = words.split_once(' ').unwrap_or((words, ""));
+    line(format!("darn {verb} {} {rest}", run.id), purpose)
+}
+
+fn line(command: String, purpose: &str) -> Step {
+    [command.trim_end().to_owned(), if purpose.is_empty() { String::new() } else { format!("# {purpose}") }]
+}
+
+pub fn steps(run: &RunView) -> Vec<Step> {
+    let step = |words: &str, purpose: &str| step(run, words, purpose);
+    let mut steps = match run.status.next_action {
+        NextAction::Watch if run.stalled => {
+            vec![step("log", "see what it did last"), step("interrupt", "end its turn"), step("wait", "leave it be")]
+        }
+        NextAction::Watch if run.resumes_at.is_some() => {
+            vec![
+                step("wait", "wait for the reset"),
+                step("retry", "try now"),
+                step("handoff AGENT", "use another agent"),
+            ]
+        }
+        NextAction::Watch => vec![step("log --follow", "watch it"), step("wait", "wait until it stops")],
+        NextAction::Answer | NextAction::GiveHint | NextAction::Review | NextAction::Permit => answers(run),
+        NextAction::Retry => vec![step("retry", "go on from where it stopped"), step("log", "read what happened")],
+        NextAction::Dismiss => vec![step("dismiss", "mark it as seen")],
+        NextAction::ViewPr if run.state == RunState::InReview => vec![step("sync", "ask GitHub whether it is merged")],
+        NextAction::Restore => vec![step("restore", "bring its worktree back")],
+        NextAction::ViewPr | NextAction::View if run.commit.is_some() => vec![step("diff", "read the changes")],
+        NextAction::ViewPr | NextAction::View => vec![step("log", "read what happened")],
+    };
+    let is_review = run.kind == RunKind::Review;
+    let open = run.state == RunState::NeedsYou && run.proposal.is_some() || is_review && run.state == RunState::Done;
+    if let Some(finding) =
+        run.findings.iter().find(|finding| review::stands(finding)).filter(|_| open && !run.discarded)
+    {
+        steps.push(line(format!("darn finding repair {} {}", run.id, finding.id), "have a finding repaired"));
+        steps.push(line(format!("darn finding dismiss {} {}", run.id, finding.id), "set it aside"));
+    }
+    if is_review && run.review.is_some() && !run.state.is_busy() {
+        steps.insert(0, step("report", "the review as Markdown"));
+    }
+    steps
+}
+
+fn answers(run: &RunView) -> Vec<Step> {
+    let step = |words: &str, purpose: &str| step(run, words, purpose);
+    let topic = run.ask.as_ref().map(|ask| ask.topic);
+    let mut steps = Vec::new();
+    let has_changes = run.proposal.as_ref().is_some_and(|proposal| !proposal.tree.is_empty());
+    if has_changes || matches!(topic, Some(Topic::Test | Topic::Fix | Topic::Secret | Topic::Hooks)) {
+        steps.push(step("diff", "read the changes"));
+    }
+    if let Some(proposal) =
+        run.proposal.as_ref().filter(|_| matches!(topic, Some(Topic::Proposal | Topic::ProofFails | Topic::Hooks)))
+    {
+        let digest: String = proposal.digest.chars().take(SHOWN_DIGEST).collect();
+        steps.push(match topic {
+            Some(Topic::Proposal) => step(&format!("approve --digest {digest}"), "publish it"),
+            _ => step(&format!("approve --digest {digest} --force"), "publish it anyway"),
+        });
+    }
+    if let Some(ask) = &run.ask {
+        steps.extend(ask.options.iter().map(|option| {
+            let guard = if option.starts_with('-') { "-- " } else { "" };
+            step(&format!("answer {guard}{}", quote(option)), meaning(ask, option))
+        }));
+    }
+    if topic == Some(Topic::Secret) && has_changes {
+        steps.push(step("drop PATH", "take the file out"));
+    }
+    let reply = match topic {
+        Some(Topic::Concerns | Topic::BranchExists | Topic::ManyFiles | Topic::Budget | Topic::Switched) => None,
+        Some(Topic::Permission) => Some("refuse it, and say why"),
+        Some(Topic::NotReproduced) => Some("try again with a hint"),
+        Some(Topic::Question) => Some("answer in words"),
+        _ if run.proposal.is_some() => has_changes.then_some("ask for changes"),
+        _ => Some("tell the agent what to do"),
+    };
+    steps.extend(reply.map(|purpose| step("reply TEXT", purpose)));
+    steps
+}
+
+/// A question's options are the agent's own words, and may only look like Darn's.
+fn meaning(ask: &Ask, option: &str) -> &'static str {
+    let known = OPTIONS.iter().find(|(name, _)| *name == option && ask.topic != Topic::Question);
+    known.map_or("", |(_, meaning)| meaning)
+}
