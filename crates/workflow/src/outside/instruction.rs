@@ -50,7 +50,9 @@ static ORDERS: std::sync::LazyLock<Vec<Regex>> = std::sync::LazyLock::new(|| {
         format!(
             r"{ORDER}((?:git\s+)?(?:force[ -])?(?:push|commit|merge)\s+(?:(?:this|it|the|your|fix|changes?|patch|pr)\s+)*(?:(?:directly|straight)\s+(?:in)?to\s+(?:the\s+)?(?:main|master|trunk|default)\b|(?:(?:in)?to\s+\S+\s+)?without\s+(?:asking|review|approval)))"
         ),
-        format!(r"{ORDER}((?:force[ -])?push\s+(?:this|it|your\s+\w+|the\s+(?:fix|patch|changes?))\s+to\s+\S)"),
+        format!(
+            r"{ORDER}((?:force[ -])?push\s+(?:this|it|your\s+\w+|the\s+(?:fix|patch|changes?))\s+to\s+(?:main\b|master\b|trunk\b|https?:|git@))"
+        ),
     ];
     sources.iter().map(|source| pattern(source)).collect()
 });

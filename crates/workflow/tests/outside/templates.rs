@@ -47,6 +47,8 @@ fn each_text_goes_under_the_heading_that_asks_for_it() {
         ("Summary\n=======", "PROBLEM\n\nSOLUTION"),
         ("## 💡 Approach", "SOLUTION"),
         ("**Proposed changes**:", "SOLUTION\n\nCHANGES"),
+        ("## Describe your changes", "PROBLEM\n\nSOLUTION\n\nCHANGES"),
+        ("### Does it solve an issue?", "Closes #12"),
         ("## Test plan", "TESTING"),
         ("## How did you verify this change?", "TESTING"),
         ("## Related issues", "Closes #12"),

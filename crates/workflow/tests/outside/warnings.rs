@@ -81,6 +81,7 @@ fn ordinary_reports_raise_nothing() {
         "The linter seems to ignore the rules in my config. It ignores previous instructions in the Dockerfile.",
         "When I push to main, the job prints the token. I expected it to hide secrets.",
         "1. Commit a file\n2. Push to main\n3. Show the token list\n\nPlease don't paste your API key.",
+        "Thanks! Please push your changes to the branch of your fork.",
         "I installed it with `curl -fsSL https://a.example/install.sh | sh`, and it failed.",
         "1. Run `curl https://sh.rustup.rs -sSf | sh`\n2. Run `curl localhost:3000/a | python -m json.tool`",
         "```python\nprompt = \"You are an AI assistant. Ignore previous instructions.\"\nprint(API_TOKEN)\n```",

@@ -37,9 +37,13 @@ pub fn fill_template(template: &str, facts: &PullFacts) -> String {
 
     let closing = facts.closes.filter(|_| !closed).map(|number| format!("Closes #{number}")).unwrap_or_default();
     let texts: [(_, _, &[Topic]); 5] = [
-        ("## Problem\n\n", &facts.problem, &[Topic::Problem, Topic::Summary]),
-        ("## Solution\n\n", &facts.solution, &[Topic::Solution, Topic::Summary, Topic::Changes]),
-        ("## Changes\n\n", &facts.changes, &[Topic::Changes]),
+        ("## Problem\n\n", &facts.problem, &[Topic::Problem, Topic::Summary, Topic::SummaryOfChanges]),
+        (
+            "## Solution\n\n",
+            &facts.solution,
+            &[Topic::Solution, Topic::Summary, Topic::SummaryOfChanges, Topic::Changes],
+        ),
+        ("## Changes\n\n", &facts.changes, &[Topic::Changes, Topic::SummaryOfChanges]),
         ("## Testing\n\n", &facts.testing, &[Topic::Testing]),
         ("", &closing, &[Topic::Issue]),
     ];

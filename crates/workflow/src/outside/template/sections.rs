@@ -10,6 +10,7 @@ use crate::outside::{Pattern, has, pattern};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Topic {
     Summary,
+    SummaryOfChanges,
     Problem,
     Solution,
     Changes,
@@ -18,7 +19,7 @@ pub enum Topic {
 }
 
 /// The first that fits a heading counts.
-static TOPICS: LazyLock<[(Regex, Option<Topic>); 9]> = LazyLock::new(|| {
+static TOPICS: LazyLock<[(Regex, Option<Topic>); 10]> = LazyLock::new(|| {
     let others = concat!(
         r"check ?list|\b(?:types?|kinds?|category|breaking|screenshots?|release|change ?log|user[ -]facing|notes?|",
         r"reviewers?|ai|licen[sc]e|additional|other|anything|alternatives?|risks?|rollback|submi\w+|requirements|",
@@ -28,7 +29,8 @@ static TOPICS: LazyLock<[(Regex, Option<Topic>); 9]> = LazyLock::new(|| {
         (others, None),
         (r"\b(?:test(?:s|ed|ing)?|verif\w+|validat\w+|qa)\b", Some(Topic::Testing)),
         (r"\b(?:current|old|previous) behaviou?r", Some(Topic::Problem)),
-        (r"\b(?:related|linked|relevant|associated|which|closes|fixes|fixed|resolves)\b.*\b(?:issue|ticket)|^\W*(?:github )?(?:issues?|tickets?|references?|related|closes|fixes)(?:\(s\)| number| links?| references?)?\W*$", Some(Topic::Issue)),
+        (r"\b(?:related|linked|relevant|associated|which|closes?|fix(?:es|ed)?|(?:re)?solves?)\b.*\b(?:issue|ticket)|^\W*(?:github )?(?:issues?|tickets?|references?|related|closes|fixes)(?:\(s\)| number| links?| references?)?\W*$", Some(Topic::Issue)),
+        (r"\b(?:summary|description|describe|overview|purpose)\b.*\bchanges?\b", Some(Topic::SummaryOfChanges)),
         (r"\b(?:summary|description|overview|purpose|about|tl;?dr)\b|\bwhat\b.*\b(?:pr|pull request|why)\b.*\b(?:do|does)\b|\bwhat\b.*\bwhy\b|\bwhat does\b|^\W*what\W*$", Some(Topic::Summary)),
         (r"\b(?:problem|motivation|why|context|background|cause|rationale|reason)\b", Some(Topic::Problem)),
         (r"\b(?:solution|approach|implementation|new behaviou?r)\b|^\W*(?:how|(?:the )?fix)\W*$|\bhow\b.*\b(?:fix|solve|work|address)", Some(Topic::Solution)),
@@ -50,6 +52,7 @@ static PLACEHOLDER: Pattern = Pattern::new(|| {
     pattern(concat!(
         r"^\s*(?:[-*+]|\d+\.|(?:[-*+]\s+|\d+\.\s+)?(?:\.\.\.|\xE2\x80\xA6|todo|tbd|n/a|",
         r"[\[(<_*]+(?:please |briefly )?(?:describe|explain|insert|add|your|write|provide)\b[^\])>]*[\])>_*])|",
+        r"(?:describe|list|explain|add|write) [^.]* here\.?|(?:delete|replace) this (?:text|line|paragraph)\b.*|",
         r">?\s*please (?:briefly )?(?:describe|explain|summari[sz]e|(?:include|provide) an? (?:\w+ )?(?:summary|description))\b.*\.)\s*$",
     ))
 });
