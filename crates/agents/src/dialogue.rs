@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use darn_model::{Error, Result};
 use serde_json::Value;
-use tokio::time::Instant;
+use tokio::{
+    sync::{Mutex, MutexGuard},
+    time::Instant,
+};
 
 use crate::{
     decode::JsonLines,
@@ -17,11 +20,21 @@ use crate::{
 
 /// How long an interrupted agent gets to wind up its turn, and then again to exit.
 const WIND_UP: Duration = Duration::from_secs(2);
+/// How long a turn waits for [`RENEWAL`] before it goes ahead without it.
+const RENEWAL_WAIT: Duration = Duration::from_secs(60);
+
+/// Held by the turn whose agent may be spending a refresh token that works once.
+static RENEWAL: Mutex<()> = Mutex::const_new(());
 
 /// One protocol's side of one process's life. It does no I/O: what it has to say goes into the [`Talk`].
 pub(crate) trait Dialogue: Default + Send {
     /// Says how to start the agent, and what to tell it first.
     fn open(&mut self, talk: &mut Talk) -> Result<Setup>;
+
+    /// Whether the agent may yet renew a shared sign-in, with no lock of its own.
+    fn may_renew(&self) -> bool {
+        false
+    }
 
     fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next;
 
@@ -31,7 +44,8 @@ pub(crate) trait Dialogue: Default + Send {
     /// `context` is what [`Talk::ask`] was given.
     fn permit(&mut self, context: Value, decision: Decision, talk: &mut Talk);
 
-    fn interrupt(&mut self, talk: &mut Talk);
+    /// Asks the agent to wind up its turn. `false` if it is better killed.
+    fn interrupt(&mut self, talk: &mut Talk) -> bool;
 }
 
 pub(crate) enum Next {
@@ -65,17 +79,34 @@ pub(crate) async fn run<D: Dialogue>(mut turn: Turn<'_>) -> TurnOutcome {
 
 async fn attempt<D: Dialogue>(turn: &mut Turn<'_>, talk: &mut Talk) -> Result<String> {
     let mut dialogue = D::default();
-    let mut started = dialogue.open(talk)?.start(turn.launcher, &talk.request).await?;
-    let message = follow(&mut dialogue, &mut started.process, turn, talk).await;
+    let setup = dialogue.open(talk)?;
+    let renewal = if dialogue.may_renew() { wait_to_renew(turn, talk).await? } else { None };
+    let mut started = setup.start(turn.launcher, &talk.request).await?;
+    let message = follow(&mut dialogue, &mut started.process, renewal, turn, talk).await;
     started.process.stop().await;
     talk.transcript.flush();
     turn.pass_on(&mut talk.transcript, false).await;
     message
 }
 
+async fn wait_to_renew(turn: &mut Turn<'_>, talk: &mut Talk) -> Result<Option<MutexGuard<'static, ()>>> {
+    let mut waiting = std::pin::pin!(tokio::time::timeout(RENEWAL_WAIT, RENEWAL.lock()));
+    loop {
+        tokio::select! {
+            guard = &mut waiting => return Ok(guard.ok()),
+            Some(control) = turn.controls.recv() => match control {
+                Control::Interrupt => return Err(failure::interrupted(&talk.request)),
+                Control::Steer(words) => talk.steer(&words),
+                Control::Permit { .. } => {}
+            },
+        }
+    }
+}
+
 async fn follow(
     dialogue: &mut impl Dialogue,
     process: &mut Process,
+    mut renewal: Option<MutexGuard<'static, ()>>,
     turn: &mut Turn<'_>,
     talk: &mut Talk,
 ) -> Result<String> {
@@ -84,6 +115,7 @@ async fn follow(
     let mut paused: Option<(Instant, String)> = None;
     let mut printed = false;
     let (message, grace) = 'turn: loop {
+        renewal.take_if(|_| !dialogue.may_renew());
         if stop_at.is_none() {
             dialogue.steer(talk);
         }
@@ -103,8 +135,8 @@ async fn follow(
                 }
             }
             Input::Control(Control::Interrupt) => {
-                dialogue.interrupt(talk);
-                stop_at = Some(Instant::now() + WIND_UP);
+                let wait = if dialogue.interrupt(talk) { WIND_UP } else { Duration::ZERO };
+                stop_at = Some(Instant::now() + wait);
             }
             Input::Printed(Output::Noise) => {}
             Input::Printed(Output::Ended | Output::Due) => {
@@ -116,6 +148,7 @@ async fn follow(
                     match dialogue.hear(&line, talk) {
                         Next::Listen if talk.has_sent_asides() => {}
                         Next::Listen => paused = None,
+                        Next::Pause(message) if stop_at.is_some() => break 'turn (Ok(message), Duration::ZERO),
                         Next::Pause(message) => paused = Some((Instant::now() + turn.limits.grace, message)),
                         Next::GiveUp(error) => break 'turn (Err(error), Duration::ZERO),
                         Next::Done(message) => break 'turn (message, turn.limits.grace),

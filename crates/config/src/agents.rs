@@ -101,6 +101,8 @@ fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<Age
         let hint = "Add the server's address, as in `base_url = \"http://127.0.0.1:11434/v1\"`.";
         return Err(field.error("has the provider `compatible` and no `base_url`.", hint));
     }
+    let chooses = protocol == AgentProtocol::Pi || preset == Some(Preset::OpenCode);
+    let implied = implied_provider(api_key_env.as_deref(), model.as_deref()).filter(|_| chooses && base_url.is_none());
     Ok(Some(AgentSpec {
         name: name.to_owned(),
         builtin: namesake.is_some(),
@@ -112,10 +114,17 @@ fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<Age
         model,
         base_url,
         api_key_env,
-        provider,
+        provider: provider.or(implied),
         preset,
         repo_config,
     }))
+}
+
+/// Only the settings can imply it. A model that is chosen for one run must not send the key to another company.
+fn implied_provider(key_variable: Option<&str>, model: Option<&str>) -> Option<Provider> {
+    let variable = key_variable.map(|name| name.to_lowercase().replace("gemini", "google"));
+    let by_variable = variable.and_then(|name| Provider::named(name.strip_suffix("_api_key")?));
+    by_variable.or_else(|| Provider::named(model?.split_once('/')?.0)).filter(|it| *it != Provider::Compatible)
 }
 
 /// The program may follow its interpreter or a runner, as in `node gemini.js` or `npx opencode-ai@1`.

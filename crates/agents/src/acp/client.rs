@@ -6,15 +6,15 @@ use agent_client_protocol_schema::{
         CancelNotification, ContentBlock, Error, ErrorCode, Implementation, InitializeRequest, InitializeResponse,
         LoadSessionRequest, NewSessionRequest, NewSessionResponse, PermissionOption, PermissionOptionKind,
         PromptRequest, PromptResponse, RequestPermissionOutcome, RequestPermissionRequest, RequestPermissionResponse,
-        ResumeSessionRequest, SelectedPermissionOutcome, SessionNotification, SetSessionConfigOptionRequest,
-        StopReason,
+        ResumeSessionRequest, SelectedPermissionOutcome, SessionNotification, SessionUpdate,
+        SetSessionConfigOptionRequest, StopReason,
     },
 };
-use darn_model::{Result, agent::Usage, launch::REPO_DIR};
+use darn_model::{Result, agent::Preset, launch::REPO_DIR};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::updates::Updates;
+use super::{meter::Meter, opencode, updates::Updates};
 use crate::{
     decode::{items, text},
     dialogue::{Dialogue, Next},
@@ -40,10 +40,10 @@ pub(super) struct Client {
     calls: u64,
     model: Option<String>,
     updates: Updates,
+    meter: Meter,
     /// The model has answered the prompt in progress, so the agent has stored it.
     prompt_taken: bool,
-    /// That prompt was cancelled to make way for the user's words.
-    cut_short: bool,
+    cancelled: bool,
     interrupted: bool,
 }
 
@@ -61,13 +61,14 @@ impl Dialogue for Client {
         match (line["method"].as_str(), &line["id"]) {
             // What comes before the prompt is the conversation's past.
             (Some("session/update"), _) if self.step == Step::Prompt => {
-                if let Ok(notice) = SessionNotification::deserialize(&line["params"])
-                    && self.updates.take(notice.update, talk)
-                {
-                    talk.model_speaks();
-                    self.prompt_taken = true;
+                match SessionNotification::deserialize(&line["params"]).map(|notice| notice.update) {
+                    Ok(SessionUpdate::UsageUpdate(usage)) => self.meter.update(usage, talk),
+                    Ok(update) => self.prompt_taken |= self.updates.take(update, talk),
+                    // A kind that is newer than this client.
+                    Err(_) => {}
                 }
             }
+            (Some(opencode::NEWS), _) => return opencode::news(&line["params"], &mut self.meter, talk),
             (Some(_), Value::Null) => {}
             (Some("session/request_permission"), id) => match RequestPermissionRequest::deserialize(&line["params"]) {
                 Ok(request) => self.asked(id, request, talk),
@@ -85,10 +86,11 @@ impl Dialogue for Client {
         Next::Listen
     }
 
-    /// The protocol has no steering, so the prompt is cancelled between two tool calls and the words follow it.
+    /// The protocol has no steering, so the prompt is cancelled and the words follow it. For most agents the one safe
+    /// moment is when they ask to use a tool: Gemini CLI forgets the whole turn if a reply is cut off.
     fn steer(&mut self, talk: &mut Talk) {
-        if talk.has_asides() && self.prompt_taken && !self.cut_short && !self.updates.is_in_a_call() {
-            self.cut_short = true;
+        let keeps_all = talk.request.spec.preset == Some(Preset::OpenCode);
+        if keeps_all && talk.has_asides() && self.prompt_taken && !self.updates.is_in_a_call() {
             self.cancel(talk);
         }
     }
@@ -96,9 +98,13 @@ impl Dialogue for Client {
     fn permit(&mut self, context: Value, decision: Decision, talk: &mut Talk) {
         let kinds: &[_] = match &decision {
             // A standing approval would let later commands through unasked.
+            Decision::Allow if talk.request.safe => &[PermissionOptionKind::AllowOnce],
             Decision::Allow => &[PermissionOptionKind::AllowOnce, PermissionOptionKind::AllowAlways],
             Decision::Deny { reason } => {
                 talk.explain_denial(reason);
+                if talk.has_asides() {
+                    self.cancel(talk);
+                }
                 &[PermissionOptionKind::RejectOnce, PermissionOptionKind::RejectAlways]
             }
         };
@@ -110,11 +116,13 @@ impl Dialogue for Client {
         answer(&context, outcome, talk);
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) {
+    fn interrupt(&mut self, talk: &mut Talk) -> bool {
         self.interrupted = true;
-        if self.step == Step::Prompt {
+        let winds_up = self.step == Step::Prompt && talk.request.spec.preset != Some(Preset::Gemini);
+        if winds_up {
             self.cancel(talk);
         }
+        winds_up
     }
 }
 
@@ -124,7 +132,10 @@ impl Client {
         talk.send(json!({"jsonrpc": "2.0", "id": self.calls, "method": method, "params": params}));
     }
 
-    fn cancel(&self, talk: &mut Talk) {
+    fn cancel(&mut self, talk: &mut Talk) {
+        if std::mem::replace(&mut self.cancelled, true) {
+            return;
+        }
         let params = CancelNotification::new(talk.session.id.clone());
         talk.send(json!({"jsonrpc": "2.0", "method": "session/cancel", "params": params}));
         for context in std::mem::take(&mut talk.permissions).values() {
@@ -134,8 +145,11 @@ impl Client {
 
     fn asked(&mut self, id: &Value, request: RequestPermissionRequest, talk: &mut Talk) {
         let context = json!({"id": id, "options": request.options});
+        if talk.has_asides() {
+            self.cancel(talk);
+        }
         match self.updates.command(request.tool_call, talk) {
-            _ if self.cut_short || self.interrupted => answer(&context, RequestPermissionOutcome::Cancelled, talk),
+            _ if self.cancelled => answer(&context, RequestPermissionOutcome::Cancelled, talk),
             Some(command) if talk.request.safe => talk.ask(&command, context),
             _ => self.permit(context, Decision::Allow, talk),
         }
@@ -144,7 +158,6 @@ impl Client {
     fn replied(&mut self, result: &Value, talk: &mut Talk) -> serde_json::Result<Next> {
         match self.step {
             Step::Prompt => return Ok(self.prompted(PromptResponse::deserialize(result)?, talk)),
-            _ if self.interrupted => return Ok(Next::GiveUp(failure::interrupted(&talk.request))),
             Step::Initialize => {
                 let agent = InitializeResponse::deserialize(result)?;
                 if agent.protocol_version != ProtocolVersion::V1 {
@@ -188,19 +201,14 @@ impl Client {
     }
 
     fn prompt(&mut self, words: String, talk: &mut Talk) {
-        (self.prompt_taken, self.cut_short) = (false, false);
+        (self.prompt_taken, self.cancelled) = (false, false);
         self.updates.start_prompt();
         let prompt = PromptRequest::new(talk.session.id.clone(), vec![ContentBlock::from(words)]);
         self.call(Step::Prompt, "session/prompt", prompt, talk);
     }
 
     fn prompted(&mut self, response: PromptResponse, talk: &mut Talk) -> Next {
-        if let Some(usage) = response.usage {
-            // Agents differ on which counts include which, but the total holds each token once.
-            let output_tokens = usage.output_tokens.saturating_add(usage.thought_tokens.unwrap_or(0));
-            let input_tokens = usage.input_tokens.max(usage.total_tokens.saturating_sub(output_tokens));
-            talk.add_usage(Usage { input_tokens, output_tokens, cost_usd: None });
-        }
+        self.meter.settle(response.usage, talk);
         let detail = match response.stop_reason {
             _ if self.interrupted => return Next::Done(Err(failure::interrupted(&talk.request))),
             _ if talk.has_asides() => return self.follow_up(talk),
@@ -216,6 +224,7 @@ impl Client {
     }
 
     fn follow_up(&mut self, talk: &mut Talk) -> Next {
+        self.updates.give_up_calls(talk);
         let words = talk.take_asides().unwrap_or_default();
         talk.echoed(&words);
         self.prompt(words, talk);
@@ -224,7 +233,7 @@ impl Client {
 
     fn failed(&mut self, error: &Value, talk: &mut Talk) -> Next {
         // Some agents answer a cancelled prompt with an error.
-        if self.cut_short && !self.interrupted {
+        if self.cancelled && !self.interrupted {
             return self.follow_up(talk);
         }
         let detail = format!("{} {}", text(&error["message"]), text(&error["data"]["details"]));

@@ -33,5 +33,8 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) {
         "tools": {"exclude": ["google_web_search"], "shell": {"enableInteractiveShell": false}},
     });
     setup.write(".gemini/settings.json", settings);
+    // A rule without a pattern lets through the commands that it takes for harmless.
+    let ask = "[[rule]]\ntoolName = 'run_shell_command'\nargsPattern = '.'\ndecision = 'ask_user'\npriority = 999\n";
+    setup.write(".gemini/policies/darn.toml", ask);
     setup.write(".gemini/trustedFolders.json", "{}");
 }

@@ -2,6 +2,7 @@
 
 mod client;
 mod gemini;
+mod meter;
 mod opencode;
 mod updates;
 

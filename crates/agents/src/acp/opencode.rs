@@ -1,13 +1,27 @@
 //! The preset for OpenCode.
 
-use darn_model::{Result, agent::Provider, launch::MODEL_URL};
-use serde_json::json;
+use std::time::Duration;
 
+use darn_model::{
+    Result,
+    agent::{Provider, Usage},
+    launch::MODEL_URL,
+};
+use serde_json::{Value, json};
+
+use super::meter::Meter;
 use crate::{
+    decode::{sum, text},
+    dialogue::Next,
+    failure::Cause,
     provider,
     setup::{DUMMY_KEY, Setup},
+    talk::Talk,
     turn::TurnRequest,
 };
+
+/// The notification that `opencode-news.js` sends.
+pub(super) const NEWS: &str = "_darn/news";
 
 /// OpenCode loads the plugins that these hold or name, whatever its switches say.
 const REPO_CONFIG: &[&str] = &[
@@ -53,7 +67,7 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) -> Result<Option<
     if !spec.repo_config {
         // Both would run the repository's programs unasked.
         (config["formatter"], config["lsp"]) = (false.into(), false.into());
-        setup.env(&[("OPENCODE_DISABLE_PROJECT_CONFIG", "1"), ("OPENCODE_PURE", "1")]);
+        setup.env(&[("OPENCODE_DISABLE_PROJECT_CONFIG", "1")]);
         REPO_CONFIG.iter().for_each(|path| setup.hide(path));
     }
     setup.env(&[
@@ -63,8 +77,26 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) -> Result<Option<
         ("OPENCODE_DISABLE_LSP_DOWNLOAD", "1"),
         ("OPENCODE_DISABLE_DEFAULT_PLUGINS", "1"),
     ]);
+    setup.write(".config/opencode/plugins/darn-news.js", include_str!("opencode-news.js"));
     // It installs a package there as it starts. A variable would take the agent's own `npm install` offline too.
     setup.write(".config/opencode/.npmrc", "offline=true\n");
     setup.write(".config/opencode/package.json", "{}");
     Ok(model)
+}
+
+pub(super) fn news(news: &Value, meter: &mut Meter, talk: &mut Talk) -> Next {
+    if news["type"] == "retry" {
+        let (detail, wait) = (text(&news["message"]), Duration::from_millis(sum(news, &["wait"])));
+        let Some(error) = talk.retrying(Cause::of(None, detail), detail, wait) else { return Next::Listen };
+        talk.resets_at = news["next"].as_i64();
+        return Next::GiveUp(error);
+    }
+    let tokens = &news["tokens"];
+    let usage = Usage {
+        input_tokens: sum(tokens, &["input"]).saturating_add(sum(&tokens["cache"], &["read", "write"])),
+        output_tokens: sum(tokens, &["output", "reasoning"]),
+        cost_usd: news["cost"].as_f64().filter(|cost| *cost > 0.0),
+    };
+    meter.reply(usage, talk);
+    Next::Listen
 }

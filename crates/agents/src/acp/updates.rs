@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use agent_client_protocol_schema::v1::{
     self as acp, ContentBlock, SessionUpdate, ToolCall, ToolCallContent, ToolCallStatus, ToolCallUpdate,
 };
-use darn_model::{agent::Usage, log::ToolKind};
+use darn_model::log::ToolKind;
 use serde_json::Value;
 
 use crate::{talk::Talk, transcript::Voice};
@@ -30,6 +30,13 @@ impl Updates {
         *self = Self::default();
     }
 
+    /// Ends the calls that a cancelled prompt left open.
+    pub fn give_up_calls(&mut self, talk: &mut Talk) {
+        for (id, _) in self.calls.drain().filter(|(_, (_, logged))| *logged) {
+            talk.transcript.tool_result(&id, false, "Cancelled.");
+        }
+    }
+
     /// Returns whether the update came from the model.
     pub fn take(&mut self, update: SessionUpdate, talk: &mut Talk) -> bool {
         match update {
@@ -47,14 +54,9 @@ impl Updates {
                 self.change(call.into(), false, talk);
             }
             SessionUpdate::ToolCallUpdate(update) => _ = self.change(update, false, talk),
-            SessionUpdate::UsageUpdate(usage) => {
-                let total = usage.cost.filter(|cost| cost.currency == "USD").map(|cost| cost.amount);
-                let cost_usd = talk.cost_rise(total);
-                talk.add_usage(Usage { cost_usd, ..Usage::default() });
-                return false;
-            }
             _ => return false,
         }
+        talk.model_speaks();
         true
     }
 

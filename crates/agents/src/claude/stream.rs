@@ -28,7 +28,6 @@ pub(super) struct Stream {
     question: Option<String>,
     /// What its results have counted. Until the next one, the talk's usage is this and the replies since.
     settled: Usage,
-    interrupted: bool,
 }
 
 impl Dialogue for Stream {
@@ -77,9 +76,9 @@ impl Dialogue for Stream {
         talk.send(response(&line, verdict));
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) {
-        self.interrupted = true;
+    fn interrupt(&mut self, talk: &mut Talk) -> bool {
         talk.send(json!({"type": "control_request", "request_id": "interrupt", "request": {"subtype": "interrupt"}}));
+        talk.model_spoke
     }
 }
 
@@ -173,7 +172,7 @@ impl Stream {
         // A failure of the model still has the subtype `success`.
         if line["is_error"] != true && line["subtype"] == "success" {
             let message = text(&line["result"]).to_owned();
-            return if talk.has_asides() && !self.interrupted { Next::Pause(message) } else { Next::Done(Ok(message)) };
+            return if talk.has_asides() { Next::Pause(message) } else { Next::Done(Ok(message)) };
         }
         let status = line["api_error_status"].as_u64();
         if line["subtype"] != "success" && status.is_none() && self.failure.is_empty() {
@@ -209,9 +208,9 @@ fn cause(kind: &str, status: Option<u64>, words: &str) -> Cause {
 fn windows(info: &Value, talk: &mut Talk) {
     let named = info["unifiedWindows"].as_object().into_iter().flatten().map(|(kind, window)| (kind.as_str(), window));
     let nearest = text(&info["rateLimitType"]);
-    let nearest = info["unifiedWindows"][nearest].is_null().then_some((nearest, info));
+    let nearest = (!nearest.is_empty() && info["unifiedWindows"][nearest].is_null()).then_some((nearest, info));
     for (kind, window) in named.chain(nearest) {
-        if let Some(used) = window["utilization"].as_f64() {
+        if let Some(used) = window["utilization"].as_f64().or((window["status"] == "rejected").then_some(1.0)) {
             let name = kind.replace("five_hour", "5 hours").replace("seven_day", "7 days").replace('_', ", ");
             talk.window(&name, used * 100.0, moment(&window["resetsAt"]));
         }

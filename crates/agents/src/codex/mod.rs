@@ -18,7 +18,7 @@ use crate::{
 };
 
 const LOGIN_FILE: &str = "auth.json";
-/// Held while the sign-in is renewed.
+/// Held while the sign-in is saved.
 const LOGIN_LOCK: &str = "auth.lock";
 
 pub(crate) struct Codex;
@@ -80,9 +80,6 @@ unbounded_connection_retries = false
 "#
     );
     let mut setup = Setup::default();
-    if own {
-        setup.args(&["--dangerously-bypass-hook-trust"]);
-    }
     setup.args(&["app-server"]);
     setup.write(".codex/config.toml", config);
     if request.auth == Auth::Login {

@@ -13,7 +13,7 @@ use crate::{
     setup::Setup,
     talk::Talk,
     transcript::Voice,
-    turn::Decision,
+    turn::{Auth, Decision},
 };
 
 #[derive(Default)]
@@ -25,6 +25,7 @@ pub(super) struct Server {
     message: String,
     /// The running total that was last counted. Codex repeats it, as when it resumes.
     counted: Value,
+    may_renew: bool,
     interrupted: bool,
 }
 
@@ -32,7 +33,12 @@ impl Dialogue for Server {
     fn open(&mut self, talk: &mut Talk) -> Result<Setup> {
         let client = json!({"name": "darn", "title": "Darn", "version": env!("CARGO_PKG_VERSION")});
         call(talk, "initialize", json!({"clientInfo": client, "capabilities": {"experimentalApi": true}}));
+        self.may_renew = talk.request.auth == Auth::Login;
         Ok(super::setup(&talk.request))
+    }
+
+    fn may_renew(&self) -> bool {
+        self.may_renew
     }
 
     fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next {
@@ -68,11 +74,12 @@ impl Dialogue for Server {
         talk.send(json!({"id": id, "result": {"decision": decision}}));
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) {
+    fn interrupt(&mut self, talk: &mut Talk) -> bool {
         self.interrupted = true;
         if let Some(turn) = &self.turn {
             call(talk, "turn/interrupt", json!({"threadId": talk.session.id, "turnId": turn}));
         }
+        self.turn.is_some()
     }
 }
 
@@ -84,7 +91,6 @@ impl Server {
             _ if line["error"].is_object() => {
                 return Next::GiveUp(failure::broke_off(&talk.request, text(&line["error"]["message"])));
             }
-            _ if self.interrupted => return Next::GiveUp(failure::interrupted(&talk.request)),
             "initialize" => {
                 talk.send(json!({"method": "initialized"}));
                 // Darn's sandbox is the limit, and Codex's own cannot start inside it.
@@ -95,6 +101,8 @@ impl Server {
                     "sandbox": "danger-full-access",
                     "approvalPolicy": if talk.request.safe { "untrusted" } else { "never" },
                     "approvalsReviewer": "user",
+                    // Otherwise each hook waits to be trusted in Codex's own window.
+                    "config": {"bypass_hook_trust": talk.request.spec.repo_config},
                 });
                 if talk.resumes {
                     (params["threadId"], params["excludeTurns"]) = (talk.session.id.as_str().into(), true.into());
@@ -102,6 +110,7 @@ impl Server {
                 call(talk, if talk.resumes { "thread/resume" } else { "thread/start" }, params);
             }
             "thread/start" | "thread/resume" => {
+                self.may_renew = false;
                 talk.session.id = text(&line["result"]["thread"]["id"]).to_owned();
                 call(talk, "turn/start", json!({"threadId": talk.session.id, "input": input(talk.prompt())}));
             }

@@ -37,7 +37,11 @@ impl Adapter for Pi {
 
     fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
         let provider = provider::of(spec).ok()?;
-        provider::route(spec, provider, provider != Provider::Anthropic, key)
+        let mut route = provider::route(spec, provider, provider != Provider::Anthropic, key)?;
+        if provider == Provider::OpenRouter {
+            route.base_url = route.base_url.trim_end_matches("/v1").to_owned();
+        }
+        Some(route)
     }
 
     fn login(&self) -> Option<Login> {
@@ -69,7 +73,10 @@ fn setup(talk: &Talk) -> Result<Setup> {
     let (name, model) = if request.auth == Auth::Proxy {
         let provider = provider::of(spec)?;
         let model = provider::model(spec, provider);
-        providers[provider.name()] = json!({"baseUrl": MODEL_URL, "apiKey": DUMMY_KEY});
+        // Pi speaks Anthropic's dialect to OpenRouter for Anthropic's models, and only then adds the version itself.
+        let claude = model.is_some_and(|model| model.trim_start_matches('~').starts_with("anthropic/"));
+        let version = if provider == Provider::OpenRouter && !claude { "/v1" } else { "" };
+        providers[provider.name()] = json!({"baseUrl": format!("{MODEL_URL}{version}"), "apiKey": DUMMY_KEY});
         if provider == Provider::Compatible {
             providers[provider.name()]["api"] = "openai-completions".into();
             providers[provider.name()]["models"] = json!([{"id": model}]);

@@ -20,7 +20,6 @@ pub(super) struct Rpc {
     /// The model's last reply.
     reply: Value,
     started: bool,
-    interrupted: bool,
 }
 
 impl Dialogue for Rpc {
@@ -80,21 +79,20 @@ impl Dialogue for Rpc {
         talk.send(json!({"type": "extension_ui_response", "id": id, "value": value}));
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) {
-        self.interrupted = true;
+    fn interrupt(&mut self, talk: &mut Talk) -> bool {
         // What is queued would start it again.
         talk.send(json!({"type": "clear_queue"}));
         talk.send(json!({"type": "abort"}));
         for id in std::mem::take(&mut talk.permissions).values() {
             talk.send(cancellation(id));
         }
+        self.started
     }
 }
 
 impl Rpc {
     fn response(&mut self, line: &Value, talk: &mut Talk) -> Next {
         match text(&line["command"]) {
-            "get_state" if self.interrupted => return Next::GiveUp(failure::interrupted(&talk.request)),
             "get_state" => {
                 // Pi makes a conversation that it cannot find, without a word.
                 if talk.resumes && line["data"]["messageCount"] == 0 {
@@ -119,7 +117,7 @@ impl Rpc {
             _ => {
                 let message = items(&self.reply["content"]).iter().filter_map(|block| block["text"].as_str());
                 let message = message.collect::<Vec<_>>().join("\n\n");
-                if talk.has_asides() && !self.interrupted { Next::Pause(message) } else { Next::Done(Ok(message)) }
+                if talk.has_asides() { Next::Pause(message) } else { Next::Done(Ok(message)) }
             }
         }
     }

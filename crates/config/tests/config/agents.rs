@@ -47,6 +47,20 @@ fn a_protocol_or_preset_implies_its_program() {
 }
 
 #[test]
+fn a_provider_is_implied_by_the_keys_variable_or_else_the_model() {
+    let cases = [
+        ("model = 'anthropic/some-model'", Some(Provider::Anthropic)),
+        ("model = 'anthropic/some-model'\napi_key_env = 'OPENROUTER_API_KEY'", Some(Provider::OpenRouter)),
+        ("api_key_env = 'GEMINI_API_KEY'", Some(Provider::Google)),
+        ("api_key_env = 'OPENAI_API_KEY'\nbase_url = 'http://localhost:1/v1'", None),
+        ("model = 'some-model'\napi_key_env = 'MY_KEY'", None),
+    ];
+    for (keys, provider) in cases {
+        assert_eq!(agent(&format!("protocol = 'pi'\n{keys}")).provider, provider, "{keys}");
+    }
+}
+
+#[test]
 fn a_preset_is_recognised_by_its_program() {
     let cases = [
         ("'opencode', 'acp'", Some(Preset::OpenCode)),
