@@ -29,8 +29,8 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) {
         "privacy": {"usageStatisticsEnabled": false},
         "general": {"enableAutoUpdate": false, "enableAutoUpdateNotification": false, "maxAttempts": 4},
         "advanced": {"ignoreLocalEnv": true},
-        // Its web search reaches the web past the proxy.
-        "tools": {"exclude": ["google_web_search"], "shell": {"enableInteractiveShell": false}},
+        // Google runs these two, so they reach the web past the proxy.
+        "tools": {"exclude": ["google_web_search", "web_fetch"], "shell": {"enableInteractiveShell": false}},
     });
     setup.write(".gemini/settings.json", settings);
     // A rule without a pattern lets through the commands that it takes for harmless.

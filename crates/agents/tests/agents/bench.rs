@@ -1,24 +1,27 @@
 //! A run's folders, a real sandbox and a real proxy.
 
 use std::{
-    collections::BTreeMap,
     fs,
     path::{Path, PathBuf},
+    process::Command,
     sync::Arc,
     time::Duration,
 };
 
-use darn_agents::{Auth, Limits, TurnOutcome, TurnRequest, model_route, run_turn_within};
-use darn_demo::model::{Model, Script};
+use darn_agents::{
+    AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest, model_route, run_turn_within,
+};
+use darn_config::Settings;
+use darn_demo::model::{Model, Script, agent_settings};
 use darn_model::{
     agent::{AgentProtocol, AgentSpec},
-    launch::{HOME_DIR, LOGIN_DIR, Launcher, Mount, REPO_DIR},
-    log::LogItem,
+    launch::{GIT_DIR, HOME_DIR, LOGIN_DIR, Launcher, Mount, REPO_DIR},
+    log::{LogItem, ToolKind},
     run::TurnKind,
 };
 use darn_sandbox::{Access, Host, ModelRoute, Network, Policy, Proxy, Rules, Sandbox};
 use tempfile::TempDir;
-use tokio::sync::mpsc;
+use tokio::{sync::mpsc, task::JoinHandle};
 
 pub const KEY: &str = "the-real-key";
 const PATIENCE: Duration = Duration::from_secs(180);
@@ -30,41 +33,45 @@ pub struct Bench {
     pub refused: mpsc::Receiver<String>,
     pub limits: Limits,
     pub auth: Auth,
+    pub safe: bool,
     dir: TempDir,
     _proxy: Proxy,
 }
 
 pub fn spec(protocol: AgentProtocol, command: &[&str]) -> AgentSpec {
-    AgentSpec {
-        name: "agent".into(),
-        label: "The agent".into(),
-        protocol,
-        command: command.iter().map(|&part| part.into()).collect(),
-        read: Vec::new(),
-        env: BTreeMap::new(),
-        model: None,
-        base_url: None,
-        api_key_env: None,
-    }
+    AgentSpec { label: "The agent".into(), ..AgentSpec::new("agent", protocol, command) }
 }
 
-pub fn claude_program() -> PathBuf {
-    let link = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/tools/node_modules/.bin/claude");
-    link.canonicalize().expect("the pinned Claude Code; scripts/test installs it")
+/// A pinned CLI as the settings give it, with `keys` added to its table.
+pub fn pinned(name: &str, url: &str, keys: &str) -> AgentSpec {
+    let tools = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/tools").canonicalize().unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, agent_settings(name, &tools, url) + keys).unwrap();
+    Settings::load(file.path()).unwrap().agent(Some(name)).unwrap().clone()
 }
 
 impl Bench {
-    pub async fn claude(script: Script) -> (Self, Model) {
+    pub async fn agent(name: &str, script: Script) -> (Self, Model) {
         let model = Model::start(script).await;
-        let spec = AgentSpec { base_url: Some(model.url()), ..spec(AgentProtocol::Claude, &["claude"]) };
-        (Self::new(spec, claude_program(), Auth::Proxy).await, model)
+        (Self::new(pinned(name, &model.url(), ""), Auth::Proxy).await, model)
+    }
+
+    pub async fn claude(script: Script) -> (Self, Model) {
+        Self::agent("claude", script).await
     }
 
     pub async fn shell(protocol: AgentProtocol, script: &str) -> Self {
-        Self::new(spec(protocol, &["sh", "-c", script, "sh"]), "/bin/sh".into(), Auth::None).await
+        Self::new(spec(protocol, &["/bin/sh", "-c", script, "sh"]), Auth::None).await
     }
 
-    pub async fn new(spec: AgentSpec, program: PathBuf, auth: Auth) -> Self {
+    pub async fn new(spec: AgentSpec, auth: Auth) -> Self {
+        Self::sharing(spec, auth, None).await
+    }
+
+    /// `login` is another bench's sign-in folder.
+    pub async fn sharing(spec: AgentSpec, auth: Auth, login: Option<PathBuf>) -> Self {
+        let program = PathBuf::from(&spec.command[0]);
+        assert!(program.exists(), "{program:?} is missing; scripts/test installs it");
         let dir = TempDir::new().unwrap();
         let folder = |name: &str| {
             fs::create_dir(dir.path().join(name)).unwrap();
@@ -72,31 +79,40 @@ impl Bench {
         };
         let env = [("PATH", "/usr/bin:/bin"), ("HOME", folder("user").to_str().unwrap()), ("SHELL", "/bin/sh")]
             .map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let host = Arc::new(Host::discover(&env.into()).await);
+        let host = Arc::new(Host::discover(&env.clone().into()).await);
         let init = std::env::current_exe().unwrap().parent().unwrap().with_file_name("darn-sandbox-init");
         assert!(init.exists(), "run `cargo build --workspace` first");
         let sandbox = Sandbox::new(host.clone(), &init, &folder("state"), Vec::new()).unwrap();
 
-        let model =
-            model_route(&spec, KEY).map(|route| ModelRoute { base_url: route.base_url, headers: route.headers });
+        let (repo, git) = (folder("repo"), folder("git"));
+        let mut make = Command::new("git");
+        make.env_clear().envs(env).args(["init", "--quiet", "--separate-git-dir"]).args([&git, &repo]);
+        assert!(make.status().unwrap().success());
+        fs::write(repo.join(".git"), format!("gitdir: {GIT_DIR}\n")).unwrap();
+
+        let key = if auth == Auth::Proxy { KEY } else { "" };
+        let model = model_route(&spec, key).map(|it| ModelRoute { base_url: it.base_url, headers: it.headers });
         let rules = Rules { access: Access::Allow(Vec::new()), allow_local: Vec::new(), model };
         let (proxy, refused) = Proxy::start(&folder("proxy"), &host, rules).await.unwrap();
-        let mut mounts = vec![
-            Mount::write(folder("repo"), REPO_DIR),
+        let mut mounts = host.program_roots(&program);
+        mounts.extend([
+            Mount::write(repo, REPO_DIR),
+            Mount::write(git, GIT_DIR),
             Mount::write(folder("home"), HOME_DIR),
-            Mount::write(folder("login"), LOGIN_DIR),
-        ];
-        if program == claude_program() {
-            mounts.push(Mount::read(&program, &program));
-        }
-        let launcher =
-            sandbox.launcher(Policy { mounts, env: Vec::new(), network: Network::Proxy(proxy.dir().into()) });
-        Self { spec, program, launcher, refused, limits: Limits::default(), auth, dir, _proxy: proxy }
+            Mount::write(login.unwrap_or_else(|| folder("login")), LOGIN_DIR),
+        ]);
+        let network = Network::Proxy(proxy.dir().into());
+        let launcher = sandbox.launcher(Policy { mounts, network, ..Policy::default() });
+        Self { spec, program, launcher, refused, limits: Limits::default(), auth, safe: false, dir, _proxy: proxy }
     }
 
     /// `repo/…`, `home/…` or `login/…`.
     pub fn path(&self, name: &str) -> PathBuf {
         self.dir.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub fn write(&self, name: &str, content: &str) {
@@ -113,6 +129,7 @@ impl Bench {
             continuation: format!("Go on.\n\nDarn stage: {}\n", stage.name()),
             session: session.and_then(|outcome| outcome.session.clone()),
             auth: self.auth,
+            safe: self.safe,
         }
     }
 
@@ -121,29 +138,87 @@ impl Bench {
     }
 
     pub async fn run(&self, request: TurnRequest) -> (TurnOutcome, Vec<LogItem>) {
-        let (turn, mut events) = self.start(request);
-        let mut log = Vec::new();
-        while let Some(item) = soon(events.recv()).await {
-            log.push(item);
-        }
-        (turn.await.unwrap(), log)
+        let (outcome, events) = self.start(request).finish().await;
+        (outcome, log(&events))
     }
 
-    pub fn start(&self, request: TurnRequest) -> (tokio::task::JoinHandle<TurnOutcome>, mpsc::Receiver<LogItem>) {
+    pub fn start(&self, request: TurnRequest) -> Live {
         let (sender, events) = mpsc::channel(4);
+        let (controls, receiver) = mpsc::channel(4);
         let (launcher, limits) = (self.launcher.clone(), self.limits);
-        (tokio::spawn(async move { run_turn_within(&*launcher, request, sender, limits).await }), events)
+        let task = tokio::spawn(async move { run_turn_within(&*launcher, request, sender, receiver, limits).await });
+        Live { task, events, controls, seen: Vec::new() }
     }
 
-    /// Waits until no process holds the lock on `repo/lock`.
+    /// Whether a process holds the lock on `repo/lock`.
+    pub fn is_locked(&self) -> bool {
+        fs::File::open(self.path("repo/lock")).is_ok_and(|lock| lock.try_lock().is_err())
+    }
+
     pub async fn lock_is_released(&self) {
-        let lock = fs::File::open(self.path("repo/lock")).unwrap();
-        soon(async {
-            while lock.try_lock().is_err() {
-                tokio::time::sleep(Duration::from_millis(20)).await;
+        assert!(self.path("repo/lock").exists());
+        until(|| !self.is_locked()).await;
+    }
+}
+
+/// A turn in progress.
+pub struct Live {
+    pub task: JoinHandle<TurnOutcome>,
+    pub events: mpsc::Receiver<AgentEvent>,
+    pub controls: mpsc::Sender<Control>,
+    pub seen: Vec<AgentEvent>,
+}
+
+impl Live {
+    pub async fn send(&self, control: Control) {
+        self.controls.send(control).await.unwrap();
+    }
+
+    async fn next(&mut self) -> AgentEvent {
+        let Some(event) = soon(self.events.recv()).await else {
+            panic!("the turn ended early: {:?} after {:?}", (&mut self.task).await, self.seen);
+        };
+        self.seen.push(event.clone());
+        event
+    }
+
+    /// Reads events until `work` is done.
+    pub async fn during<T>(&mut self, work: impl Future<Output = T>) -> T {
+        tokio::select! {
+            done = work => done,
+            never = async { loop { self.next().await; } } => never,
+        }
+    }
+
+    /// Reads events until the message holds `text`.
+    pub async fn hear(&mut self, text: &str) {
+        while !said(&log(&self.seen)).contains(text) {
+            self.next().await;
+        }
+    }
+
+    /// The id and the command of the next permission.
+    pub async fn permission(&mut self) -> (String, String) {
+        loop {
+            if let AgentEvent::Permission { id, command } = self.next().await {
+                return (id, command);
             }
-        })
-        .await;
+        }
+    }
+
+    pub async fn permit(&mut self, expected: &str, decision: Decision) {
+        let (id, command) = self.permission().await;
+        assert_eq!(command, expected);
+        self.send(Control::Permit { id, decision }).await;
+    }
+
+    /// Closes the controls, and reads the rest.
+    pub async fn finish(mut self) -> (TurnOutcome, Vec<AgentEvent>) {
+        drop(self.controls);
+        while let Some(event) = soon(self.events.recv()).await {
+            self.seen.push(event);
+        }
+        (self.task.await.unwrap(), self.seen)
     }
 }
 
@@ -151,16 +226,31 @@ pub async fn soon<T>(work: impl Future<Output = T>) -> T {
     tokio::time::timeout(PATIENCE, work).await.expect("it never happened")
 }
 
+pub async fn until(ready: impl Fn() -> bool) {
+    soon(async {
+        while !ready() {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    })
+    .await;
+}
+
+pub fn log(events: &[AgentEvent]) -> Vec<LogItem> {
+    events.iter().filter_map(|it| if let AgentEvent::Log(item) = it { Some(item.clone()) } else { None }).collect()
+}
+
 /// The message's pieces, joined.
 pub fn said(log: &[LogItem]) -> String {
     log.iter().filter_map(|item| if let LogItem::Text { text } = item { Some(text.as_str()) } else { None }).collect()
 }
 
-/// Reads events until the message holds `text`.
-pub async fn hear(events: &mut mpsc::Receiver<LogItem>, text: &str) -> Vec<LogItem> {
-    let mut log = Vec::new();
-    while !said(&log).contains(text) {
-        log.push(soon(events.recv()).await.unwrap_or_else(|| panic!("{text:?} was never said: {log:?}")));
-    }
-    log
+pub fn tools(log: &[LogItem]) -> Vec<(ToolKind, &str)> {
+    let tool = |item| if let &LogItem::Tool { kind, ref summary, .. } = item { Some((kind, &**summary)) } else { None };
+    log.iter().filter_map(tool).collect()
+}
+
+pub fn results(log: &[LogItem]) -> Vec<(bool, &str)> {
+    let result =
+        |item| if let &LogItem::ToolResult { ok, ref output, .. } = item { Some((ok, &**output)) } else { None };
+    log.iter().filter_map(result).collect()
 }

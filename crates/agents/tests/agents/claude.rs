@@ -1,8 +1,8 @@
-//! The real Claude Code, in the real sandbox, against the scripted model.
+//! What Claude Code does beyond the conformance suite.
 
 use std::fs;
 
-use darn_agents::{TurnRequest, version};
+use darn_agents::TurnRequest;
 use darn_demo::model::{Gate, INPUT_TOKENS, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
     log::{LogItem, ToolKind},
@@ -10,13 +10,7 @@ use darn_model::{
 };
 use serde_json::json;
 
-use crate::bench::{Bench, KEY, hear, said, soon};
-
-fn results(log: &[LogItem]) -> Vec<(bool, &str)> {
-    let result =
-        |item| if let &LogItem::ToolResult { ok, ref output, .. } = item { Some((ok, &**output)) } else { None };
-    log.iter().filter_map(result).collect()
-}
+use crate::bench::{Bench, KEY, results, said, soon, tools};
 
 #[tokio::test]
 async fn a_turn_works_in_the_worktree_and_is_logged() {
@@ -37,16 +31,10 @@ async fn a_turn_works_in_the_worktree_and_is_logged() {
     let message = "Done.\n\n```json\n{\"title\":\"T\"}\n```";
     assert_eq!(outcome.message.unwrap(), message);
     assert_eq!(fs::read_to_string(bench.path("repo/größe.txt")).unwrap(), "new\n");
-    assert_eq!(fs::read_dir(bench.path("repo")).unwrap().count(), 1);
+    assert_eq!(fs::read_dir(bench.path("repo")).unwrap().count(), 2);
     assert_eq!(said(&log), format!("I will look at größe.txt first, and then change it.{message}"));
     assert!(matches!(&log[0], LogItem::Thought { text } if text.starts_with("Where is")));
-    let tools: Vec<_> = log
-        .iter()
-        .filter_map(|item| match item {
-            LogItem::Tool { kind, summary, .. } => Some((*kind, &**summary)),
-            _ => None,
-        })
-        .collect();
+    let tools = tools(&log);
     let echo = "echo $ANTHROPIC_API_KEY $PWD /darn/report $PWD/a; exit 3";
     assert_eq!(tools[..3], [(ToolKind::Read, "größe.txt"), (ToolKind::Edit, "größe.txt"), (ToolKind::Command, echo)]);
     let results = results(&log);
@@ -86,18 +74,6 @@ async fn a_conversation_resumes_and_each_turn_has_its_own_usage() {
 }
 
 #[tokio::test]
-async fn a_lost_conversation_starts_over_with_the_whole_prompt() {
-    let script = Script::new().on("analyse", Turn::new().say("Found.")).on("fix", Turn::new().say("Fixed."));
-    let (bench, model) = Bench::claude(script).await;
-    let (first, _) = bench.turn(Analyse, None).await;
-    fs::remove_dir_all(bench.path("home/.claude")).unwrap();
-    let (second, log) = bench.turn(Fix, Some(&first)).await;
-    assert_eq!(second.message.unwrap(), "Fixed.");
-    assert!(matches!(&log[0], LogItem::Note { text, .. } if text.contains("could not resume")));
-    assert_eq!(model.requests().pop().unwrap().prompts, ["The whole prompt.\n\nDarn stage: fix\n"]);
-}
-
-#[tokio::test]
 async fn text_is_live_and_a_killed_turn_plays_again() {
     let gate = Gate::new();
     let script = Script::new()
@@ -106,11 +82,11 @@ async fn text_is_live_and_a_killed_turn_plays_again() {
         .on("fix", Turn::new().say("The wrong turn."));
     let (bench, _model) = Bench::claude(script).await;
     let (first, _) = bench.turn(Analyse, None).await;
-    let (turn, mut events) = bench.start(bench.request(Fix, Some(&first)));
-    hear(&mut events, "Half way there").await;
+    let mut turn = bench.start(bench.request(Fix, Some(&first)));
+    turn.hear("Half way there").await;
     soon(gate.reached()).await;
-    turn.abort();
-    assert!(turn.await.unwrap_err().is_cancelled());
+    turn.task.abort();
+    assert!(turn.task.await.unwrap_err().is_cancelled());
 
     gate.open();
     assert_eq!(bench.turn(Fix, Some(&first)).await.0.message.unwrap(), "Fixed.");
@@ -166,12 +142,4 @@ async fn a_prompt_stays_text() {
         assert_eq!(request.prompt(), prompt);
         assert!(!request.body.to_string().contains("the file's own words"));
     }
-}
-
-#[tokio::test]
-async fn tells_its_version() {
-    let (bench, _model) = Bench::claude(Script::new()).await;
-    let pins: serde_json::Value = serde_json::from_str(include_str!("../../../../tests/tools/package.json")).unwrap();
-    let found = version(&*bench.launcher, &bench.spec, &bench.program).await.unwrap();
-    assert_eq!(found.as_deref(), pins["dependencies"]["@anthropic-ai/claude-code"].as_str());
 }

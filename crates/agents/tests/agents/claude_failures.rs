@@ -3,13 +3,13 @@ use std::time::Duration;
 use darn_agents::{Auth, version};
 use darn_demo::model::{Gate, Script, Turn};
 use darn_model::{
-    agent::{AgentProtocol::Claude, AgentSpec},
+    agent::AgentProtocol::Claude,
     log::LogItem,
     run::TurnKind::{Analyse, Fix},
 };
 use tokio::net::TcpSocket;
 
-use crate::bench::{Bench, claude_program, said, spec};
+use crate::bench::{Bench, pinned, said};
 
 #[tokio::test]
 async fn a_wrong_key_fails_after_one_more_try() {
@@ -44,9 +44,8 @@ async fn a_dead_endpoint_is_a_model_error() {
     // Bound, so that no other test gets the port, but never listening.
     let dead = TcpSocket::new_v4().unwrap();
     dead.bind(([127, 0, 0, 1], 0).into()).unwrap();
-    let spec =
-        AgentSpec { base_url: Some(format!("http://{}", dead.local_addr().unwrap())), ..spec(Claude, &["claude"]) };
-    let mut bench = Bench::new(spec, claude_program(), Auth::Proxy).await;
+    let spec = pinned("claude", &format!("http://{}", dead.local_addr().unwrap()), "");
+    let mut bench = Bench::new(spec, Auth::Proxy).await;
     bench.spec.env.insert("CLAUDE_CODE_MAX_RETRIES".into(), "1".into());
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
     assert!(error.is("model_error") && error.hint.contains("base_url"), "{error:?}");

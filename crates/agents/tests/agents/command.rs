@@ -1,9 +1,9 @@
-use std::{fs, time::Duration};
+use std::time::Duration;
 
-use darn_agents::{TurnRequest, version};
+use darn_agents::{AgentEvent, Control, TurnRequest, version};
 use darn_model::{agent::AgentProtocol::Command, log::LogItem, run::TurnKind};
 
-use crate::bench::{Bench, hear, said, soon};
+use crate::bench::{Bench, log, said, soon};
 
 const REPORT: &str = "```json\n{\"title\": \"T\", \"summary\": \"S\"}\n```\n";
 
@@ -39,24 +39,26 @@ async fn a_large_prompt_cannot_block_an_agent_that_echoes_or_ignores_it() {
 #[tokio::test]
 async fn output_shows_as_it_comes_and_a_split_character_is_joined() {
     let bench = agent(r"printf 'caf\303'; until [ -e go ]; do sleep 0.05; done; printf '\251 \377 \303'").await;
-    let (turn, mut events) = bench.start(bench.request(TurnKind::Fix, None));
-    assert_eq!(said(&hear(&mut events, "caf").await), "caf");
+    let mut turn = bench.start(bench.request(TurnKind::Fix, None));
+    turn.hear("caf").await;
+    assert_eq!(said(&log(&turn.seen)), "caf");
     bench.write("repo/go", "");
-    drop(events);
-    assert_eq!(soon(turn).await.unwrap().message.unwrap(), "café \u{fffd} \u{fffd}");
+    drop(turn.events);
+    assert_eq!(soon(turn.task).await.unwrap().message.unwrap(), "café \u{fffd} \u{fffd}");
 }
 
 #[tokio::test]
 async fn a_flood_is_passed_on_in_small_pieces_and_only_its_end_is_kept() {
     let bench = agent(r#"echo '```'; yes 'some words' | head -c 44000000; printf %s "$REPORT""#).await;
-    let (turn, mut events) = bench.start(bench.request(TurnKind::Fix, None));
+    let mut turn = bench.start(bench.request(TurnKind::Fix, None));
     let mut total = 0;
-    while let Some(LogItem::Text { text }) = soon(events.recv()).await {
+    while let Some(event) = soon(turn.events.recv()).await {
+        let AgentEvent::Log(LogItem::Text { text }) = event else { continue };
         assert!(text.len() < 64 * 1024 && text.ends_with([' ', '\n']));
         total += text.len();
     }
     assert_eq!(total, 4 + 44_000_000 + REPORT.len());
-    assert_eq!(turn.await.unwrap().message.unwrap(), REPORT);
+    assert_eq!(turn.task.await.unwrap().message.unwrap(), REPORT);
 }
 
 #[tokio::test]
@@ -77,10 +79,10 @@ async fn other_json_and_an_echoed_prompt_do_not_start_the_grace() {
             agent(r#"printf '%sthinking' "$EARLY"; until [ -e go ]; do sleep 0.05; done; echo ' on'"#).await;
         bench.spec.env.insert("EARLY".into(), early);
         bench.limits.grace = Duration::ZERO;
-        let (turn, mut events) = bench.start(bench.request(TurnKind::Fix, None));
-        hear(&mut events, "thinking").await;
+        let mut turn = bench.start(bench.request(TurnKind::Fix, None));
+        turn.hear("thinking").await;
         bench.write("repo/go", "");
-        assert!(soon(turn).await.unwrap().message.unwrap().ends_with("thinking on\n"));
+        assert!(turn.finish().await.0.message.unwrap().ends_with("thinking on\n"));
     }
 }
 
@@ -94,18 +96,23 @@ async fn a_background_child_neither_hangs_the_turn_nor_outlives_it() {
 #[tokio::test]
 async fn dropping_the_turn_kills_everything_in_it() {
     let bench = agent("exec 9> lock; flock 9; setsid sleep 1000 & echo started; sleep 1000").await;
-    let (turn, mut events) = bench.start(bench.request(TurnKind::Fix, None));
-    hear(&mut events, "started").await;
-    assert!(fs::File::open(bench.path("repo/lock")).unwrap().try_lock().is_err());
-    turn.abort();
+    let mut turn = bench.start(bench.request(TurnKind::Fix, None));
+    turn.hear("started").await;
+    assert!(bench.is_locked());
+    turn.task.abort();
     bench.lock_is_released().await;
 }
 
 #[tokio::test]
-async fn silence_without_a_report_is_a_stall() {
-    let mut bench = agent("sleep 1000").await;
-    bench.limits.silence = Duration::from_millis(200);
-    assert_eq!(bench.turn(TurnKind::Fix, None).await.0.message.unwrap_err().code, "agent_stalled");
+async fn noise_is_a_sign_of_life_steering_is_ignored_and_an_interrupt_ends_it() {
+    let bench = agent("exec 9> lock; flock 9; echo busy >&2; sleep 1000").await;
+    let mut turn = bench.start(bench.request(TurnKind::Fix, None));
+    assert_eq!(soon(turn.events.recv()).await, Some(AgentEvent::Alive));
+    turn.send(Control::Steer("Stop.".into())).await;
+    turn.send(Control::Interrupt).await;
+    let (outcome, events) = turn.finish().await;
+    assert!(outcome.message.unwrap_err().is("interrupted") && events.is_empty());
+    bench.lock_is_released().await;
 }
 
 #[tokio::test]

@@ -11,7 +11,7 @@ use serde_json::json;
 
 use crate::bench::{Bench, soon, spec};
 
-fn plant_dummy_login(bench: &Bench) {
+pub fn plant_claude_login(bench: &Bench) {
     let login = json!({"claudeAiOauth": {
         "accessToken": "dummy", "refreshToken": "dummy", "expiresAt": 4_102_444_800_000_u64,
         "scopes": ["user:inference"],
@@ -28,7 +28,7 @@ async fn a_turn_uses_the_kept_sign_in_and_leaves_its_conversation_elsewhere() {
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
     assert!(error.is("agent_auth") && error.hint.starts_with("Sign in"), "{error:?}");
 
-    plant_dummy_login(&bench);
+    plant_claude_login(&bench);
     assert!(is_signed_in(&bench.spec, &bench.path("login")));
     assert_eq!(bench.turn(Fix, None).await.0.message.unwrap(), "Fixed.");
     assert!(model.requests().pop().unwrap().header("anthropic-beta").unwrap().contains("oauth"));
@@ -51,7 +51,7 @@ async fn the_sign_in_command_uses_the_kept_folder() {
         let output = soon(command.stdin(Stdio::null()).output()).await.unwrap();
         let status: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!(status["loggedIn"], signed_in);
-        plant_dummy_login(&bench);
+        plant_claude_login(&bench);
     }
 }
 
