@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { ProposalView } from "../src/host";
-import { approveShown, type Words } from "../src/review/approval";
+import { approveShown, differences, fieldsOf, type Words, wordsOf } from "../src/review/approval";
 
 const destination = {
   kind: "pull_request",
@@ -19,6 +19,9 @@ const shown: ProposalView = {
   body: "Why.\n\nProof",
   description: "Why.",
   receipt: "Proof",
+  decision_log: "Not that way.",
+  actions: ["Push.", "Open.", "Post the log."],
+  label: "Push and open draft PR",
   destination,
 };
 
@@ -27,11 +30,12 @@ async function sent(typed: Partial<Words>, meanwhile: Partial<ProposalView> = {}
   const calls: unknown[] = [];
   await approveShown(
     shown,
-    { ...shown, ...typed },
+    { ...wordsOf(shown), ...typed },
     {
       edit: async (words) => {
         calls.push(words);
-        return { ...shown, ...words, ...meanwhile, digest: "second" };
+        const saved = { ...shown, ...words, digest: "second" };
+        return { ...saved, body: `${saved.description}\n\n${saved.receipt}`, ...meanwhile };
       },
       approve: async (digest) => void calls.push(digest),
     },
@@ -59,10 +63,37 @@ test("the order of a reply's fields is no change", async () => {
 test.each<Partial<ProposalView>>([
   { tree: "other" },
   { parent: "other" },
+  { commit_message: "Fix it\n\nAdded by a hook\n" },
+  { decision_log: "Other words." },
+  { decision_log: null, actions: ["Push.", "Open."] },
+  { actions: ["Fork.", "Push.", "Open.", "Post the log."] },
+  { actions: ["Open.", "Push.", "Post the log."] },
+  { label: "Fork, push and open draft PR" },
+  { body: "Why.\n\nProof\n\nAnd more" },
   { receipt: "other" },
   { description: "Someone else's words." },
   { title: "Not what was typed" },
   { destination: { ...destination, draft: false } },
 ])("an edit never carries along an unseen change: %o", async (meanwhile) => {
   expect(await sent({ title: "Better" }, meanwhile)).toEqual([{ title: "Better" }, "proposal_changed"]);
+});
+
+test("leaving the decision log out takes its action along, and no other", async () => {
+  const without = (actions: string[]) => sent({ decision_log: "" }, { decision_log: null, actions });
+  expect(await without(["Push.", "Open."])).toEqual([{ decision_log: "" }, "second"]);
+  expect(await without(["Fork.", "Push.", "Open."])).toEqual([{ decision_log: "" }, "proposal_changed"]);
+});
+
+test("a new proposal is described by the parts that differ", () => {
+  expect(differences(shown, { ...shown, tree: "other", actions: [], label: "" })).toEqual([
+    "the diff",
+    "what approving does",
+  ]);
+});
+
+test("only the words that a proposal sends are offered", () => {
+  const fields = (to: ProposalView["destination"]) => fieldsOf({ ...shown, destination: to });
+  expect(fields({ kind: "local_branch", path: "/clone", branch: "fix" })).toEqual(["commit_message"]);
+  expect(fields({ kind: "issue", repo: "a/b", number: null })).toEqual(["title", "description"]);
+  expect(fields({ kind: "issue", repo: "a/b", number: 3 })).toEqual(["description"]);
 });

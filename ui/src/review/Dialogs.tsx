@@ -1,70 +1,176 @@
-import type { RunView } from "../host";
-import { Button } from "../kit/Button";
+import { Copy, Download, GitBranch, X } from "lucide-react";
+import { call, type RunView, saveBytes } from "../host";
+import { Button, IconButton } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { Notice, ProblemNotice } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
-import { useReply } from "../run/Composer";
+import { useDraft } from "../state/drafts";
+import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
+import { useAction, useCall } from "../state/queries";
+import { copy } from "../state/toasts";
+import { fromBase64 } from "../text/bytes";
+import { plainOutput } from "../text/format";
+import { reveal } from "../text/reveal";
 import { Ticks } from "../text/Ticks";
+import { linesName, request, sendLabel } from "./comments";
+import { saved } from "./saved";
+import type { Comments } from "./useComments";
 
-export function AskForChanges({ run, onClose }: { run: RunView; onClose: () => void }) {
-  const reply = useReply(run, () => openRun(run, "run"));
+export function AskForChanges({ run, comments, onClose }: { run: RunView; comments: Comments; onClose: () => void }) {
+  const [text = "", setText] = useDraft(`${run.id}/reply`);
+  const { written } = comments;
+  const sending = useAction(async () => {
+    const replied = await call("runs.reply", { run: run.id, ...request(text, written) });
+    setText(undefined);
+    comments.clear();
+    acceptRun(replied);
+    openRun(replied, "run");
+  });
+  const ready = (text.trim() !== "" || written.length > 0) && !comments.placing;
+  const send = () => (ready && !sending.isPending ? sending.mutate() : undefined);
+  const invitation = written.length > 0 ? "Anything else?" : "What should change?";
   return (
     <Dialog title="Ask for changes" testId="changes-dialog" onClose={onClose}>
       <TextArea
         className="field fixed"
-        rows={5}
-        aria-label="What should change?"
-        placeholder="What should change?"
+        rows={written.length > 0 ? 2 : 5}
+        aria-label={invitation}
+        placeholder={invitation}
         data-testid="changes-text"
-        value={reply.text}
-        onChange={reply.setText}
-        onSubmit={reply.send}
+        value={text}
+        onChange={(typed) => setText(typed || undefined)}
+        onSubmit={send}
       />
-      <ProblemNotice problem={reply.error} />
+      {written.length > 0 && (
+        <ul className="unsent small">
+          {written.map(({ comment, place }) => (
+            <li key={comment.id} data-testid="unsent-comment">
+              <div className="grow">
+                <p className="clip muted">
+                  <code>{reveal((place ?? comment).path)}</code>, {linesName(place ?? comment)}
+                  {!place && ", since changed"}
+                </p>
+                <p>{comment.text}</p>
+              </div>
+              <IconButton label="Delete the comment" icon={<X />} onClick={() => comments.remove(comment.id)} />
+            </li>
+          ))}
+        </ul>
+      )}
+      <ProblemNotice problem={sending.error} />
       <div className="row">
         <span className="grow small muted">Darn proves the result again before you approve.</span>
         <Button
           look="primary"
           keys="Ctrl Enter"
           data-testid="changes-send"
-          busy={reply.busy}
-          disabled={reply.empty}
-          onClick={reply.send}
+          busy={sending.isPending}
+          disabled={!ready}
+          onClick={send}
         >
-          Send to the agent
+          {sendLabel(written.length)}
         </Button>
       </div>
     </Dialog>
   );
 }
 
-interface ForceProps {
-  reasons: string[];
+interface ConfirmProps {
+  title: string;
+  testId: string;
+  text: string;
   label: string;
+  confirmId: string;
   onConfirm: () => void;
   onClose: () => void;
 }
 
-export function ConfirmForce({ reasons, label, onConfirm, onClose }: ForceProps) {
+export function Confirm({ title, testId, text, label, confirmId, onConfirm, onClose }: ConfirmProps) {
+  const confirm = () => {
+    onClose();
+    onConfirm();
+  };
   return (
-    <Dialog title="Publish a change whose proof failed?" testId="force-dialog" onClose={onClose}>
+    <Dialog title={title} testId={testId} onClose={onClose}>
       <Notice tone="red">
-        <p className="medium">Darn could not show that this change works.</p>
-        {reasons.map((reason) => (
-          <p key={reason} className="soft">
-            <Ticks text={reason} />
-          </p>
-        ))}
+        <p>
+          <Ticks text={plainOutput(text)} />
+        </p>
       </Notice>
       <div className="row actions">
         <Button look="large" onClick={onClose}>
           Go back
         </Button>
-        <Button look="primary" data-testid="approve-force" onClick={onConfirm}>
-          {label} anyway
+        <Button look="primary" data-testid={confirmId} onClick={confirm}>
+          {label}
         </Button>
       </div>
+    </Dialog>
+  );
+}
+
+/** Text, unless that would lose a byte. */
+function exactText(base64: string): string | undefined {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(fromBase64(base64));
+  } catch {
+    return undefined;
+  }
+}
+
+interface HandBackProps {
+  run: RunView;
+  /** Absent when a branch cannot be proposed now. */
+  onBranch: (() => void) | undefined;
+  onClose: () => void;
+}
+
+export function HandBackDialog({ run, onBranch, onClose }: HandBackProps) {
+  const patch = useCall("runs.patch", { run: run.id }, { version: [run.proposal?.tree, run.proposal?.parent] });
+  const base64 = patch.data?.base64;
+  const text = base64 === undefined ? undefined : exactText(base64);
+  const branch = () => {
+    onClose();
+    onBranch?.();
+  };
+  return (
+    <Dialog title="Take the change, and finish by hand" testId="hand-back-dialog" onClose={onClose}>
+      {run.proposal?.destination.kind !== "local_branch" && (
+        <div className="row">
+          <div className="grow">
+            <h3>As a local branch</h3>
+            <p className="small soft">
+              This run then proposes a branch in your clone, and no pull request. Darn gives you the commands that push
+              it.
+            </p>
+          </div>
+          <Button icon={<GitBranch />} data-testid="hand-back-branch" disabled={!onBranch} onClick={branch}>
+            Propose a local branch
+          </Button>
+        </div>
+      )}
+      <div className="row">
+        <div className="grow">
+          <h3>As a patch</h3>
+          <p className="small soft">
+            For <code>git apply</code>. The run stays as it is.
+            {base64 !== undefined && text === undefined && " The patch is not UTF-8, so it can only be saved."}
+          </p>
+        </div>
+        <Button icon={<Copy />} data-testid="copy-patch" disabled={!text} onClick={() => copy(text ?? "")}>
+          Copy
+        </Button>
+        <Button
+          icon={<Download />}
+          data-testid="save-patch"
+          disabled={base64 === undefined}
+          onClick={() => saved(saveBytes(`darn-${run.id}.patch`, base64 ?? ""))}
+        >
+          Save…
+        </Button>
+      </div>
+      <ProblemNotice problem={patch.error} />
     </Dialog>
   );
 }

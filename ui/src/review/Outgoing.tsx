@@ -1,188 +1,264 @@
 // Everything that would leave Darn, and the button that sends it.
 
-import { useRef, useState } from "react";
-import type { ProposalView, RunView } from "../host";
-import { Button, Tabs } from "../kit/Button";
-import { Fold } from "../kit/Fold";
+import { useState } from "react";
+import { type Ask, call, type ProposalView, type RunView, type Topic } from "../host";
+import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
-import { Notice, ProblemNotice } from "../kit/States";
-import { TextArea } from "../kit/TextArea";
+import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { discard } from "../run/actions";
-import { awaitsApproval } from "../run/facts";
+import { awaitsApproval, isBusy, optionLabel } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunStatus } from "../run/Status";
-import { Markdown } from "../text/Markdown";
+import { acceptRun } from "../state/live";
+import { openRun } from "../state/nav";
+import { useAction } from "../state/queries";
+import { toastProblem } from "../state/toasts";
+import { capitalise, listed, plainOutput } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { AskForChanges, ConfirmForce } from "./Dialogs";
-import { useApproval, type useSeen } from "./useApproval";
+import { sendLabel } from "./comments";
+import { Confirm, HandBackDialog } from "./Dialogs";
+import { type Seen, useApproval } from "./useApproval";
+import { Wording } from "./Wording";
+import "./outgoing.css";
 
-const VIEWS = [
-  { value: "text", label: "Text" },
-  { value: "preview", label: "Preview" },
-];
+/** What may be published all the same, once the user has said so twice. A secret is not among them. */
+const OBJECTIONS: Partial<Record<Topic, string>> = {
+  proof_fails: "a failed proof",
+  hooks: "hooks that refuse it",
+  conflict: "conflict markers",
+};
+
+const OPTIONS: Record<string, string> = {
+  try_again: "Send back to the agent",
+  update_base: "Update and prove again",
+  back: "Go back",
+  skip_hooks: "Skip the hooks",
+  not_a_secret: "It is not a secret…",
+};
 
 interface Props {
   run: RunView;
   proposal: ProposalView;
-  seen: ReturnType<typeof useSeen>;
+  seen: Seen;
   /** The diff on screen is this proposal's. */
   diffShown: boolean;
+  /** How many line comments are not sent yet. */
+  comments: number;
+  /** Absent when there is no agent to ask. */
+  onAsk: (() => void) | undefined;
 }
 
-export function Outgoing({ run, proposal, seen, diffShown }: Props) {
+export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Props) {
   const approval = useApproval(run, proposal, seen);
-  const { sending } = approval;
-  const [dialog, setDialog] = useState<"changes" | "force">();
-  const [view, setView] = useState("text");
-  const firstField = useRef<HTMLTextAreaElement>(null);
-  const open = awaitsApproval(run);
-  const words = open ? approval.words : { ...proposal, commit_message: proposal.commit_message.trimEnd() };
-  const readOnly = !open || sending.isPending;
-  const failed = (run.proof?.verdict ?? "failed") === "failed";
-  const canApprove = open && diffShown && !approval.changed && !sending.isPending;
-  const approve = () => (failed ? setDialog("force") : sending.mutate("approve"));
+  const { sending, changed } = approval;
+  const [dialog, setDialog] = useState<"force" | "hand_back">();
+  const close = () => setDialog(undefined);
+  const { destination } = proposal;
+  const ask = awaitsApproval(run) ? run.ask : null;
+  const objection = ask && OBJECTIONS[ask.topic];
+  const ready = ask !== null && !changed && !sending.isPending;
+  const canApprove = ready && diffShown && (ask.topic === "proposal" || Boolean(objection));
+  const approve = () => (objection ? setDialog("force") : sending.mutate("approve"));
+  const sendsComments = comments > 0 && onAsk !== undefined;
+  const canHandBack = proposal.tree !== "";
   useKeys({
-    "ctrl+enter": canApprove && approve,
-    e: open && (() => firstField.current?.focus()),
-    r: open && (() => setDialog("changes")),
+    "ctrl+enter": sendsComments ? onAsk : canApprove && approve,
+    h: ask !== null && canHandBack && (() => setDialog("hand_back")),
   });
+  const sent = run.commit !== null || run.state === "in_review" || run.state === "done";
 
   return (
     <aside className="pane outgoing" data-testid="proposal" data-digest={proposal.digest} data-tree={proposal.tree}>
       <header className="bar">
-        <h2 className="grow">{run.commit ? "What was sent" : "What will be sent"}</h2>
+        <h2 className="grow">{sent ? "What was sent" : "What will be sent"}</h2>
         <span className="small muted" title={proposal.digest}>
           Proposal <code>{proposal.digest.slice(0, 7)}</code>
         </span>
       </header>
       <div className="scroll">
-        <div className="padded outgoing-words">
-          <div className="row">
-            <h3 className="grow">Commit message</h3>
-            {open && <kbd>E</kbd>}
-          </div>
-          <TextArea
-            ref={firstField}
-            className="field commit-message"
-            aria-label="Commit message"
-            data-testid="commit-message"
-            readOnly={readOnly}
-            value={words.commit_message}
-            onChange={approval.setMessage}
-          />
-          {proposal.destination.kind === "pull_request" && (
-            <>
-              <div className="row">
-                <h3 className="grow">Pull request</h3>
-                <Tabs label="The description" testId="pr-view" value={view} options={VIEWS} onChange={setView} />
-              </div>
-              <div className="field pull-text">
-                <TextArea
-                  className="medium"
-                  aria-label="Pull request title"
-                  data-testid="pr-title"
-                  readOnly={readOnly}
-                  value={words.title}
-                  onChange={(text) => approval.setTitle(text.replaceAll("\n", ""))}
-                />
-                {view === "preview" ? (
-                  <div className="small">
-                    <Markdown text={words.description} />
-                  </div>
-                ) : (
-                  <TextArea
-                    className="small soft"
-                    aria-label="Pull request description"
-                    data-testid="pr-description"
-                    readOnly={readOnly}
-                    value={words.description}
-                    onChange={approval.setDescription}
-                  />
-                )}
-                <Fold label="Proof receipt, written by Darn" testId="receipt">
-                  <Markdown text={proposal.receipt} />
-                </Fold>
-              </div>
-            </>
-          )}
-        </div>
+        <Wording proposal={proposal} approval={approval} open={ask !== null} />
       </div>
       <footer className="foot stack">
-        {open && approval.edited && (
+        {ask && <Options key={proposal.digest} run={run} ask={ask} />}
+        {ask && approval.edited && (
           <div className="row small">
             <span className="grow soft">Approving includes your edits.</span>
             <Button look="ghost" disabled={sending.isPending} onClick={approval.revert}>
               Revert
             </Button>
-            <Button
-              data-testid="save-edits"
-              disabled={sending.isPending || approval.changed}
-              onClick={() => sending.mutate("save")}
-            >
+            <Button data-testid="save-edits" disabled={!ready} onClick={() => sending.mutate("save")}>
               Save
             </Button>
           </div>
         )}
-        {open && approval.changed ? (
-          <Notice
-            tone="amber"
-            testId="proposal-changed"
-            actions={
-              <Button data-testid="accept-change" onClick={approval.acknowledge}>
-                I have read the new one
-              </Button>
-            }
-          >
-            <p className="medium">The proposal changed while it was open.</p>
-            <p className="small soft">This screen now shows the new one.</p>
-          </Notice>
+        {ask && changed ? (
+          <Changed parts={changed} onRead={approval.acknowledge} />
         ) : (
           <ProblemNotice problem={sending.error} />
         )}
-        <ol className="small">
+        <ol className="effects small" aria-label="What approving does" data-testid="actions">
           {proposal.actions.map((action) => (
             <li key={action}>
               <Ticks text={action} />
             </li>
           ))}
+          {destination.kind === "pull_request" && (
+            <li className="effects-account muted">
+              {destination.login ? `As ${destination.login}` : "Nobody is signed in to GitHub"}
+            </li>
+          )}
         </ol>
-        {open ? (
+        {ask ? (
           <div className="decision">
+            {sendsComments && (
+              <Button look="primary" keys="Ctrl Enter" data-testid="send-comments" onClick={onAsk}>
+                {sendLabel(comments)}
+              </Button>
+            )}
             <Button
-              look={failed ? "large" : "primary"}
-              keys="Ctrl Enter"
+              look={sendsComments || ask.topic !== "proposal" ? "large" : "primary"}
+              keys={sendsComments || ask.topic === "secret" ? undefined : "Ctrl Enter"}
               data-testid="approve"
               busy={sending.isPending}
               disabled={!canApprove}
               onClick={approve}
             >
-              {failed ? "Publish with a failed proof…" : proposal.label}
+              {ask.topic === "secret"
+                ? "A secret blocks publishing"
+                : objection
+                  ? `Publish with ${objection}…`
+                  : proposal.label}
             </Button>
-            <Button keys="R" data-testid="ask-changes" onClick={() => setDialog("changes")}>
-              Ask for changes
-            </Button>
-            <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
-              Discard run
-            </Button>
+            <div className="row">
+              {onAsk && (
+                <Button className="stretch" keys="R" data-testid="ask-changes" onClick={onAsk}>
+                  Ask for changes
+                </Button>
+              )}
+              {canHandBack && (
+                <Button
+                  look="ghost"
+                  title="Hand back (H)"
+                  data-testid="hand-back"
+                  onClick={() => setDialog("hand_back")}
+                >
+                  Hand back
+                </Button>
+              )}
+              <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
+                Discard run
+              </Button>
+            </div>
           </div>
-        ) : run.lane === "working" ? (
+        ) : isBusy(run) ? (
           <RunStatus run={run} />
         ) : (
           <NextStep run={run} />
         )}
       </footer>
-      {dialog === "changes" && <AskForChanges run={run} onClose={() => setDialog(undefined)} />}
-      {dialog === "force" && canApprove && (
-        <ConfirmForce
-          reasons={run.proof?.reasons ?? []}
-          label={proposal.label}
-          onClose={() => setDialog(undefined)}
-          onConfirm={() => {
-            setDialog(undefined);
-            sending.mutate("force");
-          }}
+      {dialog === "force" && canApprove && objection && (
+        <Confirm
+          title={`Publish a change with ${objection}?`}
+          testId="force-dialog"
+          text={ask.text}
+          label={`${proposal.label} anyway`}
+          confirmId="approve-force"
+          onClose={close}
+          onConfirm={() => sending.mutate("force")}
+        />
+      )}
+      {dialog === "hand_back" && (
+        <HandBackDialog
+          run={run}
+          onBranch={ready && destination.kind !== "local_branch" ? () => sending.mutate("hand_back") : undefined}
+          onClose={close}
         />
       )}
     </aside>
+  );
+}
+
+/** Holds the proposal's place while the next one is made, so that the diff does not jump. */
+export function Pending({ run }: { run: RunView }) {
+  return (
+    <aside className="pane outgoing" data-testid="proposal-pending">
+      <header className="bar">
+        <h2>What will be sent</h2>
+      </header>
+      <div className="padded stack">
+        <Loading>{run.blocker}</Loading>
+        <p className="small muted">The next proposal shows here once Darn has proved it.</p>
+      </div>
+    </aside>
+  );
+}
+
+function Changed({ parts, onRead }: { parts: string[]; onRead: () => void }) {
+  useKeys({ y: onRead });
+  const action = (
+    <Button keys="Y" data-testid="accept-change" onClick={onRead}>
+      I have read the new one
+    </Button>
+  );
+  return (
+    <Notice tone="amber" testId="proposal-changed" actions={action}>
+      <p className="medium">This is a new proposal.</p>
+      {parts.length > 0 && <p className="small soft">{capitalise(listed(parts))} changed.</p>}
+    </Notice>
+  );
+}
+
+/** What stands in the proposal's way, and the ways on that the run offers. */
+function Options({ run, ask }: { run: RunView; ask: Ask }) {
+  const [doubting, setDoubting] = useState(false);
+  const options = ask.options.filter((option) => option !== "discard");
+  const answer = useAction(async (option: string) => {
+    const answered = await call("runs.answer", { run: run.id, option }).catch(toastProblem);
+    if (answered) acceptRun(answered);
+    if (answered && (option === "back" || option === "try_again")) openRun(answered, "run");
+  });
+  const choose = (option: string) => {
+    if (option === "not_a_secret") setDoubting(true);
+    else if (!answer.isPending) answer.mutate(option);
+  };
+  useKeys(Object.fromEntries(options.map((option, index) => [index + 1, () => choose(option)])));
+  if (options.length === 0) return null;
+  const buttons = options.map((option, index) => (
+    <Button
+      key={option}
+      keys={String(index + 1)}
+      disabled={answer.isPending}
+      data-testid="ask-option"
+      data-option={option}
+      onClick={() => choose(option)}
+    >
+      {OPTIONS[option] ?? optionLabel(ask, option)}
+    </Button>
+  ));
+  if (options.includes("back")) {
+    return (
+      <div className="row small" data-testid="ask">
+        <span className="grow soft">{ask.text}</span>
+        {buttons}
+      </div>
+    );
+  }
+  return (
+    <Notice tone={ask.topic === "proposal" ? "amber" : "red"} testId="ask" actions={buttons}>
+      <p className="small objection">
+        <Ticks text={options.includes("update_base") ? "The base branch has moved." : plainOutput(ask.text)} />
+      </p>
+      {doubting && (
+        <Confirm
+          title="Is this safe to publish?"
+          testId="secret-dialog"
+          text={`${ask.text}\n\nA key that has been pushed once must be revoked, even if the commit is removed.`}
+          label="It is not a secret"
+          confirmId="confirm-not-secret"
+          onClose={() => setDoubting(false)}
+          onConfirm={() => answer.mutate("not_a_secret")}
+        />
+      )}
+    </Notice>
   );
 }

@@ -1,12 +1,16 @@
-import { Check, ChevronRight, CircleAlert, CircleCheck, CircleHelp, CircleX, Minus, X } from "lucide-react";
+import { Check, ChevronRight, CircleAlert, CircleCheck, CircleHelp, CircleX, Minus, ScanSearch, X } from "lucide-react";
 import { Fragment, useState } from "react";
-import type { Exit, Outcome, Proof, ProofStep, Side, TestEvidence } from "../host";
+import type { Exit, Outcome, Proof, ProofStep, RunView, Side, TestEvidence } from "../host";
 import { CheckIcon } from "../kit/Checks";
 import { Fold } from "../kit/Fold";
+import { useKeys } from "../kit/keys";
 import { Seam } from "../kit/Seam";
 import { OutputButton } from "../run/Output";
 import { count, duration, humanise, plainOutput } from "../text/format";
 import { Ticks } from "../text/Ticks";
+import { canCheckHunks, send } from "./actions";
+import { failingFirst, tally } from "./evidence";
+import "./proof.css";
 
 const VERDICTS = {
   proven: {
@@ -36,12 +40,18 @@ const OUTCOMES: Record<Outcome, string> = {
 };
 
 const SIDES: Record<Side, string> = { base: "on the base", red: "without the fix", green: "with the fix" };
-const FIRST_TESTS = 3;
+const FIRST_TESTS = 2;
+/** More runs of one test are shown as counts. */
+const MOST_MARKS = 3;
 
-export function ProofPanel({ run, proof }: { run: string; proof: Proof }) {
+export function ProofPanel({ run, proof }: { run: RunView; proof: Proof }) {
   const { label, tone, Icon, says } = VERDICTS[proof.verdict];
   const [showSteps, setShowSteps] = useState(false);
   const { suite, lint } = proof;
+  const ordered = failingFirst(proof.tests);
+  const checkHunks = canCheckHunks(run) && (() => send("runs.check_hunks", { run: run.id }));
+  const spare = run.hunks.filter(({ needed }) => !needed).length;
+  useKeys({ p: () => setShowSteps(!showSteps), "shift+p": checkHunks });
   const tests = (some: TestEvidence[]) => some.map((test, index) => <Evidence key={index} test={test} />);
   return (
     <Seam tone={tone} className="proof stack" testId="proof">
@@ -56,6 +66,7 @@ export function ProofPanel({ run, proof }: { run: string; proof: Proof }) {
             type="button"
             className="fold-head fixed"
             aria-expanded={showSteps}
+            title="Show each command, with its time and output (P)"
             data-testid="proof-steps"
             onClick={() => setShowSteps(!showSteps)}
           >
@@ -76,27 +87,50 @@ export function ProofPanel({ run, proof }: { run: string; proof: Proof }) {
       <div className="proof-columns">
         {proof.tests.length > 0 && (
           <div className="stack">
-            {tests(proof.tests.slice(0, FIRST_TESTS))}
+            {tests(ordered.slice(0, FIRST_TESTS))}
             {proof.tests.length > FIRST_TESTS && (
               <Fold label={count(proof.tests.length - FIRST_TESTS, "more test")}>
-                <div className="stack">{tests(proof.tests.slice(FIRST_TESTS))}</div>
+                <div className="stack">{tests(ordered.slice(FIRST_TESTS))}</div>
               </Fold>
             )}
           </div>
         )}
-        {(suite || lint) && (
+        {(suite || lint || checkHunks || run.hunks.length > 0) && (
           <div className="proof-checks small">
             {suite && <Summary label="Suite" {...suite} />}
             {suite && <Names label="newly failing" names={suite.newly_failing} />}
             {suite && <Names label="failing on the base too" names={suite.already_failing} />}
             {lint && <Summary label="Lint" {...lint} />}
+            {run.hunks.length > 0 && (
+              <div className="summary" data-testid="hunks-checked">
+                <CheckIcon status={spare === 0 ? "ok" : "warning"} />
+                <span className="medium summary-name">Hunks</span>
+                <p className="grow soft">
+                  {spare === 0
+                    ? "The test needs every hunk of the fix"
+                    : `No test needs ${spare} of ${count(run.hunks.length, "hunk")}, marked in the diff`}
+                </p>
+              </div>
+            )}
+            {checkHunks && (
+              <button
+                type="button"
+                className="fold-head"
+                title="Takes out each hunk of the fix in turn, and runs the test (Shift P)"
+                data-testid="check-hunks"
+                onClick={checkHunks}
+              >
+                <ScanSearch />
+                Check that the test holds the whole fix
+              </button>
+            )}
           </div>
         )}
       </div>
       {showSteps && (
         <ol className="steps small">
           {proof.steps.map((step, index) => (
-            <Step key={index} run={run} step={step} />
+            <Step key={index} run={run.id} step={step} />
           ))}
         </ol>
       )}
@@ -120,9 +154,13 @@ function Evidence({ test }: { test: TestEvidence }) {
         <Fragment key={label}>
           <span className="medium">{label}</span>
           <span className="outcomes">
-            {(outcomes.length > 0 ? outcomes : (["not_run"] as const)).map((outcome, index) => (
-              <OutcomeMark key={index} outcome={outcome} run={index + 1} />
-            ))}
+            {outcomes.length > MOST_MARKS
+              ? tally(outcomes).map(([outcome, times]) => (
+                  <OutcomeMark key={outcome} outcome={outcome} share={`${times} of ${outcomes.length}`} />
+                ))
+              : (outcomes.length > 0 ? outcomes : (["not_run"] as const)).map((outcome, index) => (
+                  <OutcomeMark key={index} outcome={outcome} />
+                ))}
           </span>
         </Fragment>
       ))}
@@ -142,13 +180,13 @@ function Assertion({ side, message }: { side: string; message: string | null }) 
   );
 }
 
-function OutcomeMark({ outcome, run }: { outcome: Outcome; run: number }) {
+function OutcomeMark({ outcome, share }: { outcome: Outcome; share?: string }) {
   const idle = outcome === "skipped" || outcome === "not_run";
   const [Icon, tone] = outcome === "passed" ? [Check, "green"] : idle ? [Minus, "grey"] : [X, "red"];
   return (
-    <span className="run-status toned" data-tone={tone} title={`Run ${run}`}>
+    <span className="run-status toned" data-tone={tone}>
       <Icon />
-      {OUTCOMES[outcome]}
+      {OUTCOMES[outcome]} {share}
     </span>
   );
 }
@@ -186,11 +224,9 @@ function exitText(exit: Exit): string {
 function Step({ run, step }: { run: string; step: ProofStep }) {
   const title = `${humanise(step.purpose)} ${SIDES[step.side]}${step.attempt > 1 ? `, run ${step.attempt}` : ""}`;
   return (
-    <li>
+    <li data-testid="proof-step">
       <span className="medium">{title}</span>
-      <code className="clip muted" title={step.command}>
-        {step.command}
-      </code>
+      <code className="muted">{step.command}</code>
       <span className="soft">{exitText(step.exit)}</span>
       <span className="muted figures">{duration(step.duration_ms)}</span>
       <OutputButton run={run} name={step.output} title={title} />

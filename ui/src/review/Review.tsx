@@ -1,33 +1,89 @@
-import { FileDiff } from "lucide-react";
+import { FileDiff, History, Trash2 } from "lucide-react";
 import { useState } from "react";
 import type { RunView } from "../host";
+import { Button } from "../kit/Button";
+import { Dialog } from "../kit/Dialog";
+import { Fold } from "../kit/Fold";
+import { useKeys } from "../kit/keys";
 import { Empty, Loaded, Notice } from "../kit/States";
+import { isBusy, takesReply } from "../run/facts";
+import { NextStep } from "../run/NextStep";
 import { RunBar } from "../run/RunBar";
 import { RunStatus, Stitches } from "../run/Status";
-import { useCall } from "../state/queries";
+import { count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
-import { Diff } from "./Diff";
-import { Outgoing } from "./Outgoing";
+import { Change } from "./Change";
+import { sendLabel } from "./comments";
+import { AskForChanges } from "./Dialogs";
+import { Outgoing, Pending } from "./Outgoing";
 import { ProofPanel } from "./ProofPanel";
+import { Report, ReportLine } from "./Report";
 import { useSeen } from "./useApproval";
+import { useChanges } from "./useChanges";
+import { useComments } from "./useComments";
+import { useDrop } from "./useDrop";
 import "./review.css";
-import "./diff.css";
+
+const FIRST_WARNINGS = 4;
 
 export function Review({ run }: { run: RunView }) {
-  const { proof, proposal } = run;
+  const { proof, proposal, review } = run;
   const [scroller, setScroller] = useState<HTMLElement | null>(null);
+  const [dialog, setDialog] = useState<"changes" | "report">();
+  const close = () => setDialog(undefined);
   const seen = useSeen(run);
-  const changes = useCall(
-    "runs.changes",
-    { run: run.id },
-    {
-      version: proposal?.tree ?? run.updated_at,
-      // While the agent works, the last list stays until the next has come. A proposal shows no other's.
-      placeholderData: (previous) => (proposal ? undefined : previous),
-    },
+  const changes = useChanges(run);
+  const { query, sides, since } = changes;
+  const comments = useComments(run.id, changes.wholeSides);
+  const drops = useDrop(run);
+
+  const destination = proposal?.destination;
+  const filesIssue = destination?.kind === "issue" && destination.number === null;
+  const listens = takesReply(run) && run.kind !== "verify" && run.ask?.kind !== "permission" && !filesIssue;
+  const ask = listens ? () => setDialog("changes") : undefined;
+  const unsent = listens ? comments.written.length : 0;
+  // An audit has no diff until something is repaired, so its report takes the diff's place.
+  const reportOnly = review !== null && !since && query.data?.files.length === 0;
+  const openReport = review && !reportOnly ? () => setDialog("report") : undefined;
+  const pending = seen.proposal !== null && (isBusy(run) || drops.undoing);
+  useKeys({
+    r: ask,
+    "shift+f": openReport,
+    l: changes.canCompare && changes.toggleSince,
+    u: drops.last !== undefined && drops.undo,
+  });
+
+  const diff = (
+    <Loaded query={query} waiting="Listing the changed files" className="padded">
+      {(list) =>
+        reportOnly ? (
+          <Report run={run} review={review} />
+        ) : !sides || list.files.length === 0 ? (
+          <div>
+            <Empty icon={<FileDiff />} title={isBusy(run) ? "No changes yet" : "No changes"}>
+              {isBusy(run) && run.kind !== "verify" && "Changes show here after each of the agent's turns."}
+            </Empty>
+          </div>
+        ) : (
+          scroller && (
+            <Change
+              run={run}
+              sides={sides}
+              list={list}
+              changes={changes}
+              comments={comments}
+              takesComments={listens}
+              onDrop={drops.drop}
+              onReport={() => setDialog("report")}
+              scroller={scroller}
+            />
+          )
+        )
+      }
+    </Loaded>
   );
-  const warnings = [...new Set([...run.warnings, ...(proof?.warnings ?? [])].map(({ text }) => text))];
+
   return (
     <>
       <section className="pane" data-testid="review" data-run={run.id} data-state={run.state}>
@@ -39,16 +95,8 @@ export function Review({ run }: { run: RunView }) {
               <RunStatus run={run} />
               <Stitches run={run} />
             </div>
-            {proof && <ProofPanel run={run.id} proof={proof} />}
-            {warnings.length > 0 && (
-              <Notice tone="amber" testId="warnings">
-                {warnings.map((text) => (
-                  <p key={text}>
-                    <Ticks text={text} />
-                  </p>
-                ))}
-              </Notice>
-            )}
+            {proof && <ProofPanel run={run} proof={proof} />}
+            <Warnings run={run} />
             {run.analysis && (
               <div className="cause" data-testid="root-cause">
                 <div className="small">
@@ -58,34 +106,86 @@ export function Review({ run }: { run: RunView }) {
                 <Markdown text={run.analysis.root_cause} />
               </div>
             )}
+            {review && openReport && <ReportLine review={review} onOpen={openReport} />}
           </div>
-          <Loaded query={changes} waiting="Listing the changed files" className="padded">
-            {({ tree, files }) =>
-              tree === null || files.length === 0 ? (
-                <div>
-                  <Empty icon={<FileDiff />} title="No changes yet">
-                    Changes show here after each of the agent's turns.
-                  </Empty>
-                </div>
-              ) : (
-                scroller && (
-                  <Diff
-                    key={tree}
-                    run={run.id}
-                    tree={tree}
-                    files={files}
-                    testFiles={proof?.split.test_files ?? []}
-                    scroller={scroller}
-                  />
-                )
-              )
-            }
-          </Loaded>
+          {proposal?.tree === "" ? (
+            <div>
+              <Empty icon={<FileDiff />} title="No code goes with this proposal">
+                Only the words on the right are sent.
+              </Empty>
+            </div>
+          ) : (
+            diff
+          )}
         </div>
+        {since && (
+          <div className="review-foot row small" data-testid="since-note">
+            <History className="muted" />
+            <span className="grow soft">This is only what changed since you last looked, not the whole change.</span>
+            <Button keys="L" onClick={changes.toggleSince}>
+              Show all
+            </Button>
+          </div>
+        )}
+        {drops.last && (
+          <div className="review-foot row small" data-testid="dropped">
+            <Trash2 className="muted" />
+            <span className="grow clip soft">
+              <Ticks text={`You dropped ${drops.last}.`} />
+            </span>
+            <Button keys="U" data-testid="undo-drop" onClick={drops.undo}>
+              Undo
+            </Button>
+          </div>
+        )}
+        {!proposal && !pending && (run.ask || run.error) && (
+          <div className="review-foot">
+            <NextStep run={run} />
+          </div>
+        )}
+        {unsent > 0 && (!proposal || isBusy(run)) && (
+          <div className="review-foot row actions">
+            <Button look="primary" keys="R" data-testid="send-comments" onClick={ask}>
+              {sendLabel(unsent)}
+            </Button>
+          </div>
+        )}
       </section>
-      {proposal && (
-        <Outgoing run={run} proposal={proposal} seen={seen} diffShown={changes.data?.tree === proposal.tree} />
+      {proposal ? (
+        <Outgoing
+          run={run}
+          proposal={proposal}
+          seen={seen}
+          diffShown={proposal.tree === "" || (sides?.tree === proposal.tree && !query.isPlaceholderData)}
+          comments={unsent}
+          onAsk={ask}
+        />
+      ) : (
+        pending && <Pending run={run} />
+      )}
+      {dialog === "changes" && <AskForChanges run={run} comments={comments} onClose={close} />}
+      {dialog === "report" && review && (
+        <Dialog title="Review report" testId="report-dialog" look="wide" onClose={close}>
+          <Report run={run} review={review} />
+        </Dialog>
       )}
     </>
+  );
+}
+
+function Warnings({ run }: { run: RunView }) {
+  const texts = [...new Set([...run.warnings, ...(run.proof?.warnings ?? [])].map(({ text }) => text))];
+  if (texts.length === 0) return null;
+  const lines = texts.map((text) => (
+    <p key={text} className="small">
+      <Ticks text={text} />
+    </p>
+  ));
+  const shown = lines.length > FIRST_WARNINGS + 1 ? FIRST_WARNINGS : lines.length;
+  return (
+    <Notice tone="amber" testId="warnings">
+      {lines.slice(0, shown)}
+      {lines.length > shown && <Fold label={count(lines.length - shown, "more warning")}>{lines.slice(shown)}</Fold>}
+    </Notice>
   );
 }

@@ -40,3 +40,11 @@ export function plainOutput(text: string): string {
   // oxlint-disable-next-line no-control-regex
   return text.replace(/\u001b\[[0-?]*[ -/]*[@-~]/g, "");
 }
+
+export function fileSize(bytes: number): string {
+  if (bytes < 1024) return count(bytes, "byte");
+  return bytes < 1024 ** 2 ? `${(bytes / 1024).toFixed(1)} KiB` : `${(bytes / 1024 ** 2).toFixed(1)} MiB`;
+}
+
+/** As in "a, b and c". */
+export const listed = (items: string[]) => new Intl.ListFormat("en-GB").format(items);
