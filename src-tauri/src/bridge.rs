@@ -5,17 +5,24 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Error, Result, places::Places, status::Lane};
 use darn_protocol::{
     Client,
     machine::SupervisorStatus,
-    methods::GetStatus,
+    methods::{GetStatus, RaiseWindow},
+    runs::RunView,
     wire::{Change, Event},
 };
 use serde::Serialize;
-use tauri::{WebviewWindow, async_runtime::JoinHandle, ipc::Channel};
+use tauri::{Manager, WebviewWindow, async_runtime::JoinHandle, ipc::Channel};
 
-use crate::{args::Args, demo, window};
+use crate::{
+    args::Args,
+    badge::Picture,
+    demo,
+    tray::{Need, Needs},
+    window,
+};
 
 /// Long enough for `darn shutdown` to see the supervisor gone before the window starts another.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
@@ -44,6 +51,7 @@ pub enum Message {
 #[derive(Clone)]
 pub struct Bridge {
     own: Places,
+    needs: Needs,
     state: Arc<Mutex<State>>,
 }
 
@@ -59,13 +67,27 @@ struct State {
 impl Bridge {
     pub fn new(own: Places, args: Args) -> Self {
         let state = State { demo: args.demo, first_run: args.run, ..State::default() };
-        Self { own, state: Arc::new(state.into()) }
+        Self { own, needs: Needs::default(), state: Arc::new(state.into()) }
     }
 
     pub fn client(&self) -> Result<Arc<Client>> {
         self.state().client.clone().ok_or_else(|| {
             Error::new("disconnected", "The supervisor is not running.", "Darn is starting it. Try again in a moment.")
         })
+    }
+
+    pub fn show_tray(&self, window: WebviewWindow) {
+        let icon = window.app_handle().default_window_icon();
+        let picture = icon.map(|icon| Picture { side: icon.width() as usize, rgba: icon.rgba().to_vec() });
+        let bridge = self.clone();
+        let open = move |run| {
+            window::raise(&window);
+            // The page hears of it as it does of a clicked notification.
+            if let Ok(client) = bridge.client() {
+                tauri::async_runtime::spawn(async move { client.call(RaiseWindow { run }).await });
+            }
+        };
+        tauri::async_runtime::spawn(self.needs.clone().show(picture.unwrap_or_default(), open));
     }
 
     /// Takes effect at the next [`Self::attach`].
@@ -117,8 +139,11 @@ impl Bridge {
         let send = |message| page.send(message).map_err(Error::internal);
         send(Message::Connected { status, can_leave_demo: self.can_leave(demo) })?;
         while let Some(event) = next {
-            if matches!(event.change, Change::Open { .. }) {
-                window::raise(window);
+            match &event.change {
+                Change::Open { .. } => window::raise(window),
+                Change::Snapshot { runs, .. } => self.needs.replace(runs.iter().filter_map(need).collect()),
+                Change::Run { run } => self.needs.set(&run.id, need(run)),
+                _ => {}
             }
             let seq = event.seq;
             send(Message::Event { event })?;
@@ -139,6 +164,13 @@ impl Bridge {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn need(run: &RunView) -> Option<Need> {
+    (run.status.lane == Lane::NeedsYou).then(|| {
+        let number = run.issue.map(|number| format!("#{number}")).unwrap_or_default();
+        Need { run: run.id.clone(), label: format!("{}{number}: {}", run.repo_name, run.title) }
+    })
 }
 
 fn no_snapshot() -> Error {

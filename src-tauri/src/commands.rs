@@ -1,15 +1,17 @@
 //! Everything that the page can ask of its host. `ui/src/host/index.ts` is the other end.
 
+use std::path::PathBuf;
+
 use darn_model::{Error, Result};
-use darn_protocol::methods::GetLoginCommand;
+use darn_protocol::{methods::GetLoginCommand, runs::VerdictInput};
 use serde::Serialize;
 use serde_json::Value;
 use tauri::{State, WebviewWindow, ipc::Channel};
-use tauri_plugin_dialog::DialogExt;
+use tauri_plugin_dialog::{DialogExt, FilePath};
 
 use crate::{
     bridge::{Bridge, Message},
-    links, terminal,
+    files, links, terminal,
 };
 
 #[tauri::command]
@@ -28,13 +30,38 @@ pub async fn call(bridge: State<'_, Bridge>, method: String, params: Value) -> R
     bridge.client()?.call_raw(&method, params).await
 }
 
+/// Waits for the dialog that `show` opens.
+async fn choice(show: impl FnOnce(Box<dyn FnOnce(Option<FilePath>) + Send>)) -> Result<Option<PathBuf>> {
+    let (sender, chosen) = tokio::sync::oneshot::channel();
+    show(Box::new(|path| drop(sender.send(path))));
+    chosen.await.map_err(Error::internal)?.map(FilePath::into_path).transpose().map_err(Error::internal)
+}
+
 #[tauri::command]
-pub async fn pick_folder(window: WebviewWindow) -> Result<Option<String>> {
-    let (sender, picked) = tokio::sync::oneshot::channel();
-    window.dialog().file().set_title("Choose a clone").set_parent(&window).pick_folder(|folder| {
-        let _ = sender.send(folder);
-    });
-    Ok(picked.await.map_err(Error::internal)?.map(|folder| folder.to_string()))
+pub async fn pick_folder(window: WebviewWindow) -> Result<Option<PathBuf>> {
+    let dialog = window.dialog().file().set_title("Choose a folder").set_parent(&window);
+    choice(|done| dialog.pick_folder(done)).await
+}
+
+#[derive(Serialize)]
+pub struct PickedVerdict {
+    path: PathBuf,
+    verdict: VerdictInput,
+}
+
+#[tauri::command]
+pub async fn pick_verdict(window: WebviewWindow) -> Result<Option<PickedVerdict>> {
+    let dialog = window.dialog().file().set_title("Choose a verdict.json").set_parent(&window);
+    let path = choice(|done| dialog.add_filter("JSON", &["json"]).pick_file(done)).await?;
+    path.map(|path| Ok(PickedVerdict { verdict: files::read_verdict(&path)?, path })).transpose()
+}
+
+/// The page suggests a name; only the user chooses the place.
+#[tauri::command]
+pub async fn save_file(window: WebviewWindow, name: String, base64: String) -> Result<Option<PathBuf>> {
+    let dialog = window.dialog().file().set_title("Save").set_file_name(name.replace('/', "-")).set_parent(&window);
+    let path = choice(|done| dialog.save_file(done)).await?;
+    path.map(|path| files::save(&path, &base64).map(|()| path)).transpose()
 }
 
 #[tauri::command]

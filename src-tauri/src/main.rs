@@ -1,12 +1,15 @@
 //! Darn's window: a webview, and a thin bridge from it to the supervisor.
 
 mod args;
+mod badge;
 mod bridge;
 mod commands;
 mod demo;
+mod files;
 mod graphics;
 mod links;
 mod terminal;
+mod tray;
 mod window;
 
 use std::{process::ExitCode, time::Duration};
@@ -46,18 +49,24 @@ fn open(args: Args) -> Result<()> {
     }
     graphics::require_display()?;
     let storage = window::storage(&own)?;
+    let bridge = Bridge::new(own, args);
     tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
-        .manage(Bridge::new(own, args))
+        .manage(bridge.clone())
         .invoke_handler(tauri::generate_handler![
             commands::attach,
             commands::switch_demo,
             commands::call,
             commands::pick_folder,
+            commands::pick_verdict,
+            commands::save_file,
             commands::open_link,
             commands::sign_in_agent,
         ])
-        .setup(|app| Ok(window::create(app, storage)?))
+        .setup(move |app| {
+            bridge.show_tray(window::create(app, storage)?);
+            Ok(())
+        })
         .run(tauri::generate_context!())
         .map_err(Error::internal)
 }

@@ -13,7 +13,7 @@ pub fn storage(places: &Places) -> Result<PathBuf> {
     Ok(folder)
 }
 
-pub fn create(app: &App, storage: PathBuf) -> tauri::Result<()> {
+pub fn create(app: &App, storage: PathBuf) -> tauri::Result<WebviewWindow> {
     let dev_server = app.config().build.dev_url.clone().filter(|_| tauri::is_dev());
     let is_own_page = move |url: &Url| match &dev_server {
         Some(server) => url == server,
@@ -27,7 +27,6 @@ pub fn create(app: &App, storage: PathBuf) -> tauri::Result<()> {
         .on_navigation(is_own_page)
         .on_new_window(|_, _| NewWindowResponse::Deny)
         .build()
-        .map(drop)
 }
 
 pub fn raise(window: &WebviewWindow) {

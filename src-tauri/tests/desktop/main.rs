@@ -1,6 +1,10 @@
 //! What the window's program does before, or without, a window.
 #![allow(clippy::unwrap_used)]
 
+#[path = "../../src/badge.rs"]
+mod badge;
+#[path = "../../src/files.rs"]
+mod files;
 #[allow(dead_code)]
 #[path = "../../src/graphics.rs"]
 mod graphics;
@@ -10,6 +14,11 @@ mod links;
 #[allow(dead_code)]
 #[path = "../../src/terminal.rs"]
 mod terminal;
+#[path = "../../src/tray.rs"]
+mod tray;
+
+mod in_tray;
+mod picked_files;
 
 use std::process::Command;
 
