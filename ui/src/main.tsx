@@ -13,10 +13,12 @@ import { App } from "./shell/App";
 import { connect } from "./state/connection";
 import { queries, refreshOnFocus } from "./state/queries";
 import { followTheme } from "./state/theme";
+import { reportViewing } from "./state/viewing";
 
 followTheme();
 listenForKeys();
 refreshOnFocus();
+reportViewing();
 connect();
 
 // The webview's own menu offers Back and Reload, which mean nothing here. It stays where there is text to copy.

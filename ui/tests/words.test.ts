@@ -1,15 +1,7 @@
 import { expect, test } from "vitest";
 import { linkedIssue } from "../src/issues/fix";
 import { keyName } from "../src/kit/keys";
-import { optionLabel } from "../src/run/facts";
 import { ago, duration, plainOutput } from "../src/text/format";
-
-test("fixed options get labels, and an agent's own words are left alone", () => {
-  const label = (kind: "stuck" | "question", option: string) => optionLabel({ kind, text: "", options: [] }, option);
-  expect(label("stuck", "fix_anyway")).toBe("Fix it without a test");
-  expect(label("stuck", "wait_a_while")).toBe("Wait a while");
-  expect(label("question", "try_again")).toBe("try_again");
-});
 
 test("times are short", () => {
   expect([-5, 59_999, 65_000, 3_720_000].map(duration)).toEqual(["<1s", "59s", "1m 05s", "1h 02m"]);

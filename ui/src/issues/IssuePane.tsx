@@ -6,11 +6,12 @@ import { useKeys } from "../kit/keys";
 import { Loaded, ProblemNotice } from "../kit/States";
 import { useSettled } from "../kit/time";
 import { RunStatus, Stitches } from "../run/Status";
-import { AgentPicker, useAgent } from "../settings/AgentPicker";
+import { AgentPicker } from "../settings/AgentPicker";
+import { Options } from "../start/Options";
+import { useStart } from "../start/useStart";
 import { go, openRun } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
 import { browse, Link } from "../text/Link";
-import { startFix } from "./fix";
 import { IssueText } from "./IssueText";
 
 interface Props {
@@ -59,13 +60,13 @@ function headline(checks: Check[] | undefined): string {
 }
 
 function Launch({ repo, number, last }: { repo: string; number: number; last: RunView | undefined }) {
-  const agent = useAgent()?.name;
+  const start = useStart(repo, "fix");
   const preflight = useCall(
     "issues.preflight",
-    { repo, number, agent },
+    { repo, number, agent: start.agent.picked },
     { enabled: useSettled(400), staleTime: 30_000 },
   );
-  const fix = useAction(() => startFix({ repo, references: [`#${number}`], agent }));
+  const fix = useAction(() => start.fix({ references: [`#${number}`] }));
   const blocked = preflight.data?.some(({ status }) => status === "error") ?? false;
   useKeys({ f: !blocked && !fix.isPending && (() => fix.mutate()) });
   return (
@@ -89,16 +90,17 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
         </Loaded>
       </div>
       <ProblemNotice problem={fix.error} />
-      <div className="row">
+      <div className="row start-row">
         {last ? (
           <button type="button" className="row grow small muted" onClick={() => openRun(last)}>
             <span className="fixed">Last run</span>
             <RunStatus run={last} />
           </button>
         ) : (
-          <span className="grow small muted">Nothing is pushed until you approve.</span>
+          <span className="grow clip small muted">Nothing is pushed until you approve.</span>
         )}
-        <AgentPicker />
+        <AgentPicker choice={start.agent} />
+        <Options start={start} />
         <Button
           look="primary"
           keys="F"

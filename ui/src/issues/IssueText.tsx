@@ -1,6 +1,7 @@
 import type { Comment, IssueDetail } from "../host";
 import { Loaded, Loading, ProblemNotice } from "../kit/States";
 import { useNow, useSettled } from "../kit/time";
+import { Warnings } from "../kit/Warnings";
 import { GITHUB_STALE_MS, useCall } from "../state/queries";
 import { ago, capitalise, count } from "../text/format";
 import { Markdown } from "../text/Markdown";
@@ -27,6 +28,7 @@ export function IssueText({ repo, number }: { repo: string; number: number }) {
           <article className="issue stack" data-testid="issue-detail">
             <Heading issue={issue} />
             <ProblemNotice problem={issue.stale ?? fresh.error} tone="amber" />
+            <Warnings warnings={issue.warnings} testId="issue-warnings" />
             {issue.body.trim() ? (
               <Markdown text={issue.body} base={issue.url} />
             ) : (

@@ -1,5 +1,5 @@
 import { keepPreviousData } from "@tanstack/react-query";
-import { CircleCheck, FolderGit2, RefreshCw, SearchX } from "lucide-react";
+import { CircleCheck, FolderGit2, RefreshCw, SearchX, SlidersHorizontal } from "lucide-react";
 import { useMemo, useState } from "react";
 import type { IssueSummary, RepoView } from "../host";
 import { Button, IconButton } from "../kit/Button";
@@ -8,14 +8,15 @@ import { Boundary, Empty, Loaded, Loading, ProblemNotice } from "../kit/States";
 import { useNow } from "../kit/time";
 import { VirtualList } from "../kit/VirtualList";
 import { runsByIssue } from "../run/facts";
-import { useAgent } from "../settings/AgentPicker";
+import { Options } from "../start/Options";
+import { useStart } from "../start/useStart";
 import { useLive } from "../state/live";
 import { go, openIssue, show, useNav } from "../state/nav";
 import { GITHUB_STALE_MS, useAction, useCall } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { ago, count } from "../text/format";
 import { type Filter, Filters, NO_FILTER } from "./Filters";
-import { linkedIssue, startFix } from "./fix";
+import { linkedIssue } from "./fix";
 import { IssuePane } from "./IssuePane";
 import { IssueRow } from "./IssueRow";
 import "./issues.css";
@@ -32,6 +33,7 @@ export function Issues({ repo }: { repo: RepoView }) {
       <Button keys="N" onClick={() => show({ kind: "task", mode: "task" })}>
         New task
       </Button>
+      <Button onClick={() => show({ kind: "examine", mode: "branch" })}>Review my branch</Button>
     </>
   );
   return (
@@ -61,12 +63,10 @@ function GitHubIssues({ repo }: { repo: RepoView }) {
 
   const allRuns = useLive((live) => live.runs);
   const runs = useMemo(() => runsByIssue(allRuns, repo.id), [allRuns, repo.id]);
-  const agent = useAgent();
+  const start = useStart(repo.id, "fix");
   const now = useNow();
   const fixTicked = useAction(() =>
-    startFix({ repo: repo.id, references: ticked.map((number) => `#${number}`), agent: agent?.name }).catch(
-      toastProblem,
-    ),
+    start.fix({ references: ticked.map((number) => `#${number}`) }).catch(toastProblem),
   );
 
   const tick = (number: number) =>
@@ -128,11 +128,11 @@ function GitHubIssues({ repo }: { repo: RepoView }) {
         </Loaded>
         {ticked.length > 0 && (
           <footer className="foot row">
-            <span className="medium figures">{ticked.length} selected</span>
             <Button look="ghost" onClick={() => setTicked([])}>
               Clear
             </Button>
             <span className="grow" />
+            <Options small start={start} />
             <Button
               keys="Shift F"
               data-testid="fix-selected"
@@ -173,6 +173,12 @@ function SyncBar({ repo, now }: { repo: RepoView; now: number }) {
         {syncing ? "Syncing" : synced}
       </span>
       <IconButton label="Sync with GitHub (S)" icon={<RefreshCw />} data-testid="sync" busy={syncing} onClick={sync} />
+      <IconButton
+        label="Preferences for this repository"
+        icon={<SlidersHorizontal />}
+        data-testid="repo-preferences"
+        onClick={() => show({ kind: "preferences", repo: repo.id })}
+      />
     </header>
   );
 }

@@ -7,7 +7,7 @@ interface Props {
   title: string;
   testId: string;
   /** `bare` has no header and no padding. */
-  look?: "plain" | "wide" | "bare";
+  look?: "plain" | "roomy" | "wide" | "bare";
   onClose: () => void;
   children: ReactNode;
 }

@@ -21,6 +21,8 @@ export function Menu({ trigger, align = "end", children, ...control }: MenuProps
   );
 }
 
+export const MenuRule = () => <Radix.Separator className="menu-rule" />;
+
 interface ItemProps {
   label: string;
   icon?: ReactNode;

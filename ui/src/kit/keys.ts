@@ -23,6 +23,7 @@ let leaderAt = -Infinity;
 function onKeyDown(event: KeyboardEvent): void {
   if (event.defaultPrevented || event.isComposing || document.querySelector("[role=dialog], [role=menu]")) return;
   const target = event.target instanceof HTMLElement ? event.target : document.body;
+  if (target.closest("[data-own-keys]")) return;
   const key = keyName(event);
   if (target.matches("textarea, select, input:not([type=checkbox])") && !WHILE_TYPING.has(key)) {
     if (key === "escape") target.blur();
@@ -41,7 +42,7 @@ function onKeyDown(event: KeyboardEvent): void {
 
 export const listenForKeys = () => addEventListener("keydown", onKeyDown);
 
-/** Shortcuts for as long as the component is mounted. They are off while the user types or a dialog is open. */
+/** Shortcuts for as long as the component is mounted. They are off in fields, dialogs and `data-own-keys`. */
 export function useKeys(keys: Keys): void {
   const handle = useEffectEvent((name: string) => {
     const action = keys[name];

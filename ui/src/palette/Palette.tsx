@@ -36,7 +36,7 @@ export function Palette() {
         <Menu.List className="palette-list">
           <Menu.Empty className="padded muted">Nothing matches.</Menu.Empty>
           {groups.map(([heading, commands]) => {
-            const found = commands.filter(matches).slice(0, MOST_IN_GROUP);
+            const found = commands.filter(matches).slice(0, heading === "Commands" ? undefined : MOST_IN_GROUP);
             return (
               found.length > 0 && (
                 <Menu.Group key={heading} heading={heading}>

@@ -9,6 +9,7 @@ import { Fold } from "../kit/Fold";
 import { Seam } from "../kit/Seam";
 import { Notice, ProblemNotice } from "../kit/States";
 import { acceptRun, useLive } from "../state/live";
+import { refresh } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { CodeBlock } from "../text/Code";
 import { plainOutput } from "../text/format";
@@ -139,21 +140,31 @@ function Tool({ call: { name, summary, result } }: { call: ToolCall }) {
 
 function Blocked({ run, host }: { run: string; host: string }) {
   const allowed = useLive(({ runs }) => runs.find(({ id }) => id === run)?.hosts.includes(host));
+  const repo = useLive(({ runs }) => runs.find(({ id }) => id === run)?.repo_name);
   if (allowed)
     return (
       <p className="soft">
         The sandbox refused <code>{host}</code>. It is allowed now.
       </p>
     );
-  const allow = () => void call("runs.allow_host", { run, host }).then(acceptRun, toastProblem);
+  const allow = (remember: boolean) =>
+    call("runs.allow_host", { run, host, remember }).then((now) => {
+      acceptRun(now);
+      refresh("repos.preferences");
+    }, toastProblem);
   return (
     <Notice
       tone="amber"
       icon={<ShieldBan />}
       actions={
-        <Button data-testid="allow-host" onClick={allow}>
-          Allow for this run
-        </Button>
+        <>
+          <Button data-testid="allow-host" onClick={() => void allow(false)}>
+            Allow for this run
+          </Button>
+          <Button data-testid="allow-host-always" onClick={() => void allow(true)}>
+            Always for {repo}
+          </Button>
+        </>
       }
     >
       <p className="medium">

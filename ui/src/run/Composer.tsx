@@ -5,6 +5,7 @@ import { IconButton } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { ProblemNotice } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
+import { useAgents } from "../settings/AgentPicker";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { useAction } from "../state/queries";
@@ -29,8 +30,11 @@ export function useReply(run: RunView, onSent?: () => void) {
   };
 }
 
-function invitation(run: RunView): string {
-  if (isBusy(run)) return "Steer the agent. It reads this at its next turn.";
+function invitation(run: RunView, steering: boolean): string {
+  if (isBusy(run)) return steering ? "Steer the agent" : "Steer the agent. It reads this at its next turn.";
+  if (run.ask?.topic === "permission") return "Deny it, and tell the agent why";
+  if (run.ask?.topic === "plan" || run.ask?.topic === "test" || run.ask?.topic === "fix") return "Ask for changes";
+  if (run.ask?.topic === "interrupted") return "Tell the agent what to do instead";
   if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
   if (awaitsApproval(run)) return "Ask for changes";
   return run.ask ? "Answer in words" : "Go on with a message to the agent";
@@ -38,6 +42,7 @@ function invitation(run: RunView): string {
 
 export function Composer({ run }: { run: RunView }) {
   const reply = useReply(run);
+  const steering = useAgents().data?.find(({ name }) => name === run.agent)?.abilities.steering ?? false;
   const area = useRef<HTMLTextAreaElement>(null);
   useKeys({ r: () => area.current?.focus() });
   return (
@@ -47,7 +52,7 @@ export function Composer({ run }: { run: RunView }) {
         <TextArea
           ref={area}
           aria-label="Message to the agent"
-          placeholder={invitation(run)}
+          placeholder={invitation(run, steering)}
           data-testid="reply"
           value={reply.text}
           readOnly={reply.busy}

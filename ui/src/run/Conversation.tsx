@@ -44,7 +44,7 @@ export function Conversation({ run }: { run: RunView }) {
           <Loaded query={log} waiting="Reading the conversation" className="across">
             {(read) => <Transcript run={run} log={read} />}
           </Loaded>
-          {isBusy(run) && (
+          {isBusy(run) && !run.stalled && run.resumes_at === null && (
             <div className="activity small">
               <Loading>{run.blocker}</Loading>
             </div>

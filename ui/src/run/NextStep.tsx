@@ -2,24 +2,22 @@
 
 import { ArrowUpRight } from "lucide-react";
 import type { ReactNode } from "react";
-import { type Ask, call, type RunView } from "../host";
+import type { RunView } from "../host";
 import { Button } from "../kit/Button";
-import { useKeys } from "../kit/keys";
 import { Notice, ProblemNotice } from "../kit/States";
-import { acceptRun } from "../state/live";
-import { openRun } from "../state/nav";
-import { useAction } from "../state/queries";
-import { copy, toastProblem } from "../state/toasts";
+import { openRun, show } from "../state/nav";
+import { copy } from "../state/toasts";
 import { Link } from "../text/Link";
-import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
-import { act, checkPull, discard } from "./actions";
-import { awaitsApproval, isBusy, optionLabel, toneOf } from "./facts";
+import { act, checkPull } from "./actions";
+import { endsInReport, isBusy, mayHandOff, toneOf } from "./facts";
+import { Question } from "./Question";
 import { RunIcon } from "./Status";
+import { Waiting } from "./Waiting";
 
 export function NextStep({ run }: { run: RunView }) {
-  if (isBusy(run)) return null;
-  if (run.ask) return <Question run={run} ask={run.ask} />;
+  if (isBusy(run)) return <Waiting run={run} />;
+  if (run.ask) return <Question key={run.ask.text} run={run} ask={run.ask} />;
   const actions = endActions(run);
   if (run.error) return <ProblemNotice problem={run.error} testId="run-error" actions={actions} />;
   return (
@@ -41,6 +39,11 @@ export function NextStep({ run }: { run: RunView }) {
 function endActions(run: RunView): ReactNode[] | undefined {
   const { branch } = run;
   const actions = [
+    endsInReport(run) && (
+      <Button key="report" keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
+        {run.kind === "verify" ? "See the proof" : "See the findings"}
+      </Button>
+    ),
     run.pr_url && (
       <Link key="pr" href={run.pr_url} className="button" testId="pr-link">
         Open pull request #{run.pr_number}
@@ -62,6 +65,16 @@ function endActions(run: RunView): ReactNode[] | undefined {
         {run.state === "failed" ? "Retry" : "Go on"}
       </Button>
     ),
+    run.next_action === "retry" && run.error?.code.startsWith("setup") && run.commands && (
+      <Button key="commands" onClick={() => openRun(run, "details")}>
+        Correct the commands
+      </Button>
+    ),
+    run.next_action === "retry" && /^(agent|model|no_agent)/.test(run.error?.code ?? "") && mayHandOff(run) && (
+      <Button key="handoff" onClick={() => show({ kind: "handoff", run: run.id })}>
+        Hand to another agent…
+      </Button>
+    ),
     run.state === "failed" && run.lane === "needs_you" && (
       <Button key="dismiss" data-testid="dismiss" onClick={() => act("dismiss", run)}>
         Dismiss
@@ -74,48 +87,4 @@ function endActions(run: RunView): ReactNode[] | undefined {
     ),
   ].filter(Boolean);
   return actions.length > 0 ? actions : undefined;
-}
-
-function Question({ run, ask }: { run: RunView; ask: Ask }) {
-  const answer = useAction((option: string) =>
-    call("runs.answer", { run: run.id, option }).then(acceptRun, toastProblem),
-  );
-  const choose = (option: string) => {
-    if (option === "discard" && ask.kind !== "question") discard(run);
-    else if (!answer.isPending) answer.mutate(option);
-  };
-  useKeys(Object.fromEntries(ask.options.slice(0, 9).map((option, index) => [index + 1, () => choose(option)])));
-  const actions = ask.options.map((option, index) => (
-    <Button
-      key={index}
-      keys={index < 9 ? String(index + 1) : undefined}
-      disabled={answer.isPending}
-      data-testid="ask-option"
-      data-option={option}
-      onClick={() => choose(option)}
-    >
-      {optionLabel(ask, option)}
-    </Button>
-  ));
-  if (awaitsApproval(run)) {
-    actions.push(
-      <Button key="review" keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
-        Review the change
-      </Button>,
-    );
-  }
-  return (
-    <Notice tone="amber" icon={<RunIcon run={run} />} testId="ask" actions={actions.length > 0 && actions}>
-      <h3>{run.blocker}</h3>
-      <div className="ask-text">
-        {ask.kind === "question" ? (
-          <Markdown text={ask.text} />
-        ) : (
-          <p className="soft">
-            <Ticks text={ask.text} />
-          </p>
-        )}
-      </div>
-    </Notice>
-  );
 }

@@ -1,7 +1,7 @@
-import { CircleCheck, CircleDashed, CircleDot, CircleSlash, CircleX, Clock, GitPullRequest } from "lucide-react";
+import { CircleCheck, CircleDashed, CircleDot, CircleSlash, CircleX, GitPullRequest } from "lucide-react";
 import type { Lane, RunView } from "../host";
 import { useNow } from "../kit/time";
-import { count, dollars, duration } from "../text/format";
+import { duration } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { LANES, stageLabel, stageTime, toneOf } from "./facts";
 import "./status.css";
@@ -46,7 +46,7 @@ export function Stitches({ run }: { run: RunView }) {
   );
 }
 
-const useRunClock = (run: RunView) => useNow(run.state === "working" ? 1000 : 60_000);
+export const useRunClock = (run: RunView) => useNow(run.state === "working" ? 1000 : 60_000);
 
 export function Stages({ run }: { run: RunView }) {
   const now = useRunClock(run);
@@ -75,21 +75,5 @@ export function Stages({ run }: { run: RunView }) {
         );
       })}
     </ol>
-  );
-}
-
-export function Spending({ run }: { run: RunView }) {
-  const now = useRunClock(run);
-  const { cost_usd: cost, input_tokens: input, output_tokens: output } = run.usage;
-  const time = run.stages.reduce((sum, stage) => sum + stageTime(stage, now), 0);
-  return (
-    <span
-      className="run-status fixed small soft figures"
-      title={`Time at work. ${count(input, "token")} in, ${count(output, "token")} out.`}
-    >
-      <Clock />
-      {duration(time)}
-      {cost !== null && ` · ${dollars(cost)}`}
-    </span>
   );
 }

@@ -3,8 +3,9 @@ import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { toast, toastProblem } from "../state/toasts";
 import { browse } from "../text/Link";
+import { endsInReport } from "./facts";
 
-type Verb = "retry" | "dismiss" | "cancel" | "discard" | "restore";
+type Verb = "retry" | "dismiss" | "cancel" | "interrupt" | "refresh" | "discard" | "restore";
 
 export function act(verb: Verb, run: RunView): void {
   call(`runs.${verb}`, { run: run.id }).then(acceptRun, toastProblem);
@@ -27,5 +28,5 @@ export function takeNextAction(run: RunView): void {
   const next = run.next_action;
   if (next === "view_pr" && run.pr_url) return browse(run.pr_url);
   if (next === "retry" || next === "dismiss" || next === "restore") act(next, run);
-  openRun(run, next === "review" ? "review" : "run");
+  openRun(run, next === "review" || (next === "view" && endsInReport(run)) ? "review" : "run");
 }

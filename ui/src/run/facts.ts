@@ -3,6 +3,7 @@
 import type { Ask, Lane, NextAction, RunView, Stage, StageProgress } from "../host";
 import type { Tone } from "../kit/States";
 import { humanise } from "../text/format";
+import { optionWords } from "./options";
 
 export const LANES: Record<Lane, { label: string; tone: Tone }> = {
   needs_you: { label: "Needs you", tone: "amber" },
@@ -24,16 +25,7 @@ export const NEXT_ACTIONS: Record<NextAction, string> = {
   permit: "Allow or deny",
 };
 
-const OPTIONS = new Map([
-  ["try_again", "Try again"],
-  ["fix_anyway", "Fix it without a test"],
-  ["continue", "Go ahead"],
-  ["discard", "Discard the run"],
-]);
-
-export function optionLabel(ask: Ask, option: string): string {
-  return ask.kind === "question" ? option : (OPTIONS.get(option) ?? humanise(option));
-}
+export const optionLabel = (ask: Ask, option: string) => optionWords(ask, option).label;
 
 export const stageLabel = (stage: Stage) => humanise(stage);
 
@@ -43,8 +35,34 @@ export function awaitsApproval(run: RunView): boolean {
   return run.proposal !== null && (run.ask?.kind === "approval" || run.ask?.kind === "stuck");
 }
 
+/** A review or a verification that has its result. */
+export function endsInReport(run: RunView): boolean {
+  return (
+    run.state === "done" && (run.kind === "verify" ? run.proof !== null : run.kind === "review" && run.review !== null)
+  );
+}
+
+const AGENT_STAGES: Stage[] = ["analyse", "reproduce", "fix", "review"];
+
+/** Whether an agent is in a turn, as far as a view tells. The supervisor has the last word. */
+export function mayInterrupt(run: RunView): boolean {
+  const atWork = AGENT_STAGES.includes(run.stage) || /^(Repairing|Revising|Stalled)/.test(run.blocker);
+  return run.ask?.topic === "permission" || (run.state === "working" && atWork);
+}
+
+export const mayHandOff = (run: RunView) =>
+  run.kind !== "verify" && run.commit === null && run.state !== "done" && !run.discarded;
+
+/** The stages that the run has reached, and that `runs.retry` can do again. */
+export function repeatableStages(run: RunView): Stage[] {
+  if (run.kind !== "verify" && (run.worktree === null || run.commit !== null)) return [];
+  const reached = run.stages.filter(({ status }) => status === "done" || status === "current");
+  return reached.map(({ stage }) => stage).filter((stage) => stage === "prove" || AGENT_STAGES.includes(stage));
+}
+
 /** Whether `runs.reply` would reach the agent. */
 export function takesReply(run: RunView): boolean {
+  if (run.kind === "verify" || (run.proposal?.destination.kind === "issue" && run.issue === null)) return false;
   return run.ask !== null || (isBusy(run) && run.stage !== "publish") || (run.next_action === "retry" && !run.pr_url);
 }
 

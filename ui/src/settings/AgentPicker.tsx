@@ -2,6 +2,7 @@ import { ChevronsUpDown, SlidersHorizontal } from "lucide-react";
 import { useState } from "react";
 import type { AgentView } from "../host";
 import { Button } from "../kit/Button";
+import type { Choice } from "../kit/Form";
 import { useKeys } from "../kit/keys";
 import { Menu, MenuItem } from "../kit/Menu";
 import { useDraft } from "../state/drafts";
@@ -10,41 +11,61 @@ import { useCall } from "../state/queries";
 
 export const useAgents = () => useCall("agents.list", {});
 
-/** The agent that the user last picked, else the default. */
-export function useAgent(): AgentView | undefined {
+export type AgentChoice = ReturnType<typeof useAgentChoice>;
+
+/** The agent that the user last picked here, else the repository's, else the default. */
+export function useAgentChoice(repo: string | undefined) {
   const agents = useAgents().data ?? [];
-  const [picked] = useDraft("agent");
-  return agents.find(({ name }) => name === picked) ?? agents.find((agent) => agent.default);
+  const preferences = useCall(
+    "repos.preferences",
+    { repo: repo ?? "" },
+    { enabled: repo !== undefined, staleTime: 10_000 },
+  ).data;
+  const [picked, setPicked] = useDraft(`${repo}/agent`);
+  const usual = preferences?.agent ?? agents.find((agent) => agent.default)?.name;
+  const name = picked ?? usual;
+  const current = agents.find((agent) => agent.name === name);
+  return {
+    name,
+    usual,
+    current,
+    /** Absent where the supervisor makes the same choice by itself. */
+    picked: picked === usual ? undefined : picked,
+    model: (name === usual ? preferences?.model : null) ?? current?.model,
+    pick: (next: string | undefined) => setPicked(next === usual ? undefined : next),
+  };
 }
 
-function note(agent: AgentView): string | undefined {
+function hindrance(agent: AgentView): string | undefined {
   if (agent.auth === "missing") return "Sign in first";
-  if (agent.error) return "Not ready";
-  return agent.default ? "Default" : undefined;
+  return agent.error ? "Not ready" : undefined;
 }
 
-export function AgentPicker() {
+export function agentChoices(agents: AgentView[]): Choice[] {
+  const installed = agents.filter((agent) => agent.installed);
+  return installed.map((agent) => ({ value: agent.name, label: agent.label, note: hindrance(agent) }));
+}
+
+export function AgentPicker({ choice: { name, usual, current, pick } }: { choice: AgentChoice }) {
   const agents = useAgents().data ?? [];
-  const current = useAgent();
-  const [, pick] = useDraft("agent");
   const [open, setOpen] = useState(false);
   useKeys({ a: () => setOpen(true) });
   const trigger = (
     <Button look="large" title="Choose the agent (A)" data-testid="agent-picker">
-      {current?.label ?? "Agent"}
+      <span className="clip">{current?.label ?? name ?? "Agent"}</span>
       <ChevronsUpDown className="muted" />
     </Button>
   );
   return (
     <Menu trigger={trigger} open={open} onOpenChange={setOpen}>
-      {agents.map((agent) => (
+      {agentChoices(agents).map(({ value, label, note }) => (
         <MenuItem
-          key={agent.name}
-          label={agent.label}
-          note={note(agent)}
-          testId={`agent-option-${agent.name}`}
-          checked={agent === current}
-          onSelect={() => pick(agent.default ? undefined : agent.name)}
+          key={value}
+          label={label}
+          note={note ?? (value === usual ? "Default" : undefined)}
+          testId={`agent-option-${value}`}
+          checked={value === name}
+          onSelect={() => pick(value)}
         />
       ))}
       <MenuItem icon={<SlidersHorizontal />} label="Set up agents" onSelect={() => go({ kind: "settings" })} />

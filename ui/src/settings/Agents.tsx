@@ -1,10 +1,13 @@
-import { Copy, Terminal } from "lucide-react";
+import { CircleDashed, Copy, Terminal } from "lucide-react";
 import { type AgentAuth, type AgentView, call, type SignIn, signInAgent } from "../host";
 import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
+import { Fold } from "../kit/Fold";
 import { Loaded, Notice, ProblemNotice } from "../kit/States";
+import { WindowMeter } from "../run/Meters";
 import { useAction } from "../state/queries";
 import { copy } from "../state/toasts";
+import { Ticks } from "../text/Ticks";
 import { useAgents } from "./AgentPicker";
 import { recheck, SecretForm, Section } from "./parts";
 
@@ -15,29 +18,55 @@ const AUTHS: Record<AgentAuth, string> = {
   missing: "Needs an API key or a sign-in",
 };
 
+const ABILITIES = [
+  ["permissions", "Asks before commands"],
+  ["steering", "Steers mid-turn"],
+  ["resume", "Keeps its conversation"],
+  ["cost", "Reports cost"],
+] as const;
+
 export function Agents() {
   return (
     <Section title="Agents" about="An agent works in a sandbox, and sends your code to its own model.">
       <Loaded query={useAgents()} waiting="Looking for agents">
-        {(agents) => agents.map((agent) => <AgentRow key={agent.name} agent={agent} />)}
+        {(agents) => {
+          const absent = agents.filter(({ installed }) => !installed);
+          const rows = (some: AgentView[]) => some.map((agent) => <AgentRow key={agent.name} agent={agent} />);
+          if (absent.length === agents.length) return rows(agents);
+          return (
+            <>
+              {rows(agents.filter(({ installed }) => installed))}
+              {absent.length > 0 && (
+                <Fold label={`Not installed: ${absent.map(({ label }) => label).join(", ")}`} testId="agents-absent">
+                  <div className="stack">{rows(absent)}</div>
+                </Fold>
+              )}
+            </>
+          );
+        }}
       </Loaded>
     </Section>
   );
 }
 
 function AgentRow({ agent }: { agent: AgentView }) {
-  const { name, auth, error } = agent;
+  const { name, auth, error, installed } = agent;
   const removeKey = useAction(() => call("agents.set_key", { agent: name }).then(recheck));
-  const signIn = useAction(() => signInAgent(name));
   // An agent that starts, and lacks only a key, has the remedy right here.
   const onlyNeedsKey = auth === "missing" && agent.version !== null;
+  const able = ABILITIES.filter(([ability]) => agent.abilities[ability]).map(([, label]) => label);
+  const state = !installed ? "Not installed" : error && !onlyNeedsKey ? "Not ready" : AUTHS[auth];
   return (
     <div className="stack" data-testid={`agent-${name}`} data-auth={auth}>
       <div className="row">
-        <CheckIcon status={error || auth === "missing" ? "warning" : "ok"} />
+        {installed ? (
+          <CheckIcon status={error || auth === "missing" ? "warning" : "ok"} />
+        ) : (
+          <CircleDashed className="muted" />
+        )}
         <span className="medium fixed">{agent.label}</span>
         {agent.default && <span className="tag">Default</span>}
-        <span className="grow soft">{error && !onlyNeedsKey ? "Not ready" : AUTHS[auth]}</span>
+        <span className="grow soft">{state}</span>
         {agent.version && <span className="clip small muted">{agent.version}</span>}
         {auth === "api_key" && (
           <Button busy={removeKey.isPending} onClick={() => removeKey.mutate()}>
@@ -45,33 +74,66 @@ function AgentRow({ agent }: { agent: AgentView }) {
           </Button>
         )}
       </div>
-      {!onlyNeedsKey && <ProblemNotice problem={error} tone="amber" />}
-      {(auth === "missing" || auth === "login") && (
-        <>
-          <SecretForm
-            label="Paste an API key"
-            button="Save key"
-            testId={`agent-key-${name}`}
-            save={(key) => call("agents.set_key", { agent: name, key })}
-          />
-          <div className="row">
-            <p className="grow small muted">
-              A key stays in your keyring, outside the sandbox. The agent's own sign-in goes inside the sandbox, where
-              the agent and the code that it runs can read it.
-            </p>
-            <Button
-              icon={<Terminal />}
-              data-testid={`agent-sign-in-${name}`}
-              busy={signIn.isPending}
-              onClick={() => signIn.mutate()}
-            >
-              {auth === "login" ? "Sign in again" : "Use its own sign-in"}
-            </Button>
-          </div>
-          {signIn.data && <SignInHelp signIn={signIn.data} onDone={() => signIn.reset()} />}
-        </>
-      )}
-      <ProblemNotice problem={removeKey.error ?? signIn.error} />
+      <div className="stack agent-more">
+        {installed ? (
+          <>
+            {(agent.model !== null || able.length > 0) && (
+              <p className="small muted">{[...(agent.model ? [`Model ${agent.model}`] : []), ...able].join(" · ")}</p>
+            )}
+            {agent.window && <WindowMeter window={agent.window} />}
+            {!onlyNeedsKey && <ProblemNotice problem={error} tone="amber" />}
+            {auth === "missing" ? (
+              <Credentials agent={agent} />
+            ) : (
+              <Fold
+                key={auth}
+                label={auth === "not_needed" ? "Give it an API key" : "Change the key or sign-in"}
+                testId={`agent-credentials-${name}`}
+              >
+                <Credentials agent={agent} />
+              </Fold>
+            )}
+          </>
+        ) : (
+          <p className="small muted">
+            <Ticks text={error?.hint ?? ""} />
+          </p>
+        )}
+        <ProblemNotice problem={removeKey.error} />
+      </div>
+    </div>
+  );
+}
+
+function Credentials({ agent: { name, auth, abilities } }: { agent: AgentView }) {
+  const signIn = useAction(() => signInAgent(name));
+  return (
+    <div className="stack">
+      <SecretForm
+        label="Paste an API key"
+        button="Save key"
+        testId={`agent-key-${name}`}
+        save={(key) => call("agents.set_key", { agent: name, key })}
+      />
+      <div className="row">
+        <p className="grow small muted">
+          A key stays in your keyring, outside the sandbox.{" "}
+          {abilities.login &&
+            "The agent's own sign-in goes inside the sandbox, where the agent and the code that it runs can read it."}
+        </p>
+        {abilities.login && (
+          <Button
+            icon={<Terminal />}
+            data-testid={`agent-sign-in-${name}`}
+            busy={signIn.isPending}
+            onClick={() => signIn.mutate()}
+          >
+            {auth === "login" ? "Sign in again" : "Use its own sign-in"}
+          </Button>
+        )}
+      </div>
+      {signIn.data && <SignInHelp signIn={signIn.data} onDone={() => signIn.reset()} />}
+      <ProblemNotice problem={signIn.error} />
     </div>
   );
 }

@@ -4,6 +4,7 @@ import { CheckIcon } from "../kit/Checks";
 import { Loaded, ProblemNotice } from "../kit/States";
 import { useAction, useCall } from "../state/queries";
 import { Link } from "../text/Link";
+import { DeviceFlow } from "./DeviceFlow";
 import { recheck, SecretForm, Section } from "./parts";
 
 const SOURCES: Record<TokenSource, string> = {
@@ -50,6 +51,7 @@ function AccountRow({ account }: { account: Account }) {
       <ProblemNotice problem={signOut.error ?? account.error} tone="amber" />
       {!login && (
         <>
+          {account.device_flow && <DeviceFlow host={host} />}
           <SecretForm label="Paste a token" button="Sign in" testId="github-token" save={signIn} />
           <p className="small muted">
             <Link href={`https://${host}/settings/tokens/new?scopes=repo&description=Darn`}>Make a token</Link> with the{" "}

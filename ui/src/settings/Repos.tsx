@@ -1,11 +1,13 @@
-import { BookMarked, FolderOpen } from "lucide-react";
+import { BookMarked, Download, FolderOpen } from "lucide-react";
 import { useState } from "react";
 import { call, pickFolder, type RepoView } from "../host";
 import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
+import { Form, Input } from "../kit/Form";
+import { Meter } from "../kit/Meter";
 import { ProblemNotice } from "../kit/States";
 import { useLive } from "../state/live";
-import { closeOverlay, go } from "../state/nav";
+import { closeOverlay, go, show } from "../state/nav";
 import { useAction } from "../state/queries";
 import { toast, toastProblem } from "../state/toasts";
 import { Section } from "./parts";
@@ -23,12 +25,22 @@ export function Repos() {
           <span className="grow clip small muted" title={repo.path ?? undefined}>
             {repo.path}
           </span>
+          <Button
+            look="ghost"
+            data-testid="repo-preferences"
+            onClick={() => show({ kind: "preferences", repo: repo.id })}
+          >
+            Preferences
+          </Button>
           <Button look="ghost" data-testid="remove-repo" onClick={() => remove(repo)}>
             Remove
           </Button>
         </div>
       ))}
-      <AddRepo />
+      <div className="stack">
+        <AddRepo />
+        <CloneRepo />
+      </div>
     </Section>
   );
 }
@@ -41,14 +53,74 @@ function remove({ id, name, path }: RepoView): void {
   );
 }
 
+function showAdded(repo: RepoView): void {
+  // The event that lists it may come after the reply.
+  useLive.setState(({ repos }) => ({ repos: repos.some(({ id }) => id === repo.id) ? repos : [...repos, repo] }));
+  go({ kind: "issues", repo: repo.id });
+}
+
+function CloneRepo() {
+  const [source, setSource] = useState("");
+  const [path, setPath] = useState("");
+  const clones = Object.entries(useLive((live) => live.clones));
+  const clone = useAction(async () => {
+    useLive.setState({ clones: {} });
+    // The form may be gone by the time that a long clone ends, so toasts tell how it went.
+    const repo = await call("repos.clone", { source: source.trim(), path: path.trim() || undefined }).catch(
+      (thrown) => {
+        toastProblem(thrown);
+        throw thrown;
+      },
+    );
+    toast({
+      message: `Cloned ${repo.name} into \`${repo.path}\`.`,
+      action: { label: "Open", run: () => showAdded(repo) },
+    });
+    return repo;
+  });
+  const submit = () => clone.mutate(undefined, { onSuccess: showAdded });
+  return (
+    <Form onSubmit={submit}>
+      <div className="row">
+        <Input
+          aria-label="A repository to clone"
+          placeholder="Or clone one: owner/name, or its link"
+          testId="clone-source"
+          value={source}
+          onChange={setSource}
+        />
+        <Button
+          type="submit"
+          icon={<Download />}
+          data-testid="clone"
+          busy={clone.isPending}
+          disabled={source.trim() === ""}
+        >
+          Clone
+        </Button>
+      </div>
+      {source.trim() !== "" && !clone.isPending && (
+        <Input
+          aria-label="The folder to clone into"
+          placeholder="The new folder's path. Leave it empty, and Darn chooses."
+          testId="clone-path"
+          value={path}
+          onChange={setPath}
+        />
+      )}
+      {clone.isPending &&
+        clones.map(([folder, { repo, percent }]) => (
+          <Meter key={folder} label={`Cloning ${repo}`} testId="cloning" tone="blue" part={percent / 100}>
+            {percent}%, into <code>{folder}</code>
+          </Meter>
+        ))}
+    </Form>
+  );
+}
+
 function AddRepo() {
   const [path, setPath] = useState("");
-  const add = useAction(async (folder: string) => {
-    const repo = await call("repos.add", { path: folder });
-    // The event that lists it may come after this reply.
-    useLive.setState(({ repos }) => ({ repos: repos.some(({ id }) => id === repo.id) ? repos : [...repos, repo] }));
-    go({ kind: "issues", repo: repo.id });
-  });
+  const add = useAction(async (folder: string) => showAdded(await call("repos.add", { path: folder })));
   const pick = useAction(async () => {
     const folder = await pickFolder();
     if (folder === null) return;
@@ -56,13 +128,7 @@ function AddRepo() {
     add.mutate(folder);
   });
   return (
-    <form
-      className="stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        add.mutate(path.trim());
-      }}
-    >
+    <Form onSubmit={() => add.mutate(path.trim())}>
       <div className="row">
         <input
           className="field"
@@ -81,7 +147,7 @@ function AddRepo() {
         </Button>
       </div>
       <ProblemNotice problem={add.error ?? pick.error} />
-    </form>
+    </Form>
   );
 }
 
@@ -90,6 +156,7 @@ export function AddRepoDialog() {
     <Dialog title="Add a repository" testId="add-repo-dialog" onClose={closeOverlay}>
       <p className="soft">Choose the folder of a git clone. {ABOUT}</p>
       <AddRepo />
+      <CloneRepo />
     </Dialog>
   );
 }

@@ -12,6 +12,8 @@ import { Agents } from "./Agents";
 import { GitHub } from "./GitHub";
 import { recheck, Section } from "./parts";
 import { Repos } from "./Repos";
+import { Routes } from "./Routes";
+import { Usage } from "./Usage";
 import "./settings.css";
 
 const THEMES = (["system", "light", "dark"] satisfies Theme[]).map((value) => ({ value, label: humanise(value) }));
@@ -101,6 +103,8 @@ function Preferences() {
   const status = useLive((live) => live.status);
   return (
     <>
+      <Usage />
+      <Routes />
       <Section title="Appearance" about={null}>
         <Tabs label="Theme" testId="theme" value={theme} options={THEMES} onChange={setTheme} />
       </Section>

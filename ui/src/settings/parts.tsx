@@ -5,7 +5,15 @@ import { refresh, useAction } from "../state/queries";
 
 /** Asks again for everything that a sign-in or an installed program can change. */
 export function recheck(): void {
-  for (const method of ["doctor", "github.accounts", "agents.list", "issues.preflight"] as const) refresh(method);
+  for (const method of [
+    "doctor",
+    "github.accounts",
+    "agents.list",
+    "issues.preflight",
+    "notify.routes",
+    "budget",
+  ] as const)
+    refresh(method);
 }
 
 export function Section({ title, about, children }: { title: string; about: ReactNode; children: ReactNode }) {

@@ -7,12 +7,15 @@ import { GLOBAL, repoCommands } from "../palette/commands";
 import { Palette } from "../palette/Palette";
 import { Shortcuts } from "../palette/Shortcuts";
 import { Review } from "../review/Review";
+import { RunDialog } from "../run/Dialogs";
 import { OutputDialog } from "../run/Output";
+import { RepoPreferences } from "../settings/RepoPreferences";
 import { AddRepoDialog } from "../settings/Repos";
 import { Settings } from "../settings/Settings";
+import { ExamineDialog } from "../start/ExamineDialog";
+import { TaskDialog } from "../start/TaskDialog";
 import { useLive } from "../state/live";
 import { type Screen, show, useNav } from "../state/nav";
-import { TaskDialog } from "../task/TaskDialog";
 import { Connection, Starting } from "./Connection";
 import { DemoLabel, Sidebar } from "./Sidebar";
 import { Toasts } from "./Toasts";
@@ -76,6 +79,14 @@ function Overlays() {
       return <AddRepoDialog />;
     case "task":
       return <TaskDialog mode={overlay.mode} />;
+    case "examine":
+      return <ExamineDialog mode={overlay.mode} />;
+    case "preferences":
+      return <RepoPreferences repo={overlay.repo} />;
+    case "stop":
+    case "handoff":
+    case "redo":
+      return <RunDialog kind={overlay.kind} run={overlay.run} />;
     case "output":
       return <OutputDialog run={overlay.run} name={overlay.name} title={overlay.title} />;
     case undefined:

@@ -1,9 +1,11 @@
-import { BookMarked, FlaskConical, Inbox, Plus, SlidersHorizontal } from "lucide-react";
+import { BookMarked, FlaskConical, Inbox, Plus, ScanSearch, SlidersHorizontal } from "lucide-react";
 import type { ReactNode } from "react";
 import { IconButton } from "../kit/Button";
+import { useBudget } from "../settings/Usage";
 import { leaveDemo } from "../state/connection";
 import { useLive } from "../state/live";
 import { go, type Screen, show } from "../state/nav";
+import { dollars } from "../text/format";
 import { Logo } from "./Logo";
 
 interface ItemProps {
@@ -62,6 +64,12 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
         )}
       </Item>
       <Item label="New task" icon={<Plus />} testId="new-task" onClick={() => show({ kind: "task", mode: "task" })} />
+      <Item
+        label="Review or verify"
+        icon={<ScanSearch />}
+        testId="new-review"
+        onClick={() => show({ kind: "examine", mode: "branch" })}
+      />
       <div className="nav-heading row unfolded">
         <span className="grow small muted">Repositories</span>
         <IconButton
@@ -92,9 +100,16 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
         testId="nav-settings"
         current={screen.kind === "settings" || screen.kind === "welcome"}
         onClick={() => go({ kind: "settings" })}
-      />
+      >
+        <Today />
+      </Item>
     </nav>
   );
+}
+
+function Today() {
+  const cost = useBudget().data?.today.cost_usd;
+  return cost ? <span className="small muted figures unfolded">{dollars(cost)} today</span> : null;
 }
 
 /** Below every screen, because the sidebar folds away just where the user approves. */

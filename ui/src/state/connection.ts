@@ -36,7 +36,13 @@ function apply(event: DarnEvent): void {
   switch (event.type) {
     case "snapshot":
       if (!live.ready) go(firstScreen(event.runs, event.repos));
-      useLive.setState({ ready: true, runs: event.runs, repos: event.repos });
+      useLive.setState({
+        ready: true,
+        runs: event.runs,
+        repos: event.repos,
+        snapshots: live.snapshots + 1,
+        clones: {},
+      });
       return void queries.invalidateQueries();
     case "run":
       return useLive.setState({ runs: withRun(live.runs, event.run) });
@@ -47,6 +53,14 @@ function apply(event: DarnEvent): void {
       return refresh("issues.show", { repo: event.repo, refresh: false });
     case "log":
       return useLive.setState({ logEnds: { ...live.logEnds, [event.run]: event.end } });
+    case "terminal":
+      return useLive.setState({
+        terminalNews: { ...live.terminalNews, [event.run]: (live.terminalNews[event.run] ?? 0) + 1 },
+      });
+    case "cloning":
+      return useLive.setState({
+        clones: { ...live.clones, [event.path]: { repo: event.repo, percent: event.percent } },
+      });
     case "open":
       return event.run === null ? undefined : openNamedRun(event.run);
     case "unknown":

@@ -14,6 +14,12 @@ export interface Live {
   runs: RunView[];
   repos: RepoView[];
   logEnds: Record<string, number>;
+  /** Counts the events of each run's terminal. */
+  terminalNews: Record<string, number>;
+  /** Counts the snapshots. Events may have been missed before each. */
+  snapshots: number;
+  /** The last news of each clone, by its folder. */
+  clones: Record<string, { repo: string; percent: number }>;
 }
 
 export const useLive = create<Live>(() => ({
@@ -24,6 +30,9 @@ export const useLive = create<Live>(() => ({
   runs: [],
   repos: [],
   logEnds: {},
+  terminalNews: {},
+  snapshots: 0,
+  clones: {},
 }));
 
 export function withRun(runs: RunView[], run: RunView): RunView[] {

@@ -2,9 +2,12 @@
 
 import { create } from "zustand";
 import type { RepoView, RunView } from "../host";
-import { awaitsApproval } from "../run/facts";
+import { awaitsApproval, endsInReport } from "../run/facts";
 
-export type RunTab = "run" | "review" | "issue";
+export type RunTab = "run" | "review" | "issue" | "terminal" | "details";
+export type TaskMode = "task" | "bug" | "references";
+export type ExamineMode = "branch" | "audit" | "pull" | "verify-pull" | "range";
+export type RunDialogKind = "stop" | "handoff" | "redo";
 
 export type Screen =
   | { kind: "welcome" }
@@ -16,7 +19,10 @@ export type Overlay =
   | { kind: "palette" }
   | { kind: "shortcuts" }
   | { kind: "add-repo" }
-  | { kind: "task"; mode: "task" | "bug" }
+  | { kind: "task"; mode: TaskMode }
+  | { kind: "examine"; mode: ExamineMode }
+  | { kind: "preferences"; repo: string }
+  | { kind: RunDialogKind; run: string }
   | { kind: "output"; run: string; name: string; title: string };
 
 interface Nav {
@@ -32,7 +38,7 @@ export const go = (screen: Screen) => useNav.setState({ screen, overlay: null })
 export const show = (overlay: Overlay) => useNav.setState({ overlay });
 export const closeOverlay = () => useNav.setState({ overlay: null });
 
-export function openRun(run: RunView, tab: RunTab = awaitsApproval(run) ? "review" : "run"): void {
+export function openRun(run: RunView, tab: RunTab = awaitsApproval(run) || endsInReport(run) ? "review" : "run"): void {
   go({ kind: "inbox", run: run.id, tab });
 }
 

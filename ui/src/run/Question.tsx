@@ -1,0 +1,106 @@
+import { type Ask, call, type RunView } from "../host";
+import { Button } from "../kit/Button";
+import { useKeys } from "../kit/keys";
+import { Notice } from "../kit/States";
+import { useSettled } from "../kit/time";
+import { acceptRun } from "../state/live";
+import { openRun, show } from "../state/nav";
+import { useAction } from "../state/queries";
+import { toastProblem } from "../state/toasts";
+import { count } from "../text/format";
+import { Markdown } from "../text/Markdown";
+import { Ticks } from "../text/Ticks";
+import { discard } from "./actions";
+import { awaitsApproval } from "./facts";
+import { optionWords, revealed } from "./options";
+import { RunIcon } from "./Status";
+
+/** A second click or key press must not allow the command that came next, unread. */
+const READING_MS = 500;
+
+export function Question({ run, ask }: { run: RunView; ask: Ask }) {
+  const answer = useAction((option: string) =>
+    call("runs.answer", { run: run.id, option }).then(acceptRun, toastProblem),
+  );
+  const settled = useSettled(READING_MS);
+  const held = answer.isPending || (ask.topic === "permission" && !settled);
+  const choose = (option: string) => {
+    if (option === "discard" && ask.kind !== "question") discard(run);
+    else if (!held) answer.mutate(option);
+  };
+  useKeys(Object.fromEntries(ask.options.slice(0, 9).map((option, index) => [index + 1, () => choose(option)])));
+  const rows = ask.options.map((option, index) => {
+    const { label, about } = optionWords(ask, option);
+    const button = (
+      <Button
+        keys={index < 9 ? String(index + 1) : undefined}
+        disabled={held}
+        data-testid="ask-option"
+        data-option={option}
+        onClick={() => choose(option)}
+      >
+        {label}
+      </Button>
+    );
+    return { button, about };
+  });
+  if (awaitsApproval(run)) {
+    const button = (
+      <Button keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
+        {run.proposal?.destination.kind === "issue" ? "Review the text" : "Review the change"}
+      </Button>
+    );
+    rows.unshift({ button, about: rows.length > 0 ? "Read what would be published." : undefined });
+  }
+  if (ask.topic === "crashed" || ask.topic === "no_report" || ask.topic === "proof_fails") {
+    const button = run.agent && (
+      <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>
+    );
+    if (button) rows.push({ button, about: "It goes on from the same files." });
+  }
+  return (
+    <Notice tone="amber" icon={<RunIcon run={run} />} testId="ask">
+      <h3>{run.blocker}</h3>
+      <AskText ask={ask} />
+      {rows.length > 0 && (
+        <ul className={rows.some(({ about }) => about) ? "explained" : "row wrap notice-actions"}>
+          {rows.map(({ button, about }, index) => (
+            <li key={index}>
+              {button}
+              {about && <span className="small soft">{about}</span>}
+            </li>
+          ))}
+        </ul>
+      )}
+    </Notice>
+  );
+}
+
+function AskText({ ask }: { ask: Ask }) {
+  if (ask.topic === "permission") {
+    const lines = ask.text.split("\n").length;
+    return (
+      <>
+        <pre className="code-block output ask-command" tabIndex={0} data-testid="ask-command">
+          {revealed(ask.text)}
+        </pre>
+        {(lines > 3 || ask.text.length > 200) && (
+          <p className="small soft">
+            {count(lines, "line")}, {count(ask.text.length, "character")}. Read it to the end.
+          </p>
+        )}
+      </>
+    );
+  }
+  return (
+    <div className="ask-text">
+      {ask.kind === "question" ? (
+        <Markdown text={ask.text} />
+      ) : (
+        <p className="soft">
+          <Ticks text={ask.text} />
+        </p>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,37 @@
+// A busy run that is getting nowhere: paused, or stalled.
+
+import { CirclePause } from "lucide-react";
+import type { RunView } from "../host";
+import { Button } from "../kit/Button";
+import { Notice } from "../kit/States";
+import { useNow } from "../kit/time";
+import { show } from "../state/nav";
+import { act } from "./actions";
+import { clockTime } from "./amounts";
+
+export function Waiting({ run }: { run: RunView }) {
+  const now = useNow();
+  const actions = (verb: "interrupt" | "retry", label: string) => (
+    <>
+      <Button data-testid={`waiting-${verb}`} onClick={() => act(verb, run)}>
+        {label}
+      </Button>
+      <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>
+    </>
+  );
+  if (run.stalled) {
+    return (
+      <Notice tone="amber" testId="stalled" actions={actions("interrupt", "Interrupt it")}>
+        <h3>The agent has gone silent</h3>
+        <p className="soft">It is still running, and may be waiting on a long command. You can also leave it be.</p>
+      </Notice>
+    );
+  }
+  if (run.resumes_at === null) return null;
+  return (
+    <Notice tone="grey" icon={<CirclePause />} testId="paused" actions={actions("retry", "Go on now")}>
+      <h3>Paused until {clockTime(run.resumes_at, now)}</h3>
+      <p className="soft">The run goes on by itself once the usage limit is reset.</p>
+    </Notice>
+  );
+}

@@ -1,0 +1,61 @@
+// What each of a run's fixed options is called, and what it does.
+
+import type { Ask, Topic } from "../host";
+import { humanise } from "../text/format";
+
+type Words = readonly [label: string, about: string];
+
+const ANYWHERE: Record<string, Words> = {
+  continue: ["Go ahead", "The run goes on from here."],
+  try_again: ["Try again", "The agent has another go."],
+  discard: ["Discard the run", "Its worktree is put away, and can be restored."],
+  update_pr: ["Update my pull request", "The work goes on top of its branch."],
+  reuse: ["Build on it", "The work goes on top of the branch's commits."],
+  recreate: ["Start it afresh", "The branch begins again from the base. Its old tip is kept."],
+  new_name: ["Take a new name", "The branch that exists stays as it is."],
+  fix_anyway: ["Fix it without a test", "The change will be marked as unproven."],
+  ask_reporter: ["Ask the reporter", "You approve the comment first. The run goes on when they answer."],
+  test_only: ["Propose only the test", "A draft pull request lets CI try it on other platforms."],
+  close_as_fixed: ["Close it as fixed", "You approve the comment first."],
+  back: ["Go back", "Nothing is posted, and you choose again."],
+  allow_once: ["Allow once", "It asks again the next time."],
+  allow_for_run: ["Allow for this run", "This exact command no longer asks."],
+  deny: ["Deny", "To give the agent a reason, write it below instead."],
+  undo: ["Undo the rewind", "The files return to how they were just before it."],
+  switch_back: ["Switch back", "The worktree returns to the run's branch, and keeps its files."],
+  update_base: ["Update to the new base", "The change moves onto it, and is proved again."],
+  skip_review: ["Skip the review", "The change comes to you unreviewed."],
+  skip_hooks: ["Skip the hooks", "The commit is proposed although they refuse it."],
+  not_a_secret: ["It is not a secret", "It may then be published as it is."],
+};
+
+const BY_TOPIC: Partial<Record<Topic, Record<string, Words>>> = {
+  concerns: { continue: ["Start anyway", "The agent starts on a new fix."] },
+  many_files: { continue: ["Audit them all", "The riskiest files are read first."] },
+  doubt: { continue: ["Change it anyway", "The agent goes on with its own plan."] },
+  plan: { continue: ["Accept the plan", "To have it revised, write below instead."] },
+  test: { continue: ["Accept the test", "The agent starts on the fix."] },
+  fix: { continue: ["Accept the change", "Darn proves it next."] },
+  interrupted: { continue: ["Let it go on", "The agent picks up where it stopped."] },
+  budget: { continue: ["Spend more", "The agent picks up where it paused."] },
+  rewound: { continue: ["Go on from here", "The next step starts from these files."] },
+  not_reproduced: { try_again: ["Try again", "A hint, written below, gives it a better chance."] },
+  proof_fails: { try_again: ["Try again", "Darn proves it afresh, and the agent repairs what fails."] },
+  crashed: { try_again: ["Start the agent again", "It picks up where it stopped."] },
+  hooks: { try_again: ["Have the agent mend it", "It gets what the hooks printed."] },
+  secret: { try_again: ["Have the agent remove it", "The change is then proved again."] },
+  conflict: { try_again: ["Have the agent resolve them", "The change is then proved again."] },
+};
+
+/** An agent's own options are left in its words. */
+export function optionWords({ topic }: Pick<Ask, "topic">, option: string): { label: string; about?: string } {
+  if (topic === "question") return { label: option };
+  const words = BY_TOPIC[topic]?.[option] ?? ANYWHERE[option];
+  return { label: words?.[0] ?? humanise(option), about: words?.[1] };
+}
+
+/** Spells out the characters that could make a command read as another. */
+export function revealed(command: string): string {
+  const spell = (char: string) => `⟨U+${(char.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0")}⟩`;
+  return command.replace(/(?![\n\t ])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu, spell);
+}

@@ -1,0 +1,198 @@
+// The popover beside a start button.
+
+import * as Popover from "@radix-ui/react-popover";
+import { FileJson, Settings2, X } from "lucide-react";
+import { useState } from "react";
+import { pickVerdict } from "../host";
+import { Button, IconButton } from "../kit/Button";
+import { Input, Labelled, Select, Toggle } from "../kit/Form";
+import { useKeys } from "../kit/keys";
+import { ProblemNotice } from "../kit/States";
+import { agentChoices, useAgents } from "../settings/AgentPicker";
+import { useAction, useCall } from "../state/queries";
+import { count } from "../text/format";
+import { amount, applies, changed, PLAIN } from "./choices";
+import type { Start } from "./useStart";
+import "./start.css";
+
+const SWITCHES = [
+  ["safe", "Ask before each command", "Edits stay free."],
+  ["step", "Confirm each step", "The plan, the test and the fix wait for you."],
+  ["noTestFirst", "No test first", "For a change with no behaviour. It ends unproven."],
+  ["noReview", "No review", "No second agent reads the change before you."],
+  ["allowDirty", "Take my uncommitted edits", "Your checkout stays as it is."],
+  ["ready", "Ready for review", "The pull request is not a draft."],
+] as const;
+
+interface Props {
+  start: Start;
+  /** An icon alone, with no shortcut. */
+  small?: boolean;
+}
+
+export function Options({ start, small }: Props) {
+  const [open, setOpen] = useState(false);
+  useKeys({ ",": !small && (() => setOpen(true)) });
+  const set = changed(start.choices, start.work).length + (start.verdict ? 1 : 0);
+  return (
+    <Popover.Root modal open={open} onOpenChange={setOpen}>
+      <Popover.Trigger asChild>
+        <Button
+          look={small ? "plain" : "large"}
+          icon={<Settings2 />}
+          title={small ? "Options" : "Options (,)"}
+          aria-label={set > 0 ? `Options, ${set} set` : "Options"}
+          data-testid={small ? "options-selected" : "options"}
+        >
+          {set > 0 && <span className="figures">{small ? set : count(set, "option")}</span>}
+        </Button>
+      </Popover.Trigger>
+      <Popover.Portal>
+        <Popover.Content
+          className="menu options"
+          side="top"
+          align="center"
+          sideOffset={6}
+          collisionPadding={12}
+          aria-label="Options"
+          data-testid="options-popover"
+        >
+          <Switches start={start} />
+          <Fields start={start} />
+          <footer className="row">
+            <span className="grow small muted">
+              {start.isKept ? "Every run starts like this." : "For this start only."}
+            </span>
+            <Button
+              look="ghost"
+              data-testid="options-clear"
+              disabled={set === 0}
+              onClick={() => {
+                start.set(PLAIN);
+                start.setVerdict(null);
+              }}
+            >
+              Clear
+            </Button>
+            <Button data-testid="options-keep" disabled={start.isKept} onClick={start.keep}>
+              Keep for later runs
+            </Button>
+          </footer>
+        </Popover.Content>
+      </Popover.Portal>
+    </Popover.Root>
+  );
+}
+
+function Switches({ start: { choices, set, work, agent } }: Props) {
+  const cannotAsk = agent.current?.abilities.permissions === false;
+  return (
+    <div className="stack">
+      {SWITCHES.filter(([name]) => applies(name, work)).map(([name, label, about]) => (
+        <Toggle
+          key={name}
+          label={label}
+          about={name === "safe" && cannotAsk ? "This agent cannot ask. Choose another." : about}
+          testId={`option-${name}`}
+          checked={choices[name]}
+          disabled={name === "safe" && cannotAsk && !choices.safe}
+          onChange={(checked) => set({ [name]: checked })}
+        />
+      ))}
+    </div>
+  );
+}
+
+function Fields({ start }: Props) {
+  const { choices, set, work, agent } = start;
+  const agents = useAgents().data ?? [];
+  const routes = useCall("notify.routes", {}, { staleTime: 10_000 }).data ?? [];
+  const usual = useCall("budget", {}, { staleTime: 10_000 }).data?.run;
+  const field = (name: "model" | "target" | "thread", label: string, placeholder: string) => (
+    <Labelled label={label}>
+      <Input
+        testId={`option-${name}`}
+        placeholder={placeholder}
+        value={choices[name]}
+        onChange={(text) => set({ [name]: text })}
+      />
+    </Labelled>
+  );
+  const limit = (name: "cost" | "tokens" | "minutes", label: string, otherwise: number | null | undefined) => (
+    <Labelled label={label}>
+      <Input
+        testId={`option-${name}`}
+        placeholder={otherwise?.toLocaleString("en") ?? (usual && "No limit")}
+        aria-invalid={amount(choices[name], name) === null}
+        value={choices[name]}
+        onChange={(text) => set({ [name]: text })}
+      />
+    </Labelled>
+  );
+  return (
+    <div className="stack">
+      <div className="row">
+        {field("model", "Model", agent.model ?? "The agent's own")}
+        {applies("reviewer", work) && !choices.noReview && (
+          <Labelled label="Reviewer">
+            <Select
+              testId="option-reviewer"
+              value={choices.reviewer}
+              choices={[{ value: "", label: "The same agent" }, ...agentChoices(agents)]}
+              onChange={(reviewer) => set({ reviewer })}
+            />
+          </Labelled>
+        )}
+      </div>
+      <div className="row">
+        {limit("cost", "Pause at, in $", usual?.cost_usd)}
+        {limit("tokens", "or tokens", usual?.tokens)}
+        {limit("minutes", "or minutes", usual?.time_ms && usual.time_ms / 60_000)}
+      </div>
+      <Labelled label="Notify">
+        <Select
+          testId="option-route"
+          value={choices.route}
+          choices={[
+            { value: "", label: "The default routes" },
+            ...routes.map(({ name, kind, error }) => ({
+              value: name,
+              label: name,
+              note: error ? "Not working" : kind,
+            })),
+          ]}
+          onChange={(route) => set({ route, target: "", thread: "" })}
+        />
+      </Labelled>
+      {choices.route !== "" && choices.route !== "desktop" && (
+        <div className="row">
+          {field("target", "Channel or recipient", "The route's own")}
+          {field("thread", "Thread", "None")}
+        </div>
+      )}
+      {work === "fix" && <Verdict start={start} />}
+    </div>
+  );
+}
+
+function Verdict({ start: { verdict, setVerdict } }: Props) {
+  const pick = useAction(async () => setVerdict(await pickVerdict()));
+  if (verdict) {
+    const names = [verdict.path.split("/").slice(-2).join("/"), ...Object.keys(verdict.verdict.files)];
+    return (
+      <div className="row" data-testid="option-verdict-picked" title={verdict.path}>
+        <FileJson className="muted" />
+        <span className="grow small soft">{names.join(", ")}</span>
+        <IconButton label="Leave it out" icon={<X />} onClick={() => setVerdict(null)} />
+      </div>
+    );
+  }
+  return (
+    <>
+      <Button icon={<FileJson />} data-testid="option-verdict" busy={pick.isPending} onClick={() => pick.mutate()}>
+        Start from a verdict.json…
+      </Button>
+      <ProblemNotice problem={pick.error} />
+    </>
+  );
+}

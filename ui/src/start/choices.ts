@@ -1,0 +1,87 @@
+// The options of a run that is about to start.
+
+import type { RunOptions } from "../host";
+
+/** As the user left the form. An empty text leaves the matter to the settings. */
+export const PLAIN = {
+  safe: false,
+  step: false,
+  noTestFirst: false,
+  noReview: false,
+  allowDirty: false,
+  ready: false,
+  model: "",
+  reviewer: "",
+  cost: "",
+  tokens: "",
+  minutes: "",
+  route: "",
+  target: "",
+  thread: "",
+};
+
+export type Choices = typeof PLAIN;
+export type Name = keyof Choices;
+export type Work = "fix" | "task" | "review";
+
+const ALL = Object.keys(PLAIN) as Name[];
+const NOT_FOR: Record<Work, Name[]> = {
+  fix: [],
+  task: ["noTestFirst", "ready"],
+  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "reviewer"],
+};
+
+export const applies = (name: Name, work: Work) => !NOT_FOR[work].includes(name);
+
+/** What differs from a plain start, of what this kind of work takes. */
+export const changed = (choices: Choices, work: Work) =>
+  ALL.filter((name) => applies(name, work) && choices[name] !== PLAIN[name]);
+
+/** The choices that were kept for later runs. A model belongs to one agent, so it is never among them. */
+export function readKept(json: string | undefined): Choices {
+  try {
+    const kept: Record<string, unknown> = JSON.parse(json ?? "{}");
+    const fitting = ALL.filter((name) => name !== "model" && typeof kept[name] === typeof PLAIN[name]);
+    return { ...PLAIN, ...Object.fromEntries(fitting.map((name) => [name, kept[name]])) };
+  } catch {
+    return PLAIN;
+  }
+}
+
+/** Reads "2.50", "$5", "200,000", "200k" or "1.5m". Undefined for no text, and null for any other. */
+export function amount(text: string, unit: "cost" | "tokens" | "minutes"): number | undefined | null {
+  if (text.trim() === "") return undefined;
+  const [, sign, digits, scale] = /^(\$?)([1-9]\d{0,2}(?:,\d{3})+|\d*\.?\d+) ?([km]?)$/i.exec(text.trim()) ?? [];
+  if (digits === undefined || (sign && unit !== "cost") || (scale && unit !== "tokens")) return null;
+  const value = Number(digits.replaceAll(",", "")) * (scale ? (scale.toLowerCase() === "k" ? 1e3 : 1e6) : 1);
+  return value > 0 && value <= 1e10 ? value : null;
+}
+
+function limit(choices: Choices, unit: "cost" | "tokens" | "minutes"): number | undefined {
+  const value = amount(choices[unit], unit);
+  if (value !== null) return value;
+  const message = `\`${choices[unit]}\` is not a budget.`;
+  throw { code: "bad_budget", message, hint: "Under Options, give a number above zero, or leave the field empty." };
+}
+
+export function runOptions(chosen: Choices, work: Work): RunOptions {
+  const choices: Choices = {
+    ...PLAIN,
+    ...Object.fromEntries(changed(chosen, work).map((name) => [name, chosen[name]])),
+  };
+  const text = (typed: string) => typed.trim() || undefined;
+  const [tokens, minutes] = [limit(choices, "tokens"), limit(choices, "minutes")];
+  const { route, target, thread } = choices;
+  return {
+    model: text(choices.model),
+    reviewer: choices.noReview ? undefined : text(choices.reviewer),
+    safe: choices.safe || undefined,
+    step: choices.step || undefined,
+    no_review: choices.noReview || undefined,
+    allow_dirty: choices.allowDirty || undefined,
+    max_cost_usd: limit(choices, "cost"),
+    max_tokens: tokens && Math.ceil(tokens),
+    max_time_ms: minutes && Math.ceil(minutes * 60_000),
+    notify: route ? { route, target: text(target), thread: text(thread) } : undefined,
+  };
+}

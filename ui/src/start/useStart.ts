@@ -1,0 +1,41 @@
+import { useState } from "react";
+import { call, type Params, type PickedVerdict, type RunView } from "../host";
+import { useAgentChoice } from "../settings/AgentPicker";
+import { useDraft } from "../state/drafts";
+import { acceptRun } from "../state/live";
+import { openRun } from "../state/nav";
+import { type Choices, readKept, runOptions, type Work } from "./choices";
+
+/** Shows the first of the runs that have just started. */
+export function showStarted(...runs: RunView[]): void {
+  runs.forEach(acceptRun);
+  if (runs[0]) openRun(runs[0], "run");
+}
+
+export type Start = ReturnType<typeof useStart>;
+
+/** The agent and the options for one start. They begin as those that the user kept. */
+export function useStart(repo: string | undefined, work: Work) {
+  const agent = useAgentChoice(repo);
+  const [keptJson, setKept] = useDraft("options");
+  const [edits, setEdits] = useState<Partial<Choices>>({});
+  const [verdict, setVerdict] = useState<PickedVerdict | null>(null);
+  const kept = readKept(keptJson);
+  const choices = { ...kept, ...edits };
+  const params = () => ({ repo, agent: agent.picked, options: runOptions(choices, work) });
+  return {
+    work,
+    agent,
+    choices,
+    verdict: work === "fix" ? verdict : null,
+    isKept: JSON.stringify(readKept(JSON.stringify(choices))) === JSON.stringify(kept),
+    setVerdict,
+    set: (more: Partial<Choices>) => setEdits({ ...edits, ...more }),
+    keep: () => setKept(JSON.stringify(choices)),
+    params,
+    fix: async (what: Pick<Params<"runs.fix">, "references" | "text">) => {
+      const own = { no_test_first: choices.noTestFirst, ready: choices.ready, verdict: verdict?.verdict };
+      showStarted(...(await call("runs.fix", { ...params(), ...own, ...what })));
+    },
+  };
+}
