@@ -13,7 +13,7 @@ use darn_protocol::runs::VerdictInput;
 use serde_json::Value;
 
 const USUAL_NAME: &str = "verdict.json";
-const MOST_JSON: u64 = 256 << 10;
+const MOST_JSON: u64 = 200_000;
 /// Together, so that they fit one request.
 const MOST_REPRODUCERS: u64 = 2 << 20;
 
@@ -22,7 +22,7 @@ pub fn read(path: &Path) -> Result<VerdictInput> {
     let file = if path.is_dir() { &path.join(USUAL_NAME) } else { path };
     let bad = |cause: &str, hint: &str| Error::new("bad_verdict", format!("{} {cause}", file.display()), hint);
     let bytes = read_at_most(file, MOST_JSON)?;
-    let bytes = bytes.ok_or_else(|| bad("is over 256 KiB.", "Shorten it: the whole of it goes to the agent."))?;
+    let bytes = bytes.ok_or_else(|| bad("is over 200 kB.", "Shorten it: the whole of it goes to the agent."))?;
     let json = darn_config::decode_text(&bytes);
     let json = json.ok_or_else(|| bad("is neither UTF-8 nor UTF-16 text.", "Save it as UTF-8."))?;
     let form = "A verdict is one JSON object, such as {\"classification\": \"still-fails-same\"}.";

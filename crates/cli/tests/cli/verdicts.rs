@@ -26,7 +26,7 @@ fn a_bad_verdict_is_named_and_starts_nothing() {
         (b"[1]", "not an object"),
         (b"{\n\"a\": 1,\n}", "line 3"),
         (b"{\"a\": \"Gr\xf6\xdfe\"}", "UTF-8"),
-        (&[b' '; 300_000], "over 256 KiB"),
+        (&[b' '; 300_000], "over 200 kB"),
     ];
     for (bytes, words) in cases {
         user.write("verdict.json", bytes);
