@@ -3,8 +3,13 @@ CREATE TABLE runs (
     id TEXT PRIMARY KEY,
     state TEXT NOT NULL,
     has_effect INTEGER NOT NULL,
+    -- What has been added to `spending` for this run.
+    cost_usd REAL NOT NULL,
+    tokens INTEGER NOT NULL,
+    time_ms INTEGER NOT NULL,
     document TEXT NOT NULL
 ) STRICT;
+CREATE INDEX runs_by_state ON runs (state);
 CREATE INDEX runs_with_effects ON runs (has_effect) WHERE has_effect;
 
 -- Everything that was ever approved, whatever became of its run.
@@ -20,6 +25,20 @@ CREATE TABLE approvals (
 CREATE TABLE outbox (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     run TEXT NOT NULL REFERENCES runs (id),
+    document TEXT NOT NULL
+) STRICT;
+
+-- By the local date.
+CREATE TABLE spending (
+    day TEXT PRIMARY KEY,
+    cost_usd REAL NOT NULL,
+    tokens INTEGER NOT NULL,
+    time_ms INTEGER NOT NULL
+) STRICT;
+
+-- By the repository's id. They outlast its removal from the list.
+CREATE TABLE preferences (
+    repo TEXT PRIMARY KEY,
     document TEXT NOT NULL
 ) STRICT;
 

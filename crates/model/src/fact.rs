@@ -26,6 +26,8 @@ pub enum Fact {
         effect: u32,
         event: TurnEvent,
     },
+    /// The supervisor was not running for a while.
+    Restarted,
     /// A slot is free for a queued run.
     Admitted,
     /// The proxy refused a host.

@@ -2,6 +2,7 @@
 
 mod issues;
 mod log;
+mod outbox;
 mod repos;
 mod runs;
 
@@ -18,8 +19,8 @@ use sqlx::{
 pub use self::{
     issues::Page,
     log::{LogFile, LogSlice},
+    outbox::Undelivered,
     repos::StoredRepo,
-    runs::Undelivered,
 };
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,10 @@
 //! The repositories that the user has added.
 
-use darn_model::{Millis, Result, repo::Project};
-use sqlx::{query, query_as};
+use darn_model::{
+    Millis, Result,
+    repo::{Preferences, Project},
+};
+use sqlx::{query, query_as, query_scalar};
 
 use crate::{Store, decode, encode, failed};
 
@@ -26,6 +29,17 @@ impl Store {
 
     pub async fn remove_repo(&self, id: &str) -> Result<()> {
         query("DELETE FROM repos WHERE id = ?").bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+    }
+
+    pub async fn preferences(&self, project: &Project) -> Result<Preferences> {
+        let select = query_scalar("SELECT document FROM preferences WHERE repo = ?").bind(project.id());
+        let document: Option<String> = select.fetch_optional(&self.pool).await.map_err(failed)?;
+        document.map_or_else(|| Ok(Preferences::default()), |document| decode(&document))
+    }
+
+    pub async fn set_preferences(&self, project: &Project, preferences: &Preferences) -> Result<()> {
+        let insert = query("INSERT OR REPLACE INTO preferences (repo, document) VALUES (?, ?)");
+        insert.bind(project.id()).bind(encode(preferences)?).execute(&self.pool).await.map_err(failed).map(drop)
     }
 
     /// In the order that they were added.

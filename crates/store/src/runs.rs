@@ -1,7 +1,8 @@
-//! Runs, their approvals and their notifications.
+//! Runs, and what is saved with each of their steps.
 
 use darn_model::{
-    Error, Result,
+    Error, Millis, Result,
+    budget::Spending,
     effect::{Effect, Notice},
     run::{Run, RunState},
 };
@@ -9,25 +10,39 @@ use sqlx::{query, query_as, query_scalar};
 
 use crate::{Store, decode, decode_all, encode, failed};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Undelivered {
-    pub id: i64,
-    pub run: String,
-    pub notice: Notice,
-}
-
 impl Store {
-    /// Saves the run, the effect that it waits for and its notice in one transaction.
-    pub async fn save_run(&self, run: &Run, notice: Option<&Notice>) -> Result<()> {
+    /// Saves the run, the effect that it waits for and its notice in one transaction. `spent` is the run's total.
+    pub async fn save_run(&self, run: &Run, notice: Option<&Notice>, spent: &Spending) -> Result<()> {
+        let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
         let mut transaction = self.pool.begin().await.map_err(failed)?;
         query(
-            "INSERT INTO runs (id, state, has_effect, document) VALUES (?1, ?2, ?3, ?4)
-             ON CONFLICT (id) DO UPDATE SET state = ?2, has_effect = ?3, document = ?4",
+            "INSERT INTO spending (day, cost_usd, tokens, time_ms)
+             SELECT date('now', 'localtime'), ?2 - total(cost_usd), ?3 - coalesce(sum(tokens), 0),
+                    ?4 - coalesce(sum(time_ms), 0)
+             FROM runs WHERE id = ?1
+             ON CONFLICT (day) DO UPDATE SET cost_usd = cost_usd + excluded.cost_usd,
+                 tokens = tokens + excluded.tokens, time_ms = time_ms + excluded.time_ms",
+        )
+        .bind(&run.id)
+        .bind(spent.cost_usd)
+        .bind(tokens)
+        .bind(spent.time_ms)
+        .execute(&mut *transaction)
+        .await
+        .map_err(failed)?;
+        query(
+            "INSERT INTO runs (id, state, has_effect, document, cost_usd, tokens, time_ms)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+             ON CONFLICT (id) DO UPDATE SET state = ?2, has_effect = ?3, document = ?4, cost_usd = ?5, tokens = ?6,
+                 time_ms = ?7",
         )
         .bind(&run.id)
         .bind(run.state.name())
         .bind(run.pending.is_some())
         .bind(encode(run)?)
+        .bind(spent.cost_usd)
+        .bind(tokens)
+        .bind(spent.time_ms)
         .execute(&mut *transaction)
         .await
         .map_err(failed)?;
@@ -86,14 +101,16 @@ impl Store {
         decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
-    /// Oldest first.
-    pub async fn undelivered(&self) -> Result<Vec<Undelivered>> {
-        let rows: Vec<(i64, String, String)> =
-            query_as("SELECT id, run, document FROM outbox ORDER BY id").fetch_all(&self.pool).await.map_err(failed)?;
-        rows.into_iter().map(|(id, run, document)| Ok(Undelivered { id, run, notice: decode(&document)? })).collect()
-    }
-
-    pub async fn mark_delivered(&self, id: i64) -> Result<()> {
-        query("DELETE FROM outbox WHERE id = ?").bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+    /// What all runs have spent today, and the local midnight at which today began.
+    pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
+        let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(
+            "SELECT total(cost_usd), coalesce(sum(tokens), 0), coalesce(sum(time_ms), 0),
+                    unixepoch('now', 'localtime', 'start of day', 'utc') * 1000
+             FROM spending WHERE day = date('now', 'localtime')",
+        )
+        .fetch_one(&self.pool)
+        .await
+        .map_err(failed)?;
+        Ok((Spending { cost_usd, tokens: tokens.try_into().unwrap_or(0), time_ms }, midnight))
     }
 }

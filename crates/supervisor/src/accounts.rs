@@ -2,12 +2,13 @@
 
 use std::{
     collections::HashMap,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
 
 use darn_config::{Secret, Settings};
-use darn_github::GitHub;
+use darn_git::Source;
+use darn_github::{DeviceFlow, GitHub};
 use darn_model::{Error, Result, repo::GITHUB_COM};
 use darn_protocol::machine::TokenSource;
 
@@ -25,12 +26,22 @@ pub struct Session {
     found_at: Instant,
 }
 
+impl Session {
+    pub fn source(&self, url: &str) -> Source {
+        Source { url: url.to_owned(), token: self.token.clone() }
+    }
+}
+
 #[derive(Default)]
-pub struct Accounts(Mutex<HashMap<String, Session>>);
+pub struct Accounts {
+    sessions: Mutex<HashMap<String, Session>>,
+    /// The sign-ins through a browser that have begun, by host.
+    pub device_flows: tokio::sync::Mutex<HashMap<String, Arc<DeviceFlow>>>,
+}
 
 impl Accounts {
     fn sessions(&self) -> MutexGuard<'_, HashMap<String, Session>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.sessions.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn forget(&self, host: &str) {

@@ -1,11 +1,19 @@
 //! Finds an agent's program and the way that it reaches its model.
 
-use std::path::PathBuf;
+use std::{
+    collections::BTreeMap,
+    path::PathBuf,
+    sync::{Mutex, PoisonError},
+};
 
 use darn_config::Secret;
-use darn_model::{Error, Result, agent::AgentSpec, launch::Mount};
+use darn_model::{
+    Error, Result,
+    agent::{AgentSpec, UsageWindow},
+    launch::Mount,
+};
 
-use crate::app::App;
+use crate::app::{App, now};
 
 pub struct Agent {
     pub spec: AgentSpec,
@@ -20,6 +28,33 @@ pub enum Credential {
     /// The folder that holds the agent's own sign-in.
     Login(PathBuf),
     NotNeeded,
+}
+
+/// What each agent last said of its subscription, by the agent's and the window's name.
+#[derive(Default)]
+pub struct UsageWindows(Mutex<BTreeMap<(String, String), UsageWindow>>);
+
+impl UsageWindows {
+    pub fn note(&self, agent: &str, window: UsageWindow) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert((agent.to_owned(), window.name.clone()), window);
+    }
+
+    /// The fullest window that has not been reset since.
+    pub fn fullest(&self, agent: &str) -> Option<UsageWindow> {
+        let windows = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let own =
+            windows.iter().filter(|((name, _), window)| name == agent && window.resets_at.is_none_or(|at| at > now()));
+        own.map(|(_, window)| window).max_by(|one, other| one.used_percent.total_cmp(&other.used_percent)).cloned()
+    }
+}
+
+/// Refuses an agent that cannot do what `--safe` promises.
+pub fn check_safe(spec: &AgentSpec, safe: bool) -> Result<()> {
+    if safe && !darn_agents::abilities(spec).permissions {
+        let message = format!("{} cannot ask before a command, so it cannot work with `--safe`.", spec.label);
+        return Err(Error::new("cannot_ask", message, "Choose another agent, or leave `--safe` out."));
+    }
+    Ok(())
 }
 
 pub async fn find(app: &App, spec: &AgentSpec) -> Result<Agent> {

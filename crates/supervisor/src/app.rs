@@ -12,11 +12,12 @@ use darn_git::{Git, Mirror};
 use darn_model::{Error, Millis, Result, mask::Masker, places::Places, repo::Project};
 use darn_sandbox::{Host, Sandbox};
 use darn_store::Store;
-use tokio::sync::{Notify, OnceCell};
+use tokio::sync::{Notify, OnceCell, OwnedRwLockWriteGuard};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
-    accounts::Accounts, api::issues::Syncs, engine::Engine, hub::Hub, keyed::KeyedLocks, layout::Layout, scratch,
+    accounts::Accounts, agents::UsageWindows, api::issues::Syncs, engine::Engine, hub::Hub, keyed::KeyedLocks,
+    layout::Layout, scratch, terminal::Terminals,
 };
 
 pub struct App {
@@ -31,6 +32,8 @@ pub struct App {
     pub accounts: Accounts,
     pub syncs: Syncs,
     pub locks: KeyedLocks,
+    pub terminals: Terminals,
+    pub windows: UsageWindows,
     /// Rung when the outbox gains a notice.
     pub outbox: Notify,
     pub stop: CancellationToken,
@@ -54,6 +57,8 @@ impl App {
             accounts: Accounts::default(),
             syncs: Syncs::default(),
             locks: KeyedLocks::default(),
+            terminals: Terminals::default(),
+            windows: UsageWindows::default(),
             outbox: Notify::new(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
@@ -69,6 +74,11 @@ impl App {
     /// Runs `work` until it ends or the supervisor stops.
     pub fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
         self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(work));
+    }
+
+    /// Held by whatever works on the run's worktree.
+    pub async fn lock_run(&self, id: &str) -> OwnedRwLockWriteGuard<()> {
+        self.locks.lock(&format!("run {id}")).await
     }
 
     /// Read anew each time, so that an edit needs no restart.

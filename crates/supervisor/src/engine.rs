@@ -4,10 +4,9 @@ use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc, time::Durati
 
 use darn_config::Settings;
 use darn_model::{
-    Error, Result,
+    Error, Millis, Result,
     effect::Pending,
     fact::Fact,
-    log::LogItem,
     run::{Run, RunState},
 };
 use darn_protocol::wire::Change;
@@ -63,13 +62,37 @@ impl Engine {
 pub async fn resume(app: &Arc<App>) -> Result<()> {
     let mut lives = app.engine.pause().await;
     for run in app.store.runs_with_effects().await? {
-        if run.state == RunState::Working {
-            transcript::say(app, &run, [LogItem::note("Darn was restarted, and takes this step up again.")]);
+        match darn_workflow::step(&run, Fact::Restarted, now())? {
+            Some(step) => drop(commit(app, &mut lives, step).await?),
+            None => track(app, &mut lives, run),
         }
-        track(app, &mut lives, run);
     }
     admit(app, &mut lives).await;
     Ok(())
+}
+
+/// Admits each paused run when its time comes.
+pub async fn wake_paused(app: Arc<App>) {
+    // The timer stands still while the machine sleeps, so no wait is long.
+    const LONGEST_WAIT: Millis = 60_000;
+    let mut steps = app.engine.steps();
+    loop {
+        let next = {
+            let mut lives = app.engine.pause().await;
+            let now = now();
+            let times = |lives: &Lives| {
+                lives.values().filter_map(|live| live.run.pending.as_ref()?.not_before).collect::<Vec<_>>()
+            };
+            if times(&lives).iter().any(|at| *at <= now) {
+                admit(&app, &mut lives).await;
+            }
+            times(&lives).into_iter().filter(|at| *at > now).min().map(|at| (at - now).min(LONGEST_WAIT))
+        };
+        tokio::select! {
+            _ = steps.changed() => {}
+            () = tokio::time::sleep(Duration::from_millis(next.unwrap_or(0).unsigned_abs())), if next.is_some() => {}
+        }
+    }
 }
 
 pub async fn new_id(app: &App) -> Result<String> {
@@ -135,7 +158,7 @@ async fn commit(app: &Arc<App>, lives: &mut Lives, step: Step) -> Result<Run> {
     let Step { run, log, notice } = step;
     // The log comes first, so that whoever sees the new state can read what led to it.
     transcript::append(app, &run.id, log);
-    app.store.save_run(&run, notice.as_ref()).await?;
+    app.store.save_run(&run, notice.as_ref(), &darn_workflow::budget::spent(&run, run.updated_at)).await?;
     if notice.is_some() {
         app.outbox.notify_one();
     }
@@ -151,7 +174,7 @@ fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
         Some(live) => (live.started, live.side_work),
         None => (None, app.stop.child_token()),
     };
-    if run.state != RunState::Working {
+    if run.state == RunState::Queued || run.pending.is_none() || run.state == RunState::Cancelled {
         std::mem::replace(&mut side_work, app.stop.child_token()).cancel();
     }
     let Some(pending) = &run.pending else { return };
@@ -167,7 +190,7 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
     app.tasks.clone().spawn(async move {
         let work = async {
             // An effect that was stopped has let go of the run's files before the next begins.
-            let _alone = app.locks.lock(&format!("run {}", run.id)).await;
+            let _alone = app.lock_run(&run.id).await;
             let result = AssertUnwindSafe(effects::carry_out(&app, &run, &pending.effect)).catch_unwind().await;
             result.unwrap_or_else(|_| Err(Error::internal("A step of the run crashed.")))
         };
@@ -191,6 +214,7 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
 async fn admit(app: &Arc<App>, lives: &mut Lives) {
     loop {
         let queued = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Queued);
+        let queued = queued.filter(|run| run.pending.as_ref().and_then(|pending| pending.not_before) <= Some(now()));
         let Some(next) = queued.min_by_key(|run| (run.pending.as_ref().map(|pending| pending.since), run.created_at))
         else {
             return;

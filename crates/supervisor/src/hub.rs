@@ -12,11 +12,18 @@ pub struct Hub {
     seq: Mutex<u64>,
     /// Each connected window holds a clone.
     windows: Arc<()>,
+    /// The runs that are on a screen, for as long as each connection says so.
+    viewed: Mutex<Vec<Weak<str>>>,
 }
 
 impl Default for Hub {
     fn default() -> Self {
-        Self { sender: broadcast::Sender::new(BACKLOG), seq: Mutex::new(0), windows: Arc::default() }
+        Self {
+            sender: broadcast::Sender::new(BACKLOG),
+            seq: Mutex::new(0),
+            windows: Arc::default(),
+            viewed: Mutex::default(),
+        }
     }
 }
 
@@ -40,6 +47,23 @@ impl Hub {
     /// A window counts as connected for as long as the result lives.
     pub fn window(&self) -> Weak<()> {
         Arc::downgrade(&self.windows)
+    }
+
+    /// The run counts as on screen for as long as the result lives.
+    pub fn view(&self, run: &str) -> Arc<str> {
+        let (run, mut viewed) = (Arc::from(run), self.viewed.lock().unwrap_or_else(PoisonError::into_inner));
+        viewed.retain(|other| other.strong_count() > 0);
+        viewed.push(Arc::downgrade(&run));
+        run
+    }
+
+    pub fn is_viewing(&self, run: &str) -> bool {
+        self.viewed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .any(|id| *id == *run)
     }
 
     /// Asks the window to come to the front. False if none is connected.

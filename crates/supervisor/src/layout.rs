@@ -40,6 +40,10 @@ impl Layout {
         self.run(id).join("kept")
     }
 
+    pub fn attachments(&self, id: &str) -> PathBuf {
+        self.run(id).join("attachments")
+    }
+
     pub fn log(&self, id: &str) -> PathBuf {
         self.run(id).join("log.jsonl")
     }

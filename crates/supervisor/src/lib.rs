@@ -6,6 +6,7 @@ mod api;
 mod app;
 mod effects;
 mod engine;
+mod hand_edits;
 mod hub;
 mod keyed;
 mod layout;
@@ -14,8 +15,10 @@ mod notify;
 mod projects;
 mod scratch;
 mod server;
+mod terminal;
 mod transcript;
 mod views;
+mod watch;
 
 use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
@@ -47,7 +50,10 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     }
     let listener = server::bind(&app.places.socket())?;
     engine::resume(&app).await?;
+    app.spawn(engine::wake_paused(app.clone()));
     app.spawn(notify::deliver(app.clone()));
+    app.spawn(hand_edits::watch(app.clone()));
+    app.spawn(watch::github(app.clone()));
     tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "serving");
 
     tokio::select! {

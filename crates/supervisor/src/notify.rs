@@ -75,3 +75,21 @@ fn open_window(app: &App, run: String) {
         tracing::warn!(%cause, "the window could not be started");
     }
 }
+
+pub async fn routes(_app: &App) -> Result<Vec<darn_protocol::machine::RouteView>> {
+    let (name, kind) = ("desktop".to_owned(), "desktop".to_owned());
+    Ok(vec![darn_protocol::machine::RouteView { name, kind, default: true, error: service().await.err() }])
+}
+
+pub async fn test(app: &App, route: &str) -> Result<darn_protocol::machine::RouteView> {
+    show(&Notice { title: "Darn".to_owned(), body: "This route works.".to_owned(), options: Vec::new() }).await?;
+    routes(app).await?.into_iter().find(|view| view.name == route).ok_or_else(|| unavailable(route))
+}
+
+pub fn check_route(_app: &App, to: &darn_model::request::NotifyTo) -> Result<()> {
+    if to.route == "desktop" { Ok(()) } else { Err(unavailable(&to.route)) }
+}
+
+pub async fn warning(_app: &App, _to: Option<&darn_model::request::NotifyTo>) -> Option<darn_model::proof::Warning> {
+    service().await.err().map(|error| darn_model::proof::Warning::new(&error.code, error.message))
+}

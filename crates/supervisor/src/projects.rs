@@ -50,6 +50,14 @@ pub async fn current(app: &App, name: Option<&str>) -> Result<Project> {
     resolve(app, name.ok_or_else(|| Error::new("no_repo", "No repository was named.", hint))?).await
 }
 
+/// The user's clone, if the project has one.
+pub async fn checkout(app: &App, project: &Project) -> Result<Option<Checkout>> {
+    match &project.path {
+        Some(path) => Ok(Some(Checkout::find(&app.git(), path).await?)),
+        None => Ok(None),
+    }
+}
+
 pub fn on_github(project: &Project) -> Result<&RepoRef> {
     project.github.as_ref().ok_or_else(|| {
         Error::new(

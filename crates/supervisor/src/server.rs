@@ -1,6 +1,6 @@
 //! The socket: one JSON line for each request, reply and event.
 
-use std::{fs, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Duration};
+use std::{fs, io, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Duration};
 
 use darn_model::{Error, Result, error::IoContext};
 use darn_protocol::{
@@ -13,10 +13,11 @@ use serde_json::Value;
 use tokio::{
     io::AsyncWriteExt,
     net::{UnixListener, UnixStream, unix::OwnedWriteHalf},
-    sync::{Semaphore, broadcast::error::RecvError, mpsc},
+    sync::{Semaphore, broadcast::error::RecvError, mpsc, oneshot},
 };
 use tokio_util::{
-    codec::{FramedRead, LinesCodec, LinesCodecError},
+    bytes::BytesMut,
+    codec::{Decoder, FramedRead, LinesCodec, LinesCodecError},
     task::AbortOnDropHandle,
 };
 
@@ -52,14 +53,42 @@ pub async fn accept(app: &Arc<App>, listener: &UnixListener) {
     }
 }
 
-type Lines = FramedRead<tokio::net::unix::OwnedReadHalf, LinesCodec>;
+type Lines = FramedRead<tokio::net::unix::OwnedReadHalf, RequestLines>;
+
+/// A line that cannot be read is an item, not the end of the connection.
+struct RequestLines(LinesCodec);
+
+impl RequestLines {
+    fn item(line: Result<Option<String>, LinesCodecError>) -> Option<Result<String>> {
+        line.map_err(|cause| match cause {
+            LinesCodecError::MaxLineLengthExceeded => {
+                Error::new("too_long", "The request is over 4 MiB.", "Send less text.")
+            }
+            LinesCodecError::Io(cause) => unreadable(&cause),
+        })
+        .transpose()
+    }
+}
+
+impl Decoder for RequestLines {
+    type Item = Result<String>;
+    type Error = io::Error;
+
+    fn decode(&mut self, bytes: &mut BytesMut) -> io::Result<Option<Self::Item>> {
+        Ok(Self::item(self.0.decode(bytes)))
+    }
+
+    fn decode_eof(&mut self, bytes: &mut BytesMut) -> io::Result<Option<Self::Item>> {
+        Ok(Self::item(self.0.decode_eof(bytes)))
+    }
+}
 
 fn open(app: &App, stream: UnixStream) -> (Lines, Replies) {
     let (read, write) = stream.into_split();
     let (replies, outgoing) = mpsc::channel(16);
     // The writer outlives a stop, so that the reply to `shutdown` is sent.
     app.tasks.spawn(send(write, outgoing));
-    (FramedRead::new(read, LinesCodec::new_with_max_length(MAX_REQUEST_BYTES)), replies)
+    (FramedRead::new(read, RequestLines(LinesCodec::new_with_max_length(MAX_REQUEST_BYTES))), replies)
 }
 
 async fn send(mut socket: OwnedWriteHalf, mut outgoing: mpsc::Receiver<ServerLine>) {
@@ -74,44 +103,53 @@ async fn send(mut socket: OwnedWriteHalf, mut outgoing: mpsc::Receiver<ServerLin
 
 async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
     let calls = Arc::new(Semaphore::new(MAX_CALLS));
-    let mut _subscription = None;
-    let mut waits = Vec::new();
-    while let Some(line) = lines.next().await {
+    let (mut _subscription, mut _viewing) = (None, None);
+    let mut waits: Vec<AbortOnDropHandle<()>> = Vec::new();
+    let mut last_typing: Option<oneshot::Receiver<()>> = None;
+    while let Some(Ok(line)) = lines.next().await {
         let (id, request) = match line {
             Ok(line) if line.trim().is_empty() => continue,
             Ok(line) => parse(&line),
-            Err(LinesCodecError::MaxLineLengthExceeded) => {
-                (None, Err(Error::new("too_long", "The request is over 4 MiB.", "Send less text.")))
-            }
-            Err(LinesCodecError::Io(cause)) => (None, Err(unreadable(&cause))),
+            Err(error) => (None, Err(error)),
         };
         let request = match request {
+            Ok(Request::Subscribe(params)) => {
+                let window = params.window.unwrap_or(false).then(|| app.hub.window());
+                reply(&replies, id, Ok(Value::Bool(true))).await;
+                let events = forward_events(app.clone(), replies.clone());
+                _subscription = Some((AbortOnDropHandle::new(tokio::spawn(events)), window));
+                continue;
+            }
+            Ok(Request::SetViewing(params)) => {
+                _viewing = params.run.map(|run| app.hub.view(&run));
+                reply(&replies, id, Ok(Value::Bool(true))).await;
+                continue;
+            }
             Ok(request) => request,
             Err(error) => {
                 reply(&replies, id, Err(error)).await;
                 continue;
             }
         };
-        if let Request::Subscribe(params) = &request {
-            let window = params.window.unwrap_or(false).then(|| app.hub.window());
-            reply(&replies, id, Ok(Value::Bool(true))).await;
-            let events = forward_events(app.clone(), replies.clone());
-            _subscription = Some((AbortOnDropHandle::new(tokio::spawn(events)), window));
-            continue;
-        }
         let Ok(permit) = calls.clone().acquire_owned().await else { return };
-        let (waiting, stopping) = (matches!(request, Request::WaitForRun(_)), matches!(request, Request::Shutdown(_)));
-        let call = {
-            let (app, replies) = (app.clone(), replies.clone());
-            async move {
-                let result = api::call(&app, request).await.map_err(|error| app.masked(error));
-                reply(&replies, id, result).await;
-                drop(permit);
+        let only_waits = matches!(request, Request::WaitForRun(_) | Request::ReadTerminal(_) | Request::TryCommand(_));
+        let stopping = matches!(request, Request::Shutdown(_));
+        // Keys reach a terminal in the order that they were sent.
+        let (done, next) = oneshot::channel();
+        let typing = matches!(request, Request::WriteTerminal(_) | Request::ResizeTerminal(_));
+        let earlier = if typing { last_typing.replace(next) } else { None };
+        let (own, replies) = (app.clone(), replies.clone());
+        let call = async move {
+            if let Some(earlier) = earlier {
+                let _ = earlier.await;
             }
+            let result = api::call(&own, request).await.map_err(|error| own.masked(error));
+            reply(&replies, id, result).await;
+            drop((permit, done));
         };
         // Any other call runs to its end though its client has gone, so that none is left half done.
-        if waiting {
-            waits.retain(|wait: &AbortOnDropHandle<()>| !wait.is_finished());
+        if only_waits {
+            waits.retain(|wait| !wait.is_finished());
             waits.push(AbortOnDropHandle::new(tokio::spawn(call)));
         } else if stopping {
             app.tasks.spawn(call);

@@ -3,12 +3,15 @@
 use darn_model::{proposal::Action, repo::Issue, run::Run};
 use darn_protocol::{
     repos::IssueSummary,
-    runs::{Destination, ProposalView, RunView},
+    runs::{CheckpointView, Destination, Handback, ProposalView, ReviewView, RunView},
 };
-use darn_workflow::Wording;
+use darn_workflow::{Wording, actions, review_report};
 
 pub fn run(run: &Run) -> RunView {
     let target = run.target.as_ref();
+    let review = run.progress.review.as_ref().filter(|review| !review.skipped);
+    let proved = run.proof.iter().flat_map(|proof| &proof.warnings);
+    let inspected = run.inspection.iter().flat_map(|found| &found.warnings);
     RunView {
         id: run.id.clone(),
         kind: run.request.kind,
@@ -20,37 +23,71 @@ pub fn run(run: &Run) -> RunView {
         error: run.error.clone(),
         repo: run.request.project.id(),
         repo_name: run.request.project.name(),
-        issue: run.request.issue,
+        issue: run.issue(),
         issue_url: run.github().map(|github| github.issue.url.clone()),
         text: run.request.issue.is_none().then(|| run.request.text.clone()),
-        agent: run.request.agent.clone(),
+        agent: run.agent().0.to_owned(),
+        model: run.agent().1.map(str::to_owned),
+        safe: run.request.safe,
+        stalled: darn_workflow::is_stalled(run),
+        resumes_at: run.pending.as_ref().and_then(|pending| pending.not_before),
+        cancel_reason: run.cancel_reason.clone(),
+        included: run.included.clone(),
+        checkpoints: checkpoints(run),
         worktree: run.worktree.as_ref().map(|path| path.display().to_string()),
         base: target.map(|target| target.base_name.clone()),
-        branch: target.map(|target| target.branch.clone()),
+        branch: target.map(|target| target.branch.clone()).filter(|branch| !branch.is_empty()),
         commit: run.commit.clone(),
         pr_number: run.pull.as_ref().map(|pull| pull.number),
         pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
         commands: target.map(|target| target.commands.clone()),
-        analysis: run.analysis.clone(),
+        analysis: run.progress.analysis.clone(),
         proof: run.proof.clone(),
         proposal: proposal(run),
-        findings: Vec::new(),
-        warnings: run.warnings.iter().chain(run.proof.iter().flat_map(|proof| &proof.warnings)).cloned().collect(),
+        hunks: run.hunks.clone(),
+        findings: review.map(|review| review.findings.clone()).unwrap_or_default(),
+        review: review.map(|review| {
+            let (risk, verdict) = review_report::assess(review);
+            ReviewView {
+                tree: review.tree.clone(),
+                audit: target.and_then(|target| target.review.as_ref()).is_some_and(|scope| scope.audit),
+                risk: risk.to_owned(),
+                verdict,
+                summary: review.summary.clone(),
+                tests_to_add: review.tests_to_add.clone(),
+                modified: review.modified.clone(),
+            }
+        }),
+        handback: darn_workflow::handback(run).map(|(summary, commands)| Handback { summary, commands }),
+        warnings: run.warnings.iter().chain(proved).chain(inspected).cloned().collect(),
         hosts: run.hosts.clone(),
         stages: darn_workflow::stages(run),
         usage: run.usage,
+        budget: run.allowance,
+        window: run.window.clone(),
         discarded: run.discarded,
         created_at: run.created_at,
         updated_at: run.updated_at,
     }
 }
 
+fn checkpoints(run: &Run) -> Vec<CheckpointView> {
+    let view = |(number, checkpoint): (u32, &darn_model::checkpoint::Checkpoint)| CheckpointView {
+        number,
+        label: checkpoint.label.clone(),
+        at: checkpoint.at,
+        stage: checkpoint.stage,
+        tree: checkpoint.snapshot.tree.clone(),
+        can_rewind: darn_workflow::can_rewind(run, number as usize),
+    };
+    (0..).zip(&run.checkpoints).map(view).collect()
+}
+
 fn proposal(run: &Run) -> Option<ProposalView> {
     let proposal = run.proposal.as_ref()?;
-    let (commit, words) = (proposal.commit()?, Wording::proposed(run)?);
+    let (commit, words) = (proposal.commit(), Wording::proposed(run)?);
     let destination = proposal.actions.iter().find_map(|action| match action {
-        Action::Push { .. } => None,
-        Action::OpenPull(pull) => Some(Destination::PullRequest {
+        Action::OpenPull(pull) | Action::EditPull { pull, .. } => Some(Destination::PullRequest {
             repo: pull.repo.full_name(),
             branch: pull.head.clone(),
             base: pull.base.clone(),
@@ -60,16 +97,22 @@ fn proposal(run: &Run) -> Option<ProposalView> {
         Action::LocalBranch { clone, branch, .. } => {
             Some(Destination::LocalBranch { path: clone.display().to_string(), branch: branch.clone() })
         }
+        Action::Comment { repo, number, .. } => Some(Destination::Issue { repo: repo.full_name(), number: *number }),
+        Action::OpenIssue { repo, .. } => Some(Destination::Issue { repo: repo.full_name(), number: None }),
+        Action::Fork { .. } | Action::KeepTip { .. } | Action::Push { .. } | Action::CloseIssue { .. } => None,
     })?;
     Some(ProposalView {
         digest: proposal.digest(),
-        tree: commit.tree.clone(),
-        parent: commit.parent.clone(),
+        actions: actions::describe(proposal),
+        label: actions::label(proposal),
+        tree: commit.map(|commit| commit.tree.clone()).unwrap_or_default(),
+        parent: commit.map(|commit| commit.parent.clone()).unwrap_or_default(),
         body: words.body(),
         commit_message: words.commit_message,
         title: words.title,
         description: words.description,
         receipt: words.receipt,
+        decision_log: words.decision_log,
         destination,
     })
 }

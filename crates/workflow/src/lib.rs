@@ -86,6 +86,13 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
             machine.run.pending.iter_mut().for_each(|pending| pending.not_before = None);
         }
         Fact::Admitted => {}
+        Fact::Restarted => {
+            // The time between was no work.
+            machine.run.spans.iter_mut().for_each(|span| span.to = span.to.or(Some(run.updated_at.max(span.from))));
+            if run.state == RunState::Working {
+                machine.note("Darn was restarted, and takes this step up again.");
+            }
+        }
         Fact::Edited { after, snapshot } => steps::reshape::edited(&mut machine, &after, snapshot),
         Fact::Comments(comments) => steps::reproduce::hear(&mut machine, comments),
         Fact::BaseAt(tip) => steps::inspect::base_at(&mut machine, tip),

@@ -1,4 +1,5 @@
 use darn_model::{
+    budget::Spending,
     effect::{Effect, Notice, Pending},
     run::Run,
 };
@@ -13,11 +14,12 @@ fn run(id: &str) -> Run {
 #[tokio::test]
 async fn a_run_its_effect_and_its_notice_survive_a_restart() {
     let (dir, store) = scratch().await;
-    let waiting = Run { pending: Some(Pending { id: 2, effect: Effect::Prepare, since: 5 }), ..run("k3f9") };
-    let notice = Notice { title: "Title".into(), body: "Body".into() };
-    store.save_run(&run("k3f9"), None).await.unwrap();
-    store.save_run(&run("idle"), None).await.unwrap();
-    store.save_run(&waiting, Some(&notice)).await.unwrap();
+    let waiting =
+        Run { pending: Some(Pending { id: 2, effect: Effect::Prepare, since: 5, not_before: None }), ..run("k3f9") };
+    let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
+    store.save_run(&run("k3f9"), None, &Spending::default()).await.unwrap();
+    store.save_run(&run("idle"), None, &Spending::default()).await.unwrap();
+    store.save_run(&waiting, Some(&notice), &Spending::default()).await.unwrap();
     store.close().await;
 
     let store = Store::open(&dir.path().join("darn.db")).await.unwrap();
@@ -33,7 +35,7 @@ async fn a_run_its_effect_and_its_notice_survive_a_restart() {
 async fn a_run_is_found_by_a_prefix_that_only_it_has() {
     let (_dir, store) = scratch().await;
     for id in ["ab12", "ab34"] {
-        store.save_run(&run(id), None).await.unwrap();
+        store.save_run(&run(id), None, &Spending::default()).await.unwrap();
     }
     assert_eq!(store.find_run("AB1").await.unwrap().id, "ab12");
     for (id, code) in [("ab", "ambiguous_run"), ("", "no_run"), ("%", "no_run"), ("ab1_", "no_run")] {
@@ -50,4 +52,14 @@ async fn a_damaged_database_is_named_and_left_alone() {
     let error = Store::open(&file).await.unwrap_err();
     assert!(error.message.contains("darn.db"), "{error}");
     assert_eq!(std::fs::read_to_string(file).unwrap(), text);
+}
+
+#[tokio::test]
+async fn a_day_counts_what_each_run_spent_once() {
+    let (_dir, store) = scratch().await;
+    let spent = |n: u32| Spending { cost_usd: f64::from(n) / 2.0, tokens: n.into(), time_ms: n.into() };
+    for (id, total) in [("a", 1), ("b", 10), ("a", 4), ("a", 4)] {
+        store.save_run(&run(id), None, &spent(total)).await.unwrap();
+    }
+    assert_eq!(store.spent_today().await.unwrap().0, spent(14));
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use darn_config::Secret;
-use darn_github::GitHub;
+use darn_github::{DeviceFlow, GitHub};
 use darn_model::{Error, Result};
-use darn_protocol::machine::Account;
+use darn_protocol::machine::{Account, DeviceCode};
 use futures_util::future::join_all;
 
 use super::issues;
@@ -18,7 +18,14 @@ pub async fn list(app: &App) -> Result<Vec<Account>> {
 
 async fn account(app: &App, host: &str) -> Account {
     let gh_installed = app.host().await.which("gh").is_ok();
-    let mut account = Account { host: host.to_owned(), login: None, source: None, gh_installed, error: None };
+    let mut account = Account {
+        host: host.to_owned(),
+        login: None,
+        source: None,
+        gh_installed,
+        device_flow: client_id(app, host).is_some(),
+        error: None,
+    };
     match accounts::session(app, host).await {
         Ok(session) if session.token.is_none() => {}
         Ok(session) => {
@@ -45,6 +52,32 @@ pub async fn sign_in(app: &Arc<App>, host: &str, token: &str) -> Result<Account>
         }
     }
     Ok(account(app, &host).await)
+}
+
+fn client_id(app: &App, host: &str) -> Option<String> {
+    app.settings().ok()?.hosts.remove(host)?.client_id
+}
+
+pub async fn device_start(app: &App, host: &str) -> Result<DeviceCode> {
+    let host = host.trim().to_lowercase();
+    let api_url = accounts::api_url(app, &host)?;
+    let client_id = client_id(app, &host).ok_or_else(|| {
+        let hint = format!("Set `client_id` under `[hosts.\"{host}\"]` to an OAuth app's, or paste a token.");
+        Error::new("no_client_id", format!("A sign-in through the browser needs a client id for {host}."), hint)
+    })?;
+    // Without a keyring the token could not be kept, so say so before the user types a code.
+    app.secrets.probe().await?;
+    let flow = DeviceFlow::start(&host, &api_url, &client_id).await?;
+    let code = DeviceCode { user_code: flow.user_code.clone(), verification_uri: flow.verification_uri.clone() };
+    app.accounts.device_flows.lock().await.insert(host, Arc::new(flow));
+    Ok(code)
+}
+
+pub async fn device_wait(app: &Arc<App>, host: &str) -> Result<Account> {
+    let host = host.trim().to_lowercase();
+    let flow = app.accounts.device_flows.lock().await.remove(&host);
+    let flow = flow.ok_or_else(|| Error::new("no_device_flow", "No sign-in has begun.", "Start one first."))?;
+    sign_in(app, &host, &flow.wait().await?).await
 }
 
 pub async fn sign_out(app: &App, host: &str) -> Result<Account> {

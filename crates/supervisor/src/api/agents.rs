@@ -32,6 +32,10 @@ async fn view(app: &App, settings: &Settings, spec: &AgentSpec) -> AgentView {
             Ok(_) => AgentAuth::NotNeeded,
             Err(_) => AgentAuth::Missing,
         },
+        installed: agents::find(app, spec).await.is_ok(),
+        model: spec.model.clone(),
+        abilities: darn_agents::abilities(spec),
+        window: app.windows.fullest(&spec.name),
         version: version.clone().ok().flatten(),
         error: version.err().or(credential.err()),
     }

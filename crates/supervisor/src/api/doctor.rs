@@ -1,12 +1,12 @@
 //! Checks of the machine, and of an issue before it is fixed.
 
-use darn_model::{Error, Result};
+use darn_model::{Error, Result, run::GitHubTarget};
 use darn_protocol::{
     machine::{Check, CheckStatus},
     methods::Preflight,
 };
 
-use crate::{accounts, agents, app::App, notify, projects};
+use crate::{accounts, agents, app::App, effects, notify, projects};
 
 pub async fn examine(app: &App) -> Vec<Check> {
     let keyring = async { app.secrets.probe().await.map(|()| "The keyring answers.".to_owned()) };
@@ -103,15 +103,22 @@ pub async fn preflight(app: &App, params: Preflight) -> Result<Vec<Check>> {
             github.issue(repo, params.number),
             github.open_pulls_for_issue(repo, params.number),
         )?;
-        let concerns = darn_workflow::concerns(&info, &issue, &pulls);
+        let login = if session.token.is_some() { github.login().await.ok() } else { None };
+        let (branch, fork) = (info.default_branch.clone(), info.can_push == Some(false));
+        let (comments, linked, earlier_fixes) = Default::default();
+        let found = GitHubTarget { info, issue, comments, linked, open_pulls: pulls, earlier_fixes, login };
+        let others = effects::other_runs(app, &project, params.number, "").await?;
+        let concerns = darn_workflow::concerns(&found, &others, &[]);
         if !concerns.is_empty() {
             return Err(Error::new("concerns", concerns.join(" "), "Darn asks you before it starts the agent."));
         }
         session.token.ok_or_else(|| accounts::not_signed_in(&repo.host))?;
-        Ok(format!("No open pull request closes it. The fix starts from `{}`.", info.default_branch))
+        let route = if fork { ", and goes through your fork" } else { "" };
+        Ok(format!("No open pull request closes it. The fix starts from `{branch}`{route}."))
     };
+    let preferred = app.store.preferences(&project).await?.agent;
     let agent = async {
-        let (agent, _) = agents::ready(app, params.agent.as_deref()).await?;
+        let (agent, _) = agents::ready(app, params.agent.as_deref().or(preferred.as_deref())).await?;
         Ok(format!("{} is ready.", agent.spec.label))
     };
     let (issue, agent, sandbox) = tokio::join!(issue, agent, app.sandbox());

@@ -5,7 +5,10 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use darn_model::{Error, Result, repo::Project};
+use darn_model::{
+    Error, Result,
+    repo::{Comment, Issue, Project},
+};
 use darn_protocol::{
     methods::{ListIssues, ShowIssue},
     repos::{IssueDetail, IssueSummary, RepoView},
@@ -92,6 +95,10 @@ async fn fetch(app: &App, project: &Project) -> Result<()> {
     Ok(())
 }
 
+fn detail(issue: Issue, comments: Vec<Comment>, stale: Option<Error>) -> IssueDetail {
+    IssueDetail { warnings: darn_workflow::text_warnings(&issue, &comments), issue, comments, stale }
+}
+
 pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
     let project = projects::resolve(app, &params.repo).await?;
     let (id, repo) = (project.id(), projects::on_github(&project)?);
@@ -99,7 +106,7 @@ pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
     if let Some((issue, comments)) = cached.clone().filter(|_| params.refresh != Some(true)) {
         let comments = comments.unwrap_or_default();
         if comments.len() == issue.comment_count as usize {
-            return Ok(IssueDetail { issue, comments, stale: None });
+            return Ok(detail(issue, comments, None));
         }
     }
     let fetched = async {
@@ -112,10 +119,10 @@ pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
             if cached.is_some_and(|(old, _)| old != issue) {
                 app.hub.publish(Change::Issues { repo: id });
             }
-            Ok(IssueDetail { issue, comments, stale: None })
+            Ok(detail(issue, comments, None))
         }
         (Err(error), Some((issue, comments))) => {
-            Ok(IssueDetail { issue, comments: comments.unwrap_or_default(), stale: Some(app.masked(error)) })
+            Ok(detail(issue, comments.unwrap_or_default(), Some(app.masked(error))))
         }
         (Err(error), None) => Err(error),
     }

@@ -1,6 +1,9 @@
 //! The list of repositories.
 
-use std::{path::Path, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use darn_model::{Error, Result, repo::Project};
 use darn_protocol::{repos::RepoView, wire::Change};
@@ -39,15 +42,21 @@ pub async fn announce(app: &App) -> Result<()> {
     Ok(())
 }
 
-pub async fn add(app: &Arc<App>, path: &str) -> Result<RepoView> {
+/// A folder as the user typed it, which may start with `~/`.
+pub fn absolute(app: &App, path: &str) -> Result<PathBuf> {
     let path = match (path.trim().strip_prefix("~/"), app.var("HOME")) {
         (Some(rest), Some(home)) => Path::new(home).join(rest),
         _ => path.into(),
     };
     if !path.is_absolute() {
         let message = format!("`{}` is not a folder's full path.", path.display());
-        return Err(Error::new("no_repo", message, "Give the path of a clone, starting with `/` or `~/`."));
+        return Err(Error::new("no_repo", message, "Give a path that starts with `/` or `~/`."));
     }
+    Ok(path)
+}
+
+pub async fn add(app: &Arc<App>, path: &str) -> Result<RepoView> {
+    let path = absolute(app, path)?;
     let project = projects::at(app, &path).await?;
     // A clone whose remote changed is the same entry to its user.
     for old in app.store.repos().await? {

@@ -1,14 +1,16 @@
-//! What a run has produced: its log, its commands' output and its changes.
+//! What a run has produced: its log, its commands' output, its changes and its report.
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use darn_model::{Error, Result, run::Run};
 use darn_protocol::{
-    methods::{ReadFilePatch, ReadLog, ReadOutput},
-    runs::{Changes, FilePatch, LogPage, Output, Patch},
+    methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
+    runs::{Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch},
 };
 use darn_store::LogFile;
 
 use crate::{app::App, effects::output, scratch::blocking};
+
+const LARGEST_FILE: usize = 4 << 20;
 
 pub async fn log(app: &App, params: ReadLog) -> Result<LogPage> {
     let file = LogFile::new(app.layout.log(&app.store.find_run(&params.run).await?.id));
@@ -20,38 +22,90 @@ pub async fn output(app: &App, params: ReadOutput) -> Result<Output> {
     output::read(app, &app.store.find_run(&params.run).await?.id, &params.name)
 }
 
-/// The base, and the proposal's tree or else the last turn's.
-fn trees(run: &Run) -> Option<(&str, &str)> {
+/// The run's own change: from its origin to the proposal's tree, or else to the last snapshot's.
+fn own_trees(run: &Run) -> Option<(&str, &str)> {
+    let target = run.target.as_ref()?;
     let proposed = run.proposal.as_ref().and_then(|proposal| proposal.commit()).map(|commit| &commit.tree);
-    Some((&run.target.as_ref()?.base_tree, proposed.or_else(|| Some(&run.snapshots.last()?.tree))?))
+    Some((target.origin().1, proposed.or_else(|| Some(&run.snapshot().or(target.start.as_ref())?.tree))?))
 }
 
-pub async fn changes(app: &App, id: &str) -> Result<Changes> {
-    let run = app.store.find_run(id).await?;
-    let Some((base, tree)) = trees(&run) else { return Ok(Changes { tree: None, files: Vec::new() }) };
-    let files = app.mirror(&run.request.project).await?.changes(base, tree).await?;
-    Ok(Changes { tree: Some(tree.to_owned()), files })
+/// The run's own change, or for a review of a diff that has repaired nothing, the diff that it read.
+fn shown_trees(run: &Run) -> Option<(&str, &str)> {
+    let (target, (from, tree)) = (run.target.as_ref()?, own_trees(run)?);
+    let reads_diff = target.review.as_ref().is_some_and(|scope| !scope.audit);
+    Some((if from == tree && reads_diff { &target.base_tree } else { from }, tree))
+}
+
+fn known<'a>(run: &Run, tree: &'a str) -> Result<&'a str> {
+    let points = run.checkpoints.iter().map(|checkpoint| &checkpoint.snapshot.tree);
+    let starts =
+        run.target.iter().flat_map(|target| target.start.iter().map(|start| &start.tree).chain([&target.base_tree]));
+    if points.chain(starts).any(|own| own == tree) {
+        return Ok(tree);
+    }
+    Err(Error::new("no_tree", "The run has no such tree.", "Ask for its changes again, and use a tree that they name."))
+}
+
+pub async fn changes(app: &App, params: ListChanges) -> Result<Changes> {
+    let run = app.store.find_run(&params.run).await?;
+    let Some((from, tree)) = shown_trees(&run) else {
+        return Ok(Changes { from: None, tree: None, generated: Vec::new(), files: Vec::new() });
+    };
+    let from = known(&run, params.from.as_deref().unwrap_or(from))?;
+    let files = app.mirror(&run.request.project).await?.changes(from, tree).await?;
+    let generated = files.iter().map(|file| file.path.clone()).filter(|path| darn_proof::is_generated(path)).collect();
+    Ok(Changes { from: Some(from.to_owned()), tree: Some(tree.to_owned()), generated, files })
 }
 
 pub async fn file_patch(app: &App, params: ReadFilePatch) -> Result<FilePatch> {
     let run = app.store.find_run(&params.run).await?;
-    let known = run.snapshots.iter().any(|snapshot| snapshot.tree == params.tree);
-    let (base, _) = trees(&run).filter(|_| known).ok_or_else(|| {
-        Error::new(
-            "no_tree",
-            "The run has no such tree.",
-            "Ask for its changes again, and use the tree that they name.",
-        )
-    })?;
-    let mirror = app.mirror(&run.request.project).await?;
-    Ok(FilePatch { patch: mirror.file_patch(base, &params.tree, &params.path).await? })
+    let from = params.from.as_deref().or_else(|| Some(shown_trees(&run)?.0)).unwrap_or_default();
+    let (from, tree) = (known(&run, from)?, known(&run, &params.tree)?);
+    Ok(FilePatch { patch: app.mirror(&run.request.project).await?.file_patch(from, tree, &params.path).await? })
+}
+
+pub async fn file(app: &App, params: ReadFile) -> Result<FileContent> {
+    let run = app.store.find_run(&params.run).await?;
+    let (mirror, tree) = (app.mirror(&run.request.project).await?, known(&run, &params.tree)?);
+    let stored = mirror.lfs_content(tree, &params.path).await?;
+    let stored = stored.filter(|path| path.metadata().is_ok_and(|file| file.len() <= LARGEST_FILE as u64));
+    let bytes = match stored.and_then(|path| std::fs::read(path).ok()) {
+        Some(bytes) => Some(bytes),
+        None => mirror.read_file(tree, &params.path).await?,
+    };
+    Ok(FileContent {
+        size: bytes.as_ref().map(|bytes| bytes.len() as u64),
+        base64: bytes.filter(|bytes| bytes.len() <= LARGEST_FILE).map(|bytes| STANDARD.encode(bytes)),
+    })
 }
 
 pub async fn patch(app: &App, id: &str) -> Result<Patch> {
     let run = app.store.find_run(id).await?;
-    let (base, tree) = trees(&run).ok_or_else(|| {
+    let (from, tree) = own_trees(&run).ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
-        Error::new("no_changes", format!("The agent of run {} has not finished a turn yet.", run.id), hint)
+        Error::new("no_changes", format!("Run {} has no worktree yet.", run.id), hint)
     })?;
-    Ok(Patch { base64: STANDARD.encode(app.mirror(&run.request.project).await?.patch(base, tree).await?) })
+    Ok(Patch { base64: STANDARD.encode(app.mirror(&run.request.project).await?.patch(from, tree).await?) })
+}
+
+pub async fn report(app: &App, id: &str) -> Result<Markdown> {
+    let run = app.store.find_run(id).await?;
+    let missing = || {
+        Error::new(
+            "no_review",
+            format!("Run {} has not been reviewed.", run.id),
+            "Wait for its review, or start one with `darn review`.",
+        )
+    };
+    Ok(Markdown { markdown: darn_workflow::review_report::markdown(&run).ok_or_else(missing)? })
+}
+
+pub async fn disk(app: &App, id: Option<&str>) -> Result<Vec<DiskUse>> {
+    let runs = match id {
+        Some(id) => vec![app.store.find_run(id).await?],
+        None => app.store.runs().await?,
+    };
+    let layout = app.layout.clone();
+    let measure = move |run: Run| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run.id)), run: run.id };
+    blocking(move || Ok(runs.into_iter().map(measure).collect())).await
 }

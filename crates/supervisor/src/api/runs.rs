@@ -3,44 +3,105 @@
 use std::sync::Arc;
 
 use darn_model::{
-    Result,
+    Error, Result,
     effect::Effect,
     fact::{Fact, Wish},
     run::RunState,
 };
-use darn_protocol::runs::RunView;
+use darn_protocol::{
+    methods::{AllowHost, CorrectSplit, Handoff, Reply, SetCommands},
+    runs::{LineComment, RunView},
+};
 
-use crate::{accounts, app::App, engine, views};
+use super::{preferences, request::checked_model};
+use crate::{agents, app::App, engine, views, watch};
 
 pub async fn wish(app: &Arc<App>, id: &str, wish: Wish) -> Result<RunView> {
+    let interrupting = wish == Wish::Interrupt;
     let mut run = engine::apply(app, id, Fact::User(wish)).await?;
-    let moving = run.pending.as_ref().filter(|pending| matches!(pending.effect, Effect::PutAway | Effect::Restore));
-    // Whoever asks for a worktree to go or to come back looks for it next.
-    if let Some(effect) = moving.map(|pending| pending.id) {
+    let brief =
+        |effect: &Effect| interrupting || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
+    // Whoever asks for the agent to stop, or for files to change, looks for that next.
+    if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
         run = engine::wait_until(app, &run.id, |run| run.pending.as_ref().is_none_or(|next| next.id != effect)).await?;
         if let Some(error) = run.error {
             return Err(error);
         }
     } else if run.state == RunState::Cancelled {
         // Its effect holds this lock until it has stopped.
-        drop(app.locks.lock(&format!("run {}", run.id)).await);
+        drop(app.lock_run(&run.id).await);
     }
     Ok(views::run(&run))
+}
+
+pub async fn reply(app: &Arc<App>, params: Reply) -> Result<RunView> {
+    let placed = |comment: &LineComment| {
+        let lines = match comment.end_line.filter(|end| *end != comment.line) {
+            Some(end) => format!("lines {}-{}", comment.line.min(end), comment.line.max(end)),
+            None => format!("line {}", comment.line),
+        };
+        let side = if comment.old_side == Some(true) { ", as it was before the change" } else { "" };
+        format!("On `{}`, {lines}{side}:\n{}", comment.path, comment.text.trim())
+    };
+    let parts: Vec<_> = [params.text].into_iter().chain(params.comments.iter().flatten().map(placed)).collect();
+    wish(app, &params.run, Wish::Reply(app.masker.mask(&parts.join("\n\n")).into_owned())).await
+}
+
+pub async fn hand_off(app: &Arc<App>, params: Handoff) -> Result<RunView> {
+    let run = app.store.find_run(&params.run).await?;
+    let (agent, _) = agents::ready(app, Some(&params.agent)).await?;
+    agents::check_safe(&agent.spec, run.request.safe)?;
+    wish(app, &run.id, Wish::Handoff { agent: agent.spec.name, model: checked_model(params.model)? }).await
+}
+
+pub async fn allow_host(app: &Arc<App>, params: AllowHost) -> Result<RunView> {
+    let (run, host) = (app.store.find_run(&params.run).await?, darn_workflow::checked_host(&params.host)?);
+    if params.remember == Some(true) {
+        preferences::change(app, &run.request.project, |kept| kept.allow_hosts.push(host.clone())).await?;
+    }
+    wish(app, &run.id, Wish::AllowHost(host)).await
+}
+
+pub async fn set_commands(app: &Arc<App>, params: SetCommands) -> Result<RunView> {
+    let (run, new) = (app.store.find_run(&params.run).await?, params.commands);
+    let view = wish(app, &run.id, Wish::SetCommands(new.clone())).await?;
+    if params.remember == Some(true) {
+        preferences::change(app, &run.request.project, |kept| {
+            let old = &mut kept.commands;
+            for (old, new) in [
+                (&mut old.setup, new.setup),
+                (&mut old.build, new.build),
+                (&mut old.test, new.test),
+                (&mut old.lint, new.lint),
+            ] {
+                *old = new.or(old.take());
+            }
+        })
+        .await?;
+    }
+    Ok(view)
+}
+
+pub async fn correct_split(app: &Arc<App>, params: CorrectSplit) -> Result<RunView> {
+    let run = app.store.find_run(&params.run).await?;
+    if let Some(split) = run.proof.as_ref().map(|proof| &proof.split) {
+        let changes = app.mirror(&run.request.project).await?.changes(&split.base_tree, &split.green_tree).await?;
+        if !changes.iter().any(|change| change.path == params.path || change.old_path.as_ref() == Some(&params.path)) {
+            let hint = format!("See the changed files with `darn diff {} --files`.", run.id);
+            return Err(Error::new("not_changed", format!("The change does not touch `{}`.", params.path), hint));
+        }
+    }
+    wish(app, &run.id, Wish::Split { path: params.path, test: params.test }).await
 }
 
 pub async fn sync(app: &Arc<App>, id: Option<&str>) -> Result<Vec<RunView>> {
     let runs = match id {
         Some(id) => vec![app.store.find_run(id).await?],
-        None => app.store.runs_in(RunState::InReview).await?,
+        None => watch::watched(app, true).await?,
     };
     let mut synced = Vec::new();
-    for mut run in runs {
-        if let (Some(github), Some(pull)) = (run.github(), &run.pull) {
-            let repo = &github.info.repo;
-            let pull = accounts::session(app, &repo.host).await?.github.pull(repo, pull.number).await?;
-            run = engine::apply(app, &run.id, Fact::Pull(pull)).await?;
-        }
-        synced.push(views::run(&run));
+    for run in runs {
+        synced.push(views::run(&watch::sync(app, run).await?));
     }
     Ok(synced)
 }

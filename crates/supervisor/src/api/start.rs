@@ -6,16 +6,20 @@ use darn_git::Checkout;
 use darn_model::{
     Error, Result,
     repo::Project,
+    request::Subject,
     run::{Request, Run, RunKind, Stage},
 };
 use darn_protocol::{
-    methods::{StartFix, StartTask},
+    methods::{StartFix, StartReview, StartTask, StartVerify},
     runs::RunView,
 };
 use darn_workflow::checked_text;
 use futures_util::future::try_join_all;
 
-use super::{issues, repos};
+use super::{
+    issues, repos,
+    request::{self, Verdict},
+};
 use crate::{
     app::{App, now},
     engine, projects, views,
@@ -27,7 +31,11 @@ const CHECK_WAIT: Duration = Duration::from_secs(2);
 
 pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
     let references = params.references.unwrap_or_default();
-    if references.is_empty() == params.text.is_none() {
+    let verdict = params.verdict.map(|input| Verdict::read(app, input)).transpose()?;
+    let implied =
+        (verdict.is_some() && references.is_empty()).then(|| "Fix the bug that the verdict describes".to_owned());
+    let text = params.text.or(implied);
+    if references.is_empty() == text.is_none() {
         let hint = "Give references such as `#12`, or describe the bug with `--text`.";
         return Err(Error::new("bad_request", "A fix takes either references or a text.", hint));
     }
@@ -35,28 +43,39 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
         let message = format!("One call starts {MAX_REFERENCES} runs at most.");
         return Err(Error::new("too_many", message, "Start them in smaller groups."));
     }
-    let request = Request {
-        agent: app.settings()?.agent(params.agent.as_deref())?.name.clone(),
-        no_test_first: params.no_test_first.unwrap_or(false),
-        ready: params.ready.unwrap_or(false),
-        ..Request::default()
+    let (here, options) = (params.repo.as_deref(), params.options.unwrap_or_default());
+    let request_in = async |project: Project| -> Result<Request> {
+        Ok(Request {
+            no_test_first: params.no_test_first.unwrap_or(false),
+            ready: params.ready.unwrap_or(false),
+            verdict: verdict.as_ref().map(|verdict| verdict.json.clone()),
+            ..request::build(app, RunKind::Fix, project, params.agent.as_deref(), &options).await?
+        })
     };
-    let mut runs = Vec::new();
-    if let Some(text) = params.text {
-        let text = words(app, "description", &text)?;
-        let request = Request { project: clone(app, params.repo.as_deref()).await?, text, ..request.clone() };
-        runs.push(engine::create(app, darn_workflow::start(engine::new_id(app).await?, request, now())).await?);
+    // Options that no run could work with stop the call before any run starts.
+    let mut requests = Vec::new();
+    if let Some(text) = text {
+        requests.push((
+            Request { text: words(app, "description", &text)?, ..request_in(clone(app, here).await?).await? },
+            None,
+        ));
     }
     for text in references {
-        let id = engine::new_id(app).await?;
-        let first = match issue(app, &text, params.repo.as_deref()).await {
-            Ok((project, number)) => {
-                darn_workflow::start(id, Request { project, issue: Some(number), ..request.clone() }, now())
-            }
+        requests.push(match issue(app, &text, here).await {
+            Ok((project, number)) => (Request { issue: Some(number), ..request_in(project).await? }, None),
             Err(error) => {
                 let text = app.masker.mask(&text).chars().take(200).collect();
-                darn_workflow::refuse(id, Request { text, ..request.clone() }, app.masked(error), now())
+                (Request { text, ..Request::default() }, Some(app.masked(error)))
             }
+        });
+    }
+    let mut runs = Vec::new();
+    for (request, error) in requests {
+        let id = engine::new_id(app).await?;
+        verdict.iter().try_for_each(|verdict| verdict.attach(app, &id))?;
+        let first = match error {
+            Some(error) => darn_workflow::refuse(id, request, error, now()),
+            None => darn_workflow::start(id, request, now()),
         };
         runs.push(engine::create(app, first).await?);
     }
@@ -64,19 +83,94 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
 }
 
 pub async fn task(app: &Arc<App>, params: StartTask) -> Result<RunView> {
-    let agent = app.settings()?.agent(params.agent.as_deref())?.name.clone();
+    let (scratch, file_issue) = (params.scratch.unwrap_or(false), params.file_issue.unwrap_or(false));
     let text = words(app, "task", &params.text)?;
-    let project = if params.scratch == Some(true) { None } else { Some(clone(app, params.repo.as_deref()).await?) };
+    if scratch && file_issue {
+        let message = "A scratch repository is not on GitHub, so no issue can be filed in it.";
+        return Err(Error::new("bad_request", message, "Choose one of the two."));
+    }
+    let project = if scratch { Project::default() } else { clone(app, params.repo.as_deref()).await? };
+    if file_issue {
+        projects::on_github(&project)?;
+    }
+    let options = params.options.unwrap_or_default();
+    let mut request = Request {
+        text,
+        file_issue,
+        ..request::build(app, RunKind::Task, project, params.agent.as_deref(), &options).await?
+    };
     let id = engine::new_id(app).await?;
-    let project = match project {
-        Some(project) => project,
+    if scratch {
+        let checkout = Checkout::init_scratch(&app.git(), &app.layout.scratch_repo(&id)).await?;
+        request.project.path = Some(checkout.root().to_owned());
+    }
+    begin(app, id, request).await
+}
+
+pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
+    let (here, paths) = (params.repo.as_deref(), params.paths.unwrap_or_default());
+    let audit = params.audit.unwrap_or(false) || !paths.is_empty();
+    let (project, subject, text) = match &params.pull {
+        Some(_) if audit => {
+            return Err(Error::new(
+                "bad_request",
+                "A review takes a pull request or paths, not both.",
+                "Leave one out.",
+            ));
+        }
+        Some(reference) => {
+            let (project, number) = pull(app, reference, here).await?;
+            (project, Subject::Pull { number }, format!("Review of pull request #{number}"))
+        }
+        None if audit => {
+            let project = clone(app, here).await?;
+            let root = project.path.clone().unwrap_or_default();
+            let patterns: Vec<_> =
+                paths.iter().map(|path| request::from_root(&root, here, path)).collect::<Result<_>>()?;
+            let what = if paths.is_empty() { project.name() } else { paths.join(", ") };
+            (project, Subject::Files { patterns }, format!("Audit of {what}"))
+        }
         None => {
-            let checkout = Checkout::init_scratch(&app.git(), &app.layout.scratch_repo(&id)).await?;
-            Project { path: Some(checkout.root().to_owned()), github: None }
+            let project = clone(app, here).await?;
+            let branch = match projects::checkout(app, &project).await? {
+                Some(checkout) => checkout.head().await?.branch,
+                None => None,
+            };
+            (project, Subject::Branch, format!("Review of {}", branch.as_deref().unwrap_or("HEAD")))
         }
     };
-    let request = Request { kind: RunKind::Task, project, text, agent, ..Request::default() };
-    checked(app, &engine::create(app, darn_workflow::start(id, request, now())).await?).await
+    let request = Request {
+        text,
+        subject: Some(subject),
+        // Repairs end in a local branch.
+        report_only: params.report_only.unwrap_or(false) || project.path.is_none(),
+        confirmed: params.yes.unwrap_or(false),
+        ..request::build(app, RunKind::Review, project, params.agent.as_deref(), &params.options.unwrap_or_default())
+            .await?
+    };
+    begin(app, engine::new_id(app).await?, request).await
+}
+
+pub async fn verify(app: &Arc<App>, params: StartVerify) -> Result<RunView> {
+    let here = params.repo.as_deref();
+    let (project, text, subject) = match (params.pull, params.base, params.head) {
+        (Some(reference), None, None) => {
+            let (project, number) = pull(app, &reference, here).await?;
+            (project, format!("Proof of pull request #{number}"), Subject::Pull { number })
+        }
+        (None, Some(base), head) => {
+            let head = head.unwrap_or_else(|| "HEAD".to_owned());
+            (clone(app, here).await?, format!("Proof of {base}..{head}"), Subject::Range { base, head })
+        }
+        _ => {
+            let hint = "Give a pull request, or `--base` and `--head`.";
+            return Err(Error::new("bad_request", "A verification takes either a pull request or a range.", hint));
+        }
+    };
+    let command = params.command.map(|command| checked_text("command", &command)).transpose()?;
+    let request =
+        Request { kind: RunKind::Verify, project, text, subject: Some(subject), command, ..Request::default() };
+    begin(app, engine::new_id(app).await?, request).await
 }
 
 fn words(app: &App, what: &str, text: &str) -> Result<String> {
@@ -87,7 +181,7 @@ async fn clone(app: &App, name: Option<&str>) -> Result<Project> {
     let project = projects::current(app, name).await?;
     if project.path.is_none() {
         let message = format!("Work that has no issue starts from a clone, and Darn knows none of {}.", project.name());
-        return Err(Error::new("no_repo", message, "Clone it, and add the folder with `darn repo add`."));
+        return Err(Error::new("no_repo", message, "Get one with `darn repo clone`."));
     }
     Ok(project)
 }
@@ -96,13 +190,26 @@ async fn issue(app: &Arc<App>, text: &str, here: Option<&str>) -> Result<(Projec
     let reference = darn_github::parse_reference(text)?;
     if reference.pull {
         let message = format!("#{} is a pull request, not an issue.", reference.number);
-        return Err(Error::new("is_pull_request", message, "Give the issue that you want fixed."));
+        return Err(Error::new(
+            "is_pull_request",
+            message,
+            "Give its issue, or use `darn verify` or `darn review --pr`.",
+        ));
     }
     let project = projects::of_reference(app, &reference, here).await?;
     if project.path.is_some() && repos::remember(app, &project).await? {
         issues::sync_soon(app, project.clone());
     }
     Ok((project, reference.number))
+}
+
+async fn pull(app: &App, text: &str, here: Option<&str>) -> Result<(Project, u64)> {
+    let reference = darn_github::parse_reference(text)?;
+    Ok((projects::of_reference(app, &reference, here).await?, reference.number))
+}
+
+async fn begin(app: &Arc<App>, id: String, request: Request) -> Result<RunView> {
+    checked(app, &engine::create(app, darn_workflow::start(id, request, now())).await?).await
 }
 
 async fn checked(app: &App, run: &Run) -> Result<RunView> {

@@ -10,14 +10,17 @@ use std::{
 use darn_git::{Mirror, Worktree};
 use darn_model::{
     Result,
-    launch::{CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
+    launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
+    run::Run,
 };
-use darn_sandbox::{Network, Policy};
+use darn_sandbox::Policy;
 
-use crate::app::App;
+use super::target;
+use crate::{app::App, projects};
 
 pub const HOME: &str = "home";
 pub const CACHE: &str = "cache";
+const INCLUDE_FILE: &str = ".worktreeinclude";
 
 pub struct Bench {
     pub worktree: Worktree,
@@ -30,17 +33,43 @@ impl Bench {
         Self { worktree: Worktree::at(mirror, &dir.join("work"), name), dir: dir.to_owned() }
     }
 
-    pub async fn launcher(&self, app: &App, more: Vec<Mount>, network: Network) -> Result<Arc<dyn Launcher>> {
+    /// The bench and the repository's variables, with no network.
+    pub fn policy(&self, run: &Run) -> Policy {
         let mut mounts =
             vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
         mounts.extend(self.worktree.mounts());
-        mounts.extend(more);
-        Ok(app.sandbox().await?.launcher(Policy { mounts, network, ..Policy::default() }))
+        Policy { mounts, env: run.target.iter().flat_map(|target| target.env.clone()).collect(), ..Policy::default() }
+    }
+
+    /// The same with the repository's services, for whatever may run its tests.
+    pub fn test_policy(&self, run: &Run) -> Policy {
+        Policy { services: run.target.iter().flat_map(|target| target.services.clone()).collect(), ..self.policy(run) }
+    }
+
+    /// The same with the attachments, for an agent or a person.
+    pub fn work_policy(&self, app: &App, run: &Run) -> Policy {
+        let (mut policy, attachments) = (self.test_policy(run), app.layout.attachments(&run.id));
+        policy.mounts.extend(attachments.exists().then(|| Mount::read(attachments, ATTACHMENTS_DIR)));
+        policy
     }
 
     /// For Darn's own git commands, which must not run a program that an agent left in its home folder.
     pub async fn git_launcher(&self, app: &App) -> Result<Arc<dyn Launcher>> {
         Ok(app.sandbox().await?.launcher(Policy { mounts: self.worktree.mounts(), ..Policy::default() }))
+    }
+
+    /// Copies in the ignored files of the user's clone that the repository names. They never enter a shared set-up.
+    pub async fn include(&self, app: &App, run: &Run) -> Result<Vec<String>> {
+        let (target, project) = (target(run)?, &run.request.project);
+        let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(Vec::new()) };
+        let committed = app.mirror(project).await?.read_file(&target.base_commit, INCLUDE_FILE).await?;
+        let Some(patterns) = committed.or_else(|| std::fs::read(root.join(INCLUDE_FILE)).ok()) else {
+            return Ok(Vec::new());
+        };
+        match projects::checkout(app, project).await {
+            Ok(Some(clone)) => self.worktree.include_from(&clone, &patterns).await,
+            _ => Ok(Vec::new()),
+        }
     }
 }
 

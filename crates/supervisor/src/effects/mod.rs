@@ -1,10 +1,14 @@
 //! Carries out effects. Each can be dropped at any point, and repeated.
 
 mod bench;
+mod changes;
 mod check;
+mod inspect;
+mod network;
 pub mod output;
 mod prove;
 mod publish;
+mod reshape;
 mod setup;
 mod trial;
 mod turn;
@@ -19,18 +23,22 @@ use darn_model::{
     run::{Run, Target},
 };
 
+pub use self::{check::other_runs, network::shell_sandbox, trial::try_command, worktree::present_files};
 use crate::app::App;
 
 pub async fn carry_out(app: &Arc<App>, run: &Run, effect: &Effect) -> Result<Product> {
     match effect {
-        Effect::Check => check::check(app, run).await,
-        Effect::Prepare => worktree::prepare(app, run).await,
-        Effect::Turn(turn) => turn::take(app, run, turn).await,
-        Effect::Reproduce { tree } => prove::reproduce(app, run, tree).await,
-        Effect::Prove { tree, fresh } => prove::prove(app, run, tree, *fresh).await,
-        Effect::Publish { approved } => publish::publish(app, run, approved).await,
-        Effect::PutAway => worktree::put_away(app, run).await,
-        Effect::Restore => worktree::restore(app, run).await,
+        Effect::Check => Box::pin(check::check(app, run)).await,
+        Effect::Prepare => Box::pin(worktree::prepare(app, run)).await,
+        Effect::Turn(turn) => Box::pin(turn::take(app, run, turn)).await,
+        Effect::Reproduce { tree } => Box::pin(prove::reproduce(app, run, tree)).await,
+        Effect::Prove { tree, fresh } => Box::pin(prove::prove(app, run, tree, *fresh)).await,
+        Effect::CheckHunks { tree } => Box::pin(prove::check_hunks(app, run, tree)).await,
+        Effect::Inspect { tree, message } => Box::pin(inspect::inspect(app, run, tree, message)).await,
+        Effect::Reshape { how } => Box::pin(reshape::reshape(app, run, how)).await,
+        Effect::Publish { approved } => Box::pin(publish::publish(app, run, approved)).await,
+        Effect::PutAway => Box::pin(worktree::put_away(app, run)).await,
+        Effect::Restore => Box::pin(worktree::restore(app, run)).await,
     }
 }
 
@@ -40,5 +48,9 @@ fn target(run: &Run) -> Result<&Target> {
 
 /// The commit that the next snapshot follows.
 fn last_commit(run: &Run) -> Result<&str> {
-    Ok(run.snapshots.last().map_or(&target(run)?.base_commit, |snapshot| &snapshot.commit))
+    Ok(run.snapshot().map_or(&target(run)?.base_commit, |snapshot| &snapshot.commit))
+}
+
+fn effect_id(run: &Run) -> u32 {
+    run.pending.as_ref().map_or(0, |pending| pending.id)
 }

@@ -1,6 +1,7 @@
 //! The files that hold the output of commands that Darn ran.
 
 use std::{
+    borrow::Cow,
     fs::{self, File},
     io,
     os::unix::fs::FileExt,
@@ -29,6 +30,15 @@ impl OutputFile {
         let path = folder.join(format!("{name}.log"));
         fs::create_dir_all(&folder).and_then(|()| File::create(&path)).or_io("create", &path)?;
         Ok(Self { name, path })
+    }
+
+    /// Masks the secrets in the file, once its command has ended.
+    pub fn seal(&self, app: &App) -> Result<()> {
+        let bytes = fs::read(&self.path).or_io("read", &self.path)?;
+        match app.masker.mask(&String::from_utf8_lossy(&bytes)) {
+            Cow::Owned(masked) => fs::write(&self.path, masked).or_io("write", &self.path),
+            Cow::Borrowed(_) => Ok(()),
+        }
     }
 
     /// The last lines, masked.

@@ -5,35 +5,52 @@ use std::sync::Arc;
 use darn_git::{Mirror, Part};
 use darn_model::{
     Error, Result,
-    diff::{FileChange, FileStatus},
     fact::Product,
     log::LogItem,
-    proof::{Side, Split, Warning},
+    proof::{HunkMark, Side, Split, Warning},
+    repo::Commands,
     run::Run,
+    target::Narrow,
 };
 use darn_proof::{Changed, TestSide};
 use darn_workflow::proof::{self, Plan};
 
-use super::{target, trial::measure};
+use super::{changes, check::rules::Survey, setup, target, trial::measure};
 use crate::{app::App, engine, scratch::throw_away, transcript};
 
-/// A bigger file is judged by its path alone.
-const LARGEST_READ: usize = 1 << 20;
+/// A fix with more hunks is checked up to here.
+const MOST_HUNKS: usize = 100;
 
-/// Runs the base's suite while the agent works, so that no proof waits for it.
+/// Runs the base's suite while the agent works on the change, so that no proof waits for it.
 pub async fn warm_up(app: &Arc<App>, run: &Run) {
-    let Some((target, trial)) =
-        run.target.as_ref().and_then(|target| Some((target, proof::base_suite(&target.commands)?)))
-    else {
-        return;
+    let (own, copy) = (app.clone(), run.clone());
+    let work = async move {
+        let (app, run, (_, base)) = (&own, &copy, target(&copy)?.origin());
+        let expected = run.progress.analysis.iter().flat_map(|analysis| analysis.files.clone()).collect::<Vec<_>>();
+        let commands = commands(&app.mirror(&run.request.project).await?, run, base, &expected).await?;
+        match proof::base_suite(&commands) {
+            Some(trial) => measure(app, run, base, &trial).await.map(drop),
+            None => Ok(()),
+        }
     };
-    let (own, copy, tree) = (app.clone(), run.clone(), target.base_tree.clone());
-    engine::beside(app, &run.id, async move { drop(measure(&own, &copy, &tree, &trial).await) }).await;
+    engine::beside(app, &run.id, async move { drop(work.await) }).await;
+}
+
+/// The repository's commands, fitted to a change of these paths.
+async fn commands(mirror: &Mirror, run: &Run, tree: &str, changed: &[String]) -> Result<Commands> {
+    let target = target(run)?;
+    let mut commands = target.commands.clone();
+    if commands.test.is_none() && commands.lint.is_none() {
+        commands.lint = darn_proof::fallback_check(changed, &mirror.list_files(tree).await?);
+    } else if commands.test.is_some() && target.narrow != Narrow::Never && !changed.is_empty() {
+        commands.test = Survey::of(mirror, tree).await?.narrow(changed, target.narrow).or(commands.test);
+    }
+    Ok(commands)
 }
 
 pub async fn reproduce(app: &App, run: &Run, tree: &str) -> Result<Product> {
-    let claim = run.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
-    let (split, _) = split(app, run, tree).await?;
+    let claim = run.progress.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
+    let (split, _) = split(&app.mirror(&run.request.project).await?, run, tree).await?;
     let measurement = measure(app, run, &split.red_tree, &proof::red_trial(claim)).await?;
     Ok(Product::Reproduced(proof::reproduction(claim, &measurement)))
 }
@@ -42,9 +59,14 @@ pub async fn prove(app: &App, run: &Run, tree: &str, fresh: bool) -> Result<Prod
     if fresh {
         throw_away(&app.layout, &app.layout.measurements(&run.id))?;
     }
-    let (split, warnings) = split(app, run, tree).await?;
-    let commands = target(run)?.commands.clone();
-    let plan = Plan { claim: run.claim.clone(), untested: run.untested.clone(), commands, split, warnings };
+    let mirror = app.mirror(&run.request.project).await?;
+    let (split, mut warnings) = split(&mirror, run, tree).await?;
+    let missing = setup::base(app, run).await?.notes.missing;
+    let missing = missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text)));
+    warnings.extend(missing.filter(|warning| !run.warnings.contains(warning)));
+    let commands = commands(&mirror, run, tree, &changes::paths(&mirror, &split.base_tree, tree).await?).await?;
+    let plan =
+        Plan { claim: run.progress.claim.clone(), untested: run.progress.untested.clone(), commands, split, warnings };
     let mut measurements = Vec::new();
     while let Some(trial) = plan.next(&measurements) {
         let tree = match trial.side {
@@ -61,40 +83,62 @@ pub async fn prove(app: &App, run: &Run, tree: &str, fresh: bool) -> Result<Prod
     Ok(Product::Proved { feedback: proof::feedback(&judged, &measurements), proof: Box::new(judged) })
 }
 
-async fn split(app: &App, run: &Run, green: &str) -> Result<(Split, Vec<Warning>)> {
-    let target = target(run)?;
-    let (mirror, base) = (app.mirror(&run.request.project).await?, &target.base_tree);
+pub async fn check_hunks(app: &App, run: &Run, tree: &str) -> Result<Product> {
+    let (Some(claim), Some(proved)) = (&run.progress.claim, &run.proof) else {
+        return Err(Error::internal("The run has no proof to check."));
+    };
+    let (mirror, Split { base_tree, red_tree, .. }) = (app.mirror(&run.request.project).await?, &proved.split);
+    let mut marks = Vec::new();
+    for change in mirror.changes(red_tree, tree).await? {
+        let of_fix = mirror.hunks(red_tree, tree, &change.path).await?;
+        for (number, hunk) in (0_u32..).zip(mirror.hunks(base_tree, tree, &change.path).await?) {
+            // A file may hold both its tests and the fix.
+            let end = hunk.new_start + hunk.new_lines;
+            if marks.len() >= MOST_HUNKS
+                || !of_fix.iter().any(|own| own.new_start <= end && hunk.new_start <= own.new_start + own.new_lines)
+            {
+                continue;
+            }
+            let without = mirror.revert(base_tree, tree, &change.path, Some(number as usize)).await?;
+            let measurement = measure(app, run, &without, &proof::hunk_trial(claim)).await?;
+            let needed = !proof::still_passes(claim, proved, &measurement);
+            let title = if needed { "The test needs this hunk" } else { "No test needs this hunk" }.to_owned();
+            let detail = format!("{}, from line {}", change.path, hunk.new_start);
+            transcript::say(
+                app,
+                run,
+                [LogItem::Measured { ok: needed, title, detail, output: Some(measurement.output) }],
+            );
+            marks.push(HunkMark { path: change.path.clone(), hunk: number, needed });
+        }
+    }
+    Ok(Product::HunksChecked(marks))
+}
+
+async fn split(mirror: &Mirror, run: &Run, green: &str) -> Result<(Split, Vec<Warning>)> {
+    let (commit, base) = target(run)?.origin();
     let mut changed = Vec::new();
     for change in mirror.changes(base, green).await? {
-        changed.extend(sides(&mirror, base, green, &change).await?);
+        let file = changes::read(mirror, base, green, &change).await?;
+        match change.old_path {
+            Some(path) => changed.extend([Changed { path, old: file.old, new: None }, Changed { old: None, ..file }]),
+            None => changed.push(file),
+        }
     }
-    let parts = darn_proof::split(&changed).into_iter().map(|(path, side)| match side {
+    let corrected = &run.choices.split;
+    let found = darn_proof::split(&changed).into_iter().filter(|(path, _)| !corrected.contains_key(path));
+    let found = found.map(|(path, side)| match side {
         TestSide::Whole => (path, Part::Whole),
         TestSide::Content(bytes) => (path, Part::Content(bytes)),
     });
-    let parts: Vec<_> = parts.collect();
+    let chosen = changed.iter().filter(|file| corrected.get(&file.path) == Some(&true));
+    let parts: Vec<_> = found.chain(chosen.map(|file| (file.path.clone(), Part::Whole))).collect();
     let split = Split {
-        base_commit: target.base_commit.clone(),
-        base_tree: base.clone(),
+        base_commit: commit.to_owned(),
+        base_tree: base.to_owned(),
         test_files: parts.iter().map(|(path, _)| path.clone()).collect(),
         red_tree: mirror.compose(base, green, parts).await?,
         green_tree: green.to_owned(),
     };
     Ok((split, darn_proof::warnings(&changed)))
-}
-
-/// A file before and after. A rename is a deletion and an addition.
-async fn sides(mirror: &Mirror, base: &str, green: &str, change: &FileChange) -> Result<Vec<Changed>> {
-    let read = async |tree: &str, path: &str| -> Result<Option<Vec<u8>>> {
-        let bytes = if change.binary { None } else { mirror.read_file(tree, path).await? };
-        Ok(Some(bytes.filter(|bytes| bytes.len() <= LARGEST_READ).unwrap_or_default()))
-    };
-    let (path, old_path) = (change.path.clone(), change.old_path.clone().unwrap_or_else(|| change.path.clone()));
-    let old = if change.status == FileStatus::Added { None } else { read(base, &old_path).await? };
-    let new = if change.status == FileStatus::Deleted { None } else { read(green, &path).await? };
-    Ok(if old_path == path {
-        vec![Changed { path, old, new }]
-    } else {
-        vec![Changed { path: old_path, old, new: None }, Changed { path, old: None, new }]
-    })
 }

@@ -6,41 +6,61 @@ use std::{
     time::SystemTime,
 };
 
+use darn_git::Populate;
 use darn_model::{Error, Result, error::IoContext, log::LogItem, proof::Exit, run::Run};
-use darn_sandbox::{Access, Finished, Network, Proxy, Rules, run_to_file};
+use darn_sandbox::{Access, Credentials, Finished, Policy, remove_tree, run_to_file};
+use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;
 
 use super::{
     bench::{Bench, CACHE, HOME, shell},
+    changes,
+    network::{Gateway, allowed_hosts},
     output::OutputFile,
     target,
 };
 use crate::{
+    accounts,
     app::App,
     layout::key,
-    scratch::{Scratch, throw_away},
+    projects,
+    scratch::{Scratch, blocking, throw_away},
     transcript,
 };
 
-/// Lists the hosts that the set-up used. Its time is that of the last use.
-const HOSTS_FILE: &str = "hosts";
+/// Holds the set-up's [`Notes`]. Its time is that of the last use.
+const NOTES_FILE: &str = "notes.json";
 /// A project keeps this many set-ups. A run that needs an older one makes it again.
 const KEPT: usize = 4;
 
-pub struct Setup {
-    pub dir: PathBuf,
-    /// The tree that is checked out in it.
-    pub tree: String,
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Notes {
+    /// The hosts that the set-up used.
     pub hosts: Vec<String>,
+    /// The submodules and LFS files that could not be had, one sentence each.
+    pub missing: Vec<String>,
+}
+
+pub struct Setup {
+    dir: PathBuf,
+    /// The tree that is checked out in it.
+    tree: String,
+    pub notes: Notes,
     /// Keeps it from being pruned.
     _in_use: OwnedRwLockReadGuard<()>,
 }
 
 impl Setup {
-    pub async fn copy(&self, app: &App) -> Result<Scratch> {
+    /// A throwaway bench that holds `tree`.
+    pub async fn copy(&self, app: &App, run: &Run, tree: &str) -> Result<(Scratch, Bench)> {
         let scratch = Scratch::new(&app.layout)?;
         scratch.copy(&self.dir, "").await?;
-        Ok(scratch)
+        let bench = Bench::at(&app.mirror(&run.request.project).await?, scratch.path(), &run.id);
+        if self.tree != tree {
+            bench.worktree.write_tree_over(&self.tree, tree).await?;
+        }
+        Ok((scratch, bench))
     }
 }
 
@@ -53,80 +73,117 @@ pub async fn base(app: &App, run: &Run) -> Result<Setup> {
     let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(app, &folder, &name).await;
     if !dir.exists() {
-        let scratch = Scratch::new(&app.layout)?;
-        scratch.folder(HOME)?;
-        seed_downloads(app, &folder, &scratch).await?;
-        let bench = Bench::at(&app.mirror(&run.request.project).await?, scratch.path(), &format!("setup-{name}"));
-        bench.worktree.create(&target.base_commit, "work").await?;
-        let hosts = match command {
-            Some(command) => install_base(app, run, &bench, command).await?,
-            None => Vec::new(),
-        };
-        let file = scratch.path().join(HOSTS_FILE);
-        fs::write(&file, hosts.join("\n")).or_io("write", &file)?;
+        transcript::say(app, run, command.map(|command| LogItem::note(format!("Setting up with `{command}`."))));
+        let output = command.map(|_| OutputFile::new(app, &run.id, "setup")).transpose()?;
+        let (scratch, finished) = make_base(app, run, &name, command.zip(output.as_ref())).await?;
+        if let (Some(command), Some(output), Some(finished)) = (command, output, finished) {
+            report(app, run, command, &output, finished).await?;
+        }
         scratch.keep_as(&dir)?;
         prune(app, &folder);
     }
-    let file = dir.join(HOSTS_FILE);
+    let file = dir.join(NOTES_FILE);
     let _ = fs::File::open(&file).and_then(|file| file.set_modified(SystemTime::now()));
-    let hosts = fs::read_to_string(&file).or_io("read", &file)?.lines().map(str::to_owned).collect();
-    Ok(Setup { dir, tree: target.base_tree.clone(), hosts, _in_use: in_use })
+    let notes = serde_json::from_slice(&fs::read(&file).or_io("read", &file)?).unwrap_or_default();
+    Ok(Setup { dir, tree: target.base_tree.clone(), notes, _in_use: in_use })
 }
 
-async fn install_base(app: &App, run: &Run, bench: &Bench, command: &str) -> Result<Vec<String>> {
-    transcript::say(app, run, [LogItem::note(format!("Setting up with `{command}`."))]);
-    let output = OutputFile::new(app, &run.id, "setup")?;
-    let (finished, hosts) = install(app, bench, command, Access::Record, &output).await?;
-    let ok = finished.exit.success();
-    let seconds = finished.duration_ms.div_ceil(1000);
-    let text = format!("The set-up {} after {seconds} s.", if ok { "finished" } else { "failed" });
-    transcript::say(app, run, [LogItem::Note { text, output: Some(output.name.clone()) }]);
-    if !ok {
-        let tail = output.tail(app)?;
-        let lines: Vec<_> = tail.lines().collect();
-        let how = if finished.exit == Exit::TimedOut { "ran out of time" } else { "failed" };
-        return Err(Error::new(
-            "setup_failed",
-            format!("The set-up {how}.\n$ {command}\n{}", lines[lines.len().saturating_sub(12)..].join("\n")),
-            "Retry if the network was at fault. Else commit a working `setup` in .darn/config.toml, and start a new run.",
-        ));
+/// Checks the base out, and runs the set-up command on it with the open network.
+pub async fn make_base(
+    app: &App,
+    run: &Run,
+    name: &str,
+    command: Option<(&str, &OutputFile)>,
+) -> Result<(Scratch, Option<Finished>)> {
+    let project = &run.request.project;
+    let scratch = Scratch::new(&app.layout)?;
+    scratch.folder(HOME)?;
+    seed_downloads(app, &app.layout.setups(project), &scratch).await?;
+    let bench = Bench::at(&app.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
+    bench.worktree.create(&target(run)?.base_commit, "work").await?;
+    let remote = match run.github() {
+        Some(github) => Some(accounts::session(app, &github.info.repo.host).await?.source(&github.info.clone_url)),
+        None => None,
+    };
+    let clone = projects::checkout(app, project).await.ok().flatten();
+    let missing = bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref() }).await?;
+
+    let (mut hosts, mut finished) = (Vec::new(), None);
+    if let Some((command, output)) = command {
+        let consent = app.store.preferences(project).await?.registry_credentials;
+        let credentials = Some(app.host().await.registry_credentials()).filter(|found| consent && !found.is_empty());
+        credentials.iter().flat_map(Credentials::secrets).for_each(|secret| app.masker.learn(&secret));
+        let gateway = Gateway::open(app, Access::Record, None).await?;
+        let policy = Policy { network: gateway.network(), credentials: credentials.clone(), ..bench.policy(run) };
+        finished = Some(install(app, policy, command, output).await?);
+        hosts = gateway.used_hosts();
+        if let Some(credentials) = credentials {
+            // Tools write them into their logs, and agents get a copy of all this.
+            let folder = scratch.clone();
+            blocking(move || credentials.find_in(folder.path()).iter().try_for_each(|path| remove_tree(path))).await?;
+        }
+        bench.worktree.note_setup(&*bench.git_launcher(app).await?).await?;
     }
-    bench.worktree.note_setup(&*bench.git_launcher(app).await?).await?;
-    Ok(hosts)
+    let file = scratch.path().join(NOTES_FILE);
+    fs::write(&file, serde_json::to_vec(&Notes { hosts, missing }).map_err(Error::internal)?).or_io("write", &file)?;
+    Ok((scratch, finished))
 }
 
-/// A set-up for a tree that changes the dependencies. `None` if it fails, as `output` then shows.
-pub async fn of_tree(app: &App, run: &Run, tree: &str, command: &str, output: &OutputFile) -> Result<Option<Setup>> {
-    let (dir, in_use) = reserve(app, &app.layout.own_setups(&run.id), tree).await;
+async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finished: Finished) -> Result<()> {
+    let how = match finished.exit {
+        exit if exit.success() => "finished",
+        Exit::TimedOut => "ran out of time",
+        _ => "failed",
+    };
+    let text = format!("The set-up {how} after {} s.", finished.duration_ms.div_ceil(1000));
+    transcript::say(app, run, [LogItem::Note { text, output: Some(output.name.clone()) }]);
+    if finished.exit.success() {
+        return Ok(());
+    }
+    let tail = output.tail(app)?;
+    let lines: Vec<_> = tail.lines().collect();
+    let mut hint =
+        format!("Retry if the network was at fault, or correct the command with `darn commands {} --setup`.", run.id);
+    let withheld = !app.store.preferences(&run.request.project).await?.registry_credentials;
+    if withheld && !app.host().await.registry_credentials().is_empty() {
+        hint += " If it needs your private registry, allow that in the repository's preferences.";
+    }
+    let message = format!("The set-up {how}.\n$ {command}\n{}", lines[lines.len().saturating_sub(12)..].join("\n"));
+    Err(Error::new("setup_failed", message, hint))
+}
+
+/// The set-up that serves `tree`: the base's, unless the tree changes the dependencies. `None` if setting those up
+/// fails, as `output` then shows.
+pub async fn of_tree(app: &App, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
+    let (target, base) = (target(run)?, base(app, run).await?);
+    let paths = changes::paths(&app.mirror(&run.request.project).await?, &target.base_tree, tree).await?;
+    let Some(command) = target.commands.setup.as_deref().filter(|_| darn_proof::changes_dependencies(&paths)) else {
+        return Ok(Some(base));
+    };
+    let (folder, name) = (app.layout.own_setups(&run.id), key(&[tree, command]));
+    let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
+    let (dir, in_use) = reserve(app, &folder, &name).await;
     if !dir.exists() {
-        let base = base(app, run).await?;
-        let scratch = base.copy(app).await?;
-        let bench = Bench::at(&app.mirror(&run.request.project).await?, scratch.path(), &run.id);
-        bench.worktree.write_tree_over(&base.tree, tree).await?;
+        let (scratch, bench) = base.copy(app, run, tree).await?;
         transcript::say(app, run, [LogItem::note("The change touches the dependencies, so the set-up runs again.")]);
-        let allowed = [run.hosts.clone(), app.settings()?.sandbox.allow_hosts].concat();
-        if !install(app, &bench, command, Access::Allow(allowed), output).await?.0.exit.success() {
+        let allowed = [allowed_hosts(app, run).await?, base.notes.hosts.clone()].concat();
+        let gateway = Gateway::open(app, Access::Allow(allowed), None).await?;
+        if !install(app, Policy { network: gateway.network(), ..bench.policy(run) }, command, output)
+            .await?
+            .exit
+            .success()
+        {
             return Ok(None);
         }
         scratch.keep_as(&dir)?;
     }
-    Ok(Some(Setup { dir, tree: tree.to_owned(), hosts: Vec::new(), _in_use: in_use }))
+    Ok(Some(Setup { dir, tree: tree.to_owned(), notes: base.notes, _in_use: in_use }))
 }
 
-async fn install(
-    app: &App,
-    bench: &Bench,
-    command: &str,
-    access: Access,
-    output: &OutputFile,
-) -> Result<(Finished, Vec<String>)> {
-    let settings = app.settings()?;
-    let sockets = Scratch::new(&app.layout)?;
-    let rules = Rules { access, allow_local: settings.sandbox.allow_local, model: None };
-    let (proxy, _refused) = Proxy::start(sockets.path(), app.host().await, rules).await?;
-    let launcher = bench.launcher(app, Vec::new(), Network::Proxy(proxy.dir().to_owned())).await?;
-    let finished = run_to_file(&*launcher, shell(command), &output.path, settings.limits.setup).await?;
-    Ok((finished, proxy.used_hosts()))
+async fn install(app: &App, policy: Policy, command: &str, output: &OutputFile) -> Result<Finished> {
+    let launcher = app.sandbox().await?.launcher(policy);
+    let finished = run_to_file(&*launcher, shell(command), &output.path, app.settings()?.limits.setup).await?;
+    output.seal(app).map(|()| finished)
 }
 
 async fn reserve(app: &App, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockReadGuard<()>) {
@@ -139,7 +196,7 @@ async fn reserve(app: &App, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockR
 fn by_last_use(folder: &Path) -> Vec<PathBuf> {
     let mut dirs: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     dirs.sort_by_cached_key(|dir| {
-        std::cmp::Reverse(fs::metadata(dir.join(HOSTS_FILE)).and_then(|m| m.modified()).ok())
+        std::cmp::Reverse(fs::metadata(dir.join(NOTES_FILE)).and_then(|m| m.modified()).ok())
     });
     dirs
 }

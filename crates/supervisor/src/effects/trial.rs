@@ -9,19 +9,21 @@ use darn_model::{
     proof::{Exit, Measurement, Purpose, Reading, Side, Trial},
     run::Run,
 };
-use darn_sandbox::{Network, run_to_file};
+use darn_protocol::{methods::TryCommand, runs::Tried};
+use darn_sandbox::{SERVICE_FAILED, run_to_file};
 
 use super::{
-    bench::{Bench, shell},
-    output::OutputFile,
+    bench::shell,
+    output::{self, OutputFile},
     setup, target,
 };
 use crate::{app::App, layout::key, scratch::blocking};
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.
 pub async fn measure(app: &App, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
-    let folder = app.layout.measurements(&run.id);
-    let file = folder.join(key(&[tree, &serde_json::to_string(trial).map_err(Error::internal)?]));
+    let (folder, commands) = (app.layout.measurements(&run.id), &target(run)?.commands);
+    let what = serde_json::to_string(&(trial, &commands.setup, &commands.build));
+    let file = folder.join(key(&[tree, &what.map_err(Error::internal)?]));
     let _alone = app.locks.lock(&file.to_string_lossy()).await;
     if let Some(saved) = fs::read(&file).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
         return Ok(saved);
@@ -29,6 +31,7 @@ pub async fn measure(app: &App, run: &Run, tree: &str, trial: &Trial) -> Result<
     let output = OutputFile::new(app, &run.id, &label(trial))?;
     let started = Instant::now();
     let (exit, mut reading) = execute(app, run, tree, trial, &output).await?;
+    output.seal(app)?;
     for result in &mut reading.results {
         result.message.iter_mut().chain([&mut result.name]).for_each(|text| app.mask(text));
     }
@@ -64,46 +67,59 @@ fn label(trial: &Trial) -> String {
 
 async fn execute(app: &App, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
     const NOT_BUILT: (Exit, Reading) = (Exit::NotBuilt, Reading { runner: None, results: Vec::new() });
-    let target = target(run)?;
-    let mirror = app.mirror(&run.request.project).await?;
-    let changes = mirror.changes(&target.base_tree, tree).await?;
-    let paths: Vec<_> =
-        changes.into_iter().flat_map(|change| change.old_path.into_iter().chain([change.path])).collect();
-    let setup = match target.commands.setup.as_deref().filter(|_| darn_proof::changes_dependencies(&paths)) {
-        None => setup::base(app, run).await?,
-        Some(command) => match setup::of_tree(app, run, tree, command, output).await? {
-            Some(setup) => setup,
-            None => return Ok(NOT_BUILT),
-        },
-    };
-    let copy = setup.copy(app).await?;
-    let bench = Bench::at(&mirror, copy.path(), &run.id);
-    if setup.tree != tree {
-        bench.worktree.write_tree_over(&setup.tree, tree).await?;
-    }
+    let Some(setup) = setup::of_tree(app, run, tree, output).await? else { return Ok(NOT_BUILT) };
+    let (copy, bench) = setup.copy(app, run, tree).await?;
+    bench.include(app, run).await?;
 
-    let limit = app.settings()?.limits.test;
-    if let Some(build) = &target.commands.build {
-        let launcher = bench.launcher(app, Vec::new(), Network::None).await?;
-        if !run_to_file(&*launcher, shell(build), &output.path, limit).await?.exit.success() {
-            return Ok(NOT_BUILT);
-        }
+    let (sandbox, limit) = (app.sandbox().await?, app.settings()?.limits.test);
+    let plain = sandbox.launcher(bench.policy(run));
+    if let Some(build) = &target(run)?.commands.build
+        && !run_to_file(&*plain, shell(build), &output.path, limit).await?.exit.success()
+    {
+        return Ok(NOT_BUILT);
     }
     // What the set-up and the build printed must not be read as test results.
     fs::write(&output.path, "").or_io("write", &output.path)?;
     if trial.purpose == Purpose::Lint {
-        let launcher = bench.launcher(app, Vec::new(), Network::None).await?;
-        return Ok((
-            run_to_file(&*launcher, shell(&trial.command), &output.path, limit).await?.exit,
-            Reading::default(),
-        ));
+        return Ok((run_to_file(&*plain, shell(&trial.command), &output.path, limit).await?.exit, Reading::default()));
     }
     let reports = copy.folder("report")?;
     let instrumented = darn_proof::instrument(&trial.command, &reports)?;
-    let mut launch = shell(&instrumented.command);
+    let (mut launch, mut policy) = (shell(&instrumented.command), bench.test_policy(run));
     launch.env = instrumented.env;
-    let launcher = bench.launcher(app, vec![Mount::write(&reports, REPORT_DIR)], Network::None).await?;
-    let exit = run_to_file(&*launcher, launch, &output.path, limit).await?.exit;
+    policy.mounts.push(Mount::write(&reports, REPORT_DIR));
+    let has_services = !policy.services.is_empty();
+    let exit = run_to_file(&*sandbox.launcher(policy), launch, &output.path, limit).await?.exit;
+    if has_services && exit == (Exit::Code { code: SERVICE_FAILED }) {
+        return Ok(NOT_BUILT);
+    }
     let printed = output.path.clone();
     Ok((exit, blocking(move || Ok(darn_proof::read(&reports, &printed))).await?))
+}
+
+/// Runs a command of the user's as a proof or a set-up would, and keeps nothing but its output.
+pub async fn try_command(app: &App, params: TryCommand) -> Result<Tried> {
+    let run = app.store.find_run(&params.run).await?;
+    let command = darn_workflow::checked_text("command", &params.command)?;
+    let Some(target) = &run.target else {
+        return Err(Error::new(
+            "no_commands",
+            format!("Run {} has not found its code yet.", run.id),
+            "Try again after its check.",
+        ));
+    };
+    let (output, started) = (OutputFile::new(app, &run.id, "tried")?, Instant::now());
+    let exit = if params.setup == Some(true) {
+        setup::make_base(app, &run, "tried", Some((&command, &output))).await?.1.map(|finished| finished.exit)
+    } else {
+        let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base_tree, |snapshot| &snapshot.tree);
+        let trial = Trial { side: Side::Green, purpose: Purpose::Suite, command, attempt: 1 };
+        Some(execute(app, &run, tree, &trial, &output).await?.0)
+    };
+    output.seal(app)?;
+    Ok(Tried {
+        ok: exit.is_some_and(Exit::success),
+        duration_ms: started.elapsed().as_millis().try_into().unwrap_or(u64::MAX),
+        output: output::read(app, &run.id, &output.name)?,
+    })
 }

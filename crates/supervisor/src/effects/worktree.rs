@@ -1,30 +1,76 @@
 //! The agent's worktree: made, put away and brought back.
 
-use darn_model::{Error, Result, fact::Product, log::LogItem, run::Run};
+use darn_model::{
+    Error, Result,
+    fact::Product,
+    log::LogItem,
+    proof::Warning,
+    run::{Run, Snapshot},
+};
 
-use super::{bench::Bench, last_commit, setup};
-use crate::{app::App, scratch::throw_away, transcript};
+use super::{bench::Bench, last_commit, setup, target};
+use crate::{
+    app::App,
+    scratch::{Scratch, throw_away},
+    terminal, transcript,
+};
 
-async fn bench(app: &App, run: &Run) -> Result<Bench> {
+pub async fn bench(app: &App, run: &Run) -> Result<Bench> {
     Ok(Bench::at(&app.mirror(&run.request.project).await?, &app.layout.bench(&run.id), &run.id))
 }
 
-/// Puts a fresh copy of the set-up in the agent's place. Returns the hosts that the set-up used.
-async fn renew(app: &App, run: &Run) -> Result<Vec<String>> {
-    let setup = setup::base(app, run).await?;
-    let (copy, dir) = (setup.copy(app).await?, app.layout.bench(&run.id));
-    throw_away(&app.layout, &dir)?;
-    copy.keep_as(&dir)?;
-    Ok(setup.hosts)
+/// A copy of the set-up that is ready to become the agent's.
+pub struct Fresh {
+    scratch: Scratch,
+    pub bench: Bench,
+    notes: setup::Notes,
+    included: Vec<String>,
+}
+
+impl Fresh {
+    pub async fn make(app: &App, run: &Run, holding: Option<&str>) -> Result<Self> {
+        let (target, setup) = (target(run)?, setup::base(app, run).await?);
+        let (scratch, bench) = setup.copy(app, run, &target.base_tree).await?;
+        bench.worktree.rename_branch(&target.branch).await?;
+        if let Some(tree) = holding {
+            bench.worktree.reset_to(&*bench.git_launcher(app).await?, tree).await?;
+        }
+        Ok(Self { included: bench.include(app, run).await?, scratch, bench, notes: setup.notes })
+    }
+
+    /// Puts it in the place of the run's bench.
+    pub async fn install(self, app: &App, run: &Run) -> Result<()> {
+        let dir = app.layout.bench(&run.id);
+        terminal::close(app, &run.id).await;
+        throw_away(&app.layout, &dir)?;
+        self.scratch.keep_as(&dir)
+    }
 }
 
 pub async fn prepare(app: &App, run: &Run) -> Result<Product> {
-    let hosts = renew(app, run).await?;
-    Ok(Product::Prepared { worktree: bench(app, run).await?.worktree.path().to_owned(), hosts })
+    let fresh = Fresh::make(app, run, target(run)?.start.as_ref().map(|start| &*start.tree)).await?;
+    let (notes, included) = (fresh.notes.clone(), fresh.included.clone());
+    fresh.install(app, run).await?;
+    if !included.is_empty() {
+        let text = format!("`.worktreeinclude` copied these from your clone: {}.", first_of(&included));
+        transcript::say(app, run, [LogItem::note(text)]);
+    }
+    Ok(Product::Prepared {
+        worktree: bench(app, run).await?.worktree.path().to_owned(),
+        hosts: notes.hosts,
+        included,
+        warnings: notes.missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text))).collect(),
+    })
+}
+
+fn first_of(paths: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let more = paths.len().checked_sub(SHOWN).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
+    format!("`{}`{}", paths[..paths.len().min(SHOWN)].join("`, `"), more.unwrap_or_default())
 }
 
 /// The agent's bench. One that somebody deleted is made again from the last snapshot.
-pub async fn for_turn(app: &App, run: &Run) -> Result<Bench> {
+pub async fn ensure(app: &App, run: &Run) -> Result<Bench> {
     let bench = bench(app, run).await?;
     if !bench.worktree.exists() {
         if bench.worktree.path().exists() {
@@ -32,23 +78,46 @@ pub async fn for_turn(app: &App, run: &Run) -> Result<Bench> {
             return Err(Error::new("damaged_worktree", message, "Move that worktree somewhere safe, then retry."));
         }
         transcript::say(app, run, [LogItem::note("The worktree was gone, so Darn rebuilt it from the last snapshot.")]);
-        renew(app, run).await?;
-        bench.worktree.reset_to(&*bench.git_launcher(app).await?, last_commit(run)?).await?;
+        Fresh::make(app, run, Some(last_commit(run)?)).await?.install(app, run).await?;
     }
     Ok(bench)
 }
 
+/// A snapshot of the worktree as it is, unless it is gone or on another branch.
+pub async fn present_files(app: &App, run: &Run) -> Result<Option<Snapshot>> {
+    let bench = bench(app, run).await?;
+    if !bench.worktree.exists() || bench.worktree.switched().await?.is_some() {
+        return Ok(None);
+    }
+    Ok(Some(bench.worktree.snapshot(&*bench.git_launcher(app).await?, last_commit(run)?, "Edits by hand").await?))
+}
+
+pub async fn refuse_if_switched(app: &App, run: &Run) -> Result<()> {
+    let bench = bench(app, run).await?;
+    let other = if bench.worktree.exists() { bench.worktree.switched().await? } else { None };
+    other.map_or(Ok(()), |other| {
+        let hint = format!("Switch back with `git switch -` in `darn shell {}`, then try again.", run.id);
+        Err(Error::new("switched", format!("The run's worktree was switched to `{other}`."), hint))
+    })
+}
+
+/// Saves the bench's files, and tells the user where the ignored ones went.
+pub async fn save_and_remove(app: &App, run: &Run) -> Result<()> {
+    let (bench, keep) = (bench(app, run).await?, app.layout.kept(&run.id));
+    terminal::close(app, &run.id).await;
+    let kept = bench.worktree.put_away(&*bench.git_launcher(app).await?, last_commit(run)?, &keep).await?.kept;
+    if !kept.is_empty() {
+        let text = format!("Files that git ignores ({}) are kept in `{}`.", first_of(&kept), keep.display());
+        transcript::say(app, run, [LogItem::note(text)]);
+    }
+    Ok(())
+}
+
 pub async fn put_away(app: &App, run: &Run) -> Result<Product> {
     if run.worktree.is_some() {
-        let (bench, keep) = (bench(app, run).await?, app.layout.kept(&run.id));
-        let launcher = bench.git_launcher(app).await?;
-        let kept = bench.worktree.put_away(&*launcher, last_commit(run)?, &keep).await?.kept;
-        let mut text = "The worktree was removed. Restore brings it back whole.".to_owned();
-        if let Some(first) = kept.first() {
-            let more = if kept.len() > 1 { format!(" and {} more", kept.len() - 1) } else { String::new() };
-            text += &format!(" Files that git ignores (`{first}`{more}) are kept in `{}`.", keep.display());
-        }
-        transcript::say(app, run, [LogItem::note(text)]);
+        refuse_if_switched(app, run).await?;
+        save_and_remove(app, run).await?;
+        transcript::say(app, run, [LogItem::note("The worktree was removed. Restore brings it back whole.")]);
     }
     throw_away(&app.layout, &app.layout.bench(&run.id))?;
     throw_away(&app.layout, &app.layout.own_setups(&run.id))?;
@@ -56,8 +125,8 @@ pub async fn put_away(app: &App, run: &Run) -> Result<Product> {
 }
 
 pub async fn restore(app: &App, run: &Run) -> Result<Product> {
-    renew(app, run).await?;
-    let bench = bench(app, run).await?;
-    bench.worktree.restore(&*bench.git_launcher(app).await?, &app.layout.kept(&run.id)).await?;
-    Ok(Product::Restored { worktree: bench.worktree.path().to_owned() })
+    let fresh = Fresh::make(app, run, None).await?;
+    fresh.bench.worktree.restore(&*fresh.bench.git_launcher(app).await?, &app.layout.kept(&run.id)).await?;
+    fresh.install(app, run).await?;
+    Ok(Product::Restored { worktree: bench(app, run).await?.worktree.path().to_owned() })
 }

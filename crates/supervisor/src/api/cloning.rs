@@ -1,0 +1,42 @@
+//! Cloning a repository for a user who has no clone of it.
+
+use std::{path::Path, sync::Arc};
+
+use darn_git::Checkout;
+use darn_model::{Error, Result};
+use darn_protocol::{methods::CloneRepo, repos::RepoView, wire::Change};
+
+use super::repos;
+use crate::{accounts, app::App, projects};
+
+pub async fn clone(app: &Arc<App>, params: CloneRepo) -> Result<RepoView> {
+    let reference = as_reference(&params.source).ok_or_else(|| {
+        let message = format!("`{}` does not name a repository.", app.masker.mask(params.source.trim()));
+        Error::new("bad_reference", message, "Give its URL, or write owner/name.")
+    })?;
+    let project = projects::of_reference(app, &reference, None).await?;
+    let session = accounts::session(app, &projects::on_github(&project)?.host).await?;
+    let info = session.github.repo(projects::on_github(&project)?).await?;
+    let folder = match params.path.filter(|path| !path.trim().is_empty()) {
+        Some(path) => repos::absolute(app, &path)?,
+        None => {
+            let home = || Path::new(app.var("HOME").unwrap_or("/")).join("Projects");
+            let own = app.places.self_contained.then(|| app.places.data.join("clones"));
+            app.settings()?.clone_dir.or(own).unwrap_or_else(home).join(&info.repo.name)
+        }
+    };
+    let path = folder.display().to_string();
+    let progress =
+        |percent| app.hub.publish(Change::Cloning { repo: info.repo.full_name(), path: path.clone(), percent });
+    progress(0);
+    Checkout::clone_from(&app.git(), &session.source(&info.clone_url), &folder, &progress).await?;
+    repos::add(app, &path).await
+}
+
+/// Reads a repository's name or address as a reference to any of its issues.
+fn as_reference(source: &str) -> Option<darn_github::Reference> {
+    let source = source.trim().trim_end_matches('/').trim_end_matches(".git");
+    let address = source.strip_prefix("git@").map_or_else(|| source.to_owned(), |rest| rest.replacen(':', "/", 1));
+    let guesses = [format!("{address}#1"), format!("{address}/issues/1"), address];
+    guesses.iter().filter_map(|guess| darn_github::parse_reference(guess).ok()).find(|found| found.repo.is_some())
+}

@@ -1,0 +1,118 @@
+//! A repository's own rules, read from the base commit, under the user's preferences.
+
+use std::collections::HashMap;
+
+use darn_config::{Conventions, RepoSettings};
+use darn_git::Mirror;
+use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow};
+
+use super::Check;
+
+const GUIDANCE_FILES: [&str; 8] = [
+    ".darn/instructions.md",
+    "AGENTS.md",
+    "CLAUDE.md",
+    "CONTRIBUTING.md",
+    "CONTRIBUTING.rst",
+    ".github/CONTRIBUTING.md",
+    "docs/CONTRIBUTING.md",
+    "AI_POLICY.md",
+];
+const STAGES: [&str; 5] = ["analyse", "reproduce", "fix", "repair", "review"];
+const LONGEST_TEXT: usize = 16_000;
+
+/// A tree's file names, and the few files that say what kind of project it is.
+pub struct Survey {
+    pub files: Vec<String>,
+    manifests: HashMap<String, Vec<u8>>,
+}
+
+impl Survey {
+    pub async fn of(mirror: &Mirror, tree: &str) -> Result<Self> {
+        let files = mirror.list_files(tree).await?;
+        let mut manifests = HashMap::new();
+        for path in darn_proof::detect_reads(&files) {
+            if let Some(bytes) = mirror.read_file(tree, &path).await? {
+                manifests.insert(path, bytes);
+            }
+        }
+        Ok(Self { files, manifests })
+    }
+
+    fn commands(&self) -> Commands {
+        darn_proof::detect(&self.files, &|path| self.manifests.get(path).cloned())
+    }
+
+    pub fn narrow(&self, changed: &[String], how: Narrow) -> Option<String> {
+        darn_proof::narrow(&self.files, &|path| self.manifests.get(path).cloned(), changed, how)
+    }
+
+    /// The file with this path, in any letter case.
+    fn find(&self, path: &str) -> Option<&String> {
+        self.files.iter().find(|file| file.eq_ignore_ascii_case(path))
+    }
+
+    /// GitHub offers a folder of templates only by name, so the one for a fix is taken.
+    fn pull_template(&self) -> Option<&String> {
+        const PLACES: [&str; 3] = [".github/", "", "docs/"];
+        let single = |place| {
+            ["md", "txt"].iter().find_map(|ending| self.find(&format!("{place}pull_request_template.{ending}")))
+        };
+        let in_folder = |file: &&String| {
+            let file = file.to_ascii_lowercase();
+            let name = PLACES.iter().find_map(|place| file.strip_prefix(&format!("{place}pull_request_template/")));
+            name.is_some_and(|name| ["bug", "fix", "default"].iter().any(|word| name.contains(word)))
+        };
+        PLACES.iter().find_map(single).or_else(|| self.files.iter().find(in_folder))
+    }
+}
+
+impl Check<'_> {
+    pub(super) async fn rules(&mut self) -> Result<Conventions> {
+        let base = &self.target.base_commit;
+        let settings = match self.mirror.read_file(base, RepoSettings::PATH).await? {
+            Some(bytes) => RepoSettings::parse(&bytes)?,
+            None => RepoSettings::default(),
+        };
+        self.warnings.extend(settings.warnings.iter().map(|text| Warning::new("settings", text)));
+        let survey = Survey::of(&self.mirror, base).await?;
+        let mut detected = survey.commands();
+        // A change may bring the project's first tests.
+        if let Some(start) = self.target.start.as_ref().filter(|_| detected.test.is_none()) {
+            detected.test = Survey::of(&self.mirror, &start.tree).await?.commands().test;
+        }
+        let preferred = self.app.store.preferences(&self.run.request.project).await?.commands;
+        let chosen_suite = preferred.test.is_some() || settings.test.is_some();
+        let conventions = settings.conventions.over(&self.app.settings()?.commit);
+
+        let mut guidance: Vec<(String, String)> = Vec::new();
+        for name in GUIDANCE_FILES {
+            // One of these files is often a link to another, or a copy of it.
+            let text = self.text(survey.find(name)).await?.filter(|text| survey.find(text.trim()).is_none());
+            guidance.extend(
+                text.filter(|text| guidance.iter().all(|(_, seen)| seen != text)).map(|text| (name.to_owned(), text)),
+            );
+        }
+        for stage in STAGES {
+            let text = self.text(survey.find(&format!(".darn/instructions/{stage}.md"))).await?;
+            self.target.stage_guidance.extend(text.map(|text| (stage.to_owned(), text)));
+        }
+        self.target.pull_template = self.text(survey.pull_template()).await?;
+        let target = &mut self.target;
+        target.guidance = guidance;
+        target.commands = preferred.over(settings.commands(detected));
+        target.narrow = settings.narrow.unwrap_or(if chosen_suite { Narrow::Never } else { Narrow::Package });
+        (target.env, target.services) = (settings.env, settings.services);
+        target.subject.clone_from(&conventions.subject);
+        target.trailer = conventions.trailer.clone().filter(|key| !key.is_empty());
+        Ok(conventions)
+    }
+
+    async fn text(&self, path: Option<&String>) -> Result<Option<String>> {
+        let Some(path) = path else { return Ok(None) };
+        let bytes = self.mirror.read_file(&self.target.base_commit, path).await?.unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        let text: String = text.chars().filter(|c| !matches!(c, '\0' | '\r' | '\u{feff}')).take(LONGEST_TEXT).collect();
+        Ok(Some(text).filter(|text| !text.trim().is_empty()))
+    }
+}

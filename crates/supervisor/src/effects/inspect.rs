@@ -1,0 +1,92 @@
+//! Looks at a proved tree before it is proposed.
+
+use darn_git::Hooks;
+use darn_model::{
+    Result,
+    fact::Product,
+    log::LogItem,
+    proposal::{HookResult, Inspection, Secret},
+    run::Run,
+};
+use darn_proof::{Changed, ScopeFacts};
+
+use super::{changes, output::OutputFile, setup, target};
+use crate::{accounts, app::App, projects, transcript};
+
+/// In a change of more files, only these are read hunk by hunk.
+const MOST_DIFFED: usize = 300;
+
+pub async fn inspect(app: &App, run: &Run, tree: &str, message: &str) -> Result<Product> {
+    let (mirror, (_, from)) = (app.mirror(&run.request.project).await?, target(run)?.origin());
+    let mut found = Inspection::default();
+    let (mut changed, mut facts) = (Vec::new(), Vec::new());
+    for change in mirror.changes(from, tree).await? {
+        let file = changes::read(&mirror, from, tree, &change).await?;
+        // A diff shows only the pointer to an LFS file, yet its content is published too.
+        let stored =
+            mirror.lfs_content(tree, &change.path).await.ok().flatten().and_then(|path| changes::read_stored(&path));
+        let stored = stored.map(|bytes| Changed { path: change.path.clone(), old: None, new: Some(bytes) });
+        let secret = |(line, what)| Secret { path: change.path.clone(), line, what, blob: change.blob.clone() };
+        found.secrets.extend(darn_proof::secrets(stored.as_ref().unwrap_or(&file)).into_iter().map(secret));
+        found.conflicts.extend(darn_proof::has_conflict_markers(&file).then(|| change.path.clone()));
+        found.docs += usize::from(darn_proof::is_docs_path(&change.path));
+        let diffed = facts.len() < MOST_DIFFED && !darn_proof::is_generated(&change.path);
+        let hunks = if diffed { mirror.hunks(from, tree, &change.path).await? } else { Vec::new() };
+        facts.push(ScopeFacts {
+            path: change.path.clone(),
+            binary: change.binary,
+            added_lines: change.additions,
+            removed_lines: change.deletions,
+            whitespace_only_hunks: hunks.iter().map(|hunk| u32::from(hunk.whitespace_only)).sum(),
+        });
+        changed.push(file);
+        found.files.push(change.path);
+    }
+    found.warnings = darn_proof::scope(&changed, run.progress.analysis.as_ref(), &facts);
+    found.hooks = hooks(app, run, tree, message).await?;
+
+    // A proposal is still made while GitHub is out of reach.
+    let mut standing = None;
+    if let Some(github) = run.github()
+        && let Ok(session) = accounts::session(app, &github.info.repo.host).await
+    {
+        if github.login.is_none() && session.token.is_some() {
+            let (login, info) = tokio::join!(session.github.login(), session.github.repo(&github.info.repo));
+            standing = info.ok().map(|info| (login.ok(), info.can_push));
+        }
+        if darn_workflow::follows_base(run) {
+            let target = target(run)?;
+            let tip = mirror.remote_tip(&session.source(&github.info.clone_url), &target.base_name).await;
+            found.new_base = tip.ok().flatten().filter(|tip| *tip != target.base_commit);
+        }
+    }
+    Ok(Product::Inspected { inspection: Box::new(found), standing })
+}
+
+/// Runs the clone's commit hooks in the sandbox, on a throwaway copy.
+async fn hooks(app: &App, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
+    let wanted = !run.choices.skip_hooks && !target(run)?.foreign;
+    let clone = projects::checkout(app, &run.request.project).await.ok().flatten().filter(|_| wanted);
+    let Some(hooks) = (if let Some(clone) = &clone { Hooks::find(clone).await? } else { None }) else {
+        return Ok(None);
+    };
+    let output = OutputFile::new(app, &run.id, "hooks")?;
+    let setup = match setup::of_tree(app, run, tree, &output).await? {
+        Some(setup) => setup,
+        None => setup::base(app, run).await?,
+    };
+    let (_copy, bench) = setup.copy(app, run, tree).await?;
+    bench.include(app, run).await?;
+    let launcher = app.sandbox().await?.launcher(bench.test_policy(run));
+    let ran = bench.worktree.run_hooks(&*launcher, &hooks, tree, message).await?;
+    let _ = std::fs::write(&output.path, &*app.masker.mask(&ran.output));
+    let title = match (ran.tree == tree, ran.ok) {
+        (false, _) => "The commit hooks changed the files",
+        (true, true) => "The commit hooks pass",
+        (true, false) => "The commit hooks refuse the change",
+    };
+    let (tail, detail) = (output.tail(app)?, hooks.names().join(", "));
+    let ok = ran.ok && ran.tree == tree;
+    transcript::say(app, run, [LogItem::Measured { ok, title: title.to_owned(), detail, output: Some(output.name) }]);
+    Ok(Some(HookResult { ok: ran.ok, tail, tree: ran.tree, message: ran.message }))
+}

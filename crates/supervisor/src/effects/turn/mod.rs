@@ -1,0 +1,197 @@
+//! One turn of an agent in its sandbox, and the snapshot of what it left.
+
+mod monitor;
+
+use std::sync::Arc;
+
+use darn_agents::{Auth, TurnRequest};
+use darn_model::{
+    Error, Result,
+    effect::Turn,
+    fact::{Product, TurnEnd},
+    launch::{LOGIN_DIR, Mount, REPO_DIR},
+    log::LogItem,
+    proof::Warning,
+    review::Site,
+    run::{Run, RunKind, TurnKind},
+    turn::TurnEvent,
+};
+use darn_sandbox::{Access, ModelRoute, Policy};
+use darn_workflow::report::{self, Report};
+use tokio::sync::{mpsc, oneshot};
+
+use self::monitor::Monitor;
+use super::{
+    bench::Bench,
+    changes, last_commit,
+    network::{Gateway, allowed_hosts},
+    prove, setup, target, worktree,
+};
+use crate::{
+    agents::{self, Agent, Credential},
+    app::{App, now},
+    transcript,
+};
+
+pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
+    let reviewing = turn.kind == TurnKind::Review;
+    let (name, model) = run.request.reviewer.as_deref().filter(|_| reviewing).map_or(run.agent(), |name| (name, None));
+    let (mut agent, credential) = agents::ready(app, Some(name)).await?;
+    agents::check_safe(&agent.spec, run.request.safe)?;
+    agent.spec.model = model.map(str::to_owned).or(agent.spec.model);
+
+    let monitor = Monitor::new(app, run, name, !reviewing || run.request.kind == RunKind::Review)?;
+    monitor.tell(TurnEvent::Started).await;
+    let reserve = app.settings()?.budget.reserve_percent.zip(app.windows.fullest(name));
+    let end = if let Some(error) = monitor.over_budget(run).await {
+        TurnEnd::bare(Err(error))
+    } else if let Some((error, until)) =
+        reserve.and_then(|(kept, window)| darn_workflow::budget::in_reserve(run, now(), kept, &window))
+    {
+        TurnEnd { resets_at: Some(until), ..TurnEnd::bare(Err(error)) }
+    } else if reviewing {
+        review(app, run, turn, (agent, credential), monitor).await?
+    } else {
+        work(app, run, turn, (agent, credential), monitor).await?
+    };
+    Ok(Product::Turned(Box::new(end)))
+}
+
+async fn work(
+    app: &Arc<App>,
+    run: &Run,
+    turn: &Turn,
+    agent: (Agent, Credential),
+    monitor: Monitor<'_>,
+) -> Result<TurnEnd> {
+    let bench = worktree::ensure(app, run).await?;
+    if turn.kind != TurnKind::Analyse {
+        prove::warm_up(app, run).await;
+    }
+    let mut end = converse(app, run, turn, agent, bench.work_policy(app, run), monitor).await?;
+    end.snapshot = Some(snapshot(app, run, &bench, turn.kind, &mut end.warnings).await?);
+    if let Some(snapshot) = end.snapshot.as_ref().filter(|_| run.progress.review.is_some()) {
+        end.changed =
+            changes::paths(&app.mirror(&run.request.project).await?, last_commit(run)?, &snapshot.tree).await?;
+    }
+    Ok(end)
+}
+
+async fn snapshot(
+    app: &App,
+    run: &Run,
+    bench: &Bench,
+    kind: TurnKind,
+    warnings: &mut Vec<Warning>,
+) -> Result<darn_model::run::Snapshot> {
+    let git = bench.git_launcher(app).await?;
+    // An agent's own branch means nothing: its files are the work.
+    if bench.worktree.switched().await?.is_some() {
+        bench.worktree.switch_back(&*git).await?;
+    }
+    let message = format!("After the {} turn", kind.name());
+    let (snapshot, omitted) = bench.worktree.snapshot_with_omissions(&*git, last_commit(run)?, &message).await?;
+    let left_out = |path| Warning::new("left_out", format!("`{path}` cannot go into a commit, and is left out."));
+    warnings.extend(omitted.iter().take(10).map(left_out));
+    Ok(snapshot)
+}
+
+/// A reviewer gets a read-only copy, and a home folder that has never seen the author.
+async fn review(
+    app: &Arc<App>,
+    run: &Run,
+    turn: &Turn,
+    agent: (Agent, Credential),
+    monitor: Monitor<'_>,
+) -> Result<TurnEnd> {
+    let tree = &run.snapshot().ok_or_else(|| Error::internal("The run has nothing to review."))?.tree;
+    let (_copy, bench) = setup::base(app, run).await?.copy(app, run, tree).await?;
+    let mut policy = bench.work_policy(app, run);
+    policy
+        .mounts
+        .iter_mut()
+        .filter(|mount| mount.target.as_os_str() == REPO_DIR)
+        .for_each(|mount| mount.writable = false);
+    let mut end = converse(app, run, turn, agent, policy, monitor).await?;
+    if let Some(Report::Review(review)) = end.message.as_ref().ok().and_then(|text| report::parse(turn.kind, text).ok())
+    {
+        let (mirror, base) = (app.mirror(&run.request.project).await?, &target(run)?.base_tree);
+        let files: std::collections::BTreeSet<_> = review.findings.into_iter().map(|finding| finding.file).collect();
+        for file in files {
+            let Ok(Some(bytes)) = mirror.read_file(tree, &file).await else { continue };
+            let hunks = mirror.hunks(base, tree, &file).await.unwrap_or_default();
+            end.sites.push(Site {
+                lines: bytes.split_inclusive(|byte| *byte == b'\n').count().try_into().unwrap_or(u32::MAX),
+                touched: hunks
+                    .iter()
+                    .map(|hunk| (hunk.new_start, (hunk.new_start + hunk.new_lines).saturating_sub(1)))
+                    .collect(),
+                is_test: darn_proof::is_test_path(&file),
+                file,
+            });
+        }
+    }
+    Ok(end)
+}
+
+async fn converse(
+    app: &Arc<App>,
+    run: &Run,
+    turn: &Turn,
+    (agent, credential): (Agent, Credential),
+    mut policy: Policy,
+    monitor: Monitor<'_>,
+) -> Result<TurnEnd> {
+    let mut allowed = allowed_hosts(app, run).await?;
+    policy.mounts.extend(agent.mounts);
+    let (auth, model) = match credential {
+        Credential::Key(key) => {
+            let route = darn_agents::model_route(&agent.spec, &key);
+            (Auth::Proxy, route.map(|route| ModelRoute { base_url: route.base_url, headers: route.headers }))
+        }
+        Credential::Login(folder) => {
+            allowed.extend(darn_agents::login_hosts(&agent.spec));
+            policy.mounts.push(Mount::write(folder, LOGIN_DIR));
+            (Auth::Login, None)
+        }
+        Credential::NotNeeded => (Auth::None, None),
+    };
+    let mut gateway = Gateway::open(app, Access::Allow(allowed), model).await?;
+    let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
+
+    transcript::say(app, run, [LogItem::Prompt { text: turn.prompt.clone() }]);
+    let request = TurnRequest {
+        spec: agent.spec,
+        program: agent.program,
+        stage: turn.kind,
+        prompt: turn.prompt.clone(),
+        continuation: turn.continuation.clone(),
+        session: run.session.clone().filter(|_| turn.kind != TurnKind::Review),
+        auth,
+        safe: run.request.safe,
+    };
+    let ((events, heard), (controls, commands), (log, logged)) =
+        (mpsc::channel(256), mpsc::channel(256), mpsc::channel(256));
+    let (over, ended) = oneshot::channel::<()>();
+    let talk = async {
+        let _over = over;
+        darn_agents::run_turn(&*launcher, request, events, commands).await
+    };
+    let (outcome, stopped, (), ()) = tokio::join!(
+        talk,
+        monitor.follow(heard, controls, log),
+        transcript::follow(app, run, logged),
+        gateway.mind(app, &run.id, ended),
+    );
+    let message = match (outcome.message, stopped) {
+        (Ok(text), _) => Ok(app.masker.mask(&text).into_owned()),
+        (Err(_), Some(why)) => Err(why),
+        (Err(error), None) => Err(app.masked(error)),
+    };
+    Ok(TurnEnd {
+        session: outcome.session,
+        usage: outcome.usage,
+        resets_at: outcome.resets_at,
+        ..TurnEnd::bare(message)
+    })
+}
