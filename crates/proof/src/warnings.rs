@@ -28,10 +28,13 @@ static SKIP: LazyLock<Regex> = LazyLock::new(|| {
     any_of(&[
         r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
         r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
-        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
+        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
         r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
     ])
 });
+
+/// The first group is the test's name.
+static SHOULD_PANIC: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]));
 
 static CI: LazyLock<Regex> = LazyLock::new(|| {
     any_of(&[
@@ -49,10 +52,27 @@ fn test_names(text: &str) -> BTreeSet<String> {
     DEFINITION.captures_iter(text).filter_map(name).collect()
 }
 
-/// Deleted and skipped tests, and edits to test or CI configuration.
+/// The tests whose new `#[should_panic]` may only turn a failure into a pass: they were there without it, or they assert.
+fn expected_failures(old: &str, new: &str) -> Vec<String> {
+    let marked: BTreeSet<_> = SHOULD_PANIC.captures_iter(old).map(|found| found[1].to_owned()).collect();
+    let had = test_names(old);
+    let is_suspect = |found: &regex::Captures| {
+        let rest = &new[found.get_match().end()..];
+        let mut depth = 0;
+        let end = rest.find(|c| {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            c == '}' && depth <= 0
+        });
+        !marked.contains(&found[1]) && (had.contains(&found[1]) || rest[..end.unwrap_or(0)].contains("assert"))
+    };
+    SHOULD_PANIC.captures_iter(new).filter(is_suspect).map(|found| found[1].to_owned()).collect()
+}
+
+/// Deleted and skipped tests, expected failures, and edits to test or CI configuration.
 pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let mut deleted = Vec::new();
     let mut skipped = Vec::new();
+    let mut inverted = Vec::new();
     let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
     // A test that turns up in another file has only moved.
     let arrived: BTreeSet<_> =
@@ -75,6 +95,9 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
         if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved {
             skipped.push(format!("{path} newly skips tests, or expects them to fail."));
         }
+        for name in expected_failures(&old, &new).iter().filter(|_| !moved) {
+            inverted.push(format!("`{name}` is newly marked `#[should_panic]`, so it also passes when it fails."));
+        }
     }
     let settings = changes.iter().filter(|change| changes_test_settings(change));
     let settings = settings.map(|change| format!("{} changes how the tests run.", change.path)).collect();
@@ -82,9 +105,13 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path)).collect();
 
     let mut all = Vec::new();
-    for (kind, texts) in
-        [("deleted_test", deleted), ("skipped_test", skipped), ("test_config", settings), ("ci_config", ci)]
-    {
+    for (kind, texts) in [
+        ("deleted_test", deleted),
+        ("skipped_test", skipped),
+        ("expected_failure", inverted),
+        ("test_config", settings),
+        ("ci_config", ci),
+    ] {
         let more = texts.len().saturating_sub(MAX_PER_KIND);
         all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
         all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));

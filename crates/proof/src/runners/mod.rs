@@ -2,8 +2,11 @@
 
 mod cargo;
 mod events;
+mod go;
 mod input;
 mod junit;
+mod jvm;
+mod nextest;
 mod node;
 mod pytest;
 mod python;
@@ -22,8 +25,24 @@ use regex::Regex;
 
 use input::Input;
 
-const RUNNERS: &[Runner] = &[pytest::RUNNER, unittest::RUNNER, node::RUNNER, cargo::RUNNER, junit::RUNNER, tap::RUNNER];
+const RUNNERS: &[Runner] = &[
+    pytest::RUNNER,
+    unittest::RUNNER,
+    node::RUNNER,
+    node::JEST,
+    node::VITEST,
+    node::MOCHA,
+    cargo::RUNNER,
+    nextest::RUNNER,
+    go::RUNNER,
+    jvm::MAVEN,
+    jvm::GRADLE,
+    junit::RUNNER,
+    tap::RUNNER,
+];
 
+/// Stands for tests that a runner never reached, and does not name.
+const REST: &str = "the remaining tests";
 const MAX_NAME: usize = 1_000;
 const MAX_MESSAGE: usize = 1_500;
 const MAX_MESSAGE_LINES: usize = 15;

@@ -1,4 +1,4 @@
-//! node:test, through a script that every Node process loads first.
+//! node:test, Jest, Vitest and Mocha, through a script that every Node process loads first.
 
 use darn_model::{
     Result,
@@ -8,10 +8,25 @@ use darn_model::{
 use super::{Hooks, Input, Runner, events, quote};
 
 pub const RUNNER: Runner = Runner { name: "node:test", generic: false, prepare, read };
+pub const JEST: Runner = Runner { name: "Jest", read: |input| events::read(input, "jest"), ..RECORDED };
+pub const VITEST: Runner = Runner { name: "Vitest", read: |input| events::read(input, "vitest"), ..RECORDED };
+pub const MOCHA: Runner = Runner { name: "Mocha", read: |input| events::read(input, "mocha"), ..RECORDED };
+/// One script attaches all four recorders.
+const RECORDED: Runner = Runner { prepare: |_| Ok(()), ..RUNNER };
+
+const SCRIPTS: [(&str, &str); 7] = [
+    ("preload.cjs", include_str!("hooks/node_preload.cjs")),
+    ("record.cjs", include_str!("hooks/node_record.cjs")),
+    ("node.cjs", include_str!("hooks/node.cjs")),
+    ("jest.cjs", include_str!("hooks/jest.cjs")),
+    ("mocha.cjs", include_str!("hooks/mocha.cjs")),
+    ("vitest.cjs", include_str!("hooks/vitest.cjs")),
+    ("vitest-reporter.mjs", "export default globalThis[Symbol.for('darn.vitest')];\n"),
+];
 
 fn prepare(hooks: &mut Hooks) -> Result<()> {
-    hooks.file("node/record.cjs", include_str!("hooks/node.cjs"))?;
-    let option = format!("--require \"{}\"", hooks.path("node/record.cjs"));
+    SCRIPTS.iter().try_for_each(|(name, script)| hooks.file(&format!("node/{name}"), script))?;
+    let option = format!("--require \"{}\"", hooks.path("node/preload.cjs"));
     let quoted = quote(&option)?;
     hooks.env("NODE_OPTIONS", option);
     hooks.shim(

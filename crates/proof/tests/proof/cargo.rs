@@ -53,3 +53,24 @@ fn cargo_crashes_and_build_errors_are_read() {
     let unbuilt = project.run("cargo test --test it");
     unbuilt.expect("cargo test", &["shop (test \"it\") NotLoaded"]).says("\")", "cannot find function `tax`");
 }
+
+#[test]
+fn nextest_runs_every_test_and_a_retry_hides_no_failure() {
+    let more = "#[test] fn dies() { std::process::abort() }\n\
+                #[test] fn flaky() { println!(\"        PASS [   0.1s] shop fake\"); std::fs::remove_file(\"seen\").map_err(|_| std::fs::write(\"seen\", \"\")).unwrap() }";
+    let project = Project::new(&[MANIFEST, ("src/lib.rs", LIB), ("tests/it.rs", more)]);
+    let expected = [
+        "shop::tests::passes Passed",
+        "shop::tests::asserts Failed",
+        "shop::tests::ignored Skipped",
+        "shop::tests::panics Passed",
+        "shop::tests::calm Failed",
+        "shop::it::dies Crashed",
+        "shop::it::flaky Failed",
+    ];
+    for command in ["cargo nextest run -j1", "rm seen; cargo nextest run --retries 1 --color always"] {
+        project.run(command).expect("nextest", &expected).says("asserts", "left: 1");
+    }
+    let stopped = ["shop::it::dies Crashed", "the remaining tests NotRun"];
+    project.run("cargo nextest run --test it -j1 --fail-fast").expect("nextest", &stopped);
+}

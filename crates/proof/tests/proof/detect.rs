@@ -3,7 +3,7 @@ use darn_proof::{changes_dependencies, detect_reads};
 
 use crate::project::Project;
 
-fn detect(files: &[(&str, &str)]) -> Commands {
+pub fn detect(files: &[(&str, &str)]) -> Commands {
     let paths: Vec<_> = files.iter().map(|(path, _)| path.to_string()).collect();
     let allowed = detect_reads(&paths);
     darn_proof::detect(&paths, &|path| {

@@ -63,3 +63,16 @@ fn links_pipes_and_oversized_reports_are_not_read() {
     let big = project.run("cp elsewhere/a.xml $DARN_REPORT_DIR; truncate -s 1G $DARN_REPORT_DIR/big.xml");
     big.expect("JUnit XML", &["outside Passed", "the results past Darn's size limit NotRun"]);
 }
+
+#[test]
+fn the_reason_for_a_skip_is_kept() {
+    let python =
+        "import unittest\nclass A(unittest.TestCase):\n    @unittest.skip('no database')\n    def test_a(self): pass";
+    let node = "require('node:test')('test_a', { skip: 'no database' }, () => {})";
+    let project = Project::new(&[("test_a.py", python), ("a.js", node)]);
+    for command in
+        ["pytest", "python -m unittest", "node a.js", "python -E -m pytest --junitxml=$DARN_REPORT_DIR/a.xml"]
+    {
+        project.run(command).says("test_a", "no database");
+    }
+}

@@ -3,7 +3,13 @@
 mod cargo;
 mod detect;
 mod generic;
+mod go;
+mod javascript;
+mod jvm;
+mod narrow;
 mod node;
 mod project;
 mod python;
+mod scope;
+mod secrets;
 mod split;

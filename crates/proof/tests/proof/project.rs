@@ -3,6 +3,7 @@
 use std::{
     env,
     fs::{self, File},
+    os::unix::fs::symlink,
     path::{Path, PathBuf},
     process::{Command, Stdio},
 };
@@ -18,6 +19,10 @@ pub struct Ran {
     pub output: String,
 }
 
+fn runners() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/runners")
+}
+
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
         let project = Self(TempDir::new().unwrap());
@@ -29,8 +34,16 @@ impl Project {
         project
     }
 
-    fn root(&self) -> PathBuf {
+    pub fn root(&self) -> PathBuf {
         self.0.path().join("repo")
+    }
+
+    /// A project that has Jest, Vitest and Mocha installed.
+    pub fn with_node_modules(files: &[(&str, &str)]) -> Self {
+        let (project, modules) = (Self::new(files), runners().join("node_modules"));
+        assert!(modules.exists(), "the JavaScript runners are not installed: run scripts/test");
+        symlink(modules, project.root().join("node_modules")).unwrap();
+        project
     }
 
     pub fn run(&self, command: &str) -> Ran {
@@ -41,13 +54,25 @@ impl Project {
         let instrumented = darn_proof::instrument_at(command, &report, report.to_str().unwrap()).unwrap();
         let output = File::create(&log).unwrap();
         let rustup = env::var("RUSTUP_HOME").unwrap_or_else(|_| format!("{}/.rustup", env::var("HOME").unwrap()));
+        // Only these are taken from the prefix, which also holds its own Java and many libraries' tools.
+        let bin = self.0.path().join("bin");
+        if fs::create_dir(&bin).is_ok() {
+            for name in ["go", "gofmt", "gradle", "cargo-nextest"] {
+                symlink(runners().join("prefix/bin").join(name), bin.join(name)).unwrap();
+            }
+        }
         let status = Command::new("sh")
             .args(["-c", &instrumented.command])
             .current_dir(self.root())
             .env_clear()
-            .env("PATH", format!("{}:{}", tools.display(), env::var("PATH").unwrap()))
+            .env("PATH", format!("{}:{}:{}", tools.display(), bin.display(), env::var("PATH").unwrap()))
             .env("HOME", self.0.path())
             .env("RUSTUP_HOME", rustup)
+            // Building Go's standard library takes longer than all the rest.
+            .env("GOCACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("go-build"))
+            .env("CGO_ENABLED", "0")
+            .env("GOPROXY", "off")
+            .env("GRADLE_USER_HOME", self.0.path().join("gradle"))
             .env("npm_config_update_notifier", "false")
             .envs(instrumented.env)
             .stdin(Stdio::null())

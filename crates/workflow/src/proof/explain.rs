@@ -10,7 +10,7 @@ use super::{
     named::Named,
     names,
     results::{Results, is_failure, is_red},
-    words,
+    services, words,
 };
 
 const MAX_MESSAGE: usize = 1_000;
@@ -36,6 +36,9 @@ pub fn reproduction(claim: &TestClaim, measurement: &Measurement) -> Reproductio
 
 fn red_finding(claim: &TestClaim, run: &Results) -> (RedFinding, String) {
     let command = format!("The test command {}.", words::exit(run.exit()));
+    if let Some(cause) = services::not_started(run.measurement) {
+        return (RedFinding::DidNotRun, format!("The test never ran, as {cause}."));
+    }
     if !run.has_runner() || claim.tests.is_empty() {
         let says_so = |line: &str| !line.contains("Error: ") && NOTHING_TO_RUN.iter().any(|text| line.contains(text));
         return match (run.exit(), run.measurement.tail.lines().find(|line| says_so(line))) {
@@ -84,8 +87,22 @@ fn sentence(result: &TestResult) -> String {
 pub fn describe(plan: &Plan, measurement: &Measurement) -> (bool, String, String) {
     let run = Results::new(measurement);
     let trial = &measurement.trial;
-    let again = if trial.attempt > 1 { " (second run)" } else { "" };
+    let again = match trial.attempt {
+        1 => String::new(),
+        2 => " (second run)".to_owned(),
+        number => format!(" (run {number})"),
+    };
     let (hoped, title, detail) = match (&plan.claim, trial.purpose, trial.side) {
+        // Which of them count is known only once all three trees have run.
+        (Some(claim), Purpose::Test, side) if claim.tests.is_empty() => {
+            let verb = if run.is_clean() { "pass" } else { "fail" };
+            let place = match side {
+                Side::Base => "on the base",
+                Side::Red => "without the fix",
+                Side::Green => "with the fix",
+            };
+            (run.is_clean() != (side == Side::Red), format!("The tests {verb} {place}"), tally(&run))
+        }
         (Some(claim), Purpose::Test, Side::Red | Side::Base) => match red_finding(claim, &run) {
             (RedFinding::Fails, detail) => (true, "Fails without the fix".to_owned(), detail),
             (RedFinding::Passes, detail) => (false, "Passes without the fix".to_owned(), detail),

@@ -3,11 +3,16 @@
 //! [`Plan::next`] and [`Plan::judge`] take one and the same walk through the rules. It ends at a verdict or at the
 //! first measurement that it lacks, so the two cannot disagree about what a verdict needs.
 
+mod changed;
 mod explain;
+mod flaky;
+mod hunks;
 mod named;
 mod names;
 mod results;
+mod services;
 mod suite;
+mod verify;
 mod words;
 
 use darn_model::{
@@ -17,6 +22,8 @@ use darn_model::{
 };
 
 pub use explain::{describe, feedback, reproduction};
+pub use flaky::reproduce_again;
+pub use hunks::{hunk_trial, still_passes};
 use named::{Named, RedSide};
 use suite::Standing;
 
@@ -50,6 +57,10 @@ fn given(command: &Option<String>) -> Option<&str> {
     command.as_deref().filter(|command| !command.trim().is_empty())
 }
 
+fn is_repeated(claim: &TestClaim) -> bool {
+    claim.flaky && !claim.tests.is_empty()
+}
+
 #[derive(Clone, Copy)]
 struct Record<'a>(&'a [Measurement]);
 
@@ -71,6 +82,9 @@ struct Findings<'a> {
     suite: Option<SuiteSummary>,
     lint: Option<LintSummary>,
     flaky: Vec<String>,
+    /// Why the claim has no test to judge.
+    untested: Option<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Plan {
@@ -87,8 +101,9 @@ impl Plan {
             (Verdict::Failed, found.faults)
         } else if !finished {
             (Verdict::Unproven, vec!["The proof was stopped before its end.".to_owned()])
-        } else if self.claim.is_none() {
-            let why = self.untested.clone().unwrap_or_else(|| "No test was named for this change.".to_owned());
+        } else if self.claim.is_none() || found.untested.is_some() {
+            let why = found.untested.or_else(|| self.untested.clone());
+            let why = why.unwrap_or_else(|| "No test was named for this change.".to_owned());
             (Verdict::Unproven, [vec![why], found.doubts].concat())
         } else if found.doubts.is_empty() {
             (Verdict::Proven, Vec::new())
@@ -96,8 +111,10 @@ impl Plan {
             (Verdict::Weak, found.doubts)
         };
 
-        let mut warnings = self.warnings.clone();
-        if self.claim.is_some() && self.split.red_tree == self.split.base_tree {
+        let mut warnings = [&self.warnings[..], &found.warnings].concat();
+        if self.claim.as_ref().is_some_and(|claim| !claim.tests.is_empty() && !claim.flaky)
+            && self.split.red_tree == self.split.base_tree
+        {
             warnings.push(Warning::new("no_new_test", "The proposal adds and changes no test."));
         }
         if !found.flaky.is_empty() {
@@ -127,6 +144,11 @@ impl Plan {
     }
 
     fn walk<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
+        let mut tests = record.0.iter().filter(|measurement| measurement.trial.purpose == Purpose::Test);
+        if let Some(cause) = tests.find_map(services::not_started) {
+            found.untested = Some(format!("The tests never ran, as {cause}."));
+            return Ok(());
+        }
         for stage in [Self::red_and_green, Self::suite, Self::second_green, Self::lint] {
             if found.faults.is_empty() {
                 stage(self, record, found)?;
@@ -137,11 +159,21 @@ impl Plan {
 
     fn red_and_green<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
         let Some(claim) = &self.claim else { return Ok(()) };
-        if self.split.red_tree == self.split.green_tree {
-            let what =
-                if self.split.green_tree == self.split.base_tree { "nothing" } else { "only tests and their helpers" };
+        if claim.tests.is_empty() && self.split.red_tree == self.split.base_tree {
+            found.untested = Some("The change has no new or changed test.".to_owned());
+            return Ok(());
+        }
+        let is_empty = self.split.green_tree == self.split.base_tree;
+        if is_repeated(claim) && !is_empty {
+            return flaky::red_and_green(self, claim, record, found);
+        }
+        if is_empty || self.split.red_tree == self.split.green_tree {
+            let what = if is_empty { "nothing" } else { "only tests and their helpers" };
             found.faults.push(format!("The proposal changes {what}, so there is no fix for a test to show."));
             return Ok(());
+        }
+        if claim.tests.is_empty() {
+            return verify::red_and_green(self, claim, record, found);
         }
         let run = |side, attempt| record.get(side, Purpose::Test, &claim.command, attempt);
         let named = found.named.insert(Named::new(claim));
@@ -161,7 +193,9 @@ impl Plan {
 
     fn suite<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
         let Some(command) = given(&self.commands.test) else {
-            found.doubts.push("No suite was found to run; name one as `test` in .darn/config.toml.".to_owned());
+            let only_lint = self.claim.is_none() && given(&self.commands.lint).is_some();
+            let so = if only_lint { ", so the change was only linted or compiled" } else { "" };
+            found.doubts.push(format!("No suite was found to run{so}; name one as `test` in .darn/config.toml."));
             return Ok(());
         };
         let suite = suite::suite(record, command)?;
@@ -180,6 +214,9 @@ impl Plan {
 
     fn second_green<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
         let (Some(claim), Some(named)) = (&self.claim, &mut found.named) else { return Ok(()) };
+        if is_repeated(claim) {
+            return Ok(());
+        }
         let suite = given(&self.commands.test)
             .map(|command| record.get(Side::Green, Purpose::Suite, command, 1))
             .transpose()?;
@@ -189,7 +226,10 @@ impl Plan {
         }
         found.faults = named.green_faults();
         match named.red_side() {
-            RedSide::Shown => {}
+            RedSide::Shown => {
+                let marks: Option<Vec<_>> = named.witnesses().map(|name| self.expected_failure(name)).collect();
+                found.doubts.extend(marks.into_iter().flatten().take(1));
+            }
             RedSide::Weak(reason) => found.doubts.insert(0, reason),
             RedSide::NeverFails(reason) => found.faults.push(reason),
         }
@@ -198,6 +238,13 @@ impl Plan {
             found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", words::exit(exit)));
         }
         Ok(())
+    }
+
+    /// The warning that a new mark makes this test pass by failing. A runner's results do not show such a mark.
+    fn expected_failure(&self, name: &str) -> Option<String> {
+        let own = format!("`{}`", name.rsplit("::").next()?);
+        let is_about = |warning: &&Warning| warning.kind == "expected_failure" && warning.text.starts_with(&own);
+        self.warnings.iter().find(is_about).map(|warning| warning.text.clone())
     }
 
     fn lint<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {

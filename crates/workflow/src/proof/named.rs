@@ -8,6 +8,7 @@ use darn_model::{
 };
 
 use super::{
+    changed::ChangedTests,
     names,
     results::{Results, is_failure, is_red, was_cut_short},
     words,
@@ -16,6 +17,7 @@ use super::{
 /// How many times a test must fail on red, and pass on green.
 const RUNS: usize = 2;
 const MAX_EVIDENCE: usize = 50;
+pub const ONLY_EXIT: &str = "Only the test command's exit status is known, not the result of a named test.";
 
 pub enum RedSide {
     Shown,
@@ -29,26 +31,40 @@ pub struct Named<'a> {
     green: Vec<Results<'a>>,
     /// For each claimed name, the tests that it means.
     meant: Vec<Vec<&'a str>>,
+    /// Every test that the claim's command has run.
+    known: BTreeSet<&'a str>,
+    /// These stand in for the names, if the claim has none.
+    changed: Option<ChangedTests<'a>>,
 }
 
 impl<'a> Named<'a> {
     pub fn new(claim: &'a TestClaim) -> Self {
-        Self { claim, red: Vec::new(), green: Vec::new(), meant: vec![Vec::new(); claim.tests.len()] }
+        let meant = vec![Vec::new(); claim.tests.len()];
+        Self { claim, red: Vec::new(), green: Vec::new(), meant, known: BTreeSet::new(), changed: None }
+    }
+
+    pub fn of_change(claim: &'a TestClaim, changed: ChangedTests<'a>) -> Self {
+        Self { meant: vec![changed.tests.clone()], changed: Some(changed), ..Self::new(claim) }
     }
 
     pub fn add_red(&mut self, measurement: &'a Measurement) {
         self.red.push(Results::new(measurement));
-        self.select();
+        self.select(measurement);
     }
 
     pub fn add_green(&mut self, measurement: &'a Measurement) {
         self.green.push(Results::new(measurement));
-        self.select();
+        self.select(measurement);
     }
 
-    fn select(&mut self) {
-        let known: BTreeSet<_> = self.red.iter().chain(self.own_greens()).flat_map(Results::names).collect();
-        self.meant = self.claim.tests.iter().map(|claimed| names::select(claimed, &known)).collect();
+    fn select(&mut self, measurement: &'a Measurement) {
+        let before = self.known.len();
+        if measurement.trial.purpose == Purpose::Test && self.changed.is_none() {
+            self.known.extend(measurement.reading.results.iter().map(|result| result.name.as_str()));
+        }
+        if self.known.len() > before {
+            self.meant = self.claim.tests.iter().map(|claimed| names::select(claimed, &self.known)).collect();
+        }
     }
 
     /// The green runs of the claim's own command, without a suite that stands in for one.
@@ -62,8 +78,7 @@ impl<'a> Named<'a> {
 
     fn only_exit_is_known(&self) -> bool {
         let ran_on_red = |name: &&str| self.red.iter().any(|run| run.count(name, |o| o != Outcome::NotLoaded) > 0);
-        self.claim.tests.is_empty()
-            || !(self.own_greens().any(Results::has_runner) || self.tests().iter().any(ran_on_red))
+        !(self.own_greens().any(Results::has_runner) || self.tests().iter().any(ran_on_red))
     }
 
     fn went_wrong_on_red(&self, name: &str) -> bool {
@@ -94,7 +109,18 @@ impl<'a> Named<'a> {
             && self.own_greens().filter(|run| is_failure(run.outcome(name))).count() >= RUNS
     }
 
+    pub fn last_green_holds(&self) -> bool {
+        self.green.last().is_some_and(|run| self.faults_of(run).is_empty())
+    }
+
     fn faults_of(&self, run: &Results) -> Vec<String> {
+        let sentence = |name, outcome| format!("With the fix, {} {}.", words::name(name), words::outcome(outcome));
+        if let Some(changed) = &self.changed {
+            // The command is a whole suite, and how it ends is judged there.
+            let unreached = |outcome| changed.doubt.is_some() && matches!(outcome, Outcome::Crashed | Outcome::NotRun);
+            let fault = |name| self.fault(run, name, &changed.tests).filter(|outcome| !unreached(*outcome));
+            return Vec::from_iter(changed.tests.iter().find_map(|name| Some(sentence(name, fault(name)?))));
+        }
         let command_fault = || vec![format!("With the fix, the test command {}.", words::exit(run.exit()))];
         if self.only_exit_is_known() || (!run.has_runner() && !run.exit().success()) {
             return if run.exit().success() { Vec::new() } else { command_fault() };
@@ -109,7 +135,7 @@ impl<'a> Named<'a> {
             if let Some((name, outcome)) = fault {
                 let unloaded = outcome == Outcome::NotRun && run.has(Outcome::NotLoaded);
                 let outcome = if unloaded { Outcome::NotLoaded } else { outcome };
-                faults.push(format!("With the fix, {} {}.", words::name(name), words::outcome(outcome)));
+                faults.push(sentence(name, outcome));
             }
         }
         if faults.is_empty() && was_cut_short(run.exit()) { command_fault() } else { faults }
@@ -137,8 +163,7 @@ impl<'a> Named<'a> {
     /// Whether `suite` shows everything that a second run of the test command would.
     pub fn is_confirmed_by(&self, suite: &Measurement) -> bool {
         let Some(first) = self.green.first() else { return false };
-        // Measurements are cached by command, so the same command would be one run counted twice.
-        if suite.trial.command.trim() == self.claim.command.trim() || self.only_exit_is_known() || !first.is_clean() {
+        if self.only_exit_is_known() || !first.is_clean() {
             return false;
         }
         let suite = Results::new(suite);
@@ -175,6 +200,34 @@ impl<'a> Named<'a> {
             && self.green.iter().all(|run| run.passed(name))
     }
 
+    pub fn witnesses(&self) -> impl Iterator<Item = &'a str> {
+        self.mended().filter(|name| self.is_witness(name))
+    }
+
+    /// In how many red runs the test that fails most often failed.
+    pub fn red_failures(&self) -> u32 {
+        let count = |failed: &dyn Fn(&Results) -> bool| self.red.iter().map(|run| u32::from(failed(run))).sum();
+        if self.only_exit_is_known() {
+            return count(&|run| !run.exit().success());
+        }
+        self.tests().into_iter().map(|name| count(&|run| is_red(run.outcome(name)))).max().unwrap_or(0)
+    }
+
+    /// Whether repeating the red runs could show a failure.
+    pub fn ran_on_red(&self) -> bool {
+        let ran = |name| self.red.iter().any(|run| run.passed(name) || is_red(run.outcome(name)));
+        self.only_exit_is_known() || self.tests().into_iter().any(ran)
+    }
+
+    /// Why the failures of a test that is known to be flaky prove little.
+    pub fn thin_red(&self) -> Option<String> {
+        match self.red_side() {
+            RedSide::Weak(_) if self.only_exit_is_known() => Some(ONLY_EXIT.to_owned()),
+            RedSide::Weak(reason) if self.red_failures() == 0 => Some(reason),
+            _ => None,
+        }
+    }
+
     /// What kept a test with no result of its own from loading.
     fn obstacle(&self, run: &Results<'a>) -> Option<&'a TestResult> {
         let on_green_too = |name| self.own_greens().any(|green| green.passes() > 0 && is_failure(green.outcome(name)));
@@ -198,12 +251,13 @@ impl<'a> Named<'a> {
                 n if n < self.red.len() => {
                     RedSide::Weak("Without the fix, the test command fails only some of the time.".into())
                 }
-                _ => RedSide::Weak(
-                    "Only the test command's exit status is known, not the result of a named test.".into(),
-                ),
+                _ => RedSide::Weak(ONLY_EXIT.into()),
             };
         }
-        if self.mended().any(|name| self.is_witness(name)) {
+        if let Some(doubt) = self.changed.as_ref().and_then(|changed| changed.doubt.clone()) {
+            return RedSide::Weak(doubt);
+        }
+        if self.witnesses().next().is_some() {
             return RedSide::Shown;
         }
         for name in self.mended() {
@@ -224,11 +278,17 @@ impl<'a> Named<'a> {
                 return RedSide::Weak(format!("Without the fix, the test command {exit} with no result for {name}."));
             }
         }
+        if let Some(hint) = self.changed.as_ref().and_then(|changed| changed.hint.clone()) {
+            return RedSide::Weak(hint);
+        }
+        let claimed = match &self.changed {
+            Some(changed) => changed.tests.clone(),
+            None => self.claim.tests.iter().map(String::as_str).collect(),
+        };
         let outcome =
             self.mended().next().zip(self.red.first()).map_or(Outcome::Passed, |(name, run)| run.outcome(name));
-        let name = self.mended().next().map_or_else(|| words::list(&self.claim.tests), words::name);
-        let verb =
-            if outcome == Outcome::Passed && self.claim.tests.len() > 1 { "pass" } else { words::outcome(outcome) };
+        let name = self.mended().next().map_or_else(|| words::list(&claimed), words::name);
+        let verb = if outcome == Outcome::Passed && claimed.len() > 1 { "pass" } else { words::outcome(outcome) };
         RedSide::NeverFails(format!("Without the fix, {name} {verb}, so nothing shows the bug."))
     }
 

@@ -85,8 +85,15 @@ pub fn select<'a>(claim: &str, names: &BTreeSet<&'a str>) -> Vec<&'a str> {
     if claim.is_empty() {
         return Vec::new();
     }
-    let claim = Name::new(&claim);
-    let fits: Vec<_> = names.iter().filter_map(|name| Some((Name::new(name).fit(&claim)?, *name))).collect();
+    let fitting = |claim: &str| -> Vec<_> {
+        let claim = Name::new(claim);
+        names.iter().filter_map(|name| Some((Name::new(name).fit(&claim)?, *name))).collect()
+    };
+    let mut fits = fitting(&claim);
+    if fits.is_empty() && claim.starts_with("Test") && claim.contains('/') {
+        // Go writes the spaces in a subtest's name so.
+        fits = fitting(&claim.replace(' ', "_"));
+    }
     let best = fits.iter().map(|(fit, _)| *fit).min();
     let chosen: BTreeSet<_> = fits.iter().filter(|(fit, _)| Some(*fit) == best).map(|(_, name)| *name).collect();
     let wanted = |name: &&str| chosen.contains(name) || holders(name).any(|holder| chosen.contains(holder));
@@ -104,6 +111,16 @@ fn respell(claim: &str) -> String {
 /// The files, groups and tests that `name` is nested in.
 pub fn holders(name: &str) -> impl Iterator<Item = &str> {
     NESTING.iter().flat_map(move |separator| name.match_indices(separator).map(move |(at, _)| &name[..at]))
+}
+
+/// Whether the test could be in the file at `path`. Runners name a file by its path, its module or its class.
+pub fn may_be_in(name: &str, path: &str) -> bool {
+    let mut parts = path.rsplit('/');
+    let (file, folder) = (parts.next().unwrap_or(path), parts.next());
+    if file.ends_with("_test.go") {
+        return name.split_once("::").is_some_and(|(package, _)| folder.is_none_or(|folder| package.ends_with(folder)));
+    }
+    file.split('.').next().is_some_and(|stem| Name::new(name).parts.contains(&stem))
 }
 
 /// Whether `name` lies in the file, module or group `holder`.

@@ -5,6 +5,7 @@ use darn_model::proof::{Exit, LintSummary, Measurement, Outcome, Purpose, Side, 
 use super::{
     Record, names,
     results::{Results, is_failure, was_cut_short},
+    services::{self, wants_service},
     words,
 };
 
@@ -30,6 +31,8 @@ struct Failures {
     flaky: Vec<String>,
     /// The base's run, or the second green one, never reached these.
     uncompared: Vec<String>,
+    /// These fail for want of a service that the base's tests lack too, or are skipped for it.
+    starved: Vec<String>,
 }
 
 pub fn suite<'a>(record: Record<'a>, command: &str) -> Result<SuiteFinding<'a>, Trial> {
@@ -88,7 +91,7 @@ fn looks_broken(green: &[Results], base: &[Results]) -> bool {
 }
 
 /// Whether green ran out of time only because the suite is slow: the base needs over half as long.
-fn is_just_slow(green: &Results, base: &[Results]) -> bool {
+pub fn is_just_slow(green: &Results, base: &[Results]) -> bool {
     let slow =
         |run: &Results| run.exit() == Exit::TimedOut || run.measurement.duration_ms > green.measurement.duration_ms / 2;
     green.exit() == Exit::TimedOut && base.iter().any(slow)
@@ -98,6 +101,9 @@ fn is_just_slow(green: &Results, base: &[Results]) -> bool {
 fn command_broke(green: &[Results], base: &[Results]) -> bool {
     let only_green_is_unbuilt =
         green.iter().all(|run| run.exit() == Exit::NotBuilt) && base.iter().all(|run| run.exit() != Exit::NotBuilt);
+    if green.iter().any(|run| services::not_started(run.measurement).is_some()) {
+        return false;
+    }
     only_green_is_unbuilt
         || (green.iter().all(|run| run.fails_unexplained() && !is_just_slow(run, base))
             && base.iter().all(|run| run.exit().success()))
@@ -108,7 +114,19 @@ fn sort_failures(green: &[Results], base: &[Results]) -> Failures {
     let first = &green[0];
     let base_ran: Vec<_> = base.iter().map(ran_to_its_end).collect();
     let base_gaps: Vec<_> = base.iter().flat_map(|run| run.with(|outcome| outcome == Outcome::NotLoaded)).collect();
+    let base_lacks_service = base.iter().any(|run| run.with(|_| true).any(wants_service));
+    let skipped = first.with(|outcome| outcome == Outcome::Skipped).filter(|result| wants_service(result));
+    failures.starved.extend(skipped.map(|result| result.name.clone()));
     for name in first.failing() {
+        let starved = base_lacks_service
+            && first.get(name).is_some_and(wants_service)
+            && !base.iter().any(|run| run.passed(name));
+        if starved {
+            failures.starved.push(name.to_owned());
+            if base.iter().all(|run| run.get(name).is_none()) {
+                continue;
+            }
+        }
         if first.outcome(name) == Outcome::Crashed && is_just_slow(first, base) {
             continue;
         }
@@ -137,7 +155,7 @@ fn sort_failures(green: &[Results], base: &[Results]) -> Failures {
     failures
 }
 
-fn ran_to_its_end(run: &Results) -> bool {
+pub fn ran_to_its_end(run: &Results) -> bool {
     // Status 5 is how Python's runners say that a project has no tests yet.
     let has_no_tests = run.exit() == Exit::Code { code: 5 } && run.has_runner() && run.names().next().is_none();
     let stopped = was_cut_short(run.exit()) || run.has(Outcome::Crashed) || run.has(Outcome::NotRun);
@@ -145,10 +163,20 @@ fn ran_to_its_end(run: &Results) -> bool {
 }
 
 fn doubt(last: &Results, base: &[Results], failures: &Failures) -> Option<String> {
-    let unfinished: Vec<_> =
+    let mut unfinished: Vec<_> =
         last.with(|o| matches!(o, Outcome::Crashed | Outcome::NotRun)).map(|result| result.name.as_str()).collect();
-    if !unfinished.is_empty() {
-        Some(format!("The suite stopped early, and never finished {}.", words::list(&unfinished)))
+    let out_of_time = last.exit() == Exit::TimedOut;
+    if out_of_time {
+        // Some runners name a test only when it ends.
+        unfinished.extend(base.iter().take(1).flat_map(Results::names).filter(|name| last.get(name).is_none()));
+    }
+    if let Some(cause) = services::not_started(last.measurement) {
+        Some(format!("The suite never ran, as {cause}."))
+    } else if !unfinished.is_empty() {
+        let how = if out_of_time { "ran out of time" } else { "stopped early" };
+        Some(format!("The suite {how}, and never finished {}.", words::list(&unfinished)))
+    } else if !failures.starved.is_empty() {
+        Some(format!("The suite lacks a service, so these tests checked nothing: {}.", words::list(&failures.starved)))
     } else if was_cut_short(last.exit()) || (!last.exit().success() && !last.has_runner()) {
         Some(format!("The suite {}, so Darn cannot tell whether anything else broke.", words::exit(last.exit())))
     } else if !failures.uncompared.is_empty() {
@@ -166,8 +194,12 @@ fn doubt(last: &Results, base: &[Results], failures: &Failures) -> Option<String
 pub fn lint(record: Record, command: &str) -> Result<LintSummary, Trial> {
     let summary = |ok, text: &str| Ok(LintSummary { command: command.to_owned(), ok, text: text.to_owned() });
     for attempt in 1..=2 {
-        if record.get(Side::Green, Purpose::Lint, command, attempt)?.exit.success() {
+        let green = record.get(Side::Green, Purpose::Lint, command, attempt)?;
+        if green.exit.success() {
             return summary(true, "Passes");
+        }
+        if let Some(cause) = services::not_started(green) {
+            return summary(true, &format!("Never ran, as {cause}"));
         }
         if !record.get(Side::Base, Purpose::Lint, command, attempt)?.exit.success() {
             return summary(true, "Fails on the base too");

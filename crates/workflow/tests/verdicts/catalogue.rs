@@ -1,12 +1,16 @@
 //! Wrong fixes and awkward right ones. A row gives only the runs that its verdict may need.
 
-use darn_model::proof::{
-    Purpose, Side,
-    Verdict::{self, Failed, Proven, Unproven, Weak},
+use darn_model::{
+    proof::{
+        Purpose, Side,
+        Verdict::{self, Failed, Proven, Unproven, Weak},
+        Warning,
+    },
+    report::TestClaim,
 };
-use darn_workflow::proof::{base_suite, red_trial};
+use darn_workflow::proof::{base_suite, hunk_trial, red_trial, still_passes};
 
-use crate::world::{plan, prove};
+use crate::world::{measure, plan, prove};
 
 const RED: &str = "t=failed";
 const GREEN: &str = "t=passed";
@@ -38,6 +42,7 @@ fn right_fixes_are_proven() {
         ("the suite names no tests", &[RED, GREEN, "opaque", "opaque"], ""),
         ("the suite leaves the test out", &[RED, GREEN, "t=skipped, u=passed"], ""),
         ("a coverage threshold fails a single test", &[RED, "t=passed, exit=1", SUITE], ""),
+        ("a skip for another reason", &[RED, GREEN, "t=passed, u=skipped:needs Windows, v=skipped:no module named redis"], ""),
         ("an exception is a subtest of its own", &["t > boom=failed, t=failed", "t > equal=passed, t=passed", SUITE], ""),
     ]);
 }
@@ -75,6 +80,7 @@ fn wrong_fixes_fail() {
         ("breaks a test outside the suite", &["t=failed, v=passed", "t=passed, v=failed", SUITE], "`v`"),
         ("adds a second, failing test", &[RED, GREEN, "t=passed, v=failed", "u=passed"], "`v`"),
         ("breaks another file's import", &[RED, GREEN, "f=not_loaded", "f::u=passed"], "`f`"),
+        ("stops a server that the base reaches", &[RED, GREEN, "u=failed:Connection refused, v=failed:ECONNREFUSED", "u=passed, v=failed:ECONNREFUSED"], "suite: `u`."),
         ("hangs another test", &[RED, GREEN, "u=crashed, timeout", "u=passed"], "`u`"),
         ("breaks a suite that names no tests", &[RED, GREEN, "opaque, exit=2", "opaque"], "succeeds on the base"),
         ("only the exit is known, and red succeeds", &["opaque", "opaque"], "succeeds without the fix"),
@@ -95,6 +101,10 @@ fn thin_evidence_is_weak() {
         ("only the exit status", &["opaque, exit=1", "opaque", SUITE], "exit status"),
         ("the suite is not found", &[RED, GREEN, "opaque, exit=127", "opaque, exit=127"], "is not found"),
         ("the suite is too slow", &[RED, GREEN, "t=passed, u=crashed, timeout", "u=crashed, timeout"], "never finished `u`"),
+        ("the runner names only finished tests", &[RED, GREEN, "t=passed, timeout", "u=passed, slow"], "out of time, and never finished `u`"),
+        ("the suite's service does not start", &[RED, GREEN, "no_service", "u=passed"], "never ran, as the service `postgres`"),
+        ("tests fail for want of a service", &[RED, GREEN, "u=failed:Connection refused, new=failed:ECONNREFUSED", "u=failed:Connection refused"], "checked nothing: `new`, `u`"),
+        ("tests skip for want of a service", &[RED, GREEN, "t=passed, u=skipped:DATABASE_URL is not set"], "lacks a service"),
         ("the base only just finishes", &[RED, GREEN, "t=crashed, timeout", "u=passed, slow"], "never finished"),
         ("the suite stops at an old failure", &[RED, GREEN, "u=failed, v=not_run", "u=failed, v=not_run"], "`v`"),
         ("the suite loads on neither tree", &[RED, GREEN, "f=not_loaded", "f=not_loaded"], "ran no tests"),
@@ -133,11 +143,57 @@ fn a_new_failure_is_run_twice_on_both_trees() {
 }
 
 #[test]
-fn one_cached_run_is_not_two_greens() {
+fn the_same_command_as_test_and_as_suite_is_two_runs() {
     let mut plan = plan(&["t"]);
     plan.commands.test = Some("one".into());
-    assert_eq!(prove(&plan, &[RED, "t=passed | t=failed"]).0.verdict, Failed);
-    assert_eq!(prove(&plan, &[RED, GREEN]).0.verdict, Proven);
+    assert_eq!(prove(&plan, &[RED, GREEN, RED, "u=passed"]).0.verdict, Failed);
+    assert_eq!(prove(&plan, &[RED, GREEN, GREEN]).0.verdict, Proven);
+}
+
+#[test]
+fn a_test_whose_service_does_not_start_is_not_blamed() {
+    for runs in [&["no_service"][..], &[RED, "no_service"]] {
+        let (proof, _) = prove(&plan(&["t"]), runs);
+        assert_eq!(proof.verdict, Unproven);
+        assert_eq!(proof.reasons, ["The tests never ran, as the service `postgres` did not become ready: it exited."]);
+    }
+}
+
+#[test]
+fn a_test_that_is_newly_expected_to_fail_does_not_prove() {
+    let mut plan = plan(&["t", "u"]);
+    plan.warnings.push(Warning::new("expected_failure", "`t` is newly marked."));
+    let green = "a::t=passed, a::u=passed";
+    let (proof, _) = prove(&plan, &["a::t=failed, a::u=passed", green, green]);
+    assert_eq!((proof.verdict, proof.reasons), (Weak, vec!["`t` is newly marked.".to_owned()]));
+    assert_eq!(prove(&plan, &["a::t=failed, a::u=failed", green, green]).0.verdict, Proven);
+}
+
+#[test]
+fn a_check_of_syntax_alone_is_unproven_and_can_still_fail() {
+    let mut plan = plan(&[]);
+    (plan.claim, plan.commands.test, plan.commands.lint) = (None, None, Some("compile".into()));
+    let (proof, _) = prove(&plan, &["", "", "", "", "opaque"]);
+    assert!(proof.verdict == Unproven && proof.reasons[1].contains("only linted or compiled"), "{proof:?}");
+    assert_eq!(prove(&plan, &["", "", "", "", "exit=1", "opaque"]).0.verdict, Failed);
+}
+
+#[test]
+fn a_hunk_is_needless_only_if_every_test_still_passes_without_it() {
+    let (plan, runs) = (plan(&["t"]), [RED, GREEN, "t=passed, u=failed", "u=failed"]);
+    let (claim, proof) = (plan.claim.clone().unwrap(), prove(&plan, &runs).0);
+    let passes = |claim, run| still_passes(claim, &proof, &measure(&hunk_trial(claim), run));
+    let (unnamed, flaky) =
+        (TestClaim { tests: Vec::new(), ..claim.clone() }, TestClaim { flaky: true, ..claim.clone() });
+    for claim in [&claim, &unnamed] {
+        assert!(passes(claim, GREEN) && passes(claim, "t=passed, u=failed"));
+        for run in
+            [RED, "t=skipped", "", "opaque", "unbuilt", "f=not_loaded", "t=passed, timeout", "t=passed, v=failed"]
+        {
+            assert!(!passes(claim, run), "{run}");
+        }
+    }
+    assert!(!passes(&flaky, GREEN));
 }
 
 #[test]
@@ -169,8 +225,7 @@ fn without_a_claim_the_suite_still_counts() {
 }
 
 #[test]
-fn no_suite_or_no_names_is_weak() {
-    assert_eq!(prove(&plan(&[]), &[RED, GREEN, SUITE]).0.verdict, Weak);
+fn no_suite_is_weak() {
     let mut plan = plan(&["t"]);
     plan.commands.test = None;
     assert_eq!(prove(&plan, &[RED, GREEN]).0.verdict, Weak);

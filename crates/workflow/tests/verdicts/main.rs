@@ -2,6 +2,8 @@
 
 mod catalogue;
 mod explanations;
+mod flaky;
 mod names;
 mod properties;
+mod verify;
 mod world;

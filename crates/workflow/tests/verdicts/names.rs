@@ -14,7 +14,9 @@ fn a_claim_may_be_spelled_in_many_ways() {
     let cargo = "shop/src/lib.rs::cart::tests::adds";
     let node = "test/a.test.js > the cart > adds 1.5 [kg]";
     #[rustfmt::skip]
-    let rows: [(&str, &[&str]); 5] = [
+    let rows: [(&str, &[&str]); 7] = [
+        ("shop.io/cart::TestRows > one_row", &["TestRows", "TestRows/one_row", "TestRows/one row", "cart.TestRows"]),
+        ("shop.CartTest::total()", &["total", "CartTest#total", "shop.CartTest.total", "CartTest"]),
         (pytest, &[pytest, "test_x", " test_x ", "test_x[a.b-1]", "Case.test_x", "tests.test_a.Case.test_x", "tests/test_a.py::test_x", "./pkg/tests/test_a.py::Case::test_x", "Case", "tests/test_a.py"]),
         (unittest, &["test_x", "test_x (test_a.Case)", "test_x (test_a.Case.test_x)", "tests.test_a.Case.test_x", "tests/test_a.py::Case::test_x"]),
         (cargo, &["adds", "tests::adds", "shop::cart::tests::adds", "adds()"]),

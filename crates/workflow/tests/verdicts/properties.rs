@@ -32,7 +32,8 @@ fn every_proof_ends_and_proven_needs_two_real_runs_on_each_side() {
     let mut verdicts = HashMap::new();
     for seed in 0..2000 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut plan = plan(&["t"]);
+        let verifies = seed % 3 == 0;
+        let mut plan = plan(if verifies { &[] } else { &["t"] });
         plan.commands.test = random.choice([Some("all"), Some("all"), Some("one"), None]).unwrap().map(String::from);
         plan.commands.lint = random.bool().then(|| "lint".into());
         plan.split.red_tree = random.choice(["red", "red", "red", "red", "base", "green"]).unwrap().into();
@@ -40,6 +41,7 @@ fn every_proof_ends_and_proven_needs_two_real_runs_on_each_side() {
         let (proof, runs) = drive(&plan, |trial| random_run(&mut random, trial.side));
         *verdicts.entry(proof.verdict.name()).or_insert(0) += 1;
 
+        assert!(runs.len() < 14, "seed {seed}");
         assert_eq!(proof.reasons.is_empty(), proof.verdict == Verdict::Proven, "seed {seed}");
         assert!(feedback(&proof, &runs).contains(proof.verdict.name()));
         assert!(runs.iter().all(|run| !describe(&plan, run).1.is_empty()));
@@ -58,7 +60,7 @@ fn every_proof_ends_and_proven_needs_two_real_runs_on_each_side() {
                 && real_runs(Side::Green, name, &[Outcome::Passed]) >= 2
                 && real_runs(Side::Green, name, &[Outcome::Failed, Outcome::MissingName]) == 0
         };
-        assert!(NAMES[..3].iter().any(is_witness), "seed {seed}");
+        assert!(NAMES[..if verifies { 4 } else { 3 }].iter().any(is_witness), "seed {seed}");
         assert_ne!(plan.judge(&runs[..runs.len() - 1]).verdict, Verdict::Proven, "seed {seed}");
     }
     assert!(verdicts.len() == 4 && verdicts.values().all(|count| *count > 50), "{verdicts:?}");

@@ -11,7 +11,11 @@ use darn_workflow::proof::Plan;
 
 pub fn plan(tests: &[&str]) -> Plan {
     Plan {
-        claim: Some(TestClaim { command: "one".into(), tests: tests.iter().map(|name| name.to_string()).collect() }),
+        claim: Some(TestClaim {
+            command: "one".into(),
+            tests: tests.iter().map(|name| name.to_string()).collect(),
+            flaky: false,
+        }),
         untested: None,
         commands: Commands { test: Some("all".into()), ..Commands::default() },
         split: Split {
@@ -26,27 +30,33 @@ pub fn plan(tests: &[&str]) -> Plan {
 }
 
 /// `text` lists `name=outcome`, with commas. `exit=N`, `timeout` and `unbuilt` set the exit, which otherwise follows
-/// the results; `slow` takes nearly all the time allowed; `opaque` means that no runner is recognised.
+/// the results; `slow` takes nearly all the time allowed; `opaque` means that no runner is recognised; `no_service`
+/// is a service that did not start. An outcome may be followed by `:` and its message.
 pub fn measure(trial: &Trial, text: &str) -> Measurement {
     let mut reading = Reading { runner: Some("runner".into()), results: Vec::new() };
     let (mut exit, mut duration_ms) = (Exit::Code { code: 0 }, 10);
+    let mut tail = format!("output of {:?} {:?}", trial.side, trial.purpose);
     for item in text.split(", ").filter(|item| !item.is_empty()) {
         match item.rsplit_once('=').unwrap_or((item, "")) {
             ("exit", code) => exit = Exit::Code { code: code.parse().unwrap() },
             ("timeout", _) => (exit, duration_ms) = (Exit::TimedOut, 1000),
             ("slow", _) => duration_ms = 900,
             ("unbuilt", _) => (exit, reading.runner) = (Exit::NotBuilt, None),
+            ("no_service", _) => {
+                (exit, reading.runner) = (Exit::NotBuilt, None);
+                tail = "darn: the service `postgres` did not become ready: it exited.\nits log".into();
+            }
             ("opaque", _) => reading.runner = None,
             (name, outcome) => {
+                let (outcome, said) = outcome.split_once(':').map_or((outcome, None), |(a, b)| (a, Some(b.to_owned())));
                 let outcome: Outcome = serde_json::from_value(outcome.into()).unwrap();
                 let fine = matches!(outcome, Outcome::Passed | Outcome::Skipped | Outcome::NotRun);
                 exit = if fine { exit } else { Exit::Code { code: 1 } };
-                let message = (!fine).then(|| format!("message of {name}"));
+                let message = said.or_else(|| (!fine).then(|| format!("message of {name}")));
                 reading.results.push(TestResult { name: name.into(), outcome, message });
             }
         }
     }
-    let tail = format!("output of {:?} {:?}", trial.side, trial.purpose);
     Measurement { trial: trial.clone(), exit, duration_ms, reading, output: "log".into(), tail }
 }
 
@@ -55,7 +65,7 @@ pub fn drive(plan: &Plan, mut run: impl FnMut(&Trial) -> String) -> (Proof, Vec<
     let mut cache = HashMap::new();
     let mut measurements = Vec::new();
     while let Some(trial) = plan.next(&measurements) {
-        assert!(measurements.len() < 12, "the proof does not end");
+        assert!(measurements.len() < 200, "the proof does not end");
         let tree = match trial.side {
             Side::Base => &plan.split.base_tree,
             Side::Red => &plan.split.red_tree,
@@ -63,7 +73,7 @@ pub fn drive(plan: &Plan, mut run: impl FnMut(&Trial) -> String) -> (Proof, Vec<
         };
         let output = cache.len().to_string();
         let made = cache
-            .entry((tree, trial.command.clone(), trial.attempt))
+            .entry((tree, trial.clone()))
             .or_insert_with(|| Measurement { output, ..measure(&trial, &run(&trial)) });
         measurements.push(Measurement { trial, ..made.clone() });
     }

@@ -23,3 +23,16 @@ if [ "$subcommand" = test ] || [ "$subcommand" = t ]; then
         set -- "$@" "$argument"
     done
 fi
+# The same for nextest, which refuses two such flags.
+case " $* " in
+    *-fail-fast* | *" --max-fail"* | *" --nff "* | *" --ff "* | *" --no-run "*) ;;
+    *" nextest run "* | *" nextest r "*)
+        previous=
+        for argument; do
+            shift
+            set -- "$@" "$argument"
+            case $previous:$argument in nextest:run | nextest:r) set -- "$@" --no-fail-fast ;; esac
+            previous=$argument
+        done
+        ;;
+esac

@@ -51,17 +51,22 @@ def pytest_runtest_makereport(item, call):
         report.darn_message = None if no_fixture else describe(error)
 
 
+def skip_reason(report):
+    return str(report.longrepr[-1]) if isinstance(report.longrepr, (tuple, list)) else None
+
+
 class Recorder:
     def __init__(self):
         self.log = Log("pytest")
         self.ended = {}
+        self.reasons = {}
 
     def pytest_collectreport(self, report):
         if report.failed:
             lines = [line[1:].strip() for line in str(report.longrepr).splitlines() if line.startswith("E ")]
             self.log.write(report.nodeid, report.nodeid, "not_loaded", "\n".join(lines) or str(report.longrepr))
         elif report.skipped:
-            self.log.write(report.nodeid, report.nodeid, "skipped")
+            self.log.write(report.nodeid, report.nodeid, "skipped", skip_reason(report))
 
     def pytest_collection_finish(self, session):
         self.pytest_xdist_node_collection_finished([item.nodeid for item in session.items])
@@ -89,7 +94,8 @@ class Recorder:
             return  # One subtest says nothing of the whole.
         elif report.skipped:
             self.ended[name] = "skipped"
+            self.reasons[name] = skip_reason(report)
         elif report.when == "call":
             self.ended[name] = "passed"
         if report.when == "teardown" and self.ended.get(name) != "failed":
-            self.log.write(name, name, self.ended.get(name) or "not_run")
+            self.log.write(name, name, self.ended.get(name) or "not_run", self.reasons.pop(name, None))

@@ -50,7 +50,7 @@ class Recorder:
 
     def addSkip(self, test, reason):
         if type(test).__name__ != "_SubTest":
-            self.verdict = self.verdict or ["skipped"]
+            self.verdict = self.verdict or ["skipped", str(reason)]
         elif self.verdict is None:
             # unittest reports no success for a test that skipped one of its subtests.
             self.verdict = ["passed"]

@@ -3,16 +3,10 @@
 // A reporter would not do: it clashes with the project's own --test-reporter, and learns of a test too late when
 // that test hangs or kills the process. So this listens to the stream that feeds the reporters.
 'use strict';
-const { appendFileSync } = require('fs');
-const { basename, join, relative, resolve } = require('path');
+const { basename, resolve } = require('path');
 const { Readable, Stream } = require('stream');
+const { NESTED, failure, open, quietly, root } = require('./record.cjs');
 
-// A runner that a test starts is that test's own business.
-const NESTED = 'DARN_INSIDE_TEST';
-const MISSING = /is not (a function|a constructor|defined)$|^Cannot find (module|package)|does not provide an export/m;
-const TEST_CODE = /(^|\/)(tests?|__tests__)\/|[._-](test|spec)\.\w+$/;
-const root = process.cwd();
-const log = join(__dirname, '..', `node-${process.pid}-${Math.random().toString(36).slice(2)}.jsonl`);
 const isolated = !/isolation[= ]none/.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
 const { stringify } = JSON;
 
@@ -20,31 +14,20 @@ const begun = []; // the names of the tests last started, by depth
 const reported = []; // the same in the order of reporting, which is right for concurrent tests too
 const waiting = new Map(); // by place, the tests that started and are not yet reported
 const errorOutput = new Map();
+let write;
 let count = 0;
 let startsFiles = false;
-
-function write(id, file, names, outcome, message) {
-  const name = [relative(root, file), ...names].join(' > ');
-  appendFileSync(log, `${stringify({ id: String(id), name, outcome, message: message?.slice(0, 4000) })}\n`);
-}
-
-// Whether the test itself, not the code under test, used a name that does not exist.
-function lacksName(error, file) {
-  if (typeof error?.stack !== 'string' || error.code === 'ERR_ASSERTION' || !MISSING.test(error.message)) return false;
-  const origin = /^\s+at .*?(?:file:\/\/|[ (])(\/.*?):\d+:\d+\)?$/m.exec(error.stack.replace(/\bat \//g, 'at  /'))?.[1];
-  return !origin || origin === file || TEST_CODE.test(relative(root, origin));
-}
 
 function judge({ details, skip, todo }, file, started) {
   const { error, type } = details ?? {};
   const cause = error?.cause ?? error;
   const message = typeof cause?.message === 'string' ? `${cause.name}: ${cause.message}` : String(error?.message);
-  if ((skip ?? false) !== false || (todo ?? false) !== false) return ['skipped'];
+  if ((skip ?? false) !== false || (todo ?? false) !== false) return ['skipped', typeof skip === 'string' ? skip : undefined];
   if (!error) return [type === 'suite' ? null : 'passed'];
   if (error.failureType === 'subtestsFailed') return [null];
   if (type === 'suite') return ['not_loaded', message];
   if (error.failureType === 'cancelledByParent') return started ? ['crashed', message] : ['not_run'];
-  return [lacksName(cause, file) || lacksName(cause?.actual, file) ? 'missing_name' : 'failed', message];
+  return [failure(cause, file)[0], message];
 }
 
 // The process that starts one child per file repeats the children's events. Only a file's own failure is news.
@@ -60,10 +43,8 @@ function observeFiles(type, data, isFile) {
 function observe(type, data) {
   const file = data.file?.replace(/^file:\/\//, '') ?? process.argv[1] ?? basename(root);
   const isFile = data.nesting === 0 && typeof data.name === 'string' && resolve(root, data.name) === file;
-  if (isFile && isolated && !startsFiles) {
-    startsFiles = true;
-    appendFileSync(log, '');
-  }
+  if (isFile && isolated) startsFiles = true;
+  if (typeof data.name === 'string') write ??= open('node');
   if (startsFiles || isFile) return observeFiles(type, data, isFile);
   if (typeof data.name !== 'string') return;
 
@@ -85,19 +66,13 @@ function observe(type, data) {
   }
 }
 
-if (!process.env[NESTED]) {
-  Object.defineProperty(Readable.prototype, 'emit', {
-    configurable: true,
-    writable: true,
-    value: function emit(type, data) {
-      if (typeof type === 'string' && type.startsWith('test:') && this.constructor.name === 'TestsStream') {
-        try {
-          observe(type, data);
-        } catch {
-          // A result that is not recorded proves nothing, and the tests must go on as they would have.
-        }
-      }
-      return Stream.prototype.emit.apply(this, arguments);
-    },
-  });
-}
+Object.defineProperty(Readable.prototype, 'emit', {
+  configurable: true,
+  writable: true,
+  value: function emit(type, data) {
+    if (typeof type === 'string' && type.startsWith('test:') && this.constructor.name === 'TestsStream') {
+      quietly(() => observe(type, data));
+    }
+    return Stream.prototype.emit.apply(this, arguments);
+  },
+});
