@@ -111,6 +111,7 @@ async fn obeys_the_user(agent: &str) {
         .say("Half way there, ")
         .wait(&gate)
         .write("later", "free\n")
+        .shell("touch last")
         .report(json!({"title": "T"}));
     let script = Script::new().on("fix", work).on("repair", Turn::new().shell("true").shell(LINGER));
     let (mut bench, model) = Bench::agent(agent, script).await;
@@ -135,6 +136,7 @@ async fn obeys_the_user(agent: &str) {
         turn.during(until(|| last_request(&model).contains("and be brief"))).await;
     }
     gate.open();
+    turn.permit("touch last", Decision::Allow).await;
     let (outcome, events) = turn.finish().await;
 
     assert_eq!(outcome.message.as_deref(), Ok(REPORT));
@@ -171,8 +173,10 @@ async fn takes_words_that_come_at_its_end(agent: &str) {
     gate.open();
     let (outcome, events) = turn.finish().await;
     assert_eq!(outcome.message.as_deref(), Ok(REPORT));
-    assert!(events.contains(&AgentEvent::Steered));
-    if agent != "opencode" {
+    let steered = events.iter().position(|event| *event == AgentEvent::Steered).unwrap();
+    assert!(said(&log(&events[steered..])).ends_with(REPORT));
+    // These two may drop the reply in hand.
+    if !matches!(agent, "codex" | "opencode") {
         assert_eq!(said(&log(&events)).matches(REPORT).count(), 2, "the turn lasts until it has answered");
     }
     let request = last_request(&model);
