@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::{
     PACE_VAR,
     scene::Scene,
-    stories::{STORIES, Story},
+    stories::{STORIES, Story, no_findings},
 };
 
 const KEEP: &str = "Keep the change as it is";
@@ -50,6 +50,10 @@ pub fn agent_turn(stage: &str, prompt: &str, repo: &Path, home: &Path, pace: f32
         Some(Ok(report)) => report,
         Some(Err(error)) if error.is("off_script") => question(&mut scene, &error.to_string(), &[])?,
         Some(Err(error)) => return Err(error),
+        None if stage == "review" => {
+            scene.say("I am the demo's scripted agent, and this code is not in my script, so I have not read it.")?;
+            no_findings("The demo's agent is scripted, and has not read this code. Use a real agent for a real review.")
+        }
         None => {
             let text = "I am the demo's scripted agent, and I cannot improvise: I only know the issues that came with \
                         the sample project. Discard this run and pick one of those, or leave the demo to use a real \
@@ -57,7 +61,7 @@ pub fn agent_turn(stage: &str, prompt: &str, repo: &Path, home: &Path, pace: f32
             question(&mut scene, text, &[])?
         }
     };
-    if report["summary"].is_string() {
+    if report["title"].is_string() {
         scene.remember(LAST_CHANGE, &report.to_string())?;
     }
     scene.show("json", &format!("{report:#}"))
@@ -68,6 +72,7 @@ fn play(story: &Story, stage: &str, scene: &mut Scene) -> Result<Value> {
         "analyse" => (story.analyse)(scene),
         "reproduce" => (story.reproduce)(scene),
         "fix" => (story.fix)(scene),
+        "review" => (story.review)(scene),
         "repair" => match story.repair.map(|repair| repair(scene)).transpose()?.flatten() {
             Some(report) => Ok(report),
             None => decline(scene),

@@ -13,6 +13,7 @@ use darn_model::{Error, Result, error::IoContext};
 use serde_json::{Value, json};
 
 const WORD_PAUSE: Duration = Duration::from_millis(35);
+const REPAIR_PROMPT: &str = "repair-prompt.txt";
 
 pub(super) struct Scene<'a> {
     pub prompt: &'a str,
@@ -44,6 +45,21 @@ impl Scene<'_> {
 
     pub fn read(&self, name: &str) -> Result<String> {
         fs::read_to_string(self.repo.join(name)).or_io("read", name)
+    }
+
+    /// The number of the first line that holds `text`.
+    pub fn line_of(&self, name: &str, text: &str) -> Result<Option<usize>> {
+        Ok(self.read(name)?.lines().position(|line| line.contains(text.trim())).map(|index| index + 1))
+    }
+
+    /// Whether this is the turn that takes `wrong` out of the file.
+    pub fn has_to_mend(&self, name: &str, wrong: &str) -> Result<bool> {
+        // A repeated turn has the same prompt, and may find its edit already made.
+        let due = self.read(name)?.contains(wrong) || self.recall(REPAIR_PROMPT).as_deref() == Some(self.prompt);
+        if due {
+            self.remember(REPAIR_PROMPT, self.prompt)?;
+        }
+        Ok(due)
     }
 
     /// Replaces `old` with `new`, and shows the change.

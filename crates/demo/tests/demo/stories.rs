@@ -3,6 +3,11 @@
 use std::{fs, process::Command};
 
 use darn_demo::tour::{agent_turn, write_sample};
+use darn_model::{
+    review::{Finding, FixKind, Severity},
+    run::TurnKind,
+};
+use darn_workflow::report::{self, Report};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -56,6 +61,16 @@ impl Run {
         assert!(ok && output.contains("\nOK") && !output.contains("Ran 0"), "{output}");
     }
 
+    /// Returns the findings, each with the line that it points at.
+    fn review(&self) -> Vec<(Finding, String)> {
+        let before = self.files();
+        let message = format!("```json\n{}\n```", self.turn("review"));
+        assert_eq!(self.files(), before);
+        let Ok(Report::Review(review)) = report::parse(TurnKind::Review, &message) else { panic!("{message}") };
+        let line = |finding: &Finding| self.sh(&format!("sed -n {}p {}", finding.line, finding.file)).1;
+        review.findings.iter().map(|finding| (finding.clone(), line(finding))).collect()
+    }
+
     /// Returns the command of a new test that fails with `symptom`.
     fn reproduce(&self, symptom: &str) -> String {
         let before = self.files();
@@ -70,18 +85,54 @@ impl Run {
 }
 
 #[test]
-fn the_plain_fixes_turn_their_tests_green() {
-    for (title, symptom) in [
-        ("Splitting a bill three ways loses a cent", "9999 != 10000"),
-        ("Negative amounts are printed wrong", "'-313.80' != '-312.20'"),
-        ("KeyError when importing a statement saved from Excel", "KeyError: 'date'"),
-    ] {
-        let run = Run::new(title);
-        let command = run.reproduce(symptom);
-        assert!(run.turn("fix")["title"].is_string());
-        run.passes(&command);
-        run.passes(SUITE);
-    }
+fn the_plain_fix_turns_its_test_green() {
+    let run = Run::new("Splitting a bill three ways loses a cent");
+    let command = run.reproduce("9999 != 10000");
+    assert!(run.turn("fix")["title"].is_string());
+    run.passes(&command);
+    run.passes(SUITE);
+    assert_eq!(run.review(), []);
+}
+
+#[test]
+fn the_minor_finding_is_real_and_is_left_to_the_user() {
+    let run = Run::new("KeyError when importing a statement saved from Excel");
+    run.reproduce("KeyError: 'date'");
+    run.turn("fix");
+    run.passes(SUITE);
+    let [(finding, line)] = &run.review()[..] else { panic!("one finding") };
+    assert_eq!((finding.severity, finding.fix, finding.score), (Severity::Minor, FixKind::Ambiguous, 55));
+    assert!(line.contains("utf-8-sig"), "{line}");
+    fs::write(run.repo.path().join("plain.csv"), b"date,payee,amount\n2024-03-01,Caf\xe9,-4.20\n").unwrap();
+    assert!(run.sh("python3 -m ledger report plain.csv").1.contains("UnicodeDecodeError"));
+}
+
+#[test]
+fn the_review_finds_the_signed_zero_and_the_repair_mends_it() {
+    let mut run = Run::new("Negative amounts are printed wrong");
+    let zero = "python3 -c 'from ledger.money import *; print(format_amount(0))'";
+    run.reproduce("'-313.80' != '-312.20'");
+    run.turn("fix");
+    run.passes(SUITE);
+    assert_eq!(run.sh(zero).1, "-0.00\n");
+    let [(finding, line)] = &run.review()[..] else { panic!("one finding") };
+    assert!(finding.fix == FixKind::Clear && finding.score >= 70 && line.contains("sign ="), "{finding:?}");
+    run.reply(&finding.title);
+    let repaired = run.turn("repair");
+    run.passes(SUITE);
+    assert_eq!((run.sh(zero).1.as_str(), run.review()), ("0.00\n", Vec::new()));
+
+    run.reply("Please rename the variable.");
+    let declined = run.turn("repair");
+    run.reply(declined["options"][0].as_str().unwrap());
+    assert_eq!(run.turn("repair"), repaired);
+}
+
+#[test]
+fn an_unknown_review_says_that_it_is_scripted() {
+    let run = Run::new("Add a dark mode");
+    assert_eq!(run.review(), []);
+    assert!(run.turn("review")["summary"].as_str().unwrap().contains("scripted"));
 }
 
 #[test]
@@ -95,6 +146,7 @@ fn the_wrong_fix_breaks_an_old_test_until_it_is_repaired() {
     assert!(!ok && output.contains("FAIL: test_keeps_a_late_day_of_the_month"), "{output}");
     let repaired = run.turn("repair");
     run.passes(SUITE);
+    assert_eq!(run.review(), []);
 
     let before = run.files();
     run.reply("Please rename the variable.");
@@ -117,6 +169,7 @@ fn the_answer_decides_the_rounding() {
         run.reproduce("149 != 150");
         run.turn("fix");
         run.passes(SUITE);
+        assert_eq!(run.review(), []);
         assert_eq!(run.sh("python3 -c 'from ledger.tax import *; print(tax_on(250, \"5\"))'").1, tie);
     }
 }
@@ -129,6 +182,7 @@ fn the_drift_does_not_reproduce_and_a_forced_fix_says_so() {
     let before = run.files();
     assert!(run.turn("fix")["summary"].as_str().unwrap().contains("changes no behaviour"));
     assert_ne!(run.files(), before);
+    assert_eq!(run.review(), []);
     run.passes(SUITE);
 }
 
@@ -140,6 +194,7 @@ fn the_readme_example_works_once_it_is_fixed() {
     assert!(run.sh(example).1.contains("invalid choice: 'summary'"));
     assert_eq!(run.turn("analyse")["kind"], "docs");
     run.turn("fix");
+    assert_eq!(run.review(), []);
     assert_eq!(run.sh(example), (true, "2024-03     1,204.50\nbalance     1,204.50\n".into()));
 }
 
@@ -148,7 +203,7 @@ fn anything_off_the_script_is_declined_and_changes_nothing() {
     let unknown = Run::new("Add a dark mode");
     let changed = Run::new("Splitting a bill three ways loses a cent");
     fs::write(changed.repo.path().join("ledger/split.py"), "# rewritten\n").unwrap();
-    for (run, stage) in [(&unknown, "analyse"), (&unknown, "fix"), (&changed, "fix"), (&changed, "review")] {
+    for (run, stage) in [(&unknown, "analyse"), (&unknown, "fix"), (&changed, "fix"), (&changed, "deploy")] {
         let before = run.files();
         assert!(run.turn(stage)["question"].as_str().unwrap().contains("cannot improvise"));
         assert_eq!(run.files(), before);

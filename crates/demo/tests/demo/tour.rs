@@ -2,6 +2,7 @@ use std::{fs, path::Path, time::Duration};
 
 use darn_demo::tour::{self, REPO, Tour};
 use darn_model::places::Places;
+use darn_workflow::outside;
 use serde_json::Value;
 use tempfile::TempDir;
 use tokio::{net::TcpListener, process::Command};
@@ -21,10 +22,14 @@ async fn git(dir: &Path, args: &[&str]) -> String {
 }
 
 async fn issues(tour: &Tour) -> Vec<Value> {
+    list(tour, "issues").await
+}
+
+async fn list(tour: &Tour, path: &str) -> Vec<Value> {
     #[allow(deprecated, reason = "ring is the workspace's provider")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let client = reqwest::Client::builder().no_proxy().tls_certs_only([]).user_agent("test").build().unwrap();
-    let request = client.get(format!("{}/repos/{REPO}/issues", tour.forge.api_url())).bearer_auth(&tour.env()[0].1);
+    let request = client.get(format!("{}/repos/{REPO}/{path}", tour.forge.api_url())).bearer_auth(&tour.env()[0].1);
     request.send().await.unwrap().json().await.unwrap()
 }
 
@@ -52,6 +57,20 @@ async fn the_first_start_makes_the_repository_issues_clone_and_settings() {
     assert_eq!(git(&tour.clone, &["ls-remote", "origin", "main"]).await, format!("{head}\trefs/heads/main"));
     assert!(fs::read_to_string(&places.config_file).unwrap().contains(&tour.forge.api_url()));
     assert!(!home.path().join("config.toml").exists());
+}
+
+#[tokio::test]
+async fn no_issue_raises_a_warning_or_a_doubt() {
+    let home = TempDir::new().unwrap();
+    let tour = tour::start(&demo(&home)).await.unwrap();
+    for issue in issues(&tour).await {
+        let labels = issue["labels"].as_array().unwrap().iter().map(|label| label["name"].as_str().unwrap().to_owned());
+        assert_eq!(outside::doubtful_label(&labels.collect::<Vec<_>>()), None);
+        let comments = list(&tour, &format!("issues/{}/comments", issue["number"])).await;
+        for text in comments.iter().map(|comment| &comment["body"]).chain([&issue["title"], &issue["body"]]) {
+            assert_eq!(outside::warnings("The issue", text.as_str().unwrap()), []);
+        }
+    }
 }
 
 #[tokio::test]

@@ -3,7 +3,7 @@
 use darn_model::Result;
 use serde_json::{Value, json};
 
-use super::{Scene, Story};
+use super::{Scene, Story, no_findings};
 
 pub(super) const STORY: Story = Story {
     title: "Balance drifts after many small payments",
@@ -24,6 +24,7 @@ I cannot share the statement, sorry.",
     analyse,
     reproduce,
     fix,
+    review,
     repair: None,
 };
 
@@ -61,8 +62,12 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.unittest("tests.test_book")?;
     Ok(json!({
         "title": "Document that the balance is exact",
-        "summary": "The reported drift does not occur: amounts are whole cents throughout. This changes no behaviour. \
-                    It only records that guarantee.",
+        "summary": "This changes no behaviour. The docstring of `balance` now records that the sum is exact.",
         "decisions": ["Did not add rounding to `balance`: there is nothing to round."],
     }))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say("The change adds a test and a sentence. The sentence is true: `Entry.cents` is a whole number.")?;
+    Ok(no_findings("No code that runs has changed. The new docstring matches what `balance` does."))
 }

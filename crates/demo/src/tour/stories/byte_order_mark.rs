@@ -1,4 +1,4 @@
-//! A plain fix, for a bug that shows as an exception.
+//! A plain fix, for a bug that shows as an exception. The review reports a minor finding.
 
 use darn_model::Result;
 use serde_json::{Value, json};
@@ -34,6 +34,7 @@ The `date` column is there. In a text editor the two files look the same."#,
     analyse,
     reproduce,
     fix,
+    review,
     repair: None,
 };
 
@@ -72,8 +73,28 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.unittest("tests.test_statement")?;
     Ok(json!({
         "title": "Read statements that start with a byte-order mark",
-        "summary": "Excel starts a UTF-8 file with a byte-order mark, which ended up in the name of the first column. \
-                    Statements are now opened as `utf-8-sig`, which reads files with and without one.",
+        "summary": "Statements are now opened as `utf-8-sig`, which reads files with and without the mark.",
         "decisions": ["Did not strip the mark from the column's name: a quoted first column would still be misread."],
+    }))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say(
+        "The change is right for the file in the issue. Excel also offers a plain CSV, which is not UTF-8. That \
+         failed before too, and there is more than one way to treat it, so I only mention it.",
+    )?;
+    Ok(json!({
+        "summary": "Files with and without the mark are now read alike. Other encodings still fail.",
+        "findings": [{
+            "file": "ledger/statement.py",
+            "line": scene.line_of("ledger/statement.py", "open(path")?.unwrap_or(1),
+            "score": 55,
+            "severity": "minor",
+            "title": "A statement saved as Excel's plain CSV can still fail",
+            "impact": "On Windows that format uses the system's code page, so a payee such as Café raises \
+                       `UnicodeDecodeError`.",
+            "fix": "ambiguous",
+        }],
+        "tests_to_add": ["A statement that is not UTF-8."],
     }))
 }

@@ -3,7 +3,7 @@
 use darn_model::Result;
 use serde_json::{Value, json};
 
-use super::{Scene, Story};
+use super::{Scene, Story, no_findings};
 
 pub(super) const STORY: Story = Story {
     title: "Splitting a bill three ways loses a cent",
@@ -24,6 +24,7 @@ pub(super) const STORY: Story = Story {
     analyse,
     reproduce,
     fix,
+    review,
     repair: None,
 };
 
@@ -65,8 +66,13 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.unittest("tests.test_split")?;
     Ok(json!({
         "title": "Keep every cent when splitting a bill",
-        "summary": "`split_evenly` dropped the remainder of its division. The first shares now take one extra cent \
-                    each, so the shares add up to the bill and differ by a cent at most.",
+        "summary": "The first shares now take one extra cent each, so the shares add up to the bill and differ by a \
+                    cent at most.",
         "decisions": ["Did not give the whole remainder to one person: their share could be several cents higher."],
     }))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say("`extra` is always less than `people`, so there is one share each, and they add up to the bill.")?;
+    Ok(no_findings("The shares add up for any bill, a refund included. The new test covers uneven splits."))
 }

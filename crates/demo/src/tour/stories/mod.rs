@@ -9,7 +9,7 @@ mod readme;
 mod tax;
 
 use darn_model::Result;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::scene::Scene;
 
@@ -38,6 +38,12 @@ pub(super) struct Story {
     pub analyse: Turn,
     pub reproduce: Turn,
     pub fix: Turn,
+    /// Writes nothing: its tree is read-only.
+    pub review: Turn,
     /// Returns no report when the repair that is asked for is not the one in the script.
     pub repair: Option<Turn<Option<Value>>>,
+}
+
+pub(super) fn no_findings(summary: &str) -> Value {
+    json!({"summary": summary, "findings": []})
 }

@@ -3,7 +3,7 @@
 use darn_model::Result;
 use serde_json::{Value, json};
 
-use super::{Scene, Story};
+use super::{Scene, Story, no_findings};
 
 pub(super) const STORY: Story = Story {
     title: "Monthly payments on the 31st crash in February",
@@ -26,12 +26,12 @@ I would expect February's payment on the 28th, as my bank does it."#,
     analyse,
     reproduce,
     fix,
+    review,
     repair: Some(repair),
 };
 
 const FILE: &str = "ledger/dates.py";
 const WRONG: &str = "    return date(year, month, min(day.day, 28))\n";
-const REPAIR_PROMPT: &str = "repair-prompt.txt";
 
 fn analyse(scene: &mut Scene) -> Result<Value> {
     scene.say("`monthly` gets each date from `add_months` in `ledger/dates.py`, which ends like this:")?;
@@ -62,17 +62,15 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.unittest("tests.test_recurring")?;
     Ok(json!({
         "title": "Stop monthly payments crashing in short months",
-        "summary": "`add_months` now limits the day to the 28th, which every month has.",
+        "summary": "It now limits the day to the 28th, which every month has.",
         "decisions": [],
     }))
 }
 
 fn repair(scene: &mut Scene) -> Result<Option<Value>> {
-    // A repeated turn has the same prompt, and may find its edit already made.
-    if !scene.read(FILE)?.contains(WRONG) && scene.recall(REPAIR_PROMPT).as_deref() != Some(scene.prompt) {
+    if !scene.has_to_mend(FILE, WRONG)? {
         return Ok(None);
     }
-    scene.remember(REPAIR_PROMPT, scene.prompt)?;
     scene.say(
         "My fix was wrong. It moves *every* payment after the 28th, even in a month that has the day, which breaks \
          `test_keeps_a_late_day_of_the_month`. I had only run the tests in one file.",
@@ -87,8 +85,16 @@ fn repair(scene: &mut Scene) -> Result<Option<Value>> {
     scene.unittest("discover")?;
     Ok(Some(json!({
         "title": "Move a payment to the last day of a short month",
-        "summary": "`add_months` raised an error when the new month lacked the day. It now falls back to that month's \
-                    last day, leap years included, and leaves every other date alone.",
+        "summary": "It now falls back to that month's last day, leap years included, and leaves every other date \
+                    alone.",
         "decisions": ["Dropped a first fix that limited the day to 28: it also moved 30 April to the 28th."],
     })))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say(
+        "I looked for drift: a payment that stays on the 28th after February. `monthly` counts each date from the \
+         first, so March is on the 31st again.",
+    )?;
+    Ok(no_findings("`monthrange` gives each month's real length. A short month does not move later payments."))
 }

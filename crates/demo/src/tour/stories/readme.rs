@@ -3,7 +3,7 @@
 use darn_model::Result;
 use serde_json::{Value, json};
 
-use super::{Scene, Story};
+use super::{Scene, Story, no_findings};
 
 pub(super) const STORY: Story = Story {
     title: "The first command in the README does not exist",
@@ -22,6 +22,7 @@ ledger: error: argument command: invalid choice: 'summary' (choose from 'report'
     analyse,
     reproduce,
     fix,
+    review,
     repair: None,
 };
 
@@ -50,7 +51,12 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.edit("README.md", "python3 -m ledger summary statement.csv", "python3 -m ledger report statement.csv")?;
     Ok(json!({
         "title": "Correct the command in the README",
-        "summary": "The first example ran `summary`, which does not exist. It now runs `report`.",
+        "summary": "The example now uses the real name, so it works when it is copied.",
         "decisions": ["Did not add `summary` as an alias: one name for the command is enough."],
     }))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say("I compared the example with the parser in `ledger/__main__.py`, and they agree.")?;
+    Ok(no_findings("The example names a command that exists, with the argument that it takes."))
 }

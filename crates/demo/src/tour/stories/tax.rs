@@ -3,7 +3,7 @@
 use darn_model::Result;
 use serde_json::{Value, json};
 
-use super::{Scene, Story};
+use super::{Scene, Story, no_findings};
 
 pub(super) const STORY: Story = Story {
     title: "Sales tax is often a cent too low",
@@ -16,7 +16,7 @@ pub(super) const STORY: Story = Story {
 ```
 
 It looks as if the fraction of a cent is cut off instead of rounded."#,
-    labels: &["bug", "needs decision"],
+    labels: &["bug", "tax"],
     author: "reporter",
     age_hours: 75,
     comments: &[(
@@ -26,6 +26,7 @@ It looks as if the fraction of a cent is cut off instead of rounded."#,
     analyse,
     reproduce,
     fix,
+    review,
     repair: None,
 };
 
@@ -107,9 +108,12 @@ fn fix(scene: &mut Scene) -> Result<Value> {
     scene.unittest("tests.test_tax")?;
     Ok(json!({
         "title": "Round sales tax to the nearest cent",
-        "summary": format!(
-            "`tax_on` cut off the fraction of a cent. It now rounds with `{constant}`, so 12.5 cents becomes {tie}."
-        ),
+        "summary": format!("It now rounds to the nearest cent with `{constant}`, so 12.5 cents becomes {tie}."),
         "decisions": ["Did not pick the rule for ties: it changes totals, so the maintainer chose it."],
     }))
+}
+
+fn review(scene: &mut Scene) -> Result<Value> {
+    scene.say("The tax stays a `Decimal` until it is rounded, once, so no error can creep in before that.")?;
+    Ok(no_findings("The rounding is exact, and treats a refund as it does a sale. The new test covers two ties."))
 }
