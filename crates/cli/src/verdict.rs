@@ -12,6 +12,8 @@ use darn_model::{Error, Result, error::IoContext};
 use darn_protocol::runs::VerdictInput;
 use serde_json::Value;
 
+use crate::render::clip;
+
 const USUAL_NAME: &str = "verdict.json";
 const MOST_JSON: u64 = 200_000;
 /// Together, so that they fit one request.
@@ -31,7 +33,10 @@ pub fn read(path: &Path) -> Result<VerdictInput> {
         Ok(Value::Object(fields)) if fields.is_empty() => Err(bad("has no fields.", form)),
         Ok(Value::Object(_)) => Ok(VerdictInput { json: json.trim().to_owned(), files: reproducers(file)? }),
         Ok(_) => Err(bad("is JSON, but not an object.", form)),
-        Err(cause) => Err(bad(&format!("is not JSON: {cause}."), form)),
+        Err(cause) => {
+            let line = json.lines().nth(cause.line().saturating_sub(1)).unwrap_or_default();
+            Err(bad(&format!("is not JSON: {cause}. That line reads “{}”.", clip(line, 60)), form))
+        }
     }
 }
 

@@ -15,6 +15,9 @@ use crate::{
 pub async fn reply(cx: &Context, reply: Reply) -> Result<()> {
     let (run, text) = (reply.id.run, input::words(reply.text)?);
     let Some(lines) = reply.at else { return cx.change(api::Reply { run, text, comments: None }).await };
+    if text.trim().is_empty() {
+        return Err(Error::new("bad_input", "The comment is empty.", "Say what should change in those lines."));
+    }
     let comment = LineComment { text, old_side: Some(reply.old_side), ..lines };
     cx.change(api::Reply { run, text: String::new(), comments: Some(vec![comment]) }).await
 }

@@ -20,5 +20,8 @@ pub fn proposal(proposal: &ProposalView) -> String {
 }
 
 pub fn handback(handback: &Handback) -> String {
-    section("Summary", &bullets(&handback.summary)) + &section("To finish by hand", &handback.commands.join("\n"))
+    // Only a command's first line is indented: the rest are inside its quotes, and must survive a paste.
+    let commands: String = handback.commands.iter().map(|command| format!("  {command}\n")).collect();
+    let heading = if commands.is_empty() { "" } else { "\nTo finish by hand\n" };
+    section("Summary", &bullets(&handback.summary)) + heading + &commands
 }

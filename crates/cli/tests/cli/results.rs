@@ -58,11 +58,12 @@ fn a_rewind_is_undone_and_a_comment_reaches_the_agent_with_its_lines() {
     user.text(&["rewind", id, "--undo"]);
     assert_eq!(user.wait(id)["proposal"]["tree"], tree);
 
+    assert_eq!(user.json(&["reply", id, " ", "--at", "total.py:1"], 1)["error"]["code"], "bad_input");
     user.text(&["reply", id, "Name these better", "--at", "./total.py:1-2"]);
     user.wait(id);
     let log = user.json(&["log", id], 0);
     let prompt = log.as_array().unwrap().iter().rfind(|entry| entry["type"] == "prompt").unwrap();
-    assert_has(prompt["text"].as_str().unwrap(), &["Name these better", "total.py"]);
+    assert_has(prompt["text"].as_str().unwrap(), &["`total.py`, lines 1-2", "Name these better"]);
 }
 
 #[test]

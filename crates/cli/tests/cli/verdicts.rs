@@ -24,7 +24,7 @@ fn a_bad_verdict_is_named_and_starts_nothing() {
         (b" \n", "is empty"),
         (b"{}", "has no fields"),
         (b"[1]", "not an object"),
-        (b"{\n\"a\": 1,\n}", "line 3"),
+        (b"{\n\"a\": NaN\n}", "line 2 column 6. That line reads"),
         (b"{\"a\": \"Gr\xf6\xdfe\"}", "UTF-8"),
         (&[b' '; 300_000], "over 200 kB"),
     ];
