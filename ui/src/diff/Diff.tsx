@@ -95,6 +95,9 @@ export function Diff({ ref, sides, whole, extras, tools, aside, scroller, ...cha
     overscan: 2,
   });
   const items = list.getVirtualItems();
+  // The files are in the page's flow, so a height that is measured late can never lay one over another's lines.
+  const above = (items[0]?.start ?? top) - top;
+  const below = list.getTotalSize() - ((items.at(-1)?.end ?? top) - top);
 
   // The keys act on the chosen file only while it is in view.
   const indexOf = (path: string | undefined) => files.findIndex((file) => file.path === path);
@@ -200,8 +203,8 @@ export function Diff({ ref, sides, whole, extras, tools, aside, scroller, ...cha
               <Tabs label="Layout of the diff" testId="layout" value={layout} options={LAYOUTS} onChange={setLayout} />
             </span>
           </div>
-          <div ref={column} style={{ position: "relative", height: list.getTotalSize() }} {...pointer}>
-            {items.map(({ key, index, start }) => {
+          <div ref={column} style={{ paddingTop: above, paddingBottom: below }} {...pointer}>
+            {items.map(({ key, index }) => {
               const one = files[index] as FileChange;
               const wanted = spans[markOf(one)];
               return (
@@ -209,7 +212,6 @@ export function Diff({ ref, sides, whole, extras, tools, aside, scroller, ...cha
                   key={key}
                   ref={list.measureElement}
                   data-index={index}
-                  style={{ position: "absolute", insetInline: 0, top: start - top }}
                   onWheel={() => setChosen(one.path)}
                   onPointerDown={() => setChosen(one.path)}
                 >

@@ -6,7 +6,7 @@ import type { FileChange } from "../host";
 import { Button } from "../kit/Button";
 import { useCall } from "../state/queries";
 import { linesOf } from "../text/bytes";
-import { count } from "../text/format";
+import { capitalise, count } from "../text/format";
 import { languageOf } from "../text/highlight";
 import { reveal } from "../text/reveal";
 import { CodeLine } from "./CodeLine";
@@ -160,7 +160,7 @@ function BreakRow({ row: { gap, hunk }, file, onWiden }: { row: Break } & Pick<P
         )}
         {gap && widen(`Show ${all}`, <UnfoldVertical />, gap, "expand-all")}
       </span>
-      <span className="grow clip">{hunk ? reveal(hunk.header) : size < Infinity && all}</span>
+      <span className="grow clip">{hunk ? reveal(hunk.header) : capitalise(all)}</span>
       {hunk && hunkTag(file, hunk.index)}
       {hunk && onDrop && hasSurroundings(file) && (
         <button

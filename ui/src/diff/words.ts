@@ -39,7 +39,7 @@ export function markChanges(lines: Markable[]): void {
 }
 
 function compare(old: string, fresh: string): { likeness: number; gone: Stretch[]; come: Stretch[] } {
-  const words = (text: string): string[] => text.match(/[\p{L}\p{N}_]+| +|[^]/gu) ?? [];
+  const words = (text: string): string[] => text.match(/[\p{L}\p{N}_]+|[-+*/%=<>!&|]+| +|[^]/gu) ?? [];
   const solid = (text: string) => text.replace(/\s/g, "").length;
   const short = Math.max(old.length, fresh.length) <= LONGEST_LINE;
   const parts = short ? diffArrays(words(old), words(fresh), { maxEditLength: MOST_EDITS }) : undefined;

@@ -21,7 +21,7 @@ export function CommentCard({ comment, place, comments, onFocused }: Props) {
   }, [onFocused]);
   const lines = `${comment.old ? "old " : ""}${linesName(place ?? comment)}`;
   return (
-    <div className="card comment-card small" data-testid="line-comment">
+    <div className="note-card comment-card small" data-testid="line-comment">
       <div className="row">
         <MessageSquare className="muted" />
         <span className="medium">You</span>

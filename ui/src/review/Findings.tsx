@@ -32,7 +32,12 @@ export function FindingCard({ run, finding, children }: CardProps) {
   const { id, file, line, title, impact, severity, score, fix, dismissed } = finding;
   const facts = [severity, `score ${score}`, fix !== "clear" && `${fix} fix`, !stands(finding) && outcomeOf(finding)];
   return (
-    <article className="card finding small" data-testid="finding" data-finding={id} data-outcome={outcomeOf(finding)}>
+    <article
+      className="note-card finding small"
+      data-testid="finding"
+      data-finding={id}
+      data-outcome={outcomeOf(finding)}
+    >
       <div className="finding-head">
         <FindingIcon finding={finding} />
         <div className="grow">

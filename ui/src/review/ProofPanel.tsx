@@ -51,7 +51,7 @@ export function ProofPanel({ run, proof }: { run: RunView; proof: Proof }) {
   const ordered = failingFirst(proof.tests);
   const checkHunks = canCheckHunks(run) && (() => send("runs.check_hunks", { run: run.id }));
   const spare = run.hunks.filter(({ needed }) => !needed).length;
-  useKeys({ p: () => setShowSteps(!showSteps), "shift+p": checkHunks });
+  useKeys({ a: () => setShowSteps(!showSteps), "shift+a": checkHunks });
   const tests = (some: TestEvidence[]) => some.map((test, index) => <Evidence key={index} test={test} />);
   return (
     <Seam tone={tone} className="proof stack" testId="proof">
@@ -66,7 +66,7 @@ export function ProofPanel({ run, proof }: { run: RunView; proof: Proof }) {
             type="button"
             className="fold-head fixed"
             aria-expanded={showSteps}
-            title="Show each command, with its time and output (P)"
+            title="Show each command, with its time and output (A)"
             data-testid="proof-steps"
             onClick={() => setShowSteps(!showSteps)}
           >
@@ -116,7 +116,7 @@ export function ProofPanel({ run, proof }: { run: RunView; proof: Proof }) {
               <button
                 type="button"
                 className="fold-head"
-                title="Takes out each hunk of the fix in turn, and runs the test (Shift P)"
+                title="Takes out each hunk of the fix in turn, and runs the test (Shift A)"
                 data-testid="check-hunks"
                 onClick={checkHunks}
               >

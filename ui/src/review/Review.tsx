@@ -46,6 +46,8 @@ export function Review({ run }: { run: RunView }) {
   // An audit has no diff until something is repaired, so its report takes the diff's place.
   const reportOnly = review !== null && !since && query.data?.files.length === 0;
   const openReport = review && !reportOnly ? () => setDialog("report") : undefined;
+  // The status of a finished run is green, whatever the verdict below it says.
+  const concluded = run.state === "done" && run.commit === null && (review !== null || proof !== null);
   const pending = seen.proposal !== null && (isBusy(run) || drops.undoing);
   useKeys({
     r: ask,
@@ -92,7 +94,7 @@ export function Review({ run }: { run: RunView }) {
           <div className="review-head stack">
             <div className="row">
               <h1 className="grow">{run.title}</h1>
-              <RunStatus run={run} />
+              {!concluded && <RunStatus run={run} />}
               <Stitches run={run} />
             </div>
             {proof && <ProofPanel run={run} proof={proof} />}
@@ -174,10 +176,12 @@ export function Review({ run }: { run: RunView }) {
 }
 
 function Warnings({ run }: { run: RunView }) {
-  const texts = [...new Set([...run.warnings, ...(run.proof?.warnings ?? [])].map(({ text }) => text))];
+  // How the user is notified says nothing about the change.
+  const warnings = [...run.warnings, ...(run.proof?.warnings ?? [])].filter(({ kind }) => kind !== "no_notifications");
+  const texts = [...new Set(warnings.map(({ text }) => text))];
   if (texts.length === 0) return null;
   const lines = texts.map((text) => (
-    <p key={text} className="small">
+    <p key={text} className="review-warning small">
       <Ticks text={text} />
     </p>
   ));
