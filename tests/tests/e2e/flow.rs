@@ -99,7 +99,7 @@ fn a_malformed_report_is_explained_twice_and_the_work_is_kept() {
     world.agent("mine", Agent::fixer().before("fix", garbled));
     let run = world.sample().settle(&["fix", "1"]).asks("stuck");
     assert!(run["ask"]["text"].text().contains("report"), "{run:?}");
-    let explained: Vec<_> = world.prompts(&run, "fix").iter().map(|text| text.contains("could not read")).collect();
+    let explained: Vec<_> = world.prompts(&run, "fix").iter().map(|text| text.contains("could not use")).collect();
     assert_eq!(explained, [false, true, true]);
 
     world.settle(&["answer", run.id(), "try_again"]).offers("proven");
