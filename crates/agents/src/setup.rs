@@ -98,7 +98,7 @@ impl Setup {
 
 /// An empty folder `d` and an empty JSON file `f`, named as `PREPARE` marks what it finds.
 fn blank_things() -> Result<TempDir> {
-    let dir = TempDir::with_prefix("darn-").or_io("make a folder in", &std::env::temp_dir())?;
+    let dir = TempDir::with_prefix("darn-").or_io("make a folder in", std::env::temp_dir())?;
     let made = fs::create_dir(dir.path().join("d")).and_then(|()| fs::write(dir.path().join("f"), "{}"));
     made.or_io("write to", dir.path())?;
     Ok(dir)

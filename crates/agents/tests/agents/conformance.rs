@@ -226,7 +226,7 @@ async fn runs_what_is_turned_on(agent: &str) {
     assert!(outcome.message.as_ref().is_err_and(|error| error.is("agent_auth")), "{outcome:?}");
 
     let pins: Value = serde_json::from_str(include_str!("../../../../tests/tools/package.json")).unwrap();
-    let mut pins = pins["dependencies"].as_object().unwrap().iter();
+    let mut pins = ["dependencies", "optionalDependencies"].iter().flat_map(|kind| pins[kind].as_object().unwrap());
     let (_, pin) = pins.find(|(package, _)| package.rsplit('/').next().unwrap().starts_with(agent)).unwrap();
     assert_eq!(version(&*bench.launcher, &bench.spec, &bench.program).await.unwrap().as_deref(), pin.as_str());
 }

@@ -11,7 +11,14 @@ pub const AGENTS: [&str; 5] = ["claude", "codex", "gemini", "opencode", "pi"];
 ///
 /// `tools` is the absolute path of `tests/tools`, and `url` is [`super::Model::url`].
 pub fn agent_settings(name: &str, tools: &Path, url: &str) -> String {
-    let program = |name| tools.join("node_modules/.bin").join(name).to_string_lossy().into_owned();
+    let program = |name| {
+        let folder = match name {
+            "opencode" if cfg!(target_arch = "aarch64") => "opencode-linux-arm64/bin",
+            "opencode" => "opencode-linux-x64-baseline/bin",
+            _ => ".bin",
+        };
+        tools.join("node_modules").join(folder).join(name).to_string_lossy().into_owned()
+    };
     // Pi needs a newer Node than Darn's build does.
     let node = matches!(name, "codex" | "gemini" | "pi").then(|| program("node"));
     let command: Vec<_> = node.into_iter().chain([program(name)]).collect();
