@@ -10,7 +10,6 @@ import { useKeys } from "../kit/keys";
 import { ProblemNotice } from "../kit/States";
 import { agentChoices, useAgents } from "../settings/AgentPicker";
 import { useAction, useCall } from "../state/queries";
-import { count } from "../text/format";
 import { amount, applies, changed, PLAIN } from "./choices";
 import type { Start } from "./useStart";
 import "./start.css";
@@ -44,13 +43,14 @@ export function Options({ start, small }: Props) {
           aria-label={set > 0 ? `Options, ${set} set` : "Options"}
           data-testid={small ? "options-selected" : "options"}
         >
-          {set > 0 && <span className="figures">{small ? set : count(set, "option")}</span>}
+          {!small && "Options"}
+          {set > 0 && <span className="tag figures">{set}</span>}
         </Button>
       </Popover.Trigger>
       <Popover.Portal>
         <Popover.Content
           className="menu options"
-          side="top"
+          side="bottom"
           align="center"
           sideOffset={6}
           collisionPadding={12}
@@ -138,7 +138,7 @@ function Fields({ start }: Props) {
             <Select
               testId="option-reviewer"
               value={choices.reviewer}
-              choices={[{ value: "", label: "The same agent" }, ...agentChoices(agents)]}
+              choices={[{ value: "", label: "The usual one" }, ...agentChoices(agents)]}
               onChange={(reviewer) => set({ reviewer })}
             />
           </Labelled>
