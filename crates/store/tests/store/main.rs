@@ -2,6 +2,7 @@
 
 mod issues;
 mod log;
+mod outbox;
 mod runs;
 
 async fn scratch() -> (tempfile::TempDir, darn_store::Store) {
