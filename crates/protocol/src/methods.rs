@@ -207,7 +207,12 @@ methods! {
     /// The disk that one run takes, or each.
     "runs.disk": MeasureDisk { run: Option<String> } -> Vec<DiskUse>;
     "runs.patch": ReadPatch { run: String } -> Patch;
-    "runs.answer": Answer { run: String, option: String } -> RunView;
+    "runs.answer": Answer {
+        run: String,
+        option: String,
+        /// The text of the ask that the user saw. If the run now asks something else, the answer is refused.
+        asked: Option<String>,
+    } -> RunView;
     /// Answers in words, denies a command with a reason, steers a working run, or asks for changes to a proposal.
     "runs.reply": Reply { run: String, text: String, comments: Option<Vec<LineComment>> } -> RunView;
     /// Ends the agent's turn, and waits for the user.

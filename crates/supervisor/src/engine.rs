@@ -124,11 +124,17 @@ pub async fn create(app: &Arc<App>, first: Step) -> Result<Run> {
 
 /// Returns the run once its new state is saved.
 pub async fn apply(app: &Arc<App>, id: &str, fact: Fact) -> Result<Run> {
+    apply_if(app, id, |_| Ok(()), fact).await
+}
+
+/// The same, unless `guard` refuses the run as it stands. Nothing can come between the two.
+pub async fn apply_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()>, fact: Fact) -> Result<Run> {
     let mut lives = app.engine.pause().await;
     let run = match lives.get(id) {
         Some(live) => live.run.clone(),
         None => app.store.find_run(id).await?,
     };
+    guard(&run)?;
     let Some(step) = darn_workflow::step(&run, fact, now())? else { return Ok(run) };
     let run = commit(app, &mut lives, step).await?;
     admit(app, &mut lives).await;

@@ -106,7 +106,9 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     let was_moving = run.state.is_busy() || run.state == RunState::InReview;
     let stopped = was_moving && machine.run.state != run.state && !machine.run.state.is_busy();
     let stalled = is_stalled(&machine.run) && !is_stalled(run);
-    let notice = ((stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
+    let asked = |run: &Run| Some(run.turn.as_ref()?.process.asking.first().filter(|_| run.ask.is_some())?.id.clone());
+    let asks_anew = asked(&machine.run).is_some_and(|id| asked(run) != Some(id));
+    let notice = (asks_anew || (stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
     Ok(Some(finish(machine, notice)))
 }
 

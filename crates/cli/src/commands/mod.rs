@@ -72,7 +72,7 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
         Command::Diff { id, files: true, since } => read::files(cx, id.run, since).await,
         Command::Report(RunId { run }) => cx.show(api::ReadReport { run }, |report| report.markdown.clone()).await,
         Command::Output { id, name } => read::output(cx, id.run, name).await,
-        Command::Answer { id, option } => cx.change(api::Answer { run: id.run, option }).await,
+        Command::Answer { id, option } => cx.change(api::Answer { run: id.run, option, asked: None }).await,
         Command::Reply(reply) => steer::reply(cx, reply).await,
         Command::Interrupt(RunId { run }) => cx.change(api::Interrupt { run }).await,
         Command::Handoff { id, agent, model } => cx.change(api::Handoff { run: id.run, agent, model }).await,

@@ -41,7 +41,7 @@ pub async fn rewind(cx: &Context, rewind: Rewind) -> Result<()> {
     let run = rewind.id.run;
     match rewind.checkpoint {
         Some(checkpoint) => cx.change(api::Rewind { run, checkpoint }).await,
-        None if rewind.undo => cx.change(api::Answer { run, option: "undo".to_owned() }).await,
+        None if rewind.undo => cx.change(api::Answer { run, option: "undo".to_owned(), asked: None }).await,
         None => {
             let run = cx.call(api::ShowRun { run }).await?;
             cx.out.show(&run.checkpoints, |_| render::work::rewind_choices(&run))

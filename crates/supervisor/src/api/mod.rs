@@ -27,7 +27,6 @@ use crate::{app::App, effects, engine, hand_edits, notify, terminal, views};
 
 pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
     let (run, wish) = match request {
-        Request::Answer(params) => (params.run, Wish::Answer(params.option)),
         Request::EditProposal(params) => {
             let edits = Edits {
                 commit_message: params.commit_message,
@@ -42,9 +41,6 @@ pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
         }
         Request::Interrupt(params) => (params.run, Wish::Interrupt),
         Request::Rewind(params) => (params.run, Wish::Rewind(params.checkpoint as usize)),
-        Request::DropChange(params) => {
-            (params.run, Wish::Drop { tree: params.tree, path: params.path, hunk: params.hunk })
-        }
         Request::CheckHunks(params) => (params.run, Wish::CheckHunks),
         Request::RepairFindings(params) => (params.run, Wish::RepairFindings(params.findings)),
         Request::DismissFinding(params) => {
@@ -109,6 +105,8 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
             json(views::run(&engine::wait_until(app, &params.run, |run| !run.state.is_busy()).await?))
         }
         Request::SyncRuns(params) => json(runs::sync(app, params.run.as_deref()).await?),
+        Request::Answer(params) => json(runs::answer(app, params).await?),
+        Request::DropChange(params) => json(runs::drop_change(app, params).await?),
         Request::Reply(params) => json(runs::reply(app, params).await?),
         Request::Handoff(params) => json(runs::hand_off(app, params).await?),
         Request::AllowHost(params) => json(runs::allow_host(app, params).await?),

@@ -6,10 +6,10 @@ use darn_model::{
     Error, Result,
     effect::Effect,
     fact::{Fact, Wish},
-    run::RunState,
+    run::{Run, RunState},
 };
 use darn_protocol::{
-    methods::{AllowHost, CorrectSplit, Handoff, Reply, SetCommands},
+    methods::{AllowHost, Answer, CorrectSplit, DropChange, Handoff, Reply, SetCommands},
     runs::{LineComment, RunView},
 };
 
@@ -17,8 +17,12 @@ use super::{preferences, request::checked_model};
 use crate::{agents, app::App, engine, views, watch};
 
 pub async fn wish(app: &Arc<App>, id: &str, wish: Wish) -> Result<RunView> {
+    wish_if(app, id, |_| Ok(()), wish).await
+}
+
+async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()>, wish: Wish) -> Result<RunView> {
     let interrupting = wish == Wish::Interrupt;
-    let mut run = engine::apply(app, id, Fact::User(wish)).await?;
+    let mut run = engine::apply_if(app, id, guard, Fact::User(wish)).await?;
     let brief =
         |effect: &Effect| interrupting || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
@@ -32,6 +36,33 @@ pub async fn wish(app: &Arc<App>, id: &str, wish: Wish) -> Result<RunView> {
         drop(app.lock_run(&run.id).await);
     }
     Ok(views::run(&run))
+}
+
+pub async fn answer(app: &Arc<App>, params: Answer) -> Result<RunView> {
+    let still_asks = |run: &Run| match (&params.asked, &run.ask) {
+        (Some(seen), Some(ask)) if *seen != ask.text => {
+            Err(Error::new("stale_ask", "The run now asks something else, so nothing was answered.", "Read it again."))
+        }
+        _ => Ok(()),
+    };
+    wish_if(app, &params.run, still_asks, Wish::Answer(params.option)).await
+}
+
+/// A path or hunk that cannot be dropped is refused here, before the run leaves its proposal.
+pub async fn drop_change(app: &Arc<App>, params: DropChange) -> Result<RunView> {
+    let run = app.store.find_run(&params.run).await?;
+    if let Some(split) = run.proof.as_ref().map(|proof| &proof.split).filter(|split| split.green_tree == params.tree) {
+        let (mirror, hunk) = (app.mirror(&run.request.project).await?, params.hunk.map(|hunk| hunk as usize));
+        mirror.revert(&split.base_tree, &split.green_tree, &params.path, hunk).await.map_err(|error| match error {
+            _ if error.is("not_changed") => Error { hint: files_hint(&run), ..error },
+            _ => error,
+        })?;
+    }
+    wish(app, &run.id, Wish::Drop { tree: params.tree, path: params.path, hunk: params.hunk }).await
+}
+
+fn files_hint(run: &Run) -> String {
+    format!("See the changed files with `darn diff {} --files`.", run.id)
 }
 
 pub async fn reply(app: &Arc<App>, params: Reply) -> Result<RunView> {
@@ -87,7 +118,7 @@ pub async fn correct_split(app: &Arc<App>, params: CorrectSplit) -> Result<RunVi
     if let Some(split) = run.proof.as_ref().map(|proof| &proof.split) {
         let changes = app.mirror(&run.request.project).await?.changes(&split.base_tree, &split.green_tree).await?;
         if !changes.iter().any(|change| change.path == params.path || change.old_path.as_ref() == Some(&params.path)) {
-            let hint = format!("See the changed files with `darn diff {} --files`.", run.id);
+            let hint = files_hint(&run);
             return Err(Error::new("not_changed", format!("The change does not touch `{}`.", params.path), hint));
         }
     }

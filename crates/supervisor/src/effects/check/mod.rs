@@ -64,6 +64,8 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
     if matches!(request.kind, RunKind::Fix | RunKind::Task) {
         let who = app.git().identity(project.path.as_deref()).await?;
         check.target.sign_off = (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
+    }
+    if request.kind != RunKind::Verify {
         check.warnings.extend(notify::warning(app, request.notify.as_ref()).await);
     }
     sandbox.check_services(&check.target.services)?;
