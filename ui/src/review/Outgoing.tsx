@@ -23,9 +23,9 @@ import "./outgoing.css";
 
 /** What may be published all the same, once the user has said so twice. A secret is not among them. */
 const OBJECTIONS: Partial<Record<Topic, string>> = {
-  proof_fails: "a failed proof",
-  hooks: "hooks that refuse it",
-  conflict: "conflict markers",
+  proof_fails: "the failed proof",
+  hooks: "the hooks",
+  conflict: "the conflict markers",
 };
 
 const OPTIONS: Record<string, string> = {
@@ -92,9 +92,10 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
           </div>
         )}
         {ask && changed ? (
-          <Changed parts={changed} onRead={approval.acknowledge} />
+          <Changed parts={changed} stopped={sending.isError} onRead={approval.acknowledge} />
         ) : (
-          <ProblemNotice problem={sending.error} />
+          // The ask above already says that the hooks refuse.
+          sending.error?.code !== "hooks_failed" && <ProblemNotice problem={sending.error} />
         )}
         <ol className="effects small" aria-label="What approving does" data-testid="actions">
           {proposal.actions.map((action) => (
@@ -126,7 +127,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
               {ask.topic === "secret"
                 ? "A secret blocks publishing"
                 : objection
-                  ? `Publish with ${objection}…`
+                  ? `Publish despite ${objection}…`
                   : proposal.label}
             </Button>
             <div className="row">
@@ -158,7 +159,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
       </footer>
       {dialog === "force" && canApprove && objection && (
         <Confirm
-          title={`Publish a change with ${objection}?`}
+          title={`Publish despite ${objection}?`}
           testId="force-dialog"
           text={ask.text}
           label={`${proposal.label} anyway`}
@@ -193,7 +194,7 @@ export function Pending({ run }: { run: RunView }) {
   );
 }
 
-function Changed({ parts, onRead }: { parts: string[]; onRead: () => void }) {
+function Changed({ parts, stopped, onRead }: { parts: string[]; stopped: boolean; onRead: () => void }) {
   useKeys({ y: onRead });
   const action = (
     <Button keys="Y" data-testid="accept-change" onClick={onRead}>
@@ -202,7 +203,7 @@ function Changed({ parts, onRead }: { parts: string[]; onRead: () => void }) {
   );
   return (
     <Notice tone="amber" testId="proposal-changed" actions={action}>
-      <p className="medium">This is a new proposal.</p>
+      <p className="medium">This is a new proposal{stopped && ", so nothing was published"}.</p>
       {parts.length > 0 && <p className="small soft">{capitalise(listed(parts))} changed.</p>}
     </Notice>
   );

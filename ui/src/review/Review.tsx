@@ -38,9 +38,8 @@ export function Review({ run }: { run: RunView }) {
   const comments = useComments(run.id, changes.wholeSides);
   const drops = useDrop(run);
 
-  const destination = proposal?.destination;
-  const filesIssue = destination?.kind === "issue" && destination.number === null;
-  const listens = takesReply(run) && run.kind !== "verify" && run.ask?.kind !== "permission" && !filesIssue;
+  const wordsOnly = proposal?.tree === "";
+  const listens = takesReply(run) && run.kind !== "verify" && run.ask?.kind !== "permission" && !wordsOnly;
   const ask = listens ? () => setDialog("changes") : undefined;
   const unsent = listens ? comments.written.length : 0;
   // An audit has no diff until something is repaired, so its report takes the diff's place.
@@ -110,7 +109,7 @@ export function Review({ run }: { run: RunView }) {
             )}
             {review && openReport && <ReportLine review={review} onOpen={openReport} />}
           </div>
-          {proposal?.tree === "" ? (
+          {wordsOnly ? (
             <div>
               <Empty icon={<FileDiff />} title="No code goes with this proposal">
                 Only the words on the right are sent.
@@ -158,7 +157,7 @@ export function Review({ run }: { run: RunView }) {
           run={run}
           proposal={proposal}
           seen={seen}
-          diffShown={proposal.tree === "" || (sides?.tree === proposal.tree && !query.isPlaceholderData)}
+          diffShown={wordsOnly || (sides?.tree === proposal.tree && !query.isPlaceholderData)}
           comments={unsent}
           onAsk={ask}
         />

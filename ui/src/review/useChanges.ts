@@ -22,7 +22,9 @@ export function useChanges(run: RunView) {
   const proposed = tree === proposal?.tree ? tree : undefined;
   useEffect(() => void (proposed && remember(proposed)), [proposed]);
   const looked = tree === last ? beforeLast : last;
-  const from = looked !== tree && run.checkpoints.some((point) => point.tree === looked) ? looked : undefined;
+  // A tree on an earlier base, to which no rewind leads, would bring in all that others have changed since.
+  const comparable = run.checkpoints.some((point) => point.tree === looked && point.can_rewind);
+  const from = looked !== tree && comparable ? looked : undefined;
 
   const [wanted, setSince] = useState(false);
   const since = wanted && from !== undefined;
