@@ -1,0 +1,160 @@
+//! One route's queue: drops what is stale, groups bursts, and tries again after a failure.
+
+use std::{sync::Arc, time::Duration};
+
+use darn_config::NotifySettings;
+use darn_model::{Millis, Result};
+use darn_store::Undelivered;
+use tokio::{
+    sync::Notify,
+    time::{Instant, sleep},
+};
+
+use super::{
+    STORE_PAUSE,
+    message::{Address, Message},
+    need,
+    routes::{Failure, Named, Retry},
+    screen,
+};
+use crate::app::{App, now};
+
+/// How long the first notice waits for others.
+const GATHER: Duration = Duration::from_millis(200);
+/// What comes this soon after a message goes out as one, when the time is up.
+const QUIET: Duration = Duration::from_secs(3);
+/// The seconds to wait after each failure. One more failure than these ends the notice's way on this route.
+const BACK_OFF: [u64; 8] = [2, 5, 15, 60, 300, 900, 1800, 3600];
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
+/// The timer stands still while the machine sleeps, so no wait is long.
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+
+struct Lane {
+    app: Arc<App>,
+    route: String,
+    quiet_until: Instant,
+    /// The server has asked to be left alone until then.
+    barred_until: Millis,
+}
+
+/// Ring the result when the route has a new notice.
+pub fn start(app: &Arc<App>, route: &str) -> Arc<Notify> {
+    let bell = Arc::new(Notify::new());
+    let lane = Lane { app: app.clone(), route: route.to_owned(), quiet_until: Instant::now(), barred_until: 0 };
+    // A shutdown lets a message that is under way finish, since one that is cut off is sent again.
+    app.tasks.spawn(lane.work(bell.clone()));
+    bell
+}
+
+impl Lane {
+    async fn work(mut self, bell: Arc<Notify>) {
+        let mut pause = None;
+        loop {
+            tokio::select! {
+                biased;
+                () = self.app.stop.cancelled() => return,
+                () = bell.notified() => sleep(GATHER).await,
+                () = sleep(pause.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT)), if pause.is_some() => {}
+            }
+            pause = self.advance().await.unwrap_or_else(|error| {
+                tracing::error!(%error, route = self.route, "notifications wait for the database");
+                Some(STORE_PAUSE)
+            });
+        }
+    }
+
+    fn is_desktop(&self) -> bool {
+        self.route == NotifySettings::DESKTOP
+    }
+
+    /// Sends at most one message, and says when to look again.
+    async fn advance(&mut self) -> Result<Option<Duration>> {
+        let waiting = self.still_wanted().await?;
+        let (now, quiet) = (now(), self.quiet_until.saturating_duration_since(Instant::now()));
+        let due_in = |item: &Undelivered| {
+            Duration::from_millis((item.due_at.max(self.barred_until) - now).try_into().unwrap_or(0))
+        };
+        // An agent stands still until a button is pressed, and a group has no buttons.
+        let alone = |item: &Undelivered| self.is_desktop() && !item.notice.options.is_empty();
+        let wait = |item: &Undelivered| if alone(item) { due_in(item) } else { due_in(item).max(quiet) };
+        let Some(first) = waiting.iter().find(|item| wait(item).is_zero()) else {
+            return Ok(waiting.iter().map(wait).min());
+        };
+        let address = |item: &Undelivered| Address::of(item.told.request.notify.as_ref());
+        // Those that wait for a later attempt come along, so that an outage ends in one message.
+        let joins = |item: &Undelivered| {
+            item.id == first.id || (!alone(first) && !alone(item) && address(item) == address(first))
+        };
+        // Messages for other targets that have waited out the same quiet spell go before the next one begins.
+        let more = waiting.iter().any(|item| !joins(item) && !alone(item) && wait(item).is_zero());
+        let hush = !alone(first) && !more;
+        let items: Vec<_> = waiting.iter().filter(|item| joins(item)).cloned().collect();
+        let message = Message::new(&self.app, &items, address(first));
+        self.send(items, &message).await?;
+        if hush {
+            self.quiet_until = Instant::now() + QUIET;
+        }
+        Ok(Some(Duration::ZERO))
+    }
+
+    async fn still_wanted(&self) -> Result<Vec<Undelivered>> {
+        let (mut wanted, mut dropped) = (Vec::<Undelivered>::new(), Vec::new());
+        for item in self.app.store.waiting_for(&self.route).await?.into_iter().rev() {
+            let outdated = wanted.iter().any(|newer| newer.run == item.run);
+            let on_screen = self.is_desktop() && self.app.hub.is_viewing(&item.run);
+            if outdated || on_screen || !need::holds(&self.app, &item).await? {
+                dropped.push(item.id);
+            } else {
+                wanted.push(item);
+            }
+        }
+        if !dropped.is_empty() {
+            self.app.store.settle(&self.route, &dropped).await?;
+        }
+        wanted.reverse();
+        Ok(wanted)
+    }
+
+    async fn send(&mut self, items: Vec<Undelivered>, message: &Message) -> Result<()> {
+        let (app, route) = (&self.app, &self.route);
+        let ids: Vec<_> = items.iter().map(|item| item.id).collect();
+        let sent = async { Named::open(app, route)?.send(app, message).await };
+        let receipt = match sent.await {
+            Ok(shown) => shown.map(|shown| screen::attend(app, items, shown)),
+            Err(failure) => return self.postpone(&items, &failure).await,
+        };
+        // To go on without this record would be to send the message again.
+        loop {
+            let saved = match &receipt {
+                Some(receipt) => app.store.mark_shown(route, &ids, receipt).await,
+                None => app.store.settle(route, &ids).await,
+            };
+            if saved.is_ok() || app.stop.run_until_cancelled(sleep(STORE_PAUSE)).await.is_none() {
+                return saved;
+            }
+        }
+    }
+
+    async fn postpone(&mut self, items: &[Undelivered], failure: &Failure) -> Result<()> {
+        let after = |wait: Duration| now().saturating_add(wait.as_millis().try_into().unwrap_or(Millis::MAX));
+        if let Retry::After(wait) = failure.retry {
+            self.barred_until = after(wait.min(LONGEST_RETRY_AFTER));
+        }
+        // One that only came along keeps its own attempts.
+        for item in items.iter().filter(|item| item.due_at <= now()) {
+            let (route, run, cause) = (&self.route, &item.run, &failure.error.message);
+            match BACK_OFF.get(item.failures as usize).filter(|_| failure.retry != Retry::Never) {
+                Some(&seconds) => {
+                    tracing::info!(route, run, cause, "a notification will be tried again");
+                    let due_at = after(Duration::from_secs(seconds)).max(self.barred_until);
+                    self.app.store.postpone(route, item.id, due_at).await?;
+                }
+                None => {
+                    tracing::warn!(route, run, cause, "a notification was given up");
+                    self.app.store.settle(route, &[item.id]).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,56 @@
+//! Whether what a notice says is still true.
+
+use darn_model::{
+    Result,
+    ask::Topic,
+    run::{Run, RunState},
+    turn::Permission,
+};
+use darn_protocol::wire::Change;
+use darn_store::Undelivered;
+use tokio::sync::broadcast::error::RecvError;
+
+use crate::app::App;
+
+/// What tells one stop of a run from the next.
+#[derive(PartialEq)]
+struct Need<'a> {
+    state: RunState,
+    /// Rises whenever the run goes back to work, so the same question asked again is another need.
+    stretches: usize,
+    topic: Option<Topic>,
+    permission: Option<&'a Permission>,
+    stalled: bool,
+    put_aside: bool,
+}
+
+fn need(run: &Run) -> Need<'_> {
+    Need {
+        state: run.state,
+        stretches: run.spans.len(),
+        topic: run.ask.as_ref().map(|ask| ask.topic),
+        permission: run.turn.as_ref().and_then(|turn| turn.process.asking.first()),
+        stalled: darn_workflow::is_stalled(run),
+        put_aside: run.dismissed || run.discarded,
+    }
+}
+
+pub async fn holds(app: &App, item: &Undelivered) -> Result<bool> {
+    Ok(need(&app.store.find_run(&item.run).await?) == need(&item.told))
+}
+
+/// Returns once each of the runs has moved on.
+pub async fn passed(app: &App, items: &[Undelivered]) {
+    let (_, mut changes) = app.hub.subscribe();
+    for item in items {
+        while holds(app, item).await.unwrap_or(true) {
+            loop {
+                match changes.recv().await {
+                    Ok(event) if !matches!(&event.change, Change::Run { run } if run.id == item.run) => {}
+                    Ok(_) | Err(RecvError::Lagged(_)) => break,
+                    Err(RecvError::Closed) => return,
+                }
+            }
+        }
+    }
+}
