@@ -1,11 +1,12 @@
 //! A connection to the supervisor.
 
+mod inbox;
 mod start;
 
 use std::{
-    collections::HashMap,
+    fmt::Display,
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
+        Arc, Mutex,
         atomic::{AtomicU64, Ordering},
     },
 };
@@ -13,19 +14,17 @@ use std::{
 use darn_model::{Error, Result};
 use serde_json::Value;
 use tokio::{
-    io::{AsyncBufReadExt, AsyncWriteExt, BufReader},
-    net::{
-        UnixStream,
-        unix::{OwnedReadHalf, OwnedWriteHalf},
-    },
+    io::AsyncWriteExt,
+    net::{UnixStream, unix::OwnedWriteHalf},
     sync::{mpsc, oneshot},
 };
 use tokio_util::task::AbortOnDropHandle;
 
+use self::inbox::{Inbox, lock, read};
 pub use self::start::{sibling_program, wait_for_exit};
 use crate::{
     methods::{Method, Subscribe},
-    wire::{Event, RequestLine, ServerLine},
+    wire::{Event, RequestLine},
 };
 
 const EVENT_QUEUE: usize = 256;
@@ -38,13 +37,6 @@ pub struct Client {
     _reader: AbortOnDropHandle<()>,
 }
 
-#[derive(Default)]
-struct Inbox {
-    replies: HashMap<u64, oneshot::Sender<Result<Value>>>,
-    events: Option<mpsc::Sender<Event>>,
-    closed: bool,
-}
-
 impl Client {
     fn over(stream: UnixStream) -> Self {
         let (reader, writer) = stream.into_split();
@@ -55,13 +47,8 @@ impl Client {
 
     pub async fn call<M: Method>(&self, params: M) -> Result<M::Output> {
         let params = serde_json::to_value(params).map_err(Error::internal)?;
-        serde_json::from_value(self.call_raw(M::NAME, params).await?).map_err(|cause| {
-            Error::new(
-                "version_mismatch",
-                format!("The supervisor's answer to `{}` is not understood: {cause}.", M::NAME),
-                "Run `darn shutdown` so that this version's supervisor starts. Runs go on afterwards.",
-            )
-        })
+        serde_json::from_value(self.call_raw(M::NAME, params).await?)
+            .map_err(|cause| mismatch(&format!("The supervisor's answer to `{}`", M::NAME), cause))
     }
 
     pub async fn call_raw(&self, method: &str, params: Value) -> Result<Value> {
@@ -75,8 +62,8 @@ impl Client {
         let (sender, reply) = oneshot::channel();
         {
             let mut inbox = lock(&self.inbox);
-            if inbox.closed {
-                return Err(disconnected());
+            if let Some(error) = &inbox.closed {
+                return Err(error.clone());
             }
             inbox.replies.insert(id, sender);
         }
@@ -84,37 +71,37 @@ impl Client {
         reply.await.map_err(|_| disconnected())?
     }
 
-    /// A snapshot, then every change. The channel closes with the connection.
+    /// A snapshot, then every change. The channel closes with the connection, or at an event that cannot be read:
+    /// [`Self::why_unsubscribed`] says which. A snapshot that cannot be read is an error here.
     ///
     /// Replies wait behind unread events, so keep reading them while a call is under way.
     pub async fn subscribe(&self, window: bool) -> Result<mpsc::Receiver<Event>> {
         let (sender, events) = mpsc::channel(EVENT_QUEUE);
-        lock(&self.inbox).events = Some(sender);
+        let (begun, snapshot) = oneshot::channel();
+        {
+            let mut inbox = lock(&self.inbox);
+            (inbox.events, inbox.begun, inbox.unreadable) = (Some(sender), Some(begun), None);
+        }
         self.call(Subscribe { window: Some(window) }).await?;
+        snapshot.await.map_err(|_| self.why_unsubscribed())?;
         Ok(events)
     }
-}
 
-async fn read(reader: OwnedReadHalf, inbox: Arc<Mutex<Inbox>>) {
-    let mut lines = BufReader::new(reader).lines();
-    while let Ok(Some(line)) = lines.next_line().await {
-        let Ok(line) = serde_json::from_str::<ServerLine>(&line) else { continue };
-        if let Some(event) = line.event {
-            let events = lock(&inbox).events.clone();
-            if let Some(events) = events {
-                let _ = events.send(event).await;
-            }
-        } else if let Some(reply) = line.id.and_then(|id| lock(&inbox).replies.remove(&id)) {
-            let _ = reply.send(line.error.map_or(Ok(line.result.unwrap_or_default()), Err));
-        }
+    /// Why the channel of events has closed: `version_mismatch` or `disconnected`.
+    pub fn why_unsubscribed(&self) -> Error {
+        let inbox = lock(&self.inbox);
+        inbox.unreadable.clone().or_else(|| inbox.closed.clone()).unwrap_or_else(disconnected)
     }
-    *lock(&inbox) = Inbox { closed: true, ..Inbox::default() };
-}
-
-fn lock(inbox: &Mutex<Inbox>) -> MutexGuard<'_, Inbox> {
-    inbox.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn disconnected() -> Error {
     Error::new("disconnected", "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
+}
+
+fn mismatch(what: &str, cause: impl Display) -> Error {
+    Error::new(
+        "version_mismatch",
+        format!("{what} is not understood: {cause}."),
+        "Run `darn shutdown` so that this version's supervisor starts. Runs go on afterwards.",
+    )
 }

@@ -10,12 +10,13 @@ use std::{
 };
 
 use darn_model::{Error, Result, error::IoContext, places::Places};
+use serde_json::json;
 use tokio::process::{Child, Command};
 
 use super::Client;
 use crate::{
     VERSION,
-    methods::{GetStatus, Shutdown},
+    methods::{GetStatus, Method, Shutdown},
     socket,
 };
 
@@ -31,9 +32,9 @@ impl Client {
     /// Connects, and starts the supervisor if there is none. An older one is replaced once it is idle.
     pub async fn connect(places: &Places) -> Result<Self> {
         if let Some(client) = Self::connect_running(places).await
-            && let Ok(status) = client.call(GetStatus {}).await
+            && let Some(version) = client.version().await?
         {
-            if !is_older(&status.version, VERSION) {
+            if !is_older(&version, VERSION) {
                 return Ok(client);
             }
             if client.call(Shutdown { when_idle: Some(true) }).await?.busy_runs > 0 {
@@ -42,6 +43,15 @@ impl Client {
             wait_for_exit(places).await?;
         }
         start(places).await
+    }
+
+    /// Read by itself, as the rest of another version's status may have another shape. `None` without an answer.
+    async fn version(&self) -> Result<Option<String>> {
+        match self.call_raw(GetStatus::NAME, json!({})).await {
+            Ok(status) => Ok(Some(status["version"].as_str().unwrap_or_default().to_owned())),
+            Err(error) if error.is("version_mismatch") => Err(error),
+            Err(_) => Ok(None),
+        }
     }
 }
 
@@ -74,7 +84,7 @@ async fn start(places: &Places) -> Result<Client> {
     let mut started: Option<(Child, u64)> = None;
     while Instant::now() < deadline {
         if let Some(client) = Client::connect_running(places).await
-            && client.call(GetStatus {}).await.is_ok()
+            && client.version().await?.is_some()
         {
             if let Some((mut child, _)) = started {
                 tokio::spawn(async move { child.wait().await });
