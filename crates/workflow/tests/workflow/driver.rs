@@ -2,16 +2,17 @@
 
 use darn_model::{
     Error, Result,
-    effect::{Effect, Notice, Turn},
-    fact::{Fact, Product, TurnEnd, Wish},
+    ask::Topic,
+    effect::{Effect, Notice, Reshape, Turn},
+    fact::{Fact, Product, Reshaped, TurnEnd, Wish},
     proof::{Proof, RedFinding, Reproduction, Split, Verdict},
-    repo::{Issue, Project, PullRequest, PullState, RepoInfo, RepoRef},
-    run::{AskKind, GitHubTarget, Request, Run, RunKind, RunState, Snapshot, Target},
+    proposal::{Action, CommitSpec, Inspection, PullSpec},
+    review::Review,
+    run::{Request, Run, RunKind, RunState, Target, TurnKind},
+    turn::TurnEvent,
 };
 
-pub const ANALYSIS: &str = r#"{"kind": "bug", "root_cause": "The sum skips the last item.", "files": ["a.py"]}"#;
-pub const CLAIM: &str = r#"{"command": "pytest", "tests": ["test_sum"]}"#;
-pub const CHANGE: &str = r#"{"title": "Count the last item.", "summary": "The loop now runs to the end."}"#;
+pub use crate::samples::*;
 
 pub struct Driver {
     pub run: Run,
@@ -19,85 +20,85 @@ pub struct Driver {
     pub now: i64,
 }
 
-fn repo() -> RepoRef {
-    RepoRef { host: "example.org".into(), owner: "acme".into(), name: "shop".into() }
+pub fn error(code: &str) -> Error {
+    Error::new(code, "It broke.", "Mend it.")
 }
 
-pub fn target(on_github: bool) -> Target {
-    let github = GitHubTarget {
-        info: RepoInfo {
-            repo: repo(),
-            default_branch: "trunk".into(),
-            clone_url: "https://example.org/acme/shop.git".into(),
-            url: String::new(),
-            archived: false,
-            can_push: Some(true),
-        },
-        issue: Issue {
-            number: 12,
-            title: "Wrong total".into(),
-            body: "It is wrong.".into(),
-            open: true,
-            locked: false,
-            author: None,
-            assignees: vec![],
-            labels: vec![],
-            comment_count: 0,
-            created_at: 0,
-            updated_at: 0,
-            url: String::new(),
-        },
-        comments: vec![],
-        open_pulls: vec![],
-        login: None,
-    };
-    Target {
-        github: on_github.then_some(github),
-        base_commit: "base-commit".into(),
-        base_tree: "base-tree".into(),
-        base_name: "trunk".into(),
-        branch: "fix/issue-12".into(),
-        ..Target::default()
-    }
-}
-
-pub fn pull(state: PullState) -> PullRequest {
-    PullRequest { number: 13, url: "url".into(), author: None, state, draft: true, head_commit: "made".into() }
-}
-
-pub fn block(json: &str) -> String {
-    format!("Done.\n```json\n{json}\n```\n")
-}
-
+/// Runs that have got somewhere.
 impl Driver {
-    pub fn new(kind: RunKind, issue: Option<u64>) -> Self {
-        let project = Project { path: Some("/clone".into()), github: Some(repo()) };
-        let request = Request { kind, project, issue, text: "Add a flag".into(), ..Request::default() };
+    pub fn new(request: Request) -> Self {
         Self { run: darn_workflow::start("k3f9".into(), request, 0).run, notices: vec![], now: 0 }
     }
 
-    pub fn prepared(kind: RunKind, issue: Option<u64>) -> Self {
-        let mut driver = Self::new(kind, issue);
-        driver.checked(target(issue.is_some())).end(Product::Prepared { worktree: "/tree".into(), hosts: vec![] });
+    /// A run whose check has ended, once `adjust` has had its say.
+    pub fn with(kind: RunKind, adjust: impl FnOnce(&mut Request, &mut Target)) -> Self {
+        let (mut request, mut target) = (request(kind), target(kind));
+        adjust(&mut request, &mut target);
+        let mut driver = Self::new(request);
+        driver.checked(target);
         driver
     }
 
+    /// In its first turn.
+    pub fn working(kind: RunKind, adjust: impl FnOnce(&mut Request, &mut Target)) -> Self {
+        let mut driver = Self::with(kind, adjust);
+        driver.end(worktree());
+        driver
+    }
+
+    pub fn prepared(kind: RunKind) -> Self {
+        Self::working(kind, |_, _| {})
+    }
+
     pub fn analysing() -> Self {
-        Self::prepared(RunKind::Fix, Some(12))
+        Self::prepared(RunKind::Fix)
+    }
+
+    pub fn not_reproduced() -> Self {
+        let mut driver = Self::analysing();
+        driver.report(ANALYSIS).report(CLAIM).red(RedFinding::Passes);
+        driver
     }
 
     pub fn proving() -> Self {
         let mut driver = Self::analysing();
-        driver.report(ANALYSIS).report(CLAIM).red(RedFinding::Fails).report(CHANGE);
+        driver.fix();
+        driver
+    }
+
+    pub fn reviewing() -> Self {
+        let mut driver = Self::proving();
+        driver.verdict(Verdict::Proven).inspected(clean());
         driver
     }
 
     pub fn proven() -> Self {
-        let mut driver = Self::proving();
-        driver.verdict(Verdict::Proven);
+        Self::proven_with(|_, _| {})
+    }
+
+    pub fn proven_with(adjust: impl FnOnce(&mut Request, &mut Target)) -> Self {
+        let mut driver = Self::working(RunKind::Fix, adjust);
+        driver.fix().pass(Verdict::Proven);
         driver
     }
 
+    /// From the analysis to the proof.
+    pub fn fix(&mut self) -> &mut Self {
+        self.report(ANALYSIS).report(CLAIM).red(RedFinding::Fails).report(CHANGE)
+    }
+
+    /// From the proof to the proposal, with nothing found on the way.
+    pub fn pass(&mut self, verdict: Verdict) -> &mut Self {
+        self.verdict(verdict).inspected(clean());
+        if self.run.pending.is_some() && self.turn().kind == TurnKind::Review {
+            self.report(NO_FINDINGS);
+        }
+        self
+    }
+}
+
+/// What happens to a run.
+impl Driver {
     pub fn apply(&mut self, fact: Fact) -> Result<()> {
         self.now += 10;
         if let Some(step) = darn_workflow::step(&self.run, fact, self.now)? {
@@ -107,81 +108,170 @@ impl Driver {
         Ok(())
     }
 
-    fn finish(&mut self, result: Result<Product>) -> &mut Self {
-        self.apply(Fact::Admitted).unwrap();
-        self.apply(Fact::Ended { effect: self.run.pending.as_ref().unwrap().id, result }).unwrap();
+    pub fn fact(&mut self, fact: Fact) -> &mut Self {
+        self.apply(fact).unwrap();
         self
     }
 
+    fn effect_id(&self) -> u32 {
+        self.run.pending.as_ref().unwrap_or_else(|| panic!("no effect: {:?}", self.run.ask)).id
+    }
+
     pub fn end(&mut self, product: Product) -> &mut Self {
-        self.finish(Ok(product))
+        let effect = self.effect_id();
+        self.fact(Fact::Admitted).fact(Fact::Ended { effect, result: Ok(product) })
     }
 
     pub fn fail(&mut self, code: &str) -> &mut Self {
-        self.finish(Err(Error::new(code, "It broke.", "Mend it.")))
+        let effect = self.effect_id();
+        self.fact(Fact::Admitted).fact(Fact::Ended { effect, result: Err(error(code)) })
+    }
+
+    pub fn event(&mut self, event: TurnEvent) -> &mut Self {
+        let effect = self.effect_id();
+        self.fact(Fact::Admitted).fact(Fact::Turn { effect, event })
     }
 
     pub fn checked(&mut self, target: Target) -> &mut Self {
-        self.end(Product::Checked { target: Box::new(target), warnings: vec![] })
+        self.end(Product::Checked { target: Box::new(target), warnings: vec![], receipt: None })
     }
 
-    pub fn turned(&mut self, message: Result<String>, tree: &str) -> &mut Self {
-        let snapshot = Snapshot { commit: "snapshot".into(), tree: tree.into() };
-        let end = TurnEnd { message, session: None, usage: Default::default(), snapshot, warnings: vec![] };
+    pub fn turn_ends(&mut self, end: TurnEnd) -> &mut Self {
         self.end(Product::Turned(Box::new(end)))
     }
 
+    /// A reviewer leaves no tree. Any other turn leaves `tree`, which differs in `a.py` if at all.
+    pub fn turned(&mut self, message: Result<String>, tree: &str) -> &mut Self {
+        let mut end =
+            TurnEnd { session: Some(format!("{}-session", self.turn().kind.name())), ..TurnEnd::bare(message) };
+        if self.turn().kind == TurnKind::Review {
+            end.sites = sites();
+        } else {
+            end.snapshot = Some(snapshot(tree));
+            end.changed.extend((tree != self.tree()).then(|| "a.py".into()));
+        }
+        self.turn_ends(end)
+    }
+
     pub fn report(&mut self, json: &str) -> &mut Self {
-        self.turned(Ok(block(json)), &format!("tree-{}", self.now))
+        self.turned(Ok(block(json)), &self.new_tree())
+    }
+
+    pub fn break_off(&mut self, code: &str) -> &mut Self {
+        self.turned(Err(error(code)), &self.new_tree())
     }
 
     pub fn red(&mut self, finding: RedFinding) -> &mut Self {
-        self.end(Product::Reproduced(Reproduction {
-            finding,
-            detail: "3 != 6".into(),
-            output: "o".into(),
-            tail: "t".into(),
-        }))
+        let (detail, output, tail) = ("3 != 6".into(), "o".into(), "t".into());
+        self.end(Product::Reproduced(Reproduction { finding, detail, output, tail }))
     }
 
     pub fn verdict(&mut self, verdict: Verdict) -> &mut Self {
         let Effect::Prove { tree, .. } = self.effect().clone() else { panic!("not proving: {:?}", self.effect()) };
-        let split = Split {
-            base_commit: "base-commit".into(),
-            base_tree: "base-tree".into(),
-            red_tree: "red".into(),
-            green_tree: tree,
-            test_files: vec![],
-        };
-        let command = self.run.claim.as_ref().map(|claim| claim.command.clone());
+        let Target { base_commit, base_tree, .. } = self.run.target.clone().unwrap();
+        let split = Split { base_commit, base_tree, red_tree: "red".into(), green_tree: tree, test_files: vec![] };
+        let command = self.run.progress.claim.as_ref().map(|claim| claim.command.clone());
         let (reasons, tests, steps, warnings) = Default::default();
         let proof = Proof { verdict, reasons, command, tests, suite: None, lint: None, steps, split, warnings };
         self.end(Product::Proved { proof: Box::new(proof), feedback: "test_other broke".into() })
     }
 
-    pub fn wish(&mut self, wish: Wish) -> &mut Self {
-        self.apply(Fact::User(wish)).unwrap();
-        self
+    pub fn inspected(&mut self, inspection: Inspection) -> &mut Self {
+        self.end(Product::Inspected { inspection: Box::new(inspection), standing: None })
     }
 
-    /// The code of the error, once it is seen that the run is as it was.
-    pub fn refused(&mut self, wish: Wish) -> String {
-        let before = self.run.clone();
-        let error = self.apply(Fact::User(wish)).unwrap_err();
-        assert_eq!(self.run, before);
-        error.code
+    /// Carries out the pending reshape on a worktree that holds `before`. A new base leaves `conflicts`.
+    pub fn reshaped_from(&mut self, before: &str, conflicts: &[&str]) -> &mut Self {
+        let Effect::Reshape { how } = self.effect() else { panic!("not reshaping: {:?}", self.effect()) };
+        let after = match how {
+            Reshape::Rewind { checkpoint, .. } => self.run.checkpoints[*checkpoint].snapshot.tree.clone(),
+            Reshape::Adopt { tree } => tree.clone(),
+            Reshape::SwitchBack => before.to_owned(),
+            Reshape::Drop { .. } | Reshape::UpdateBase => self.new_tree(),
+        };
+        let moved = |old| Target { base_commit: format!("base-{}", self.now), ..old };
+        let target = self.run.target.clone().filter(|_| *how == Reshape::UpdateBase).map(moved);
+        let conflicts = conflicts.iter().map(|&file| file.into()).collect();
+        let done = Reshaped { before: snapshot(before), after: snapshot(&after), target, conflicts };
+        self.end(Product::Reshaped(Box::new(done)))
+    }
+
+    pub fn reshaped(&mut self) -> &mut Self {
+        self.reshaped_from(&self.tree(), &[])
+    }
+
+    pub fn edit_by_hand(&mut self, tree: &str) -> &mut Self {
+        let after = self.run.snapshot().map(|last| last.commit.clone()).unwrap_or_default();
+        self.fact(Fact::Edited { after, snapshot: snapshot(tree) })
+    }
+
+    pub fn wish(&mut self, wish: Wish) -> &mut Self {
+        self.fact(Fact::User(wish))
+    }
+
+    pub fn answer(&mut self, option: &str) -> &mut Self {
+        self.wish(Wish::Answer(option.into()))
+    }
+
+    pub fn reply(&mut self, text: &str) -> &mut Self {
+        self.wish(Wish::Reply(text.into()))
+    }
+
+    pub fn approve(&mut self) -> &mut Self {
+        self.wish(self.approval(false))
+    }
+
+    pub fn drop_file(&mut self, path: &str) -> &mut Self {
+        self.wish(Wish::Drop { tree: self.tree(), path: path.into(), hunk: None })
+    }
+
+    /// The code of the error.
+    pub fn refused(&self, wish: Wish) -> String {
+        darn_workflow::step(&self.run, Fact::User(wish), self.now).map(|_| ()).unwrap_err().code
+    }
+}
+
+/// Where a run stands.
+impl Driver {
+    pub fn new_tree(&self) -> String {
+        format!("tree-{}", self.now)
+    }
+
+    pub fn tree(&self) -> String {
+        self.run.snapshot().map(|last| last.tree.clone()).unwrap_or_default()
     }
 
     pub fn digest(&self) -> String {
         self.run.proposal.as_ref().unwrap().digest()
     }
 
-    pub fn approve(&mut self) -> &mut Self {
-        self.wish(Wish::Approve { digest: self.digest(), force: false })
+    pub fn approval(&self, force: bool) -> Wish {
+        Wish::Approve { digest: self.digest(), force }
+    }
+
+    pub fn actions(&self) -> &[Action] {
+        &self.run.proposal.as_ref().unwrap().actions
+    }
+
+    pub fn commit(&self) -> &CommitSpec {
+        self.run.proposal.as_ref().unwrap().commit().unwrap()
+    }
+
+    pub fn pull(&self) -> &PullSpec {
+        self.run.proposal.as_ref().unwrap().pull().unwrap()
+    }
+
+    pub fn review(&self) -> &Review {
+        self.run.progress.review.as_ref().unwrap()
     }
 
     pub fn effect(&self) -> &Effect {
-        &self.run.pending.as_ref().unwrap().effect
+        &self
+            .run
+            .pending
+            .as_ref()
+            .unwrap_or_else(|| panic!("no effect: {:?} {:?}", self.run.state, self.run.ask))
+            .effect
     }
 
     pub fn turn(&self) -> &Turn {
@@ -189,8 +279,22 @@ impl Driver {
         turn
     }
 
-    pub fn asks(&self) -> AskKind {
-        assert_eq!(self.run.state, RunState::NeedsYou);
-        self.run.ask.as_ref().unwrap().kind
+    /// The tree that is being proved.
+    pub fn proves(&self) -> String {
+        let Effect::Prove { tree, .. } = self.effect() else { panic!("not proving: {:?}", self.effect()) };
+        tree.clone()
+    }
+
+    pub fn asks(&self) -> Topic {
+        assert_eq!(self.run.state, RunState::NeedsYou, "{:?}", self.run.error);
+        self.run.ask.as_ref().unwrap().topic
+    }
+
+    pub fn options(&self) -> &[String] {
+        &self.run.ask.as_ref().unwrap().options
+    }
+
+    pub fn blocker(&self) -> String {
+        darn_workflow::status(&self.run).blocker
     }
 }

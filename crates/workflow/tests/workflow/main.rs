@@ -1,7 +1,15 @@
 #![allow(clippy::unwrap_used)]
 
+mod choices;
+mod control;
 mod driver;
+mod edges;
 mod properties;
+mod publishing;
 mod reports;
+mod reshaping;
+mod reviews;
 mod runs;
+mod samples;
 mod texts;
+mod world;

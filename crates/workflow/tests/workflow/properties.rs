@@ -1,86 +1,185 @@
-//! Random results and wishes, in any order, from fixed seeds.
+//! What holds of every run, whatever happens to it and in whatever order. The seeds are fixed.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use darn_model::{
-    Error,
+    ask::Topic,
     effect::Effect,
-    fact::{Fact, Product, Wish},
-    proof::{RedFinding, Verdict},
+    fact::{Fact, Wish},
+    proof::Verdict,
+    proposal::{Approved, Intent},
     repo::PullState,
-    run::{Edits, Run, RunKind, RunState, TurnKind},
+    run::{Run, RunKind, RunState, TurnKind},
 };
+use darn_workflow::{Wording, handback, stages, status, step};
 use fastrand::Rng;
 
-use crate::driver::*;
+use crate::{driver::*, world::World};
 
-fn end_effect(run: &mut Driver, rng: &mut Rng) {
-    let on_github = run.run.request.issue.is_some();
-    match run.effect().clone() {
-        _ if rng.u8(..10) == 0 => run.fail(rng.choice(["network", "branch_exists"]).unwrap()),
-        Effect::Check => run.checked(target(on_github)),
-        Effect::Prepare => run.end(Product::Prepared { worktree: "/tree".into(), hosts: vec![] }),
-        Effect::Turn(turn) => match (rng.u8(..10), turn.kind) {
-            (0, _) => run.report(r#"{"question": "Which?", "options": ["a"]}"#),
-            (1, _) => run.report("{"),
-            (2, _) => run.turned(Err(Error::internal("crashed")), "crashed"),
-            (_, TurnKind::Analyse) => run.report(ANALYSIS),
-            (_, TurnKind::Reproduce) => run.report(CLAIM),
-            _ => run.report(CHANGE),
-        },
-        Effect::Reproduce { .. } => {
-            run.red(rng.choice([RedFinding::Fails, RedFinding::Passes, RedFinding::DidNotRun]).unwrap())
-        }
-        Effect::Prove { .. } => run.verdict(rng.choice([Verdict::Proven, Verdict::Failed]).unwrap()),
-        Effect::Publish { .. } => {
-            run.end(Product::Published { commit: "made".into(), pull: on_github.then(|| pull(PullState::Open)) })
-        }
-        Effect::PutAway => run.end(Product::PutAway),
-        Effect::Restore => run.end(Product::Restored { worktree: "/tree".into() }),
-    };
+/// What the test itself has seen of a run.
+#[derive(Default)]
+struct Witness {
+    /// The last approval that was accepted, and whether it was forced.
+    approved: Option<(String, bool)>,
+    proved: BTreeSet<String>,
+    inspected: BTreeSet<String>,
+    asked_for_repairs: bool,
 }
 
-fn any_wish(run: &Run, rng: &mut Rng) -> Wish {
-    match rng.u8(..12) {
-        0 => Wish::Cancel,
-        1 => Wish::Discard,
-        2 => Wish::Restore,
-        3 => Wish::Retry,
-        4 => Wish::Dismiss,
-        5 => Wish::Reply("Words.".into()),
-        6 => Wish::Edit(Edits { title: Some(rng.u8(..).to_string()), ..Edits::default() }),
-        7 | 8 => Wish::Answer(run.ask.as_ref().and_then(|ask| rng.choice(&ask.options).cloned()).unwrap_or_default()),
-        _ => Wish::Approve { digest: run.proposal.as_ref().map(|p| p.digest()).unwrap_or_default(), force: rng.bool() },
+type Rule = (&'static str, bool);
+
+fn effect(run: &Run) -> Option<&Effect> {
+    run.pending.as_ref().map(|pending| &pending.effect)
+}
+
+fn rules_of_publishing(run: &Run, sent: &Approved, seen: &Witness) -> Vec<Rule> {
+    let (digest, forced) = seen.approved.clone().unwrap_or_default();
+    let proposal = run.proposal.as_ref().filter(|proposal| proposal.actions == sent.actions());
+    let mut rules = vec![("only what was approved is published", sent.digest() == digest && proposal.is_some())];
+    if let Some(commit) = proposal.and_then(|proposal| proposal.commit()) {
+        let proof = run.proof.as_ref().filter(|proof| proof.split.green_tree == commit.tree);
+        let waived = |found: &darn_model::proposal::Inspection| {
+            found.secrets.iter().all(|secret| run.choices.not_secrets.contains(&secret.blob))
+        };
+        rules.extend([
+            ("the tree is the last snapshot's", run.snapshot().is_some_and(|last| last.tree == commit.tree)),
+            ("the tree was proved", seen.proved.contains(&commit.tree) && proof.is_some()),
+            ("the tree was inspected", seen.inspected.contains(&commit.tree)),
+            ("a failed proof needs force", forced || proof.is_some_and(|proof| proof.verdict != Verdict::Failed)),
+            ("no secret stands", run.inspection.as_ref().is_some_and(waived)),
+            ("the agent has heard every message", run.instructions_sent == run.instructions.len()),
+            ("a run is published once", run.commit.is_none()),
+        ]);
     }
+    rules
+}
+
+/// Whether some wish other than giving up is accepted, and changes the run.
+fn has_way_on(run: &Run) -> bool {
+    let options = run.ask.iter().flat_map(|ask| &ask.options).filter(|option| *option != "discard");
+    let approval = run.proposal.iter().map(|proposal| Wish::Approve { digest: proposal.digest(), force: false });
+    let mut wishes = options.cloned().map(Wish::Answer).chain(approval).chain([Wish::Retry, Wish::Restore]);
+    wishes.any(|wish| matches!(step(run, Fact::User(wish), 0), Ok(Some(_))))
+}
+
+fn rules(run: &Run, seen: &Witness) -> Vec<Rule> {
+    let over = run.pull.as_ref().is_some_and(|pull| pull.state != PullState::Open);
+    let waits = matches!(run.state, RunState::NeedsYou | RunState::Failed | RunState::Cancelled) && !over;
+    let topic = run.ask.as_ref().map(|ask| ask.topic);
+    let turn = match effect(run) {
+        Some(Effect::Turn(turn)) => Some(turn.kind),
+        _ => None,
+    };
+    let shelving = matches!(effect(run), Some(Effect::PutAway | Effect::Restore));
+    let may_write = !run.request.report_only || seen.asked_for_repairs;
+    let mut rules = vec![
+        ("a run asks exactly when it needs the user", (run.state == RunState::NeedsYou) == topic.is_some()),
+        ("a busy run has an effect", !run.state.is_busy() || (run.pending.is_some() && !shelving)),
+        ("a discarded run does no work", !run.discarded || !(run.state.is_busy() || topic.is_some())),
+        (
+            "a run at rest has no effect",
+            run.state.is_busy() || shelving || run.pending.is_some() == (topic == Some(Topic::Permission)),
+        ),
+        ("a run that waits has a way on", !waits || shelving || has_way_on(run)),
+        (
+            "a run in review waits for something",
+            run.state != RunState::InReview || run.pull.is_some() || run.awaits_reply.is_some(),
+        ),
+        ("a failed run says why", run.state != RunState::Failed || run.error.is_some()),
+        ("no internal error arises", !run.error.as_ref().is_some_and(|error| error.is("internal"))),
+        (
+            "a turn has a worktree and a state",
+            turn.is_none() || (run.worktree.is_some() && run.turn.as_ref().map(|t| t.kind) == turn),
+        ),
+        ("a verification takes no turn", turn.is_none() || run.request.kind != RunKind::Verify),
+        ("a report-only review writes nothing unasked", may_write || turn.is_none_or(|kind| kind == TurnKind::Review)),
+        (
+            "an aside belongs to a comment",
+            run.aside.is_none() || matches!(run.intent, Intent::AskReporter | Intent::CloseAsFixed),
+        ),
+        (
+            "the clock runs exactly while the run works",
+            run.spans.iter().filter(|span| span.to.is_none()).count() == usize::from(run.state == RunState::Working),
+        ),
+        ("a run can be shown", !status(run).blocker.is_empty() && !stages(run).is_empty()),
+    ];
+    if let Some(Effect::Publish { approved }) = effect(run) {
+        rules.extend(rules_of_publishing(run, approved, seen));
+    }
+    rules
+}
+
+/// A value's variant.
+fn name(value: &impl std::fmt::Debug) -> String {
+    format!("{value:?}").split(|c: char| !c.is_alphanumeric()).next().unwrap().to_owned()
+}
+
+/// Makes one thing happen, and says what, unless it changed nothing.
+fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<String> {
+    let clock = driver.run.updated_at;
+    let what = match effect(&driver.run).cloned().filter(|_| !world.one_in(4)) {
+        Some(effect) => {
+            world.end_effect(driver);
+            match &effect {
+                _ if driver.run.error.is_some() => false,
+                Effect::Prove { tree, .. } => seen.proved.insert(tree.clone()),
+                Effect::Inspect { tree, .. } => seen.inspected.insert(tree.clone()),
+                _ => false,
+            };
+            format!("Effect::{}", name(&effect))
+        }
+        None if world.one_in(3) => {
+            let fact = world.news(driver);
+            let what = format!("Fact::{}", name(&fact));
+            driver.fact(fact);
+            what
+        }
+        None => {
+            let wish = world.wish(driver);
+            match (driver.apply(Fact::User(wish.clone())), &wish) {
+                (Err(error), _) => assert!(!error.is("internal") && !error.hint.is_empty(), "{wish:?}: {error}"),
+                (_, Wish::Approve { digest, force }) => seen.approved = Some((digest.clone(), *force)),
+                (_, Wish::RepairFindings(_)) => seen.asked_for_repairs = true,
+                _ => {}
+            }
+            format!("Wish::{wish:?}")
+        }
+    };
+    (driver.run.updated_at != clock).then_some(what)
 }
 
 #[test]
 fn only_what_was_approved_is_published_and_no_run_is_left_hanging() {
-    let mut published = 0;
-    for seed in 0..150 {
-        let mut rng = Rng::with_seed(seed);
-        let mut driver =
-            if rng.bool() { Driver::new(RunKind::Fix, Some(12)) } else { Driver::new(RunKind::Task, None) };
-        let mut approved = None;
-        for _ in 0..60 {
-            if driver.run.pending.is_some() && rng.u8(..5) > 0 {
-                end_effect(&mut driver, &mut rng);
-            } else {
-                let wish = any_wish(&driver.run, &mut rng);
-                if let (Ok(()), Wish::Approve { digest, .. }) = (driver.apply(Fact::User(wish.clone())), wish) {
-                    approved = Some(digest);
-                }
-            }
+    let (mut reached, mut broken) = (BTreeSet::new(), BTreeMap::new());
+    for seed in 0..500 {
+        let mut world = World(Rng::with_seed(seed));
+        let (mut driver, mut seen, mut story) = (Driver::new(world.request()), Witness::default(), Vec::new());
+        for _ in 0..80 {
+            let Some(what) = happen(&mut world, &mut driver, &mut seen) else { continue };
             let run = &driver.run;
-            assert_eq!(run.state == RunState::NeedsYou, run.ask.is_some(), "seed {seed}");
-            assert!(!run.state.is_busy() || (run.pending.is_some() && !run.discarded), "seed {seed}");
-            assert!(run.state != RunState::Failed || (run.error.is_some() && run.bookmark.is_some()), "seed {seed}");
-            if let Some(Effect::Publish { approved: sent }) = run.pending.as_ref().map(|pending| &pending.effect) {
-                assert_eq!(Some(sent.digest()), approved.as_deref(), "seed {seed}");
-                assert_eq!(run.proposal.as_ref().unwrap().commit().unwrap().tree, run.snapshots.last().unwrap().tree);
-                published += 1;
+            reached.insert(what.split(['(', ' ']).next().unwrap().to_owned());
+            reached.extend(run.ask.as_ref().map(|ask| format!("Topic::{:?}", ask.topic)));
+            reached.extend(
+                matches!(effect(run), Some(Effect::Publish { .. })).then(|| format!("Intent::{:?}", run.intent)),
+            );
+            story.push(what);
+            for (rule, _) in rules(run, &seen).into_iter().filter(|(_, holds)| !holds) {
+                let last = &story[story.len().saturating_sub(8)..];
+                broken
+                    .entry(rule)
+                    .or_insert_with(|| format!("seed {seed}, {:?}, after {}", run.request.kind, last.join(", ")));
             }
         }
-        let stored = serde_json::to_string(&driver.run).unwrap();
-        assert_eq!(serde_json::from_str::<Run>(&stored).unwrap(), driver.run, "seed {seed}");
+        let stored: Run = serde_json::from_str(&serde_json::to_string(&driver.run).unwrap()).unwrap();
+        assert_eq!(stored, driver.run, "seed {seed}");
+        assert_eq!(Wording::proposed(&stored).is_some(), stored.proposal.is_some(), "seed {seed}");
+        let ended_locally = stored.state == RunState::Done && stored.commit.is_some() && stored.pull.is_none();
+        assert!(!ended_locally || handback(&stored).is_some(), "seed {seed}");
     }
-    assert!(published > 50, "the sweep hardly reaches publishing: {published}");
+    assert!(broken.is_empty(), "{broken:#?}");
+    // `Ended` and `User` are counted as effects and wishes.
+    for (kind, variants) in [("Wish", 20), ("Effect", 11), ("Fact", 8), ("Topic", 22), ("Intent", 5)] {
+        let found: Vec<_> = reached.iter().filter(|name| name.starts_with(kind)).collect();
+        assert!(found.len() >= variants, "the sweep reaches only {found:?}");
+    }
 }

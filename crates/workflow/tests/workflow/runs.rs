@@ -1,10 +1,11 @@
 use darn_model::{
+    ask::Topic,
     effect::Effect,
     fact::{Fact, Product, Wish},
     proof::{RedFinding, Verdict},
     proposal::Action,
     repo::PullState,
-    run::{AskKind, Edits, RunKind, RunState, TurnKind},
+    run::{Edits, RunKind, RunState, TurnKind},
     status::Lane,
 };
 
@@ -13,8 +14,8 @@ use crate::driver::*;
 #[test]
 fn a_fix_goes_from_its_check_to_a_merge_with_one_notice_for_each_stop() {
     let mut run = Driver::proven();
-    assert_eq!(run.asks(), AskKind::Approval);
-    run.approve().end(Product::Published { commit: "made".into(), pull: Some(pull(PullState::Open)) });
+    assert_eq!(run.asks(), Topic::Proposal);
+    run.approve().end(landed(Some(pull(PullState::Open))));
     assert_eq!(run.run.state, RunState::InReview);
     run.apply(Fact::Pull(pull(PullState::Merged))).unwrap();
     assert_eq!(run.run.state, RunState::Done);
@@ -24,20 +25,18 @@ fn a_fix_goes_from_its_check_to_a_merge_with_one_notice_for_each_stop() {
 
 #[test]
 fn a_task_has_one_turn_and_ends_in_a_local_branch() {
-    let mut run = Driver::prepared(RunKind::Task, None);
+    let mut run = Driver::prepared(RunKind::Task);
     assert_eq!(run.turn().kind, TurnKind::Fix);
-    run.report(CHANGE).verdict(Verdict::Unproven);
+    run.report(CHANGE).pass(Verdict::Unproven);
     assert!(matches!(run.run.proposal.as_ref().unwrap().actions[..], [Action::LocalBranch { .. }]));
-    run.approve().end(Product::Published { commit: "made".into(), pull: None });
+    run.approve().end(landed(None));
     assert_eq!(run.run.state, RunState::Done);
 }
 
 #[test]
 fn a_closed_issue_asks_before_the_agent_is_paid() {
-    let mut target = target(true);
-    target.github.as_mut().unwrap().issue.open = false;
-    let mut run = Driver::new(RunKind::Fix, Some(12));
-    assert_eq!(run.checked(target).asks(), AskKind::Choice);
+    let mut run = Driver::with(RunKind::Fix, |_, target| github(target).issue.open = false);
+    assert_eq!(run.asks(), Topic::Concerns);
     assert_eq!(run.refused(Wish::Answer("yes".into())), "bad_option");
     assert_eq!(run.wish(Wish::Answer("continue".into())).effect(), &Effect::Prepare);
 }
@@ -45,13 +44,13 @@ fn a_closed_issue_asks_before_the_agent_is_paid() {
 #[test]
 fn a_test_that_passes_without_a_fix_stops_the_run() {
     let mut run = Driver::analysing();
-    assert_eq!(run.report(ANALYSIS).report(CLAIM).red(RedFinding::Passes).asks(), AskKind::NotReproduced);
+    assert_eq!(run.report(ANALYSIS).report(CLAIM).red(RedFinding::Passes).asks(), Topic::NotReproduced);
     run.wish(Wish::Reply("Try an empty list.".into()));
     assert_eq!(run.turn().kind, TurnKind::Reproduce);
     assert!(run.turn().continuation.contains("Try an empty list."));
     run.report(r#"{"cannot_reproduce": "It works."}"#).wish(Wish::Answer("fix_anyway".into()));
     run.report(r#"{"title": "T", "summary": "S", "command": "true", "tests": ["t"]}"#);
-    assert!(run.run.claim.is_none() && run.run.untested.is_some());
+    assert!(run.run.progress.claim.is_none() && run.run.progress.untested.is_some());
 }
 
 #[test]
@@ -62,7 +61,7 @@ fn a_failed_proof_goes_back_three_times_and_then_needs_force() {
         assert!(run.turn().prompt.contains("test_other broke"));
         run.report(CHANGE);
     }
-    assert_eq!(run.verdict(Verdict::Failed).asks(), AskKind::Stuck);
+    assert_eq!(run.pass(Verdict::Failed).asks(), Topic::ProofFails);
     assert_eq!(run.notices.len(), 1);
     assert_eq!(run.refused(Wish::Approve { digest: run.digest(), force: false }), "proof_failed");
     run.wish(Wish::Approve { digest: run.digest(), force: true });
@@ -74,15 +73,15 @@ fn a_wrong_report_is_explained_twice() {
     let mut run = Driver::analysing();
     assert!(run.turned(Ok("No report.".into()), "t").turn().continuation.contains("no fenced `json` block"));
     assert!(run.report(r#"{"kind": "bug"}"#).turn().continuation.contains("`root_cause` must be"));
-    assert_eq!(run.report("{").asks(), AskKind::Stuck);
+    assert_eq!(run.report("{").asks(), Topic::NoReport);
     assert_eq!(run.wish(Wish::Answer("try_again".into())).turn().kind, TurnKind::Analyse);
 }
 
 #[test]
 fn an_answer_returns_to_the_turn_that_asked() {
     let mut run = Driver::analysing();
-    run.report(ANALYSIS).report(r#"{"question": "Which way?", "options": ["Up", "discard"]}"#);
-    assert_eq!(run.asks(), AskKind::Question);
+    run.report(ANALYSIS).report(QUESTION);
+    assert_eq!(run.asks(), Topic::Question);
     let turn = run.wish(Wish::Answer("discard".into())).turn();
     assert_eq!(turn.kind, TurnKind::Reproduce);
     assert!(turn.prompt.contains("You asked: Which way?\nThe answer: discard"));
@@ -98,7 +97,7 @@ fn any_change_voids_the_digest() {
     let second = run.digest();
     run.wish(Wish::Reply("Rename it.".into()));
     assert_eq!(run.refused(Wish::Approve { digest: second.clone(), force: true }), "no_proposal");
-    run.report(CHANGE).verdict(Verdict::Proven);
+    run.report(CHANGE).pass(Verdict::Proven);
     assert_eq!(run.refused(Wish::Approve { digest: second, force: true }), "stale_digest");
     assert_eq!(run.run.proposal.as_ref().unwrap().pull().unwrap().title, "Better");
 }
@@ -106,7 +105,7 @@ fn any_change_voids_the_digest() {
 #[test]
 fn a_message_sent_during_the_proof_reaches_the_agent_before_any_approval() {
     let mut run = Driver::proving();
-    run.wish(Wish::Reply("Keep the old name.".into())).verdict(Verdict::Proven);
+    run.wish(Wish::Reply("Keep the old name.".into())).pass(Verdict::Proven);
     assert!(run.turn().continuation.contains("Keep the old name."));
 }
 
@@ -114,7 +113,7 @@ fn a_message_sent_during_the_proof_reaches_the_agent_before_any_approval() {
 fn a_branch_taken_since_the_check_needs_a_new_approval() {
     let mut run = Driver::proven();
     let digest = run.digest();
-    assert_eq!(run.approve().fail("branch_exists").asks(), AskKind::Approval);
+    assert_eq!(run.approve().fail("branch_exists").asks(), Topic::Proposal);
     assert_eq!(run.run.proposal.as_ref().unwrap().pull().unwrap().head, "fix/issue-12-v2");
     assert_ne!(run.digest(), digest);
 }
@@ -123,7 +122,7 @@ fn a_branch_taken_since_the_check_needs_a_new_approval() {
 fn a_failed_publish_is_retried_with_the_same_approval() {
     let mut run = Driver::proven();
     let publish = run.approve().effect().clone();
-    assert_eq!(run.refused(Wish::Cancel), "busy");
+    assert_eq!(run.refused(Wish::Cancel(None)), "busy");
     run.fail("network");
     assert_eq!(darn_workflow::status(&run.run).lane, Lane::NeedsYou);
     assert_eq!(darn_workflow::status(&run.wish(Wish::Dismiss).run).lane, Lane::Done);
@@ -134,7 +133,7 @@ fn a_failed_publish_is_retried_with_the_same_approval() {
 fn a_cancelled_effects_result_is_dropped() {
     let mut run = Driver::analysing();
     let effect = run.run.pending.as_ref().unwrap().id;
-    run.wish(Wish::Cancel).wish(Wish::Retry);
+    run.wish(Wish::Cancel(None)).wish(Wish::Retry);
     let late = Fact::Ended { effect, result: Ok(Product::PutAway) };
     assert_eq!(darn_workflow::step(&run.run, late, 999), Ok(None));
 }
@@ -147,12 +146,12 @@ fn restore_brings_back_the_proposal_that_was_discarded() {
     assert_eq!((run.run.state, run.run.discarded), (RunState::Cancelled, true));
     assert_eq!(run.refused(Wish::Approve { digest: digest.clone(), force: true }), "no_proposal");
     run.wish(Wish::Restore).end(Product::Restored { worktree: "/tree".into() });
-    assert_eq!((run.asks(), run.digest()), (AskKind::Approval, digest));
+    assert_eq!((run.asks(), run.digest()), (Topic::Proposal, digest));
 }
 
 #[test]
 fn nothing_is_proposed_when_nothing_changed() {
-    let mut run = Driver::prepared(RunKind::Task, None);
-    assert_eq!(run.turned(Ok(block(CHANGE)), "base-tree").asks(), AskKind::Stuck);
+    let mut run = Driver::prepared(RunKind::Task);
+    assert_eq!(run.turned(Ok(block(CHANGE)), "base-tree").asks(), Topic::NoChange);
     assert!(run.run.proposal.is_none());
 }

@@ -1,0 +1,163 @@
+//! Made-up requests, reports and findings.
+
+use darn_model::{
+    agent::Usage,
+    fact::{Product, Published, Wish},
+    proposal::{HookResult, Inspection, Secret},
+    repo::{Commands, Comment, Issue, Project, PullRequest, PullState, RepoInfo, RepoRef},
+    request::Subject,
+    review::Site,
+    run::{Edits, GitHubTarget, Request, RunKind, Snapshot, Target},
+    target::ReviewScope,
+    turn::{Permission, TurnEvent},
+};
+use serde_json::json;
+
+pub const ANALYSIS: &str = r#"{"kind": "bug", "root_cause": "The sum skips the last item.", "files": ["a.py"]}"#;
+pub const CLAIM: &str = r#"{"command": "pytest", "tests": ["test_sum"]}"#;
+pub const CHANGE: &str = r#"{"title": "Count the last item.", "summary": "The loop now runs to the end."}"#;
+pub const QUESTION: &str = r#"{"question": "Which way?", "options": ["Up", "discard"]}"#;
+pub const NO_FINDINGS: &str = r#"{"findings": []}"#;
+
+pub fn repo() -> RepoRef {
+    RepoRef { host: "example.org".into(), owner: "acme".into(), name: "shop".into() }
+}
+
+/// A fix is for issue 12; the other kinds have no issue.
+pub fn request(kind: RunKind) -> Request {
+    Request {
+        kind,
+        project: Project { path: Some("/clone".into()), github: Some(repo()) },
+        issue: (kind == RunKind::Fix).then_some(12),
+        text: "Add a flag".into(),
+        agent: "first".into(),
+        subject: matches!(kind, RunKind::Review | RunKind::Verify).then_some(Subject::Branch),
+        ..Request::default()
+    }
+}
+
+pub fn snapshot(tree: &str) -> Snapshot {
+    Snapshot { commit: format!("commit-of-{tree}"), tree: tree.into() }
+}
+
+pub fn target(kind: RunKind) -> Target {
+    let github = GitHubTarget {
+        info: RepoInfo {
+            repo: repo(),
+            default_branch: "trunk".into(),
+            clone_url: "https://example.org/acme/shop.git".into(),
+            url: String::new(),
+            archived: false,
+            can_push: Some(true),
+        },
+        issue: Issue {
+            number: 12,
+            title: "Wrong total".into(),
+            body: "It is wrong.".into(),
+            open: true,
+            locked: false,
+            author: Some("reporter".into()),
+            assignees: vec![],
+            labels: vec![],
+            comment_count: 0,
+            created_at: 0,
+            updated_at: 0,
+            url: String::new(),
+        },
+        comments: vec![],
+        linked: vec![],
+        open_pulls: vec![],
+        earlier_fixes: vec![],
+        login: Some("contributor".into()),
+    };
+    let scope = ReviewScope { audit: false, files: vec!["a.py".into()], head: "head-commit".into() };
+    Target {
+        github: (kind == RunKind::Fix).then_some(github),
+        base_commit: "base-commit".into(),
+        base_tree: "base-tree".into(),
+        base_name: "trunk".into(),
+        start: matches!(kind, RunKind::Review | RunKind::Verify).then(|| snapshot("head-tree")),
+        review: (kind == RunKind::Review).then_some(scope),
+        branch: "fix/issue-12".into(),
+        commands: test_command("pytest"),
+        ..Target::default()
+    }
+}
+
+pub fn github(target: &mut Target) -> &mut GitHubTarget {
+    target.github.as_mut().unwrap()
+}
+
+pub fn test_command(command: &str) -> Commands {
+    Commands { test: Some(command.into()), ..Commands::default() }
+}
+
+pub fn pull(state: PullState) -> PullRequest {
+    let author = Some("contributor".into());
+    PullRequest { number: 13, url: "url".into(), author, state, draft: true, head_commit: "made".into() }
+}
+
+pub fn comment(id: u64, author: Option<&str>, role: &str) -> Comment {
+    Comment { id, author: author.map(Into::into), role: role.into(), body: format!("Comment {id}."), created_at: 0 }
+}
+
+pub fn worktree() -> Product {
+    Product::Prepared { worktree: "/tree".into(), hosts: vec![], included: vec![], warnings: vec![] }
+}
+
+pub fn landed(pull: Option<PullRequest>) -> Product {
+    Product::Published(Published { commit: Some("made".into()), pull, ..Published::default() })
+}
+
+pub fn commented(id: u64) -> Product {
+    Product::Published(Published { comment: Some(id), ..Published::default() })
+}
+
+pub fn block(json: &str) -> String {
+    format!("Done.\n```json\n{json}\n```\n")
+}
+
+/// A review's report, from each finding's file, line, score and kind of fix.
+pub fn findings(found: &[(&str, u32, u8, &str)]) -> String {
+    let finding = |(file, line, score, fix): &(&str, u32, u8, &str)| {
+        let title = format!("Fault at {line}");
+        json!({"file": file, "line": line, "score": score, "severity": "important", "title": title, "fix": fix})
+    };
+    json!({"findings": found.iter().map(finding).collect::<Vec<_>>()}).to_string()
+}
+
+/// Two files of 30 lines, of which the change touches 10 to 20.
+pub fn sites() -> Vec<Site> {
+    let site = |file: &str, is_test| Site { file: file.into(), lines: 30, touched: vec![(10, 20)], is_test };
+    vec![site("a.py", false), site("test_a.py", true)]
+}
+
+pub fn clean() -> Inspection {
+    Inspection { files: vec!["a.py".into()], ..Inspection::default() }
+}
+
+pub fn with_secret(blob: &str) -> Inspection {
+    let secret = Secret { path: "a.py".into(), line: 3, what: "a private key".into(), blob: blob.into() };
+    Inspection { secrets: vec![secret], ..clean() }
+}
+
+pub fn with_hooks(ok: bool, tree: &str, message: &str) -> Inspection {
+    let hooks = HookResult { ok, tail: "lint says no".into(), tree: tree.into(), message: message.into() };
+    Inspection { hooks: Some(hooks), ..clean() }
+}
+
+pub fn asks_to_run(id: &str, command: &str) -> TurnEvent {
+    TurnEvent::Asks(Permission { id: id.into(), command: command.into() })
+}
+
+pub fn usage(tokens: u64, cost: f64) -> Usage {
+    Usage { input_tokens: tokens, output_tokens: 0, cost_usd: Some(cost) }
+}
+
+pub fn new_body(body: &str) -> Wish {
+    Wish::Edit(Edits { body: Some(body.into()), ..Edits::default() })
+}
+
+pub fn handoff() -> Wish {
+    Wish::Handoff { agent: "second".into(), model: None }
+}

@@ -1,0 +1,205 @@
+//! Random requests, results, news and wishes, each of a kind that the supervisor could bring.
+
+use darn_model::{
+    agent::UsageWindow,
+    effect::Effect,
+    fact::{Fact, Product, Published, Wish},
+    proof::{RedFinding, Verdict},
+    proposal::{Action, Inspection},
+    repo::PullState,
+    run::{Edits, Request, Run, RunKind, Stage, Target, TurnKind},
+    turn::TurnEvent,
+};
+use fastrand::Rng;
+
+use crate::driver::*;
+
+pub struct World(pub Rng);
+
+impl World {
+    pub fn one_in(&mut self, many: u8) -> bool {
+        self.0.u8(..many) == 0
+    }
+
+    fn pick<T, const N: usize>(&mut self, items: [T; N]) -> T {
+        self.0.choice(items).unwrap()
+    }
+
+    pub fn request(&mut self) -> Request {
+        let kind =
+            self.pick([RunKind::Fix, RunKind::Fix, RunKind::Fix, RunKind::Task, RunKind::Review, RunKind::Verify]);
+        let mut request = request(kind);
+        if kind != RunKind::Task && self.one_in(4) {
+            request.project.path = None;
+        }
+        request.budget.tokens = Some(100);
+        Request {
+            step: self.one_in(5),
+            no_test_first: self.one_in(8),
+            no_review: self.one_in(4),
+            ready: self.one_in(3),
+            file_issue: kind == RunKind::Task && self.one_in(3),
+            report_only: kind == RunKind::Review && (request.project.path.is_none() || self.one_in(4)),
+            ..request
+        }
+    }
+
+    fn target(&mut self, run: &Run) -> Target {
+        let mut target = target(if run.filed.is_some() { RunKind::Fix } else { run.request.kind });
+        if let Some(github) = &mut target.github {
+            github.info.can_push = self.pick([Some(true), Some(false), None]);
+            github.open_pulls.extend(self.one_in(5).then(|| pull(PullState::Open)));
+            github.earlier_fixes.push(("abc1234".into(), "Mend it".into()));
+            target.branch_tip = self.one_in(4).then(|| "old-tip".into());
+        }
+        if let Some(scope) = &mut target.review {
+            (scope.audit, scope.files) = (self.one_in(2), vec!["a.py".into(); self.pick([0, 1, 1, 1, 1, 51])]);
+        }
+        target
+    }
+
+    pub fn end_effect(&mut self, run: &mut Driver) {
+        let effect = run.effect().clone();
+        if self.one_in(12) {
+            run.fail(match effect {
+                Effect::Publish { .. } if run.run.proof.is_some() => self.pick([
+                    "network",
+                    "branch_exists",
+                    "branch_moved",
+                    "push_denied",
+                    "drafts_unsupported",
+                    "switched",
+                ]),
+                Effect::Inspect { .. } | Effect::PutAway => self.pick(["io", "switched"]),
+                _ => "io",
+            });
+            return;
+        }
+        match effect {
+            Effect::Check => run.checked(self.target(&run.run)),
+            Effect::Prepare => run.end(worktree()),
+            Effect::Turn(turn) => self.end_turn(run, turn.kind),
+            Effect::Reproduce { .. } => {
+                run.red(self.pick([RedFinding::Fails, RedFinding::Passes, RedFinding::DidNotRun]))
+            }
+            Effect::Prove { .. } => {
+                run.verdict(self.pick([Verdict::Proven, Verdict::Weak, Verdict::Unproven, Verdict::Failed]))
+            }
+            Effect::CheckHunks { .. } => run.end(Product::HunksChecked(vec![])),
+            Effect::Inspect { tree, message } => {
+                let inspection = Box::new(match self.0.u8(..12) {
+                    0 | 1 => with_secret(&tree),
+                    2 => with_hooks(false, &tree, ""),
+                    3 => with_hooks(true, &run.new_tree(), &message),
+                    4 => with_hooks(true, &tree, &message),
+                    5 => Inspection { conflicts: vec!["a.py".into()], ..clean() },
+                    6 => Inspection { new_base: run.run.github().map(|_| "newer".into()), docs: 1, ..clean() },
+                    _ => clean(),
+                });
+                let standing = self.one_in(3).then(|| (Some("contributor".into()), Some(self.0.bool())));
+                run.end(Product::Inspected { inspection, standing })
+            }
+            Effect::Reshape { .. } => {
+                let before = if self.one_in(5) { format!("edited-{}", run.now) } else { run.tree() };
+                run.reshaped_from(&before, if self.one_in(3) { &["a.py"] } else { &[] })
+            }
+            Effect::Publish { approved } => run.end(match approved.actions()[0] {
+                Action::OpenIssue { .. } => Product::Published(Published { issue: Some(12), ..Published::default() }),
+                Action::Comment { .. } => commented(5),
+                Action::LocalBranch { .. } => landed(None),
+                _ => landed(Some(pull(PullState::Open))),
+            }),
+            Effect::PutAway => run.end(Product::PutAway),
+            Effect::Restore => run.end(Product::Restored { worktree: "/tree".into() }),
+        };
+    }
+
+    fn end_turn<'a>(&mut self, run: &'a mut Driver, kind: TurnKind) -> &'a mut Driver {
+        match (self.0.u8(..20), kind) {
+            (0, _) => run.report(QUESTION),
+            (1, _) => run.report("{"),
+            (_, _) if run.run.turn.as_ref().is_some_and(|turn| turn.corrections > 0) && self.0.bool() => {
+                run.report("{")
+            }
+            (2, _) => run.break_off("agent_crashed"),
+            (3, _) => run.break_off(self.pick(["agent_crashed", "budget", "day_budget", "usage_limit", "model"])),
+            (4, TurnKind::Analyse) => run.report(&ANALYSIS.replace("bug", self.pick(["docs", "question"]))),
+            (_, TurnKind::Analyse) => run.report(ANALYSIS),
+            (4, TurnKind::Reproduce) => run.report(r#"{"cannot_reproduce": "It works."}"#),
+            (5, TurnKind::Reproduce) => run.report(r#"{"command": "c", "tests": ["t"], "flaky": true}"#),
+            (_, TurnKind::Reproduce) => run.report(CLAIM),
+            (_, TurnKind::Review) => run.report(&findings(&[("a.py", 15, self.0.u8(30..=100), "clear")])),
+            (4, _) => {
+                let origin = run.run.target.as_ref().unwrap().origin().1.to_owned();
+                run.turned(Ok(block(CHANGE)), &origin)
+            }
+            _ => run.report(CHANGE),
+        }
+    }
+
+    pub fn news(&mut self, run: &Driver) -> Fact {
+        let effect = run.run.pending.as_ref().filter(|pending| matches!(pending.effect, Effect::Turn(_)));
+        if let Some(pending) = effect.filter(|_| !self.one_in(4)) {
+            let event = match self.0.u8(..9) {
+                0 => TurnEvent::Started,
+                1 => TurnEvent::Spent(usage(self.0.u64(..200), f64::from(self.0.u8(..)) / 4.0)),
+                2 => TurnEvent::Session("session".into()),
+                3 => TurnEvent::Window(UsageWindow { used_percent: 50.0, resets_at: None, name: "5 hours".into() }),
+                4 => TurnEvent::Heard(run.run.instructions_sent),
+                5 => TurnEvent::Silent(self.0.bool()),
+                _ => asks_to_run(&run.now.to_string(), self.pick(["ls", "make"])),
+            };
+            return Fact::Turn { effect: pending.id, event };
+        }
+        let after = run.run.snapshot().map(|last| last.commit.clone()).unwrap_or_default();
+        match self.0.u8(..9) {
+            0 => Fact::Admitted,
+            1 => Fact::Blocked { host: "example.org".into() },
+            2 if run.run.pull.is_some() => {
+                Fact::Pull(pull(self.pick([PullState::Open, PullState::Closed, PullState::Merged])))
+            }
+            3 => Fact::Comments(vec![comment(6, Some("reporter"), "none")]),
+            4 => Fact::BaseAt(self.pick(["base-commit", "newer"]).into()),
+            5 => Fact::Ended { effect: 0, result: Ok(Product::PutAway) },
+            6 | 7 => Fact::Edited { after, snapshot: snapshot(&run.new_tree()) },
+            _ => Fact::Restarted,
+        }
+    }
+
+    pub fn wish(&mut self, run: &Driver) -> Wish {
+        let words = || Some(format!("Words {}.", run.now));
+        let options = run.run.ask.as_ref().map_or(&[][..], |ask| &ask.options);
+        match self.0.u8(..40) {
+            0 => Wish::Cancel(words()),
+            1 => Wish::Discard,
+            2 => Wish::Restore,
+            3 | 4 => Wish::Retry,
+            5 => Wish::Dismiss,
+            6 | 7 => Wish::Reply("Words.".into()),
+            8 => Wish::Edit(Edits { title: words(), body: words(), ..Edits::default() }),
+            9 => Wish::Edit(Edits { commit_message: words(), decision_log: words(), ..Edits::default() }),
+            10 => Wish::AllowHost("example.org".into()),
+            11 => Wish::SetCommands(test_command(self.pick(["pytest", "tox", ""]))),
+            12 => Wish::Interrupt,
+            13 => Wish::Redo(self.pick([
+                Stage::Check,
+                Stage::Analyse,
+                Stage::Reproduce,
+                Stage::Fix,
+                Stage::Prove,
+                Stage::Review,
+            ])),
+            14 => Wish::Rewind(self.0.usize(..=run.run.checkpoints.len())),
+            15 => handoff(),
+            16 => Wish::Drop { tree: run.tree(), path: "a.py".into(), hunk: self.pick([None, Some(0)]) },
+            17 => Wish::Split { path: "a.py".into(), test: self.0.bool() },
+            18 => Wish::CheckHunks,
+            19 => Wish::RepairFindings(vec![1]),
+            20 => Wish::DismissFinding { id: 1, dismissed: self.0.bool() },
+            21 => Wish::HandBack,
+            22 => Wish::Approve { digest: "0000000".into(), force: true },
+            23..30 if run.run.proposal.is_some() => run.approval(self.0.bool()),
+            _ => Wish::Answer(self.0.choice(options).cloned().unwrap_or_default()),
+        }
+    }
+}
