@@ -102,3 +102,15 @@ fn registry_credentials_reach_the_set_up_with_consent_and_never_the_agent() {
     assert!(said.contains("DARN_STAGE=fix") && !said.contains("_authToken"), "{said}");
     assert_eq!(files_holding(&world.path("darn"), TOKEN), [] as [std::path::PathBuf; 0]);
 }
+
+#[test]
+fn a_repositorys_own_service_is_waited_for_in_turns_and_proofs() {
+    let fetch = "python3 -c 'import urllib.request as u; u.urlopen(\"http://127.0.0.1:8099/stats.py\")'";
+    let world = with_agent(Agent::fixer().before("fix", fetch));
+    let settings = format!(
+        "test = '''{fetch} && python3 -m unittest'''\n\n\
+         [services.files]\ncommand = 'sleep 1; python3 -m http.server --bind 127.0.0.1 8099'\nport = 8099\n"
+    );
+    let run = proposed(&sample_with(&world, &[(".darn/config.toml", &settings)]), "1");
+    assert_eq!(run["proof"]["suite"]["passed"], 1);
+}

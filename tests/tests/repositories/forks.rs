@@ -118,3 +118,14 @@ fn where_forks_are_forbidden_the_work_is_handed_back() {
     world.approve(&world.darn(&["hand-back", run.id()]).run()).is("done");
     assert_eq!(repo.git(&["rev-parse", "fix/issue-1^{tree}"]), run.tree());
 }
+
+#[test]
+fn with_no_clone_the_commands_make_one() {
+    let world = world();
+    world.remove_var("GH_TOKEN");
+    let repo = world.sample();
+    let url = format!("http://{}/acme/stats/issues/1", world.forge.host());
+    let run = world.settle(&["fix", &url, "--no-review", "--no-test-first"]).offers("unproven");
+    finish_by_hand(&world, &repo, &world.approve(&run).is("failed"), &world.forge.token());
+    assert_eq!(repo.remote_git(&["rev-parse", "fix/issue-1^{tree}"]), run.tree());
+}

@@ -44,26 +44,26 @@ fn assert_proven(world: &World, repo: &Repo, run: Run, least_passed: u64, files:
     repo.assert_published(&run);
 }
 
-/// In minimist 1.2.5, a long option does not take `-` as its value. Version 1.2.8 has mended it.
+/// In shell-quote 1.6.1, an empty argument vanishes. Version 1.8.2 has mended it.
 #[test]
 fn a_javascript_package() {
-    let add_test = "cat >test/long_dash.js <<'END'
-var parse = require('../');
+    let add_test = r#"cat >test/empty.js <<'END'
 var test = require('tape');
+var quote = require('../').quote;
 
-test('a dash is a value', function (t) {
-    t.deepEqual(parse(['--out', '-']), { out: '-', _: [] });
+test('an empty argument stays', function (t) {
+    t.equal(quote(['-m', '', 'file']), "-m '' file");
     t.end();
 });
-END";
-    let mend = r"sed -i 's|undefined && !/^-/.test(next)|undefined \&\& !/^-./.test(next)|' index.js";
-    let world = with_agent(mender("index.js", add_test, "node test/long_dash.js", "a dash is a value", mend));
-    let sha256 = "a1800ce4d39356e96497bd09a41fad0033a13dd8eeb469008333547505ce4350";
-    let repo = unpack(&world, "minimist", sha256, "mv \"$(npm pack --silent minimist@1.2.5)\" archive");
-    repo.issue("`--out -` loses its value", "It should be `-`, as with `-o -`.");
+END"#;
+    let mend = r#"sed -i "s/^    return map(xs, function (s) {/&\n        if (s === '') return \"''\";/" index.js"#;
+    let world = with_agent(mender("index.js", add_test, "npx tape test/empty.js", "an empty argument stays", mend));
+    let sha256 = "dd4958df767fd1688d042456cec2bb605c6174d37326c88ae41c8013a23974c8";
+    let repo = unpack(&world, "shell-quote", sha256, "mv \"$(npm pack --silent shell-quote@1.6.1)\" archive");
+    repo.issue("An empty argument is lost", "`quote(['-m', '', 'file'])` has two words.");
     let run = repo.settle(&["fix", "1"]);
     assert_holds(run["commands"]["setup"].text(), &["npm"]);
-    assert_proven(&world, &repo, run, 15, &["index.js", "test/long_dash.js"]);
+    assert_proven(&world, &repo, run, 10, &["index.js", "test/empty.js"]);
 }
 
 /// In strsim 0.9.2, `jaro("a", "a")` is 0. Version 0.9.3 has mended it.

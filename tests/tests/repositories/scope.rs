@@ -111,3 +111,13 @@ fn odd_names_and_old_encodings_are_published_exactly_and_damage_is_shown() {
     let added = bytes(&["diff", "--name-only", "-z", "--diff-filter=A", "main", "fix/issue-1"]);
     assert_eq!(added, b"a b.txt\0caf\xe9\0gr\xc3\xb6\xc3\x9fe.txt\0two\nlines\0");
 }
+
+#[test]
+fn a_token_in_the_agents_words_is_not_published() {
+    let token = format!("{}_k3Jd8sLq9fGh4Vn6Yc1Xp5Ra0Ue8Ki3Ow7Sd", "ghp");
+    let change = json!({"title": "Divide", "summary": format!("Tried with {token}."), "decisions": [token]});
+    let world = with_agent(Agent::fixer().on("fix", FIX, change));
+    let run = proposed(&world.sample(), "1");
+    let proposal = run["proposal"].to_string();
+    assert!(proposal.contains("Tried with") && !proposal.contains(&token), "{proposal}");
+}
