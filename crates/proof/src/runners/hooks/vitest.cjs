@@ -56,6 +56,8 @@ const options = process.argv.slice(2);
 if (!['list', 'init', 'bench'].includes(options[0])) {
   globalThis[Symbol.for('darn.vitest')] = Recorder;
   const own = options.some((option) => option.startsWith('--reporter')) ? [] : ['--reporter=default'];
+  // Older versions go on to watch for changes even without a terminal.
+  if (options[0] !== 'run' && !options.includes('--run')) own.push('--run');
   const end = process.argv.includes('--') ? process.argv.indexOf('--') : process.argv.length;
   process.argv.splice(end, 0, ...own, `--reporter=${join(__dirname, 'vitest-reporter.mjs')}`);
 }
