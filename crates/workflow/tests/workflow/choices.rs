@@ -15,7 +15,8 @@ use crate::driver::*;
 
 #[test]
 fn each_concern_is_a_choice_before_any_work() {
-    let cases: [(fn(&mut Target), &str); 6] = [
+    type Adjust = fn(&mut Target);
+    let cases: [(Adjust, &str); 6] = [
         (|target| github(target).info.archived = true, "is archived"),
         (|target| github(target).issue.locked = true, "is locked"),
         (|target| github(target).issue.assignees = vec!["maintainer".into()], "assigned to maintainer"),

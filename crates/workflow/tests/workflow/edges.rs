@@ -160,3 +160,10 @@ fn words_after_a_rewind_repair_nothing_in_a_report_only_review() {
     run.report(NO_FINDINGS).wish(Wish::Rewind(0)).reshaped();
     assert_eq!(run.reply("Mind the locks.").turn().kind, TurnKind::Review);
 }
+
+#[test]
+fn a_message_sent_during_a_drop_that_fails_reaches_the_agent() {
+    let mut run = Driver::proven();
+    run.drop_file("mistyped.py").reply("Rename it.").fail("no_such_change");
+    assert!(run.turn().continuation.contains("Rename it."));
+}
