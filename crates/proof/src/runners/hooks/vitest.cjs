@@ -40,7 +40,8 @@ class Recorder {
   }
 
   record(tasks, deep = true) {
-    const names = (task) => (!task || task.filepath ? [] : [...names(task.suite), task.name]);
+    // Older versions wrap a file in a group with no name.
+    const names = (task) => (!task || task.filepath ? [] : [...names(task.suite), task.name].filter(Boolean));
     const visit = (task) => {
       const file = task.filepath ?? task.file.filepath;
       const result = judge(task, file);
