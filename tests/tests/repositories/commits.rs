@@ -89,4 +89,8 @@ fn a_hook_that_refuses_is_shown_and_goes_to_the_agent() {
 
     let mended = answer(&world, &run, "try_again").offers("unproven");
     assert_ne!(mended.tree(), run.tree());
+
+    repo.issue("The second", sample::BODY);
+    let other = repo.settle(&["fix", "2", "--no-review", "--no-test-first"]).asks("stuck");
+    assert_eq!(answer(&world, &other, "skip_hooks").offers("unproven").tree(), run.tree());
 }

@@ -66,6 +66,7 @@ fn a_secret_blocks_publishing_and_a_reverted_one_is_never_pushed() {
     world.darn(&["approve", run.id(), "--digest", run.digest(), "--force"]).fails("secret").says("deploy.py", "Drop");
     repo.assert_nothing_published();
 
+    answer(&world, &run, "not_a_secret").offers("proven");
     let clean = world.settle(&["drop", run.id(), "deploy.py"]).offers("proven");
     world.approve(&clean).is("in_review");
     repo.assert_published(&clean);
