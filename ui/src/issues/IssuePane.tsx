@@ -97,7 +97,7 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
             <RunStatus run={last} />
           </button>
         ) : (
-          <span className="grow clip small muted">Nothing is pushed until you approve.</span>
+          <span className="grow clip small muted spare">Nothing is pushed until you approve.</span>
         )}
         <AgentPicker choice={start.agent} />
         <Options start={start} />

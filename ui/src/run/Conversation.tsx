@@ -3,6 +3,7 @@ import { Fragment, useEffect, useRef, useState } from "react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Loaded, Loading } from "../kit/States";
+import { Handback } from "../review/Handback";
 import { BlockView } from "./Blocks";
 import { isBusy, stageLabel } from "./facts";
 import type { Block } from "./transcript";
@@ -44,6 +45,11 @@ export function Conversation({ run }: { run: RunView }) {
           <Loaded query={log} waiting="Reading the conversation" className="across">
             {(read) => <Transcript run={run} log={read} />}
           </Loaded>
+          {run.handback && (
+            <div className="across finish">
+              <Handback run={run} />
+            </div>
+          )}
           {isBusy(run) && !run.stalled && run.resumes_at === null && (
             <div className="activity small">
               <Loading>{run.blocker}</Loading>
@@ -77,7 +83,9 @@ function Transcript({ run, log }: { run: RunView; log: Log }) {
           Show earlier messages
         </Button>
       )}
-      {all.length === 0 && !isBusy(run) && !run.error && <p className="across muted">Nothing was said in this run.</p>}
+      {all.length === 0 && !isBusy(run) && !run.error && !run.text && !run.ask && (
+        <p className="across muted">Nothing was said in this run.</p>
+      )}
       {blocks.map((block, index) => {
         const before = blocks[index - 1];
         const starts = before?.stage !== block.stage;

@@ -1,8 +1,8 @@
 import type { Budget, UsageWindow } from "../host";
 import { Meter } from "../kit/Meter";
 import { useNow } from "../kit/time";
-import { dollars, duration } from "../text/format";
-import { clockTime, compact } from "./amounts";
+import { dollars } from "../text/format";
+import { clockTime, compact, roundTime } from "./amounts";
 
 interface Props {
   spent: { cost_usd: number | null; tokens: number; time_ms: number };
@@ -24,7 +24,7 @@ export function BudgetMeters({ spent, budget, noCost }: Props) {
     <>
       {meter("Cost", "cost_usd", dollars)}
       {meter("Tokens", "tokens", compact)}
-      {meter("Time at work", "time_ms", (ms) => (ms === 0 ? "0s" : duration(ms).replace(/ 00[ms]$/, "")))}
+      {meter("Time at work", "time_ms", roundTime)}
     </>
   );
 }

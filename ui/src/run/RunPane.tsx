@@ -3,7 +3,6 @@ import type { RunView } from "../host";
 import { IssueText } from "../issues/IssueText";
 import { Fold } from "../kit/Fold";
 import { Warnings } from "../kit/Warnings";
-import { Handback } from "../review/Handback";
 import { useAgents } from "../settings/AgentPicker";
 import type { RunTab } from "../state/nav";
 import { TerminalPane } from "../terminal/TerminalPane";
@@ -37,7 +36,6 @@ function View({ run, tab }: { run: RunView; tab: RunTab }) {
       <Conversation run={run} />
       <div className="run-foot stack">
         <NextStep run={run} />
-        <Handback run={run} />
         {takesReply(run) && <Composer run={run} />}
       </div>
     </>

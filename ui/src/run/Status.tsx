@@ -14,7 +14,7 @@ export function LaneIcon({ lane }: { lane: Lane }) {
 }
 
 export function RunIcon({ run }: { run: RunView }) {
-  const Icon = run.state === "failed" ? CircleX : run.state === "cancelled" ? CircleSlash : ICONS[run.lane];
+  const Icon = toneOf(run) === "red" ? CircleX : run.state === "cancelled" ? CircleSlash : ICONS[run.lane];
   return <Icon className="toned" data-tone={toneOf(run)} />;
 }
 

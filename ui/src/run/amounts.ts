@@ -1,8 +1,13 @@
 // Figures in few characters.
 
+import { duration } from "../text/format";
+
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 export const compact = (amount: number) => COMPACT.format(amount).replace("K", "k");
+
+/** A duration with no trailing zeros, as a limit is written. */
+export const roundTime = (ms: number) => (ms === 0 ? "0s" : duration(ms).replace(/ 00[ms]$/, ""));
 
 export function diskSize(bytes: number): string {
   const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes)) / 10));

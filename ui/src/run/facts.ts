@@ -1,6 +1,6 @@
 // What can be read off a run.
 
-import type { Ask, Lane, NextAction, RunView, Stage, StageProgress } from "../host";
+import type { Ask, Lane, NextAction, RunView, Stage, StageProgress, Verdict } from "../host";
 import type { Tone } from "../kit/States";
 import { humanise } from "../text/format";
 import { optionWords } from "./options";
@@ -66,7 +66,10 @@ export function takesReply(run: RunView): boolean {
   return run.ask !== null || (isBusy(run) && run.stage !== "publish") || (run.next_action === "retry" && !run.pr_url);
 }
 
+const VERDICTS: Record<Verdict, Tone> = { proven: "green", weak: "amber", unproven: "grey", failed: "red" };
+
 export function toneOf(run: RunView): Tone {
+  if (run.kind === "verify" && run.state === "done" && run.proof) return VERDICTS[run.proof.verdict];
   if (run.state === "failed") return "red";
   return run.state === "cancelled" || run.state === "queued" ? "grey" : LANES[run.lane].tone;
 }

@@ -21,7 +21,7 @@ const ANYWHERE: Record<string, Words> = {
   allow_once: ["Allow once", "It asks again the next time."],
   allow_for_run: ["Allow for this run", "This exact command no longer asks."],
   deny: ["Deny", "To give the agent a reason, write it below instead."],
-  undo: ["Undo the rewind", "The files return to how they were just before it."],
+  undo: ["Undo the rewind", "The files return to how they were, and the run goes on."],
   switch_back: ["Switch back", "The worktree returns to the run's branch, and keeps its files."],
   update_base: ["Update to the new base", "The change moves onto it, and is proved again."],
   skip_review: ["Skip the review", "The change comes to you unreviewed."],

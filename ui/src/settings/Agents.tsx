@@ -30,12 +30,11 @@ export function Agents() {
     <Section title="Agents" about="An agent works in a sandbox, and sends your code to its own model.">
       <Loaded query={useAgents()} waiting="Looking for agents">
         {(agents) => {
-          const absent = agents.filter(({ installed }) => !installed);
+          const absent = agents.filter((agent) => !agent.installed && !agent.default);
           const rows = (some: AgentView[]) => some.map((agent) => <AgentRow key={agent.name} agent={agent} />);
-          if (absent.length === agents.length) return rows(agents);
           return (
             <>
-              {rows(agents.filter(({ installed }) => installed))}
+              {rows(agents.filter((agent) => !absent.includes(agent)))}
               {absent.length > 0 && (
                 <Fold label={`Not installed: ${absent.map(({ label }) => label).join(", ")}`} testId="agents-absent">
                   <div className="stack">{rows(absent)}</div>

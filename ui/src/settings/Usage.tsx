@@ -1,10 +1,10 @@
 import { Loaded } from "../kit/States";
 import { useNow } from "../kit/time";
-import { compact } from "../run/amounts";
+import { compact, roundTime } from "../run/amounts";
 import { BudgetMeters } from "../run/Meters";
 import { useLive } from "../state/live";
 import { useCall } from "../state/queries";
-import { dollars, duration } from "../text/format";
+import { dollars } from "../text/format";
 import { Section } from "./parts";
 
 /** Asks again when a run has spent more or changed its state, and when the day changes. */
@@ -24,7 +24,7 @@ export function Usage() {
           const limits = [
             cost && dollars(cost),
             tokens && `${compact(tokens)} tokens`,
-            time && `${duration(time)} of work`,
+            time && `${roundTime(time)} of work`,
           ];
           const cap = limits.filter(Boolean).join(" or ");
           return (

@@ -61,7 +61,9 @@ export function Options({ start, small }: Props) {
           <Fields start={start} />
           <footer className="row">
             <span className="grow small muted">
-              {start.isKept ? "Every run starts like this." : "For this start only."}
+              {start.isKept && !start.verdict && !start.choices.model
+                ? "Every run starts like this."
+                : "For this start only."}
             </span>
             <Button
               look="ghost"
@@ -158,7 +160,7 @@ function Fields({ start }: Props) {
             ...routes.map(({ name, kind, error }) => ({
               value: name,
               label: name,
-              note: error ? "Not working" : kind,
+              note: error ? "Not working" : kind === name ? undefined : kind,
             })),
           ]}
           onChange={(route) => set({ route, target: "", thread: "" })}
