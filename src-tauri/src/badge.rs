@@ -28,12 +28,12 @@ impl Picture {
 
 /// The badge's colour at a point of the unit square.
 fn badge(glyphs: &[u16], x: f32, y: f32) -> Option<[u8; 4]> {
-    const RADIUS: f32 = 0.36;
+    const RADIUS: f32 = 0.3;
     let (x, y) = (x - (1.0 - RADIUS), y - (1.0 - RADIUS));
     if x.hypot(y) > RADIUS {
         return None;
     }
-    let cell = if glyphs.len() == 1 { 0.09 } else { 0.075 };
+    let cell = if glyphs.len() == 1 { 0.075 } else { 0.064 };
     let (column, row) = (x / cell + (glyphs.len() * 4 - 1) as f32 / 2.0, y / cell + 2.5);
     let inked = column >= 0.0 && (0.0..5.0).contains(&row) && {
         let (column, row) = (column as usize, row as usize);

@@ -27,7 +27,6 @@ use crate::{
 /// Long enough for `darn shutdown` to see the supervisor gone before the window starts another.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-const SNAPSHOT_LIMIT: Duration = Duration::from_secs(15);
 
 /// Mirrored by `Message` in `ui/src/host/index.ts`.
 #[derive(Serialize)]
@@ -133,12 +132,10 @@ impl Bridge {
         let client = Arc::new(Client::connect(&places).await?);
         let status = client.call(GetStatus {}).await?;
         let mut events = client.subscribe(true).await?;
-        // The client drops an event that it cannot read, and the page would wait for its snapshot for ever.
-        let mut next = tokio::time::timeout(SNAPSHOT_LIMIT, events.recv()).await.map_err(|_| no_snapshot())?;
-        self.state().client = Some(client);
+        self.state().client = Some(client.clone());
         let send = |message| page.send(message).map_err(Error::internal);
         send(Message::Connected { status, can_leave_demo: self.can_leave(demo) })?;
-        while let Some(event) = next {
+        while let Some(event) = events.recv().await {
             match &event.change {
                 Change::Open { .. } => window::raise(window),
                 Change::Snapshot { runs, .. } => self.needs.replace(runs.iter().filter_map(need).collect()),
@@ -151,9 +148,9 @@ impl Bridge {
             if let Some(run) = self.state().first_run.take() {
                 send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run) } } })?;
             }
-            next = events.recv().await;
         }
-        Ok(())
+        let why = client.why_unsubscribed();
+        if why.is("disconnected") { Ok(()) } else { Err(why) }
     }
 
     /// A window whose `DARN_HOME` is the demo's own folder has nowhere to go back to.
@@ -171,12 +168,4 @@ fn need(run: &RunView) -> Option<Need> {
         let number = run.issue.map(|number| format!("#{number}")).unwrap_or_default();
         Need { run: run.id.clone(), label: format!("{}{number}: {}", run.repo_name, run.title) }
     })
-}
-
-fn no_snapshot() -> Error {
-    Error::new(
-        "version_mismatch",
-        "The supervisor sent nothing that this window can read. It may be from another build of Darn.",
-        "Run `darn shutdown` so that this build's supervisor starts. Runs go on afterwards.",
-    )
 }
