@@ -36,7 +36,7 @@ fn tokens_stop_a_turn_midway_and_then_the_day() {
     let script = Script::new().on("fix", Turn::when("Wrap up.").report(sample::change())).on("fix", long);
     let _model = pinned(&world, "claude", script);
     let run = about(world.wait(&errand(&world, &["--max-tokens", "500"])), "budget", "budget of 500 tokens");
-    let spent = number(&run["usage"]["input_tokens"]) + number(&run["usage"]["output_tokens"]);
+    let spent = tokens(&run);
 
     let run = world.settle(&["reply", run.id(), "Wrap up."]).asks("approval");
     assert_eq!(run["budget"]["tokens"], spent + 500);

@@ -69,8 +69,7 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     assert!(model.prompts("analyse")[1].contains("The answer: Keep it exact"));
     world.darn(&["reply", run.id(), "It would litter."]).run();
 
-    let live = world.hear(&run, "Half way there");
-    assert!(number(&live["usage"]["output_tokens"]) >= 3 * OUTPUT_TOKENS, "counted during the turn: {}", live["usage"]);
+    world.hear(&run, "Half way there");
     world.darn(&["reply", run.id(), STEER]).run().is("working");
     if agent == "opencode" {
         // Steering cuts its reply off, which takes longer than this model needs to finish.
@@ -79,6 +78,7 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     steered.open();
     let run = about(world.wait(&run), "permission", RUN_TEST);
     assert!(run.worktree().join("tests/test_fraction.py").exists(), "edits are free");
+    once(&world, &run, "this turn's tokens are shown", |run| tokens(run) > 2 * (INPUT_TOKENS + OUTPUT_TOKENS));
     world.darn(&["answer", run.id(), "allow_once"]).run();
 
     block_on(killed.reached());
@@ -105,7 +105,7 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     assert_eq!(usage["cost_usd"].as_f64().is_some_and(|cost| cost > 0.0), priced, "{usage}");
     assert_eq!(world.darn(&["show", run.id()]).printed().contains("reports no cost"), !priced);
     let today = &world.darn(&["budget"]).json()["today"];
-    assert_eq!(number(&today["tokens"]), number(&usage["input_tokens"]) + number(&usage["output_tokens"]));
+    assert_eq!(number(&today["tokens"]), tokens(&run));
 
     assert!(world.log(&run, "blocked").is_empty(), "{}", run["warnings"]);
     assert!(files_holding(&world.path("darn"), API_KEY).is_empty());

@@ -72,6 +72,10 @@ pub fn number(value: &Value) -> u64 {
     value.as_u64().unwrap_or_else(|| panic!("{value} is not a whole number"))
 }
 
+pub fn tokens(run: &Run) -> u64 {
+    number(&run["usage"]["input_tokens"]) + number(&run["usage"]["output_tokens"])
+}
+
 /// Every process of the supervisor, once [`LINGER`] runs.
 #[track_caller]
 pub fn lingering(world: &World, run: &Run) -> Vec<(u32, String)> {

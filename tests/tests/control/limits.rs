@@ -54,7 +54,7 @@ fn a_usage_limit_pauses_a_run_until_its_reset() {
     // The reset is fixed before the agent starts, so a busy machine needs a later one to see the pause.
     let paused = [8, 30, 100].into_iter().find_map(|ahead| {
         let reset = in_seconds(ahead);
-        let model = pinned(&world, "codex", plan(Turn::new().fail_times(1, 429, "Later."), "100", reset));
+        let model = pinned(&world, "codex", plan(Turn::new().shell("true").fail_times(1, 429, "Later."), "100", reset));
         let run = paused_or_stopped(&world, &errand(&world, &[]));
         if run["resumes_at"] != reset * 1000 {
             world.darn(&["cancel", run.id()]).run();
@@ -63,7 +63,7 @@ fn a_usage_limit_pauses_a_run_until_its_reset() {
         Some((run, reset * 1000, model))
     });
     let (run, reset, _model) = paused.expect("a pause until the reset");
-    assert!(run.clone().is("queued")["status"]["blocker"].text().contains("usage limit"));
+    assert!(run.clone().is("queued")["blocker"].text().contains("usage limit"));
 
     let run = world.wait(&run).asks("approval");
     let prompts = world.log(&run, "prompt");

@@ -15,14 +15,14 @@ fn a_slow_agent_is_left_alone_and_a_silent_one_is_shown_as_stalled() {
     world.configure(json!({"limits": {"stall": "2s"}}));
     let run = world.hear(&errand(&world, &[]), "Holding at silence.");
     let stalled = once(&world, &run, "it is stalled", |run| run["stalled"] == true).is("working");
-    assert_eq!(stalled["status"]["lane"], "needs_you");
+    assert_eq!(stalled["lane"], "needs_you");
     assert!(world.darn(&["list"]).printed().contains("Stalled"));
 
     scripts.release("silence");
     // Fifty lines take over twice the limit.
     until("it has long been talking", || world.said(&run).matches("Thinking.").count() > 50);
     let talking = once(&world, &run, "it is not stalled", |run| run["stalled"] == false).is("working");
-    assert_eq!(talking["status"]["lane"], "working");
+    assert_eq!(talking["lane"], "working");
     scripts.release("chat");
     assert_eq!(world.prompts(&world.wait(&run).asks("approval"), "fix").len(), 1, "it was never stopped");
 }
@@ -63,7 +63,7 @@ fn peak(pid: u32) -> u64 {
 #[test]
 fn a_flood_of_output_leaves_memory_flat_and_cancel_working() {
     let world = World::new();
-    let flood = "hold start; yes \"$(seq -s ' ' 30)\" | head -c 500000000; touch flooded; yes";
+    let flood = "hold start; for n in $(seq 10); do yes \"$(seq -s ' ' 300)\" | head -c 50000000; touch $n; done; yes";
     let scripts = world.agent("mine", worker(flood));
     let run = world.hear(&errand(&world, &[]), "Holding at start.");
     let _quiet = Quiet(world.path("darn/runs").join(run.id()));
@@ -71,7 +71,9 @@ fn a_flood_of_output_leaves_memory_flat_and_cancel_working() {
     let before = peak(supervisor);
 
     scripts.release("start");
-    while_busy(&world, &run, "500 MB are printed", || run.worktree().join("flooded").exists());
+    for part in 1..=10 {
+        until("another 50 MB are printed", || run.worktree().join(part.to_string()).exists());
+    }
     let processes = descendants(supervisor);
     world.darn(&["cancel", run.id()]).run().is("cancelled");
     all_end(&processes);
