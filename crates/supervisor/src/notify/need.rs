@@ -35,8 +35,12 @@ fn need(run: &Run) -> Need<'_> {
     }
 }
 
+pub fn is_true_of(item: &Undelivered, run: &Run) -> bool {
+    need(run) == need(&item.told)
+}
+
 pub async fn holds(app: &App, item: &Undelivered) -> Result<bool> {
-    Ok(need(&app.store.find_run(&item.run).await?) == need(&item.told))
+    Ok(is_true_of(item, &app.store.find_run(&item.run).await?))
 }
 
 /// Returns once each of the runs has moved on.

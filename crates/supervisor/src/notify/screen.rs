@@ -4,8 +4,9 @@ use std::{process::Stdio, sync::Arc};
 
 use darn_config::NotifySettings;
 use darn_model::{
-    Result,
+    Error, Result,
     fact::{Fact, Wish},
+    run::Run,
 };
 use darn_protocol::client::sibling_program;
 use darn_store::Undelivered;
@@ -73,10 +74,13 @@ async fn forget(app: &App, items: &[Undelivered]) {
 
 /// The run may have gone on to another command, which this button must not allow.
 async fn answer(app: &Arc<App>, item: &Undelivered, option: &str) -> Result<()> {
-    if item.notice.options.iter().any(|offered| offered == option) && need::holds(app, item).await? {
-        engine::apply(app, &item.run, Fact::User(Wish::Answer(option.to_owned()))).await?;
-    }
-    Ok(())
+    let still_asks = |run: &Run| {
+        if item.notice.options.iter().any(|offered| offered == option) && need::is_true_of(item, run) {
+            return Ok(());
+        }
+        Err(Error::new("stale_answer", "The run no longer asks that.", "See what it asks now."))
+    };
+    engine::apply_if(app, &item.run, still_asks, Fact::User(Wish::Answer(option.to_owned()))).await.map(drop)
 }
 
 /// With no run, at the inbox.
