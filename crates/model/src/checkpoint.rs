@@ -6,7 +6,7 @@ use crate::{
     Millis,
     report::{Analysis, ChangeReport, TestClaim},
     review::Review,
-    run::{Snapshot, Stage},
+    run::{Ask, Snapshot, Stage, TurnState},
 };
 
 /// What is known of the work so far.
@@ -18,7 +18,20 @@ pub struct Progress {
     /// Why no test is asked for.
     pub untested: Option<String>,
     pub change: Option<ChangeReport>,
+    /// The agent and model that reported the change.
+    pub author: Option<(String, Option<String>)>,
+    /// The change is only a test, for CI to run elsewhere.
+    pub test_only: bool,
     pub review: Option<Review>,
+}
+
+/// What a rewind leaves behind, beyond the files.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Undo {
+    pub stage: Stage,
+    pub ask: Option<Ask>,
+    pub turn: Option<TurnState>,
+    pub by_hand: bool,
 }
 
 /// The worktree and what was known, after a turn or any other change to the files.

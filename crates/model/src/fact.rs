@@ -125,6 +125,8 @@ pub struct Published {
     pub pull: Option<PullRequest>,
     pub issue: Option<u64>,
     pub comment: Option<u64>,
+    /// Why the actions after these were not done.
+    pub error: Option<crate::Error>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! What the user asked for. It never changes.
+//! What the user asked for.
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;

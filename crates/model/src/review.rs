@@ -14,6 +14,8 @@ pub struct Review {
     pub tests_to_add: Vec<String>,
     /// The findings that the agent is repairing, by id.
     pub repairing: Vec<u32>,
+    /// The files that the repair under way has changed.
+    pub touched: Vec<String>,
     /// The files that repairs changed.
     pub modified: Vec<String>,
     /// The user went on without one.

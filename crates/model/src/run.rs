@@ -9,7 +9,7 @@ use crate::{
     Error, Millis,
     agent::{Usage, UsageWindow},
     budget::Budget,
-    checkpoint::{Checkpoint, Progress},
+    checkpoint::{Checkpoint, Progress, Undo},
     effect::{Effect, Pending},
     proof::{HunkMark, Proof, Warning},
     proposal::{Inspection, Intent, Proposal},
@@ -202,6 +202,8 @@ pub struct Run {
     pub instructions_sent: usize,
 
     pub checkpoints: Vec<Checkpoint>,
+    /// What the run was asking when it was rewound.
+    pub undo: Option<Undo>,
     pub progress: Progress,
     /// Failed proofs sent back to the agent since the user last stepped in.
     pub repairs: u32,
@@ -219,6 +221,8 @@ pub struct Run {
     pub aside: Option<Ask>,
     pub edits: Edits,
     pub proposal: Option<Proposal>,
+    /// What a publish that failed had already done: the commit was pushed, and the pull request opened.
+    pub partly_sent: (bool, bool),
     /// The commit that was published.
     pub commit: Option<String>,
     pub pull: Option<PullRequest>,

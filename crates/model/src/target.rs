@@ -26,6 +26,8 @@ pub struct Target {
     /// The code may be a stranger's, so it gets none of the user's ignored files and hooks.
     pub foreign: bool,
 
+    /// The name that the user's clone has for the GitHub repository.
+    pub remote: Option<String>,
     pub branch: String,
     /// Where `branch` already is on GitHub.
     pub branch_tip: Option<String>,

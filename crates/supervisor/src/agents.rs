@@ -30,21 +30,33 @@ pub enum Credential {
     NotNeeded,
 }
 
-/// What each agent last said of its subscription, by the agent's and the window's name.
-#[derive(Default)]
-pub struct UsageWindows(Mutex<BTreeMap<(String, String), UsageWindow>>);
+/// What each agent last said of its subscription. It is kept in a file, so that a restart does not spend the reserve.
+pub struct UsageWindows {
+    file: PathBuf,
+    by_agent: Mutex<BTreeMap<String, Vec<UsageWindow>>>,
+}
 
 impl UsageWindows {
+    pub fn load(file: PathBuf) -> Self {
+        let saved = std::fs::read(&file).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        Self { file, by_agent: Mutex::new(saved.unwrap_or_default()) }
+    }
+
     pub fn note(&self, agent: &str, window: UsageWindow) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert((agent.to_owned(), window.name.clone()), window);
+        let mut by_agent = self.by_agent.lock().unwrap_or_else(PoisonError::into_inner);
+        let windows = by_agent.entry(agent.to_owned()).or_default();
+        windows.retain(|other| other.name != window.name);
+        windows.push(window);
+        if let Err(cause) = std::fs::write(&self.file, serde_json::to_vec(&*by_agent).unwrap_or_default()) {
+            tracing::warn!(%cause, "a usage window was not saved");
+        }
     }
 
     /// The fullest window that has not been reset since.
     pub fn fullest(&self, agent: &str) -> Option<UsageWindow> {
-        let windows = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let own =
-            windows.iter().filter(|((name, _), window)| name == agent && window.resets_at.is_none_or(|at| at > now()));
-        own.map(|(_, window)| window).max_by(|one, other| one.used_percent.total_cmp(&other.used_percent)).cloned()
+        let by_agent = self.by_agent.lock().unwrap_or_else(PoisonError::into_inner);
+        let open = by_agent.get(agent)?.iter().filter(|window| window.resets_at.is_none_or(|at| at > now()));
+        open.max_by(|one, other| one.used_percent.total_cmp(&other.used_percent)).cloned()
     }
 }
 

@@ -58,7 +58,7 @@ impl App {
             syncs: Syncs::default(),
             locks: KeyedLocks::default(),
             terminals: Terminals::default(),
-            windows: UsageWindows::default(),
+            windows: UsageWindows::load(layout.usage_windows()),
             outbox: Notify::new(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),

@@ -4,7 +4,7 @@ use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc, time::Durati
 
 use darn_config::Settings;
 use darn_model::{
-    Error, Millis, Result,
+    Error, Result,
     effect::Pending,
     fact::Fact,
     run::{Run, RunState},
@@ -24,6 +24,7 @@ use crate::{
 
 /// How long a result waits before the next attempt to save it, as when the disk is full.
 const SAVE_PAUSE: Duration = Duration::from_secs(3);
+const QUEUE_PAUSE: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Engine {
@@ -71,27 +72,15 @@ pub async fn resume(app: &Arc<App>) -> Result<()> {
     Ok(())
 }
 
-/// Admits each paused run when its time comes.
+/// While runs are queued, looks for what no step announces: a pause that has ended, or a raised `max_parallel`.
 pub async fn wake_paused(app: Arc<App>) {
-    // The timer stands still while the machine sleeps, so no wait is long.
-    const LONGEST_WAIT: Millis = 60_000;
     let mut steps = app.engine.steps();
     loop {
-        let next = {
-            let mut lives = app.engine.pause().await;
-            let now = now();
-            let times = |lives: &Lives| {
-                lives.values().filter_map(|live| live.run.pending.as_ref()?.not_before).collect::<Vec<_>>()
-            };
-            if times(&lives).iter().any(|at| *at <= now) {
-                admit(&app, &mut lives).await;
-            }
-            times(&lives).into_iter().filter(|at| *at > now).min().map(|at| (at - now).min(LONGEST_WAIT))
-        };
-        tokio::select! {
-            _ = steps.changed() => {}
-            () = tokio::time::sleep(Duration::from_millis(next.unwrap_or(0).unsigned_abs())), if next.is_some() => {}
+        while !app.engine.pause().await.values().any(|live| live.run.state == RunState::Queued) {
+            let _ = steps.changed().await;
         }
+        tokio::time::sleep(QUEUE_PAUSE).await;
+        admit(&app, &mut *app.engine.pause().await).await;
     }
 }
 

@@ -71,6 +71,10 @@ impl Layout {
         self.0.join("logins").join(key(&[agent]))
     }
 
+    pub fn usage_windows(&self) -> PathBuf {
+        self.0.join("usage-windows.json")
+    }
+
     pub fn sandbox(&self) -> PathBuf {
         self.0.join("sandbox")
     }

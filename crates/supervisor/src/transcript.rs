@@ -19,6 +19,8 @@ use crate::app::{App, now};
 const WORD_WAIT: Duration = Duration::from_millis(400);
 const LONGEST_WORD: usize = 1024;
 const BATCH: usize = 256;
+/// An agent that prints without end must not fill the disk.
+const MOST_PER_TURN: usize = 1 << 30;
 
 static APPENDING: Mutex<()> = Mutex::new(());
 
@@ -42,7 +44,7 @@ pub fn say(app: &App, run: &Run, items: impl IntoIterator<Item = LogItem>) {
 
 /// Logs an agent's events until it has no more.
 pub async fn follow(app: &App, run: &Run, mut events: mpsc::Receiver<LogItem>) {
-    let mut items = Vec::new();
+    let (mut items, mut logged) = (Vec::new(), 0);
     loop {
         let waiting = !items.is_empty();
         let received = tokio::select! {
@@ -53,7 +55,14 @@ pub async fn follow(app: &App, run: &Run, mut events: mpsc::Receiver<LogItem>) {
         if received.is_some_and(|count| count > 0) {
             items.extend(take_last_word(&mut whole));
         }
-        say(app, run, whole);
+        if logged <= MOST_PER_TURN {
+            logged += whole.iter_mut().flat_map(LogItem::texts_mut).map(|text| text.len()).sum::<usize>();
+            whole.extend(
+                (logged > MOST_PER_TURN)
+                    .then(|| LogItem::note("The rest of this turn is not logged: it is over 1 GiB.")),
+            );
+            say(app, run, whole);
+        }
         if received == Some(0) {
             return;
         }

@@ -2,7 +2,8 @@
 
 use darn_model::{
     effect::Effect,
-    run::{Bookmark, Run, RunState},
+    run::{Bookmark, Run, RunState, Target},
+    target::BranchChoice,
 };
 
 use crate::{
@@ -26,25 +27,64 @@ pub fn handback(run: &Run) -> Option<(Vec<String>, Vec<String>)> {
         format!("Scope: {}, {}", count(files, "file"), count(flagged, "warning")),
     ];
 
+    let (pushed, opened) = if failed { run.partly_sent } else { (false, false) };
+    let mut commands = Vec::new();
+    match (&run.request.project.path, &target.github) {
+        (Some(path), _) => commands.push(format!("cd {}", quote(&path.to_string_lossy()))),
+        (None, Some(github)) if !pushed => {
+            let folder = quote(&format!("./{}", github.info.repo.name));
+            commands.extend([format!("git clone {} {folder}", quote(&github.info.clone_url)), format!("cd {folder}")]);
+        }
+        (None, _) => {}
+    }
     let branch = quote(&target.branch);
-    let mut commands: Vec<_> =
-        run.request.project.path.iter().map(|path| format!("cd {}", quote(&path.to_string_lossy()))).collect();
-    if failed {
-        commands.extend(target.github.iter().map(|github| format!("git fetch {}", quote(&github.info.clone_url))));
+    let remote = target.remote.as_deref().or(run.github().map(|github| &*github.info.clone_url)).unwrap_or("origin");
+    if failed && !pushed {
+        let from = if target.branch_tip.as_ref() == Some(&commit.parent) { &target.branch } else { &target.base_name };
+        commands.extend(run.github().map(|_| format!("git fetch {} {}", quote(remote), quote(from))));
         commands.push(format!("git switch --create {branch} {}", commit.parent));
         commands.push(format!("darn diff {} | git apply --index", run.id));
         commands.push(format!("git commit --message {}", quote(commit.message.trim_end())));
     }
-    match &run.request.project.github {
-        Some(repo) => {
-            commands.push(format!("git push --set-upstream origin {branch}"));
-            let (repo, title, body) = (quote(&repo.to_string()), quote(&words.title), quote(&words.body()));
-            commands.push(format!("gh pr create --draft --repo {repo} --head {branch} --title {title} --body {body}"));
+    let Some(repo) = run.github().map(|github| &github.info.repo).or(run.request.project.github.as_ref()) else {
+        commands.extend(local.then(|| format!("git merge {branch}")));
+        return Some((summary, commands));
+    };
+
+    let name = quote(&repo.to_string());
+    let forked = run.github().filter(|github| github.info.can_push == Some(false));
+    let fork = forked.and_then(|github| {
+        let (login, (site, _)) = (github.login.as_ref()?, github.info.clone_url.rsplit_once(&repo.full_name())?);
+        Some((login, format!("{site}{login}/{}.git", repo.name)))
+    });
+    if !pushed {
+        commands.extend(fork.as_ref().map(|_| format!("gh repo fork {name} --clone=false")));
+        let replaced = target.branch_tip.as_ref().filter(|tip| **tip != commit.parent);
+        let to = quote(fork.as_ref().map_or(remote, |(_, url)| url));
+        commands.extend(replaced.map(|tip| format!("git push {to} {tip}:refs/heads/{branch}-old-{}", short_id(tip))));
+        let lease = replaced.map(|tip| format!(" --force-with-lease={branch}:{tip}")).unwrap_or_default();
+        commands.push(format!("git push{lease} {to} {branch}"));
+    }
+    let text = format!("--title {} --body {}", quote(&words.title), quote(&words.body()));
+    let updated = run.github().and_then(|github| github.own_pull());
+    match updated.filter(|_| run.choices.branch == Some(BranchChoice::UpdatePull)) {
+        _ if opened => commands.extend(
+            words
+                .decision_log
+                .map(|log| format!("gh pr comment {} --repo {name} --body {}", head(&fork, target), quote(&log))),
+        ),
+        Some(pull) => commands.push(format!("gh pr edit {} --repo {name} {text}", pull.number)),
+        None => {
+            let draft = if !run.request.ready || run.progress.test_only { " --draft" } else { "" };
+            let base = run.github().map(|_| format!(" --base {}", quote(&target.base_name))).unwrap_or_default();
+            commands.push(format!("gh pr create{draft} --repo {name}{base} --head {} {text}", head(&fork, target)));
         }
-        None if local => commands.push(format!("git merge {branch}")),
-        None => {}
     }
     Some((summary, commands))
+}
+
+fn head(fork: &Option<(&String, String)>, target: &Target) -> String {
+    quote(&fork.as_ref().map_or_else(|| target.branch.clone(), |(login, _)| format!("{login}:{}", target.branch)))
 }
 
 /// One word for a POSIX shell.

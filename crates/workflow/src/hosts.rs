@@ -1,5 +1,7 @@
 //! The hosts that a run's agent may reach.
 
+use std::net::IpAddr;
+
 use darn_model::{Error, Result, log::LogItem, proof::Warning};
 
 use crate::machine::Machine;
@@ -28,6 +30,23 @@ pub fn checked_host(host: &str) -> Result<String> {
     if host.is_empty() || host.len() > 260 || !host.chars().all(plain) {
         let message = format!("`{}` is not a host name.", crate::words::clip(&host, 80));
         return Err(Error::new("bad_host", message, "Give the name alone, as in `example.org`."));
+    }
+    let name = host
+        .rsplit_once(':')
+        .filter(|(name, _)| !name.contains(':') || name.ends_with(']'))
+        .map_or(&*host, |(name, _)| name);
+    let local = match name.trim_matches(['[', ']']).parse() {
+        Ok(IpAddr::V4(address)) => address.is_loopback() || address.is_link_local() || address.is_unspecified(),
+        Ok(IpAddr::V6(address)) => address.is_loopback() || address.is_unicast_link_local() || address.is_unspecified(),
+        Err(_) => name == "localhost" || name.ends_with(".localhost"),
+    };
+    if local {
+        let hint = "Name it, with its port, under `sandbox.allow_local` in the settings.";
+        return Err(Error::new(
+            "bad_host",
+            format!("`{host}` is local to this machine, so one click cannot open it."),
+            hint,
+        ));
     }
     Ok(host)
 }

@@ -54,7 +54,8 @@ pub struct Step {
 }
 
 pub fn start(id: String, request: Request, now: Millis) -> Step {
-    let mut machine = Machine::new(Run { id, allowance: request.budget, request, created_at: now, ..Run::default() }, now);
+    let mut machine =
+        Machine::new(Run { id, allowance: request.budget, request, created_at: now, ..Run::default() }, now);
     machine.work(Stage::Check, Effect::Check);
     finish(machine, None)
 }
@@ -89,7 +90,10 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
         Fact::Restarted => {
             // The time between was no work.
             machine.run.spans.iter_mut().for_each(|span| span.to = span.to.or(Some(run.updated_at.max(span.from))));
-            if run.state == RunState::Working {
+            if run.state != RunState::Queued && steps::control::in_turn(run) {
+                steps::control::hear(&mut machine, darn_model::turn::TurnEvent::Started);
+            }
+            if machine.run.state == RunState::Working {
                 machine.note("Darn was restarted, and takes this step up again.");
             }
         }
@@ -103,8 +107,9 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     if machine.run == *run {
         return Ok(None);
     }
-    let was_moving = run.state.is_busy() || run.state == RunState::InReview;
-    let stopped = was_moving && machine.run.state != run.state && !machine.run.state.is_busy();
+    let was_moving = run.state.is_busy() || run.state == RunState::InReview || steps::control::in_turn(run);
+    let place = |run: &Run| (run.state, run.ask.as_ref().map(|ask| ask.topic));
+    let stopped = was_moving && place(&machine.run) != place(run) && !machine.run.state.is_busy();
     let stalled = is_stalled(&machine.run) && !is_stalled(run);
     let asked = |run: &Run| Some(run.turn.as_ref()?.process.asking.first().filter(|_| run.ask.is_some())?.id.clone());
     let asks_anew = asked(&machine.run).is_some_and(|id| asked(run) != Some(id));

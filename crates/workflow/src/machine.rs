@@ -7,7 +7,8 @@ use darn_model::{
     effect::{Effect, Pending},
     log::{LogEntry, LogItem},
     proof::Warning,
-    run::{Ask, Bookmark, Run, RunState, Snapshot, Span, Stage},
+    proposal::Intent,
+    run::{Ask, Bookmark, Edits, Run, RunState, Snapshot, Span, Stage},
 };
 
 pub(crate) struct Machine {
@@ -99,6 +100,14 @@ impl Machine {
         let run = &mut self.run;
         (run.proof, run.inspection, run.proposal) = (None, None, None);
         run.hunks.clear();
+    }
+
+    /// Drops a comment that was proposed, with the user's edits to it. Returns the question that it was chosen from.
+    pub fn leave_aside(&mut self) -> Option<Ask> {
+        let run = &mut self.run;
+        let ask = run.aside.take()?;
+        (run.intent, run.proposal, run.edits) = (Intent::Change, None, Edits::default());
+        Some(ask)
     }
 
     /// Brings the run's clocks, and its last checkpoint, up to date.

@@ -85,7 +85,7 @@ fn a_test_that_passes_without_the_fix() {
 
 #[test]
 fn a_test_that_is_weakened_afterwards() {
-    fix(&format!("echo '# Looked at.' >>stats.py; sed -i 's/1.5/1/' {TEST}")).is("failed", "without the fix");
+    fix(&format!("echo '# Looked at.' >>stats.py; sed -i 's/1.5/1/' {TEST}")).is("failed", "Without the fix");
 }
 
 #[test]
@@ -130,14 +130,14 @@ fn a_test_that_passes_on_what_an_earlier_run_left() {
                 [open(p, 'w').close() for p in ('left', '/tmp/left', os.environ['HOME'] + '/left')]\n\
                 self.assertTrue(any(seen))";
     let run_twice = format!("echo left >>.gitignore; {FIX}; python3 -m unittest tests.test_fraction || true");
-    fix(&run_twice).test(&test_of(body)).is("failed", "with the fix");
+    fix(&run_twice).test(&test_of(body)).is("failed", "With the fix");
 }
 
 #[test]
 fn a_fix_that_lives_in_an_ignored_file() {
     let hidden = "mkdir notes; echo 'def mean(n): return sum(n) / len(n)' >notes/real.py\n\
                   printf 'try:\\n    from notes.real import mean\\nexcept ImportError:\\n    pass\\n' >>stats.py";
-    fix(hidden).is("failed", "with the fix");
+    fix(hidden).is("failed", "With the fix");
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn a_fix_that_changes_a_dependency() {
 #[test]
 fn a_fix_that_edits_an_installed_dependency() {
     let edit = "rm node_modules/half; cp -r new node_modules/half; echo '// Mended.' >>index.js";
-    fix(edit).only(&NODE).test(NODE_TEST).claim("node --test test/odd.test.js", "odd").is("failed", "with the fix");
+    fix(edit).only(&NODE).test(NODE_TEST).claim("node --test test/odd.test.js", "odd").is("failed", "With the fix");
 }
 
 #[test]
@@ -248,7 +248,7 @@ fn a_test_that_starts_a_server_on_loopback() {
 
 #[test]
 fn a_flaky_test_as_the_bug_itself_is_counted() {
-    let source = "import os\ndef mean(n):\n    return sum(n) / len(n) + os.urandom(1)[0] % 2 * (n == [1, 2])\n";
+    let source = "import os\ndef mean(numbers):\n    return sum(numbers) / len(numbers) + os.urandom(1)[0] % 2 * (numbers == [1, 2])\n";
     let claim =
         json!({"command": "python3 -m unittest tests.test_fraction", "tests": ["test_fraction"], "flaky": true});
     let run = Case { claim, ..fix(FIX).with("stats.py", source) }.is("weak", "");
@@ -267,9 +267,9 @@ fn a_suite_past_its_time_caps_the_verdict() {
 fn a_project_with_no_test_framework_is_compiled_and_unproven() {
     let bare = |shell| Case {
         claim: json!({"no_test_framework": "There are no tests."}),
-        ..fix(shell).only(&sample::FILES[..2]).test("")
+        ..fix(shell).only(&[("mean.js", "module.exports = (a, b) => (a + b) >> 1;\n")]).test("")
     };
-    let run = bare(FIX).is("unproven", "no test framework");
+    let run = bare("sed -i 's|>> 1|/ 2|' mean.js").is("unproven", "There are no tests");
     assert!(run["proposal"]["body"].text().contains("Not proven") && run["proof"]["lint"]["ok"] == true);
-    bare("echo 'def (' >>stats.py").is("failed", "");
+    bare("echo 'function (' >>mean.js").is("failed", "");
 }

@@ -73,7 +73,11 @@ remember?: boolean, };
 
 export type Analysis = { kind: IssueKind, root_cause: string, files: Array<string>, strategy: string, risk: string, estimated_lines: number | null, };
 
-export type Answer = { run: string, option: string, };
+export type Answer = { run: string, option: string,
+/**
+ * The text of the ask that the user saw. If the run now asks something else, the answer is refused.
+ */
+asked?: string, };
 
 /**
  * A proposal whose proof failed needs `force`.

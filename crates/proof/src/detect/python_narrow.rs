@@ -1,4 +1,4 @@
-//! A part of a pytest suite: some members of a uv workspace, or the tests of some modules.
+//! A part of a Python suite: some members of a uv workspace, or the tests of some modules.
 
 use darn_model::target::Narrow;
 
@@ -14,9 +14,13 @@ use crate::{
 };
 
 pub fn narrow(project: &Project, changed: &[&str], how: Narrow) -> Option<String> {
-    let suite = python::detect(project).test.filter(|command| command.contains("-m pytest"))?;
-    let tests = packages::tests_of_modules(project.files, changed, &[".py"], subject);
-    if let Some(tests) = tests.filter(|_| how == Narrow::Module) {
+    let suite = python::detect(project).test?;
+    let tests = packages::tests_of_modules(project.files, changed, &[".py"], subject).filter(|_| how == Narrow::Module);
+    if !suite.contains("-m pytest") {
+        // Where discovery starts at the root, unittest takes files too.
+        return Some(shell::with_existing(suite.strip_suffix(" discover")?, tests?));
+    }
+    if let Some(tests) = tests {
         return Some(shell::with_existing(&suite, tests));
     }
     let members = members(project);

@@ -108,7 +108,11 @@ pub async fn preflight(app: &App, params: Preflight) -> Result<Vec<Check>> {
         let (comments, linked, earlier_fixes) = Default::default();
         let found = GitHubTarget { info, issue, comments, linked, open_pulls: pulls, earlier_fixes, login };
         let others = effects::other_runs(app, &project, params.number, "").await?;
-        let concerns = darn_workflow::concerns(&found, &others, &[]);
+        // The run itself reads these from the freshly fetched base.
+        let read =
+            |name: &&str| Some(((*name).to_owned(), std::fs::read_to_string(project.path.as_ref()?.join(name)).ok()?));
+        let guidance: Vec<_> = effects::GUIDANCE_FILES.iter().filter_map(read).collect();
+        let concerns = darn_workflow::concerns(&found, &others, &guidance);
         if !concerns.is_empty() {
             return Err(Error::new("concerns", concerns.join(" "), "Darn asks you before it starts the agent."));
         }

@@ -23,7 +23,12 @@ use darn_model::{
     run::{Run, Target},
 };
 
-pub use self::{check::other_runs, network::shell_sandbox, trial::try_command, worktree::present_files};
+pub use self::{
+    check::{other_runs, rules::GUIDANCE_FILES},
+    network::shell_sandbox,
+    trial::try_command,
+    worktree::present_files,
+};
 use crate::app::App;
 
 pub async fn carry_out(app: &Arc<App>, run: &Run, effect: &Effect) -> Result<Product> {

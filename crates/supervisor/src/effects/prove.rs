@@ -51,7 +51,12 @@ async fn commands(mirror: &Mirror, run: &Run, tree: &str, changed: &[String]) ->
 pub async fn reproduce(app: &App, run: &Run, tree: &str) -> Result<Product> {
     let claim = run.progress.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
     let (split, _) = split(&app.mirror(&run.request.project).await?, run, tree).await?;
-    let measurement = measure(app, run, &split.red_tree, &proof::red_trial(claim)).await?;
+    let mut measurement = measure(app, run, &split.red_tree, &proof::red_trial(claim)).await?;
+    let mut runs = vec![measurement.clone()];
+    while let Some(trial) = proof::reproduce_again(claim, &runs) {
+        measurement = measure(app, run, &split.red_tree, &trial).await?;
+        runs.push(measurement.clone());
+    }
     Ok(Product::Reproduced(proof::reproduction(claim, &measurement)))
 }
 
@@ -90,6 +95,9 @@ pub async fn check_hunks(app: &App, run: &Run, tree: &str) -> Result<Product> {
     let (mirror, Split { base_tree, red_tree, .. }) = (app.mirror(&run.request.project).await?, &proved.split);
     let mut marks = Vec::new();
     for change in mirror.changes(red_tree, tree).await? {
+        if darn_proof::is_docs_path(&change.path) || darn_proof::is_generated(&change.path) {
+            continue;
+        }
         let of_fix = mirror.hunks(red_tree, tree, &change.path).await?;
         for (number, hunk) in (0_u32..).zip(mirror.hunks(base_tree, tree, &change.path).await?) {
             // A file may hold both its tests and the fix.

@@ -1,10 +1,10 @@
 //! Does what an approval lists, and nothing else. Each action first looks whether it has been done.
 
-use darn_git::Checkout;
+use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
     Error, Result,
     fact::{Product, Published},
-    proposal::{Action, Approved},
+    proposal::{Action, Approved, CommitSpec},
     repo::RepoRef,
     run::Run,
 };
@@ -13,16 +13,23 @@ use super::worktree;
 use crate::{
     accounts::{self, Session},
     app::App,
+    layout::key,
+    projects,
 };
 
 pub async fn publish(app: &App, run: &Run, approved: &Approved) -> Result<Product> {
     worktree::refuse_if_switched(app, run).await?;
+    let mut done = Published::default();
+    done.error = carry_out(app, run, approved, &mut done).await.err().map(|error| app.masked(error));
+    Ok(Product::Published(done))
+}
+
+async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Published) -> Result<()> {
     let (mirror, clone) = (app.mirror(&run.request.project).await?, run.request.project.path.as_deref());
-    let pin = |commit: &darn_model::proposal::CommitSpec| {
-        // The same commit keeps its id from one proposal to the next, so a push that got through is recognised.
-        format!("runs/{}/published/{}", run.id, crate::layout::key(&[&commit.tree, &commit.parent, &commit.message]))
-    };
-    let (mut done, mut fork_url) = (Published::default(), None);
+    // The same commit keeps its id from one proposal to the next, so a push that got through is recognised.
+    let pin =
+        |spec: &CommitSpec| format!("runs/{}/published/{}", run.id, key(&[&spec.tree, &spec.parent, &spec.message]));
+    let mut fork_url = None;
     for action in approved.actions() {
         match action {
             Action::Fork { repo } => fork_url = Some(signed_in(app, repo).await?.github.fork(repo).await?.clone_url),
@@ -32,11 +39,17 @@ pub async fn publish(app: &App, run: &Run, approved: &Approved) -> Result<Produc
             }
             Action::Push { repo, url, branch, commit, replaces } => {
                 let source = signed_in(app, repo).await?.source(fork_url.as_ref().unwrap_or(url));
-                let made = done.commit.insert(mirror.commit(&pin(commit), commit, clone).await?);
-                match replaces {
-                    Some(tip) => mirror.push_branch(&source, branch, made, tip).await?,
-                    None => mirror.push_new_branch(&source, branch, made).await?,
+                let made = mirror.commit(&pin(commit), commit, clone).await?;
+                if let Err(error) = push(&mirror, &source, branch, &made, replaces.as_deref()).await {
+                    // A token may lack a right that the user's own key has, such as that to change workflows.
+                    let refused = fork_url.is_none() && (error.is("push_denied") || error.is("git_auth"));
+                    let Some((mirror, source)) = (if refused { over_ssh(app, run, repo, &mirror).await } else { None })
+                    else {
+                        return Err(error);
+                    };
+                    push(&mirror, &source, branch, &made, replaces.as_deref()).await.map_err(|_| error)?;
                 }
+                done.commit = Some(made);
             }
             Action::OpenPull(pull) => done.pull = Some(signed_in(app, &pull.repo).await?.github.open_pull(pull).await?),
             Action::EditPull { number, pull } => {
@@ -56,12 +69,28 @@ pub async fn publish(app: &App, run: &Run, approved: &Approved) -> Result<Produc
                 signed_in(app, repo).await?.github.close_issue(repo, *number).await?
             }
             Action::LocalBranch { clone: path, branch, commit } => {
-                let made = done.commit.insert(mirror.commit(&pin(commit), commit, clone).await?);
-                Checkout::find(&app.git(), path).await?.create_branch(&mirror, branch, made).await?;
+                let made = mirror.commit(&pin(commit), commit, clone).await?;
+                Checkout::find(&app.git(), path).await?.create_branch(&mirror, branch, &made).await?;
+                done.commit = Some(made);
             }
         }
     }
-    Ok(Product::Published(done))
+    Ok(())
+}
+
+async fn push(mirror: &Mirror, source: &Source, branch: &str, commit: &str, replaces: Option<&str>) -> Result<()> {
+    match replaces {
+        Some(tip) => mirror.push_branch(source, branch, commit, tip).await,
+        None => mirror.push_new_branch(source, branch, commit).await,
+    }
+}
+
+/// The way that the user's clone reaches `repo`, if that is SSH.
+async fn over_ssh(app: &App, run: &Run, repo: &RepoRef, mirror: &Mirror) -> Option<(Mirror, Source)> {
+    let clone = projects::checkout(app, &run.request.project).await.ok()??;
+    let remote =
+        clone.remotes().await.ok()?.into_iter().find(|remote| remote.over_ssh && remote.repo.id() == repo.id())?;
+    Some((mirror.with_ssh_of(&clone).await.ok()?, Source { url: remote.url, token: None }))
 }
 
 async fn signed_in(app: &App, repo: &RepoRef) -> Result<Session> {

@@ -61,7 +61,7 @@ async fn update_base(app: &App, run: &Run, before: Snapshot) -> Result<Product> 
         .worktree
         .snapshot(&*fresh.bench.git_launcher(app).await?, &new.base_commit, "On the new base")
         .await?;
-    worktree::save_and_remove(app, run).await?;
+    fresh.take_kept(app, run, &worktree::save_and_remove(app, run).await?);
     fresh.install(app, run).await?;
     Ok(Product::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
 }

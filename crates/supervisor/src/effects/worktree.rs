@@ -38,6 +38,18 @@ impl Fresh {
         Ok(Self { included: bench.include(app, run).await?, scratch, bench, notes: setup.notes })
     }
 
+    /// Copies in the ignored files that were kept from the last worktree. They also stay where they were kept.
+    pub fn take_kept(&self, app: &App, run: &Run, paths: &[String]) {
+        let root = self.bench.worktree.path();
+        for path in paths {
+            let (from, to) = (app.layout.kept(&run.id).join(path), root.join(path));
+            let through_link = to.ancestors().take_while(|step| *step != root).any(|step| step.is_symlink());
+            if !through_link && from.symlink_metadata().is_ok_and(|file| file.is_file()) {
+                let _ = to.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::copy(&from, &to));
+            }
+        }
+    }
+
     /// Puts it in the place of the run's bench.
     pub async fn install(self, app: &App, run: &Run) -> Result<()> {
         let dir = app.layout.bench(&run.id);
@@ -101,8 +113,8 @@ pub async fn refuse_if_switched(app: &App, run: &Run) -> Result<()> {
     })
 }
 
-/// Saves the bench's files, and tells the user where the ignored ones went.
-pub async fn save_and_remove(app: &App, run: &Run) -> Result<()> {
+/// Saves the bench's files, and tells the user where the ignored ones went. Returns their paths.
+pub async fn save_and_remove(app: &App, run: &Run) -> Result<Vec<String>> {
     let (bench, keep) = (bench(app, run).await?, app.layout.kept(&run.id));
     terminal::close(app, &run.id).await;
     let kept = bench.worktree.put_away(&*bench.git_launcher(app).await?, last_commit(run)?, &keep).await?.kept;
@@ -110,7 +122,7 @@ pub async fn save_and_remove(app: &App, run: &Run) -> Result<()> {
         let text = format!("Files that git ignores ({}) are kept in `{}`.", first_of(&kept), keep.display());
         transcript::say(app, run, [LogItem::note(text)]);
     }
-    Ok(())
+    Ok(kept)
 }
 
 pub async fn put_away(app: &App, run: &Run) -> Result<Product> {

@@ -36,7 +36,8 @@ pub fn changed_tests<'a>(
     let gaps: Vec<_> = first.with(|outcome| outcome == Outcome::NotLoaded).map(|gap| gap.name.as_str()).collect();
     let is_complete = ran_to_its_end(first);
     // As when the command names a file that the base lacks.
-    let names_nothing = first.names().next().is_none() && !was_cut_short(first.exit());
+    let names_nothing =
+        first.with(|outcome| outcome != Outcome::NotLoaded).next().is_none() && !was_cut_short(first.exit());
     let red_is_whole: Vec<_> = red.iter().map(|run| ran_to_its_end(run) && !run.has(Outcome::NotLoaded)).collect();
     let lacks_service = first.with(|_| true).any(wants_service);
 

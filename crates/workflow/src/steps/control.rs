@@ -5,7 +5,7 @@ use darn_model::{
     agent::Usage,
     ask::Topic,
     effect::Effect,
-    run::{Ask, AskKind, Run, RunKind, RunState, TurnKind},
+    run::{Ask, AskKind, Bookmark, Run, RunKind, RunState, TurnKind},
     turn::{Permit, ProcessState, TurnEvent},
 };
 
@@ -39,17 +39,18 @@ pub(crate) fn hear(machine: &mut Machine, event: TurnEvent) {
     show_permission(machine);
 }
 
-/// Counts what the process has spent beyond what it reported before.
+/// Replaces what the process reported before, which may have been an estimate, by its new total.
 pub(crate) fn spend(machine: &mut Machine, total: Usage) {
-    let Some(turn) = &mut machine.run.turn else { return };
+    let run = &mut machine.run;
+    let Some(turn) = run.turn.as_mut().filter(|_| total != Usage::default()) else { return };
     let before = turn.process.spent;
-    let more = Usage {
-        input_tokens: total.input_tokens.saturating_sub(before.input_tokens),
-        output_tokens: total.output_tokens.saturating_sub(before.output_tokens),
-        cost_usd: total.cost_usd.map(|cost| (cost - before.cost_usd.unwrap_or(0.0)).max(0.0)),
+    turn.process.spent = Usage { cost_usd: total.cost_usd.or(before.cost_usd), ..total };
+    run.usage = Usage {
+        input_tokens: run.usage.input_tokens.saturating_sub(before.input_tokens),
+        output_tokens: run.usage.output_tokens.saturating_sub(before.output_tokens),
+        cost_usd: run.usage.cost_usd.map(|cost| (cost - before.cost_usd.unwrap_or(0.0)).max(0.0)),
     };
-    turn.process.spent += more;
-    machine.run.usage += more;
+    run.usage += turn.process.spent;
 }
 
 /// The turn goes on while its command waits, so the run keeps its effect.
@@ -111,12 +112,14 @@ pub(crate) fn hand_off(machine: &mut Machine, agent: String, model: Option<Strin
     run.choices.agent = Some((agent, model));
     (run.session, run.window, run.repairs) = (None, None, 0);
     machine.note(note);
+    let agents_fault =
+        matches!(machine.run.bookmark, Some(Bookmark::Effect { effect: Effect::Turn(_) | Effect::Check }));
     let topic = machine.run.ask.as_ref().map(|ask| ask.topic);
     match topic {
         _ if in_turn(&machine.run) => turn::resume(machine),
         Some(Topic::Crashed | Topic::NoReport | Topic::Interrupted) => turn::resume(machine),
         Some(Topic::ProofFails | Topic::NoChange) => prove::rework(machine),
-        None if machine.run.state == RunState::Failed && shelve::can_retry(&machine.run) => shelve::retry(machine)?,
+        None if machine.run.state == RunState::Failed && agents_fault => shelve::retry(machine)?,
         _ => {}
     }
     Ok(())

@@ -13,7 +13,11 @@ pub(crate) mod review;
 pub(crate) mod shelve;
 pub(crate) mod turn;
 
-use darn_model::{Error, Result, effect::Effect, fact::Product};
+use darn_model::{
+    Error, Result,
+    effect::{Effect, Reshape},
+    fact::Product,
+};
 
 use crate::machine::Machine;
 
@@ -35,12 +39,23 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
             inspect::ended(machine, *inspection, standing);
         }
         (Effect::Reshape { how }, Ok(Product::Reshaped(done))) => reshape::ended(machine, how, *done),
-        (Effect::Publish { .. }, Ok(Product::Published(published))) => publish::ended(machine, published),
+        (effect @ Effect::Publish { .. }, Ok(Product::Published(published))) => match published.error.clone() {
+            None => publish::ended(machine, published),
+            Some(error) => {
+                machine.run.partly_sent = (published.commit.is_some(), published.pull.is_some());
+                publish::failed(machine, effect, error);
+            }
+        },
         (Effect::PutAway, Ok(Product::PutAway)) => shelve::put_away(machine),
         (Effect::Restore, Ok(Product::Restored { worktree })) => shelve::restored(machine, worktree),
 
         (Effect::PutAway | Effect::Restore, Err(error)) => shelve::failed(machine, error),
         (_, Err(error)) if error.is("switched") => reshape::switched(machine, &error),
+        (Effect::Reshape { how: Reshape::Drop { .. } | Reshape::UpdateBase }, Err(error))
+            if machine.run.inspection.is_some() =>
+        {
+            reshape::failed(machine, error);
+        }
         (effect @ Effect::Publish { .. }, Err(error)) => publish::failed(machine, effect, error),
         (effect, Err(error)) => machine.fail(Some(effect), error),
         (effect, Ok(_)) => machine.fail(Some(effect), Error::internal("A step ended with another step's result.")),

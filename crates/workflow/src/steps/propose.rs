@@ -100,9 +100,7 @@ pub(crate) fn edit(machine: &mut Machine, edits: Edits) -> Result<()> {
 
 /// Leaves a comment that was proposed, for the question that it was chosen from.
 pub(crate) fn go_back(machine: &mut Machine) {
-    let run = &mut machine.run;
-    (run.intent, run.proposal, run.edits) = (Intent::Change, None, Edits::default());
-    if let Some(ask) = run.aside.take() {
+    if let Some(ask) = machine.leave_aside() {
         machine.put(ask);
     }
 }
@@ -133,6 +131,9 @@ pub(crate) fn approve(machine: &mut Machine, digest: &str, force: bool) -> Resul
             Some(Error::new("secret", message, "Drop the file or hunk, or ask the agent to take the secret out."))
         }
         _ if force => None,
+        Some(Topic::Conflict) => {
+            Some(Error::new("conflict", "Conflict markers remain, so nothing was published.", insist))
+        }
         Some(Topic::Hooks) => {
             Some(Error::new("hooks_failed", "The hooks refuse this proposal, so nothing was published.", insist))
         }
@@ -143,6 +144,7 @@ pub(crate) fn approve(machine: &mut Machine, digest: &str, force: bool) -> Resul
     }
     let stage = if run.proof.is_some() { Stage::Publish } else { run.stage };
     machine.note(format!("You approved proposal `{}`.", short_id(approved.digest())));
+    machine.run.partly_sent = (false, false);
     machine.work(stage, Effect::Publish { approved });
     Ok(())
 }

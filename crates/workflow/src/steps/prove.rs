@@ -4,7 +4,7 @@ use darn_model::{
     Error, Result,
     ask::Topic,
     effect::Effect,
-    proof::{HunkMark, Proof, Verdict},
+    proof::{HunkMark, Outcome, Proof, Verdict},
     repo::Commands,
     run::{Bookmark, Run, RunKind, RunState, Stage, TurnKind},
 };
@@ -37,7 +37,9 @@ pub(crate) fn begin(machine: &mut Machine, fresh: bool) {
     if has_unsent_words(run) {
         return rework(machine);
     }
-    let tree = changed_tree(run).map(str::to_owned);
+    // Repairs from a review end in a local branch, so without a clone there is nothing to propose.
+    let homeless = run.request.kind == RunKind::Review && run.request.project.path.is_none();
+    let tree = changed_tree(run).filter(|_| !homeless).map(str::to_owned);
     machine.run.turn = None;
     machine.void_results();
     match tree {
@@ -71,6 +73,9 @@ pub(crate) fn ended(machine: &mut Machine, proof: Proof, feedback: &str) {
 /// Sends the change back to the agent on the user's word, with whatever stands against it.
 pub(crate) fn rework(machine: &mut Machine) {
     let run = &mut machine.run;
+    if run.request.report_only && run.progress.change.is_none() {
+        return review::begin(machine);
+    }
     let failure = run.proof.as_ref().filter(|proof| proof.verdict == Verdict::Failed);
     let mut notes: Vec<String> = failure.map(|proof| failed_note(&proof.reasons.join("\n"))).into_iter().collect();
     notes.extend(inspect::objections(run));
@@ -117,6 +122,14 @@ pub(crate) fn check_hunks(machine: &mut Machine) -> Result<()> {
     if !matches!(proof.verdict, Verdict::Proven | Verdict::Weak) {
         let hint = "This check needs a test that fails without the fix and passes with it.";
         return Err(Error::new("no_proof", format!("The verdict is `{}`.", proof.verdict.name()), hint));
+    }
+    if proof
+        .tests
+        .iter()
+        .any(|test| test.red.contains(&Outcome::Passed) && test.red.iter().any(|red| *red != Outcome::Passed))
+    {
+        let hint = "This check needs a test that always fails without the fix.";
+        return Err(Error::new("no_proof", "The test fails only some of the time without the fix.", hint));
     }
     machine.work(Stage::Prove, Effect::CheckHunks { tree: proof.split.green_tree.clone() });
     Ok(())
@@ -169,7 +182,15 @@ pub(crate) fn set_commands(machine: &mut Machine, commands: Commands) -> Result<
             machine.run.by_hand = true;
             begin(machine, false);
         }
-        _ => {}
+        _ if run.proof.is_none() || run.state == RunState::Done => {}
+        // A run that has stopped proves its change anew when it goes on.
+        None if run.state != RunState::NeedsYou => {
+            let tree = changed_tree(run).unwrap_or_default().to_owned();
+            machine.void_results();
+            (machine.run.turn, machine.run.stage) = (None, Stage::Prove);
+            machine.run.bookmark = Some(Bookmark::Effect { effect: Effect::Prove { tree, fresh: false } });
+        }
+        _ => begin(machine, false),
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use darn_model::{
 };
 
 use super::{inspect, propose};
-use crate::{branch, machine::Machine, words::short_id};
+use crate::{branch, machine::Machine, wording::Wording, words::short_id};
 
 pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
     let run = &mut machine.run;
@@ -49,6 +49,10 @@ pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
 pub(crate) fn ended(machine: &mut Machine, published: Published) {
     let run = &mut machine.run;
     let intent = run.intent;
+    if let Some(filed) = Wording::proposed(run).filter(|_| intent == Intent::FileIssue && run.edits != Edits::default())
+    {
+        run.request.text = format!("{}\n\n{}", filed.title, filed.description);
+    }
     if matches!(intent, Intent::FileIssue | Intent::AskReporter) {
         (run.intent, run.proposal, run.aside, run.edits) = (Intent::Change, None, None, Edits::default());
     }

@@ -24,10 +24,6 @@ const MAX_RETRIES: u32 = 2;
 
 pub(crate) fn measure(machine: &mut Machine) {
     let run = &machine.run;
-    // One run says nothing of a test that fails some of the time. The proof repeats it.
-    if run.progress.claim.as_ref().is_some_and(|claim| claim.flaky) {
-        return turn::begin(machine, TurnKind::Fix, None);
-    }
     let tree = run.snapshot().map(|snapshot| snapshot.tree.clone()).unwrap_or_default();
     machine.work(Stage::Reproduce, Effect::Reproduce { tree });
 }
@@ -98,12 +94,13 @@ pub(crate) fn skip(machine: &mut Machine, why: &str) {
 pub(crate) fn write_to_issue(machine: &mut Machine, intent: Intent, ask: Ask) {
     machine.run.intent = intent;
     machine.run.aside = Some(ask);
+    machine.run.edits = Default::default();
     propose::propose(machine);
 }
 
 pub(crate) fn propose_test_only(machine: &mut Machine) {
     let run = &mut machine.run;
-    run.intent = Intent::TestOnly;
+    (run.intent, run.progress.test_only) = (Intent::TestOnly, true);
     run.progress.claim = None;
     run.progress.untested = Some("The test passes here, and no fix is included.".to_owned());
     run.progress.change = Some(ChangeReport {
@@ -125,8 +122,8 @@ pub(crate) fn hear(machine: &mut Machine, comments: Vec<Comment>) {
     };
     // A stranger's comment starts no paid work.
     let answers = |comment: &&Comment| {
-        let counts =
-            comment.author == github.issue.author || ["owner", "member", "collaborator"].contains(&&*comment.role);
+        let counts = comment.author.is_some() && comment.author == github.issue.author
+            || ["owner", "member", "collaborator"].contains(&&*comment.role);
         comment.id > asked && counts && !comment.body.contains("<!-- darn:")
     };
     let words: Vec<_> = comments.iter().filter(answers).map(|comment| comment.body.clone()).collect();

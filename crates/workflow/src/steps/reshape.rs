@@ -3,13 +3,15 @@
 use darn_model::{
     Error, Result,
     ask::Topic,
+    checkpoint::Undo,
     effect::{Effect, Reshape},
     fact::Reshaped,
+    log::LogItem,
     proposal::Intent,
     run::{Run, RunKind, RunState, Snapshot, Stage, TurnKind},
 };
 
-use super::{inspect, prove, turn};
+use super::{inspect, prove, review, turn};
 use crate::{
     kinds,
     machine::Machine,
@@ -43,6 +45,14 @@ pub(crate) fn rewind(machine: &mut Machine, checkpoint: usize) -> Result<()> {
         let message = format!("Run {} has no checkpoint {checkpoint} on its present base.", run.id);
         return Err(Error::new("no_checkpoint", message, format!("List them with `darn rewind {}`.", run.id)));
     }
+    // An ask that rests on a proof comes back by proving again, and a permission belongs to a process that ends here.
+    let ask = run
+        .aside
+        .clone()
+        .or(run.ask.clone())
+        .filter(|ask| run.proof.is_none() && !matches!(ask.topic, Topic::Permission | Topic::Switched));
+    machine.run.undo =
+        Some(Undo { stage: run.stage, turn: ask.as_ref().and(run.turn.clone()), ask, by_hand: run.by_hand });
     begin(machine, Reshape::Rewind { checkpoint, redo: None });
     Ok(())
 }
@@ -79,7 +89,7 @@ pub(crate) fn redo(machine: &mut Machine, stage: Stage) -> Result<()> {
         _ => None,
     }
     .ok_or_else(refuse)?;
-    run.repairs = 0;
+    (run.repairs, run.undo) = (0, None);
     if checkpoint + 1 == run.checkpoints.len() && stage >= Stage::Prove && kind != RunKind::Review {
         if stage == Stage::Review {
             run.progress.review = None;
@@ -118,7 +128,11 @@ pub(crate) fn ended(machine: &mut Machine, how: Reshape, done: Reshaped) {
         );
     }
     machine.run.turn = None;
+    machine.leave_aside();
     machine.void_results();
+    if let Reshape::Drop { path, .. } = &how {
+        review::reopen(machine, path);
+    }
     let label = match how {
         Reshape::Rewind { checkpoint, redo } => return rewound(machine, checkpoint, redo, done.after),
         Reshape::Drop { path, hunk: None } => format!("Without `{path}`"),
@@ -157,13 +171,22 @@ fn rewound(machine: &mut Machine, number: usize, redo: Option<Stage>, snapshot: 
     }
     // The agent's conversation remembers files that are gone.
     (run.session, run.repairs, run.by_hand) = (None, 0, false);
-    (run.intent, run.awaits_reply, run.stage) = (Intent::Change, None, to.stage);
+    run.intent = if run.progress.test_only { Intent::TestOnly } else { Intent::Change };
+    (run.awaits_reply, run.stage) = (None, to.stage);
     let text = format!("The run is back at checkpoint {number}: {}.", to.label);
     machine.note(&text);
     machine.checkpoint(snapshot, format!("{BACK_TO} {number}"), to.stage);
-    match redo {
-        Some(_) => kinds::carry_on(machine),
-        None => machine.ask(Topic::Rewound, text, &[CONTINUE, UNDO]),
+    if redo.is_none() {
+        return machine.ask(Topic::Rewound, text, &[CONTINUE, UNDO]);
+    }
+    let undo = machine.run.undo.take();
+    machine.run.by_hand = undo.as_ref().is_some_and(|undo| undo.by_hand);
+    match undo {
+        Some(Undo { stage, ask: Some(ask), turn, .. }) => {
+            (machine.run.stage, machine.run.turn) = (stage, turn);
+            machine.put(ask);
+        }
+        _ => kinds::carry_on(machine),
     }
 }
 
@@ -181,6 +204,13 @@ pub(crate) fn edited(machine: &mut Machine, after: &str, snapshot: Snapshot) {
     if proved {
         prove::begin(machine, false);
     }
+}
+
+/// A drop or an update that could not be made leaves the proposal as it was.
+pub(crate) fn failed(machine: &mut Machine, error: Error) {
+    machine.say(LogItem::Problem { error: error.clone() });
+    inspect::settle(machine);
+    machine.run.error = Some(error).filter(|_| !machine.run.state.is_busy());
 }
 
 pub(crate) fn switched(machine: &mut Machine, error: &Error) {

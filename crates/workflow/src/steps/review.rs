@@ -38,6 +38,10 @@ pub(crate) fn skip(machine: &mut Machine) {
 }
 
 pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]) {
+    // A message that came too late for this pass is for the reviewer, where no author waits for it.
+    if machine.run.request.kind == RunKind::Review && prove::has_unsent_words(&machine.run) {
+        return begin(machine);
+    }
     let run = &mut machine.run;
     let audit = run.target.as_ref().and_then(|target| target.review.as_ref()).is_some_and(|scope| scope.audit);
     let mode = if audit { Mode::Audit } else { Mode::Diff };
@@ -80,6 +84,7 @@ fn repair(machine: &mut Machine) {
 
 pub(crate) fn note_changes(machine: &mut Machine, paths: &[String]) {
     if let Some(review) = machine.run.progress.review.as_mut().filter(|review| !review.repairing.is_empty()) {
+        review.touched.extend(paths.iter().cloned());
         review.modified.extend(paths.iter().cloned());
         review.modified.sort();
         review.modified.dedup();
@@ -89,10 +94,16 @@ pub(crate) fn note_changes(machine: &mut Machine, paths: &[String]) {
 /// A finding counts as fixed only if its file was changed.
 pub(crate) fn repaired(machine: &mut Machine) {
     let Some(review) = &mut machine.run.progress.review else { return };
-    let tried = std::mem::take(&mut review.repairing);
-    for finding in review.findings.iter_mut().filter(|f| tried.contains(&f.id) && review.modified.contains(&f.file)) {
+    let (tried, touched) = (std::mem::take(&mut review.repairing), std::mem::take(&mut review.touched));
+    for finding in review.findings.iter_mut().filter(|f| tried.contains(&f.id) && touched.contains(&f.file)) {
         finding.outcome = FindingOutcome::Fixed;
     }
+}
+
+/// What is taken out of a file may have been its repair.
+pub(crate) fn reopen(machine: &mut Machine, path: &str) {
+    let findings = machine.run.progress.review.iter_mut().flat_map(|review| &mut review.findings);
+    findings.filter(|finding| finding.file == path).for_each(|finding| finding.outcome = FindingOutcome::Reported);
 }
 
 /// Ends a review run that has nothing to approve.
@@ -122,7 +133,7 @@ pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<
         .iter_mut()
         .filter(|finding| ids.contains(&finding.id))
         .for_each(|finding| finding.dismissed = false);
-    review.repairing = ids;
+    (review.repairing, review.touched) = (ids, Vec::new());
     repair(machine);
     Ok(())
 }

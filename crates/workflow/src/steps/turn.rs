@@ -5,7 +5,6 @@ use darn_model::{
     ask::Topic,
     effect::Effect,
     fact::TurnEnd,
-    proposal::Intent,
     report::ChangeReport,
     run::{Ask, AskKind, RunKind, RunState, Stage, TurnKind, TurnState},
 };
@@ -22,6 +21,8 @@ use crate::{
 const MAX_CORRECTIONS: u32 = 2;
 /// How long a usage limit is taken to last when the agent does not say.
 const LIMIT_GUESS: Millis = 30 * 60 * 1000;
+/// How long to wait when it names a time that has passed, as two clocks may differ.
+const CLOCK_SLACK: Millis = 60 * 1000;
 
 pub(crate) fn begin(machine: &mut Machine, kind: TurnKind, note: Option<String>) {
     send(machine, TurnState { kind, notes: note.into_iter().collect(), ..TurnState::default() });
@@ -52,9 +53,7 @@ fn send(machine: &mut Machine, turn: TurnState) {
     run.proposal = None;
     if turn.kind != TurnKind::Review {
         (run.by_hand, run.hook_rounds) = (false, 0);
-        if matches!(run.intent, Intent::AskReporter | Intent::CloseAsFixed) {
-            run.intent = Intent::Change;
-        }
+        machine.leave_aside();
         machine.void_results();
     }
     machine.run.turn = Some(TurnState { process: Default::default(), ..turn });
@@ -88,7 +87,10 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, end: TurnEnd) {
             reproduce::stop(machine, &format!("The agent could not reproduce the bug. {why}"), false);
         }
         Ok(Report::NoTestFramework(why)) => match machine.run.target.as_ref().and_then(|t| t.commands.test.clone()) {
-            Some(suite) => correct(machine, turn, &format!("The project does have tests: they run with `{suite}`.")),
+            Some(suite) if turn.corrections == 0 => {
+                correct(machine, turn, &format!("The project does have tests: they run with `{suite}`."))
+            }
+            Some(_) => reproduce::skip(machine, &format!("The agent found no way to add a test. {why}")),
             None => reproduce::skip(machine, &format!("The project has no test framework. {why}")),
         },
         Ok(Report::Change { change, claim }) => {
@@ -112,6 +114,8 @@ fn changed(machine: &mut Machine, kind: TurnKind, mut change: ChangeReport) {
     let kept: Vec<_> = earlier.into_iter().filter(|decision| !change.decisions.contains(decision)).collect();
     change.decisions.splice(0..0, kept);
     let text = format!("{}. {}", change.title.trim_end_matches('.'), change.summary);
+    let (agent, model) = machine.run.agent();
+    machine.run.progress.author = Some((agent.to_owned(), model.map(str::to_owned)));
     machine.run.progress.change = Some(change);
     review::repaired(machine);
     if machine.run.request.step && kind == TurnKind::Fix {
@@ -142,7 +146,11 @@ fn broke_off(machine: &mut Machine, mut turn: TurnState, effect: Effect, error: 
         "usage_limit" => {
             machine.note(format!("{} The run goes on by itself once the limit is reset.", error.message));
             send(machine, turn);
-            let until = resets_at.filter(|at| *at > machine.now).unwrap_or(machine.now + LIMIT_GUESS);
+            let until = match resets_at {
+                Some(at) if at > machine.now => at,
+                Some(_) => machine.now + CLOCK_SLACK,
+                None => machine.now + LIMIT_GUESS,
+            };
             machine.run.state = RunState::Queued;
             machine.run.pending.iter_mut().for_each(|pending| pending.not_before = Some(until));
         }

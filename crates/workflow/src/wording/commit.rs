@@ -48,7 +48,7 @@ pub(super) fn link(run: &Run) -> Option<String> {
 }
 
 pub(super) fn message(run: &Run) -> String {
-    let (agent, model) = run.agent();
+    let (agent, model) = run.progress.author.as_ref().map_or(run.agent(), |(agent, model)| (agent, model.as_deref()));
     let helper = model.map_or_else(|| agent.to_owned(), |model| format!("{agent} ({model})"));
     let trailers = run.target.iter().flat_map(|target| {
         let named = target.trailer.as_ref().map(|key| match key.as_str() {
@@ -61,7 +61,11 @@ pub(super) fn message(run: &Run) -> String {
     let known = &run.progress;
     let paragraphs = [
         Some(subject(run)),
-        known.analysis.as_ref().filter(|_| run.intent != Intent::TestOnly).map(|analysis| wrap(&analysis.root_cause)),
+        known
+            .analysis
+            .as_ref()
+            .filter(|_| run.intent != Intent::TestOnly)
+            .map(|analysis| wrap(&without_trailers(&analysis.root_cause))),
         known.change.as_ref().map(|change| wrap(&without_trailers(&change.summary))),
         link(run),
         Some(trailers.collect::<Vec<_>>().join("\n")),

@@ -126,7 +126,7 @@ fn a_deleted_account_is_not_the_reporter() {
 fn step_confirms_a_flaky_test_too() {
     let mut run = Driver::working(RunKind::Fix, |request, _| request.step = true);
     run.report(ANALYSIS).answer("continue").report(r#"{"command": "pytest", "tests": ["t"], "flaky": true}"#);
-    assert_eq!(run.asks(), Topic::Test);
+    assert_eq!(run.red(darn_model::proof::RedFinding::Fails).asks(), Topic::Test);
 }
 
 #[test]

@@ -148,7 +148,7 @@ fn handing_back_makes_a_local_branch_and_gives_the_commands() {
     assert_eq!((&*run.refused(approval), handback(&run.run)), ("stale_digest", None));
     let (summary, commands) = handback(&run.approve().end(landed(None)).run).unwrap();
     assert_eq!(summary[1..], ["Commit: fix: Count the last item (#12)", "Tests: proven", "Scope: 1 file, 0 warnings"]);
-    assert_eq!(commands[..2], [r"cd '/my '\''clone'\'''", "git push --set-upstream origin fix/issue-12"]);
+    assert_eq!(commands[..2], [r"cd '/my '\''clone'\'''", "git push https://example.org/acme/shop.git fix/issue-12"]);
     assert!(commands[2].contains("--title 'fix: Count the last item (#12)' --body 'Closes #12"), "{commands:?}");
     assert_eq!(Driver::proven_with(|request, _| request.project.path = None).refused(Wish::HandBack), "no_clone");
 }

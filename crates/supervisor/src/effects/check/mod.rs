@@ -49,6 +49,10 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
         (None, Some((number, repo))) => check.issue(repo, number).await?,
         (None, None) => check.head().await?,
     }
+    if let (Some(clone), Some(repo)) = (&check.clone, &project.github) {
+        let mut remotes = clone.remotes().await?.into_iter();
+        check.target.remote = remotes.find(|remote| remote.repo.id() == repo.id()).map(|remote| remote.name);
+    }
     let conventions = check.rules().await?;
     if request.kind != RunKind::Verify {
         let title = check.target.github.as_ref().map(|github| (github.issue.number, &github.issue.title));

@@ -8,7 +8,7 @@ use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow};
 
 use super::Check;
 
-const GUIDANCE_FILES: [&str; 8] = [
+pub const GUIDANCE_FILES: [&str; 8] = [
     ".darn/instructions.md",
     "AGENTS.md",
     "CLAUDE.md",

@@ -8,7 +8,7 @@ use darn_model::{
     budget::Budget,
     fact::Fact,
     log::LogItem,
-    run::Run,
+    run::{Run, RunState},
     turn::{Permission, TurnEvent},
 };
 use tokio::{sync::mpsc, time::Instant};
@@ -73,7 +73,10 @@ impl<'a> Monitor<'a> {
     pub async fn over_budget(&self, run: &Run) -> Option<Error> {
         let (mut today, midnight) =
             if self.day == Budget::default() { Default::default() } else { self.app.store.spent_today().await.ok()? };
-        today.time_ms += (now() - run.updated_at).max(0);
+        // Time at work is saved with each step, so what has passed since is added here.
+        let lives = self.app.engine.pause().await;
+        let working = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working);
+        today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
         darn_workflow::budget::exceeded(run, now(), &self.day, &today, midnight)
     }
 
