@@ -20,7 +20,7 @@ const READING_MS = 500;
 
 export function Question({ run, ask }: { run: RunView; ask: Ask }) {
   const answer = useAction((option: string) =>
-    call("runs.answer", { run: run.id, option }).then(acceptRun, toastProblem),
+    call("runs.answer", { run: run.id, option, asked: ask.text }).then(acceptRun, toastProblem),
   );
   const settled = useSettled(READING_MS);
   const held = answer.isPending || (ask.topic === "permission" && !settled);
