@@ -48,7 +48,10 @@ fn main() -> ExitCode {
 
 fn run(command: Command, out: Out) -> Result<ExitCode> {
     let runtime = match command {
-        Command::Serve { .. } => Builder::new_multi_thread().worker_threads(2).enable_all().build(),
+        // Unoptimised futures are large. Only the part of a stack that is used takes memory.
+        Command::Serve { .. } => {
+            Builder::new_multi_thread().worker_threads(2).thread_stack_size(32 << 20).enable_all().build()
+        }
         _ => Builder::new_current_thread().enable_all().build(),
     };
     let runtime = runtime.map_err(Error::internal)?;

@@ -251,7 +251,10 @@ fn a_flaky_test_as_the_bug_itself_is_counted() {
     let source = "import os\ndef mean(numbers):\n    return sum(numbers) / len(numbers) + os.urandom(1)[0] % 2 * (numbers == [1, 2])\n";
     let claim =
         json!({"command": "python3 -m unittest tests.test_fraction", "tests": ["test_fraction"], "flaky": true});
-    let run = Case { claim, ..fix(FIX).with("stats.py", source) }.is("weak", "");
+    let run = Case { claim, ..fix(FIX).with("stats.py", source) }.run();
+    // Now and then the first five runs all fail, and then nothing shows that it is flaky.
+    let mixed = run["proof"]["tests"][0]["red"].items().contains(&json!("passed"));
+    let run = run.offers(if mixed { "weak" } else { "proven" });
     let green = run["proof"]["tests"][0]["green"].items();
     assert!(green.len() >= 10 && green.iter().all(|outcome| outcome == "passed"), "{green:?}");
 }

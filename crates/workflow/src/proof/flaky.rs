@@ -87,8 +87,10 @@ pub fn red_and_green<'a>(
         None
     } else if without == Side::Base {
         Some("The fix changes the test itself, and counts cannot show that it still checks the same thing.".to_owned())
+    } else if failures < FAILURES || !enough(greens) {
+        Some("These counts could be luck.".to_owned())
     } else {
-        (failures < FAILURES || !enough(greens)).then(|| "These counts could be luck.".to_owned())
+        (failures < reds).then(|| "Luck is very unlikely, but counts are evidence and no proof.".to_owned())
     };
     match doubt {
         Some(doubt) => found.doubts.extend([counts, doubt]),
