@@ -84,7 +84,7 @@ function AskText({ ask }: { ask: Ask }) {
         <pre className="code-block output ask-command" tabIndex={0} data-testid="ask-command">
           {revealed(ask.text)}
         </pre>
-        {(lines > 6 || ask.text.length > 400) && (
+        {(lines > 3 || ask.text.length > 160) && (
           <p className="small soft">
             {count(lines, "line")}, {count(ask.text.length, "character")}. Read it to the end.
           </p>
