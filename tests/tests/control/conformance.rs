@@ -39,7 +39,7 @@ class Fraction(unittest.TestCase):
 const RUN_TEST: &str = "python3 -m unittest tests.test_fraction";
 const STEER: &str = "Mind $(the) `fraction`.";
 /// How many of the script's replies end, from the question to the fix's report.
-const REPLIES: u64 = 8;
+const REPLIES: u64 = 9;
 
 fn proves_a_fix_under_the_users_hand(agent: &str) {
     let (steered, killed) = (Gate::new(), Gate::new());
@@ -47,6 +47,8 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
         .shell("touch denied")
         .say("Half way there, ")
         .wait(&steered)
+        // Gemini CLI gives this call up to hear the user. Git ignores the file.
+        .write("notes/plan.txt", "Test first.\n")
         .write("tests/test_fraction.py", TEST)
         .shell(RUN_TEST)
         .report(sample::claim());
@@ -98,19 +100,19 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     assert!(prompts[0].contains("Darn stage: analyse") && prompts.len() >= 4, "{prompts:#?}");
     assert_eq!(prompts.concat().matches(sample::TITLE).count(), 1, "{prompts:#?}");
 
+    assert!(world.log(&run, "blocked").is_empty(), "{}", run["warnings"]);
+    assert!(files_holding(&world.path("darn"), API_KEY).is_empty());
+    world.approve(&run).is("in_review");
+    repo.assert_published(&run);
+
     let (usage, most) = (&run["usage"], model.requests().len() as u64);
-    assert!((REPLIES..=most).contains(&(number(&usage["input_tokens"]) / INPUT_TOKENS)), "{usage}");
-    assert!((REPLIES..=most).contains(&(number(&usage["output_tokens"]) / OUTPUT_TOKENS)), "{usage}");
     let priced = agent == "claude";
     assert_eq!(usage["cost_usd"].as_f64().is_some_and(|cost| cost > 0.0), priced, "{usage}");
     assert_eq!(world.darn(&["show", run.id()]).printed().contains("reports no cost"), !priced);
     let today = &world.darn(&["budget"]).json()["today"];
     assert_eq!(number(&today["tokens"]), tokens(&run));
-
-    assert!(world.log(&run, "blocked").is_empty(), "{}", run["warnings"]);
-    assert!(files_holding(&world.path("darn"), API_KEY).is_empty());
-    world.approve(&run).is("in_review");
-    repo.assert_published(&run);
+    assert!((REPLIES..=most).contains(&(number(&usage["input_tokens"]) / INPUT_TOKENS)), "{usage}");
+    assert!((REPLIES..=most).contains(&(number(&usage["output_tokens"]) / OUTPUT_TOKENS)), "{usage}");
 }
 
 fn fails_with_its_model_and_leaves_no_process_when_cancelled(agent: &str) {
