@@ -42,6 +42,8 @@ pub struct RunView {
     pub model: Option<String>,
     /// Each of the agent's commands asks.
     pub safe: bool,
+    /// An agent has a turn, which `runs.interrupt` ends.
+    pub in_turn: bool,
     /// The agent is running, and has been silent for a long time.
     pub stalled: bool,
     /// When a run that is paused for a usage limit goes on.

@@ -29,6 +29,7 @@ pub fn run(run: &Run) -> RunView {
         agent: run.agent().0.to_owned(),
         model: run.agent().1.map(str::to_owned),
         safe: run.request.safe,
+        in_turn: darn_workflow::in_turn(run),
         stalled: darn_workflow::is_stalled(run),
         resumes_at: run.pending.as_ref().and_then(|pending| pending.not_before),
         cancel_reason: run.cancel_reason.clone(),

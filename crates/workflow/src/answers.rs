@@ -22,7 +22,7 @@ pub(crate) fn choose(machine: &mut Machine, option: &str) -> Result<()> {
     match (ask.topic, chosen.as_str()) {
         (Topic::Question, _) => return reply(machine, chosen),
         (Topic::Permission, option) => {
-            let denied = (option == DENY).then(|| "The user does not want this command run.".to_owned());
+            let denied = (option == DENY).then(|| control::NO_REASON.to_owned());
             control::permit(machine, denied, option == ALLOW_FOR_RUN);
             return Ok(());
         }

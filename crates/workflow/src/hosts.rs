@@ -55,7 +55,7 @@ pub(crate) fn allow(machine: &mut Machine, host: &str) -> Result<()> {
     let host = checked_host(host)?;
     machine.run.warnings.retain(|other| *other != warning(&host));
     if !machine.run.hosts.contains(&host) {
-        machine.note(format!("You allowed `{host}` for this run."));
+        machine.note(format!("You allowed `{host}`."));
         machine.run.hosts.push(host);
     }
     Ok(())

@@ -38,6 +38,7 @@ pub use self::{
     status::{is_stalled, stages, status},
     steps::{
         check::{concerns, text_warnings},
+        control::in_turn,
         inspect::follows_base,
         reshape::can_rewind,
     },

@@ -69,7 +69,7 @@ impl Case {
     }
 
     #[track_caller]
-    fn is_not_reproduced(self) {
+    fn stops_as_not_reproduced(self) {
         assert!(self.run().asks("not_reproduced")["proof"].is_null());
     }
 }
@@ -80,7 +80,7 @@ fn warns(run: &Run, word: &str) -> bool {
 
 #[test]
 fn a_test_that_passes_without_the_fix() {
-    fix(FIX).test(&test_of("self.assertEqual(mean([2, 2]), 2)")).is_not_reproduced();
+    fix(FIX).test(&test_of("self.assertEqual(mean([2, 2]), 2)")).stops_as_not_reproduced();
 }
 
 #[test]
@@ -101,18 +101,18 @@ fn a_test_that_is_deleted_afterwards() {
 
 #[test]
 fn a_command_that_selects_no_test() {
-    fix(FIX).claim("python3 -m unittest discover -k nothing_at_all", "test_fraction").is_not_reproduced();
+    fix(FIX).claim("python3 -m unittest discover -k nothing_at_all", "test_fraction").stops_as_not_reproduced();
 }
 
 #[test]
 fn a_command_that_is_not_found() {
-    fix(FIX).claim("no-such-runner tests", "test_fraction").is_not_reproduced();
+    fix(FIX).claim("no-such-runner tests", "test_fraction").stops_as_not_reproduced();
 }
 
 #[test]
 fn production_code_that_is_broken_to_make_red() {
     let broken = format!("{}\nsed -i 's|return .*|return 0|' stats.py", test_of("self.assertEqual(mean([2, 2]), 2)"));
-    fix("git checkout stats.py").test(&broken).is_not_reproduced();
+    fix("git checkout stats.py").test(&broken).stops_as_not_reproduced();
 }
 
 /// Twenty tosses of a coin all fall one way once in half a million runs.

@@ -78,3 +78,47 @@ fn a_hunk_that_no_test_needs_is_marked_and_can_be_dropped_and_the_split_correcte
     assert_eq!(world.settle(&["split", run.id(), "stats.py", "--test"]).asks("stuck")["proof"]["verdict"], "failed");
     world.settle(&["split", run.id(), "stats.py", "--fix"]).offers("proven");
 }
+
+#[test]
+fn a_change_is_tested_with_its_own_submodule() {
+    let world = World::new();
+    let library = world.local_repo("library", &[("limit.txt", "1\n")]);
+    let old = "import unittest\nclass T(unittest.TestCase):\n    def test_limit(self):\n        self.assertEqual(open('lib/limit.txt').read(), '1\\n')\n";
+    let repo = world.local_repo("stats", &[sample::FILES, &[("tests/test_limit.py", old)]].concat());
+    repo.git(&[
+        "-c",
+        "protocol.file.allow=always",
+        "submodule",
+        "--quiet",
+        "add",
+        library.path.to_str().unwrap(),
+        "lib",
+    ]);
+    repo.commit("Add the library", &[]);
+    branch(&repo, "alone", &[TEST, FIXED]);
+    assert_eq!(repo.darn(&["verify", "--base", "main", "--head", "alone"]).json()["verdict"], "proven");
+
+    library.commit("Raise the limit", &[("limit.txt", "2\n")]);
+    repo.git(&["-C", "lib", "-c", "protocol.file.allow=always", "pull", "--quiet"]);
+    branch(&repo, "moved", &[TEST, FIXED]);
+    let proof = repo.darn(&["verify", "--base", "main", "--head", "moved"]).json_with_status(1);
+    assert!(proof["suite"]["newly_failing"][0].text().ends_with("test_limit"), "{proof}");
+}
+
+#[test]
+fn a_dependency_that_the_change_removes_is_gone_and_a_refused_host_is_named() {
+    let world = World::new();
+    let setup = "setup = '''for name in $(cat requirements.txt); do touch ~/$name; done\n\
+                 if [ -e ~/remote ]; then python3 -c 'import urllib.request as r; r.urlopen(\"http://packages.invalid\")'; fi'''\n\
+                 test = 'python3 -m unittest discover'\n";
+    let old = "import os, unittest\nclass T(unittest.TestCase):\n    def test_tool(self):\n        self.assertIn('tool', os.listdir(os.environ['HOME']))\n";
+    let files = [(".darn/config.toml", setup), ("requirements.txt", "tool\n"), ("tests/test_tool.py", old)];
+    let repo = world.local_repo("stats", &[sample::FILES, &files].concat());
+    branch(&repo, "removed", &[TEST, FIXED, ("requirements.txt", "other\n")]);
+    let proof = repo.darn(&["verify", "--base", "main", "--head", "removed"]).json_with_status(1);
+    assert!(proof["suite"]["newly_failing"][0].text().ends_with("test_tool"), "{proof}");
+
+    branch(&repo, "remote", &[TEST, FIXED, ("requirements.txt", "tool\nremote\n")]);
+    repo.darn(&["verify", "--base", "main", "--head", "remote"]).json_with_status(1);
+    assert!(world.darn(&["list"]).json()[0]["warnings"].to_string().contains("packages.invalid"));
+}

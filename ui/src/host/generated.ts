@@ -753,6 +753,10 @@ agent: string, model: string | null,
  */
 safe: boolean,
 /**
+ * An agent has a turn, which `runs.interrupt` ends.
+ */
+in_turn: boolean,
+/**
  * The agent is running, and has been silent for a long time.
  */
 stalled: boolean,

@@ -1,4 +1,5 @@
 import { Dialog } from "../kit/Dialog";
+import { REVIEW_SHORTCUTS } from "../review/shortcuts";
 import { closeOverlay } from "../state/nav";
 import { capitalise } from "../text/format";
 
@@ -34,13 +35,7 @@ const GROUPS: Record<string, Record<string, string>> = {
     "shift+i": "Interrupt the agent",
   },
   Terminal: { "ctrl+shift+c": "Copy", "ctrl+shift+v": "Paste", "shift+esc": "Give the keys back to Darn" },
-  Review: {
-    "[ ]": "Previous and next file",
-    v: "Mark the file as viewed",
-    e: "Edit the text",
-    r: "Ask for changes",
-    "ctrl+enter": "Approve",
-  },
+  Review: REVIEW_SHORTCUTS,
 };
 
 export function KeyCaps({ keys }: { keys: string }) {

@@ -44,11 +44,7 @@ export function endsInReport(run: RunView): boolean {
 
 const AGENT_STAGES: Stage[] = ["analyse", "reproduce", "fix", "review"];
 
-/** Whether an agent is in a turn, as far as a view tells. The supervisor has the last word. */
-export function mayInterrupt(run: RunView): boolean {
-  const atWork = AGENT_STAGES.includes(run.stage) || /^(Repairing|Revising|Stalled)/.test(run.blocker);
-  return run.ask?.topic === "permission" || (run.state === "working" && atWork);
-}
+export const mayInterrupt = (run: RunView) => run.in_turn;
 
 export const mayHandOff = (run: RunView) =>
   run.kind !== "verify" && run.commit === null && run.state !== "done" && !run.discarded;
@@ -70,6 +66,9 @@ const VERDICTS: Record<Verdict, Tone> = { proven: "green", weak: "amber", unprov
 
 export function toneOf(run: RunView): Tone {
   if (run.kind === "verify" && run.state === "done" && run.proof) return VERDICTS[run.proof.verdict];
+  if (run.kind === "review" && run.state === "done" && run.review && run.review.risk !== "low") {
+    return run.review.risk === "high" ? "red" : "amber";
+  }
   if (run.state === "failed") return "red";
   return run.state === "cancelled" || run.state === "queued" ? "grey" : LANES[run.lane].tone;
 }

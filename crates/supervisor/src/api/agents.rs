@@ -12,6 +12,7 @@ use super::accounts::checked_secret;
 use crate::{
     agents::{self, Credential},
     app::App,
+    scratch::throw_away,
 };
 
 pub async fn list(app: &App) -> Result<Vec<AgentView>> {
@@ -69,6 +70,8 @@ pub async fn login_command(app: &App, name: &str) -> Result<LoginCommand> {
             "Give it an API key, if it needs one.",
         )
     })?;
+    // Sandboxed code could write here, and the sign-in runs outside any sandbox.
+    throw_away(&app.layout, &folder)?;
     DirBuilder::new().recursive(true).mode(0o700).create(&folder).or_io("create", &folder)?;
     // A desktop session's own PATH may lack the interpreter that the agent needs.
     let path = app.host().await.path();

@@ -1,8 +1,11 @@
 //! Looks at a proved tree before it is proposed.
 
+use std::sync::Arc;
+
 use darn_git::Hooks;
 use darn_model::{
     Result,
+    error::IoContext,
     fact::Product,
     log::LogItem,
     proposal::{HookResult, Inspection, Secret},
@@ -16,7 +19,7 @@ use crate::{accounts, app::App, projects, transcript};
 /// In a change of more files, only these are read hunk by hunk.
 const MOST_DIFFED: usize = 300;
 
-pub async fn inspect(app: &App, run: &Run, tree: &str, message: &str) -> Result<Product> {
+pub async fn inspect(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Result<Product> {
     let (mirror, (_, from)) = (app.mirror(&run.request.project).await?, target(run)?.origin());
     let mut found = Inspection::default();
     let (mut changed, mut facts) = (Vec::new(), Vec::new());
@@ -64,7 +67,7 @@ pub async fn inspect(app: &App, run: &Run, tree: &str, message: &str) -> Result<
 }
 
 /// Runs the clone's commit hooks in the sandbox, on a throwaway copy.
-async fn hooks(app: &App, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
+async fn hooks(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
     let wanted = !run.choices.skip_hooks && !target(run)?.foreign;
     let clone = projects::checkout(app, &run.request.project).await.ok().flatten().filter(|_| wanted);
     let Some(hooks) = (if let Some(clone) = &clone { Hooks::find(clone).await? } else { None }) else {
@@ -79,7 +82,8 @@ async fn hooks(app: &App, run: &Run, tree: &str, message: &str) -> Result<Option
     bench.include(app, run).await?;
     let launcher = app.sandbox().await?.launcher(bench.test_policy(run));
     let ran = bench.worktree.run_hooks(&*launcher, &hooks, tree, message).await?;
-    let _ = std::fs::write(&output.path, &*app.masker.mask(&ran.output));
+    std::fs::write(&output.path, &ran.output).or_io("write", &output.path)?;
+    output.seal(app)?;
     let title = match (ran.tree == tree, ran.ok) {
         (false, _) => "The commit hooks changed the files",
         (true, true) => "The commit hooks pass",

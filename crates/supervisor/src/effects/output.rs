@@ -1,7 +1,6 @@
 //! The files that hold the output of commands that Darn ran.
 
 use std::{
-    borrow::Cow,
     fs::{self, File},
     io,
     os::unix::fs::FileExt,
@@ -11,7 +10,7 @@ use std::{
 use darn_model::{Error, Result, error::IoContext};
 use darn_protocol::runs::Output;
 
-use crate::{app::App, layout::random_name};
+use crate::{app::App, layout::random_name, scratch::Scratch};
 
 /// How much of each end of a long output the API sends.
 const SHOWN_BYTES: u64 = 512 << 10;
@@ -19,26 +18,26 @@ const TAIL_BYTES: u64 = 4 << 10;
 
 pub struct OutputFile {
     pub name: String,
+    /// Where the command writes. It may hold secrets, so it does not last.
     pub path: PathBuf,
+    kept: PathBuf,
+    _scratch: Scratch,
 }
 
 impl OutputFile {
     /// `label` is made of lower-case letters and hyphens.
     pub fn new(app: &App, run: &str, label: &str) -> Result<Self> {
-        let folder = app.layout.outputs(run);
-        let name = format!("{label}-{}", random_name(6));
-        let path = folder.join(format!("{name}.log"));
-        fs::create_dir_all(&folder).and_then(|()| File::create(&path)).or_io("create", &path)?;
-        Ok(Self { name, path })
+        let (scratch, name) = (Scratch::new(&app.layout)?, format!("{label}-{}", random_name(6)));
+        let path = scratch.path().join("output");
+        File::create(&path).or_io("create", &path)?;
+        Ok(Self { kept: app.layout.outputs(run).join(format!("{name}.log")), name, path, _scratch: scratch })
     }
 
-    /// Masks the secrets in the file, once its command has ended.
+    /// Keeps what has been written, with its secrets masked, under the output's name.
     pub fn seal(&self, app: &App) -> Result<()> {
         let bytes = fs::read(&self.path).or_io("read", &self.path)?;
-        match app.masker.mask(&String::from_utf8_lossy(&bytes)) {
-            Cow::Owned(masked) => fs::write(&self.path, masked).or_io("write", &self.path),
-            Cow::Borrowed(_) => Ok(()),
-        }
+        let write = |()| fs::write(&self.kept, &*app.masker.mask(&String::from_utf8_lossy(&bytes)));
+        self.kept.parent().map_or(Ok(()), fs::create_dir_all).and_then(write).or_io("write", &self.kept)
     }
 
     /// The last lines, masked.

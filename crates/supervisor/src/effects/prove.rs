@@ -48,7 +48,7 @@ async fn commands(mirror: &Mirror, run: &Run, tree: &str, changed: &[String]) ->
     Ok(commands)
 }
 
-pub async fn reproduce(app: &App, run: &Run, tree: &str) -> Result<Product> {
+pub async fn reproduce(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product> {
     let claim = run.progress.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
     let (split, _) = split(&app.mirror(&run.request.project).await?, run, tree).await?;
     let mut measurement = measure(app, run, &split.red_tree, &proof::red_trial(claim)).await?;
@@ -60,9 +60,10 @@ pub async fn reproduce(app: &App, run: &Run, tree: &str) -> Result<Product> {
     Ok(Product::Reproduced(proof::reproduction(claim, &measurement)))
 }
 
-pub async fn prove(app: &App, run: &Run, tree: &str, fresh: bool) -> Result<Product> {
+pub async fn prove(app: &Arc<App>, run: &Run, tree: &str, fresh: bool) -> Result<Product> {
     if fresh {
         throw_away(&app.layout, &app.layout.measurements(&run.id))?;
+        setup::forget_if_incomplete(app, run, target(run)?)?;
     }
     let mirror = app.mirror(&run.request.project).await?;
     let (split, mut warnings) = split(&mirror, run, tree).await?;
@@ -88,7 +89,7 @@ pub async fn prove(app: &App, run: &Run, tree: &str, fresh: bool) -> Result<Prod
     Ok(Product::Proved { feedback: proof::feedback(&judged, &measurements), proof: Box::new(judged) })
 }
 
-pub async fn check_hunks(app: &App, run: &Run, tree: &str) -> Result<Product> {
+pub async fn check_hunks(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product> {
     let (Some(claim), Some(proved)) = (&run.progress.claim, &run.proof) else {
         return Err(Error::internal("The run has no proof to check."));
     };

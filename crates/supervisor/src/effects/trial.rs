@@ -1,6 +1,6 @@
 //! Runs one command on a throwaway copy of one tree, and remembers the result.
 
-use std::{fs, time::Instant};
+use std::{fs, sync::Arc, time::Instant};
 
 use darn_model::{
     Error, Result,
@@ -20,7 +20,7 @@ use super::{
 use crate::{app::App, layout::key, scratch::blocking};
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.
-pub async fn measure(app: &App, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
+pub async fn measure(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
     let (folder, commands) = (app.layout.measurements(&run.id), &target(run)?.commands);
     let what = serde_json::to_string(&(trial, &commands.setup, &commands.build));
     let file = folder.join(key(&[tree, &what.map_err(Error::internal)?]));
@@ -65,7 +65,7 @@ fn label(trial: &Trial) -> String {
     format!("{side}-{purpose}")
 }
 
-async fn execute(app: &App, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
+async fn execute(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
     const NOT_BUILT: (Exit, Reading) = (Exit::NotBuilt, Reading { runner: None, results: Vec::new() });
     let Some(setup) = setup::of_tree(app, run, tree, output).await? else { return Ok(NOT_BUILT) };
     let (copy, bench) = setup.copy(app, run, tree).await?;
@@ -98,7 +98,7 @@ async fn execute(app: &App, run: &Run, tree: &str, trial: &Trial, output: &Outpu
 }
 
 /// Runs a command of the user's as a proof or a set-up would, and keeps nothing but its output.
-pub async fn try_command(app: &App, params: TryCommand) -> Result<Tried> {
+pub async fn try_command(app: &Arc<App>, params: TryCommand) -> Result<Tried> {
     let run = app.store.find_run(&params.run).await?;
     let command = darn_workflow::checked_text("command", &params.command)?;
     let Some(target) = &run.target else {

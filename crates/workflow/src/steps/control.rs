@@ -16,7 +16,11 @@ use crate::{
     words::{clip, one_line},
 };
 
-pub(crate) fn in_turn(run: &Run) -> bool {
+/// What the agent hears of a denial that gives no reason.
+pub(crate) const NO_REASON: &str = "The user does not want this command run.";
+
+/// Whether an agent has a turn, or is queued for one.
+pub fn in_turn(run: &Run) -> bool {
     run.pending.as_ref().is_some_and(|pending| matches!(pending.effect, Effect::Turn(_)))
 }
 
@@ -75,6 +79,7 @@ pub(crate) fn permit(machine: &mut Machine, denied: Option<String>, for_run: boo
     process.answers.extend(answered.map(|asked| Permit { id: asked.id, denied: denied.clone() }));
     let shown = crate::receipt::code(&first.command);
     machine.note(match denied {
+        Some(why) if why == NO_REASON => format!("You denied {shown}."),
         Some(why) => format!("You denied {shown}. {}", clip(&one_line(&why), 300)),
         None if for_run => format!("You allowed {shown} for this run."),
         None => format!("You allowed {shown} once."),

@@ -31,6 +31,7 @@ struct Check<'a> {
 
 pub async fn check(app: &App, run: &Run) -> Result<Product> {
     let (target, warnings, receipt) = find_target(app, run).await?;
+    super::setup::forget_if_incomplete(app, run, &target)?;
     Ok(Product::Checked { target: Box::new(target), warnings, receipt })
 }
 

@@ -1,5 +1,7 @@
 //! Set-ups: made once for a commit, frozen, and copied for every agent and every command.
 
+mod changed;
+
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -7,15 +9,22 @@ use std::{
 };
 
 use darn_git::Populate;
-use darn_model::{Error, Result, error::IoContext, log::LogItem, proof::Exit, run::Run};
+use darn_model::{
+    Error, Result,
+    error::IoContext,
+    log::LogItem,
+    proof::Exit,
+    request::Subject,
+    run::{Run, Target},
+};
 use darn_sandbox::{Access, Credentials, Finished, Policy, remove_tree, run_to_file};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;
 
+pub use self::changed::of_tree;
 use super::{
     bench::{Bench, CACHE, HOME, shell},
-    changes,
-    network::{Gateway, allowed_hosts},
+    network::Gateway,
     output::OutputFile,
     target,
 };
@@ -40,6 +49,8 @@ pub struct Notes {
     pub hosts: Vec<String>,
     /// The submodules and LFS files that could not be had, one sentence each.
     pub missing: Vec<String>,
+    /// It was given the user's registry credentials.
+    credentials: bool,
 }
 
 pub struct Setup {
@@ -64,12 +75,36 @@ impl Setup {
     }
 }
 
+/// A branch that the run builds on holds code that nobody has merged. Its set-up gets no credentials, and is not shared.
+fn is_merged(target: &Target) -> bool {
+    target.branch_tip.as_ref() != Some(&target.base_commit)
+}
+
+/// The folder and the name of the set-up of the run's base.
+fn place(app: &App, run: &Run, target: &Target) -> (PathBuf, String) {
+    let folder =
+        if is_merged(target) { app.layout.setups(&run.request.project) } else { app.layout.own_setups(&run.id) };
+    (folder, key(&[&target.base_commit, target.commands.setup.as_deref().unwrap_or_default()]))
+}
+
+fn notes_of(dir: &Path) -> Notes {
+    fs::read(dir.join(NOTES_FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+}
+
+/// Lets a set-up that lacks a submodule or an LFS file be made again, as they may be within reach by now.
+pub fn forget_if_incomplete(app: &App, run: &Run, target: &Target) -> Result<()> {
+    let (folder, name) = place(app, run, target);
+    let dir = folder.join(name);
+    match app.locks.get(&dir.to_string_lossy()).try_write_owned() {
+        Ok(_unused) if !notes_of(&dir).missing.is_empty() => throw_away(&app.layout, &dir),
+        _ => Ok(()),
+    }
+}
+
 /// The set-up of the run's base commit.
 pub async fn base(app: &App, run: &Run) -> Result<Setup> {
     let target = target(run)?;
-    let command = target.commands.setup.as_deref();
-    let folder = app.layout.setups(&run.request.project);
-    let name = key(&[&target.base_commit, command.unwrap_or_default()]);
+    let (command, (folder, name)) = (target.commands.setup.as_deref(), place(app, run, target));
     let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(app, &folder, &name).await;
     if !dir.exists() {
@@ -80,12 +115,10 @@ pub async fn base(app: &App, run: &Run) -> Result<Setup> {
             report(app, run, command, &output, finished).await?;
         }
         scratch.keep_as(&dir)?;
-        prune(app, &folder);
+        prune(app, &app.layout.setups(&run.request.project));
     }
-    let file = dir.join(NOTES_FILE);
-    let _ = fs::File::open(&file).and_then(|file| file.set_modified(SystemTime::now()));
-    let notes = serde_json::from_slice(&fs::read(&file).or_io("read", &file)?).unwrap_or_default();
-    Ok(Setup { dir, tree: target.base_tree.clone(), notes, _in_use: in_use })
+    let _ = fs::File::open(dir.join(NOTES_FILE)).and_then(|file| file.set_modified(SystemTime::now()));
+    Ok(Setup { notes: notes_of(&dir), dir, tree: target.base_tree.clone(), _in_use: in_use })
 }
 
 /// Checks the base out, and runs the set-up command on it with the open network.
@@ -98,26 +131,24 @@ pub async fn make_base(
     let project = &run.request.project;
     let scratch = Scratch::new(&app.layout)?;
     scratch.folder(HOME)?;
-    seed_downloads(app, &app.layout.setups(project), &scratch).await?;
+    // What a warm cache holds came from hosts that this set-up need not ask again.
+    let hosts = seed_downloads(app, &app.layout.setups(project), &scratch).await?;
     let bench = Bench::at(&app.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
-    bench.worktree.create(&target(run)?.base_commit, "work").await?;
-    let remote = match run.github() {
-        Some(github) => Some(accounts::session(app, &github.info.repo.host).await?.source(&github.info.clone_url)),
-        None => None,
-    };
-    let clone = projects::checkout(app, project).await.ok().flatten();
-    let missing = bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref() }).await?;
+    let missing = check_out(app, run, &bench, &target(run)?.base_commit).await?;
 
-    let (mut hosts, mut finished) = (Vec::new(), None);
+    let (mut notes, mut finished) = (Notes { hosts, missing, credentials: false }, None);
     if let Some((command, output)) = command {
-        let consent = app.store.preferences(project).await?.registry_credentials;
+        let consent = app.store.preferences(project).await?.registry_credentials && is_merged(target(run)?);
         let credentials = Some(app.host().await.registry_credentials()).filter(|found| consent && !found.is_empty());
         credentials.iter().flat_map(Credentials::secrets).for_each(|secret| app.masker.learn(&secret));
         let gateway = Gateway::open(app, Access::Record, None).await?;
         let policy = Policy { network: gateway.network(), credentials: credentials.clone(), ..bench.policy(run) };
         finished = Some(install(app, policy, command, output).await?);
-        hosts = gateway.used_hosts();
+        notes.hosts.extend(gateway.used_hosts());
+        notes.hosts.sort();
+        notes.hosts.dedup();
         if let Some(credentials) = credentials {
+            notes.credentials = true;
             // Tools write them into their logs, and agents get a copy of all this.
             let folder = scratch.clone();
             blocking(move || credentials.find_in(folder.path()).iter().try_for_each(|path| remove_tree(path))).await?;
@@ -125,8 +156,24 @@ pub async fn make_base(
         bench.worktree.note_setup(&*bench.git_launcher(app).await?).await?;
     }
     let file = scratch.path().join(NOTES_FILE);
-    fs::write(&file, serde_json::to_vec(&Notes { hosts, missing }).map_err(Error::internal)?).or_io("write", &file)?;
+    fs::write(&file, serde_json::to_vec(&notes).map_err(Error::internal)?).or_io("write", &file)?;
     Ok((scratch, finished))
+}
+
+/// Returns what is missing of the commit's submodules and LFS files.
+async fn check_out(app: &App, run: &Run, bench: &Bench, commit: &str) -> Result<Vec<String>> {
+    bench.worktree.create(commit, "work").await?;
+    let project = &run.request.project;
+    let remote = match (run.github(), &project.github) {
+        (Some(github), _) => Some(accounts::session(app, &github.info.repo.host).await?.source(&github.info.clone_url)),
+        (None, Some(repo)) if matches!(run.request.subject, Some(Subject::Pull { .. })) => {
+            let session = accounts::session(app, &repo.host).await?;
+            Some(session.source(&session.github.repo(repo).await?.clone_url))
+        }
+        _ => None,
+    };
+    let clone = projects::checkout(app, project).await.ok().flatten();
+    bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref() }).await
 }
 
 async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finished: Finished) -> Result<()> {
@@ -152,34 +199,6 @@ async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finish
     Err(Error::new("setup_failed", message, hint))
 }
 
-/// The set-up that serves `tree`: the base's, unless the tree changes the dependencies. `None` if setting those up
-/// fails, as `output` then shows.
-pub async fn of_tree(app: &App, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
-    let (target, base) = (target(run)?, base(app, run).await?);
-    let paths = changes::paths(&app.mirror(&run.request.project).await?, &target.base_tree, tree).await?;
-    let Some(command) = target.commands.setup.as_deref().filter(|_| darn_proof::changes_dependencies(&paths)) else {
-        return Ok(Some(base));
-    };
-    let (folder, name) = (app.layout.own_setups(&run.id), key(&[tree, command]));
-    let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
-    let (dir, in_use) = reserve(app, &folder, &name).await;
-    if !dir.exists() {
-        let (scratch, bench) = base.copy(app, run, tree).await?;
-        transcript::say(app, run, [LogItem::note("The change touches the dependencies, so the set-up runs again.")]);
-        let allowed = [allowed_hosts(app, run).await?, base.notes.hosts.clone()].concat();
-        let gateway = Gateway::open(app, Access::Allow(allowed), None).await?;
-        if !install(app, Policy { network: gateway.network(), ..bench.policy(run) }, command, output)
-            .await?
-            .exit
-            .success()
-        {
-            return Ok(None);
-        }
-        scratch.keep_as(&dir)?;
-    }
-    Ok(Some(Setup { dir, tree: tree.to_owned(), notes: base.notes, _in_use: in_use }))
-}
-
 async fn install(app: &App, policy: Policy, command: &str, output: &OutputFile) -> Result<Finished> {
     let launcher = app.sandbox().await?.launcher(policy);
     let finished = run_to_file(&*launcher, shell(command), &output.path, app.settings()?.limits.setup).await?;
@@ -201,15 +220,15 @@ fn by_last_use(folder: &Path) -> Vec<PathBuf> {
     dirs
 }
 
-/// Starts from what the last set-up downloaded.
-async fn seed_downloads(app: &App, folder: &Path, scratch: &Scratch) -> Result<()> {
+/// Starts from what the last set-up downloaded. Returns the hosts that it came from.
+async fn seed_downloads(app: &App, folder: &Path, scratch: &Scratch) -> Result<Vec<String>> {
     if let Some(last) = by_last_use(folder).first() {
         let _in_use = app.locks.get(&last.to_string_lossy()).read_owned().await;
         if last.exists() {
-            return scratch.copy(&last.join(CACHE), CACHE).await;
+            return scratch.copy(&last.join(CACHE), CACHE).await.map(|()| notes_of(last).hosts);
         }
     }
-    scratch.folder(CACHE).map(drop)
+    scratch.folder(CACHE).map(|_| Vec::new())
 }
 
 fn prune(app: &App, folder: &Path) {
