@@ -111,8 +111,9 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     assert_eq!(world.darn(&["show", run.id()]).printed().contains("reports no cost"), !priced);
     let today = &world.darn(&["budget"]).json()["today"];
     assert_eq!(number(&today["tokens"]), tokens(&run));
-    assert!((REPLIES..=most).contains(&(number(&usage["input_tokens"]) / INPUT_TOKENS)), "{usage}");
-    assert!((REPLIES..=most).contains(&(number(&usage["output_tokens"]) / OUTPUT_TOKENS)), "{usage}");
+    // OpenCode tells nothing of the reply whose command was denied, and Gemini CLI only the sum of a steered prompt's.
+    let least = REPLIES - u64::from(agent == "opencode");
+    assert!((least..=most).contains(&(tokens(&run) / (INPUT_TOKENS + OUTPUT_TOKENS))), "{usage}");
 }
 
 fn fails_with_its_model_and_leaves_no_process_when_cancelled(agent: &str) {
