@@ -39,7 +39,7 @@ const PASSED_ON: &[&str] = &[
 /// Toolchain folders, and where each is in the real home folder when its variable is not set.
 const TOOLCHAINS: &[(&str, &str)] = &[("RUSTUP_HOME", ".rustup"), ("PYENV_ROOT", ".pyenv")];
 /// Programs that may be on the real `PATH`, and that a test must never run.
-const HIDDEN: &[&str] = &["gh", "claude", "codex", "pi"];
+const HIDDEN: &[&str] = &["gh", "claude", "codex", "pi", "opencode", "gemini"];
 
 /// A scratch home folder, a data folder for Darn, and a GitHub stand-in that the user is signed in to by `GH_TOKEN`.
 ///

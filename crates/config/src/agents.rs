@@ -1,6 +1,6 @@
 //! The `[agents]` tables.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::collections::BTreeMap;
 
 use darn_model::{
     Result,
@@ -10,6 +10,7 @@ use darn_model::{
 use crate::{
     hosts,
     table::{Field, Table, listed},
+    values::{absolute_path, is_variable, program, secret_variable},
 };
 
 /// The agent that takes a run when the settings name none.
@@ -66,8 +67,8 @@ fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<Age
     let enabled = table.get("enabled", Field::flag)?;
     let protocol = table.get("protocol", protocol)?;
     let label = table.get("label", Field::word)?;
-    let command = table.get("command", command)?;
-    let read = table.get("read", |field| field.list(read_path))?.unwrap_or_default();
+    let command = table.get("command", program)?;
+    let read = table.get("read", |field| field.list(absolute_path))?.unwrap_or_default();
     let env = table.get("env", env)?.unwrap_or_default();
     let model = table.get("model", Field::word)?;
     let base_url = table.get("base_url", hosts::base_url)?;
@@ -157,37 +158,6 @@ fn provider(field: &Field) -> Result<Provider> {
     })
 }
 
-fn command(field: &Field) -> Result<Vec<String>> {
-    let hint = "List the program and each argument, as in `command = [\"python3\", \"/opt/agent.py\"]`.";
-    let mut words = field.list(Field::scalar)?;
-    let Some(program) = words.first_mut().filter(|program| !program.trim().is_empty()) else {
-        return Err(field.error("names no program.", hint));
-    };
-    if !field.is_list() && program.contains(char::is_whitespace) {
-        return Err(field.error("is one piece of text, and Darn does not split it.", hint));
-    }
-    *program = expand_home(field, program)?;
-    Ok(words)
-}
-
-fn read_path(field: &Field) -> Result<PathBuf> {
-    let path = PathBuf::from(expand_home(field, &field.word()?)?);
-    if path.is_relative() {
-        return Err(field.error(&format!("has the relative path `{}`.", path.display()), "Start it with `/` or `~/`."));
-    }
-    Ok(path)
-}
-
-fn expand_home(field: &Field, path: &str) -> Result<String> {
-    let Some(rest) = path.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/')) else {
-        return Ok(path.to_owned());
-    };
-    let home = std::env::home_dir().and_then(|home| home.into_os_string().into_string().ok());
-    let home =
-        home.ok_or_else(|| field.error("uses `~`, and the home folder is not known.", "Write the whole path."))?;
-    Ok(format!("{}{rest}", home.trim_end_matches('/')))
-}
-
 fn env(field: &Field) -> Result<BTreeMap<String, String>> {
     let variable = |(name, value): (&str, Field)| {
         if !is_variable(name) {
@@ -198,17 +168,9 @@ fn env(field: &Field) -> Result<BTreeMap<String, String>> {
     field.fields()?.into_iter().map(variable).collect()
 }
 
-/// The value is never quoted back: the likely slip is to paste the key itself.
 fn key_variable(field: &Field) -> Result<String> {
-    let name = field.word()?;
-    let name = name.trim_start_matches('$');
-    if !is_variable(name) {
-        let hint = "Name the variable that holds the key, as in \"MY_KEY\", or save the key with `darn agent key`.";
-        return Err(field.error("is not a variable's name.", hint));
-    }
-    Ok(name.to_owned())
-}
-
-fn is_variable(name: &str) -> bool {
-    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    secret_variable(
+        field,
+        "Name the variable that holds the key, as in \"MY_KEY\", or save the key with `darn agent key`.",
+    )
 }

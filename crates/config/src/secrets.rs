@@ -126,6 +126,9 @@ fn describe(cause: &keyring::Error) -> String {
         keyring::Error::NoStorageAccess(cause) => {
             format!("The keyring is locked, or has no default collection ({cause}).")
         }
+        keyring::Error::PlatformFailure(cause) if cause.to_string().contains("Failed to connect") => {
+            "No keyring is available, as Darn is not in a desktop session.".to_owned()
+        }
         keyring::Error::PlatformFailure(cause) => format!("No keyring is available ({cause})."),
         keyring::Error::Ambiguous(_) => "The keyring holds several entries where Darn expects one.".to_owned(),
         other => format!("The keyring cannot be used ({other})."),

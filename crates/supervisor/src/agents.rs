@@ -6,7 +6,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use darn_config::Secret;
+use darn_config::{Secret, Settings};
 use darn_model::{
     Error, Result,
     agent::{AgentSpec, UsageWindow},
@@ -127,9 +127,22 @@ pub async fn credential(app: &App, spec: &AgentSpec) -> Result<Credential> {
     }
 }
 
+/// The settings. Where they name no default and the usual agent is not installed, the first that is becomes the default.
+pub async fn settings(app: &App) -> Result<Settings> {
+    let mut settings = app.settings()?;
+    if settings.default_agent.is_none() && settings.agent(None).is_ok_and(|usual| usual.builtin) {
+        let host = app.host().await;
+        let installed =
+            |spec: &&AgentSpec| spec.builtin && spec.command.first().is_some_and(|name| host.which(name).is_ok());
+        let mut candidates = settings.agent(None).into_iter().chain(&settings.agents);
+        settings.default_agent = candidates.find(installed).map(|spec| spec.name.clone());
+    }
+    Ok(settings)
+}
+
 /// The agent with this name, ready for a turn. Never another in its place.
 pub async fn ready(app: &App, name: Option<&str>) -> Result<(Agent, Credential)> {
-    let settings = app.settings()?;
+    let settings = settings(app).await?;
     let spec = settings.agent(name)?;
     Ok((find(app, spec).await?, credential(app, spec).await?))
 }

@@ -16,7 +16,7 @@ use crate::{
 };
 
 pub async fn list(app: &App) -> Result<Vec<AgentView>> {
-    let settings = app.settings()?;
+    let settings = agents::settings(app).await?;
     Ok(join_all(settings.agents.iter().map(|spec| view(app, &settings, spec))).await)
 }
 
@@ -49,7 +49,7 @@ async fn version(app: &App, spec: &AgentSpec) -> Result<Option<String>> {
 }
 
 pub async fn set_key(app: &App, name: &str, key: Option<String>) -> Result<AgentView> {
-    let settings = app.settings()?;
+    let settings = agents::settings(app).await?;
     let spec = settings.agent(Some(name))?;
     let secret = Secret::Agent(spec.name.clone());
     match key {

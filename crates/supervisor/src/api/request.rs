@@ -24,7 +24,7 @@ pub async fn build(
     agent: Option<&str>,
     options: &RunOptions,
 ) -> Result<Request> {
-    let (settings, preferred) = (app.settings()?, app.store.preferences(&project).await?);
+    let (settings, preferred) = (agents::settings(app).await?, app.store.preferences(&project).await?);
     let reviewer = options.reviewer.as_deref().or(settings.review_agent.as_deref());
     let asked = if kind == RunKind::Review { agent.or(reviewer) } else { agent };
     let spec = settings.agent(asked.or(preferred.agent.as_deref()))?;

@@ -145,9 +145,7 @@ fn going_past_the_days_budget_holds_for_that_day() {
 
 #[test]
 fn a_usage_limit_waits_in_the_queue_until_its_reset() {
-    for (resets_at, wait) in
-        [(Some(9_000), 8_000..9_001), (Some(1), 60_000..61_000), (None, 1_800_000..1_801_000)]
-    {
+    for (resets_at, wait) in [(Some(9_000), 8_000..9_001), (Some(1), 60_000..61_000), (None, 1_800_000..1_801_000)] {
         let mut run = Driver::analysing();
         run.turn_ends(TurnEnd { resets_at, ..TurnEnd::bare(Err(error("usage_limit"))) });
         assert!(wait.contains(&run.run.pending.as_ref().unwrap().not_before.unwrap()));

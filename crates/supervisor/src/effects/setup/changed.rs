@@ -50,7 +50,8 @@ async fn difference(mirror: &Mirror, base: &str, tree: &str) -> Result<Differenc
 pub async fn of_tree(app: &Arc<App>, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
     let (target, base, mirror) = (target(run)?, base(app, run).await?, app.mirror(&run.request.project).await?);
     let (command, differs) = (target.commands.setup.as_deref(), difference(&mirror, &target.base_tree, tree).await?);
-    if !differs.checkout && !(differs.dependencies && command.is_some()) {
+    let installs_anew = differs.dependencies && command.is_some();
+    if !differs.checkout && !installs_anew {
         return Ok(Some(base));
     }
     let (folder, name) = (app.layout.own_setups(&run.id), key(&[tree, command.unwrap_or_default()]));
