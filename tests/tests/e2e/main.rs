@@ -5,6 +5,7 @@ mod demo;
 mod flow;
 mod guards;
 mod issues;
+mod keeping;
 mod local;
 mod real_project;
 mod recovery;

@@ -118,15 +118,18 @@ impl Mirror {
     /// Runs git-lfs with a remote named `darn`, in a git directory of its own, since it writes settings and hooks.
     async fn git_lfs(&self, source: &Source, commit: &str, purpose: &str, args: &[&str]) -> Result<Output> {
         let scratch = self.scratch()?;
-        let mut call = self.git.call(purpose).env("GIT_DIR", scratch.path());
+        let named = match self.lfs_setting(commit, "lfs.url").await? {
+            // A server of its own gets no token, only what the user's helpers hold for it.
+            Some(url) => source.related(&url, |place| !source.is_anonymous() && !place.shares_host(source)).await?,
+            None => Vec::new(),
+        };
+        let mut call = self.call_to(named.first().unwrap_or(source), purpose).await?.env("GIT_DIR", scratch.path());
         call = call.env("GIT_OBJECT_DIRECTORY", self.dir.join("objects")).config(&self.lfs_store().setting());
         call = call.config("lfs.locksverify=false").config("lfs.fetchRecentAlways=false");
         call = call.config(&format!("remote.darn.url={}", source.address()));
-        let named = self.lfs_setting(commit, "lfs.url").await?.and_then(|url| source.related(&url).into_iter().next());
-        call = match named {
-            Some(server) => server.prepare(call)?.config(&format!("lfs.url={}", server.address())),
-            None => source.prepare(call)?,
-        };
+        if let Some(server) = named.first() {
+            call = call.config(&format!("lfs.url={}", server.address()));
+        }
         let output = call.arg("lfs").args(args).limit(TRANSFER_LIMIT).output().await?;
         if output.says(&["'lfs' is not a git command"]) {
             let message = format!("Could not {purpose}: git-lfs is not installed.");

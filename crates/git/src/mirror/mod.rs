@@ -10,8 +10,10 @@ mod import;
 mod large;
 mod merge;
 mod modules;
+mod related;
 pub(crate) mod source;
 mod transfer;
+mod view;
 
 use std::{
     fs,
@@ -22,10 +24,10 @@ use darn_model::{Error, Result, error::IoContext};
 use git2::{ErrorCode, Oid, Reference, Repository};
 use tempfile::TempDir;
 
-pub(crate) use self::transfer::TRANSFER_LIMIT;
 pub use self::{
     content::Part, diff::LARGEST_FILE_PATCH, history::CommitInfo, hunks::Hunk, merge::Merged, source::Source,
 };
+pub(crate) use self::{related::Place, transfer::TRANSFER_LIMIT};
 use crate::{
     Checkout, Git,
     files::{self, blocking},

@@ -8,6 +8,7 @@ use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
 
 /// A repository's own files chose the URL, so git may neither read a local path nor run a helper for it.
 const PROTOCOLS: &str = "https:http:ssh:git";
+pub(super) const INIT: &str = "Run `git submodule update --init --recursive` in your clone.";
 
 impl Mirror {
     /// The keys and values of a file in git's settings format. One that is absent or malformed has none.
@@ -21,7 +22,12 @@ impl Mirror {
 
     /// Tries the git directories, then the sources. Only `commit` is asked for, so naming a private repository gets
     /// nothing for someone who does not know its commits. Its tags would pass for the project's own, and stay behind.
-    pub(crate) async fn fetch_module(&self, commit: &str, git_dirs: &[PathBuf], sources: &[Source]) -> Result<()> {
+    pub(crate) async fn fetch_module(
+        &self,
+        commit: &str,
+        git_dirs: &[PathBuf],
+        sources: &Result<Vec<Source>>,
+    ) -> Result<()> {
         let local = format!("fetched/{commit}");
         let refspec = format!("+{commit}:refs/darn/{local}");
         let _turn = self.fetch_turn().await?;
@@ -34,20 +40,26 @@ impl Mirror {
             }
         }
         let mut first_failure = None;
-        for source in sources {
+        for source in sources.as_ref().map_err(Error::clone)? {
             let address = source.address();
-            let call = source.prepare(self.call_as_user(&format!("fetch {commit} from {address}")))?;
+            let call = self.call_to(source, &format!("fetch {commit} from {address}")).await?;
             let call =
                 call.env("GIT_ALLOW_PROTOCOL", PROTOCOLS).args(FETCH).args(["--no-tags", "--", &address, &refspec]);
             let output = call.limit(TRANSFER_LIMIT).output().await?;
             if output.succeeded() {
                 return Ok(());
             }
-            first_failure.get_or_insert_with(|| source::failure(&output));
+            first_failure.get_or_insert_with(|| match source::failure(&output) {
+                error if source.is_anonymous() && !error.is("network") => {
+                    let hint = format!("Darn signs in only for submodules of the same owner, or of your clone. {INIT}");
+                    Error::new(&error.code, error.message, hint)
+                }
+                error => error,
+            });
         }
         Err(first_failure.unwrap_or_else(|| {
             let message = "`.gitmodules` gives no HTTP, SSH or git URL for it, and Darn follows no other kind.";
-            Error::new("bad_url", message, "Run `git submodule update --init --recursive` in your clone.")
+            Error::new("bad_url", message, INIT)
         }))
     }
 }

@@ -14,7 +14,8 @@ const HELPER: &str =
 #[derive(Clone, PartialEq, Eq)]
 pub struct Source {
     pub url: String,
-    /// Sent only to the host in `url`, and only over HTTP(S). It outranks credentials in the URL.
+    /// Sent only to the host in `url`, and only over HTTP(S). It outranks credentials in the URL. An empty
+    /// one asks without credentials.
     pub token: Option<String>,
 }
 
@@ -25,7 +26,7 @@ impl fmt::Debug for Source {
 }
 
 impl Source {
-    fn web_url(&self) -> Option<Url> {
+    pub(super) fn web_url(&self) -> Option<Url> {
         Url::parse(&self.url).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
     }
 
@@ -37,42 +38,6 @@ impl Source {
         url.into()
     }
 
-    /// The ways to reach `url`, which this source's own files name, best first. It may be relative. The token goes
-    /// along only to this source's host. A local path or a helper such as `ext::` has no way.
-    pub(crate) fn related(&self, url: &str) -> Vec<Self> {
-        let is_relative = url.starts_with("./") || url.starts_with("../");
-        let url = if is_relative { self.join(url) } else { Some(url.to_owned()) };
-        let Some((url, (host, path))) = url.and_then(|url| network_place(&url).map(|place| (url, place))) else {
-            return Vec::new();
-        };
-        let named = Self { url, token: None };
-        match (self.web_url(), named.web_url()) {
-            (Some(own), Some(other)) if own.origin() == other.origin() => {
-                vec![Self { token: self.token.clone(), ..named }]
-            }
-            // Someone who signs in over HTTPS may have no ssh key.
-            (Some(mut own), None) if own.host_str() == Some(&host) => {
-                own.set_path(&path);
-                vec![Self { url: own.into(), token: self.token.clone() }, named]
-            }
-            _ => vec![named],
-        }
-    }
-
-    /// As git does for submodules, takes this source's URL for a folder. The result stays on its host.
-    fn join(&self, relative: &str) -> Option<String> {
-        let folder = format!("{}/", self.url.trim_end_matches('/'));
-        if folder.contains("://") {
-            return Url::parse(&folder).ok()?.join(relative).ok().map(String::from);
-        }
-        let (login, path) = folder.split_once(':')?;
-        let joined = Url::parse("ssh://host/").ok()?.join(path).ok()?.join(relative).ok()?;
-        Some(format!(
-            "{login}:{}",
-            if path.starts_with('/') { joined.path() } else { joined.path().trim_start_matches('/') }
-        ))
-    }
-
     /// Adds the settings for talking to this source. With no token, the user's own credential helpers apply.
     pub(crate) fn prepare(&self, call: Call) -> Result<Call> {
         let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
@@ -82,6 +47,9 @@ impl Source {
             }
             return Ok(call);
         };
+        if self.is_anonymous() {
+            return Ok(call.config("credential.helper="));
+        }
         let (user, token) = match (&self.token, url.username(), url.password()) {
             (Some(token), ..) => ("x-access-token".to_owned(), token.trim().to_owned()),
             (None, user, Some(password)) => (decode(user), decode(password)),
@@ -99,21 +67,6 @@ impl Source {
             .env("DARN_GIT_USER", user)
             .secret_env("DARN_GIT_TOKEN", &token))
     }
-}
-
-/// The host and path of an HTTP, SSH or git URL, or of `user@host:path`.
-fn network_place(address: &str) -> Option<(String, String)> {
-    if address.starts_with('-') || address.contains(char::is_control) {
-        return None;
-    }
-    let (login, path) = address.split_once(':')?;
-    if path.starts_with("//") {
-        let url = Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ssh" | "git"))?;
-        return Some((url.host_str()?.to_owned(), url.path().to_owned()));
-    }
-    let host = login.rsplit('@').next()?;
-    let is_host = !matches!(host, "" | "file") && !login.contains('/') && !path.starts_with(':');
-    is_host.then(|| (host.to_ascii_lowercase(), path.to_owned()))
 }
 
 /// GitHub takes a token in place of the user name. Its logins have at most 39 characters, and its tokens more.

@@ -15,7 +15,7 @@ use crate::{
 };
 
 const LARGEST_HEAD: u64 = 4096;
-const LARGEST_REF_LIST: u64 = 64 * 1024 * 1024;
+pub(super) const LARGEST_REF_LIST: u64 = 64 * 1024 * 1024;
 
 /// Commits made on a detached HEAD get a branch, so that they are not lost.
 const SWITCH_BACK: &str = r#"

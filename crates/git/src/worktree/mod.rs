@@ -4,6 +4,7 @@
 //! write). Nothing in it depends on the folder's own path, so a copy of it is a worktree too.
 
 mod branch;
+mod confine;
 mod hooks;
 mod include;
 mod large;
@@ -39,6 +40,8 @@ use crate::{
 
 /// For git on the private git directory, which an agent can make it wait on for ever.
 const PRIVATE_GIT_LIMIT: Duration = Duration::from_secs(60);
+/// A folder in `state` that stands in for a deleted checkout, while the git directory is being saved.
+const NO_CHECKOUT: &str = "no-checkout";
 
 #[derive(Clone)]
 pub struct Worktree {
@@ -66,10 +69,16 @@ impl Worktree {
     }
 
     pub fn mounts(&self) -> Vec<Mount> {
+        self.mounts_with(self.mirror.path().join("objects"))
+    }
+
+    fn mounts_with(&self, objects: PathBuf) -> Vec<Mount> {
+        let is_deleted = !self.checkout.is_dir() && self.state_file(state::FILE).is_file();
+        let checkout = if is_deleted { self.state_file(NO_CHECKOUT) } else { self.checkout.clone() };
         vec![
-            Mount::write(&self.checkout, REPO_DIR),
+            Mount::write(checkout, REPO_DIR),
             Mount::write(self.git_dir(), GIT_DIR),
-            Mount::read(self.mirror.path().join("objects"), OBJECTS_DIR),
+            Mount::read(objects, OBJECTS_DIR),
             Mount::read(self.state_file("gitfile"), format!("{REPO_DIR}/.git")),
         ]
     }

@@ -15,6 +15,7 @@ use crate::{
     files::{self, as_path, blocking},
     layout,
     lfs::{Pointer, Store},
+    mirror::Place,
     names::{display_path, is_inside, key},
     trees::{self, GitContext, LINK, SUBMODULE},
 };
@@ -104,8 +105,10 @@ impl Worktree {
         theirs.extend(clone.and_then(|clone| files::reach(clone.root(), &folder.join(".git"))));
         theirs.retain(|dir| dir.join("HEAD").is_file());
         let nowhere = Source { url: String::new(), token: None };
+        let cloned_from: Vec<_> = theirs.iter().filter_map(|dir| Place::origin_of(dir)).collect();
+        let vouched = |place: &Place| cloned_from.iter().any(|known| known.is(place));
         let sources =
-            setting("url").map(|url| above.source.as_ref().unwrap_or(&nowhere).related(url)).unwrap_or_default();
+            above.source.as_ref().unwrap_or(&nowhere).related(setting("url").unwrap_or_default(), vouched).await;
         if setting("update") == Some("none") && theirs.is_empty() {
             return Ok(Err("`.gitmodules` says not to check it out.".to_owned()));
         }
@@ -130,7 +133,7 @@ impl Worktree {
         files::replace(&self.checkout, &folder.join(".git"), format!("gitdir: {GIT_DIR}/{inside}\n"))?;
 
         let stores = theirs.iter().map(|dir| Store(dir.join("lfs"))).chain(above.stores.iter().cloned()).collect();
-        let source = sources.into_iter().next();
+        let source = sources.into_iter().flatten().next();
         Ok(Ok(Level { folder, commit, git_dir, theirs, stores, source, depth: above.depth + 1 }))
     }
 

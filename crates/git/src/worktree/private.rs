@@ -92,11 +92,15 @@ impl Worktree {
         Ok(parse(&String::from_utf8_lossy(repo.find_blob(list).or_git()?.content())))
     }
 
-    pub(super) async fn restore_private(&self, launcher: &dyn Launcher) -> Result<()> {
+    /// Brings back the branches and stashes that [`Self::put_away`] saved.
+    pub async fn restore_private(&self, launcher: &dyn Launcher) -> Result<()> {
         let this = self.clone();
         let tips = self.mirror.with(move |repo| this.private_commits(repo)).await?;
         if tips.is_empty() {
             return Ok(());
+        }
+        if self.is_confined() {
+            self.mirror.add_to_view(&self.name, &tips.iter().map(|tip| &*tip.commit).collect::<Vec<_>>()).await?;
         }
         let list: String = tips.iter().map(|tip| format!("{} {}\n", tip.commit, tip.name)).collect();
         let command = launcher.command(self.script(GIT_DIR, BRING_BACK, &[]))?;

@@ -10,7 +10,7 @@ use darn_model::{
 };
 use git2::Repository;
 
-use super::{PrivateCommit, Worktree, litter::Litter, populate::is_untouched, state::State};
+use super::{NO_CHECKOUT, PrivateCommit, Worktree, litter::Litter, populate::is_untouched, state::State};
 use crate::{
     files::{self, as_path},
     mirror::{pin, pinned},
@@ -41,19 +41,16 @@ pub struct PutAway {
 
 impl Worktree {
     /// Saves the files under a recovery ref, moves to `keep_dir` what no commit holds and no build makes, and removes
-    /// the worktree. A repeat finishes the job, and gives the same answer.
+    /// the worktree. A repeat finishes the job, and gives the same answer. Of a deleted checkout, `parent` is saved.
     pub async fn put_away(&self, launcher: &dyn Launcher, parent: &str, keep_dir: &Path) -> Result<PutAway> {
         let mut turn = None;
         if self.exists() {
             let (held, state) = self.begin().await?;
             turn = Some(held);
-            // The agent may have broken its git directory. The files are saved all the same.
-            match self.keep_private(launcher, &state).await {
-                Err(error) if error.is("io") => return Err(error),
-                Err(error) => tracing::warn!("{}", error.message),
-                Ok(()) => {}
-            }
+            self.try_to_keep_private(launcher, &state).await?;
             self.record_recovery(launcher, &state, parent).await?;
+        } else {
+            self.record_deleted(launcher, parent).await?;
         }
         let (this, keep_dir) = (self.clone(), keep_dir.to_owned());
         self.mirror
@@ -95,6 +92,40 @@ impl Worktree {
             files::remove(&this.state_file(LEAVING))
         })
         .await
+    }
+
+    /// The agent may have broken its git directory. The files are saved all the same.
+    async fn try_to_keep_private(&self, launcher: &dyn Launcher, state: &State) -> Result<()> {
+        match self.keep_private(launcher, state).await {
+            Err(error) if error.is("io") => return Err(error),
+            Err(error) => tracing::warn!("{}", error.message),
+            Ok(()) => {}
+        }
+        Ok(())
+    }
+
+    async fn record_deleted(&self, launcher: &dyn Launcher, parent: &str) -> Result<()> {
+        if self.checkout.exists() {
+            let message = format!("The folder around {} is damaged.", self.checkout.display());
+            return Err(Error::new("damaged_worktree", message, "Move that worktree somewhere safe, then retry."));
+        }
+        if let Ok(state) = State::read(&self.state_file(super::state::FILE)) {
+            files::make_folder(&self.state_file(NO_CHECKOUT))?;
+            self.try_to_keep_private(launcher, &state).await?;
+        }
+        let (this, parent) = (self.clone(), object_id(parent)?);
+        self.mirror
+            .with(move |repo| {
+                // What was saved on top of `parent` is newer than it. Anything else is from an earlier removal.
+                if let Some(saved) = pinned(repo, &this.pin_name(RECOVERY))?
+                    && trees::commit(repo, saved)?.parent_ids().eq([parent])
+                {
+                    return Ok(());
+                }
+                pin(repo, &this.pin_name(KEPT), repo.blob(b"").or_git()?)?;
+                pin(repo, &this.pin_name(RECOVERY), trees::commit(repo, parent)?.id())
+            })
+            .await
     }
 
     async fn record_recovery(&self, launcher: &dyn Launcher, state: &State, parent: &str) -> Result<()> {

@@ -135,6 +135,10 @@ impl Worktree {
             ("GIT_DIR".to_owned(), git_dir.to_owned()),
             ("GIT_WORK_TREE".to_owned(), REPO_DIR.to_owned()),
         ];
+        // Settings in the private git directory can make git run a program.
+        if git_dir != SCAN_DIR && self.is_confined() {
+            launch.mounts.push(Mount::read(self.mirror.view_objects(&self.name), layout::OBJECTS_DIR));
+        }
         launch
     }
 

@@ -1,7 +1,7 @@
 use darn_git::Populate;
 
 use crate::{
-    server::{serve, served},
+    server::{READER, serve, served},
     world::World,
 };
 
@@ -73,4 +73,38 @@ async fn a_url_gets_the_token_only_on_the_remotes_host_and_is_never_local() {
         );
         assert_eq!(bench.read("vendor/lib/file"), None);
     }
+}
+
+#[tokio::test]
+async fn another_owners_submodule_gets_credentials_only_if_the_clone_has_it() {
+    let world = World::new(FILES).await;
+    let remote = served(&world);
+    let (url, address) = (remote.url.replace("/origin", "/other/lib"), remote.url.replace("/origin", ""));
+    world.sh(&format!(
+        "mkdir other; mv lib deep other; echo 'default login x-access-token password {READER}' >home/.netrc
+        git config --global credential.helper '!printf \"username=x-access-token\\npassword={READER}\\n\"; :'
+        git config --global core.sshCommand 'touch $HOME/ssh-ran; false'
+        cd clone; git submodule -q deinit -f --all; rm -rf .git/modules; git init -q --bare .git/modules/vendor/lib"
+    ));
+    let clone = world.checkout("clone").await;
+    let cases = [
+        (url.as_str(), "same owner"),
+        ("../other/lib", "same owner"),
+        ("git@127.0.0.1:x/../other/lib", "same owner"),
+        (&url.replace("127.0.0.1", "localhost"), "is a local address"),
+    ];
+    world.sh(&format!("git -C clone/.git/modules/vendor/lib remote add origin {address}/other/else"));
+    for (named, why) in cases {
+        world.next(&format!("git config -f .gitmodules submodule.vendor/lib.url '{named}'")).await;
+        let bench = world.bench("run").await;
+        let missing = bench.worktree.populate(Populate { clone: Some(&clone), remote: Some(&remote) }).await.unwrap();
+        assert!(matches!(&missing[..], [only] if only.contains(why)), "{named}: {missing:?}");
+    }
+    assert!(!world.path("home/ssh-ran").exists());
+
+    world.sh(&format!("git -C clone/.git/modules/vendor/lib remote set-url origin {url}.git"));
+    world.next(&format!("git config -f .gitmodules submodule.vendor/lib.url '{url}'")).await;
+    let bench = world.bench("run").await;
+    let missing = bench.worktree.populate(Populate { clone: Some(&clone), remote: Some(&remote) }).await.unwrap();
+    assert_eq!((missing, bench.read("vendor/lib/deep/file")), (vec![], Some("deep\n".to_owned())));
 }

@@ -7,11 +7,11 @@ use std::{
     sync::Arc,
 };
 
-use darn_git::{Mirror, Worktree};
+use darn_git::{Mirror, Overlay, Worktree};
 use darn_model::{
     Result,
     launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
-    run::Run,
+    run::{Run, Target},
 };
 use darn_sandbox::Policy;
 
@@ -37,7 +37,10 @@ impl Bench {
     pub fn policy(&self, run: &Run) -> Policy {
         let mut mounts =
             vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
-        mounts.extend(self.worktree.mounts());
+        mounts.extend(match foreign(run) {
+            Some(_) => self.worktree.mounts_in_view(&run.id),
+            None => self.worktree.mounts(),
+        });
         Policy { mounts, env: run.target.iter().flat_map(|target| target.env.clone()).collect(), ..Policy::default() }
     }
 
@@ -53,13 +56,36 @@ impl Bench {
         policy
     }
 
+    /// The same for an agent. A service's commands may run a stranger's files, which must not start beside its sign-in.
+    pub fn agent_policy(&self, app: &App, run: &Run) -> Policy {
+        let mut policy = self.work_policy(app, run);
+        if foreign(run).is_some() {
+            policy.services.retain(|service| service.command.is_none());
+            policy.services.iter_mut().for_each(|service| service.ready = None);
+        }
+        policy
+    }
+
+    /// A stranger's code sees only the git objects that it is given. This gives it those of a new bench.
+    pub async fn confine(&self, run: &Run) -> Result<()> {
+        let Some(target) = foreign(run) else { return Ok(()) };
+        self.worktree.confine(&run.id, &base_and_head(target)).await
+    }
+
+    /// What has changed in the home folder since the set-up.
+    pub fn home(&self) -> Overlay {
+        Overlay { folder: self.dir.join(HOME), listing: self.dir.join("home-listing") }
+    }
+
     /// For Darn's own git commands, which must not run a program that an agent left in its home folder.
     pub async fn git_launcher(&self, app: &App) -> Result<Arc<dyn Launcher>> {
         Ok(app.sandbox().await?.launcher(Policy { mounts: self.worktree.mounts(), ..Policy::default() }))
     }
 
     /// Copies in the ignored files of the user's clone that the repository names. They never enter a shared set-up.
+    /// A stranger's code gets none, and is confined instead.
     pub async fn include(&self, app: &App, run: &Run) -> Result<Vec<String>> {
+        self.confine(run).await?;
         let (target, project) = (target(run)?, &run.request.project);
         let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(Vec::new()) };
         let committed = app.mirror(project).await?.read_file(&target.base_commit, INCLUDE_FILE).await?;
@@ -71,6 +97,20 @@ impl Bench {
             _ => Ok(Vec::new()),
         }
     }
+}
+
+fn foreign(run: &Run) -> Option<&Target> {
+    run.target.as_ref().filter(|target| target.foreign)
+}
+
+fn base_and_head(target: &Target) -> Vec<&str> {
+    [&*target.base_commit].into_iter().chain(target.start.as_ref().map(|start| &*start.commit)).collect()
+}
+
+/// Packs the git objects that the sandboxes of a run on a stranger's code see. Call it before the first one starts.
+pub async fn open_view(app: &App, run: &Run) -> Result<()> {
+    let Some(target) = foreign(run) else { return Ok(()) };
+    app.mirror(&run.request.project).await?.add_to_view(&run.id, &base_and_head(target)).await
 }
 
 /// People and agents write commands for bash, and nearly every machine has it.

@@ -4,6 +4,7 @@ use darn_model::{
     Error, Result,
     effect::Reshape,
     fact::{Product, Reshaped},
+    log::LogItem,
     run::{Run, Snapshot, Target},
 };
 
@@ -11,7 +12,7 @@ use super::{
     check, effect_id, last_commit, target,
     worktree::{self, Fresh},
 };
-use crate::app::App;
+use crate::{app::App, transcript};
 
 pub async fn reshape(app: &App, run: &Run, how: &Reshape) -> Result<Product> {
     let mirror = app.mirror(&run.request.project).await?;
@@ -49,8 +50,16 @@ pub async fn reshape(app: &App, run: &Run, how: &Reshape) -> Result<Product> {
 async fn update_base(app: &App, run: &Run, before: Snapshot) -> Result<Product> {
     let old = target(run)?.clone();
     let (new, ..) = check::find_target(app, run).await?;
-    let new =
-        Target { branch: old.branch, branch_tip: old.branch_tip, commands: old.commands, narrow: old.narrow, ..new };
+    // The issue stays as it was checked: text added since has had no warnings.
+    let new = Target {
+        github: old.github,
+        attachments: old.attachments,
+        branch: old.branch,
+        branch_tip: old.branch_tip,
+        commands: old.commands,
+        narrow: old.narrow,
+        ..new
+    };
     let merged =
         app.mirror(&run.request.project).await?.merge_trees(&old.base_commit, &before.commit, &new.base_commit).await?;
 
@@ -62,6 +71,9 @@ async fn update_base(app: &App, run: &Run, before: Snapshot) -> Result<Product> 
         .snapshot(&*fresh.bench.git_launcher(app).await?, &new.base_commit, "On the new base")
         .await?;
     fresh.take_kept(app, run, &worktree::save_and_remove(app, run).await?);
+    if let Err(error) = fresh.bench.worktree.restore_private(&*fresh.bench.git_launcher(app).await?).await {
+        transcript::say(app, run, [LogItem::note(app.masked(error).message)]);
+    }
     fresh.install(app, run).await?;
     Ok(Product::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
 }

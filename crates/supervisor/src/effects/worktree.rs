@@ -1,5 +1,7 @@
 //! The agent's worktree: made, put away and brought back.
 
+use std::path::PathBuf;
+
 use darn_model::{
     Error, Result,
     fact::Product,
@@ -8,10 +10,13 @@ use darn_model::{
     run::{Run, Snapshot},
 };
 
-use super::{bench::Bench, last_commit, setup, target};
+use super::{
+    bench::{Bench, open_view},
+    last_commit, setup, target,
+};
 use crate::{
     app::App,
-    scratch::{Scratch, throw_away},
+    scratch::{Scratch, blocking, throw_away},
     terminal, transcript,
 };
 
@@ -29,6 +34,7 @@ pub struct Fresh {
 
 impl Fresh {
     pub async fn make(app: &App, run: &Run, holding: Option<&str>) -> Result<Self> {
+        open_view(app, run).await?;
         let (target, setup) = (target(run)?, setup::base(app, run).await?);
         let (scratch, bench) = setup.copy(app, run, &target.base_tree).await?;
         bench.worktree.rename_branch(&target.branch).await?;
@@ -50,13 +56,36 @@ impl Fresh {
         }
     }
 
-    /// Puts it in the place of the run's bench.
+    /// Puts it in the place of the run's bench, with what the agent has changed in its home folder.
     pub async fn install(self, app: &App, run: &Run) -> Result<()> {
         let dir = app.layout.bench(&run.id);
         terminal::close(app, &run.id).await;
+        save_home(app, run).await?;
+        let (home, kept) = (self.bench.home(), kept_home(app, run));
+        if let Err(error) = blocking(move || home.begin().and_then(|()| home.apply(&kept))).await {
+            say_home_is_lost(app, run, &error);
+        }
         throw_away(&app.layout, &dir)?;
         self.scratch.keep_as(&dir)
     }
+}
+
+fn kept_home(app: &App, run: &Run) -> PathBuf {
+    app.layout.run(&run.id).join("kept-home")
+}
+
+/// A failure is only reported, or a full disk could not be freed by discarding.
+async fn save_home(app: &App, run: &Run) -> Result<()> {
+    let (home, kept) = (bench(app, run).await?.home(), kept_home(app, run));
+    if let Err(error) = blocking(move || home.save(&kept)).await {
+        say_home_is_lost(app, run, &error);
+    }
+    Ok(())
+}
+
+fn say_home_is_lost(app: &App, run: &Run, error: &Error) {
+    let text = format!("The agent's home folder could not be kept whole. {}", app.masker.mask(&error.message));
+    transcript::say(app, run, [LogItem::note(text)]);
 }
 
 pub async fn prepare(app: &App, run: &Run) -> Result<Product> {
@@ -128,11 +157,20 @@ pub async fn save_and_remove(app: &App, run: &Run) -> Result<Vec<String>> {
 pub async fn put_away(app: &App, run: &Run) -> Result<Product> {
     if run.worktree.is_some() {
         refuse_if_switched(app, run).await?;
+        let text = if bench(app, run).await?.worktree.exists() {
+            "The worktree was removed. Restore brings it back whole."
+        } else {
+            "The worktree was gone already. Restore brings back its last snapshot."
+        };
         save_and_remove(app, run).await?;
-        transcript::say(app, run, [LogItem::note("The worktree was removed. Restore brings it back whole.")]);
+        save_home(app, run).await?;
+        transcript::say(app, run, [LogItem::note(text)]);
     }
     throw_away(&app.layout, &app.layout.bench(&run.id))?;
     throw_away(&app.layout, &app.layout.own_setups(&run.id))?;
+    if run.target.as_ref().is_some_and(|target| target.foreign) {
+        throw_away(&app.layout, &app.mirror(&run.request.project).await?.view(&run.id))?;
+    }
     Ok(Product::PutAway)
 }
 

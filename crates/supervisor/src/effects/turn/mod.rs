@@ -68,7 +68,7 @@ async fn work(
     if turn.kind != TurnKind::Analyse {
         prove::warm_up(app, run).await;
     }
-    let mut end = converse(app, run, turn, agent, bench.work_policy(app, run), monitor).await?;
+    let mut end = converse(app, run, turn, agent, bench.agent_policy(app, run), monitor).await?;
     end.snapshot = Some(snapshot(app, run, &bench, turn.kind, &mut end.warnings).await?);
     if let Some(snapshot) = end.snapshot.as_ref().filter(|_| run.progress.review.is_some()) {
         end.changed =
@@ -106,7 +106,8 @@ async fn review(
 ) -> Result<TurnEnd> {
     let tree = &run.snapshot().ok_or_else(|| Error::internal("The run has nothing to review."))?.tree;
     let (_copy, bench) = setup::base(app, run).await?.copy(app, run, tree).await?;
-    let mut policy = bench.work_policy(app, run);
+    bench.confine(run).await?;
+    let mut policy = bench.agent_policy(app, run);
     policy
         .mounts
         .iter_mut()
