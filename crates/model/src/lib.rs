@@ -2,6 +2,7 @@
 //!
 //! Runs are stored as these types serialise, so a field is never renamed or removed, and a new one has a default.
 
+pub mod address;
 pub mod agent;
 pub mod ask;
 pub mod budget;

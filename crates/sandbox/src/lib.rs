@@ -17,7 +17,7 @@ pub use credentials::Credentials;
 pub use files::{copy_tree, remove_tree};
 pub use host::Host;
 pub use linux::init::{INIT_ARG, init_main};
-pub use proxy::{Access, ModelRoute, Proxy, Rules, is_local_address};
+pub use proxy::{Access, ModelRoute, Proxy, Rules};
 pub use run::{Finished, OUTPUT_LIMIT, run_to_file};
 pub use sandbox::{Network, Policy, Sandbox};
 pub use services::{SERVICE_FAILED, SERVICE_LIMIT, known_services};

@@ -1,8 +1,6 @@
 //! The hosts that a run's agent may reach.
 
-use std::net::IpAddr;
-
-use darn_model::{Error, Result, log::LogItem, proof::Warning};
+use darn_model::{Error, Result, address::is_local_address, log::LogItem, proof::Warning};
 
 use crate::machine::Machine;
 
@@ -36,8 +34,7 @@ pub fn checked_host(host: &str) -> Result<String> {
         .filter(|(name, _)| !name.contains(':') || name.ends_with(']'))
         .map_or(&*host, |(name, _)| name);
     let local = match name.trim_matches(['[', ']']).parse() {
-        Ok(IpAddr::V4(address)) => address.is_loopback() || address.is_link_local() || address.is_unspecified(),
-        Ok(IpAddr::V6(address)) => address.is_loopback() || address.is_unicast_link_local() || address.is_unspecified(),
+        Ok(address) => is_local_address(address),
         Err(_) => name == "localhost" || name.ends_with(".localhost"),
     };
     if local {

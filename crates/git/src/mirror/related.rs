@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use darn_model::address::is_local_address;
 use darn_model::{Error, Result};
-use darn_sandbox::is_local_address;
 use url::Url;
 
 use super::{Mirror, Source};

@@ -2,6 +2,7 @@
 
 use std::{io, net::SocketAddr, sync::Arc, time::Duration};
 
+use darn_model::address::is_local_address;
 use http::{HeaderValue, Method, Request, StatusCode, Uri, header};
 use hyper::{body::Incoming, client::conn::http1, upgrade};
 use hyper_util::{
@@ -17,7 +18,7 @@ use tokio::{
 
 use super::{
     CONNECT_LIMIT, Connection, Refusal, Response,
-    gate::{Gate, Target, is_local_address},
+    gate::{Gate, Target},
     strip_hop_headers,
 };
 

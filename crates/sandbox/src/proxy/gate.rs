@@ -3,10 +3,10 @@
 use std::{
     collections::BTreeSet,
     fmt,
-    net::{IpAddr, Ipv4Addr, Ipv6Addr},
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
+use darn_model::address::is_local_address;
 use http::{StatusCode, uri::Authority};
 use tokio::sync::mpsc;
 
@@ -14,19 +14,6 @@ use super::{Access, Refusal};
 
 /// How many refused hosts are reported, and how many used ones are remembered.
 const MAX_HOSTS: usize = 1024;
-/// Cloud metadata services that are outside the link-local ranges.
-const METADATA: [IpAddr; 2] =
-    [IpAddr::V4(Ipv4Addr::new(100, 100, 100, 200)), IpAddr::V6(Ipv6Addr::new(0xfd00, 0xec2, 0, 0, 0, 0, 0, 0x254))];
-
-/// Whether the proxy refuses `address` unless a setting names its host. Private ranges pass: mirrors live there.
-pub fn is_local_address(address: IpAddr) -> bool {
-    let address = address.to_canonical();
-    let on_link = match address {
-        IpAddr::V4(v4) => v4.is_link_local() || v4.is_broadcast() || v4.octets()[0] == 0,
-        IpAddr::V6(v6) => v6.is_unicast_link_local() || v6.is_unspecified(),
-    };
-    on_link || address.is_loopback() || address.is_multicast() || METADATA.contains(&address)
-}
 
 /// A host in one spelling: lower case, no final dot, addresses in their usual form.
 #[derive(Clone)]

@@ -23,7 +23,6 @@ use tokio::{
 };
 use tokio_util::sync::{CancellationToken, DropGuard};
 
-pub use self::gate::is_local_address;
 use self::{forward::Forwarder, gate::Gate, model::Model};
 use crate::{
     Host,

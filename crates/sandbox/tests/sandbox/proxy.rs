@@ -2,8 +2,9 @@
 
 use std::process::Stdio;
 
+use darn_model::address::is_local_address;
 use darn_model::launch::{Launch, MODEL_URL};
-use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules, Sandbox, is_local_address};
+use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules, Sandbox};
 use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::{TcpListener, TcpStream},

@@ -61,7 +61,12 @@ pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]
     run.progress.review = Some(review);
     machine.note(match given {
         0 => "The review found nothing.".to_owned(),
-        _ => format!("Of the review's {}, Darn keeps {kept} and has {to_repair} repaired.", count(given, "finding")),
+        _ => format!(
+            "The review has {}: {to_repair} to repair, {} to report and {} discarded.",
+            count(given, "finding"),
+            kept - to_repair,
+            given - kept
+        ),
     });
     match machine.run.request.kind {
         _ if to_repair > 0 => repair(machine),

@@ -173,7 +173,8 @@ async fn check_out(app: &App, run: &Run, bench: &Bench, commit: &str) -> Result<
         _ => None,
     };
     let clone = projects::checkout(app, project).await.ok().flatten();
-    bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref() }).await
+    let missing = bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref() }).await?;
+    bench.confine(run).await.map(|()| missing)
 }
 
 async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finished: Finished) -> Result<()> {
