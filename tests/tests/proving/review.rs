@@ -147,3 +147,16 @@ fn a_pull_request_is_reviewed_and_line_comments_go_back_as_one_request() {
     let url = world.approve(&run)["pr_url"].text().to_owned();
     assert_eq!(outcomes(&repo.settle(&["review", "--pr", &url]).is("done")), ["stats.py:2 60 clear reported"]);
 }
+
+#[test]
+fn a_command_reviewer_keeps_its_home_between_turns() {
+    let world = World::new();
+    let ask_once = r#"if [ "$TURN" = 1 ]; then report '{"question": "Strict?"}'; exit; fi"#;
+    world.agent("critic", Agent::new().before("review", ask_once));
+    world.agent("mine", Agent::fixer().before("review", ask_once));
+    let repo = world.local_repo("stats", sample::FILES);
+    for reviewer in ["mine", "critic"] {
+        let run = repo.settle(&["task", "Divide exactly", "--reviewer", reviewer]).asks("question");
+        world.settle(&["reply", run.id(), "Yes."]).offers("unproven");
+    }
+}

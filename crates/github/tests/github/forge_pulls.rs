@@ -97,10 +97,7 @@ async fn merging_is_real_and_closes_the_linked_issues() {
     world.maintainer("PUT /pulls/6/merge", Null).await.expect(405);
     world.push("draft", "draft.txt", "draft\n").await;
     world.client().open_pull(&world.spec("draft", "")).await.unwrap();
-    assert_eq!(
-        world.maintainer("PUT /pulls/8/merge", Null).await.expect(405)["message"],
-        "Pull Request is still a draft"
-    );
-    assert_eq!(world.forge.pulls(REPO).iter().map(|pull| pull.merged).collect::<Vec<_>>(), [true, false, true, false]);
+    world.maintainer("PUT /pulls/8/merge", Null).await.expect(200);
+    assert_eq!(world.forge.pulls(REPO).iter().map(|pull| pull.merged).collect::<Vec<_>>(), [true, false, true, true]);
     assert_conforms(&world).await;
 }

@@ -10,6 +10,7 @@ mod node_workspace;
 mod packages;
 mod python;
 mod python_narrow;
+mod script;
 mod siblings;
 
 use std::collections::BTreeSet;
@@ -31,7 +32,9 @@ const KINDS: &[Kind] = &[
     node::KIND,
     make::KIND,
     siblings::KIND,
+    node::SCRIPTS,
     python::SCRIPTS,
+    script::KIND,
 ];
 
 struct Kind {

@@ -13,6 +13,21 @@ pub const KIND: Kind = Kind {
     narrow: node_workspace::narrow,
 };
 
+/// A folder of JavaScript with no manifest, whose tests use Node's own runner.
+pub const SCRIPTS: Kind = Kind {
+    reads: is_test_script,
+    declares_dependencies: |_| false,
+    detect: |project| {
+        let builtin = project.files.iter().any(|file| is_test_script(file) && project.text(file).contains("node:test"));
+        builtin.then(|| Commands { test: Some("node --test".to_owned()), ..Commands::default() })
+    },
+    narrow: |_, _, _| None,
+};
+
+fn is_test_script(path: &str) -> bool {
+    [".js", ".mjs", ".cjs"].iter().any(|end| path.ends_with(end)) && is_test_path(path)
+}
+
 /// Each with the package that provides it.
 const LINTERS: [(&str, &str); 7] = [
     ("eslint", "eslint"),
@@ -32,10 +47,9 @@ fn detect(project: &Project) -> Option<Commands> {
     let needs = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
     let has_dependencies = needs.iter().any(|key| package[key].as_object().is_some_and(|all| !all.is_empty()));
 
-    let is_test = |file: &String| is_test_path(file) && [".js", ".mjs", ".cjs"].iter().any(|end| file.ends_with(end));
     let builtin = || match manager {
         "bun" => Some("bun test".to_owned()),
-        _ => project.files.iter().any(is_test).then(|| "node --test".to_owned()),
+        _ => project.files.iter().any(|file| is_test_script(file)).then(|| "node --test".to_owned()),
     };
     let own = script("test").map(|_| test_command(manager));
     let test = own.or_else(|| node_workspace::test(project, &members, manager)).or_else(builtin);

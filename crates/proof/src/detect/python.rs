@@ -77,8 +77,13 @@ pub fn detect(project: &Project) -> Commands {
         Some(format!("{} && python3 -m venv {venv} && VIRTUAL_ENV={venv} {install}{pytest}", tool("poetry")))
     } else {
         let arguments = needs.pip_arguments(project, &pyproject, pytest);
-        (!arguments.is_empty())
-            .then(|| format!("python3 -m venv {venv} && {venv}/bin/pip install {}", arguments.join(" ")))
+        let install = format!("python3 -m venv {venv} && {venv}/bin/pip install {}", arguments.join(" "));
+        match arguments.as_slice() {
+            [] => None,
+            // A project that declares nothing is used to the Python that is there.
+            [only] if only == "pytest" => Some(format!("python3 -c 'import pytest' 2>/dev/null || {{ {install}; }}")),
+            _ => Some(install),
+        }
     };
     let test = if pytest { "python3 -m pytest --continue-on-collection-errors".to_owned() } else { unittest(project) };
     let on_path = *venv == format!("{HOME_DIR}/venv");

@@ -104,3 +104,11 @@ fn manifests_and_lock_files_change_dependencies() {
     }
     assert!(!changes_dependencies(&["src/requirements.py".into(), "notes.txt".into()]));
 }
+
+#[test]
+fn a_folder_with_no_manifest_uses_what_is_there() {
+    assert!(detect(&[PYTEST]).setup.unwrap().starts_with("python3 -c 'import pytest' 2>/dev/null || "));
+    assert_eq!(detect(&[("test/a.test.js", "require('node:test')")]).test.unwrap(), "node --test");
+    assert_eq!(detect(&[("test/a.test.js", "describe()")]).test, None);
+    assert_eq!(detect(&[("test.sh", "#!/usr/bin/env bash\n")]).test.unwrap(), "bash test.sh");
+}

@@ -151,6 +151,12 @@ impl Toolchains {
             }
             _ => Vec::new(),
         };
+        // A virtual environment only links to its interpreter.
+        let python = prefix.filter(|prefix| prefix.join("pyvenv.cfg").exists()).map(|_| real(&dir.join("python3")));
+        if let Some(bin) = python.as_deref().and_then(Path::parent).filter(|bin| !is_system(bin)) {
+            let is_venv = bin.parent().is_some_and(|prefix| prefix.join("pyvenv.cfg").exists());
+            roots.extend((!is_venv).then(|| self.installation(bin)).into_iter().flatten().chain([bin.to_owned()]));
+        }
         roots.retain(|root| self.may_show(root));
         roots
     }

@@ -14,9 +14,7 @@ pub fn merge(call: &Call, repo: &mut Repo, number: u64) -> Answer {
     if !issue.is_open() {
         return Err(not_mergeable());
     }
-    if pull.draft {
-        return Err(Reply::error(405, "Pull Request is still a draft"));
-    }
+    // GitHub refuses a draft, but its REST API cannot mark one ready, so here a merge stands for both steps.
     if field("sha")?.is_some_and(|expected| expected != head) {
         return Err(Reply::error(409, "Head branch was modified. Review and try the merge again."));
     }

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use darn_agents::{Auth, TurnRequest};
 use darn_model::{
     Error, Result,
+    agent::AgentProtocol,
     effect::Turn,
+    error::IoContext,
     fact::{Product, TurnEnd},
-    launch::{LOGIN_DIR, Mount, REPO_DIR},
+    launch::{HOME_DIR, LOGIN_DIR, Mount, REPO_DIR},
     log::LogItem,
     proof::Warning,
     review::Site,
@@ -22,7 +24,7 @@ use tokio::sync::{mpsc, oneshot};
 
 use self::monitor::Monitor;
 use super::{
-    bench::Bench,
+    bench::{Bench, HOME},
     changes, last_commit,
     network::{Gateway, allowed_hosts},
     prove, setup, target, worktree,
@@ -96,7 +98,7 @@ async fn snapshot(
     Ok(snapshot)
 }
 
-/// A reviewer gets a read-only copy, and a home folder that has never seen the author.
+/// A reviewer gets a read-only copy, and no conversation of the author's.
 async fn review(
     app: &Arc<App>,
     run: &Run,
@@ -105,7 +107,7 @@ async fn review(
     monitor: Monitor<'_>,
 ) -> Result<TurnEnd> {
     let tree = &run.snapshot().ok_or_else(|| Error::internal("The run has nothing to review."))?.tree;
-    let (_copy, bench) = setup::base(app, run).await?.copy(app, run, tree).await?;
+    let (copy, bench) = setup::base(app, run).await?.copy(app, run, tree).await?;
     bench.confine(run).await?;
     let mut policy = bench.agent_policy(app, run);
     policy
@@ -113,6 +115,19 @@ async fn review(
         .iter_mut()
         .filter(|mount| mount.target.as_os_str() == REPO_DIR)
         .for_each(|mount| mount.writable = false);
+    // A `command` agent has no conversation to forget, and its home folder lasts for the run.
+    if agent.0.spec.protocol == AgentProtocol::Command {
+        worktree::ensure(app, run).await?;
+        let home = app.layout.bench(&run.id).join(if run.request.reviewer.is_some() { "reviewer-home" } else { HOME });
+        if !home.exists() {
+            std::fs::rename(copy.path().join(HOME), &home).or_io("create", &home)?;
+        }
+        policy
+            .mounts
+            .iter_mut()
+            .filter(|mount| mount.target.as_os_str() == HOME_DIR)
+            .for_each(|mount| mount.source.clone_from(&home));
+    }
     let mut end = converse(app, run, turn, agent, policy, monitor).await?;
     if let Some(Report::Review(review)) = end.message.as_ref().ok().and_then(|text| report::parse(turn.kind, text).ok())
     {
