@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import rust from "../../crates/workflow/src/options.rs?raw";
 import { compact, diskSize } from "../src/run/amounts";
 import { optionWords, revealed } from "../src/run/options";
+import { withoutTicks } from "../src/text/format";
 
 test("every fixed option of the workflow is explained", () => {
   const options = [...rust.matchAll(/&str = "(\w+)"/g)].map(([, option]) => option ?? "");
@@ -17,6 +18,11 @@ test("an option's label follows its topic, and an agent's own words are left alo
 
 test("a command shows the characters that would hide in it", () => {
   expect(revealed("ls\r\u202e\u00a0é\n\tpwd -P")).toBe("ls⟨U+000D⟩⟨U+202E⟩⟨U+00A0⟩é\n\tpwd -P");
+});
+
+test("a measured result loses the backticks that mark code, and no others", () => {
+  expect(withoutTicks("2 fail: `a.b` and `c`.")).toBe("2 fail: a.b and c.");
+  expect(withoutTicks("unexpected `\nat line `3`")).toBe("unexpected `\nat line 3");
 });
 
 test("amounts are short", () => {

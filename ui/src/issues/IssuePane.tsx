@@ -1,4 +1,5 @@
 import { ArrowUpRight, ChevronRight } from "lucide-react";
+import { useState } from "react";
 import type { Check, RepoView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Checks } from "../kit/Checks";
@@ -23,6 +24,7 @@ interface Props {
 }
 
 export function IssuePane({ repo, number, url, run }: Props) {
+  const [followed, setFollowed] = useState<string>();
   useKeys({ o: url !== undefined && (() => browse(url)), enter: run && (() => openRun(run)) });
   return (
     <section className="pane">
@@ -38,11 +40,16 @@ export function IssuePane({ repo, number, url, run }: Props) {
         )}
       </header>
       <IssueText repo={repo.id} number={number} />
-      {run && run.lane !== "done" && run.state !== "failed" ? (
+      {run && run.lane !== "done" && run.state !== "failed" && run.id !== followed ? (
         <footer className="foot launch row">
           <Stitches run={run} />
           <RunStatus run={run} />
           <span className="grow" />
+          {run.state === "in_review" && run.pr_url && (
+            <Button look="large" data-testid="fix-again" onClick={() => setFollowed(run.id)}>
+              Start another run…
+            </Button>
+          )}
           <Button look="primary" keys="Enter" data-testid="open-run" onClick={() => openRun(run)}>
             {run.next_action === "review" ? "Review the fix" : "Open the run"}
           </Button>

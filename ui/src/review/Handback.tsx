@@ -1,11 +1,33 @@
 // How to finish by hand: what was made, and the commands that publish it.
 
 import { Copy } from "lucide-react";
-import type { RunView } from "../host";
+import { useState } from "react";
+import { call, type RunView } from "../host";
 import { Button, IconButton } from "../kit/Button";
-import { copy } from "../state/toasts";
+import { acceptRun } from "../state/live";
+import { openRun } from "../state/nav";
+import { copy, toastProblem } from "../state/toasts";
 import { Ticks } from "../text/Ticks";
+import { HandBackDialog } from "./Dialogs";
 import "./handback.css";
+
+/** Offers the patch and the local branch once publishing has failed. */
+export function HandBackButton({ run }: { run: RunView }) {
+  const [open, setOpen] = useState(false);
+  const proposeBranch = () =>
+    call("runs.hand_back", { run: run.id }).then((handed) => {
+      acceptRun(handed);
+      openRun(handed);
+    }, toastProblem);
+  return (
+    <>
+      <Button data-testid="hand-back" onClick={() => setOpen(true)}>
+        Hand back…
+      </Button>
+      {open && <HandBackDialog run={run} onBranch={proposeBranch} onClose={() => setOpen(false)} />}
+    </>
+  );
+}
 
 export function Handback({ run }: { run: RunView }) {
   if (!run.handback) return null;

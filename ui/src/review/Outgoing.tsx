@@ -29,7 +29,6 @@ const OBJECTIONS: Partial<Record<Topic, string>> = {
 };
 
 const OPTIONS: Record<string, string> = {
-  try_again: "Send back to the agent",
   update_base: "Update and prove again",
   back: "Go back",
   skip_hooks: "Skip the hooks",

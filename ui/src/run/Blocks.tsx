@@ -12,7 +12,7 @@ import { acceptRun, useLive } from "../state/live";
 import { refresh } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { CodeBlock } from "../text/Code";
-import { plainOutput } from "../text/format";
+import { plainOutput, withoutTicks } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { OutputButton } from "./Output";
@@ -66,7 +66,7 @@ export const BlockView = memo(function BlockView({ run, block }: { run: string; 
 
 /** An expected result takes one line, and a surprise all that it needs. */
 function Result({ run, result: { ok, title, detail, output } }: { run: string; result: Measurement }) {
-  const text = plainOutput(detail);
+  const text = withoutTicks(plainOutput(detail));
   return (
     <div>
       <div className="row">
@@ -77,7 +77,7 @@ function Result({ run, result: { ok, title, detail, output } }: { run: string; r
         <code className="grow clip soft" title={text}>
           {ok && text.split("\n")[0]}
         </code>
-        {output && <OutputButton run={run} name={output} title={title.replaceAll("`", "")} />}
+        {output && <OutputButton run={run} name={output} title={withoutTicks(title)} />}
       </div>
       {!ok && text && <pre>{text}</pre>}
     </div>

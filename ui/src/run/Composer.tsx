@@ -1,6 +1,6 @@
 import { ArrowUp } from "lucide-react";
 import { useRef } from "react";
-import { call, type RunView } from "../host";
+import { call, type RunView, type Topic } from "../host";
 import { IconButton } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { ProblemNotice } from "../kit/States";
@@ -30,11 +30,23 @@ export function useReply(run: RunView, onSent?: () => void) {
   };
 }
 
+/** Words also settle what the run asks, so the field says how. */
+const INVITATIONS: Partial<Record<Topic, string>> = {
+  permission: "Deny it, and tell the agent why",
+  plan: "Ask for changes",
+  test: "Ask for changes",
+  fix: "Ask for changes",
+  interrupted: "Tell the agent what to do instead",
+  concerns: "Start anyway, with a message to the agent",
+  branch_exists: "Take a new name, with a message to the agent",
+  many_files: "Audit them all, with a message to the agent",
+  budget: "Spend more, with a message to the agent",
+};
+
 function invitation(run: RunView, steering: boolean): string {
   if (isBusy(run)) return steering ? "Steer the agent" : "Steer the agent. It reads this at its next turn.";
-  if (run.ask?.topic === "permission") return "Deny it, and tell the agent why";
-  if (run.ask?.topic === "plan" || run.ask?.topic === "test" || run.ask?.topic === "fix") return "Ask for changes";
-  if (run.ask?.topic === "interrupted") return "Tell the agent what to do instead";
+  const ofTopic = run.ask && INVITATIONS[run.ask.topic];
+  if (ofTopic) return ofTopic;
   if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
   if (awaitsApproval(run)) return "Ask for changes";
   return run.ask ? "Answer in words" : "Go on with a message to the agent";

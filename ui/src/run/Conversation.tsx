@@ -36,7 +36,7 @@ export function Conversation({ run }: { run: RunView }) {
         onClick={pause}
       >
         <div ref={content} className="conversation" data-testid="conversation">
-          {run.text && (
+          {run.text && (run.kind === "fix" || run.kind === "task") && (
             <>
               <span className="speaker">You</span>
               <p className="said">{run.text}</p>

@@ -5,12 +5,13 @@ import type { ReactNode } from "react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Notice, ProblemNotice } from "../kit/States";
+import { HandBackButton } from "../review/Handback";
 import { openRun, show } from "../state/nav";
 import { copy } from "../state/toasts";
 import { Link } from "../text/Link";
 import { Ticks } from "../text/Ticks";
 import { act, checkPull } from "./actions";
-import { endsInReport, isBusy, mayHandOff, toneOf } from "./facts";
+import { endsInReport, failedToPublish, isBusy, mayHandOff, toneOf } from "./facts";
 import { Question } from "./Question";
 import { RunIcon } from "./Status";
 import { Waiting } from "./Waiting";
@@ -65,6 +66,7 @@ function endActions(run: RunView): ReactNode[] | undefined {
         {run.state === "failed" ? "Retry" : "Go on"}
       </Button>
     ),
+    failedToPublish(run) && <HandBackButton key="hand-back" run={run} />,
     run.next_action === "retry" && run.error?.code.startsWith("setup") && run.commands && (
       <Button key="commands" onClick={() => openRun(run, "details")}>
         Correct the commands

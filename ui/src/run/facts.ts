@@ -42,9 +42,13 @@ export function endsInReport(run: RunView): boolean {
   );
 }
 
+/** The change was approved, and did not get all the way out. */
+export const failedToPublish = (run: RunView) =>
+  run.state === "failed" && run.stage === "publish" && !run.discarded && Boolean(run.proposal?.tree);
+
 const AGENT_STAGES: Stage[] = ["analyse", "reproduce", "fix", "review"];
 
-export const mayInterrupt = (run: RunView) => run.in_turn;
+export const mayInterrupt = (run: RunView) => run.in_turn && run.resumes_at === null;
 
 export const mayHandOff = (run: RunView) =>
   run.kind !== "verify" && run.commit === null && run.state !== "done" && !run.discarded;

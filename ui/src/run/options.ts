@@ -29,8 +29,11 @@ const ANYWHERE: Record<string, Words> = {
   not_a_secret: ["It is not a secret", "It may then be published as it is."],
 };
 
+const UNSTARTED: Words = ["Discard the run", "No work has been done yet."];
+
 const BY_TOPIC: Partial<Record<Topic, Record<string, Words>>> = {
-  concerns: { continue: ["Start anyway", "The agent starts on a new fix."] },
+  concerns: { continue: ["Start anyway", "The agent starts on a new fix."], discard: UNSTARTED },
+  branch_exists: { discard: UNSTARTED },
   many_files: { continue: ["Audit them all", "The riskiest files are read first."] },
   doubt: { continue: ["Change it anyway", "The agent goes on with its own plan."] },
   plan: { continue: ["Accept the plan", "To have it revised, write below instead."] },

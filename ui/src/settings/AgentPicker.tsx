@@ -13,15 +13,15 @@ export const useAgents = () => useCall("agents.list", {});
 
 export type AgentChoice = ReturnType<typeof useAgentChoice>;
 
-/** The agent that the user last picked here, else the repository's, else the default. */
-export function useAgentChoice(repo: string | undefined) {
+/** The agent that the user last picked here for this role, else the repository's, else the default. */
+export function useAgentChoice(repo: string | undefined, role: "agent" | "reviewer" = "agent") {
   const agents = useAgents().data ?? [];
   const preferences = useCall(
     "repos.preferences",
     { repo: repo ?? "" },
     { enabled: repo !== undefined, staleTime: 10_000 },
   ).data;
-  const [picked, setPicked] = useDraft(`${repo}/agent`);
+  const [picked, setPicked] = useDraft(`${repo}/${role}`);
   const usual = preferences?.agent ?? agents.find((agent) => agent.default)?.name;
   const name = picked ?? usual;
   const current = agents.find((agent) => agent.name === name);

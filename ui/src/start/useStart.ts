@@ -16,7 +16,7 @@ export type Start = ReturnType<typeof useStart>;
 
 /** The agent and the options for one start. They begin as those that the user kept. */
 export function useStart(repo: string | undefined, work: Work) {
-  const agent = useAgentChoice(repo);
+  const agent = useAgentChoice(repo, work === "review" ? "reviewer" : "agent");
   const [keptJson, setKept] = useDraft("options");
   const [edits, setEdits] = useState<Partial<Choices>>({});
   const [verdict, setVerdict] = useState<PickedVerdict | null>(null);

@@ -43,7 +43,9 @@ export function useCall<M extends Method>(method: M, params: Params<M>, { versio
 
 /** Asks again for every answer of `method` whose parameters include `params`. */
 export function refresh<M extends Method>(method: M, params: Partial<Params<M>> = {}): void {
-  void queries.invalidateQueries({ queryKey: [method, params] });
+  const filter = { queryKey: [method, params] };
+  // Invalidating alone lets a first answer that is still on its way count as the new one.
+  void queries.cancelQueries(filter).then(() => queries.invalidateQueries(filter));
 }
 
 export function useAction<Input = void, Output = unknown>(action: (input: Input) => Promise<Output>) {

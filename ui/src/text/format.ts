@@ -41,6 +41,9 @@ export function plainOutput(text: string): string {
   return text.replace(/\u001b\[[0-?]*[ -/]*[@-~]/g, "");
 }
 
+/** For a place that is set as code already. A backtick with no partner on its line stays. */
+export const withoutTicks = (text: string) => text.replace(/`([^`\n]+)`/g, "$1");
+
 export function fileSize(bytes: number): string {
   if (bytes < 1024) return count(bytes, "byte");
   return bytes < 1024 ** 2 ? `${(bytes / 1024).toFixed(1)} KiB` : `${(bytes / 1024 ** 2).toFixed(1)} MiB`;
