@@ -150,3 +150,14 @@ async fn the_machines_python_node_and_cargo_run_with_a_scratch_home() {
     assert_eq!(sh(&machine.sandbox().await, &policy, script).await, "3\n4\n5");
     assert!(fs::exists(machine.path("repo/target/debug/sample")).unwrap());
 }
+
+#[tokio::test]
+async fn a_virtual_environment_comes_with_its_interpreter() {
+    let mut machine = Machine::new();
+    machine.set("SHELL", "/no/such/shell");
+    let python = machine.program("elsewhere/python/bin/python3", "#!/bin/sh\necho its own\n");
+    machine.file("venv/pyvenv.cfg", "");
+    machine.link("venv/bin/python3", python);
+    machine.put_on_path("venv/bin");
+    assert_eq!(sh(&machine.sandbox().await, &Policy::default(), "python3").await, "its own");
+}
