@@ -4,6 +4,7 @@ mod issues;
 mod log;
 mod outbox;
 mod runs;
+mod stored;
 
 async fn scratch() -> (tempfile::TempDir, darn_store::Store) {
     let dir = tempfile::tempdir().unwrap();
