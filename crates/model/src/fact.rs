@@ -41,6 +41,8 @@ pub enum Fact {
     },
     /// GitHub's present view of the run's pull request.
     Pull(PullRequest),
+    /// The run with this id has taken the pull request over.
+    TakenOver(String),
     /// All the comments on the run's issue.
     Comments(Vec<Comment>),
     /// The tip of the base branch.

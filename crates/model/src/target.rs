@@ -44,6 +44,8 @@ pub struct Target {
     /// The pattern of a commit's first line, with `{type}`, `{title}` and `{number}`.
     pub subject: Option<String>,
     pub pull_template: Option<String>,
+    /// The title and the text of the open pull request that the run updates.
+    pub pull_text: Option<(String, String)>,
     /// The repository's own notes for agents, by file name.
     pub guidance: Vec<(String, String)>,
     /// Its notes for one stage, by the stage's name.

@@ -1,6 +1,10 @@
 //! Turns what is stored into what the API sends.
 
-use darn_model::{proposal::Action, repo::Issue, run::Run};
+use darn_model::{
+    proposal::Action,
+    repo::Issue,
+    run::{Run, RunState},
+};
 use darn_protocol::{
     repos::IssueSummary,
     runs::{CheckpointView, Destination, Handback, ProposalView, ReviewView, RunView},
@@ -29,7 +33,7 @@ pub fn run(run: &Run) -> RunView {
         agent: run.agent().0.to_owned(),
         model: run.agent().1.map(str::to_owned),
         safe: run.request.safe,
-        in_turn: darn_workflow::in_turn(run),
+        in_turn: darn_workflow::in_turn(run) && run.state != RunState::Queued,
         stalled: darn_workflow::is_stalled(run),
         resumes_at: run.pending.as_ref().and_then(|pending| pending.not_before),
         cancel_reason: run.cancel_reason.clone(),

@@ -105,7 +105,7 @@ pub fn describe(proposal: &Proposal) -> Vec<String> {
             let draft = if pull.draft { "draft " } else { "" };
             format!("Open a {draft}pull request into `{}` of {}.", pull.base, pull.repo.full_name())
         }
-        Action::EditPull { number, .. } => format!("Replace the title and text of pull request #{number}."),
+        Action::EditPull { number, .. } => format!("Update the text of pull request #{number}."),
         Action::Comment { number: None, .. } => "Post the decision log as one comment on it.".to_owned(),
         Action::Comment { repo, number: Some(number), .. } => format!("Comment on {}#{number}.", repo.full_name()),
         Action::OpenIssue { repo, .. } => format!("Open an issue in {}.", repo.full_name()),

@@ -26,7 +26,7 @@ pub(crate) fn choose(machine: &mut Machine, option: &str) -> Result<()> {
             control::permit(machine, denied, option == ALLOW_FOR_RUN);
             return Ok(());
         }
-        _ => machine.note(format!("You chose `{chosen}`.")),
+        _ => machine.note(format!("{}. You chose to {}.", crate::status(&machine.run).blocker, in_words(&chosen))),
     }
     machine.run.repairs = 0;
     match chosen.as_str() {

@@ -46,7 +46,7 @@ pub fn exceeded(run: &Run, now: Millis, day: &Budget, today: &Spending, midnight
 pub fn in_reserve(run: &Run, now: Millis, reserve: f64, window: &UsageWindow) -> Option<(Error, Millis)> {
     let until = window.resets_at.filter(|at| *at > now)?;
     let message = format!(
-        "{:.0}% of the subscription's {} window is used, and you keep {reserve:.0}% in reserve.",
+        "{:.0}% of the subscription's window of {} is used, and you keep {reserve:.0}% in reserve.",
         window.used_percent, window.name
     );
     (window.used_percent >= 100.0 - reserve && !run.choices.past_reserve)

@@ -71,7 +71,7 @@ pub fn refuse(id: String, request: Request, error: Error, now: Millis) -> Step {
 /// `None` when the fact is stale or changes nothing. An error refuses a user's wish, and leaves the run as it was.
 pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     let mut machine = Machine::new(run.clone(), now);
-    let by_user = matches!(fact, Fact::User(_));
+    let by_user = matches!(fact, Fact::User(_) | Fact::TakenOver(_));
     match fact {
         Fact::Ended { effect, result } => {
             if let Some(pending) = machine.run.pending.take_if(|pending| pending.id == effect) {
@@ -100,6 +100,7 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
         }
         Fact::Edited { after, snapshot } => steps::reshape::edited(&mut machine, &after, snapshot),
         Fact::Comments(comments) => steps::reproduce::hear(&mut machine, comments),
+        Fact::TakenOver(by) => steps::publish::taken_over(&mut machine, &by),
         Fact::BaseAt(tip) => steps::inspect::base_at(&mut machine, tip),
         Fact::Blocked { host } => hosts::blocked(&mut machine, host),
         Fact::Pull(pull) => steps::publish::follow(&mut machine, pull),

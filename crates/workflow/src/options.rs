@@ -1,5 +1,20 @@
 //! The fixed options that a run offers when it asks. Scripts pass them to `darn answer`.
 
+/// An option as it follows "You chose to".
+pub(crate) fn in_words(option: &str) -> String {
+    match option {
+        UPDATE_PR => "update your pull request",
+        NEW_NAME => "take a new name",
+        ASK_REPORTER => "ask the reporter",
+        TEST_ONLY => "propose only the test",
+        BACK => "go back",
+        UPDATE_BASE => "update the base",
+        NOT_A_SECRET => "treat it as no secret",
+        plain => return plain.replace('_', " "),
+    }
+    .to_owned()
+}
+
 pub const CONTINUE: &str = "continue";
 pub const TRY_AGAIN: &str = "try_again";
 pub const DISCARD: &str = "discard";

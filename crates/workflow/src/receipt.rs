@@ -10,12 +10,24 @@ use crate::words::{clip, fence_for, one_line, short_id};
 
 const MARKER: &str = "<!-- darn:proof -->";
 const RECORD: &str = "<!-- darn:receipt ";
+const REPLAY: &str = "Anyone can replay this with `darn verify` and the address of this pull request.";
 const MAX_ROWS: usize = 10;
 
 /// A body's description and its receipt.
 pub(crate) fn split(body: &str) -> (&str, &str) {
     let (description, receipt) = body.split_at(body.find(MARKER).unwrap_or(body.len()));
     (description.trim_end(), receipt)
+}
+
+/// A body whose receipt is now plain text, so that a new one can follow it.
+pub(crate) fn retire(body: &str) -> String {
+    let body = body.replace(MARKER, "");
+    body.lines()
+        .filter(|line| !line.starts_with(RECORD) && *line != REPLAY)
+        .collect::<Vec<_>>()
+        .join("\n")
+        .trim()
+        .to_owned()
 }
 
 /// The test that the receipt in a pull request's text names.
@@ -46,7 +58,7 @@ pub(crate) fn write(proof: &Proof) -> String {
     ];
     parts.push(facts.into_iter().flatten().collect::<Vec<_>>().join("\n"));
     if proof.command.is_some() {
-        parts.push("Anyone can replay this with `darn verify` and the address of this pull request.".to_owned());
+        parts.push(REPLAY.to_owned());
     }
     parts.push(record(proof));
     parts.join("\n\n") + "\n"

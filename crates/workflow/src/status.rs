@@ -41,6 +41,9 @@ pub fn status(run: &Run) -> Status {
         (RunState::Done, Some(pull)) if pull.state == PullState::Merged => {
             (format!("Merged as #{}", pull.number), NextAction::ViewPr)
         }
+        (RunState::Done, Some(pull)) if pull.state == PullState::Open => {
+            ("Continued in a later run".to_owned(), NextAction::ViewPr)
+        }
         (RunState::Done, Some(pull)) => (format!("Pull request #{} was closed", pull.number), NextAction::ViewPr),
         (RunState::Done, None) => (outcome(run), NextAction::View),
         (RunState::Failed, _) => {

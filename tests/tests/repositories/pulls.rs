@@ -48,7 +48,10 @@ fn an_open_pull_request_is_updated_with_its_one_decision_log() {
     let second = answer(&world, &second, "update_pr").offers("unproven");
     assert_eq!(world.approve(&second).is("in_review")["pr_number"], 2);
     assert_eq!(second["proposal"]["parent"], pull.head_commit);
-    repo.assert_published(&second);
+    let updated = repo.assert_published(&second);
+    assert_holds(&updated.body, &["Floor division", "## Proof", "## Update: fix: Document the mean"]);
+    assert_eq!((updated.title, updated.body.matches("<!-- darn:").count()), (pull.title.clone(), 2));
+    assert_eq!(world.show(&first).is("done")["blocker"], "Continued in a later run");
     assert!(matches!(&comments(&world, &repo, pull.number)[..], [only] if only.contains("No doctest.")));
 }
 

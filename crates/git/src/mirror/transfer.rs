@@ -192,6 +192,11 @@ fn remove_locks(path: &Path) -> Result<()> {
 fn push_failure(output: &Output) -> Error {
     if output.says(&["`workflow` scope", "`workflows` permission"]) {
         output.error("push_denied", "Sign in with a token that may change workflows, then try again.")
+    } else if output.says(&["hook declined", "protected branch", "rule violations"]) {
+        output.error(
+            "push_denied",
+            "A rule of the repository refuses this push. Meet it, or ask a maintainer, then try again.",
+        )
     } else if output.says(&["returned error: 403", "[remote rejected]", "denied to", "read only", "read-only"]) {
         output.error("push_denied", "Check that your account and token may push this branch, then try again.")
     } else {

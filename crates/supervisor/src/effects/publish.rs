@@ -1,26 +1,35 @@
 //! Does what an approval lists, and nothing else. Each action first looks whether it has been done.
 
+use std::sync::Arc;
+
 use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
     Error, Result,
-    fact::{Product, Published},
+    fact::{Fact, Product, Published},
     proposal::{Action, Approved, CommitSpec},
     repo::RepoRef,
-    run::Run,
+    run::{Run, RunState},
 };
 
 use super::worktree;
 use crate::{
     accounts::{self, Session},
     app::App,
+    engine,
     layout::key,
     projects,
 };
 
-pub async fn publish(app: &App, run: &Run, approved: &Approved) -> Result<Product> {
+pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<Product> {
     worktree::refuse_if_switched(app, run).await?;
     let mut done = Published::default();
     done.error = carry_out(app, run, approved, &mut done).await.err().map(|error| app.masked(error));
+    if let Some(pull) = &done.pull {
+        let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
+        for earlier in app.store.runs_in(RunState::InReview).await?.into_iter().filter(same) {
+            engine::apply(app, &earlier.id, Fact::TakenOver(run.id.clone())).await?;
+        }
+    }
     Ok(Product::Published(done))
 }
 

@@ -94,6 +94,13 @@ fn landed(machine: &mut Machine, published: Published) {
     }
 }
 
+pub(crate) fn taken_over(machine: &mut Machine, by: &str) {
+    if machine.run.state == RunState::InReview && machine.run.pull.is_some() {
+        machine.note(format!("Run `{by}` has taken the pull request over."));
+        machine.enter(RunState::Done);
+    }
+}
+
 /// Takes in GitHub's present view of the pull request.
 pub(crate) fn follow(machine: &mut Machine, pull: PullRequest) {
     if machine.run.state == RunState::InReview && pull.state != PullState::Open {

@@ -8,6 +8,7 @@ use darn_model::{
     Error, Result,
     proposal::{Action, Intent},
     run::{Edits, Run},
+    target::BranchChoice,
 };
 
 use crate::{
@@ -47,9 +48,20 @@ impl Wording {
         };
         let fitted = |text: String| clip(&unhidden(&text), LONGEST_DESCRIPTION - 1).into_owned();
         let edits = run.edits.clone();
+        let updating =
+            run.choices.branch == Some(BranchChoice::UpdatePull) && run.proof.is_some() && !run.choices.hand_back;
+        let (title, description) =
+            match run.target.as_ref().and_then(|target| target.pull_text.as_ref()).filter(|_| updating) {
+                // What the pull request already says may be the user's own words, so it stays.
+                Some((title, body)) => {
+                    let text = format!("{}\n\n---\n\n{}", receipt::retire(body), fitted(pull::update(run)));
+                    (title.clone(), text)
+                }
+                None => (own.title, fitted(own.description)),
+            };
         Self {
-            title: edits.title.unwrap_or(own.title),
-            description: edits.body.unwrap_or_else(|| fitted(own.description)),
+            title: edits.title.unwrap_or(title),
+            description: edits.body.unwrap_or(description),
             decision_log: edits.decision_log.or(own.decision_log.map(fitted)).filter(|log| !log.is_empty()),
             ..own
         }

@@ -33,6 +33,17 @@ pub(super) fn description(run: &Run) -> String {
     [link].into_iter().chain(sections).collect::<Vec<_>>().join("\n\n").trim().to_owned()
 }
 
+/// What one more commit adds to a pull request's text.
+pub(super) fn update(run: &Run) -> String {
+    let facts = facts(run);
+    format!(
+        "## Update: {}\n\n{}\n\n{}\n\nThe proof below is of this commit alone.",
+        commit::subject(run),
+        facts.solution,
+        facts.changes
+    )
+}
+
 /// Only what Darn saw.
 fn facts(run: &Run) -> PullFacts {
     let (known, proof) = (&run.progress, run.proof.as_ref());

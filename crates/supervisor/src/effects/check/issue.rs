@@ -131,6 +131,7 @@ impl Check<'_> {
         let tip = self.mirror.fetch_branch(&session.source(&head.clone_url), &detail.head_branch, None).await?;
         github.info.can_push = Some(head.repo.id() == github.info.repo.id());
         self.target.base_commit.clone_from(&tip);
+        self.target.pull_text = Some((detail.title, detail.body));
         (self.target.base_name, self.target.branch, self.target.branch_tip) =
             (detail.base_branch, detail.head_branch, Some(tip));
         Ok(())
