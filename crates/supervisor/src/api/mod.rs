@@ -6,6 +6,7 @@ mod cloning;
 mod doctor;
 pub mod issues;
 mod preferences;
+mod reply;
 pub mod repos;
 mod request;
 mod results;
@@ -107,7 +108,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::SyncRuns(params) => json(runs::sync(app, params.run.as_deref()).await?),
         Request::Answer(params) => json(runs::answer(app, params).await?),
         Request::DropChange(params) => json(runs::drop_change(app, params).await?),
-        Request::Reply(params) => json(runs::reply(app, params).await?),
+        Request::Reply(params) => json(reply::reply(app, params).await?),
         Request::Handoff(params) => json(runs::hand_off(app, params).await?),
         Request::AllowHost(params) => json(runs::allow_host(app, params).await?),
         Request::SetCommands(params) => json(runs::set_commands(app, params).await?),

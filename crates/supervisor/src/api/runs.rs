@@ -9,8 +9,8 @@ use darn_model::{
     run::{Run, RunState},
 };
 use darn_protocol::{
-    methods::{AllowHost, Answer, CorrectSplit, DropChange, Handoff, Reply, SetCommands},
-    runs::{LineComment, RunView},
+    methods::{AllowHost, Answer, CorrectSplit, DropChange, Handoff, SetCommands},
+    runs::RunView,
 };
 
 use super::{preferences, request::checked_model};
@@ -63,19 +63,6 @@ pub async fn drop_change(app: &Arc<App>, params: DropChange) -> Result<RunView> 
 
 fn files_hint(run: &Run) -> String {
     format!("See the changed files with `darn diff {} --files`.", run.id)
-}
-
-pub async fn reply(app: &Arc<App>, params: Reply) -> Result<RunView> {
-    let placed = |comment: &LineComment| {
-        let lines = match comment.end_line.filter(|end| *end != comment.line) {
-            Some(end) => format!("lines {}-{}", comment.line.min(end), comment.line.max(end)),
-            None => format!("line {}", comment.line),
-        };
-        let side = if comment.old_side == Some(true) { ", as it was before the change" } else { "" };
-        format!("On `{}`, {lines}{side}:\n{}", comment.path, comment.text.trim())
-    };
-    let parts: Vec<_> = [params.text].into_iter().chain(params.comments.iter().flatten().map(placed)).collect();
-    wish(app, &params.run, Wish::Reply(app.masker.mask(&parts.join("\n\n")).into_owned())).await
 }
 
 pub async fn hand_off(app: &Arc<App>, params: Handoff) -> Result<RunView> {

@@ -1,38 +1,32 @@
 //! One turn of an agent in its sandbox, and the snapshot of what it left.
 
+mod converse;
 mod monitor;
 
 use std::sync::Arc;
 
-use darn_agents::{Auth, TurnRequest};
 use darn_model::{
     Error, Result,
     agent::AgentProtocol,
     effect::Turn,
     error::IoContext,
     fact::{Product, TurnEnd},
-    launch::{HOME_DIR, LOGIN_DIR, Mount, REPO_DIR},
-    log::LogItem,
+    launch::{HOME_DIR, REPO_DIR},
     proof::Warning,
     review::Site,
     run::{Run, RunKind, TurnKind},
     turn::TurnEvent,
 };
-use darn_sandbox::{Access, ModelRoute, Policy};
 use darn_workflow::report::{self, Report};
-use tokio::sync::{mpsc, oneshot};
 
-use self::monitor::Monitor;
+use self::{converse::converse, monitor::Monitor};
 use super::{
     bench::{Bench, HOME},
-    changes, last_commit,
-    network::{Gateway, allowed_hosts},
-    prove, setup, target, worktree,
+    changes, last_commit, prove, setup, target, worktree,
 };
 use crate::{
     agents::{self, Agent, Credential},
     app::{App, now},
-    transcript,
 };
 
 pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
@@ -148,66 +142,4 @@ async fn review(
         }
     }
     Ok(end)
-}
-
-async fn converse(
-    app: &Arc<App>,
-    run: &Run,
-    turn: &Turn,
-    (agent, credential): (Agent, Credential),
-    mut policy: Policy,
-    monitor: Monitor<'_>,
-) -> Result<TurnEnd> {
-    let mut allowed = allowed_hosts(app, run).await?;
-    policy.mounts.extend(agent.mounts);
-    let (auth, model) = match credential {
-        Credential::Key(key) => {
-            let route = darn_agents::model_route(&agent.spec, &key);
-            (Auth::Proxy, route.map(|route| ModelRoute { base_url: route.base_url, headers: route.headers }))
-        }
-        Credential::Login(folder) => {
-            allowed.extend(darn_agents::login_hosts(&agent.spec));
-            policy.mounts.push(Mount::write(folder, LOGIN_DIR));
-            (Auth::Login, None)
-        }
-        Credential::NotNeeded => (Auth::None, None),
-    };
-    let mut gateway = Gateway::open(app, Access::Allow(allowed), model).await?;
-    let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
-
-    transcript::say(app, run, [LogItem::Prompt { text: turn.prompt.clone() }]);
-    let request = TurnRequest {
-        spec: agent.spec,
-        program: agent.program,
-        stage: turn.kind,
-        prompt: turn.prompt.clone(),
-        continuation: turn.continuation.clone(),
-        session: run.session.clone().filter(|_| turn.kind != TurnKind::Review),
-        auth,
-        safe: run.request.safe,
-    };
-    let ((events, heard), (controls, commands), (log, logged)) =
-        (mpsc::channel(256), mpsc::channel(256), mpsc::channel(256));
-    let (over, ended) = oneshot::channel::<()>();
-    let talk = async {
-        let _over = over;
-        darn_agents::run_turn(&*launcher, request, events, commands).await
-    };
-    let (outcome, stopped, (), ()) = tokio::join!(
-        talk,
-        monitor.follow(heard, controls, log),
-        transcript::follow(app, run, logged),
-        gateway.mind(app, &run.id, ended),
-    );
-    let message = match (outcome.message, stopped) {
-        (Ok(text), _) => Ok(app.masker.mask(&text).into_owned()),
-        (Err(_), Some(why)) => Err(why),
-        (Err(error), None) => Err(app.masked(error)),
-    };
-    Ok(TurnEnd {
-        session: outcome.session,
-        usage: outcome.usage,
-        resets_at: outcome.resets_at,
-        ..TurnEnd::bare(message)
-    })
 }

@@ -1,14 +1,14 @@
 //! Every method of the API: its name, its parameters and its result.
 
+mod table;
+
 use darn_model::{
-    Error, Result,
     repo::{Commands, Preferences},
     run::Stage,
 };
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use serde_json::Value;
-use ts_rs::TS;
 
+pub(crate) use self::table::methods;
+pub use self::table::{Method, MethodVisitor};
 use crate::{
     machine::{Account, AgentView, BudgetView, Check, DeviceCode, LoginCommand, RouteView, SupervisorStatus},
     repos::{IssueDetail, IssueSummary, PreferencesView, RepoView},
@@ -18,63 +18,10 @@ use crate::{
     },
 };
 
-/// A method's parameters, which know the method's name and result.
-pub trait Method: Serialize + DeserializeOwned + TS + 'static {
-    const NAME: &'static str;
-    type Output: Serialize + DeserializeOwned + TS + 'static;
-}
-
-pub trait MethodVisitor {
-    fn visit<M: Method>(&mut self);
-}
-
-macro_rules! methods {
-    ($(
-        $(#[$doc:meta])*
-        $name:literal: $params:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty),* $(,)? } -> $output:ty;
-    )*) => {
-        $(
-            $(#[$doc])*
-            #[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
-            #[ts(optional_fields)]
-            pub struct $params { $($(#[$field_doc])* pub $field: $type),* }
-
-            impl Method for $params {
-                const NAME: &'static str = $name;
-                type Output = $output;
-            }
-        )*
-
-        #[derive(Debug, Clone)]
-        pub enum Request { $($params($params)),* }
-
-        impl Request {
-            pub fn parse(method: &str, params: Value) -> Result<Self> {
-                let params = if params.is_null() { Value::Object(serde_json::Map::new()) } else { params };
-                match method {
-                    $($name => serde_json::from_value(params).map(Self::$params),)*
-                    _ => return Err(Error::new(
-                        "unknown_method",
-                        format!("The supervisor has no method `{method}`."),
-                        "If Darn was just upgraded, run `darn shutdown` and try again.",
-                    )),
-                }
-                .map_err(|cause| Error::new(
-                    "bad_request",
-                    format!("The parameters of `{method}` are wrong: {cause}."),
-                    "See docs/api.md for each method's parameters.",
-                ))
-            }
-        }
-
-        pub fn each_method(visitor: &mut impl MethodVisitor) {
-            $(visitor.visit::<$params>();)*
-        }
-    };
-}
-
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
+    Request {}
+
     "status": GetStatus {} -> SupervisorStatus;
     /// Stops the supervisor. Its runs go on when it next starts.
     "shutdown": Shutdown {

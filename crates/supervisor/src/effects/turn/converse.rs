@@ -1,0 +1,85 @@
+//! Starts an agent's program with its model and its network, and follows it to the end of its turn.
+
+use std::sync::Arc;
+
+use darn_agents::{Auth, TurnRequest};
+use darn_model::{
+    Result,
+    effect::Turn,
+    fact::TurnEnd,
+    launch::{LOGIN_DIR, Mount},
+    log::LogItem,
+    run::{Run, TurnKind},
+};
+use darn_sandbox::{Access, ModelRoute, Policy};
+use tokio::sync::{mpsc, oneshot};
+
+use super::monitor::Monitor;
+use crate::{
+    agents::{Agent, Credential},
+    app::App,
+    effects::network::{Gateway, allowed_hosts},
+    transcript,
+};
+
+pub async fn converse(
+    app: &Arc<App>,
+    run: &Run,
+    turn: &Turn,
+    (agent, credential): (Agent, Credential),
+    mut policy: Policy,
+    monitor: Monitor<'_>,
+) -> Result<TurnEnd> {
+    let mut allowed = allowed_hosts(app, run).await?;
+    policy.mounts.extend(agent.mounts);
+    let (auth, model) = match credential {
+        Credential::Key(key) => {
+            let route = darn_agents::model_route(&agent.spec, &key);
+            (Auth::Proxy, route.map(|route| ModelRoute { base_url: route.base_url, headers: route.headers }))
+        }
+        Credential::Login(folder) => {
+            allowed.extend(darn_agents::login_hosts(&agent.spec));
+            policy.mounts.push(Mount::write(folder, LOGIN_DIR));
+            (Auth::Login, None)
+        }
+        Credential::NotNeeded => (Auth::None, None),
+    };
+    let mut gateway = Gateway::open(app, Access::Allow(allowed), model).await?;
+    let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
+
+    transcript::say(app, run, [LogItem::Prompt { text: turn.prompt.clone() }]);
+    let request = TurnRequest {
+        spec: agent.spec,
+        program: agent.program,
+        stage: turn.kind,
+        prompt: turn.prompt.clone(),
+        continuation: turn.continuation.clone(),
+        session: run.session.clone().filter(|_| turn.kind != TurnKind::Review),
+        auth,
+        safe: run.request.safe,
+    };
+    let ((events, heard), (controls, commands), (log, logged)) =
+        (mpsc::channel(256), mpsc::channel(256), mpsc::channel(256));
+    let (over, ended) = oneshot::channel::<()>();
+    let talk = async {
+        let _over = over;
+        darn_agents::run_turn(&*launcher, request, events, commands).await
+    };
+    let (outcome, stopped, (), ()) = tokio::join!(
+        talk,
+        monitor.follow(heard, controls, log),
+        transcript::follow(app, run, logged),
+        gateway.mind(app, &run.id, ended),
+    );
+    let message = match (outcome.message, stopped) {
+        (Ok(text), _) => Ok(app.masker.mask(&text).into_owned()),
+        (Err(_), Some(why)) => Err(why),
+        (Err(error), None) => Err(app.masked(error)),
+    };
+    Ok(TurnEnd {
+        session: outcome.session,
+        usage: outcome.usage,
+        resets_at: outcome.resets_at,
+        ..TurnEnd::bare(message)
+    })
+}
