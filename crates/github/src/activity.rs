@@ -1,9 +1,13 @@
 //! All that has happened to a pull request, as one poll reads it.
 
-use darn_model::{Millis, Result, repo::RepoRef};
+use darn_model::{
+    Millis, Result,
+    pull::{CheckInfo, Feedback, FeedbackKind},
+    repo::RepoRef,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{CheckInfo, GitHub, PullDetail, wire};
+use crate::{GitHub, PullDetail, wire};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Activity {
@@ -14,47 +18,6 @@ pub struct Activity {
     pub checks_hidden: bool,
     /// Oldest first, the signed-in user's included. Reviews that are not yet submitted are left out.
     pub feedback: Vec<Feedback>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum FeedbackKind {
-    /// In the conversation.
-    Comment,
-    /// A review's own text or verdict.
-    Review,
-    /// On lines or on a file, in a review thread.
-    Line,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Feedback {
-    /// Unique within its kind.
-    pub id: u64,
-    pub kind: FeedbackKind,
-    pub author: Option<String>,
-    pub bot: bool,
-    /// GitHub's `author_association` in lower case.
-    pub role: String,
-    pub body: String,
-    pub path: Option<String>,
-    /// The last line that it is on, as numbered in `commit`. Absent for a comment on a whole file.
-    pub line: Option<u64>,
-    /// The first line, if it is on several.
-    pub start_line: Option<u64>,
-    pub commit: Option<String>,
-    /// Its lines have changed since `commit`.
-    pub outdated: bool,
-    /// Its lines are those that the change removes, numbered as in the base.
-    pub on_removed_lines: bool,
-    /// The first comment of its thread.
-    pub in_reply_to: Option<u64>,
-    /// `approved`, `changes_requested`, `commented` or `dismissed`.
-    pub review_state: Option<String>,
-    pub created_at: Millis,
-    /// GitHub does not say when a review was edited.
-    pub updated_at: Millis,
-    pub url: String,
 }
 
 /// The fields of all three kinds.

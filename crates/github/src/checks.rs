@@ -2,8 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use darn_model::{Error, Result, repo::RepoRef};
-use serde::{Deserialize, Serialize};
+use darn_model::{
+    Error, Result,
+    pull::{CheckInfo, CheckKind, CheckState},
+    repo::RepoRef,
+};
+use serde::Deserialize;
 use serde_json::json;
 
 use crate::{GitHub, transport::Request, writes::once};
@@ -12,38 +16,6 @@ use crate::{GitHub, transport::Request, writes::once};
 pub const LONGEST_LOG: usize = 2 << 20;
 /// A refusal counts against the rate limit, so a poll does not ask for one each time.
 const REFUSAL_HOLDS: Duration = Duration::from_secs(900);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum CheckState {
-    Pending,
-    Passed,
-    Failed,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum CheckKind {
-    CheckRun,
-    Status,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CheckInfo {
-    /// Unique within its kind. A rerun has a new one.
-    pub id: u64,
-    pub name: String,
-    pub state: CheckState,
-    /// GitHub's own word. `skipped` and `neutral` pass, `cancelled` fails, and `action_required` waits for a person.
-    pub conclusion: Option<String>,
-    pub kind: CheckKind,
-    pub commit: String,
-    /// Always `http` or `https`, but chosen by whoever reported the check.
-    pub url: Option<String>,
-    pub summary: String,
-    /// For a job of GitHub Actions.
-    pub workflow_run: Option<u64>,
-}
 
 #[derive(Deserialize)]
 struct CheckRuns {

@@ -2,7 +2,7 @@
 
 use darn_model::{
     Result,
-    repo::{PullRequest, PullState, RepoInfo, RepoRef},
+    repo::{Issue, PullRequest, PullState, RepoInfo, RepoRef},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -135,7 +135,17 @@ impl GitHub {
         Ok(pulls)
     }
 
-    async fn tip(&self, repo: &RepoRef, branch: &str) -> Result<String> {
+    /// The signed-in user's open pull request whose words would close an issue, whether or not GitHub has linked it.
+    pub async fn my_pull_closing(&self, repo: &RepoRef, login: &str, issue: u64) -> Result<Option<u64>> {
+        let closes = |text: &str| {
+            mentions(repo, text).iter().any(|it| it.closing && it.number == issue && it.repo.id() == repo.id())
+        };
+        let own = self.opened_by(repo, login, "open").await?.into_iter().filter(|item| item.pull_request.is_some());
+        Ok(own.map(Issue::from).find(|pull| closes(&pull.body) || closes(&pull.title)).map(|pull| pull.number))
+    }
+
+    /// The commit that a branch is at.
+    pub async fn tip(&self, repo: &RepoRef, branch: &str) -> Result<String> {
         let url = self.url_with(repo, "/git/ref/heads", branch.split('/'))?;
         let subject = format!("the branch {branch} of {}", repo.full_name());
         Ok(self.transport.json::<GitRef>(Request::get(url, &subject)).await?.object.sha)

@@ -48,6 +48,8 @@ pub enum Topic {
     Rewound,
     /// The worktree is on another branch.
     Switched,
+    /// Feedback that only the user can settle.
+    Feedback,
     ProofFails,
     NoReport,
     NoChange,
@@ -74,6 +76,7 @@ impl Topic {
             | Self::Interrupted
             | Self::Budget
             | Self::Rewound
+            | Self::Feedback
             | Self::Switched => AskKind::Choice,
             Self::ProofFails
             | Self::NoReport

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Millis,
+    item::{Change, Suggestion},
     proposal::Approved,
     run::{Stage, TurnKind},
 };
@@ -42,6 +43,10 @@ pub enum Effect {
     Publish {
         approved: Approved,
     },
+    /// Read the pull request, and bring the worktree to its head. What the worktree held is saved first.
+    Gather,
+    /// Find out why the round's checks have failed.
+    Diagnose,
     /// Save the worktree under a recovery ref and remove it.
     PutAway,
     Restore,
@@ -52,7 +57,12 @@ impl Effect {
     pub fn needs_slot(&self) -> bool {
         matches!(
             self,
-            Self::Prepare | Self::Turn(_) | Self::Reproduce { .. } | Self::Prove { .. } | Self::CheckHunks { .. }
+            Self::Prepare
+                | Self::Diagnose
+                | Self::Turn(_)
+                | Self::Reproduce { .. }
+                | Self::Prove { .. }
+                | Self::CheckHunks { .. }
         )
     }
 }
@@ -70,6 +80,31 @@ pub enum Reshape {
     UpdateBase,
     /// Put the worktree back on the run's branch, and leave its files as they are.
     SwitchBack,
+    /// Merge the round's head with the base branch, which becomes the run's base.
+    Merge,
+    /// Make the change that this item of the round calls for, with no agent.
+    Apply { item: u32, edit: Edit },
+    /// Put the round's earlier changes on its new footing.
+    Carry { change: Change },
+    /// Put an item's change in, or take it out. Fails with `entangled` where it would conflict.
+    Toggle { item: u32, change: Change },
+    /// Go back to the head of a round that is discarded.
+    Reset { tree: String },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "edit", rename_all = "snake_case")]
+pub enum Edit {
+    Suggestion(Suggestion),
+    /// Only what it does to the pull request's own files is kept.
+    Formatter {
+        command: String,
+    },
+    /// Add a line to a list at the end of a file.
+    Lesson {
+        path: String,
+        text: String,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,8 +5,11 @@ use std::path::PathBuf;
 use crate::{
     Millis, Result,
     agent::Usage,
+    follow::{Footing, LessonFate, Policy},
+    item::{Diagnosis, HistoryEdit},
     proof::{HunkMark, Proof, Reproduction, Warning},
     proposal::Inspection,
+    pull::News,
     repo::{Commands, Comment, PullRequest},
     report::TestClaim,
     review::Site,
@@ -41,6 +44,8 @@ pub enum Fact {
     },
     /// GitHub's present view of the run's pull request.
     Pull(PullRequest),
+    /// What the watch on the pull request has found.
+    Watched(Watched),
     /// The run with this id has taken the pull request over.
     TakenOver(String),
     /// All the comments on the run's issue.
@@ -48,6 +53,21 @@ pub enum Fact {
     /// The tip of the base branch.
     BaseAt(String),
     User(Wish),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Watched {
+    News(Box<News>),
+    /// Nothing has changed but perhaps the base branch, with which the head has these conflicts.
+    Same {
+        base_tip: String,
+        conflicts: Vec<String>,
+    },
+    Unreachable(crate::Error),
+    /// Start the round that waits, if one does.
+    Due,
+    /// The user has changed the repository's preferences.
+    Policy(Policy),
 }
 
 /// What an effect produced.
@@ -80,6 +100,16 @@ pub enum Product {
     },
     Reshaped(Box<Reshaped>),
     Published(Published),
+    /// The check has found that the work is a pull request to follow up. `issue` is the one that it closes.
+    Adopted {
+        target: Box<Target>,
+        warnings: Vec<Warning>,
+        news: Box<News>,
+        issue: Option<u64>,
+    },
+    Gathered(Box<Gathered>),
+    /// By item.
+    Diagnosed(Vec<(u32, Diagnosis)>),
     PutAway,
     Restored {
         worktree: PathBuf,
@@ -121,12 +151,24 @@ pub struct Reshaped {
     pub conflicts: Vec<String>,
 }
 
+#[derive(Debug, Clone, PartialEq)]
+pub struct Gathered {
+    pub news: News,
+    /// Absent once the pull request is closed, and the worktree is then left alone.
+    pub moved: Option<(Footing, Reshaped)>,
+    pub policy: Policy,
+    /// What reviewers have asked for on the repository's other pull requests.
+    pub earlier: Vec<String>,
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Published {
     pub commit: Option<String>,
     pub pull: Option<PullRequest>,
     pub issue: Option<u64>,
     pub comment: Option<u64>,
+    /// The worktree's tree after a round, which may have been edited since the approval.
+    pub left: Option<String>,
     /// Why the actions after these were not done.
     pub error: Option<crate::Error>,
 }
@@ -176,4 +218,32 @@ pub enum Wish {
     Cancel(Option<String>),
     Discard,
     Restore,
+    Follow(FollowWish),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum FollowWish {
+    /// Change what is drafted for an item of the round. An empty reply is none.
+    Item {
+        id: u32,
+        include: Option<bool>,
+        reply: Option<String>,
+        resolve: Option<bool>,
+    },
+    /// Let a waiting item start a round, or set it aside.
+    Take {
+        id: u32,
+        take: bool,
+    },
+    DiscardRound,
+    MarkReady,
+    /// Take in the latest base.
+    Update,
+    History(HistoryEdit),
+    /// `text` rewords it.
+    Lesson {
+        id: u32,
+        fate: LessonFate,
+        text: Option<String>,
+    },
 }

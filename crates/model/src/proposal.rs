@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result, proof::Warning, repo::RepoRef};
+use crate::{Error, Result, proof::Warning, pull::CheckInfo, repo::RepoRef};
 
 /// Enough of a digest to name a proposal by hand.
 pub const SHORTEST_DIGEST: usize = 7;
@@ -15,6 +15,49 @@ pub struct CommitSpec {
     pub tree: String,
     pub parent: String,
     pub message: String,
+}
+
+/// One of a row of commits, each of which follows the one before.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct NewCommit {
+    pub tree: String,
+    pub message: String,
+    /// Its second parent.
+    pub merges: Option<String>,
+    /// Without one, the user, now.
+    pub author: Option<Author>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Author {
+    pub name: String,
+    pub email: String,
+    /// As git writes it: seconds, then the time zone.
+    pub date: String,
+}
+
+/// A commit of a pull request.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OldCommit {
+    pub id: String,
+    /// The tree that it has once it is replayed.
+    pub tree: String,
+    pub message: String,
+    pub author: Author,
+    /// The user wrote it.
+    pub own: bool,
+    /// Replayed as it is, it would be the same commit.
+    pub in_place: bool,
+}
+
+/// What the commits of a round that takes in the base are made from.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Groundwork {
+    /// The merge with its conflicts resolved.
+    pub merged_tree: String,
+    /// Oldest first, for a round that replays them. The last has `merged_tree`.
+    pub commits: Vec<OldCommit>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -72,6 +115,43 @@ pub enum Action {
         repo: RepoRef,
         number: u64,
     },
+    /// Put `commits` on `onto`, and move `branch` there if it is still at `lease`.
+    PushRound {
+        repo: RepoRef,
+        url: String,
+        branch: String,
+        lease: String,
+        onto: String,
+        commits: Vec<NewCommit>,
+    },
+    /// Put this receipt in the place of the one in the pull request's text.
+    Receipt {
+        repo: RepoRef,
+        number: u64,
+        receipt: String,
+    },
+    /// Answer the comment `to`, unless the answer with `marker` is there.
+    Reply {
+        repo: RepoRef,
+        number: u64,
+        to: u64,
+        author: Option<String>,
+        marker: String,
+        body: String,
+    },
+    Resolve {
+        repo: RepoRef,
+        number: u64,
+        comment: u64,
+    },
+    Rerun {
+        repo: RepoRef,
+        check: CheckInfo,
+    },
+    MarkReady {
+        repo: RepoRef,
+        number: u64,
+    },
     /// Create `branch` in the user's clone.
     LocalBranch {
         clone: PathBuf,
@@ -109,6 +189,7 @@ pub struct Inspection {
     pub files: Vec<String>,
     /// How many of them are documentation.
     pub docs: usize,
+    pub groundwork: Option<Groundwork>,
 }
 
 /// Where something that looks like a secret is. Its value is never kept.
@@ -150,6 +231,19 @@ impl Proposal {
             Action::Push { commit, .. } | Action::LocalBranch { commit, .. } => Some(commit),
             _ => None,
         })
+    }
+
+    /// The last commit that it makes. In a round, its `parent` is the pull request's present head.
+    pub fn tip(&self) -> Option<CommitSpec> {
+        let of_round = |action: &Action| match action {
+            Action::PushRound { lease, commits, .. } => commits.last().map(|last| CommitSpec {
+                tree: last.tree.clone(),
+                parent: lease.clone(),
+                message: last.message.clone(),
+            }),
+            _ => None,
+        };
+        self.commit().cloned().or_else(|| self.actions.iter().find_map(of_round))
     }
 
     pub fn pull(&self) -> Option<&PullSpec> {

@@ -5,7 +5,7 @@ use std::{fmt, path::PathBuf};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::Millis;
+use crate::{Millis, follow::Policy};
 
 pub const GITHUB_COM: &str = "github.com";
 
@@ -131,6 +131,7 @@ pub struct Preferences {
     pub allow_hosts: Vec<String>,
     /// The set-up of a base commit gets the user's credentials for private registries.
     pub registry_credentials: bool,
+    pub follow_up: Policy,
 }
 
 /// A repository's shell commands, from its `.darn/config.toml` or detected.

@@ -12,6 +12,10 @@ pub struct Request {
     pub project: Project,
     /// The issue's number. Without one, `text` describes the work.
     pub issue: Option<u64>,
+    /// The pull request to follow up, for a run that did not open it.
+    pub pull: Option<u64>,
+    /// Start a new fix, although a pull request of the user's is open for the issue.
+    pub afresh: bool,
     pub text: String,
     pub agent: String,
     pub model: Option<String>,

@@ -11,6 +11,7 @@ use crate::{
     budget::Budget,
     checkpoint::{Checkpoint, Progress, Undo},
     effect::{Effect, Pending},
+    follow::{Follow, Round},
     proof::{HunkMark, Proof, Warning},
     proposal::{Inspection, Intent, Proposal},
     repo::PullRequest,
@@ -228,6 +229,7 @@ pub struct Run {
     pub pull: Option<PullRequest>,
     /// The id of Darn's question to the reporter, while it has no answer.
     pub awaits_reply: Option<u64>,
+    pub follow: Follow,
 }
 
 impl Run {
@@ -250,6 +252,21 @@ impl Run {
     /// The worktree as Darn last saw it.
     pub fn snapshot(&self) -> Option<&Snapshot> {
         self.checkpoints.last().map(|checkpoint| &checkpoint.snapshot)
+    }
+
+    /// The follow-up round that is under way.
+    pub fn round(&self) -> Option<&Round> {
+        self.follow.round.as_ref()
+    }
+
+    /// Whether the work has gone out, and no round is under way.
+    pub fn is_published(&self) -> bool {
+        (self.commit.is_some() || self.pull.is_some()) && self.round().is_none()
+    }
+
+    /// The tree that the present change is shown from: the base's, or in a round the pull request's.
+    pub fn shown_from(&self) -> Option<&str> {
+        self.round().and_then(Round::since).or(Some(self.target.as_ref()?.origin().1))
     }
 
     /// The title, else the first line of the request.

@@ -36,6 +36,9 @@ pub enum NextAction {
     View,
     /// Say whether a command may run.
     Permit,
+    /// Look at the pull request's checks and feedback.
+    FollowUp,
+    MarkReady,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -33,6 +33,8 @@ pub struct Target {
     pub branch_tip: Option<String>,
 
     pub commands: Commands,
+    /// The repository's own command that formats its files.
+    pub formatter: Option<String>,
     pub narrow: Narrow,
     /// Variables for the agent and the tests.
     pub env: BTreeMap<String, String>,

@@ -14,6 +14,7 @@ pub enum TurnKind {
     #[default]
     Repair,
     Review,
+    Triage,
 }
 
 impl TurnKind {
@@ -24,7 +25,13 @@ impl TurnKind {
             Self::Fix => "fix",
             Self::Repair => "repair",
             Self::Review => "review",
+            Self::Triage => "triage",
         }
+    }
+
+    /// Whether the agent only reads, in a conversation of its own.
+    pub fn only_reads(self) -> bool {
+        matches!(self, Self::Review | Self::Triage)
     }
 }
 

@@ -5,6 +5,7 @@
 pub mod client;
 pub mod machine;
 pub mod methods;
+pub mod pulls;
 pub mod repos;
 pub mod runs;
 pub mod socket;

@@ -2,6 +2,7 @@
 
 use darn_model::{
     Error, Millis,
+    follow::PermissionUse,
     proof::Warning,
     repo::{Comment, Issue, Preferences},
 };
@@ -31,6 +32,20 @@ pub struct PreferencesView {
     pub preferences: Preferences,
     /// The credentials that `registry_credentials` would hand over, each as its place and host.
     pub credentials_found: Vec<String>,
+    /// The user's own instructions for the repository's agents.
+    #[serde(default)]
+    pub notes: String,
+    /// Every round that went out on standing permission, newest first.
+    #[serde(default)]
+    pub permission_uses: Vec<RepoPermissionUse>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct RepoPermissionUse {
+    pub run: String,
+    pub pr_number: Option<u64>,
+    #[serde(flatten)]
+    pub used: PermissionUse,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]

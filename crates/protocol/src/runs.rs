@@ -19,6 +19,8 @@ use darn_model::{
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::pulls::FollowView;
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct RunView {
     pub id: String,
@@ -60,6 +62,10 @@ pub struct RunView {
     pub commit: Option<String>,
     pub pr_number: Option<u64>,
     pub pr_url: Option<String>,
+    /// The names of the pull request's checks that have failed.
+    #[serde(default)]
+    pub failing_checks: Vec<String>,
+    pub follow_up: Option<FollowView>,
     pub commands: Option<Commands>,
     pub analysis: Option<Analysis>,
     pub proof: Option<Proof>,
@@ -116,6 +122,8 @@ pub enum Destination {
     LocalBranch { path: String, branch: String },
     /// Post `body` on this issue of `repo`. With no number, open an issue with `title` and `body`.
     Issue { repo: String, number: Option<u64> },
+    /// Send a round to the open pull request `number`, whose branch is `branch`, as `login`.
+    FollowUp { repo: String, number: u64, branch: String, rewrites: bool, login: Option<String> },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]

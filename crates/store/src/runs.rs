@@ -101,6 +101,23 @@ impl Store {
         decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
+    /// The runs that are neither done nor cancelled, newest first.
+    pub async fn open_runs(&self) -> Result<Vec<Run>> {
+        let select = query_scalar(
+            "SELECT document FROM runs WHERE state IN ('queued', 'working', 'needs_you', 'in_review', 'failed')
+             ORDER BY rowid DESC",
+        );
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    /// The runs that have had a follow-up round, newest first.
+    pub async fn runs_with_rounds(&self) -> Result<Vec<Run>> {
+        let select = query_scalar(
+            "SELECT document FROM runs WHERE json_array_length(document, '$.follow.past') > 0 ORDER BY rowid DESC",
+        );
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
     /// What all runs have spent today, and the local midnight at which today began.
     pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
         let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(

@@ -28,10 +28,18 @@ fn waits(run: &Run) -> bool {
     run.state == RunState::NeedsYou && run.pending.is_none() && run.worktree.is_some()
 }
 
+/// Its worktree is looked at only on request, as there may be very many.
+fn is_in_review(run: &Run) -> bool {
+    run.state == RunState::InReview && run.pull.is_some() && run.pending.is_none() && run.worktree.is_some()
+}
+
 /// Snapshots the worktree, and tells the workflow if it has changed.
 pub async fn survey(app: &Arc<App>, id: &str) -> Result<Run> {
     let run = app.store.find_run(id).await?;
-    let Some(after) = run.snapshot().filter(|_| waits(&run)).map(|last| last.commit.clone()) else { return Ok(run) };
+    let Some(after) = run.snapshot().filter(|_| waits(&run) || is_in_review(&run)).map(|last| last.commit.clone())
+    else {
+        return Ok(run);
+    };
     let snapshot = {
         let _alone = app.lock_run(&run.id).await;
         effects::present_files(app, &run).await?

@@ -26,6 +26,11 @@ impl Layout {
         self.project(project).join("setups")
     }
 
+    /// The user's own instructions for the project's agents.
+    pub fn notes(&self, project: &Project) -> PathBuf {
+        self.project(project).join("instructions.md")
+    }
+
     pub fn run(&self, id: &str) -> PathBuf {
         self.0.join("runs").join(id)
     }

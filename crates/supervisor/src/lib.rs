@@ -13,6 +13,7 @@ mod layout;
 mod lock;
 mod notify;
 mod projects;
+mod pulls;
 mod scratch;
 mod server;
 mod terminal;

@@ -1,44 +1,152 @@
-//! Asks GitHub about the runs that wait on it. Its client makes each request conditional.
+//! Asks GitHub about the runs that wait on it. While none does, it sleeps.
 
-use std::{sync::Arc, time::Duration};
+use std::{collections::HashMap, sync::Arc, time::Duration};
 
+use darn_github::Depth;
 use darn_model::{
-    Result,
-    fact::Fact,
+    Millis, Result,
+    fact::{Fact, Watched},
     run::{Run, RunState},
 };
+use darn_protocol::wire::Change;
+use darn_workflow::follow;
+use tokio::{sync::broadcast::error::RecvError, task::JoinSet, time::Instant};
 
-use crate::{accounts, app::App, engine};
+use crate::{
+    accounts,
+    app::{App, now},
+    engine,
+    pulls::Reader,
+};
 
-const PAUSE: Duration = Duration::from_secs(45);
-/// A base that has moved is less urgent, and is looked for in one round of this many.
-const BASE_ROUNDS: u32 = 10;
+/// How often a pull request that has had news is asked about, unless `DARN_POLL` says otherwise.
+const PAUSE: Duration = Duration::from_secs(25);
+/// After this long without news, the pause doubles, and most looks are glances.
+const QUIET: Millis = 15 * 60_000;
+const THOROUGH_EVERY: u32 = 5;
+/// A base that has moved under a proposal is less urgent, and is looked for after this many pauses.
+const BASE_PAUSES: u32 = 18;
+/// Each failure doubles the pause, this many times at most.
+const MOST_DOUBLINGS: u32 = 3;
+const AT_ONCE: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Slot {
+    /// Absent while a look is under way.
+    due: Option<Instant>,
+    looks: u32,
+    failures: u32,
+}
+
+fn pause(app: &App) -> Duration {
+    app.var("DARN_POLL").and_then(darn_config::parse_duration).filter(|pause| !pause.is_zero()).unwrap_or(PAUSE)
+}
 
 pub async fn github(app: Arc<App>) {
-    for round in 1_u32.. {
-        tokio::time::sleep(PAUSE).await;
-        for run in watched(&app, round.is_multiple_of(BASE_ROUNDS)).await.unwrap_or_default() {
-            if let Err(error) = sync(&app, run).await {
-                tracing::info!(error = %app.masked(error), "GitHub did not answer");
+    let (_, mut changes) = app.hub.subscribe();
+    let (mut slots, mut looks) = (HashMap::<String, Slot>::new(), JoinSet::new());
+    let slot = |after| Slot { due: Some(Instant::now() + after), looks: 0, failures: 0 };
+    for run in watched(&app).await.unwrap_or_default() {
+        if run.pending.is_none() {
+            drop(engine::apply(&app, &run.id, Fact::Restarted).await);
+        }
+        slots.insert(run.id.clone(), slot(if run.pull.is_some() { Duration::ZERO } else { pause(&app) }));
+    }
+    loop {
+        let next = slots.iter().filter_map(|(id, slot)| Some((slot.due?, id))).min().filter(|_| looks.len() < AT_ONCE);
+        let next = next.map(|(due, id)| (due, id.clone()));
+        tokio::select! {
+            change = changes.recv() => match change.as_ref().map(|event| &event.change) {
+                // The first look tells whether it is watched at all.
+                Ok(Change::Run { run }) if matches!(run.state, RunState::InReview | RunState::NeedsYou) || run.pr_number.is_some() => {
+                    let soon = slot(pause(&app));
+                    let known = slots.entry(run.id.clone()).or_insert(soon);
+                    if run.state == RunState::InReview && known.failures == 0 {
+                        known.due = known.due.min(soon.due);
+                    }
+                }
+                Ok(_) => {}
+                Err(RecvError::Lagged(_)) => for run in watched(&app).await.unwrap_or_default() {
+                    slots.entry(run.id).or_insert(slot(pause(&app)));
+                },
+                Err(RecvError::Closed) => return,
+            },
+            () = tokio::time::sleep_until(next.as_ref().map_or_else(Instant::now, |(due, _)| *due)), if next.is_some() => {
+                let Some((id, slot)) = next.and_then(|(_, id)| Some((id.clone(), slots.get_mut(&id)?))) else { continue };
+                slot.due = None;
+                let (app, slot) = (app.clone(), *slot);
+                looks.spawn(async move { (take_turn(&app, &id, slot).await, id) });
             }
+            Some(Ok((slot, id))) = looks.join_next() => match slot {
+                Some(slot) => drop(slots.insert(id, slot)),
+                // It may have come to be watched in the meantime.
+                None => if !app.store.find_run(&id).await.is_ok_and(|run| is_watched(&run)) {
+                    slots.remove(&id);
+                } else {
+                    slots.entry(id).and_modify(|slot| slot.due = Some(Instant::now()));
+                },
+            },
         }
     }
 }
 
-/// The runs in review, and with `bases` those whose proposal could fall behind its base.
-pub async fn watched(app: &App, bases: bool) -> Result<Vec<Run>> {
-    let mut runs = app.store.runs_in(RunState::InReview).await?;
-    if bases {
-        runs.extend(app.store.runs_in(RunState::NeedsYou).await?.into_iter().filter(could_fall_behind));
+/// One look, and when the next is due. `None` for a run that is not watched.
+async fn take_turn(app: &Arc<App>, id: &str, slot: Slot) -> Option<Slot> {
+    let run = app.store.find_run(id).await.ok().filter(is_watched)?;
+    let (usual, is_quiet) = (pause(app), now() - run.follow.changed_at > QUIET);
+    let depth = if is_quiet && !slot.looks.is_multiple_of(THOROUGH_EVERY) { Depth::Glance } else { Depth::Thorough };
+    let mut wait = match () {
+        () if could_fall_behind(&run) => usual * BASE_PAUSES,
+        () if is_quiet => usual * 2,
+        () => usual,
+    };
+    let mut failures = 0;
+    match look(app, run, Some(depth)).await {
+        Ok(run) => {
+            let spell = Millis::try_from(usual.as_millis() * 3 / 5).unwrap_or(Millis::MAX);
+            match follow::due_at(&run, spell).map(|at| u64::try_from(at - now())) {
+                Some(Ok(left @ 1..)) => wait = wait.min(Duration::from_millis(left)),
+                Some(_) => drop(engine::apply(app, id, Fact::Watched(Watched::Due)).await),
+                None => {}
+            }
+        }
+        // A rate limit's pause sends no request, so there is nothing to spare.
+        Err(error) if error.is("rate_limited") => {}
+        Err(error) => {
+            tracing::info!(%error, run = id, "GitHub did not answer");
+            failures = slot.failures + 1;
+            wait = wait.max(usual * 2_u32.pow(slot.failures.min(MOST_DOUBLINGS)));
+        }
     }
-    Ok(runs)
+    Some(Slot { due: Some(Instant::now() + wait), looks: slot.looks.wrapping_add(1), failures })
+}
+
+pub async fn watched(app: &App) -> Result<Vec<Run>> {
+    Ok(app.store.open_runs().await?.into_iter().filter(is_watched).collect())
+}
+
+fn is_watched(run: &Run) -> bool {
+    follow::is_followed(run) || run.state == RunState::InReview || could_fall_behind(run)
 }
 
 fn could_fall_behind(run: &Run) -> bool {
     run.state == RunState::NeedsYou && run.inspection.is_some() && darn_workflow::follows_base(run)
 }
 
+/// Asks GitHub now, and starts the round that is due.
 pub async fn sync(app: &Arc<App>, run: Run) -> Result<Run> {
+    let run = look(app, run, None).await?;
+    engine::apply(app, &run.id, Fact::Watched(Watched::Due)).await
+}
+
+/// With a `probe`, a pull request is read only if that finds a change.
+async fn look(app: &Arc<App>, run: Run, probe: Option<Depth>) -> Result<Run> {
+    if follow::is_followed(&run) {
+        let found = Box::pin(look_at_pull(app, &run, probe)).await.map_err(|error| app.masked(error));
+        let watched = found.clone().unwrap_or_else(Watched::Unreachable);
+        let run = engine::apply(app, &run.id, Fact::Watched(watched)).await?;
+        return found.map(|_| run);
+    }
     let (Some(target), Some(github)) = (&run.target, run.github()) else { return Ok(run) };
     let repo = &github.info.repo;
     let session = accounts::session(app, &repo.host).await?;
@@ -56,4 +164,18 @@ pub async fn sync(app: &Arc<App>, run: Run) -> Result<Run> {
         return Ok(run);
     };
     engine::apply(app, &run.id, fact).await
+}
+
+async fn look_at_pull(app: &App, run: &Run, probe: Option<Depth>) -> Result<Watched> {
+    let reader = Reader::of(app, run).await?;
+    let Some((depth, (pull, seen))) = probe.zip(reader.known) else {
+        return Ok(Watched::News(Box::new(reader.read(None).await?)));
+    };
+    let (github, repo) = (&reader.session.github, &reader.info.repo);
+    let etags = github.probe_pull(repo, pull, seen, depth).await?;
+    if etags != seen.etags {
+        return Ok(Watched::News(Box::new(reader.read(Some(etags)).await?)));
+    }
+    let base_tip = github.tip(repo, &seen.base_branch).await?;
+    Ok(Watched::Same { conflicts: reader.conflicts(&seen.base_branch, &base_tip, &pull.head_commit).await?, base_tip })
 }

@@ -6,7 +6,11 @@ use darn_model::{
     target::BranchChoice,
 };
 
-use crate::{wording::Wording, words::short_id};
+use crate::{
+    receipt::code,
+    wording::Wording,
+    words::{and_list, count, short_id},
+};
 
 pub(crate) const DECISIONS_MARKER: &str = "<!-- darn:decisions -->";
 
@@ -106,6 +110,23 @@ pub fn describe(proposal: &Proposal) -> Vec<String> {
             format!("Open a {draft}pull request into `{}` of {}.", pull.base, pull.repo.full_name())
         }
         Action::EditPull { number, .. } => format!("Update the text of pull request #{number}."),
+        Action::PushRound { repo, branch, lease, onto, commits, .. } => {
+            let (what, place) = (count(commits.len(), "commit"), format!("`{branch}` of {}", repo.full_name()));
+            match commits.iter().any(|commit| commit.merges.is_some()) {
+                _ if lease != onto => {
+                    format!("Rewrite {place} with {what}, unless it has moved from `{}`.", short_id(lease))
+                }
+                true if commits.len() == 1 => format!("Push a merge of the base on top of {place}."),
+                true => format!("Push {what}, the first a merge of the base, on top of {place}."),
+                false => format!("Push {what} on top of {place}."),
+            }
+        }
+        Action::Receipt { number, .. } => format!("Put the new proof in the text of #{number}."),
+        Action::Reply { author, .. } => format!("Reply to {}.", author.as_deref().unwrap_or("a deleted account")),
+        Action::Resolve { comment, .. } => format!("Resolve the thread of comment {comment}."),
+        Action::Rerun { check, .. } => format!("Run the failed jobs of {} again.", code(&check.name)),
+        Action::MarkReady { number, .. } => format!("Mark #{number} ready for review."),
+        Action::Comment { number: None, .. } if proposal.pull().is_none() => "Update the decision log.".to_owned(),
         Action::Comment { number: None, .. } => "Post the decision log as one comment on it.".to_owned(),
         Action::Comment { repo, number: Some(number), .. } => format!("Comment on {}#{number}.", repo.full_name()),
         Action::OpenIssue { repo, .. } => format!("Open an issue in {}.", repo.full_name()),
@@ -127,4 +148,30 @@ pub fn label(proposal: &Proposal) -> String {
         _ => None,
     };
     proposal.actions.iter().find_map(words).unwrap_or_else(|| "Post the comment".to_owned())
+}
+
+/// The same for a round, as in "Push 1 commit and post 3 replies".
+pub fn round_label(proposal: &Proposal) -> String {
+    let number = |wanted: fn(&Action) -> bool| {
+        Some(proposal.actions.iter().filter(|action| wanted(action)).count()).filter(|n| *n > 0)
+    };
+    let push = proposal.actions.iter().find_map(|action| match action {
+        Action::PushRound { lease, onto, commits, .. } => {
+            Some(format!("{} {}", if lease == onto { "push" } else { "force-push" }, count(commits.len(), "commit")))
+        }
+        _ => None,
+    });
+    let replies = number(|action| matches!(action, Action::Reply { .. } | Action::Comment { number: Some(_), .. }));
+    let parts = [
+        push,
+        replies.map(|replies| format!("post {replies} {}", if replies == 1 { "reply" } else { "replies" })),
+        number(|action| matches!(action, Action::Rerun { .. })).map(|jobs| format!("rerun {}", count(jobs, "job"))),
+    ];
+    let mut label = and_list(&parts.into_iter().flatten().collect::<Vec<_>>());
+    match label.get_mut(..1) {
+        Some(first) => first.make_ascii_uppercase(),
+        None if proposal.actions.is_empty() => label += "End the round, and send nothing",
+        None => label += "Update the pull request",
+    }
+    label
 }

@@ -11,13 +11,17 @@ use darn_model::{
 };
 
 use crate::{
-    budget, kinds,
+    budget, follow, kinds,
     machine::Machine,
     options::*,
     steps::{analyse, check, control, inspect, propose, prove, reproduce, reshape, review, shelve, turn},
 };
 
 pub(crate) fn choose(machine: &mut Machine, option: &str) -> Result<()> {
+    // A fix of an issue that has a pull request follows it, and still takes the answer that adds a commit to it.
+    if option == UPDATE_PR && machine.run.state == RunState::InReview && follow::is_followed(&machine.run) {
+        return reply(machine, "Work on the issue once more, and add to the pull request what it still lacks.".into());
+    }
     let (ask, chosen) = offered(machine, option)?;
     match (ask.topic, chosen.as_str()) {
         (Topic::Question, _) => return reply(machine, chosen),
@@ -31,6 +35,8 @@ pub(crate) fn choose(machine: &mut Machine, option: &str) -> Result<()> {
     machine.run.repairs = 0;
     match chosen.as_str() {
         DISCARD => return shelve::discard(machine),
+        DISCARD_ROUND => return follow::wishes::discard(machine),
+        MAKE_CHANGE | LEAVE_IT => follow::wishes::decide(machine, chosen == MAKE_CHANGE),
         UPDATE_PR => check::choose_branch(machine, BranchChoice::UpdatePull),
         REUSE => check::choose_branch(machine, BranchChoice::Reuse),
         RECREATE => check::choose_branch(machine, BranchChoice::Recreate),
@@ -89,7 +95,7 @@ pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
         let hint = "Edit the proposal's text, or start a new run.";
         return Err(Error::new("not_listening", format!("Run {} has no agent to tell.", run.id), hint));
     }
-    if shelve::can_retry(run) && run.pull.is_none() {
+    if shelve::can_retry(run) && !run.is_published() {
         match run.bookmark {
             Some(Bookmark::Effect { effect: Effect::Publish { .. } }) => propose::propose(machine),
             Some(Bookmark::Effect { .. }) => {
@@ -104,6 +110,10 @@ pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
     }
     match (machine.run.ask.clone(), machine.run.state) {
         (Some(ask), _) if ask.topic == Topic::Permission => control::permit(machine, Some(text), false),
+        (Some(ask), _) if ask.topic == Topic::Proposal && machine.run.round().is_some() => {
+            tell(machine, text.clone(), None);
+            follow::wishes::request(machine, text)?;
+        }
         (Some(ask), _) => {
             tell(machine, text, (ask.topic == Topic::Question).then_some(&ask.text));
             go_on(machine, &ask, true);
@@ -112,6 +122,10 @@ pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
         (None, RunState::InReview) if machine.run.awaits_reply.take().is_some() => {
             tell(machine, text, None);
             reproduce::again(machine, "The reporter has not answered yet.");
+        }
+        (None, RunState::InReview) if machine.run.pull.is_some() => {
+            tell(machine, text.clone(), None);
+            follow::wishes::request(machine, text)?;
         }
         (None, state) => {
             let message = format!("Run {} is {}, so its agent takes no message.", machine.run.id, state.name());
@@ -128,7 +142,7 @@ fn tell(machine: &mut Machine, text: String, question: Option<&String>) {
     let words = question.map_or_else(|| text.clone(), |question| format!("You asked: {question}\nThe answer: {text}"));
     match &mut run.turn {
         // The answer to a reviewer's question is nothing to the author.
-        Some(turn) if turn.kind == TurnKind::Review && question.is_some() => turn.notes.push(words),
+        Some(turn) if turn.kind.only_reads() && question.is_some() => turn.notes.push(words),
         _ => run.instructions.push(words),
     }
     machine.say(LogItem::User { text });
@@ -147,6 +161,7 @@ fn go_on(machine: &mut Machine, ask: &Ask, words: bool) {
         Topic::Test => turn::begin(machine, TurnKind::Fix, None),
         Topic::Fix => prove::begin(machine, false),
         Topic::NotReproduced => reproduce::again(machine, &ask.text),
+        Topic::Feedback => follow::wishes::decide(machine, true),
         Topic::Rewound => kinds::carry_on(machine),
         Topic::Switched => reshape::begin(machine, Reshape::SwitchBack),
         Topic::Budget => {

@@ -15,6 +15,7 @@ use crate::{
 pub fn handback(run: &Run) -> Option<(Vec<String>, Vec<String>)> {
     let local = run.state == RunState::Done && run.commit.is_some() && run.pull.is_none();
     let failed = run.state == RunState::Failed
+        && run.pull.is_none()
         && matches!(run.bookmark, Some(Bookmark::Effect { effect: Effect::Publish { .. } }));
     let (target, proof) = (run.target.as_ref().filter(|_| local || failed)?, run.proof.as_ref()?);
     let (words, commit) = (Wording::proposed(run)?, run.proposal.as_ref()?.commit()?);

@@ -4,6 +4,7 @@ pub mod actions;
 mod answers;
 pub mod branch;
 pub mod budget;
+pub mod follow;
 mod handback;
 mod hosts;
 mod kinds;
@@ -94,6 +95,7 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
             if run.state != RunState::Queued && steps::control::in_turn(run) {
                 steps::control::hear(&mut machine, darn_model::turn::TurnEvent::Started);
             }
+            follow::restarted(&mut machine);
             if machine.run.state == RunState::Working {
                 machine.note("Darn was restarted, and takes this step up again.");
             }
@@ -103,9 +105,11 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
         Fact::TakenOver(by) => steps::publish::taken_over(&mut machine, &by),
         Fact::BaseAt(tip) => steps::inspect::base_at(&mut machine, tip),
         Fact::Blocked { host } => hosts::blocked(&mut machine, host),
-        Fact::Pull(pull) => steps::publish::follow(&mut machine, pull),
+        Fact::Pull(pull) => machine.run.pull = Some(pull),
+        Fact::Watched(found) => follow::watched(&mut machine, found),
         Fact::User(wish) => wishes::grant(&mut machine, wish)?,
     }
+    follow::settle(&mut machine);
     if machine.run == *run {
         return Ok(None);
     }
@@ -115,7 +119,8 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     let stalled = is_stalled(&machine.run) && !is_stalled(run);
     let asked = |run: &Run| Some(run.turn.as_ref()?.process.asking.first().filter(|_| run.ask.is_some())?.id.clone());
     let asks_anew = asked(&machine.run).is_some_and(|id| asked(run) != Some(id));
-    let notice = (asks_anew || (stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
+    let told = machine.tell.filter(|_| matches!(machine.run.state, RunState::InReview | RunState::Done));
+    let notice = (asks_anew || told.unwrap_or(stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
     Ok(Some(finish(machine, notice)))
 }
 

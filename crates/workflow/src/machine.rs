@@ -11,16 +11,22 @@ use darn_model::{
     run::{Ask, Bookmark, Edits, Run, RunState, Snapshot, Span, Stage},
 };
 
+use crate::options::{DISCARD, DISCARD_ROUND};
+
 pub(crate) struct Machine {
     pub run: Run,
     pub log: Vec<LogEntry>,
     pub now: Millis,
+    /// Whether the user is told of a step that leaves the run in review or done, where the usual rule is wrong.
+    pub tell: Option<bool>,
+    /// An effect with a higher id has not started.
+    pub effects_before: u32,
     holds_slot: bool,
 }
 
 impl Machine {
     pub fn new(run: Run, now: Millis) -> Self {
-        Self { holds_slot: holds_slot(&run), run, log: Vec::new(), now }
+        Self { holds_slot: holds_slot(&run), effects_before: run.effects_issued, run, log: Vec::new(), now, tell: None }
     }
 
     /// Waits for `effect`, in the queue if it needs a slot that the run does not have.
@@ -37,8 +43,16 @@ impl Machine {
         self.run.pending = Some(Pending { id: self.run.effects_issued, effect, since: self.now, not_before: None });
     }
 
+    /// Keeps the effect in the queue until then.
+    pub fn pause_until(&mut self, until: Millis) {
+        self.run.state = RunState::Queued;
+        self.run.pending.iter_mut().for_each(|pending| pending.not_before = Some(until));
+    }
+
     pub fn ask(&mut self, topic: Topic, text: impl Into<String>, options: &[&str]) {
-        let options = options.iter().map(|&option| option.to_owned()).collect();
+        // To give up on a round is not to give up on its pull request.
+        let named = |option| if option == DISCARD && self.run.round().is_some() { DISCARD_ROUND } else { option };
+        let options = options.iter().map(|&option| named(option).to_owned()).collect();
         self.put(Ask { kind: topic.kind(), topic, text: text.into(), options });
     }
 

@@ -7,7 +7,7 @@ use darn_model::{
 };
 
 use crate::{
-    kinds, outside,
+    follow, kinds, outside,
     words::{clip, fence_for},
 };
 
@@ -19,11 +19,12 @@ const LAST_COMMENTS: usize = 20;
 const MOST_FILES: usize = 500;
 
 pub(crate) fn build(run: &Run, turn: &TurnState) -> Turn {
-    let continuation = join(stage(run, turn));
+    let stage = join(stage(run, turn));
     let mut parts = vec![include_str!("../prompts/context.md").to_owned()];
     parts.extend(subject(run));
     parts.extend(project(run));
     parts.extend(if turn.kind == TurnKind::Review { to_review(run) } else { progress(run) });
+    let continuation = join(follow::prompt::context(run).into_iter().chain([stage]).collect());
     parts.push(continuation.clone());
     Turn { kind: turn.kind, prompt: join(parts), continuation }
 }
@@ -44,7 +45,7 @@ fn join(parts: Vec<String>) -> String {
 
 fn subject(run: &Run) -> Vec<String> {
     let mut parts = match run.github() {
-        _ if run.request.kind == RunKind::Review => Vec::new(),
+        _ if run.request.kind == RunKind::Review || (run.request.pull.is_some() && run.issue().is_none()) => Vec::new(),
         Some(github) if run.filed.is_none() => issue(github),
         _ => vec!["## What the user asks for".to_owned(), fenced("text", &run.request.text)],
     };
@@ -148,6 +149,10 @@ fn stage(run: &Run, turn: &TurnState) -> Vec<String> {
         TurnKind::Analyse => &[include_str!("../prompts/analyse.md")],
         TurnKind::Reproduce => &[include_str!("../prompts/reproduce.md")],
         TurnKind::Fix => &[kinds::of(run).change_prompt, CHANGE_REPORT],
+        TurnKind::Repair if run.round().is_some() => {
+            &[include_str!("../prompts/repair.md"), include_str!("../prompts/round-report.md")]
+        }
+        TurnKind::Triage => &[include_str!("../prompts/triage.md")],
         TurnKind::Repair => &[include_str!("../prompts/repair.md"), CHANGE_REPORT],
         TurnKind::Review => &[include_str!("../prompts/review.md")],
     };

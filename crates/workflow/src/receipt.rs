@@ -30,6 +30,13 @@ pub(crate) fn retire(body: &str) -> String {
         .to_owned()
 }
 
+/// `body` with `receipt` in the place of its own. What others have added below that stays.
+pub fn replace(body: &str, receipt: &str) -> Option<String> {
+    let (start, record) = (body.find(MARKER)?, body.rfind(RECORD)?);
+    let end = record + body[record..].find("-->")? + "-->".len();
+    (start < record).then(|| format!("{}{}{}", &body[..start], receipt.trim_end(), &body[end..]))
+}
+
 /// The test that the receipt in a pull request's text names.
 pub fn claim(body: &str) -> Option<TestClaim> {
     let record = Deserializer::from_str(body.rsplit_once(RECORD)?.1).into_iter::<Value>().next()?.ok()?;

@@ -1,6 +1,7 @@
 //! Reads the report that ends an agent's message. An error is a sentence for the agent.
 
 use darn_model::{
+    item::Sort,
     report::{Analysis, ChangeReport, IssueKind, TestClaim},
     review::{Finding, FindingOutcome, FixKind, Review, Severity},
     run::TurnKind,
@@ -26,10 +27,30 @@ pub enum Report {
         change: ChangeReport,
         claim: Option<TestClaim>,
     },
+    Triage(Vec<Triaged>),
     Question {
         text: String,
         options: Vec<String>,
     },
+}
+
+/// How the agent has sorted one comment.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Triaged {
+    pub id: u64,
+    pub sort: Sort,
+    pub reply: Option<String>,
+    /// False for a nit that is not worth making.
+    pub trivial: bool,
+    pub lesson: Option<String>,
+}
+
+/// The replies in the report of a round's repair.
+#[derive(Debug, Default)]
+pub(crate) struct Replies {
+    /// To the comment that the turn was about.
+    pub own: Option<String>,
+    pub others: Vec<(u64, String)>,
 }
 
 pub fn parse(kind: TurnKind, message: &str) -> Result<Report, String> {
@@ -45,6 +66,7 @@ pub fn parse(kind: TurnKind, message: &str) -> Result<Report, String> {
             (None, Some(why)) => Ok(Report::NoTestFramework(why)),
             (None, None) => claim(&fields).map(Report::Claim),
         },
+        TurnKind::Triage => triage(&fields).map(Report::Triage),
         TurnKind::Review => review(&fields).map(Report::Review),
         TurnKind::Fix | TurnKind::Repair => Ok(Report::Change {
             change: ChangeReport {
@@ -109,6 +131,30 @@ fn claim(fields: &Fields) -> Result<TestClaim, String> {
     Ok(claim)
 }
 
+fn triage(fields: &Fields) -> Result<Vec<Triaged>, String> {
+    let read = |item: Fields| {
+        let id = item.id().ok_or("Each item's `id` must be the comment's id.")?;
+        let sorts = [Sort::Change, Sort::Question, Sort::Nit, Sort::Disagreement, Sort::None];
+        let sort = item.word("kind").filter(|sort| sorts.contains(sort));
+        let sort = sort.ok_or("Each item's `kind` must be `change`, `question`, `nit`, `disagreement` or `none`.")?;
+        let reply = item.optional("reply");
+        if reply.is_none() && matches!(sort, Sort::Question | Sort::Disagreement) {
+            return Err(format!("The item {id} needs a `reply`."));
+        }
+        let trivial = sort != Sort::Nit || item.0.get("trivial") != Some(&Value::Bool(false));
+        Ok(Triaged { id, sort, reply, trivial, lesson: item.optional("lesson") })
+    };
+    fields.objects("items").ok_or("`items` must be a list.")?.map(read).collect()
+}
+
+pub(crate) fn replies(message: &str) -> Replies {
+    let Ok(Value::Object(fields)) = last_block(message) else { return Replies::default() };
+    let fields = Fields(fields);
+    let others =
+        fields.objects("replies").into_iter().flatten().filter_map(|item| item.id().zip(item.optional("reply")));
+    Replies { own: fields.optional("reply"), others: others.collect() }
+}
+
 fn review(fields: &Fields) -> Result<Review, String> {
     let items =
         fields.0.get("findings").and_then(Value::as_array).ok_or("`findings` must be a list, even if empty.")?;
@@ -149,6 +195,17 @@ struct Fields(Map<String, Value>);
 impl Fields {
     fn word<T: serde::de::DeserializeOwned>(&self, name: &str) -> Option<T> {
         serde_json::from_value(self.optional(name)?.to_ascii_lowercase().replace(['-', ' '], "_").into()).ok()
+    }
+
+    /// GitHub's ids are too large to pass through a fraction.
+    fn id(&self) -> Option<u64> {
+        let id = self.0.get("id")?;
+        id.as_u64().or_else(|| id.as_str()?.trim().trim_start_matches('#').parse().ok())
+    }
+
+    fn objects(&self, name: &str) -> Option<impl Iterator<Item = Self>> {
+        let items = self.0.get(name)?.as_array()?.iter().take(MOST_FINDINGS);
+        Some(items.map(|item| Self(item.as_object().cloned().unwrap_or_default())))
     }
 
     /// A fraction is cut off, so that 69.9 never passes for 70.

@@ -11,7 +11,7 @@ use darn_model::{
 };
 
 use crate::{
-    kinds, review_report,
+    follow, kinds, review_report,
     steps::{control::in_turn, prove::MAX_REPAIRS, review, shelve::can_retry},
     words::{clip, one_line},
 };
@@ -32,11 +32,14 @@ pub fn status(run: &Run) -> Status {
     };
     let paused = run.pending.as_ref().is_some_and(|pending| pending.not_before.is_some());
     let (blocker, next_action) = match (run.state, &run.pull) {
+        (RunState::Queued, _) if paused && !in_turn(run) => {
+            ("Waiting for GitHub to answer".to_owned(), NextAction::Watch)
+        }
         (RunState::Queued, _) if paused => ("Paused until the usage limit is reset".to_owned(), NextAction::Watch),
         (RunState::Queued, _) => ("Waiting for a free slot".to_owned(), NextAction::Watch),
         (RunState::Working, _) => (activity(run), NextAction::Watch),
         (RunState::NeedsYou, _) => need(run),
-        (RunState::InReview, Some(pull)) => (format!("Pull request #{} is open", pull.number), NextAction::ViewPr),
+        (RunState::InReview, Some(pull)) => follow::status::in_review(run, pull),
         (RunState::InReview, None) => ("Waiting for the reporter".to_owned(), NextAction::View),
         (RunState::Done, Some(pull)) if pull.state == PullState::Merged => {
             (format!("Merged as #{}", pull.number), NextAction::ViewPr)
@@ -89,6 +92,8 @@ fn activity(run: &Run) -> String {
             TurnKind::Reproduce => "Writing a failing test",
             TurnKind::Fix => "Making the change",
             TurnKind::Repair if run.repairs > 0 => return format!("Repairing ({} of {MAX_REPAIRS})", run.repairs),
+            TurnKind::Triage => "Sorting the feedback",
+            TurnKind::Repair if run.round().is_some() => "Making the round's changes",
             TurnKind::Repair if for_findings => "Repairing the review's findings",
             TurnKind::Repair => "Revising the change",
             TurnKind::Review => "Reviewing",
@@ -98,6 +103,8 @@ fn activity(run: &Run) -> String {
         Some(Effect::CheckHunks { .. }) => "Checking each hunk of the fix",
         Some(Effect::Inspect { .. }) => "Checking the scope",
         Some(Effect::Reshape { .. }) => "Updating the worktree",
+        Some(Effect::Gather) => "Reading the pull request",
+        Some(Effect::Diagnose) => "Finding out why the checks fail",
         Some(Effect::Publish { .. }) => "Publishing",
         Some(Effect::PutAway | Effect::Restore) | None => "Working",
     };
@@ -106,7 +113,12 @@ fn activity(run: &Run) -> String {
 
 fn need(run: &Run) -> (String, NextAction) {
     use NextAction::{Answer, GiveHint, Permit, Review};
-    let (text, action) = match run.ask.as_ref().map_or(Topic::Question, |ask| ask.topic) {
+    let topic = run.ask.as_ref().map_or(Topic::Question, |ask| ask.topic);
+    if let Some(text) = follow::status::of_round(run).filter(|_| topic == Topic::Proposal) {
+        return (text, Review);
+    }
+    let (text, action) = match topic {
+        Topic::Feedback => ("Feedback needs your decision", Answer),
         Topic::Proposal => match run.proof.as_ref().map(|proof| proof.verdict) {
             None if run.intent == Intent::FileIssue => ("An issue to approve", Review),
             None => ("A comment to approve", Review),
@@ -143,12 +155,13 @@ fn need(run: &Run) -> (String, NextAction) {
 pub fn stages(run: &Run) -> Vec<StageProgress> {
     let list = kinds::of(run).stages;
     let present = list.iter().position(|stage| *stage == run.stage).unwrap_or(list.len());
-    let done = run.state == RunState::Done;
+    let (done, since) = (run.state == RunState::Done, run.round().map_or(0, |round| round.started_at));
     let progress = |(index, &stage): (usize, &Stage)| {
-        let spans = || run.spans.iter().filter(move |span| span.stage == stage);
+        let spans = || run.spans.iter().filter(move |span| span.stage == stage && span.from >= since);
         let left_out = match stage {
             Stage::Reproduce => run.progress.untested.is_some(),
             Stage::Review => !review::is_wanted(run),
+            Stage::Fix | Stage::Prove => run.round().is_some() && index < present && spans().next().is_none(),
             _ => false,
         };
         let status = match index.cmp(&present) {
@@ -172,10 +185,10 @@ pub fn stages(run: &Run) -> Vec<StageProgress> {
 /// What the user is told of a run that has just stopped working.
 pub(crate) fn notice(run: &Run) -> Notice {
     const LONGEST: usize = 200;
-    let number = run.issue().map(|number| format!("#{number}")).unwrap_or_default();
+    let number = run.issue().or(run.request.pull).map(|number| format!("#{number}")).unwrap_or_default();
     let subject = format!("{}{number}: {}", run.request.project.name(), run.title());
     let ask = run.ask.as_ref().filter(|ask| ask.topic != Topic::Proposal);
-    let (title, detail) = match &run.error {
+    let (title, detail) = match run.error.as_ref().filter(|_| run.state != RunState::InReview) {
         Some(error) => ("A run failed".to_owned(), Some(&error.message)),
         None => (status(run).blocker, ask.map(|ask| &ask.text)),
     };

@@ -3,7 +3,7 @@
 use darn_model::{Error, Result, effect::Effect, fact::Wish, run::RunState};
 
 use crate::{
-    answers, hosts,
+    answers, follow, hosts,
     machine::Machine,
     steps::{control, propose, prove, reshape, review, shelve},
     words::{checked_text, within},
@@ -38,6 +38,7 @@ pub(crate) fn grant(machine: &mut Machine, wish: Wish) -> Result<()> {
         Wish::Cancel(reason) => shelve::cancel(machine, reason.map(|text| within("reason", &text, 1_000)).transpose()?),
         Wish::Discard => shelve::discard(machine),
         Wish::Restore => shelve::restore(machine),
+        Wish::Follow(wish) => follow::wishes::grant(machine, wish),
     }
 }
 
@@ -48,7 +49,8 @@ fn refuse_midway(machine: &Machine, wish: &Wish) -> Result<()> {
         Some(Effect::Publish { .. }) => "publishing what you approved",
         Some(Effect::PutAway) => "putting this run's worktree away",
         Some(Effect::Restore) => "bringing this run's worktree back",
-        Some(Effect::Reshape { .. }) if !matches!(wish, Wish::Reply(_)) => "changing this run's files",
+        Some(Effect::Gather) if machine.run.state == RunState::Queued => return Ok(()),
+        Some(Effect::Reshape { .. } | Effect::Gather) if !matches!(wish, Wish::Reply(_)) => "changing this run's files",
         _ => return Ok(()),
     };
     Err(Error::new("busy", format!("Darn is {doing}."), "Wait until it has finished, then try again."))

@@ -24,8 +24,7 @@ fn a_fix_is_proven_then_published() {
     assert_eq!(pull.head, "fix/issue-1");
     assert!(pull.title.contains(sample::FIX_TITLE) && pull.body.contains("#1"), "{pull:?}");
 
-    let second = repo.settle(&["fix", "2"]);
-    second.failed("is_pull_request").says("#2", "issue");
+    assert_eq!(repo.settle(&["fix", "2"]).is("in_review").id(), run.id());
 }
 
 #[test]

@@ -42,8 +42,8 @@ fn with_no_right_to_push_a_fork_is_announced_made_and_waited_for() {
     );
     assert_eq!(repo.remote_git(&["branch", "--format=%(refname:short)"]), "main");
 
-    // A later run adds to that pull request, in the fork.
-    world.agent("mine", darn_tests::Agent::fixer().on("fix", "echo more >more.txt", sample::change()));
+    // A later fix of the issue adds to that pull request, in the fork.
+    world.agent("mine", darn_tests::Agent::fixer().on("repair", "echo more >more.txt", sample::change()));
     let later = repo.settle(&["fix", "1", "--no-review", "--no-test-first"]);
     world.approve(&answer(&world, &later, "update_pr").offers("unproven")).is("in_review");
     let fork = world.forge.git_dir("visitor/stats");

@@ -43,7 +43,7 @@ fn an_open_pull_request_is_updated_with_its_one_decision_log() {
 
     let change = json!({"title": "Document the mean", "summary": "Say what it is.", "decisions": ["No doctest."]});
     world.agent("mine", Agent::fixer().on("fix", "echo '# The arithmetic mean.' >>stats.py", change));
-    let second = repo.settle(&["fix", "1", "--no-review", "--no-test-first"]);
+    let second = repo.settle(&["fix", "1", "--afresh", "--no-review", "--no-test-first"]);
     assert_holds(question(&second, "concerns"), &["Your pull request #2"]);
     let second = answer(&world, &second, "update_pr").offers("unproven");
     assert_eq!(world.approve(&second).is("in_review")["pr_number"], 2);

@@ -25,8 +25,9 @@ fn every_spelling_of_a_reference_starts_its_own_run() {
 
     let runs = repo.darn(&[&["fix", "PR#34", &pull, "what?"], &good[..]].concat()).runs();
     assert_eq!(runs.len(), good.len() + 3);
-    runs[0].failed("is_pull_request").says("#34", "darn verify");
-    runs[1].failed("is_pull_request").says("#34", "darn verify");
+    for run in &runs[..2] {
+        world.wait(run).failed("not_found").says("pull request acme/stats#34", "Check the name and number");
+    }
     runs[2].failed("bad_reference");
     for run in &runs[3..] {
         assert_holds(question(&world.wait(run), "concerns"), &["Issue #1 is locked."]);

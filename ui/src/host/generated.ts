@@ -152,6 +152,28 @@ message: string, hint: string | null, };
  */
 export type CheckHunks = { run: string, };
 
+export type CheckInfo = {
+/**
+ * Unique within its kind. A rerun has a new one.
+ */
+id: number, name: string, state: CheckState,
+/**
+ * GitHub's own word. `skipped` and `neutral` pass, `cancelled` fails, and `action_required` waits for a person.
+ */
+conclusion: string | null, kind: CheckKind, commit: string,
+/**
+ * Always `http` or `https`, but chosen by whoever reported the check.
+ */
+url: string | null, summary: string,
+/**
+ * For a job of GitHub Actions.
+ */
+workflow_run: number | null, };
+
+export type CheckKind = "check_run" | "status";
+
+export type CheckState = "pending" | "passed" | "failed";
+
 export type CheckStatus = "ok" | "warning" | "error";
 
 export type CheckpointView = {
@@ -163,6 +185,11 @@ number: number, label: string, at: number, stage: Stage, tree: string,
  * False for the present one, and for those on an earlier base.
  */
 can_rewind: boolean, };
+
+/**
+ * What the checks of a commit come to.
+ */
+export type Ci = "unknown" | "none" | "pending" | "failed" | "passed";
 
 /**
  * Clones `owner/name` or a repository's URL into `path`, else into the settings' `clone_dir`, and adds it.
@@ -189,6 +216,12 @@ export type Comment = { id: number, author: string | null,
  */
 role: string, body: string, created_at: number, };
 
+export type CommitView = { id: string, message: string, author: string,
+/**
+ * The user wrote it, so it can be reworded or squashed.
+ */
+own: boolean, };
+
 /**
  * Corrects the proof's split: whether a changed file is on the test side.
  */
@@ -200,7 +233,7 @@ export type DarnEvent = {
  */
 seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
 
-export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, };
+export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, } | { "kind": "follow_up", repo: string, number: number, branch: string, rewrites: boolean, login: string | null, };
 
 /**
  * What the user types where, to sign in through a browser.
@@ -208,6 +241,11 @@ export type Destination = { "kind": "pull_request", repo: string, branch: string
 export type DeviceCode = { user_code: string, verification_uri: string, };
 
 export type Discard = { run: string, };
+
+/**
+ * Ends the round with nothing sent. Its items are set aside.
+ */
+export type DiscardRound = { run: string, };
 
 export type DiskUse = { run: string, bytes: number, };
 
@@ -227,6 +265,16 @@ export type Doctor = Record<symbol, never>;
  * Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
  */
 export type DropChange = { run: string, tree: string, path: string, hunk?: number, };
+
+/**
+ * Starts a round that replays the commits on the latest base.
+ */
+export type EditHistory = { run: string, edit: HistoryEdit, };
+
+/**
+ * Changes what a round would send for one item. An empty reply is none.
+ */
+export type EditItem = { run: string, item: number, include?: boolean, reply?: string, resolve?: boolean, };
 
 /**
  * Rewords the proposal, which gives it a new digest. `body` replaces its description.
@@ -293,6 +341,49 @@ export type FindingOutcome = "fixed" | "reported";
 
 export type FixKind = "clear" | "ambiguous" | "architectural";
 
+/**
+ * What the user has chosen for the follow-ups of one repository.
+ */
+export type FollowPolicy = {
+/**
+ * A conflict is settled by a rebase, not a merge.
+ */
+rebase: boolean,
+/**
+ * Standing permission to rerun a flaky job.
+ */
+rerun_flaky: boolean,
+/**
+ * Standing permission to push a proven repair of a failed check.
+ */
+push_ci_repairs: boolean,
+/**
+ * How many rounds of one pull request may go out on standing permission.
+ */
+max_rounds: number, };
+
+export type FollowView = { title: string, draft: boolean, head: string,
+/**
+ * When GitHub last answered. While nothing changes, it is renewed every few minutes.
+ */
+synced_at: number | null,
+/**
+ * Why GitHub has not answered since.
+ */
+stale: Problem | null, ci: Ci, checks: Array<CheckInfo>,
+/**
+ * The files that conflict with the base branch.
+ */
+conflicts: Array<string>, open_threads: number, approved_by: Array<string>, changes_requested_by: Array<string>,
+/**
+ * What no round has taken yet.
+ */
+waiting: Array<ItemView>, round: RoundView | null,
+/**
+ * The last rounds, newest first.
+ */
+past: Array<RoundView>, lessons: Array<Lesson>, permission_uses: Array<PermissionUse>, };
+
 export type GetLoginCommand = { agent: string, };
 
 export type GetStatus = Record<symbol, never>;
@@ -319,6 +410,10 @@ commands: Array<string>, };
  * Lets another agent, or model, go on with the run.
  */
 export type Handoff = { run: string, agent: string, model?: string, };
+
+export type HistoryEdit = { "edit": "rebase" } | { "edit": "squash", message: string | null, } | { "edit": "reword", commit: string | null, message: string, } | { "edit": "drop_trailer", key: string, };
+
+export type Hold = "stranger" | "echo" | "set_aside";
 
 /**
  * Whether the named tests fail once one hunk of the fix is taken out.
@@ -356,7 +451,60 @@ export type IssueKind = "bug" | "feature" | "docs" | "chore" | "question" | "nee
 
 export type IssueSummary = { number: number, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
 
+export type ItemSource = { "kind": "check", name: string, url: string | null,
+/**
+ * The part of its log that matters.
+ */
+log: string,
+/**
+ * Darn saw this command fail on the head.
+ */
+reproduced_with: string | null,
+/**
+ * And saw it pass with the round's changes.
+ */
+mended: boolean, } | { "kind": "comment", comment: number, author: string | null, bot: boolean, path: string | null, line: number | null, body: string, url: string,
+/**
+ * What came before it in its thread.
+ */
+before: Array<Said>, } | { "kind": "conflict", files: Array<string>, } | { "kind": "history", edit: HistoryEdit, } | { "kind": "request", text: string, } | { "kind": "lesson", text: string, } | { "kind": "edits" } | { "kind": "proof" };
+
+export type ItemStatus = "waiting" | "undecided" | "drafted";
+
+export type ItemView = { id: number, source: ItemSource, hold: Hold | null, sort: Sort | null, status: ItemStatus,
+/**
+ * What was done about it, in a line.
+ */
+title: string, summary: string,
+/**
+ * For `runs.changes`. A conflict's is its resolution, without the base's changes.
+ */
+change: TreeChange | null, reply: string | null,
+/**
+ * Whether its thread is resolved. Null where it has none.
+ */
+resolve: boolean | null, rerun: boolean, included: boolean, };
+
 export type Lane = "needs_you" | "working" | "in_review" | "done";
+
+/**
+ * An addition to the repository's instructions, which feedback has called for.
+ */
+export type Lesson = {
+/**
+ * Counts from 1.
+ */
+id: number, text: string,
+/**
+ * The address of the comment.
+ */
+source: string,
+/**
+ * Much the same was said on another pull request.
+ */
+repeated: boolean, fate: LessonFate | null, };
+
+export type LessonFate = "private" | "pull" | "dropped";
 
 /**
  * A comment on the diff, for the agent.
@@ -385,9 +533,14 @@ export type ListAccounts = Record<symbol, never>;
 export type ListAgents = Record<symbol, never>;
 
 /**
- * `from` is a checkpoint's tree, to see what has changed since.
+ * `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
  */
-export type ListChanges = { run: string, from?: string, };
+export type ListChanges = { run: string, from?: string, to?: string, };
+
+/**
+ * The commits of a run's pull request, oldest first, without merges.
+ */
+export type ListCommits = { run: string, };
 
 /**
  * Open issues from the cache, newest first.
@@ -401,6 +554,11 @@ query?: string,
  * An issue must have them all.
  */
 labels?: Array<string>, };
+
+/**
+ * The user's open pull requests, newest first. `runs.fix` follows one up.
+ */
+export type ListPulls = { repo: string, };
 
 export type ListRepos = Record<symbol, never>;
 
@@ -428,6 +586,8 @@ end: number, };
  */
 export type LoginCommand = { argv: Array<string>, env: { [key in string]: string }, };
 
+export type MarkReady = { run: string, };
+
 export type Markdown = { markdown: string, };
 
 /**
@@ -435,7 +595,7 @@ export type Markdown = { markdown: string, };
  */
 export type MeasureDisk = { run?: string, };
 
-export type NextAction = "watch" | "answer" | "give_hint" | "review" | "retry" | "dismiss" | "view_pr" | "restore" | "view" | "permit";
+export type NextAction = "watch" | "answer" | "give_hint" | "review" | "retry" | "dismiss" | "view_pr" | "restore" | "view" | "permit" | "follow_up" | "mark_ready";
 
 /**
  * Where one run's notifications go, in place of the default routes.
@@ -470,6 +630,11 @@ export type Patch = {
 base64: string, };
 
 /**
+ * A round that went out on standing permission.
+ */
+export type PermissionUse = { round: number, at: number, digest: string, actions: Array<string>, };
+
+/**
  * What the user has chosen for one repository. The repository itself cannot set any of it.
  */
 export type Preferences = { agent: string | null, model: string | null,
@@ -484,13 +649,21 @@ allow_hosts: Array<string>,
 /**
  * The set-up of a base commit gets the user's credentials for private registries.
  */
-registry_credentials: boolean, };
+registry_credentials: boolean, follow_up: FollowPolicy, };
 
 export type PreferencesView = {
 /**
  * The credentials that `registry_credentials` would hand over, each as its place and host.
  */
-credentials_found: Array<string>, agent: string | null, model: string | null,
+credentials_found: Array<string>,
+/**
+ * The user's own instructions for the repository's agents.
+ */
+notes: string,
+/**
+ * Every round that went out on standing permission, newest first.
+ */
+permission_uses: Array<RepoPermissionUse>, agent: string | null, model: string | null,
 /**
  * These replace the repository's own and the detected ones. An empty one is turned off.
  */
@@ -502,7 +675,7 @@ allow_hosts: Array<string>,
 /**
  * The set-up of a base commit gets the user's credentials for private registries.
  */
-registry_credentials: boolean, };
+registry_credentials: boolean, follow_up: FollowPolicy, };
 
 /**
  * What a fix would check before it starts.
@@ -573,6 +746,16 @@ receipt: string,
  */
 decision_log: string | null, destination: Destination, };
 
+export type PullView = { number: number, title: string, url: string, draft: boolean, branch: string, base: string,
+/**
+ * The issues that it closes.
+ */
+closes: Array<number>,
+/**
+ * The run that follows it.
+ */
+run: string | null, };
+
 export type Purpose = "test" | "suite" | "lint";
 
 /**
@@ -626,6 +809,8 @@ export type RepairFindings = { run: string, findings: Array<number>, };
  * Answers in words, denies a command with a reason, steers a working run, or asks for changes to a proposal.
  */
 export type Reply = { run: string, text: string, comments?: Array<LineComment>, };
+
+export type RepoPermissionUse = { run: string, pr_number: number | null, round: number, at: number, digest: string, actions: Array<string>, };
 
 export type RepoView = {
 /**
@@ -692,6 +877,12 @@ modified: Array<string>, };
  * Goes back to a checkpoint. The present state becomes a checkpoint too, so this can be undone.
  */
 export type Rewind = { run: string, checkpoint: number, };
+
+export type RoundView = { number: number, started_at: number, items: Array<ItemView>,
+/**
+ * What it sent, a sentence each, once it has ended.
+ */
+sent: Array<string>, };
 
 /**
  * One way for a notification to reach the user.
@@ -775,7 +966,11 @@ base: string | null, branch: string | null,
 /**
  * The commit that was published.
  */
-commit: string | null, pr_number: number | null, pr_url: string | null, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null,
+commit: string | null, pr_number: number | null, pr_url: string | null,
+/**
+ * The names of the pull request's checks that have failed.
+ */
+failing_checks: Array<string>, follow_up: FollowView | null, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null,
 /**
  * Set once `runs.check_hunks` has ended, for the proof's tree.
  */
@@ -801,6 +996,8 @@ discarded: boolean, created_at: number, updated_at: number, lane: Lane,
  */
 blocker: string, next_action: NextAction, };
 
+export type Said = { id: number, author: string | null, body: string, };
+
 /**
  * Saves an API key in the keyring. With no key, removes it.
  */
@@ -816,6 +1013,11 @@ export type SetCommands = { run: string, commands: Commands,
 remember?: boolean, };
 
 /**
+ * Replaces the user's own instructions for the repository's agents.
+ */
+export type SetNotes = { repo: string, notes: string, };
+
+/**
  * Replaces them all.
  */
 export type SetPreferences = { repo: string, preferences: Preferences, };
@@ -824,6 +1026,11 @@ export type SetPreferences = { repo: string, preferences: Preferences, };
  * The run that this window shows while it has the focus. It sends no desktop notification.
  */
 export type SetViewing = { run?: string, };
+
+/**
+ * Says what becomes of a proposed addition to the instructions. `text` rewords it.
+ */
+export type SettleLesson = { run: string, lesson: number, fate: LessonFate, text?: string, };
 
 export type Severity = "blocker" | "important" | "minor";
 
@@ -860,6 +1067,8 @@ export type SignIn = { host: string, token: string, };
 
 export type SignOut = { host: string, };
 
+export type Sort = "change" | "nit" | "question" | "disagreement" | "insists" | "none" | "caused" | "format" | "flaky" | "base";
+
 export type Spending = { cost_usd: number, tokens: number, time_ms: number, };
 
 /**
@@ -891,13 +1100,18 @@ export type StageStatus = "done" | "skipped" | "current" | "ahead";
 export type StartDeviceFlow = { host: string, };
 
 /**
- * Starts one run for each reference, or one for `text`. A bad reference is a failed run.
+ * Starts one run for each reference, or one for `text`. A bad reference is a failed run. A pull request, or an
+ * issue that has one of the user's, is followed up, by the run that has it if there is one.
  */
 export type StartFix = {
 /**
  * Where `#12` and `text` belong.
  */
-repo?: string, references?: Array<string>, text?: string, agent?: string, no_test_first?: boolean, ready?: boolean, verdict?: VerdictInput, options?: RunOptions, };
+repo?: string, references?: Array<string>, text?: string, agent?: string, no_test_first?: boolean, ready?: boolean,
+/**
+ * Start a new fix, although a pull request of the user's is open for the issue.
+ */
+afresh?: boolean, verdict?: VerdictInput, options?: RunOptions, };
 
 /**
  * Reviews the clone's branch, or a pull request, or audits files.
@@ -982,9 +1196,15 @@ busy_runs: number, };
 export type SyncIssues = { repo: string, };
 
 /**
- * Asks GitHub now about one run or all: a merge, a reporter's answer, a base that has moved.
+ * Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
+ * that is due starts at once.
  */
 export type SyncRuns = { run?: string, };
+
+/**
+ * Takes up an item that waits, such as a stranger's comment. `take: false` sets it aside.
+ */
+export type TakeItem = { run: string, item: number, take?: boolean, };
 
 /**
  * What a run's terminal has printed. It remembers the last 256 KiB.
@@ -1016,7 +1236,12 @@ export type ToolKind = "read" | "search" | "edit" | "command" | "fetch" | "other
 /**
  * Why the run asks.
  */
-export type Topic = "proposal" | "question" | "permission" | "not_reproduced" | "concerns" | "branch_exists" | "many_files" | "doubt" | "plan" | "test" | "fix" | "interrupted" | "budget" | "rewound" | "switched" | "proof_fails" | "no_report" | "no_change" | "crashed" | "hooks" | "secret" | "conflict";
+export type Topic = "proposal" | "question" | "permission" | "not_reproduced" | "concerns" | "branch_exists" | "many_files" | "doubt" | "plan" | "test" | "fix" | "interrupted" | "budget" | "rewound" | "switched" | "feedback" | "proof_fails" | "no_report" | "no_change" | "crashed" | "hooks" | "secret" | "conflict";
+
+/**
+ * What lies between two trees.
+ */
+export type TreeChange = { before: string, after: string, };
 
 export type Tried = { ok: boolean, duration_ms: number, output: Output, };
 
@@ -1028,6 +1253,11 @@ export type TryCommand = { run: string, command: string,
  * Try it as the set-up: on a fresh checkout of the base, with the network.
  */
 setup?: boolean, };
+
+/**
+ * Starts a round that takes in the latest base.
+ */
+export type UpdateBranch = { run: string, };
 
 export type Usage = { input_tokens: number, output_tokens: number,
 /**
@@ -1103,6 +1333,7 @@ export interface Methods {
   "repos.clone": { params: CloneRepo; result: RepoView };
   "repos.preferences": { params: ShowPreferences; result: PreferencesView };
   "repos.set_preferences": { params: SetPreferences; result: PreferencesView };
+  "repos.set_notes": { params: SetNotes; result: PreferencesView };
   "repos.remove": { params: RemoveRepo; result: RepoView };
   "issues.list": { params: ListIssues; result: Array<IssueSummary> };
   "issues.sync": { params: SyncIssues; result: RepoView };
@@ -1151,4 +1382,13 @@ export interface Methods {
   "terminal.write": { params: WriteTerminal; result: number };
   "terminal.resize": { params: ResizeTerminal; result: boolean };
   "terminal.close": { params: CloseTerminal; result: boolean };
+  "pulls.list": { params: ListPulls; result: Array<PullView> };
+  "pulls.commits": { params: ListCommits; result: Array<CommitView> };
+  "pulls.edit_item": { params: EditItem; result: RunView };
+  "pulls.take": { params: TakeItem; result: RunView };
+  "pulls.discard_round": { params: DiscardRound; result: RunView };
+  "pulls.mark_ready": { params: MarkReady; result: RunView };
+  "pulls.update": { params: UpdateBranch; result: RunView };
+  "pulls.history": { params: EditHistory; result: RunView };
+  "pulls.lesson": { params: SettleLesson; result: RunView };
 }

@@ -1,6 +1,7 @@
 //! The command line's grammar. Doc comments here are the help text.
 
 mod machine;
+mod pulls;
 mod repos;
 mod start;
 mod steer;
@@ -12,7 +13,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{machine::*, repos::*, start::*, steer::*, terminal::*};
+pub use self::{machine::*, pulls::*, repos::*, start::*, steer::*, terminal::*};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
@@ -32,7 +33,7 @@ pub enum Command {
         /// The run to show
         run: Option<String>,
     },
-    /// Start one run for each issue, or one for a bug described in words
+    /// Fix an issue or a bug described in words, or follow up a pull request
     Fix(Fix),
     /// Start a run of free-form work, with no test-first stages
     Task(Task),
@@ -177,7 +178,20 @@ pub enum Command {
         /// A run's id, or a prefix that only one has
         run: Option<String>,
     },
-    /// Ask GitHub now about one run, or every run
+    /// List your open pull requests
+    Pulls(InRepo),
+    /// See or change a follow-up round, item by item
+    #[command(subcommand)]
+    Round(Round),
+    /// Mark a run's draft ready for review
+    Ready(RunId),
+    /// Start a round that takes the latest base into a run's pull request
+    Update(RunId),
+    /// List a pull request's commits, or start a round that squashes or rewords them
+    History(History),
+    /// Keep or add a line that Darn proposes for the repository's instructions
+    Lesson(Lesson),
+    /// Ask GitHub now about one run, or every run, and start the rounds that are due
     Sync {
         /// A run's id, or a prefix that only one has
         run: Option<String>,

@@ -10,7 +10,7 @@ use super::{InRepo, values};
 #[derive(Args)]
 #[command(group(ArgGroup::new("work").required(true).multiple(true).args(["references", "text", "from_verdict"])))]
 pub struct Fix {
-    /// An issue: 12, '#12', owner/name#12 or its URL
+    /// An issue or a pull request: 12, '#12', 'PR#34', owner/name#12 or its URL
     #[arg(value_name = "REF")]
     pub references: Vec<String>,
     /// The bug in words, or - to read them from standard input. Approval makes a local branch
@@ -24,6 +24,9 @@ pub struct Fix {
     /// Ask for no failing test first. The verdict is then `unproven`
     #[arg(long)]
     pub no_test_first: bool,
+    /// Start a new fix, although a pull request of yours is open for the issue
+    #[arg(long)]
+    pub afresh: bool,
     /// Open the pull request ready for review
     #[arg(long, conflicts_with = "draft_pr")]
     pub ready: bool,

@@ -3,6 +3,7 @@
 mod accounts;
 mod demo;
 mod machine;
+mod pulls;
 mod read;
 mod repos;
 mod serve;
@@ -19,6 +20,7 @@ use darn_model::{Result, places::Places};
 use darn_protocol::{
     Client,
     methods::{self as api, Method},
+    pulls::{MarkReady, UpdateBranch},
     runs::RunView,
 };
 
@@ -103,6 +105,12 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
         Command::Discard(RunId { run }) => cx.change(api::Discard { run }).await,
         Command::Restore(RunId { run }) => cx.change(api::Restore { run }).await,
         Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::spending::disk(runs)).await,
+        Command::Pulls(place) => pulls::list(cx, place).await,
+        Command::Round(round) => pulls::round(cx, round).await,
+        Command::Ready(RunId { run }) => cx.change(MarkReady { run }).await,
+        Command::Update(RunId { run }) => cx.change(UpdateBranch { run }).await,
+        Command::History(history) => pulls::history(cx, history).await,
+        Command::Lesson(lesson) => pulls::lesson(cx, lesson).await,
         Command::Sync { run } => steer::sync(cx, run).await,
         Command::Issues(issues) => repos::issues(cx, issues).await,
         Command::Issue(issue) if issue.check => return machine::preflight(cx, issue).await,

@@ -47,7 +47,7 @@ async fn changes(client: &Client, run: &str, since: Option<String>) -> Result<Ch
         Some(since) => Some(tree_of(client, run, &since).await?),
         None => None,
     };
-    client.call(api::ListChanges { run: run.to_owned(), from }).await
+    client.call(api::ListChanges { run: run.to_owned(), from, to: None }).await
 }
 
 async fn tree_of(client: &Client, run: &str, checkpoint: &str) -> Result<String> {

@@ -7,6 +7,7 @@ use std::{
 
 use darn_model::{
     Error, Result,
+    follow::Policy,
     repo::{Commands, Preferences},
 };
 use darn_protocol::{methods as api, wire::Change};
@@ -55,6 +56,9 @@ async fn preferences(cx: &Context, args: Prefs) -> Result<()> {
     let (repo, named) = (args.place.resolve()?, args.place.repo.clone());
     let client = cx.connect().await?;
     let mut view = client.call(api::ShowPreferences { repo: repo.clone() }).await?;
+    if let Some(notes) = args.notes.clone().map(input::words).transpose()? {
+        view = client.call(api::SetNotes { repo: repo.clone(), notes }).await?;
+    }
     let preferences = changed(view.preferences.clone(), args)?;
     if preferences != view.preferences {
         view = client.call(api::SetPreferences { repo, preferences }).await?;
@@ -100,6 +104,12 @@ fn changed(mut now: Preferences, args: Prefs) -> Result<Preferences> {
         },
         allow_hosts: now.allow_hosts,
         registry_credentials: args.registry_credentials.unwrap_or(now.registry_credentials),
+        follow_up: Policy {
+            rebase: args.rebase.unwrap_or(now.follow_up.rebase),
+            rerun_flaky: args.rerun_flaky.unwrap_or(now.follow_up.rerun_flaky),
+            push_ci_repairs: args.push_ci_repairs.unwrap_or(now.follow_up.push_ci_repairs),
+            max_rounds: args.max_rounds.unwrap_or(now.follow_up.max_rounds),
+        },
     })
 }
 

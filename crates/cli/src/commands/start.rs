@@ -23,6 +23,7 @@ pub async fn fix(cx: &Context, fix: Fix) -> Result<()> {
         agent: fix.agent.name.clone(),
         no_test_first: Some(fix.no_test_first),
         ready: Some(fix.ready),
+        afresh: Some(fix.afresh),
         options: Some(change_options(fix.change, fix.agent)),
     };
     cx.show(params, |runs| runs.iter().map(render::run::brief).collect::<Vec<_>>().join("\n")).await

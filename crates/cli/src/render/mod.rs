@@ -6,6 +6,7 @@ mod next;
 pub mod plain;
 pub mod proof;
 mod proposal;
+pub mod pulls;
 pub mod repos;
 mod review;
 pub mod run;

@@ -2,6 +2,7 @@
 
 use darn_model::{
     ask::{Ask, Topic},
+    item::Hold,
     run::{RunKind, RunState},
     status::NextAction,
 };
@@ -11,7 +12,10 @@ use super::{quote, review};
 
 /// Enough that two proposals never share it.
 const SHOWN_DIGEST: usize = 16;
-const OPTIONS: [(&str, &str); 21] = [
+const OPTIONS: [(&str, &str); 24] = [
+    ("make_change", "have the change made"),
+    ("leave_it", "send nothing for it"),
+    ("discard_round", "end the round with nothing sent"),
     ("continue", "go on"),
     ("try_again", "try once more"),
     ("discard", "end the run and remove its worktree"),
@@ -65,11 +69,41 @@ pub fn steps(run: &RunView) -> Vec<Step> {
         NextAction::Answer | NextAction::GiveHint | NextAction::Review | NextAction::Permit => answers(run),
         NextAction::Retry => vec![step("retry", "go on from where it stopped"), step("log", "read what happened")],
         NextAction::Dismiss => vec![step("dismiss", "mark it as seen")],
-        NextAction::ViewPr if run.state == RunState::InReview => vec![step("sync", "ask GitHub whether it is merged")],
+        NextAction::ViewPr if run.state == RunState::InReview => vec![step("sync", "ask GitHub now")],
+        NextAction::MarkReady => vec![step("ready", "mark the draft ready for review")],
+        NextAction::FollowUp => {
+            vec![
+                line(format!("darn round show {}", run.id), "see the checks and comments"),
+                step("sync", "ask GitHub now"),
+            ]
+        }
         NextAction::Restore => vec![step("restore", "bring its worktree back")],
         NextAction::ViewPr | NextAction::View if run.commit.is_some() => vec![step("diff", "read the changes")],
         NextAction::ViewPr | NextAction::View => vec![step("log", "read what happened")],
     };
+    if let Some(pull) = run.follow_up.as_ref().filter(|_| !run.state.is_busy()) {
+        let round = |verb: &str, item: &dyn std::fmt::Display, purpose| {
+            line(format!("darn round {verb} {} {item}", run.id), purpose)
+        };
+        if pull.round.is_some() && run.proposal.is_some() {
+            steps.extend([
+                round("exclude", &"N", "leave an item out"),
+                round("reply", &"N TEXT", "write its reply yourself"),
+            ]);
+        }
+        if let Some(held) = pull.waiting.iter().find(|item| item.hold == Some(Hold::Stranger)) {
+            steps.extend([
+                round("take", &held.id, "work on the stranger's comment"),
+                round("ignore", &held.id, "set it aside"),
+            ]);
+        }
+        if let Some(lesson) = pull.lessons.iter().find(|lesson| lesson.fate.is_none()) {
+            steps.push(step(
+                &format!("lesson {} --keep", lesson.id),
+                "keep the line in your notes; --add puts it in the pull request",
+            ));
+        }
+    }
     let is_review = run.kind == RunKind::Review;
     let open = run.state == RunState::NeedsYou && run.proposal.is_some() || is_review && run.state == RunState::Done;
     if let Some(finding) =
@@ -115,7 +149,7 @@ fn answers(run: &RunView) -> Vec<Step> {
         Some(Topic::Permission) => Some("refuse it, and say why"),
         Some(Topic::NotReproduced) => Some("try again with a hint"),
         Some(Topic::Question) => Some("answer in words"),
-        _ if run.proposal.is_some() => has_changes.then_some("ask for changes"),
+        _ if run.proposal.is_some() => (has_changes || run.follow_up.is_some()).then_some("ask for changes"),
         _ => Some("tell the agent what to do"),
     };
     steps.extend(reply.map(|purpose| step("reply TEXT", purpose)));

@@ -2,7 +2,7 @@
 
 use darn_protocol::repos::{IssueDetail, IssueSummary, PreferencesView, RepoView};
 
-use super::{bullets, clip, facts, headed, indent, one_line, quote, section, warnings};
+use super::{bullets, clip, facts, headed, indent, one_line, quote, section, table, warnings, when};
 
 const DELETED_ACCOUNT: &str = "a deleted account";
 
@@ -29,6 +29,18 @@ pub fn preferences(view: &PreferencesView, repo: Option<&str>) -> String {
         Some(_) => value.clone(),
     };
     let given = if chosen.registry_credentials { "given to set-up" } else { "kept out" };
+    let policy = chosen.follow_up;
+    let standing = match [
+        policy.rerun_flaky.then_some("rerun a flaky job"),
+        policy.push_ci_repairs.then_some("push a proven CI repair"),
+    ] {
+        [None, None] => "none".to_owned(),
+        kinds => format!(
+            "{}; at most {} rounds of a pull request",
+            kinds.into_iter().flatten().collect::<Vec<_>>().join(", "),
+            policy.max_rounds
+        ),
+    };
     let rows = facts([
         ("Agent", or_default(&chosen.agent)),
         ("Model", or_default(&chosen.model)),
@@ -38,8 +50,17 @@ pub fn preferences(view: &PreferencesView, repo: Option<&str>) -> String {
         ("Lint", or_default(&chosen.commands.lint)),
         ("Allowed hosts", Some(chosen.allow_hosts.join(", "))),
         ("Registry credentials", Some(given.to_owned())),
+        ("Conflicts", Some(if policy.rebase { "rebase" } else { "merge the base" }.to_owned())),
+        ("Standing permission", Some(standing)),
     ]);
     let found = section("Registry credentials on this machine", &bullets(&view.credentials_found));
+    let uses = view
+        .permission_uses
+        .iter()
+        .map(|listed| [listed.run.clone(), when(listed.used.at), listed.used.actions.join(" ")]);
+    let found = found
+        + &section("Your notes for its agents", &view.notes)
+        + &section("Sent on your standing permission", &table(uses));
     format!("{rows}{found}\nNext: {}", in_repo("darn issues", repo))
 }
 

@@ -7,7 +7,7 @@ use darn_model::{
 use darn_protocol::runs::RunView;
 
 use super::{
-    clip, facts, headed, next, one_line, proof, proposal, review, section, spending, table, warnings, when, work,
+    clip, facts, headed, next, one_line, proof, proposal, pulls, review, section, spending, table, warnings, when, work,
 };
 
 pub fn list(runs: &[RunView]) -> String {
@@ -35,6 +35,15 @@ pub fn with_review(run: &RunView) -> String {
     brief_with(run, &review::review(run))
 }
 
+pub fn with_round(run: &RunView) -> String {
+    let proposal = run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou).map(proposal::proposal);
+    heading(run)
+        + &pulls::follow_up(run)
+        + &proposal.unwrap_or_default()
+        + &need(run)
+        + &section("Next", &table(next::steps(run)))
+}
+
 pub fn with_commands(run: &RunView) -> String {
     brief_with(run, &work::commands(run))
 }
@@ -58,6 +67,7 @@ pub fn full(run: &RunView) -> String {
     text += &review::review(run);
     let of_proof = run.proof.iter().flat_map(|proof| &proof.warnings).filter(|warning| !run.warnings.contains(warning));
     text += &warnings(run.warnings.iter().chain(of_proof));
+    text += &pulls::follow_up(run);
     text.extend(run.proposal.as_ref().map(proposal::proposal));
     text + &need(run) + &section("Next", &table(next::steps(run)))
 }
@@ -86,7 +96,7 @@ fn state(run: &RunView) -> String {
 }
 
 fn subject(run: &RunView) -> String {
-    format!("{}{}", run.repo_name, run.issue.map(|number| format!("#{number}")).unwrap_or_default())
+    format!("{}{}", run.repo_name, run.issue.or(run.pr_number).map(|number| format!("#{number}")).unwrap_or_default())
 }
 
 fn heading(run: &RunView) -> String {
@@ -95,6 +105,11 @@ fn heading(run: &RunView) -> String {
     let title = one_line(&format!("{} {}", subject(run), run.title));
     let notes = [
         run.pr_url.clone(),
+        Some(format!("Failing: {}", run.failing_checks.join(", "))).filter(|_| !run.failing_checks.is_empty()),
+        run.follow_up
+            .as_ref()
+            .and_then(|pull| pull.stale.as_ref().and(pull.synced_at))
+            .map(|at| format!("GitHub last answered {}.", when(at))),
         run.stalled.then(|| "The agent has been silent for a long time. It is still running.".to_owned()),
         run.resumes_at.map(|at| format!("It is due to go on {}.", when(at))),
         run.cancel_reason.as_ref().filter(|why| !blocker.contains(*why)).map(|why| format!("Your reason: {why}")),
@@ -107,7 +122,7 @@ fn need(run: &RunView) -> String {
     let error = run.error.as_ref().map(|error| section("Error", &format!("{}\n{}", error.message, error.hint)));
     let ask = run.ask.as_ref().and_then(|ask| {
         let heading = match ask.kind {
-            AskKind::Approval if ask.options.is_empty() => return None,
+            AskKind::Approval if ask.options.iter().all(|option| option == "discard_round") => return None,
             AskKind::Question => "The agent asks",
             AskKind::Permission => "The agent wants to run",
             _ => "Darn asks",

@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use darn_model::{Error, Result, proposal::CommitSpec};
+use darn_model::{
+    Error, Result,
+    proposal::{CommitSpec, NewCommit},
+};
 use git2::Signature;
 
 use super::{Mirror, pin, pinned};
@@ -18,10 +21,19 @@ impl Mirror {
     /// Commits `spec` with the identity and signing settings of `clone`, or else the user's global ones, and pins it
     /// at `refs/darn/NAME`. The same name and spec always give the same commit.
     pub async fn commit(&self, name: &str, spec: &CommitSpec, clone: Option<&Path>) -> Result<String> {
-        let record = format!("commits/{}", key(&[name, &spec.tree, &spec.parent, &spec.message])?);
+        let new = NewCommit { tree: spec.tree.clone(), message: spec.message.clone(), merges: None, author: None };
+        self.commit_on(name, &spec.parent, &new, clone).await
+    }
+
+    /// The same for a commit that may be a merge, or keep another author.
+    pub async fn commit_on(&self, name: &str, parent: &str, new: &NewCommit, clone: Option<&Path>) -> Result<String> {
+        let mut parts = vec![name, &new.tree, parent, &new.message];
+        parts.extend(new.merges.as_deref());
+        parts.extend(new.author.iter().flat_map(|author| [&*author.name, &author.email, &author.date]));
+        let record = format!("commits/{}", key(&parts)?);
         let made = match self.pinned(&record).await? {
             Some(earlier) => earlier,
-            None => self.write_commit(spec, clone).await?,
+            None => self.write_commit(parent, new, clone).await?,
         };
         let (name, made) = (name.to_owned(), object_id(&made)?);
         self.with(move |repo| {
@@ -51,13 +63,16 @@ impl Mirror {
         .await
     }
 
-    async fn write_commit(&self, spec: &CommitSpec, clone: Option<&Path>) -> Result<String> {
+    async fn write_commit(&self, parent: &str, spec: &NewCommit, clone: Option<&Path>) -> Result<String> {
         if spec.message.contains('\0') {
             let hint = "Remove it from the message, then approve again.";
             return Err(Error::new("bad_message", "The commit message holds a NUL character.", hint));
         }
         let tree = self.tree_of(&spec.tree).await?;
-        self.check_commit(&spec.parent).await?;
+        let parents: Vec<_> = [parent].into_iter().chain(spec.merges.as_deref()).collect();
+        for parent in &parents {
+            self.check_commit(parent).await?;
+        }
         let checkout = match clone {
             Some(clone) => Some(Checkout::find(&self.git, clone).await?),
             None => None,
@@ -76,14 +91,21 @@ impl Mirror {
         let setting = call("read your signing settings").args(["config", "--type=bool", "--get", "commit.gpgSign"]);
         let sign = setting.optional_text().await?.as_deref() == Some("true");
 
-        let commit = call(if sign { "sign the commit" } else { "make the commit" })
-            .env("GIT_AUTHOR_NAME", author.name)
-            .env("GIT_AUTHOR_EMAIL", author.email)
+        let commit = call(if sign { "sign the commit" } else { "make the commit" });
+        let commit = match &spec.author {
+            Some(kept) => commit
+                .env("GIT_AUTHOR_NAME", &kept.name)
+                .env("GIT_AUTHOR_EMAIL", &kept.email)
+                .env("GIT_AUTHOR_DATE", format!("@{}", kept.date)),
+            None => commit.env("GIT_AUTHOR_NAME", author.name).env("GIT_AUTHOR_EMAIL", author.email),
+        };
+        let commit = commit
             .env("GIT_COMMITTER_NAME", committer.name)
             .env("GIT_COMMITTER_EMAIL", committer.email)
             .config("i18n.commitEncoding=UTF-8")
             .config("core.fsync=committed")
-            .args(["commit-tree", "-p", &spec.parent, &tree])
+            .args(["commit-tree", &tree])
+            .args(parents.iter().flat_map(|parent| ["-p", parent]))
             .input(spec.message.as_str());
         if !sign {
             return commit.text().await;

@@ -11,6 +11,7 @@ mod large;
 mod merge;
 mod modules;
 mod related;
+mod replay;
 pub(crate) mod source;
 mod transfer;
 mod view;

@@ -20,7 +20,9 @@ use crate::{
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
-    Request {}
+    Request {
+        "pulls." => Pulls(pulls::PullCall),
+    }
 
     "status": GetStatus {} -> SupervisorStatus;
     /// Stops the supervisor. Its runs go on when it next starts.
@@ -66,6 +68,8 @@ methods! {
     "repos.preferences": ShowPreferences { repo: String } -> PreferencesView;
     /// Replaces them all.
     "repos.set_preferences": SetPreferences { repo: String, preferences: Preferences } -> PreferencesView;
+    /// Replaces the user's own instructions for the repository's agents.
+    "repos.set_notes": SetNotes { repo: String, notes: String } -> PreferencesView;
     /// Forgets a repository and its cached issues. Its runs and its clone stay.
     "repos.remove": RemoveRepo { repo: String } -> RepoView;
 
@@ -88,7 +92,8 @@ methods! {
     /// What a fix would check before it starts.
     "issues.preflight": Preflight { repo: String, number: u64, agent: Option<String> } -> Vec<Check>;
 
-    /// Starts one run for each reference, or one for `text`. A bad reference is a failed run.
+    /// Starts one run for each reference, or one for `text`. A bad reference is a failed run. A pull request, or an
+    /// issue that has one of the user's, is followed up, by the run that has it if there is one.
     "runs.fix": StartFix {
         /// Where `#12` and `text` belong.
         repo: Option<String>,
@@ -97,6 +102,8 @@ methods! {
         agent: Option<String>,
         no_test_first: Option<bool>,
         ready: Option<bool>,
+        /// Start a new fix, although a pull request of the user's is open for the issue.
+        afresh: Option<bool>,
         verdict: Option<VerdictInput>,
         options: Option<RunOptions>,
     } -> Vec<RunView>;
@@ -143,8 +150,8 @@ methods! {
     "runs.log": ReadLog { run: String, from: Option<u64> } -> LogPage;
     /// The output of a command that Darn ran.
     "runs.output": ReadOutput { run: String, name: String } -> Output;
-    /// `from` is a checkpoint's tree, to see what has changed since.
-    "runs.changes": ListChanges { run: String, from: Option<String> } -> Changes;
+    /// `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
+    "runs.changes": ListChanges { run: String, from: Option<String>, to: Option<String> } -> Changes;
     /// `from`, `tree` and `path` are as `runs.changes` gave them.
     "runs.file_patch": ReadFilePatch { run: String, from: Option<String>, tree: String, path: String } -> FilePatch;
     /// A whole file from one of the run's trees.
@@ -224,7 +231,8 @@ methods! {
     "runs.cancel": Cancel { run: String, reason: Option<String> } -> RunView;
     "runs.discard": Discard { run: String } -> RunView;
     "runs.restore": Restore { run: String } -> RunView;
-    /// Asks GitHub now about one run or all: a merge, a reporter's answer, a base that has moved.
+    /// Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
+    /// that is due starts at once.
     "runs.sync": SyncRuns { run: Option<String> } -> Vec<RunView>;
 
     /// Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.

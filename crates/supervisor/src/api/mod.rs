@@ -6,6 +6,7 @@ mod cloning;
 mod doctor;
 pub mod issues;
 mod preferences;
+mod pulls;
 mod reply;
 pub mod repos;
 mod request;
@@ -89,6 +90,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::CloneRepo(params) => json(cloning::clone(app, params).await?),
         Request::ShowPreferences(params) => json(preferences::show(app, &params.repo).await?),
         Request::SetPreferences(params) => json(preferences::set(app, params).await?),
+        Request::SetNotes(params) => json(preferences::set_notes(app, params).await?),
         Request::RemoveRepo(params) => json(repos::remove(app, &params.repo).await?),
 
         Request::ListIssues(params) => json(issues::list(app, params).await?),
@@ -96,6 +98,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::ShowIssue(params) => json(issues::show(app, params).await?),
         Request::Preflight(params) => json(doctor::preflight(app, params).await?),
 
+        Request::Pulls(call) => Box::pin(pulls::serve(app, call)).await,
         Request::StartFix(params) => json(start::fix(app, params).await?),
         Request::StartTask(params) => json(start::task(app, params).await?),
         Request::StartReview(params) => json(start::review(app, params).await?),

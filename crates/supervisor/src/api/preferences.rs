@@ -1,21 +1,58 @@
 //! What the user has chosen for one repository.
 
+use std::{fs, sync::Arc};
+
 use darn_model::{
-    Result,
+    Error, Result,
+    error::IoContext,
+    fact::{Fact, Watched},
     repo::{Preferences, Project},
 };
-use darn_protocol::{methods::SetPreferences, repos::PreferencesView};
+use darn_protocol::{
+    methods::{SetNotes, SetPreferences},
+    repos::{PreferencesView, RepoPermissionUse},
+};
 use darn_workflow::checked_host;
 
-use super::request::checked_model;
-use crate::{app::App, projects};
+use super::{pulls, request::checked_model};
+use crate::{app::App, engine, projects};
+
+const LONGEST_NOTES: usize = 16_000;
+const MOST_ROUNDS: u32 = 20;
 
 pub async fn show(app: &App, repo: &str) -> Result<PreferencesView> {
-    let preferences = app.store.preferences(&projects::resolve(app, repo).await?).await?;
-    Ok(PreferencesView { preferences, credentials_found: app.host().await.registry_credentials().describe() })
+    let project = projects::resolve(app, repo).await?;
+    let mut permission_uses = Vec::new();
+    for run in app.store.runs_with_rounds().await?.into_iter().filter(|run| run.request.project.id() == project.id()) {
+        let listed = |used| RepoPermissionUse { run: run.id.clone(), pr_number: pulls::number(&run), used };
+        permission_uses.extend(run.follow.uses.iter().cloned().map(listed));
+    }
+    permission_uses.sort_by_key(|listed| std::cmp::Reverse(listed.used.at));
+    Ok(PreferencesView {
+        preferences: app.store.preferences(&project).await?,
+        credentials_found: app.host().await.registry_credentials().describe(),
+        notes: String::from_utf8_lossy(&fs::read(app.layout.notes(&project)).unwrap_or_default()).into_owned(),
+        permission_uses,
+    })
 }
 
-pub async fn set(app: &App, params: SetPreferences) -> Result<PreferencesView> {
+pub async fn set_notes(app: &App, params: SetNotes) -> Result<PreferencesView> {
+    if params.notes.chars().count() > LONGEST_NOTES {
+        return Err(Error::new("too_long", format!("The notes are over {LONGEST_NOTES} characters."), "Shorten them."));
+    }
+    change_notes(app, &projects::resolve(app, &params.repo).await?, |_| params.notes.into_bytes()).await?;
+    show(app, &params.repo).await
+}
+
+pub async fn change_notes(app: &App, project: &Project, edit: impl FnOnce(&[u8]) -> Vec<u8>) -> Result<()> {
+    let _alone = app.locks.lock("preferences").await;
+    let file = app.layout.notes(project);
+    let (notes, draft) = (edit(&fs::read(&file).unwrap_or_default()), file.with_extension("draft"));
+    let written = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&draft, notes));
+    written.and_then(|()| fs::rename(&draft, &file)).or_io("write", &file)
+}
+
+pub async fn set(app: &Arc<App>, params: SetPreferences) -> Result<PreferencesView> {
     let mut wanted = params.preferences;
     wanted.agent = wanted.agent.filter(|name| !name.trim().is_empty());
     if let Some(name) = &wanted.agent {
@@ -23,7 +60,16 @@ pub async fn set(app: &App, params: SetPreferences) -> Result<PreferencesView> {
     }
     wanted.model = checked_model(wanted.model)?;
     wanted.allow_hosts = wanted.allow_hosts.iter().map(|host| checked_host(host)).collect::<Result<_>>()?;
-    change(app, &projects::resolve(app, &params.repo).await?, |preferences| *preferences = wanted).await?;
+    let (project, policy) = (projects::resolve(app, &params.repo).await?, wanted.follow_up);
+    if !(1..=MOST_ROUNDS).contains(&policy.max_rounds) {
+        let message = format!("A standing permission covers from 1 to {MOST_ROUNDS} rounds of a pull request.");
+        return Err(Error::new("bad_request", message, "Give a number in that range."));
+    }
+    change(app, &project, |preferences| *preferences = wanted).await?;
+    // A permission that is taken back is gone for a round that is under way, too.
+    for run in pulls::followers(app, &project).await? {
+        engine::apply(app, &run.id, Fact::Watched(Watched::Policy(policy))).await?;
+    }
     show(app, &params.repo).await
 }
 

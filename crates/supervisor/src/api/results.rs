@@ -22,11 +22,11 @@ pub async fn output(app: &App, params: ReadOutput) -> Result<Output> {
     output::read(app, &app.store.find_run(&params.run).await?.id, &params.name)
 }
 
-/// The run's own change: from its origin to the proposal's tree, or else to the last snapshot's.
+/// The run's own change: from its origin, or a round's, to the proposal's tree, or else to the last snapshot's.
 fn own_trees(run: &Run) -> Option<(&str, &str)> {
     let target = run.target.as_ref()?;
     let proposed = run.proposal.as_ref().and_then(|proposal| proposal.commit()).map(|commit| &commit.tree);
-    Some((target.origin().1, proposed.or_else(|| Some(&run.snapshot().or(target.start.as_ref())?.tree))?))
+    Some((run.shown_from()?, proposed.or_else(|| Some(&run.snapshot().or(target.start.as_ref())?.tree))?))
 }
 
 /// The run's own change, or for a review of a diff that has repaired nothing, the diff that it read.
@@ -51,7 +51,10 @@ pub async fn changes(app: &App, params: ListChanges) -> Result<Changes> {
     let Some((from, tree)) = shown_trees(&run) else {
         return Ok(Changes { from: None, tree: None, generated: Vec::new(), files: Vec::new() });
     };
-    let from = known(&run, params.from.as_deref().unwrap_or(from))?;
+    let (from, tree) = (
+        known(&run, params.from.as_deref().unwrap_or(from))?,
+        params.to.as_deref().map_or(Ok(tree), |to| known(&run, to))?,
+    );
     let files = app.mirror(&run.request.project).await?.changes(from, tree).await?;
     let generated = files.iter().map(|file| file.path.clone()).filter(|path| darn_proof::is_generated(path)).collect();
     Ok(Changes { from: Some(from.to_owned()), tree: Some(tree.to_owned()), generated, files })
@@ -85,6 +88,8 @@ pub async fn patch(app: &App, id: &str) -> Result<Patch> {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
         Error::new("no_changes", format!("Run {} has no worktree yet.", run.id), hint)
     })?;
+    // A patch has to apply to the branch, so it holds what a merge brings in.
+    let from = run.round().and_then(|round| round.footing.as_ref()).map_or(from, |footing| &footing.tree);
     Ok(Patch { base64: STANDARD.encode(app.mirror(&run.request.project).await?.patch(from, tree).await?) })
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use darn_model::{
     Error, Result,
     effect::Effect,
-    fact::{Fact, Wish},
+    fact::{Fact, FollowWish, Wish},
     run::{Run, RunState},
 };
 use darn_protocol::{
@@ -14,17 +14,17 @@ use darn_protocol::{
 };
 
 use super::{preferences, request::checked_model};
-use crate::{agents, app::App, engine, views, watch};
+use crate::{agents, app::App, engine, hand_edits, views, watch};
 
 pub async fn wish(app: &Arc<App>, id: &str, wish: Wish) -> Result<RunView> {
     wish_if(app, id, |_| Ok(()), wish).await
 }
 
 async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()>, wish: Wish) -> Result<RunView> {
-    let interrupting = wish == Wish::Interrupt;
+    let is_brief = matches!(wish, Wish::Interrupt | Wish::Follow(FollowWish::MarkReady));
     let mut run = engine::apply_if(app, id, guard, Fact::User(wish)).await?;
     let brief =
-        |effect: &Effect| interrupting || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
+        |effect: &Effect| is_brief || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
     if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
         run = engine::wait_until(app, &run.id, |run| run.pending.as_ref().is_none_or(|next| next.id != effect)).await?;
@@ -53,10 +53,12 @@ pub async fn drop_change(app: &Arc<App>, params: DropChange) -> Result<RunView> 
     let run = app.store.find_run(&params.run).await?;
     if let Some(split) = run.proof.as_ref().map(|proof| &proof.split).filter(|split| split.green_tree == params.tree) {
         let (mirror, hunk) = (app.mirror(&run.request.project).await?, params.hunk.map(|hunk| hunk as usize));
-        mirror.revert(&split.base_tree, &split.green_tree, &params.path, hunk).await.map_err(|error| match error {
-            _ if error.is("not_changed") => Error { hint: files_hint(&run), ..error },
-            _ => error,
-        })?;
+        mirror.revert(run.shown_from().unwrap_or_default(), &split.green_tree, &params.path, hunk).await.map_err(
+            |error| match error {
+                _ if error.is("not_changed") => Error { hint: files_hint(&run), ..error },
+                _ => error,
+            },
+        )?;
     }
     wish(app, &run.id, Wish::Drop { tree: params.tree, path: params.path, hunk: params.hunk }).await
 }
@@ -112,14 +114,21 @@ pub async fn correct_split(app: &Arc<App>, params: CorrectSplit) -> Result<RunVi
     wish(app, &run.id, Wish::Split { path: params.path, test: params.test }).await
 }
 
+/// Fails only if GitHub has answered for none of the runs. One that it has not answered for says so itself.
 pub async fn sync(app: &Arc<App>, id: Option<&str>) -> Result<Vec<RunView>> {
-    let runs = match id {
-        Some(id) => vec![app.store.find_run(id).await?],
-        None => watch::watched(app, true).await?,
-    };
-    let mut synced = Vec::new();
-    for run in runs {
-        synced.push(views::run(&watch::sync(app, run).await?));
+    if let Some(id) = id {
+        let run = watch::sync(app, app.store.find_run(id).await?).await?;
+        let run = if run.state == RunState::InReview { hand_edits::survey(app, &run.id).await? } else { run };
+        return Ok(vec![views::run(&run)]);
     }
-    Ok(synced)
+    let (mut synced, mut errors) = (Vec::new(), Vec::new());
+    for run in watch::watched(app).await? {
+        let id = run.id.clone();
+        errors.extend(watch::sync(app, run).await.err());
+        synced.push(views::run(&app.store.find_run(&id).await?));
+    }
+    match errors.pop() {
+        Some(error) if errors.len() + 1 == synced.len() => Err(error),
+        _ => Ok(synced),
+    }
 }

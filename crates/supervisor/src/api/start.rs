@@ -3,11 +3,13 @@
 use std::{sync::Arc, time::Duration};
 
 use darn_git::Checkout;
+use darn_github::Reference;
 use darn_model::{
     Error, Result,
+    fact::{Fact, Wish},
     repo::Project,
     request::Subject,
-    run::{Request, Run, RunKind, Stage},
+    run::{Request, Run, RunKind, RunState, Stage},
 };
 use darn_protocol::{
     methods::{StartFix, StartReview, StartTask, StartVerify},
@@ -17,12 +19,12 @@ use darn_workflow::checked_text;
 use futures_util::future::try_join_all;
 
 use super::{
-    issues, repos,
+    issues, pulls, repos,
     request::{self, Verdict},
 };
 use crate::{
     app::{App, now},
-    engine, projects, views,
+    engine, projects, views, watch,
 };
 
 const MAX_REFERENCES: usize = 200;
@@ -44,10 +46,13 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
         return Err(Error::new("too_many", message, "Start them in smaller groups."));
     }
     let (here, options) = (params.repo.as_deref(), params.options.unwrap_or_default());
+    // A verdict is new work, whatever is open for its issue.
+    let afresh = params.afresh.unwrap_or(false) || verdict.is_some();
     let request_in = async |project: Project| -> Result<Request> {
         Ok(Request {
             no_test_first: params.no_test_first.unwrap_or(false),
             ready: params.ready.unwrap_or(false),
+            afresh,
             verdict: verdict.as_ref().map(|verdict| verdict.json.clone()),
             ..request::build(app, RunKind::Fix, project, params.agent.as_deref(), &options).await?
         })
@@ -62,7 +67,11 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
     }
     for text in references {
         requests.push(match issue(app, &text, here).await {
-            Ok((project, number)) => (Request { issue: Some(number), ..request_in(project).await? }, None),
+            Ok((project, Reference { number, pull, .. })) => {
+                let (issue, pull) = ((!pull).then_some(number), pull.then_some(number));
+                let text = pull.map(|number| format!("Pull request #{number}")).unwrap_or_default();
+                (Request { issue, pull, text, ..request_in(project).await? }, None)
+            }
             Err(error) => {
                 let text = app.masker.mask(&text).chars().take(200).collect();
                 (Request { text, ..Request::default() }, Some(app.masked(error)))
@@ -71,6 +80,10 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
     }
     let mut runs = Vec::new();
     for (request, error) in requests {
+        if let Some(run) = go_on_following(app, &request, params.agent.is_some()).await? {
+            runs.push(run);
+            continue;
+        }
         let id = engine::new_id(app).await?;
         verdict.iter().try_for_each(|verdict| verdict.attach(app, &id))?;
         let first = match error {
@@ -186,21 +199,39 @@ async fn clone(app: &App, name: Option<&str>) -> Result<Project> {
     Ok(project)
 }
 
-async fn issue(app: &Arc<App>, text: &str, here: Option<&str>) -> Result<(Project, u64)> {
-    let reference = darn_github::parse_reference(text)?;
-    if reference.pull {
-        let message = format!("#{} is a pull request, not an issue.", reference.number);
-        return Err(Error::new(
-            "is_pull_request",
-            message,
-            "Give its issue, or use `darn verify` or `darn review --pr`.",
-        ));
+/// The run that follows the pull request that `request` names, or one for its issue, once GitHub has been asked.
+async fn go_on_following(app: &Arc<App>, request: &Request, names_agent: bool) -> Result<Option<Run>> {
+    let Some(number) = request.pull.or(request.issue) else { return Ok(None) };
+    let is_meant = |run: &Run| {
+        pulls::number(run) == Some(number)
+            || (request.issue.is_some() && !request.afresh && run.issue() == Some(number))
+    };
+    let Some(run) = pulls::followers(app, &request.project).await?.into_iter().find(is_meant) else { return Ok(None) };
+    let id = run.id.clone();
+    if names_agent && run.agent() != (&*request.agent, request.model.as_deref()) {
+        engine::apply(
+            app,
+            &id,
+            Fact::User(Wish::Handoff { agent: request.agent.clone(), model: request.model.clone() }),
+        )
+        .await?;
     }
+    // If GitHub does not answer, the run says so.
+    drop(watch::sync(app, run).await);
+    let run = match app.store.find_run(&id).await? {
+        run if run.state == RunState::Failed => engine::apply(app, &id, Fact::User(Wish::Retry)).await.unwrap_or(run),
+        run => run,
+    };
+    Ok(Some(run).filter(|run| run.state != RunState::Done))
+}
+
+async fn issue(app: &Arc<App>, text: &str, here: Option<&str>) -> Result<(Project, Reference)> {
+    let reference = darn_github::parse_reference(text)?;
     let project = projects::of_reference(app, &reference, here).await?;
     if project.path.is_some() && repos::remember(app, &project).await? {
         issues::sync_soon(app, project.clone());
     }
-    Ok((project, reference.number))
+    Ok((project, reference))
 }
 
 async fn pull(app: &App, text: &str, here: Option<&str>) -> Result<(Project, u64)> {

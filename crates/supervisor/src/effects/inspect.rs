@@ -13,7 +13,7 @@ use darn_model::{
 };
 use darn_proof::{Changed, ScopeFacts};
 
-use super::{changes, output::OutputFile, setup, target};
+use super::{changes, groundwork, output::OutputFile, setup, target};
 use crate::{accounts, app::App, projects, transcript};
 
 /// In a change of more files, only these are read hunk by hunk.
@@ -46,6 +46,12 @@ pub async fn inspect(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Re
         found.files.push(change.path);
     }
     found.warnings = darn_proof::scope(&changed, run.progress.analysis.as_ref(), &facts);
+    if let Some(footing) = run.round().and_then(|round| round.footing.as_ref()) {
+        // What the branch holds already is not this round's to keep back.
+        let touched = changes::paths(&mirror, &footing.tree, tree).await?;
+        found.secrets.retain(|secret| touched.contains(&secret.path));
+    }
+    found.groundwork = groundwork::lay(app, run, &mirror, tree).await?;
     found.hooks = hooks(app, run, tree, message).await?;
 
     // A proposal is still made while GitHub is out of reach.

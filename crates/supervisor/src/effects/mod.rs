@@ -3,12 +3,15 @@
 mod bench;
 mod changes;
 mod check;
+mod edit;
+mod groundwork;
 mod inspect;
 mod network;
 pub mod output;
 mod prove;
 mod publish;
 mod reshape;
+mod round;
 mod setup;
 mod trial;
 mod turn;
@@ -42,6 +45,8 @@ pub async fn carry_out(app: &Arc<App>, run: &Run, effect: &Effect) -> Result<Pro
         Effect::Inspect { tree, message } => Box::pin(inspect::inspect(app, run, tree, message)).await,
         Effect::Reshape { how } => Box::pin(reshape::reshape(app, run, how)).await,
         Effect::Publish { approved } => Box::pin(publish::publish(app, run, approved)).await,
+        Effect::Gather => Box::pin(round::gather(app, run)).await,
+        Effect::Diagnose => Box::pin(round::diagnose(app, run)).await,
         Effect::PutAway => Box::pin(worktree::put_away(app, run)).await,
         Effect::Restore => Box::pin(worktree::restore(app, run)).await,
     }

@@ -13,7 +13,10 @@ use darn_model::{
     target::Narrow,
 };
 use darn_proof::{Changed, TestSide};
-use darn_workflow::proof::{self, Plan};
+use darn_workflow::{
+    follow::ci,
+    proof::{self, Plan},
+};
 
 use super::{changes, check::rules::Survey, setup, target, trial::measure};
 use crate::{app::App, engine, scratch::throw_away, transcript};
@@ -85,8 +88,17 @@ pub async fn prove(app: &Arc<App>, run: &Run, tree: &str, fresh: bool) -> Result
         transcript::say(app, run, [LogItem::Measured { ok, title, detail, output: Some(measurement.output.clone()) }]);
         measurements.push(measurement);
     }
-    let judged = plan.judge(&measurements);
-    Ok(Product::Proved { feedback: proof::feedback(&judged, &measurements), proof: Box::new(judged) })
+    let mut judged = plan.judge(&measurements);
+    let mut feedback = proof::feedback(&judged, &measurements);
+    for (name, trial) in ci::rechecks(run) {
+        let measured = measure(app, run, tree, &trial).await?;
+        let fault = ci::add_recheck(&mut judged, &name, &measured);
+        let title = if fault.is_none() { "The check's command now passes" } else { "The check's command still fails" };
+        let (ok, title, output) = (fault.is_none(), title.to_owned(), Some(measured.output));
+        transcript::say(app, run, [LogItem::Measured { ok, title, detail: trial.command, output }]);
+        feedback.extend(fault.map(|text| format!("\n\n{text}")));
+    }
+    Ok(Product::Proved { feedback, proof: Box::new(judged) })
 }
 
 pub async fn check_hunks(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product> {

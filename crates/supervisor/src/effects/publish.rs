@@ -6,8 +6,9 @@ use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
     Error, Result,
     fact::{Fact, Product, Published},
+    log::LogItem,
     proposal::{Action, Approved, CommitSpec},
-    repo::RepoRef,
+    repo::{PullRequest, RepoRef},
     run::{Run, RunState},
 };
 
@@ -17,7 +18,7 @@ use crate::{
     app::App,
     engine,
     layout::key,
-    projects,
+    projects, transcript,
 };
 
 pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<Product> {
@@ -25,12 +26,21 @@ pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<P
     let mut done = Published::default();
     done.error = carry_out(app, run, approved, &mut done).await.err().map(|error| app.masked(error));
     if let Some(pull) = &done.pull {
-        let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
-        for earlier in app.store.runs_in(RunState::InReview).await?.into_iter().filter(same) {
-            engine::apply(app, &earlier.id, Fact::TakenOver(run.id.clone())).await?;
-        }
+        take_over(app, run, pull).await?;
+    }
+    if run.round().is_some() && done.error.is_none() {
+        done.left = worktree::present_files(app, run).await?.map(|files| files.tree);
     }
     Ok(Product::Published(done))
+}
+
+/// A pull request has one run.
+pub async fn take_over(app: &Arc<App>, run: &Run, pull: &PullRequest) -> Result<()> {
+    let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
+    for earlier in app.store.runs_in(RunState::InReview).await?.into_iter().filter(same) {
+        engine::apply(app, &earlier.id, Fact::TakenOver(run.id.clone())).await?;
+    }
+    Ok(())
 }
 
 async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Published) -> Result<()> {
@@ -49,24 +59,43 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
             Action::Push { repo, url, branch, commit, replaces } => {
                 let source = signed_in(app, repo).await?.source(fork_url.as_ref().unwrap_or(url));
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
-                if let Err(error) = push(&mirror, &source, branch, &made, replaces.as_deref()).await {
-                    // A token may lack a right that the user's own key has, such as that to change workflows.
-                    let refused = fork_url.is_none() && (error.is("push_denied") || error.is("git_auth"));
-                    let Some((mirror, source)) = (if refused { over_ssh(app, run, repo, &mirror).await } else { None })
-                    else {
-                        return Err(error);
-                    };
-                    push(&mirror, &source, branch, &made, replaces.as_deref()).await.map_err(|_| error)?;
-                }
+                let own = fork_url.is_none().then_some(repo);
+                push_somehow(app, run, own, &source, branch, &made, replaces.as_deref()).await?;
                 done.commit = Some(made);
             }
+            Action::PushRound { repo, url, branch, lease, onto, commits } => {
+                let (source, mut made) = (signed_in(app, repo).await?.source(url), onto.clone());
+                for commit in commits {
+                    let spec = CommitSpec { tree: commit.tree.clone(), parent: made, message: commit.message.clone() };
+                    made = mirror.commit_on(&pin(&spec), &spec.parent, commit, clone).await?;
+                }
+                push_somehow(app, run, Some(repo), &source, branch, &made, Some(lease)).await?;
+                done.commit = Some(made);
+            }
+            Action::Receipt { repo, number, receipt } => {
+                let github = signed_in(app, repo).await?.github;
+                let pull = github.pull_detail(repo, *number).await?;
+                if let Some(body) = darn_workflow::receipt::replace(&pull.body, receipt) {
+                    github.edit_pull(repo, *number, &pull.title, &body).await?;
+                }
+            }
+            Action::Reply { repo, number, to, marker, body, .. } => {
+                let github = signed_in(app, repo).await?.github;
+                unless_deleted(app, run, github.reply(repo, *number, *to, marker, body).await.map(drop))?;
+            }
+            Action::Resolve { repo, number, comment } => {
+                let github = signed_in(app, repo).await?.github;
+                unless_deleted(app, run, github.resolve_thread(repo, *number, *comment).await)?;
+            }
+            Action::Rerun { repo, check } => signed_in(app, repo).await?.github.rerun_check(repo, check).await?,
+            Action::MarkReady { repo, number } => signed_in(app, repo).await?.github.mark_ready(repo, *number).await?,
             Action::OpenPull(pull) => done.pull = Some(signed_in(app, &pull.repo).await?.github.open_pull(pull).await?),
             Action::EditPull { number, pull } => {
                 let github = signed_in(app, &pull.repo).await?.github;
                 done.pull = Some(github.edit_pull(&pull.repo, *number, &pull.title, &pull.body).await?);
             }
             Action::Comment { repo, number, marker, body } => {
-                let number = number.or(done.pull.as_ref().map(|pull| pull.number));
+                let number = number.or(done.pull.as_ref().or(run.pull.as_ref()).map(|pull| pull.number));
                 let number = number.ok_or_else(|| Error::internal("A comment has no place."))?;
                 done.comment = Some(signed_in(app, repo).await?.github.put_comment(repo, number, marker, body).await?);
             }
@@ -85,6 +114,34 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
         }
     }
     Ok(())
+}
+
+/// A comment that its author has deleted needs no answer.
+fn unless_deleted(app: &App, run: &Run, result: Result<()>) -> Result<()> {
+    match result {
+        Err(error) if error.is("not_found") => {
+            transcript::say(app, run, [LogItem::note(format!("{} Darn goes on without it.", error.message))]);
+            Ok(())
+        }
+        other => other,
+    }
+}
+
+/// A token may lack a right that the user's own key for `repo` has, such as that to change workflows.
+async fn push_somehow(
+    app: &App,
+    run: &Run,
+    repo: Option<&RepoRef>,
+    source: &Source,
+    branch: &str,
+    commit: &str,
+    replaces: Option<&str>,
+) -> Result<()> {
+    let mirror = app.mirror(&run.request.project).await?;
+    let Err(error) = push(&mirror, source, branch, commit, replaces).await else { return Ok(()) };
+    let Some(repo) = repo.filter(|_| error.is("push_denied") || error.is("git_auth")) else { return Err(error) };
+    let Some((mirror, source)) = over_ssh(app, run, repo, &mirror).await else { return Err(error) };
+    push(&mirror, &source, branch, commit, replaces).await.map_err(|_| error)
 }
 
 async fn push(mirror: &Mirror, source: &Source, branch: &str, commit: &str, replaces: Option<&str>) -> Result<()> {

@@ -31,7 +31,8 @@ fn need(run: &Run) -> Need<'_> {
         topic: run.ask.as_ref().map(|ask| ask.topic),
         permission: run.turn.as_ref().and_then(|turn| turn.process.asking.first()),
         stalled: darn_workflow::is_stalled(run),
-        put_aside: run.dismissed || run.discarded,
+        // A merge is still news once its worktree has been cleaned up.
+        put_aside: run.dismissed || (run.discarded && !(run.state == RunState::Done && run.pull.is_some())),
     }
 }
 

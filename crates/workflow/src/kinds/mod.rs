@@ -1,6 +1,7 @@
 //! The kinds of run. Each composes the shared steps.
 
 mod fix;
+mod follow_up;
 mod review;
 mod task;
 mod verify;
@@ -24,6 +25,8 @@ pub(crate) struct Kind {
 
 pub(crate) fn of(run: &Run) -> &'static Kind {
     match run.request.kind {
+        _ if run.round().is_some() => &follow_up::ROUND,
+        _ if run.request.pull.is_some() => &follow_up::KIND,
         RunKind::Fix => &fix::KIND,
         RunKind::Task => &task::KIND,
         RunKind::Review => &review::KIND,

@@ -5,12 +5,13 @@ use darn_model::{
     agent::Usage,
     ask::Topic,
     effect::Effect,
-    run::{Ask, AskKind, Bookmark, Run, RunKind, RunState, TurnKind},
+    run::{Ask, AskKind, Bookmark, Run, RunKind, RunState},
     turn::{Permit, ProcessState, TurnEvent},
 };
 
 use super::{prove, shelve, turn};
 use crate::{
+    follow,
     machine::Machine,
     options::{ALLOW_FOR_RUN, ALLOW_ONCE, DENY},
     words::{clip, one_line},
@@ -34,7 +35,7 @@ pub(crate) fn hear(machine: &mut Machine, event: TurnEvent) {
         }
         TurnEvent::Asks(asked) => turn.process.asking.push(asked),
         TurnEvent::Spent(usage) => spend(machine, usage),
-        TurnEvent::Session(_) if turn.kind == TurnKind::Review => {}
+        TurnEvent::Session(_) if turn.kind.only_reads() => {}
         TurnEvent::Session(session) => run.session = Some(session),
         TurnEvent::Window(window) => run.window = Some(window),
         TurnEvent::Heard(count) => run.instructions_sent = run.instructions_sent.max(count),
@@ -107,7 +108,7 @@ pub(crate) fn interrupt(machine: &mut Machine) -> Result<()> {
 
 pub(crate) fn hand_off(machine: &mut Machine, agent: String, model: Option<String>) -> Result<()> {
     let run = &mut machine.run;
-    if run.request.kind == RunKind::Verify || run.commit.is_some() {
+    if run.request.kind == RunKind::Verify || (run.commit.is_some() && !follow::is_followed(run)) {
         return Err(Error::new("finished", "This run has no more work for an agent.", "Start a new run."));
     }
     let note = format!(

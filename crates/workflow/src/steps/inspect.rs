@@ -50,6 +50,9 @@ pub(crate) fn settle(machine: &mut Machine) {
     let failed = run.proof.as_ref().is_none_or(|proof| proof.verdict == Verdict::Failed);
     if prove::has_unsent_words(run) {
         prove::rework(machine);
+    } else if run.round().is_some() && !conflicts(run).is_empty() && !run.by_hand && run.repairs < prove::MAX_REPAIRS {
+        machine.run.repairs += 1;
+        prove::rework(machine);
     } else if !failed && objections(run).is_empty() && review::is_due(run) {
         review::begin(machine);
     } else {
@@ -106,5 +109,7 @@ pub(crate) fn base_at(machine: &mut Machine, tip: String) {
 
 /// Whether the run's base is a tip of the base branch on GitHub.
 pub fn follows_base(run: &Run) -> bool {
-    run.github().is_some() && !matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull))
+    run.github().is_some()
+        && run.pull.is_none()
+        && !matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull))
 }

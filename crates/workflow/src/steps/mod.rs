@@ -17,9 +17,13 @@ use darn_model::{
     Error, Result,
     effect::{Effect, Reshape},
     fact::Product,
+    proposal::Action,
 };
 
-use crate::machine::Machine;
+use crate::{
+    follow::{self, round, work},
+    machine::Machine,
+};
 
 pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Product>) {
     match (effect, result) {
@@ -27,6 +31,12 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
             machine.run.progress.claim = receipt;
             check::ended(machine, *target, warnings);
         }
+        (Effect::Check, Ok(Product::Adopted { target, warnings, news, issue })) => {
+            machine.run.warnings = warnings;
+            follow::adopt(machine, *target, *news, issue);
+        }
+        (Effect::Gather, Ok(Product::Gathered(found))) => round::gathered(machine, *found),
+        (Effect::Diagnose, Ok(Product::Diagnosed(found))) => work::diagnosed(machine, found),
         (Effect::Prepare, Ok(Product::Prepared { worktree, hosts, included, warnings })) => {
             machine.warn(warnings);
             check::prepared(machine, worktree, hosts, included);
@@ -39,11 +49,19 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
             inspect::ended(machine, *inspection, standing);
         }
         (Effect::Reshape { how }, Ok(Product::Reshaped(done))) => reshape::ended(machine, how, *done),
-        (effect @ Effect::Publish { .. }, Ok(Product::Published(published))) => match published.error.clone() {
+        (Effect::Publish { approved }, result) if matches!(approved.actions(), [Action::MarkReady { .. }]) => {
+            let error = match result {
+                Ok(Product::Published(published)) => published.error,
+                other => other.err(),
+            };
+            follow::wishes::marked_ready(machine, error);
+        }
+        (Effect::Publish { approved }, Ok(Product::Published(published))) => match published.error.clone() {
+            None if machine.run.round().is_some() => round::published(machine, &approved, published),
             None => publish::ended(machine, published),
             Some(error) => {
                 machine.run.partly_sent = (published.commit.is_some(), published.pull.is_some());
-                publish::failed(machine, effect, error);
+                publish::failed(machine, Effect::Publish { approved }, error);
             }
         },
         (Effect::PutAway, Ok(Product::PutAway)) => shelve::put_away(machine),
@@ -51,6 +69,11 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
 
         (Effect::PutAway | Effect::Restore, Err(error)) => shelve::failed(machine, error),
         (_, Err(error)) if error.is("switched") => reshape::switched(machine, &error),
+        (effect @ (Effect::Gather | Effect::Diagnose), Err(error)) => round::interrupted(machine, effect, error),
+        (Effect::Reshape { how: how @ Reshape::Toggle { .. } }, Err(error)) => work::not_reshaped(machine, &how, error),
+        (Effect::Reshape { how: how @ Reshape::Apply { .. } }, Err(error)) if error.is("not_applied") => {
+            work::not_reshaped(machine, &how, error);
+        }
         (Effect::Reshape { how: Reshape::Drop { .. } | Reshape::UpdateBase }, Err(error))
             if machine.run.inspection.is_some() =>
         {

@@ -11,7 +11,7 @@ use darn_model::{
 
 use super::{inspect, prove::MAX_REPAIRS};
 use crate::{
-    actions,
+    actions, follow,
     machine::Machine,
     options::{BACK, DISCARD, NOT_A_SECRET, SKIP_HOOKS, TRY_AGAIN, UPDATE_BASE},
     wording,
@@ -19,6 +19,9 @@ use crate::{
 };
 
 pub(crate) fn propose(machine: &mut Machine) {
+    if machine.run.round().is_some() {
+        return follow::propose::propose(machine);
+    }
     let run = &mut machine.run;
     run.proposal = actions::proposal(run);
     if run.proposal.is_none() {
@@ -38,7 +41,7 @@ pub(crate) fn propose(machine: &mut Machine) {
     machine.ask(topic, text, &options);
 }
 
-fn of_change(run: &Run) -> (Topic, String, Vec<&'static str>) {
+pub(crate) fn of_change(run: &Run) -> (Topic, String, Vec<&'static str>) {
     let (secrets, conflicts) = (inspect::secrets(run), inspect::conflicts(run));
     let (verdict, reasons) =
         run.proof.as_ref().map_or((Verdict::Failed, String::new()), |p| (p.verdict, p.reasons.join(" ")));
@@ -81,8 +84,12 @@ fn open_proposal(run: &Run) -> Result<&Proposal> {
 }
 
 pub(crate) fn edit(machine: &mut Machine, edits: Edits) -> Result<()> {
-    let proposed = open_proposal(&machine.run)?.commit().map(|commit| commit.message.clone());
+    let proposed = open_proposal(&machine.run)?.tip().map(|commit| commit.message);
     let edits = wording::tidy(edits)?;
+    if machine.run.round().is_some() && (edits.title.is_some() || edits.body.is_some()) {
+        let hint = "Edit the pull request's title and text on GitHub.";
+        return Err(Error::new("not_proposed", "A round proposes no title or text.", hint));
+    }
     let new_message = edits.commit_message.is_some() && edits.commit_message != proposed;
     let run = &mut machine.run;
     run.edits.commit_message = edits.commit_message.or(run.edits.commit_message.take());
@@ -111,9 +118,13 @@ pub(crate) fn hand_back(machine: &mut Machine) -> Result<()> {
     if !could_not_publish {
         open_proposal(run)?;
     }
-    if run.request.project.path.is_none() || run.proof.is_none() || run.discarded {
+    if run.request.project.path.is_none() || run.pull.is_some() || run.proof.is_none() || run.discarded {
         let hint = format!("Take the change as a patch with `darn diff {}`.", run.id);
-        return Err(Error::new("no_clone", "A local branch needs a change, and a clone of the repository.", hint));
+        return Err(Error::new(
+            "no_clone",
+            "A local branch needs a change that has no pull request, and a clone of the repository.",
+            hint,
+        ));
     }
     run.choices.hand_back = true;
     propose(machine);
@@ -142,7 +153,7 @@ pub(crate) fn approve(machine: &mut Machine, digest: &str, force: bool) -> Resul
     if let Some(error) = refusal {
         return Err(error);
     }
-    let stage = if run.proof.is_some() { Stage::Publish } else { run.stage };
+    let stage = if run.proof.is_some() || run.round().is_some() { Stage::Publish } else { run.stage };
     machine.note(format!("You approved proposal `{}`.", short_id(approved.digest())));
     machine.run.partly_sent = (false, false);
     machine.work(stage, Effect::Publish { approved });

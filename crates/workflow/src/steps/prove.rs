@@ -11,6 +11,7 @@ use darn_model::{
 
 use super::{inspect, propose, review, shelve, turn};
 use crate::{
+    follow::{round, work},
     kinds,
     machine::Machine,
     options::{DISCARD, TRY_AGAIN},
@@ -34,8 +35,22 @@ pub(crate) fn begin(machine: &mut Machine, fresh: bool) {
     if run.request.kind == RunKind::Verify {
         return kinds::carry_on(machine);
     }
+    if round::begin_next(machine) {
+        return;
+    }
+    let run = &machine.run;
     if has_unsent_words(run) {
         return rework(machine);
+    }
+    if run.round().is_some() {
+        work::account(machine);
+        let tree = machine.run.snapshot().map(|last| last.tree.clone()).filter(|_| round::has_change(&machine.run));
+        machine.run.turn = None;
+        machine.void_results();
+        return match tree {
+            Some(tree) => machine.work(Stage::Prove, Effect::Prove { tree, fresh }),
+            None => propose::propose(machine),
+        };
     }
     // Repairs from a review end in a local branch, so without a clone there is nothing to propose.
     let homeless = run.request.kind == RunKind::Review && run.request.project.path.is_none();
@@ -56,6 +71,13 @@ pub(crate) fn begin(machine: &mut Machine, fresh: bool) {
 
 pub(crate) fn ended(machine: &mut Machine, proof: Proof, feedback: &str) {
     let failed = proof.verdict == Verdict::Failed;
+    // A pull request that came with no receipt never claimed that its tests show a bug.
+    let run = &mut machine.run;
+    let following = run.round().is_some();
+    if failed && following && run.progress.claim.take_if(|claim| claim.tests.is_empty()).is_some() {
+        run.progress.untested = Some("No test of the pull request is known to fail without it.".to_owned());
+        return begin(machine, false);
+    }
     machine.note(format!("The verdict is `{}`. {}", proof.verdict.name(), proof.reasons.join(" ")).trim_end());
     machine.run.proof = Some(proof);
     let run = &mut machine.run;
@@ -86,7 +108,7 @@ pub(crate) fn rework(machine: &mut Machine) {
     if run.by_hand {
         notes.push("The user has edited the files since your last turn. Keep their edits.".to_owned());
     }
-    if run.request.kind != RunKind::Review {
+    if run.request.kind != RunKind::Review && run.pull.is_none() {
         run.progress.review = None;
     }
     turn::begin(machine, TurnKind::Repair, Some(notes.join("\n\n")));
@@ -119,6 +141,9 @@ pub(crate) fn correct_split(machine: &mut Machine, path: String, test: bool) -> 
 
 pub(crate) fn check_hunks(machine: &mut Machine) -> Result<()> {
     let proof = resting_proof(&machine.run)?;
+    if machine.run.pull.is_some() {
+        return Err(Error::new("finished", "The fix has been published.", "Check its hunks with `darn verify`."));
+    }
     if !matches!(proof.verdict, Verdict::Proven | Verdict::Weak) {
         let hint = "This check needs a test that fails without the fix and passes with it.";
         return Err(Error::new("no_proof", format!("The verdict is `{}`.", proof.verdict.name()), hint));
@@ -154,7 +179,8 @@ pub(crate) fn set_commands(machine: &mut Machine, commands: Commands) -> Result<
         within("command", command, LONGEST_COMMAND)?;
     }
     let run = &mut machine.run;
-    let Some(target) = run.target.as_mut().filter(|_| run.commit.is_none()) else {
+    let correctable = run.commit.is_none() || run.round().is_some();
+    let Some(target) = run.target.as_mut().filter(|_| correctable) else {
         let message = format!("Run {} has no commands to correct now.", run.id);
         return Err(Error::new("no_commands", message, "Set them for the repository with `darn repo prefs`."));
     };
@@ -182,7 +208,7 @@ pub(crate) fn set_commands(machine: &mut Machine, commands: Commands) -> Result<
             machine.run.by_hand = true;
             begin(machine, false);
         }
-        _ if run.proof.is_none() || run.state == RunState::Done => {}
+        _ if run.proof.is_none() || run.state == RunState::Done || run.is_published() => {}
         // A run that has stopped proves its change anew when it goes on.
         None if run.state != RunState::NeedsYou => {
             let tree = changed_tree(run).unwrap_or_default().to_owned();

@@ -6,15 +6,17 @@ use darn_model::{
     fact::Published,
     log::LogItem,
     proposal::Intent,
-    repo::{PullRequest, PullState},
     run::{Edits, RunState, Stage},
     target::BranchChoice,
 };
 
 use super::{inspect, propose};
-use crate::{branch, machine::Machine, wording::Wording, words::short_id};
+use crate::{branch, follow::round, machine::Machine, wording::Wording, words::short_id};
 
 pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
+    if machine.run.round().is_some() {
+        return if error.is("branch_moved") { round::overtaken(machine) } else { machine.fail(Some(effect), error) };
+    }
     let run = &mut machine.run;
     let rights_unknown = run.github().is_some_and(|github| github.info.can_push.is_none());
     match (error.code.as_str(), &mut run.target) {
@@ -85,7 +87,8 @@ fn landed(machine: &mut Machine, published: Published) {
             machine.note(format!("Pushed `{id}` to `{branch}`, for pull request #{}.", pull.number));
             machine.run.stage = Stage::FollowUp;
             machine.enter(RunState::InReview);
-            follow(machine, pull);
+            (machine.run.follow.synced_at, machine.run.follow.changed_at) = (Some(machine.now), machine.now);
+            machine.run.pull = Some(pull);
         }
         None => {
             machine.note(format!("Made the branch `{branch}` at `{id}` in your repository."));
@@ -99,17 +102,4 @@ pub(crate) fn taken_over(machine: &mut Machine, by: &str) {
         machine.note(format!("Run `{by}` has taken the pull request over."));
         machine.enter(RunState::Done);
     }
-}
-
-/// Takes in GitHub's present view of the pull request.
-pub(crate) fn follow(machine: &mut Machine, pull: PullRequest) {
-    if machine.run.state == RunState::InReview && pull.state != PullState::Open {
-        let how = if pull.state == PullState::Merged { "merged" } else { "closed without a merge" };
-        machine.note(format!("Pull request #{} was {how}.", pull.number));
-        machine.enter(RunState::Done);
-        if machine.run.worktree.is_some() {
-            machine.issue(Effect::PutAway);
-        }
-    }
-    machine.run.pull = Some(pull);
 }

@@ -13,7 +13,7 @@ use darn_model::{
 
 use super::{inspect, prove, review, turn};
 use crate::{
-    kinds,
+    follow, kinds,
     machine::Machine,
     options::{CONTINUE, SWITCH_BACK, UNDO},
     words::short_id,
@@ -25,7 +25,12 @@ pub(crate) fn begin(machine: &mut Machine, how: Reshape) {
 
 fn require_worktree(run: &Run) -> Result<()> {
     match run.worktree {
-        _ if run.commit.is_some() => Err(Error::new("finished", "This run has been published.", "Start a new run.")),
+        _ if run.round().is_some() => Err(Error::new(
+            "in_round",
+            "A round cannot be rewound.",
+            "Leave one of its items out, or discard the round.",
+        )),
+        _ if run.is_published() => Err(Error::new("finished", "This run has been published.", "Start a new run.")),
         None => Err(Error::new("no_worktree", "This run has no worktree.", "If you discarded it, restore it first.")),
         Some(_) => Ok(()),
     }
@@ -74,7 +79,8 @@ pub(crate) fn redo(machine: &mut Machine, stage: Stage) -> Result<()> {
             "Name a stage that it has reached: analyse, reproduce, fix, prove or review.",
         )
     };
-    if kind == RunKind::Verify && stage == Stage::Prove && run.target.is_some() {
+    let proved = run.round().is_some() && run.inspection.is_some();
+    if stage == Stage::Prove && (proved || kind == RunKind::Verify && run.target.is_some()) {
         prove::begin(machine, true);
         return Ok(());
     }
@@ -104,8 +110,8 @@ pub(crate) fn redo(machine: &mut Machine, stage: Stage) -> Result<()> {
 
 pub(crate) fn drop_change(machine: &mut Machine, tree: &str, path: String, hunk: Option<u32>) -> Result<()> {
     let run = &machine.run;
-    let proposed = run.proposal.as_ref().and_then(|proposal| proposal.commit()).map(|commit| commit.tree.as_str());
-    if run.state != RunState::NeedsYou || proposed != Some(tree) {
+    let proposed = run.proposal.as_ref().and_then(|proposal| proposal.tip());
+    if run.state != RunState::NeedsYou || proposed.is_none_or(|commit| commit.tree != tree) {
         return Err(Error::new(
             "stale_tree",
             "That is not the tree of a proposal that waits for you.",
@@ -122,7 +128,7 @@ pub(crate) fn ended(machine: &mut Machine, how: Reshape, done: Reshaped) {
     let stage = machine.worked_stage();
     if machine.run.snapshot().is_some_and(|last| last.tree != done.before.tree) {
         machine.checkpoint(
-            done.before,
+            done.before.clone(),
             "Edits since the last checkpoint",
             stage.max(machine.run.stage).min(Stage::Fix),
         );
@@ -134,6 +140,13 @@ pub(crate) fn ended(machine: &mut Machine, how: Reshape, done: Reshaped) {
         review::reopen(machine, path);
     }
     let label = match how {
+        Reshape::Merge
+        | Reshape::Apply { .. }
+        | Reshape::Carry { .. }
+        | Reshape::Toggle { .. }
+        | Reshape::Reset { .. } => {
+            return follow::work::reshaped(machine, how, done);
+        }
         Reshape::Rewind { checkpoint, redo } => return rewound(machine, checkpoint, redo, done.after),
         Reshape::Drop { path, hunk: None } => format!("Without `{path}`"),
         Reshape::Drop { path, hunk: Some(_) } => format!("Without a hunk of `{path}`"),
@@ -194,13 +207,19 @@ fn rewound(machine: &mut Machine, number: usize, redo: Option<Stage>, snapshot: 
 pub(crate) fn edited(machine: &mut Machine, after: &str, snapshot: Snapshot) {
     let run = &machine.run;
     let news = run.snapshot().is_some_and(|last| last.commit == after && last.tree != snapshot.tree);
+    if news && run.state == RunState::InReview && run.pending.is_none() && follow::is_followed(run) {
+        return follow::round::start(machine, None);
+    }
     if !news || run.state != RunState::NeedsYou || run.pending.is_some() {
         return;
     }
-    let proved = run.proof.is_some() || run.ask.as_ref().is_some_and(|ask| ask.topic == Topic::NoChange);
+    let proved = run.proof.is_some()
+        || run.round().is_some() && run.turn.is_none()
+        || run.ask.as_ref().is_some_and(|ask| ask.topic == Topic::NoChange);
     machine.checkpoint(snapshot, "Your edits", machine.worked_stage());
     machine.note("Your edits to the worktree are a new checkpoint.");
     machine.run.by_hand = true;
+    follow::work::edited(machine);
     if proved {
         prove::begin(machine, false);
     }

@@ -23,7 +23,7 @@ pub(crate) fn is_wanted(run: &Run) -> bool {
 }
 
 pub(crate) fn is_due(run: &Run) -> bool {
-    run.progress.review.is_none() && is_wanted(run)
+    run.progress.review.is_none() && run.pull.is_none() && is_wanted(run)
 }
 
 pub(crate) fn begin(machine: &mut Machine) {
@@ -128,7 +128,7 @@ pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<
     let run = &mut machine.run;
     let resting = run.proposal.is_some() && run.state == RunState::NeedsYou || run.state == RunState::Done;
     let has_home = run.request.project.path.is_some() || run.request.kind != RunKind::Review;
-    if !resting || run.commit.is_some() || run.worktree.is_none() || !has_home {
+    if !resting || run.commit.is_some() || run.pull.is_some() || run.worktree.is_none() || !has_home {
         let hint = "A repair needs a run that waits for you, with its worktree, in a repository that you have cloned.";
         return Err(Error::new("cannot_repair", format!("Run {} can take no repair now.", run.id), hint));
     }

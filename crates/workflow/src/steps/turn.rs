@@ -6,11 +6,12 @@ use darn_model::{
     effect::Effect,
     fact::TurnEnd,
     report::ChangeReport,
-    run::{Ask, AskKind, RunKind, RunState, Stage, TurnKind, TurnState},
+    run::{Ask, AskKind, RunKind, Stage, TurnKind, TurnState},
 };
 
 use super::{analyse, control, prove, reproduce, review};
 use crate::{
+    follow::work,
     machine::Machine,
     options::{CONTINUE, DISCARD, SKIP_REVIEW, TRY_AGAIN},
     prompt,
@@ -40,6 +41,7 @@ fn stage_of(kind: TurnKind) -> Stage {
         TurnKind::Reproduce => Stage::Reproduce,
         TurnKind::Fix | TurnKind::Repair => Stage::Fix,
         TurnKind::Review => Stage::Review,
+        TurnKind::Triage => Stage::FollowUp,
     }
 }
 
@@ -47,11 +49,11 @@ fn send(machine: &mut Machine, turn: TurnState) {
     let (effect, stage) = (Effect::Turn(prompt::build(&machine.run, &turn)), stage_of(turn.kind));
     let run = &mut machine.run;
     // What the user says during the review of a change is meant for its author.
-    if turn.kind != TurnKind::Review || run.request.kind == RunKind::Review {
+    if !turn.kind.only_reads() || run.request.kind == RunKind::Review {
         run.instructions_sent = run.instructions.len();
     }
     run.proposal = None;
-    if turn.kind != TurnKind::Review {
+    if !turn.kind.only_reads() {
         (run.by_hand, run.hook_rounds) = (false, 0);
         machine.leave_aside();
         machine.void_results();
@@ -65,7 +67,7 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, end: TurnEnd) {
     machine.warn(end.warnings);
     let Some(mut turn) = machine.run.turn.take() else { return resume(machine) };
     turn.process = Default::default();
-    if turn.kind != TurnKind::Review {
+    if !turn.kind.only_reads() {
         machine.run.session = end.session.or(machine.run.session.take());
     }
     if let Some(snapshot) = end.snapshot {
@@ -97,8 +99,15 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, end: TurnEnd) {
             let known = &mut machine.run.progress;
             // A run with no test to prove it by stays so: the user chose that, or the kind of work did.
             known.claim = known.claim.take().map(|earlier| claim.unwrap_or(earlier));
-            changed(machine, turn.kind, change);
+            if machine.run.round().is_some() {
+                let (agent, model) = machine.run.agent();
+                machine.run.progress.author = Some((agent.to_owned(), model.map(str::to_owned)));
+                work::repaired(machine, change, report::replies(&message));
+            } else {
+                changed(machine, turn.kind, change);
+            }
         }
+        Ok(Report::Triage(items)) => work::triaged(machine, items),
         Ok(Report::Review(found)) => review::reported(machine, found, &end.sites),
         Ok(Report::Question { text, options }) => {
             machine.run.turn = Some(turn);
@@ -151,8 +160,7 @@ fn broke_off(machine: &mut Machine, mut turn: TurnState, effect: Effect, error: 
                 Some(_) => machine.now + CLOCK_SLACK,
                 None => machine.now + LIMIT_GUESS,
             };
-            machine.run.state = RunState::Queued;
-            machine.run.pending.iter_mut().for_each(|pending| pending.not_before = Some(until));
+            machine.pause_until(until);
         }
         _ => machine.fail(Some(effect), error),
     }

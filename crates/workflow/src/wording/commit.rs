@@ -2,12 +2,14 @@
 
 use darn_model::{proposal::Intent, report::IssueKind, run::Run};
 
-use crate::words::{clip, one_line};
+use super::round;
+use crate::words::{bullets, clip, one_line};
 
 const COMMIT_WIDTH: usize = 72;
 
 pub(super) fn subject(run: &Run) -> String {
-    let title = run.progress.change.as_ref().map_or_else(|| run.title(), |change| change.title.clone());
+    let first = || run.progress.change.as_ref().map_or_else(|| run.title(), |change| change.title.clone());
+    let title = run.round().map_or_else(first, round::title);
     let suffix = run.issue().map(|number| format!(" (#{number})")).unwrap_or_default();
     let title = one_line(&clip(&title, 200));
     let title = title.trim_end_matches('.');
@@ -48,6 +50,27 @@ pub(super) fn link(run: &Run) -> Option<String> {
 }
 
 pub(super) fn message(run: &Run) -> String {
+    let known = &run.progress;
+    let texts = match run.round() {
+        Some(round) => vec![round::summary(round)],
+        None => {
+            let cause = known.analysis.as_ref().filter(|_| run.intent != Intent::TestOnly);
+            let summary = known.change.as_ref().map(|change| change.summary.clone());
+            [cause.map(|analysis| analysis.root_cause.clone()), summary, link(run)].into_iter().flatten().collect()
+        }
+    };
+    assemble(run, subject(run), &texts)
+}
+
+pub(crate) fn merge_message(run: &Run) -> String {
+    let (Some(target), Some(merge)) = (&run.target, run.round().and_then(|round| round.merge.as_ref())) else {
+        return String::new();
+    };
+    let conflicts = (!merge.conflicts.is_empty()).then(|| format!("Conflicts:\n{}", bullets(&merge.conflicts)));
+    assemble(run, format!("Merge branch '{}' into {}", target.base_name, target.branch), conflicts.as_slice())
+}
+
+fn assemble(run: &Run, subject: String, texts: &[String]) -> String {
     let (agent, model) = run.progress.author.as_ref().map_or(run.agent(), |(agent, model)| (agent, model.as_deref()));
     let helper = model.map_or_else(|| agent.to_owned(), |model| format!("{agent} ({model})"));
     let trailers = run.target.iter().flat_map(|target| {
@@ -58,19 +81,9 @@ pub(super) fn message(run: &Run) -> String {
         });
         named.into_iter().chain(target.sign_off.as_ref().map(|who| format!("Signed-off-by: {who}")))
     });
-    let known = &run.progress;
-    let paragraphs = [
-        Some(subject(run)),
-        known
-            .analysis
-            .as_ref()
-            .filter(|_| run.intent != Intent::TestOnly)
-            .map(|analysis| wrap(&without_trailers(&analysis.root_cause))),
-        known.change.as_ref().map(|change| wrap(&without_trailers(&change.summary))),
-        link(run),
-        Some(trailers.collect::<Vec<_>>().join("\n")),
-    ];
-    paragraphs.into_iter().flatten().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n") + "\n"
+    let texts = texts.iter().map(|text| wrap(&without_trailers(text)));
+    let paragraphs = [subject].into_iter().chain(texts).chain([trailers.collect::<Vec<_>>().join("\n")]);
+    paragraphs.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n") + "\n"
 }
 
 /// Only the settings say who is credited and who signs off.

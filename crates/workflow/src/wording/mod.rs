@@ -3,6 +3,7 @@
 mod commit;
 mod issue;
 mod pull;
+mod round;
 
 use darn_model::{
     Error, Result,
@@ -11,6 +12,7 @@ use darn_model::{
     target::BranchChoice,
 };
 
+pub(crate) use self::{commit::merge_message, pull::decision_log as first_decisions};
 use crate::{
     receipt,
     words::{clip, not_empty, unhidden, within},
@@ -70,7 +72,10 @@ impl Wording {
     /// The words of the run's proposal, exactly as its digest covers them.
     pub fn proposed(run: &Run) -> Option<Self> {
         let unmarked = |body: &str, marker: &str| body.strip_suffix(marker).unwrap_or(body).trim_end().to_owned();
-        let mut words = Self { decision_log: None, ..Self::of(run) };
+        let mut words = match run.round() {
+            Some(_) => Self { title: run.follow.seen.iter().map(|seen| &*seen.title).collect(), ..Self::default() },
+            None => Self { decision_log: None, ..Self::of(run) },
+        };
         for action in &run.proposal.as_ref()?.actions {
             match action {
                 Action::Push { commit, .. } | Action::LocalBranch { commit, .. } => {
@@ -82,11 +87,15 @@ impl Wording {
                     words.title.clone_from(&pull.title);
                 }
                 Action::Comment { number: None, body, marker, .. } => words.decision_log = Some(unmarked(body, marker)),
+                Action::PushRound { commits, .. } => {
+                    commits.last().into_iter().for_each(|last| words.commit_message.clone_from(&last.message));
+                }
+                Action::Receipt { receipt, .. } => words.receipt.clone_from(receipt),
                 Action::Comment { body, marker, .. } => words.description = unmarked(body, marker),
                 Action::OpenIssue { title, body, marker, .. } => {
                     (words.title, words.description) = (title.clone(), unmarked(body, marker));
                 }
-                Action::Fork { .. } | Action::KeepTip { .. } | Action::CloseIssue { .. } => {}
+                _ => {}
             }
         }
         Some(words)

@@ -83,7 +83,7 @@ fn testing(proof: &Proof) -> String {
     .to_owned()
 }
 
-pub(super) fn decision_log(run: &Run) -> Option<String> {
+pub(crate) fn decision_log(run: &Run) -> Option<String> {
     let change = run.progress.change.as_ref()?;
     let sections = [
         ("Rejected, and why", &change.decisions),

@@ -6,13 +6,13 @@ use darn_model::{
     effect::{Effect, Notice, Reshape, Turn},
     fact::{Fact, Product, Reshaped, TurnEnd, Wish},
     proof::{Proof, RedFinding, Reproduction, Split, Verdict},
-    proposal::{Action, CommitSpec, Inspection, PullSpec},
+    proposal::{Action, CommitSpec, Groundwork, Inspection, PullSpec},
     review::Review,
     run::{Request, Run, RunKind, RunState, Target, TurnKind},
     turn::TurnEvent,
 };
 
-pub use crate::samples::*;
+pub use crate::{github::*, samples::*};
 
 pub struct Driver {
     pub run: Run,
@@ -90,7 +90,8 @@ impl Driver {
     /// From the proof to the proposal, with nothing found on the way.
     pub fn pass(&mut self, verdict: Verdict) -> &mut Self {
         self.verdict(verdict).inspected(clean());
-        if self.run.pending.is_some() && self.turn().kind == TurnKind::Review {
+        let effect = self.run.pending.as_ref().map(|pending| &pending.effect);
+        if matches!(effect, Some(Effect::Turn(turn)) if turn.kind == TurnKind::Review) {
             self.report(NO_FINDINGS);
         }
         self
@@ -144,7 +145,7 @@ impl Driver {
     pub fn turned(&mut self, message: Result<String>, tree: &str) -> &mut Self {
         let mut end =
             TurnEnd { session: Some(format!("{}-session", self.turn().kind.name())), ..TurnEnd::bare(message) };
-        if self.turn().kind == TurnKind::Review {
+        if self.turn().kind.only_reads() {
             end.sites = sites();
         } else {
             end.snapshot = Some(snapshot(tree));
@@ -176,7 +177,12 @@ impl Driver {
         self.end(Product::Proved { proof: Box::new(proof), feedback: "test_other broke".into() })
     }
 
-    pub fn inspected(&mut self, inspection: Inspection) -> &mut Self {
+    pub fn inspected(&mut self, mut inspection: Inspection) -> &mut Self {
+        if let Some(merge) = self.run.round().and_then(|round| round.merge.as_ref()) {
+            let merged_tree = merge.resolved.clone().unwrap();
+            let commits = vec![old_commit("made", &merged_tree, true, "Fix it\n")];
+            inspection.groundwork.get_or_insert(Groundwork { merged_tree, commits });
+        }
         self.end(Product::Inspected { inspection: Box::new(inspection), standing: None })
     }
 
@@ -185,12 +191,12 @@ impl Driver {
         let Effect::Reshape { how } = self.effect() else { panic!("not reshaping: {:?}", self.effect()) };
         let after = match how {
             Reshape::Rewind { checkpoint, .. } => self.run.checkpoints[*checkpoint].snapshot.tree.clone(),
-            Reshape::Adopt { tree } => tree.clone(),
+            Reshape::Adopt { tree } | Reshape::Reset { tree } => tree.clone(),
             Reshape::SwitchBack => before.to_owned(),
-            Reshape::Drop { .. } | Reshape::UpdateBase => self.new_tree(),
+            _ => self.new_tree(),
         };
         let moved = |old| Target { base_commit: format!("base-{}", self.now), ..old };
-        let target = self.run.target.clone().filter(|_| *how == Reshape::UpdateBase).map(moved);
+        let target = self.run.target.clone().filter(|_| matches!(how, Reshape::UpdateBase | Reshape::Merge)).map(moved);
         let conflicts = conflicts.iter().map(|&file| file.into()).collect();
         let done = Reshaped { before: snapshot(before), after: snapshot(&after), target, conflicts };
         self.end(Product::Reshaped(Box::new(done)))

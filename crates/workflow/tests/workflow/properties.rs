@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use darn_model::{
     ask::Topic,
     effect::Effect,
-    fact::{Fact, Wish},
+    fact::{Fact, FollowWish, Wish},
     proof::Verdict,
-    proposal::{Approved, Intent},
+    proposal::{Action, Approved, Intent},
     repo::PullState,
     run::{Run, RunKind, RunState, TurnKind},
 };
@@ -24,6 +24,7 @@ struct Witness {
     proved: BTreeSet<String>,
     inspected: BTreeSet<String>,
     asked_for_repairs: bool,
+    asked_for_ready: bool,
 }
 
 type Rule = (&'static str, bool);
@@ -33,10 +34,18 @@ fn effect(run: &Run) -> Option<&Effect> {
 }
 
 fn rules_of_publishing(run: &Run, sent: &Approved, seen: &Witness) -> Vec<Rule> {
-    let (digest, forced) = seen.approved.clone().unwrap_or_default();
+    if let [Action::MarkReady { .. }] = sent.actions() {
+        return vec![("a draft is marked ready only on request", seen.asked_for_ready)];
+    }
+    let standing =
+        run.follow.uses.last().filter(|used| used.digest == sent.digest()).map(|used| (used.digest.clone(), false));
+    let is_narrow =
+        sent.actions().iter().all(|action| matches!(action, Action::PushRound { .. } | Action::Rerun { .. }));
+    let by_hand = seen.approved.clone().filter(|(digest, _)| digest == sent.digest());
+    let (digest, forced) = by_hand.or(standing.filter(|_| is_narrow && run.follow.uses.len() == 1)).unwrap_or_default();
     let proposal = run.proposal.as_ref().filter(|proposal| proposal.actions == sent.actions());
     let mut rules = vec![("only what was approved is published", sent.digest() == digest && proposal.is_some())];
-    if let Some(commit) = proposal.and_then(|proposal| proposal.commit()) {
+    if let Some(commit) = proposal.and_then(|proposal| proposal.tip()) {
         let proof = run.proof.as_ref().filter(|proof| proof.split.green_tree == commit.tree);
         let waived = |found: &darn_model::proposal::Inspection| {
             found.secrets.iter().all(|secret| run.choices.not_secrets.contains(&secret.blob))
@@ -48,7 +57,11 @@ fn rules_of_publishing(run: &Run, sent: &Approved, seen: &Witness) -> Vec<Rule> 
             ("a failed proof needs force", forced || proof.is_some_and(|proof| proof.verdict != Verdict::Failed)),
             ("no secret stands", run.inspection.as_ref().is_some_and(waived)),
             ("the agent has heard every message", run.instructions_sent == run.instructions.len()),
-            ("a run is published once", run.commit.is_none()),
+            ("a run is published once", run.commit.is_none() || run.round().is_some()),
+            (
+                "a push holds a lease on the head that was seen",
+                run.round().is_none_or(|round| round.footing.as_ref().is_some_and(|on| on.head == commit.parent)),
+            ),
         ]);
     }
     rules
@@ -84,6 +97,11 @@ fn rules(run: &Run, seen: &Witness) -> Vec<Rule> {
         (
             "a run in review waits for something",
             run.state != RunState::InReview || run.pull.is_some() || run.awaits_reply.is_some(),
+        ),
+        ("a run in review has no round", run.state != RunState::InReview || run.round().is_none()),
+        (
+            "a pull request that is over ends its run",
+            !over || run.pending.is_some() || matches!(run.state, RunState::Done | RunState::Cancelled),
         ),
         ("a failed run says why", run.state != RunState::Failed || run.error.is_some()),
         ("no internal error arises", !run.error.as_ref().is_some_and(|error| error.is("internal"))),
@@ -139,6 +157,7 @@ fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<
             match (driver.apply(Fact::User(wish.clone())), &wish) {
                 (Err(error), _) => assert!(!error.is("internal") && !error.hint.is_empty(), "{wish:?}: {error}"),
                 (_, Wish::Approve { digest, force }) => seen.approved = Some((digest.clone(), *force)),
+                (_, Wish::Follow(FollowWish::MarkReady)) => seen.asked_for_ready = true,
                 (_, Wish::RepairFindings(_)) => seen.asked_for_repairs = true,
                 _ => {}
             }
@@ -151,9 +170,10 @@ fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<
 #[test]
 fn only_what_was_approved_is_published_and_no_run_is_left_hanging() {
     let (mut reached, mut broken) = (BTreeSet::new(), BTreeMap::new());
-    for seed in 0..500 {
+    for seed in 0..800 {
         let mut world = World(Rng::with_seed(seed));
-        let (mut driver, mut seen, mut story) = (Driver::new(world.request()), Witness::default(), Vec::new());
+        let start = if seed < 500 { Driver::new(world.request()) } else { Driver::following() };
+        let (mut driver, mut seen, mut story) = (start, Witness::default(), Vec::new());
         for _ in 0..80 {
             let Some(what) = happen(&mut world, &mut driver, &mut seen) else { continue };
             let run = &driver.run;
@@ -178,7 +198,7 @@ fn only_what_was_approved_is_published_and_no_run_is_left_hanging() {
     }
     assert!(broken.is_empty(), "{broken:#?}");
     // `Ended` and `User` are counted as effects and wishes.
-    for (kind, variants) in [("Wish", 20), ("Effect", 11), ("Fact", 8), ("Topic", 22), ("Intent", 5)] {
+    for (kind, variants) in [("Wish", 21), ("Effect", 13), ("Fact", 9), ("Topic", 23), ("Intent", 5)] {
         let found: Vec<_> = reached.iter().filter(|name| name.starts_with(kind)).collect();
         assert!(found.len() >= variants, "the sweep reaches only {found:?}");
     }

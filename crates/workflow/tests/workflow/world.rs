@@ -3,9 +3,12 @@
 use darn_model::{
     agent::UsageWindow,
     effect::Effect,
-    fact::{Fact, Product, Published, Wish},
+    fact::{Fact, FollowWish, Product, Published, Watched, Wish},
+    follow::{LessonFate, Policy},
+    item::{HistoryEdit, Sort},
     proof::{RedFinding, Verdict},
     proposal::{Action, Inspection},
+    pull::{CheckState, News},
     repo::PullState,
     run::{Edits, Request, Run, RunKind, Stage, Target, TurnKind},
     turn::TurnEvent,
@@ -71,6 +74,8 @@ impl World {
                     "switched",
                 ]),
                 Effect::Inspect { .. } | Effect::PutAway => self.pick(["io", "switched"]),
+                Effect::Gather | Effect::Diagnose => self.pick(["io", "switched", "network"]),
+                Effect::Reshape { .. } => self.pick(["io", "not_applied", "entangled"]),
                 _ => "io",
             });
             return;
@@ -103,6 +108,9 @@ impl World {
                 let before = if self.one_in(5) { format!("edited-{}", run.now) } else { run.tree() };
                 run.reshaped_from(&before, if self.one_in(3) { &["a.py"] } else { &[] })
             }
+            Effect::Gather => run.gathers(&self.pull_request(run)),
+            Effect::Diagnose => run.diagnoses(self.pick([Sort::Caused, Sort::Flaky, Sort::Format, Sort::Base])),
+            Effect::Publish { .. } if run.run.pull.is_some() => run.sends(),
             Effect::Publish { approved } => run.end(match approved.actions()[0] {
                 Action::OpenIssue { .. } => Product::Published(Published { issue: Some(12), ..Published::default() }),
                 Action::Comment { .. } => commented(5),
@@ -128,12 +136,52 @@ impl World {
             (4, TurnKind::Reproduce) => run.report(r#"{"cannot_reproduce": "It works."}"#),
             (5, TurnKind::Reproduce) => run.report(r#"{"command": "c", "tests": ["t"], "flaky": true}"#),
             (_, TurnKind::Reproduce) => run.report(CLAIM),
+            (_, TurnKind::Triage) => {
+                let ids: Vec<_> = run.items().iter().filter_map(|item| Some(item.thread()?.last.id)).collect();
+                let kinds = ["change", "question", "nit", "disagreement", "disagreement", "none"];
+                let items: Vec<_> =
+                    ids.into_iter().skip(self.pick([0, 0, 0, 1])).map(|id| (id, self.pick(kinds))).collect();
+                run.report(&sorted(&items))
+            }
             (_, TurnKind::Review) => run.report(&findings(&[("a.py", 15, self.0.u8(30..=100), "clear")])),
             (4, _) => {
                 let origin = run.run.target.as_ref().unwrap().origin().1.to_owned();
                 run.turned(Ok(block(CHANGE)), &origin)
             }
             _ => run.report(CHANGE),
+        }
+    }
+
+    fn pull_request(&mut self, run: &Driver) -> News {
+        let (mut news, id) = (News { at: run.now, ..news() }, run.now as u64 / 200 * 10);
+        news.pull.state = if self.one_in(40) { PullState::Merged } else { PullState::Open };
+        news.pull.head_commit = self.pick(["made", "made", "made", "theirs"]).into();
+        news.seen.conflicts.extend(self.one_in(4).then(|| "a.py".into()));
+        news.seen.checks.push(job(id, "ci", self.pick([CheckState::Failed, CheckState::Passed])));
+        let comments = [
+            on_line(1, 1, "contributor", "No.\n<!-- darn:declined:0 -->"),
+            on_line(id + 2, 1, "maintainer", "Still."),
+            on_line(id + 3, id + 3, "lint[bot]", "```suggestion\nx\n```"),
+            said(id + 4, "maintainer", "Please add an entry to the changelog."),
+            said(id + 5, "passer-by", "Me as well."),
+            verdict(id + 6, "maintainer", "approved"),
+        ];
+        news.feedback = comments.into_iter().filter(|_| self.one_in(3)).collect();
+        news
+    }
+
+    fn follow_wish(&mut self, run: &Run) -> FollowWish {
+        let ids = run.round().into_iter().flat_map(|round| &round.items).chain(&run.follow.waiting).map(|item| item.id);
+        let id = self.0.choice(ids.collect::<Vec<_>>()).unwrap_or(0);
+        match self.0.u8(..12) {
+            0 => FollowWish::DiscardRound,
+            1 => FollowWish::MarkReady,
+            2 => FollowWish::Update,
+            3 => FollowWish::History(HistoryEdit::Squash { message: Some("One".into()) }),
+            4 => FollowWish::Lesson { id: 1, fate: self.pick([LessonFate::Private, LessonFate::Pull]), text: None },
+            5 | 6 => FollowWish::Take { id, take: self.0.bool() },
+            7 => FollowWish::Item { id, include: None, reply: Some("Words.".into()), resolve: None },
+            _ => FollowWish::Item { id, include: Some(self.0.bool()), reply: None, resolve: None },
         }
     }
 
@@ -150,6 +198,20 @@ impl World {
                 _ => asks_to_run(&run.now.to_string(), self.pick(["ls", "make"])),
             };
             return Fact::Turn { effect: pending.id, event };
+        }
+        if run.run.pull.is_some() && !self.one_in(4) {
+            return Fact::Watched(match self.0.u8(..10) {
+                0 => Watched::Unreachable(error("network")),
+                1 => Watched::Same { base_tip: "tip".into(), conflicts: vec!["a.py".into()] },
+                2 => Watched::Policy(Policy {
+                    rebase: self.0.bool(),
+                    rerun_flaky: self.0.bool(),
+                    push_ci_repairs: self.0.bool(),
+                    max_rounds: 1,
+                }),
+                3..6 => Watched::Due,
+                _ => Watched::News(Box::new(self.pull_request(run))),
+            });
         }
         let after = run.run.snapshot().map(|last| last.commit.clone()).unwrap_or_default();
         match self.0.u8(..9) {
@@ -169,6 +231,9 @@ impl World {
     pub fn wish(&mut self, run: &Driver) -> Wish {
         let words = || Some(format!("Words {}.", run.now));
         let options = run.run.ask.as_ref().map_or(&[][..], |ask| &ask.options);
+        if run.run.pull.is_some() && self.one_in(3) {
+            return Wish::Follow(self.follow_wish(&run.run));
+        }
         match self.0.u8(..40) {
             0 => Wish::Cancel(words()),
             1 => Wish::Discard,

@@ -1,9 +1,13 @@
 //! Finds what a run starts from, and sees that it could finish.
 
 mod issue;
+mod pull;
 pub(super) mod rules;
 mod subject;
 
+use std::sync::Arc;
+
+use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
 use darn_model::{
     Error, Result,
@@ -15,7 +19,7 @@ use darn_model::{
 };
 use darn_workflow::branch;
 
-pub use self::issue::other_runs;
+pub use self::{issue::other_runs, pull::on_base};
 use crate::{accounts, agents, app::App, notify, projects};
 
 /// A check under way.
@@ -29,8 +33,17 @@ struct Check<'a> {
     receipt: Option<TestClaim>,
 }
 
-pub async fn check(app: &App, run: &Run) -> Result<Product> {
-    let (target, warnings, receipt) = find_target(app, run).await?;
+pub async fn check(app: &Arc<App>, run: &Run) -> Result<Product> {
+    if let Some(number) = run.request.pull {
+        return pull::adopt(app, run, number, None).await;
+    }
+    let (target, warnings, receipt) = match (find_target(app, run).await, run.request.issue) {
+        (Err(error), Some(number)) if error.is("is_pull_request") => return pull::adopt(app, run, number, None).await,
+        (found, _) => found?,
+    };
+    if let Some(number) = pull::own_for(app, run, &target).await? {
+        return pull::adopt(app, run, number, run.request.issue).await;
+    }
     super::setup::forget_if_incomplete(app, run, &target)?;
     Ok(Product::Checked { target: Box::new(target), warnings, receipt })
 }
@@ -43,8 +56,7 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
         }
     }
     let sandbox = app.sandbox().await?;
-    let (clone, mirror) = (projects::checkout(app, project).await?, app.mirror(project).await?);
-    let mut check = Check { app, run, mirror, clone, target: Target::default(), warnings: Vec::new(), receipt: None };
+    let mut check = Check::new(app, run).await?;
     match (&request.subject, run.issue().zip(project.github.as_ref())) {
         (Some(subject), _) => check.subject(subject).await?,
         (None, Some((number, repo))) => check.issue(repo, number).await?,
@@ -61,14 +73,12 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
             title.map_or_else(|| branch::for_text(run), |(number, title)| conventions.branch_for(number, title));
         check.name_branch(wanted).await?;
     }
-    check.target.base_tree = check.mirror.tree_of(&check.target.base_commit).await?;
-    check.mirror.pin(&format!("runs/{}/bases/{}", run.id, check.target.base_commit), &check.target.base_commit).await?;
+    check.pin_base().await?;
     if request.subject.is_none() {
         check.uncommitted_edits().await?;
     }
     if matches!(request.kind, RunKind::Fix | RunKind::Task) {
-        let who = app.git().identity(project.path.as_deref()).await?;
-        check.target.sign_off = (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
+        check.find_sign_off(&conventions).await?;
     }
     if request.kind != RunKind::Verify {
         check.warnings.extend(notify::warning(app, request.notify.as_ref()).await);
@@ -80,7 +90,25 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
     Ok((check.target, check.warnings, check.receipt))
 }
 
-impl Check<'_> {
+impl<'a> Check<'a> {
+    async fn new(app: &'a App, run: &'a Run) -> Result<Self> {
+        let project = &run.request.project;
+        let (clone, mirror) = (projects::checkout(app, project).await?, app.mirror(project).await?);
+        Ok(Self { app, run, mirror, clone, target: Target::default(), warnings: Vec::new(), receipt: None })
+    }
+
+    async fn pin_base(&mut self) -> Result<()> {
+        let base = &self.target.base_commit;
+        self.target.base_tree = self.mirror.tree_of(base).await?;
+        self.mirror.pin(&format!("runs/{}/bases/{base}", self.run.id), base).await
+    }
+
+    async fn find_sign_off(&mut self, conventions: &Conventions) -> Result<()> {
+        let who = self.app.git().identity(self.run.request.project.path.as_deref()).await?;
+        self.target.sign_off = (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
+        Ok(())
+    }
+
     fn checkout(&self) -> Result<&Checkout> {
         self.clone.as_ref().ok_or_else(|| Error::internal("The run has neither an issue nor a clone."))
     }

@@ -18,7 +18,7 @@ pub const GUIDANCE_FILES: [&str; 8] = [
     "docs/CONTRIBUTING.md",
     "AI_POLICY.md",
 ];
-const STAGES: [&str; 5] = ["analyse", "reproduce", "fix", "repair", "review"];
+const STAGES: [&str; 6] = ["analyse", "reproduce", "fix", "repair", "review", "triage"];
 const LONGEST_TEXT: usize = 16_000;
 
 /// A tree's file names, and the few files that say what kind of project it is.
@@ -93,6 +93,8 @@ impl Check<'_> {
                 text.filter(|text| guidance.iter().all(|(_, seen)| seen != text)).map(|text| (name.to_owned(), text)),
             );
         }
+        let notes = std::fs::read(self.app.layout.notes(&self.run.request.project)).unwrap_or_default();
+        guidance.extend(tidy(&notes).map(|text| ("the user's own notes".to_owned(), text)));
         for stage in STAGES {
             let text = self.text(survey.find(&format!(".darn/instructions/{stage}.md"))).await?;
             self.target.stage_guidance.extend(text.map(|text| (stage.to_owned(), text)));
@@ -110,9 +112,12 @@ impl Check<'_> {
 
     async fn text(&self, path: Option<&String>) -> Result<Option<String>> {
         let Some(path) = path else { return Ok(None) };
-        let bytes = self.mirror.read_file(&self.target.base_commit, path).await?.unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
-        let text: String = text.chars().filter(|c| !matches!(c, '\0' | '\r' | '\u{feff}')).take(LONGEST_TEXT).collect();
-        Ok(Some(text).filter(|text| !text.trim().is_empty()))
+        Ok(tidy(&self.mirror.read_file(&self.target.base_commit, path).await?.unwrap_or_default()))
     }
+}
+
+fn tidy(bytes: &[u8]) -> Option<String> {
+    let text = String::from_utf8_lossy(bytes);
+    let text: String = text.chars().filter(|c| !matches!(c, '\0' | '\r' | '\u{feff}')).take(LONGEST_TEXT).collect();
+    Some(text).filter(|text| !text.trim().is_empty())
 }

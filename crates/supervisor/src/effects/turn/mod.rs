@@ -36,7 +36,7 @@ pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
     agents::check_safe(&agent.spec, run.request.safe)?;
     agent.spec.model = model.map(str::to_owned).or(agent.spec.model);
 
-    let monitor = Monitor::new(app, run, name, !reviewing || run.request.kind == RunKind::Review)?;
+    let monitor = Monitor::new(app, run, name, !turn.kind.only_reads() || run.request.kind == RunKind::Review)?;
     monitor.tell(TurnEvent::Started).await;
     let reserve = app.settings()?.budget.reserve_percent.zip(app.windows.fullest(name));
     let end = if let Some(error) = monitor.over_budget(run).await {
@@ -45,8 +45,8 @@ pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
         reserve.and_then(|(kept, window)| darn_workflow::budget::in_reserve(run, now(), kept, &window))
     {
         TurnEnd { resets_at: Some(until), ..TurnEnd::bare(Err(error)) }
-    } else if reviewing {
-        review(app, run, turn, (agent, credential), monitor).await?
+    } else if turn.kind.only_reads() {
+        review(app, &Run { session: None, ..run.clone() }, turn, (agent, credential), monitor).await?
     } else {
         work(app, run, turn, (agent, credential), monitor).await?
     };
@@ -92,7 +92,7 @@ async fn snapshot(
     Ok(snapshot)
 }
 
-/// A reviewer gets a read-only copy, and no conversation of the author's.
+/// An agent that only reads gets a read-only copy, and no conversation of the author's.
 async fn review(
     app: &Arc<App>,
     run: &Run,
@@ -112,7 +112,8 @@ async fn review(
     // A `command` agent has no conversation to forget, and its home folder lasts for the run.
     if agent.0.spec.protocol == AgentProtocol::Command {
         worktree::ensure(app, run).await?;
-        let home = app.layout.bench(&run.id).join(if run.request.reviewer.is_some() { "reviewer-home" } else { HOME });
+        let is_another = run.request.reviewer.is_some() && turn.kind == TurnKind::Review;
+        let home = app.layout.bench(&run.id).join(if is_another { "reviewer-home" } else { HOME });
         if !home.exists() {
             std::fs::rename(copy.path().join(HOME), &home).or_io("create", &home)?;
         }

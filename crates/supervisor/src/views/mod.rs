@@ -1,5 +1,7 @@
 //! Turns what is stored into what the API sends.
 
+mod follow_up;
+
 use darn_model::{
     proposal::Action,
     repo::Issue,
@@ -28,8 +30,8 @@ pub fn run(run: &Run) -> RunView {
         repo: run.request.project.id(),
         repo_name: run.request.project.name(),
         issue: run.issue(),
-        issue_url: run.github().map(|github| github.issue.url.clone()),
-        text: run.request.issue.is_none().then(|| run.request.text.clone()),
+        issue_url: run.github().filter(|_| run.issue().is_some()).map(|github| github.issue.url.clone()),
+        text: (run.request.issue.is_none() && run.request.pull.is_none()).then(|| run.request.text.clone()),
         agent: run.agent().0.to_owned(),
         model: run.agent().1.map(str::to_owned),
         safe: run.request.safe,
@@ -45,6 +47,8 @@ pub fn run(run: &Run) -> RunView {
         commit: run.commit.clone(),
         pr_number: run.pull.as_ref().map(|pull| pull.number),
         pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
+        failing_checks: follow_up::failing_checks(run),
+        follow_up: follow_up::view(run),
         commands: target.map(|target| target.commands.clone()),
         analysis: run.progress.analysis.clone(),
         proof: run.proof.clone(),
@@ -90,8 +94,8 @@ fn checkpoints(run: &Run) -> Vec<CheckpointView> {
 
 fn proposal(run: &Run) -> Option<ProposalView> {
     let proposal = run.proposal.as_ref()?;
-    let (commit, words) = (proposal.commit(), Wording::proposed(run)?);
-    let destination = proposal.actions.iter().find_map(|action| match action {
+    let (commit, words) = (proposal.tip(), Wording::proposed(run)?);
+    let place = |action: &Action| match action {
         Action::OpenPull(pull) | Action::EditPull { pull, .. } => Some(Destination::PullRequest {
             repo: pull.repo.full_name(),
             branch: pull.head.clone(),
@@ -104,14 +108,18 @@ fn proposal(run: &Run) -> Option<ProposalView> {
         }
         Action::Comment { repo, number, .. } => Some(Destination::Issue { repo: repo.full_name(), number: *number }),
         Action::OpenIssue { repo, .. } => Some(Destination::Issue { repo: repo.full_name(), number: None }),
-        Action::Fork { .. } | Action::KeepTip { .. } | Action::Push { .. } | Action::CloseIssue { .. } => None,
-    })?;
+        _ => None,
+    };
+    let (destination, label) = match run.round() {
+        Some(_) => (follow_up::destination(run, proposal)?, actions::round_label(proposal)),
+        None => (proposal.actions.iter().find_map(place)?, actions::label(proposal)),
+    };
     Some(ProposalView {
         digest: proposal.digest(),
         actions: actions::describe(proposal),
-        label: actions::label(proposal),
-        tree: commit.map(|commit| commit.tree.clone()).unwrap_or_default(),
-        parent: commit.map(|commit| commit.parent.clone()).unwrap_or_default(),
+        label,
+        tree: commit.as_ref().map(|commit| commit.tree.clone()).unwrap_or_default(),
+        parent: commit.map(|commit| commit.parent).unwrap_or_default(),
         body: words.body(),
         commit_message: words.commit_message,
         title: words.title,

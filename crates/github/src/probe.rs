@@ -1,0 +1,60 @@
+//! Tells whether a pull request has changed, without keeping what it said.
+//!
+//! The pull request's own address is of no use here: its reply holds the repository's counters, so every star changes
+//! it, and only a reply of "not modified" is free.
+
+use darn_model::{
+    Result,
+    pull::{Etags, Seen},
+    repo::{PullRequest, RepoRef},
+};
+
+use crate::{GitHub, client::PAGE_SIZE, transport::Request};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// The time of the last change, and the checks.
+    Glance,
+    /// Also the comments and the branch, since two changes in one second have one time.
+    Thorough,
+}
+
+impl GitHub {
+    /// The ETags of the pull request as it is now. They equal `seen.etags` if nothing has changed, and then no request
+    /// has counted against a signed-in account's limit.
+    pub async fn probe_pull(&self, repo: &RepoRef, pull: &PullRequest, seen: &Seen, depth: Depth) -> Result<Etags> {
+        let (number, mut etags) = (pull.number, seen.etags.clone());
+        let mut parts = vec![("issue", self.url(repo, &format!("/issues/{number}"))?)];
+        for name in ["check-runs", "status"].into_iter().filter(|_| !seen.checks_hidden) {
+            parts.push((name, self.url_with(repo, "/commits", [&*pull.head_commit, name])?));
+        }
+        if depth == Depth::Thorough {
+            parts.push(("comments", self.url(repo, &format!("/issues/{number}/comments"))?));
+            parts.push(("lines", self.url(repo, &format!("/pulls/{number}/comments"))?));
+            parts.push(("reviews", self.url(repo, &format!("/pulls/{number}/reviews"))?));
+            if let Some(head) = &seen.head_repo {
+                parts.push(("head", self.url_with(&head.repo, "/git/ref/heads", seen.head_branch.split('/'))?));
+            }
+        }
+        let subject = format!("the pull request {}#{number}", repo.full_name());
+        for (name, mut url) in parts {
+            url.query_pairs_mut().append_pair("per_page", &PAGE_SIZE.to_string());
+            let known = seen.etags.get(name).map(String::as_str);
+            match self.transport.send(Request::get(url, &subject).unless_still(known)).await {
+                Ok(reply) if reply.status == 304 => {}
+                // A server that sends no ETag is taken to have news each time.
+                Ok(reply) => {
+                    let new =
+                        reply.header("etag").map_or_else(|| format!("\"{}\"", jiff::Timestamp::now()), str::to_owned);
+                    etags.insert(name.to_owned(), new);
+                }
+                // The branch goes with the merge, and checks may be hidden.
+                Err(error) if name != "issue" && (error.is("not_found") || error.is("forbidden")) => {
+                    etags.remove(name);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(etags)
+    }
+}

@@ -1,0 +1,167 @@
+//! Pull requests and their follow-up rounds, as the API shows them.
+
+use darn_model::{
+    Error, Millis,
+    follow::{Lesson, LessonFate, PermissionUse},
+    item::{Change, HistoryEdit, Hold, Said, Sort},
+    pull::{CheckInfo, Ci},
+};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{methods::methods, runs::RunView};
+
+methods! {
+    PullCall {}
+
+    /// The user's open pull requests, newest first. `runs.fix` follows one up.
+    "pulls.list": ListPulls { repo: String } -> Vec<PullView>;
+    /// The commits of a run's pull request, oldest first, without merges.
+    "pulls.commits": ListCommits { run: String } -> Vec<CommitView>;
+    /// Changes what a round would send for one item. An empty reply is none.
+    "pulls.edit_item": EditItem {
+        run: String,
+        item: u32,
+        include: Option<bool>,
+        reply: Option<String>,
+        resolve: Option<bool>,
+    } -> RunView;
+    /// Takes up an item that waits, such as a stranger's comment. `take: false` sets it aside.
+    "pulls.take": TakeItem { run: String, item: u32, take: Option<bool> } -> RunView;
+    /// Ends the round with nothing sent. Its items are set aside.
+    "pulls.discard_round": DiscardRound { run: String } -> RunView;
+    "pulls.mark_ready": MarkReady { run: String } -> RunView;
+    /// Starts a round that takes in the latest base.
+    "pulls.update": UpdateBranch { run: String } -> RunView;
+    /// Starts a round that replays the commits on the latest base.
+    "pulls.history": EditHistory { run: String, edit: HistoryEdit } -> RunView;
+    /// Says what becomes of a proposed addition to the instructions. `text` rewords it.
+    "pulls.lesson": SettleLesson { run: String, lesson: u32, fate: LessonFate, text: Option<String> } -> RunView;
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct PullView {
+    pub number: u64,
+    pub title: String,
+    pub url: String,
+    pub draft: bool,
+    pub branch: String,
+    pub base: String,
+    /// The issues that it closes.
+    pub closes: Vec<u64>,
+    /// The run that follows it.
+    pub run: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct CommitView {
+    pub id: String,
+    pub message: String,
+    pub author: String,
+    /// The user wrote it, so it can be reworded or squashed.
+    pub own: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct FollowView {
+    pub title: String,
+    pub draft: bool,
+    pub head: String,
+    /// When GitHub last answered. While nothing changes, it is renewed every few minutes.
+    pub synced_at: Option<Millis>,
+    /// Why GitHub has not answered since.
+    pub stale: Option<Error>,
+    pub ci: Ci,
+    pub checks: Vec<CheckInfo>,
+    /// The files that conflict with the base branch.
+    pub conflicts: Vec<String>,
+    pub open_threads: u32,
+    pub approved_by: Vec<String>,
+    pub changes_requested_by: Vec<String>,
+    /// What no round has taken yet.
+    pub waiting: Vec<ItemView>,
+    pub round: Option<RoundView>,
+    /// The last rounds, newest first.
+    pub past: Vec<RoundView>,
+    pub lessons: Vec<Lesson>,
+    pub permission_uses: Vec<PermissionUse>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct RoundView {
+    pub number: u32,
+    pub started_at: Millis,
+    pub items: Vec<ItemView>,
+    /// What it sent, a sentence each, once it has ended.
+    pub sent: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct ItemView {
+    pub id: u32,
+    pub source: ItemSource,
+    pub hold: Option<Hold>,
+    pub sort: Option<Sort>,
+    pub status: ItemStatus,
+    /// What was done about it, in a line.
+    pub title: String,
+    pub summary: String,
+    /// For `runs.changes`. A conflict's is its resolution, without the base's changes.
+    pub change: Option<Change>,
+    pub reply: Option<String>,
+    /// Whether its thread is resolved. Null where it has none.
+    pub resolve: Option<bool>,
+    pub rerun: bool,
+    pub included: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum ItemStatus {
+    Waiting,
+    /// It needs the user's decision.
+    Undecided,
+    Drafted,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum ItemSource {
+    Check {
+        name: String,
+        url: Option<String>,
+        /// The part of its log that matters.
+        log: String,
+        /// Darn saw this command fail on the head.
+        reproduced_with: Option<String>,
+        /// And saw it pass with the round's changes.
+        mended: bool,
+    },
+    Comment {
+        comment: u64,
+        author: Option<String>,
+        bot: bool,
+        path: Option<String>,
+        line: Option<u64>,
+        body: String,
+        url: String,
+        /// What came before it in its thread.
+        before: Vec<Said>,
+    },
+    /// With no files, the user asked for the latest base.
+    Conflict {
+        files: Vec<String>,
+    },
+    History {
+        edit: HistoryEdit,
+    },
+    Request {
+        text: String,
+    },
+    Lesson {
+        text: String,
+    },
+    Edits,
+    /// A repair after a failed proof.
+    Proof,
+}

@@ -1,0 +1,66 @@
+//! The changes that Darn makes itself in a round. One that does not fit fails with `not_applied`.
+
+use darn_git::{Mirror, Part};
+use darn_model::{
+    Error, Result,
+    effect::Edit,
+    item::Suggestion,
+    log::LogItem,
+    run::{Run, Snapshot},
+};
+use darn_sandbox::run_to_file;
+use darn_workflow::follow::{suggestion, with_lesson};
+
+use super::{bench::shell, changes, output::OutputFile, target, worktree};
+use crate::{app::App, transcript};
+
+/// The tree that `edit` makes of `before`.
+pub async fn apply(app: &App, run: &Run, before: &Snapshot, edit: &Edit) -> Result<String> {
+    let mirror = app.mirror(&run.request.project).await?;
+    match edit {
+        Edit::Suggestion(suggestion) => suggest(&mirror, &before.tree, suggestion).await?.ok_or_else(|| {
+            let message = format!("The lines of `{}` that the suggestion is for have changed.", suggestion.path);
+            Error::new("not_applied", message, "Make the change another way.")
+        }),
+        Edit::Formatter { command } => format(app, run, &mirror, before, command).await,
+        Edit::Lesson { path, text } => {
+            let old = mirror.read_file(&before.tree, path).await?.unwrap_or_default();
+            with_file(&mirror, &before.tree, path, with_lesson(&old, text)).await
+        }
+    }
+}
+
+async fn with_file(mirror: &Mirror, tree: &str, path: &str, bytes: Vec<u8>) -> Result<String> {
+    mirror.compose(tree, tree, vec![(path.to_owned(), Part::Content(bytes))]).await
+}
+
+async fn suggest(mirror: &Mirror, tree: &str, wanted: &Suggestion) -> Result<Option<String>> {
+    let Suggestion { commit, path, .. } = wanted;
+    let commented = if mirror.has_commit(commit).await? { mirror.read_file(commit, path).await? } else { None };
+    let Some((commented, applied)) = commented.and_then(|old| suggestion::apply(&old, wanted).map(|new| (old, new)))
+    else {
+        return Ok(None);
+    };
+    let merged = mirror.merge_trees(commit, tree, &with_file(mirror, commit, path, applied).await?).await?;
+    if merged.conflicts.is_empty() {
+        return Ok(Some(merged.tree));
+    }
+    // To git, a change to the very next line is a conflict.
+    match mirror.read_file(tree, path).await?.and_then(|file| suggestion::apply_moved(&commented, &file, wanted)) {
+        Some(bytes) => with_file(mirror, tree, path, bytes).await.map(Some),
+        None => Ok(None),
+    }
+}
+
+async fn format(app: &App, run: &Run, mirror: &Mirror, before: &Snapshot, command: &str) -> Result<String> {
+    let (bench, output) = (worktree::bench(app, run).await?, OutputFile::new(app, &run.id, "format")?);
+    let launcher = app.sandbox().await?.launcher(bench.policy(run));
+    let ok = run_to_file(&*launcher, shell(command), &output.path, app.settings()?.limits.test).await?.exit.success();
+    output.seal(app)?;
+    let title = if ok { "The formatter has run" } else { "The formatter has failed" }.to_owned();
+    transcript::say(app, run, [LogItem::Measured { ok, title, detail: command.to_owned(), output: Some(output.name) }]);
+
+    let formatted = bench.worktree.snapshot(&*bench.git_launcher(app).await?, &before.commit, "Formatted").await?;
+    let own = changes::paths(mirror, &target(run)?.base_tree, &before.tree).await?;
+    mirror.compose(&before.tree, &formatted.tree, own.into_iter().map(|path| (path, Part::Whole)).collect()).await
+}

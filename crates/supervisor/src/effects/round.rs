@@ -1,0 +1,96 @@
+//! The start of a round: the pull request as it is now, and why its checks fail.
+
+use std::sync::Arc;
+
+use darn_model::{
+    Error, Result,
+    fact::{Gathered, Product, Reshaped},
+    follow::Footing,
+    item::Todo,
+    log::LogItem,
+    proof::Side,
+    pull::{CheckInfo, CheckState},
+    repo::PullState,
+    run::{Run, Snapshot},
+};
+use darn_workflow::follow::{self, ci::Evidence, logs};
+
+use super::{check, reshape, target, trial::measure, worktree};
+use crate::{app::App, pulls::Reader, transcript};
+
+/// How much earlier feedback the agent is shown.
+const MOST_EARLIER: usize = 30;
+
+pub async fn gather(app: &App, run: &Run) -> Result<Product> {
+    let (reader, project) = (Reader::of(app, run).await?, &run.request.project);
+    let news = reader.read(None).await?;
+    let mut moved = None;
+    if news.pull.state == PullState::Open {
+        worktree::refuse_if_switched(app, run).await?;
+        let (head, base_tip, base) = reader.fetch(&news.seen).await?;
+        let can_rerun = reader.session.github.repo(&news.repo).await?.can_push == Some(true);
+        let after = Snapshot { tree: app.mirror(project).await?.tree_of(&head).await?, commit: head.clone() };
+        let (before, new) = (reshape::held(app, run).await?, check::on_base(app, run, &base, &after).await?);
+        reshape::move_to(app, run, &new, &before, &after).await?;
+        let footing =
+            Footing { head, tree: after.tree.clone(), reported: news.pull.head_commit.clone(), base_tip, can_rerun };
+        moved = Some((footing, Reshaped { before, after, target: Some(new), conflicts: Vec::new() }));
+    }
+    let mut others = app.store.runs_with_rounds().await?;
+    others.retain(|other| other.id != run.id && other.request.project.id() == project.id());
+    let earlier = others.iter().flat_map(follow::requests).take(MOST_EARLIER).collect();
+    let policy = app.store.preferences(project).await?.follow_up;
+    Ok(Product::Gathered(Box::new(Gathered { news, moved, policy, earlier })))
+}
+
+pub async fn diagnose(app: &Arc<App>, run: &Run) -> Result<Product> {
+    let (reader, target) = (Reader::of(app, run).await?, target(run)?);
+    let (round, footing) = run
+        .round()
+        .and_then(|round| Some((round, round.footing.as_ref()?)))
+        .ok_or_else(|| Error::internal("The run has no round."))?;
+    let (github, repo) = (&reader.session.github, &reader.info.repo);
+    // CI tests a merge with the base's tip, whose own checks may not have ended yet.
+    let mut on_base = Vec::<CheckInfo>::new();
+    for commit in [&footing.base_tip, &target.base_commit] {
+        on_base
+            .extend(github.checks(repo, commit).await?.into_iter().filter(|check| check.state != CheckState::Pending));
+    }
+
+    let mut found = Vec::new();
+    for item in round.items.iter().filter(|item| item.todo == Todo::Diagnose) {
+        let Some((check, _)) = item.check() else { continue };
+        let log = github.check_log(repo, check).await?.unwrap_or_default();
+        let evidence = Evidence {
+            check,
+            log: &logs::cut(&app.masker.mask(&log)),
+            fails_on_base: on_base
+                .iter()
+                .find(|other| other.name == check.name)
+                .is_some_and(|other| other.state == CheckState::Failed),
+            was_rerun: run.follow.reruns.contains(&(check.commit.clone(), check.name.clone())),
+            commands: &target.commands,
+            formatter: target.formatter.as_deref(),
+        };
+        let mut measurements = Vec::new();
+        let diagnosis = loop {
+            let trial = match evidence.diagnose(&measurements) {
+                Ok(diagnosis) => break diagnosis,
+                Err(trial) => trial,
+            };
+            let (tree, place) =
+                if trial.side == Side::Base { (&target.base_tree, "base") } else { (&footing.tree, "head") };
+            let measured = measure(app, run, tree, &trial).await?;
+            let ok = measured.exit.success();
+            let title = format!("On the {place}, the check's command {}", if ok { "passes" } else { "fails" });
+            transcript::say(
+                app,
+                run,
+                [LogItem::Measured { ok, title, detail: trial.command, output: Some(measured.output.clone()) }],
+            );
+            measurements.push(measured);
+        };
+        found.push((item.id, diagnosis));
+    }
+    Ok(Product::Diagnosed(found))
+}

@@ -1,0 +1,97 @@
+//! What an agent is told in a round.
+
+use darn_model::{
+    follow::Round,
+    item::{Item, Signal, Sort, Thread, Todo},
+    run::Run,
+};
+
+use crate::{prompt::quote, wording, words::one_line};
+
+/// The pull request as it stands, which is all that a new agent has to go on.
+pub(crate) fn context(run: &Run) -> Vec<String> {
+    let (Some(pull), Some(target), Some(round)) = (&run.pull, &run.target, run.round()) else { return Vec::new() };
+    let mut parts = vec![
+        format!("## Pull request #{}", pull.number),
+        format!(
+            "The change is an open pull request. `git diff {}` and `git status` show all of it.",
+            target.base_commit
+        ),
+    ];
+    let log =
+        Some(run.follow.decisions.clone()).filter(|log| !log.is_empty()).or_else(|| wording::first_decisions(run));
+    parts.extend(log.into_iter().flat_map(|log| ["## Its decision log".to_owned(), quote(&log)]));
+    let draft =
+        |item: &Item| Some(format!("To comment {}: {}", item.thread()?.last.id, one_line(item.reply.as_ref()?)));
+    let drafts: Vec<_> = round.items.iter().filter_map(draft).collect();
+    if !drafts.is_empty() {
+        parts.extend(["## The replies that are drafted".to_owned(), quote(&drafts.join("\n"))]);
+    }
+    parts
+}
+
+fn comment(thread: &Thread) -> String {
+    let name = |author: &Option<String>| author.clone().unwrap_or_else(|| "a deleted account".to_owned());
+    let last = &thread.last;
+    let mut lines: Vec<String> = Vec::new();
+    lines.extend(last.path.as_ref().map(|path| match (last.start_line, last.line) {
+        (Some(first), Some(line)) => format!("On {path}, lines {first}-{line}"),
+        (None, Some(line)) => format!("On {path}, line {line}"),
+        _ => format!("On {path}"),
+    }));
+    lines.extend(last.outdated.then(|| "(Those lines have changed since.)".to_owned()));
+    lines.extend(thread.before.iter().map(|said| format!("Earlier, {} wrote:\n{}", name(&said.author), said.body)));
+    lines.push(if thread.before.is_empty() { last.body.clone() } else { format!("The new comment:\n{}", last.body) });
+    let role = if last.bot { "bot" } else { &last.role };
+    format!("Comment id {}, from {} (role: {role}):\n\n{}", last.id, name(&last.author), quote(&lines.join("\n\n")))
+}
+
+pub(super) fn to_triage(round: &Round) -> String {
+    let open = round.items.iter().filter(|item| item.todo == Todo::Triage);
+    let mut parts: Vec<_> = open.filter_map(Item::thread).map(comment).collect();
+    if !round.earlier.is_empty() {
+        parts.push(format!(
+            "On other pull requests here, reviewers asked for this:\n\n{}",
+            quote(&round.earlier.join("\n"))
+        ));
+    }
+    parts.join("\n\n")
+}
+
+pub(super) fn to_repair(item: &Item) -> String {
+    match &item.signal {
+        Signal::Feedback(thread) if item.sort == Some(Sort::Insists) => {
+            format!(
+                "This was declined once. The user has now decided on it, whatever the decision log says.\n\n{}",
+                comment(thread)
+            )
+        }
+        Signal::Feedback(thread) => {
+            format!("Make the change that this comment asks for, and no other.\n\n{}", comment(thread))
+        }
+        Signal::Check { check, diagnosis } => {
+            let found = diagnosis.clone().unwrap_or_default();
+            let log = quote(&format!(
+                "Check: {}\n{}",
+                check.name,
+                if found.log.is_empty() { &check.summary } else { &found.log }
+            ));
+            let local = match found.reproduced {
+                Some((command, tail)) => {
+                    format!(
+                        "Darn saw it fail here too, and will run this again:\n\n{}",
+                        quote(&format!("$ {command}\n{tail}"))
+                    )
+                }
+                None => {
+                    "Reproduce it if you can. If this change is not its cause, change nothing, and say why.".to_owned()
+                }
+            };
+            format!("A check of the pull request has failed in CI.\n\n{log}\n\n{local}")
+        }
+        Signal::Lesson { path, text, .. } => {
+            format!("Add this line to the project's instructions:\n\n{}", quote(&format!("{path}: {text}")))
+        }
+        _ => "The user asks for changes: see their last message.".to_owned(),
+    }
+}

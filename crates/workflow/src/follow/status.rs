@@ -1,0 +1,91 @@
+//! Where a pull request stands, in a few words. What is unknown or out of date never reads as success.
+
+use darn_model::{
+    item::{Hold, Sort},
+    pull::{CheckInfo, CheckState, Ci},
+    repo::PullRequest,
+    run::Run,
+    status::NextAction,
+};
+
+use crate::{receipt::code, words::count};
+
+fn checks(run: &Run) -> &[CheckInfo] {
+    run.follow.seen.as_ref().map_or(&[], |seen| &seen.checks)
+}
+
+pub fn ci(run: &Run) -> Ci {
+    let has = |state| checks(run).iter().any(|check| check.state == state);
+    match &run.follow.seen {
+        _ if has(CheckState::Failed) => Ci::Failed,
+        Some(seen) if !seen.checks_hidden && run.follow.stale.is_none() => match seen.checks.len() {
+            0 => Ci::None,
+            _ if has(CheckState::Pending) => Ci::Pending,
+            _ => Ci::Passed,
+        },
+        _ => Ci::Unknown,
+    }
+}
+
+fn has_conflicts(run: &Run) -> bool {
+    run.follow.seen.as_ref().is_some_and(|seen| !seen.conflicts.is_empty())
+}
+
+/// Green and approved, with nothing left to do.
+pub(super) fn is_ready(run: &Run) -> bool {
+    let (verdicts, mut waiting) = (&run.follow.verdicts, run.follow.waiting.iter());
+    let approved = !verdicts.is_empty() && verdicts.values().all(|approves| *approves);
+    ci(run) == Ci::Passed && approved && !has_conflicts(run) && waiting.all(|item| item.hold.is_some())
+}
+
+pub(crate) fn in_review(run: &Run, pull: &PullRequest) -> (String, NextAction) {
+    let (follow, number) = (&run.follow, pull.number);
+    let with = |hold| follow.waiting.iter().filter(|item| item.hold == hold).count();
+    let failed: Vec<_> = checks(run).iter().filter(|check| check.state == CheckState::Failed).collect();
+    let last = follow.past.last().map_or(&[][..], |round| &round.items);
+    let on_base = |check: &&CheckInfo| {
+        last.iter().any(|item| item.sort == Some(Sort::Base) && item.check().is_some_and(|(own, _)| own.id == check.id))
+    };
+    let unasked = follow.uses.last().zip(follow.past.last()).is_some_and(|(used, round)| used.round == round.number);
+    let text = match (ci(run), with(Some(Hold::Stranger))) {
+        _ if follow.stale.is_some() => format!("Out of date: GitHub is not answering for #{number}"),
+        (_, 1) => "A stranger's comment waits for your say".to_owned(),
+        (_, strangers @ 2..) => format!("{strangers} comments by strangers wait for your say"),
+        (Ci::Failed, _) => {
+            let names: Vec<_> = failed.iter().take(3).map(|check| code(&check.name)).collect();
+            let how = if failed.iter().all(on_base) { "failed, as on the base" } else { "failed" };
+            format!("{} {how}: {}", count(failed.len(), "check"), names.join(", "))
+        }
+        _ if has_conflicts(run) => format!("Pull request #{number} conflicts with its base"),
+        _ if with(None) > 0 => "New feedback; a round starts soon".to_owned(),
+        (Ci::Passed, _) if pull.draft => {
+            let how = if is_ready(run) { "green and approved" } else { "green" };
+            return (format!("The draft #{number} is {how}"), NextAction::MarkReady);
+        }
+        _ if is_ready(run) => return (format!("Pull request #{number} is green and approved"), NextAction::ViewPr),
+        (Ci::Passed, _) => {
+            return (format!("Pull request #{number} is green, and waits for a review"), NextAction::ViewPr);
+        }
+        _ if unasked => format!("A round went out to #{number} on your standing permission"),
+        (Ci::Pending, _) => return (format!("The checks of #{number} are running"), NextAction::ViewPr),
+        _ => return (format!("Pull request #{number} is open"), NextAction::ViewPr),
+    };
+    (text, NextAction::FollowUp)
+}
+
+/// What a round's proposal is about, as in "Round 2: a failed check and 3 comments".
+pub(crate) fn of_round(run: &Run) -> Option<String> {
+    let round = run.round()?;
+    let items = || round.items.iter().filter(|item| !item.left_out);
+    let (checks, comments) =
+        (items().filter_map(|item| item.check()).count(), items().filter_map(|item| item.thread()).count());
+    let conflicts = round.merge.as_ref().is_some_and(|merge| !merge.conflicts.is_empty());
+    let parts = [
+        (checks > 0).then(|| count(checks, "failed check")),
+        conflicts.then(|| "a conflict".to_owned()),
+        (comments > 0).then(|| count(comments, "comment")),
+    ];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    let about = if parts.is_empty() { String::new() } else { format!(": {}", crate::words::and_list(&parts)) };
+    Some(format!("Round {} is ready{about}", round.number))
+}

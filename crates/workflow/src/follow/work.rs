@@ -1,0 +1,255 @@
+//! Takes in what a round's steps have found and made, item by item.
+
+use darn_model::{
+    Error,
+    effect::{Edit, Reshape},
+    fact::Reshaped,
+    follow::Merge,
+    item::{Change, Diagnosis, HistoryEdit, Item, Signal, Sort, Todo},
+    log::LogItem,
+    pull::FeedbackKind,
+    report::ChangeReport,
+    run::{Run, Stage, TurnKind},
+};
+
+use super::{
+    lessons, propose,
+    round::{self, advance, tree},
+};
+use crate::{
+    machine::Machine,
+    receipt::code,
+    report::{Replies, Triaged},
+    steps::{inspect, turn},
+    words::{clip, one_line, short_id},
+};
+
+fn items(run: &mut Run) -> impl Iterator<Item = &mut Item> {
+    run.follow.round.iter_mut().flat_map(|round| &mut round.items)
+}
+
+pub(crate) fn diagnosed(machine: &mut Machine, found: Vec<(u32, Diagnosis)>) {
+    let can_rerun = machine.run.round().and_then(|round| round.footing.as_ref()).is_some_and(|on| on.can_rerun);
+    let mut notes = Vec::new();
+    for item in items(&mut machine.run).filter(|item| item.todo == Todo::Diagnose) {
+        let Signal::Check { check, diagnosis } = &mut item.signal else { continue };
+        let own = found.iter().find(|(id, _)| *id == item.id).map(|(_, own)| own.clone()).unwrap_or_default();
+        (item.sort, item.summary) = (own.sort.or(Some(Sort::Caused)), own.reason.clone());
+        let title;
+        (item.todo, title) = match item.sort {
+            Some(Sort::Base) => (Todo::Done, "Fails on the base too, so nothing was changed"),
+            Some(Sort::Flaky) => (Todo::Done, "Looks flaky"),
+            Some(Sort::Format) if own.formatter.is_some() => (Todo::Apply, "A matter of formatting"),
+            _ => (Todo::Repair, "Caused by this pull request"),
+        };
+        title.clone_into(&mut item.title);
+        if item.sort == Some(Sort::Flaky) && !can_rerun {
+            item.reply = Some(format!("The check {} looks flaky. Could a maintainer run it again?", code(&check.name)));
+        }
+        notes.push(format!("The check {} has failed. {title}. {}", code(&check.name), own.reason));
+        *diagnosis = Some(own);
+    }
+    notes.into_iter().for_each(|note| machine.note(note));
+    advance(machine);
+}
+
+pub(crate) fn triaged(machine: &mut Machine, report: Vec<Triaged>) {
+    let login = machine.run.github().and_then(|github| github.login.clone());
+    let mut taught = Vec::new();
+    for item in items(&mut machine.run).filter(|item| item.todo == Todo::Triage) {
+        let Some(thread) = item.thread().cloned() else { continue };
+        let named = |id: u64| report.iter().find(|said| said.id == id);
+        let Some(said) = named(thread.last.id).or_else(|| thread.before.iter().rev().find_map(|other| named(other.id)))
+        else {
+            (item.todo, item.title) = (Todo::Decide, "The agent did not sort this".to_owned());
+            continue;
+        };
+        // In the conversation, the same person may be asking for something else.
+        let same_again =
+            said.sort == Sort::Disagreement || (said.sort == Sort::Change && thread.last.kind == FeedbackKind::Line);
+        let sort = if thread.declined && same_again { Sort::Insists } else { said.sort };
+        let title;
+        (item.todo, title) = match sort {
+            Sort::Insists => (Todo::Decide, "The reviewer insists"),
+            Sort::Change | Sort::Nit if thread.suggestion.is_some() && said.trivial => (Todo::Apply, ""),
+            Sort::Change => (Todo::Repair, ""),
+            Sort::Nit if said.trivial => (Todo::Repair, ""),
+            Sort::Question => (Todo::Done, "Answered"),
+            Sort::None => (Todo::Done, "Needs no answer"),
+            _ => (Todo::Done, "No change"),
+        };
+        (item.sort, item.title) = (Some(sort), title.to_owned());
+        if !matches!(sort, Sort::Insists | Sort::None) {
+            draft(item, said.reply.as_deref(), login.as_deref());
+        }
+        if let Some(why) = said.reply.as_ref().filter(|_| sort == Sort::Disagreement) {
+            let asked = clip(&one_line(&thread.last.body), 160).into_owned();
+            item.decisions.push(format!("Declined “{asked}”: {}", clip(&one_line(why), 600)));
+        }
+        taught.push((thread.last, sort, said.lesson.clone()));
+    }
+    taught.into_iter().for_each(|(comment, sort, lesson)| lessons::consider(machine, &comment, sort, lesson));
+    advance(machine);
+}
+
+/// The conversation has no threads, so an answer there names whom it is for.
+fn draft(item: &mut Item, text: Option<&str>, login: Option<&str>) {
+    let (Some(text), Some(thread)) = (text, item.thread()) else { return };
+    let to = thread.last.author.as_deref().filter(|author| {
+        thread.last.kind != FeedbackKind::Line
+            && !thread.last.bot
+            && Some(*author) != login
+            && !text.contains(&format!("@{author}"))
+    });
+    item.reply = Some(to.map_or_else(|| text.to_owned(), |author| format!("@{author} {text}")));
+}
+
+/// What has changed since the last item's change.
+fn unaccounted(machine: &mut Machine) -> Option<Change> {
+    let after = tree(&machine.run);
+    let before = std::mem::replace(&mut machine.run.follow.round.as_mut()?.accounted, after.clone());
+    (before != after).then_some(Change { before, after })
+}
+
+/// Gives edits by hand an item, so that they too can be left out.
+pub(crate) fn edited(machine: &mut Machine) {
+    if machine.run.round().is_some_and(|round| round.footing.is_some() && round.current.is_none())
+        && let change @ Some(_) = unaccounted(machine)
+    {
+        round::add(machine, Item { signal: Signal::Edits, title: "Your own edits".into(), change, ..Item::default() });
+    }
+}
+
+/// What a hook or a dropped hunk has changed belongs to no item.
+pub(crate) fn account(machine: &mut Machine) {
+    unaccounted(machine);
+}
+
+pub(crate) fn repaired(machine: &mut Machine, report: ChangeReport, replies: Replies) {
+    let (change, login) = (unaccounted(machine), machine.run.github().and_then(|github| github.login.clone()));
+    let run = &machine.run;
+    let id = match run.round().and_then(|round| round.current) {
+        Some(id) => Some(id),
+        None => change.is_some().then(|| round::add(machine, Item::default())),
+    };
+    let present = tree(&machine.run);
+    let Some(round) = &mut machine.run.follow.round else { return };
+    let may_rerun = round.footing.as_ref().is_some_and(|footing| footing.can_rerun);
+    if let Some(merge) = &mut round.merge {
+        merge.resolved.get_or_insert(present);
+    }
+    for item in &mut round.items {
+        let reworded = replies.others.iter().find(|(to, _)| item.thread().is_some_and(|thread| thread.last.id == *to));
+        draft(item, reworded.map(|(_, text)| &**text), login.as_deref());
+    }
+    let reruns = &machine.run.follow.reruns;
+    if let Some(item) = id.and_then(|id| round.item_mut(id)) {
+        let reply = replies.own.or_else(|| (item.reply.is_none() && change.is_some()).then(|| report.summary.clone()));
+        draft(item, reply.as_deref(), login.as_deref());
+        (item.todo, item.summary) = (Todo::Done, report.summary);
+        item.title = if change.is_some() { report.title } else { "The agent changed nothing".to_owned() };
+        item.decisions.extend(report.decisions);
+        item.resolve = change.is_some()
+            && item.thread().is_some_and(|thread| thread.last.bot && thread.last.kind == FeedbackKind::Line);
+        let unexplained = item.check().is_some_and(|(check, found)| {
+            let fresh = !reruns.contains(&(check.commit.clone(), check.name.clone()));
+            check.workflow_run.is_some() && fresh && found.is_none_or(|found| found.reproduced.is_none())
+        });
+        if change.is_none() && unexplained && may_rerun {
+            (item.sort, item.title) = (Some(Sort::Flaky), "Looks flaky: the agent found nothing to change".to_owned());
+        }
+        item.change = change;
+    }
+    advance(machine);
+}
+
+pub(crate) fn reshaped(machine: &mut Machine, how: Reshape, done: Reshaped) {
+    let id = |id: u32| move |item: &&mut Item| item.id == id;
+    match how {
+        Reshape::Merge => merged(machine, done),
+        Reshape::Carry { .. } => {
+            machine.checkpoint(done.after, "With the earlier changes", Stage::Fix);
+            account(machine);
+            machine.run.follow.round.iter_mut().for_each(|round| round.carry = None);
+            if !done.conflicts.is_empty() {
+                return turn::begin(machine, TurnKind::Repair, Some(inspect::conflict_note(&done.conflicts)));
+            }
+        }
+        Reshape::Apply { item, edit } => {
+            let title = match &edit {
+                Edit::Suggestion(_) => "Applied the suggestion".to_owned(),
+                Edit::Formatter { command } => format!("Ran {}", code(command)),
+                Edit::Lesson { path, .. } => format!("Added a line to {}", code(path)),
+            };
+            account(machine);
+            machine.checkpoint(done.after, &title, Stage::Fix);
+            let change = unaccounted(machine);
+            machine.note(if change.is_some() {
+                format!("{title}.")
+            } else {
+                format!("{title}, which changed nothing.")
+            });
+            if let Some(item) = items(&mut machine.run).find(id(item)) {
+                let unmended = change.is_none() && matches!(edit, Edit::Formatter { .. });
+                (item.todo, item.title, item.change) =
+                    (if unmended { Todo::Repair } else { Todo::Done }, title, change);
+                item.resolve = matches!(edit, Edit::Suggestion(_));
+            }
+        }
+        Reshape::Toggle { item, .. } => {
+            let Some(item) = items(&mut machine.run).find(id(item)) else { return advance(machine) };
+            item.left_out = !item.left_out;
+            let label = format!("{} item {}", if item.left_out { "Without" } else { "With" }, item.id);
+            machine.checkpoint(done.after, label, Stage::Fix);
+            account(machine);
+            machine.run.by_hand = true;
+        }
+        _ => {
+            machine.checkpoint(done.after, "Without the discarded round", Stage::Fix);
+            return super::wishes::discarded(machine);
+        }
+    }
+    advance(machine);
+}
+
+fn merged(machine: &mut Machine, done: Reshaped) {
+    let run = &mut machine.run;
+    let (Some(old), Some(new), Some(round)) = (&run.target, done.target, &mut run.follow.round) else { return };
+    let edits_history = |item: &Item| !item.left_out && matches!(item.signal, Signal::History(_));
+    let (replay, marked) = (run.follow.policy.rebase || round.items.iter().any(edits_history), done.after.tree.clone());
+    let (up_to_date, base) = (old.base_commit == new.base_commit, code(&new.base_name));
+    for item in round.items.iter_mut().filter(|item| item.takes_base()) {
+        item.change = None;
+        item.title = match &item.signal {
+            Signal::History(HistoryEdit::Squash { .. }) => "Squashed your commits".to_owned(),
+            Signal::History(HistoryEdit::Reword { .. }) => "Reworded a commit".to_owned(),
+            Signal::History(HistoryEdit::DropTrailer { key }) => format!("Dropped the trailer {}", code(key)),
+            _ if up_to_date => format!("Has all of {base} already"),
+            _ if replay => format!("Replayed the commits on {base}"),
+            _ => format!("Merged {base} with no conflict"),
+        };
+    }
+    let resolved = done.conflicts.is_empty().then(|| marked.clone());
+    round.accounted.clone_from(&marked);
+    round.merge = Some(Merge { marked, conflicts: done.conflicts, resolved, up_to_date, replay });
+    let label = format!("With {base} at `{}`", short_id(&new.base_commit));
+    run.target = Some(new);
+    machine.note(format!("{label}."));
+    machine.checkpoint(done.after, label, Stage::Fix);
+}
+
+/// What Darn could not do itself goes to the agent, and a change that cannot be left out stays in.
+pub(crate) fn not_reshaped(machine: &mut Machine, how: &Reshape, error: Error) {
+    if let Reshape::Apply { item: id, .. } = how {
+        machine.note(format!("{} The agent makes the change instead.", error.message));
+        items(&mut machine.run).filter(|item| item.id == *id).for_each(|item| item.todo = Todo::Repair);
+        return advance(machine);
+    }
+    machine.say(LogItem::Problem { error: error.clone() });
+    if machine.run.inspection.is_some() || !round::has_change(&machine.run) {
+        propose::propose(machine);
+    } else {
+        advance(machine);
+    }
+    machine.run.error = Some(error).filter(|_| !machine.run.state.is_busy());
+}

@@ -1,0 +1,47 @@
+//! What a round's own commit says.
+
+use darn_model::{
+    follow::Round,
+    item::{Item, Signal},
+};
+
+use crate::words::bullets;
+
+/// The items whose changes the commit holds.
+fn changed(round: &Round) -> Vec<&Item> {
+    round.items.iter().filter(|item| item.change.is_some() && !item.left_out && !item.takes_base()).collect()
+}
+
+/// An item's own title tells the user what was done. A commit says it as an order.
+fn order(item: &Item) -> String {
+    let path = item.thread().and_then(|thread| thread.last.path.as_deref());
+    match (&item.signal, item.title.split_once(' ')) {
+        (Signal::Edits, _) => "Add edits made by hand".to_owned(),
+        (Signal::Lesson { .. }, _) => "Add to the instructions".to_owned(),
+        (_, Some(("Applied", _))) if path.is_some() => format!("Apply a suggestion to {}", path.unwrap_or_default()),
+        (Signal::Check { .. }, Some(("Ran", _))) => "Format the code".to_owned(),
+        _ => item.title.clone(),
+    }
+}
+
+pub(super) fn title(round: &Round) -> String {
+    let items = changed(round);
+    let (checks, comments) =
+        (items.iter().any(|item| item.check().is_some()), items.iter().any(|item| item.thread().is_some()));
+    match (&items[..], checks, comments) {
+        ([only], ..) => return order(only),
+        ([], ..) if round.merge.is_some() => "Adapt to the base branch",
+        (_, true, true) => "Mend the checks and address the review",
+        (_, true, false) => "Mend the checks",
+        (_, false, true) => "Address the review",
+        (_, false, false) => "Revise the change",
+    }
+    .to_owned()
+}
+
+pub(super) fn summary(round: &Round) -> String {
+    match &changed(round)[..] {
+        [only] => only.summary.clone(),
+        items => bullets(&items.iter().map(|item| order(item)).collect::<Vec<_>>()),
+    }
+}
