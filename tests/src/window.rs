@@ -68,6 +68,12 @@ impl<'a> Window<'a> {
         self.on(target, |element| type_in(element, SELECT_ALL).and_then(|_| type_in(element, text)));
     }
 
+    /// Presses keys where the focus is, as `xdotool` names them: `j`, `ctrl+Return`.
+    pub fn press(&self, keys: &[&str]) {
+        let id = Self::ids(self.desktop).remove(0);
+        stdout(self.desktop.world.command("xdotool").args(["windowfocus", "--sync", &id, "key"]).args(keys));
+    }
+
     /// Waits until the target is there.
     #[track_caller]
     pub fn find(&self, target: &str) {
@@ -98,6 +104,14 @@ impl<'a> Window<'a> {
         let picture = self.call(Method::GET, "/screenshot", Value::Null)?;
         let bytes = BASE64_STANDARD.decode(picture.as_str().unwrap_or_default()).map_err(|cause| cause.to_string())?;
         fs::write(path, bytes).map_err(|cause| cause.to_string())
+    }
+
+    /// Saves `NAME.png` in the folder that `DARN_TEST_SHOTS` names, if it is set, for a person to look at.
+    pub fn shot(&self, name: &str) {
+        if let Some(dir) = std::env::var_os("DARN_TEST_SHOTS") {
+            thread::sleep(std::time::Duration::from_millis(700));
+            self.screenshot(&Path::new(&dir).join(format!("{name}.png"))).unwrap();
+        }
     }
 
     /// Tries again while the element is missing, covered or replaced by a new rendering.

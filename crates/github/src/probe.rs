@@ -1,7 +1,7 @@
 //! Tells whether a pull request has changed, without keeping what it said.
 //!
-//! The pull request's own address is of no use here: its reply holds the repository's counters, so every star changes
-//! it, and only a reply of "not modified" is free.
+//! The pull request and the combined status are of no use here: their replies hold the repository, whose counters
+//! change with every star, and only a reply of "not modified" is free.
 
 use darn_model::{
     Result,
@@ -25,7 +25,7 @@ impl GitHub {
     pub async fn probe_pull(&self, repo: &RepoRef, pull: &PullRequest, seen: &Seen, depth: Depth) -> Result<Etags> {
         let (number, mut etags) = (pull.number, seen.etags.clone());
         let mut parts = vec![("issue", self.url(repo, &format!("/issues/{number}"))?)];
-        for name in ["check-runs", "status"].into_iter().filter(|_| !seen.checks_hidden) {
+        for name in ["check-runs", "statuses"].into_iter().filter(|_| !seen.checks_hidden) {
             parts.push((name, self.url_with(repo, "/commits", [&*pull.head_commit, name])?));
         }
         if depth == Depth::Thorough {

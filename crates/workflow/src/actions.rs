@@ -123,7 +123,7 @@ pub fn describe(proposal: &Proposal) -> Vec<String> {
         }
         Action::Receipt { number, .. } => format!("Put the new proof in the text of #{number}."),
         Action::Reply { author, .. } => format!("Reply to {}.", author.as_deref().unwrap_or("a deleted account")),
-        Action::Resolve { comment, .. } => format!("Resolve the thread of comment {comment}."),
+        Action::Resolve { .. } => "Resolve a thread.".to_owned(),
         Action::Rerun { check, .. } => format!("Run the failed jobs of {} again.", code(&check.name)),
         Action::MarkReady { number, .. } => format!("Mark #{number} ready for review."),
         Action::Comment { number: None, .. } if proposal.pull().is_none() => "Update the decision log.".to_owned(),

@@ -7,3 +7,4 @@ mod journey;
 mod rounds;
 mod scene;
 mod watching;
+mod window;

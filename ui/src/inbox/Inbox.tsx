@@ -12,7 +12,6 @@ import { RunPane } from "../run/RunPane";
 import { LaneIcon, Stitches } from "../run/Status";
 import { useLive } from "../state/live";
 import { go, openRun, type RunTab, show, useNav } from "../state/nav";
-import { GITHUB_STALE_MS, useCall } from "../state/queries";
 import { Ticks } from "../text/Ticks";
 import { laneRows } from "./lanes";
 
@@ -23,9 +22,6 @@ export function Inbox({ selected, tab }: { selected: RunView | undefined; tab: R
   const rows = useMemo(() => laneRows(runs.filter((run) => !repo || run.repo === repo)), [runs, repo]);
   const listed = rows.flatMap((row) => (row.kind === "run" ? [row.run] : []));
   const first = listed[0]?.id;
-
-  // A merge comes back as an event.
-  useCall("runs.sync", {}, { enabled: runs.some(({ lane }) => lane === "in_review"), staleTime: GITHUB_STALE_MS });
 
   // The choice is written down, so that the pane does not follow the top row as runs change lanes.
   useEffect(() => {

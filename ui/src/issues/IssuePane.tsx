@@ -73,7 +73,9 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
     { repo, number, agent: start.agent.picked },
     { enabled: useSettled(400), staleTime: 30_000 },
   );
-  const fix = useAction(() => start.fix({ references: [`#${number}`] }));
+  const fix = useAction(() =>
+    start.fix({ references: [`#${number}`], ...(last?.state === "in_review" && { afresh: true }) }),
+  );
   const blocked = preflight.data?.some(({ status }) => status === "error") ?? false;
   useKeys({ f: !blocked && !fix.isPending && (() => fix.mutate()) });
   return (

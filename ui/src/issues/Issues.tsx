@@ -19,6 +19,7 @@ import { type Filter, Filters, NO_FILTER } from "./Filters";
 import { linkedIssue } from "./fix";
 import { IssuePane } from "./IssuePane";
 import { IssueRow } from "./IssueRow";
+import { Pulls } from "./Pulls";
 import "./issues.css";
 
 const describeBug = () => show({ kind: "task", mode: "bug" });
@@ -106,6 +107,7 @@ function GitHubIssues({ repo }: { repo: RepoView }) {
     <>
       <section className="pane list-pane" data-testid="issues">
         <SyncBar repo={repo} now={now} />
+        <Pulls repo={repo.id} quiet={repo.sync_error !== null} />
         <Filters
           filter={filter}
           onChange={setFilter}

@@ -25,7 +25,7 @@ export function AskForChanges({ run, comments, onClose }: { run: RunView; commen
     setText(undefined);
     comments.clear();
     acceptRun(replied);
-    openRun(replied, "run");
+    openRun(replied, replied.follow_up?.round ? "follow_up" : "run");
   });
   const ready = (text.trim() !== "" || written.length > 0) && !comments.placing;
   const send = () => (ready && !sending.isPending ? sending.mutate() : undefined);
@@ -136,7 +136,7 @@ export function HandBackDialog({ run, onBranch, onClose }: HandBackProps) {
   };
   return (
     <Dialog title="Take the change, and finish by hand" testId="hand-back-dialog" onClose={onClose}>
-      {run.proposal?.destination.kind !== "local_branch" && (
+      {run.proposal?.destination.kind !== "local_branch" && !run.follow_up?.round && (
         <div className="row">
           <div className="grow">
             <h3>As a local branch</h3>

@@ -1,12 +1,12 @@
 // Everything that would leave Darn, and the button that sends it.
 
-import { useState } from "react";
+import { type ReactNode, useState } from "react";
 import { type Ask, call, type ProposalView, type RunView, type Topic } from "../host";
 import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { discard } from "../run/actions";
-import { awaitsApproval, isBusy, optionLabel } from "../run/facts";
+import { awaitsApproval, isBusy, optionLabel, roundOf } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunStatus } from "../run/Status";
 import { acceptRun } from "../state/live";
@@ -15,9 +15,10 @@ import { useAction } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { capitalise, listed, plainOutput } from "../text/format";
 import { Ticks } from "../text/Ticks";
+import { send } from "./actions";
 import { sendLabel } from "./comments";
 import { Confirm, HandBackDialog } from "./Dialogs";
-import { type Seen, useApproval } from "./useApproval";
+import { type OtherEdits, type Seen, useApproval } from "./useApproval";
 import { Wording } from "./Wording";
 import "./outgoing.css";
 
@@ -42,13 +43,17 @@ interface Props {
   /** The diff on screen is this proposal's. */
   diffShown: boolean;
   /** How many line comments are not sent yet. */
-  comments: number;
+  comments?: number;
   /** Absent when there is no agent to ask. */
-  onAsk: (() => void) | undefined;
+  onAsk?: () => void;
+  others?: OtherEdits;
+  /** Shown above the words. */
+  children?: ReactNode;
 }
 
-export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Props) {
-  const approval = useApproval(run, proposal, seen);
+export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, others, children }: Props) {
+  const approval = useApproval(run, proposal, seen, others);
+  const round = roundOf(run);
   const { sending, changed } = approval;
   const [dialog, setDialog] = useState<"force" | "hand_back">();
   const close = () => setDialog(undefined);
@@ -64,17 +69,18 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
     "ctrl+enter": sendsComments ? onAsk : canApprove && approve,
     h: ask !== null && canHandBack && (() => setDialog("hand_back")),
   });
-  const sent = run.commit !== null || run.state === "in_review" || run.state === "done";
+  const sent = !round && (run.commit !== null || run.state === "in_review" || run.state === "done");
 
   return (
     <aside className="pane outgoing" data-testid="proposal" data-digest={proposal.digest} data-tree={proposal.tree}>
       <header className="bar">
         <h2 className="grow">{sent ? "What was sent" : "What will be sent"}</h2>
         <span className="small muted" title={proposal.digest}>
-          Proposal <code>{proposal.digest.slice(0, 7)}</code>
+          {round ? `Round ${round} ·` : "Proposal"} <code>{proposal.digest.slice(0, 7)}</code>
         </span>
       </header>
       <div className="scroll">
+        {children}
         <Wording proposal={proposal} approval={approval} open={ask !== null} />
       </div>
       <footer className="foot stack">
@@ -97,12 +103,12 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
           sending.error?.code !== "hooks_failed" && <ProblemNotice problem={sending.error} />
         )}
         <ol className="effects small" aria-label="What approving does" data-testid="actions">
-          {proposal.actions.map((action) => (
+          {tallied(proposal.actions).map((action) => (
             <li key={action}>
               <Ticks text={action} />
             </li>
           ))}
-          {destination.kind === "pull_request" && (
+          {"login" in destination && (
             <li className="effects-account muted">
               {destination.login ? `As ${destination.login}` : "Nobody is signed in to GitHub"}
             </li>
@@ -130,12 +136,17 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
                   : proposal.label}
             </Button>
             <div className="row">
+              {round && proposal.tree !== "" && (
+                <Button className="stretch" keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
+                  Read the full diff
+                </Button>
+              )}
               {onAsk && (
                 <Button className="stretch" keys="R" data-testid="ask-changes" onClick={onAsk}>
                   Ask for changes
                 </Button>
               )}
-              {canHandBack && (
+              {canHandBack && !round && (
                 <Button
                   look="ghost"
                   title="Hand back (H)"
@@ -145,9 +156,19 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
                   Hand back
                 </Button>
               )}
-              <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
-                Discard run
-              </Button>
+              {round ? (
+                <Button
+                  look="ghost"
+                  data-testid="discard-round"
+                  onClick={() => send("pulls.discard_round", { run: run.id })}
+                >
+                  Discard round
+                </Button>
+              ) : (
+                <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
+                  Discard run
+                </Button>
+              )}
             </div>
           </div>
         ) : isBusy(run) ? (
@@ -170,12 +191,20 @@ export function Outgoing({ run, proposal, seen, diffShown, comments, onAsk }: Pr
       {dialog === "hand_back" && (
         <HandBackDialog
           run={run}
-          onBranch={ready && destination.kind !== "local_branch" ? () => sending.mutate("hand_back") : undefined}
+          onBranch={ready && destination.kind === "pull_request" ? () => sending.mutate("hand_back") : undefined}
           onClose={close}
         />
       )}
     </aside>
   );
+}
+
+/** An action that is taken several times stands once. */
+function tallied(actions: string[]): string[] {
+  return [...new Set(actions)].map((action) => {
+    const times = actions.filter((other) => other === action).length;
+    return times > 1 ? `${action.replace(/\.$/, "")}, ${times === 2 ? "twice" : `${times} times`}.` : action;
+  });
 }
 
 /** Holds the proposal's place while the next one is made, so that the diff does not jump. */
@@ -211,7 +240,7 @@ function Changed({ parts, stopped, onRead }: { parts: string[]; stopped: boolean
 /** What stands in the proposal's way, and the ways on that the run offers. */
 function Options({ run, ask }: { run: RunView; ask: Ask }) {
   const [doubting, setDoubting] = useState(false);
-  const options = ask.options.filter((option) => option !== "discard");
+  const options = ask.options.filter((option) => option !== "discard" && option !== "discard_round");
   const answer = useAction(async (option: string) => {
     const answered = await call("runs.answer", { run: run.id, option }).catch(toastProblem);
     if (answered) acceptRun(answered);

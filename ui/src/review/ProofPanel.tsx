@@ -12,7 +12,7 @@ import { canCheckHunks, send } from "./actions";
 import { failingFirst, tally } from "./evidence";
 import "./proof.css";
 
-const VERDICTS = {
+export const VERDICTS = {
   proven: {
     label: "Proven",
     tone: "green",

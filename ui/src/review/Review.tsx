@@ -3,14 +3,13 @@ import { useState } from "react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
-import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
-import { Empty, Loaded, Notice } from "../kit/States";
+import { Empty, Loaded } from "../kit/States";
 import { isBusy, takesReply } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunBar } from "../run/RunBar";
 import { RunStatus, Stitches } from "../run/Status";
-import { count } from "../text/format";
+import { openRun } from "../state/nav";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { Change } from "./Change";
@@ -19,16 +18,18 @@ import { AskForChanges } from "./Dialogs";
 import { Outgoing, Pending } from "./Outgoing";
 import { ProofPanel } from "./ProofPanel";
 import { Report, ReportLine } from "./Report";
+import { RunWarnings } from "./RunWarnings";
 import { useSeen } from "./useApproval";
 import { useChanges } from "./useChanges";
 import { useComments } from "./useComments";
 import { useDrop } from "./useDrop";
 import "./review.css";
 
-const FIRST_WARNINGS = 4;
-
 export function Review({ run }: { run: RunView }) {
-  const { proof, proposal, review } = run;
+  const { proof, review } = run;
+  // A round is approved beside its replies.
+  const round = run.follow_up?.round;
+  const proposal = round ? null : run.proposal;
   const [scroller, setScroller] = useState<HTMLElement | null>(null);
   const [dialog, setDialog] = useState<"changes" | "report">();
   const close = () => setDialog(undefined);
@@ -47,7 +48,7 @@ export function Review({ run }: { run: RunView }) {
   const openReport = review && !reportOnly ? () => setDialog("report") : undefined;
   // The status of a finished run is green, whatever the verdict below it says.
   const concluded = run.state === "done" && run.commit === null && (review !== null || proof !== null);
-  const pending = seen.proposal !== null && (isBusy(run) || drops.undoing);
+  const pending = !round && seen.proposal !== null && (isBusy(run) || drops.undoing);
   useKeys({
     r: ask,
     "shift+f": openReport,
@@ -97,7 +98,7 @@ export function Review({ run }: { run: RunView }) {
               <Stitches run={run} />
             </div>
             {proof && <ProofPanel run={run} proof={proof} />}
-            <Warnings run={run} />
+            <RunWarnings run={run} />
             {run.analysis && (
               <div className="cause" data-testid="root-cause">
                 <div className="small">
@@ -139,7 +140,15 @@ export function Review({ run }: { run: RunView }) {
             </Button>
           </div>
         )}
-        {!proposal && !pending && (run.ask || run.error) && (
+        {round && (
+          <div className="review-foot row small">
+            <span className="grow soft">These are the changes of round {round.number}.</span>
+            <Button keys="D" data-testid="back-to-round" onClick={() => openRun(run, "follow_up")}>
+              Back to the round
+            </Button>
+          </div>
+        )}
+        {!round && !proposal && !pending && (run.ask || run.error) && (
           <div className="review-foot">
             <NextStep run={run} />
           </div>
@@ -171,24 +180,5 @@ export function Review({ run }: { run: RunView }) {
         </Dialog>
       )}
     </>
-  );
-}
-
-function Warnings({ run }: { run: RunView }) {
-  // How the user is notified says nothing about the change.
-  const warnings = [...run.warnings, ...(run.proof?.warnings ?? [])].filter(({ kind }) => kind !== "no_notifications");
-  const texts = [...new Set(warnings.map(({ text }) => text))];
-  if (texts.length === 0) return null;
-  const lines = texts.map((text) => (
-    <p key={text} className="review-warning small">
-      <Ticks text={text} />
-    </p>
-  ));
-  const shown = lines.length > FIRST_WARNINGS + 1 ? FIRST_WARNINGS : lines.length;
-  return (
-    <Notice tone="amber" testId="warnings">
-      {lines.slice(0, shown)}
-      {lines.length > shown && <Fold label={count(lines.length - shown, "more warning")}>{lines.slice(shown)}</Fold>}
-    </Notice>
   );
 }

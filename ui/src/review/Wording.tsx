@@ -111,7 +111,11 @@ export function Wording({ proposal, approval, open }: { proposal: ProposalView; 
           {logged ? (
             <div className="field pull-text">{prose("decision_log", "Decision log", "decision-log")}</div>
           ) : (
-            <p className="small muted">Left out. No comment is posted.</p>
+            <p className="small muted">
+              {proposal.destination.kind === "follow_up"
+                ? "Left out. The log stays as it is."
+                : "Left out. No comment is posted."}
+            </p>
           )}
         </>
       )}

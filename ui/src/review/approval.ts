@@ -19,7 +19,8 @@ export function wordsOf({ commit_message, title, description, decision_log }: Pr
 }
 
 /** The words that this proposal sends. */
-export function fieldsOf({ destination }: ProposalView): readonly Field[] {
+export function fieldsOf({ destination, commit_message }: ProposalView): readonly Field[] {
+  if (destination.kind === "follow_up") return commit_message ? ["commit_message", "decision_log"] : ["decision_log"];
   if (destination.kind === "pull_request") return FIELDS;
   if (destination.kind === "local_branch") return ["commit_message"];
   return destination.number === null ? ["title", "description"] : ["description"];

@@ -1,6 +1,6 @@
 import { useState } from "react";
 import { call, type ProposalView, type RunView } from "../host";
-import { isBusy } from "../run/facts";
+import { isBusy, roundOf } from "../run/facts";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun, useNav } from "../state/nav";
@@ -9,6 +9,7 @@ import {
   approveShown,
   CHANGED,
   differences,
+  edits,
   type Field,
   fieldsOf,
   isEdited,
@@ -21,6 +22,11 @@ import {
 /** The proposal that the user has been shown. Only their own edit, or their word, moves it on. */
 export function useSeen(run: RunView) {
   const [seen, setSeen] = useState(run.proposal);
+  const [round, setRound] = useState(roundOf(run));
+  if (round !== roundOf(run)) {
+    setRound(roundOf(run));
+    setSeen(run.proposal);
+  }
   if (seen === null && run.proposal !== null) setSeen(run.proposal);
   return { proposal: seen, set: setSeen };
 }
@@ -29,9 +35,19 @@ export type Seen = ReturnType<typeof useSeen>;
 export type Approval = ReturnType<typeof useApproval>;
 type Wish = "save" | "approve" | "force" | "switch_log" | "hand_back";
 
-export function useApproval(run: RunView, proposal: ProposalView, seen: Seen) {
+/** Unsaved edits of what is sent beside the proposal's own words. */
+export interface OtherEdits {
+  edited: boolean;
+  /** Gives the proposal that holds them and nothing else that is new, or throws. */
+  save: () => Promise<ProposalView>;
+  revert: () => void;
+}
+
+export function useApproval(run: RunView, proposal: ProposalView, seen: Seen, others?: OtherEdits) {
+  const round = roundOf(run);
   // What was typed for a comment must not turn up in the pull request that is proposed later.
-  const place = proposal.destination.kind === "issue" ? `${run.id}/${proposal.label}` : run.id;
+  const place =
+    proposal.destination.kind === "issue" ? `${run.id}/${proposal.label}` : run.id + (round ? `/round-${round}` : "");
   const drafts = {
     commit_message: useDraft(`${place}/commit_message`),
     title: useDraft(`${place}/title`),
@@ -45,11 +61,11 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: Seen) {
   const setWord = (field: Field, text: string | undefined) => drafts[field][1](text);
   const forget = (fields: readonly Field[]) => fields.forEach((field) => setWord(field, undefined));
 
-  const edit = async (edited: Partial<Words>) => {
-    const { description: body, ...others } = edited;
-    const saved = await call("runs.edit", { run: run.id, body, ...others });
-    const wanted = { ...wordsOf(proposal), ...edited };
-    if (saved.proposal && isRewording(saved.proposal, proposal, wanted)) seen.set(saved.proposal);
+  const editOf = (shown: ProposalView) => async (edited: Partial<Words>) => {
+    const { description: body, ...rest } = edited;
+    const saved = await call("runs.edit", { run: run.id, body, ...rest });
+    const wanted = { ...wordsOf(shown), ...edited };
+    if (saved.proposal && isRewording(saved.proposal, shown, wanted)) seen.set(saved.proposal);
     acceptRun(saved);
     forget(Object.keys(edited) as Field[]);
     // The repository's hooks read a new commit message, and may rewrite it.
@@ -60,12 +76,12 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: Seen) {
     forget(fieldsOf(proposal));
     acceptRun(approved);
     const { screen } = useNav.getState();
-    if (screen.kind === "inbox" && screen.run === run.id) openRun(approved, "run");
+    if (screen.kind === "inbox" && screen.run === run.id && !round) openRun(approved, "run");
   };
   const switchLog = async () => {
     const included = proposal.decision_log !== null;
     if (included) setLeftOut(words.decision_log.trim() || (proposal.decision_log ?? ""));
-    await save(proposal, { ...wordsOf(proposal), decision_log: included ? "" : (leftOut ?? "") }, edit);
+    await save(proposal, { ...wordsOf(proposal), decision_log: included ? "" : (leftOut ?? "") }, editOf(proposal));
   };
   const handBack = async () => {
     const handed = await call("runs.hand_back", { run: run.id });
@@ -77,20 +93,25 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: Seen) {
   const unseen = proposal.digest !== seen.proposal?.digest;
   const sending = useAction(async (wish: Wish) => {
     if (unseen) throw CHANGED;
-    if (wish === "save") await save(proposal, words, edit);
-    else if (wish === "switch_log") await switchLog();
-    else if (wish === "hand_back") await handBack();
-    else await approveShown(proposal, words, { edit, approve: (digest) => approve(digest, wish === "force") });
+    if (wish === "switch_log") return switchLog();
+    if (wish === "hand_back") return handBack();
+    const shown = others?.edited ? await others.save() : proposal;
+    const [own, edit] = [{ ...wordsOf(shown), ...edits(proposal, words) }, editOf(shown)];
+    if (wish === "save") await save(shown, own, edit);
+    else await approveShown(shown, own, { edit, approve: (digest) => approve(digest, wish === "force") });
   });
 
   return {
     words,
     setWord,
-    revert: () => forget(fieldsOf(proposal)),
+    revert: () => {
+      forget(fieldsOf(proposal));
+      others?.revert();
+    },
     sending,
     /** The text of a decision log that the user has left out. */
     leftOut: proposal.decision_log === null ? leftOut : undefined,
-    edited: isEdited(proposal, words),
+    edited: isEdited(proposal, words) || Boolean(others?.edited),
     /** What differs from the proposal that the user saw, if this is another. */
     changed: unseen && !sending.isPending ? differences(proposal, seen.proposal ?? proposal) : undefined,
     acknowledge: () => {

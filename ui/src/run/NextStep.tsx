@@ -10,7 +10,7 @@ import { openRun, show } from "../state/nav";
 import { copy } from "../state/toasts";
 import { Link } from "../text/Link";
 import { Ticks } from "../text/Ticks";
-import { act, checkPull } from "./actions";
+import { act, checkPull, takeNextAction } from "./actions";
 import { endsInReport, failedToPublish, isBusy, mayHandOff, toneOf } from "./facts";
 import { Question } from "./Question";
 import { RunIcon } from "./Status";
@@ -50,6 +50,11 @@ function endActions(run: RunView): ReactNode[] | undefined {
         Open pull request #{run.pr_number}
         <ArrowUpRight />
       </Link>
+    ),
+    run.next_action === "mark_ready" && (
+      <Button key="ready" data-testid="mark-ready" onClick={() => takeNextAction(run)}>
+        Mark it ready for review
+      </Button>
     ),
     run.state === "in_review" && (
       <Button key="sync" look="ghost" data-testid="sync-run" onClick={() => checkPull(run)}>

@@ -11,7 +11,7 @@ import { count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { discard } from "./actions";
-import { awaitsApproval } from "./facts";
+import { awaitsApproval, roundOf } from "./facts";
 import { optionWords, revealed } from "./options";
 import { RunIcon } from "./Status";
 
@@ -45,7 +45,11 @@ export function Question({ run, ask }: { run: RunView; ask: Ask }) {
     return { button, about };
   });
   if (awaitsApproval(run)) {
-    const button = (
+    const button = roundOf(run) ? (
+      <Button keys="Enter" data-testid="open-round" onClick={() => openRun(run, "follow_up")}>
+        Review the round
+      </Button>
+    ) : (
       <Button keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
         {run.proposal?.destination.kind === "issue" ? "Review the text" : "Review the change"}
       </Button>

@@ -21,7 +21,7 @@ import { openRun, type RunTab, show } from "../state/nav";
 import { copy } from "../state/toasts";
 import { browse } from "../text/Link";
 import { act, discard } from "./actions";
-import { isBusy, mayHandOff, mayInterrupt, repeatableStages } from "./facts";
+import { isBusy, mayHandOff, mayInterrupt, repeatableStages, roundOf } from "./facts";
 import { Spending } from "./Spending";
 
 export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
@@ -30,12 +30,15 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
     { value: "run", label: "Run" },
     { value: "review", label: (run.proposal ?? run.proof ?? run.review) ? "Review" : "Changes" },
   ];
+  if (run.follow_up) tabs.push({ value: "follow_up", label: "Follow-up" });
   if (issueUrl) tabs.push({ value: "issue", label: "Issue" });
   if (run.kind !== "verify") tabs.push({ value: "terminal", label: "Terminal" });
   tabs.push({ value: "details", label: "Details" });
+  const number = run.issue ?? run.pr_number;
   const link = prUrl ?? issueUrl;
   useKeys({
-    d: () => openRun(run, tab === "review" ? "run" : "review"),
+    d: () => openRun(run, tab !== "review" ? "review" : roundOf(run) ? "follow_up" : "run"),
+    "shift+p": run.follow_up !== null && (() => openRun(run, "follow_up")),
     t: run.kind !== "verify" && (() => openRun(run, "terminal")),
     i: () => openRun(run, tab === "details" ? "run" : "details"),
     "shift+i": mayInterrupt(run) && (() => act("interrupt", run)),
@@ -46,10 +49,10 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
     <header className="bar wide run-bar">
       <span className="clip muted spare">{run.repo_name}</span>
       <ChevronRight className="chevron muted spare" />
-      <strong className="run-name">{run.issue === null ? run.id : `#${run.issue}`}</strong>
+      <strong className="run-name">{number === null ? run.id : `#${number}`}</strong>
       <Tabs label="Views of the run" testId="tab" value={tab} options={tabs} onChange={(next) => openRun(run, next)} />
       <span className="grow" />
-      {tab === "review" && <Spending brief run={run} />}
+      {(tab === "review" || tab === "follow_up") && <Spending brief run={run} />}
       {mayInterrupt(run) && (
         <Button
           look="ghost"

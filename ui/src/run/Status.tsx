@@ -1,7 +1,7 @@
 import { CircleCheck, CircleDashed, CircleDot, CircleSlash, CircleX, GitPullRequest } from "lucide-react";
-import type { Lane, RunView } from "../host";
+import type { Lane, RunView, StageProgress } from "../host";
 import { useNow } from "../kit/time";
-import { duration } from "../text/format";
+import { count, duration } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { LANES, stageLabel, stageTime, toneOf } from "./facts";
 import "./status.css";
@@ -48,6 +48,18 @@ export function Stitches({ run }: { run: RunView }) {
 
 export const useRunClock = (run: RunView) => useNow(run.state === "working" ? 1000 : 60_000);
 
+/** A round names its stages for what they do to its items. */
+function roundStage(run: RunView, { stage, status }: StageProgress): [label?: string, note?: string] {
+  const round = run.follow_up?.round;
+  if (!round) return [];
+  const changes = round.items.filter(({ change, included }) => change && included).length;
+  if (stage === "follow_up") return ["Triage", count(round.items.length, "item")];
+  if (stage === "fix") return ["Repair", changes > 0 ? count(changes, "change") : undefined];
+  if (stage === "approve")
+    return [`Approve round ${round.number}`, status === "current" ? "Waiting for you" : undefined];
+  return [];
+}
+
 export function Stages({ run }: { run: RunView }) {
   const now = useRunClock(run);
   return (
@@ -55,6 +67,7 @@ export function Stages({ run }: { run: RunView }) {
       {run.stages.map((progress) => {
         const { stage, status } = progress;
         const time = stageTime(progress, now);
+        const [label = stageLabel(stage), note] = roundStage(run, progress);
         return (
           <li
             key={stage}
@@ -69,8 +82,10 @@ export function Stages({ run }: { run: RunView }) {
               )}
               <circle cx="4" cy="6" r={status === "current" ? 4 : 2.6} />
             </svg>
-            <span className="clip">{stageLabel(stage)}</span>
-            <span className="muted figures">{status === "skipped" ? "Skipped" : time > 0 && duration(time)}</span>
+            <span className="clip">{label}</span>
+            <span className="muted figures">
+              {status === "skipped" ? "Skipped" : (note ?? (time > 0 && duration(time)))}
+            </span>
           </li>
         );
       })}

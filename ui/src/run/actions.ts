@@ -1,9 +1,10 @@
 import { call, type RunView } from "../host";
+import { send } from "../review/actions";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { toast, toastProblem } from "../state/toasts";
 import { browse } from "../text/Link";
-import { endsInReport } from "./facts";
+import { endsInReport, roundOf } from "./facts";
 
 type Verb = "retry" | "dismiss" | "cancel" | "interrupt" | "refresh" | "discard" | "restore";
 
@@ -27,6 +28,13 @@ export function checkPull(run: RunView): void {
 export function takeNextAction(run: RunView): void {
   const next = run.next_action;
   if (next === "view_pr" && run.pr_url) return browse(run.pr_url);
+  if (next === "mark_ready") send("pulls.mark_ready", { run: run.id });
+  if (
+    next === "follow_up" ||
+    next === "mark_ready" ||
+    (roundOf(run) && (next === "review" || run.ask?.topic === "feedback"))
+  )
+    return openRun(run, "follow_up");
   if (next === "retry" || next === "dismiss" || next === "restore") act(next, run);
   openRun(run, next === "review" || (next === "view" && endsInReport(run)) ? "review" : "run");
 }

@@ -23,11 +23,19 @@ export const NEXT_ACTIONS: Record<NextAction, string> = {
   restore: "Restore",
   view: "View",
   permit: "Allow or deny",
+  follow_up: "Follow up",
+  mark_ready: "Mark ready",
 };
 
 export const optionLabel = (ask: Ask, option: string) => optionWords(ask, option).label;
 
 export const stageLabel = (stage: Stage) => humanise(stage);
+
+/** The number of the follow-up round that is under way. */
+export const roundOf = (run: RunView) => run.follow_up?.round?.number;
+
+/** Its pull request is open, and Darn watches it. */
+export const isFollowed = (run: RunView) => run.follow_up !== null && run.state !== "done" && !run.discarded;
 
 export const isBusy = (run: RunView) => run.state === "queued" || run.state === "working";
 
@@ -44,18 +52,18 @@ export function endsInReport(run: RunView): boolean {
 
 /** The change was approved, and did not get all the way out. */
 export const failedToPublish = (run: RunView) =>
-  run.state === "failed" && run.stage === "publish" && !run.discarded && Boolean(run.proposal?.tree);
+  run.state === "failed" && run.stage === "publish" && !run.discarded && Boolean(run.proposal?.tree) && !roundOf(run);
 
 const AGENT_STAGES: Stage[] = ["analyse", "reproduce", "fix", "review"];
 
 export const mayInterrupt = (run: RunView) => run.in_turn && run.resumes_at === null;
 
 export const mayHandOff = (run: RunView) =>
-  run.kind !== "verify" && run.commit === null && run.state !== "done" && !run.discarded;
+  run.kind !== "verify" && (run.commit === null || isFollowed(run)) && run.state !== "done" && !run.discarded;
 
 /** The stages that the run has reached, and that `runs.retry` can do again. */
 export function repeatableStages(run: RunView): Stage[] {
-  if (run.kind !== "verify" && (run.worktree === null || run.commit !== null)) return [];
+  if (run.kind !== "verify" && (run.worktree === null || run.commit !== null || run.follow_up)) return [];
   const reached = run.stages.filter(({ status }) => status === "done" || status === "current");
   return reached.map(({ stage }) => stage).filter((stage) => stage === "prove" || AGENT_STAGES.includes(stage));
 }
@@ -63,6 +71,7 @@ export function repeatableStages(run: RunView): Stage[] {
 /** Whether `runs.reply` would reach the agent. */
 export function takesReply(run: RunView): boolean {
   if (run.kind === "verify" || (run.proposal?.destination.kind === "issue" && run.issue === null)) return false;
+  if (isFollowed(run) && run.state === "in_review") return true;
   return run.ask !== null || (isBusy(run) && run.stage !== "publish") || (run.next_action === "retry" && !run.pr_url);
 }
 
@@ -84,7 +93,8 @@ export function stageTime({ elapsed_ms, running_since }: StageProgress, now: num
 /** As in "ledger #12". */
 export function runPlace(run: RunView): string {
   const repo = run.repo_name.split("/").at(-1);
-  return run.issue === null ? `${repo} · ${run.kind}` : `${repo} #${run.issue}`;
+  const number = run.issue ?? run.pr_number;
+  return number === null ? `${repo} · ${run.kind}` : `${repo} #${number}`;
 }
 
 /** The newest run of each of a repository's issues. `runs` is newest first. */

@@ -4,11 +4,13 @@ import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { Form, Input, Labelled, Select, Toggle } from "../kit/Form";
 import { Loaded, ProblemNotice } from "../kit/States";
+import { TextArea } from "../kit/TextArea";
 import { COMMANDS } from "../run/Commands";
 import { useLive } from "../state/live";
 import { closeOverlay } from "../state/nav";
 import { refresh, useAction, useCall } from "../state/queries";
 import { agentChoices, useAgents } from "./AgentPicker";
+import { FollowPreferences } from "./FollowPreferences";
 
 export function RepoPreferences({ repo }: { repo: string }) {
   const name = useLive(({ repos }) => repos.find(({ id }) => id === repo)?.name);
@@ -24,7 +26,9 @@ export function RepoPreferences({ repo }: { repo: string }) {
   );
 }
 
-function Fields({ repo, saved: { credentials_found: found, ...saved } }: { repo: string; saved: PreferencesView }) {
+function Fields({ repo, saved: view }: { repo: string; saved: PreferencesView }) {
+  const { credentials_found: found, notes: savedNotes, permission_uses: uses, ...saved } = view;
+  const [notes, setNotes] = useState(savedNotes);
   const agents = useAgents().data ?? [];
   const [form, setForm] = useState<Preferences>(saved);
   const [hosts, setHosts] = useState(saved.allow_hosts.join(", "));
@@ -32,6 +36,7 @@ function Fields({ repo, saved: { credentials_found: found, ...saved } }: { repo:
   const save = useAction(async () => {
     const tidied = { model: form.model?.trim() || null, allow_hosts: hosts.split(/[\s,]+/).filter(Boolean) };
     await call("repos.set_preferences", { repo, preferences: { ...form, ...tidied } });
+    if (notes !== savedNotes) await call("repos.set_notes", { repo, notes });
     closeOverlay();
     refresh("repos.preferences");
     refresh("issues.preflight");
@@ -105,6 +110,17 @@ function Fields({ repo, saved: { credentials_found: found, ...saved } }: { repo:
         checked={form.registry_credentials}
         onChange={(checked) => set({ registry_credentials: checked })}
       />
+      <Labelled label="Your own instructions for this repository's agents">
+        <TextArea
+          className="field small notes"
+          rows={2}
+          placeholder="None"
+          data-testid="preferences-notes"
+          value={notes}
+          onChange={setNotes}
+        />
+      </Labelled>
+      <FollowPreferences policy={form.follow_up} uses={uses} onChange={(follow_up) => set({ follow_up })} />
       <ProblemNotice problem={save.error} />
       <div className="row">
         <span className="grow small muted">These are yours. The repository cannot change them.</span>

@@ -1,3 +1,4 @@
+import { FollowUp } from "../followup/FollowUp";
 import type { RunView } from "../host";
 import { Inbox } from "../inbox/Inbox";
 import { Issues } from "../issues/Issues";
@@ -35,7 +36,10 @@ function Shell() {
   const screen = useNav((nav) => nav.screen);
   const repos = useLive((live) => live.repos);
   const run = useLive(({ runs }) => (screen.kind === "inbox" ? runs.find(({ id }) => id === screen.run) : undefined));
-  const reviewing = screen.kind === "inbox" && screen.tab === "review" && run !== undefined;
+  const tab = screen.kind === "inbox" ? screen.tab : undefined;
+  const approving =
+    (tab === "review" && run && <Review key={run.id} run={run} />) ||
+    (tab === "follow_up" && run?.follow_up && <FollowUp key={run.id} run={run} follow={run.follow_up} />);
   useKeys({
     "ctrl+k": () => show({ kind: "palette" }),
     ...Object.fromEntries(
@@ -44,13 +48,11 @@ function Shell() {
   });
   return (
     <div className="shell">
-      <Sidebar screen={screen} folded={reviewing} />
+      <Sidebar screen={screen} folded={Boolean(approving)} />
       <div className="pane">
         <Connection />
         <main>
-          <Boundary key={screen.kind}>
-            {reviewing ? <Review key={run.id} run={run} /> : <Main screen={screen} run={run} />}
-          </Boundary>
+          <Boundary key={screen.kind}>{approving || <Main screen={screen} run={run} />}</Boundary>
         </main>
         <DemoLabel />
       </div>

@@ -21,6 +21,7 @@ const SWITCHES = [
   ["noReview", "No review", "No second agent reads the change before you."],
   ["allowDirty", "Take my uncommitted edits", "Your checkout stays as it is."],
   ["ready", "Ready for review", "The pull request is not a draft."],
+  ["afresh", "Start afresh", "Even if a pull request of yours is open for the issue."],
 ] as const;
 
 interface Props {

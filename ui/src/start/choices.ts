@@ -10,6 +10,7 @@ export const PLAIN = {
   noReview: false,
   allowDirty: false,
   ready: false,
+  afresh: false,
   model: "",
   reviewer: "",
   cost: "",
@@ -27,8 +28,8 @@ export type Work = "fix" | "task" | "review";
 const ALL = Object.keys(PLAIN) as Name[];
 const NOT_FOR: Record<Work, Name[]> = {
   fix: [],
-  task: ["noTestFirst", "ready"],
-  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "reviewer"],
+  task: ["noTestFirst", "ready", "afresh"],
+  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "afresh", "reviewer"],
 };
 
 export const applies = (name: Name, work: Work) => !NOT_FOR[work].includes(name);

@@ -33,8 +33,13 @@ export function useStart(repo: string | undefined, work: Work) {
     set: (more: Partial<Choices>) => setEdits({ ...edits, ...more }),
     keep: () => setKept(JSON.stringify(choices)),
     params,
-    fix: async (what: Pick<Params<"runs.fix">, "references" | "text">) => {
-      const own = { no_test_first: choices.noTestFirst, ready: choices.ready, verdict: verdict?.verdict };
+    fix: async (what: Pick<Params<"runs.fix">, "references" | "text" | "afresh">) => {
+      const own = {
+        no_test_first: choices.noTestFirst,
+        ready: choices.ready,
+        afresh: choices.afresh,
+        verdict: verdict?.verdict,
+      };
       showStarted(...(await call("runs.fix", { ...params(), ...own, ...what })));
     },
   };

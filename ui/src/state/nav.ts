@@ -2,9 +2,9 @@
 
 import { create } from "zustand";
 import type { RepoView, RunView } from "../host";
-import { awaitsApproval, endsInReport } from "../run/facts";
+import { awaitsApproval, endsInReport, isFollowed } from "../run/facts";
 
-export type RunTab = "run" | "review" | "issue" | "terminal" | "details";
+export type RunTab = "run" | "review" | "follow_up" | "issue" | "terminal" | "details";
 export type TaskMode = "task" | "bug" | "references";
 export type ExamineMode = "branch" | "audit" | "pull" | "verify-pull" | "range";
 export type RunDialogKind = "stop" | "handoff" | "redo";
@@ -38,7 +38,13 @@ export const go = (screen: Screen) => useNav.setState({ screen, overlay: null })
 export const show = (overlay: Overlay) => useNav.setState({ overlay });
 export const closeOverlay = () => useNav.setState({ overlay: null });
 
-export function openRun(run: RunView, tab: RunTab = awaitsApproval(run) || endsInReport(run) ? "review" : "run"): void {
+/** Where the run has the most to show. */
+function usualTab(run: RunView): RunTab {
+  if (isFollowed(run)) return "follow_up";
+  return awaitsApproval(run) || endsInReport(run) ? "review" : "run";
+}
+
+export function openRun(run: RunView, tab = usualTab(run)): void {
   go({ kind: "inbox", run: run.id, tab });
 }
 

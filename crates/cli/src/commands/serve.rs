@@ -26,7 +26,9 @@ pub async fn serve(cx: &Context, detach: bool) -> Result<()> {
         env.extend(tour.env());
     }
     let add_repos = tour.iter().map(|tour| tour.clone.clone()).collect();
+    let colleagues = tour.as_ref().map(|tour| tokio::spawn(tour.colleagues()));
     darn_supervisor::serve(lock, Options { places, env, add_repos }).await?;
+    colleagues.inspect(|task| task.abort());
     drop(tour);
     cx.out.show(&json!({ "stopped": true, "pid": std::process::id() }), |_| "The supervisor has stopped.".to_owned())
 }

@@ -11,9 +11,9 @@ use darn_model::{Error, Result, error::IoContext};
 use serde_json::{Value, json};
 
 use super::{
-    PACE_VAR,
+    pace,
     scene::Scene,
-    stories::{STORIES, Story, no_findings},
+    stories::{STORIES, Story, lost_cent, no_findings},
 };
 
 const KEEP: &str = "Keep the change as it is";
@@ -37,8 +37,7 @@ fn main() -> Result<()> {
     };
     let mut prompt = Vec::new();
     io::stdin().read_to_end(&mut prompt).or_io("read", "standard input")?;
-    let pace = env::var(PACE_VAR).ok().and_then(|pace| pace.parse().ok()).filter(|pace| (0.0..=100.0).contains(pace));
-    agent_turn(&stage, &String::from_utf8_lossy(&prompt), Path::new("."), &home, pace.unwrap_or(1.0), &mut io::stdout())
+    agent_turn(&stage, &String::from_utf8_lossy(&prompt), Path::new("."), &home, pace(), &mut io::stdout())
 }
 
 /// One turn in the checkout `repo`, printed to `out`. `pace` multiplies the pauses between words.
@@ -73,6 +72,7 @@ fn play(story: &Story, stage: &str, scene: &mut Scene) -> Result<Value> {
         "reproduce" => (story.reproduce)(scene),
         "fix" => (story.fix)(scene),
         "review" => (story.review)(scene),
+        "triage" if story.title == lost_cent::STORY.title => lost_cent::triage(scene),
         "repair" => match story.repair.map(|repair| repair(scene)).transpose()?.flatten() {
             Some(report) => Ok(report),
             None => decline(scene),

@@ -1,6 +1,7 @@
 //! The offline demo: a sample project on the GitHub stand-in, and a scripted agent for its issues.
 
 mod agent;
+mod colleagues;
 mod sample;
 mod scene;
 mod stories;
@@ -12,6 +13,7 @@ use std::{
     os::unix::fs::DirBuilderExt,
     path::{Path, PathBuf},
     process::Stdio,
+    sync::Arc,
 };
 
 use darn_model::{Error, Result, error::IoContext, launch::DARN_BIN, places::Places};
@@ -22,15 +24,15 @@ pub use self::{
     agent::{agent_main, agent_turn},
     sample::write_sample,
 };
-use self::{scene::replace, stories::STORIES};
+use self::{colleagues::Colleagues, scene::replace, stories::STORIES};
 use crate::forge::{Forge, NewIssue};
 
 pub const REPO: &str = "acme/ledger";
-/// Multiplies the scripted agent's pauses; 0 removes them.
+/// Multiplies the pauses of the scripted agent and reviewers; 0 all but removes them.
 pub const PACE_VAR: &str = "DARN_DEMO_PACE";
 
 pub struct Tour {
-    pub forge: Forge,
+    pub forge: Arc<Forge>,
     /// Plays the user's own clone.
     pub clone: PathBuf,
     /// The stand-in's host last time, if its port was taken and it had to move. The clone and the settings have
@@ -41,7 +43,12 @@ pub struct Tour {
 impl Tour {
     /// What the demo's supervisor needs in its environment.
     pub fn env(&self) -> Vec<(String, String)> {
-        vec![("GH_TOKEN".to_owned(), self.forge.token())]
+        vec![("GH_TOKEN".to_owned(), self.forge.token()), ("DARN_POLL".to_owned(), "3s".to_owned())]
+    }
+
+    /// Plays CI and the reviewers of each pull request, for as long as it is polled.
+    pub fn colleagues(&self) -> impl Future<Output = ()> + use<> {
+        Colleagues { forge: self.forge.clone(), scratch: self.clone.with_file_name("scratch"), pace: pace() }.play()
     }
 }
 
@@ -104,7 +111,7 @@ pub async fn start(places: &Places) -> Result<Tour> {
     clear(&scratch)?;
 
     let moved_from = last_port.filter(|&port| port != forge.port()).map(|port| format!("127.0.0.1:{port}"));
-    Ok(Tour { forge, clone, moved_from })
+    Ok(Tour { forge: Arc::new(forge), clone, moved_from })
 }
 
 /// Gives the stand-in the sample repository and its issues, unless it has them. `scratch` is a folder to work in.
@@ -136,9 +143,17 @@ pub async fn seed(forge: &Forge, scratch: &Path) -> Result<()> {
     clear(&source)
 }
 
+fn pace() -> f32 {
+    env::var(PACE_VAR)
+        .ok()
+        .and_then(|pace| pace.parse().ok())
+        .filter(|pace| (0.0..=100.0).contains(pace))
+        .unwrap_or(1.0)
+}
+
 fn settings(forge: &Forge) -> String {
     // A sandbox inherits no variables, so the pace travels in the settings.
-    let pace = env::var(PACE_VAR).ok().and_then(|pace| pace.parse::<f32>().ok()).unwrap_or(1.0);
+    let pace = pace();
     format!(
         r#"# The demo writes this file each time it starts.
 default_agent = "scripted"
@@ -172,7 +187,7 @@ fn clear(dir: &Path) -> Result<()> {
 }
 
 /// Runs git without the user's settings, and never on a repository above `dir`.
-async fn git(dir: &Path, args: &[&str]) -> Result<()> {
+async fn git(dir: &Path, args: &[&str]) -> Result<String> {
     let mut command = Command::new("git");
     command.args(args).current_dir(dir).stdin(Stdio::null()).kill_on_drop(true).env_clear();
     command.envs(env::var_os("PATH").map(|path| ("PATH", path))).env("GIT_CONFIG_NOSYSTEM", "1");
@@ -181,7 +196,7 @@ async fn git(dir: &Path, args: &[&str]) -> Result<()> {
         Error::new("no_git", format!("The demo could not run git: {cause}."), "Install git, then try again.")
     })?;
     if output.status.success() {
-        return Ok(());
+        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
     }
     Err(Error::new(
         "demo",

@@ -11,7 +11,9 @@ macro_rules! embed {
 const FILES: &[(&str, &str)] = embed![
     ".darn/config.toml",
     ".gitignore",
+    "CHANGELOG.md",
     "README.md",
+    "docs/splitting.md",
     "ledger/__init__.py",
     "ledger/__main__.py",
     "ledger/book.py",

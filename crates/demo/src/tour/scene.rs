@@ -113,7 +113,7 @@ impl Scene<'_> {
         Ok(command)
     }
 
-    fn write(&self, name: &str, text: &str) -> Result<()> {
+    pub fn write(&self, name: &str, text: &str) -> Result<()> {
         replace(&self.repo.join(name), text)
     }
 

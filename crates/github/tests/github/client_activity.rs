@@ -1,7 +1,11 @@
 //! Following a pull request: its state, its feedback, and what a poll costs.
 
 use darn_demo::forge::{Fault, NewCheck, NewLineComment, Settings};
-use darn_github::FeedbackKind::{Comment, Line, Review};
+use darn_github::{
+    Depth,
+    FeedbackKind::{Comment, Line, Review},
+};
+use darn_model::pull::Seen;
 use serde_json::{Value::Null, json};
 
 use crate::{
@@ -163,4 +167,37 @@ async fn replies_and_resolutions_happen_once() {
     );
     assert_eq!(github.resolved_comments(&repo, 1).await.unwrap(), [thread, echo, id]);
     assert_eq!(world.contributor("GET /issues/1", Null).await.expect(200)["comments"], 1);
+}
+
+#[tokio::test]
+async fn fifty_idle_pull_requests_cost_nothing_and_a_glance_sees_the_one_that_changes() {
+    let world = World::new().await;
+    let (github, repo) = (world.client(), world.repo());
+    world.push("fix", "cart.txt", "new\n").await;
+    let branches: Vec<_> = (1..=50).map(|number| format!("fix-{number}")).collect();
+    let specs: Vec<_> = branches.iter().map(|branch| format!("HEAD:refs/heads/{branch}")).collect();
+    let url = world.forge.clone_url(REPO);
+    world.git(&["push", &url].into_iter().chain(specs.iter().map(String::as_str)).collect::<Vec<_>>()).await;
+    let mut watched = Vec::new();
+    for (number, branch) in (1..).zip(&branches) {
+        let fields = json!({"title": "Fix", "head": branch, "base": "trunk"});
+        world.forge.call_as("contributor", "POST", &format!("/repos/{REPO}/pulls"), fields).unwrap();
+        let (pull, mut seen) = (github.pull(&repo, number).await.unwrap(), Seen::default());
+        seen.etags = github.probe_pull(&repo, &pull, &seen, Depth::Thorough).await.unwrap();
+        watched.push((pull, seen));
+    }
+    let changed = async |depth| {
+        let mut numbers = Vec::new();
+        for (pull, seen) in &watched {
+            if github.probe_pull(&repo, pull, seen, depth).await.unwrap() != seen.etags {
+                numbers.push(pull.number);
+            }
+        }
+        numbers
+    };
+    world.forge.clear_requests();
+    assert_eq!(changed(Depth::Thorough).await, [] as [u64; 0]);
+    assert_eq!(world.forge.requests().iter().map(|request| request.status).collect::<Vec<_>>(), [304; 300]);
+    world.forge.add_comment(REPO, 17, "maintainer", "Why?");
+    assert_eq!(changed(Depth::Glance).await, [17]);
 }

@@ -2,7 +2,7 @@
 
 mod balance;
 mod byte_order_mark;
-mod lost_cent;
+pub(super) mod lost_cent;
 mod month_end;
 mod negative;
 mod readme;
