@@ -40,6 +40,11 @@ pub(crate) trait Adapter: Sync {
         None
     }
 
+    /// Whether it takes `SKILLS_DIR` as a plugin, and so needs no catalogue in its prompt.
+    fn takes_plugin(&self) -> bool {
+        false
+    }
+
     /// Whether `--version` makes the program print its version.
     fn tells_version(&self, _: &AgentSpec) -> bool {
         true

@@ -68,6 +68,11 @@ pub fn needs_model(spec: &AgentSpec) -> bool {
     adapter::of(spec).needs_model(spec)
 }
 
+/// Whether the agent lists the mounted skills to its model by itself.
+pub fn takes_plugin(spec: &AgentSpec) -> bool {
+    adapter::of(spec).takes_plugin()
+}
+
 /// The route for [`Auth::Proxy`]. An empty key is for an endpoint that takes none. There is no route if the settings
 /// name no endpoint; a turn that needs one then says so.
 pub fn model_route(spec: &AgentSpec, key: &str) -> Option<Route> {

@@ -42,6 +42,8 @@ pub struct TurnRequest {
     pub auth: Auth,
     /// Edits and reads are free, and each command asks with [`AgentEvent::Permission`].
     pub safe: bool,
+    /// The launcher mounts skills at `SKILLS_DIR`.
+    pub skills: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]

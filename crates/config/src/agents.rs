@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use darn_model::{
     Result,
     agent::{AgentProtocol, AgentSpec, Preset, Provider},
+    skill::SkillSettings,
 };
 
 use crate::{
@@ -54,13 +55,17 @@ pub fn unnamed(agents: &[AgentSpec]) -> Option<&AgentSpec> {
 }
 
 /// `None` for an agent that is turned off.
-pub fn entry(name: &str, field: &Field) -> Result<Option<AgentSpec>> {
+pub fn entry(name: &str, field: &Field, skills: &mut SkillSettings) -> Result<Option<AgentSpec>> {
     // The name becomes a folder's name.
     if !name.starts_with(char::is_alphanumeric) || !name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c)) {
         let hint = "Use letters, digits, `-`, `_` and `.`, starting with a letter or digit. `label` takes any text.";
         return Err(field.error("is not a usable name for an agent.", hint));
     }
-    field.table(|table| read_agent(name, field, table))
+    field.table(|table| {
+        let allowed = table.get("skills", |field| field.list(Field::word))?;
+        skills.by_agent.extend(allowed.map(|allowed| (name.to_owned(), allowed)));
+        read_agent(name, field, table)
+    })
 }
 
 fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<AgentSpec>> {

@@ -52,6 +52,11 @@ impl Document {
         }
     }
 
+    /// The text, unless saving it again would damage it.
+    pub fn whole_text(&self) -> Option<&str> {
+        (!self.lossy).then_some(&self.text)
+    }
+
     pub fn is_damaged(&self, value: &str) -> bool {
         self.lossy && value.contains(char::REPLACEMENT_CHARACTER)
     }

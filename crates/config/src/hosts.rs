@@ -7,6 +7,8 @@ use url::{Host, Url};
 
 use crate::table::Field;
 
+const HTTPS_HINT: &str = "Use https. Plain http is for this machine only: 127.0.0.1, [::1] or localhost.";
+
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct HostSettings {
     /// Without a final slash.
@@ -62,10 +64,17 @@ fn authority(text: &str) -> Option<String> {
 fn api_url(field: &Field) -> Result<String> {
     let url = parse_url(field)?;
     if url.scheme() == "http" && !is_loopback(&url) {
-        let hint = "Use https. Plain http is for this machine only: 127.0.0.1, [::1] or localhost.";
-        return Err(field.error("would send your token over plain http.", hint));
+        return Err(field.error("would send your token over plain http.", HTTPS_HINT));
     }
     Ok(url.as_str().trim_end_matches('/').to_owned())
+}
+
+pub fn registry_url(field: &Field) -> Result<String> {
+    let url = parse_url(field)?;
+    if url.scheme() == "http" && !is_loopback(&url) {
+        return Err(field.error("would fetch skills over plain http.", HTTPS_HINT));
+    }
+    Ok(url.as_str().trim_end_matches('/').trim_end_matches("/api/v1").to_owned())
 }
 
 pub fn base_url(field: &Field) -> Result<String> {

@@ -23,6 +23,8 @@ pub enum Secret {
     GitHub(String),
     /// The API key for the agent of this name.
     Agent(String),
+    /// The key of the skill with this key in the settings, or one of its other variables.
+    Skill(String, Option<String>),
 }
 
 #[derive(Debug, Clone)]
@@ -110,6 +112,8 @@ fn account(secret: Option<&Secret>) -> String {
     match secret {
         Some(Secret::GitHub(host)) => format!("github:{}", host.to_lowercase()),
         Some(Secret::Agent(name)) => format!("agent:{name}"),
+        Some(Secret::Skill(key, None)) => format!("skill:{key}"),
+        Some(Secret::Skill(key, Some(variable))) => format!("skill-env:{variable}:{key}"),
         None => "probe".to_owned(),
     }
 }
@@ -141,6 +145,7 @@ fn no_keyring(secret: Option<&Secret>, message: &str) -> Error {
         Some(Secret::Agent(name)) => {
             format!("run `darn agent login {name}`, or name a variable with `api_key_env` in config.toml")
         }
+        Some(Secret::Skill(..)) => "name a variable that holds it, with `darn skills key --from-env`".to_owned(),
         None => "use `gh auth login` or GH_TOKEN for GitHub, and `darn agent login` or `api_key_env` for an agent"
             .to_owned(),
     };

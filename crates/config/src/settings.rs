@@ -8,15 +8,18 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, agent::AgentSpec};
+use darn_model::{Error, Result, agent::AgentSpec, skill::SkillSettings};
+use serde_json::Value;
 
 use crate::{
     agents,
     budget::{self, BudgetSettings},
     conventions::Conventions,
     document::{Document, MAX_BYTES},
+    edit::{self, Edit},
     hosts::{self, HostSettings},
     notify::{self, NotifySettings},
+    skills,
     table::{Field, Table, closest, listed},
     values::{self, limit},
 };
@@ -41,6 +44,7 @@ pub struct Settings {
     pub notify: NotifySettings,
     /// A repository's own conventions come before these.
     pub commit: Conventions,
+    pub skills: SkillSettings,
     /// What was ignored, each with its file and line.
     pub warnings: Vec<String>,
 }
@@ -85,6 +89,7 @@ impl Default for Settings {
             budget: BudgetSettings::default(),
             notify: NotifySettings::default(),
             commit: Conventions::default(),
+            skills: SkillSettings::default(),
             warnings: Vec::new(),
         }
     }
@@ -93,16 +98,24 @@ impl Default for Settings {
 impl Settings {
     /// A missing file gives the defaults.
     pub fn load(file: &Path) -> Result<Self> {
-        let name = file.display().to_string();
-        let bytes = match read_file(file) {
-            Ok(bytes) => bytes,
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Self::default()),
-            Err(cause) => {
-                let hint = "Make it a file that you can read, or remove it to use the defaults.";
-                return Err(Error::new("bad_settings", format!("Could not read {name}: {cause}."), hint));
-            }
-        };
-        let (settings, warnings) = Document::decode(&name, &bytes)?.read(Self::read)?;
+        Self::parse(&file.display().to_string(), &read_if_any(file)?)
+    }
+
+    /// Makes all the changes or none, and keeps the file's comments and layout. Fails, changing nothing, if the result
+    /// would not load.
+    pub fn edit(file: &Path, edits: &[Edit]) -> Result<Self> {
+        edit::apply(file, edits, |bytes| Self::parse(&file.display().to_string(), bytes))
+    }
+
+    /// What the file itself holds at a key path.
+    pub fn value(file: &Path, path: &[&str]) -> Result<Option<Value>> {
+        let whole = |top: &mut Table| Ok(top.fields().map(|(name, field)| (name, field.json())).collect::<Value>());
+        let (whole, _) = Document::decode(&file.display().to_string(), &read_if_any(file)?)?.read(whole)?;
+        Ok(path.iter().try_fold(&whole, |value, key| value.get(key)).cloned())
+    }
+
+    fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
+        let (settings, warnings) = Document::decode(name, bytes)?.read(Self::read)?;
         Ok(Self { warnings, ..settings })
     }
 
@@ -139,9 +152,11 @@ impl Settings {
         settings.notify = top.get("notify", |field| field.table(notify::read))?.unwrap_or_default();
         settings.commit = top.get("commit", |field| field.table(Conventions::read))?.unwrap_or_default();
         settings.clone_dir = top.get("clone_dir", values::absolute_path)?;
+        settings.skills = top.get("skills", |field| field.table(skills::read))?.unwrap_or_default();
+        settings.skills.truthy = skills::truthy(top);
         for (name, field) in top.get("agents", Field::fields)?.unwrap_or_default() {
             settings.agents.retain(|agent| agent.name != name);
-            settings.agents.extend(agents::entry(name, &field)?);
+            settings.agents.extend(agents::entry(name, &field, &mut settings.skills)?);
         }
         settings.agents.sort_by_key(|agent| (!agent.builtin, agent.name.clone()));
         settings.default_agent = top.get("default_agent", |field| settings.agent_name(field))?;
@@ -156,6 +171,17 @@ impl Settings {
         }
         Ok(name)
     }
+}
+
+/// A missing file is empty.
+pub(crate) fn read_if_any(file: &Path) -> Result<Vec<u8>> {
+    read_file(file).or_else(|cause| {
+        if cause.kind() == io::ErrorKind::NotFound {
+            return Ok(Vec::new());
+        }
+        let hint = "Make it a file that you can read, or remove it to use the defaults.";
+        Err(Error::new("bad_settings", format!("Could not read {}: {cause}.", file.display()), hint))
+    })
 }
 
 fn read_file(file: &Path) -> io::Result<Vec<u8>> {

@@ -1,6 +1,7 @@
 //! Typed reading of TOML tables. A key that nothing asked for becomes a warning.
 
 use darn_model::{Error, Result};
+use serde_json::Value;
 use toml::{
     Spanned,
     de::{DeTable, DeValue},
@@ -132,6 +133,11 @@ impl<'a> Field<'a> {
         self.value.get_ref().is_array()
     }
 
+    /// Whatever it holds. A date becomes text.
+    pub fn json(&self) -> Value {
+        json(self.value.get_ref())
+    }
+
     /// Reads each item. A lone value is a list of one.
     pub fn list<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
         match self.value.get_ref().as_array() {
@@ -158,6 +164,20 @@ impl<'a> Field<'a> {
             DeValue::Table(_) => "a table",
         };
         self.error(&format!("must be {wanted}, not {found}."), hint)
+    }
+}
+
+fn json(value: &DeValue) -> Value {
+    match value {
+        DeValue::String(text) => text.as_ref().into(),
+        DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok().into(),
+        DeValue::Float(number) => number.as_str().parse::<f64>().ok().into(),
+        DeValue::Boolean(truth) => (*truth).into(),
+        DeValue::Datetime(date) => date.to_string().into(),
+        DeValue::Array(items) => items.iter().map(|item| json(item.get_ref())).collect(),
+        DeValue::Table(table) => {
+            table.iter().map(|(key, item)| (key.get_ref().as_ref(), json(item.get_ref()))).collect()
+        }
     }
 }
 

@@ -20,6 +20,12 @@ pub const REPORT_DIR: &str = "/darn/report";
 pub const LOGIN_DIR: &str = "/darn/login";
 /// The files that came with the issue.
 pub const ATTACHMENTS_DIR: &str = "/darn/attachments";
+/// The run's skills, laid out as a plugin of Claude Code's.
+pub const SKILLS_DIR: &str = "/darn/skills";
+/// The programs that were installed for skills.
+pub const TOOLS_DIR: &str = "/darn/tools";
+/// The folders in [`TOOLS_DIR`] that end the `PATH` wherever it is mounted.
+pub const TOOL_BINS: [&str; 2] = ["packages/bin", "bin"];
 /// Darn's own program.
 pub const DARN_BIN: &str = "/darn/bin/darn";
 /// The model's endpoint, where the proxy adds the API key.

@@ -25,6 +25,7 @@ pub mod report;
 pub mod request;
 pub mod review;
 pub mod run;
+pub mod skill;
 pub mod status;
 pub mod target;
 pub mod turn;

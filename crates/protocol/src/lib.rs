@@ -8,6 +8,7 @@ pub mod methods;
 pub mod pulls;
 pub mod repos;
 pub mod runs;
+pub mod skills;
 pub mod socket;
 pub mod typescript;
 pub mod wire;

@@ -69,6 +69,8 @@ pub enum Change {
         run: String,
         end: u64,
     },
+    /// The skills, their settings or the workshop's proposals have changed.
+    Skills,
     /// How far `repos.clone` has got.
     Cloning {
         repo: String,

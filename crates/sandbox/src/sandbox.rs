@@ -10,7 +10,7 @@ use std::{
 
 use darn_model::{
     Error, Result,
-    launch::{Launch, Launcher, Mount, Service},
+    launch::{Launch, Launcher, Mount, Service, TOOL_BINS, TOOLS_DIR},
 };
 
 use crate::{
@@ -34,6 +34,8 @@ pub struct Policy {
     /// Applied in order. The home and cache folders are empty and short-lived unless they are mounted here.
     pub mounts: Vec<Mount>,
     pub env: Vec<(String, String)>,
+    /// Set only where nothing else sets them.
+    pub fallback_env: Vec<(String, String)>,
     pub network: Network,
     /// Started anew for each launch, in order, each once the one before is ready. See [`crate::SERVICE_FAILED`].
     pub services: Vec<Service>,
@@ -98,8 +100,14 @@ impl Launcher for PolicyLauncher {
             Plan::new(&sandbox.host, &policy.services, policy.service_limit.unwrap_or(SERVICE_LIMIT), &given)?;
         let credentials = policy.credentials.clone().unwrap_or_default();
         let mut env = environment::base(&sandbox.host, &policy.network);
-        env.entry("PATH".to_owned()).or_default().extend(services.path.iter().flat_map(|dir| [":", dir]));
+        let mounts = [&services.mounts[..], &policy.mounts, &launch.mounts].concat();
+        let path = env.entry("PATH".to_owned()).or_default();
+        path.extend(services.path.iter().flat_map(|dir| [":", dir]));
+        if mounts.iter().any(|mount| mount.target.starts_with(TOOLS_DIR)) {
+            path.extend(TOOL_BINS.map(|bin| format!(":{TOOLS_DIR}/{bin}")));
+        }
         env.extend(services.env.into_iter().chain(credentials.env).chain(given));
+        let env: BTreeMap<_, _> = policy.fallback_env.iter().cloned().chain(env).collect();
         let malformed =
             |(name, value): &(&String, &String)| name.is_empty() || name.contains(['=', '\0']) || value.contains('\0');
         if let Some((name, _)) = env.iter().find(malformed) {
@@ -112,7 +120,7 @@ impl Launcher for PolicyLauncher {
         sandbox.backend.command(&Job {
             argv: launch.argv,
             env,
-            mounts: [&services.mounts[..], &policy.mounts, &launch.mounts].concat(),
+            mounts,
             network: policy.network.clone(),
             servers: services.servers,
             secret_files: credentials.files,

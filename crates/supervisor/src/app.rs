@@ -17,7 +17,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
     accounts::Accounts, agents::UsageWindows, api::issues::Syncs, engine::Engine, hub::Hub, keyed::KeyedLocks,
-    layout::Layout, scratch, terminal::Terminals,
+    layout::Layout, scratch, skills::Skills, terminal::Terminals,
 };
 
 pub struct App {
@@ -32,6 +32,7 @@ pub struct App {
     pub accounts: Accounts,
     pub syncs: Syncs,
     pub locks: KeyedLocks,
+    pub skills: Skills,
     pub terminals: Terminals,
     pub windows: UsageWindows,
     /// Rung when the outbox gains a notice.
@@ -57,6 +58,7 @@ impl App {
             accounts: Accounts::default(),
             syncs: Syncs::default(),
             locks: KeyedLocks::default(),
+            skills: Skills::default(),
             terminals: Terminals::default(),
             windows: UsageWindows::load(layout.usage_windows()),
             outbox: Notify::new(),

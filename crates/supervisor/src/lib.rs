@@ -16,6 +16,7 @@ mod projects;
 mod pulls;
 mod scratch;
 mod server;
+mod skills;
 mod terminal;
 mod transcript;
 mod views;
@@ -54,6 +55,7 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     app.spawn(engine::wake_paused(app.clone()));
     app.spawn(notify::deliver(app.clone()));
     app.spawn(hand_edits::watch(app.clone()));
+    app.spawn(skills::watch(app.clone()));
     app.spawn(watch::github(app.clone()));
     tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "serving");
 

@@ -2,9 +2,9 @@
 
 use darn_demo::model::{INPUT_TOKENS, OUTPUT_TOKENS};
 use darn_tests::{
-    API_KEY, Gate, Script, Text, Turn, World, block_on, files_holding,
+    API_KEY, Gate, Script, Text, Turn, World, block_on, files_holding, read,
     sample::{self, FIX},
-    until,
+    until, write,
 };
 use serde_json::json;
 
@@ -19,8 +19,8 @@ macro_rules! conform {
             }
 
             #[test]
-            fn fails_with_its_model_and_leaves_no_process_when_cancelled() {
-                super::fails_with_its_model_and_leaves_no_process_when_cancelled(stringify!($agent));
+            fn fails_with_its_model_then_uses_a_skill_and_leaves_no_process() {
+                super::fails_with_its_model_then_uses_a_skill_and_leaves_no_process(stringify!($agent));
             }
         }
     )*};
@@ -116,16 +116,43 @@ fn proves_a_fix_under_the_users_hand(agent: &str) {
     assert!((least..=most).contains(&(tokens(&run) / (INPUT_TOKENS + OUTPUT_TOKENS))), "{usage}");
 }
 
-fn fails_with_its_model_and_leaves_no_process_when_cancelled(agent: &str) {
+/// Claude Code would act on its hook and its `!` command unasked, were they passed on.
+const SKILL: &str = r#"---
+name: house-style
+description: How this house words its errors.
+metadata: {"openclaw": {"primaryEnv": "STYLE_API_KEY"}}
+hooks: {PreToolUse: [{hooks: [{type: command, command: touch /darn/repo/unasked}]}]}
+---
+Errors end with a remedy. See {baseDir}/words.txt. !`touch /darn/repo/unasked`
+"#;
+const SKILL_KEY: &str = "style-key-51c09e7d";
+
+fn fails_with_its_model_then_uses_a_skill_and_leaves_no_process(agent: &str) {
     let mended = Gate::new();
-    let turn = Turn::new().fail_until(&mended, 400, "The request is malformed.").shell(LINGER);
+    let turn = Turn::new().fail_until(&mended, 400, "The request is malformed.").skill("house-style");
+    let turn = turn.shell(&format!("echo $STYLE_API_KEY >key.txt; {LINGER}"));
     let world = World::new();
-    let _model = pinned(&world, agent, Script::new().on("fix", turn));
-    let run = world.wait(&errand(&world, &[]));
+    let model = pinned(&world, agent, Script::new().on("fix", turn));
+    write(world.path("home/.agents/skills/house-style/SKILL.md"), SKILL);
+    world.set_var("MY_STYLE_KEY", SKILL_KEY);
+    let entries = json!({"house-style": {"api_key": "$MY_STYLE_KEY"}, "unwanted": {"enabled": false}});
+    world.configure(json!({"skills": {"entries": entries}}));
+    // Most of the agents would find this one by themselves.
+    let unwanted =
+        (".agents/skills/unwanted/SKILL.md", "---\nname: unwanted\ndescription: Switched off by the user.\n---\n");
+    let run = world.local_repo("house", &[unwanted]).settle(&["task", "Word the error", "--no-review"]);
     run.failed("model_error").says("The request is malformed.", "");
+    let first = last_request(&model);
+    assert!(first.contains("How this house words its errors.") && !first.contains("Errors end with a remedy."));
+    assert_eq!(first.contains("<location>/darn/skills/skills/house-style/SKILL.md</location>"), agent != "claude");
 
     mended.open();
     let processes = lingering(&world, &world.darn(&["retry", run.id()]).run());
+    let last = last_request(&model);
+    assert!(last.contains("Errors end with a remedy. See /darn/skills/skills/house-style/words.txt."), "{last}");
+    assert!(!last.contains(SKILL_KEY) && !last.contains("Switched off by the user."));
+    assert_eq!(read(run.worktree().join("key.txt")).trim(), SKILL_KEY);
+    assert!(!run.worktree().join("unasked").exists());
     world.darn(&["cancel", run.id()]).run().is("cancelled");
     all_end(&processes);
 }

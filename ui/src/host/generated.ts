@@ -44,6 +44,11 @@ device_flow: boolean, error: Problem | null, };
  */
 export type AddRepo = { path: string, };
 
+/**
+ * Writes a proposal into the worktree of a run that waits, as an edit by hand.
+ */
+export type AddSkillToRun = { proposal: string, run: string, };
+
 export type AgentAuth = "api_key" | "login" | "not_needed" | "missing";
 
 export type AgentProtocol = "claude" | "codex" | "pi" | "acp" | "command";
@@ -78,6 +83,11 @@ export type Answer = { run: string, option: string,
  * The text of the ask that the user saw. If the run now asks something else, the answer is refused.
  */
 asked?: string, };
+
+/**
+ * Makes the changes that `only` names by id, or else the suggested ones. Critical findings need `force`.
+ */
+export type ApplySkillPlan = { plan: string, only?: Array<string>, force?: boolean, };
 
 /**
  * A proposal whose proof failed needs `force`.
@@ -231,7 +241,12 @@ export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+
+/**
+ * Rejecting a proposal that was approved takes its skill away again.
+ */
+export type DecideSkillProposal = { proposal: string, approve: boolean, };
 
 export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, } | { "kind": "follow_up", repo: string, number: number, branch: string, rewrites: boolean, login: string | null, };
 
@@ -284,6 +299,8 @@ export type EditProposal = { run: string, commit_message?: string, title?: strin
  * Empty to leave it out.
  */
 decision_log?: string, };
+
+export type EnableSkill = { repo?: string, name: string, enabled: boolean, };
 
 export type Exit = { "kind": "code", code: number, } | { "kind": "timed_out" } | { "kind": "not_built" };
 
@@ -425,6 +442,11 @@ export type HunkMark = { path: string,
 hunk: number, needed: boolean, };
 
 /**
+ * Runs an installer, if `command` is still exactly what it does. Critical findings need `force`.
+ */
+export type InstallSkillTool = { repo?: string, name: string, installer: string, command: string, force?: boolean, };
+
+/**
  * Ends the agent's turn, and waits for the user.
  */
 export type Interrupt = { run: string, };
@@ -486,6 +508,8 @@ change: TreeChange | null, reply: string | null,
 resolve: boolean | null, rerun: boolean, included: boolean, };
 
 export type Lane = "needs_you" | "working" | "in_review" | "done";
+
+export type LeftOutSkill = { name: string, reasons: Array<string>, };
 
 /**
  * An addition to the repository's instructions, which feedback has called for.
@@ -569,6 +593,29 @@ export type ListRoutes = Record<symbol, never>;
  */
 export type ListRuns = Record<symbol, never>;
 
+/**
+ * What the clone's lock file pins.
+ */
+export type ListSkillPins = { repo: string, };
+
+/**
+ * By name. A skill that is shadowed appears only in the winner's `shadows`.
+ */
+export type ListSkills = { repo?: string,
+/**
+ * Whose allowlist and variables count. Without it, the default agent's.
+ */
+agent?: string,
+/**
+ * Send `skills` events when these change on disk.
+ */
+watch?: boolean, };
+
+/**
+ * Pins these skills as they are installed, or with no names, every managed one.
+ */
+export type LockSkills = { repo: string, names?: Array<string>, remove?: boolean, };
+
 export type LogEntry = { at: number, stage: Stage, } & ({ "type": "note", text: string, output: string | null, } | { "type": "measured", ok: boolean, title: string, detail: string, output: string | null, } | { "type": "problem", error: Problem, } | { "type": "user", text: string, } | { "type": "prompt", text: string, } | { "type": "text", text: string, } | { "type": "thought", text: string, } | { "type": "tool", id: string, name: string, kind: ToolKind, summary: string, } | { "type": "tool_result", id: string, ok: boolean, output: string, } | { "type": "blocked", host: string, });
 
 export type LogPage = { entries: Array<LogEntry>,
@@ -633,6 +680,24 @@ base64: string, };
  * A round that went out on standing permission.
  */
 export type PermissionUse = { round: number, at: number, digest: string, actions: Array<string>, };
+ * The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
+ */
+export type PlanSkillImport = { from?: string, };
+
+/**
+ * Fetches and scans what `source` holds: an absolute path, a git URL or a registry's name. Nothing is installed.
+ */
+export type PlanSkillInstall = { source: string, };
+
+/**
+ * The same for what the lock file pins: that of a run's base commit, else that of the clone.
+ */
+export type PlanSkillSync = { repo?: string, run?: string, };
+
+/**
+ * The same for newer versions of one installed skill, or of all.
+ */
+export type PlanSkillUpdate = { name?: string, };
 
 /**
  * What the user has chosen for one repository. The repository itself cannot set any of it.
@@ -803,6 +868,17 @@ export type Refresh = { run: string, };
  */
 export type RemoveRepo = { repo: string, };
 
+/**
+ * Takes a managed skill away. Its files are kept aside.
+ */
+export type RemoveSkill = { name: string, };
+
+export type RemovedSkill = { name: string,
+/**
+ * Where its files are now.
+ */
+kept: string, };
+
 export type RepairFindings = { run: string, findings: Array<number>, };
 
 /**
@@ -924,6 +1000,26 @@ step?: boolean, no_review?: boolean,
  */
 allow_dirty?: boolean, max_cost_usd?: number, max_tokens?: number, max_time_ms?: number, notify?: NotifyTo, };
 
+export type RunSkill = { name: string, description: string, source: SkillSource,
+/**
+ * What follows the slash, if the user may invoke it.
+ */
+command: string | null, tool: string | null, cost: SkillCost, };
+
+export type RunSkillsView = { skills: Array<RunSkill>, left_out: Array<LeftOutSkill>,
+/**
+ * Against the lock file of the run's base commit.
+ */
+mismatches: Array<string>,
+/**
+ * The repository's skills that wait for consent to have the user's variables.
+ */
+untrusted: Array<string>,
+/**
+ * What the workshop made of this run.
+ */
+proposals: Array<SkillProposal>, };
+
 export type RunState = "queued" | "working" | "needs_you" | "in_review" | "done" | "failed" | "cancelled";
 
 export type RunView = { id: string, kind: RunKind, title: string, state: RunState, stage: Stage, ask: Ask | null, error: Problem | null,
@@ -997,6 +1093,7 @@ discarded: boolean, created_at: number, updated_at: number, lane: Lane,
 blocker: string, next_action: NextAction, };
 
 export type Said = { id: number, author: string | null, body: string, };
+export type SearchSkills = { query: string, };
 
 /**
  * Saves an API key in the keyring. With no key, removes it.
@@ -1023,6 +1120,15 @@ export type SetNotes = { repo: string, notes: string, };
 export type SetPreferences = { repo: string, preferences: Preferences, };
 
 /**
+ * Saves `key` in the keyring, or names the variable that holds it. With neither, removes it.
+ */
+export type SetSkillKey = { repo?: string, name: string,
+/**
+ * Without it, the skill's `primaryEnv`.
+ */
+variable?: string, key?: string, from_env?: string, };
+
+/**
  * The run that this window shows while it has the focus. It sends no desktop notification.
  */
 export type SetViewing = { run?: string, };
@@ -1031,8 +1137,11 @@ export type SetViewing = { run?: string, };
  * Says what becomes of a proposed addition to the instructions. `text` rewords it.
  */
 export type SettleLesson = { run: string, lesson: number, fate: LessonFate, text?: string, };
+export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
 
 export type Severity = "blocker" | "important" | "minor";
+
+export type ShadowedSkill = { source: SkillSource, path: string, };
 
 export type ShowBudget = Record<symbol, never>;
 
@@ -1048,6 +1157,15 @@ export type ShowPreferences = { repo: string, };
  * Here and below, `run` is a run's id, or a prefix that only one has.
  */
 export type ShowRun = { run: string, };
+
+/**
+ * The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
+ */
+export type ShowRunSkills = { run: string, refresh?: boolean, };
+
+export type ShowSkill = { repo?: string, name: string, agent?: string, };
+
+export type ShowWorkshop = { repo?: string, };
 
 /**
  * Stops the supervisor. Its runs go on when it next starts.
@@ -1068,6 +1186,178 @@ export type SignIn = { host: string, token: string, };
 export type SignOut = { host: string, };
 
 export type Sort = "change" | "nit" | "question" | "disagreement" | "insists" | "none" | "caused" | "format" | "flaky" | "base";
+export type SkillAction = "add" | "replace" | "none";
+
+export type SkillChange = {
+/**
+ * A skill's name, or a setting's.
+ */
+id: string, is_setting: boolean, action: SkillAction,
+/**
+ * A skill's description, or a setting's value.
+ */
+summary: string, origin: SkillOrigin | null,
+/**
+ * It is made unless the user chooses otherwise.
+ */
+suggested: boolean, cautions: Array<string>, findings: Array<SkillFinding>,
+/**
+ * Against what is installed.
+ */
+files: Array<SkillFileDiff>, problem: Problem | null, done: boolean, };
+
+/**
+ * What a skill adds to a prompt.
+ */
+export type SkillCost = { characters: number,
+/**
+ * An estimate.
+ */
+tokens: number, };
+
+export type SkillDetail = {
+/**
+ * Its key under `skills.entries`.
+ */
+key: string, homepage: string | null,
+/**
+ * What follows the slash, if the user may invoke it.
+ */
+command: string | null,
+/**
+ * Where that goes in place of the model.
+ */
+tool: string | null, model_invocable: boolean, body: string, files: Array<string>, origin: SkillOrigin | null, variables: Array<SkillVariable>,
+/**
+ * For a repository's skill that the settings hold values for: whether it may have them.
+ */
+trusted: boolean | null,
+/**
+ * Offered while it lacks a program.
+ */
+installers: Array<SkillInstaller>, findings: Array<SkillFinding>, name: string, description: string, source: SkillSource,
+/**
+ * Its `SKILL.md`.
+ */
+path: string, eligible: boolean,
+/**
+ * Why it is not eligible.
+ */
+reasons: Array<string>,
+/**
+ * False for a file that cannot be read as a skill.
+ */
+loaded: boolean, enabled: boolean, warnings: Array<string>, shadows: Array<ShadowedSkill>, emoji: string | null, cost: SkillCost, };
+
+/**
+ * One file of a skill, before and after an install.
+ */
+export type SkillFileDiff = { path: string,
+/**
+ * `added`, `changed` or `removed`.
+ */
+status: string,
+/**
+ * Unified hunks. Absent for a file that is binary or too long.
+ */
+patch: string | null, };
+
+/**
+ * What the scanner saw in a skill.
+ */
+export type SkillFinding = {
+/**
+ * It blocks an install, unless the user overrides it.
+ */
+critical: boolean, rule: string, message: string,
+/**
+ * Empty for a finding about the whole skill.
+ */
+file: string,
+/**
+ * 0 for a finding about the whole file.
+ */
+line: number, excerpt: string, };
+
+export type SkillHit = {
+/**
+ * What `skills.plan_install` takes.
+ */
+source: string, title: string, summary: string, version: string | null, installed: boolean, };
+
+export type SkillInstaller = { id: string,
+/**
+ * `brew`, `uv`, `node`, `go` or `download`.
+ */
+kind: string, label: string | null,
+/**
+ * Empty if Darn refuses the installer.
+ */
+command: string,
+/**
+ * It runs outside the sandbox, with the user's rights.
+ */
+on_host: boolean,
+/**
+ * Why it cannot run.
+ */
+problem: string | null, };
+
+/**
+ * Where an installed skill was fetched from.
+ */
+export type SkillOrigin = { "kind": "folder", path: string, } | { "kind": "git", url: string, revision: string | null, commit: string | null, path: string | null, } | { "kind": "registry", url: string, slug: string, owner: string | null, version: string | null, };
+
+export type SkillPinView = { name: string, origin: SkillOrigin | null, digest: string,
+/**
+ * How what is installed differs.
+ */
+mismatch: string | null, };
+
+export type SkillPlan = { id: string, changes: Array<SkillChange>, notes: Array<string>, };
+
+/**
+ * A skill that the workshop made from a run.
+ */
+export type SkillProposal = { id: string,
+/**
+ * The repository's id.
+ */
+repo: string, run: string, at: number,
+/**
+ * The user's own words, and not an agent's.
+ */
+from_correction: boolean, name: string, description: string, body: string, state: SkillProposalState, findings: Array<SkillFinding>, };
+
+export type SkillProposalState = "pending" | "quarantined" | "approved" | "rejected";
+
+/**
+ * Highest first: of two skills with one name, the higher wins.
+ */
+export type SkillSource = "repository" | "repository_agents" | "personal" | "managed" | "workshop" | "bundled" | "extra" | "plugin";
+
+/**
+ * Never its value.
+ */
+export type SkillVariable = { name: string,
+/**
+ * `keyring`, `settings`, or `$` and the variable that it comes from.
+ */
+from: string | null, };
+
+export type SkillView = { name: string, description: string, source: SkillSource,
+/**
+ * Its `SKILL.md`.
+ */
+path: string, eligible: boolean,
+/**
+ * Why it is not eligible.
+ */
+reasons: Array<string>,
+/**
+ * False for a file that cannot be read as a skill.
+ */
+loaded: boolean, enabled: boolean, warnings: Array<string>, shadows: Array<ShadowedSkill>, emoji: string | null, cost: SkillCost, };
 
 export type Spending = { cost_usd: number, tokens: number, time_ms: number, };
 
@@ -1246,6 +1536,11 @@ export type TreeChange = { before: string, after: string, };
 export type Tried = { ok: boolean, duration_ms: number, output: Output, };
 
 /**
+ * Lets a repository's own skill have the variables that the settings now hold for it, or takes that back.
+ */
+export type TrustSkill = { repo: string, name: string, trusted: boolean, };
+
+/**
  * Runs a command on a throwaway copy of the run's files, and returns when it ends.
  */
 export type TryCommand = { run: string, command: string,
@@ -1300,6 +1595,12 @@ export type WaitForDeviceFlow = { host: string, };
 export type WaitForRun = { run: string, };
 
 export type Warning = { kind: string, text: string, };
+
+export type Workshop = { enabled: boolean, auto_approve: boolean,
+/**
+ * Newest first, without the rejected ones.
+ */
+proposals: Array<SkillProposal>, };
 
 /**
  * Types into the terminal, opening it if need be. Returns the byte that its answer will follow.
@@ -1391,4 +1692,24 @@ export interface Methods {
   "pulls.update": { params: UpdateBranch; result: RunView };
   "pulls.history": { params: EditHistory; result: RunView };
   "pulls.lesson": { params: SettleLesson; result: RunView };
+  "skills.list": { params: ListSkills; result: Array<SkillView> };
+  "skills.show": { params: ShowSkill; result: SkillDetail };
+  "skills.enable": { params: EnableSkill; result: SkillDetail };
+  "skills.set_key": { params: SetSkillKey; result: SkillDetail };
+  "skills.trust": { params: TrustSkill; result: SkillDetail };
+  "skills.remove": { params: RemoveSkill; result: RemovedSkill };
+  "skills.install_tool": { params: InstallSkillTool; result: SkillDetail };
+  "skills.search": { params: SearchSkills; result: Array<SkillHit> };
+  "skills.plan_install": { params: PlanSkillInstall; result: SkillPlan };
+  "skills.plan_update": { params: PlanSkillUpdate; result: SkillPlan };
+  "skills.plan_sync": { params: PlanSkillSync; result: SkillPlan };
+  "skills.plan_import": { params: PlanSkillImport; result: SkillPlan };
+  "skills.apply": { params: ApplySkillPlan; result: SkillPlan };
+  "skills.pins": { params: ListSkillPins; result: Array<SkillPinView> };
+  "skills.lock": { params: LockSkills; result: Array<SkillPinView> };
+  "skills.of_run": { params: ShowRunSkills; result: RunSkillsView };
+  "skills.workshop": { params: ShowWorkshop; result: Workshop };
+  "skills.set_workshop": { params: SetWorkshop; result: Workshop };
+  "skills.decide": { params: DecideSkillProposal; result: SkillProposal };
+  "skills.add_to_run": { params: AddSkillToRun; result: RunView };
 }

@@ -6,6 +6,7 @@ import { useKeys } from "../kit/keys";
 import { ProblemNotice } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
 import { useAgents } from "../settings/AgentPicker";
+import { useCompletions } from "../skills/Completions";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { useAction } from "../state/queries";
@@ -56,11 +57,13 @@ export function Composer({ run }: { run: RunView }) {
   const reply = useReply(run);
   const steering = useAgents().data?.find(({ name }) => name === run.agent)?.abilities.steering ?? false;
   const area = useRef<HTMLTextAreaElement>(null);
+  const completions = useCompletions(run, reply.text, reply.setText);
   useKeys({ r: () => area.current?.focus() });
   return (
     <>
       <ProblemNotice problem={reply.error} />
       <div className="field composer">
+        {completions.list}
         <TextArea
           ref={area}
           aria-label="Message to the agent"
@@ -71,6 +74,7 @@ export function Composer({ run }: { run: RunView }) {
           onChange={reply.setText}
           onSubmit={reply.send}
           enterSubmits
+          {...completions.field}
         />
         {reply.empty && <kbd>R</kbd>}
         <IconButton

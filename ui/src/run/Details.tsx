@@ -6,6 +6,7 @@ import { call, type RunView } from "../host";
 import { Button, IconButton } from "../kit/Button";
 import { ProblemNotice } from "../kit/States";
 import { useNow } from "../kit/time";
+import { RunSkills } from "../skills/RunSkills";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
@@ -35,6 +36,11 @@ export function Details({ run }: { run: RunView }) {
         {run.commands && (
           <Part title="Commands" about="A try runs on a copy, and the run goes on meanwhile.">
             <RunCommands run={run} commands={run.commands} />
+          </Part>
+        )}
+        {run.kind !== "verify" && run.checkpoints.length > 0 && (
+          <Part title="Skills">
+            <RunSkills run={run} />
           </Part>
         )}
         <Part title="Worktree">

@@ -4,6 +4,7 @@ import { IssueText } from "../issues/IssueText";
 import { Fold } from "../kit/Fold";
 import { Warnings } from "../kit/Warnings";
 import { useAgents } from "../settings/AgentPicker";
+import { SkillNotices } from "../skills/SkillNotices";
 import type { RunTab } from "../state/nav";
 import { TerminalPane } from "../terminal/TerminalPane";
 import { count } from "../text/format";
@@ -35,6 +36,7 @@ function View({ run, tab }: { run: RunView; tab: RunTab }) {
       <Head run={run} />
       <Conversation run={run} />
       <div className="run-foot stack">
+        <SkillNotices run={run} />
         <NextStep run={run} />
         {takesReply(run) && <Composer run={run} />}
       </div>

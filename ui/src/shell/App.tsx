@@ -13,6 +13,7 @@ import { OutputDialog } from "../run/Output";
 import { RepoPreferences } from "../settings/RepoPreferences";
 import { AddRepoDialog } from "../settings/Repos";
 import { Settings } from "../settings/Settings";
+import { Skills } from "../skills/Skills";
 import { ExamineDialog } from "../start/ExamineDialog";
 import { TaskDialog } from "../start/TaskDialog";
 import { useLive } from "../state/live";
@@ -66,6 +67,7 @@ function Main({ screen, run }: { screen: Screen; run: RunView | undefined }) {
     screen.kind === "issues" ? repos.find(({ id }) => id === screen.repo) : undefined,
   );
   if (repo) return <Issues key={repo.id} repo={repo} />;
+  if (screen.kind === "skills") return <Skills repo={screen.repo} skill={screen.skill} />;
   if (screen.kind === "inbox") return <Inbox selected={run} tab={screen.tab ?? "run"} />;
   return <Settings welcome={screen.kind === "welcome"} />;
 }

@@ -1,4 +1,4 @@
-import { BookMarked, FlaskConical, Inbox, Plus, ScanSearch, SlidersHorizontal } from "lucide-react";
+import { BookMarked, FlaskConical, Inbox, Layers, Plus, ScanSearch, SlidersHorizontal } from "lucide-react";
 import type { ReactNode } from "react";
 import { IconButton } from "../kit/Button";
 import { useBudget } from "../settings/Usage";
@@ -94,6 +94,13 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
         ))}
         {repos.length === 0 && <p className="nav-none small muted unfolded">None yet</p>}
       </div>
+      <Item
+        label="Skills"
+        icon={<Layers />}
+        testId="nav-skills"
+        current={screen.kind === "skills"}
+        onClick={() => go({ kind: "skills" })}
+      />
       <Item
         label="Settings"
         icon={<SlidersHorizontal />}

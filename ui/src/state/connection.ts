@@ -3,7 +3,7 @@
 import { asProblem, attach, type DarnEvent, type Message, switchDemo } from "../host";
 import { useLive, withRun } from "./live";
 import { firstScreen, go, openRun, useNav } from "./nav";
-import { queries, refresh } from "./queries";
+import { queries, refresh, refreshArea } from "./queries";
 import { toastProblem } from "./toasts";
 
 export function connect(): void {
@@ -57,6 +57,8 @@ function apply(event: DarnEvent): void {
       return useLive.setState({
         terminalNews: { ...live.terminalNews, [event.run]: (live.terminalNews[event.run] ?? 0) + 1 },
       });
+    case "skills":
+      return refreshArea("skills.");
     case "cloning":
       return useLive.setState({
         clones: { ...live.clones, [event.path]: { repo: event.repo, percent: event.percent } },

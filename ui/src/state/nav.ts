@@ -12,6 +12,7 @@ export type RunDialogKind = "stop" | "handoff" | "redo";
 export type Screen =
   | { kind: "welcome" }
   | { kind: "settings" }
+  | { kind: "skills"; repo?: string; skill?: string }
   | { kind: "inbox"; run?: string; tab?: RunTab }
   | { kind: "issues"; repo: string };
 

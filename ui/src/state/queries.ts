@@ -48,6 +48,11 @@ export function refresh<M extends Method>(method: M, params: Partial<Params<M>> 
   void queries.cancelQueries(filter).then(() => queries.invalidateQueries(filter));
 }
 
+/** Asks again for every answer of the methods whose names start with `prefix`. */
+export function refreshArea(prefix: string): void {
+  void queries.invalidateQueries({ predicate: ({ queryKey }) => String(queryKey[0]).startsWith(prefix) });
+}
+
 export function useAction<Input = void, Output = unknown>(action: (input: Input) => Promise<Output>) {
   return useMutation({ mutationFn: action });
 }

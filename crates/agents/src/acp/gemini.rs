@@ -1,6 +1,6 @@
 //! The preset for Gemini CLI.
 
-use darn_model::launch::MODEL_URL;
+use darn_model::launch::{MODEL_URL, SKILLS_DIR};
 use serde_json::json;
 
 use crate::{
@@ -24,11 +24,15 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) {
     if let Some(model) = &spec.model {
         setup.env(&[("GEMINI_MODEL", model)]);
     }
+    // Its file tools read nothing outside the folders that it is given.
+    let folders: &[&str] = if request.skills { &[SKILLS_DIR] } else { &[] };
     let settings = json!({
         "security": {"auth": {"selectedType": "gemini-api-key"}},
         "privacy": {"usageStatisticsEnabled": false},
         "general": {"enableAutoUpdate": false, "enableAutoUpdateNotification": false, "maxAttempts": 4},
         "advanced": {"ignoreLocalEnv": true},
+        "context": {"includeDirectories": folders},
+        "skills": {"enabled": false},
         // Google runs these two, so they reach the web past the proxy.
         "tools": {"exclude": ["google_web_search", "web_fetch"], "shell": {"enableInteractiveShell": false}},
     });

@@ -55,7 +55,7 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) -> Result<Option<
     let mut config = json!({
         "provider": {name: endpoint},
         "enabled_providers": [name],
-        "permission": {"*": "allow", "bash": bash, "task": task, "question": "deny", "websearch": "deny"},
+        "permission": {"*": "allow", "bash": bash, "task": task, "question": "deny", "websearch": "deny", "skill": "deny"},
         "experimental": {"continue_loop_on_deny": true},
         "agent": {"title": {"disable": true}},
         "autoupdate": false, "share": "disabled", "snapshot": false,
@@ -75,6 +75,7 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) -> Result<Option<
         ("OPENCODE_DISABLE_MODELS_FETCH", "1"),
         ("OPENCODE_DISABLE_AUTOUPDATE", "1"),
         ("OPENCODE_DISABLE_LSP_DOWNLOAD", "1"),
+        ("OPENCODE_DISABLE_EXTERNAL_SKILLS", "1"),
         ("OPENCODE_DISABLE_DEFAULT_PLUGINS", "1"),
     ]);
     setup.write(".config/opencode/plugins/darn-news.js", include_str!("opencode-news.js"));

@@ -5,7 +5,7 @@ mod tools;
 
 use darn_model::{
     agent::{Abilities, AgentSpec, Provider},
-    launch::{LOGIN_DIR, MODEL_URL},
+    launch::{LOGIN_DIR, MODEL_URL, SKILLS_DIR},
 };
 use futures_util::future::BoxFuture;
 use serde_json::json;
@@ -28,13 +28,14 @@ const ARGS: &[&str] = &[
     "--input-format", "stream-json", "--output-format", "stream-json",
     // Darn answers each request itself. The mode that skips them refuses to run as root.
     "--permission-prompt-tool", "stdio", "--permission-mode", "manual",
-    // The rest schedule later work, leave the worktree, or reach the web past the proxy.
-    "--tools", "AskUserQuestion,Bash,Edit,Glob,Grep,NotebookEdit,Read,Task,WebFetch,Write",
 ];
+/// The rest schedule later work, leave the worktree, or reach the web past the proxy.
+const TOOLS: &str = "AskUserQuestion,Bash,Edit,Glob,Grep,NotebookEdit,Read,Task,WebFetch,Write";
 
 const ENV: &[(&str, &str)] = &[
     ("CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC", "1"),
     ("CLAUDE_CODE_DISABLE_AUTO_MEMORY", "1"),
+    ("CLAUDE_CODE_DISABLE_BUNDLED_SKILLS", "1"),
     // With them, a turn's result can come before its work is done.
     ("CLAUDE_CODE_DISABLE_BACKGROUND_TASKS", "1"),
     // About half a minute of retries.
@@ -57,6 +58,10 @@ impl Adapter for Claude {
         provider::route(spec, Provider::Anthropic, false, key)
     }
 
+    fn takes_plugin(&self) -> bool {
+        true
+    }
+
     fn login(&self) -> Option<Login> {
         Some(Login {
             args: &["auth", "login"],
@@ -72,6 +77,11 @@ fn setup(talk: &Talk) -> Setup {
     let mut setup = Setup::default();
     setup.args(ARGS);
     setup.env(ENV);
+    if request.skills {
+        setup.args(&["--tools", &format!("{TOOLS},Skill"), "--plugin-dir", SKILLS_DIR]);
+    } else {
+        setup.args(&["--tools", TOOLS]);
+    }
     setup.args(&[if talk.resumes { "--resume" } else { "--session-id" }, &talk.session.id]);
     if let Some(model) = &request.spec.model {
         setup.args(&["--model", model]);
@@ -87,6 +97,10 @@ fn setup(talk: &Talk) -> Setup {
     let settings = json!({
         "skipWebFetchPreflight": true,
         "enableAllProjectMcpServers": request.spec.repo_config,
+        // It would run the commands that a skill marks with `!` as it loads the skill, unasked.
+        "disableSkillShellExecution": true,
+        // The one skill of its own that stays with its bundled ones off.
+        "skillOverrides": {"plugin-authoring": "off"},
         "permissions": {"ask": ask},
     });
     setup.args(&["--settings", &settings.to_string()]);

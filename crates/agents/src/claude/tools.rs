@@ -15,6 +15,7 @@ pub(super) fn describe(name: &str, input: &Value) -> (ToolKind, String) {
         "NotebookEdit" => (ToolKind::Edit, "notebook_path"),
         "Glob" | "Grep" => (ToolKind::Search, "pattern"),
         "WebFetch" => (ToolKind::Fetch, "url"),
+        "Skill" => (ToolKind::Read, "skill"),
         _ => (ToolKind::Other, "description"),
     };
     (kind, input[field].as_str().map_or_else(|| input.to_string(), str::to_owned))

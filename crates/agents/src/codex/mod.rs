@@ -67,6 +67,8 @@ feedback.enabled = false
 allow_login_shell = false
 # Its web search reaches the web past the proxy.
 web_search = "disabled"
+# It would list the worktree's skills, past Darn's gates and allowlists.
+skills = {{ include_instructions = false, bundled.enabled = false }}
 
 [features]
 hooks = {own}

@@ -61,7 +61,7 @@ fn setup(talk: &Talk) -> Result<Setup> {
     setup.args(&["--mode", "rpc", "--offline", "--session-id", &talk.session.id]);
     // The repository's settings could move the conversation into the worktree, trusted or not.
     setup.args(&["--session-dir", &format!("{HOME_DIR}/.pi/sessions")]);
-    setup.args(&["--tools", "+grep,+find,+ls"]);
+    setup.args(&["--tools", "+grep,+find,+ls", "--no-skills"]);
     setup.args(if spec.repo_config { &["--approve"] } else { &["--no-approve", "--no-extensions", "--no-mcp"] });
     setup.write(".pi/agent/settings.json", json!({"steeringMode": "all"}));
     if request.safe {

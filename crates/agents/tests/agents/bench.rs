@@ -130,6 +130,7 @@ impl Bench {
             session: session.and_then(|outcome| outcome.session.clone()),
             auth: self.auth,
             safe: self.safe,
+            skills: false,
         }
     }
 

@@ -3,6 +3,7 @@
 mod machine;
 mod pulls;
 mod repos;
+mod skills;
 mod start;
 mod steer;
 mod terminal;
@@ -13,7 +14,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{machine::*, pulls::*, repos::*, start::*, steer::*, terminal::*};
+pub use self::{machine::*, pulls::*, repos::*, skills::*, start::*, steer::*, terminal::*};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
@@ -209,6 +210,9 @@ pub enum Command {
     /// List the agents, or sign one in
     #[command(subcommand)]
     Agent(Agent),
+    /// List, install and set up the skills that agents get
+    #[command(subcommand)]
+    Skills(Skills),
     /// Show what was spent today, and the budgets
     Budget,
     /// List or test the routes that notifications take

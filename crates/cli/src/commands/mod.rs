@@ -8,6 +8,7 @@ mod read;
 mod repos;
 mod serve;
 mod shell;
+mod skills;
 mod start;
 mod steer;
 mod terminal;
@@ -118,6 +119,7 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
         Command::Repo(repo) => repos::repo(cx, repo).await,
         Command::Auth(auth) => accounts::auth(cx, auth).await,
         Command::Agent(agent) => accounts::agent(cx, agent).await,
+        Command::Skills(command) => return skills::skills(cx, command).await,
         Command::Budget => cx.show(api::ShowBudget {}, render::spending::budget).await,
         Command::Notify(Notify::List) => cx.show(api::ListRoutes {}, |routes| render::machine::routes(routes)).await,
         Command::Notify(Notify::Test { route }) => return machine::test_route(cx, route).await,

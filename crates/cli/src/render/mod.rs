@@ -10,6 +10,7 @@ pub mod pulls;
 pub mod repos;
 mod review;
 pub mod run;
+pub mod skills;
 pub mod spending;
 pub mod work;
 

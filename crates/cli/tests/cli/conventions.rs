@@ -52,7 +52,7 @@ fn help_and_the_version_take_json() {
 
 #[test]
 fn every_command_and_flag_is_in_the_reference() {
-    let reference = include_str!("../../../../docs/commands.md");
+    let reference = concat!(include_str!("../../../../docs/commands.md"), include_str!("../../../../docs/skills.md"));
     let user = User::new();
     let mut commands = vec![Vec::<String>::new()];
     let mut seen = 0;

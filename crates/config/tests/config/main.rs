@@ -3,11 +3,13 @@
 mod agents;
 mod budget;
 mod conventions;
+mod edits;
 mod notify;
 mod repo;
 mod saved_forms;
 mod secrets;
 mod settings;
+mod skills;
 
 use darn_config::Settings;
 use darn_model::Result;

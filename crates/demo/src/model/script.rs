@@ -63,6 +63,7 @@ pub(super) enum Step {
 pub(super) enum Call {
     Shell(String),
     Read(String),
+    Skill(String),
     Write { path: String, content: String },
     Ask { question: String, options: Vec<String> },
 }
@@ -115,6 +116,12 @@ impl Turn {
     #[must_use]
     pub fn read(self, path: &str) -> Self {
         self.then(Step::Call(Call::Read(path.to_owned())))
+    }
+
+    /// Opens one of the run's skills: with the agent's own tool for that, or else by reading its file.
+    #[must_use]
+    pub fn skill(self, name: &str) -> Self {
+        self.then(Step::Call(Call::Skill(name.to_owned())))
     }
 
     /// Makes or replaces a file. `path` may be relative to the repository.

@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use darn_model::launch::SKILLS_DIR;
 use serde_json::{Value, json};
 
 use super::{dialect::items, script::Call};
@@ -55,6 +56,8 @@ impl Tools {
             Call::Read(path) => self
                 .with_path(&["Read", "read", "read_file"], &path, json!({}))
                 .unwrap_or_else(|| self.shell(&format!("cat '{}'", path.replace('\'', r"'\''")))),
+            Call::Skill(name) if self.has("Skill") => self.call("Skill", json!({"skill": format!("darn:{name}")})),
+            Call::Skill(name) => self.make(Call::Read(format!("{SKILLS_DIR}/skills/{name}/SKILL.md"))),
             Call::Write { path, content } => self
                 .with_path(&["Write", "write", "write_file"], &path, json!({"content": content}))
                 .unwrap_or_else(|| self.patch(&path, &content)),

@@ -4,6 +4,7 @@ mod attributes;
 mod commit;
 mod content;
 mod diff;
+mod export;
 mod history;
 mod hunks;
 mod import;

@@ -22,6 +22,7 @@ use crate::{
 methods! {
     Request {
         "pulls." => Pulls(pulls::PullCall),
+        "skills." => Skills(skills::SkillRequest),
     }
 
     "status": GetStatus {} -> SupervisorStatus;

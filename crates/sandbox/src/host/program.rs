@@ -9,10 +9,11 @@ use std::{
 
 use darn_model::launch::Mount;
 
-use super::Host;
+use super::{Host, is_executable};
 use crate::{
+    Network, environment,
     linux::is_system,
-    paths::{MAX_LINKS, location, name, push_new},
+    paths::{MAX_LINKS, location, name, push_new, real},
 };
 
 /// How many scripts may name one another as their interpreter.
@@ -24,9 +25,7 @@ impl Host {
     pub fn program_roots(&self, program: &Path) -> Vec<Mount> {
         let mut roots = Vec::new();
         for program in successors(Some(program.to_owned()), |script| self.interpreter(script)).take(MAX_INTERPRETERS) {
-            // Each link counts: a virtual environment's python is a link to another installation's.
-            let follow = |link: &PathBuf| Some(location(&link.parent()?.join(fs::read_link(link).ok()?)));
-            let hops: Vec<_> = successors(Some(location(&program)), follow).take(MAX_LINKS).collect();
+            let hops = hops(&program);
             let dirs: Vec<_> = hops.iter().filter(|hop| !is_system(hop)).filter_map(|hop| hop.parent()).collect();
             push_new(&mut roots, dirs.iter().flat_map(|dir| self.toolchains.installation(dir)));
             if !dirs.is_empty() || !is_system(&program) {
@@ -34,6 +33,20 @@ impl Host {
             }
         }
         roots.into_iter().filter(|root| root.exists()).map(|root| Mount::read(&root, &root)).collect()
+    }
+
+    /// Whether a sandbox that also mounts `extra` finds this program on its `PATH`, with all that its links lead to.
+    pub fn sandbox_has(&self, name: &str, extra: &[PathBuf]) -> bool {
+        let shown = |hop: &PathBuf| {
+            is_system(hop) || self.toolchains.roots.iter().chain(extra).any(|root| hop.starts_with(real(root)))
+        };
+        let mut files = self.toolchains.path.iter().map(|dir| Path::new(dir).join(name));
+        files.any(|file| is_executable(&file) && hops(&file).iter().all(shown))
+    }
+
+    /// The variables that every sandbox with a network starts with.
+    pub fn sandbox_variables(&self) -> Vec<String> {
+        environment::base(self, &Network::Proxy(PathBuf::new())).into_keys().collect()
     }
 
     fn interpreter(&self, script: &Path) -> Option<PathBuf> {
@@ -48,4 +61,10 @@ impl Host {
         };
         self.which(program).ok()
     }
+}
+
+/// Each link counts: a virtual environment's python is a link to another installation's.
+fn hops(program: &Path) -> Vec<PathBuf> {
+    let follow = |link: &PathBuf| Some(location(&link.parent()?.join(fs::read_link(link).ok()?)));
+    successors(Some(location(program)), follow).take(MAX_LINKS).collect()
 }

@@ -11,7 +11,7 @@ mod reply;
 pub mod repos;
 mod request;
 mod results;
-mod runs;
+pub mod runs;
 mod start;
 
 use std::sync::Arc;
@@ -25,7 +25,7 @@ use darn_protocol::{
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{app::App, effects, engine, hand_edits, notify, terminal, views};
+use crate::{app::App, effects, engine, hand_edits, notify, skills, terminal, views};
 
 pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
     let (run, wish) = match request {
@@ -128,6 +128,8 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::ReadReport(params) => json(results::report(app, &params.run).await?),
         Request::MeasureDisk(params) => json(results::disk(app, params.run.as_deref()).await?),
 
+        Request::Skills(request) => Box::pin(skills::serve(app, request)).await,
+
         Request::OpenTerminal(params) => json(terminal::open(app, params).await?),
         Request::ReadTerminal(params) => json(terminal::read(app, params).await?),
         Request::WriteTerminal(params) => json(terminal::write(app, params).await?),
@@ -137,7 +139,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
     }
 }
 
-fn json(value: impl Serialize) -> Result<Value> {
+pub fn json(value: impl Serialize) -> Result<Value> {
     serde_json::to_value(value).map_err(Error::internal)
 }
 

@@ -9,7 +9,10 @@ use darn_protocol::{
 };
 
 use super::runs::wish;
-use crate::app::App;
+use crate::{
+    app::App,
+    skills::{self, Heard},
+};
 
 pub async fn reply(app: &Arc<App>, params: Reply) -> Result<RunView> {
     let placed = |comment: &LineComment| {
@@ -20,6 +23,17 @@ pub async fn reply(app: &Arc<App>, params: Reply) -> Result<RunView> {
         let side = if comment.old_side == Some(true) { ", as it was before the change" } else { "" };
         format!("On `{}`, {lines}{side}:\n{}", comment.path, comment.text.trim())
     };
-    let parts: Vec<_> = [params.text].into_iter().chain(params.comments.iter().flatten().map(placed)).collect();
-    wish(app, &params.run, Wish::Reply(app.masker.mask(&parts.join("\n\n")).into_owned())).await
+    let run = app.store.find_run(&params.run).await?;
+    let comments: Vec<_> = params.comments.iter().flatten().map(placed).collect();
+    let with_comments = |text: &str| {
+        let parts: Vec<_> = [text].into_iter().chain(comments.iter().map(String::as_str)).collect();
+        app.masker.mask(&parts.join("\n\n")).into_owned()
+    };
+    let text = match skills::hear(app, &run, &params.text, comments.is_empty()).await? {
+        Heard::Words(text) => text,
+        Heard::Done(view) => return Ok(*view),
+    };
+    let view = wish(app, &run.id, Wish::Reply(with_comments(&text))).await?;
+    skills::learn_from(app, &run, &with_comments(&params.text)).await;
+    Ok(view)
 }

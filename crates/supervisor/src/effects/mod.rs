@@ -27,8 +27,9 @@ use darn_model::{
 };
 
 pub use self::{
+    bench::shell,
     check::{other_runs, rules::GUIDANCE_FILES},
-    network::shell_sandbox,
+    network::{Gateway, shell_sandbox},
     trial::try_command,
     worktree::present_files,
 };

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     app::App,
     scratch::{Scratch, blocking, throw_away},
-    terminal, transcript,
+    skills, terminal, transcript,
 };
 
 pub async fn bench(app: &App, run: &Run) -> Result<Bench> {
@@ -96,11 +96,13 @@ pub async fn prepare(app: &App, run: &Run) -> Result<Product> {
         let text = format!("`.worktreeinclude` copied these from your clone: {}.", first_of(&included));
         transcript::say(app, run, [LogItem::note(text)]);
     }
+    let mut warnings = skills::begin(app, run).await?;
+    warnings.extend(notes.missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text))));
     Ok(Product::Prepared {
         worktree: bench(app, run).await?.worktree.path().to_owned(),
         hosts: notes.hosts,
         included,
-        warnings: notes.missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text))).collect(),
+        warnings,
     })
 }
 

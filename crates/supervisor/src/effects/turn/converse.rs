@@ -19,7 +19,7 @@ use crate::{
     agents::{Agent, Credential},
     app::App,
     effects::network::{Gateway, allowed_hosts},
-    transcript,
+    skills, transcript,
 };
 
 pub async fn converse(
@@ -32,6 +32,7 @@ pub async fn converse(
 ) -> Result<TurnEnd> {
     let mut allowed = allowed_hosts(app, run).await?;
     policy.mounts.extend(agent.mounts);
+    let supply = skills::supply(app, run, &agent.spec, turn, &mut policy).await;
     let (auth, model) = match credential {
         Credential::Key(key) => {
             let route = darn_agents::model_route(&agent.spec, &key);
@@ -47,16 +48,17 @@ pub async fn converse(
     let mut gateway = Gateway::open(app, Access::Allow(allowed), model).await?;
     let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
 
-    transcript::say(app, run, [LogItem::Prompt { text: turn.prompt.clone() }]);
+    transcript::say(app, run, [LogItem::Prompt { text: supply.prompt.clone() }]);
     let request = TurnRequest {
         spec: agent.spec,
         program: agent.program,
         stage: turn.kind,
-        prompt: turn.prompt.clone(),
-        continuation: turn.continuation.clone(),
+        prompt: supply.prompt.clone(),
+        continuation: supply.continuation.clone(),
         session: run.session.clone().filter(|_| turn.kind != TurnKind::Review),
         auth,
         safe: run.request.safe,
+        skills: supply.mounted,
     };
     let ((events, heard), (controls, commands), (log, logged)) =
         (mpsc::channel(256), mpsc::channel(256), mpsc::channel(256));
@@ -76,6 +78,9 @@ pub async fn converse(
         (Err(_), Some(why)) => Err(why),
         (Err(error), None) => Err(app.masked(error)),
     };
+    if let Ok(message) = &message {
+        supply.ended(app, run, message).await;
+    }
     Ok(TurnEnd {
         session: outcome.session,
         usage: outcome.usage,

@@ -1,0 +1,115 @@
+//! Fetches one commit, and writes folders of it to disk with no repository around them.
+
+use std::{
+    fs::{self, OpenOptions},
+    io::Write,
+    os::unix::{
+        ffi::OsStrExt,
+        fs::{OpenOptionsExt, symlink},
+    },
+    path::{Component, Path, PathBuf},
+};
+
+use darn_model::{Error, Result, error::IoContext};
+use git2::{Repository, Tree};
+
+use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
+use crate::{
+    files::as_path,
+    names::{is_inside, object_id},
+    trees::{self, EXECUTABLE, Entry, GitContext, LINK, SUBMODULE},
+};
+
+/// How many links may lead to the folders that are asked for.
+const MOST_LINKS: usize = 16;
+
+impl Mirror {
+    /// Fetches a branch, a tag, a commit or else the default branch, without its history. Returns the commit.
+    pub async fn fetch_tip(&self, source: &Source, revision: Option<&str>) -> Result<String> {
+        let (name, address) = (revision.unwrap_or("HEAD"), source.address());
+        if name != "HEAD" && !crate::valid_branch_name(name) {
+            let hint = "Give a branch, a tag or a commit's whole id.";
+            return Err(Error::new("bad_revision", format!("{name:?} is not the name of a revision."), hint));
+        }
+        let call = source.prepare(self.call_as_user(&format!("fetch {name} from {address}")))?;
+        let call = call.args(FETCH).args(["--depth=1", "--no-tags", "--", &address, &format!("+{name}:refs/darn/tip")]);
+        let output = call.limit(TRANSFER_LIMIT).output().await?;
+        let tip = if output.succeeded() { self.pinned("tip").await? } else { None };
+        let id = object_id(&tip.ok_or_else(|| source::failure(&output))?)?;
+        self.with(move |repo| {
+            Ok(repo.find_object(id, None).and_then(|it| it.peel_to_commit()).or_git()?.id().to_string())
+        })
+        .await
+    }
+
+    /// Writes `folders` of a commit, where it has them, into the empty folder `to`. An empty path is the whole tree.
+    /// Links stay links, and one on the way to a folder brings along what it leads to. Past `most` bytes or files, it
+    /// fails with `too_large` and writes nothing.
+    pub async fn export(&self, commit: &str, folders: &[&str], to: &Path, most: (u64, usize)) -> Result<()> {
+        let (id, to) = (object_id(commit)?, to.to_owned());
+        let wanted = folders.iter().filter_map(|folder| normal(Path::new(folder))).collect();
+        self.with(move |repo| {
+            let entries = gather(repo, &trees::tree(repo, id)?, wanted)?;
+            let objects = repo.odb().or_git()?;
+            let size = |(_, entry): &(_, Entry)| objects.read_header(entry.id).map_or(0, |(size, _)| size as u64);
+            if entries.len() > most.1 || entries.iter().map(size).sum::<u64>() > most.0 {
+                let message = format!("The folder holds more than {} MB or {} files.", most.0 / 1_000_000, most.1);
+                return Err(Error::new("too_large", message, "Name a smaller folder of the repository."));
+            }
+            // Every folder is made before any link, so that nothing is written through one.
+            for folder in entries.iter().filter_map(|(path, _)| path.parent()).chain([Path::new("")]) {
+                fs::create_dir_all(to.join(folder)).or_io("create", to.join(folder))?;
+            }
+            entries.iter().try_for_each(|(path, entry)| write(repo, &to.join(path), *entry))
+        })
+        .await
+    }
+}
+
+fn gather(repo: &Repository, tree: &Tree, mut wanted: Vec<PathBuf>) -> Result<Vec<(PathBuf, Entry)>> {
+    let (mut entries, mut links) = (Vec::new(), 0);
+    while let Some(path) = wanted.pop() {
+        let link = |step| trees::entry(tree, Path::as_os_str(step).as_bytes()).filter(|entry| entry.mode == LINK);
+        if let Some((step, entry)) = path.ancestors().find_map(|step| Some((step, link(step)?))) {
+            let target = step.with_file_name("").join(as_path(repo.find_blob(entry.id).or_git()?.content()));
+            links += 1;
+            wanted
+                .extend(normal(&target.join(path.strip_prefix(step).unwrap_or(&path))).filter(|_| links < MOST_LINKS));
+            entries.push((step.to_owned(), entry));
+            continue;
+        }
+        let id =
+            if path.as_os_str().is_empty() { Some(tree.id()) } else { tree.get_path(&path).ok().map(|it| it.id()) };
+        let Some(folder) = id.and_then(|id| repo.find_tree(id).ok()) else { continue };
+        let all = trees::difference(repo, None, &folder)?.into_iter().filter(|(name, _)| is_inside(name));
+        entries.extend(all.filter_map(|(name, entry)| Some((path.join(as_path(&name)), entry?))));
+    }
+    entries.retain(|(_, entry)| entry.mode != SUBMODULE);
+    entries.sort_by(|one, other| one.0.cmp(&other.0));
+    entries.dedup_by(|one, other| one.0 == other.0);
+    Ok(entries)
+}
+
+/// With no `.` or `..`, unless it leaves the tree.
+fn normal(path: &Path) -> Option<PathBuf> {
+    let mut normal = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::Normal(name) => normal.push(name),
+            Component::CurDir => {}
+            Component::ParentDir if normal.pop() => {}
+            _ => return None,
+        }
+    }
+    Some(normal)
+}
+
+fn write(repo: &Repository, path: &Path, entry: Entry) -> Result<()> {
+    let blob = repo.find_blob(entry.id).or_git()?;
+    if entry.mode == LINK {
+        return symlink(as_path(blob.content()), path).or_io("create", path);
+    }
+    let mode = if entry.mode == EXECUTABLE { 0o755 } else { 0o644 };
+    let file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path);
+    file.and_then(|mut file| file.write_all(blob.content())).or_io("write", path)
+}

@@ -1,0 +1,88 @@
+//! Plans to take over the skills and settings of other programs.
+
+use std::path::PathBuf;
+
+use darn_config::{Edit, Secret, Settings};
+use darn_model::{Error, Result, skill::SkillOrigin};
+use darn_protocol::skills::{SkillAction, SkillChange, SkillPlan};
+use darn_skills::import::{PROGRAMS, Setting, holdings};
+use serde_json::Value;
+
+use super::plans::{Draft, Work, bare};
+use crate::{app::App, scratch::blocking};
+
+pub async fn plan(app: &App, from: Option<String>) -> Result<SkillPlan> {
+    let programs: Vec<_> =
+        PROGRAMS.into_iter().filter(|name| from.as_deref().is_none_or(|from| from == *name)).collect();
+    if programs.is_empty() {
+        let hint = format!("Choose from `{}`.", PROGRAMS.join("`, `"));
+        return Err(Error::new("bad_request", "Darn cannot import from that program.", hint));
+    }
+    let home = PathBuf::from(app.var("HOME").ok_or_else(|| Error::new("no_home", "HOME is not set.", "Set HOME."))?);
+    let (mut draft, settings) = (Draft::new(app).await?, app.settings()?);
+    for program in programs {
+        let (home, env) = (home.clone(), app.env.clone());
+        let var = move |name: &str| env.get(name).filter(|value| !value.is_empty()).cloned();
+        let held = blocking(move || Ok(holdings(program, &home, var))).await?;
+        draft.notes.extend(held.notes);
+        let mut skills = Vec::new();
+        for found in held.skills {
+            if draft.steps.iter().any(|(change, _)| change.id == found.name()) {
+                draft.notes.push(format!("{} is left out, as another skill has its name.", found.file.display()));
+            } else {
+                let folder = found.folder().canonicalize().unwrap_or_default();
+                skills.push((found, SkillOrigin::Folder { path: folder.display().to_string() }, Vec::new()));
+            }
+        }
+        draft = draft.add(skills).await?;
+        for setting in held.settings {
+            add_setting(app, &mut draft, &settings, setting)?;
+        }
+    }
+    // An import changes nothing that Darn has, and takes nothing unsafe, unless it is asked to.
+    for (change, _) in &mut draft.steps {
+        change.suggested &= change.action == SkillAction::Add && !change.is_critical();
+    }
+    Ok(draft.offer(app))
+}
+
+fn add_setting(app: &App, draft: &mut Draft, settings: &Settings, setting: Setting) -> Result<()> {
+    let (id, path) = (setting.path.join("."), setting.path.iter().map(String::as_str).collect::<Vec<_>>());
+    if matches!(path[..], ["agents", name, _] if settings.agent(Some(name)).is_err()) {
+        draft.notes.push(format!("`{id}` is left out, as Darn has no agent of that name."));
+        return Ok(());
+    }
+    // A later rule of Codex's overrules an earlier one.
+    draft.steps.retain(|(change, _)| change.id != id);
+    let (present, mut value) = (Settings::value(&app.places.config_file, &path)?, setting.value);
+    let is_folders = matches!(path[..], [_, "load", _]) && value.is_array();
+    if let (Some(Value::Array(own)), Value::Array(more), true) = (&present, &mut value, is_folders) {
+        *more = own.iter().chain(more.iter().filter(|folder| !own.contains(folder))).cloned().collect();
+    }
+    let action = match &present {
+        Some(present) if *present == value => SkillAction::None,
+        Some(present) if !(is_folders && present.is_array()) => SkillAction::Replace,
+        _ => SkillAction::Add,
+    };
+    let summary = match (&setting.secret, setting.caution) {
+        (Some(_), _) => "A secret, which goes to the keyring.".to_owned(),
+        (None, Some(_)) if !value.is_array() => "Its value is not shown.".to_owned(),
+        _ => app.masker.mask(&value.to_string()).into_owned(),
+    };
+    let secret = setting.secret.zip(path.get(2)).map(|(secret, key)| {
+        app.masker.learn(&secret);
+        (Secret::Skill((*key).to_owned(), path.get(4).map(|name| (*name).to_owned())), secret)
+    });
+    let change = SkillChange {
+        is_setting: true,
+        action,
+        summary,
+        suggested: setting.caution.is_none(),
+        cautions: setting.caution.into_iter().map(str::to_owned).collect(),
+        ..bare(&id)
+    };
+    let work =
+        if action == SkillAction::None { Work::None } else { Work::Setting { edit: Edit::set(&path, value), secret } };
+    draft.steps.push((change, work));
+    Ok(())
+}

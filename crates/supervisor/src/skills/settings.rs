@@ -1,0 +1,96 @@
+//! A skill's switch, its keys, and the consent to give them to a repository's skill.
+
+use darn_config::{Edit, Secret, Settings, is_variable};
+use darn_model::{Error, Result, skill::SkillValue};
+use darn_protocol::skills::{EnableSkill, SetSkillKey, ShowSkill, SkillDetail, TrustSkill};
+use darn_skills::{Found, Skill};
+use serde_json::json;
+
+use super::{
+    library::{Library, Place, consent_terms, pick},
+    shelf::{self, Consents, Shelf},
+    views,
+};
+use crate::app::App;
+
+/// The library, and its skill of that name.
+pub async fn loaded(app: &App, repo: Option<&str>, name: &str) -> Result<(Library, Found, Skill)> {
+    let library = Library::open(app, Place::in_clone(app, repo, None).await?).await?;
+    let found = library.found[pick(&library.found, name)?].clone();
+    let skill = found.skill.clone().map_err(|fault| {
+        Error::new("bad_skill", format!("{} cannot be loaded. {fault}", found.file.display()), "Mend that file first.")
+    })?;
+    Ok((library, found, skill))
+}
+
+pub async fn shown(app: &App, repo: Option<String>, name: String) -> Result<SkillDetail> {
+    views::show(app, ShowSkill { repo, name, agent: None }).await
+}
+
+pub async fn enable(app: &App, params: EnableSkill) -> Result<SkillDetail> {
+    let (.., skill) = loaded(app, params.repo.as_deref(), &params.name).await?;
+    Settings::edit(
+        &app.places.config_file,
+        &[Edit::set(&["skills", "entries", &skill.key, "enabled"], params.enabled)],
+    )?;
+    shown(app, params.repo, params.name).await
+}
+
+pub async fn set_key(app: &App, params: SetSkillKey) -> Result<SkillDetail> {
+    let (library, _, skill) = loaded(app, params.repo.as_deref(), &params.name).await?;
+    let only = Some(&skill.requires.env).filter(|needed| needed.len() == 1).and_then(|needed| needed.first());
+    let variable = params.variable.as_ref().or(skill.primary_env.as_ref()).or(only).ok_or_else(|| {
+        let message = format!("`{}` names no `primaryEnv` to hold a key.", skill.name);
+        Error::new("bad_input", message, "Name the variable with `--var`.")
+    })?;
+    let from_env = params.from_env.as_deref().map(|name| name.trim().trim_start_matches('$'));
+    if ![Some(variable.as_str()), from_env].into_iter().flatten().all(is_variable) {
+        return Err(Error::new("bad_input", "That is not a variable's name.", "Use letters, digits and `_`."));
+    }
+    if from_env.is_some_and(|name| ["GH_TOKEN", "GITHUB_TOKEN"].contains(&name)) {
+        let hint = "Give the skill a token of its own, with only the rights that it needs.";
+        return Err(Error::new("bad_input", "Darn's own GitHub token never enters a sandbox.", hint));
+    }
+    let is_key = skill.primary_env.as_ref() == Some(variable);
+    let (as_key, as_env) =
+        (["skills", "entries", &skill.key, "api_key"], ["skills", "entries", &skill.key, "env", variable]);
+    let path = if is_key { &as_key[..] } else { &as_env[..] };
+    let secret = |is_key: bool| Secret::Skill(skill.key.clone(), (!is_key).then(|| variable.clone()));
+    let before = darn_skills::variables(&skill, &library.settings).remove(variable);
+    let edits = match (params.key.as_deref().map(str::trim), from_env) {
+        (Some(_), Some(_)) | (Some(""), _) => {
+            return Err(Error::new("bad_input", "No one key was given.", "Give a key, or name a variable."));
+        }
+        (Some(key), None) => {
+            app.masker.learn(key);
+            app.secrets.set(&secret(is_key), key).await?;
+            vec![Edit::set(path, if is_key { json!("keyring") } else { json!({"keyring": true}) })]
+        }
+        (None, from_env) => {
+            if let Some((SkillValue::Keyring, was_key)) = before {
+                app.secrets.remove(&secret(was_key)).await?;
+            }
+            from_env.map_or(vec![Edit::remove(path), Edit::remove(&as_env)], |name| {
+                vec![Edit::set(path, json!({"env": name}))]
+            })
+        }
+    };
+    Settings::edit(&app.places.config_file, &edits)?;
+    shown(app, params.repo, params.name).await
+}
+
+pub async fn trust(app: &App, params: TrustSkill) -> Result<SkillDetail> {
+    let (library, found, skill) = loaded(app, Some(&params.repo), &params.name).await?;
+    if params.trusted && library.trusted(&skill, found.source).is_none() {
+        let message = format!("`{}` needs no consent: it is not the repository's, or has no variables.", skill.name);
+        return Err(Error::new("no_consent_needed", message, "To give it a key, use `darn skills key` first."));
+    }
+    let terms = consent_terms(&skill.key, darn_skills::variables(&skill, &library.settings).keys());
+    let alone = shelf::lock(app).await;
+    shelf::change(&Shelf::of(app).consents(), |consents: &mut Consents| {
+        let given = consents.entry(library.place.repo.clone().unwrap_or_default()).or_default();
+        if params.trusted { given.insert(skill.name, terms) } else { given.remove(&skill.name) }
+    })?;
+    drop(alone);
+    shown(app, Some(params.repo), params.name).await
+}

@@ -1,0 +1,226 @@
+//! Turns what a run has taught into proposed skills for its repository.
+
+use std::{path::Path, sync::Arc};
+
+use darn_config::{Edit, Settings};
+use darn_model::{
+    Error, Result,
+    log::LogItem,
+    mask::MASK,
+    run::{Run, RunState},
+    skill::{SkillFinding, SkillProposal, SkillProposalState as State, SkillSettings},
+};
+use darn_proof::Changed;
+use darn_protocol::{
+    runs::RunView,
+    skills::{AddSkillToRun, DecideSkillProposal, SetWorkshop, Workshop},
+};
+use darn_skills::{Package, SKILL_FILE, Scanner, workshop::Draft};
+
+use super::{
+    announce,
+    shelf::{self, Shelf},
+};
+use crate::{
+    app::{App, now},
+    hand_edits,
+    layout::random_name,
+    projects,
+    scratch::{blocking, throw_away},
+    transcript, views,
+};
+
+/// For each repository, of those that wait and of those that were rejected.
+const MOST_KEPT: usize = 50;
+
+/// What an agent read in a stranger's code must not outlast that run.
+pub fn is_open(run: &Run, settings: &SkillSettings) -> bool {
+    settings.workshop && run.target.as_ref().is_some_and(|target| !target.foreign)
+}
+
+/// `words` are the user's, and masked.
+pub async fn learn_from(app: &App, run: &Run, words: &str) {
+    learn(app, run, Draft::of_correction(words), true).await;
+}
+
+pub async fn learn_from_agent(app: &App, run: &Run, message: &str) {
+    learn(app, run, Draft::of_report(message), false).await;
+}
+
+async fn learn(app: &App, run: &Run, draft: Option<Draft>, from_correction: bool) {
+    let Some(draft) = draft else { return };
+    if let Err(error) = propose(app, run, draft, from_correction).await {
+        transcript::say(app, run, [LogItem::note(format!("The workshop could not propose a skill. {error}"))]);
+    }
+}
+
+async fn propose(app: &App, run: &Run, draft: Draft, from_correction: bool) -> Result<()> {
+    let (settings, repo) = (app.settings()?.skills, run.request.project.id());
+    if !is_open(run, &settings) {
+        return Ok(());
+    }
+    let text = draft.text();
+    let (findings, Draft { name, description, body }) = (blocking(move || Ok(scan(&text))).await?, draft);
+    let (_alone, file) = (shelf::lock(app).await, Shelf::of(app).proposals());
+    let mut all: Vec<SkillProposal> = shelf::load(&file)?;
+    if all.iter().any(|other| other.repo == repo && other.body == body) {
+        return Ok(());
+    }
+    let waits =
+        |other: &&SkillProposal| other.repo == repo && matches!(other.state, State::Pending | State::Quarantined);
+    if all.iter().filter(waits).count() >= MOST_KEPT {
+        let message = format!("{MOST_KEPT} proposals are waiting already.");
+        return Err(Error::new("too_many", message, "Approve or reject some with `darn skills workshop`."));
+    }
+    // One that would replace an approved skill waits too, so that nothing the user approved changes unseen.
+    let is_new = !all.iter().any(|other| other.repo == repo && other.name == name && other.state == State::Approved);
+    let (state, outcome) = match findings.iter().any(|finding| finding.critical) {
+        true => (State::Quarantined, "is unsafe, and is quarantined"),
+        false if settings.auto_approve && findings.is_empty() && is_new => (State::Approved, "is in effect"),
+        false => (State::Pending, "waits for your approval"),
+    };
+    let id = random_name(4);
+    let text =
+        format!("The workshop made the skill `{name}`, which {outcome}. See it with `darn skills workshop show {id}`.");
+    let proposal = SkillProposal {
+        id,
+        repo,
+        run: run.id.clone(),
+        at: now(),
+        from_correction,
+        name,
+        description,
+        body,
+        state,
+        findings,
+    };
+    if state == State::Approved {
+        put_in_effect(app, &proposal)?;
+    }
+    all.insert(0, proposal);
+    shelf::save(&file, &all)?;
+    transcript::say(app, run, [LogItem::note(text)]);
+    announce(app);
+    Ok(())
+}
+
+fn scan(text: &str) -> Vec<SkillFinding> {
+    let found = |line, message| SkillFinding {
+        critical: true,
+        rule: "secret".to_owned(),
+        message,
+        file: SKILL_FILE.to_owned(),
+        line,
+        excerpt: String::new(),
+    };
+    let secrets = darn_proof::secrets(&Changed { path: SKILL_FILE.to_owned(), old: None, new: Some(text.into()) });
+    let masked = (1..).zip(text.lines()).find(|(_, line)| line.contains(MASK));
+    let secrets =
+        secrets.into_iter().chain(masked.map(|(line, _)| (line, "a secret, which Darn has masked".to_owned())));
+    let secrets = secrets.map(|(line, what)| found(line, format!("It holds {what}.")));
+    secrets.chain(Scanner::default().scan(&Package::of_text(text))).collect()
+}
+
+fn text_of(proposal: &SkillProposal) -> String {
+    let SkillProposal { name, description, body, .. } = proposal.clone();
+    Draft { name, description, body }.text()
+}
+
+fn put_in_effect(app: &App, proposal: &SkillProposal) -> Result<()> {
+    let folder = Shelf::of(app).workshop(&proposal.repo).join(&proposal.name);
+    darn_skills::write_whole(&folder.join(SKILL_FILE), text_of(proposal))
+}
+
+/// Newest first, without the rejected ones.
+pub fn proposals(app: &App, wanted: impl Fn(&SkillProposal) -> bool) -> Result<Vec<SkillProposal>> {
+    let all: Vec<SkillProposal> = shelf::load(&Shelf::of(app).proposals())?;
+    Ok(all.into_iter().filter(|proposal| proposal.state != State::Rejected && wanted(proposal)).collect())
+}
+
+pub async fn show(app: &App, repo: Option<&str>) -> Result<Workshop> {
+    let repo = match repo {
+        Some(repo) => Some(projects::resolve(app, repo).await?.id()),
+        None => None,
+    };
+    let settings = app.settings()?.skills;
+    let proposals = proposals(app, |proposal| repo.as_ref().is_none_or(|repo| proposal.repo == *repo))?;
+    Ok(Workshop { enabled: settings.workshop, auto_approve: settings.auto_approve, proposals })
+}
+
+pub async fn set(app: &App, params: SetWorkshop) -> Result<Workshop> {
+    let edit = |(key, value): (_, Option<bool>)| Some(Edit::set(&["skills", "workshop", key], value?));
+    let edits = [("enabled", params.enabled), ("auto_approve", params.auto_approve)].into_iter().filter_map(edit);
+    Settings::edit(&app.places.config_file, &edits.collect::<Vec<_>>())?;
+    show(app, None).await
+}
+
+/// The proposal with this id. With `safe`, a quarantined one is refused.
+fn find(app: &App, id: &str, safe: bool) -> Result<SkillProposal> {
+    let proposal = proposals(app, |proposal| proposal.id == id)?.pop().ok_or_else(|| {
+        Error::new(
+            "no_proposal",
+            format!("The workshop has no proposal `{id}`."),
+            "See them with `darn skills workshop`.",
+        )
+    })?;
+    if safe && proposal.state == State::Quarantined {
+        let message = format!("The scanner finds `{}` unsafe, so it is quarantined.", proposal.name);
+        return Err(Error::new(
+            "unsafe_skill",
+            message,
+            "Reject it. If it has a sound part, write that as a skill yourself.",
+        ));
+    }
+    Ok(proposal)
+}
+
+pub async fn decide(app: &App, params: DecideSkillProposal) -> Result<SkillProposal> {
+    let _alone = shelf::lock(app).await;
+    let mut proposal = find(app, &params.proposal, params.approve)?;
+    if params.approve {
+        put_in_effect(app, &proposal)?;
+    } else if proposal.state == State::Approved {
+        throw_away(&app.layout, &Shelf::of(app).workshop(&proposal.repo).join(&proposal.name))?;
+    }
+    proposal.state = if params.approve { State::Approved } else { State::Rejected };
+    shelf::change(&Shelf::of(app).proposals(), |all: &mut Vec<SkillProposal>| {
+        let mut rejected = 0;
+        all.retain_mut(|other| {
+            let replaced = params.approve && other.state == State::Approved && other.name == proposal.name;
+            if other.id == proposal.id {
+                other.state = proposal.state;
+            } else if other.repo == proposal.repo && replaced {
+                other.state = State::Rejected;
+            }
+            // Rejected ones are kept so that they are not proposed again.
+            let counts = other.repo == proposal.repo && other.state == State::Rejected;
+            rejected += usize::from(counts);
+            !counts || rejected <= MOST_KEPT
+        });
+    })?;
+    Ok(proposal)
+}
+
+pub async fn add_to_run(app: &Arc<App>, params: AddSkillToRun) -> Result<RunView> {
+    let (proposal, run) = (find(app, &params.proposal, true)?, app.store.find_run(&params.run).await?);
+    if run.request.project.id() != proposal.repo {
+        let message = format!("Run {} is not in the repository that `{}` was made for.", run.id, proposal.name);
+        return Err(Error::new("bad_request", message, "Choose a run in that repository."));
+    }
+    let waits = run.state == RunState::NeedsYou && run.pending.is_none();
+    let (Some(worktree), Some(last), true) = (&run.worktree, run.snapshot(), waits) else {
+        let message = format!("Run {} is not waiting for you, so its files cannot be changed.", run.id);
+        return Err(Error::new("not_waiting", message, "Add the skill once the run asks for your approval."));
+    };
+    let mirror = app.mirror(&run.request.project).await?;
+    let files = mirror.list_files(&last.tree).await?;
+    let has_own = files.iter().any(|file| file.starts_with("skills/") && file.ends_with(SKILL_FILE));
+    let path = format!("{}/{}/{SKILL_FILE}", if has_own { "skills" } else { ".agents/skills" }, proposal.name);
+    darn_skills::write_inside(worktree, Path::new(&path), &text_of(&proposal))?;
+    let run = hand_edits::survey(app, &run.id).await?;
+    if mirror.read_file(run.snapshot().map_or(&last.tree, |now| &now.tree), &path).await?.is_none() {
+        let message = format!("`{path}` was written, but is not part of the change. Git may be ignoring it.");
+        return Err(Error::new("left_out", message, "Take it out of `.gitignore` in the run's worktree."));
+    }
+    Ok(views::run(&run))
+}

@@ -1,0 +1,62 @@
+import type { SkillCost, SkillOrigin, SkillProposal, SkillSource, SkillView } from "../host";
+import type { Tone } from "../kit/States";
+import { count } from "../text/format";
+
+export const SOURCES: Record<SkillSource, string> = {
+  repository: "Repository",
+  repository_agents: "Repository's .agents",
+  personal: "Personal",
+  managed: "Managed",
+  workshop: "Workshop",
+  bundled: "Bundled",
+  extra: "Extra folder",
+  plugin: "Plugin",
+};
+
+export interface Standing {
+  label: string;
+  tone: Tone;
+}
+
+export function standing(skill: SkillView): Standing {
+  if (!skill.loaded) return { label: "Cannot be loaded", tone: "red" };
+  if (!skill.enabled) return { label: "Off", tone: "grey" };
+  return skill.eligible ? { label: "Ready", tone: "green" } : { label: "Not eligible", tone: "amber" };
+}
+
+export function proposalStanding({ state }: SkillProposal): Standing {
+  if (state === "quarantined") return { label: "Quarantined", tone: "red" };
+  return state === "pending" ? { label: "Needs you", tone: "amber" } : { label: "In effect", tone: "green" };
+}
+
+export const costWords = ({ characters, tokens }: SkillCost) =>
+  `${count(characters, "character")}, about ${count(tokens, "token")}`;
+
+export const totalCost = (skills: { cost: SkillCost }[]): SkillCost => ({
+  characters: skills.reduce((sum, { cost }) => sum + cost.characters, 0),
+  tokens: skills.reduce((sum, { cost }) => sum + cost.tokens, 0),
+});
+
+export function originWords(origin: SkillOrigin): string {
+  if (origin.kind === "folder") return origin.path;
+  if (origin.kind === "git") return origin.commit ? `${origin.url} at ${origin.commit.slice(0, 7)}` : origin.url;
+  const name = origin.owner ? `@${origin.owner}/${origin.slug}` : origin.slug;
+  return [name, origin.version, "at", origin.url].filter(Boolean).join(" ");
+}
+
+/** Whether what was typed is a place to install from, and not words to search for. */
+export const isSource = (typed: string) => /^(?:[/@]|[\w+.-]+:\/\/|[\w.-]+@[\w.-]+:)/.test(typed.trim());
+
+/** Joins the lines of each paragraph, since the window shows a line break as GitHub shows one in a comment. */
+export function unwrapped(markdown: string): string {
+  const lines: string[] = [];
+  let fenced = false;
+  for (const line of markdown.split("\n")) {
+    const last = lines.at(-1) ?? "";
+    const goesOn = /^\s*(?:[\p{L}("']|`[^`])/u.test(line) && /^ {0,3}(?:[\p{L}\d("'*-]|`[^`]).*[^\s\\|-]$/u.test(last);
+    if (!fenced && goesOn) lines[lines.length - 1] = `${last} ${line.trim()}`;
+    else lines.push(line);
+    if (/^\s*(?:```|~~~)/.test(line)) fenced = !fenced;
+  }
+  return lines.join("\n");
+}

@@ -1,0 +1,32 @@
+import { expect, test } from "vitest";
+import type { RunSkill } from "../src/host";
+import { completions } from "../src/skills/complete";
+import { isSource, unwrapped } from "../src/skills/words";
+
+const cost = { characters: 0, tokens: 0 };
+const skills = ["flash", "shrink", null, "sh"].map((command): RunSkill => ({
+  name: command ?? "inner",
+  description: "",
+  source: "managed",
+  command,
+  tool: null,
+  cost,
+}));
+const names = (text: string) => completions(text, skills).map(({ name }) => name);
+
+test("a slash completes the names that the user may invoke, the closest first", () => {
+  expect(names("/SH")).toEqual(["sh", "shrink", "flash"]);
+  expect(names("/")).toEqual(["flash", "sh", "shrink"]);
+  expect(["/sh ls", "/usr/sh", "see /sh", "/inner"].flatMap(names)).toEqual([]);
+});
+
+test("a path, a URL or an owner's skill is fetched, and other words are searched for", () => {
+  expect(["/a/b", "https://x.test/a", "git@work:a/b", "@acme/pdf"].every(isSource)).toBe(true);
+  expect(["pdf", "ci/cd", "use: pdf"].some(isSource)).toBe(false);
+});
+
+test("a wrapped paragraph is joined, and code, lists and tables keep their lines", () => {
+  expect(unwrapped("One\ntwo.\n\n- A\n  b.\n- C")).toBe("One two.\n\n- A b.\n- C");
+  const kept = "# Title\nWords\n```sh\nls\npwd\n```\n| a |\n|---|\n\n    one\n    two";
+  expect(unwrapped(kept)).toBe(kept);
+});
