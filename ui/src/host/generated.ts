@@ -680,6 +680,8 @@ base64: string, };
  * A round that went out on standing permission.
  */
 export type PermissionUse = { round: number, at: number, digest: string, actions: Array<string>, };
+
+/**
  * The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
  */
 export type PlanSkillImport = { from?: string, };
@@ -1093,6 +1095,7 @@ discarded: boolean, created_at: number, updated_at: number, lane: Lane,
 blocker: string, next_action: NextAction, };
 
 export type Said = { id: number, author: string | null, body: string, };
+
 export type SearchSkills = { query: string, };
 
 /**
@@ -1133,11 +1136,12 @@ variable?: string, key?: string, from_env?: string, };
  */
 export type SetViewing = { run?: string, };
 
+export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
+
 /**
  * Says what becomes of a proposed addition to the instructions. `text` rewords it.
  */
 export type SettleLesson = { run: string, lesson: number, fate: LessonFate, text?: string, };
-export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
 
 export type Severity = "blocker" | "important" | "minor";
 
@@ -1185,7 +1189,6 @@ export type SignIn = { host: string, token: string, };
 
 export type SignOut = { host: string, };
 
-export type Sort = "change" | "nit" | "question" | "disagreement" | "insists" | "none" | "caused" | "format" | "flaky" | "base";
 export type SkillAction = "add" | "replace" | "none";
 
 export type SkillChange = {
@@ -1358,6 +1361,8 @@ reasons: Array<string>,
  * False for a file that cannot be read as a skill.
  */
 loaded: boolean, enabled: boolean, warnings: Array<string>, shadows: Array<ShadowedSkill>, emoji: string | null, cost: SkillCost, };
+
+export type Sort = "change" | "nit" | "question" | "disagreement" | "insists" | "none" | "caused" | "format" | "flaky" | "base";
 
 export type Spending = { cost_usd: number, tokens: number, time_ms: number, };
 
