@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Millis,
+    race::Pick,
     report::{Analysis, ChangeReport, TestClaim},
     review::Review,
     run::{Ask, Snapshot, Stage, TurnState},
@@ -23,6 +24,8 @@ pub struct Progress {
     /// The change is only a test, for CI to run elsewhere.
     pub test_only: bool,
     pub review: Option<Review>,
+    /// The attempt of a race that the work comes from.
+    pub pick: Option<Pick>,
 }
 
 /// What a rewind leaves behind, beyond the files.

@@ -6,6 +6,7 @@ use crate::{
     Millis,
     item::{Change, Suggestion},
     proposal::Approved,
+    race::Pick,
     run::{Stage, TurnKind},
 };
 
@@ -47,6 +48,10 @@ pub enum Effect {
     Gather,
     /// Find out why the round's checks have failed.
     Diagnose,
+    /// Wait for the attempts. The supervisor has nothing to do for it.
+    Race,
+    /// Run every attempt's test against every attempt's fix.
+    Compare,
     /// Save the worktree under a recovery ref and remove it.
     PutAway,
     Restore,
@@ -59,6 +64,7 @@ impl Effect {
             self,
             Self::Prepare
                 | Self::Diagnose
+                | Self::Compare
                 | Self::Turn(_)
                 | Self::Reproduce { .. }
                 | Self::Prove { .. }
@@ -90,6 +96,8 @@ pub enum Reshape {
     Toggle { item: u32, change: Change },
     /// Go back to the head of a round that is discarded.
     Reset { tree: String },
+    /// Take on the files and the home folder of an attempt. `by_user` is false where the ranking chose it.
+    Pick { pick: Pick, by_user: bool },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,6 +10,7 @@ use crate::{
     proof::{HunkMark, Proof, Reproduction, Warning},
     proposal::Inspection,
     pull::News,
+    race::{Comparison, Pick},
     repo::{Commands, Comment, PullRequest},
     report::TestClaim,
     review::Site,
@@ -110,6 +111,7 @@ pub enum Product {
     Gathered(Box<Gathered>),
     /// By item.
     Diagnosed(Vec<(u32, Diagnosis)>),
+    Compared(Comparison),
     PutAway,
     Restored {
         worktree: PathBuf,
@@ -219,6 +221,8 @@ pub enum Wish {
     Discard,
     Restore,
     Follow(FollowWish),
+    /// Go on with this attempt of the race. If the race is still on, that ends it.
+    Pick(Pick),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -20,6 +20,7 @@ pub mod places;
 pub mod proof;
 pub mod proposal;
 pub mod pull;
+pub mod race;
 pub mod repo;
 pub mod report;
 pub mod request;

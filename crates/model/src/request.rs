@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{budget::Budget, repo::Project, run::RunKind};
+use crate::{budget::Budget, race::Lineup, repo::Project, run::RunKind};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,6 +19,8 @@ pub struct Request {
     pub text: String,
     pub agent: String,
     pub model: Option<String>,
+    /// The attempts of a race. `agent` and `model` are those of the first.
+    pub race: Option<Lineup>,
     /// The agent that reviews, where it is not the author.
     pub reviewer: Option<String>,
     /// Each of the agent's commands asks.

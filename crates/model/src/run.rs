@@ -14,6 +14,7 @@ use crate::{
     follow::{Follow, Round},
     proof::{HunkMark, Proof, Warning},
     proposal::{Inspection, Intent, Proposal},
+    race::{Race, family_of},
     repo::PullRequest,
     target::BranchChoice,
 };
@@ -230,9 +231,19 @@ pub struct Run {
     /// The id of Darn's question to the reporter, while it has no answer.
     pub awaits_reply: Option<u64>,
     pub follow: Follow,
+    pub race: Option<Box<Race>>,
 }
 
 impl Run {
+    pub fn is_attempt(&self) -> bool {
+        family_of(&self.id) != self.id
+    }
+
+    /// Whether it is a race, or one of a race's attempts.
+    pub fn has_family(&self) -> bool {
+        self.request.race.is_some() || self.is_attempt()
+    }
+
     pub fn github(&self) -> Option<&GitHubTarget> {
         self.target.as_ref()?.github.as_ref()
     }

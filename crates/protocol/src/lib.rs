@@ -6,6 +6,7 @@ pub mod client;
 pub mod machine;
 pub mod methods;
 pub mod pulls;
+pub mod races;
 pub mod repos;
 pub mod runs;
 pub mod skills;

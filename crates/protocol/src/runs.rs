@@ -19,7 +19,10 @@ use darn_model::{
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::pulls::FollowView;
+use crate::{
+    pulls::FollowView,
+    races::{AttemptView, RaceView},
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct RunView {
@@ -66,6 +69,10 @@ pub struct RunView {
     #[serde(default)]
     pub failing_checks: Vec<String>,
     pub follow_up: Option<FollowView>,
+    pub race: Option<RaceView>,
+    /// A race's attempts: the one that the proposal comes from, then the others, best first.
+    #[serde(default)]
+    pub attempts: Vec<AttemptView>,
     pub commands: Option<Commands>,
     pub analysis: Option<Analysis>,
     pub proof: Option<Proof>,

@@ -21,6 +21,7 @@ pub use self::{
     log::{LogFile, LogSlice},
     outbox::Undelivered,
     repos::StoredRepo,
+    runs::Saved,
 };
 
 #[derive(Debug, Clone)]

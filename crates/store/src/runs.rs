@@ -6,15 +6,123 @@ use darn_model::{
     effect::{Effect, Notice},
     run::{Run, RunState},
 };
-use sqlx::{query, query_as, query_scalar};
+use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
 use crate::{Store, decode, decode_all, encode, failed};
+
+/// One run's part of a step.
+pub struct Saved<'a> {
+    pub run: &'a Run,
+    pub notice: Option<&'a Notice>,
+    /// The run's total.
+    pub spent: Spending,
+}
 
 impl Store {
     /// Saves the run, the effect that it waits for and its notice in one transaction. `spent` is the run's total.
     pub async fn save_run(&self, run: &Run, notice: Option<&Notice>, spent: &Spending) -> Result<()> {
-        let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
+        self.save_runs(&[Saved { run, notice, spent: *spent }]).await
+    }
+
+    /// The same for several runs: all are saved, or none.
+    pub async fn save_runs(&self, runs: &[Saved<'_>]) -> Result<()> {
         let mut transaction = self.pool.begin().await.map_err(failed)?;
+        for saved in runs {
+            save(&mut transaction, saved).await?;
+        }
+        transaction.commit().await.map_err(failed)
+    }
+
+    /// A race, then its attempts by number.
+    pub async fn family(&self, race: &str) -> Result<Vec<Run>> {
+        let select = query_scalar("SELECT document FROM runs WHERE id = ?1 OR (id > ?1 || '.' AND id < ?1 || '/') ORDER BY id");
+        decode_all(&select.bind(race).fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    /// The run with this id, or the only one whose id starts so. An attempt's number follows its race's id or prefix.
+    pub async fn find_run(&self, id: &str) -> Result<Run> {
+        let typed = id.trim().to_ascii_lowercase();
+        let (prefix, attempt) = typed.split_at(typed.find('.').unwrap_or(typed.len()));
+        let found: Vec<(String, String)> = query_as(
+            "SELECT id, document FROM runs WHERE ?1 != '' AND id >= ?1 AND id < ?1 || '~'
+                 AND substr(id, instr(id || '.', '.')) = ?2 ORDER BY id LIMIT 2",
+        )
+        .bind(prefix)
+        .bind(attempt)
+        .fetch_all(&self.pool)
+        .await
+        .map_err(failed)?;
+        match found.as_slice() {
+            [] => Err(Error::new("no_run", format!("There is no run `{id}`."), "See the runs with `darn list`.")),
+            [(whole, document), more @ ..] if more.is_empty() || *whole == typed => decode(document),
+            _ => Err(Error::new("ambiguous_run", format!("Several runs start with `{id}`."), "Give the whole id.")),
+        }
+    }
+
+    /// Newest first. Here and below, attempts are left out unless they are named.
+    pub async fn runs(&self) -> Result<Vec<Run>> {
+        let mut runs = Vec::new();
+        self.each_run(|run| runs.push(run)).await.map(|()| runs)
+    }
+
+    /// Newest first, with few in memory at a time.
+    pub async fn each_run(&self, mut take: impl FnMut(Run)) -> Result<()> {
+        let mut before = i64::MAX;
+        loop {
+            let select = query_as(
+                "SELECT rowid, document FROM runs WHERE rowid < ? AND instr(id, '.') = 0 ORDER BY rowid DESC LIMIT 32",
+            );
+            let page: Vec<(i64, String)> = select.bind(before).fetch_all(&self.pool).await.map_err(failed)?;
+            let Some((last, _)) = page.last() else { return Ok(()) };
+            before = *last;
+            page.iter().try_for_each(|(_, document)| decode(document).map(&mut take))?;
+        }
+    }
+
+    /// The runs and attempts that wait for an effect, oldest first.
+    pub async fn runs_with_effects(&self) -> Result<Vec<Run>> {
+        let select = query_scalar("SELECT document FROM runs WHERE has_effect ORDER BY rowid");
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    pub async fn runs_in(&self, state: RunState) -> Result<Vec<Run>> {
+        let select = query_scalar("SELECT document FROM runs WHERE state = ? AND instr(id, '.') = 0 ORDER BY rowid DESC").bind(state.name());
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    /// The runs that are neither done nor cancelled, newest first.
+    pub async fn open_runs(&self) -> Result<Vec<Run>> {
+        let select = query_scalar(
+            "SELECT document FROM runs WHERE state IN ('queued', 'working', 'needs_you', 'in_review', 'failed')
+             AND instr(id, '.') = 0 ORDER BY rowid DESC",
+        );
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    /// The runs that have had a follow-up round, newest first.
+    pub async fn runs_with_rounds(&self) -> Result<Vec<Run>> {
+        let select = query_scalar(
+            "SELECT document FROM runs WHERE json_array_length(document, '$.follow.past') > 0 ORDER BY rowid DESC",
+        );
+        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+    }
+
+    /// What all runs have spent today, and the local midnight at which today began.
+    pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
+        let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(
+            "SELECT total(cost_usd), coalesce(sum(tokens), 0), coalesce(sum(time_ms), 0),
+                    unixepoch('now', 'localtime', 'start of day', 'utc') * 1000
+             FROM spending WHERE day = date('now', 'localtime')",
+        )
+        .fetch_one(&self.pool)
+        .await
+        .map_err(failed)?;
+        Ok((Spending { cost_usd, tokens: tokens.try_into().unwrap_or(0), time_ms }, midnight))
+    }
+}
+
+async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: &Saved<'_>) -> Result<()> {
+        let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
         query(
             "INSERT INTO spending (day, cost_usd, tokens, time_ms)
              SELECT date('now', 'localtime'), ?2 - total(cost_usd), ?3 - coalesce(sum(tokens), 0),
@@ -64,70 +172,5 @@ impl Store {
                 .await
                 .map_err(failed)?;
         }
-        transaction.commit().await.map_err(failed)
-    }
-
-    /// The run with this id, or the only one whose id starts so.
-    pub async fn find_run(&self, id: &str) -> Result<Run> {
-        let prefix = id.trim().to_ascii_lowercase();
-        let found: Vec<(String, String)> = query_as(
-            "SELECT id, document FROM runs WHERE ?1 != '' AND id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 2",
-        )
-        .bind(&prefix)
-        .fetch_all(&self.pool)
-        .await
-        .map_err(failed)?;
-        match found.as_slice() {
-            [] => Err(Error::new("no_run", format!("There is no run `{id}`."), "See the runs with `darn list`.")),
-            [(whole, document), more @ ..] if more.is_empty() || *whole == prefix => decode(document),
-            _ => Err(Error::new("ambiguous_run", format!("Several runs start with `{id}`."), "Give the whole id.")),
-        }
-    }
-
-    /// Newest first.
-    pub async fn runs(&self) -> Result<Vec<Run>> {
-        let documents = query_scalar("SELECT document FROM runs ORDER BY rowid DESC").fetch_all(&self.pool).await;
-        decode_all(&documents.map_err(failed)?)
-    }
-
-    /// The runs that wait for an effect, oldest first.
-    pub async fn runs_with_effects(&self) -> Result<Vec<Run>> {
-        let select = query_scalar("SELECT document FROM runs WHERE has_effect ORDER BY rowid");
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
-    }
-
-    pub async fn runs_in(&self, state: RunState) -> Result<Vec<Run>> {
-        let select = query_scalar("SELECT document FROM runs WHERE state = ? ORDER BY rowid DESC").bind(state.name());
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
-    }
-
-    /// The runs that are neither done nor cancelled, newest first.
-    pub async fn open_runs(&self) -> Result<Vec<Run>> {
-        let select = query_scalar(
-            "SELECT document FROM runs WHERE state IN ('queued', 'working', 'needs_you', 'in_review', 'failed')
-             ORDER BY rowid DESC",
-        );
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
-    }
-
-    /// The runs that have had a follow-up round, newest first.
-    pub async fn runs_with_rounds(&self) -> Result<Vec<Run>> {
-        let select = query_scalar(
-            "SELECT document FROM runs WHERE json_array_length(document, '$.follow.past') > 0 ORDER BY rowid DESC",
-        );
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
-    }
-
-    /// What all runs have spent today, and the local midnight at which today began.
-    pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
-        let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(
-            "SELECT total(cost_usd), coalesce(sum(tokens), 0), coalesce(sum(time_ms), 0),
-                    unixepoch('now', 'localtime', 'start of day', 'utc') * 1000
-             FROM spending WHERE day = date('now', 'localtime')",
-        )
-        .fetch_one(&self.pool)
-        .await
-        .map_err(failed)?;
-        Ok((Spending { cost_usd, tokens: tokens.try_into().unwrap_or(0), time_ms }, midnight))
-    }
+    Ok(())
 }

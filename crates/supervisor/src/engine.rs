@@ -1,16 +1,18 @@
 //! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
 
-use std::{collections::HashMap, panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use std::{collections::{HashMap, HashSet}, panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use darn_config::Settings;
 use darn_model::{
     Error, Result,
     effect::Pending,
     fact::Fact,
+    race::family_of,
     run::{Run, RunState},
 };
 use darn_protocol::wire::Change;
-use darn_workflow::{Step, holds_slot};
+use darn_store::Saved;
+use darn_workflow::{Step, budget, holds_slot, next_in_queue, race};
 use futures_util::FutureExt;
 use tokio::sync::{Mutex, MutexGuard, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -55,7 +57,9 @@ impl Engine {
     }
 
     pub async fn busy_runs(&self) -> usize {
-        self.pause().await.values().filter(|live| live.run.state.is_busy()).count()
+        let lives = self.pause().await;
+        let busy = lives.values().filter(|live| live.run.state.is_busy());
+        busy.map(|live| family_of(&live.run.id)).collect::<HashSet<_>>().len()
     }
 }
 
@@ -63,10 +67,10 @@ impl Engine {
 pub async fn resume(app: &Arc<App>) -> Result<()> {
     let mut lives = app.engine.pause().await;
     for run in app.store.runs_with_effects().await? {
-        match darn_workflow::step(&run, Fact::Restarted, now())? {
-            Some(step) => drop(commit(app, &mut lives, step).await?),
-            None => track(app, &mut lives, run),
-        }
+        // The step of another run in its race may have changed it.
+        let run = if run.has_family() { app.store.find_run(&run.id).await? } else { run };
+        let run = advance(app, &mut lives, run, Fact::Restarted).await?;
+        track(app, &mut lives, run);
     }
     admit(app, &mut lives).await;
     Ok(())
@@ -108,7 +112,8 @@ pub async fn new_id(app: &App) -> Result<String> {
 }
 
 pub async fn create(app: &Arc<App>, first: Step) -> Result<Run> {
-    commit(app, &mut *app.engine.pause().await, first).await
+    let run = first.run.clone();
+    commit(app, &mut *app.engine.pause().await, vec![first]).await.map(|()| run)
 }
 
 /// Returns the run once its new state is saved.
@@ -124,8 +129,7 @@ pub async fn apply_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Resu
         None => app.store.find_run(id).await?,
     };
     guard(&run)?;
-    let Some(step) = darn_workflow::step(&run, fact, now())? else { return Ok(run) };
-    let run = commit(app, &mut lives, step).await?;
+    let run = advance(app, &mut lives, run, fact).await?;
     admit(app, &mut lives).await;
     Ok(lives.get(&run.id).map_or(run, |live| live.run.clone()))
 }
@@ -149,18 +153,39 @@ pub async fn beside(app: &App, id: &str, work: impl Future<Output = ()> + Send +
     }
 }
 
-async fn commit(app: &Arc<App>, lives: &mut Lives, step: Step) -> Result<Run> {
-    let Step { run, log, notice } = step;
-    // The log comes first, so that whoever sees the new state can read what led to it.
-    transcript::append(app, &run.id, log);
-    app.store.save_run(&run, notice.as_ref(), &darn_workflow::budget::spent(&run, run.updated_at)).await?;
-    if notice.is_some() {
-        app.outbox.notify_one();
+/// Takes the step of `run`, and of its race if it has one. Returns the run as it then is.
+async fn advance(app: &Arc<App>, lives: &mut Lives, run: Run, fact: Fact) -> Result<Run> {
+    let steps = if run.has_family() {
+        race::step(app.store.family(family_of(&run.id)).await?, &run.id, fact, now())?
+    } else {
+        Vec::from_iter(darn_workflow::step(&run, fact, now())?)
+    };
+    if steps.is_empty() {
+        return Ok(run);
     }
-    app.hub.publish(Change::Run { run: Box::new(views::run(&run)) });
+    let next = steps.iter().find(|step| step.run.id == run.id).map_or(run, |step| step.run.clone());
+    commit(app, lives, steps).await.map(|()| next)
+}
+
+async fn commit(app: &Arc<App>, lives: &mut Lives, mut steps: Vec<Step>) -> Result<()> {
+    // The log comes first, so that whoever sees the new state can read what led to it.
+    steps.iter_mut().for_each(|step| transcript::append(app, &step.run.id, std::mem::take(&mut step.log)));
+    let saved: Vec<_> = steps
+        .iter()
+        .map(|Step { run, notice, .. }| Saved { run, notice: notice.as_ref(), spent: budget::charged(run) })
+        .collect();
+    app.store.save_runs(&saved).await?;
+    for Step { run, notice, .. } in steps {
+        if notice.is_some() {
+            app.outbox.notify_one();
+        }
+        if !run.is_attempt() {
+            app.hub.publish(Change::Run { run: Box::new(views::run(&run)) });
+        }
+        track(app, lives, run);
+    }
     app.engine.steps.send_replace(());
-    track(app, lives, run.clone());
-    Ok(run)
+    Ok(())
 }
 
 /// Makes what is under way match what the run waits for.
@@ -173,9 +198,10 @@ fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
         std::mem::replace(&mut side_work, app.stop.child_token()).cancel();
     }
     let Some(pending) = &run.pending else { return };
+    let is_due = run.state != RunState::Queued && !race::is_on(&run);
     let started = started
         .filter(|(id, _)| *id == pending.id)
-        .or_else(|| (run.state != RunState::Queued).then(|| (pending.id, launch(app, run.clone(), pending.clone()))));
+        .or_else(|| is_due.then(|| (pending.id, launch(app, run.clone(), pending.clone()))));
     lives.insert(run.id.clone(), Live { run, started, side_work });
 }
 
@@ -207,19 +233,12 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
 
 /// Gives free slots to the runs that have waited longest.
 async fn admit(app: &Arc<App>, lives: &mut Lives) {
-    loop {
-        let queued = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Queued);
-        let queued = queued.filter(|run| run.pending.as_ref().and_then(|pending| pending.not_before) <= Some(now()));
-        let Some(next) = queued.min_by_key(|run| (run.pending.as_ref().map(|pending| pending.since), run.created_at))
-        else {
-            return;
-        };
+    while let Some(next) = next_in_queue(lives.values().map(|live| &live.run), now()).cloned() {
         let limit = app.settings().unwrap_or_else(|_| Settings::default()).max_parallel;
         if lives.values().filter(|live| holds_slot(&live.run)).count() >= limit {
             return;
         }
-        let Ok(Some(step)) = darn_workflow::step(next, Fact::Admitted, now()) else { return };
-        if let Err(error) = commit(app, lives, step).await {
+        if let Err(error) = advance(app, lives, next, Fact::Admitted).await {
             return tracing::error!(%error, "a queued run could not be started");
         }
     }

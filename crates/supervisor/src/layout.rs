@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::repo::Project;
+use darn_model::{race::family_of, repo::Project};
 use sha2::{Digest, Sha256};
 
 #[derive(Debug, Clone)]
@@ -32,7 +32,15 @@ impl Layout {
     }
 
     pub fn run(&self, id: &str) -> PathBuf {
-        self.0.join("runs").join(id)
+        match id.split_once('.') {
+            Some((race, attempt)) => self.run(race).join("attempts").join(attempt),
+            None => self.0.join("runs").join(id),
+        }
+    }
+
+    /// A folder that a race shares with its attempts.
+    fn shared(&self, id: &str, name: &str) -> PathBuf {
+        self.run(family_of(id)).join(name)
     }
 
     /// The agent's worktree, home and caches.
@@ -46,7 +54,7 @@ impl Layout {
     }
 
     pub fn attachments(&self, id: &str) -> PathBuf {
-        self.run(id).join("attachments")
+        self.shared(id, "attachments")
     }
 
     pub fn log(&self, id: &str) -> PathBuf {
@@ -54,16 +62,16 @@ impl Layout {
     }
 
     pub fn outputs(&self, id: &str) -> PathBuf {
-        self.run(id).join("output")
+        self.shared(id, "output")
     }
 
     pub fn measurements(&self, id: &str) -> PathBuf {
-        self.run(id).join("measurements")
+        self.shared(id, "measurements")
     }
 
     /// Set-ups of trees that change the dependencies.
     pub fn own_setups(&self, id: &str) -> PathBuf {
-        self.run(id).join("setups")
+        self.shared(id, "setups")
     }
 
     /// The repository of a task that starts from nothing.

@@ -136,7 +136,7 @@ pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
     Ok(())
 }
 
-fn tell(machine: &mut Machine, text: String, question: Option<&String>) {
+pub(crate) fn tell(machine: &mut Machine, text: String, question: Option<&String>) {
     let run = &mut machine.run;
     run.repairs = 0;
     let words = question.map_or_else(|| text.clone(), |question| format!("You asked: {question}\nThe answer: {text}"));

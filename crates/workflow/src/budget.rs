@@ -17,6 +17,11 @@ pub fn spent(run: &Run, now: Millis) -> Spending {
     }
 }
 
+/// What the run adds to the day's spending. A race answers for its attempts.
+pub fn charged(run: &Run) -> Spending {
+    if run.is_attempt() { Spending::default() } else { spent(run, run.updated_at) }
+}
+
 /// The first limit that has been reached, in words.
 fn reached(budget: &Budget, spent: &Spending) -> Option<String> {
     let cost = budget.cost_usd.filter(|limit| spent.cost_usd >= *limit).map(|limit| match limit {

@@ -13,6 +13,8 @@ pub mod options;
 pub mod outside;
 mod prompt;
 pub mod proof;
+mod queue;
+pub mod race;
 pub mod receipt;
 pub mod report;
 pub mod review_policy;
@@ -35,7 +37,7 @@ use self::machine::Machine;
 pub use self::{
     handback::handback,
     hosts::checked_host,
-    machine::holds_slot,
+    queue::{holds_slot, next_in_queue},
     status::{is_stalled, stages, status},
     steps::{
         check::{concerns, text_warnings},
@@ -84,7 +86,7 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
                 steps::control::hear(&mut machine, event);
             }
         }
-        Fact::Admitted if run.state == RunState::Queued => {
+        Fact::Admitted if run.state == RunState::Queued && !race::is_on(run) => {
             machine.run.state = RunState::Working;
             machine.run.pending.iter_mut().for_each(|pending| pending.not_before = None);
         }
@@ -109,9 +111,14 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
         Fact::Watched(found) => follow::watched(&mut machine, found),
         Fact::User(wish) => wishes::grant(&mut machine, wish)?,
     }
+    Ok(advance(run, machine, by_user))
+}
+
+/// The step from `run` to what `machine` has made of it.
+fn advance(run: &Run, mut machine: Machine, by_user: bool) -> Option<Step> {
     follow::settle(&mut machine);
-    if machine.run == *run {
-        return Ok(None);
+    if machine.run == *run && machine.log.is_empty() {
+        return None;
     }
     let was_moving = run.state.is_busy() || run.state == RunState::InReview || steps::control::in_turn(run);
     let place = |run: &Run| (run.state, run.ask.as_ref().map(|ask| ask.topic));
@@ -121,7 +128,7 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
     let asks_anew = asked(&machine.run).is_some_and(|id| asked(run) != Some(id));
     let told = machine.tell.filter(|_| matches!(machine.run.state, RunState::InReview | RunState::Done));
     let notice = (asks_anew || told.unwrap_or(stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
-    Ok(Some(finish(machine, notice)))
+    Some(finish(machine, notice))
 }
 
 fn finish(mut machine: Machine, notice: Option<Notice>) -> Step {

@@ -11,7 +11,10 @@ use darn_model::{
     run::{Ask, Bookmark, Edits, Run, RunState, Snapshot, Span, Stage},
 };
 
-use crate::options::{DISCARD, DISCARD_ROUND};
+use crate::{
+    holds_slot,
+    options::{DISCARD, DISCARD_ROUND},
+};
 
 pub(crate) struct Machine {
     pub run: Run,
@@ -139,9 +142,4 @@ impl Machine {
         }
         self.run.updated_at = self.now;
     }
-}
-
-/// Whether the run counts against `max_parallel`.
-pub fn holds_slot(run: &Run) -> bool {
-    run.state != RunState::Queued && run.pending.as_ref().is_some_and(|pending| pending.effect.needs_slot())
 }

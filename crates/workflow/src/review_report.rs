@@ -7,7 +7,7 @@ use darn_model::{
 
 use crate::words::{bullets, count, one_line};
 
-fn standing(review: &Review) -> impl Iterator<Item = &Finding> {
+pub(crate) fn standing(review: &Review) -> impl Iterator<Item = &Finding> {
     review.findings.iter().filter(|finding| finding.outcome == FindingOutcome::Reported && !finding.dismissed)
 }
 

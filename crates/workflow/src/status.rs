@@ -11,14 +11,15 @@ use darn_model::{
 };
 
 use crate::{
-    follow, kinds, review_report,
+    follow, kinds, race, review_report,
     steps::{control::in_turn, prove::MAX_REPAIRS, review, shelve::can_retry},
     words::{clip, one_line},
 };
 
 /// Whether the agent is running and has long been silent.
 pub fn is_stalled(run: &Run) -> bool {
-    run.state == RunState::Working && in_turn(run) && run.turn.as_ref().is_some_and(|turn| turn.process.silent)
+    let silent = in_turn(run) && run.turn.as_ref().is_some_and(|turn| turn.process.silent);
+    run.state == RunState::Working && (silent || race::is_stalled(run))
 }
 
 pub fn status(run: &Run) -> Status {
@@ -32,6 +33,15 @@ pub fn status(run: &Run) -> Status {
     };
     let paused = run.pending.as_ref().is_some_and(|pending| pending.not_before.is_some());
     let (blocker, next_action) = match (run.state, &run.pull) {
+        (RunState::Queued | RunState::Working, _) if race::is_on(run) => (race::activity(run), NextAction::Watch),
+        (RunState::NeedsYou, _) if race::is_on(run) => {
+            let ((need, action), asking) = (need(run), run.race.as_ref().and_then(|race| race.asking));
+            let is_shared = run.ask.as_ref().is_some_and(|ask| matches!(ask.topic, Topic::Budget | Topic::Interrupted));
+            (asking.filter(|_| !is_shared).map(|number| format!("Attempt {number}: {need}")).unwrap_or(need), action)
+        }
+        (RunState::Done, _) if run.is_attempt() => {
+            ("The race is over".to_owned(), if run.discarded { NextAction::Restore } else { NextAction::View })
+        }
         (RunState::Queued, _) if paused && !in_turn(run) => {
             ("Waiting for GitHub to answer".to_owned(), NextAction::Watch)
         }
@@ -106,7 +116,8 @@ fn activity(run: &Run) -> String {
         Some(Effect::Gather) => "Reading the pull request",
         Some(Effect::Diagnose) => "Finding out why the checks fail",
         Some(Effect::Publish { .. }) => "Publishing",
-        Some(Effect::PutAway | Effect::Restore) | None => "Working",
+        Some(Effect::Compare) => "Running every test against every fix",
+        Some(Effect::Race | Effect::PutAway | Effect::Restore) | None => "Working",
     };
     text.to_owned()
 }
@@ -188,9 +199,15 @@ pub(crate) fn notice(run: &Run) -> Notice {
     let number = run.issue().or(run.request.pull).map(|number| format!("#{number}")).unwrap_or_default();
     let subject = format!("{}{number}: {}", run.request.project.name(), run.title());
     let ask = run.ask.as_ref().filter(|ask| ask.topic != Topic::Proposal);
+    let ranked = run.race.as_ref().filter(|_| run.stage == Stage::Approve && run.pull.is_none());
+    let ranking = ranked.map(|race| race::rank::ranking(race));
+    let is_first = |ranking: &&race::rank::Ranking| {
+        ranking.places.first().map(|place| place.attempt) == run.progress.pick.map(|pick| pick.attempt)
+    };
+    let reason = ranking.as_ref().filter(is_first).map(|ranking| ranking.reason.replace('`', ""));
     let (title, detail) = match run.error.as_ref().filter(|_| run.state != RunState::InReview) {
         Some(error) => ("A run failed".to_owned(), Some(&error.message)),
-        None => (status(run).blocker, ask.map(|ask| &ask.text)),
+        None => (status(run).blocker, ask.map(|ask| &ask.text).or(reason.as_ref())),
     };
     // A command is allowed from a notification only where all of it can be read there.
     let legible = |text: &str| text.chars().count() <= LONGEST && !text.trim().contains('\n');

@@ -5,6 +5,7 @@ use darn_model::{Error, Result, effect::Effect, fact::Wish, run::RunState};
 use crate::{
     answers, follow, hosts,
     machine::Machine,
+    race,
     steps::{control, propose, prove, reshape, review, shelve},
     words::{checked_text, within},
 };
@@ -38,6 +39,7 @@ pub(crate) fn grant(machine: &mut Machine, wish: Wish) -> Result<()> {
         Wish::Cancel(reason) => shelve::cancel(machine, reason.map(|text| within("reason", &text, 1_000)).transpose()?),
         Wish::Discard => shelve::discard(machine),
         Wish::Restore => shelve::restore(machine),
+        Wish::Pick(pick) => race::finish::pick(machine, pick),
         Wish::Follow(wish) => follow::wishes::grant(machine, wish),
     }
 }

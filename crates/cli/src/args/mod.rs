@@ -2,6 +2,7 @@
 
 mod machine;
 mod pulls;
+mod races;
 mod repos;
 mod skills;
 mod start;
@@ -14,7 +15,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{machine::*, pulls::*, repos::*, skills::*, start::*, steer::*, terminal::*};
+pub use self::{machine::*, pulls::*, races::*, repos::*, skills::*, start::*, steer::*, terminal::*};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
@@ -179,6 +180,12 @@ pub enum Command {
         /// A run's id, or a prefix that only one has
         run: Option<String>,
     },
+    /// Show a race: its attempts, their ranking, and every test against every fix
+    Race(RunId),
+    /// Go on with one attempt of a race
+    Pick(Pick),
+    /// Show each agent's record in a repository, from your own fixes
+    Record(InRepo),
     /// List your open pull requests
     Pulls(InRepo),
     /// See or change a follow-up round, item by item

@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use clap::{ArgGroup, Args};
 use darn_model::Millis;
 
-use super::{InRepo, values};
+use super::{InRepo, RaceFlags, values};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("work").required(true).multiple(true).args(["references", "text", "from_verdict"])))]
@@ -33,6 +33,8 @@ pub struct Fix {
     /// Open the pull request as a draft (the default)
     #[arg(long)]
     pub draft_pr: bool,
+    #[command(flatten)]
+    pub race: RaceFlags,
     #[command(flatten)]
     pub change: ChangeFlags,
     #[command(flatten)]
@@ -120,9 +122,10 @@ pub struct ChangeFlags {
 
 #[derive(Args)]
 pub struct AgentFlags {
-    /// The agent to use [default: your choice for the repository, else default_agent in config.toml]
+    /// The agent to use. A fix takes NAME:MODEL too, and races several [default: your choice for the repository, else
+    /// default_agent in config.toml]
     #[arg(long = "agent", value_name = "NAME")]
-    pub name: Option<String>,
+    pub names: Vec<String>,
     /// The model to ask for
     #[arg(long, value_name = "NAME")]
     pub model: Option<String>,

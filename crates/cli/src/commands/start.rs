@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Error, Result, proof::Verdict, request::NotifyTo, run::RunState};
-use darn_protocol::{methods as api, runs::RunOptions};
+use darn_model::{Error, Result, proof::Verdict, race::RaceMode, request::NotifyTo, run::RunState};
+use darn_protocol::{methods as api, races::RaceOptions, runs::RunOptions};
 
 use super::{Context, watch};
 use crate::{
@@ -15,12 +15,19 @@ pub async fn fix(cx: &Context, fix: Fix) -> Result<()> {
     if fix.from_verdict.is_some() && fix.references.len() > 1 {
         return Err(Error::new("usage", "A verdict is about one issue.", "Give `--from-verdict` at most one REF."));
     }
+    let mode = match (fix.race.first_proven, fix.race.escalate) {
+        (true, _) => RaceMode::FirstProven,
+        (_, true) => RaceMode::Escalate,
+        _ => RaceMode::All,
+    };
+    let race = RaceOptions { agents: Some(fix.agent.names.clone()), attempts: fix.race.attempts, mode: Some(mode) };
     let params = api::StartFix {
         repo: fix.place.resolve_if_any()?,
         references: Some(fix.references).filter(|references| !references.is_empty()),
         verdict: fix.from_verdict.as_deref().map(verdict::read).transpose()?,
         text: fix.text.map(input::words).transpose()?,
-        agent: fix.agent.name.clone(),
+        agent: fix.agent.names.first().cloned(),
+        race: Some(race),
         no_test_first: Some(fix.no_test_first),
         ready: Some(fix.ready),
         afresh: Some(fix.afresh),
@@ -33,7 +40,7 @@ pub async fn task(cx: &Context, task: Task) -> Result<()> {
     let params = api::StartTask {
         repo: if task.scratch { None } else { Some(task.place.resolve()?) },
         text: input::words(task.text)?,
-        agent: task.agent.name.clone(),
+        agent: one_agent(&task.agent)?,
         scratch: Some(task.scratch),
         file_issue: Some(task.file_issue),
         options: Some(change_options(task.change, task.agent)),
@@ -49,7 +56,7 @@ pub async fn review(cx: &Context, review: Review) -> Result<()> {
         audit: Some(review.audit),
         report_only: Some(review.report_only),
         yes: Some(review.yes),
-        agent: review.agent.name.clone(),
+        agent: one_agent(&review.agent)?,
         options: Some(agent_options(review.agent)),
     };
     cx.change(params).await
@@ -72,6 +79,13 @@ pub async fn verify(cx: &Context, verify: Verify) -> Result<ExitCode> {
             format!("Run {} stopped before it had a proof: {}.", run.id, run.status.blocker.trim_end_matches('.')),
             format!("See `darn show {}`.", run.id),
         )),
+    }
+}
+
+fn one_agent(flags: &AgentFlags) -> Result<Option<String>> {
+    match flags.names.as_slice() {
+        [_, _, ..] => Err(Error::new("usage", "Only a fix can race agents.", "Give `--agent` once.")),
+        one => Ok(one.first().cloned()),
     }
 }
 

@@ -111,7 +111,7 @@ async fn read_on(client: &Client, id: &str, at: &mut u64, mut each: impl FnMut(&
 fn concerns(change: &Change, id: &str) -> bool {
     match change {
         Change::Snapshot { .. } => true,
-        Change::Run { run } => run.id == id,
+        Change::Run { run } => run.id == id || run.attempts.iter().any(|attempt| attempt.id.as_deref() == Some(id)),
         Change::Log { run, .. } => run == id,
         _ => false,
     }

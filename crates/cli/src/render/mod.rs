@@ -7,6 +7,7 @@ pub mod plain;
 pub mod proof;
 mod proposal;
 pub mod pulls;
+pub mod race;
 pub mod repos;
 mod review;
 pub mod run;
@@ -41,12 +42,17 @@ fn section(heading: &str, body: &str) -> String {
 
 /// Aligned columns, each cell on one line.
 fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| cell.replace(['\n', '\t'], " "))).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let pad = |(cell, width): (&String, usize)| format!("{cell}{}  ", " ".repeat(width - cell.chars().count()));
-        row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned() + "\n"
+    grid(rows.into_iter().map(Vec::from))
+}
+
+/// The same, where the number of columns is not known beforehand.
+fn grid(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<_>> = rows.map(|row| row.iter().map(|cell| cell.replace(['\n', '\t'], " ")).collect()).collect();
+    let width = |at: usize| rows.iter().filter_map(|row| row.get(at)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<_> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(cell, width): (&String, &usize)| format!("{cell}{}  ", " ".repeat(width - cell.chars().count()));
+        row.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }

@@ -48,7 +48,7 @@ pub fn step(run: &RunView, words: &str, purpose: &str) -> Step {
     line(format!("darn {verb} {} {rest}", run.id), purpose)
 }
 
-fn line(command: String, purpose: &str) -> Step {
+pub fn line(command: String, purpose: &str) -> Step {
     [command.trim_end().to_owned(), if purpose.is_empty() { String::new() } else { format!("# {purpose}") }]
 }
 
@@ -104,6 +104,7 @@ pub fn steps(run: &RunView) -> Vec<Step> {
             ));
         }
     }
+    steps.extend(run.race.as_ref().filter(|_| run.commit.is_none()).map(|_| step("race", "compare the attempts")));
     let is_review = run.kind == RunKind::Review;
     let open = run.state == RunState::NeedsYou && run.proposal.is_some() || is_review && run.state == RunState::Done;
     if let Some(finding) =

@@ -7,7 +7,7 @@ use darn_model::{
 use darn_protocol::runs::RunView;
 
 use super::{
-    clip, facts, headed, next, one_line, proof, proposal, pulls, review, section, spending, table, warnings, when, work,
+    clip, facts, headed, next, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings, when, work,
 };
 
 pub fn list(runs: &[RunView]) -> String {
@@ -44,6 +44,13 @@ pub fn with_round(run: &RunView) -> String {
         + &section("Next", &table(next::steps(run)))
 }
 
+pub fn with_race(run: &RunView) -> String {
+    if run.race.is_none() {
+        return heading(run) + "\nIt is not a race. Start one with `darn fix --attempts N`, or several `--agent` flags.";
+    }
+    heading(run) + &race::race(run) + &need(run) + &section("Next", &table(race::steps(run)))
+}
+
 pub fn with_commands(run: &RunView) -> String {
     brief_with(run, &work::commands(run))
 }
@@ -61,6 +68,7 @@ pub fn full(run: &RunView) -> String {
     if let Some(analysis) = &run.analysis {
         text += &section("Root cause, as the agent reports it", &analysis.root_cause);
     }
+    text += &race::race(run);
     text += &work::checkpoints(run);
     text.extend(run.proof.as_ref().map(|found| proof::proof(found, &run.id)));
     text += &work::hunks(run);

@@ -52,7 +52,7 @@ pub fn disk(runs: &[DiskUse]) -> String {
 }
 
 /// An amount below a cent keeps its digits, so that it does not read as nothing.
-fn dollars(amount: f64) -> String {
+pub fn dollars(amount: f64) -> String {
     if amount > 0.0 && amount < 0.01 { format!("${amount:.4}") } else { format!("${:.2}", amount.abs()) }
 }
 

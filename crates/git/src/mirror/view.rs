@@ -22,6 +22,27 @@ impl Mirror {
         self.view(name).join("objects")
     }
 
+    /// Starts the view `name`, if it has nothing yet, with what the view `from` has. The two share those files.
+    pub async fn copy_view(&self, from: &str, name: &str) -> Result<()> {
+        let (from, to) = (self.view(from), self.view(name));
+        blocking(move || {
+            let (packs, own) = (from.join("objects/pack"), to.join("objects/pack"));
+            fs::create_dir_all(&own).or_io("create", &own)?;
+            let _turns = (files::lock(&from.join("lock"))?, files::lock(&to.join("lock"))?);
+            if to.join("tips").exists() {
+                return Ok(());
+            }
+            for pack in fs::read_dir(&packs).or_io("read", &packs)? {
+                let name = pack.or_io("read", &packs)?.file_name();
+                let (pack, link) = (packs.join(&name), own.join(&name));
+                files::remove(&link)?;
+                fs::hard_link(&pack, &link).or_else(|_| fs::copy(&pack, &link).map(drop)).or_io("create", &link)?;
+            }
+            files::write_whole(&to.join("tips"), files::read_if_there(&from.join("tips"))?.unwrap_or_default())
+        })
+        .await
+    }
+
     /// Adds to the view `name` what the commits and trees `ids` reach, with their tags and the submodules that have
     /// been fetched. What it has already is not packed again.
     pub async fn add_to_view(&self, name: &str, ids: &[&str]) -> Result<()> {

@@ -11,6 +11,7 @@ pub(crate) use self::table::methods;
 pub use self::table::{Method, MethodVisitor};
 use crate::{
     machine::{Account, AgentView, BudgetView, Check, DeviceCode, LoginCommand, RouteView, SupervisorStatus},
+    races::RaceOptions,
     repos::{IssueDetail, IssueSummary, PreferencesView, RepoView},
     runs::{
         Changes, DiskUse, FileContent, FilePatch, LineComment, LogPage, Markdown, Output, Patch, RunOptions, RunView,
@@ -22,6 +23,7 @@ use crate::{
 methods! {
     Request {
         "pulls." => Pulls(pulls::PullCall),
+        "races." => Races(races::RaceCall),
         "skills." => Skills(skills::SkillRequest),
     }
 
@@ -106,6 +108,7 @@ methods! {
         /// Start a new fix, although a pull request of the user's is open for the issue.
         afresh: Option<bool>,
         verdict: Option<VerdictInput>,
+        race: Option<RaceOptions>,
         options: Option<RunOptions>,
     } -> Vec<RunView>;
     "runs.task": StartTask {

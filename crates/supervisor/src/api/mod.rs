@@ -7,6 +7,7 @@ mod doctor;
 pub mod issues;
 mod preferences;
 mod pulls;
+mod races;
 mod reply;
 pub mod repos;
 mod request;
@@ -99,6 +100,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::Preflight(params) => json(doctor::preflight(app, params).await?),
 
         Request::Pulls(call) => Box::pin(pulls::serve(app, call)).await,
+        Request::Races(call) => Box::pin(races::serve(app, call)).await,
         Request::StartFix(params) => json(start::fix(app, params).await?),
         Request::StartTask(params) => json(start::task(app, params).await?),
         Request::StartReview(params) => json(start::review(app, params).await?),

@@ -6,12 +6,14 @@ use darn_model::{
     Error, Result,
     effect::Effect,
     fact::{Fact, FollowWish, Wish},
+    race::attempt_id,
     run::{Run, RunState},
 };
 use darn_protocol::{
     methods::{AllowHost, Answer, CorrectSplit, DropChange, Handoff, SetCommands},
     runs::RunView,
 };
+use darn_workflow::race;
 
 use super::{preferences, request::checked_model};
 use crate::{agents, app::App, engine, hand_edits, views, watch};
@@ -26,14 +28,19 @@ async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()
     let brief =
         |effect: &Effect| is_brief || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
-    if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
+    if is_brief && race::is_on(&run) {
+        run = engine::wait_until(app, &run.id, |run| !race::running(run).iter().any(|it| it.interrupting)).await?;
+    } else if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
         run = engine::wait_until(app, &run.id, |run| run.pending.as_ref().is_none_or(|next| next.id != effect)).await?;
         if let Some(error) = run.error {
             return Err(error);
         }
     } else if run.state == RunState::Cancelled {
         // Its effect holds this lock until it has stopped.
-        drop(app.lock_run(&run.id).await);
+        let attempts = run.race.iter().flat_map(|race| &race.attempts).map(|it| attempt_id(&run.id, it.number));
+        for id in attempts.chain([run.id.clone()]) {
+            drop(app.lock_run(&id).await);
+        }
     }
     Ok(views::run(&run))
 }

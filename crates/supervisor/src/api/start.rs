@@ -19,7 +19,7 @@ use darn_workflow::checked_text;
 use futures_util::future::try_join_all;
 
 use super::{
-    issues, pulls, repos,
+    issues, pulls, races, repos,
     request::{self, Verdict},
 };
 use crate::{
@@ -46,6 +46,7 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
         return Err(Error::new("too_many", message, "Start them in smaller groups."));
     }
     let (here, options) = (params.repo.as_deref(), params.options.unwrap_or_default());
+    let race = params.race.unwrap_or_default();
     // A verdict is new work, whatever is open for its issue.
     let afresh = params.afresh.unwrap_or(false) || verdict.is_some();
     let request_in = async |project: Project| -> Result<Request> {
@@ -54,7 +55,7 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
             ready: params.ready.unwrap_or(false),
             afresh,
             verdict: verdict.as_ref().map(|verdict| verdict.json.clone()),
-            ..request::build(app, RunKind::Fix, project, params.agent.as_deref(), &options).await?
+            ..races::request(app, project, params.agent.as_deref(), &options, &race).await?
         })
     };
     // Options that no run could work with stop the call before any run starts.

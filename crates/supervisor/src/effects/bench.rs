@@ -11,12 +11,13 @@ use darn_git::{Mirror, Overlay, Worktree};
 use darn_model::{
     Result,
     launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
+    race::{attempt_id, family_of},
     run::{Run, Target},
 };
 use darn_sandbox::Policy;
 
 use super::target;
-use crate::{app::App, projects};
+use crate::{app::App, projects, scratch::throw_away};
 
 pub const HOME: &str = "home";
 pub const CACHE: &str = "cache";
@@ -37,7 +38,7 @@ impl Bench {
     pub fn policy(&self, run: &Run) -> Policy {
         let mut mounts =
             vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
-        mounts.extend(match foreign(run) {
+        mounts.extend(match confined(run) {
             Some(_) => self.worktree.mounts_in_view(&run.id),
             None => self.worktree.mounts(),
         });
@@ -66,9 +67,9 @@ impl Bench {
         policy
     }
 
-    /// A stranger's code sees only the git objects that it is given. This gives it those of a new bench.
+    /// Gives a run that is confined the git objects of a new bench.
     pub async fn confine(&self, run: &Run) -> Result<()> {
-        let Some(target) = foreign(run) else { return Ok(()) };
+        let Some(target) = confined(run) else { return Ok(()) };
         self.worktree.confine(&run.id, &base_and_head(target)).await
     }
 
@@ -103,14 +104,37 @@ fn foreign(run: &Run) -> Option<&Target> {
     run.target.as_ref().filter(|target| target.foreign)
 }
 
+/// A stranger's code, and an attempt in a race, see only the git objects that they are given.
+fn confined(run: &Run) -> Option<&Target> {
+    run.target.as_ref().filter(|target| target.foreign || run.is_attempt())
+}
+
+/// The view that a race's attempts start from, so that the history is packed once.
+fn shared_view(run: &Run) -> String {
+    attempt_id(family_of(&run.id), 0)
+}
+
 fn base_and_head(target: &Target) -> Vec<&str> {
     [&*target.base_commit].into_iter().chain(target.start.as_ref().map(|start| &*start.commit)).collect()
 }
 
-/// Packs the git objects that the sandboxes of a run on a stranger's code see. Call it before the first one starts.
+/// Packs the git objects that the sandboxes of a confined run see. Call it before the first one starts.
 pub async fn open_view(app: &App, run: &Run) -> Result<()> {
-    let Some(target) = foreign(run) else { return Ok(()) };
-    app.mirror(&run.request.project).await?.add_to_view(&run.id, &base_and_head(target)).await
+    let Some(target) = confined(run) else { return Ok(()) };
+    let mirror = app.mirror(&run.request.project).await?;
+    if run.is_attempt() {
+        mirror.add_to_view(&shared_view(run), &base_and_head(target)).await?;
+        mirror.copy_view(&shared_view(run), &run.id).await?;
+    }
+    mirror.add_to_view(&run.id, &base_and_head(target)).await
+}
+
+pub async fn close_view(app: &App, run: &Run) -> Result<()> {
+    let own = confined(run).map(|_| run.id.clone());
+    for name in own.into_iter().chain(run.race.as_ref().map(|_| shared_view(run))) {
+        throw_away(&app.layout, &app.mirror(&run.request.project).await?.view(&name))?;
+    }
+    Ok(())
 }
 
 /// People and agents write commands for bash, and nearly every machine has it.

@@ -10,6 +10,7 @@ mod network;
 pub mod output;
 mod prove;
 mod publish;
+mod race;
 mod reshape;
 mod round;
 mod setup;
@@ -48,6 +49,8 @@ pub async fn carry_out(app: &Arc<App>, run: &Run, effect: &Effect) -> Result<Pro
         Effect::Publish { approved } => Box::pin(publish::publish(app, run, approved)).await,
         Effect::Gather => Box::pin(round::gather(app, run)).await,
         Effect::Diagnose => Box::pin(round::diagnose(app, run)).await,
+        Effect::Race => std::future::pending().await,
+        Effect::Compare => Box::pin(race::compare(app, run)).await,
         Effect::PutAway => Box::pin(worktree::put_away(app, run)).await,
         Effect::Restore => Box::pin(worktree::restore(app, run)).await,
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Error, Result, fact::Fact, launch::Launcher, run::Run};
+use darn_model::{Error, Result, fact::Fact, launch::Launcher, race::family_of, run::Run};
 use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules};
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
@@ -49,7 +49,7 @@ impl Gateway {
                 _ = &mut ended => return,
                 change = changes.recv() => {
                     let hosts = match change.as_ref().map(|event| &event.change) {
-                        Ok(darn_protocol::wire::Change::Run { run }) if run.id == id => run.hosts.clone(),
+                        Ok(darn_protocol::wire::Change::Run { run }) if run.id == family_of(id) => run.hosts.clone(),
                         Ok(_) => continue,
                         Err(_) => app.store.find_run(id).await.map(|run| run.hosts).unwrap_or_default(),
                     };

@@ -136,7 +136,7 @@ pub async fn check_hunks(app: &Arc<App>, run: &Run, tree: &str) -> Result<Produc
     Ok(Product::HunksChecked(marks))
 }
 
-async fn split(mirror: &Mirror, run: &Run, green: &str) -> Result<(Split, Vec<Warning>)> {
+pub async fn split(mirror: &Mirror, run: &Run, green: &str) -> Result<(Split, Vec<Warning>)> {
     let (commit, base) = target(run)?.origin();
     let mut changed = Vec::new();
     for change in mirror.changes(base, green).await? {

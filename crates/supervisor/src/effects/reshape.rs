@@ -10,7 +10,7 @@ use darn_model::{
 
 use super::{
     bench::open_view,
-    check, edit, effect_id, last_commit, target,
+    check, edit, effect_id, last_commit, race, target,
     worktree::{self, Fresh},
 };
 use crate::{app::App, transcript};
@@ -49,6 +49,11 @@ pub async fn reshape(app: &App, run: &Run, how: &Reshape) -> Result<Product> {
                     "Start with the later change, or tell the agent what you want.",
                 ));
             }
+            conflicts = merged.conflicts;
+            merged.tree
+        }
+        Reshape::Pick { pick, .. } => {
+            let merged = race::take(app, run, *pick).await?;
             conflicts = merged.conflicts;
             merged.tree
         }

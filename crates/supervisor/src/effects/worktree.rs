@@ -11,7 +11,7 @@ use darn_model::{
 };
 
 use super::{
-    bench::{Bench, open_view},
+    bench::{Bench, close_view, open_view},
     last_commit, setup, target,
 };
 use crate::{
@@ -78,6 +78,17 @@ fn kept_home(app: &App, run: &Run) -> PathBuf {
 async fn save_home(app: &App, run: &Run) -> Result<()> {
     let (home, kept) = (bench(app, run).await?.home(), kept_home(app, run));
     if let Err(error) = blocking(move || home.save(&kept)).await {
+        say_home_is_lost(app, run, &error);
+    }
+    Ok(())
+}
+
+/// Lays what an attempt's agent has changed in its home folder over the run's, so that its conversation goes on.
+pub async fn take_home(app: &App, run: &Run, attempt: &Run) -> Result<()> {
+    let _alone = app.lock_run(&attempt.id).await;
+    save_home(app, attempt).await?;
+    let (home, kept) = (bench(app, run).await?.home(), kept_home(app, attempt));
+    if let Err(error) = blocking(move || home.apply(&kept)).await {
         say_home_is_lost(app, run, &error);
     }
     Ok(())
@@ -169,10 +180,10 @@ pub async fn put_away(app: &App, run: &Run) -> Result<Product> {
         transcript::say(app, run, [LogItem::note(text)]);
     }
     throw_away(&app.layout, &app.layout.bench(&run.id))?;
-    throw_away(&app.layout, &app.layout.own_setups(&run.id))?;
-    if run.target.as_ref().is_some_and(|target| target.foreign) {
-        throw_away(&app.layout, &app.mirror(&run.request.project).await?.view(&run.id))?;
+    if !run.is_attempt() {
+        throw_away(&app.layout, &app.layout.own_setups(&run.id))?;
     }
+    close_view(app, run).await?;
     Ok(Product::PutAway)
 }
 

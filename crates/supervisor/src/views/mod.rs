@@ -1,6 +1,7 @@
 //! Turns what is stored into what the API sends.
 
 mod follow_up;
+mod race;
 
 use darn_model::{
     proposal::Action,
@@ -18,6 +19,8 @@ pub fn run(run: &Run) -> RunView {
     let review = run.progress.review.as_ref().filter(|review| !review.skipped);
     let proved = run.proof.iter().flat_map(|proof| &proof.warnings);
     let inspected = run.inspection.iter().flat_map(|found| &found.warnings);
+    let (race, attempts) = race::view(run);
+    let attempt_in_turn = darn_workflow::race::running(run).iter().any(|attempt| attempt.in_turn);
     RunView {
         id: run.id.clone(),
         kind: run.request.kind,
@@ -35,7 +38,7 @@ pub fn run(run: &Run) -> RunView {
         agent: run.agent().0.to_owned(),
         model: run.agent().1.map(str::to_owned),
         safe: run.request.safe,
-        in_turn: darn_workflow::in_turn(run) && run.state != RunState::Queued,
+        in_turn: (darn_workflow::in_turn(run) && run.state != RunState::Queued) || attempt_in_turn,
         stalled: darn_workflow::is_stalled(run),
         resumes_at: run.pending.as_ref().and_then(|pending| pending.not_before),
         cancel_reason: run.cancel_reason.clone(),
@@ -49,6 +52,8 @@ pub fn run(run: &Run) -> RunView {
         pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
         failing_checks: follow_up::failing_checks(run),
         follow_up: follow_up::view(run),
+        race,
+        attempts,
         commands: target.map(|target| target.commands.clone()),
         analysis: run.progress.analysis.clone(),
         proof: run.proof.clone(),

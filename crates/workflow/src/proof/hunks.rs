@@ -15,6 +15,13 @@ pub fn hunk_trial(claim: &TestClaim) -> Trial {
     trial(Side::Green, Purpose::Test, &claim.command, 1)
 }
 
+/// Whether the tests of `claim` pass in `measurement`, whatever else fails.
+pub fn passes(claim: &TestClaim, measurement: &Measurement) -> bool {
+    let mut named = Named::new(claim);
+    named.add_green(measurement);
+    !was_cut_short(measurement.exit) && named.last_green_holds()
+}
+
 /// Whether `measurement` shows that no test misses the hunk. In doubt it does not: one pass of a flaky test is luck.
 pub fn still_passes(claim: &TestClaim, proof: &Proof, measurement: &Measurement) -> bool {
     let run = Results::new(measurement);

@@ -23,7 +23,7 @@ use darn_model::{
 
 pub use explain::{describe, feedback, reproduction};
 pub use flaky::reproduce_again;
-pub use hunks::{hunk_trial, still_passes};
+pub use hunks::{hunk_trial, passes, still_passes};
 use named::{Named, RedSide};
 use suite::Standing;
 

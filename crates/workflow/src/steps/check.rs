@@ -17,7 +17,7 @@ use crate::{
     kinds,
     machine::Machine,
     options::{CONTINUE, DISCARD, NEW_NAME, RECREATE, REUSE, UPDATE_PR},
-    outside,
+    outside, race,
     words::short_id,
 };
 
@@ -94,7 +94,9 @@ pub(crate) fn prepared(machine: &mut Machine, worktree: PathBuf, hosts: Vec<Stri
         let start = target.start.clone().unwrap_or(base);
         machine.checkpoint(start, "The start", Stage::Prepare);
     }
-    kinds::carry_on(machine);
+    if !race::begin(machine) {
+        kinds::carry_on(machine);
+    }
 }
 
 /// Hidden or instruction-like text in an issue and its comments.

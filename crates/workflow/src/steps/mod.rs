@@ -23,6 +23,7 @@ use darn_model::{
 use crate::{
     follow::{self, round, work},
     machine::Machine,
+    race,
 };
 
 pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Product>) {
@@ -64,6 +65,7 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
                 publish::failed(machine, Effect::Publish { approved }, error);
             }
         },
+        (Effect::Compare, Ok(Product::Compared(found))) => race::finish::compared(machine, found),
         (Effect::PutAway, Ok(Product::PutAway)) => shelve::put_away(machine),
         (Effect::Restore, Ok(Product::Restored { worktree })) => shelve::restored(machine, worktree),
 

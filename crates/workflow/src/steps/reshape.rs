@@ -16,6 +16,7 @@ use crate::{
     follow, kinds,
     machine::Machine,
     options::{CONTINUE, SWITCH_BACK, UNDO},
+    race,
     words::short_id,
 };
 
@@ -23,7 +24,7 @@ pub(crate) fn begin(machine: &mut Machine, how: Reshape) {
     machine.work(machine.run.stage, Effect::Reshape { how });
 }
 
-fn require_worktree(run: &Run) -> Result<()> {
+pub(crate) fn require_worktree(run: &Run) -> Result<()> {
     match run.worktree {
         _ if run.round().is_some() => Err(Error::new(
             "in_round",
@@ -86,7 +87,8 @@ pub(crate) fn redo(machine: &mut Machine, stage: Stage) -> Result<()> {
     }
     require_worktree(run)?;
     let base = run.target.as_ref().map(|target| target.base_commit.as_str());
-    let reached = kinds::of(run).stages.contains(&stage) && run.spans.iter().any(|span| span.stage == stage);
+    let worked = run.spans.iter().map(|span| span.stage).chain(run.checkpoints.iter().map(|point| point.stage));
+    let reached = kinds::of(run).stages.contains(&stage) && worked.into_iter().any(|worked| worked == stage);
     let before = |stage| run.checkpoints.iter().rposition(|point| point.stage < stage && Some(&*point.base) == base);
     let checkpoint = match stage {
         Stage::Review if kind == RunKind::Review => before(Stage::Analyse),
@@ -148,6 +150,7 @@ pub(crate) fn ended(machine: &mut Machine, how: Reshape, done: Reshaped) {
             return follow::work::reshaped(machine, how, done);
         }
         Reshape::Rewind { checkpoint, redo } => return rewound(machine, checkpoint, redo, done.after),
+        Reshape::Pick { pick, by_user } => return race::finish::picked(machine, pick, by_user, done),
         Reshape::Drop { path, hunk: None } => format!("Without `{path}`"),
         Reshape::Drop { path, hunk: Some(_) } => format!("Without a hunk of `{path}`"),
         Reshape::SwitchBack => "Back on the run's branch".to_owned(),

@@ -5,7 +5,7 @@ mod pull;
 pub(super) mod rules;
 mod subject;
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
@@ -51,7 +51,9 @@ pub async fn check(app: &Arc<App>, run: &Run) -> Result<Product> {
 pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, Option<TestClaim>)> {
     let (request, project) = (&run.request, &run.request.project);
     if request.kind != RunKind::Verify {
-        for name in [Some(run.agent().0), request.reviewer.as_deref()].into_iter().flatten() {
+        let lineup = request.race.iter().filter(|_| run.race.is_none());
+        let entrants = lineup.flat_map(|lineup| &lineup.entrants).map(|entrant| &*entrant.agent);
+        for name in entrants.chain([run.agent().0]).chain(request.reviewer.as_deref()).collect::<BTreeSet<_>>() {
             agents::ready(app, Some(name)).await?;
         }
     }

@@ -8,6 +8,7 @@ use darn_model::{
     budget::Budget,
     fact::Fact,
     log::LogItem,
+    race::family_of,
     run::{Run, RunState},
     turn::{Permission, TurnEvent},
 };
@@ -75,9 +76,11 @@ impl<'a> Monitor<'a> {
             if self.day == Budget::default() { Default::default() } else { self.app.store.spent_today().await.ok()? };
         // Time at work is saved with each step, so what has passed since is added here.
         let lives = self.app.engine.pause().await;
-        let working = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working);
+        let working = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working && !run.is_attempt());
         today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
-        darn_workflow::budget::exceeded(run, now(), &self.day, &today, midnight)
+        // A race has one budget.
+        let payer = lives.get(family_of(&run.id)).map_or(run, |live| &live.run);
+        darn_workflow::budget::exceeded(payer, now(), &self.day, &today, midnight)
     }
 
     /// Returns once the agent has no more events, with the budget that stopped it if one did.

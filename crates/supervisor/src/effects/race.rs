@@ -1,0 +1,107 @@
+//! Compares a race's attempts, and takes one on.
+
+use std::sync::Arc;
+
+use darn_git::{Merged, Mirror};
+use darn_model::{
+    Error, Result,
+    fact::Product,
+    log::LogItem,
+    proof::{RedFinding, Split},
+    race::{Attempt, Cell, CellResult, Comparison, Fix, Pick, Race, TestRow, attempt_id},
+    report::TestClaim,
+    run::Run,
+};
+use darn_workflow::proof;
+
+use super::{prove, target, trial::measure, worktree};
+use crate::{app::App, transcript};
+
+fn race(run: &Run) -> Result<&Race> {
+    run.race.as_deref().ok_or_else(|| Error::internal("The run is no race."))
+}
+
+pub async fn compare(app: &Arc<App>, run: &Run) -> Result<Product> {
+    let (mirror, mut splits) = (app.mirror(&run.request.project).await?, Vec::new());
+    for attempt in &race(run)?.attempts {
+        match (&attempt.proof, &attempt.tree) {
+            (Some(proof), _) => splits.push((attempt, proof.split.clone())),
+            (None, Some(tree)) => splits.push((attempt, prove::split(&mirror, run, tree).await?.0)),
+            (None, None) => {}
+        }
+    }
+    let fixed: Vec<_> = splits.iter().filter(|(_, split)| split.red_tree != split.green_tree).collect();
+    let mut comparison = Comparison::default();
+    for (attempt, split) in &fixed {
+        comparison.fixes.push(fix(&mirror, attempt, split).await?);
+    }
+    for (attempt, Split { red_tree, .. }) in &splits {
+        let Some(claim) = &attempt.work.progress.claim else { continue };
+        let measured = measure(app, run, red_tree, &proof::red_trial(claim)).await?;
+        let result = match proof::reproduction(claim, &measured).finding {
+            RedFinding::Fails => CellResult::Fails,
+            RedFinding::Passes => CellResult::Passes,
+            RedFinding::DidNotRun => CellResult::NotRun,
+        };
+        let (on_base, mut on_fixes) = (Cell { result, output: Some(measured.output) }, Vec::new());
+        for (other, its) in &fixed {
+            // The other attempt's tests give way to these.
+            let merged = mirror.merge_trees(&its.red_tree, &its.green_tree, red_tree).await?;
+            let cell = try_on(app, run, claim, merged).await?;
+            if other.number != attempt.number {
+                transcript::say(app, run, [describe(attempt, other, &cell)]);
+            }
+            on_fixes.push((other.number, cell));
+        }
+        comparison.tests.push(TestRow { attempt: attempt.number, red_tree: red_tree.clone(), on_base, on_fixes });
+    }
+    Ok(Product::Compared(comparison))
+}
+
+async fn fix(mirror: &Mirror, attempt: &Attempt, split: &Split) -> Result<Fix> {
+    let alone = mirror.merge_trees(&split.red_tree, &split.green_tree, &split.base_tree).await?;
+    let changes = mirror.changes(&split.red_tree, &split.green_tree).await?;
+    Ok(Fix {
+        attempt: attempt.number,
+        tree: if alone.conflicts.is_empty() { alone.tree } else { split.green_tree.clone() },
+        lines: changes.iter().fold(0, |sum, file| file.additions.saturating_add(file.deletions).saturating_add(sum)),
+    })
+}
+
+async fn try_on(app: &Arc<App>, run: &Run, claim: &TestClaim, merged: Merged) -> Result<Cell> {
+    if !merged.conflicts.is_empty() {
+        return Ok(Cell { result: CellResult::NotRun, output: None });
+    }
+    let measured = measure(app, run, &merged.tree, &proof::hunk_trial(claim)).await?;
+    let result = if proof::passes(claim, &measured) { CellResult::Passes } else { CellResult::Fails };
+    Ok(Cell { result, output: Some(measured.output) })
+}
+
+fn describe(tester: &Attempt, fixer: &Attempt, cell: &Cell) -> LogItem {
+    let verb = match cell.result {
+        CellResult::Passes => "passes",
+        CellResult::Fails => "fails",
+        CellResult::NotRun => "cannot be combined with",
+    };
+    LogItem::Measured {
+        ok: cell.result == CellResult::Passes,
+        title: format!("The fix of attempt {} {verb} the test of attempt {}", fixer.number, tester.number),
+        detail: tester.work.progress.claim.as_ref().map(|claim| claim.command.clone()).unwrap_or_default(),
+        output: cell.output.clone(),
+    }
+}
+
+/// Gives the run the attempt's home folder, and returns the files that its worktree is to hold.
+pub async fn take(app: &App, run: &Run, pick: Pick) -> Result<Merged> {
+    let (race, target, mirror) = (race(run)?, target(run)?, app.mirror(&run.request.project).await?);
+    let own = race.attempt(pick.attempt).and_then(|attempt| attempt.tree.clone());
+    let mut merged = Merged { tree: own.unwrap_or_else(|| race.base.clone()), conflicts: Vec::new() };
+    let mut tests = race.comparison.iter().flat_map(|comparison| &comparison.tests);
+    let test = tests.find(|test| Some(test.attempt) == pick.with_test).map(|test| &test.red_tree);
+    for more in test.into_iter().chain(Some(&target.base_commit).filter(|base| **base != race.base)) {
+        let next = mirror.merge_trees(&race.base, &merged.tree, more).await?;
+        merged = Merged { tree: next.tree, conflicts: [merged.conflicts, next.conflicts].concat() };
+    }
+    let attempt = app.store.find_run(&attempt_id(&run.id, pick.attempt)).await?;
+    worktree::take_home(app, run, &attempt).await.map(|()| merged)
+}
