@@ -35,7 +35,8 @@ impl Store {
 
     /// A race, then its attempts by number.
     pub async fn family(&self, race: &str) -> Result<Vec<Run>> {
-        let select = query_scalar("SELECT document FROM runs WHERE id = ?1 OR (id > ?1 || '.' AND id < ?1 || '/') ORDER BY id");
+        let select =
+            query_scalar("SELECT document FROM runs WHERE id = ?1 OR (id > ?1 || '.' AND id < ?1 || '/') ORDER BY id");
         decode_all(&select.bind(race).fetch_all(&self.pool).await.map_err(failed)?)
     }
 
@@ -86,7 +87,9 @@ impl Store {
     }
 
     pub async fn runs_in(&self, state: RunState) -> Result<Vec<Run>> {
-        let select = query_scalar("SELECT document FROM runs WHERE state = ? AND instr(id, '.') = 0 ORDER BY rowid DESC").bind(state.name());
+        let select =
+            query_scalar("SELECT document FROM runs WHERE state = ? AND instr(id, '.') = 0 ORDER BY rowid DESC")
+                .bind(state.name());
         decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
@@ -122,55 +125,55 @@ impl Store {
 }
 
 async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: &Saved<'_>) -> Result<()> {
-        let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
-        query(
-            "INSERT INTO spending (day, cost_usd, tokens, time_ms)
+    let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
+    query(
+        "INSERT INTO spending (day, cost_usd, tokens, time_ms)
              SELECT date('now', 'localtime'), ?2 - total(cost_usd), ?3 - coalesce(sum(tokens), 0),
                     ?4 - coalesce(sum(time_ms), 0)
              FROM runs WHERE id = ?1
              ON CONFLICT (day) DO UPDATE SET cost_usd = cost_usd + excluded.cost_usd,
                  tokens = tokens + excluded.tokens, time_ms = time_ms + excluded.time_ms",
-        )
-        .bind(&run.id)
-        .bind(spent.cost_usd)
-        .bind(tokens)
-        .bind(spent.time_ms)
-        .execute(&mut *transaction)
-        .await
-        .map_err(failed)?;
-        query(
-            "INSERT INTO runs (id, state, has_effect, document, cost_usd, tokens, time_ms)
+    )
+    .bind(&run.id)
+    .bind(spent.cost_usd)
+    .bind(tokens)
+    .bind(spent.time_ms)
+    .execute(&mut *transaction)
+    .await
+    .map_err(failed)?;
+    query(
+        "INSERT INTO runs (id, state, has_effect, document, cost_usd, tokens, time_ms)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
              ON CONFLICT (id) DO UPDATE SET state = ?2, has_effect = ?3, document = ?4, cost_usd = ?5, tokens = ?6,
                  time_ms = ?7",
-        )
-        .bind(&run.id)
-        .bind(run.state.name())
-        .bind(run.pending.is_some())
-        .bind(encode(run)?)
-        .bind(spent.cost_usd)
-        .bind(tokens)
-        .bind(spent.time_ms)
-        .execute(&mut *transaction)
-        .await
-        .map_err(failed)?;
-        if let Some(Effect::Publish { approved }) = run.pending.as_ref().map(|pending| &pending.effect) {
-            query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)")
-                .bind(&run.id)
-                .bind(approved.digest())
-                .bind(run.updated_at)
-                .bind(encode(approved)?)
-                .execute(&mut *transaction)
-                .await
-                .map_err(failed)?;
-        }
-        if let Some(notice) = notice {
-            query("INSERT INTO outbox (run, document) VALUES (?, ?)")
-                .bind(&run.id)
-                .bind(encode(notice)?)
-                .execute(&mut *transaction)
-                .await
-                .map_err(failed)?;
-        }
+    )
+    .bind(&run.id)
+    .bind(run.state.name())
+    .bind(run.pending.is_some())
+    .bind(encode(run)?)
+    .bind(spent.cost_usd)
+    .bind(tokens)
+    .bind(spent.time_ms)
+    .execute(&mut *transaction)
+    .await
+    .map_err(failed)?;
+    if let Some(Effect::Publish { approved }) = run.pending.as_ref().map(|pending| &pending.effect) {
+        query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)")
+            .bind(&run.id)
+            .bind(approved.digest())
+            .bind(run.updated_at)
+            .bind(encode(approved)?)
+            .execute(&mut *transaction)
+            .await
+            .map_err(failed)?;
+    }
+    if let Some(notice) = notice {
+        query("INSERT INTO outbox (run, document) VALUES (?, ?)")
+            .bind(&run.id)
+            .bind(encode(notice)?)
+            .execute(&mut *transaction)
+            .await
+            .map_err(failed)?;
+    }
     Ok(())
 }

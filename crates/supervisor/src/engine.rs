@@ -1,6 +1,11 @@
 //! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
 
-use std::{collections::{HashMap, HashSet}, panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use std::{
+    collections::{HashMap, HashSet},
+    panic::AssertUnwindSafe,
+    sync::Arc,
+    time::Duration,
+};
 
 use darn_config::Settings;
 use darn_model::{

@@ -117,7 +117,7 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
 /// The step from `run` to what `machine` has made of it.
 fn advance(run: &Run, mut machine: Machine, by_user: bool) -> Option<Step> {
     follow::settle(&mut machine);
-    if machine.run == *run && machine.log.is_empty() {
+    if machine.run == *run {
         return None;
     }
     let was_moving = run.state.is_busy() || run.state == RunState::InReview || steps::control::in_turn(run);

@@ -53,6 +53,27 @@ export type AgentAuth = "api_key" | "login" | "not_needed" | "missing";
 
 export type AgentProtocol = "claude" | "codex" | "pi" | "acp" | "command";
 
+/**
+ * What one agent has achieved in one repository's fixes.
+ */
+export type AgentRecord = { agent: string, model: string | null,
+/**
+ * Its fixes and its attempts in races. Those that are still at work do not count.
+ */
+tries: number, proven: number, approved: number, merged: number, races: number,
+/**
+ * The races in which it was ranked first.
+ */
+wins: number,
+/**
+ * The median of the tries that have a cost.
+ */
+cost_usd: number | null, total_cost_usd: number | null,
+/**
+ * The median time at work.
+ */
+time_ms: number, };
+
 export type AgentView = { name: string, label: string, protocol: AgentProtocol, default: boolean, version: string | null, auth: AgentAuth, installed: boolean,
 /**
  * From the settings. Without one, the agent chooses.
@@ -106,6 +127,54 @@ options: Array<string>, };
 
 export type AskKind = "approval" | "question" | "permission" | "choice" | "not_reproduced" | "stuck";
 
+export type AttemptState = "held" | "queued" | "working" | "paused" | "stalled" | "asking" | "finished" | "stopped";
+
+export type AttemptView = {
+/**
+ * For `races.pick`. Counts from 1.
+ */
+number: number,
+/**
+ * For every call that takes a `run`. Null until the attempt has been started.
+ */
+id: string | null, agent: string, model: string | null, state: AttemptState, stage: Stage, blocker: string, proof: Proof | null,
+/**
+ * Null while it has changed nothing.
+ */
+tree: string | null,
+/**
+ * The title of its change, once the race is over.
+ */
+title: string | null,
+/**
+ * Counts from 1. Null until the attempts have been compared.
+ */
+rank: number | null,
+/**
+ * The run's work comes from it.
+ */
+picked: boolean,
+/**
+ * A better-placed attempt with the very same fix.
+ */
+same_as: number | null,
+/**
+ * How many of the other attempts' tests count, and how many of those its fix passes.
+ */
+other_tests: number, other_tests_passed: number,
+/**
+ * The findings that stand.
+ */
+findings: number,
+/**
+ * The warnings about its change.
+ */
+warnings: number,
+/**
+ * The changed lines of its fix, without its tests.
+ */
+lines: number | null, usage: Usage, time_ms: number, };
+
 /**
  * An absent figure is no limit.
  */
@@ -130,6 +199,14 @@ today: Spending, day: Budget,
 run: Budget, };
 
 export type Cancel = { run: string, reason?: string, };
+
+export type Cell = { result: CellResult,
+/**
+ * For `runs.output`.
+ */
+output: string | null, };
+
+export type CellResult = "passes" | "fails" | "not_run";
 
 /**
  * The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
@@ -355,6 +432,16 @@ score: number, severity: Severity, title: string,
 impact: string, fix: FixKind, outcome: FindingOutcome, dismissed: boolean, };
 
 export type FindingOutcome = "fixed" | "reported";
+
+export type FixCell = {
+/**
+ * Whose fix it is.
+ */
+attempt: number, result: CellResult,
+/**
+ * For `runs.output`.
+ */
+output: string | null, };
 
 export type FixKind = "clear" | "ambiguous" | "architectural";
 
@@ -682,6 +769,15 @@ base64: string, };
 export type PermissionUse = { round: number, at: number, digest: string, actions: Array<string>, };
 
 /**
+ * Goes on with this attempt. If the race is still on, that ends it.
+ */
+export type PickAttempt = { run: string, attempt: number,
+/**
+ * The attempt whose test to take along.
+ */
+with_test?: number, };
+
+/**
  * The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
  */
 export type PlanSkillImport = { from?: string, };
@@ -824,6 +920,39 @@ closes: Array<number>,
 run: string | null, };
 
 export type Purpose = "test" | "suite" | "lint";
+
+export type RaceMode = "all" | "first_proven" | "escalate";
+
+/**
+ * What makes a fix a race.
+ */
+export type RaceOptions = {
+/**
+ * Each is `NAME` or `NAME:MODEL`. Without them, the fix's own agent.
+ */
+agents?: Array<string>,
+/**
+ * How many in all, shared out among the agents in turn. Without it, one for each.
+ */
+attempts?: number, mode?: RaceMode, };
+
+export type RaceView = { mode: RaceMode,
+/**
+ * The attempts have ended.
+ */
+over: boolean,
+/**
+ * Why the first is first, once the attempts have been compared.
+ */
+reason: string | null,
+/**
+ * The attempt whose test was taken along.
+ */
+with_test: number | null,
+/**
+ * The matrix, a row for each attempt that has a test.
+ */
+tests: Array<TestRowView>, };
 
 /**
  * Brings a connected window to the front. False if there is none.
@@ -1068,7 +1197,11 @@ commit: string | null, pr_number: number | null, pr_url: string | null,
 /**
  * The names of the pull request's checks that have failed.
  */
-failing_checks: Array<string>, follow_up: FollowView | null, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null,
+failing_checks: Array<string>, follow_up: FollowView | null, race: RaceView | null,
+/**
+ * A race's attempts: the one that the proposal comes from, then the others, best first.
+ */
+attempts: Array<AttemptView>, commands: Commands | null, analysis: Analysis | null, proof: Proof | null, proposal: ProposalView | null,
 /**
  * Set once `runs.check_hunks` has ended, for the proof's tree.
  */
@@ -1156,6 +1289,11 @@ export type ShowIssue = { repo: string, number: number,
 refresh?: boolean, };
 
 export type ShowPreferences = { repo: string, };
+
+/**
+ * What each agent has achieved in the repository's fixes.
+ */
+export type ShowRecord = { repo: string, };
 
 /**
  * Here and below, `run` is a run's id, or a prefix that only one has.
@@ -1406,7 +1544,7 @@ repo?: string, references?: Array<string>, text?: string, agent?: string, no_tes
 /**
  * Start a new fix, although a pull request of the user's is open for the issue.
  */
-afresh?: boolean, verdict?: VerdictInput, options?: RunOptions, };
+afresh?: boolean, verdict?: VerdictInput, race?: RaceOptions, options?: RunOptions, };
 
 /**
  * Reviews the clone's branch, or a pull request, or audits files.
@@ -1524,6 +1662,12 @@ export type TestEvidence = { name: string, red: Array<Outcome>, green: Array<Out
  */
 export type TestRoute = { route: string, };
 
+export type TestRowView = {
+/**
+ * Whose test it is.
+ */
+attempt: number, names: Array<string>, command: string, worth: Worth, base: Cell, fixes: Array<FixCell>, };
+
 export type TokenSource = "environment" | "keyring" | "gh";
 
 export type ToolKind = "read" | "search" | "edit" | "command" | "fetch" | "other";
@@ -1606,6 +1750,11 @@ export type Workshop = { enabled: boolean, auto_approve: boolean,
  * Newest first, without the rejected ones.
  */
 proposals: Array<SkillProposal>, };
+
+/**
+ * Whether a test is evidence.
+ */
+export type Worth = "counts" | "passes_on_base" | "does_not_run" | "no_fix_passes" | "flaky";
 
 /**
  * Types into the terminal, opening it if need be. Returns the byte that its answer will follow.
@@ -1697,6 +1846,8 @@ export interface Methods {
   "pulls.update": { params: UpdateBranch; result: RunView };
   "pulls.history": { params: EditHistory; result: RunView };
   "pulls.lesson": { params: SettleLesson; result: RunView };
+  "races.pick": { params: PickAttempt; result: RunView };
+  "races.record": { params: ShowRecord; result: Array<AgentRecord> };
   "skills.list": { params: ListSkills; result: Array<SkillView> };
   "skills.show": { params: ShowSkill; result: SkillDetail };
   "skills.enable": { params: EnableSkill; result: SkillDetail };

@@ -1,5 +1,5 @@
 import { keepPreviousData } from "@tanstack/react-query";
-import { CircleCheck, FolderGit2, RefreshCw, SearchX, SlidersHorizontal } from "lucide-react";
+import { CircleCheck, FolderGit2, RefreshCw, SearchX, SlidersHorizontal, Trophy } from "lucide-react";
 import { useMemo, useState } from "react";
 import type { IssueSummary, RepoView } from "../host";
 import { Button, IconButton } from "../kit/Button";
@@ -175,6 +175,12 @@ function SyncBar({ repo, now }: { repo: RepoView; now: number }) {
         {syncing ? "Syncing" : synced}
       </span>
       <IconButton label="Sync with GitHub (S)" icon={<RefreshCw />} data-testid="sync" busy={syncing} onClick={sync} />
+      <IconButton
+        label="The agents' record"
+        icon={<Trophy />}
+        data-testid="open-record"
+        onClick={() => go({ kind: "record", repo: repo.id, name: repo.name })}
+      />
       <IconButton
         label="Preferences for this repository"
         icon={<SlidersHorizontal />}

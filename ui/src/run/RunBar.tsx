@@ -30,6 +30,7 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
     { value: "run", label: "Run" },
     { value: "review", label: (run.proposal ?? run.proof ?? run.review) ? "Review" : "Changes" },
   ];
+  if (run.race) tabs.push({ value: "race", label: "Race" });
   if (run.follow_up) tabs.push({ value: "follow_up", label: "Follow-up" });
   if (issueUrl) tabs.push({ value: "issue", label: "Issue" });
   if (run.kind !== "verify") tabs.push({ value: "terminal", label: "Terminal" });

@@ -4,7 +4,7 @@ import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { toast, toastProblem } from "../state/toasts";
 import { browse } from "../text/Link";
-import { endsInReport, roundOf } from "./facts";
+import { endsInReport, isRacing, roundOf } from "./facts";
 
 type Verb = "retry" | "dismiss" | "cancel" | "interrupt" | "refresh" | "discard" | "restore";
 
@@ -36,5 +36,6 @@ export function takeNextAction(run: RunView): void {
   )
     return openRun(run, "follow_up");
   if (next === "retry" || next === "dismiss" || next === "restore") act(next, run);
+  if (run.race && (isRacing(run) || next === "review")) return openRun(run, "race");
   openRun(run, next === "review" || (next === "view" && endsInReport(run)) ? "review" : "run");
 }

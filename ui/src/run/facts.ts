@@ -37,6 +37,9 @@ export const roundOf = (run: RunView) => run.follow_up?.round?.number;
 /** Its pull request is open, and Darn watches it. */
 export const isFollowed = (run: RunView) => run.follow_up !== null && run.state !== "done" && !run.discarded;
 
+/** It is a race that has taken on no attempt yet. */
+export const isRacing = (run: RunView) => run.race !== null && !run.attempts.some(({ picked }) => picked);
+
 export const isBusy = (run: RunView) => run.state === "queued" || run.state === "working";
 
 export function awaitsApproval(run: RunView): boolean {
@@ -59,10 +62,15 @@ const AGENT_STAGES: Stage[] = ["analyse", "reproduce", "fix", "review"];
 export const mayInterrupt = (run: RunView) => run.in_turn && run.resumes_at === null;
 
 export const mayHandOff = (run: RunView) =>
-  run.kind !== "verify" && (run.commit === null || isFollowed(run)) && run.state !== "done" && !run.discarded;
+  !isRacing(run) &&
+  run.kind !== "verify" &&
+  (run.commit === null || isFollowed(run)) &&
+  run.state !== "done" &&
+  !run.discarded;
 
 /** The stages that the run has reached, and that `runs.retry` can do again. */
 export function repeatableStages(run: RunView): Stage[] {
+  if (isRacing(run)) return [];
   if (run.kind !== "verify" && (run.worktree === null || run.commit !== null || run.follow_up)) return [];
   const reached = run.stages.filter(({ status }) => status === "done" || status === "current");
   return reached.map(({ stage }) => stage).filter((stage) => stage === "prove" || AGENT_STAGES.includes(stage));
@@ -75,7 +83,7 @@ export function takesReply(run: RunView): boolean {
   return run.ask !== null || (isBusy(run) && run.stage !== "publish") || (run.next_action === "retry" && !run.pr_url);
 }
 
-const VERDICTS: Record<Verdict, Tone> = { proven: "green", weak: "amber", unproven: "grey", failed: "red" };
+export const VERDICTS: Record<Verdict, Tone> = { proven: "green", weak: "amber", unproven: "grey", failed: "red" };
 
 export function toneOf(run: RunView): Tone {
   if (run.kind === "verify" && run.state === "done" && run.proof) return VERDICTS[run.proof.verdict];

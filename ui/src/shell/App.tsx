@@ -7,6 +7,8 @@ import { Boundary } from "../kit/States";
 import { GLOBAL, repoCommands } from "../palette/commands";
 import { Palette } from "../palette/Palette";
 import { Shortcuts } from "../palette/Shortcuts";
+import { Race } from "../race/Race";
+import { Record } from "../race/Record";
 import { Review } from "../review/Review";
 import { RunDialog } from "../run/Dialogs";
 import { OutputDialog } from "../run/Output";
@@ -40,6 +42,7 @@ function Shell() {
   const tab = screen.kind === "inbox" ? screen.tab : undefined;
   const approving =
     (tab === "review" && run && <Review key={run.id} run={run} />) ||
+    (tab === "race" && run?.race && <Race key={run.id} run={run} race={run.race} />) ||
     (tab === "follow_up" && run?.follow_up && <FollowUp key={run.id} run={run} follow={run.follow_up} />);
   useKeys({
     "ctrl+k": () => show({ kind: "palette" }),
@@ -68,6 +71,7 @@ function Main({ screen, run }: { screen: Screen; run: RunView | undefined }) {
   );
   if (repo) return <Issues key={repo.id} repo={repo} />;
   if (screen.kind === "skills") return <Skills repo={screen.repo} skill={screen.skill} />;
+  if (screen.kind === "record") return <Record repo={screen.repo} name={screen.name} />;
   if (screen.kind === "inbox") return <Inbox selected={run} tab={screen.tab ?? "run"} />;
   return <Settings welcome={screen.kind === "welcome"} />;
 }

@@ -11,6 +11,7 @@ import { ProblemNotice } from "../kit/States";
 import { agentChoices, useAgents } from "../settings/AgentPicker";
 import { useAction, useCall } from "../state/queries";
 import { amount, applies, changed, PLAIN } from "./choices";
+import { RaceFields } from "./RaceFields";
 import type { Start } from "./useStart";
 import "./start.css";
 
@@ -173,6 +174,7 @@ function Fields({ start }: Props) {
           {field("thread", "Thread", "None")}
         </div>
       )}
+      {work === "fix" && <RaceFields start={start} />}
       {work === "fix" && <Verdict start={start} />}
     </div>
   );

@@ -1,6 +1,6 @@
 // The options of a run that is about to start.
 
-import type { RunOptions } from "../host";
+import type { RaceOptions, RunOptions } from "../host";
 
 /** As the user left the form. An empty text leaves the matter to the settings. */
 export const PLAIN = {
@@ -19,6 +19,10 @@ export const PLAIN = {
   route: "",
   target: "",
   thread: "",
+  attempts: "",
+  /** The agents that race against the chosen one, a line each. */
+  rivals: "",
+  raceMode: "",
 };
 
 export type Choices = typeof PLAIN;
@@ -26,10 +30,11 @@ export type Name = keyof Choices;
 export type Work = "fix" | "task" | "review";
 
 const ALL = Object.keys(PLAIN) as Name[];
+const OF_RACES: Name[] = ["attempts", "rivals", "raceMode"];
 const NOT_FOR: Record<Work, Name[]> = {
   fix: [],
-  task: ["noTestFirst", "ready", "afresh"],
-  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "afresh", "reviewer"],
+  task: ["noTestFirst", "ready", "afresh", ...OF_RACES],
+  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "afresh", "reviewer", ...OF_RACES],
 };
 
 export const applies = (name: Name, work: Work) => !NOT_FOR[work].includes(name);
@@ -85,4 +90,20 @@ export function runOptions(chosen: Choices, work: Work): RunOptions {
     max_time_ms: minutes && Math.ceil(minutes * 60_000),
     notify: route ? { route, target: text(target), thread: text(thread) } : undefined,
   };
+}
+
+export const MOST_ATTEMPTS = 8;
+
+/** The chosen agent, then its rivals. */
+export const entrants = ({ rivals }: Choices, agent: string | undefined) => [
+  ...new Set([agent ?? "", ...rivals.split("\n")].filter(Boolean)),
+];
+
+/** Undefined for a single attempt. The model that was typed belongs to the chosen agent. */
+export function raceOptions(choices: Choices, agent: string | undefined): RaceOptions | undefined {
+  const [names, model] = [entrants(choices, agent), choices.model.trim()];
+  const attempts = Math.max(Number(choices.attempts) || 1, names.length);
+  const mode = (["first_proven", "escalate"] as const).find((known) => known === choices.raceMode);
+  const agents = names.map((name) => (model && name === agent ? `${name}:${model}` : name));
+  return attempts > 1 ? { agents, attempts, mode } : undefined;
 }

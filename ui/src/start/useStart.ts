@@ -4,12 +4,12 @@ import { useAgentChoice } from "../settings/AgentPicker";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
-import { type Choices, readKept, runOptions, type Work } from "./choices";
+import { type Choices, raceOptions, readKept, runOptions, type Work } from "./choices";
 
 /** Shows the first of the runs that have just started. */
 export function showStarted(...runs: RunView[]): void {
   runs.forEach(acceptRun);
-  if (runs[0]) openRun(runs[0], "run");
+  if (runs[0]) openRun(runs[0], runs[0].race ? "race" : "run");
 }
 
 export type Start = ReturnType<typeof useStart>;
@@ -34,7 +34,10 @@ export function useStart(repo: string | undefined, work: Work) {
     keep: () => setKept(JSON.stringify(choices)),
     params,
     fix: async (what: Pick<Params<"runs.fix">, "references" | "text" | "afresh">) => {
+      const race = raceOptions(choices, agent.name);
       const own = {
+        race,
+        options: runOptions(race ? { ...choices, model: "" } : choices, work),
         no_test_first: choices.noTestFirst,
         ready: choices.ready,
         afresh: choices.afresh,

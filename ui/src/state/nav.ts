@@ -2,9 +2,9 @@
 
 import { create } from "zustand";
 import type { RepoView, RunView } from "../host";
-import { awaitsApproval, endsInReport, isFollowed } from "../run/facts";
+import { awaitsApproval, endsInReport, isFollowed, isRacing } from "../run/facts";
 
-export type RunTab = "run" | "review" | "follow_up" | "issue" | "terminal" | "details";
+export type RunTab = "run" | "review" | "race" | "follow_up" | "issue" | "terminal" | "details";
 export type TaskMode = "task" | "bug" | "references";
 export type ExamineMode = "branch" | "audit" | "pull" | "verify-pull" | "range";
 export type RunDialogKind = "stop" | "handoff" | "redo";
@@ -13,6 +13,7 @@ export type Screen =
   | { kind: "welcome" }
   | { kind: "settings" }
   | { kind: "skills"; repo?: string; skill?: string }
+  | { kind: "record"; repo: string; name: string }
   | { kind: "inbox"; run?: string; tab?: RunTab }
   | { kind: "issues"; repo: string };
 
@@ -42,6 +43,7 @@ export const closeOverlay = () => useNav.setState({ overlay: null });
 /** Where the run has the most to show. */
 function usualTab(run: RunView): RunTab {
   if (isFollowed(run)) return "follow_up";
+  if (isRacing(run) || (run.race && awaitsApproval(run))) return "race";
   return awaitsApproval(run) || endsInReport(run) ? "review" : "run";
 }
 

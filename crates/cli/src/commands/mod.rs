@@ -108,7 +108,9 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
         Command::Restore(RunId { run }) => cx.change(api::Restore { run }).await,
         Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::spending::disk(runs)).await,
         Command::Race(RunId { run }) => cx.show(api::ShowRun { run }, render::run::with_race).await,
-        Command::Pick(Pick { id, attempt, with_test }) => cx.change(PickAttempt { run: id.run, attempt, with_test }).await,
+        Command::Pick(Pick { id, attempt, with_test }) => {
+            cx.change(PickAttempt { run: id.run, attempt, with_test }).await
+        }
         Command::Record(place) => cx.show(ShowRecord { repo: place.resolve()? }, |all| render::race::record(all)).await,
         Command::Pulls(place) => pulls::list(cx, place).await,
         Command::Round(round) => pulls::round(cx, round).await,

@@ -37,7 +37,11 @@ pub fn race(run: &RunView) -> String {
         ]
     };
     let headings = ["N", "AGENT", "STANDING", "OTHERS' TESTS", "FINDINGS", "WARNINGS", "LINES", "COST", "TIME", ""];
-    let table = if ranked.is_empty() { "The attempts start after the set-up.".to_owned() } else { headed(headings, ranked.iter().map(row)) };
+    let table = if ranked.is_empty() {
+        "The attempts start after the set-up.".to_owned()
+    } else {
+        headed(headings, ranked.iter().map(row))
+    };
     let reason = race.reason.as_ref().map(|reason| format!("\n{}", one_line(reason))).unwrap_or_default();
     section("Attempts", &(table + &reason)) + &section("Every test against every fix", &matrix(&race.tests, &ranked))
 }
@@ -53,7 +57,9 @@ fn matrix(tests: &[TestRowView], ranked: &[&AttemptView]) -> String {
         Some(CellResult::NotRun) | None => "not run".to_owned(),
     };
     let row = |test: &TestRowView| {
-        let on = |attempt: &&&AttemptView| word(test.fixes.iter().find(|it| it.attempt == attempt.number).map(|it| &it.cell));
+        let on = |attempt: &&&AttemptView| {
+            word(test.fixes.iter().find(|it| it.attempt == attempt.number).map(|it| &it.cell))
+        };
         let worth = match test.worth {
             Worth::Counts => "",
             Worth::PassesOnBase => "counts for nothing: it passes on the base",
@@ -65,7 +71,11 @@ fn matrix(tests: &[TestRowView], ranked: &[&AttemptView]) -> String {
         start.into_iter().chain(fixes.iter().map(on)).chain([worth.to_owned()]).collect()
     };
     let columns = fixes.iter().map(|attempt| format!("FIX {}", attempt.number));
-    grid([["TEST".to_owned(), "BASE".to_owned()].into_iter().chain(columns).collect()].into_iter().chain(tests.iter().map(row)))
+    grid(
+        [["TEST".to_owned(), "BASE".to_owned()].into_iter().chain(columns).collect()]
+            .into_iter()
+            .chain(tests.iter().map(row)),
+    )
 }
 
 pub fn steps(run: &RunView) -> Vec<next::Step> {
@@ -77,7 +87,11 @@ pub fn steps(run: &RunView) -> Vec<next::Step> {
         next::line(format!("darn diff {id}"), "read its changes"),
     ];
     if run.commit.is_none() && run.worktree.is_some() && other.tree.is_some() && !other.picked {
-        steps.push(next::step(run, &format!("pick {number}"), "go on with it; --with-test N takes another's test along"));
+        steps.push(next::step(
+            run,
+            &format!("pick {number}"),
+            "go on with it; --with-test N takes another's test along",
+        ));
     }
     steps
 }
@@ -91,7 +105,17 @@ pub fn record(records: &[AgentRecord]) -> String {
             [record.tries, record.proven, record.approved, record.merged].map(|count| count.to_string());
         let won = if record.races > 0 { format!("{} of {}", record.wins, record.races) } else { String::new() };
         let [cost, total] = [record.cost_usd, record.total_cost_usd].map(|cost| cost.map(dollars).unwrap_or_default());
-        [entrant(&record.agent, record.model.as_ref()), tries, proven, approved, merged, won, cost, total, length(record.time_ms)]
+        [
+            entrant(&record.agent, record.model.as_ref()),
+            tries,
+            proven,
+            approved,
+            merged,
+            won,
+            cost,
+            total,
+            length(record.time_ms),
+        ]
     };
     let headings = ["AGENT", "TRIES", "PROVEN", "APPROVED", "MERGED", "RACES WON", "COST", "IN ALL", "TIME"];
     format!("{}\nCost and time are the medians of one try.", headed(headings, records.iter().map(row)))

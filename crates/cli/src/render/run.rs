@@ -7,7 +7,8 @@ use darn_model::{
 use darn_protocol::runs::RunView;
 
 use super::{
-    clip, facts, headed, next, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings, when, work,
+    clip, facts, headed, next, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings,
+    when, work,
 };
 
 pub fn list(runs: &[RunView]) -> String {
@@ -46,7 +47,8 @@ pub fn with_round(run: &RunView) -> String {
 
 pub fn with_race(run: &RunView) -> String {
     if run.race.is_none() {
-        return heading(run) + "\nIt is not a race. Start one with `darn fix --attempts N`, or several `--agent` flags.";
+        return heading(run)
+            + "\nIt is not a race. Start one with `darn fix --attempts N`, or several `--agent` flags.";
     }
     heading(run) + &race::race(run) + &need(run) + &section("Next", &table(race::steps(run)))
 }

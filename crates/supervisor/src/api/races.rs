@@ -7,7 +7,7 @@ use darn_model::{
     fact::Wish,
     race::{Entrant, Pick},
     repo::Project,
-    run::{Request, RunKind},
+    run::{Request, Run, RunKind},
 };
 use darn_protocol::{
     races::{RaceCall, RaceOptions},
@@ -27,7 +27,12 @@ pub async fn serve(app: &Arc<App>, call: RaceCall) -> Result<Value> {
         }
         RaceCall::ShowRecord(params) => {
             let (repo, mut tally) = (projects::current(app, Some(&params.repo)).await?.id(), Tally::default());
-            app.store.each_run(|run| drop((run.request.project.id() == repo).then(|| tally.add(&run)))).await?;
+            let add = |run: Run| {
+                if run.request.project.id() == repo {
+                    tally.add(&run);
+                }
+            };
+            app.store.each_run(add).await?;
             json(tally.records())
         }
     }
@@ -47,10 +52,11 @@ pub async fn request(
     race::lineup(&vec![Entrant::default(); words.len()], race.attempts, race.mode.unwrap_or_default())?;
     let (settings, mut requests) = (agents::settings(app).await?, Vec::new());
     for word in words {
-        let (name, model) = match word.filter(|word| settings.agent(Some(word)).is_err()).and_then(|it| it.split_once(':')) {
-            Some((name, model)) => (Some(name), Some(model.to_owned())),
-            None => (word, options.model.clone()),
-        };
+        let (name, model) =
+            match word.filter(|word| settings.agent(Some(word)).is_err()).and_then(|it| it.split_once(':')) {
+                Some((name, model)) => (Some(name), Some(model.to_owned())),
+                None => (word, options.model.clone()),
+            };
         let own = RunOptions { model, ..options.clone() };
         requests.push(request::build(app, RunKind::Fix, project.clone(), name, &own).await?);
     }

@@ -30,7 +30,8 @@ async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
     if is_brief && race::is_on(&run) {
         run = engine::wait_until(app, &run.id, |run| !race::running(run).iter().any(|it| it.interrupting)).await?;
-    } else if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
+    } else if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id)
+    {
         run = engine::wait_until(app, &run.id, |run| run.pending.as_ref().is_none_or(|next| next.id != effect)).await?;
         if let Some(error) = run.error {
             return Err(error);

@@ -73,6 +73,9 @@ impl Family {
     pub fn change(&mut self, index: usize, change: impl FnOnce(&mut Machine)) {
         let mut machine = Machine::new(self.run(index).clone(), self.now);
         change(&mut machine);
+        let member = &mut self.members[index];
+        member.changed |= !machine.log.is_empty();
+        member.step.log.append(&mut machine.log);
         let step = advance(self.run(index), machine, false);
         self.take(index, step);
     }
@@ -127,7 +130,9 @@ impl Family {
     fn pass_on_words(&mut self) {
         let words = self.head().instructions[self.head().instructions_sent..].to_vec();
         for index in self.attempts(|_| !words.is_empty()) {
-            self.change(index, |machine| words.iter().for_each(|text| crate::answers::tell(machine, text.clone(), None)));
+            self.change(index, |machine| {
+                words.iter().for_each(|text| crate::answers::tell(machine, text.clone(), None))
+            });
         }
         self.change(HEAD, |machine| machine.run.instructions_sent = machine.run.instructions.len());
     }
@@ -166,7 +171,8 @@ impl Family {
     /// Ends the race as it stands.
     pub fn end(&mut self) {
         self.summarise();
-        let attempts = (1..).zip(&self.members[1..]).map(|(number, it)| attempt::legacy(number, &it.step.run)).collect();
+        let attempts =
+            (1..).zip(&self.members[1..]).map(|(number, it)| attempt::legacy(number, &it.step.run)).collect();
         self.change(HEAD, |machine| finish::compare(machine, attempts));
     }
 
@@ -189,7 +195,8 @@ impl Family {
     fn report(&mut self) {
         self.summarise();
         let asker = self.asker();
-        let (asking, ask) = (asker.and_then(|index| index.try_into().ok()), asker.and_then(|it| self.run(it).ask.clone()));
+        let (asking, ask) =
+            (asker.and_then(|index| index.try_into().ok()), asker.and_then(|it| self.run(it).ask.clone()));
         let head = self.head();
         if ask.is_some() && head.ask == ask && head.race.as_ref().is_some_and(|race| race.asking == asking) {
             return;
@@ -213,7 +220,11 @@ fn take_in(machine: &mut Machine, summaries: Vec<Attempt>) {
     let mut notes = Vec::new();
     for (known, summary) in race.attempts.iter_mut().zip(summaries) {
         if summary.state == AttemptState::Finished && known.state != AttemptState::Finished {
-            notes.push(format!("{} has ended: {}.", titled(&summary), one_line(&summary.blocker).trim_end_matches('.')));
+            notes.push(format!(
+                "{} has ended: {}.",
+                titled(&summary),
+                one_line(&summary.blocker).trim_end_matches('.')
+            ));
         }
         run.usage += summary.usage;
         *known = summary;

@@ -54,7 +54,8 @@ pub(crate) fn begin(machine: &mut Machine) -> bool {
         ..Attempt::default()
     };
     let base = run.target.as_ref().map(|target| target.base_commit.clone()).unwrap_or_default();
-    run.race = Some(Box::new(Race { base, attempts: (1..).zip(&lineup.entrants).map(entered).collect(), ..Race::default() }));
+    run.race =
+        Some(Box::new(Race { base, attempts: (1..).zip(&lineup.entrants).map(entered).collect(), ..Race::default() }));
     machine.work(Stage::Analyse, Effect::Race);
     true
 }
@@ -82,7 +83,8 @@ pub(crate) fn is_stalled(run: &Run) -> bool {
 pub(crate) fn activity(run: &Run) -> String {
     let attempts = running(run);
     let ended = |attempt: &&Attempt| matches!(attempt.state, AttemptState::Finished | AttemptState::Stopped);
-    let open: Vec<_> = attempts.iter().filter(|attempt| !ended(attempt) && attempt.state != AttemptState::Held).collect();
+    let open: Vec<_> =
+        attempts.iter().filter(|attempt| !ended(attempt) && attempt.state != AttemptState::Held).collect();
     match (open.as_slice(), attempts.iter().filter(ended).count()) {
         ([only], _) => format!("Attempt {} of {}: {}", only.number, attempts.len(), only.blocker),
         ([first, ..], _) if open.iter().all(|attempt| attempt.state != AttemptState::Working) => first.blocker.clone(),
@@ -94,7 +96,11 @@ pub(crate) fn activity(run: &Run) -> String {
 /// As in "attempt 2 (`codex`)".
 fn named(attempt: &Attempt) -> String {
     let Entrant { agent, model } = &attempt.entrant;
-    format!("attempt {} (`{agent}{}`)", attempt.number, model.as_ref().map(|model| format!(":{model}")).unwrap_or_default())
+    format!(
+        "attempt {} (`{agent}{}`)",
+        attempt.number,
+        model.as_ref().map(|model| format!(":{model}")).unwrap_or_default()
+    )
 }
 
 /// The same, to start a sentence.

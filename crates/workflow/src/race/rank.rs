@@ -61,18 +61,19 @@ struct Entry<'a> {
     score: Score,
 }
 
-pub fn ranking(race: &Race) -> Ranking {
+pub fn ranking<'a>(race: &'a Race) -> Ranking {
     let Some(comparison) = &race.comparison else {
         let place = |attempt: &Attempt| Place { attempt: attempt.number, ..Place::default() };
         return Ranking { places: race.attempts.iter().map(place).collect(), reason: String::new() };
     };
     let counted: Vec<_> = comparison.tests.iter().filter(|test| worth(race, test) == Worth::Counts).collect();
     let priced = race.attempts.iter().all(|attempt| attempt.usage.cost_usd.is_some() || attempt.tree.is_none());
-    let entry = |attempt| {
+    let entry = |attempt: &'a Attempt| {
         let Attempt { number, usage, findings, scope, .. } = attempt;
         let fix = comparison.fixes.iter().find(|fix| fix.attempt == *number);
         let others = || counted.iter().filter(|test| test.attempt != *number);
-        let passes = |test: &TestRow| test.on_fixes.iter().any(|(on, cell)| on == number && cell.result == CellResult::Passes);
+        let passes =
+            |test: &TestRow| test.on_fixes.iter().any(|(on, cell)| on == number && cell.result == CellResult::Passes);
         let (tests, passed) = (others().map(|_| 1).sum(), others().map(|test| u32::from(passes(test))).sum());
         let lines = fix.map(|fix| fix.lines);
         let cost = match usage.cost_usd.filter(|_| priced) {

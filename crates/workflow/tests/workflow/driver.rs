@@ -7,6 +7,7 @@ use darn_model::{
     fact::{Fact, Product, Reshaped, TurnEnd, Wish},
     proof::{Proof, RedFinding, Reproduction, Split, Verdict},
     proposal::{Action, CommitSpec, Groundwork, Inspection, PullSpec},
+    race::{Comparison, Fix},
     review::Review,
     run::{Request, Run, RunKind, RunState, Target, TurnKind},
     turn::TurnEvent,
@@ -18,6 +19,8 @@ pub struct Driver {
     pub run: Run,
     pub notices: Vec<Notice>,
     pub now: i64,
+    /// Its race and the race's attempts, as of its last step. Empty for any other run.
+    pub family: Vec<Run>,
 }
 
 pub fn error(code: &str) -> Error {
@@ -27,7 +30,7 @@ pub fn error(code: &str) -> Error {
 /// Runs that have got somewhere.
 impl Driver {
     pub fn new(request: Request) -> Self {
-        Self { run: darn_workflow::start("k3f9".into(), request, 0).run, notices: vec![], now: 0 }
+        Self { run: darn_workflow::start("k3f9".into(), request, 0).run, notices: vec![], now: 0, family: vec![] }
     }
 
     /// A run whose check has ended, once `adjust` has had its say.
@@ -102,11 +105,35 @@ impl Driver {
 impl Driver {
     pub fn apply(&mut self, fact: Fact) -> Result<()> {
         self.now += 10;
+        if self.run.has_family() {
+            return self.apply_in_family(fact);
+        }
         if let Some(step) = darn_workflow::step(&self.run, fact, self.now)? {
             self.run = step.run;
             self.notices.extend(step.notice);
         }
         Ok(())
+    }
+
+    fn apply_in_family(&mut self, fact: Fact) -> Result<()> {
+        if self.family.is_empty() {
+            self.family.push(self.run.clone());
+        }
+        for step in darn_workflow::race::step(self.family.clone(), &self.run.id, fact, self.now)? {
+            self.notices.extend(step.notice);
+            match self.family.iter_mut().find(|run| run.id == step.run.id) {
+                Some(run) => *run = step.run,
+                None => self.family.push(step.run),
+            }
+        }
+        self.run = self.family.iter().find(|run| run.id == self.run.id).unwrap().clone();
+        Ok(())
+    }
+
+    /// Turns to this attempt of the race, or with 0 to the race itself.
+    pub fn at(&mut self, number: usize) -> &mut Self {
+        self.run = self.family[number].clone();
+        self
     }
 
     pub fn fact(&mut self, fact: Fact) -> &mut Self {
@@ -192,6 +219,10 @@ impl Driver {
         let after = match how {
             Reshape::Rewind { checkpoint, .. } => self.run.checkpoints[*checkpoint].snapshot.tree.clone(),
             Reshape::Adopt { tree } | Reshape::Reset { tree } => tree.clone(),
+            Reshape::Pick { pick, .. } => {
+                let tree = self.run.race.as_ref().unwrap().attempt(pick.attempt).unwrap().tree.clone();
+                tree.unwrap_or(self.run.target.clone().unwrap().base_tree)
+            }
             Reshape::SwitchBack => before.to_owned(),
             _ => self.new_tree(),
         };
@@ -200,6 +231,13 @@ impl Driver {
         let conflicts = conflicts.iter().map(|&file| file.into()).collect();
         let done = Reshaped { before: snapshot(before), after: snapshot(&after), target, conflicts };
         self.end(Product::Reshaped(Box::new(done)))
+    }
+
+    /// Every attempt with a change has a fix of its own, and no test is tried.
+    pub fn compared(&mut self) -> &mut Self {
+        let attempts = self.run.race.iter().flat_map(|race| &race.attempts);
+        let fixes = attempts.filter_map(|it| Some(Fix { attempt: it.number, tree: it.tree.clone()?, lines: 2 }));
+        self.end(Product::Compared(Comparison { fixes: fixes.collect(), tests: vec![] }))
     }
 
     pub fn reshaped(&mut self) -> &mut Self {

@@ -9,6 +9,8 @@ mod github;
 mod logs;
 mod properties;
 mod publishing;
+mod races;
+mod ranking;
 mod reports;
 mod reshaping;
 mod reviews;

@@ -8,13 +8,14 @@ use darn_model::{
     fact::{Fact, FollowWish, Wish},
     proof::Verdict,
     proposal::{Action, Approved, Intent},
+    race::{Pick, RaceMode},
     repo::PullState,
     run::{Run, RunKind, RunState, TurnKind},
 };
-use darn_workflow::{Wording, handback, stages, status, step};
+use darn_workflow::{Wording, handback, race, stages, status, step};
 use fastrand::Rng;
 
-use crate::{driver::*, world::World};
+use crate::{driver::*, races::entered, world::World};
 
 /// What the test itself has seen of a run.
 #[derive(Default)]
@@ -68,14 +69,17 @@ fn rules_of_publishing(run: &Run, sent: &Approved, seen: &Witness) -> Vec<Rule> 
 }
 
 /// Whether some wish other than giving up is accepted, and changes the run.
-fn has_way_on(run: &Run) -> bool {
+fn has_way_on(run: &Run, family: &[Run]) -> bool {
     let options = run.ask.iter().flat_map(|ask| &ask.options).filter(|option| *option != "discard");
     let approval = run.proposal.iter().map(|proposal| Wish::Approve { digest: proposal.digest(), force: false });
     let mut wishes = options.cloned().map(Wish::Answer).chain(approval).chain([Wish::Retry, Wish::Restore]);
-    wishes.any(|wish| matches!(step(run, Fact::User(wish), 0), Ok(Some(_))))
+    wishes.any(|wish| match family {
+        [] => matches!(step(run, Fact::User(wish), 0), Ok(Some(_))),
+        _ => race::step(family.to_vec(), &run.id, Fact::User(wish), 0).is_ok_and(|steps| !steps.is_empty()),
+    })
 }
 
-fn rules(run: &Run, seen: &Witness) -> Vec<Rule> {
+fn rules(run: &Run, family: &[Run], seen: &Witness) -> Vec<Rule> {
     let over = run.pull.as_ref().is_some_and(|pull| pull.state != PullState::Open);
     let waits = matches!(run.state, RunState::NeedsYou | RunState::Failed | RunState::Cancelled) && !over;
     let topic = run.ask.as_ref().map(|ask| ask.topic);
@@ -91,9 +95,11 @@ fn rules(run: &Run, seen: &Witness) -> Vec<Rule> {
         ("a discarded run does no work", !run.discarded || !(run.state.is_busy() || topic.is_some())),
         (
             "a run at rest has no effect",
-            run.state.is_busy() || shelving || run.pending.is_some() == (topic == Some(Topic::Permission)),
+            run.state.is_busy()
+                || shelving
+                || run.pending.is_some() == (topic == Some(Topic::Permission) || race::is_on(run)),
         ),
-        ("a run that waits has a way on", !waits || shelving || has_way_on(run)),
+        ("a run that waits has a way on", !waits || shelving || has_way_on(run, family)),
         (
             "a run in review waits for something",
             run.state != RunState::InReview || run.pull.is_some() || run.awaits_reply.is_some(),
@@ -183,7 +189,7 @@ fn only_what_was_approved_is_published_and_no_run_is_left_hanging() {
                 matches!(effect(run), Some(Effect::Publish { .. })).then(|| format!("Intent::{:?}", run.intent)),
             );
             story.push(what);
-            for (rule, _) in rules(run, &seen).into_iter().filter(|(_, holds)| !holds) {
+            for (rule, _) in rules(run, &[], &seen).into_iter().filter(|(_, holds)| !holds) {
                 let last = &story[story.len().saturating_sub(8)..];
                 broken
                     .entry(rule)
@@ -202,4 +208,61 @@ fn only_what_was_approved_is_published_and_no_run_is_left_hanging() {
         let found: Vec<_> = reached.iter().filter(|name| name.starts_with(kind)).collect();
         assert!(found.len() >= variants, "the sweep reaches only {found:?}");
     }
+}
+
+fn rules_of_racing(family: &[Run]) -> Vec<Rule> {
+    let (head, attempts) = family.split_first().unwrap();
+    let works = |run: &Run| run.pending.is_some() && !matches!(effect(run), Some(Effect::PutAway | Effect::Restore));
+    let on = race::is_on(head);
+    let reshapes = |run: &Run| matches!(effect(run), Some(Effect::Reshape { .. }));
+    let tokens = |run: &Run| run.usage.input_tokens + run.usage.output_tokens;
+    vec![
+        ("no attempt publishes", !attempts.iter().any(|run| matches!(effect(run), Some(Effect::Publish { .. })))),
+        ("attempts work only while the race is on", on || !attempts.iter().any(|run| works(run) && !reshapes(run))),
+        (
+            "a race that is on waits for something",
+            !on || head.ask.is_some() || attempts.iter().any(|run| run.pending.is_some()),
+        ),
+        (
+            "a race asks what an attempt asks",
+            !on || head.ask.is_none() || attempts.iter().any(|run| run.ask == head.ask),
+        ),
+        ("a race has spent what its attempts have", !on || tokens(head) == attempts.iter().map(tokens).sum::<u64>()),
+    ]
+}
+
+#[test]
+fn a_race_publishes_only_what_was_approved_and_leaves_no_attempt_running() {
+    let (mut published, mut broken) = (0, BTreeMap::new());
+    for seed in 0..150 {
+        let mut world = World(Rng::with_seed(seed));
+        let mode = world.pick([RaceMode::All, RaceMode::FirstProven, RaceMode::Escalate]);
+        let (mut driver, mut seen, mut story) = (entered(2, mode), Witness::default(), Vec::new());
+        for _ in 0..120 {
+            let busy: Vec<_> = (1..driver.family.len()).filter(|at| driver.family[*at].pending.is_some()).collect();
+            let anyone = world.0.usize(..driver.family.len());
+            let who = if world.one_in(8) { anyone } else { world.0.choice(busy).unwrap_or(0) };
+            driver.at(who);
+            if who == 0 && world.one_in(12) {
+                let pick = Pick { attempt: world.0.u32(1..4), with_test: world.pick([None, Some(1)]) };
+                story.extend(driver.apply(Fact::User(Wish::Pick(pick))).ok().map(|()| format!("{pick:?}")));
+            } else {
+                story.extend(happen(&mut world, &mut driver, &mut seen).map(|what| format!("{who}: {what}")));
+            }
+            let family = &driver.family;
+            published += usize::from(matches!(effect(&family[0]), Some(Effect::Publish { .. })));
+            for (rule, _) in [rules(&family[0], family, &seen), rules_of_racing(family)]
+                .concat()
+                .into_iter()
+                .filter(|(_, holds)| !holds)
+            {
+                let last = &story[story.len().saturating_sub(8)..];
+                broken.entry(rule).or_insert_with(|| format!("seed {seed}, {mode:?}, after {}", last.join(", ")));
+            }
+        }
+        let stored: Vec<Run> = serde_json::from_str(&serde_json::to_string(&driver.family).unwrap()).unwrap();
+        assert_eq!(stored, driver.family, "seed {seed}");
+    }
+    assert!(broken.is_empty(), "{broken:#?}");
+    assert!(published >= 10, "the sweep publishes only {published} times");
 }

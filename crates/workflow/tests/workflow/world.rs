@@ -24,7 +24,7 @@ impl World {
         self.0.u8(..many) == 0
     }
 
-    fn pick<T, const N: usize>(&mut self, items: [T; N]) -> T {
+    pub fn pick<T, const N: usize>(&mut self, items: [T; N]) -> T {
         self.0.choice(items).unwrap()
     }
 
@@ -63,7 +63,7 @@ impl World {
 
     pub fn end_effect(&mut self, run: &mut Driver) {
         let effect = run.effect().clone();
-        if self.one_in(12) {
+        if effect != Effect::Race && self.one_in(12) {
             run.fail(match effect {
                 Effect::Publish { .. } if run.run.proof.is_some() => self.pick([
                     "network",
@@ -117,6 +117,8 @@ impl World {
                 Action::LocalBranch { .. } => landed(None),
                 _ => landed(Some(pull(PullState::Open))),
             }),
+            Effect::Race => run,
+            Effect::Compare => run.compared(),
             Effect::PutAway => run.end(Product::PutAway),
             Effect::Restore => run.end(Product::Restored { worktree: "/tree".into() }),
         };

@@ -76,7 +76,8 @@ impl<'a> Monitor<'a> {
             if self.day == Budget::default() { Default::default() } else { self.app.store.spent_today().await.ok()? };
         // Time at work is saved with each step, so what has passed since is added here.
         let lives = self.app.engine.pause().await;
-        let working = lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working && !run.is_attempt());
+        let working =
+            lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working && !run.is_attempt());
         today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
         // A race has one budget.
         let payer = lives.get(family_of(&run.id)).map_or(run, |live| &live.run);

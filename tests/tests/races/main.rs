@@ -1,0 +1,8 @@
+//! Racing agents.
+
+#![allow(clippy::unwrap_used)]
+
+mod control;
+mod field;
+mod ranking;
+mod window;
