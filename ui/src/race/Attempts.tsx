@@ -78,7 +78,7 @@ export function Attempts({ run, attempts, shown, onShow }: Props) {
                   </>
                 )}
                 {priced && <td>{usage.cost_usd === null ? "–" : dollars(usage.cost_usd)}</td>}
-                <td>{attempt.id === null ? "–" : duration(attempt.time_ms)}</td>
+                <td>{attempt.id === null || attempt.state === "working" ? "–" : duration(attempt.time_ms)}</td>
               </tr>
             );
           })}

@@ -60,7 +60,7 @@ export function Record({ repo, name }: { repo: string; name: string }) {
 function Row({ record }: { record: AgentRecord }) {
   const share = (amount: number) => (
     <td>
-      {amount} <span className="small muted">{Math.round((100 * amount) / record.tries)}%</span>
+      {amount} <span className="small muted">({Math.round((100 * amount) / record.tries)}%)</span>
     </td>
   );
   const money = (amount: number | null) => <td>{amount === null ? "–" : dollars(amount)}</td>;

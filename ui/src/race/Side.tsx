@@ -3,7 +3,7 @@
 import { Square } from "lucide-react";
 import { useState } from "react";
 import { type AttemptView, call, type RunView } from "../host";
-import { Button, IconButton, Tabs } from "../kit/Button";
+import { Button, Tabs } from "../kit/Button";
 import { Select } from "../kit/Form";
 import { Loaded } from "../kit/States";
 import { send } from "../review/actions";
@@ -50,7 +50,9 @@ export function Side({ run, attempt, other, onChoose }: Props) {
         <Tabs label="What to show" testId="side-part" value={part} options={PARTS} onChange={setPart} />
         <span className="grow" />
         {!run.race?.over && state !== "finished" && state !== "stopped" && (
-          <IconButton label="Stop this attempt" icon={<Square />} onClick={() => tell("cancel")} />
+          <Button look="ghost" icon={<Square />} onClick={() => tell("cancel")}>
+            Stop this one
+          </Button>
         )}
         <Picks run={run} attempt={attempt} other={other} />
       </header>
