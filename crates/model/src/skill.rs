@@ -11,6 +11,9 @@ use ts_rs::TS;
 
 use crate::Millis;
 
+/// How many characters of a catalogue go into a prompt. More would crowd the work out.
+pub const LONGEST_CATALOGUE: usize = 30_000;
+
 /// Highest first: of two skills with one name, the higher wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]

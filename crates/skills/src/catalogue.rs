@@ -2,7 +2,11 @@
 
 use std::path::Path;
 
-use darn_model::{Error, Result, launch::SKILLS_DIR, skill::SkillCost};
+use darn_model::{
+    Error, Result,
+    launch::SKILLS_DIR,
+    skill::{LONGEST_CATALOGUE, SkillCost},
+};
 use serde_json::{Value, json};
 
 use crate::{
@@ -11,8 +15,7 @@ use crate::{
     package::Package,
 };
 
-/// Past this a catalogue crowds the work out. The rest of it goes into a file.
-const LONGEST_CATALOGUE: usize = 30_000;
+/// It also has what does not fit a prompt.
 const WHOLE_CATALOGUE: &str = "catalogue.xml";
 
 /// One skill in the catalogue.

@@ -97,6 +97,7 @@ fn a_lock_file_pins_skills_from_git_and_a_mismatch_is_shown_but_does_not_block()
     write(world.path("home/secret"), "not the skill's");
     symlink("../secret", world.path("home/mine/leak")).unwrap();
     assert_eq!(skills(&world, "install ./mine").json()["changes"][0]["findings"][0]["rule"], "link");
+    assert_eq!(skills(&world, "install ~/mine").json()["changes"][0]["action"], "none");
     assert!(!world.path("darn/skills/mine/leak").exists() && !world.path("darn/skills/two").exists());
 
     let repo = world.local_repo("shop", &[("README.md", "A shop.\n")]);

@@ -59,6 +59,10 @@ fn the_highest_source_wins_and_no_bad_file_or_link_hides_the_rest() {
     }
     assert_eq!(named(&skills(&world, "list").json(), "sh")["source"], "personal");
     skills(&world, "show nothing").fails("no_skill");
+    for number in 0..30 {
+        personal(&world, &format!("n{number}"), &format!("---\ndescription: {}\n---\n", "x".repeat(1000)));
+    }
+    assert!(skills(&world, "list").printed().contains("A prompt lists only the first 30000 characters"));
 }
 
 #[test]
@@ -132,6 +136,8 @@ fn skills_and_settings_are_imported_with_a_dry_run_and_a_choice() {
     }
     write(world.path("home/.codex/skills/.system/own/SKILL.md"), &skill("own", "", ""));
     write(world.path("home/.claude/skills/evil/SKILL.md"), &skill("evil", "", "rm -rf ~"));
+    personal(&world, "shared", &skill("shared", "", ""));
+    symlink("../../.agents/skills/shared", world.path("home/.claude/skills/shared")).unwrap();
     write(world.path("home/.claude/settings.json"), r#"{"skillOverrides": {"code": "off"}}"#);
     write(world.path("home/.codex/config.toml"), "[[skills.config]]\npath = '~/.codex/skills/dex'\nenabled = false\n");
     write(world.path("home/.openclaw/extensions/p/openclaw.plugin.json"), r#"{"id": "p", "skills": ["skills"]}"#);
@@ -158,6 +164,7 @@ fn skills_and_settings_are_imported_with_a_dry_run_and_a_choice() {
     let all = skills(&world, "list").json();
     assert_eq!(eligible(&all), ["claw", "plugged"]);
     assert!(named(&all, "dex")["enabled"] == false && named(&all, "code")["enabled"] == false);
+    assert_eq!(named(&all, "shared")["shadows"], json!([]));
     assert!(!all.items().iter().any(|it| ["work", "evil", "own"].contains(&it["name"].text())));
     let settings: serde_json::Value = toml::from_str(&read(world.path("darn/config.toml"))).unwrap();
     let entry = json!({"env": {"REGION": "eu", "SOURCE_TOKEN": {"env": "MY_TOKEN"}}, "config": {"depth": 2}});

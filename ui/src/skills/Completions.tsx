@@ -3,7 +3,7 @@
 import { type KeyboardEvent, useId, useState } from "react";
 import type { RunSkill, RunView } from "../host";
 import { keyName } from "../kit/keys";
-import { completions } from "./complete";
+import { completions, goesToTool } from "./complete";
 import { useRunSkills } from "./RunSkills";
 import "./skills.css";
 
@@ -47,7 +47,7 @@ export function useCompletions(run: RunView, text: string, setText: (text: strin
             take(skill);
           }}
         >
-          <code className="fixed">/{skill.command}</code>
+          <code className="fixed clip">/{skill.command}</code>
           <span className="grow clip small muted">{skill.description}</span>
           {skill.tool && <span className="tag">No model turn</span>}
         </li>
@@ -59,5 +59,5 @@ export function useCompletions(run: RunView, text: string, setText: (text: strin
     "aria-controls": current && id,
     "aria-activedescendant": current && `${id}-${index}`,
   };
-  return { list, field };
+  return { list, field, goesToTool: goesToTool(text, skills) };
 }

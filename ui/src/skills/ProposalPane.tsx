@@ -70,7 +70,8 @@ export function ProposalPane({ proposal, onApproved }: { proposal: SkillProposal
 
 export function AddToRun({ proposal }: { proposal: SkillProposal }) {
   const waiting = useLive((live) => live.runs).filter(
-    ({ repo, state, worktree }) => repo === proposal.repo && state === "needs_you" && worktree,
+    ({ repo, state, worktree, follow_up: pull }) =>
+      repo === proposal.repo && worktree && (state === "needs_you" || (state === "in_review" && pull)),
   );
   const adding = useAction((run: string) =>
     call("skills.add_to_run", { proposal: proposal.id, run }).then((changed) => {
@@ -82,7 +83,7 @@ export function AddToRun({ proposal }: { proposal: SkillProposal }) {
     <Button
       look="large"
       icon={<GitPullRequest />}
-      title={waiting.length === 0 ? "It needs a run in this repository that waits for you" : undefined}
+      title={waiting.length === 0 ? "It needs a run in this repository that waits for you or is in review" : undefined}
       data-testid="proposal-add"
       busy={adding.isPending}
       disabled={waiting.length === 0}

@@ -7,7 +7,7 @@ import { go } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
 import { count } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { costWords, SOURCES, totalCost } from "./words";
+import { SOURCES, totalWords } from "./words";
 import "./skills.css";
 
 const MOST_SHOWN = 100;
@@ -46,7 +46,7 @@ export function RunSkills({ run }: { run: RunView }) {
           )}
           <div className="row wrap">
             <span className="grow small muted">
-              {count(skills.length, "skill")}: {costWords(totalCost(skills))} in a prompt.
+              {count(skills.length, "skill")}: {totalWords(skills)}.
             </span>
             {run.worktree && !isBusy(run) && (
               <Button look="ghost" busy={refresh.isPending} onClick={() => refresh.mutate()}>

@@ -18,7 +18,7 @@ import { Status } from "./parts";
 import { PlanDialog } from "./PlanDialog";
 import { ProposalPane } from "./ProposalPane";
 import { SkillPane } from "./SkillPane";
-import { costWords, proposalStanding, SOURCES, standing, totalCost } from "./words";
+import { proposalStanding, SOURCES, standing, totalWords } from "./words";
 import "./skills.css";
 
 const NO_REPO = "none";
@@ -139,7 +139,7 @@ export function Skills({ repo: named, skill }: { repo?: string; skill?: string }
           }
         </Loaded>
         <footer className="foot small muted" data-testid="skills-cost">
-          {ready.length} ready: {costWords(totalCost(ready))}
+          {ready.length} ready: {totalWords(ready)}
         </footer>
       </section>
       {current && (

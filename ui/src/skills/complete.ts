@@ -12,3 +12,9 @@ export function completions(text: string, skills: RunSkill[]): RunSkill[] {
     .sort((one, other) => rank(one) - rank(other) || (one.command ?? "").localeCompare(other.command ?? ""))
     .slice(0, MOST);
 }
+
+/** Whether the message invokes a skill that takes no model turn. */
+export function goesToTool(text: string, skills: RunSkill[]): boolean {
+  const name = /^\/(\S+)/.exec(text.trim())?.[1]?.toLowerCase();
+  return skills.some(({ command, tool }) => tool !== null && command === name);
+}

@@ -32,10 +32,19 @@ export function proposalStanding({ state }: SkillProposal): Standing {
 export const costWords = ({ characters, tokens }: SkillCost) =>
   `${count(characters, "character")}, about ${count(tokens, "token")}`;
 
-export const totalCost = (skills: { cost: SkillCost }[]): SkillCost => ({
+const totalCost = (skills: { cost: SkillCost }[]): SkillCost => ({
   characters: skills.reduce((sum, { cost }) => sum + cost.characters, 0),
   tokens: skills.reduce((sum, { cost }) => sum + cost.tokens, 0),
 });
+
+/** As `LONGEST_CATALOGUE` in the supervisor. */
+const LONGEST_CATALOGUE = 30_000;
+
+export function totalWords(skills: { cost: SkillCost }[]): string {
+  const total = totalCost(skills);
+  const cut = total.characters > LONGEST_CATALOGUE;
+  return costWords(total) + (cut ? `. A prompt lists only the first ${count(LONGEST_CATALOGUE, "character")}` : "");
+}
 
 export function originWords(origin: SkillOrigin): string {
   if (origin.kind === "folder") return origin.path;
@@ -45,7 +54,7 @@ export function originWords(origin: SkillOrigin): string {
 }
 
 /** Whether what was typed is a place to install from, and not words to search for. */
-export const isSource = (typed: string) => /^(?:[/@]|[\w+.-]+:\/\/|[\w.-]+@[\w.-]+:)/.test(typed.trim());
+export const isSource = (typed: string) => /^(?:@|(?:~|\.\.?)?\/|[\w+.-]+:\/\/|[\w.-]+@[\w.-]+:)/.test(typed.trim());
 
 /** Joins the lines of each paragraph, since the window shows a line break as GitHub shows one in a comment. */
 export function unwrapped(markdown: string): string {

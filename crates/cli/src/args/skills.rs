@@ -135,7 +135,7 @@ pub enum Workshop {
     Approve { proposal: String },
     /// Drop a proposal, approved or not
     Reject { proposal: String },
-    /// Add a proposal to the change of a run that waits for you
+    /// Add a proposal to the change of a run that waits for you, or to its open pull request
     Add {
         proposal: String,
         #[command(flatten)]

@@ -1,6 +1,6 @@
 //! Skills, plans to install them, and the workshop's proposals.
 
-use darn_model::skill::{SkillCost, SkillFinding, SkillProposal, SkillProposalState};
+use darn_model::skill::{LONGEST_CATALOGUE, SkillCost, SkillFinding, SkillProposal, SkillProposalState};
 use darn_protocol::skills::{
     RemovedSkill, RunSkillsView, SkillAction, SkillChange, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView,
     Workshop,
@@ -22,10 +22,17 @@ fn cost(cost: SkillCost) -> String {
 }
 
 fn total(costs: impl Iterator<Item = SkillCost>) -> String {
-    cost(costs.fold(SkillCost::default(), |sum, one| SkillCost {
+    let sum = costs.fold(SkillCost::default(), |sum, one| SkillCost {
         characters: sum.characters.saturating_add(one.characters),
         tokens: sum.tokens.saturating_add(one.tokens),
-    }))
+    });
+    if sum.characters as usize <= LONGEST_CATALOGUE {
+        return format!("They add {} to a prompt.", cost(sum));
+    }
+    format!(
+        "They come to {}. A prompt lists only the first {LONGEST_CATALOGUE} characters: choose with `skills.allow`.",
+        cost(sum)
+    )
 }
 
 fn shadows(skill: &SkillView) -> Vec<String> {
@@ -47,12 +54,7 @@ pub fn list(all: &[SkillView]) -> String {
         text += &indent(&bullets(file.into_iter().chain(&skill.reasons).chain(&skill.warnings).chain(&shadows)), 2);
     }
     let ready = || all.iter().filter(|skill| skill.eligible);
-    format!(
-        "{text}\n{} of {} are ready. They add {} to a prompt.",
-        ready().count(),
-        all.len(),
-        total(ready().map(|it| it.cost))
-    )
+    format!("{text}\n{} of {} are ready. {}", ready().count(), all.len(), total(ready().map(|it| it.cost)))
 }
 
 /// All but the instructions.
@@ -199,7 +201,7 @@ pub fn of_run(run: &RunSkillsView) -> String {
     let all = match &run.skills[..] {
         [] => "The run has no skills.\n".to_owned(),
         all => {
-            format!("{}\nThey add {} to a prompt.\n", table(all.iter().map(row)), total(all.iter().map(|it| it.cost)))
+            format!("{}\n{}\n", table(all.iter().map(row)), total(all.iter().map(|it| it.cost)))
         }
     };
     let (lock, consent) = (bullets(&run.mismatches), bullets(&run.untrusted));

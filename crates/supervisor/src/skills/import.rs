@@ -20,6 +20,7 @@ pub async fn plan(app: &App, from: Option<String>) -> Result<SkillPlan> {
     }
     let home = PathBuf::from(app.var("HOME").ok_or_else(|| Error::new("no_home", "HOME is not set.", "Set HOME."))?);
     let (mut draft, settings) = (Draft::new(app).await?, app.settings()?);
+    let personal = home.join(".agents/skills").canonicalize().ok();
     for program in programs {
         let (home, env) = (home.clone(), app.env.clone());
         let var = move |name: &str| env.get(name).filter(|value| !value.is_empty()).cloned();
@@ -27,10 +28,13 @@ pub async fn plan(app: &App, from: Option<String>) -> Result<SkillPlan> {
         draft.notes.extend(held.notes);
         let mut skills = Vec::new();
         for found in held.skills {
-            if draft.steps.iter().any(|(change, _)| change.id == found.name()) {
+            let folder = found.folder().canonicalize().unwrap_or_default();
+            if personal.as_ref().is_some_and(|root| folder.starts_with(root)) {
+                // Installers of skills link each program's folder to this one.
+                draft.notes.push(format!("`{}` is in ~/.agents/skills, which Darn reads as it is.", found.name()));
+            } else if draft.steps.iter().any(|(change, _)| change.id == found.name()) {
                 draft.notes.push(format!("{} is left out, as another skill has its name.", found.file.display()));
             } else {
-                let folder = found.folder().canonicalize().unwrap_or_default();
                 skills.push((found, SkillOrigin::Folder { path: folder.display().to_string() }, Vec::new()));
             }
         }

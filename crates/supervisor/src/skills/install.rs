@@ -43,7 +43,8 @@ pub async fn search(app: &App, query: &str) -> Result<Vec<SkillHit>> {
 }
 
 pub async fn plan(app: &App, source: &str) -> Result<SkillPlan> {
-    let origin = darn_skills::locate(source, &app.settings()?.skills.registry)?;
+    let in_home = source.trim().strip_prefix("~/").zip(app.var("HOME")).map(|(rest, home)| format!("{home}/{rest}"));
+    let origin = darn_skills::locate(in_home.as_deref().unwrap_or(source), &app.settings()?.skills.registry)?;
     let draft = Draft::new(app).await?;
     let fetched = Fetcher::new(app, &draft).fetch(&origin).await.map_err(|error| app.masked(error))?;
     Ok(draft.add(fetched).await?.offer(app))

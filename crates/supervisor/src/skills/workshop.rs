@@ -16,6 +16,7 @@ use darn_protocol::{
     skills::{AddSkillToRun, DecideSkillProposal, SetWorkshop, Workshop},
 };
 use darn_skills::{Package, SKILL_FILE, Scanner, workshop::Draft};
+use darn_workflow::follow;
 
 use super::{
     announce,
@@ -99,8 +100,9 @@ async fn propose(app: &App, run: &Run, draft: Draft, from_correction: bool) -> R
     }
     all.insert(0, proposal);
     shelf::save(&file, &all)?;
-    transcript::say(app, run, [LogItem::note(text)]);
     announce(app);
+    // The user's words have moved the run on, and a note belongs to the stage that it is at.
+    transcript::say(app, &app.store.find_run(&run.id).await?, [LogItem::note(text)]);
     Ok(())
 }
 
@@ -207,10 +209,12 @@ pub async fn add_to_run(app: &Arc<App>, params: AddSkillToRun) -> Result<RunView
         let message = format!("Run {} is not in the repository that `{}` was made for.", run.id, proposal.name);
         return Err(Error::new("bad_request", message, "Choose a run in that repository."));
     }
-    let waits = run.state == RunState::NeedsYou && run.pending.is_none();
+    // On a pull request at rest, the edit starts a round.
+    let rests = run.state == RunState::NeedsYou || (run.state == RunState::InReview && follow::is_followed(&run));
+    let waits = rests && run.pending.is_none();
     let (Some(worktree), Some(last), true) = (&run.worktree, run.snapshot(), waits) else {
         let message = format!("Run {} is not waiting for you, so its files cannot be changed.", run.id);
-        return Err(Error::new("not_waiting", message, "Add the skill once the run asks for your approval."));
+        return Err(Error::new("not_waiting", message, "Add the skill once it asks for approval, or is in review."));
     };
     let mirror = app.mirror(&run.request.project).await?;
     let files = mirror.list_files(&last.tree).await?;
@@ -218,7 +222,9 @@ pub async fn add_to_run(app: &Arc<App>, params: AddSkillToRun) -> Result<RunView
     let path = format!("{}/{}/{SKILL_FILE}", if has_own { "skills" } else { ".agents/skills" }, proposal.name);
     darn_skills::write_inside(worktree, Path::new(&path), &text_of(&proposal))?;
     let run = hand_edits::survey(app, &run.id).await?;
-    if mirror.read_file(run.snapshot().map_or(&last.tree, |now| &now.tree), &path).await?.is_none() {
+    // A round that has just started has yet to take its checkpoint.
+    let is_gathering = run.round().is_some_and(|round| round.footing.is_none());
+    if !is_gathering && mirror.read_file(run.snapshot().map_or(&last.tree, |now| &now.tree), &path).await?.is_none() {
         let message = format!("`{path}` was written, but is not part of the change. Git may be ignoring it.");
         return Err(Error::new("left_out", message, "Take it out of `.gitignore` in the run's worktree."));
     }
