@@ -22,6 +22,8 @@ pub struct RepoSettings {
     pub build: Option<String>,
     pub test: Option<String>,
     pub lint: Option<String>,
+    /// Mends the files when a pull request's format or lint check fails.
+    pub format: Option<String>,
     pub narrow: Option<Narrow>,
     pub conventions: Conventions,
     /// Variables for the agent and the tests.
@@ -56,6 +58,7 @@ impl RepoSettings {
             build: top.get("build", shell_command)?,
             test: top.get("test", shell_command)?,
             lint: top.get("lint", shell_command)?,
+            format: top.get("format", shell_command)?,
             narrow: top.get("narrow", |field| choice(field, &NARROWINGS))?,
             conventions: Conventions::read(top)?,
             env: top.get("env", repo_env::read)?.unwrap_or_default(),

@@ -176,6 +176,10 @@ async fn look_at_pull(app: &App, run: &Run, probe: Option<Depth>) -> Result<Watc
     if etags != seen.etags {
         return Ok(Watched::News(Box::new(reader.read(Some(etags)).await?)));
     }
-    let base_tip = github.tip(repo, &seen.base_branch).await?;
+    let base_tip = match github.tip(repo, &seen.base_branch).await {
+        // The base was renamed, or went with its own merge, and the pull request has another now.
+        Err(error) if error.is("not_found") => return Ok(Watched::News(Box::new(reader.read(None).await?))),
+        tip => tip?,
+    };
     Ok(Watched::Same { conflicts: reader.conflicts(&seen.base_branch, &base_tip, &pull.head_commit).await?, base_tip })
 }

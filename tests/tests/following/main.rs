@@ -6,5 +6,6 @@ mod adopting;
 mod journey;
 mod rounds;
 mod scene;
+mod untidy;
 mod watching;
 mod window;

@@ -55,7 +55,10 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// Darn fixes issue 1, and opens pull request 2.
     pub fn open(world: &'a World) -> Self {
-        let repo = project(world);
+        Self::of(world, project(world))
+    }
+
+    pub fn of(world: &'a World, repo: Repo<'a>) -> Self {
         let run = world.approve(&repo.settle(&["fix", "1", "--no-review"]).offers("proven")).is("in_review");
         Self { world, repo, run }
     }

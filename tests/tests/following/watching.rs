@@ -51,6 +51,11 @@ fn the_watch_costs_nothing_while_idle_and_brings_one_notification_a_round() {
     world.approve(&round).is("in_review");
     world.forge.add_comment(&scene.repo.name, 2, "chat[bot]", "What a fine reply! Anything else?");
     until("the bot is seen", || world.show(&round)["follow_up"]["waiting"][0]["hold"] == "echo");
+    // A base that is gone, as after a renaming, is no reason to call the user.
+    world.forge.fail_next("GET", "/git/ref/heads/main", Fault::Status(404));
+    until("the base is missed", || world.forge.requests().iter().any(|request| request.status == 404));
+    let seen = looks();
+    until("it has looked again", || looks() > seen + 1);
     scene.api("maintainer", "POST", "/issues/2/comments", json!({"body": "Thanks!"}));
     scene.darn(&["ready"], &[]);
     scene.api("maintainer", "PUT", "/pulls/2/merge", json!({}));

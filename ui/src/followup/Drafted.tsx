@@ -124,8 +124,8 @@ function Underway({ run }: { run: RunView }) {
 }
 
 const HOLDS: Record<Hold, string> = {
-  stranger: "From someone with no role in this repository. No agent reads it until you say so.",
-  echo: "A bot's answer to Darn's own reply. No agent reads it until you say so.",
+  stranger: "From someone with no role in this repository. It starts no work until you say so.",
+  echo: "A bot's answer to Darn's own reply. It starts no work until you say so.",
   set_aside: "Set aside.",
 };
 

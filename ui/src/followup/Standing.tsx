@@ -4,12 +4,13 @@ import { Check, CircleDashed, GitMerge, History, SlidersHorizontal, X } from "lu
 import { useState } from "react";
 import type { FollowView, RunView } from "../host";
 import { Button } from "../kit/Button";
-import { Loading } from "../kit/States";
+import { Loading, Notice } from "../kit/States";
 import { send } from "../review/actions";
 import { isBusy } from "../run/facts";
 import { RunStatus } from "../run/Status";
 import { show } from "../state/nav";
 import { Link } from "../text/Link";
+import { Ticks } from "../text/Ticks";
 import { HistoryDialog } from "./HistoryDialog";
 
 const STATES = {
@@ -23,6 +24,7 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
   const { round, stale } = follow;
   const atRest = run.state === "in_review";
   const checks = follow.checks.toSorted((a, b) => STATES[a.state].rank - STATES[b.state].rank);
+  const leftBehind = run.warnings.find(({ kind }) => kind === "left_behind");
   const params = { run: run.id };
   return (
     <aside className="pane outgoing" data-testid="standing">
@@ -35,6 +37,11 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
       <div className="scroll">
         <div className="round-summary stack">
           {isBusy(run) && <Loading>{run.blocker}</Loading>}
+          {leftBehind && (
+            <Notice tone="amber" testId="left-behind">
+              <Ticks text={leftBehind.text} />
+            </Notice>
+          )}
           {checks.length > 0 && (
             <ul className="round-files small" data-testid="pull-checks">
               <li className="soft medium">{stale ? "Checks, as last seen" : "Checks"}</li>

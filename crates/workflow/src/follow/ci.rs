@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use darn_model::{
-    item::{Diagnosis, Sort},
+    item::{Diagnosis, Item, Sort},
     proof::{Exit, Measurement, Outcome, Proof, ProofStep, Purpose, Side, Trial, Verdict},
     pull::CheckInfo,
     repo::Commands,
@@ -22,7 +22,11 @@ static OUTAGE: LazyLock<Regex> = LazyLock::new(|| {
         r"429 too many requests|runner has received a shutdown|lost communication with the server|no space left on device",
     ))
 });
-static STYLE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i-u)lint|format|fmt|style|clippy|ruff|prettier|black"));
+static STYLE: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i-u)lint|format|fmt|style|clippy|ruff|prettier|black\b"));
+/// What only a formatter or a linter prints, whatever its job is called.
+static STYLE_REPORT: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"(?i-u)would reformat|run prettier with --write|fixable with the `--fix`|imports are incorrectly sorted")
+});
 
 /// What a log or a command says of a tool, and the command with which that tool mends files.
 const FORMATTERS: [(&[&str], &str); 11] = [
@@ -48,7 +52,7 @@ pub struct Evidence<'a> {
     /// It has had its one rerun.
     pub was_rerun: bool,
     pub commands: &'a Commands,
-    /// The repository's own command that formats its files.
+    /// The repository's own command that formats its files. An empty one turns formatting off.
     pub formatter: Option<&'a str>,
 }
 
@@ -87,8 +91,8 @@ impl Evidence<'_> {
             return Ok(say(Sort::Flaky, "The job was stopped, or met trouble with its machine or the network.".into()));
         }
 
-        let is_style =
-            STYLE.is_match(&self.check.name) || self.log.command.as_ref().is_some_and(|text| STYLE.is_match(text));
+        let mut names = [&self.check.name].into_iter().chain(&self.log.command);
+        let is_style = names.any(|text| STYLE.is_match(text)) || STYLE_REPORT.is_match(&self.log.text);
         let usual = if is_style { &self.commands.lint } else { &self.commands.test };
         let mut found = say(Sort::Caused, "Darn could not make it fail here.".into());
         for command in [&self.log.command, usual].into_iter().flatten() {
@@ -130,10 +134,27 @@ impl Evidence<'_> {
         let printed = found.reproduced.as_ref().map(|(command, tail)| format!("{command}\n{tail}"));
         let text = format!("{:?}\n{}\n{printed:?}", self.log.command, self.log.text).to_lowercase();
         let named = FORMATTERS.iter().rfind(|(signs, _)| signs.iter().any(|sign| text.contains(sign)));
-        match self.formatter.or(named.map(|(_, command)| *command)).filter(|_| is_style) {
+        match self.formatter.or(named.map(|(_, command)| *command)).filter(|command| is_style && !command.is_empty()) {
             Some(command) => Diagnosis { sort: Some(Sort::Format), formatter: Some(command.to_owned()), ..found },
             None => found,
         }
+    }
+}
+
+pub(super) fn is_cancelled(item: &Item) -> bool {
+    item.check().is_some_and(|(check, _)| check.conclusion.as_deref() == Some("cancelled"))
+}
+
+/// Whether two failed checks have one cause: one command shows both, or they are jobs of one matrix.
+pub(super) fn is_same_failure(one: &Item, other: &Item) -> bool {
+    let (Some((a, Some(of_a))), Some((b, Some(of_b)))) = (one.check(), other.check()) else { return false };
+    let siblings = a.workflow_run == b.workflow_run && a.name.split(" (").next() == b.name.split(" (").next();
+    match (&of_a.reproduced, &of_b.reproduced) {
+        // A matrix stops its other jobs at the first failure.
+        _ if is_cancelled(one) != is_cancelled(other) => siblings,
+        (Some((command, _)), Some((same, _))) => command == same,
+        (None, None) => siblings && of_a.sort == of_b.sort,
+        _ => false,
     }
 }
 
@@ -141,7 +162,7 @@ impl Evidence<'_> {
 pub fn rechecks(run: &Run) -> Vec<(String, Trial)> {
     let mended =
         run.round().into_iter().flat_map(|round| &round.items).filter(|item| item.change.is_some() && !item.left_out);
-    let recheck = |item: &darn_model::item::Item| {
+    let recheck = |item: &Item| {
         let (check, diagnosis) = item.check()?;
         Some((check.name.clone(), trial(Side::Green, &diagnosis?.reproduced.as_ref()?.0)))
     };

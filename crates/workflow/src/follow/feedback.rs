@@ -24,6 +24,8 @@ const MOST_ITEMS: usize = 200;
 /// An approval in these words alone asks for nothing.
 const PRAISE: &str = "a all and approve approved awesome excellent fine fix for go good great it job lgtm looks lot \
     me much nice now ok okay perfect ship so thank thanks the this to very work you 1";
+/// With these too, a comment under a suggestion asks for nothing else.
+const ASSENT: &str = "agree agreed apply change do i please suggestion that with yes";
 
 /// The marker of Darn's answer to a comment.
 pub(super) fn marker(id: u64, declines: bool) -> String {
@@ -50,11 +52,16 @@ fn thread_of(comment: &Feedback) -> Option<u64> {
     (comment.kind == FeedbackKind::Line).then(|| comment.in_reply_to.unwrap_or(comment.id))
 }
 
-fn says_nothing(comment: &Feedback) -> bool {
+/// Whether the comment asks nothing, and has only words from these lists.
+fn says_only(comment: &Feedback, lists: &[&str]) -> bool {
     let text = comment.body.to_lowercase();
     let mut words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let praise = comment.kind != FeedbackKind::Line && words.all(|word| PRAISE.split(' ').any(|known| known == word));
-    text.trim().is_empty() || comment.review_state.as_deref() == Some("dismissed") || (praise && !text.contains('?'))
+    !text.contains('?') && words.all(|word| lists.iter().flat_map(|list| list.split(' ')).any(|known| known == word))
+}
+
+fn says_nothing(comment: &Feedback) -> bool {
+    let praise = comment.kind != FeedbackKind::Line && says_only(comment, &[PRAISE]);
+    comment.body.trim().is_empty() || comment.review_state.as_deref() == Some("dismissed") || praise
 }
 
 pub(super) struct Talk<'a> {
@@ -154,7 +161,10 @@ impl<'a> Talk<'a> {
                 let joins = thread.is_some() && item.hold.is_none() && mark != Some(Mark::SetAside);
                 match open.filter(|_| joins).and_then(|index| items.get_mut(index)) {
                     Some(earlier) => {
-                        if let (Signal::Feedback(new), Some(old)) = (&mut item.signal, earlier.thread()) {
+                        // Any other word on a suggestion may take it back, so the agent weighs the two.
+                        if let (Signal::Feedback(new), Some(old)) = (&mut item.signal, earlier.thread())
+                            && says_only(comment, &[PRAISE, ASSENT])
+                        {
                             new.suggestion = new.suggestion.take().or(old.suggestion.clone());
                         }
                         *earlier = Item { keys: [earlier.keys.clone(), item.keys].concat(), ..item };

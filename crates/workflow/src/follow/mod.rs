@@ -19,6 +19,7 @@ use darn_model::{
     Error, Millis,
     effect::Effect,
     fact::Watched,
+    proof::Warning,
     pull::{CheckState, News},
     repo::PullState,
     report::{ChangeReport, TestClaim},
@@ -82,7 +83,13 @@ pub(crate) fn watched(machine: &mut Machine, found: Watched) {
         }
         // The same trouble is saved once, though its wording may count down.
         Watched::Unreachable(error) if follow.stale.as_ref().is_some_and(|known| known.code == error.code) => {}
-        Watched::Unreachable(error) => follow.stale = Some(error),
+        Watched::Unreachable(error) => {
+            let is_news = status::needs_user(&error) && !follow.stale.as_ref().is_some_and(status::needs_user);
+            follow.stale = Some(error);
+            if is_news && is_at_rest(&machine.run) {
+                machine.tell = Some(true);
+            }
+        }
         Watched::Due if is_due => round::start(machine, None),
         Watched::Due => {}
         Watched::Policy(policy) => follow.policy = policy,
@@ -124,7 +131,7 @@ pub(crate) fn settle(machine: &mut Machine) {
     if pull.state == PullState::Open {
         if is_at_rest(run) && status::is_ready(run) && run.follow.told_ready.as_ref() != Some(&pull.head_commit) {
             machine.run.follow.told_ready = Some(pull.head_commit);
-            machine.note(format!("Pull request #{} is green and approved.", pull.number));
+            machine.note(format!("Pull request #{} is {}.", pull.number, status::readiness(&machine.run)));
             machine.tell = Some(true);
         }
         return;
@@ -135,6 +142,10 @@ pub(crate) fn settle(machine: &mut Machine) {
     let under_way = run.pending.as_ref().filter(|pending| pending.id <= machine.effects_before);
     if run.state != RunState::Queued && under_way.is_some_and(|pending| changes_files(&pending.effect)) {
         return;
+    }
+    if let Some(text) = left_behind(&machine.run, &pull.head_commit) {
+        machine.note(&text);
+        machine.warn([Warning::new("left_behind", text)]);
     }
     if machine.run.round().is_some() {
         round::finish(machine, Vec::new());
@@ -147,4 +158,25 @@ pub(crate) fn settle(machine: &mut Machine) {
     if machine.run.worktree.is_some() {
         machine.issue(Effect::PutAway);
     }
+}
+
+/// What became of changes that a pull request, which ended at `head`, does not hold.
+fn left_behind(run: &Run, head: &str) -> Option<String> {
+    let is_pushed = run.stage == Stage::Publish && run.partly_sent.0;
+    if let Some(round) = run.round().filter(|_| round::has_change(run) && !is_pushed) {
+        return Some(format!(
+            "Round {} was never sent. `darn restore {}` brings back its files.",
+            round.number, run.id
+        ));
+    }
+    let (last, branch) = (run.follow.past.last()?, &run.target.as_ref()?.branch);
+    let changed = last.items.iter().any(|item| !item.left_out && (item.change.is_some() || item.takes_base()));
+    let pushed = changed && !last.sent.is_empty() && run.commit.as_deref() != Some(head);
+    (pushed && last.footing.as_ref()?.head == head).then(|| {
+        format!(
+            "The pull request ended before the push of round {}, whose commits are only on {}.",
+            last.number,
+            receipt::code(branch)
+        )
+    })
 }

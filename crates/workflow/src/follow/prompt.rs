@@ -6,7 +6,11 @@ use darn_model::{
     run::Run,
 };
 
+use super::ci::{is_cancelled, is_same_failure};
 use crate::{prompt::quote, wording, words::one_line};
+
+/// Of the checks that fail for one cause, the agent reads this many logs.
+const MOST_LOGS: usize = 4;
 
 /// The pull request as it stands, which is all that a new agent has to go on.
 pub(crate) fn context(run: &Run) -> Vec<String> {
@@ -58,7 +62,7 @@ pub(super) fn to_triage(round: &Round) -> String {
     parts.join("\n\n")
 }
 
-pub(super) fn to_repair(item: &Item) -> String {
+pub(super) fn to_repair(round: &Round, item: &Item) -> String {
     match &item.signal {
         Signal::Feedback(thread) if item.sort == Some(Sort::Insists) => {
             format!(
@@ -69,13 +73,15 @@ pub(super) fn to_repair(item: &Item) -> String {
         Signal::Feedback(thread) => {
             format!("Make the change that this comment asks for, and no other.\n\n{}", comment(thread))
         }
-        Signal::Check { check, diagnosis } => {
+        Signal::Check { diagnosis, .. } => {
             let found = diagnosis.clone().unwrap_or_default();
-            let log = quote(&format!(
-                "Check: {}\n{}",
-                check.name,
-                if found.log.is_empty() { &check.summary } else { &found.log }
-            ));
+            let is_alike = |other: &&Item| other.id != item.id && !is_cancelled(other) && is_same_failure(item, other);
+            let checks = [item].into_iter().chain(round.items.iter().filter(is_alike)).filter_map(Item::check);
+            let logs = checks.take(MOST_LOGS).map(|(check, found)| {
+                let log = found.map(|found| &found.log).filter(|log| !log.is_empty()).unwrap_or(&check.summary);
+                quote(&format!("Check: {}\n{log}", check.name))
+            });
+            let log = logs.collect::<Vec<_>>().join("\n\n");
             let local = match found.reproduced {
                 Some((command, tail)) => {
                     format!(

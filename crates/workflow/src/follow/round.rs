@@ -7,6 +7,7 @@ use darn_model::{
     follow::{Mark, Round},
     item::{Change, Item, Signal, Sort, Todo},
     proposal::{Action, Approved, Proposal},
+    pull::CheckState,
     run::{Edits, Run, RunState, Stage, TurnKind},
 };
 
@@ -23,6 +24,8 @@ const KEPT_ROUNDS: usize = 20;
 const MOST_ITEMS: usize = 40;
 /// How long a round waits when GitHub cannot be reached.
 const GITHUB_PAUSE: Millis = 60_000;
+const NO_MARKERS: &str = "One that has no marker is binary, or was deleted or moved on one side: `git log` shows how. Git \
+    has merely kept one version of it, so decide what becomes of it, and say why.";
 
 /// Starts a round on what waits, and on what the user has `asked`.
 pub(crate) fn start(machine: &mut Machine, asked: Option<Item>) {
@@ -54,7 +57,8 @@ pub(super) fn tree(run: &Run) -> String {
 pub(crate) fn gathered(machine: &mut Machine, found: Gathered) {
     machine.run.follow.policy = found.policy;
     signals::take_in(machine, found.news);
-    let Some((footing, moved)) = found.moved else { return finish(machine, Vec::new()) };
+    // The pull request is over, which ends the run and its round once this step settles.
+    let Some((footing, moved)) = found.moved else { return machine.enter(RunState::InReview) };
     let last = tree(&machine.run);
     if moved.before.tree != last {
         machine.checkpoint(moved.before.clone(), "Your edits", Stage::Fix);
@@ -122,7 +126,7 @@ pub(crate) fn begin_next(machine: &mut Machine) -> bool {
     } else if base.is_some() && round.merge.is_none() {
         machine.work(Stage::Fix, Effect::Reshape { how: Reshape::Merge });
     } else if let Some(merge) = round.merge.as_ref().filter(|merge| merge.resolved.is_none()) {
-        let note = inspect::conflict_note(&merge.conflicts);
+        let note = format!("{}\n\n{NO_MARKERS}", inspect::conflict_note(&merge.conflicts));
         round.current = base;
         turn::begin(machine, TurnKind::Repair, Some(note));
     } else if let Some(change) = round.carry.clone() {
@@ -130,9 +134,10 @@ pub(crate) fn begin_next(machine: &mut Machine) -> bool {
     } else if let Some((item, edit)) = with(Todo::Apply).and_then(|item| Some((item.id, edit_for(&item)?))) {
         machine.work(Stage::Fix, Effect::Reshape { how: Reshape::Apply { item, edit } });
     } else if let Some(item) = with(Todo::Repair) {
+        let note = prompt::to_repair(round, &item);
         round.current = Some(item.id);
         machine.run.repairs = 0;
-        turn::begin(machine, TurnKind::Repair, Some(prompt::to_repair(&item)));
+        turn::begin(machine, TurnKind::Repair, Some(note));
     } else {
         return false;
     }
@@ -167,7 +172,7 @@ pub(super) fn keep_up(machine: &mut Machine) {
 }
 
 pub(crate) fn overtaken(machine: &mut Machine) {
-    machine.note("Somebody has pushed to the branch. Darn puts this round's changes on top of theirs.");
+    machine.note("The branch has changed on GitHub. Darn puts this round's changes on what it holds now.");
     machine.void_results();
     machine.run.by_hand = false;
     machine.work(Stage::FollowUp, Effect::Gather);
@@ -191,7 +196,10 @@ pub(crate) fn published(machine: &mut Machine, approved: &Approved, done: Publis
     for action in approved.actions() {
         match action {
             Action::Rerun { check, .. } => {
-                run.follow.reruns.insert((check.commit.clone(), check.name.clone()));
+                // GitHub runs every failed job of the workflow again.
+                let all = run.follow.seen.iter().flat_map(|seen| &seen.checks);
+                let failed = all.filter(|it| it.state == CheckState::Failed && it.workflow_run == check.workflow_run);
+                run.follow.reruns.extend(failed.chain([check]).map(|job| (job.commit.clone(), job.name.clone())));
             }
             Action::Comment { marker, body, .. } if marker == DECISIONS_MARKER => {
                 run.follow.decisions = body.replace(DECISIONS_MARKER, "").trim().to_owned();

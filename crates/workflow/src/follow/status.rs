@@ -1,6 +1,7 @@
 //! Where a pull request stands, in a few words. What is unknown or out of date never reads as success.
 
 use darn_model::{
+    Error, Millis,
     item::{Hold, Sort},
     pull::{CheckInfo, CheckState, Ci},
     repo::PullRequest,
@@ -9,6 +10,14 @@ use darn_model::{
 };
 
 use crate::{receipt::code, words::count};
+
+/// A head on which no check has reported for this long has no CI to wait for.
+const NO_CI_AFTER: Millis = 4 * 60_000;
+
+/// Whether a failure to reach GitHub lasts until the user acts.
+pub(super) fn needs_user(error: &Error) -> bool {
+    ["bad_token", "not_signed_in", "forbidden", "not_found", "unknown_host"].contains(&&*error.code)
+}
 
 fn checks(run: &Run) -> &[CheckInfo] {
     run.follow.seen.as_ref().map_or(&[], |seen| &seen.checks)
@@ -31,11 +40,23 @@ fn has_conflicts(run: &Run) -> bool {
     run.follow.seen.as_ref().is_some_and(|seen| !seen.conflicts.is_empty())
 }
 
-/// Green and approved, with nothing left to do.
+fn has_no_ci(run: &Run) -> bool {
+    ci(run) == Ci::None && run.follow.synced_at.is_some_and(|at| at - run.follow.changed_at >= NO_CI_AFTER)
+}
+
+/// The state of a pull request that [`is_ready`].
+pub(super) fn readiness(run: &Run) -> &'static str {
+    if has_no_ci(run) { "approved, and has no checks" } else { "green and approved" }
+}
+
+/// Approved, with no check to wait for and nothing left to do.
 pub(super) fn is_ready(run: &Run) -> bool {
     let (verdicts, mut waiting) = (&run.follow.verdicts, run.follow.waiting.iter());
     let approved = !verdicts.is_empty() && verdicts.values().all(|approves| *approves);
-    ci(run) == Ci::Passed && approved && !has_conflicts(run) && waiting.all(|item| item.hold.is_some())
+    (ci(run) == Ci::Passed || has_no_ci(run))
+        && approved
+        && !has_conflicts(run)
+        && waiting.all(|item| item.hold.is_some())
 }
 
 pub(crate) fn in_review(run: &Run, pull: &PullRequest) -> (String, NextAction) {
@@ -48,6 +69,9 @@ pub(crate) fn in_review(run: &Run, pull: &PullRequest) -> (String, NextAction) {
     };
     let unasked = follow.uses.last().zip(follow.past.last()).is_some_and(|(used, round)| used.round == round.number);
     let text = match (ci(run), with(Some(Hold::Stranger))) {
+        _ if let Some(error) = follow.stale.as_ref().filter(|error| needs_user(error)) => {
+            format!("Darn cannot follow #{number}. {}", error.message.trim_end_matches('.'))
+        }
         _ if follow.stale.is_some() => format!("Out of date: GitHub is not answering for #{number}"),
         (_, 1) => "A stranger's comment waits for your say".to_owned(),
         (_, strangers @ 2..) => format!("{strangers} comments by strangers wait for your say"),
@@ -58,11 +82,14 @@ pub(crate) fn in_review(run: &Run, pull: &PullRequest) -> (String, NextAction) {
         }
         _ if has_conflicts(run) => format!("Pull request #{number} conflicts with its base"),
         _ if with(None) > 0 => "New feedback; a round starts soon".to_owned(),
-        (Ci::Passed, _) if pull.draft => {
-            let how = if is_ready(run) { "green and approved" } else { "green" };
-            return (format!("The draft #{number} is {how}"), NextAction::MarkReady);
+        _ if is_ready(run) && pull.draft => {
+            return (format!("The draft #{number} is {}", readiness(run)), NextAction::MarkReady);
         }
-        _ if is_ready(run) => return (format!("Pull request #{number} is green and approved"), NextAction::ViewPr),
+        _ if is_ready(run) => return (format!("Pull request #{number} is {}", readiness(run)), NextAction::ViewPr),
+        (Ci::Passed, _) if pull.draft => return (format!("The draft #{number} is green"), NextAction::MarkReady),
+        _ if pull.draft && has_no_ci(run) => {
+            return (format!("The draft #{number} has no checks to wait for"), NextAction::MarkReady);
+        }
         (Ci::Passed, _) => {
             return (format!("Pull request #{number} is green, and waits for a review"), NextAction::ViewPr);
         }

@@ -13,6 +13,7 @@ use darn_model::{
 };
 
 use super::{
+    ci::{is_cancelled, is_same_failure},
     lessons, propose,
     round::{self, advance, tree},
 };
@@ -21,7 +22,7 @@ use crate::{
     receipt::code,
     report::{Replies, Triaged},
     steps::{inspect, turn},
-    words::{clip, one_line, short_id},
+    words::{and_list, clip, one_line, short_id},
 };
 
 fn items(run: &mut Run) -> impl Iterator<Item = &mut Item> {
@@ -29,9 +30,13 @@ fn items(run: &mut Run) -> impl Iterator<Item = &mut Item> {
 }
 
 pub(crate) fn diagnosed(machine: &mut Machine, found: Vec<(u32, Diagnosis)>) {
-    let can_rerun = machine.run.round().and_then(|round| round.footing.as_ref()).is_some_and(|on| on.can_rerun);
-    let mut notes = Vec::new();
-    for item in items(&mut machine.run).filter(|item| item.todo == Todo::Diagnose) {
+    let Some(round) = &mut machine.run.follow.round else { return advance(machine) };
+    let can_rerun = round.footing.as_ref().is_some_and(|on| on.can_rerun);
+    let mut failed: Vec<_> = round.items.iter_mut().filter(|item| item.todo == Todo::Diagnose).collect();
+    // A job that was cancelled follows the one that failed.
+    failed.sort_by_key(|item| is_cancelled(item));
+    let (mut firsts, mut notes) = (Vec::<&mut Item>::new(), Vec::new());
+    for item in failed {
         let Signal::Check { check, diagnosis } = &mut item.signal else { continue };
         let own = found.iter().find(|(id, _)| *id == item.id).map(|(_, own)| own.clone()).unwrap_or_default();
         (item.sort, item.summary) = (own.sort.or(Some(Sort::Caused)), own.reason.clone());
@@ -43,11 +48,26 @@ pub(crate) fn diagnosed(machine: &mut Machine, found: Vec<(u32, Diagnosis)>) {
             _ => (Todo::Repair, "Caused by this pull request"),
         };
         title.clone_into(&mut item.title);
-        if item.sort == Some(Sort::Flaky) && !can_rerun {
-            item.reply = Some(format!("The check {} looks flaky. Could a maintainer run it again?", code(&check.name)));
-        }
-        notes.push(format!("The check {} has failed. {title}. {}", code(&check.name), own.reason));
+        let name = code(&check.name);
         *diagnosis = Some(own);
+        // One cause takes one repair, however many jobs it fails.
+        let first = firsts.iter().find(|first| first.sort != Some(Sort::Flaky) && is_same_failure(first, item));
+        if let Some((first, (check, _))) = first.and_then(|first| Some((first, first.check()?))) {
+            let how = if is_cancelled(item) { "Cancelled along with" } else { "The same failure as" };
+            (item.todo, item.sort, item.summary) = (Todo::Done, first.sort, String::new());
+            item.title = format!("{how} {}", code(&check.name));
+            continue;
+        }
+        notes.push(format!("The check {name} has failed. {title}. {}", item.summary));
+        firsts.push(item);
+    }
+    firsts.retain(|item| item.sort == Some(Sort::Flaky) && !can_rerun);
+    let names: Vec<_> = firsts.iter().filter_map(|item| Some(code(&item.check()?.0.name))).collect();
+    if let Some(first) = firsts.first_mut() {
+        first.reply = Some(match &names[..] {
+            [name] => format!("The check {name} looks flaky. Could a maintainer run it again?"),
+            all => format!("The checks {} look flaky. Could a maintainer run them again?", and_list(all)),
+        });
     }
     notes.into_iter().for_each(|note| machine.note(note));
     advance(machine);
@@ -147,7 +167,11 @@ pub(crate) fn repaired(machine: &mut Machine, report: ChangeReport, replies: Rep
         let reply = replies.own.or_else(|| (item.reply.is_none() && change.is_some()).then(|| report.summary.clone()));
         draft(item, reply.as_deref(), login.as_deref());
         (item.todo, item.summary) = (Todo::Done, report.summary);
-        item.title = if change.is_some() { report.title } else { "The agent changed nothing".to_owned() };
+        item.title = match &change {
+            Some(_) => report.title,
+            None if item.takes_base() => "The agent kept the version that git left: check that".to_owned(),
+            None => "The agent changed nothing".to_owned(),
+        };
         item.decisions.extend(report.decisions);
         item.resolve = change.is_some()
             && item.thread().is_some_and(|thread| thread.last.bot && thread.last.kind == FeedbackKind::Line);

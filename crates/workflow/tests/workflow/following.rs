@@ -5,7 +5,7 @@ use darn_model::{
     effect::{Effect, Reshape},
     fact::{Fact, FollowWish, Product, Published, Watched, Wish},
     follow::{LessonFate, Policy},
-    item::{HistoryEdit, Hold, Sort},
+    item::{Diagnosis, HistoryEdit, Hold, Sort},
     proof::Verdict,
     proposal::{Action, Groundwork, Inspection},
     pull::{CheckState, Feedback, News},
@@ -274,4 +274,68 @@ fn a_request_that_came_up_before_becomes_a_lesson() {
     assert_eq!((&*lesson.text, lesson.repeated), ("Please add a changelog entry!", true));
     run.follow(FollowWish::Lesson { id: 1, fate: LessonFate::Pull, text: Some("Add a changelog entry.".into()) });
     assert!(matches!(run.effect(), Effect::Reshape { how: Reshape::Apply { item: 3, .. } }));
+}
+
+#[test]
+fn jobs_that_fail_for_one_cause_get_one_repair() {
+    let (mut run, mut news) = (Driver::following(), news());
+    let names = ["test (3.9)", "test (3.10)", "test (3.11)", "coverage", "docs"];
+    news.seen.checks = (1..).zip(names).map(|(id, name)| job(id, name, CheckState::Failed)).collect();
+    news.seen.checks[0].conclusion = Some("cancelled".into());
+    let found = |sort, command: Option<&str>, log: &str| Diagnosis {
+        sort: Some(sort),
+        reproduced: command.map(|command| (command.into(), String::new())),
+        log: log.into(),
+        ..Diagnosis::default()
+    };
+    let shown = |log| found(Sort::Caused, Some("tox"), log);
+    let all =
+        [found(Sort::Flaky, None, ""), shown("On ten"), shown("On eleven"), shown(""), found(Sort::Caused, None, "")];
+    run.round_on(&news).end(Product::Diagnosed((1..).zip(all).collect()));
+    assert!(run.turn().prompt.contains("On ten") && run.turn().prompt.contains("On eleven"));
+    assert!(run.report(CHANGE).turn().prompt.contains("Check: docs"));
+    assert!(matches!(run.report(CHANGE).effect(), Effect::Prove { .. }));
+    let same = "The same failure as `test (3.10)`";
+    assert_eq!([0, 2, 3].map(|at| &*run.items()[at].title), ["Cancelled along with `test (3.10)`", same, same]);
+}
+
+#[test]
+fn a_suggestion_is_applied_as_it_stands_only_if_its_thread_agrees() {
+    let applies = |later| {
+        let first = on_line(1, 1, "maintainer", "```suggestion\nn = 1\n```");
+        let mut run = Driver::following();
+        run.round_on(&talk(vec![first, on_line(2, 1, "maintainer", later)])).report(&sorted(&[(2, "change")]));
+        matches!(run.effect(), Effect::Reshape { .. })
+    };
+    assert!(applies("+1, please apply this") && !applies("On second thoughts, call it `count`."));
+}
+
+#[test]
+fn a_repository_without_ci_is_not_waited_for() {
+    let (mut run, news) = (Driver::following(), talk(vec![verdict(1, "maintainer", "approved")]));
+    let same = || Fact::Watched(Watched::Same { base_tip: String::new(), conflicts: Vec::new() });
+    assert!(run.sees(&news).fact(same()).notices.is_empty());
+    run.now += 5 * 60_000;
+    assert_eq!(run.fact(same()).blocker(), "The draft #13 is approved, and has no checks");
+    assert_eq!((status(&run.run).next_action, run.fact(same()).notices.len()), (NextAction::MarkReady, 1));
+}
+
+#[test]
+fn the_user_is_told_once_of_trouble_that_only_they_can_mend() {
+    let mut run = Driver::following();
+    let mut told = |code| run.fact(Fact::Watched(Watched::Unreachable(error(code)))).notices.len();
+    assert_eq!(["network", "bad_token", "bad_token", "not_found"].map(&mut told), [0, 1, 1, 1]);
+    assert!(run.blocker().starts_with("Darn cannot follow #13."));
+}
+
+#[test]
+fn a_push_that_the_merge_does_not_hold_is_named() {
+    let warned = |merged_at: &str| {
+        let (mut run, mut news) = (Driver::following(), talk(vec![said(1, "maintainer", "Rename it.")]));
+        run.round_on(&news).report(&sorted(&[(1, "change")])).report(CHANGE).pass(Verdict::Proven).approve();
+        run.end(Product::Published(Published { commit: Some("later".into()), ..Published::default() }));
+        (news.pull.state, news.pull.head_commit) = (PullState::Merged, merged_at.into());
+        run.sees(&news).run.warnings.iter().any(|warning| warning.text.contains("only on `fix/issue-12`"))
+    };
+    assert!(warned("made") && !warned("later"));
 }

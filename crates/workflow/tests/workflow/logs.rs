@@ -47,6 +47,7 @@ fn a_failed_check_is_diagnosed_before_any_agent_is_paid() {
         ("test", None, "boom", false, false, [1, 1], Sort::Caused),
         ("lint", Some("black --check ."), "Oh no!", false, false, [1, 0], Sort::Format),
         ("lint", None, "Run Prettier with --write to fix.", false, false, [0, 0], Sort::Format),
+        ("pre-commit", Some("make check"), "would reformat a.py\nOh no!", false, false, [1, 0], Sort::Format),
         ("lint", None, "unused variable", false, false, [1, 0], Sort::Caused),
     ] {
         let (check, log) =
@@ -106,4 +107,16 @@ fn a_lesson_is_added_once_in_the_files_own_line_endings() {
     assert_eq!(with_lesson(b"", "Be brief."), b"- Be brief.\n");
     assert_eq!(with_lesson(b"# Notes\r\nText", "Be brief."), b"# Notes\r\nText\r\n\r\n- Be brief.\r\n");
     assert_eq!(with_lesson(b"- Be brief.\n", "Be brief."), b"- Be brief.\n");
+}
+
+#[test]
+fn the_repositorys_formatter_comes_first_and_can_be_turned_off() {
+    let (check, log) = (job(1, "lint", CheckState::Failed), Excerpt { command: None, text: "Oh no!".into() });
+    let chosen = |formatter| {
+        let commands = &Commands::default();
+        let evidence =
+            Evidence { check: &check, log: &log, fails_on_base: false, was_rerun: false, commands, formatter };
+        evidence.diagnose(&[]).unwrap().formatter
+    };
+    assert_eq!([None, Some("make fmt"), Some("")].map(chosen), [Some("black .".into()), Some("make fmt".into()), None]);
 }

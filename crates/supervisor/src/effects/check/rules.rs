@@ -104,7 +104,7 @@ impl Check<'_> {
         target.guidance = guidance;
         target.commands = preferred.over(settings.commands(detected));
         target.narrow = settings.narrow.unwrap_or(if chosen_suite { Narrow::Never } else { Narrow::Package });
-        (target.env, target.services) = (settings.env, settings.services);
+        (target.env, target.services, target.formatter) = (settings.env, settings.services, settings.format);
         target.subject.clone_from(&conventions.subject);
         target.trailer = conventions.trailer.clone().filter(|key| !key.is_empty());
         Ok(conventions)

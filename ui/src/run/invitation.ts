@@ -1,0 +1,32 @@
+// What the message box says that a message will do.
+
+import type { RunView, Topic } from "../host";
+import { awaitsApproval, isBusy, isFollowed, roundOf } from "./facts";
+
+/** Words also settle what the run asks, so the field says how. */
+const INVITATIONS: Partial<Record<Topic, string>> = {
+  permission: "Deny it, and tell the agent why",
+  plan: "Ask for changes",
+  test: "Ask for changes",
+  fix: "Ask for changes",
+  interrupted: "Tell the agent what to do instead",
+  concerns: "Start anyway, with a message to the agent",
+  branch_exists: "Take a new name, with a message to the agent",
+  many_files: "Audit them all, with a message to the agent",
+  budget: "Spend more, with a message to the agent",
+  feedback: "Make the change, with a message to the agent",
+};
+
+export function invitation(run: RunView, steering: boolean): string {
+  const inRound = roundOf(run) !== undefined;
+  if (isBusy(run)) {
+    if (inRound && !run.in_turn) return "Tell the agent what else to change in this round";
+    return steering ? "Steer the agent" : "Steer the agent. It reads this at its next turn.";
+  }
+  const ofTopic = run.ask && INVITATIONS[run.ask.topic];
+  if (ofTopic) return ofTopic;
+  if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
+  if (awaitsApproval(run)) return inRound ? "Tell the agent what to change in this round" : "Ask for changes";
+  if (run.ask) return "Answer in words";
+  return isFollowed(run) ? "Ask the agent for a change, in a new round" : "Go on with a message to the agent";
+}
