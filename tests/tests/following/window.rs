@@ -51,6 +51,12 @@ fn the_demos_pull_request_goes_through_a_round_to_its_merge() {
 
     window.see("pull-facts", "2 checks passed");
     window.shot("green");
+    // What a tool prints is shown, though this screen has no conversation.
+    window.fill("reply", "/sh");
+    window.find("completion");
+    window.fill("reply", "/sh exit 4\u{e007}");
+    window.see("conversation", "The command ended with status 4");
+    window.click("tab-follow_up");
     window.click("edit-history");
     window.see("history-dialog", "Keep every cent");
     window.shot("history");
