@@ -166,6 +166,7 @@ impl Bridge {
 fn need(run: &RunView) -> Option<Need> {
     (run.status.lane == Lane::NeedsYou).then(|| {
         let number = run.issue.map(|number| format!("#{number}")).unwrap_or_default();
-        Need { run: run.id.clone(), label: format!("{}{number}: {}", run.repo_name, run.title) }
+        let place = run.machine.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+        Need { run: run.id.clone(), label: format!("{}{number}{place}: {}", run.repo_name, run.title) }
     })
 }

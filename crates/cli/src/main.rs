@@ -5,6 +5,7 @@ mod commands;
 mod input;
 mod output;
 mod render;
+mod systemd;
 mod tty;
 mod verdict;
 
@@ -16,7 +17,7 @@ use serde_json::json;
 use tokio::runtime::Builder;
 
 use crate::{
-    args::{Cli, Command},
+    args::{Cli, Command, Elsewhere},
     output::{CLOSED_PIPE, Out},
 };
 
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
     // Known before the rest is parsed, so that a usage error is JSON too.
     let out = Out { json: argv.iter().skip(1).take_while(|word| *word != "--").any(|word| word == "--json") };
     let result = match Cli::try_parse_from(argv) {
-        Ok(cli) => run(cli.command.unwrap_or(Command::Open { run: None }), out),
+        Ok(cli) => run(cli.command.unwrap_or(Command::Open { run: None }), cli.elsewhere, out),
         Err(usage) => explain(&usage, out),
     };
     match result {
@@ -46,7 +47,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command, out: Out) -> Result<ExitCode> {
+fn run(command: Command, elsewhere: Elsewhere, out: Out) -> Result<ExitCode> {
     let runtime = match command {
         // Unoptimised futures are large. Only the part of a stack that is used takes memory.
         Command::Serve { .. } => {
@@ -55,7 +56,7 @@ fn run(command: Command, out: Out) -> Result<ExitCode> {
         _ => Builder::new_current_thread().enable_all().build(),
     };
     let runtime = runtime.map_err(Error::internal)?;
-    let result = runtime.block_on(commands::run(command, out));
+    let result = runtime.block_on(commands::run(command, elsewhere, out));
     // A blocking call that is stuck must not keep the process alive.
     runtime.shutdown_timeout(std::time::Duration::from_secs(1));
     result

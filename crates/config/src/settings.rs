@@ -18,6 +18,7 @@ use crate::{
     document::{Document, MAX_BYTES},
     edit::{self, Edit},
     hosts::{self, HostSettings},
+    machines::{self, MachineSettings},
     notify::{self, NotifySettings},
     skills,
     table::{Field, Table, closest, listed},
@@ -36,6 +37,8 @@ pub struct Settings {
     pub clone_dir: Option<PathBuf>,
     /// By `host` or `host:port`, in lower case.
     pub hosts: BTreeMap<String, HostSettings>,
+    /// Other machines, by name.
+    pub machines: BTreeMap<String, MachineSettings>,
     /// The built-in agents first, then the others by name.
     pub agents: Vec<AgentSpec>,
     pub sandbox: SandboxSettings,
@@ -83,6 +86,7 @@ impl Default for Settings {
             max_parallel: 4,
             clone_dir: None,
             hosts: BTreeMap::new(),
+            machines: BTreeMap::new(),
             agents: agents::built_in(),
             sandbox: SandboxSettings::default(),
             limits: Limits::default(),
@@ -146,6 +150,7 @@ impl Settings {
         let mut settings = Self::default();
         settings.max_parallel = top.get("max_parallel", max_parallel)?.unwrap_or(settings.max_parallel);
         settings.hosts = top.get("hosts", hosts::github_hosts)?.unwrap_or_default();
+        settings.machines = top.get("machines", machines::read)?.unwrap_or_default();
         settings.sandbox = top.get("sandbox", |field| field.table(sandbox))?.unwrap_or_default();
         settings.limits = top.get("limits", |field| field.table(limits))?.unwrap_or_default();
         settings.budget = top.get("budget", |field| field.table(budget::read))?.unwrap_or_default();

@@ -3,10 +3,12 @@
 //! Messages are JSON, one a line, on a Unix socket. The window's TypeScript types are generated from these.
 
 pub mod client;
+pub mod link;
 pub mod machine;
 pub mod methods;
 pub mod pulls;
 pub mod races;
+pub mod remote;
 pub mod repos;
 pub mod runs;
 pub mod skills;

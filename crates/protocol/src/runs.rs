@@ -93,6 +93,12 @@ pub struct RunView {
     pub window: Option<UsageWindow>,
     /// The worktree was removed, and `runs.restore` brings it back.
     pub discarded: bool,
+    /// The added machine that it runs on. Its `id` then ends in `@` and this name.
+    #[serde(default)]
+    pub machine: Option<String>,
+    /// Set while that machine is offline: the run is shown as it was then.
+    #[serde(default)]
+    pub stale_since: Option<Millis>,
     pub created_at: Millis,
     pub updated_at: Millis,
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::{repos::RepoView, runs::RunView};
+use crate::{remote::MachineView, repos::RepoView, runs::RunView};
 
 /// The longest line that the supervisor reads.
 pub const MAX_REQUEST_BYTES: usize = 4 << 20;
@@ -43,17 +43,22 @@ pub struct Event {
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Change {
-    /// The whole state. It comes first, and again whenever the client has fallen behind; logs and issues may then
-    /// have changed too.
+    /// The whole state. It comes first, and again whenever the client has fallen behind or a machine has come or
+    /// gone; logs and issues may then have changed too.
     Snapshot {
         runs: Vec<RunView>,
         repos: Vec<RepoView>,
+        #[serde(default)]
+        machines: Vec<MachineView>,
     },
     Run {
         run: Box<RunView>,
     },
     Repos {
         repos: Vec<RepoView>,
+    },
+    Machines {
+        machines: Vec<MachineView>,
     },
     /// This repository's cached issues have changed.
     Issues {

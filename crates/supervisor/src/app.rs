@@ -17,7 +17,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
     accounts::Accounts, agents::UsageWindows, api::issues::Syncs, engine::Engine, hub::Hub, keyed::KeyedLocks,
-    layout::Layout, scratch, skills::Skills, terminal::Terminals,
+    layout::Layout, machines::Machines, scratch, skills::Skills, terminal::Terminals,
 };
 
 pub struct App {
@@ -32,6 +32,7 @@ pub struct App {
     pub accounts: Accounts,
     pub syncs: Syncs,
     pub locks: KeyedLocks,
+    pub machines: Machines,
     pub skills: Skills,
     pub terminals: Terminals,
     pub windows: UsageWindows,
@@ -58,6 +59,7 @@ impl App {
             accounts: Accounts::default(),
             syncs: Syncs::default(),
             locks: KeyedLocks::default(),
+            machines: Machines::default(),
             skills: Skills::default(),
             terminals: Terminals::default(),
             windows: UsageWindows::load(layout.usage_windows()),

@@ -8,7 +8,10 @@ use tokio::sync::broadcast;
 const BACKLOG: usize = 512;
 
 pub struct Hub {
+    /// This machine's own changes.
     sender: broadcast::Sender<Arc<Event>>,
+    /// Those, and what comes from other machines.
+    with_relayed: broadcast::Sender<Arc<Event>>,
     seq: Mutex<u64>,
     /// Each connected window holds a clone.
     windows: Arc<()>,
@@ -20,6 +23,7 @@ impl Default for Hub {
     fn default() -> Self {
         Self {
             sender: broadcast::Sender::new(BACKLOG),
+            with_relayed: broadcast::Sender::new(BACKLOG),
             seq: Mutex::new(0),
             windows: Arc::default(),
             viewed: Mutex::default(),
@@ -33,15 +37,38 @@ impl Hub {
     }
 
     pub fn publish(&self, change: Change) {
-        let mut seq = self.seq();
-        *seq += 1;
-        let _ = self.sender.send(Arc::new(Event { seq: *seq, change }));
+        self.send(change, &[&self.sender, &self.with_relayed]);
     }
 
-    /// The number of the last change, and every change after it.
+    /// A change that concerns another machine. Only this machine's clients hear of it, so none can go in a circle.
+    pub fn relay(&self, change: Change) {
+        self.send(change, &[&self.with_relayed]);
+    }
+
+    /// Has each of this machine's clients sent a new snapshot, for which the empty one stands.
+    pub fn resync(&self) {
+        self.relay(Change::Snapshot { runs: Vec::new(), repos: Vec::new(), machines: Vec::new() });
+    }
+
+    fn send(&self, change: Change, senders: &[&broadcast::Sender<Arc<Event>>]) {
+        let mut seq = self.seq();
+        *seq += 1;
+        let event = Arc::new(Event { seq: *seq, change });
+        for sender in senders {
+            let _ = sender.send(event.clone());
+        }
+    }
+
+    /// The number of the last change, and every change of this machine's after it.
     pub fn subscribe(&self) -> (u64, broadcast::Receiver<Arc<Event>>) {
         let seq = self.seq();
         (*seq, self.sender.subscribe())
+    }
+
+    /// The same, with the changes on other machines.
+    pub fn subscribe_with_relayed(&self) -> (u64, broadcast::Receiver<Arc<Event>>) {
+        let seq = self.seq();
+        (*seq, self.with_relayed.subscribe())
     }
 
     /// A window counts as connected for as long as the result lives.

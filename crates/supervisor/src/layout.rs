@@ -84,6 +84,16 @@ impl Layout {
         self.0.join("logins").join(key(&[agent]))
     }
 
+    /// What is remembered of the added machines.
+    pub fn machines(&self) -> PathBuf {
+        self.0.join("machines")
+    }
+
+    /// An empty file for each machine that has added this one.
+    pub fn listeners(&self) -> PathBuf {
+        self.0.join("listeners")
+    }
+
     pub fn usage_windows(&self) -> PathBuf {
         self.0.join("usage-windows.json")
     }

@@ -11,6 +11,7 @@ mod hub;
 mod keyed;
 mod layout;
 mod lock;
+mod machines;
 mod notify;
 mod projects;
 mod pulls;
@@ -28,7 +29,7 @@ use darn_model::{Error, Result, places::Places};
 use tokio::signal::unix::{SignalKind, signal};
 
 use self::app::App;
-pub use self::lock::Lock;
+pub use self::{lock::Lock, machines::Direct};
 
 /// How long a stopping supervisor waits for its last replies and for its sandboxes to end.
 const STOP_LIMIT: Duration = Duration::from_secs(5);
@@ -52,6 +53,8 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     }
     let listener = server::bind(&app.places.socket())?;
     engine::resume(&app).await?;
+    // A mistake in the settings is reported by whatever needs them.
+    drop(machines::reload(&app));
     app.spawn(engine::wake_paused(app.clone()));
     app.spawn(notify::deliver(app.clone()));
     app.spawn(hand_edits::watch(app.clone()));

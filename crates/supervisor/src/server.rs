@@ -4,6 +4,7 @@ use std::{fs, io, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Dur
 
 use darn_model::{Error, Result, error::IoContext};
 use darn_protocol::{
+    link::LinkCall,
     methods::Request,
     socket,
     wire::{Change, Event, MAX_REQUEST_BYTES, RequestLine, ServerLine},
@@ -21,10 +22,12 @@ use tokio_util::{
     task::AbortOnDropHandle,
 };
 
-use crate::{api, app::App, views};
+use crate::{api, app::App, machines, views};
 
 /// How many calls one connection may have under way. Later ones wait to be read.
 const MAX_CALLS: usize = 64;
+/// Calls that only wait are counted apart, or they could keep out the one that ends their wait.
+const MAX_WAITS: usize = 1024;
 
 type Replies = mpsc::Sender<ServerLine>;
 
@@ -104,19 +107,28 @@ async fn send(mut socket: OwnedWriteHalf, mut outgoing: mpsc::Receiver<ServerLin
 async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
     let calls = Arc::new(Semaphore::new(MAX_CALLS));
     let (mut _subscription, mut _viewing) = (None, None);
-    let mut waits: Vec<AbortOnDropHandle<()>> = Vec::new();
+    let mut waits: Vec<(Option<u64>, AbortOnDropHandle<()>)> = Vec::new();
     let mut last_typing: Option<oneshot::Receiver<()>> = None;
+    // The other end is a supervisor, which is told of this machine's own runs alone.
+    let mut is_link = false;
     while let Some(Ok(line)) = lines.next().await {
-        let (id, request) = match line {
+        let line = match line {
             Ok(line) if line.trim().is_empty() => continue,
-            Ok(line) => parse(&line),
-            Err(error) => (None, Err(error)),
+            line => line.and_then(|line| serde_json::from_str(&line).map_err(|cause| unreadable(&cause))),
         };
-        let request = match request {
+        let RequestLine { id, method, params } = match line {
+            Ok(line) => line,
+            Err(error) => {
+                reply(&replies, None, Err(error)).await;
+                continue;
+            }
+        };
+        let (id, routed) = (Some(id), (!is_link && app.machines.may_serve(&method, &params)).then(|| params.clone()));
+        let request = match Request::parse(&method, params) {
             Ok(Request::Subscribe(params)) => {
                 let window = params.window.unwrap_or(false).then(|| app.hub.window());
                 reply(&replies, id, Ok(Value::Bool(true))).await;
-                let events = forward_events(app.clone(), replies.clone());
+                let events = forward_events(app.clone(), replies.clone(), is_link);
                 _subscription = Some((AbortOnDropHandle::new(tokio::spawn(events)), window));
                 continue;
             }
@@ -125,14 +137,32 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
                 reply(&replies, id, Ok(Value::Bool(true))).await;
                 continue;
             }
+            Ok(Request::CancelCall(params)) => {
+                let ended = waits.extract_if(.., |(call, _)| *call == Some(params.call)).count();
+                reply(&replies, id, Ok(Value::Bool(ended > 0))).await;
+                continue;
+            }
             Ok(request) => request,
             Err(error) => {
                 reply(&replies, id, Err(error)).await;
                 continue;
             }
         };
-        let Ok(permit) = calls.clone().acquire_owned().await else { return };
-        let only_waits = matches!(request, Request::WaitForRun(_) | Request::ReadTerminal(_) | Request::TryCommand(_));
+        is_link |= matches!(request, Request::Link(LinkCall::AttachLink(_)));
+        let only_waits = matches!(
+            request,
+            Request::WaitForRun(_)
+                | Request::ReadTerminal(_)
+                | Request::TryCommand(_)
+                | Request::Link(LinkCall::AwaitNotices(_))
+        );
+        waits.retain(|(_, wait)| !wait.is_finished());
+        if only_waits && waits.len() >= MAX_WAITS {
+            let message = format!("One connection may have {MAX_WAITS} calls waiting.");
+            reply(&replies, id, Err(Error::new("too_many", message, "Subscribe to events instead."))).await;
+            continue;
+        }
+        let permit = if only_waits { None } else { calls.clone().acquire_owned().await.ok() };
         let stopping = matches!(request, Request::Shutdown(_));
         // Keys reach a terminal in the order that they were sent.
         let (done, next) = oneshot::channel();
@@ -143,26 +173,21 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
             if let Some(earlier) = earlier {
                 let _ = earlier.await;
             }
-            let result = api::call(&own, request).await.map_err(|error| own.masked(error));
-            reply(&replies, id, result).await;
+            let result = match routed {
+                Some(params) => Box::pin(machines::route(&own, &method, params)).await,
+                None => api::call(&own, request).await,
+            };
+            reply(&replies, id, result.map_err(|error| own.masked(error))).await;
             drop((permit, done));
         };
         // Any other call runs to its end though its client has gone, so that none is left half done.
         if only_waits {
-            waits.retain(|wait| !wait.is_finished());
-            waits.push(AbortOnDropHandle::new(tokio::spawn(call)));
+            waits.push((id, AbortOnDropHandle::new(tokio::spawn(call))));
         } else if stopping {
             app.tasks.spawn(call);
         } else {
             app.spawn(call);
         }
-    }
-}
-
-fn parse(line: &str) -> (Option<u64>, Result<Request>) {
-    match serde_json::from_str::<RequestLine>(line) {
-        Ok(line) => (Some(line.id), Request::parse(&line.method, line.params)),
-        Err(cause) => (None, Err(unreadable(&cause))),
     }
 }
 
@@ -179,14 +204,14 @@ async fn reply(replies: &Replies, id: Option<u64>, result: Result<Value>) {
     let _ = replies.send(line).await;
 }
 
-async fn forward_events(app: Arc<App>, replies: Replies) {
+async fn forward_events(app: Arc<App>, replies: Replies, own_only: bool) {
     let send =
         async |event: Event| replies.send(ServerLine { event: Some(event), ..ServerLine::default() }).await.is_ok();
     loop {
         let (seq, mut events, snapshot) = {
             let _still = app.engine.pause().await;
-            let (seq, events) = app.hub.subscribe();
-            (seq, events, snapshot(&app).await)
+            let (seq, events) = if own_only { app.hub.subscribe() } else { app.hub.subscribe_with_relayed() };
+            (seq, events, snapshot(&app, own_only).await)
         };
         let change = match snapshot {
             Ok(change) => change,
@@ -197,6 +222,7 @@ async fn forward_events(app: Arc<App>, replies: Replies) {
         }
         loop {
             match events.recv().await {
+                Ok(event) if matches!(event.change, Change::Snapshot { .. }) => break,
                 Ok(event) if send(Event::clone(&event)).await => {}
                 Err(RecvError::Lagged(_)) => break,
                 Ok(_) | Err(RecvError::Closed) => return,
@@ -205,7 +231,9 @@ async fn forward_events(app: Arc<App>, replies: Replies) {
     }
 }
 
-async fn snapshot(app: &App) -> Result<Change> {
+async fn snapshot(app: &App, own_only: bool) -> Result<Change> {
     let runs = app.store.runs().await?.iter().map(views::run).collect();
-    Ok(Change::Snapshot { runs, repos: api::repos::list(app).await? })
+    let (runs, machines) =
+        if own_only { (runs, Vec::new()) } else { (app.machines.beside(runs), app.machines.views()) };
+    Ok(Change::Snapshot { runs, repos: api::repos::list(app).await?, machines })
 }

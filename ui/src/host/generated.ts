@@ -40,6 +40,23 @@ gh_installed: boolean,
 device_flow: boolean, error: Problem | null, };
 
 /**
+ * Saves the machine once its `darn` has answered.
+ */
+export type AddMachine = {
+/**
+ * As `ssh` takes it.
+ */
+target: string,
+/**
+ * Without it, the first part of the host's name.
+ */
+name?: string,
+/**
+ * The path of `darn` there.
+ */
+program?: string, };
+
+/**
  * Adds the clone that holds `path`, and starts to fetch its issues.
  */
 export type AddRepo = { path: string, };
@@ -104,6 +121,11 @@ export type Answer = { run: string, option: string,
  * The text of the ask that the user saw. If the run now asks something else, the answer is refused.
  */
 asked?: string, };
+
+/**
+ * Presses a notification's button, unless the run now asks something else.
+ */
+export type AnswerNotice = { listener: string, notice: string, option: string, };
 
 /**
  * Makes the changes that `only` names by id, or else the suggested ones. Critical findings need `force`.
@@ -176,6 +198,21 @@ warnings: number,
 lines: number | null, usage: Usage, time_ms: number, };
 
 /**
+ * Says where a repository's issues and pull requests are worked on. `local` is this machine.
+ */
+export type AssignMachine = { repo: string, name: string, };
+
+/**
+ * From now on, notifications are kept for `listener`. This connection sees only the machine's own runs.
+ */
+export type AttachLink = { listener: string, };
+
+/**
+ * The listener's notifications that are still true, once their ids differ from `known`.
+ */
+export type AwaitNotices = { listener: string, known?: Array<string>, };
+
+/**
  * An absent figure is no limit.
  */
 export type Budget = { cost_usd: number | null,
@@ -207,6 +244,11 @@ export type Cell = { result: CellResult,
 output: string | null, };
 
 export type CellResult = "passes" | "fails" | "not_run";
+
+/**
+ * Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
+ */
+export type CancelCall = { call: number, };
 
 /**
  * The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
@@ -318,7 +360,7 @@ export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
 
 /**
  * Rejecting a proposal that was approved takes its skill away again.
@@ -326,6 +368,8 @@ seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoV
 export type DecideSkillProposal = { proposal: string, approve: boolean, };
 
 export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, } | { "kind": "follow_up", repo: string, number: number, branch: string, rewrites: boolean, login: string | null, };
+
+export type DetachLink = { listener: string, };
 
 /**
  * What the user types where, to sign in through a browser.
@@ -594,6 +638,12 @@ change: TreeChange | null, reply: string | null,
  */
 resolve: boolean | null, rerun: boolean, included: boolean, };
 
+export type KeptNotice = { notice: RunNotice,
+/**
+ * The run names the desktop as its route, whatever the listener's defaults are.
+ */
+asked_for: boolean, };
+
 export type Lane = "needs_you" | "working" | "in_review" | "done";
 
 export type LeftOutSkill = { name: string, reasons: Array<string>, };
@@ -666,6 +716,12 @@ query?: string,
  */
 labels?: Array<string>, };
 
+export type ListMachines = {
+/**
+ * First try to reach those that are offline.
+ */
+connect?: boolean, };
+
 /**
  * The user's open pull requests, newest first. `runs.fix` follows one up.
  */
@@ -720,9 +776,46 @@ end: number, };
  */
 export type LoginCommand = { argv: Array<string>, env: { [key in string]: string }, };
 
+export type MachineState = "connecting" | "online" | "offline";
+
+export type MachineView = { name: string, target: string, program: string | null, state: MachineState,
+/**
+ * Of its supervisor, while it is online.
+ */
+version: string | null,
+/**
+ * While it is not online, when it last was.
+ */
+seen_at: number | null,
+/**
+ * Why it is offline.
+ */
+error: Problem | null,
+/**
+ * The ids of the repositories whose runs start there.
+ */
+repos: Array<string>, };
+
 export type MarkReady = { run: string, };
 
 export type Markdown = { markdown: string, };
+
+/**
+ * The `repo` parameter that means here what a clone means to the caller.
+ */
+export type MatchRepo = {
+/**
+ * The clone's remotes as `host/owner/name`, best first.
+ */
+remotes: Array<string>,
+/**
+ * Its root, and the commit that it is at.
+ */
+path?: string, head?: string,
+/**
+ * The work starts from a clone, in this folder below its root.
+ */
+within?: string, };
 
 /**
  * The disk that one run takes, or each.
@@ -995,6 +1088,11 @@ wait?: boolean, };
 export type Refresh = { run: string, };
 
 /**
+ * Its runs leave the inbox, and go on there.
+ */
+export type RemoveMachine = { name: string, };
+
+/**
  * Forgets a repository and its cached issues. Its runs and its clone stay.
  */
 export type RemoveRepo = { repo: string, };
@@ -1111,6 +1209,15 @@ error: Problem | null, };
 export type RunKind = "fix" | "task" | "review" | "verify";
 
 /**
+ * What a notification says of one run. The `json` and `command` routes send it too, so no field is ever renamed.
+ */
+export type RunNotice = {
+/**
+ * The same in every attempt.
+ */
+id: string, run: string, title: string, body: string, state: RunState, stage: Stage, needs_you: boolean, ask: AskKind | null, options: Array<string>, pr_url: string | null, };
+
+/**
  * What `runs.fix` and `runs.task` both take.
  */
 export type RunOptions = { model?: string,
@@ -1221,7 +1328,15 @@ budget: Budget, window: UsageWindow | null,
 /**
  * The worktree was removed, and `runs.restore` brings it back.
  */
-discarded: boolean, created_at: number, updated_at: number, lane: Lane,
+discarded: boolean,
+/**
+ * The added machine that it runs on. Its `id` then ends in `@` and this name.
+ */
+machine: string | null,
+/**
+ * Set while that machine is offline: the run is shown as it was then.
+ */
+stale_since: number | null, created_at: number, updated_at: number, lane: Lane,
 /**
  * What the run waits for, or how it ended, in a few words.
  */
@@ -1275,6 +1390,11 @@ export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
  * Says what becomes of a proposed addition to the instructions. `text` rewords it.
  */
 export type SettleLesson = { run: string, lesson: number, fate: LessonFate, text?: string, };
+
+/**
+ * The listener has nothing more to do with these.
+ */
+export type SettleNotices = { listener: string, notices: Array<string>, };
 
 export type Severity = "blocker" | "important" | "minor";
 
@@ -1769,6 +1889,7 @@ export interface Methods {
   "status": { params: GetStatus; result: SupervisorStatus };
   "shutdown": { params: Shutdown; result: SupervisorStatus };
   "subscribe": { params: Subscribe; result: boolean };
+  "calls.cancel": { params: CancelCall; result: boolean };
   "window.raise": { params: RaiseWindow; result: boolean };
   "window.viewing": { params: SetViewing; result: boolean };
   "doctor": { params: Doctor; result: Array<Check> };
@@ -1837,6 +1958,16 @@ export interface Methods {
   "terminal.write": { params: WriteTerminal; result: number };
   "terminal.resize": { params: ResizeTerminal; result: boolean };
   "terminal.close": { params: CloseTerminal; result: boolean };
+  "link.attach": { params: AttachLink; result: boolean };
+  "link.detach": { params: DetachLink; result: boolean };
+  "link.notices": { params: AwaitNotices; result: Array<KeptNotice> };
+  "link.settle": { params: SettleNotices; result: boolean };
+  "link.answer": { params: AnswerNotice; result: boolean };
+  "link.repo": { params: MatchRepo; result: string };
+  "machines.list": { params: ListMachines; result: Array<MachineView> };
+  "machines.add": { params: AddMachine; result: MachineView };
+  "machines.remove": { params: RemoveMachine; result: MachineView };
+  "machines.assign": { params: AssignMachine; result: Array<MachineView> };
   "pulls.list": { params: ListPulls; result: Array<PullView> };
   "pulls.commits": { params: ListCommits; result: Array<CommitView> };
   "pulls.edit_item": { params: EditItem; result: RunView };

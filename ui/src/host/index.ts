@@ -7,7 +7,8 @@ import type { DarnEvent, Methods, Problem, SupervisorStatus, VerdictInput } from
 export type * from "./generated";
 
 export type Method = keyof Methods;
-export type Params<M extends Method> = Methods[M]["params"];
+/** Any method is served on the added `machine` that it names. */
+export type Params<M extends Method> = Methods[M]["params"] & { machine?: string };
 export type Result<M extends Method> = Methods[M]["result"];
 
 export type Message =

@@ -6,6 +6,7 @@ import { step, useKeys } from "../kit/keys";
 import { Menu, MenuItem } from "../kit/Menu";
 import { Boundary, Empty } from "../kit/States";
 import { VirtualList } from "../kit/VirtualList";
+import { MachineTag } from "../machines/Stale";
 import { takeNextAction } from "../run/actions";
 import { LANES, NEXT_ACTIONS, runPlace, toneOf } from "../run/facts";
 import { RunPane } from "../run/RunPane";
@@ -98,12 +99,14 @@ function RunRow({ run, current }: { run: RunView; current: boolean }) {
       data-testid="run-row"
       data-run={run.id}
       data-lane={run.lane}
+      data-stale={run.stale_since !== null}
       onClick={() => openRun(run, "run")}
     >
       <div className="row">
         <span className={`grow clip medium ${run.lane === "done" ? "soft" : ""}`} title={run.title}>
           {run.title}
         </span>
+        <MachineTag run={run} />
         <Stitches run={run} />
       </div>
       <div className="row small">

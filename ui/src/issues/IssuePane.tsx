@@ -70,8 +70,8 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
   const start = useStart(repo, "fix");
   const preflight = useCall(
     "issues.preflight",
-    { repo, number, agent: start.agent.picked },
-    { enabled: useSettled(400), staleTime: 30_000 },
+    { repo, number, agent: start.agent.picked, machine: start.machine.param },
+    { enabled: useSettled(400), staleTime: 30_000, version: [start.machine.name, start.machine.current?.state] },
   );
   const fix = useAction(() =>
     start.fix({ references: [`#${number}`], ...(last?.state === "in_review" && { afresh: true }) }),

@@ -84,8 +84,9 @@ interface LoadedProps<T> {
 }
 
 export function Loaded<T>({ query, waiting, className, children }: LoadedProps<T>) {
-  // What was loaded stays on screen while the supervisor restarts.
-  if (query.data !== undefined && (!query.error || query.error.code === "disconnected")) return children(query.data);
+  // What was loaded stays on screen while the supervisor restarts, or a machine is away.
+  const isAway = query.error?.code === "disconnected" || query.error?.code === "machine_offline";
+  if (query.data !== undefined && (!query.error || isAway)) return children(query.data);
   const retry = (
     <Button busy={query.isFetching} onClick={() => void query.refetch()}>
       Try again

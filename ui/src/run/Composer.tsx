@@ -35,7 +35,7 @@ export function useReply(run: RunView, onSent?: () => void) {
 export function Composer({ run }: { run: RunView }) {
   // What a tool prints is in the conversation, which the follow-up screen does not show.
   const reply = useReply(run, (): void => void (completions.goesToTool && openRun(run, "run")));
-  const steering = useAgents().data?.find(({ name }) => name === run.agent)?.abilities.steering ?? false;
+  const steering = useAgents(run.machine).data?.find(({ name }) => name === run.agent)?.abilities.steering ?? false;
   const area = useRef<HTMLTextAreaElement>(null);
   const completions = useCompletions(run, reply.text, reply.setText);
   useKeys({ r: () => area.current?.focus() });

@@ -54,7 +54,7 @@ function Stop({ run }: { run: RunView }) {
 }
 
 function Handoff({ run }: { run: RunView }) {
-  const agents = (useAgents().data ?? []).filter(({ abilities }) => abilities.permissions || !run.safe);
+  const agents = (useAgents(run.machine).data ?? []).filter(({ abilities }) => abilities.permissions || !run.safe);
   const [picked, pick] = useState<string>();
   const name = picked ?? agents.find((one) => one.name !== run.agent && !one.error)?.name ?? run.agent;
   const agent = agents.find((one) => one.name === name);

@@ -17,6 +17,7 @@ import type { RunView } from "../host";
 import { Button, IconButton, Tabs } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { Menu, MenuItem, MenuRule } from "../kit/Menu";
+import { MachineTag } from "../machines/Stale";
 import { openRun, type RunTab, show } from "../state/nav";
 import { copy } from "../state/toasts";
 import { browse } from "../text/Link";
@@ -53,6 +54,7 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
       <strong className="run-name">{number === null ? run.id : `#${number}`}</strong>
       <Tabs label="Views of the run" testId="tab" value={tab} options={tabs} onChange={(next) => openRun(run, next)} />
       <span className="grow" />
+      <MachineTag run={run} />
       {(tab === "review" || tab === "follow_up") && <Spending brief run={run} />}
       {mayInterrupt(run) && (
         <Button

@@ -45,7 +45,7 @@ function View({ run, tab }: { run: RunView; tab: RunTab }) {
 }
 
 function Head({ run }: { run: RunView }) {
-  const agent = useAgents().data?.find(({ name }) => name === run.agent);
+  const agent = useAgents(run.machine).data?.find(({ name }) => name === run.agent);
   const warned = (
     <span className="run-status toned" data-tone="amber">
       <TriangleAlert />

@@ -8,7 +8,7 @@ import { useRunClock } from "./Status";
 
 export function useSpent(run: RunView) {
   const now = useRunClock(run);
-  const agent = useAgents().data?.find(({ name }) => name === run.agent);
+  const agent = useAgents(run.machine).data?.find(({ name }) => name === run.agent);
   const { cost_usd, input_tokens: input, output_tokens: output } = run.usage;
   const time_ms = run.stages.reduce((sum, stage) => sum + stageTime(stage, now), 0);
   const reportsNoCost = cost_usd === null && agent?.abilities.cost === false;

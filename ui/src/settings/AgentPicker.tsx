@@ -5,27 +5,30 @@ import { Button } from "../kit/Button";
 import type { Choice } from "../kit/Form";
 import { useKeys } from "../kit/keys";
 import { Menu, MenuItem } from "../kit/Menu";
+import { useCallOn } from "../machines/choice";
 import { useDraft } from "../state/drafts";
 import { go } from "../state/nav";
-import { useCall } from "../state/queries";
 
-export const useAgents = () => useCall("agents.list", {});
+/** Those of an added machine, or with none, this one's. */
+export const useAgents = (machine?: string | null) => useCallOn(machine, "agents.list", {});
 
 export type AgentChoice = ReturnType<typeof useAgentChoice>;
 
 /** The agent that the user last picked here for this role, else the repository's, else the default. */
-export function useAgentChoice(repo: string | undefined, role: "agent" | "reviewer" = "agent") {
-  const agents = useAgents().data ?? [];
-  const preferences = useCall(
+export function useAgentChoice(repo: string | undefined, role: "agent" | "reviewer" = "agent", machine?: string) {
+  const agents = useAgents(machine).data ?? [];
+  const preferences = useCallOn(
+    machine,
     "repos.preferences",
     { repo: repo ?? "" },
     { enabled: repo !== undefined, staleTime: 10_000 },
   ).data;
-  const [picked, setPicked] = useDraft(`${repo}/${role}`);
+  const [picked, setPicked] = useDraft(`${repo}/${role}${machine ? `@${machine}` : ""}`);
   const usual = preferences?.agent ?? agents.find((agent) => agent.default)?.name;
   const name = picked ?? usual;
   const current = agents.find((agent) => agent.name === name);
   return {
+    machine,
     name,
     usual,
     current,
@@ -46,8 +49,8 @@ export function agentChoices(agents: AgentView[]): Choice[] {
   return installed.map((agent) => ({ value: agent.name, label: agent.label, note: hindrance(agent) }));
 }
 
-export function AgentPicker({ choice: { name, usual, current, pick } }: { choice: AgentChoice }) {
-  const agents = useAgents().data ?? [];
+export function AgentPicker({ choice: { machine, name, usual, current, pick } }: { choice: AgentChoice }) {
+  const agents = useAgents(machine).data ?? [];
   const [open, setOpen] = useState(false);
   useKeys({ a: () => setOpen(true) });
   const trigger = (

@@ -2,6 +2,7 @@ import { Play, RefreshCw } from "lucide-react";
 import { Button, Tabs } from "../kit/Button";
 import { Checks } from "../kit/Checks";
 import { Loaded, ProblemNotice } from "../kit/States";
+import { Machines } from "../machines/Machines";
 import { Logo } from "../shell/Logo";
 import { leaveDemo, showDemo } from "../state/connection";
 import { useLive } from "../state/live";
@@ -104,6 +105,7 @@ function Preferences() {
   return (
     <>
       <Usage />
+      <Machines />
       <Routes />
       <Section title="Appearance" about={null}>
         <Tabs label="Theme" testId="theme" value={theme} options={THEMES} onChange={setTheme} />

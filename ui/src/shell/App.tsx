@@ -4,6 +4,7 @@ import { Inbox } from "../inbox/Inbox";
 import { Issues } from "../issues/Issues";
 import { useKeys } from "../kit/keys";
 import { Boundary } from "../kit/States";
+import { StaleNotice } from "../machines/Stale";
 import { GLOBAL, repoCommands } from "../palette/commands";
 import { Palette } from "../palette/Palette";
 import { Shortcuts } from "../palette/Shortcuts";
@@ -55,6 +56,7 @@ function Shell() {
       <Sidebar screen={screen} folded={Boolean(approving)} />
       <div className="pane">
         <Connection />
+        <StaleNotice run={run} />
         <main>
           <Boundary key={screen.kind}>{approving || <Main screen={screen} run={run} />}</Boundary>
         </main>

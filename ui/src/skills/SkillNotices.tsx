@@ -6,6 +6,7 @@ import { call, type RunView } from "../host";
 import { Button } from "../kit/Button";
 import { useDraft } from "../state/drafts";
 import { go } from "../state/nav";
+import { toast } from "../state/toasts";
 import { count } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { PlanDialog } from "./PlanDialog";
@@ -18,7 +19,14 @@ export function SkillNotices({ run }: { run: RunView }) {
   const [hidden, hide] = useDraft(`${run.id}/skill-notices`);
   if (!skills || run.lane === "done") return null;
 
-  const open = (skill: string) => () => go({ kind: "skills", repo: run.repo, skill });
+  // The Skills screen shows this machine's.
+  const open = (skill: string) => () =>
+    run.machine === null
+      ? go({ kind: "skills", repo: run.repo, skill })
+      : toast({
+          message: `That skill is on ${run.machine}.`,
+          hint: `See \`darn --machine ${run.machine} skills --help\`.`,
+        });
   const [untrusted] = skills.untrusted;
   const [proposal, ...others] = skills.proposals.filter(({ state }) => state !== "approved");
   const notices = [

@@ -7,6 +7,7 @@ import { Dialog } from "../kit/Dialog";
 import { Form, Input, Labelled, Toggle } from "../kit/Form";
 import { ProblemNotice } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
+import { MachinePicker } from "../machines/MachinePicker";
 import { AgentPicker } from "../settings/AgentPicker";
 import { closeOverlay, type ExamineMode, show } from "../state/nav";
 import { useAction } from "../state/queries";
@@ -40,17 +41,18 @@ const TABS = (Object.keys(MODES) as ExamineMode[]).map((value) => ({ value, labe
 export function ExamineDialog({ mode }: { mode: ExamineMode }) {
   const choice = useRepoChoice(false);
   const repo = choice.repo?.id;
-  const start = useStart(repo, "review");
   const [typed, setTyped] = useState({ paths: "", pull: "", base: "", head: "HEAD", command: "" });
   const [reportOnly, setReportOnly] = useState(false);
   const verifies = mode === "verify-pull" || mode === "range";
   const ofPull = mode === "pull" || mode === "verify-pull";
+  const start = useStart(repo, "review", ofPull);
   const given = (name: keyof typeof typed) => typed[name].trim() || undefined;
   const starting = useAction(async () => {
     const pull = ofPull ? given("pull") : undefined;
     if (verifies) {
       const range = ofPull ? {} : { base: given("base"), head: given("head") };
-      return showStarted(await call("runs.verify", { repo, pull, ...range, command: given("command") }));
+      const machine = start.machine.param;
+      return showStarted(await call("runs.verify", { repo, machine, pull, ...range, command: given("command") }));
     }
     const paths = typed.paths.split("\n").flatMap((line) => line.trim() || []);
     const scope = mode === "audit" ? { audit: true, paths } : { pull };
@@ -120,7 +122,7 @@ export function ExamineDialog({ mode }: { mode: ExamineMode }) {
         <div className="row start-row">
           <RepoPicker choice={choice} testId="examine-repo" />
           {!verifies && <AgentPicker choice={start.agent} />}
-          {!verifies && <Options start={start} />}
+          {verifies ? <MachinePicker choice={start.machine} /> : <Options start={start} />}
           <span className="grow" />
           <Button
             type="submit"

@@ -8,8 +8,10 @@ import { Button, IconButton } from "../kit/Button";
 import { Input, Labelled, Select, Toggle } from "../kit/Form";
 import { useKeys } from "../kit/keys";
 import { ProblemNotice } from "../kit/States";
+import { useCallOn } from "../machines/choice";
+import { MachinePicker } from "../machines/MachinePicker";
 import { agentChoices, useAgents } from "../settings/AgentPicker";
-import { useAction, useCall } from "../state/queries";
+import { useAction } from "../state/queries";
 import { amount, applies, changed, PLAIN } from "./choices";
 import { RaceFields } from "./RaceFields";
 import type { Start } from "./useStart";
@@ -37,6 +39,7 @@ export function Options({ start, small }: Props) {
   const set = changed(start.choices, start.work).length + (start.verdict ? 1 : 0);
   return (
     <Popover.Root modal open={open} onOpenChange={setOpen}>
+      <MachinePicker choice={start.machine} small={small} />
       <Popover.Trigger asChild>
         <Button
           look={small ? "plain" : "large"}
@@ -109,9 +112,9 @@ function Switches({ start: { choices, set, work, agent } }: Props) {
 
 function Fields({ start }: Props) {
   const { choices, set, work, agent } = start;
-  const agents = useAgents().data ?? [];
-  const routes = useCall("notify.routes", {}, { staleTime: 10_000 }).data ?? [];
-  const usual = useCall("budget", {}, { staleTime: 10_000 }).data?.run;
+  const agents = useAgents(agent.machine).data ?? [];
+  const routes = useCallOn(agent.machine, "notify.routes", {}, { staleTime: 10_000 }).data ?? [];
+  const usual = useCallOn(agent.machine, "budget", {}, { staleTime: 10_000 }).data?.run;
   const field = (name: "model" | "target" | "thread", label: string, placeholder: string) => (
     <Labelled label={label}>
       <Input

@@ -8,7 +8,7 @@ import { entrants, MOST_ATTEMPTS } from "./choices";
 import type { Start } from "./useStart";
 
 export function RaceFields({ start: { choices, set, agent } }: { start: Start }) {
-  const others = agentChoices(useAgents().data ?? []).filter(({ value }) => value !== agent.name);
+  const others = agentChoices(useAgents(agent.machine).data ?? []).filter(({ value }) => value !== agent.name);
   const names = entrants(choices, agent.name);
   const rivals = names.slice(1);
   const attempts = Math.max(Number(choices.attempts), names.length, 1);

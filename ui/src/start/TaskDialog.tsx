@@ -43,7 +43,7 @@ export function TaskDialog({ mode }: { mode: TaskMode }) {
   const canFile = mode === "task" && Boolean(repo?.host);
   const files = canFile && wantsIssue;
   const references = mode === "references" ? findReferences(text) : [];
-  const start = useStart(repo?.id, mode === "task" ? "task" : "fix");
+  const start = useStart(repo?.id, mode === "task" ? "task" : "fix", mode === "references");
   const starting = useAction(async () => {
     if (mode === "task") {
       showStarted(await call("runs.task", { ...start.params(), text, scratch: !repo, file_issue: files }));

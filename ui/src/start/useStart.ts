@@ -1,5 +1,6 @@
 import { useState } from "react";
 import { call, type Params, type PickedVerdict, type RunView } from "../host";
+import { useMachineChoice } from "../machines/choice";
 import { useAgentChoice } from "../settings/AgentPicker";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
@@ -15,16 +16,18 @@ export function showStarted(...runs: RunView[]): void {
 export type Start = ReturnType<typeof useStart>;
 
 /** The agent and the options for one start. They begin as those that the user kept. */
-export function useStart(repo: string | undefined, work: Work) {
-  const agent = useAgentChoice(repo, work === "review" ? "reviewer" : "agent");
+export function useStart(repo: string | undefined, work: Work, fromGitHub = work === "fix") {
+  const machine = useMachineChoice(repo, fromGitHub);
+  const agent = useAgentChoice(repo, work === "review" ? "reviewer" : "agent", machine.current?.name);
   const [keptJson, setKept] = useDraft("options");
   const [edits, setEdits] = useState<Partial<Choices>>({});
   const [verdict, setVerdict] = useState<PickedVerdict | null>(null);
   const kept = readKept(keptJson);
   const choices = { ...kept, ...edits };
-  const params = () => ({ repo, agent: agent.picked, options: runOptions(choices, work) });
+  const params = () => ({ repo, machine: machine.param, agent: agent.picked, options: runOptions(choices, work) });
   return {
     work,
+    machine,
     agent,
     choices,
     verdict: work === "fix" ? verdict : null,

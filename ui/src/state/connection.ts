@@ -40,12 +40,15 @@ function apply(event: DarnEvent): void {
         ready: true,
         runs: event.runs,
         repos: event.repos,
+        machines: event.machines,
         snapshots: live.snapshots + 1,
         clones: {},
       });
       return void queries.invalidateQueries();
     case "run":
       return useLive.setState({ runs: withRun(live.runs, event.run) });
+    case "machines":
+      return useLive.setState({ machines: event.machines });
     case "repos":
       return useLive.setState({ repos: event.repos });
     case "issues":
@@ -72,8 +75,8 @@ function apply(event: DarnEvent): void {
 
 function openNamedRun(name: string): void {
   const { runs } = useLive.getState();
-  const [run, another] = runs.filter(({ id }) => id.startsWith(name));
-  if (run && !another) return openRun(run);
+  const [run, another] = runs.filter(({ id }) => id.startsWith(name)).toSorted((a, b) => a.id.length - b.id.length);
+  if (run && (!another || run.id === name)) return openRun(run);
   const message = run ? `Several runs start with \`${name}\`.` : `There is no run \`${name}\`.`;
   toastProblem({ code: "no_such_run", message, hint: "Pick one from the inbox." });
 }

@@ -1,7 +1,7 @@
 // The supervisor's state, as its events describe it.
 
 import { create } from "zustand";
-import type { Problem, RepoView, RunView, SupervisorStatus } from "../host";
+import type { MachineView, Problem, RepoView, RunView, SupervisorStatus } from "../host";
 
 export interface Live {
   /** The first snapshot has arrived. */
@@ -13,6 +13,8 @@ export interface Live {
   /** Newest first. */
   runs: RunView[];
   repos: RepoView[];
+  /** The other machines, whose runs are among `runs`. */
+  machines: MachineView[];
   logEnds: Record<string, number>;
   /** Counts the events of each run's terminal. */
   terminalNews: Record<string, number>;
@@ -29,6 +31,7 @@ export const useLive = create<Live>(() => ({
   canLeaveDemo: false,
   runs: [],
   repos: [],
+  machines: [],
   logEnds: {},
   terminalNews: {},
   snapshots: 0,

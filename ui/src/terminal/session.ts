@@ -68,7 +68,8 @@ export class Session {
         this.behind ||= this.next > from;
       }
     } catch (thrown) {
-      this.fail(thrown);
+      // The shell goes on while its machine is away, and is read again when that is back.
+      if (asProblem(thrown).code !== "machine_offline") this.fail(thrown);
     }
     this.reading = false;
   }

@@ -3,6 +3,7 @@
 mod machine;
 mod pulls;
 mod races;
+mod remote;
 mod repos;
 mod skills;
 mod start;
@@ -15,7 +16,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{machine::*, pulls::*, races::*, repos::*, skills::*, start::*, steer::*, terminal::*};
+pub use self::{machine::*, pulls::*, races::*, remote::*, repos::*, skills::*, start::*, steer::*, terminal::*};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
@@ -24,6 +25,8 @@ pub struct Cli {
     /// Print one JSON value and nothing else
     #[arg(long, global = true, overrides_with = "json", display_order = 100)]
     pub json: bool,
+    #[command(flatten)]
+    pub elsewhere: Elsewhere,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -220,6 +223,15 @@ pub enum Command {
     /// List, install and set up the skills that agents get
     #[command(subcommand)]
     Skills(Skills),
+    /// Add, list or remove other machines, or choose one for a repository
+    #[command(subcommand)]
+    Machine(Machine),
+    /// Set the supervisor up as a systemd user service
+    #[command(subcommand)]
+    Service(Service),
+    /// Join standard input and output to the supervisor's socket, for another machine's darn
+    #[command(hide = true)]
+    Stdio,
     /// Show what was spent today, and the budgets
     Budget,
     /// List or test the routes that notifications take

@@ -53,7 +53,10 @@ pub async fn test_route(cx: &Context, route: String) -> Result<ExitCode> {
 }
 
 pub async fn shutdown(cx: &Context) -> Result<()> {
-    let pid = stop(&cx.places).await?;
+    let pid = match cx.ssh().await? {
+        Some(ssh) => ssh.run(&["shutdown"]).await?["pid"].as_u64(),
+        None => stop(&cx.places).await?.map(u64::from),
+    };
     cx.out.show(&json!({ "stopped": pid.is_some(), "pid": pid }), |_| match pid {
         Some(_) => "The supervisor has stopped. `darn status` starts it again, and its runs go on.".to_owned(),
         None => "No supervisor is running. `darn status` starts one.".to_owned(),

@@ -2,14 +2,18 @@
 
 mod accounts;
 mod demo;
+mod elsewhere;
 mod machine;
+mod machines;
 mod pulls;
 mod read;
 mod repos;
 mod serve;
+mod service;
 mod shell;
 mod skills;
 mod start;
+mod stdio;
 mod steer;
 mod terminal;
 mod watch;
@@ -26,8 +30,9 @@ use darn_protocol::{
     runs::RunView,
 };
 
+use self::elsewhere::Site;
 use crate::{
-    args::{Command, Notify, Pick, RunId, Split},
+    args::{Command, Elsewhere, Notify, Pick, RunId, Split},
     input,
     output::Out,
     render,
@@ -36,16 +41,17 @@ use crate::{
 pub struct Context {
     places: Places,
     out: Out,
+    site: Site,
 }
 
 impl Context {
     /// Starts the supervisor if there is none.
     async fn connect(&self) -> Result<Client> {
-        Client::connect(&self.places).await
+        self.site.connect(&self.places).await
     }
 
     async fn call<M: Method>(&self, params: M) -> Result<M::Output> {
-        self.connect().await?.call(params).await
+        self.site.shared(&self.places).await?.call(params).await
     }
 
     /// Calls one method, and prints its result.
@@ -59,8 +65,14 @@ impl Context {
     }
 }
 
-pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
-    let cx = &Context { places: Places::from_env()?, out };
+pub async fn run(command: Command, elsewhere: Elsewhere, out: Out) -> Result<ExitCode> {
+    let cx = &Context { places: Places::from_env()?, out, site: Site::of(elsewhere, &command)? };
+    let status = dispatch(cx, command).await;
+    cx.site.remind(out);
+    status
+}
+
+async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
     match command {
         Command::Open { run } => window::open(cx, run).await,
         Command::Fix(fix) => start::fix(cx, fix).await,
@@ -126,6 +138,9 @@ pub async fn run(command: Command, out: Out) -> Result<ExitCode> {
         Command::Auth(auth) => accounts::auth(cx, auth).await,
         Command::Agent(agent) => accounts::agent(cx, agent).await,
         Command::Skills(command) => return skills::skills(cx, command).await,
+        Command::Machine(command) => machines::machine(cx, command).await,
+        Command::Service(command) => service::service(cx, command).await,
+        Command::Stdio => return stdio::stdio(cx).await,
         Command::Budget => cx.show(api::ShowBudget {}, render::spending::budget).await,
         Command::Notify(Notify::List) => cx.show(api::ListRoutes {}, |routes| render::machine::routes(routes)).await,
         Command::Notify(Notify::Test { route }) => return machine::test_route(cx, route).await,

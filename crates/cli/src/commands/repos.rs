@@ -21,7 +21,7 @@ use crate::{
 
 pub async fn repo(cx: &Context, command: Repo) -> Result<()> {
     match command {
-        Repo::Add { path } => cx.show(api::AddRepo { path: input::folder(&path)? }, render::added).await,
+        Repo::Add { path } => cx.show(api::AddRepo { path: cx.path(&path, input::folder)? }, render::added).await,
         Repo::Clone { source, folder } => clone(cx, source, folder).await,
         Repo::Prefs(prefs) => preferences(cx, *prefs).await,
         Repo::List => cx.show(api::ListRepos {}, |repos| render::list(repos)).await,
@@ -30,7 +30,10 @@ pub async fn repo(cx: &Context, command: Repo) -> Result<()> {
 }
 
 async fn clone(cx: &Context, source: String, folder: Option<PathBuf>) -> Result<()> {
-    let params = api::CloneRepo { source, path: folder.as_deref().map(input::new_folder).transpose()? };
+    let params = api::CloneRepo {
+        source,
+        path: folder.as_deref().map(|folder| cx.path(folder, input::new_folder)).transpose()?,
+    };
     if cx.out.json || !io::stderr().is_terminal() {
         return cx.show(params, render::cloned).await;
     }

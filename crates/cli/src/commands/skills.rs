@@ -52,7 +52,7 @@ pub async fn skills(cx: &Context, command: Skills) -> Result<ExitCode> {
         }
         Skills::Install { source, choice } => {
             let path = Path::new(&source);
-            let source = if path.exists() || source.starts_with('.') { input::folder(path)? } else { source };
+            let source = if path.exists() || source.starts_with('.') { cx.path(path, input::folder)? } else { source };
             let plan = cx.call(api::PlanSkillInstall { source }).await?;
             // One new skill is just what was asked for.
             let plain =

@@ -9,6 +9,7 @@ use darn_model::{Error, Result, log::LogEntry};
 use darn_protocol::{
     Client,
     methods::{ReadLog, ShowRun, WaitForRun},
+    remote::OFFLINE,
     runs::RunView,
     wire::Change,
 };
@@ -26,10 +27,14 @@ pub async fn wait(cx: &Context, run: String, timeout: Option<Duration>) -> Resul
 
 /// The run, once it is neither queued nor working.
 pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) -> Result<RunView> {
-    if run.state.is_busy() {
+    if run.state.is_busy() || run.stale_since.is_some() {
         let id = run.id;
         let waiting = across_restarts(async || cx.call(WaitForRun { run: id.clone() }).await);
         run = tokio::time::timeout(timeout.unwrap_or(Duration::MAX), waiting).await.map_err(|_| {
+            if let Some(name) = run.machine.filter(|_| run.stale_since.is_some()) {
+                let message = format!("Run {id} was last heard of before {name} went offline, and the time ran out.");
+                return Error::new("timeout", message, "See why with `darn machine list`.");
+            }
             let hint = format!("It goes on. Wait again, or watch it with `darn log {id} --follow`.");
             Error::new("timeout", format!("Run {id} was still queued or working when the time ran out."), hint)
         })??;
@@ -121,11 +126,12 @@ fn disconnected() -> Error {
     Error::new("disconnected", "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
 }
 
-/// A run outlives its supervisor, so whoever waits for it starts the next one.
+/// A run outlives its supervisor and the link to its machine, so whoever waits for it goes on with the next.
 async fn across_restarts<T>(mut attempt: impl AsyncFnMut() -> Result<T>) -> Result<T> {
     loop {
         match attempt().await {
             Err(error) if error.is("disconnected") => tokio::time::sleep(Duration::from_secs(1)).await,
+            Err(error) if error.is(OFFLINE) => tokio::time::sleep(Duration::from_secs(3)).await,
             result => return result,
         }
     }

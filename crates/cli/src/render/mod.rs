@@ -2,6 +2,7 @@
 
 pub mod log;
 pub mod machine;
+pub mod machines;
 mod next;
 pub mod plain;
 pub mod proof;

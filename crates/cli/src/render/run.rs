@@ -102,7 +102,8 @@ fn about(run: &RunView) -> String {
 }
 
 fn state(run: &RunView) -> String {
-    run.state.name().replace('_', " ")
+    let state = run.state.name().replace('_', " ");
+    run.stale_since.map_or(state.clone(), |at| format!("{state} ({})", when(at)))
 }
 
 fn subject(run: &RunView) -> String {
@@ -114,6 +115,10 @@ fn heading(run: &RunView) -> String {
     let blocker = if run.error.is_some() { String::new() } else { format!(": {}", one_line(&run.status.blocker)) };
     let title = one_line(&format!("{} {}", subject(run), run.title));
     let notes = [
+        run.machine
+            .as_ref()
+            .filter(|_| run.stale_since.is_some())
+            .map(|name| format!("{name} is offline, so this may be out of date. `darn machine list` says why.")),
         run.pr_url.clone(),
         Some(format!("Failing: {}", run.failing_checks.join(", "))).filter(|_| !run.failing_checks.is_empty()),
         run.follow_up

@@ -4,6 +4,7 @@ mod agents;
 mod budget;
 mod conventions;
 mod edits;
+mod machines;
 mod notify;
 mod repo;
 mod saved_forms;

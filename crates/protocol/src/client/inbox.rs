@@ -8,12 +8,11 @@ use std::{
 use darn_model::{Error, Result};
 use serde_json::Value;
 use tokio::{
-    io::{AsyncBufReadExt, BufReader},
-    net::unix::OwnedReadHalf,
+    io::{AsyncBufRead, AsyncBufReadExt},
     sync::{mpsc, oneshot},
 };
 
-use super::{disconnected, mismatch};
+use super::mismatch;
 use crate::wire::{Event, ServerLine};
 
 #[derive(Default)]
@@ -32,13 +31,13 @@ pub(super) fn lock(inbox: &Mutex<Inbox>) -> MutexGuard<'_, Inbox> {
     inbox.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) async fn read(reader: OwnedReadHalf, inbox: Arc<Mutex<Inbox>>) {
-    let mut reader = BufReader::new(reader);
+/// `lost` is the error for a connection that ends.
+pub(super) async fn read(mut reader: impl AsyncBufRead + Unpin, inbox: Arc<Mutex<Inbox>>, lost: Error) {
     let error = loop {
         let mut line = Vec::new();
         // Half a line comes from a supervisor that died, not from another version.
         if reader.read_until(b'\n', &mut line).await.is_err() || line.pop() != Some(b'\n') {
-            break disconnected();
+            break lost;
         }
         if let Err(error) = deliver(&line, &inbox).await {
             break error;

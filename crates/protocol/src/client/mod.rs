@@ -1,6 +1,8 @@
 //! A connection to the supervisor.
 
 mod inbox;
+mod ssh;
+mod ssh_failure;
 mod start;
 
 use std::{
@@ -12,37 +14,87 @@ use std::{
 };
 
 use darn_model::{Error, Result};
-use serde_json::Value;
+use futures_util::future::BoxFuture;
+use serde_json::{Value, json};
 use tokio::{
-    io::AsyncWriteExt,
-    net::{UnixStream, unix::OwnedWriteHalf},
+    io::{AsyncBufRead, AsyncWrite, AsyncWriteExt, BufReader},
+    net::UnixStream,
     sync::{mpsc, oneshot},
 };
 use tokio_util::task::AbortOnDropHandle;
 
 use self::inbox::{Inbox, lock, read};
-pub use self::start::{sibling_program, wait_for_exit};
+pub use self::{
+    ssh::Ssh,
+    start::{service_marker, sibling_program, wait_for_exit},
+};
 use crate::{
-    methods::{Method, Subscribe},
+    methods::{CancelCall, Method, Subscribe},
     wire::{Event, RequestLine},
 };
 
 const EVENT_QUEUE: usize = 256;
 
-/// Calls may overlap. Dropping the client closes the connection.
+/// Calls may overlap, and one that is dropped stops waiting. Dropping the client closes the connection.
 pub struct Client {
-    writer: tokio::sync::Mutex<OwnedWriteHalf>,
+    /// One task writes whole lines, so that a call that is dropped cannot leave half of one.
+    lines: mpsc::UnboundedSender<Vec<u8>>,
     next_id: AtomicU64,
     inbox: Arc<Mutex<Inbox>>,
-    _reader: AbortOnDropHandle<()>,
+    /// The error for a connection that has ended.
+    lost: Error,
+    detour: Option<Box<dyn Detour>>,
+    tasks: Vec<AbortOnDropHandle<()>>,
+}
+
+/// Stands between a client's calls and its connection, which it reaches with [`Client::send`].
+pub trait Detour: Send + Sync {
+    fn call<'a>(&'a self, client: &'a Client, method: &'a str, params: Value) -> BoxFuture<'a, Result<Value>>;
+}
+
+/// Tells the supervisor of a call that was given up, which on a lasting connection would wait there for good.
+struct Pending<'a>(&'a Client, u64);
+
+impl Drop for Pending<'_> {
+    fn drop(&mut self) {
+        let Self(client, call) = *self;
+        if lock(&client.inbox).replies.remove(&call).is_some()
+            && let Ok((_, line)) = client.line(CancelCall::NAME, json!(CancelCall { call }))
+        {
+            let _ = client.lines.send(line);
+        }
+    }
 }
 
 impl Client {
     fn over(stream: UnixStream) -> Self {
         let (reader, writer) = stream.into_split();
-        let inbox = Arc::default();
-        let reader = AbortOnDropHandle::new(tokio::spawn(read(reader, Arc::clone(&inbox))));
-        Self { writer: writer.into(), next_id: AtomicU64::new(1), inbox, _reader: reader }
+        Self::through(BufReader::new(reader), writer, disconnected())
+    }
+
+    fn through(
+        reader: impl AsyncBufRead + Unpin + Send + 'static,
+        mut writer: impl AsyncWrite + Unpin + Send + 'static,
+        lost: Error,
+    ) -> Self {
+        let (inbox, (lines, mut outgoing)) = (Arc::default(), mpsc::unbounded_channel::<Vec<u8>>());
+        let write = async move {
+            while let Some(line) = outgoing.recv().await
+                && writer.write_all(&line).await.is_ok()
+            {}
+        };
+        let tasks = [tokio::spawn(read(reader, Arc::clone(&inbox), lost.clone())), tokio::spawn(write)];
+        let tasks = tasks.map(AbortOnDropHandle::new).into();
+        Self { lines, next_id: AtomicU64::new(1), inbox, lost, detour: None, tasks }
+    }
+
+    #[must_use]
+    pub fn with_detour(self, detour: impl Detour + 'static) -> Self {
+        Self { detour: Some(Box::new(detour)), ..self }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        lock(&self.inbox).closed.is_some()
     }
 
     pub async fn call<M: Method>(&self, params: M) -> Result<M::Output> {
@@ -52,6 +104,13 @@ impl Client {
     }
 
     pub async fn call_raw(&self, method: &str, params: Value) -> Result<Value> {
+        match &self.detour {
+            Some(detour) => detour.call(self, method, params).await,
+            None => self.send(method, params).await,
+        }
+    }
+
+    fn line(&self, method: &str, params: Value) -> Result<(u64, Vec<u8>)> {
         let id = self.next_id.fetch_add(1, Ordering::Relaxed);
         let request = RequestLine { id, method: method.to_owned(), params };
         let mut line = serde_json::to_vec(&request).map_err(Error::internal)?;
@@ -59,6 +118,12 @@ impl Client {
             return Err(Error::new("too_large", "The request is over 4 MiB.", "Shorten its text."));
         }
         line.push(b'\n');
+        Ok((id, line))
+    }
+
+    /// A call that takes no detour.
+    pub async fn send(&self, method: &str, params: Value) -> Result<Value> {
+        let (id, line) = self.line(method, params)?;
         let (sender, reply) = oneshot::channel();
         {
             let mut inbox = lock(&self.inbox);
@@ -67,8 +132,9 @@ impl Client {
             }
             inbox.replies.insert(id, sender);
         }
-        self.writer.lock().await.write_all(&line).await.map_err(|_| disconnected())?;
-        reply.await.map_err(|_| disconnected())?
+        let _pending = Pending(self, id);
+        self.lines.send(line).map_err(|_| self.lost.clone())?;
+        reply.await.map_err(|_| self.lost.clone())?
     }
 
     /// A snapshot, then every change. The channel closes with the connection, or at an event that cannot be read:
@@ -87,10 +153,10 @@ impl Client {
         Ok(events)
     }
 
-    /// Why the channel of events has closed: `version_mismatch` or `disconnected`.
+    /// Why the channel of events has closed: `version_mismatch`, `disconnected` or, over SSH, `machine_offline`.
     pub fn why_unsubscribed(&self) -> Error {
         let inbox = lock(&self.inbox);
-        inbox.unreadable.clone().or_else(|| inbox.closed.clone()).unwrap_or_else(disconnected)
+        inbox.unreadable.clone().or_else(|| inbox.closed.clone()).unwrap_or_else(|| self.lost.clone())
     }
 }
 

@@ -21,6 +21,8 @@ use crate::{
 };
 
 const START_LIMIT: Duration = Duration::from_secs(60);
+/// How long systemd's supervisor gets to take the data folder, before the client starts one itself.
+const SERVICE_LIMIT: Duration = Duration::from_secs(10);
 const PAUSE: Duration = Duration::from_millis(5);
 
 impl Client {
@@ -46,7 +48,7 @@ impl Client {
     }
 
     /// Read by itself, as the rest of another version's status may have another shape. `None` without an answer.
-    async fn version(&self) -> Result<Option<String>> {
+    pub async fn version(&self) -> Result<Option<String>> {
         match self.call_raw(GetStatus::NAME, json!({})).await {
             Ok(status) => Ok(Some(status["version"].as_str().unwrap_or_default().to_owned())),
             Err(error) if error.is("version_mismatch") => Err(error),
@@ -74,6 +76,20 @@ pub fn sibling_program(name: &str) -> PathBuf {
     beside.filter(|path| path.is_file()).unwrap_or_else(|| name.into())
 }
 
+/// Holds the name of the systemd unit that serves `places`, while one is installed.
+pub fn service_marker(places: &Places) -> PathBuf {
+    places.data.join("service")
+}
+
+/// False if there is no service, or systemd does not start it.
+async fn start_service(places: &Places) -> bool {
+    let Ok(unit) = fs::read_to_string(service_marker(places)) else { return false };
+    let mut start = Command::new("systemctl");
+    start.args(["--user", "start", "--", unit.trim()]).kill_on_drop(true);
+    let status = start.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    matches!(tokio::time::timeout(SERVICE_LIMIT, status).await, Ok(Ok(status)) if status.success())
+}
+
 fn is_held(places: &Places) -> bool {
     File::open(places.lock()).is_ok_and(|lock| lock.try_lock_shared().is_err())
 }
@@ -82,6 +98,7 @@ async fn start(places: &Places) -> Result<Client> {
     let log = places.supervisor_log();
     let deadline = Instant::now() + START_LIMIT;
     let mut started: Option<(Child, u64)> = None;
+    let mut service_until: Option<Instant> = None;
     while Instant::now() < deadline {
         if let Some(client) = Client::connect_running(places).await
             && client.version().await?.is_some()
@@ -94,7 +111,11 @@ async fn start(places: &Places) -> Result<Client> {
         match &mut started {
             // While the lock is held, another supervisor is starting or stopping.
             None if is_held(places) => {}
-            None => started = Some(spawn(places, &log)?),
+            None => match service_until {
+                None if start_service(places).await => service_until = Some(Instant::now() + SERVICE_LIMIT),
+                Some(until) if Instant::now() < until => {}
+                _ => started = Some(spawn(places, &log)?),
+            },
             Some((child, log_start)) => {
                 if child.try_wait().or_io("watch", "darn serve")?.is_some() {
                     let error = start_failure(&log, *log_start);
@@ -152,7 +173,7 @@ fn start_failure(log: &Path, from: u64) -> Error {
     })
 }
 
-fn is_older(version: &str, than: &str) -> bool {
+pub(super) fn is_older(version: &str, than: &str) -> bool {
     let numbers =
         |text: &str| text.split(['.', '-', '+']).take(3).map(|part| part.parse().ok()).collect::<Vec<Option<u64>>>();
     numbers(version) < numbers(than)

@@ -22,6 +22,8 @@ use crate::{
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
     Request {
+        "link." => Link(link::LinkCall),
+        "machines." => Machines(remote::MachineCall),
         "pulls." => Pulls(pulls::PullCall),
         "races." => Races(races::RaceCall),
         "skills." => Skills(skills::SkillRequest),
@@ -38,6 +40,8 @@ methods! {
         /// This client is a window, and acts on `open` events.
         window: Option<bool>,
     } -> bool;
+    /// Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
+    "calls.cancel": CancelCall { call: u64 } -> bool;
     /// Brings a connected window to the front. False if there is none.
     "window.raise": RaiseWindow { run: Option<String> } -> bool;
     /// The run that this window shows while it has the focus. It sends no desktop notification.

@@ -26,7 +26,7 @@ use darn_protocol::{
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{app::App, effects, engine, hand_edits, notify, skills, terminal, views};
+use crate::{app::App, effects, engine, hand_edits, machines, notify, skills, terminal, views};
 
 pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
     let (run, wish) = match request {
@@ -68,7 +68,10 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::GetStatus(_) => json(status(app).await),
         Request::Shutdown(params) => json(shutdown(app, params.when_idle.unwrap_or(false)).await),
         Request::RaiseWindow(params) => json(app.hub.raise_window(params.run)),
-        Request::Doctor(_) => json(doctor::examine(app).await),
+        Request::Doctor(_) => {
+            let (own, others) = tokio::join!(doctor::examine(app), machines::checks(app));
+            json([own, others].concat())
+        }
         Request::ShowBudget(_) => {
             let budget = app.settings()?.budget;
             json(BudgetView { today: app.store.spent_today().await?.0, day: budget.day, run: budget.run })
@@ -99,6 +102,8 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::ShowIssue(params) => json(issues::show(app, params).await?),
         Request::Preflight(params) => json(doctor::preflight(app, params).await?),
 
+        Request::Link(call) => Box::pin(machines::serve_link(app, call)).await,
+        Request::Machines(call) => Box::pin(machines::serve(app, call)).await,
         Request::Pulls(call) => Box::pin(pulls::serve(app, call)).await,
         Request::Races(call) => Box::pin(races::serve(app, call)).await,
         Request::StartFix(params) => json(start::fix(app, params).await?),

@@ -20,11 +20,11 @@ use super::{
 use crate::app::{App, now};
 
 /// How long the first notice waits for others.
-const GATHER: Duration = Duration::from_millis(200);
+pub const GATHER: Duration = Duration::from_millis(200);
 /// What comes this soon after a message goes out as one, when the time is up.
-const QUIET: Duration = Duration::from_secs(3);
+pub const QUIET: Duration = Duration::from_secs(3);
 /// The seconds to wait after each failure. One more failure than these ends the notice's way on this route.
-const BACK_OFF: [u64; 8] = [2, 5, 15, 60, 300, 900, 1800, 3600];
+pub const BACK_OFF: [u64; 8] = [2, 5, 15, 60, 300, 900, 1800, 3600];
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
 /// The timer stands still while the machine sleeps, so no wait is long.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
@@ -69,7 +69,8 @@ impl Lane {
 
     /// Sends at most one message, and says when to look again.
     async fn advance(&mut self) -> Result<Option<Duration>> {
-        let waiting = self.still_wanted().await?;
+        let on_screen = |item: &Undelivered| self.is_desktop() && self.app.hub.is_viewing(&item.run);
+        let waiting = need::still_wanted(&self.app, &self.route, on_screen).await?;
         let (now, quiet) = (now(), self.quiet_until.saturating_duration_since(Instant::now()));
         let due_in = |item: &Undelivered| {
             Duration::from_millis((item.due_at.max(self.barred_until) - now).try_into().unwrap_or(0))
@@ -95,24 +96,6 @@ impl Lane {
             self.quiet_until = Instant::now() + QUIET;
         }
         Ok(Some(Duration::ZERO))
-    }
-
-    async fn still_wanted(&self) -> Result<Vec<Undelivered>> {
-        let (mut wanted, mut dropped) = (Vec::<Undelivered>::new(), Vec::new());
-        for item in self.app.store.waiting_for(&self.route).await?.into_iter().rev() {
-            let outdated = wanted.iter().any(|newer| newer.run == item.run);
-            let on_screen = self.is_desktop() && self.app.hub.is_viewing(&item.run);
-            if outdated || on_screen || !need::holds(&self.app, &item).await? {
-                dropped.push(item.id);
-            } else {
-                wanted.push(item);
-            }
-        }
-        if !dropped.is_empty() {
-            self.app.store.settle(&self.route, &dropped).await?;
-        }
-        wanted.reverse();
-        Ok(wanted)
     }
 
     async fn send(&mut self, items: Vec<Undelivered>, message: &Message) -> Result<()> {

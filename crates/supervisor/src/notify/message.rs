@@ -1,11 +1,7 @@
 //! What a route is given to send: one notice, or a burst of them.
 
-use darn_model::{
-    ask::AskKind,
-    request::NotifyTo,
-    run::{RunState, Stage},
-    status::Lane,
-};
+use darn_model::{request::NotifyTo, status::Lane};
+use darn_protocol::link::RunNotice;
 use darn_store::Undelivered;
 use serde::Serialize;
 
@@ -37,50 +33,41 @@ pub struct Message {
     pub body: String,
     #[serde(flatten)]
     pub address: Address,
-    pub events: Vec<Event>,
+    pub events: Vec<RunNotice>,
 }
 
-#[derive(Debug, Serialize)]
-pub struct Event {
-    /// The same in every attempt.
-    id: String,
-    run: String,
-    title: String,
-    body: String,
-    state: RunState,
-    stage: Stage,
-    needs_you: bool,
-    ask: Option<AskKind>,
-    options: Vec<String>,
-    pr_url: Option<String>,
+/// The same in every attempt.
+pub fn id(item: &Undelivered) -> String {
+    format!("{}-{}", item.run, item.id)
 }
 
-impl Event {
-    fn new(app: &App, item: &Undelivered) -> Self {
-        let (run, body) = (&item.told, legible(app, &item.notice.body));
-        Self {
-            id: format!("{}-{}", item.run, item.id),
-            run: item.run.clone(),
-            title: legible(app, &item.notice.title),
-            state: run.state,
-            stage: run.stage,
-            needs_you: darn_workflow::status(run).lane == Lane::NeedsYou,
-            ask: run.ask.as_ref().map(|ask| ask.kind),
-            // Nobody is asked to allow a command that is not shown as it is.
-            options: if body == item.notice.body { item.notice.options.clone() } else { Vec::new() },
-            pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
-            body,
-        }
+pub fn event(app: &App, item: &Undelivered) -> RunNotice {
+    let (run, body) = (&item.told, legible(app, &item.notice.body));
+    RunNotice {
+        id: id(item),
+        run: item.run.clone(),
+        title: legible(app, &item.notice.title),
+        state: run.state,
+        stage: run.stage,
+        needs_you: darn_workflow::status(run).lane == Lane::NeedsYou,
+        ask: run.ask.as_ref().map(|ask| ask.kind),
+        // Nobody is asked to allow a command that is not shown as it is.
+        options: if body == item.notice.body { item.notice.options.clone() } else { Vec::new() },
+        pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
+        body,
     }
 }
 
 impl Message {
     pub fn new(app: &App, items: &[Undelivered], address: Address) -> Self {
-        let events: Vec<_> = items.iter().map(|item| Event::new(app, item)).collect();
+        Self::of(items.iter().map(|item| event(app, item)).collect(), address)
+    }
+
+    pub fn of(events: Vec<RunNotice>, address: Address) -> Self {
         if let [only] = &events[..] {
             return Self { title: only.title.clone(), body: only.body.clone(), address, events };
         }
-        let line = |event: &Event| {
+        let line = |event: &RunNotice| {
             let subject = event.body.lines().next().unwrap_or_default();
             clip(&format!("{} ({}): {subject}", event.title, event.run), LINE)
         };

@@ -1,8 +1,10 @@
 //! Notifications: from the outbox to each of a run's routes.
 
 mod lane;
+pub mod listeners;
 mod message;
 mod need;
+mod relayed;
 mod routes;
 mod screen;
 
@@ -14,6 +16,7 @@ use darn_protocol::machine::RouteView;
 use futures_util::future::join_all;
 use tokio::sync::Notify;
 
+pub use self::relayed::announce;
 use self::{
     message::{Address, Message},
     routes::{Named, desktop::Service},
@@ -49,10 +52,13 @@ pub async fn deliver(app: Arc<App>) {
 
 async fn hand_out(app: &Arc<App>, defaults: &[String], lanes: &mut HashMap<String, Arc<Notify>>) -> Result<()> {
     for item in app.store.undelivered().await? {
-        app.store.address(item.id, chosen(item.told.request.notify.as_ref(), defaults)).await?;
+        let to = item.told.request.notify.as_ref();
+        app.store.address(item.id, &[chosen(to, defaults), &listeners::routes(app, to)].concat()).await?;
     }
     for route in app.store.busy_routes().await? {
-        lanes.entry(route).or_insert_with_key(|route| lane::start(app, route)).notify_one();
+        if !listeners::ring(app, &route).await? {
+            lanes.entry(route).or_insert_with_key(|route| lane::start(app, route)).notify_one();
+        }
     }
     Ok(())
 }
@@ -95,6 +101,9 @@ pub fn check_route(app: &App, to: &NotifyTo) -> Result<()> {
 
 /// Says so if none of a run's routes works. Whoever has turned them all off knows it.
 pub async fn warning(app: &App, to: Option<&NotifyTo>) -> Option<Warning> {
+    if !listeners::routes(app, to).is_empty() {
+        return None;
+    }
     let defaults = app.settings().ok()?.notify.default;
     let problems = join_all(chosen(to, &defaults).iter().map(|name| async move {
         let health = async { Named::open(app, name)?.health(app).await };

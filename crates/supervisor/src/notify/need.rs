@@ -44,6 +44,24 @@ pub async fn holds(app: &App, item: &Undelivered) -> Result<bool> {
     Ok(is_true_of(item, &app.store.find_run(&item.run).await?))
 }
 
+/// What the route has yet to take, oldest first. Whatever is outdated or `needless` leaves its queue.
+pub async fn still_wanted(app: &App, route: &str, needless: impl Fn(&Undelivered) -> bool) -> Result<Vec<Undelivered>> {
+    let (mut wanted, mut dropped) = (Vec::<Undelivered>::new(), Vec::new());
+    for item in app.store.waiting_for(route).await?.into_iter().rev() {
+        let outdated = wanted.iter().any(|newer| newer.run == item.run);
+        if outdated || needless(&item) || !holds(app, &item).await? {
+            dropped.push(item.id);
+        } else {
+            wanted.push(item);
+        }
+    }
+    if !dropped.is_empty() {
+        app.store.settle(route, &dropped).await?;
+    }
+    wanted.reverse();
+    Ok(wanted)
+}
+
 /// Returns once each of the runs has moved on.
 pub async fn passed(app: &App, items: &[Undelivered]) {
     let (_, mut changes) = app.hub.subscribe();

@@ -73,7 +73,7 @@ async fn forget(app: &App, items: &[Undelivered]) {
 }
 
 /// The run may have gone on to another command, which this button must not allow.
-async fn answer(app: &Arc<App>, item: &Undelivered, option: &str) -> Result<()> {
+pub async fn answer(app: &Arc<App>, item: &Undelivered, option: &str) -> Result<()> {
     let still_asks = |run: &Run| {
         if item.notice.options.iter().any(|offered| offered == option) && need::is_true_of(item, run) {
             return Ok(());
@@ -84,7 +84,7 @@ async fn answer(app: &Arc<App>, item: &Undelivered, option: &str) -> Result<()> 
 }
 
 /// With no run, at the inbox.
-fn open_window(app: &App, run: Option<&str>) {
+pub fn open_window(app: &App, run: Option<&str>) {
     if app.hub.raise_window(run.map(str::to_owned)) {
         return;
     }

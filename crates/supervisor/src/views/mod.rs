@@ -80,6 +80,8 @@ pub fn run(run: &Run) -> RunView {
         budget: run.allowance,
         window: run.window.clone(),
         discarded: run.discarded,
+        machine: None,
+        stale_since: None,
         created_at: run.created_at,
         updated_at: run.updated_at,
     }

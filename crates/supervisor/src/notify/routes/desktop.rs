@@ -107,7 +107,7 @@ impl Shown {
     }
 }
 
-async fn show(message: &Message) -> Result<Shown> {
+pub async fn show(message: &Message) -> Result<Shown> {
     let service = Service::find().await?;
     let body = if service.reads_markup { escape_markup(&message.body) } else { message.body.clone() };
     let mut notification = Notification::new();

@@ -1,0 +1,134 @@
+//! Keeps the link to one machine up, and passes its events on.
+
+use std::{
+    convert::Infallible,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use darn_model::{Error, Millis, Result};
+use darn_protocol::{
+    client::Ssh,
+    link::AttachLink,
+    methods::GetStatus,
+    remote::{MachineState, OFFLINE},
+    wire::Change,
+};
+use tokio::time::{sleep, sleep_until};
+
+use super::{Machine, ids};
+use crate::app::{App, now};
+
+/// The seconds to wait after each failure in a row. The last goes on.
+const BACK_OFF: [u64; 6] = [1, 2, 5, 10, 30, 60];
+/// The wait after a failure that needs the user, such as a refused login.
+const AFTER_REFUSAL: Duration = Duration::from_secs(600);
+/// A link that lasted this long begins the back-off anew.
+const STEADY: Duration = Duration::from_secs(30);
+/// How long changes gather before the runs are saved.
+const SAVE_PAUSE: Duration = Duration::from_secs(10);
+
+/// Saves the runs when the link ends, however it ends.
+struct Online<'a> {
+    machine: &'a Machine,
+    /// The last event, by both clocks.
+    heard: (Millis, Instant),
+}
+
+impl Online<'_> {
+    /// The steady clock stands still while a laptop sleeps, so this is when it fell asleep, not when it woke.
+    fn last_seen(&self) -> Millis {
+        let awake = self.heard.1.elapsed().as_millis().try_into().unwrap_or(0);
+        self.heard.0.saturating_add(awake).min(now())
+    }
+}
+
+impl Drop for Online<'_> {
+    fn drop(&mut self) {
+        self.machine.remember(self.last_seen());
+    }
+}
+
+pub async fn keep(app: Arc<App>, machine: Arc<Machine>) {
+    machine.gone.run_until_cancelled(reconnect(&app, &machine)).await;
+    if !app.stop.is_cancelled() {
+        ["runs", "listener"].into_iter().for_each(|what| machine.memory(what).forget());
+    }
+}
+
+async fn reconnect(app: &App, machine: &Machine) {
+    let mut failures = 0;
+    loop {
+        let began = Instant::now();
+        let Err(error) = relay(app, machine).await;
+        let (error, before, retry) = (app.masked(error), machine.view(), machine.retry.notified());
+        machine.go_offline(error.clone());
+        if before.state == MachineState::Online {
+            app.hub.resync();
+            failures = if began.elapsed() > STEADY { 0 } else { failures };
+        } else if before.error.as_ref() != Some(&error) {
+            app.hub.relay(Change::Machines { machines: app.machines.views() });
+        }
+        if before.error.as_ref() != Some(&error) {
+            tracing::info!(machine = machine.name, cause = error.message, "a machine is offline");
+        }
+        let pause = Duration::from_secs(BACK_OFF[failures.min(BACK_OFF.len() - 1)]);
+        failures += 1;
+        tokio::select! {
+            () = sleep(if error.is(OFFLINE) { pause } else { AFTER_REFUSAL }) => {}
+            () = retry => {}
+        }
+    }
+}
+
+/// Connects, and returns why the link has ended.
+async fn relay(app: &App, machine: &Machine) -> Result<Infallible> {
+    let settings = machine.settings();
+    let (client, version) = Ssh::new(&settings.ssh, settings.program.as_deref())?.connect().await?;
+    refuse_self(app, &client.call(GetStatus {}).await?, &settings.ssh)?;
+    client.call(AttachLink { listener: machine.listener()? }).await?;
+    let client = Arc::new(client);
+    let mut events = client.subscribe(false).await?;
+    let (mut online, mut save_at) = (None::<Online>, None);
+    loop {
+        let event = tokio::select! {
+            event = events.recv() => event.ok_or_else(|| client.why_unsubscribed())?,
+            () = sleep_until(save_at.unwrap_or_else(tokio::time::Instant::now)), if save_at.is_some() => {
+                online.iter().for_each(|online| machine.remember(online.last_seen()));
+                save_at = None;
+                continue;
+            }
+        };
+        let Some(change) = ids::relayed(event.change, &machine.name)? else { continue };
+        if matches!(change, Change::Snapshot { .. } | Change::Run { .. }) {
+            save_at.get_or_insert_with(|| tokio::time::Instant::now() + SAVE_PAUSE);
+        }
+        let heard = (now(), Instant::now());
+        match change {
+            Change::Snapshot { runs, .. } => {
+                machine.replace_runs(runs);
+                if online.is_none() {
+                    online = Some(Online { machine, heard });
+                    machine.go_online(client.clone(), version.clone());
+                }
+                app.hub.resync();
+            }
+            change => {
+                if let Change::Run { run } = &change {
+                    machine.take_run(*run.clone(), true);
+                }
+                app.hub.relay(change);
+            }
+        }
+        online.iter_mut().for_each(|online| online.heard = heard);
+    }
+}
+
+/// Its runs would all be listed twice.
+pub fn refuse_self(app: &App, status: &darn_protocol::machine::SupervisorStatus, target: &str) -> Result<()> {
+    if status.pid == std::process::id() && app.places.data.display().to_string() == status.home {
+        let hint = "Its runs are in the inbox already. Add another machine, or another user's account.";
+        return Err(Error::new("bad_target", format!("{target} leads to this very supervisor."), hint));
+    }
+    Ok(())
+}
