@@ -77,3 +77,19 @@ test("after a failed write the rest of the line is not sent", async () => {
   await vi.waitFor(() => expect(seen.ends).toMatchObject([{ message: "gone" }]));
   expect(seen.calls).toEqual([80, ["echo ", true]]);
 });
+
+test("a size that is lost with the link is sent again, and lost keys end the view", async () => {
+  const { seen, session, answer } = bench("");
+  const away = Object.assign(new Error("The link dropped."), { code: "machine_offline", hint: "Wait." });
+  await session.open(SIZE);
+  await answer(away);
+  await vi.waitFor(async () => {
+    await session.read();
+    expect(seen.calls).toEqual([80, 80]);
+  });
+  await answer();
+  expect(seen.ends).toEqual([]);
+  session.type(bytes("ls"));
+  await answer(away);
+  await vi.waitFor(() => expect(seen.ends).toMatchObject([{ code: "machine_offline" }]));
+});

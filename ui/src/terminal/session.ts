@@ -18,6 +18,9 @@ export interface Size {
 
 type Outgoing = { bytes: Uint8Array; paste: boolean } | Size;
 
+/** The shell goes on while its machine is away, and is read again when that is back. */
+const isAway = (thrown: unknown) => asProblem(thrown).code === "machine_offline";
+
 export class Session {
   private state: "opening" | "live" | "over" = "opening";
   private next = 0;
@@ -26,6 +29,8 @@ export class Session {
   private sending = false;
   private outbox: Outgoing[] = [];
   private size: Size | undefined;
+  /** A change of size did not reach the shell. */
+  private sizeLost = false;
   private readonly run: string;
   private readonly screen: Screen;
   private readonly call: typeof call;
@@ -66,10 +71,10 @@ export class Session {
         const from = this.next;
         await this.show(await this.call("terminal.read", { run: this.run, from }));
         this.behind ||= this.next > from;
+        if (this.sizeLost && this.size) this.resize(this.size);
       }
     } catch (thrown) {
-      // The shell goes on while its machine is away, and is read again when that is back.
-      if (asProblem(thrown).code !== "machine_offline") this.fail(thrown);
+      if (!isAway(thrown)) this.fail(thrown);
     }
     this.reading = false;
   }
@@ -85,6 +90,7 @@ export class Session {
 
   resize(size: Size): void {
     this.size = size;
+    this.sizeLost = false;
     if (this.state !== "live") return;
     const last = this.outbox.at(-1);
     if (last && "cols" in last) this.outbox.pop();
@@ -99,13 +105,22 @@ export class Session {
     const { run } = this;
     try {
       for (let item = this.outbox.shift(); item; item = this.outbox.shift()) {
-        if ("cols" in item) await this.call("terminal.resize", { run, ...item });
+        if ("cols" in item) await this.sendSize(item);
         else await this.call("terminal.write", { run, base64: toBase64(item.bytes), paste: item.paste });
       }
     } catch (thrown) {
       this.fail(thrown);
     }
     this.sending = false;
+  }
+
+  private async sendSize(size: Size): Promise<void> {
+    try {
+      await this.call("terminal.resize", { run: this.run, ...size });
+    } catch (thrown) {
+      if (!isAway(thrown)) throw thrown;
+      this.sizeLost = true;
+    }
   }
 
   private async show({ base64, next, exit }: TerminalOutput): Promise<void> {
