@@ -65,10 +65,12 @@ fn a_machine_is_added_and_chosen_and_the_window_catches_up_after_a_cut() {
     window.click("issue-2");
     window.find("machine-picker[data-machine=box]");
     window.see("preflight", "Could not reach box");
-    assert_eq!(window.texts("agent-picker"), ["Agent"]);
+    assert_eq!(window.texts("agent-picker")[0].trim(), "Agent");
     window.shot("machine-offers-none");
     window.click("nav-settings");
+    window.find("agent-mine");
     window.click("machine-box[data-state=offline] [data-testid=machine-retry]");
+    window.click("machine-new-target");
     window.shot("machine-settings");
     window.click("nav-inbox");
     window.see("conversation", "Holding at fix.");

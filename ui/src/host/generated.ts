@@ -149,6 +149,16 @@ options: Array<string>, };
 
 export type AskKind = "approval" | "question" | "permission" | "choice" | "not_reproduced" | "stuck";
 
+/**
+ * Says where a repository's issues and pull requests are worked on. `local` is this machine.
+ */
+export type AssignMachine = { repo: string, name: string, };
+
+/**
+ * From now on, notifications are kept for `listener`. This connection sees only the machine's own runs.
+ */
+export type AttachLink = { listener: string, };
+
 export type AttemptState = "held" | "queued" | "working" | "paused" | "stalled" | "asking" | "finished" | "stopped";
 
 export type AttemptView = {
@@ -198,16 +208,6 @@ warnings: number,
 lines: number | null, usage: Usage, time_ms: number, };
 
 /**
- * Says where a repository's issues and pull requests are worked on. `local` is this machine.
- */
-export type AssignMachine = { repo: string, name: string, };
-
-/**
- * From now on, notifications are kept for `listener`. This connection sees only the machine's own runs.
- */
-export type AttachLink = { listener: string, };
-
-/**
  * The listener's notifications that are still true, once their ids differ from `known`.
  */
 export type AwaitNotices = { listener: string, known?: Array<string>, };
@@ -237,6 +237,11 @@ run: Budget, };
 
 export type Cancel = { run: string, reason?: string, };
 
+/**
+ * Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
+ */
+export type CancelCall = { call: number, };
+
 export type Cell = { result: CellResult,
 /**
  * For `runs.output`.
@@ -244,11 +249,6 @@ export type Cell = { result: CellResult,
 output: string | null, };
 
 export type CellResult = "passes" | "fails" | "not_run";
-
-/**
- * Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
- */
-export type CancelCall = { call: number, };
 
 /**
  * The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.

@@ -29,7 +29,9 @@ function StaleTag({ machine, since }: { machine: string; since: number }) {
     <span className="tag machine-tag" title={title} data-testid="machine-tag" data-stale>
       <ServerOff />
       <span className="clip">{machine}</span>
-      <span className="fixed">· {now - since < 60_000 ? "offline" : `${ago(since, now, "short")} ago`}</span>
+      <span className="fixed machine-age">
+        · {now - since < 60_000 ? "offline" : `${ago(since, now, "short")} ago`}
+      </span>
     </span>
   );
 }
@@ -60,7 +62,7 @@ export function StaleNotice({ run }: { run: RunView | undefined }) {
               {name} is offline. This is how the run stood {ago(run.stale_since, now)}.
             </p>
             <p className="small soft">
-              <Ticks text={error ? `${error.message.replace(/\.?$/, ".")} ${remedy}` : "Darn is connecting."} />
+              <Ticks text={error ? `${error.message} ${remedy}` : "Darn is connecting."} />
             </p>
           </div>
           <Reconnect />

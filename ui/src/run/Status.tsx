@@ -46,7 +46,11 @@ export function Stitches({ run }: { run: RunView }) {
   );
 }
 
-export const useRunClock = (run: RunView) => useNow(run.state === "working" ? 1000 : 60_000);
+/** It stands still for a run whose machine is away. */
+export function useRunClock(run: RunView): number {
+  const now = useNow(run.state === "working" && run.stale_since === null ? 1000 : 60_000);
+  return run.stale_since ?? now;
+}
 
 /** A round names its stages for what they do to its items. */
 function roundStage(run: RunView, { stage, status }: StageProgress): [label?: string, note?: string] {

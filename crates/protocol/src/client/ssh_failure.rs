@@ -51,7 +51,7 @@ pub fn refused_by_darn(ssh: &Ssh, greeting: Greeting) -> Error {
 pub fn explain(ssh: &Ssh, status: Option<ExitStatus>, complaint: &str, printed: &str) -> Error {
     let target = ssh.target();
     let words = last_line(if complaint.trim().is_empty() { printed } else { complaint });
-    let said = if words.is_empty() { String::new() } else { format!(" It said: {words}") };
+    let said = if words.is_empty() { String::new() } else { format!(" It said: {}.", words.trim_end_matches('.')) };
     let says = |text: &str| complaint.contains(text);
     let (code, message, hint) = match status.map(|status| status.code().unwrap_or(SSH_FAILED)) {
         Some(SSH_FAILED) if says("IDENTIFICATION HAS CHANGED") || says("REVOKED HOST KEY") => (

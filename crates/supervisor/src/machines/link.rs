@@ -19,8 +19,9 @@ use tokio::time::{sleep, sleep_until};
 use super::{Machine, ids};
 use crate::app::{App, now};
 
-/// The seconds to wait after each failure in a row. The last goes on.
-const BACK_OFF: [u64; 6] = [1, 2, 5, 10, 30, 60];
+/// The pause is a part of the time that the link has been down, so attempts that calls ask for do not lengthen it.
+const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// The wait after a failure that needs the user, such as a refused login.
 const AFTER_REFUSAL: Duration = Duration::from_secs(600);
 /// A link that lasted this long begins the back-off anew.
@@ -57,7 +58,7 @@ pub async fn keep(app: Arc<App>, machine: Arc<Machine>) {
 }
 
 async fn reconnect(app: &App, machine: &Machine) {
-    let mut failures = 0;
+    let mut down_since = Instant::now();
     loop {
         let began = Instant::now();
         let Err(error) = relay(app, machine).await;
@@ -65,15 +66,14 @@ async fn reconnect(app: &App, machine: &Machine) {
         machine.go_offline(error.clone());
         if before.state == MachineState::Online {
             app.hub.resync();
-            failures = if began.elapsed() > STEADY { 0 } else { failures };
+            down_since = if began.elapsed() > STEADY { Instant::now() } else { down_since };
         } else if before.error.as_ref() != Some(&error) {
             app.hub.relay(Change::Machines { machines: app.machines.views() });
         }
         if before.error.as_ref() != Some(&error) {
             tracing::info!(machine = machine.name, cause = error.message, "a machine is offline");
         }
-        let pause = Duration::from_secs(BACK_OFF[failures.min(BACK_OFF.len() - 1)]);
-        failures += 1;
+        let pause = (down_since.elapsed() / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         tokio::select! {
             () = sleep(if error.is(OFFLINE) { pause } else { AFTER_REFUSAL }) => {}
             () = retry => {}
