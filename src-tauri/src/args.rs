@@ -1,17 +1,24 @@
 //! The command line.
 
+use serde::{Deserialize, Serialize};
+
+const LONGEST_LINK: usize = 2000;
+
 pub const USAGE: &str = "\
-Usage: darn-desktop [--run ID] [--demo]
+Usage: darn-desktop [--run ID] [--demo] [LINK]
 
 Opens Darn's window, or brings the open one to the front.
 
   --run ID   Show this run
-  --demo     Show the demo, which keeps its data apart from yours";
+  --demo     Show the demo, which keeps its data apart from yours
+  LINK       A darn:// link. It shows a run or offers a fix, and starts nothing";
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Args {
     pub run: Option<String>,
     pub demo: bool,
+    /// Any web page can make one, so only the page reads it, and it does no more than show something.
+    pub link: Option<String>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -29,6 +36,13 @@ pub fn parse(mut words: impl Iterator<Item = String>) -> Result<Wish, String> {
             "-V" | "--version" => return Ok(Wish::Version),
             "--demo" => {
                 args.demo = true;
+                continue;
+            }
+            link if link.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("darn:")) => {
+                if link.len() > LONGEST_LINK {
+                    return Err(format!("The link is over {LONGEST_LINK} bytes."));
+                }
+                args.link = Some(word);
                 continue;
             }
             "--run" => words.next().unwrap_or_default(),

@@ -2,16 +2,20 @@
 
 use std::path::PathBuf;
 
-use darn_model::{Error, Result};
+use darn_model::{Error, Result, error::IoContext, places::Places};
 use darn_protocol::{methods::GetLoginCommand, runs::VerdictInput};
 use serde::Serialize;
 use serde_json::Value;
-use tauri::{State, WebviewWindow, ipc::Channel};
+use tauri::{AppHandle, State, WebviewWindow, ipc::Channel};
 use tauri_plugin_dialog::{DialogExt, FilePath};
 
 use crate::{
     bridge::{Bridge, Message},
-    files, links, terminal,
+    files,
+    frame::{Frame, News},
+    links, scheme,
+    size::{Size, SizeFile},
+    terminal,
 };
 
 #[tauri::command]
@@ -81,4 +85,48 @@ pub struct SignIn {
 pub async fn sign_in_agent(bridge: State<'_, Bridge>, agent: String) -> Result<SignIn> {
     let login = bridge.client()?.call(GetLoginCommand { agent }).await?;
     Ok(SignIn { opened: terminal::open(&login).await, command: terminal::shell_line(&login) })
+}
+
+#[tauri::command]
+pub fn listen_to_frame(frame: State<'_, Frame>, page: Channel<News>) {
+    frame.listen(page);
+}
+
+#[tauri::command]
+pub fn hold_close(frame: State<'_, Frame>, hold: bool) {
+    frame.hold_close(hold);
+}
+
+#[tauri::command]
+pub fn quit(app: AppHandle) {
+    app.exit(0);
+}
+
+/// The page measures, because on Wayland the window's own size takes in its title bar and shadow.
+#[tauri::command]
+pub fn keep_size(file: State<'_, SizeFile>, window: WebviewWindow, width: f64, height: f64) -> Result<()> {
+    file.write(Size { width, height, maximised: window.is_maximized().unwrap_or(false) })
+}
+
+#[tauri::command]
+pub fn set_zoom(window: WebviewWindow, zoom: f64) -> Result<()> {
+    window.set_zoom(zoom.clamp(0.5, 3.0)).map_err(Error::internal)
+}
+
+#[tauri::command]
+pub async fn take_links() -> Result<()> {
+    scheme::register().await
+}
+
+#[tauri::command]
+pub async fn open_settings_file(own: State<'_, Places>, demo: bool) -> Result<()> {
+    let file = if demo { own.demo().config_file } else { own.config_file.clone() };
+    if !file.exists() {
+        let made = file.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&file, ""));
+        made.or_io("create", &file)?;
+    }
+    if links::hand_to_desktop(&file.to_string_lossy()).await {
+        return Ok(());
+    }
+    Err(Error::new("no_editor", format!("No program opened {}.", file.display()), "Open it in a text editor."))
 }

@@ -15,12 +15,15 @@ pub fn web_link(text: &str) -> Result<Url> {
 
 pub async fn open(text: &str) -> Result<()> {
     let url = web_link(text)?;
-    for (program, args) in [("xdg-open", &[][..]), ("gio", &["open"])] {
-        if launch(Command::new(program).args(args).arg(url.as_str())).await {
-            return Ok(());
-        }
+    if hand_to_desktop(url.as_str()).await {
+        return Ok(());
     }
     Err(Error::new("no_browser", format!("No browser opened {url}"), "Set a default browser, or copy the link."))
+}
+
+/// Opens an address or an absolute path in the user's own program for it. False if none took it.
+pub async fn hand_to_desktop(what: &str) -> bool {
+    launch(Command::new("xdg-open").arg(what)).await || launch(Command::new("gio").args(["open", what])).await
 }
 
 /// Starts a desktop program that outlives the window. False if it is missing or fails at once.

@@ -6,8 +6,12 @@ mod bridge;
 mod commands;
 mod demo;
 mod files;
+mod frame;
 mod graphics;
+mod instance;
 mod links;
+mod scheme;
+mod size;
 mod terminal;
 mod tray;
 mod window;
@@ -20,6 +24,9 @@ use darn_protocol::{Client, VERSION, methods::RaiseWindow};
 use crate::{
     args::{Args, USAGE, Wish},
     bridge::Bridge,
+    frame::{Frame, News},
+    instance::Instance,
+    size::SizeFile,
 };
 
 fn main() -> ExitCode {
@@ -44,15 +51,23 @@ fn open(args: Args) -> Result<()> {
     graphics::restart_if_needed();
     let own = Places::from_env()?;
     let shown = if args.demo { own.demo() } else { own.clone() };
-    if tauri::async_runtime::block_on(raise_other_window(&shown, args.run.clone())) {
+    if args.link.is_none() && tauri::async_runtime::block_on(raise_other_window(&shown, args.run.clone())) {
         return Ok(());
     }
     graphics::require_display()?;
     let storage = window::storage(&own)?;
-    let bridge = Bridge::new(own, args);
+    let Some(instance) = tauri::async_runtime::block_on(Instance::claim(&storage, &args))? else { return Ok(()) };
+    let (frame, size) = (Frame::default(), SizeFile::within(&storage));
+    if args.link.is_some() {
+        frame.tell(News::Started(Args { run: None, ..args.clone() }));
+    }
+    let (bridge, first_size) = (Bridge::new(own.clone(), args), size.read());
     tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .manage(bridge.clone())
+        .manage(frame.clone())
+        .manage(size)
+        .manage(own)
         .invoke_handler(tauri::generate_handler![
             commands::attach,
             commands::switch_demo,
@@ -62,9 +77,22 @@ fn open(args: Args) -> Result<()> {
             commands::save_file,
             commands::open_link,
             commands::sign_in_agent,
+            commands::listen_to_frame,
+            commands::hold_close,
+            commands::quit,
+            commands::keep_size,
+            commands::set_zoom,
+            commands::take_links,
+            commands::open_settings_file,
         ])
         .setup(move |app| {
-            bridge.show_tray(window::create(app, storage)?);
+            let window = window::create(app, storage, first_size)?;
+            frame.watch(&window);
+            bridge.show_tray(window.clone());
+            tauri::async_runtime::spawn(instance.serve(move |args| {
+                window::raise(&window);
+                frame.tell(News::Started(args));
+            }));
             Ok(())
         })
         .run(tauri::generate_context!())

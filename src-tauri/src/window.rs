@@ -6,6 +6,8 @@ use darn_model::{Result, error::IoContext, places::Places};
 use tauri::{App, WebviewUrl, WebviewWindow, WebviewWindowBuilder, webview::NewWindowResponse};
 use url::Url;
 
+use crate::size::{SMALLEST, Size};
+
 /// Where the webview keeps drafts and the theme.
 pub fn storage(places: &Places) -> Result<PathBuf> {
     let folder = places.data.join("window");
@@ -13,7 +15,7 @@ pub fn storage(places: &Places) -> Result<PathBuf> {
     Ok(folder)
 }
 
-pub fn create(app: &App, storage: PathBuf) -> tauri::Result<WebviewWindow> {
+pub fn create(app: &App, storage: PathBuf, size: Size) -> tauri::Result<WebviewWindow> {
     let dev_server = app.config().build.dev_url.clone().filter(|_| tauri::is_dev());
     let is_own_page = move |url: &Url| match &dev_server {
         Some(server) => url == server,
@@ -21,8 +23,10 @@ pub fn create(app: &App, storage: PathBuf) -> tauri::Result<WebviewWindow> {
     };
     WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
         .title("Darn")
-        .inner_size(1360.0, 860.0)
-        .min_inner_size(960.0, 600.0)
+        .inner_size(size.width, size.height)
+        .min_inner_size(SMALLEST.0, SMALLEST.1)
+        .maximized(size.maximised)
+        .prevent_overflow()
         .data_directory(storage)
         .on_navigation(is_own_page)
         .on_new_window(|_, _| NewWindowResponse::Deny)

@@ -33,10 +33,15 @@ pub struct Desktop<'a> {
 }
 
 impl World {
+    /// `darn-desktop`, as a launcher or a link starts it.
+    pub fn desktop_program(&self) -> Command {
+        self.command(crate::world::program("darn-desktop"))
+    }
+
     /// Starts a desktop session. Call it before the first `darn` command.
     pub fn desktop(&self) -> Desktop<'_> {
         let mut desktop = Desktop { world: self, automation: Port::reserve(), services: Vec::new() };
-        let display = ["-displayfd", "1", "-screen", "0", "1440x900x24", "-nolisten", "tcp", "-noreset"];
+        let display = ["-displayfd", "1", "-screen", "0", "1920x1200x24", "-nolisten", "tcp", "-noreset"];
         let number = desktop.start(self.command("Xvfb").args(display).stdout(Stdio::piped())).first_line();
         self.set_var("DISPLAY", format!(":{number}"));
 

@@ -33,7 +33,9 @@ impl<'a> Window<'a> {
 
         let mut window =
             Self { desktop, http: http(), url: format!("http://{}", port.address()), _driver: (driver, port) };
-        let session = window.call(Method::POST, "/session", json!({"capabilities": {}})).unwrap();
+        let session = window
+            .call(Method::POST, "/session", json!({"capabilities": {"alwaysMatch": {"timeouts": {"script": 110_000}}}}))
+            .unwrap();
         window.url = format!("{}/session/{}", window.url, session["sessionId"].text());
         window
     }
@@ -46,13 +48,67 @@ impl<'a> Window<'a> {
         String::from_utf8_lossy(&found.stdout).lines().map(str::to_owned).collect()
     }
 
-    /// Closes the window, and waits until its program has ended.
-    pub fn close(self) {
+    /// The X id of the window, which must be Darn's only one.
+    fn id(&self) -> String {
         let [id] = <[_; 1]>::try_from(Self::ids(self.desktop)).expect("one window");
-        let world = self.desktop.world;
-        let pid = stdout(world.command("xdotool").args(["getwindowpid", &id])).parse().unwrap();
-        stdout(world.command("python3").args(["-c", include_str!("close_window.py"), &id]));
-        until("the window's program ends", || !is_alive(pid));
+        id
+    }
+
+    fn xdotool(&self, args: &[&str]) -> String {
+        stdout(self.desktop.world.command("xdotool").args(args))
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.xdotool(&["getwindowpid", &self.id()]).parse().unwrap()
+    }
+
+    /// Does what the window's close button does.
+    pub fn ask_to_close(&self) {
+        stdout(self.desktop.world.command("python3").args(["-c", include_str!("close_window.py"), &self.id()]));
+    }
+
+    /// Closes the window, past any word that runs go on, and waits until its program has ended.
+    pub fn close(self) {
+        let (pid, confirm) = (self.pid(), "document.querySelector('[data-testid=quit-close]')?.click()");
+        self.ask_to_close();
+        until("the window's program ends", || {
+            let _ = self.post("/execute/sync", json!({"script": confirm, "args": []}));
+            !is_alive(pid)
+        });
+    }
+
+    /// In the display's pixels. Waits until the page has that size.
+    pub fn resize(&self, width: u32, height: u32) {
+        self.xdotool(&["windowsize", &self.id(), &width.to_string(), &height.to_string()]);
+        let is_near = |side: &Value, wanted| side.as_u64().unwrap().abs_diff(u64::from(wanted)) <= 2;
+        until("the page has its new size", || {
+            let size =
+                self.script("return [innerWidth, innerHeight].map((side) => Math.round(side * devicePixelRatio))");
+            is_near(&size[0], width) && is_near(&size[1], height)
+        });
+    }
+
+    /// Runs the body of a function in the page, and waits for it if it returns a promise.
+    #[track_caller]
+    pub fn script(&self, body: &str) -> Value {
+        self.post("/execute/sync", json!({"script": body, "args": []})).unwrap()
+    }
+
+    /// Types text where the focus is.
+    pub fn type_text(&self, text: &str) {
+        self.xdotool(&["windowfocus", "--sync", &self.id(), "type", "--", text]);
+    }
+
+    /// Waits until the target has the focus.
+    #[track_caller]
+    pub fn focused(&self, target: &str) {
+        self.find(&format!("{target}:focus"));
+    }
+
+    /// Waits until the target is not there.
+    #[track_caller]
+    pub fn gone(&self, target: &str) {
+        until(&format!("{target} is gone"), || self.texts(target).is_empty());
     }
 
     /// Waits until the target is there and enabled, and clicks it.

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { linkedIssue } from "../src/issues/fix";
 import { keyName } from "../src/kit/keys";
 import { ago, duration, plainOutput } from "../src/text/format";
 
@@ -10,11 +9,6 @@ test("times are short", () => {
 
 test("output loses its colour codes", () => {
   expect(plainOutput("\u001b[1;31mfailed\u001b[0m [1m]")).toBe("failed [1m]");
-});
-
-test("a pasted link names an issue of this repository only", () => {
-  expect(linkedIssue(" https://github.com/Acme/Shop/issues/12#issuecomment-3 ", "github.com/acme/shop")).toBe(12);
-  expect(linkedIssue("https://github.com/acme/other/issues/12", "github.com/acme/shop")).toBeUndefined();
 });
 
 test("a key's name counts Shift for letters but not for signs", () => {

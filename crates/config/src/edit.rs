@@ -3,7 +3,7 @@
 use std::{
     fs,
     io::Write,
-    path::Path,
+    path::{Path, PathBuf},
     sync::{Mutex, PoisonError},
 };
 
@@ -36,8 +36,27 @@ impl Edit {
     }
 }
 
+/// A file as it was before and after an edit.
+pub struct Undo {
+    file: PathBuf,
+    before: Vec<u8>,
+    after: Vec<u8>,
+}
+
+impl Undo {
+    /// Puts the old bytes back, unless the file has changed again.
+    pub fn apply(&self) -> Result<()> {
+        let _alone = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
+        if read_if_any(&self.file)? != self.after {
+            let message = "The settings have changed again since, so undoing this would lose the later change.";
+            return Err(Error::new("cannot_undo", message, "Undo the later change first, or set the value by hand."));
+        }
+        replace(&self.file, &self.before)
+    }
+}
+
 /// Saves the edited file only if `check` takes it, and returns what `check` made of it.
-pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>) -> Result<T> {
+pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>) -> Result<(T, Undo)> {
     let _alone = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
     let (name, old) = (file.display().to_string(), read_if_any(file)?);
     let document = Document::decode(&name, &old)?;
@@ -75,7 +94,7 @@ pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>)
     if new.as_bytes() != old {
         replace(file, new.as_bytes())?;
     }
-    Ok(checked)
+    Ok((checked, Undo { file: file.to_owned(), before: old, after: new.into_bytes() }))
 }
 
 fn to_toml(value: &Value) -> Option<toml_edit::Value> {

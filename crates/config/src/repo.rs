@@ -24,6 +24,8 @@ pub struct RepoSettings {
     pub lint: Option<String>,
     /// Mends the files when a pull request's format or lint check fails.
     pub format: Option<String>,
+    /// Starts the dev server.
+    pub preview: Option<String>,
     pub narrow: Option<Narrow>,
     pub conventions: Conventions,
     /// Variables for the agent and the tests.
@@ -59,6 +61,7 @@ impl RepoSettings {
             test: top.get("test", shell_command)?,
             lint: top.get("lint", shell_command)?,
             format: top.get("format", shell_command)?,
+            preview: top.get("preview", shell_command)?,
             narrow: top.get("narrow", |field| choice(field, &NARROWINGS))?,
             conventions: Conventions::read(top)?,
             env: top.get("env", repo_env::read)?.unwrap_or_default(),

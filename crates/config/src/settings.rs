@@ -16,7 +16,7 @@ use crate::{
     budget::{self, BudgetSettings},
     conventions::Conventions,
     document::{Document, MAX_BYTES},
-    edit::{self, Edit},
+    edit::{self, Edit, Undo},
     hosts::{self, HostSettings},
     machines::{self, MachineSettings},
     notify::{self, NotifySettings},
@@ -48,6 +48,8 @@ pub struct Settings {
     /// A repository's own conventions come before these.
     pub commit: Conventions,
     pub skills: SkillSettings,
+    /// Saved searches of issues, by name.
+    pub views: BTreeMap<String, String>,
     /// What was ignored, each with its file and line.
     pub warnings: Vec<String>,
 }
@@ -94,6 +96,7 @@ impl Default for Settings {
             notify: NotifySettings::default(),
             commit: Conventions::default(),
             skills: SkillSettings::default(),
+            views: BTreeMap::new(),
             warnings: Vec::new(),
         }
     }
@@ -108,7 +111,22 @@ impl Settings {
     /// Makes all the changes or none, and keeps the file's comments and layout. Fails, changing nothing, if the result
     /// would not load.
     pub fn edit(file: &Path, edits: &[Edit]) -> Result<Self> {
-        edit::apply(file, edits, |bytes| Self::parse(&file.display().to_string(), bytes))
+        Ok(edit::apply(file, edits, |bytes| Self::parse(&file.display().to_string(), bytes))?.0)
+    }
+
+    /// The same for what a user has typed: it also fails if Darn would ignore the change, and can be taken back.
+    pub fn change(file: &Path, edits: &[Edit]) -> Result<Undo> {
+        // The line is one of a file that is never saved.
+        let unplaced = |text: &str| text.find(": `").map_or(text, |at| &text[at + 2..]).to_owned();
+        let known = Self::load(file).map(|old| old.warnings.iter().map(|text| unplaced(text)).collect::<Vec<_>>());
+        let check = |bytes: &[u8]| {
+            let new = Self::parse(&file.display().to_string(), bytes);
+            let Ok(known) = &known else { return new.map(drop) };
+            let new = new.map_err(|error| Error { message: unplaced(&error.message), ..error })?;
+            let warning = new.warnings.iter().map(|text| unplaced(text)).find(|text| !known.contains(text));
+            warning.map_or(Ok(()), |text| Err(Error::new("bad_settings", text, "Nothing was changed.")))
+        };
+        Ok(edit::apply(file, edits, check)?.1)
     }
 
     /// What the file itself holds at a key path.
@@ -158,6 +176,9 @@ impl Settings {
         settings.commit = top.get("commit", |field| field.table(Conventions::read))?.unwrap_or_default();
         settings.clone_dir = top.get("clone_dir", values::absolute_path)?;
         settings.skills = top.get("skills", |field| field.table(skills::read))?.unwrap_or_default();
+        for (name, field) in top.get("views", Field::fields)?.unwrap_or_default() {
+            settings.views.insert(name.to_owned(), field.word()?);
+        }
         settings.skills.truthy = skills::truthy(top);
         for (name, field) in top.get("agents", Field::fields)?.unwrap_or_default() {
             settings.agents.retain(|agent| agent.name != name);

@@ -54,7 +54,7 @@ impl SkillLock {
                 None => edits.push(Edit::remove(&["skills", name])),
             }
         }
-        edit::apply(&file, &edits, Self::parse)
+        edit::apply(&file, &edits, Self::parse).map(|(lock, _)| lock)
     }
 }
 

@@ -48,8 +48,9 @@ impl Checkout {
         }
         let call = source.prepare(git.call(&format!("clone {address}")))?.config("lfs.skipDownloadErrors=true");
         let call = call.args(["clone", "--progress", "--origin=origin", "--no-recurse-submodules", "--", &address]);
+        let _tidy = Leftover(&draft);
         let output = call.arg(&draft).limit(TRANSFER_LIMIT).watched(Some(progress)).await?;
-        let target = dir.clone();
+        let (draft, target) = (draft.clone(), dir.clone());
         blocking(move || {
             if !output.succeeded() {
                 return files::remove(&draft).and(Err(source::failure(&output)));
@@ -59,5 +60,14 @@ impl Checkout {
         .await?;
         progress(100);
         Self::find(git, &dir).await
+    }
+}
+
+/// Removes what a clone that was given up has written.
+struct Leftover<'a>(&'a Path);
+
+impl Drop for Leftover<'_> {
+    fn drop(&mut self) {
+        _ = files::remove(self.0);
     }
 }

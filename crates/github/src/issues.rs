@@ -29,6 +29,16 @@ impl GitHub {
     /// The oldest come first, so a new issue changes only the last page. An issue that changes state during the call
     /// can make another appear twice or not at all; the next call corrects that.
     pub async fn open_issues(&self, repo: &RepoRef, etags: &[String]) -> Result<Vec<IssuePage>> {
+        self.open_issues_watched(repo, etags, drop).await
+    }
+
+    /// The same, telling `progress` how many pages have come.
+    pub async fn open_issues_watched(
+        &self,
+        repo: &RepoRef,
+        etags: &[String],
+        progress: impl Fn(usize),
+    ) -> Result<Vec<IssuePage>> {
         let (mut url, subject) = (self.url(repo, "/issues")?, format!("the issues of {}", repo.full_name()));
         let query_of = |page| format!("state=open&sort=created&direction=asc&per_page={PAGE_SIZE}&page={page}");
         let (mut pages, mut query) = (Vec::new(), query_of(1));
@@ -53,6 +63,7 @@ impl GitHub {
                 issues = Some(items.into_iter().filter(|item| item.pull_request.is_none()).map(Issue::from).collect());
             }
             pages.push(IssuePage { etag: format!("{query}|{etag}"), issues });
+            progress(pages.len());
         }
         Ok(pages)
     }

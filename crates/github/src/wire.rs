@@ -74,6 +74,7 @@ pub struct Issue {
     assignees: Option<Vec<User>>,
     #[serde(default)]
     labels: Vec<Label>,
+    milestone: Option<Milestone>,
     #[serde(default)]
     comments: u32,
     #[serde(deserialize_with = "millis")]
@@ -82,6 +83,11 @@ pub struct Issue {
     updated_at: Millis,
     pub html_url: String,
     pub pull_request: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct Milestone {
+    title: String,
 }
 
 impl From<Issue> for repo::Issue {
@@ -99,6 +105,7 @@ impl From<Issue> for repo::Issue {
             author: login(issue.user),
             assignees: issue.assignees.into_iter().flatten().map(|user| user.login).collect(),
             labels: issue.labels.into_iter().filter_map(name).collect(),
+            milestone: issue.milestone.map(|milestone| milestone.title),
             comment_count: issue.comments,
             created_at: issue.created_at,
             updated_at: issue.updated_at,

@@ -85,6 +85,9 @@ pub struct Issue {
     pub author: Option<String>,
     pub assignees: Vec<String>,
     pub labels: Vec<String>,
+    /// Its title.
+    #[serde(default)]
+    pub milestone: Option<String>,
     pub comment_count: u32,
     pub created_at: Millis,
     pub updated_at: Millis,

@@ -14,7 +14,7 @@ mod split;
 mod warnings;
 mod xml;
 
-pub use detect::{changes_dependencies, detect, detect_reads, narrow};
+pub use detect::{changes_dependencies, detect, detect_reads, dev_server, narrow};
 pub use fallback::fallback_check;
 pub use paths::{is_docs_path, is_generated, is_skipped_in_audit, is_test_path, risk};
 pub use runners::{Instrumented, instrument, instrument_at, read};

@@ -3,14 +3,18 @@
 //! Messages are JSON, one a line, on a Unix socket. The window's TypeScript types are generated from these.
 
 pub mod client;
+pub mod jobs;
 pub mod link;
 pub mod machine;
 pub mod methods;
+pub mod previews;
 pub mod pulls;
 pub mod races;
 pub mod remote;
 pub mod repos;
 pub mod runs;
+pub mod search;
+pub mod settings;
 pub mod skills;
 pub mod socket;
 pub mod typescript;

@@ -76,6 +76,14 @@ pub enum Change {
     },
     /// The skills, their settings or the workshop's proposals have changed.
     Skills,
+    /// A job has begun, got further or ended. Read them with `jobs.list`.
+    Jobs,
+    /// This run's preview has changed. Read it with `preview.show`.
+    Preview {
+        run: String,
+    },
+    /// Darn has changed `config.toml`.
+    Settings,
     /// How far `repos.clone` has got.
     Cloning {
         repo: String,

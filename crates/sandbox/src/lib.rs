@@ -3,6 +3,7 @@
 mod credentials;
 mod environment;
 mod files;
+mod forward;
 mod host;
 mod linux;
 mod parallel;
@@ -15,6 +16,7 @@ mod terminal;
 
 pub use credentials::Credentials;
 pub use files::{copy_tree, remove_tree};
+pub use forward::{Forward, Ports};
 pub use host::Host;
 pub use linux::init::{INIT_ARG, init_main};
 pub use proxy::{Access, ModelRoute, Proxy, Rules};

@@ -8,6 +8,9 @@ use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
 use crate::{Store, decode, decode_all, encode, failed};
 
+/// Starts each saved ETag. It changes when `Issue` gains a field, so that pages saved without it are fetched again.
+const FORM: &str = "2 ";
+
 /// One page of the list of open issues.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Page {
@@ -19,7 +22,8 @@ pub struct Page {
 impl Store {
     pub async fn page_etags(&self, repo: &str) -> Result<Vec<String>> {
         let select = query_scalar("SELECT etag FROM issue_pages WHERE repo = ? ORDER BY page").bind(repo);
-        select.fetch_all(&self.pool).await.map_err(failed)
+        let saved: Vec<String> = select.fetch_all(&self.pool).await.map_err(failed)?;
+        Ok(saved.iter().map(|etag| etag.strip_prefix(FORM).unwrap_or_default().to_owned()).collect())
     }
 
     /// Makes the cache hold exactly the issues on `pages`.
@@ -35,7 +39,7 @@ impl Store {
             query("INSERT OR REPLACE INTO issue_pages (repo, page, etag, numbers) VALUES (?, ?, ?, ?)")
                 .bind(repo)
                 .bind(index)
-                .bind(&page.etag)
+                .bind(format!("{FORM}{}", page.etag))
                 .bind(encode(&numbers)?)
                 .execute(&mut *transaction)
                 .await

@@ -16,8 +16,19 @@ use tokio::sync::{Notify, OnceCell, OwnedRwLockWriteGuard};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use crate::{
-    accounts::Accounts, agents::UsageWindows, api::issues::Syncs, engine::Engine, hub::Hub, keyed::KeyedLocks,
-    layout::Layout, machines::Machines, scratch, skills::Skills, terminal::Terminals,
+    accounts::Accounts,
+    agents::UsageWindows,
+    api::{issues::Syncs, search::Indexes, settings::Changes},
+    engine::Engine,
+    hub::Hub,
+    jobs::Jobs,
+    keyed::KeyedLocks,
+    layout::Layout,
+    machines::Machines,
+    preview::Previews,
+    scratch,
+    skills::Skills,
+    terminal::Terminals,
 };
 
 pub struct App {
@@ -31,6 +42,10 @@ pub struct App {
     pub engine: Engine,
     pub accounts: Accounts,
     pub syncs: Syncs,
+    pub indexes: Indexes,
+    pub jobs: Jobs,
+    pub previews: Previews,
+    pub setting_changes: Changes,
     pub locks: KeyedLocks,
     pub machines: Machines,
     pub skills: Skills,
@@ -58,6 +73,10 @@ impl App {
             engine: Engine::default(),
             accounts: Accounts::default(),
             syncs: Syncs::default(),
+            indexes: Indexes::default(),
+            jobs: Jobs::default(),
+            previews: Previews::default(),
+            setting_changes: Changes::default(),
             locks: KeyedLocks::default(),
             machines: Machines::default(),
             skills: Skills::default(),

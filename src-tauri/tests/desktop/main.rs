@@ -36,6 +36,7 @@ fn start(args: &[&str]) -> (Option<i32>, String) {
 fn wrong_usage_names_the_cause() {
     for (args, cause) in [
         (&["--nope"][..], "`--nope` is not an option"),
+        (&["https://example.com"], "is not an option"),
         (&["--run"], "needs a run's id"),
         (&["--run", "--demo"], "needs a run's id"),
     ] {

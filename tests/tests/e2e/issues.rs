@@ -1,6 +1,7 @@
 //! The cached list of issues.
 
-use darn_tests::{NewIssue, Repo, Text, World, sample};
+use darn_tests::{NewIssue, Port, Repo, Text, World, sample};
+use serde_json::json;
 
 fn numbers(repo: &Repo, args: &[&str]) -> Vec<u64> {
     let issues = repo.darn(&[&["issues"], args].concat()).json();
@@ -67,4 +68,38 @@ fn issues_are_found_by_words_and_labels_and_read_with_their_comments() {
     assert!(listed.contains("Größe") && !listed.contains('\u{1b}'), "{listed}");
     let issue = repo.darn(&["issue", "1"]).json();
     assert_eq!([issue["body"].text(), issue["comments"][0]["body"].text()], ["It divides by zero.", "Confirmed."]);
+}
+
+#[test]
+fn all_repositories_are_searched_in_githubs_syntax_and_offline() {
+    let world = World::new();
+    let (stats, shop) = (world.sample(), world.repo("shop", sample::FILES));
+    shop.issue("The basket forgets", "");
+    shop.issue("The mean price is wrong", "");
+    world.forge.triage(&shop.name, 1, &["contributor"], Some("Next release"));
+    for repo in [&stats, &shop] {
+        repo.darn(&["repo", "add"]).json();
+    }
+    world.darn(&["issues", "--all", "--sync"]).json();
+    world.darn(&["settings", "set", "views.Mine", "assignee:@me"]).json();
+
+    let nowhere = Port::reserve();
+    world.shutdown();
+    let file = world.path("darn/config.toml");
+    let offline = darn_tests::read(&file).replace(&world.forge.api_url(), &format!("http://{}", nowhere.address()));
+    darn_tests::write(&file, &offline);
+    world.darn(&["issues", "--all", "--sync"]).fails("network");
+    let found = |args: &[&str]| {
+        let issues = world.darn(&[&["issues"], args].concat()).json();
+        let mut names: Vec<_> =
+            issues.items().iter().map(|it| format!("{}#{}", it["repo_name"].text(), it["number"])).collect();
+        names.sort();
+        names
+    };
+    assert_eq!(found(&["--all", "mean"]), ["acme/shop#2", "acme/stats#1"]);
+    assert_eq!(found(&["--all", "milestone:\"next release\""]), ["acme/shop#1"]);
+    assert_eq!(found(&["--all", "no:assignee", "repo:acme/shop"]), ["acme/shop#2"]);
+    assert_eq!(found(&["--view", "mine"]), ["acme/shop#1"]);
+    assert_eq!(stats.darn(&["issues", "assignee:@me"]).json(), json!([]));
+    world.darn(&["issues", "--view", "theirs"]).fails("no_view");
 }

@@ -242,6 +242,11 @@ export type Cancel = { run: string, reason?: string, };
  */
 export type CancelCall = { call: number, };
 
+/**
+ * The call that waits for the job fails with `cancelled`.
+ */
+export type CancelJob = { job: number, };
+
 export type Cell = { result: CellResult,
 /**
  * For `runs.output`.
@@ -249,6 +254,11 @@ export type Cell = { result: CellResult,
 output: string | null, };
 
 export type CellResult = "passes" | "fails" | "not_run";
+
+/**
+ * Makes all the changes or none, and keeps the file's comments.
+ */
+export type ChangeSettings = { changes: Array<SettingChange>, };
 
 /**
  * The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
@@ -360,7 +370,7 @@ export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: string, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
 
 /**
  * Rejecting a proposal that was approved takes its skill away again.
@@ -424,6 +434,13 @@ decision_log?: string, };
 export type EnableSkill = { repo?: string, name: string, enabled: boolean, };
 
 export type Exit = { "kind": "code", code: number, } | { "kind": "timed_out" } | { "kind": "not_built" };
+
+export type Facet = { name: string, issues: number, };
+
+/**
+ * Each list has the commonest first.
+ */
+export type Facets = { label: Array<Facet>, assignee: Array<Facet>, author: Array<Facet>, milestone: Array<Facet>, };
 
 export type FileChange = {
 /**
@@ -532,6 +549,26 @@ waiting: Array<ItemView>, round: RoundView | null,
  */
 past: Array<RoundView>, lessons: Array<Lesson>, permission_uses: Array<PermissionUse>, };
 
+export type FoundIssue = {
+/**
+ * The repository's id.
+ */
+repo: string, repo_name: string, assignees: Array<string>, milestone: string | null, number: number, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
+
+export type FoundIssues = { issues: Array<FoundIssue>,
+/**
+ * How many match, whatever the limit.
+ */
+found: number,
+/**
+ * How many were searched.
+ */
+total: number,
+/**
+ * What was left out of the query, and why.
+ */
+notes: Array<string>, };
+
 export type GetLoginCommand = { agent: string, };
 
 export type GetStatus = Record<symbol, never>;
@@ -598,7 +635,11 @@ body: string, open: boolean, locked: boolean,
 /**
  * Absent for a deleted account.
  */
-author: string | null, assignees: Array<string>, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
+author: string | null, assignees: Array<string>, labels: Array<string>,
+/**
+ * Its title.
+ */
+milestone: string | null, comment_count: number, created_at: number, updated_at: number, url: string, };
 
 export type IssueKind = "bug" | "feature" | "docs" | "chore" | "question" | "needs_design";
 
@@ -637,6 +678,18 @@ change: TreeChange | null, reply: string | null,
  * Whether its thread is resolved. Null where it has none.
  */
 resolve: boolean | null, rerun: boolean, included: boolean, };
+
+export type JobKind = "clone" | "sync" | "try" | "sign_in" | "skills" | "preview";
+
+export type JobView = { id: number, kind: JobKind,
+/**
+ * The repository, run or host that it is for. It may be empty.
+ */
+subject: string, label: string,
+/**
+ * How far it has got, in a few words.
+ */
+progress: string | null, percent: number | null, started_at: number, };
 
 export type KeptNotice = { notice: RunNotice,
 /**
@@ -704,6 +757,11 @@ export type ListChanges = { run: string, from?: string, to?: string, };
 export type ListCommits = { run: string, };
 
 /**
+ * What their labels, assignees, authors and milestones are.
+ */
+export type ListFacets = { repo?: string, };
+
+/**
  * Open issues from the cache, newest first.
  */
 export type ListIssues = { repo: string,
@@ -715,6 +773,11 @@ query?: string,
  * An issue must have them all.
  */
 labels?: Array<string>, };
+
+/**
+ * Oldest first.
+ */
+export type ListJobs = Record<symbol, never>;
 
 export type ListMachines = {
 /**
@@ -937,6 +1000,32 @@ registry_credentials: boolean, follow_up: FollowPolicy, };
  * What a fix would check before it starts.
  */
 export type Preflight = { repo: string, number: number, agent?: string, };
+
+export type PreviewAddress = {
+/**
+ * On the loopback of the supervisor's machine.
+ */
+url: string,
+/**
+ * The port inside the sandbox.
+ */
+port: number, };
+
+export type PreviewState = "stopped" | "starting" | "serving" | "exited";
+
+export type PreviewView = { run: string, state: PreviewState,
+/**
+ * The one that was last started, else the repository's own, else the detected one.
+ */
+command: string | null,
+/**
+ * The likeliest first.
+ */
+addresses: Array<PreviewAddress>,
+/**
+ * The last 16 KiB that it printed.
+ */
+output: string, exit: number | null, };
 
 export type Problem = {
 /**
@@ -1344,6 +1433,19 @@ blocker: string, next_action: NextAction, };
 
 export type Said = { id: number, author: string | null, body: string, };
 
+/**
+ * Open issues of one repository, or of all that were added.
+ */
+export type SearchIssues = { repo?: string,
+/**
+ * In GitHub's search syntax.
+ */
+query?: string,
+/**
+ * How many of the first matches to return.
+ */
+limit?: number, };
+
 export type SearchSkills = { query: string, };
 
 /**
@@ -1386,6 +1488,30 @@ export type SetViewing = { run?: string, };
 
 export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
 
+export type SettingChange = { path: Array<string>,
+/**
+ * Null removes the key.
+ */
+value: unknown, };
+
+export type SettingsView = { file: string,
+/**
+ * What the file holds, without the defaults. A secret reads `(hidden)`.
+ */
+values: Record<string, unknown>,
+/**
+ * What Darn ignores in it.
+ */
+warnings: Array<string>,
+/**
+ * Why it does not load.
+ */
+error: Problem | null,
+/**
+ * The change that `settings.undo` would take back.
+ */
+last_change: number | null, };
+
 /**
  * Says what becomes of a proposed addition to the instructions. `text` rewords it.
  */
@@ -1406,9 +1532,19 @@ export type ShowIssue = { repo: string, number: number,
 /**
  * Ask GitHub first. An issue that is not in the cache is always asked for.
  */
-refresh?: boolean, };
+refresh?: boolean,
+/**
+ * Do not ask GitHub for the comments that the cache lacks.
+ */
+cached?: boolean, };
 
 export type ShowPreferences = { repo: string, };
+
+export type ShowPreview = { run: string,
+/**
+ * Return only once it is no longer `starting`.
+ */
+wait?: boolean, };
 
 /**
  * What each agent has achieved in the repository's fixes.
@@ -1424,6 +1560,8 @@ export type ShowRun = { run: string, };
  * The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
  */
 export type ShowRunSkills = { run: string, refresh?: boolean, };
+
+export type ShowSettings = Record<symbol, never>;
 
 export type ShowSkill = { repo?: string, name: string, agent?: string, };
 
@@ -1667,6 +1805,11 @@ repo?: string, references?: Array<string>, text?: string, agent?: string, no_tes
 afresh?: boolean, verdict?: VerdictInput, race?: RaceOptions, options?: RunOptions, };
 
 /**
+ * Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
+ */
+export type StartPreview = { run: string, command?: string, };
+
+/**
  * Reviews the clone's branch, or a pull request, or audits files.
  */
 export type StartReview = { repo?: string,
@@ -1705,6 +1848,8 @@ export type StartVerify = { repo?: string, pull?: string, base?: string, head?: 
  * The test command. Without one: the receipt's, else the repository's.
  */
 command?: string, };
+
+export type StopPreview = { run: string, };
 
 /**
  * Sends this connection a snapshot, then every change.
@@ -1817,6 +1962,11 @@ export type TryCommand = { run: string, command: string,
  * Try it as the set-up: on a fresh checkout of the base, with the network.
  */
 setup?: boolean, };
+
+/**
+ * Takes back the last change. With `change`, only if that is the last.
+ */
+export type UndoSettings = { change?: number, };
 
 /**
  * Starts a round that takes in the latest base.
@@ -1958,6 +2108,8 @@ export interface Methods {
   "terminal.write": { params: WriteTerminal; result: number };
   "terminal.resize": { params: ResizeTerminal; result: boolean };
   "terminal.close": { params: CloseTerminal; result: boolean };
+  "jobs.list": { params: ListJobs; result: Array<JobView> };
+  "jobs.cancel": { params: CancelJob; result: JobView };
   "link.attach": { params: AttachLink; result: boolean };
   "link.detach": { params: DetachLink; result: boolean };
   "link.notices": { params: AwaitNotices; result: Array<KeptNotice> };
@@ -1968,6 +2120,9 @@ export interface Methods {
   "machines.add": { params: AddMachine; result: MachineView };
   "machines.remove": { params: RemoveMachine; result: MachineView };
   "machines.assign": { params: AssignMachine; result: Array<MachineView> };
+  "preview.show": { params: ShowPreview; result: PreviewView };
+  "preview.start": { params: StartPreview; result: PreviewView };
+  "preview.stop": { params: StopPreview; result: PreviewView };
   "pulls.list": { params: ListPulls; result: Array<PullView> };
   "pulls.commits": { params: ListCommits; result: Array<CommitView> };
   "pulls.edit_item": { params: EditItem; result: RunView };
@@ -1979,6 +2134,11 @@ export interface Methods {
   "pulls.lesson": { params: SettleLesson; result: RunView };
   "races.pick": { params: PickAttempt; result: RunView };
   "races.record": { params: ShowRecord; result: Array<AgentRecord> };
+  "search.issues": { params: SearchIssues; result: FoundIssues };
+  "search.facets": { params: ListFacets; result: Facets };
+  "settings.show": { params: ShowSettings; result: SettingsView };
+  "settings.change": { params: ChangeSettings; result: SettingsView };
+  "settings.undo": { params: UndoSettings; result: SettingsView };
   "skills.list": { params: ListSkills; result: Array<SkillView> };
   "skills.show": { params: ShowSkill; result: SkillDetail };
   "skills.enable": { params: EnableSkill; result: SkillDetail };

@@ -39,7 +39,7 @@ export function asProblem(thrown: unknown): Problem {
   };
 }
 
-async function ask<T>(command: string, args: Record<string, unknown> = {}): Promise<T> {
+export async function ask<T>(command: string, args: Record<string, unknown> = {}): Promise<T> {
   try {
     return await invoke<T>(command, args);
   } catch (thrown) {

@@ -1,45 +1,38 @@
-import { ListFilter, Search, X } from "lucide-react";
-import { type KeyboardEvent, useMemo, useRef, useState } from "react";
-import type { IssueSummary } from "../host";
+import { BookmarkPlus, Pencil, Search } from "lucide-react";
+import { type KeyboardEvent, useRef, useState } from "react";
+import type { FoundIssues, RepoView } from "../host";
 import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
-import { Menu, MenuItem } from "../kit/Menu";
-
-export interface Filter {
-  query: string;
-  labels: string[];
-}
-
-export const NO_FILTER: Filter = { query: "", labels: [] };
+import { Ticks } from "../text/Ticks";
+import { FilterMenu } from "./FilterMenu";
+import { qualifier } from "./query";
+import { ViewDialog } from "./ViewDialog";
+import type { View } from "./views";
 
 interface Props {
-  filter: Filter;
-  all: IssueSummary[];
-  shown: number;
-  onChange: (filter: Filter) => void;
+  repo: RepoView | undefined;
+  view: View | undefined;
+  query: string;
+  result: FoundIssues | undefined;
+  /** With no text, the search goes back to the view's own, or to none. */
+  onChange: (query: string | undefined) => void;
   onMove: (by: number) => void;
 }
 
-export function Filters({ filter, all, shown, onChange, onMove }: Props) {
+export function Filters({ repo, view, query, result, onChange, onMove }: Props) {
   const search = useRef<HTMLInputElement>(null);
-  const [open, setOpen] = useState(false);
-  const labels = useMemo(() => {
-    const uses = new Map<string, number>();
-    for (const label of all.flatMap((issue) => issue.labels)) uses.set(label, (uses.get(label) ?? 0) + 1);
-    return [...uses].sort(([a, first], [b, second]) => second - first || a.localeCompare(b));
-  }, [all]);
-  useKeys({ "/": () => search.current?.focus(), l: labels.length > 0 && (() => setOpen(true)) });
+  const [saving, setSaving] = useState(false);
+  const canSave = view !== undefined || query.trim() !== "";
+  const unchanged = query.trim() === view?.query;
+  useKeys({ "/": () => search.current?.focus(), v: canSave && (() => setSaving(true)) });
 
-  const toggle = (label: string) => {
-    const others = filter.labels.filter((other) => other !== label);
-    onChange({ ...filter, labels: others.length < filter.labels.length ? others : [...others, label] });
-  };
   const onKeyDown = (event: KeyboardEvent<HTMLInputElement>) => {
     if (event.key === "ArrowDown" || event.key === "ArrowUp") onMove(event.key === "ArrowDown" ? 1 : -1);
     else if (event.key === "Enter") event.currentTarget.blur();
     else return;
     event.preventDefault();
   };
+  const [found, total] = [result?.found, result?.total].map((figure) => figure?.toLocaleString("en"));
 
   return (
     <div className="filters">
@@ -48,47 +41,48 @@ export function Filters({ filter, all, shown, onChange, onMove }: Props) {
         <input
           ref={search}
           aria-label="Search the issues"
-          placeholder="Search, or paste an issue's link"
+          placeholder="Search, as in crash label:bug"
+          spellCheck={false}
+          maxLength={2000}
           data-testid="issue-search"
-          value={filter.query}
-          onChange={(event) => onChange({ ...filter, query: event.target.value })}
+          data-takes-links
+          value={query}
+          onChange={(event) => onChange(event.target.value)}
           onKeyDown={onKeyDown}
         />
         <kbd>/</kbd>
       </label>
-      <div className="row wrap">
-        <Menu
-          align="start"
-          open={open}
-          onOpenChange={setOpen}
-          trigger={
-            <Button look="ghost" icon={<ListFilter />} data-testid="label-filter" disabled={labels.length === 0}>
-              Labels
-            </Button>
-          }
-        >
-          {labels.map(([label, uses]) => (
-            <MenuItem
-              key={label}
-              label={label}
-              note={uses}
-              testId="label-option"
-              checked={filter.labels.includes(label)}
-              onSelect={() => toggle(label)}
-            />
-          ))}
-        </Menu>
-        {filter.labels.map((label) => (
-          <Button key={label} aria-label={`Remove the label ${label}`} onClick={() => toggle(label)}>
-            <span className="clip">{label}</span>
-            <X />
+      <div className="row">
+        <FilterMenu repo={repo?.id} query={query} onChange={onChange} />
+        {canSave && (
+          <Button
+            look="ghost"
+            icon={unchanged ? <Pencil /> : <BookmarkPlus />}
+            title="V"
+            data-testid="save-view"
+            onClick={() => setSaving(true)}
+          >
+            {unchanged ? "Edit view" : "Save view"}
           </Button>
-        ))}
+        )}
         <span className="grow" />
-        <span className="small muted figures">
-          {shown < all.length ? `${shown} of ${all.length}` : `${all.length} open`}
+        <span className="small muted figures clip" role="status" data-testid="issue-count">
+          {result && (found === total ? `${total} open` : `${found} of ${total}`)}
         </span>
       </div>
+      {result?.notes.map((note) => (
+        <p key={note} className="small toned" data-tone="amber" data-testid="search-note">
+          <Ticks text={note} />
+        </p>
+      ))}
+      {saving && (
+        <ViewDialog
+          view={view?.name}
+          query={repo ? `${qualifier("repo", repo.name)} ${query}` : query}
+          onSaved={() => onChange(undefined)}
+          onClose={() => setSaving(false)}
+        />
+      )}
     </div>
   );
 }

@@ -10,20 +10,20 @@ import { RunStatus, Stitches } from "../run/Status";
 import { AgentPicker } from "../settings/AgentPicker";
 import { Options } from "../start/Options";
 import { useStart } from "../start/useStart";
-import { go, openRun } from "../state/nav";
+import { openRun, openSettings } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
 import { browse, Link } from "../text/Link";
-import { IssueText } from "./IssueText";
+import { IssueText, useCachedIssue } from "./IssueText";
 
 interface Props {
   repo: RepoView;
   number: number;
-  url: string | undefined;
   /** The issue's newest run. */
   run: RunView | undefined;
 }
 
-export function IssuePane({ repo, number, url, run }: Props) {
+export function IssuePane({ repo, number, run }: Props) {
+  const url = useCachedIssue(repo.id, number).data?.url;
   const [followed, setFollowed] = useState<string>();
   useKeys({ o: url !== undefined && (() => browse(url)), enter: run && (() => openRun(run)) });
   return (
@@ -76,7 +76,8 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
   const fix = useAction(() =>
     start.fix({ references: [`#${number}`], ...(last?.state === "in_review" && { afresh: true }) }),
   );
-  const blocked = preflight.data?.some(({ status }) => status === "error") ?? false;
+  const failed = preflight.data?.find(({ status }) => status === "error");
+  const blocked = failed !== undefined;
   useKeys({ f: !blocked && !fix.isPending && (() => fix.mutate()) });
   return (
     <footer className="foot launch stack">
@@ -84,7 +85,7 @@ function Launch({ repo, number, last }: { repo: string; number: number; last: Ru
         <div className="row">
           <h3 className="grow">{headline(preflight.data)}</h3>
           {blocked && (
-            <Button look="ghost" onClick={() => go({ kind: "settings" })}>
+            <Button look="ghost" onClick={() => openSettings(failed.name === "agent" ? "Agents" : "This machine")}>
               Open settings
             </Button>
           )}

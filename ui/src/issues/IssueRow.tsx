@@ -1,34 +1,37 @@
-import type { IssueSummary, RunView } from "../host";
+import type { FoundIssue, RunView } from "../host";
 import { RunStatus } from "../run/Status";
 import { ago } from "../text/format";
 
 interface Props {
-  issue: IssueSummary;
+  issue: FoundIssue;
+  withRepo: boolean;
   run: RunView | undefined;
   now: number;
   current: boolean;
   ticked: boolean;
-  onTick: () => void;
+  /** With Shift, for every row from the current one up to this. */
+  onTick: (upTo: boolean) => void;
   onOpen: () => void;
 }
 
-export function IssueRow({ issue, run, now, current, ticked, onTick, onOpen }: Props) {
-  const facts = [`#${issue.number}`, ago(issue.created_at, now, "short"), issue.labels.join(", ")];
+export function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, onOpen }: Props) {
+  const name = `${withRepo ? `${issue.repo_name.split("/").at(-1)} ` : ""}#${issue.number}`;
+  const facts = [name, ago(issue.created_at, now, "short"), issue.labels.join(", "), issue.assignees.join(", ")];
   return (
     <div
       className="list-row issue-row"
       aria-current={current}
       data-ticked={ticked}
       data-testid={`issue-${issue.number}`}
-      onClick={onOpen}
+      onClick={({ shiftKey }) => (shiftKey ? onTick(true) : onOpen())}
     >
       <label onClick={(event) => event.stopPropagation()}>
         <input
           type="checkbox"
-          aria-label={`Select #${issue.number}`}
+          aria-label={`Select ${name}`}
           data-testid={`select-${issue.number}`}
           checked={ticked}
-          onChange={onTick}
+          onChange={({ nativeEvent: click }) => onTick(click instanceof MouseEvent && click.shiftKey)}
         />
       </label>
       <span className="clip medium" title={issue.title}>

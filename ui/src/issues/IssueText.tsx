@@ -1,4 +1,5 @@
 import type { Comment, IssueDetail } from "../host";
+import { useKeptScroll } from "../kit/scroll";
 import { Loaded, Loading, ProblemNotice } from "../kit/States";
 import { useNow, useSettled } from "../kit/time";
 import { Warnings } from "../kit/Warnings";
@@ -8,9 +9,12 @@ import { Markdown } from "../text/Markdown";
 
 const DELETED = "a deleted account";
 
+export const useCachedIssue = (repo: string, number: number) =>
+  useCall("issues.show", { repo, number, refresh: false, cached: true });
+
 /** The cached issue at once, then GitHub's present one. */
 export function IssueText({ repo, number }: { repo: string; number: number }) {
-  const cached = useCall("issues.show", { repo, number, refresh: false });
+  const cached = useCachedIssue(repo, number);
   const settled = useSettled(300);
   const fresh = useCall(
     "issues.show",
@@ -22,12 +26,19 @@ export function IssueText({ repo, number }: { repo: string; number: number }) {
     },
   );
   return (
-    <div className="scroll" tabIndex={0}>
+    <div ref={useKeptScroll(`${repo}#${number}`)} className="scroll" tabIndex={0}>
       <Loaded query={fresh.isSuccess ? fresh : cached} waiting="Reading the issue" className="padded">
         {(issue) => (
           <article className="issue stack" data-testid="issue-detail">
             <Heading issue={issue} />
-            <ProblemNotice problem={issue.stale ?? fresh.error} tone="amber" />
+            {issue.stale?.code === "network" ? (
+              <p className="small muted" data-testid="cached-copy">
+                This is the cached copy
+                {issue.comments.length < issue.comment_count && ", which lacks some comments"}.
+              </p>
+            ) : (
+              <ProblemNotice problem={issue.stale ?? fresh.error} tone="amber" />
+            )}
             <Warnings warnings={issue.warnings} testId="issue-warnings" />
             {issue.body.trim() ? (
               <Markdown text={issue.body} base={issue.url} />
@@ -62,6 +73,7 @@ function Heading({ issue }: { issue: IssueDetail }) {
           Opened by <span className="medium soft">{issue.author ?? DELETED}</span> {ago(issue.created_at, now)} ·{" "}
           {assigned}
         </span>
+        {issue.milestone && <span>· {issue.milestone}</span>}
         {!issue.open && <span className="tag">Closed</span>}
         {issue.locked && <span className="tag">Locked</span>}
         {issue.labels.map((label) => (

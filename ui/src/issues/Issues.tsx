@@ -1,31 +1,47 @@
 import { keepPreviousData } from "@tanstack/react-query";
-import { CircleCheck, FolderGit2, RefreshCw, SearchX, SlidersHorizontal, Trophy } from "lucide-react";
-import { useMemo, useState } from "react";
-import type { IssueSummary, RepoView } from "../host";
-import { Button, IconButton } from "../kit/Button";
+import { CircleCheck, CircleDot, FolderGit2, SearchX } from "lucide-react";
+import { useDeferredValue, useMemo, useState } from "react";
+import type { FoundIssue, FoundIssues, RepoView } from "../host";
+import { Button } from "../kit/Button";
 import { step, useKeys } from "../kit/keys";
-import { Boundary, Empty, Loaded, Loading, ProblemNotice } from "../kit/States";
+import { Boundary, Empty, Loaded, Loading } from "../kit/States";
 import { useNow } from "../kit/time";
 import { VirtualList } from "../kit/VirtualList";
-import { runsByIssue } from "../run/facts";
-import { Options } from "../start/Options";
-import { useStart } from "../start/useStart";
+import { CancelJob, useJob } from "../shell/Jobs";
+import { useDraft } from "../state/drafts";
 import { useLive } from "../state/live";
-import { go, openIssue, show, useNav } from "../state/nav";
-import { GITHUB_STALE_MS, useAction, useCall } from "../state/queries";
-import { toastProblem } from "../state/toasts";
-import { ago, count } from "../text/format";
-import { type Filter, Filters, NO_FILTER } from "./Filters";
-import { linkedIssue } from "./fix";
+import { show } from "../state/nav";
+import { useCall } from "../state/queries";
+import { Filters } from "./Filters";
 import { IssuePane } from "./IssuePane";
 import { IssueRow } from "./IssueRow";
 import { Pulls } from "./Pulls";
+import { Selection, useTicked } from "./Selection";
+import { SyncBar, SyncProblem } from "./Sync";
+import { useViews, type View } from "./views";
 import "./issues.css";
 
-const describeBug = () => show({ kind: "task", mode: "bug" });
+const ROW_HEIGHT = 56;
+/** The matches that each keystroke fetches. Scrolling on doubles it. */
+const FIRST_ROWS = 50;
 
-export function Issues({ repo }: { repo: RepoView }) {
-  if (repo.host !== null) return <GitHubIssues repo={repo} />;
+const describeBug = () => show({ kind: "task", mode: "bug" });
+const keyOf = ({ repo, number }: { repo: string; number: number | null }) => `${repo}#${number}`;
+
+/** The issues of one repository, or with none, of all. */
+export function Issues({ repo, view: name }: { repo: RepoView | undefined; view: string | undefined }) {
+  const all = useLive((live) => live.repos);
+  const view = useViews().find((one) => one.name === name);
+  const repos = (repo ? [repo] : all).filter(({ host }) => host !== null);
+  if (repos.length > 0) return <GitHubIssues repo={repo} repos={repos} view={view} />;
+  if (!repo) {
+    const add = <Button onClick={() => show({ kind: "add-repo" })}>Add a repository</Button>;
+    return (
+      <Empty icon={<CircleDot />} title="No repository on GitHub yet" actions={add}>
+        The open issues of every repository that you add are listed here.
+      </Empty>
+    );
+  }
   const actions = (
     <>
       <Button keys="B" onClick={describeBug}>
@@ -44,60 +60,97 @@ export function Issues({ repo }: { repo: RepoView }) {
   );
 }
 
-function GitHubIssues({ repo }: { repo: RepoView }) {
-  const [filter, setFilter] = useState<Filter>(NO_FILTER);
-  const [ticked, setTicked] = useState<number[]>([]);
-  const linked = linkedIssue(filter.query, repo.id);
-  const query = linked === undefined ? filter.query.trim() : String(linked);
-  const filtered = query !== "" || filter.labels.length > 0;
-  const all = useCall("issues.list", { repo: repo.id });
-  const found = useCall("issues.list", filtered ? { repo: repo.id, query, labels: filter.labels } : { repo: repo.id }, {
-    placeholderData: keepPreviousData,
-  });
-  const issues = found.data ?? [];
-  const chosen = useNav((nav) => nav.issues[repo.id]);
-  const index = Math.max(
-    0,
-    issues.findIndex(({ number }) => number === (linked ?? chosen)),
+interface Props {
+  repo: RepoView | undefined;
+  repos: RepoView[];
+  view: View | undefined;
+}
+
+function GitHubIssues({ repo, repos, view }: Props) {
+  const scope = repo?.id ?? (view ? `view ${view.name}` : "all");
+  const [typed, setTyped] = useDraft(`issues/${scope}/query`);
+  const [chosen, choose] = useDraft(`issues/${scope}/chosen`);
+  const [limit, setLimit] = useState(FIRST_ROWS);
+  const query = typed ?? view?.query ?? "";
+  const search = (text: string | undefined) => {
+    setTyped(text === "" && !view ? undefined : text);
+    setLimit(FIRST_ROWS);
+    if (chosen !== undefined) choose(undefined);
+  };
+  const result = useCall(
+    "search.issues",
+    { repo: repo?.id, query: query.trim(), limit },
+    { placeholderData: keepPreviousData, version: repos.map(({ id }) => id).join() },
   );
-  const current = linked ?? issues[index]?.number;
+  const issues = result.data?.issues ?? [];
+  // An issue that was opened by name is shown, although the list may not have reached it.
+  const current = chosen ?? (issues[0] && keyOf(issues[0]));
+  const index = issues.findIndex((issue) => keyOf(issue) === current);
+  // The list and the field answer a keystroke first.
+  const [, shownRepo, shownNumber] = /^(.*)#(\d+)$/.exec(useDeferredValue(current) ?? "") ?? [];
+  const paneRepo = repos.find(({ id }) => id === shownRepo);
 
   const allRuns = useLive((live) => live.runs);
-  const runs = useMemo(() => runsByIssue(allRuns, repo.id), [allRuns, repo.id]);
-  const start = useStart(repo.id, "fix");
-  const now = useNow();
-  const fixTicked = useAction(() =>
-    start.fix({ references: ticked.map((number) => `#${number}`) }).catch(toastProblem),
+  const runs = useMemo(
+    () => new Map(allRuns.toReversed().map((run) => [keyOf({ repo: run.repo, number: run.issue }), run])),
+    [allRuns],
   );
-
-  const tick = (number: number) =>
-    setTicked(ticked.includes(number) ? ticked.filter((n) => n !== number) : [...ticked, number]);
-  const move = (by: number) => () => {
-    const next = step(issues, index, by);
-    if (next) openIssue(repo.id, next.number);
+  const now = useNow();
+  const ticked = useTicked(scope);
+  const tick = (issue: FoundIssue, upTo: boolean) => {
+    const ends = [issues.indexOf(issue), upTo && index >= 0 ? index : issues.indexOf(issue)];
+    ticked.set(issues.slice(Math.min(...ends), Math.max(...ends) + 1), !ticked.urls.has(issue.url));
+    choose(keyOf(issue));
   };
+  const move = (by: number, ticking = false) => {
+    const next = step(issues, index, by);
+    if (next) choose(keyOf(next));
+    if (next && ticking) ticked.set([issues[index] ?? next, next], true);
+  };
+  const issue = issues[index];
   useKeys({
-    j: move(1),
-    k: move(-1),
-    x: current !== undefined && (() => tick(current)),
-    "shift+f": ticked.length > 0 && !fixTicked.isPending && (() => fixTicked.mutate()),
-    escape: () => (ticked.length > 0 ? setTicked([]) : setFilter(NO_FILTER)),
+    j: () => move(1),
+    k: () => move(-1),
+    arrowdown: () => move(1),
+    arrowup: () => move(-1),
+    "shift+j": () => move(1, true),
+    "shift+k": () => move(-1, true),
+    x: issue && (() => tick(issue, false)),
+    "ctrl+a": () => ticked.set(issues, true),
+    escape: () => (ticked.urls.size > 0 ? ticked.clear() : typed !== undefined && search(undefined)),
   });
 
-  const list = (items: IssueSummary[]) =>
-    items.length === 0 ? (
-      <NoIssues repo={repo} onClear={filtered ? () => setFilter(NO_FILTER) : undefined} />
+  const list = ({ issues: items, found }: FoundIssues) =>
+    found === 0 ? (
+      <NoIssues
+        repos={repos}
+        searched={query.trim() !== ""}
+        onClear={typed === undefined ? undefined : () => search(undefined)}
+      />
     ) : (
-      <VirtualList label="Issues" items={items} itemKey={({ number }) => number} height={() => 56} current={index}>
-        {(issue) => (
+      <VirtualList
+        label="Issues"
+        place={`issues/${scope}`}
+        items={items}
+        itemKey={keyOf}
+        height={() => ROW_HEIGHT}
+        current={index}
+        more={{
+          count: found - items.length,
+          height: ROW_HEIGHT,
+          onReach: (rows) => setLimit(FIRST_ROWS * 2 ** Math.ceil(Math.log2(Math.max(1, rows / FIRST_ROWS)))),
+        }}
+      >
+        {(one) => (
           <IssueRow
-            issue={issue}
-            run={runs.get(issue.number)}
+            issue={one}
+            withRepo={repo === undefined && repos.length > 1}
+            run={runs.get(keyOf(one))}
             now={now}
-            current={issue.number === current}
-            ticked={ticked.includes(issue.number)}
-            onTick={() => tick(issue.number)}
-            onOpen={() => openIssue(repo.id, issue.number)}
+            current={keyOf(one) === current}
+            ticked={ticked.urls.has(one.url)}
+            onTick={(upTo) => tick(one, upTo)}
+            onOpen={() => choose(keyOf(one))}
           />
         )}
       </VirtualList>
@@ -106,117 +159,47 @@ function GitHubIssues({ repo }: { repo: RepoView }) {
   return (
     <>
       <section className="pane list-pane" data-testid="issues">
-        <SyncBar repo={repo} now={now} />
-        <Pulls repo={repo.id} quiet={repo.sync_error !== null} />
-        <Filters
-          filter={filter}
-          onChange={setFilter}
-          all={all.data ?? []}
-          shown={issues.length}
-          onMove={(by) => move(by)()}
-        />
-        {repo.sync_error && (
-          <div className="sync-problem">
-            <ProblemNotice
-              problem={repo.sync_error}
-              tone="amber"
-              testId="sync-error"
-              actions={<Button onClick={() => go({ kind: "settings" })}>Open settings</Button>}
-            />
-          </div>
-        )}
-        <Loaded query={found} waiting="Reading the issues" className="padded grow">
+        <SyncBar title={repo?.name ?? view?.name ?? "All issues"} repo={repo} repos={repos} />
+        {repo && <Pulls repo={repo.id} quiet={repo.sync_error !== null} />}
+        <Filters repo={repo} view={view} query={query} result={result.data} onChange={search} onMove={move} />
+        <SyncProblem repos={repos} />
+        <Loaded query={result} waiting="Reading the issues" className="padded grow">
           {list}
         </Loaded>
-        {ticked.length > 0 && (
-          <footer className="foot row">
-            <Button look="ghost" onClick={() => setTicked([])}>
-              Clear
-            </Button>
-            <span className="grow" />
-            <Options small start={start} />
-            <Button
-              keys="Shift F"
-              data-testid="fix-selected"
-              busy={fixTicked.isPending}
-              onClick={() => fixTicked.mutate()}
-            >
-              Fix {count(ticked.length, "issue")}
-            </Button>
-          </footer>
-        )}
+        {ticked.urls.size > 0 && <Selection repo={repo?.id} ticked={ticked} />}
       </section>
-      {current !== undefined && (
-        <Boundary key={current}>
-          <IssuePane
-            repo={repo}
-            number={current}
-            url={issues.find(({ number }) => number === current)?.url}
-            run={runs.get(current)}
-          />
+      {paneRepo && (
+        <Boundary key={`${shownRepo}#${shownNumber}`}>
+          <IssuePane repo={paneRepo} number={Number(shownNumber)} run={runs.get(`${shownRepo}#${shownNumber}`)} />
         </Boundary>
       )}
     </>
   );
 }
 
-function SyncBar({ repo, now }: { repo: RepoView; now: number }) {
-  // A failure comes back as the repository's `sync_error`.
-  const query = useCall("issues.sync", { repo: repo.id }, { staleTime: GITHUB_STALE_MS });
-  const sync = () => void query.refetch();
-  const syncing = repo.syncing || query.isFetching;
-  useKeys({ s: !syncing && sync });
-  const synced = repo.synced_at === null ? "Not synced" : `Synced ${ago(repo.synced_at, now)}`;
-  return (
-    <header className="bar sync-bar">
-      <h2>Issues</h2>
-      <span className="grow clip muted">{repo.name}</span>
-      <span className="small muted" data-testid="sync-state">
-        {syncing ? "Syncing" : synced}
-      </span>
-      <IconButton label="Sync with GitHub (S)" icon={<RefreshCw />} data-testid="sync" busy={syncing} onClick={sync} />
-      <IconButton
-        label="The agents' record"
-        icon={<Trophy />}
-        data-testid="open-record"
-        onClick={() => go({ kind: "record", repo: repo.id, name: repo.name })}
-      />
-      <IconButton
-        label="Preferences for this repository"
-        icon={<SlidersHorizontal />}
-        data-testid="repo-preferences"
-        onClick={() => show({ kind: "preferences", repo: repo.id })}
-      />
-    </header>
-  );
-}
-
-function NoIssues({ repo, onClear }: { repo: RepoView; onClear?: () => void }) {
-  if (onClear) {
+function NoIssues({ repos, searched, onClear }: { repos: RepoView[]; searched: boolean; onClear?: () => void }) {
+  const unsynced = repos.find(({ synced_at: at }) => at === null);
+  const job = useJob("sync", unsynced?.id);
+  if (unsynced) {
     return (
-      <Empty
-        icon={<SearchX />}
-        title="No open issue matches"
-        actions={
-          <Button keys="Esc" onClick={onClear}>
-            Clear the filters
-          </Button>
-        }
-      />
+      <div className="padded row wrap">
+        {unsynced.syncing && <Loading>{["Fetching the issues", job?.progress].filter(Boolean).join(" · ")}</Loading>}
+        {unsynced.syncing && <CancelJob kind="sync" subject={unsynced.id} />}
+      </div>
     );
   }
-  if (repo.synced_at === null) {
-    return <div className="padded">{!repo.sync_error && <Loading>Fetching the issues from GitHub</Loading>}</div>;
+  if (searched) {
+    const clear = onClear && (
+      <Button keys="Esc" onClick={onClear}>
+        Clear the search
+      </Button>
+    );
+    return <Empty icon={<SearchX />} title="No open issue matches" actions={clear} />;
   }
-  return (
-    <Empty
-      icon={<CircleCheck />}
-      title="No open issues"
-      actions={
-        <Button keys="B" onClick={describeBug}>
-          Describe a bug
-        </Button>
-      }
-    />
+  const describe = (
+    <Button keys="B" onClick={describeBug}>
+      Describe a bug
+    </Button>
   );
+  return <Empty icon={<CircleCheck />} title="No open issues" actions={describe} />;
 }

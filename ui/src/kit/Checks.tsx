@@ -1,11 +1,14 @@
 import { Check as Tick, TriangleAlert, X } from "lucide-react";
 import type { Check, CheckStatus } from "../host";
+import { commandRemedy } from "../state/remedies";
 import { Ticks } from "../text/Ticks";
+import { Button } from "./Button";
 
 export function CheckIcon({ status }: { status: CheckStatus }) {
-  if (status === "ok") return <Tick className="toned" data-tone="green" aria-label="Passed" />;
-  if (status === "warning") return <TriangleAlert className="toned" data-tone="amber" aria-label="Warning" />;
-  return <X className="toned" data-tone="red" aria-label="Failed" />;
+  if (status === "ok") return <Tick className="toned" data-tone="green" role="img" aria-label="Passed" />;
+  if (status === "warning")
+    return <TriangleAlert className="toned" data-tone="amber" role="img" aria-label="Warning" />;
+  return <X className="toned" data-tone="red" role="img" aria-label="Failed" />;
 }
 
 export function Checks({ checks, label }: { checks: Check[]; label?: (name: string) => string }) {
@@ -25,8 +28,14 @@ export function Checks({ checks, label }: { checks: Check[]; label?: (name: stri
               </p>
             )}
           </div>
+          <CopyCommand hint={check.hint} />
         </li>
       ))}
     </ul>
   );
+}
+
+function CopyCommand({ hint }: { hint: string | null }) {
+  const remedy = commandRemedy(hint);
+  return remedy && <Button onClick={remedy.run}>{remedy.label}</Button>;
 }

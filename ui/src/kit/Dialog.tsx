@@ -9,16 +9,23 @@ interface Props {
   /** `bare` has no header and no padding. */
   look?: "plain" | "roomy" | "wide" | "bare";
   onClose: () => void;
+  /** Runs once it is gone. Unless it prevents the default, the focus then returns to where it was. */
+  onClosed?: (event: Event) => void;
   children: ReactNode;
 }
 
 /** Open for as long as it is mounted. */
-export function Dialog({ title, testId, look = "plain", onClose, children }: Props) {
+export function Dialog({ title, testId, look = "plain", onClose, onClosed, children }: Props) {
   return (
     <Radix.Root open onOpenChange={onClose}>
       <Radix.Portal>
         <Radix.Overlay className="veil" />
-        <Radix.Content className={`dialog ${look}`} aria-describedby={undefined} data-testid={testId}>
+        <Radix.Content
+          className={`dialog ${look}`}
+          aria-describedby={undefined}
+          data-testid={testId}
+          onCloseAutoFocus={onClosed}
+        >
           {look === "bare" ? (
             <>
               <Radix.Title className="sr-only">{title}</Radix.Title>

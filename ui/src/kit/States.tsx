@@ -4,6 +4,7 @@ import type { UseQueryResult } from "@tanstack/react-query";
 import { CircleAlert, TriangleAlert } from "lucide-react";
 import { Component, type ReactNode } from "react";
 import { asProblem, type Problem } from "../host";
+import { remedyOf } from "../state/remedies";
 import { Ticks } from "../text/Ticks";
 import { Button, Spinner } from "./Button";
 
@@ -34,9 +35,21 @@ interface ProblemProps extends Partial<Pick<NoticeProps, "tone" | "actions" | "t
 }
 
 export function ProblemNotice({ problem, tone = "red", actions, testId = "problem" }: ProblemProps) {
-  if (!problem) return null;
+  // The user cancelled it, and needs no telling.
+  if (!problem || problem.code === "cancelled") return null;
+  const remedy = remedyOf(problem);
+  const buttons = remedy ? (
+    <>
+      <Button data-testid="remedy" onClick={remedy.run}>
+        {remedy.label}
+      </Button>
+      {actions}
+    </>
+  ) : (
+    actions
+  );
   return (
-    <Notice tone={tone} actions={actions} testId={testId}>
+    <Notice tone={tone} actions={buttons} testId={testId}>
       <p className="medium">
         <Ticks text={problem.message} />
       </p>
@@ -95,6 +108,7 @@ export function Loaded<T>({ query, waiting, className, children }: LoadedProps<T
   return (
     <div className={className}>
       {query.error ? <ProblemNotice problem={query.error} actions={retry} /> : <Loading>{waiting}</Loading>}
+      {query.error?.code === "cancelled" && retry}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 // Keyboard shortcuts. A name is a key ("j", "enter", "?"), with modifiers ("ctrl+k", "shift+f"), or "g i".
 
-import { useEffect, useEffectEvent } from "react";
+import { useEffect, useLayoutEffect, useRef } from "react";
 
 export type Keys = Record<string, (() => void) | false | undefined>;
 
@@ -13,11 +13,11 @@ export function keyName({ key, ctrlKey, metaKey, altKey, shiftKey }: Press): str
   return parts.filter(Boolean).join("+");
 }
 
-const WHILE_TYPING = new Set(["ctrl+k", "ctrl+,"]);
-const REPEATING = new Set(["j", "k", "arrowdown", "arrowup", "[", "]"]);
+const WHILE_TYPING = new Set(["ctrl+k", "ctrl+,", "ctrl+q", "ctrl+=", "ctrl++", "ctrl+-", "ctrl+0"]);
+const REPEATING = new Set(["j", "k", "shift+j", "shift+k", "arrowdown", "arrowup", "[", "]"]);
 const SEQUENCE_MS = 1500;
 
-const handlers: ((name: string) => boolean)[] = [];
+const handlers: ((name: string) => Keys[string])[] = [];
 let leaderAt = -Infinity;
 
 function onKeyDown(event: KeyboardEvent): void {
@@ -34,23 +34,25 @@ function onKeyDown(event: KeyboardEvent): void {
   if (event.repeat && !REPEATING.has(key)) return;
   const name = event.timeStamp - leaderAt < SEQUENCE_MS ? `g ${key}` : key;
   leaderAt = name === "g" ? event.timeStamp : -Infinity;
-  if (!handlers.findLast((handle) => handle(name))) return;
+  const action = actionOf(name);
+  if (!action) return;
+  action();
   event.preventDefault();
   // A button that was clicked earlier would otherwise take the next Enter.
   if (target.matches("button, a, input[type=checkbox]")) target.blur();
 }
 
+/** What the key would do now. The component that was mounted last has the first say. */
+export const actionOf = (name: string) => handlers.findLast((find) => find(name))?.(name);
+
 export const listenForKeys = () => addEventListener("keydown", onKeyDown);
 
 /** Shortcuts for as long as the component is mounted. They are off in fields, dialogs and `data-own-keys`. */
 export function useKeys(keys: Keys): void {
-  const handle = useEffectEvent((name: string) => {
-    const action = keys[name];
-    if (action) action();
-    return Boolean(action);
-  });
+  const latest = useRef(keys);
+  useLayoutEffect(() => void (latest.current = keys));
   useEffect(() => {
-    const handler = (name: string) => handle(name);
+    const handler = (name: string) => latest.current[name];
     handlers.push(handler);
     return () => void handlers.splice(handlers.indexOf(handler), 1);
   }, []);

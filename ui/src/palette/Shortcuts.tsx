@@ -7,18 +7,29 @@ const GROUPS: Record<string, Record<string, string>> = {
   Anywhere: {
     "ctrl+k": "Commands and search",
     "g i": "Go to the inbox",
+    "g a": "Go to all issues",
+    "g s": "Go to the skills",
     "g 1–9": "Go to a repository",
     n: "New task",
     b: "Describe a bug",
     p: "Paste issues to fix",
+    "ctrl+v": "Paste a link to GitHub",
+    "ctrl+z": "Undo",
+    "ctrl+,": "Settings",
+    "ctrl+= ctrl+-": "Zoom in and out",
+    "ctrl+q": "Quit",
     "j k": "Next and previous",
     o: "Open on GitHub",
     esc: "Go back, or clear",
   },
+  Terminal: { "ctrl+shift+c": "Copy", "ctrl+shift+v": "Paste", "shift+esc": "Give the keys back to Darn" },
   Issues: {
     "/": "Search",
-    l: "Filter by label",
+    l: "Filter and sort",
+    v: "Save the search as a view",
     x: "Select",
+    "shift+j shift+k": "Select down and up",
+    "ctrl+a": "Select all",
     f: "Fix this issue",
     "shift+f": "Fix the selected issues",
     a: "Choose the agent",
@@ -31,6 +42,7 @@ const GROUPS: Record<string, Record<string, string>> = {
     r: "Write to the agent",
     d: "Show or leave the diff",
     t: "Terminal",
+    "shift+t": "Preview",
     i: "Details and checkpoints",
     "shift+i": "Interrupt the agent",
   },
@@ -41,7 +53,6 @@ const GROUPS: Record<string, Record<string, string>> = {
     s: "Ask GitHub now",
     "ctrl+enter": "Approve the round",
   },
-  Terminal: { "ctrl+shift+c": "Copy", "ctrl+shift+v": "Paste", "shift+esc": "Give the keys back to Darn" },
   Review: REVIEW_SHORTCUTS,
 };
 
@@ -57,8 +68,8 @@ export function KeyCaps({ keys }: { keys: string }) {
 
 export function Shortcuts() {
   return (
-    <Dialog title="Keyboard shortcuts" testId="shortcuts" onClose={closeOverlay}>
-      <div className="shortcuts">
+    <Dialog title="Keyboard shortcuts" testId="shortcuts" look="wide" onClose={closeOverlay}>
+      <div className="shortcuts" tabIndex={0}>
         {Object.entries(GROUPS).map(([group, shortcuts]) => (
           <section key={group}>
             <h3>{group}</h3>

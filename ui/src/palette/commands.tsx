@@ -1,6 +1,7 @@
 import {
   BookMarked,
   Bug,
+  CircleDot,
   ClipboardPaste,
   FileSearch,
   FolderPlus,
@@ -8,21 +9,27 @@ import {
   Inbox,
   Keyboard,
   Layers,
+  ListFilter,
   Monitor,
   Moon,
   Play,
   Plus,
+  Power,
   ScanSearch,
   ShieldCheck,
   SlidersHorizontal,
   Sun,
+  Undo2,
+  ZoomIn,
+  ZoomOut,
 } from "lucide-react";
 import type { ReactNode } from "react";
+import type { View } from "../issues/views";
 import { leaveDemo, showDemo } from "../state/connection";
 import type { Live } from "../state/live";
 import { type ExamineMode, go, show } from "../state/nav";
-import { setTheme } from "../state/theme";
-import { toast, toastProblem } from "../state/toasts";
+import { setTheme, zoomBy, zoomTo } from "../state/theme";
+import { toast, toastProblem, undoLast } from "../state/toasts";
 
 export interface Command {
   id?: string;
@@ -31,6 +38,8 @@ export interface Command {
   note?: string;
   /** Its shortcut, named as `useKeys` names it. */
   keys?: string;
+  /** It works on the screen behind the palette, so it runs once that has the focus again. */
+  afterwards?: boolean;
   run: () => void;
 }
 
@@ -39,6 +48,7 @@ const examine = (mode: ExamineMode) => () => show({ kind: "examine", mode });
 /** What can be done from anywhere. */
 export const GLOBAL: Command[] = [
   { label: "Go to the inbox", icon: <Inbox />, keys: "g i", run: () => go({ kind: "inbox" }) },
+  { label: "Go to all issues", icon: <CircleDot />, keys: "g a", run: () => go({ kind: "issues" }) },
   { label: "New task", icon: <Plus />, keys: "n", run: () => show({ kind: "task", mode: "task" }) },
   { label: "Describe a bug", icon: <Bug />, keys: "b", run: () => show({ kind: "task", mode: "bug" }) },
   {
@@ -59,6 +69,11 @@ export const GLOBAL: Command[] = [
   { label: "Theme: light", icon: <Sun />, run: () => setTheme("light") },
   { label: "Theme: dark", icon: <Moon />, run: () => setTheme("dark") },
   { label: "Theme: follow the system", icon: <Monitor />, run: () => setTheme("system") },
+  { label: "Zoom in", icon: <ZoomIn />, keys: "ctrl+=", run: () => zoomBy(1) },
+  { label: "Zoom out", icon: <ZoomOut />, keys: "ctrl+-", run: () => zoomBy(-1) },
+  { label: "Zoom to 100%", icon: <ZoomIn />, keys: "ctrl+0", run: () => zoomTo(1) },
+  { label: "Undo", icon: <Undo2 />, keys: "ctrl+z", run: undoLast },
+  { label: "Quit…", icon: <Power />, keys: "ctrl+q", run: () => show({ kind: "quit", closing: false }) },
 ];
 
 export function repoCommands(repos: Live["repos"]): Command[] {
@@ -68,6 +83,15 @@ export function repoCommands(repos: Live["repos"]): Command[] {
     icon: <BookMarked />,
     keys: index < 9 ? `g ${index + 1}` : undefined,
     run: () => go({ kind: "issues", repo: id }),
+  }));
+}
+
+export function viewCommands(views: View[]): Command[] {
+  return views.map(({ name, query }) => ({
+    label: name,
+    icon: <ListFilter />,
+    note: query,
+    run: () => go({ kind: "issues", view: name }),
   }));
 }
 

@@ -4,6 +4,7 @@ import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { useKeys } from "../kit/keys";
+import { useKeptScroll } from "../kit/scroll";
 import { Empty, Loaded } from "../kit/States";
 import { isBusy, takesReply } from "../run/facts";
 import { NextStep } from "../run/NextStep";
@@ -31,6 +32,7 @@ export function Review({ run }: { run: RunView }) {
   const round = run.follow_up?.round;
   const proposal = round ? null : run.proposal;
   const [scroller, setScroller] = useState<HTMLElement | null>(null);
+  const keptScroll = useKeptScroll(`${run.id}/review`, setScroller);
   const [dialog, setDialog] = useState<"changes" | "report">();
   const close = () => setDialog(undefined);
   const seen = useSeen(run);
@@ -90,7 +92,7 @@ export function Review({ run }: { run: RunView }) {
     <>
       <section className="pane" data-testid="review" data-run={run.id} data-state={run.state}>
         <RunBar run={run} tab="review" />
-        <div ref={setScroller} className="scroll review" tabIndex={0}>
+        <div ref={keptScroll} className="scroll review" tabIndex={0}>
           <div className="review-head stack">
             <div className="row">
               <h1 className="grow">{run.title}</h1>

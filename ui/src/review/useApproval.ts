@@ -5,6 +5,7 @@ import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun, useNav } from "../state/nav";
 import { useAction } from "../state/queries";
+import { toast } from "../state/toasts";
 import {
   approveShown,
   CHANGED,
@@ -105,6 +106,8 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: Seen, ot
     words,
     setWord,
     revert: () => {
+      const undo = () => fieldsOf(proposal).forEach((field) => setWord(field, drafts[field][0]));
+      if (isEdited(proposal, words)) toast({ message: "Reverted your edits to the text.", undo });
       forget(fieldsOf(proposal));
       others?.revert();
     },

@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 import type { Selection, Sides } from "../diff/view";
-import { useDraft } from "../state/drafts";
+import { readDraft, useDraft } from "../state/drafts";
+import { toast } from "../state/toasts";
 import type { Comment, Placed } from "./comments";
 import { usePlaces } from "./usePlaces";
 
@@ -37,7 +38,12 @@ export function useComments(run: string, sides: Sides | undefined) {
       return id;
     },
     write: (id: string, text: string) => keep(comments.map((one) => (one.id === id ? { ...one, text } : one))),
-    remove: (id: string) => keep(comments.filter((one) => one.id !== id)),
+    remove: (id: string) => {
+      const removed = comments.filter((one) => one.id === id && isWritten(one));
+      keep(comments.filter((one) => one.id !== id));
+      const undo = () => keep([...(JSON.parse(readDraft(`${run}/comments`) ?? "[]") as Comment[]), ...removed]);
+      if (removed.length > 0) toast({ message: "Deleted the comment.", undo });
+    },
     clear: () => keep([]),
   };
 }

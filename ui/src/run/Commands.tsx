@@ -7,6 +7,7 @@ import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
 import { Form, Input, Toggle } from "../kit/Form";
 import { ProblemNotice } from "../kit/States";
+import { CancelJob } from "../shell/Jobs";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { refresh, useAction } from "../state/queries";
@@ -94,15 +95,18 @@ function Command({ run, name, label, text, onChange }: Props) {
         value={text}
         onChange={onChange}
       />
-      <Button
-        icon={<Play />}
-        data-testid={`try-${name}`}
-        busy={trial.isPending}
-        disabled={text.trim() === ""}
-        onClick={() => trial.mutate(text)}
-      >
-        Try it
-      </Button>
+      <span className="row">
+        <Button
+          icon={<Play />}
+          data-testid={`try-${name}`}
+          busy={trial.isPending}
+          disabled={text.trim() === ""}
+          onClick={() => trial.mutate(text)}
+        >
+          Try it
+        </Button>
+        {trial.isPending && <CancelJob kind="try" subject={run.id} />}
+      </span>
       <ProblemNotice problem={trial.error} />
       {tried && (
         <div className="stack" data-testid={`tried-${name}`} data-ok={tried.ok}>

@@ -2,6 +2,7 @@ import { ArrowDown } from "lucide-react";
 import { Fragment, useEffect, useRef, useState } from "react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
+import { keepTop, keptTop, returnTo } from "../kit/scroll";
 import { Loaded, Loading } from "../kit/States";
 import { Handback } from "../review/Handback";
 import { BlockView } from "./Blocks";
@@ -23,7 +24,7 @@ const speaker = (block: Block) => SPEAKERS[block.type] ?? "Darn";
 
 export function Conversation({ run }: { run: RunView }) {
   const log = useLog(run.id);
-  const { scroller, content, following, toEnd, onScroll, pause } = useFollow();
+  const { scroller, content, following, toEnd, onScroll, pause } = useFollow(`${run.id}/conversation`);
   return (
     <div className="conversation-frame">
       <div
@@ -104,11 +105,15 @@ function Transcript({ run, log }: { run: RunView; log: Log }) {
 }
 
 /** Keeps the end in view as the content grows, until the user scrolls up or opens something. */
-function useFollow() {
+function useFollow(place: string) {
   const scroller = useRef<HTMLDivElement>(null);
   const content = useRef<HTMLDivElement>(null);
   const lastTop = useRef(0);
-  const [following, setFollowing] = useState(true);
+  const [following, setFollowing] = useState(() => keptTop(place) === 0);
+  useEffect(() => {
+    const top = keptTop(place);
+    return scroller.current && top > 0 ? returnTo(scroller.current, top) : undefined;
+  }, [place]);
   useEffect(() => {
     const pane = scroller.current;
     if (!following || !pane || !content.current) return undefined;
@@ -120,6 +125,8 @@ function useFollow() {
   const onScroll = ({ currentTarget: pane }: { currentTarget: HTMLElement }) => {
     const nearEnd = pane.scrollHeight - pane.scrollTop - pane.clientHeight < NEAR_PX;
     if (nearEnd || pane.scrollTop < lastTop.current) setFollowing(nearEnd);
+    // A reader who is at the end comes back to the end, however much is said meanwhile.
+    if (nearEnd || !following) keepTop(place, nearEnd ? undefined : Math.max(1, pane.scrollTop));
     lastTop.current = pane.scrollTop;
   };
   const pause = ({ target }: { target: EventTarget }) => {

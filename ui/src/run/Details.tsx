@@ -4,6 +4,7 @@ import { Copy, History } from "lucide-react";
 import type { ReactNode } from "react";
 import { call, type RunView } from "../host";
 import { Button, IconButton } from "../kit/Button";
+import { useKeptScroll } from "../kit/scroll";
 import { ProblemNotice } from "../kit/States";
 import { useNow } from "../kit/time";
 import { RunSkills } from "../skills/RunSkills";
@@ -21,7 +22,7 @@ import "./details.css";
 
 export function Details({ run }: { run: RunView }) {
   return (
-    <div className="scroll" tabIndex={0} data-testid="details">
+    <div ref={useKeptScroll(`${run.id}/details`)} className="scroll" tabIndex={0} data-testid="details">
       <div className="details">
         {run.kind !== "verify" && (
           <Part title="Spending" about="At a limit, the run pauses and asks.">

@@ -7,6 +7,7 @@ import { Dialog } from "../kit/Dialog";
 import { Form, Input, Labelled, Select } from "../kit/Form";
 import { ProblemNotice } from "../kit/States";
 import { agentChoices, useAgents } from "../settings/AgentPicker";
+import { useDraft } from "../state/drafts";
 import { acceptRun, useLive } from "../state/live";
 import { closeOverlay, openRun, type RunDialogKind } from "../state/nav";
 import { useAction } from "../state/queries";
@@ -28,8 +29,12 @@ function useChange<Input = void>(change: (input: Input) => Promise<RunView>) {
 }
 
 function Stop({ run }: { run: RunView }) {
-  const [reason, setReason] = useState("");
-  const stop = useChange(() => call("runs.cancel", { run: run.id, reason: reason.trim() || undefined }));
+  const [reason = "", setReason] = useDraft(`${run.id}/stop`);
+  const stop = useChange(async () => {
+    const stopped = await call("runs.cancel", { run: run.id, reason: reason.trim() || undefined });
+    setReason(undefined);
+    return stopped;
+  });
   return (
     <Dialog title="Stop the run" testId="stop-dialog" onClose={closeOverlay}>
       <Form onSubmit={() => stop.mutate()}>

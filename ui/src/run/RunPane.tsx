@@ -3,6 +3,7 @@ import type { RunView } from "../host";
 import { IssueText } from "../issues/IssueText";
 import { Fold } from "../kit/Fold";
 import { Warnings } from "../kit/Warnings";
+import { Preview } from "../preview/Preview";
 import { useAgents } from "../settings/AgentPicker";
 import { SkillNotices } from "../skills/SkillNotices";
 import type { RunTab } from "../state/nav";
@@ -30,6 +31,7 @@ export function RunPane({ run, tab }: { run: RunView; tab: RunTab }) {
 function View({ run, tab }: { run: RunView; tab: RunTab }) {
   if (tab === "issue" && run.issue !== null) return <IssueText repo={run.repo} number={run.issue} />;
   if (tab === "terminal") return <TerminalPane run={run} />;
+  if (tab === "preview") return <Preview run={run} />;
   if (tab === "details") return <Details run={run} />;
   return (
     <>

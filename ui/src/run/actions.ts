@@ -4,9 +4,9 @@ import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { toast, toastProblem } from "../state/toasts";
 import { browse } from "../text/Link";
-import { endsInReport, isRacing, roundOf } from "./facts";
+import { endsInReport, isRacing, roundOf, runPlace } from "./facts";
 
-type Verb = "retry" | "dismiss" | "cancel" | "interrupt" | "refresh" | "discard" | "restore";
+type Verb = "retry" | "dismiss" | "cancel" | "interrupt" | "refresh" | "restore";
 
 export function act(verb: Verb, run: RunView): void {
   call(`runs.${verb}`, { run: run.id }).then(acceptRun, toastProblem);
@@ -14,8 +14,22 @@ export function act(verb: Verb, run: RunView): void {
 
 /** Nothing is lost, so this asks no question, and shows the way back. */
 export function discard(run: RunView): void {
-  act("discard", run);
+  call("runs.discard", { run: run.id }).then((discarded) => {
+    acceptRun(discarded);
+    const undo = () => {
+      act("restore", run);
+      openRun(run, "run");
+    };
+    toast({ message: `Put ${runPlace(run)} away.`, undo });
+  }, toastProblem);
   openRun(run, "run");
+}
+
+export function stop(run: RunView): void {
+  call("runs.cancel", { run: run.id }).then((stopped) => {
+    acceptRun(stopped);
+    toast({ message: `Stopped ${runPlace(run)}. Its work is kept.`, undo: () => act("retry", run) });
+  }, toastProblem);
 }
 
 export function checkPull(run: RunView): void {

@@ -104,10 +104,3 @@ export function runPlace(run: RunView): string {
   const number = run.issue ?? run.pr_number;
   return number === null ? `${repo} · ${run.kind}` : `${repo} #${number}`;
 }
-
-/** The newest run of each of a repository's issues. `runs` is newest first. */
-export function runsByIssue(runs: RunView[], repo: string): Map<number, RunView> {
-  return new Map(
-    runs.toReversed().flatMap((run) => (run.repo === repo && run.issue !== null ? [[run.issue, run]] : [])),
-  );
-}

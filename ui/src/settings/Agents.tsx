@@ -2,14 +2,20 @@ import { CircleDashed, Copy, Terminal } from "lucide-react";
 import { type AgentAuth, type AgentView, call, type SignIn, signInAgent } from "../host";
 import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
+import { useConfirm } from "../kit/Confirm";
 import { Fold } from "../kit/Fold";
 import { Loaded, Notice, ProblemNotice } from "../kit/States";
 import { WindowMeter } from "../run/Meters";
-import { useAction } from "../state/queries";
+import { recheck, useAction } from "../state/queries";
 import { copy } from "../state/toasts";
 import { Ticks } from "../text/Ticks";
-import { useAgents } from "./AgentPicker";
-import { recheck, SecretForm, Section } from "./parts";
+import { agentChoices, useAgents } from "./AgentPicker";
+import { EntryButton } from "./Entry";
+import { Fields } from "./Fields";
+import { AGENT_ENTRIES, AGENT_ROLES } from "./schema";
+import { useSettings } from "./file";
+import { SecretForm, Section } from "./parts";
+import { entriesAt, valueAt } from "./values";
 
 const AUTHS: Record<AgentAuth, string> = {
   api_key: "Uses an API key, which stays outside the sandbox",
@@ -25,18 +31,25 @@ const ABILITIES = [
   ["cost", "Reports cost"],
 ] as const;
 
-export function Agents() {
+export function Agents({ brief }: { brief: boolean }) {
+  const query = useAgents();
+  const choices = agentChoices(query.data ?? []);
+  const entries = entriesAt(useSettings().data?.values, AGENT_ENTRIES.path);
+  const off = entries.filter(([, entry]) => String(valueAt(entry, ["enabled"])) === "false").map(([name]) => name);
+  const roles = brief ? AGENT_ROLES.slice(0, choices.length > 1 ? 1 : 0) : AGENT_ROLES;
   return (
     <Section title="Agents" about="An agent works in a sandbox, and sends your code to its own model.">
-      <Loaded query={useAgents()} waiting="Looking for agents">
+      <Loaded query={query} waiting="Looking for agents">
         {(agents) => {
-          const absent = agents.filter((agent) => !agent.installed && !agent.default);
+          // A first run needs only one.
+          const absent = agents.filter((agent) => (brief || !agent.installed) && !agent.default);
+          const names = absent.map(({ label }) => label).join(", ");
           const rows = (some: AgentView[]) => some.map((agent) => <AgentRow key={agent.name} agent={agent} />);
           return (
             <>
               {rows(agents.filter((agent) => !absent.includes(agent)))}
               {absent.length > 0 && (
-                <Fold label={`Not installed: ${absent.map(({ label }) => label).join(", ")}`} testId="agents-absent">
+                <Fold label={`${brief ? "Other agents" : "Not installed"}: ${names}`} testId="agents-absent">
                   <div className="stack">{rows(absent)}</div>
                 </Fold>
               )}
@@ -44,6 +57,22 @@ export function Agents() {
           );
         }}
       </Loaded>
+      {!brief && off.length > 0 && (
+        <Fold label={`Turned off: ${off.join(", ")}`}>
+          {off.map((name) => (
+            <div key={name} className="row">
+              <span className="grow medium">{name}</span>
+              <EntryButton of={AGENT_ENTRIES} name={name} />
+            </div>
+          ))}
+        </Fold>
+      )}
+      <Fields fields={roles.map((field) => ({ ...field, choices }))} />
+      {!brief && (
+        <div>
+          <EntryButton of={AGENT_ENTRIES} />
+        </div>
+      )}
     </Section>
   );
 }
@@ -51,6 +80,14 @@ export function Agents() {
 function AgentRow({ agent }: { agent: AgentView }) {
   const { name, auth, error, installed } = agent;
   const removeKey = useAction(() => call("agents.set_key", { agent: name }).then(recheck));
+  const { dialog, confirm } = useConfirm();
+  const askToRemoveKey = () =>
+    confirm({
+      title: `Remove the key of ${agent.label}?`,
+      text: "It is deleted from your keyring, and Darn cannot bring it back.",
+      label: "Remove the key",
+      run: () => removeKey.mutate(),
+    });
   // An agent that starts, and lacks only a key, has the remedy right here.
   const onlyNeedsKey = auth === "missing" && agent.version !== null;
   const able = ABILITIES.filter(([ability]) => agent.abilities[ability]).map(([, label]) => label);
@@ -68,10 +105,12 @@ function AgentRow({ agent }: { agent: AgentView }) {
         <span className="grow soft">{state}</span>
         {agent.version && <span className="clip small muted">{agent.version}</span>}
         {auth === "api_key" && (
-          <Button busy={removeKey.isPending} onClick={() => removeKey.mutate()}>
-            Remove key
+          <Button busy={removeKey.isPending} onClick={askToRemoveKey}>
+            Remove key…
           </Button>
         )}
+        <EntryButton of={AGENT_ENTRIES} name={name} />
+        {dialog}
       </div>
       <div className="stack agent-more">
         {installed ? (

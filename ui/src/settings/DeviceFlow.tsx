@@ -2,10 +2,10 @@ import { ArrowUpRight, Copy, Globe } from "lucide-react";
 import { call } from "../host";
 import { Button } from "../kit/Button";
 import { Loading, Notice, ProblemNotice } from "../kit/States";
-import { useAction } from "../state/queries";
+import { CancelJob } from "../shell/Jobs";
+import { recheck, useAction } from "../state/queries";
 import { copy } from "../state/toasts";
 import { Link } from "../text/Link";
-import { recheck } from "./parts";
 
 /** Signs in with a code that the user types on GitHub. */
 export function DeviceFlow({ host }: { host: string }) {
@@ -39,6 +39,7 @@ export function DeviceFlow({ host }: { host: string }) {
         Open {host}
         <ArrowUpRight />
       </Link>
+      <CancelJob kind="sign_in" subject={host} />
       <Loading>Waiting for you</Loading>
     </>
   );

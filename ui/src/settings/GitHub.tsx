@@ -1,11 +1,14 @@
 import { type Account, call, type TokenSource } from "../host";
 import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
+import { useConfirm } from "../kit/Confirm";
 import { Loaded, ProblemNotice } from "../kit/States";
-import { useAction, useCall } from "../state/queries";
+import { recheck, useAction, useCall } from "../state/queries";
 import { Link } from "../text/Link";
 import { DeviceFlow } from "./DeviceFlow";
-import { recheck, SecretForm, Section } from "./parts";
+import { EntryButton } from "./Entry";
+import { HOST_ENTRIES } from "./schema";
+import { SecretForm, Section } from "./parts";
 
 const SOURCES: Record<TokenSource, string> = {
   environment: "with the token in your environment",
@@ -13,20 +16,33 @@ const SOURCES: Record<TokenSource, string> = {
   gh: "through the GitHub CLI",
 };
 
-export function GitHub() {
+export function GitHub({ brief }: { brief: boolean }) {
   const accounts = useCall("github.accounts", {}, { staleTime: 10_000 });
   return (
     <Section title="GitHub" about="Darn reads issues and opens pull requests as you. Agents never see the token.">
       <Loaded query={accounts} waiting="Asking who is signed in">
-        {(all) => all.map((account) => <AccountRow key={account.host} account={account} />)}
+        {(all) => all.map((account) => <AccountRow key={account.host} account={account} brief={brief} />)}
       </Loaded>
+      {!brief && (
+        <div>
+          <EntryButton of={HOST_ENTRIES} />
+        </div>
+      )}
     </Section>
   );
 }
 
-function AccountRow({ account }: { account: Account }) {
+function AccountRow({ account, brief }: { account: Account; brief: boolean }) {
   const { host, login, source } = account;
   const signOut = useAction(() => call("github.sign_out", { host }).then(recheck));
+  const { dialog, confirm } = useConfirm();
+  const askToSignOut = () =>
+    confirm({
+      title: `Sign out of ${host}?`,
+      text: "The token is deleted from your keyring, and Darn cannot bring it back.",
+      label: "Sign out",
+      run: () => signOut.mutate(),
+    });
   const signIn = (token: string) => call("github.sign_in", { host, token });
   return (
     <div className="stack" data-testid="account" data-host={host} data-login={login}>
@@ -43,10 +59,12 @@ function AccountRow({ account }: { account: Account }) {
           )}
         </span>
         {source === "keyring" && (
-          <Button data-testid="sign-out" busy={signOut.isPending} onClick={() => signOut.mutate()}>
-            Sign out
+          <Button data-testid="sign-out" busy={signOut.isPending} onClick={askToSignOut}>
+            Sign out…
           </Button>
         )}
+        {!brief && <EntryButton of={HOST_ENTRIES} name={host} />}
+        {dialog}
       </div>
       <ProblemNotice problem={signOut.error ?? account.error} tone="amber" />
       {!login && (

@@ -6,6 +6,7 @@ import { Form, Input, Labelled, Select, Toggle } from "../kit/Form";
 import { Loaded, ProblemNotice } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
 import { COMMANDS } from "../run/Commands";
+import { useDraft } from "../state/drafts";
 import { useLive } from "../state/live";
 import { closeOverlay } from "../state/nav";
 import { refresh, useAction, useCall } from "../state/queries";
@@ -28,7 +29,7 @@ export function RepoPreferences({ repo }: { repo: string }) {
 
 function Fields({ repo, saved: view }: { repo: string; saved: PreferencesView }) {
   const { credentials_found: found, notes: savedNotes, permission_uses: uses, ...saved } = view;
-  const [notes, setNotes] = useState(savedNotes);
+  const [notes = savedNotes, setNotes] = useDraft(`${repo}/notes`);
   const agents = useAgents().data ?? [];
   const [form, setForm] = useState<Preferences>(saved);
   const [hosts, setHosts] = useState(saved.allow_hosts.join(", "));
@@ -37,6 +38,7 @@ function Fields({ repo, saved: view }: { repo: string; saved: PreferencesView })
     const tidied = { model: form.model?.trim() || null, allow_hosts: hosts.split(/[\s,]+/).filter(Boolean) };
     await call("repos.set_preferences", { repo, preferences: { ...form, ...tidied } });
     if (notes !== savedNotes) await call("repos.set_notes", { repo, notes });
+    setNotes(undefined);
     closeOverlay();
     refresh("repos.preferences");
     refresh("issues.preflight");

@@ -6,15 +6,18 @@ import { Dialog } from "../kit/Dialog";
 import { Form, Input } from "../kit/Form";
 import { Meter } from "../kit/Meter";
 import { ProblemNotice } from "../kit/States";
+import { CancelJob } from "../shell/Jobs";
 import { useLive } from "../state/live";
 import { closeOverlay, go, show } from "../state/nav";
 import { useAction } from "../state/queries";
 import { toast, toastProblem } from "../state/toasts";
+import { Fields } from "./Fields";
+import { CLONES } from "./schema";
 import { Section } from "./parts";
 
 const ABOUT = "Darn works in worktrees of its own, and leaves your checkout as it is.";
 
-export function Repos() {
+export function Repos({ brief }: { brief: boolean }) {
   const repos = useLive((live) => live.repos);
   return (
     <Section title="Repositories" about={ABOUT}>
@@ -41,14 +44,16 @@ export function Repos() {
         <AddRepo />
         <CloneRepo />
       </div>
+      {!brief && <Fields fields={CLONES} />}
     </Section>
   );
 }
 
 function remove({ id, name, path }: RepoView): void {
-  const action = path ? { label: "Undo", run: () => void call("repos.add", { path }).catch(toastProblem) } : undefined;
+  // Syncing adds a repository that has no clone.
+  const undo = () => void (path ? call("repos.add", { path }) : call("issues.sync", { repo: id })).catch(toastProblem);
   call("repos.remove", { repo: id }).then(
-    () => toast({ message: `Removed ${name}. Its clone and runs stay.`, action }),
+    () => toast({ message: `Removed ${name}. Its clone and runs stay.`, undo }),
     toastProblem,
   );
 }
@@ -59,25 +64,25 @@ function showAdded(repo: RepoView): void {
   go({ kind: "issues", repo: repo.id });
 }
 
+/** The form may be gone by the time that a long clone ends, so toasts tell how it went. */
+export async function cloneRepo(source: string, path?: string): Promise<RepoView> {
+  useLive.setState({ clones: {} });
+  const repo = await call("repos.clone", { source, path }).catch((thrown) => {
+    toastProblem(thrown);
+    throw thrown;
+  });
+  toast({
+    message: `Cloned ${repo.name} into \`${repo.path}\`.`,
+    action: { label: "Open", run: () => showAdded(repo) },
+  });
+  return repo;
+}
+
 function CloneRepo() {
   const [source, setSource] = useState("");
   const [path, setPath] = useState("");
   const clones = Object.entries(useLive((live) => live.clones));
-  const clone = useAction(async () => {
-    useLive.setState({ clones: {} });
-    // The form may be gone by the time that a long clone ends, so toasts tell how it went.
-    const repo = await call("repos.clone", { source: source.trim(), path: path.trim() || undefined }).catch(
-      (thrown) => {
-        toastProblem(thrown);
-        throw thrown;
-      },
-    );
-    toast({
-      message: `Cloned ${repo.name} into \`${repo.path}\`.`,
-      action: { label: "Open", run: () => showAdded(repo) },
-    });
-    return repo;
-  });
+  const clone = useAction(() => cloneRepo(source.trim(), path.trim() || undefined));
   const submit = () => clone.mutate(undefined, { onSuccess: showAdded });
   return (
     <Form onSubmit={submit}>
@@ -98,6 +103,7 @@ function CloneRepo() {
         >
           Clone
         </Button>
+        {clone.isPending && <CancelJob kind="clone" />}
       </div>
       {source.trim() !== "" && !clone.isPending && (
         <Input

@@ -1,8 +1,13 @@
 import { call, type RouteView } from "../host";
 import { Button } from "../kit/Button";
 import { CheckIcon } from "../kit/Checks";
+import { Toggle } from "../kit/Form";
 import { Loaded, ProblemNotice } from "../kit/States";
 import { useAction, useCall } from "../state/queries";
+import { toastProblem } from "../state/toasts";
+import { EntryButton } from "./Entry";
+import { ROUTE_ENTRIES } from "./schema";
+import { changeSettings } from "./file";
 import { Section } from "./parts";
 
 const KINDS: Record<string, string> = {
@@ -19,16 +24,22 @@ export function Routes() {
   return (
     <Section title="Notifications" about="One for each need or outcome, and none for the run on screen.">
       <Loaded query={routes} waiting="Reading the routes">
-        {(all) => all.map((route) => <RouteRow key={`${route.name} ${route.error?.message}`} route={route} />)}
+        {(all) =>
+          all.map((route) => <RouteRow key={`${route.name} ${route.error?.message}`} route={route} all={all} />)
+        }
       </Loaded>
-      <p className="small muted">
-        Add Slack, Discord, ntfy, a webhook or a command under <code>[notify.routes.NAME]</code> in the settings file.
-      </p>
+      <div>
+        <EntryButton of={ROUTE_ENTRIES} />
+      </div>
     </Section>
   );
 }
 
-function RouteRow({ route }: { route: RouteView }) {
+function RouteRow({ route, all }: { route: RouteView; all: RouteView[] }) {
+  const setDefault = (on: boolean) => {
+    const value = all.filter((other) => (other === route ? on : other.default)).map(({ name }) => name);
+    changeSettings([{ path: ["notify", "default"], value }], "Saved the setting.").catch(toastProblem);
+  };
   const test = useAction(() => call("notify.test", { route: route.name }));
   const error = test.error ?? (test.data ?? route).error;
   return (
@@ -36,13 +47,21 @@ function RouteRow({ route }: { route: RouteView }) {
       <div className="row">
         <CheckIcon status={error ? "warning" : "ok"} />
         <span className="medium clip">{route.name}</span>
-        {route.default && <span className="tag">Default</span>}
         <span className="grow clip soft">{KINDS[route.kind] ?? route.kind}</span>
         {test.isSuccess && !error && (
           <span className="small muted" role="status">
             Sent
           </span>
         )}
+        {route.kind !== "desktop" && <EntryButton of={ROUTE_ENTRIES} name={route.name} />}
+        <span className="small soft fixed" title="It serves the runs that name no route">
+          <Toggle
+            label="By default"
+            testId={`route-default-${route.name}`}
+            checked={route.default}
+            onChange={setDefault}
+          />
+        </span>
         <Button data-testid={`route-test-${route.name}`} busy={test.isPending} onClick={() => test.mutate()}>
           Send a test
         </Button>

@@ -1,54 +1,76 @@
 import { Play, RefreshCw } from "lucide-react";
-import { Button, Tabs } from "../kit/Button";
+import { useEffect, useState } from "react";
+import { Button } from "../kit/Button";
 import { Checks } from "../kit/Checks";
+import { useKeptScroll } from "../kit/scroll";
 import { Loaded, ProblemNotice } from "../kit/States";
 import { Machines } from "../machines/Machines";
 import { Logo } from "../shell/Logo";
 import { leaveDemo, showDemo } from "../state/connection";
 import { useLive } from "../state/live";
-import { useAction, useCall } from "../state/queries";
-import { setTheme, type Theme, useTheme } from "../state/theme";
+import { useNav } from "../state/nav";
+import { recheck, useAction, useCall } from "../state/queries";
 import { humanise } from "../text/format";
 import { Agents } from "./Agents";
+import { Contents, showSection } from "./Contents";
+import { useSettings } from "./file";
 import { GitHub } from "./GitHub";
-import { recheck, Section } from "./parts";
+import { Section } from "./parts";
 import { Repos } from "./Repos";
 import { Routes } from "./Routes";
+import { Conventions, OpenFile, Runs, WindowSettings } from "./Sections";
 import { Usage } from "./Usage";
 import "./settings.css";
 
-const THEMES = (["system", "light", "dark"] satisfies Theme[]).map((value) => ({ value, label: humanise(value) }));
-
-/** The first screen is the settings, under a greeting. */
+/** The first screen is the part of the settings that a first run needs, under a greeting. */
 export function Settings({ welcome }: { welcome: boolean }) {
   const doctor = useCall("doctor", {}, { staleTime: 10_000 });
+  const broken = useSettings().data?.error;
+  const screen = useNav((nav) => nav.screen);
+  const [page, setPage] = useState<HTMLElement | null>(null);
+  const [aimed] = useState(screen.kind === "settings" && screen.section !== undefined);
+  const keptScroll = useKeptScroll(screen.kind, setPage);
+  useEffect(
+    () => (page && screen.kind === "settings" && screen.section ? showSection(page, screen.section) : undefined),
+    [page, screen],
+  );
+  const machine = (
+    <Section
+      title="This machine"
+      about={
+        <>
+          The same checks as <code>darn doctor</code>.
+        </>
+      }
+    >
+      <Loaded query={doctor} waiting="Checking this machine">
+        {(checks) => <Checks checks={checks} label={(name) => (name === "github" ? "GitHub" : humanise(name))} />}
+      </Loaded>
+    </Section>
+  );
+  // What stops every run comes first. Otherwise the steps to a first run do.
+  const urgent = !welcome || doctor.data?.some(({ name, status }) => status === "error" && name !== "agents");
   return (
-    <section className="pane" data-testid={welcome ? "welcome" : "settings"}>
+    <section className="pane settings-pane" data-testid={welcome ? "welcome" : "settings"}>
       <header className="bar wide">
         <h2 className="grow">{welcome ? "Welcome" : "Settings"}</h2>
         <Button look="ghost" icon={<RefreshCw />} data-testid="recheck" busy={doctor.isFetching} onClick={recheck}>
           Check again
         </Button>
       </header>
-      <div className="scroll">
-        <div className="settings">
-          {welcome && <Greeting />}
-          <Section
-            title="This machine"
-            about={
-              <>
-                The same checks as <code>darn doctor</code>.
-              </>
-            }
-          >
-            <Loaded query={doctor} waiting="Checking this machine">
-              {(checks) => <Checks checks={checks} label={(name) => (name === "github" ? "GitHub" : humanise(name))} />}
-            </Loaded>
-          </Section>
-          <GitHub />
-          <Agents />
-          <Repos />
-          {!welcome && <Preferences />}
+      <div className="settings-body">
+        {page && !welcome && <Contents page={page} />}
+        <div ref={aimed ? setPage : keptScroll} className="scroll">
+          <div className="settings">
+            {welcome && <Greeting />}
+            <ProblemNotice problem={broken} actions={<OpenFile />} testId="settings-broken" />
+            {urgent && machine}
+            <GitHub brief={welcome} />
+            <Agents brief={welcome} />
+            <Repos brief={welcome} />
+            {!urgent && machine}
+            {!welcome && <Preferences />}
+          </div>
         </div>
       </div>
     </section>
@@ -57,7 +79,7 @@ export function Settings({ welcome }: { welcome: boolean }) {
 
 function Greeting() {
   return (
-    <div className="setting greeting">
+    <div className="greeting">
       <Logo size={56} />
       <div className="stack">
         <h1>Click an issue, get a proven pull request</h1>
@@ -100,16 +122,15 @@ function Demo({ look }: { look: "primary" | "plain" }) {
 }
 
 function Preferences() {
-  const { theme } = useTheme();
   const status = useLive((live) => live.status);
   return (
     <>
+      <Runs />
       <Usage />
       <Machines />
       <Routes />
-      <Section title="Appearance" about={null}>
-        <Tabs label="Theme" testId="theme" value={theme} options={THEMES} onChange={setTheme} />
-      </Section>
+      <Conventions />
+      <WindowSettings />
       <Section title="Demo" about="A scripted agent and a stand-in for GitHub. The sandbox and the proof are real.">
         <Demo look="plain" />
       </Section>
@@ -124,6 +145,10 @@ function Preferences() {
             <code>{status?.home}</code>
           </dd>
         </dl>
+        <div className="row">
+          <span className="grow small muted">Changes made here keep the file's comments and layout.</span>
+          <OpenFile />
+        </div>
       </Section>
     </>
   );

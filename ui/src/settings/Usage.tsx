@@ -1,10 +1,10 @@
 import { Loaded } from "../kit/States";
 import { useNow } from "../kit/time";
-import { compact, roundTime } from "../run/amounts";
 import { BudgetMeters } from "../run/Meters";
 import { useLive } from "../state/live";
 import { useCall } from "../state/queries";
-import { dollars } from "../text/format";
+import { Fields } from "./Fields";
+import { BUDGETS } from "./schema";
 import { Section } from "./parts";
 
 /** Asks again when a run has spent more or changed its state, and when the day changes. */
@@ -18,28 +18,15 @@ export function useBudget() {
 
 export function Usage() {
   return (
-    <Section title="Spending today" about="All runs since midnight. At a limit, a run pauses and asks.">
+    <Section title="Budgets" about="What all runs have spent since midnight. At a limit, a run pauses and asks.">
       <Loaded query={useBudget()} waiting="Adding up">
-        {({ today, day, run: { cost_usd: cost, tokens, time_ms: time } }) => {
-          const limits = [
-            cost && dollars(cost),
-            tokens && `${compact(tokens)} tokens`,
-            time && `${roundTime(time)} of work`,
-          ];
-          const cap = limits.filter(Boolean).join(" or ");
-          return (
-            <>
-              <div className="meters" data-testid="spending-today">
-                <BudgetMeters spent={today} budget={day} />
-              </div>
-              <p className="small muted">
-                {cap ? `One run pauses at ${cap}` : "One run has no limit"}, unless its options say otherwise. The
-                limits are in the settings file.
-              </p>
-            </>
-          );
-        }}
+        {({ today, day }) => (
+          <div className="meters" data-testid="spending-today">
+            <BudgetMeters spent={today} budget={day} />
+          </div>
+        )}
       </Loaded>
+      <Fields fields={BUDGETS} />
     </Section>
   );
 }

@@ -1,24 +1,11 @@
 import { type ReactNode, useState } from "react";
 import { Button } from "../kit/Button";
 import { ProblemNotice } from "../kit/States";
-import { refresh, useAction } from "../state/queries";
-
-/** Asks again for everything that a sign-in or an installed program can change. */
-export function recheck(): void {
-  for (const method of [
-    "doctor",
-    "github.accounts",
-    "agents.list",
-    "issues.preflight",
-    "notify.routes",
-    "budget",
-  ] as const)
-    refresh(method);
-}
+import { recheck, useAction } from "../state/queries";
 
 export function Section({ title, about, children }: { title: string; about: ReactNode; children: ReactNode }) {
   return (
-    <section className="setting">
+    <section className="setting" data-section={title}>
       <div>
         <h2>{title}</h2>
         <div className="small muted">{about}</div>

@@ -4,6 +4,7 @@ import { Inbox } from "../inbox/Inbox";
 import { Issues } from "../issues/Issues";
 import { useKeys } from "../kit/keys";
 import { Boundary } from "../kit/States";
+import { Offer } from "../links/Offer";
 import { StaleNotice } from "../machines/Stale";
 import { GLOBAL, repoCommands } from "../palette/commands";
 import { Palette } from "../palette/Palette";
@@ -21,7 +22,9 @@ import { ExamineDialog } from "../start/ExamineDialog";
 import { TaskDialog } from "../start/TaskDialog";
 import { useLive } from "../state/live";
 import { type Screen, show, useNav } from "../state/nav";
+import { zoomBy } from "../state/theme";
 import { Connection, Starting } from "./Connection";
+import { Quit } from "./Quit";
 import { DemoLabel, Sidebar } from "./Sidebar";
 import { Toasts } from "./Toasts";
 import "./shell.css";
@@ -47,6 +50,7 @@ function Shell() {
     (tab === "follow_up" && run?.follow_up && <FollowUp key={run.id} run={run} follow={run.follow_up} />);
   useKeys({
     "ctrl+k": () => show({ kind: "palette" }),
+    "ctrl++": () => zoomBy(1),
     ...Object.fromEntries(
       [...GLOBAL, ...repoCommands(repos)].flatMap((one) => (one.keys ? [[one.keys, one.run]] : [])),
     ),
@@ -71,7 +75,7 @@ function Main({ screen, run }: { screen: Screen; run: RunView | undefined }) {
   const repo = useLive(({ repos }) =>
     screen.kind === "issues" ? repos.find(({ id }) => id === screen.repo) : undefined,
   );
-  if (repo) return <Issues key={repo.id} repo={repo} />;
+  if (screen.kind === "issues") return <Issues key={repo?.id ?? `/${screen.view}`} repo={repo} view={screen.view} />;
   if (screen.kind === "skills") return <Skills repo={screen.repo} skill={screen.skill} />;
   if (screen.kind === "record") return <Record repo={screen.repo} name={screen.name} />;
   if (screen.kind === "inbox") return <Inbox selected={run} tab={screen.tab ?? "run"} />;
@@ -85,6 +89,10 @@ function Overlays() {
       return <Palette />;
     case "shortcuts":
       return <Shortcuts />;
+    case "quit":
+      return <Quit closing={overlay.closing} />;
+    case "offer":
+      return <Offer key={overlay.link.url} link={overlay.link} fromOutside={overlay.fromOutside} />;
     case "add-repo":
       return <AddRepoDialog />;
     case "task":

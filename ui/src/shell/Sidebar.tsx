@@ -1,11 +1,23 @@
-import { BookMarked, FlaskConical, Inbox, Layers, Plus, ScanSearch, SlidersHorizontal } from "lucide-react";
-import type { ReactNode } from "react";
+import {
+  BookMarked,
+  CircleDot,
+  FlaskConical,
+  Inbox,
+  Layers,
+  ListFilter,
+  Plus,
+  ScanSearch,
+  SlidersHorizontal,
+} from "lucide-react";
+import { type ReactNode, useSyncExternalStore } from "react";
+import { useViews } from "../issues/views";
 import { IconButton } from "../kit/Button";
 import { useBudget } from "../settings/Usage";
 import { leaveDemo } from "../state/connection";
 import { useLive } from "../state/live";
 import { go, type Screen, show } from "../state/nav";
 import { dollars } from "../text/format";
+import { Jobs } from "./Jobs";
 import { Logo } from "./Logo";
 
 interface ItemProps {
@@ -19,22 +31,26 @@ interface ItemProps {
 
 function Item({ label, icon, testId, current, onClick, children }: ItemProps) {
   return (
-    <button
-      type="button"
-      className="nav-item"
-      aria-label={label}
-      aria-current={current && "page"}
-      data-testid={testId}
-      onClick={onClick}
-    >
-      <span title={label}>{icon}</span>
-      <span className="grow clip unfolded">{label}</span>
+    <button type="button" className="nav-item" aria-current={current && "page"} data-testid={testId} onClick={onClick}>
+      <span title={label} aria-hidden>
+        {icon}
+      </span>
+      <span className="grow clip nav-label">{label}</span>
       {children}
     </button>
   );
 }
 
-export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean }) {
+const NARROW = matchMedia("(max-width: 1040px)");
+
+function onWidth(changed: () => void) {
+  NARROW.addEventListener("change", changed);
+  return () => NARROW.removeEventListener("change", changed);
+}
+
+export function Sidebar({ screen, folded: asked }: { screen: Screen; folded: boolean }) {
+  const folded = useSyncExternalStore(onWidth, () => NARROW.matches) || asked;
+  const views = useViews();
   const repos = useLive((live) => live.repos);
   const waiting = useLive(({ runs }) => runs.filter(({ lane }) => lane === "needs_you").length);
   return (
@@ -63,6 +79,13 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
           </span>
         )}
       </Item>
+      <Item
+        label="All issues"
+        icon={<CircleDot />}
+        testId="nav-issues"
+        current={screen.kind === "issues" && !screen.repo && !screen.view}
+        onClick={() => go({ kind: "issues" })}
+      />
       <Item label="New task" icon={<Plus />} testId="new-task" onClick={() => show({ kind: "task", mode: "task" })} />
       <Item
         label="Review or verify"
@@ -84,7 +107,7 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
           <Item
             key={id}
             label={name}
-            icon={<BookMarked />}
+            icon={folded ? <Initials name={name} /> : <BookMarked />}
             testId="nav-repo"
             current={screen.kind === "issues" && screen.repo === id}
             onClick={() => go({ kind: "issues", repo: id })}
@@ -93,7 +116,19 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
           </Item>
         ))}
         {repos.length === 0 && <p className="nav-none small muted unfolded">None yet</p>}
+        {views.length > 0 && <p className="nav-heading nav-views small muted unfolded">Views</p>}
+        {views.map(({ name }) => (
+          <Item
+            key={name}
+            label={name}
+            icon={<ListFilter />}
+            testId="nav-view"
+            current={screen.kind === "issues" && screen.view === name}
+            onClick={() => go({ kind: "issues", view: name })}
+          />
+        ))}
       </div>
+      <Jobs />
       <Item
         label="Skills"
         icon={<Layers />}
@@ -113,6 +148,11 @@ export function Sidebar({ screen, folded }: { screen: Screen; folded: boolean })
     </nav>
   );
 }
+
+/** Tells repositories apart where there is no room for their names. */
+const Initials = ({ name }: { name: string }) => (
+  <span className="initials">{name.split("/").at(-1)?.slice(0, 2)}</span>
+);
 
 function Today() {
   const cost = useBudget().data?.today.cost_usd;

@@ -3,7 +3,7 @@
 import { asProblem, attach, type DarnEvent, type Message, switchDemo } from "../host";
 import { useLive, withRun } from "./live";
 import { firstScreen, go, openRun, useNav } from "./nav";
-import { queries, refresh, refreshArea } from "./queries";
+import { queries, recheck, refresh, refreshArea } from "./queries";
 import { toastProblem } from "./toasts";
 
 export function connect(): void {
@@ -52,7 +52,7 @@ function apply(event: DarnEvent): void {
     case "repos":
       return useLive.setState({ repos: event.repos });
     case "issues":
-      refresh("issues.list", { repo: event.repo });
+      refreshArea("search.");
       return refresh("issues.show", { repo: event.repo, refresh: false });
     case "log":
       return useLive.setState({ logEnds: { ...live.logEnds, [event.run]: event.end } });
@@ -62,6 +62,12 @@ function apply(event: DarnEvent): void {
       });
     case "skills":
       return refreshArea("skills.");
+    case "jobs":
+      return refresh("jobs.list");
+    case "preview":
+      return refresh("preview.show", { run: event.run });
+    case "settings":
+      return recheck();
     case "cloning":
       return useLive.setState({
         clones: { ...live.clones, [event.path]: { repo: event.repo, percent: event.percent } },
@@ -73,7 +79,7 @@ function apply(event: DarnEvent): void {
   }
 }
 
-function openNamedRun(name: string): void {
+export function openNamedRun(name: string): void {
   const { runs } = useLive.getState();
   const [run, another] = runs.filter(({ id }) => id.startsWith(name)).toSorted((a, b) => a.id.length - b.id.length);
   if (run && (!another || run.id === name)) return openRun(run);

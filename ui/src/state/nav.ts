@@ -2,24 +2,30 @@
 
 import { create } from "zustand";
 import type { RepoView, RunView } from "../host";
+import type { GitHubLink } from "../links/parse";
 import { awaitsApproval, endsInReport, isFollowed, isRacing } from "../run/facts";
+import { writeDraft } from "./drafts";
+import { keep, recall } from "./places";
 
-export type RunTab = "run" | "review" | "race" | "follow_up" | "issue" | "terminal" | "details";
+export type RunTab = "run" | "review" | "race" | "follow_up" | "issue" | "terminal" | "preview" | "details";
 export type TaskMode = "task" | "bug" | "references";
 export type ExamineMode = "branch" | "audit" | "pull" | "verify-pull" | "range";
 export type RunDialogKind = "stop" | "handoff" | "redo";
 
 export type Screen =
   | { kind: "welcome" }
-  | { kind: "settings" }
+  | { kind: "settings"; section?: string }
   | { kind: "skills"; repo?: string; skill?: string }
   | { kind: "record"; repo: string; name: string }
   | { kind: "inbox"; run?: string; tab?: RunTab }
-  | { kind: "issues"; repo: string };
+  /** With no repository, those of all. */
+  | { kind: "issues"; repo?: string; view?: string };
 
 export type Overlay =
   | { kind: "palette" }
   | { kind: "shortcuts" }
+  | { kind: "quit"; closing: boolean }
+  | { kind: "offer"; link: GitHubLink; fromOutside: boolean }
   | { kind: "add-repo" }
   | { kind: "task"; mode: TaskMode }
   | { kind: "examine"; mode: ExamineMode }
@@ -30,13 +36,16 @@ export type Overlay =
 interface Nav {
   screen: Screen;
   overlay: Overlay | null;
-  /** The issue last looked at in each repository. */
-  issues: Record<string, number>;
 }
 
-export const useNav = create<Nav>(() => ({ screen: { kind: "inbox" }, overlay: null, issues: {} }));
+export const useNav = create<Nav>(() => ({ screen: { kind: "inbox" }, overlay: null }));
+
+useNav.subscribe(
+  (now, before) => now.screen !== before.screen && now !== useNav.getInitialState() && keep("screen", now.screen),
+);
 
 export const go = (screen: Screen) => useNav.setState({ screen, overlay: null });
+export const openSettings = (section?: string) => go({ kind: "settings", section });
 export const show = (overlay: Overlay) => useNav.setState({ overlay });
 export const closeOverlay = () => useNav.setState({ overlay: null });
 
@@ -52,11 +61,23 @@ export function openRun(run: RunView, tab = usualTab(run)): void {
 }
 
 export function openIssue(repo: string, number: number): void {
-  useNav.setState(({ issues }) => ({ issues: { ...issues, [repo]: number } }));
+  writeDraft(`issues/${repo}/query`, undefined);
+  writeDraft(`issues/${repo}/chosen`, `${repo}#${number}`);
   go({ kind: "issues", repo });
 }
 
+/** The screen that the user left, if it is still there. */
+function lastScreen(runs: RunView[], repos: RepoView[]): Screen | undefined {
+  const last = recall("screen") as Screen | undefined;
+  if (last?.kind === "inbox") return runs.some(({ id }) => id === last.run) ? last : undefined;
+  if (last?.kind === "issues") return repos.some(({ id }) => id === (last.repo ?? id)) ? last : undefined;
+  if (last?.kind === "settings" && repos.length > 0) return { kind: "settings" };
+  return last?.kind === "skills" && repos.length > 0 ? { kind: "skills" } : undefined;
+}
+
 export function firstScreen(runs: RunView[], repos: RepoView[]): Screen {
+  const last = lastScreen(runs, repos);
+  if (last) return last;
   const [repo] = repos;
   if (runs.some(({ lane }) => lane === "needs_you" || lane === "working")) return { kind: "inbox" };
   if (repo) return { kind: "issues", repo: repo.id };

@@ -53,6 +53,20 @@ export function refreshArea(prefix: string): void {
   void queries.invalidateQueries({ predicate: ({ queryKey }) => String(queryKey[0]).startsWith(prefix) });
 }
 
+/** Asks again for everything that a setting, a sign-in or an installed program can change. */
+export function recheck(): void {
+  const methods: Method[] = [
+    "settings.show",
+    "doctor",
+    "github.accounts",
+    "agents.list",
+    "issues.preflight",
+    "notify.routes",
+    "budget",
+  ];
+  for (const method of methods) refresh(method);
+}
+
 export function useAction<Input = void, Output = unknown>(action: (input: Input) => Promise<Output>) {
   return useMutation({ mutationFn: action });
 }

@@ -3,9 +3,16 @@ import { persist } from "zustand/middleware";
 
 export type Theme = "system" | "light" | "dark";
 
-export const useTheme = create<{ theme: Theme }>()(persist(() => ({ theme: "system" as Theme }), { name: "theme" }));
+export const ZOOMS = [0.8, 0.9, 1, 1.1, 1.25, 1.5, 1.75, 2];
+
+export const useTheme = create<{ theme: Theme; zoom: number }>()(
+  persist(() => ({ theme: "system" as Theme, zoom: 1 }), { name: "theme" }),
+);
 
 export const setTheme = (theme: Theme) => useTheme.setState({ theme });
+export const zoomTo = (zoom: number) => useTheme.setState({ zoom });
+export const zoomBy = (steps: number) =>
+  useTheme.setState(({ zoom }) => ({ zoom: ZOOMS[ZOOMS.indexOf(zoom) + steps] ?? zoom }));
 
 /** Keeps the page's colours in step with the choice, and with the system's while there is none. */
 export function followTheme(): void {

@@ -6,7 +6,10 @@ export interface Toast {
   message: string;
   /** Only a problem has one. It stays until it is closed. */
   hint?: string;
+  code?: string;
   action?: { label: string; run: () => void };
+  /** Also on Ctrl+Z, for as long as the toast shows. */
+  undo?: () => void;
 }
 
 export const useToasts = create<{ toasts: Toast[] }>(() => ({ toasts: [] }));
@@ -22,12 +25,19 @@ export function toast(content: Omit<Toast, "id">): void {
   useToasts.setState(({ toasts }) => ({
     toasts: [...toasts.filter(({ message }) => message !== content.message).slice(-2), { ...content, id }],
   }));
-  if (content.hint === undefined) setTimeout(() => closeToast(id), content.action ? 10_000 : 3000);
+  if (content.hint === undefined) setTimeout(() => closeToast(id), (content.action ?? content.undo) ? 12_000 : 3000);
 }
 
 export function toastProblem(thrown: unknown): void {
-  const { message, hint } = asProblem(thrown);
-  toast({ message, hint });
+  const problem = asProblem(thrown);
+  if (problem.code !== "cancelled") toast(problem);
+}
+
+export function undoLast(): void {
+  const last = useToasts.getState().toasts.findLast(({ undo }) => undo);
+  if (!last) return toast({ message: "There is nothing to undo." });
+  closeToast(last.id);
+  last.undo?.();
 }
 
 export function copy(text: string): void {

@@ -1,10 +1,12 @@
 //! The command line's grammar. Doc comments here are the help text.
 
 mod machine;
+mod preview;
 mod pulls;
 mod races;
 mod remote;
 mod repos;
+mod settings;
 mod skills;
 mod start;
 mod steer;
@@ -16,7 +18,10 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{machine::*, pulls::*, races::*, remote::*, repos::*, skills::*, start::*, steer::*, terminal::*};
+pub use self::{
+    machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*, steer::*,
+    terminal::*,
+};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
@@ -131,6 +136,8 @@ pub enum Command {
     /// Read or close a run's terminal
     #[command(subcommand)]
     Terminal(Terminal),
+    /// Start the project's dev server in a run's sandbox, and print its address on this machine
+    Preview(Preview),
     /// Reword a proposal, which gives it a new digest
     Edit(Edit),
     /// Publish a run's proposal
@@ -207,7 +214,7 @@ pub enum Command {
         /// A run's id, or a prefix that only one has
         run: Option<String>,
     },
-    /// List a repository's open issues
+    /// List or search the open issues of a repository, or of all
     Issues(Issues),
     /// Show an issue and its comments
     Issue(Issue),
@@ -232,6 +239,17 @@ pub enum Command {
     /// Join standard input and output to the supervisor's socket, for another machine's darn
     #[command(hide = true)]
     Stdio,
+    /// Show or change config.toml, keeping its comments
+    Settings {
+        #[command(subcommand)]
+        change: Option<SettingsChange>,
+    },
+    /// List the clones, syncs and other long jobs that are under way
+    Jobs {
+        /// Cancel the job with this number
+        #[arg(long, value_name = "JOB")]
+        cancel: Option<u32>,
+    },
     /// Show what was spent today, and the budgets
     Budget,
     /// List or test the routes that notifications take

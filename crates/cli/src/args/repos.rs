@@ -8,8 +8,14 @@ use super::{CommandFlags, InRepo, values};
 
 #[derive(Args)]
 pub struct Issues {
-    /// Words that must all be in the title, body, author or labels
+    /// Words to find, and GitHub's qualifiers such as label:bug or assignee:@me
     pub words: Vec<String>,
+    /// Search every repository that was added
+    #[arg(long, conflicts_with = "repo")]
+    pub all: bool,
+    /// Start from a saved view, which searches every repository unless --repo names one
+    #[arg(long, value_name = "NAME")]
+    pub view: Option<String>,
     /// A label that the issue must have. May be repeated
     #[arg(long = "label", short, value_name = "LABEL")]
     pub labels: Vec<String>,

@@ -3,13 +3,17 @@
 mod accounts;
 mod demo;
 mod elsewhere;
+mod issues;
+mod jobs;
 mod machine;
 mod machines;
+mod preview;
 mod pulls;
 mod read;
 mod repos;
 mod serve;
 mod service;
+mod settings;
 mod shell;
 mod skills;
 mod start;
@@ -103,6 +107,7 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Shell(RunId { run }) => return shell::shell(cx, run).await,
         Command::Send(keys) => terminal::send(cx, keys).await,
         Command::Terminal(command) => terminal::terminal(cx, command).await,
+        Command::Preview(preview) => preview::preview(cx, preview).await,
         Command::Edit(edit) => steer::edit(cx, edit).await,
         Command::Approve { id, digest, force } => {
             cx.change(api::Approve { run: id.run, digest, force: Some(force) }).await
@@ -131,7 +136,7 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::History(history) => pulls::history(cx, history).await,
         Command::Lesson(lesson) => pulls::lesson(cx, lesson).await,
         Command::Sync { run } => steer::sync(cx, run).await,
-        Command::Issues(issues) => repos::issues(cx, issues).await,
+        Command::Issues(issues) => issues::issues(cx, issues).await,
         Command::Issue(issue) if issue.check => return machine::preflight(cx, issue).await,
         Command::Issue(issue) => repos::issue(cx, issue).await,
         Command::Repo(repo) => repos::repo(cx, repo).await,
@@ -141,6 +146,8 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Machine(command) => machines::machine(cx, command).await,
         Command::Service(command) => service::service(cx, command).await,
         Command::Stdio => return stdio::stdio(cx).await,
+        Command::Settings { change } => settings::settings(cx, change).await,
+        Command::Jobs { cancel } => jobs::jobs(cx, cancel).await,
         Command::Budget => cx.show(api::ShowBudget {}, render::spending::budget).await,
         Command::Notify(Notify::List) => cx.show(api::ListRoutes {}, |routes| render::machine::routes(routes)).await,
         Command::Notify(Notify::Test { route }) => return machine::test_route(cx, route).await,

@@ -14,7 +14,7 @@ use darn_protocol::{methods as api, wire::Change};
 
 use super::Context;
 use crate::{
-    args::{Issue, Issues, Preference, Prefs, Repo},
+    args::{Issue, Preference, Prefs, Repo},
     input, output,
     render::repos as render,
 };
@@ -116,25 +116,8 @@ fn changed(mut now: Preferences, args: Prefs) -> Result<Preferences> {
     })
 }
 
-pub async fn issues(cx: &Context, args: Issues) -> Result<()> {
-    let repo = args.place.resolve()?;
-    let client = cx.connect().await?;
-    let all = api::ListIssues { repo: repo.clone(), ..Default::default() };
-    let wanted = api::ListIssues {
-        query: Some(args.words.join(" ")).filter(|query| !query.is_empty()),
-        labels: Some(args.labels).filter(|labels| !labels.is_empty()),
-        ..all.clone()
-    };
-    let mut issues = if args.sync { Vec::new() } else { client.call(wanted.clone()).await? };
-    // An empty cache may only mean that GitHub was never asked.
-    if args.sync || (issues.is_empty() && client.call(all).await?.is_empty()) {
-        client.call(api::SyncIssues { repo }).await?;
-        issues = client.call(wanted).await?;
-    }
-    cx.out.show(&issues, |issues| render::issues(issues, args.place.repo.as_deref()))
-}
-
 pub async fn issue(cx: &Context, args: Issue) -> Result<()> {
-    let params = api::ShowIssue { repo: args.place.resolve()?, number: args.number, refresh: Some(args.sync) };
+    let params =
+        api::ShowIssue { repo: args.place.resolve()?, number: args.number, refresh: Some(args.sync), cached: None };
     cx.show(params, |detail| render::issue(detail, args.place.repo.as_deref())).await
 }

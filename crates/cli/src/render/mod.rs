@@ -1,10 +1,12 @@
 //! Results as text for a person. Outside text is kept to one line or indented, so that it cannot pass for Darn's own.
 
+pub mod jobs;
 pub mod log;
 pub mod machine;
 pub mod machines;
 mod next;
 pub mod plain;
+pub mod preview;
 pub mod proof;
 mod proposal;
 pub mod pulls;
@@ -12,6 +14,7 @@ pub mod race;
 pub mod repos;
 mod review;
 pub mod run;
+pub mod settings;
 pub mod skills;
 pub mod spending;
 pub mod work;

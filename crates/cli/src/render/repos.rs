@@ -1,6 +1,9 @@
 //! Repositories and issues.
 
-use darn_protocol::repos::{IssueDetail, IssueSummary, PreferencesView, RepoView};
+use darn_protocol::{
+    repos::{IssueDetail, PreferencesView, RepoView},
+    search::FoundIssue,
+};
 
 use super::{bullets, clip, facts, headed, indent, one_line, quote, section, table, warnings, when};
 
@@ -91,16 +94,18 @@ fn next(repo: &RepoView) -> String {
     in_repo(if repo.host.is_some() { "darn issues" } else { "darn fix --text TEXT" }, Some(&repo.id))
 }
 
-pub fn issues(issues: &[IssueSummary], repo: Option<&str>) -> String {
+pub fn issues(issues: &[FoundIssue], everywhere: bool, repo: Option<&str>) -> String {
     let Some(first) = issues.first() else {
         return format!("No open issue was found.\n\nNext: {}", in_repo("darn issues --sync", repo));
     };
-    let row = |issue: &IssueSummary| {
+    let row = |FoundIssue { summary: issue, repo_name, .. }: &FoundIssue| {
+        let place = if everywhere { repo_name.as_str() } else { "" };
         let (labels, comments) = (clip(&issue.labels.join(", "), 30), issue.comment_count.to_string());
-        [format!("#{}", issue.number), clip(&issue.title, 70), labels, comments]
+        [format!("{place}#{}", issue.number), clip(&issue.title, 70), labels, comments]
     };
     let rows = headed(["ISSUE", "TITLE", "LABELS", "COMMENTS"], issues.iter().map(row));
-    format!("{rows}\nNext: {}", in_repo(&format!("darn issue {}", first.number), repo))
+    let repo = if everywhere { Some(first.repo_name.as_str()) } else { repo };
+    format!("{rows}\nNext: {}", in_repo(&format!("darn issue {}", first.summary.number), repo))
 }
 
 pub fn issue(detail: &IssueDetail, repo: Option<&str>) -> String {

@@ -226,6 +226,7 @@ pub struct Issue {
     pub author: String,
     pub labels: Vec<String>,
     pub assignees: Vec<String>,
+    pub milestone: Option<String>,
     pub created_at: i64,
     pub updated_at: i64,
     pub closed_at: Option<i64>,

@@ -207,6 +207,16 @@ impl Forge {
         assert!(added.is_some(), "{full_name} has no issue {number}");
     }
 
+    /// Gives an issue these assignees and this milestone.
+    pub fn triage(&self, full_name: &str, number: u64, assignees: &[&str], milestone: Option<&str>) {
+        self.change(full_name, |repo| {
+            for issue in repo.issues.iter_mut().filter(|issue| issue.number == number) {
+                issue.assignees = assignees.iter().map(|&login| login.to_owned()).collect();
+                issue.milestone = milestone.map(str::to_owned);
+            }
+        });
+    }
+
     /// Every pull request, oldest first.
     pub fn pulls(&self, full_name: &str) -> Vec<PullRecord> {
         let mut data = self.site.data();

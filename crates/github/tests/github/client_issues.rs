@@ -91,6 +91,7 @@ async fn issues_and_comments_are_read_without_a_token() {
         author: Some("reporter".into()),
         assignees: vec!["maintainer".into()],
         labels: vec!["bug".into()],
+        milestone: None,
         comment_count: 101,
         url: format!("http://{}/acme/shop/issues/1", repo.host),
         ..found

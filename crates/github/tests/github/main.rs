@@ -16,5 +16,6 @@ mod forge_rest;
 mod gh;
 mod references;
 mod schema;
+mod search;
 mod tls;
 mod world;

@@ -1,6 +1,7 @@
 //! A project's commands, from its files. A kind of project is one module here and one line in [`KINDS`].
 
 mod cargo;
+mod dev_server;
 mod go;
 mod gradle;
 mod make;
@@ -17,6 +18,7 @@ use std::collections::BTreeSet;
 
 use darn_model::{launch::HOME_DIR, repo::Commands, target::Narrow};
 
+pub use self::dev_server::dev_server;
 use crate::{
     paths::{file_name, is_changelog},
     shell::quote,

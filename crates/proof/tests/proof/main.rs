@@ -2,6 +2,7 @@
 
 mod cargo;
 mod detect;
+mod dev_server;
 mod generic;
 mod go;
 mod javascript;

@@ -22,10 +22,14 @@ use crate::{
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
     Request {
+        "jobs." => Jobs(jobs::JobCall),
         "link." => Link(link::LinkCall),
         "machines." => Machines(remote::MachineCall),
+        "preview." => Preview(previews::PreviewCall),
         "pulls." => Pulls(pulls::PullCall),
         "races." => Races(races::RaceCall),
+        "search." => Search(search::SearchCall),
+        "settings." => Settings(settings::SettingsCall),
         "skills." => Skills(skills::SkillRequest),
     }
 
@@ -95,6 +99,8 @@ methods! {
         number: u64,
         /// Ask GitHub first. An issue that is not in the cache is always asked for.
         refresh: Option<bool>,
+        /// Do not ask GitHub for the comments that the cache lacks.
+        cached: Option<bool>,
     } -> IssueDetail;
     /// What a fix would check before it starts.
     "issues.preflight": Preflight { repo: String, number: u64, agent: Option<String> } -> Vec<Check>;

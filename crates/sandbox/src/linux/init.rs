@@ -35,7 +35,7 @@ use rustix::{
 };
 use serde::de::DeserializeOwned;
 
-use super::{PROXY_DIR, session};
+use super::{PROXY_DIR, expose, session};
 use crate::{
     paths::entries,
     proxy::socket_port,
@@ -48,6 +48,8 @@ pub(super) const KEEPER: &str = "keeper";
 pub(super) const INSIDE: &str = "inside";
 /// Comes between the init and a terminal's program.
 pub(crate) const SESSION: &str = "session";
+/// Stays beside a program whose ports are forwarded.
+pub(crate) const EXPOSE: &str = "expose";
 /// Marks the program's variables, so that one such as `LD_PRELOAD` has no effect outside the sandbox.
 pub(super) const ENV_PREFIX: &str = "DARN_SET_";
 /// Variables that hold JSON: the services for the init to start, and the files for the keeper to hand over.
@@ -66,6 +68,9 @@ pub fn init_main(args: Vec<OsString>) -> ExitCode {
         [role, program, args @ ..] if role == SESSION => {
             session::lead().map(|()| could_not_run(program, &Command::new(program).args(args).exec()))
         }
+        [role, program, args @ ..] if role == EXPOSE => expose::start().map(|()| {
+            Command::new(program).args(args).status().map_or_else(|cause| could_not_run(program, &cause), shell_status)
+        }),
         _ => Err(io::Error::other("this command is for Darn's own use")),
     };
     ExitCode::from(status.unwrap_or_else(|cause| {
@@ -175,7 +180,11 @@ fn relay(port: u16, socket: PathBuf) -> io::Result<()> {
 }
 
 fn connect(client: &TcpStream, socket: &Path) -> io::Result<()> {
-    let proxy = &UnixStream::connect(socket)?;
+    join(client, &UnixStream::connect(socket)?)
+}
+
+/// Copies in both directions, until both have ended.
+pub(super) fn join(client: &TcpStream, proxy: &UnixStream) -> io::Result<()> {
     client.set_nodelay(true)?;
     thread::scope(|scope| {
         thread::Builder::new().spawn_scoped(scope, || {

@@ -2,6 +2,7 @@
 //!
 //! A launch is three processes above the program: a keeper, `bwrap`, and the init inside. See [`init`].
 
+pub(crate) mod expose;
 pub(crate) mod init;
 mod probe;
 mod session;

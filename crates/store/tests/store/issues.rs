@@ -15,6 +15,7 @@ fn issue(number: u64, title: &str) -> Issue {
         author: None,
         assignees: vec![],
         labels: if number.is_multiple_of(2) { vec!["Bug".into()] } else { vec![] },
+        milestone: None,
         comment_count: 0,
         created_at: 0,
         updated_at: 0,

@@ -4,10 +4,10 @@ use std::{path::Path, sync::Arc};
 
 use darn_git::Checkout;
 use darn_model::{Error, Result};
-use darn_protocol::{methods::CloneRepo, repos::RepoView, wire::Change};
+use darn_protocol::{jobs::JobKind, methods::CloneRepo, repos::RepoView, wire::Change};
 
 use super::repos;
-use crate::{accounts, app::App, projects};
+use crate::{accounts, app::App, jobs::Job, projects};
 
 pub async fn clone(app: &Arc<App>, params: CloneRepo) -> Result<RepoView> {
     let reference = as_reference(&params.source).ok_or_else(|| {
@@ -16,7 +16,8 @@ pub async fn clone(app: &Arc<App>, params: CloneRepo) -> Result<RepoView> {
     })?;
     let project = projects::of_reference(app, &reference, None).await?;
     let session = accounts::session(app, &projects::on_github(&project)?.host).await?;
-    let info = session.github.repo(projects::on_github(&project)?).await?;
+    let job = Job::begin(app, JobKind::Clone, &project.id(), &format!("Cloning {}", project.name()));
+    let info = job.run(session.github.repo(projects::on_github(&project)?)).await?;
     let folder = match params.path.filter(|path| !path.trim().is_empty()) {
         Some(path) => repos::absolute(app, &path)?,
         None => {
@@ -26,10 +27,12 @@ pub async fn clone(app: &Arc<App>, params: CloneRepo) -> Result<RepoView> {
         }
     };
     let path = folder.display().to_string();
-    let progress =
-        |percent| app.hub.publish(Change::Cloning { repo: info.repo.full_name(), path: path.clone(), percent });
+    let progress = |percent| {
+        job.progress(format!("{percent}%"), Some(percent));
+        app.hub.publish(Change::Cloning { repo: info.repo.full_name(), path: path.clone(), percent });
+    };
     progress(0);
-    Checkout::clone_from(&app.git(), &session.source(&info.clone_url), &folder, &progress).await?;
+    job.run(Checkout::clone_from(&app.git(), &session.source(&info.clone_url), &folder, &progress)).await?;
     repos::add(app, &path).await
 }
 

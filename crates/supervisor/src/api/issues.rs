@@ -10,16 +10,18 @@ use darn_model::{
     repo::{Comment, Issue, Project},
 };
 use darn_protocol::{
+    jobs::JobKind,
     methods::{ListIssues, ShowIssue},
     repos::{IssueDetail, IssueSummary, RepoView},
     wire::Change,
 };
 use darn_store::Page;
 
-use super::repos;
+use super::{repos, search};
 use crate::{
     accounts,
     app::{App, now},
+    jobs::{CANCELLED, Job},
     projects, views,
 };
 
@@ -78,7 +80,7 @@ async fn sync(app: &App, project: &Project) -> Result<()> {
     app.syncs.set(&id, SyncState { running: true, ..app.syncs.of(&id) });
     repos::announce(app).await?;
     let result = fetch(app, project).await.map_err(|error| app.masked(error));
-    app.syncs.set(&id, SyncState { running: false, error: result.clone().err() });
+    app.syncs.set(&id, SyncState { running: false, error: result.clone().err().filter(|error| !error.is(CANCELLED)) });
     repos::announce(app).await?;
     result
 }
@@ -86,13 +88,29 @@ async fn sync(app: &App, project: &Project) -> Result<()> {
 async fn fetch(app: &App, project: &Project) -> Result<()> {
     let (id, repo) = (project.id(), projects::on_github(project)?);
     let etags = app.store.page_etags(&id).await?;
-    let pages = accounts::session(app, &repo.host).await?.github.open_issues(repo, &etags).await?;
+    let job = Job::begin(app, JobKind::Sync, &id, &format!("Syncing {}", repo.full_name()));
+    let progress = |page: usize| {
+        let percent = (page <= etags.len()).then(|| (100 * page / etags.len()) as u8);
+        job.progress(format!("Page {page}"), percent);
+    };
+    let reading = async {
+        let github = accounts::session(app, &repo.host).await?.github;
+        let pages = github.open_issues_watched(repo, &etags, progress).await?;
+        search::learn_login(app, &repo.host, &github).await;
+        Ok(pages)
+    };
+    let pages = job.run(reading).await?;
     let pages: Vec<_> = pages.into_iter().map(|page| Page { etag: page.etag, issues: page.issues }).collect();
     app.store.save_pages(&id, &pages, now()).await?;
     if pages.len() != etags.len() || pages.iter().any(|page| page.issues.is_some()) {
-        app.hub.publish(Change::Issues { repo: id });
+        announce(app, id).await;
     }
     Ok(())
+}
+
+async fn announce(app: &App, repo: String) {
+    app.indexes.outdate(&repo).await;
+    app.hub.publish(Change::Issues { repo });
 }
 
 fn detail(issue: Issue, comments: Vec<Comment>, stale: Option<Error>) -> IssueDetail {
@@ -105,7 +123,7 @@ pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
     let cached = app.store.issue(&id, params.number).await?;
     if let Some((issue, comments)) = cached.clone().filter(|_| params.refresh != Some(true)) {
         let comments = comments.unwrap_or_default();
-        if comments.len() == issue.comment_count as usize {
+        if params.cached == Some(true) || comments.len() == issue.comment_count as usize {
             return Ok(detail(issue, comments, None));
         }
     }
@@ -116,8 +134,10 @@ pub async fn show(app: &App, params: ShowIssue) -> Result<IssueDetail> {
     match (fetched.await, cached) {
         (Ok((issue, comments)), cached) => {
             app.store.save_issue(&id, &issue, &comments).await?;
-            if cached.is_some_and(|(old, _)| old != issue) {
-                app.hub.publish(Change::Issues { repo: id });
+            // A repository that was not added has no cache to change.
+            let saved = app.store.issue(&id, params.number).await?;
+            if saved.map(|(new, _)| new) != cached.map(|(old, _)| old) {
+                announce(app, id).await;
             }
             Ok(detail(issue, comments, None))
         }

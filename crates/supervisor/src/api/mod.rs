@@ -13,6 +13,8 @@ pub mod repos;
 mod request;
 mod results;
 pub mod runs;
+pub mod search;
+pub mod settings;
 mod start;
 
 use std::sync::Arc;
@@ -26,7 +28,7 @@ use darn_protocol::{
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{app::App, effects, engine, hand_edits, machines, notify, skills, terminal, views};
+use crate::{app::App, effects, engine, hand_edits, jobs, machines, notify, preview, skills, terminal, views};
 
 pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
     let (run, wish) = match request {
@@ -57,7 +59,7 @@ pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
         }
         Request::Discard(params) => (params.run, Wish::Discard),
         Request::Restore(params) => (params.run, Wish::Restore),
-        other => return Box::pin(serve(app, other)).await,
+        other => return jobs::if_long(app, jobs::of_call(&other), Box::pin(serve(app, other))).await,
     };
     json(runs::wish(app, &run, wish).await?)
 }
@@ -101,6 +103,11 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::SyncIssues(params) => json(issues::sync_named(app, &params.repo).await?),
         Request::ShowIssue(params) => json(issues::show(app, params).await?),
         Request::Preflight(params) => json(doctor::preflight(app, params).await?),
+
+        Request::Search(call) => Box::pin(search::serve(app, call)).await,
+        Request::Settings(call) => settings::serve(app, call),
+        Request::Jobs(call) => jobs::serve(app, call),
+        Request::Preview(call) => Box::pin(preview::serve(app, call)).await,
 
         Request::Link(call) => Box::pin(machines::serve_link(app, call)).await,
         Request::Machines(call) => Box::pin(machines::serve(app, call)).await,

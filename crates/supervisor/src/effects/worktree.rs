@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     app::App,
+    preview,
     scratch::{Scratch, blocking, throw_away},
     skills, terminal, transcript,
 };
@@ -59,7 +60,7 @@ impl Fresh {
     /// Puts it in the place of the run's bench, with what the agent has changed in its home folder.
     pub async fn install(self, app: &App, run: &Run) -> Result<()> {
         let dir = app.layout.bench(&run.id);
-        terminal::close(app, &run.id).await;
+        tokio::join!(terminal::close(app, &run.id), preview::stop(app, &run.id));
         save_home(app, run).await?;
         let (home, kept) = (self.bench.home(), kept_home(app, run));
         if let Err(error) = blocking(move || home.begin().and_then(|()| home.apply(&kept))).await {
@@ -158,7 +159,7 @@ pub async fn refuse_if_switched(app: &App, run: &Run) -> Result<()> {
 /// Saves the bench's files, and tells the user where the ignored ones went. Returns their paths.
 pub async fn save_and_remove(app: &App, run: &Run) -> Result<Vec<String>> {
     let (bench, keep) = (bench(app, run).await?, app.layout.kept(&run.id));
-    terminal::close(app, &run.id).await;
+    tokio::join!(terminal::close(app, &run.id), preview::stop(app, &run.id));
     let kept = bench.worktree.put_away(&*bench.git_launcher(app).await?, last_commit(run)?, &keep).await?.kept;
     if !kept.is_empty() {
         let text = format!("Files that git ignores ({}) are kept in `{}`.", first_of(&kept), keep.display());

@@ -59,6 +59,7 @@ pub fn target(kind: RunKind) -> Target {
             author: Some("reporter".into()),
             assignees: vec![],
             labels: vec![],
+            milestone: None,
             comment_count: 0,
             created_at: 0,
             updated_at: 0,

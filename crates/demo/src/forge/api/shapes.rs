@@ -157,6 +157,29 @@ impl View<'_> {
         })
     }
 
+    fn milestone(&self, title: &str, issue: &Issue) -> Value {
+        let id = id_of(title);
+        let url = self.api(&format!("/milestones/{id}"));
+        json!({
+            "id": id,
+            "node_id": format!("MI_{id}"),
+            "number": id,
+            "url": url,
+            "html_url": url,
+            "labels_url": format!("{url}/labels"),
+            "state": "open",
+            "title": title,
+            "description": null,
+            "creator": null,
+            "open_issues": 1,
+            "closed_issues": 0,
+            "created_at": time(issue.created_at),
+            "updated_at": time(issue.updated_at),
+            "closed_at": null,
+            "due_on": null,
+        })
+    }
+
     /// What an issue and a pull request have in common.
     fn thread(&self, issue: &Issue) -> Value {
         json!({
@@ -172,7 +195,7 @@ impl View<'_> {
             "labels": issue.labels.iter().map(|name| self.label(name)).collect::<Value>(),
             "assignee": issue.assignees.first().map(|login| self.user(login)),
             "assignees": issue.assignees.iter().map(|login| self.user(login)).collect::<Value>(),
-            "milestone": null,
+            "milestone": issue.milestone.as_deref().map(|title| self.milestone(title, issue)),
             "created_at": time(issue.created_at),
             "updated_at": time(issue.updated_at),
             "closed_at": issue.closed_at.map(time),

@@ -85,6 +85,7 @@ fn as_issue(news: &darn_model::pull::News) -> Issue {
         author: news.pull.author.clone(),
         assignees: Vec::new(),
         labels: Vec::new(),
+        milestone: None,
         comment_count: 0,
         created_at: news.at,
         updated_at: news.at,

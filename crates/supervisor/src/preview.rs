@@ -1,0 +1,195 @@
+//! One dev server for each run, in its sandbox, with its ports forwarded to the machine's loopback.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use darn_config::RepoSettings;
+use darn_model::{Error, Result, proof::Exit, run::Run};
+use darn_protocol::{
+    jobs::JobKind,
+    previews::{PreviewAddress, PreviewCall, PreviewState, PreviewView},
+    wire::Change,
+};
+use darn_sandbox::{Forward, Ports, Size, Terminal};
+use serde_json::Value;
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
+
+use crate::{api::json, app::App, effects, jobs::Job, scratch::Scratch};
+
+const REMEMBERED: usize = 16 << 10;
+/// A server that prints without pause is announced this often.
+const PACE: Duration = Duration::from_millis(40);
+/// For a server that takes its port from `$PORT`. Each sandbox has ports of its own.
+const PORT: u16 = 5006;
+
+#[derive(Default)]
+pub struct Previews(Mutex<HashMap<String, Arc<Preview>>>);
+
+impl Previews {
+    fn all(&self) -> MutexGuard<'_, HashMap<String, Arc<Preview>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn of(&self, run: &str) -> Option<Arc<Preview>> {
+        self.all().get(run).cloned()
+    }
+}
+
+struct Preview {
+    command: String,
+    seen: watch::Sender<Seen>,
+    stop: CancellationToken,
+}
+
+#[derive(Default)]
+struct Seen {
+    output: Vec<u8>,
+    ports: Ports,
+    /// With the server's status, if it ended by itself.
+    ended: Option<Option<i32>>,
+}
+
+impl Seen {
+    fn state(&self) -> PreviewState {
+        match self.ended {
+            Some(Some(_)) => PreviewState::Exited,
+            Some(None) => PreviewState::Stopped,
+            None if self.ports.is_empty() => PreviewState::Starting,
+            None => PreviewState::Serving,
+        }
+    }
+
+    /// A server prints the address that people should open, and may also listen for a debugger or its own parts.
+    fn addresses(&self) -> Vec<PreviewAddress> {
+        let output = String::from_utf8_lossy(&self.output);
+        let mut ports: Vec<_> = self.ports.iter().filter(|_| self.ended.is_none()).collect();
+        ports.sort_by_key(|(port, _)| (**port != PORT, !output.contains(&format!(":{port}"))));
+        let address =
+            |(port, outer): (&u16, _)| PreviewAddress { url: format!("http://127.0.0.1:{outer}/"), port: *port };
+        ports.into_iter().map(address).collect()
+    }
+}
+
+pub async fn serve(app: &Arc<App>, call: PreviewCall) -> Result<Value> {
+    let run = match call {
+        PreviewCall::ShowPreview(params) => {
+            let run = app.store.find_run(&params.run).await?;
+            if let Some(preview) = app.previews.of(&run.id).filter(|_| params.wait == Some(true)) {
+                _ = preview.seen.subscribe().wait_for(|seen| seen.state() != PreviewState::Starting).await;
+            }
+            run
+        }
+        PreviewCall::StartPreview(params) => {
+            let run = app.store.find_run(&params.run).await?;
+            start(app, &run, params.command).await?;
+            run
+        }
+        PreviewCall::StopPreview(params) => {
+            let run = app.store.find_run(&params.run).await?;
+            stop(app, &run.id).await;
+            run
+        }
+    };
+    json(view(app, &run).await?)
+}
+
+async fn view(app: &App, run: &Run) -> Result<PreviewView> {
+    let view = PreviewView { run: run.id.clone(), command: usual_command(app, run).await?, ..PreviewView::default() };
+    let Some(preview) = app.previews.of(&run.id) else { return Ok(view) };
+    let seen = preview.seen.borrow();
+    let output = app.masker.mask(&String::from_utf8_lossy(&seen.output).replace("\r\n", "\n")).into_owned();
+    Ok(PreviewView { state: seen.state(), addresses: seen.addresses(), output, exit: seen.ended.flatten(), ..view })
+}
+
+async fn usual_command(app: &App, run: &Run) -> Result<Option<String>> {
+    if let Some(last) = app.previews.of(&run.id) {
+        return Ok(Some(last.command.clone()));
+    }
+    let Some(target) = &run.target else { return Ok(None) };
+    let mirror = app.mirror(&run.request.project).await?;
+    let own = mirror.read_file(&target.base_commit, RepoSettings::PATH).await?.unwrap_or_default();
+    if let Some(command) = RepoSettings::parse(&own)?.preview {
+        return Ok(Some(command).filter(|command| !command.is_empty()));
+    }
+    let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base_tree, |snapshot| &snapshot.tree);
+    let package = mirror.read_file(tree, "package.json").await?.unwrap_or_default();
+    Ok(darn_proof::dev_server(&mirror.list_files(tree).await?, &package))
+}
+
+async fn start(app: &Arc<App>, run: &Run, command: Option<String>) -> Result<()> {
+    let _alone = app.locks.lock(&format!("preview {}", run.id)).await;
+    let sandbox = effects::shell_sandbox(app, run).await?;
+    let command = match command {
+        Some(command) => darn_workflow::checked_text("command", &command)?,
+        None => usual_command(app, run).await?.ok_or_else(|| {
+            let hint = "Give the command that starts it, or set `preview` in the repository's .darn/config.toml.";
+            Error::new("no_preview", "Darn found no dev server in this project.", hint)
+        })?,
+    };
+    if app.previews.of(&run.id).is_some_and(|last| last.command == command && last.seen.borrow().ended.is_none()) {
+        return Ok(());
+    }
+    stop(app, &run.id).await;
+
+    let sockets = Scratch::new(&app.layout)?;
+    let forward = Forward::open(sockets.path())?;
+    let mut launch = forward.around(effects::shell(&command));
+    let plain = [("PORT", &*PORT.to_string()), ("BROWSER", "none"), ("NO_COLOR", "1"), ("TERM", "dumb")];
+    launch.env.extend(plain.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    // Many dev servers quit when their input ends, so they get a terminal.
+    let terminal = Terminal::open(&*sandbox.launcher, launch, Size { cols: 120, rows: 40 })?;
+    let preview = Arc::new(Preview { command, seen: watch::Sender::default(), stop: CancellationToken::new() });
+    app.previews.all().insert(run.id.clone(), preview.clone());
+    let (own, id) = (app.clone(), run.id.clone());
+    app.spawn(async move {
+        let job = Job::begin(&own, JobKind::Preview, &id, &format!("Preview of {id}"));
+        let announce = || own.hub.publish(Change::Preview { run: id.clone() });
+        let watching = job.run(watch_over(&preview, &terminal, forward.ports(), announce));
+        let exit = preview.stop.run_until_cancelled(watching).await.and_then(Result::ok);
+        terminal.close();
+        terminal.wait().await;
+        drop((forward, sockets, sandbox, job));
+        preview.seen.send_modify(|seen| seen.ended = Some(exit));
+        announce();
+    });
+    Ok(())
+}
+
+/// Returns the server's status.
+async fn watch_over(
+    preview: &Preview,
+    terminal: &Terminal,
+    mut ports: watch::Receiver<Ports>,
+    announce: impl Fn(),
+) -> Result<i32> {
+    loop {
+        announce();
+        tokio::select! {
+            Ok(()) = ports.changed() => preview.seen.send_modify(|seen| seen.ports.clone_from(&ports.borrow())),
+            bytes = terminal.read() => {
+                let Some(bytes) = bytes else { break };
+                preview.seen.send_modify(|seen| {
+                    seen.output.extend(bytes);
+                    seen.output.drain(..seen.output.len().saturating_sub(REMEMBERED));
+                });
+                tokio::time::sleep(PACE).await;
+            }
+        }
+    }
+    Ok(match terminal.wait().await {
+        Exit::Code { code } => code,
+        Exit::TimedOut | Exit::NotBuilt => 1,
+    })
+}
+
+/// Returns once the server's processes are gone.
+pub async fn stop(app: &App, run: &str) {
+    if let Some(preview) = app.previews.of(run) {
+        preview.stop.cancel();
+        _ = preview.seen.subscribe().wait_for(|seen| seen.ended.is_some()).await;
+    }
+}

@@ -1,0 +1,66 @@
+//! What the page hears of the window around it: later starts, links and the close button.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+use tauri::{WebviewWindow, WindowEvent, ipc::Channel};
+
+use crate::args::Args;
+
+/// Mirrored by `FrameNews` in `ui/src/host/frame.ts`.
+#[derive(Clone, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum News {
+    Started(Args),
+    /// The user closed the window while the page had something to say first.
+    Closing,
+}
+
+#[derive(Clone, Default)]
+pub struct Frame(Arc<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    page: Option<Channel<News>>,
+    /// What came before the page listened.
+    waiting: Vec<News>,
+    holds_close: bool,
+}
+
+impl Frame {
+    pub fn listen(&self, page: Channel<News>) {
+        let mut state = self.state();
+        state.waiting.drain(..).for_each(|news| drop(page.send(news)));
+        state.page = Some(page);
+    }
+
+    pub fn tell(&self, news: News) {
+        let mut state = self.state();
+        match &state.page {
+            Some(page) => drop(page.send(news)),
+            None => state.waiting.push(news),
+        }
+    }
+
+    pub fn hold_close(&self, hold: bool) {
+        self.state().holds_close = hold;
+    }
+
+    /// A hold stops one close only, so that a page which hangs cannot keep the window open.
+    pub fn watch(&self, window: &WebviewWindow) {
+        let frame = self.clone();
+        window.on_window_event(move |event| {
+            if let WindowEvent::CloseRequested { api, .. } = event {
+                let held = std::mem::take(&mut frame.state().holds_close);
+                if held {
+                    api.prevent_close();
+                    frame.tell(News::Closing);
+                }
+            }
+        });
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

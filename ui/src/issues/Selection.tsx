@@ -1,0 +1,56 @@
+// The issues that are ticked, and the button that fixes them all.
+
+import { useMemo } from "react";
+import type { FoundIssue } from "../host";
+import { Button } from "../kit/Button";
+import { useConfirm } from "../kit/Confirm";
+import { useKeys } from "../kit/keys";
+import { Options } from "../start/Options";
+import { useStart } from "../start/useStart";
+import { useDraft } from "../state/drafts";
+import { useAction } from "../state/queries";
+import { toastProblem } from "../state/toasts";
+import { count } from "../text/format";
+
+/** More runs than this are worth a second look, since each is paid for. */
+const MANY = 10;
+
+export type Ticked = ReturnType<typeof useTicked>;
+
+/** By their addresses, which `runs.fix` takes as they are. */
+export function useTicked(scope: string) {
+  const [draft, setDraft] = useDraft(`issues/${scope}/ticked`);
+  const urls = useMemo(() => new Set(draft?.split(" ")), [draft]);
+  const set = (issues: FoundIssue[], ticked: boolean) => {
+    const next = new Set(urls);
+    for (const { url } of issues) next[ticked ? "add" : "delete"](url);
+    setDraft([...next].join(" ") || undefined);
+  };
+  return { urls, set, clear: () => setDraft(undefined) };
+}
+
+export function Selection({ repo, ticked }: { repo: string | undefined; ticked: Ticked }) {
+  const start = useStart(repo, "fix");
+  const { dialog, confirm } = useConfirm();
+  const fixing = useAction(() => start.fix({ references: [...ticked.urls] }).then(ticked.clear, toastProblem));
+  const label = `Fix ${count(ticked.urls.size, "issue")}`;
+  const fix = () => {
+    if (ticked.urls.size <= MANY) return fixing.mutate();
+    const text = "Each gets a run of its own, with its own budget. Those that find no free slot wait in the queue.";
+    confirm({ title: `Start ${count(ticked.urls.size, "run")}?`, text, label, run: () => fixing.mutate() });
+  };
+  useKeys({ "shift+f": !fixing.isPending && fix });
+  return (
+    <footer className="foot row wrap">
+      <Button look="ghost" title="Esc" onClick={ticked.clear}>
+        Clear
+      </Button>
+      <span className="grow" />
+      <Options small start={start} />
+      <Button keys="Shift F" data-testid="fix-selected" busy={fixing.isPending} onClick={fix}>
+        {label}
+      </Button>
+      {dialog}
+    </footer>
+  );
+}

@@ -1,0 +1,38 @@
+// What a button can do about a problem. The supervisor's hints are written for every client.
+
+import { call, type Problem } from "../host";
+import { openSettings, show, useNav } from "./nav";
+import { copy, toastProblem } from "./toasts";
+
+export interface Remedy {
+  label: string;
+  run: () => void;
+}
+
+/** Each with the button's label, the section of the settings, and the codes that it mends. */
+const IN_SETTINGS: [label: string, section: string, codes: string[]][] = [
+  ["Sign in to GitHub", "GitHub", ["not_signed_in", "bad_token", "sign_in_expired", "forbidden", "push_denied"]],
+  ["Set up the host", "GitHub", ["unknown_host", "no_client_id", "no_device_flow"]],
+  ["Set up agents", "Agents", ["no_agent", "agent_auth", "no_key", "no_login", "login_failed", "model_error"]],
+  ["Check this machine", "This machine", ["no_sandbox", "no_git", "no_git_lfs", "no_keyring", "no_notifications"]],
+  ["Open the settings", "This machine", ["bad_settings"]],
+  ["Set up notifications", "Notifications", ["no_route", "route_failed"]],
+];
+
+/** A command that a hint tells the user to run in a terminal. Darn's own have a place in the window. */
+export function commandRemedy(hint: string | null): Remedy | undefined {
+  const command = /`((?:sudo|git|gh|npm|curl|pipx?|uv) [^`]+)`/.exec(hint ?? "")?.[1];
+  return command === undefined ? undefined : { label: "Copy the command", run: () => copy(command) };
+}
+
+export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
+  const { kind } = useNav.getState().screen;
+  const [label, section] = IN_SETTINGS.find(([, , codes]) => codes.includes(code)) ?? [];
+  if (label && kind !== "settings" && kind !== "welcome") return { label, run: () => openSettings(section) };
+  if (code === "no_clone") return { label: "Add a clone", run: () => show({ kind: "add-repo" }) };
+  if (code === "version_mismatch" || code === "unknown_method") {
+    return { label: "Restart the supervisor", run: () => void call("shutdown", {}).catch(toastProblem) };
+  }
+  if (code === "internal") return { label: "Copy the details", run: () => copy(message) };
+  return commandRemedy(hint);
+}
