@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import type { MachineView } from "../src/host";
 import { choose } from "../src/machines/choice";
-import { standing } from "../src/machines/words";
+import { isElsewhere, standing } from "../src/machines/words";
 
 const SHOP = "github.com/acme/shop";
 const BOX: MachineView = {
@@ -28,4 +28,12 @@ test.each([
 test("a machine that is away has an age", () => {
   expect(standing(BOX, 2 * 3_600_000)).toBe("Offline, last seen 2 hours ago");
   expect(standing({ ...BOX, seen_at: null }, 0)).toBe("Offline");
+});
+
+test.each([
+  ["On box: You are not signed in to github.com.", true],
+  ["me@box runs Darn 0.2.0, and this machine 0.1.0.", true],
+  ["You are not signed in to github.com.", false],
+])("%s is another machine's: %s", (message, elsewhere) => {
+  expect(isElsewhere({ code: "any", message, hint: "" })).toBe(elsewhere);
 });

@@ -6,6 +6,7 @@ use darn_model::{Error, Result, error::IoContext};
 use darn_protocol::{
     link::LinkCall,
     methods::Request,
+    previews::PreviewCall,
     socket,
     wire::{Change, Event, MAX_REQUEST_BYTES, RequestLine, ServerLine},
 };
@@ -154,6 +155,7 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
             Request::WaitForRun(_)
                 | Request::ReadTerminal(_)
                 | Request::TryCommand(_)
+                | Request::Preview(PreviewCall::ShowPreview(_))
                 | Request::Link(LinkCall::AwaitNotices(_))
         );
         waits.retain(|(_, wait)| !wait.is_finished());

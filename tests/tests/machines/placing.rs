@@ -101,7 +101,7 @@ fn a_machine_that_is_not_signed_in_says_so_and_never_gets_the_laptops_token() {
     let run = repo.settle(&["fix", "1", "--machine", "box"]).offers("proven");
     let warnings: Vec<_> = run["warnings"].items().iter().map(|warning| warning["text"].text()).collect();
     assert!(matches!(warnings[..], [only] if only.contains("box needs a sign-in of its own")), "{warnings:?}");
-    laptop.approve(&run).failed("not_signed_in").says("not signed in", "darn --machine box auth login");
+    laptop.approve(&run).failed("not_signed_in").says("On box: You are not signed in", "darn --machine box auth login");
     repo.assert_nothing_published();
     assert_eq!(darn_tests::files_holding(&host.world.path(""), &laptop.forge.token()), [] as [std::path::PathBuf; 0]);
 }

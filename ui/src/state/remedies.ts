@@ -1,6 +1,7 @@
 // What a button can do about a problem. The supervisor's hints are written for every client.
 
 import { call, type Problem } from "../host";
+import { isElsewhere } from "../machines/words";
 import { openSettings, show, useNav } from "./nav";
 import { copy, toastProblem } from "./toasts";
 
@@ -26,6 +27,7 @@ export function commandRemedy(hint: string | null): Remedy | undefined {
 }
 
 export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
+  if (isElsewhere({ code, message, hint })) return undefined;
   const { kind } = useNav.getState().screen;
   const [label, section] = IN_SETTINGS.find(([, , codes]) => codes.includes(code)) ?? [];
   if (label && kind !== "settings" && kind !== "welcome") return { label, run: () => openSettings(section) };

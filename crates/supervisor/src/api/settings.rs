@@ -1,5 +1,7 @@
 //! Reading and changing the user's `config.toml`.
 
+use std::sync::Arc;
+
 use std::sync::{Mutex, PoisonError};
 
 use darn_config::{Edit, Settings, Undo};
@@ -27,7 +29,7 @@ struct History {
     undos: Vec<(u32, Undo)>,
 }
 
-pub fn serve(app: &App, call: SettingsCall) -> Result<Value> {
+pub fn serve(app: &Arc<App>, call: SettingsCall) -> Result<Value> {
     let mut history = app.setting_changes.0.lock().unwrap_or_else(PoisonError::into_inner);
     match call {
         SettingsCall::ShowSettings(_) => return json(view(app, &history)),
@@ -50,6 +52,7 @@ pub fn serve(app: &App, call: SettingsCall) -> Result<Value> {
             history.undos.pop();
         }
     }
+    drop(crate::machines::reload(app));
     app.hub.publish(Change::Settings);
     json(view(app, &history))
 }

@@ -28,17 +28,19 @@ impl Place {
         if error.is(OFFLINE) {
             return error;
         }
-        Error { message: format!("On {}: {}", self.name, error.message), hint: self.remedy(&error.hint), ..error }
+        Error { message: self.cause(&error.message), hint: self.remedy(&error.hint), ..error }
     }
 
-    /// Rewords every remedy in a result.
+    /// Rewords every error and remedy in a result.
     pub fn reword(&self, value: &mut Value) {
         match value {
             Value::Array(items) => items.iter_mut().for_each(|item| self.reword(item)),
             Value::Object(object) => {
                 let warns = object.get("kind").is_some_and(|kind| kind == "not_signed_in");
+                let is_error = object.contains_key("code") && object.contains_key("hint");
                 for (key, field) in object {
                     match field {
+                        Value::String(text) if is_error && key == "message" => *text = self.cause(text),
                         Value::String(text) if key == "hint" || (warns && key == "text") => *text = self.remedy(text),
                         _ => self.reword(field),
                     }
@@ -46,6 +48,11 @@ impl Place {
             }
             _ => {}
         }
+    }
+
+    /// The window knows another machine's error by this beginning.
+    fn cause(&self, message: &str) -> String {
+        format!("On {}: {message}", self.name)
     }
 
     fn remedy(&self, hint: &str) -> String {
