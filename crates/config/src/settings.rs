@@ -62,12 +62,15 @@ pub struct SandboxSettings {
     pub allow_local: Vec<String>,
 }
 
-/// How long one command may run, and an agent be silent.
+/// How long one command may run and an agent be silent, and what one sandbox may take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Limits {
     pub setup: Duration,
     pub test: Duration,
     pub stall: Duration,
+    pub processes: Option<u32>,
+    /// In bytes.
+    pub memory: Option<u64>,
 }
 
 impl Default for Limits {
@@ -76,6 +79,8 @@ impl Default for Limits {
             setup: Duration::from_secs(30 * 60),
             test: Duration::from_secs(15 * 60),
             stall: Duration::from_secs(10 * 60),
+            processes: None,
+            memory: None,
         }
     }
 }
@@ -238,5 +243,7 @@ fn limits(table: &mut Table) -> Result<Limits> {
         setup: table.get("setup", limit)?.unwrap_or(defaults.setup),
         test: table.get("test", limit)?.unwrap_or(defaults.test),
         stall: table.get("stall", limit)?.unwrap_or(defaults.stall),
+        processes: table.get("processes", values::processes)?,
+        memory: table.get("memory", values::memory)?,
     })
 }

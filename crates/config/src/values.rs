@@ -18,6 +18,40 @@ pub fn limit(field: &Field) -> Result<Duration> {
     })
 }
 
+pub fn processes(field: &Field) -> Result<u32> {
+    let count = field.scalar().ok().and_then(|text| u32::try_from(crate::parse_tokens(&text)?).ok());
+    count
+        .filter(|count| *count >= 64)
+        .ok_or_else(|| field.error("must be a whole number, and at least 64.", "Write it as in `processes = 8192`."))
+}
+
+/// Reads `8G`, `8 GB`, `1.5GiB` or `512m`.
+pub fn memory(field: &Field) -> Result<u64> {
+    let bytes = |text: String| {
+        let text = text.to_lowercase();
+        let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic())?);
+        let power = ["m", "g", "t"].iter().position(|letter| unit.starts_with(letter))? as i32 + 2;
+        let base = match unit[1..].trim_end() {
+            "" | "b" => 1000.0_f64,
+            "i" | "ib" => 1024.0,
+            _ => return None,
+        };
+        Some(crate::amounts::decimal(number)? * base.powi(power))
+    };
+    field
+        .scalar()
+        .ok()
+        .and_then(bytes)
+        .filter(|bytes| (1e8..1e18).contains(bytes))
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| {
+            field.error(
+                "must be an amount of memory, and at least 100 MB.",
+                "Write it with its unit: \"8 GB\" or \"512 MB\".",
+            )
+        })
+}
+
 /// One command for the shell, which may be empty.
 pub fn shell_command(field: &Field) -> Result<String> {
     let hint = "Write one shell command in quotes, as in \"npm ci && npm run build\", or \"\" for none.";

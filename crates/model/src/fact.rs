@@ -32,6 +32,10 @@ pub enum Fact {
     },
     /// The supervisor was not running for a while.
     Restarted,
+    /// The clock has moved this far with no time passing for Darn, as when the computer sleeps.
+    ClockJumped(Millis),
+    /// The run comes from an old copy of the database.
+    Recovered,
     /// A slot is free for a queued run.
     Admitted,
     /// The proxy refused a host.

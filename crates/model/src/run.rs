@@ -49,6 +49,9 @@ pub enum RunState {
 }
 
 impl RunState {
+    /// Neither done nor cancelled.
+    pub const OPEN: [Self; 5] = [Self::Queued, Self::Working, Self::NeedsYou, Self::InReview, Self::Failed];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Queued => "queued",

@@ -14,7 +14,7 @@ use darn_model::{
     request::NotifyTo,
     review::Finding,
     run::{Ask, RunKind, RunState, Stage},
-    status::{StageProgress, Status},
+    status::{Lane, StageProgress, Status},
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -101,6 +101,34 @@ pub struct RunView {
     pub stale_since: Option<Millis>,
     pub created_at: Millis,
     pub updated_at: Millis,
+}
+
+/// What a list shows of a run. The fields are the run's own.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct RunLine {
+    pub id: String,
+    pub title: String,
+    pub state: RunState,
+    pub lane: Lane,
+    pub blocker: String,
+    pub repo_name: String,
+    pub issue: Option<u64>,
+    pub pr_number: Option<u64>,
+    pub created_at: Millis,
+}
+
+impl From<RunView> for RunLine {
+    fn from(run: RunView) -> Self {
+        let RunView { id, title, state, status, repo_name, issue, pr_number, created_at, .. } = run;
+        Self { id, title, state, lane: status.lane, blocker: status.blocker, repo_name, issue, pr_number, created_at }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct RunLines {
+    pub runs: Vec<RunLine>,
+    /// The `from` of the next page, if there may be one.
+    pub next: Option<i64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -18,7 +18,10 @@ pub use credentials::Credentials;
 pub use files::{copy_tree, remove_tree};
 pub use forward::{Forward, Ports};
 pub use host::Host;
-pub use linux::init::{INIT_ARG, init_main};
+pub use linux::{
+    Ceiling,
+    init::{INIT_ARG, init_main},
+};
 pub use proxy::{Access, ModelRoute, Proxy, Rules};
 pub use run::{Finished, OUTPUT_LIMIT, run_to_file};
 pub use sandbox::{Network, Policy, Sandbox};

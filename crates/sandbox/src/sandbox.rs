@@ -4,7 +4,7 @@ use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
     process::Command,
-    sync::Arc,
+    sync::{Arc, Mutex, PoisonError},
     time::Duration,
 };
 
@@ -14,7 +14,7 @@ use darn_model::{
 };
 
 use crate::{
-    Credentials, Host, SERVICE_LIMIT, environment,
+    Ceiling, Credentials, Host, SERVICE_LIMIT, environment,
     linux::{Backend, Job},
     services::Plan,
 };
@@ -49,6 +49,7 @@ pub struct Policy {
 pub struct Sandbox {
     host: Arc<Host>,
     backend: Arc<Backend>,
+    ceiling: Arc<Mutex<Ceiling>>,
 }
 
 impl Sandbox {
@@ -58,7 +59,12 @@ impl Sandbox {
     /// No sandbox sees the `hidden` paths, even under a mounted folder. A mount of something inside one still works.
     pub fn new(host: Arc<Host>, init_program: &Path, state_dir: &Path, hidden: Vec<PathBuf>) -> Result<Self> {
         let backend = Arc::new(Backend::new(host.clone(), init_program, state_dir, hidden)?);
-        Ok(Self { host, backend })
+        Ok(Self { host, backend, ceiling: Arc::default() })
+    }
+
+    /// For every sandbox that starts from now on.
+    pub fn set_ceiling(&self, ceiling: Ceiling) {
+        *self.ceiling.lock().unwrap_or_else(PoisonError::into_inner) = ceiling;
     }
 
     pub fn host(&self) -> &Arc<Host> {
@@ -123,6 +129,7 @@ impl Launcher for PolicyLauncher {
             mounts,
             network: policy.network.clone(),
             servers: services.servers,
+            ceiling: *sandbox.ceiling.lock().unwrap_or_else(PoisonError::into_inner),
             secret_files: credentials.files,
         })
     }

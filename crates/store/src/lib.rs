@@ -1,10 +1,12 @@
 //! What Darn remembers: SQLite for state, and append-only files for transcripts.
 
+pub mod copies;
 mod issues;
 mod log;
 mod outbox;
 mod repos;
 mod runs;
+mod shown;
 
 use std::{path::Path, time::Duration};
 
@@ -12,7 +14,7 @@ use darn_model::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 use sqlx::{
     SqlitePool,
-    migrate::MigrateError,
+    migrate::{MigrateError, Migrator},
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions},
 };
 
@@ -22,6 +24,7 @@ pub use self::{
     outbox::Undelivered,
     repos::StoredRepo,
     runs::Saved,
+    shown::{Form, ShownPage},
 };
 
 #[derive(Debug, Clone)]
@@ -29,33 +32,44 @@ pub struct Store {
     pool: SqlitePool,
 }
 
+static MIGRATIONS: Migrator = sqlx::migrate!("../../migrations");
+
+const RECOVER: &str = "Run `darn recover`. It rebuilds the database from its last copy, and keeps the damaged file.";
+
 impl Store {
-    /// Creates the database if need be, and brings its format up to date.
+    /// Creates the database if need be, and brings its format up to date, once it has a copy in the old one.
     pub async fn open(file: &Path) -> Result<Self> {
-        let unusable = |cause: &dyn std::fmt::Display| {
-            Error::new(
-                "database",
-                format!("Darn could not open its database, {}: {cause}.", file.display()),
-                "Check the disk and the file's permissions. If the file is damaged, move it aside: worktrees stay.",
-            )
-        };
+        if file.metadata().map_or(true, |found| found.len() == 0) && copies::daily_copy(file).exists() {
+            let message = format!("Darn's database, {}, is missing or empty.", file.display());
+            return Err(Error::new("database", message, format!("{RECOVER} To start afresh, delete that copy.")));
+        }
+        let store = Self::connect(file).await?;
+        let version = copies::version(&mut *store.pool.acquire().await.map_err(failed)?).await;
+        if let Some(old) = version.filter(|_| version < copies::latest_version()) {
+            copies::copy_before_migration(file, old).await?;
+        }
+        store.migrate(file).await.map(|()| store)
+    }
+
+    async fn connect(file: &Path) -> Result<Self> {
         let options = SqliteConnectOptions::new()
             .filename(file)
             .create_if_missing(true)
             .journal_mode(SqliteJournalMode::Wal)
+            .pragma("cache_size", "-512")
             .busy_timeout(Duration::from_secs(30));
         // One connection puts all writes in order, so none meets a lock.
         let pool = SqlitePoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None);
-        let pool = pool.connect_with(options).await.map_err(|cause| unusable(&cause))?;
-        match sqlx::migrate!("../../migrations").run(&pool).await {
-            Ok(()) => Ok(Self { pool }),
-            Err(MigrateError::VersionMissing(_)) => Err(Error::new(
-                "newer_database",
-                format!("{} was written by a newer Darn, and was left as it is.", file.display()),
-                "Upgrade Darn.",
-            )),
-            Err(cause) => Err(unusable(&cause)),
-        }
+        let pool = pool.test_before_acquire(false).acquire_timeout(Duration::from_secs(300));
+        Ok(Self { pool: pool.connect_with(options).await.map_err(|cause| unusable(file, &cause))? })
+    }
+
+    async fn migrate(&self, file: &Path) -> Result<()> {
+        MIGRATIONS.run(&self.pool).await.map_err(|cause| match cause {
+            MigrateError::VersionMissing(_) => newer(file),
+            MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => unusable(file, &cause),
+            cause => Error::new("database", format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER),
+        })
     }
 
     pub async fn close(&self) {
@@ -63,8 +77,31 @@ impl Store {
     }
 }
 
+fn newer(file: &Path) -> Error {
+    let message = format!("{} was written by a newer Darn, and was left as it is.", file.display());
+    Error::new("newer_database", message, "Upgrade Darn.")
+}
+
+fn unusable(file: &Path, cause: &sqlx::Error) -> Error {
+    let message = format!("Darn could not open its database, {}: {cause}.", file.display());
+    Error::new("database", message, remedy(cause))
+}
+
 fn failed(cause: sqlx::Error) -> Error {
-    Error::new("database", format!("Darn's database failed: {cause}."), "Check that the disk has room, then try again.")
+    Error::new("database", format!("Darn's database failed: {cause}."), remedy(&cause))
+}
+
+fn remedy(cause: &sqlx::Error) -> &'static str {
+    const CORRUPT: u32 = 11;
+    const FULL: u32 = 13;
+    const NOT_A_DATABASE: u32 = 26;
+    let code = cause.as_database_error().and_then(|error| error.code()?.parse::<u32>().ok());
+    match code.map(|extended| extended & 0xff) {
+        Some(CORRUPT | NOT_A_DATABASE) => RECOVER,
+        None if matches!(cause, sqlx::Error::ColumnDecode { .. }) => RECOVER,
+        Some(FULL) => "Free some disk space, then try again. Nothing has been lost.",
+        _ => "Check that the disk has room, and the file's permissions, then try again.",
+    }
 }
 
 fn encode(value: &impl Serialize) -> Result<String> {
@@ -74,7 +111,7 @@ fn encode(value: &impl Serialize) -> Result<String> {
 fn decode<T: DeserializeOwned>(document: &str) -> Result<T> {
     serde_json::from_str(document).map_err(|cause| {
         let message = format!("A record in Darn's database cannot be read: {cause}.");
-        Error::new("database", message, "If a newer Darn wrote it, upgrade.")
+        Error::new("database", message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
     })
 }
 

@@ -67,17 +67,44 @@ impl Store {
     }
 
     /// Newest first, with few in memory at a time.
-    pub async fn each_run(&self, mut take: impl FnMut(Run)) -> Result<()> {
-        let mut before = i64::MAX;
-        loop {
-            let select = query_as(
-                "SELECT rowid, document FROM runs WHERE rowid < ? AND instr(id, '.') = 0 ORDER BY rowid DESC LIMIT 32",
+    pub async fn each_run(&self, take: impl FnMut(Run)) -> Result<()> {
+        self.each(None, false, take).await
+    }
+
+    /// The runs in one of `states` of which `keep` holds, newest first.
+    pub async fn runs_where(&self, states: &[RunState], keep: impl Fn(&Run) -> bool) -> Result<Vec<Run>> {
+        let mut runs = Vec::new();
+        self.each(Some(states), false, |run| runs.extend(keep(&run).then_some(run))).await.map(|()| runs)
+    }
+
+    /// Each run that has had a follow-up round, newest first.
+    pub async fn each_with_rounds(&self, take: impl FnMut(Run)) -> Result<()> {
+        self.each(None, true, take).await
+    }
+
+    async fn each(&self, states: Option<&[RunState]>, with_rounds: bool, mut take: impl FnMut(Run)) -> Result<()> {
+        let names = states.map(|states| encode(&states)).transpose()?;
+        let select = match names {
+            Some(_) => "SELECT rowid FROM runs WHERE state IN (SELECT value FROM json_each(?)) ORDER BY rowid DESC",
+            None => "SELECT rowid FROM runs WHERE ? IS NULL ORDER BY rowid DESC",
+        };
+        let rows: Vec<i64> = query_scalar(select).bind(&names).fetch_all(&self.pool).await.map_err(failed)?;
+        for page in rows.chunks(32) {
+            let select = query_scalar(
+                "SELECT document FROM runs WHERE rowid IN (SELECT value FROM json_each(?1)) AND instr(id, '.') = 0
+                     AND (NOT ?2 OR json_array_length(document, '$.follow.past') > 0) ORDER BY rowid DESC",
             );
-            let page: Vec<(i64, String)> = select.bind(before).fetch_all(&self.pool).await.map_err(failed)?;
-            let Some((last, _)) = page.last() else { return Ok(()) };
-            before = *last;
-            page.iter().try_for_each(|(_, document)| decode(document).map(&mut take))?;
+            let documents: Vec<String> =
+                select.bind(encode(&page)?).bind(with_rounds).fetch_all(&self.pool).await.map_err(failed)?;
+            for document in documents {
+                // It may have changed since the rows were listed.
+                let run: Run = decode(&document)?;
+                if states.is_none_or(|all| all.contains(&run.state)) {
+                    take(run);
+                }
+            }
         }
+        Ok(())
     }
 
     /// The runs and attempts that wait for an effect, oldest first.
@@ -87,27 +114,18 @@ impl Store {
     }
 
     pub async fn runs_in(&self, state: RunState) -> Result<Vec<Run>> {
-        let select =
-            query_scalar("SELECT document FROM runs WHERE state = ? AND instr(id, '.') = 0 ORDER BY rowid DESC")
-                .bind(state.name());
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+        self.runs_where(&[state], |_| true).await
     }
 
     /// The runs that are neither done nor cancelled, newest first.
     pub async fn open_runs(&self) -> Result<Vec<Run>> {
-        let select = query_scalar(
-            "SELECT document FROM runs WHERE state IN ('queued', 'working', 'needs_you', 'in_review', 'failed')
-             AND instr(id, '.') = 0 ORDER BY rowid DESC",
-        );
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+        self.runs_where(&RunState::OPEN, |_| true).await
     }
 
     /// The runs that have had a follow-up round, newest first.
     pub async fn runs_with_rounds(&self) -> Result<Vec<Run>> {
-        let select = query_scalar(
-            "SELECT document FROM runs WHERE json_array_length(document, '$.follow.past') > 0 ORDER BY rowid DESC",
-        );
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+        let mut runs = Vec::new();
+        self.each_with_rounds(|run| runs.push(run)).await.map(|()| runs)
     }
 
     /// What all runs have spent today, and the local midnight at which today began.

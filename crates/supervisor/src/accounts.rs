@@ -82,7 +82,7 @@ pub async fn session(app: &App, host: &str) -> Result<Session> {
     // A client remembers a rate limit, so it is kept for as long as its token is.
     let github = match last.filter(|last| last.token == token) {
         Some(last) => last.github,
-        None => GitHub::new(host, &api_url, token.as_deref())?,
+        None => crate::fault::impatient(app, GitHub::new(host, &api_url, token.as_deref())?),
     };
     let session = Session { github, token, source, api_url, found_at: Instant::now() };
     app.accounts.sessions().insert(host.to_owned(), session.clone());

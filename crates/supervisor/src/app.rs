@@ -49,6 +49,7 @@ pub struct App {
     pub locks: KeyedLocks,
     pub machines: Machines,
     pub skills: Skills,
+    pub spares: crate::effects::Spares,
     pub terminals: Terminals,
     pub windows: UsageWindows,
     /// Rung when the outbox gains a notice.
@@ -80,6 +81,7 @@ impl App {
             locks: KeyedLocks::default(),
             machines: Machines::default(),
             skills: Skills::default(),
+            spares: Default::default(),
             terminals: Terminals::default(),
             windows: UsageWindows::load(layout.usage_windows()),
             outbox: Notify::new(),
@@ -139,7 +141,11 @@ impl App {
     }
 
     pub async fn sandbox(&self) -> Result<&Sandbox> {
-        Ok(&self.probed_sandbox().await?.0)
+        let sandbox = &self.probed_sandbox().await?.0;
+        if let Ok(Settings { limits, .. }) = self.settings() {
+            sandbox.set_ceiling(darn_sandbox::Ceiling { processes: limits.processes, memory: limits.memory });
+        }
+        Ok(sandbox)
     }
 
     pub fn mask(&self, text: &mut String) {

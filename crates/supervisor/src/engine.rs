@@ -3,7 +3,7 @@
 use std::{
     collections::{HashMap, HashSet},
     panic::AssertUnwindSafe,
-    sync::Arc,
+    sync::{Arc, PoisonError},
     time::Duration,
 };
 
@@ -24,7 +24,8 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
     app::{App, now},
-    effects,
+    clock::Clock,
+    effects, fault,
     layout::random_name,
     transcript, views,
 };
@@ -38,6 +39,9 @@ pub struct Engine {
     /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order.
     live: Mutex<Lives>,
     steps: watch::Sender<()>,
+    /// The same for each run or race that somebody follows.
+    followed: std::sync::Mutex<HashMap<String, watch::Sender<()>>>,
+    clock: Clock,
 }
 
 pub type Lives = HashMap<String, Live>;
@@ -61,11 +65,39 @@ impl Engine {
         self.steps.subscribe()
     }
 
+    /// Changes after every step of this run, or of its race.
+    pub fn steps_of(&self, id: &str) -> watch::Receiver<()> {
+        let mut followed = self.followed.lock().unwrap_or_else(PoisonError::into_inner);
+        followed.retain(|_, steps| !steps.is_closed());
+        followed.entry(family_of(id).to_owned()).or_default().subscribe()
+    }
+
+    fn announce(&self, id: &str) {
+        self.steps.send_replace(());
+        if let Some(steps) = self.followed.lock().unwrap_or_else(PoisonError::into_inner).get(family_of(id)) {
+            steps.send_replace(());
+        }
+    }
+
     pub async fn busy_runs(&self) -> usize {
         let lives = self.pause().await;
         let busy = lives.values().filter(|live| live.run.state.is_busy());
         busy.map(|live| family_of(&live.run.id)).collect::<HashSet<_>>().len()
     }
+}
+
+/// Like [`Engine::pause`], once the runs have been told of any jump of the clock.
+pub async fn present(app: &Arc<App>) -> MutexGuard<'_, Lives> {
+    let mut lives = app.engine.pause().await;
+    if let Some(by) = app.engine.clock.jump() {
+        for id in lives.keys().cloned().collect::<Vec<_>>() {
+            let Some(run) = lives.get(&id).map(|live| live.run.clone()) else { continue };
+            if let Err(error) = advance(app, &mut lives, run, Fact::ClockJumped(by)).await {
+                tracing::error!(%error, run = id, "a jump of the clock could not be saved");
+            }
+        }
+    }
+    lives
 }
 
 /// Starts again whatever the last supervisor was doing.
@@ -74,8 +106,9 @@ pub async fn resume(app: &Arc<App>) -> Result<()> {
     for run in app.store.runs_with_effects().await? {
         // The step of another run in its race may have changed it.
         let run = if run.has_family() { app.store.find_run(&run.id).await? } else { run };
-        let run = advance(app, &mut lives, run, Fact::Restarted).await?;
-        track(app, &mut lives, run);
+        // On a full disk the run still starts, and its result waits for room.
+        let restarted = advance(app, &mut lives, run.clone(), Fact::Restarted).await;
+        track(app, &mut lives, restarted.unwrap_or(run));
     }
     admit(app, &mut lives).await;
     Ok(())
@@ -89,7 +122,7 @@ pub async fn wake_paused(app: Arc<App>) {
             let _ = steps.changed().await;
         }
         tokio::time::sleep(QUEUE_PAUSE).await;
-        admit(&app, &mut *app.engine.pause().await).await;
+        admit(&app, &mut *present(&app).await).await;
     }
 }
 
@@ -118,7 +151,7 @@ pub async fn new_id(app: &App) -> Result<String> {
 
 pub async fn create(app: &Arc<App>, first: Step) -> Result<Run> {
     let run = first.run.clone();
-    commit(app, &mut *app.engine.pause().await, vec![first]).await.map(|()| run)
+    commit(app, &mut *present(app).await, vec![first]).await.map(|()| run)
 }
 
 /// Returns the run once its new state is saved.
@@ -128,7 +161,7 @@ pub async fn apply(app: &Arc<App>, id: &str, fact: Fact) -> Result<Run> {
 
 /// The same, unless `guard` refuses the run as it stands. Nothing can come between the two.
 pub async fn apply_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()>, fact: Fact) -> Result<Run> {
-    let mut lives = app.engine.pause().await;
+    let mut lives = present(app).await;
     let run = match lives.get(id) {
         Some(live) => live.run.clone(),
         None => app.store.find_run(id).await?,
@@ -141,9 +174,10 @@ pub async fn apply_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Resu
 
 /// Returns the run once `reached` holds of it.
 pub async fn wait_until(app: &App, id: &str, reached: impl Fn(&Run) -> bool) -> Result<Run> {
-    let mut steps = app.engine.steps();
+    let id = app.store.find_run(id).await?.id;
+    let mut steps = app.engine.steps_of(&id);
     loop {
-        let run = app.store.find_run(id).await?;
+        let run = app.store.find_run(&id).await?;
         if reached(&run) {
             return Ok(run);
         }
@@ -179,7 +213,9 @@ async fn commit(app: &Arc<App>, lives: &mut Lives, mut steps: Vec<Step>) -> Resu
         .iter()
         .map(|Step { run, notice, .. }| Saved { run, notice: notice.as_ref(), spent: budget::charged(run) })
         .collect();
+    steps.iter().for_each(|step| fault::point(app, &step.run, || "before the step".to_owned()));
     app.store.save_runs(&saved).await?;
+    steps.iter().for_each(|step| fault::point(app, &step.run, || "after the step".to_owned()));
     for Step { run, notice, .. } in steps {
         if notice.is_some() {
             app.outbox.notify_one();
@@ -187,9 +223,9 @@ async fn commit(app: &Arc<App>, lives: &mut Lives, mut steps: Vec<Step>) -> Resu
         if !run.is_attempt() {
             app.hub.publish(Change::Run { run: Box::new(views::run(&run)) });
         }
+        app.engine.announce(&run.id);
         track(app, lives, run);
     }
-    app.engine.steps.send_replace(());
     Ok(())
 }
 
@@ -217,7 +253,9 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
         let work = async {
             // An effect that was stopped has let go of the run's files before the next begins.
             let _alone = app.lock_run(&run.id).await;
+            fault::point(&app, &run, || "at the start".to_owned());
             let result = AssertUnwindSafe(effects::carry_out(&app, &run, &pending.effect)).catch_unwind().await;
+            fault::point(&app, &run, || "at the end".to_owned());
             result.unwrap_or_else(|_| Err(Error::internal("A step of the run crashed.")))
         };
         let result = tokio::select! {

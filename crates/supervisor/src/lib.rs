@@ -4,13 +4,16 @@ mod accounts;
 mod agents;
 mod api;
 mod app;
+mod clock;
 mod effects;
 mod engine;
+mod fault;
 mod hand_edits;
 mod hub;
 mod jobs;
 mod keyed;
 mod layout;
+mod listing;
 mod lock;
 mod machines;
 mod notify;
@@ -22,6 +25,7 @@ mod server;
 mod skills;
 mod terminal;
 mod transcript;
+mod upkeep;
 mod views;
 mod watch;
 
@@ -31,7 +35,11 @@ use darn_model::{Error, Result, places::Places};
 use tokio::signal::unix::{SignalKind, signal};
 
 use self::app::App;
-pub use self::{lock::Lock, machines::Direct};
+pub use self::{
+    lock::Lock,
+    machines::Direct,
+    upkeep::{Recovered, recover},
+};
 
 /// How long a stopping supervisor waits for its last replies and for its sandboxes to end.
 const STOP_LIMIT: Duration = Duration::from_secs(5);
@@ -49,20 +57,24 @@ pub struct Options {
 pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
+    tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "starting");
     let app = App::open(options.places, options.env).await?;
     for path in &options.add_repos {
         api::repos::add(&app, &path.to_string_lossy()).await?;
     }
+    listing::begin(&app).await;
     let listener = server::bind(&app.places.socket())?;
+    let moved = app.engine.steps();
     engine::resume(&app).await?;
     // A mistake in the settings is reported by whatever needs them.
     drop(machines::reload(&app));
     app.spawn(engine::wake_paused(app.clone()));
+    app.spawn(upkeep::keep_a_copy(app.clone()));
     app.spawn(notify::deliver(app.clone()));
     app.spawn(hand_edits::watch(app.clone()));
     app.spawn(skills::watch(app.clone()));
     app.spawn(watch::github(app.clone()));
-    tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "serving");
+    tracing::info!("serving");
 
     tokio::select! {
         () = server::accept(&app, &listener) => {}
@@ -76,6 +88,9 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     app.tasks.close();
     let _ = tokio::time::timeout(STOP_LIMIT, app.tasks.wait()).await;
     app.store.close().await;
+    if moved.has_changed().unwrap_or(false) {
+        upkeep::copy_if_due(&app.places).await;
+    }
     lock.hold_until_exit();
     Ok(())
 }

@@ -11,14 +11,19 @@ use darn_model::{
 };
 use darn_protocol::wire::Change;
 use darn_store::LogFile;
-use tokio::sync::mpsc;
+use tokio::{
+    sync::mpsc,
+    time::{Instant, sleep_until},
+};
 
 use crate::app::{App, now};
 
 /// How long the last word of a message waits for its rest, so that a secret cut in two is still masked.
 const WORD_WAIT: Duration = Duration::from_millis(400);
 const LONGEST_WORD: usize = 1024;
-const BATCH: usize = 256;
+/// A steady stream is written, and announced, this often or when a batch is full.
+const PACE: Duration = Duration::from_millis(80);
+const BATCH: usize = 128;
 /// An agent that prints without end must not fill the disk.
 const MOST_PER_TURN: usize = 1 << 30;
 
@@ -44,17 +49,22 @@ pub fn say(app: &App, run: &Run, items: impl IntoIterator<Item = LogItem>) {
 
 /// Logs an agent's events until it has no more.
 pub async fn follow(app: &App, run: &Run, mut events: mpsc::Receiver<LogItem>) {
-    let (mut items, mut logged) = (Vec::new(), 0);
+    let (mut items, mut logged, mut last_write, mut has_news) = (Vec::new(), 0, Instant::now(), false);
     loop {
-        let waiting = !items.is_empty();
+        let (waiting, room) = (!items.is_empty(), BATCH - items.len());
         let received = tokio::select! {
-            count = events.recv_many(&mut items, BATCH) => Some(count),
-            () = tokio::time::sleep(WORD_WAIT), if waiting => None,
+            count = events.recv_many(&mut items, room) => Some(count),
+            () = sleep_until(last_write + if has_news { PACE } else { WORD_WAIT }), if waiting => None,
         };
+        has_news |= received.is_some();
+        if received.is_some_and(|count| count > 0) && items.len() < BATCH && last_write.elapsed() < PACE {
+            continue;
+        }
         let mut whole = join(std::mem::take(&mut items));
-        if received.is_some_and(|count| count > 0) {
+        if std::mem::take(&mut has_news) && received != Some(0) {
             items.extend(take_last_word(&mut whole));
         }
+        last_write = Instant::now();
         if logged <= MOST_PER_TURN {
             logged += whole.iter_mut().flat_map(LogItem::texts_mut).map(|text| text.len()).sum::<usize>();
             whole.extend(

@@ -102,6 +102,10 @@ pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
                 machine.note("Darn was restarted, and takes this step up again.");
             }
         }
+        Fact::ClockJumped(by) => {
+            machine.run.spans.iter_mut().filter(|span| span.to.is_none()).for_each(|span| span.from += by);
+        }
+        Fact::Recovered => steps::shelve::recovered(&mut machine),
         Fact::Edited { after, snapshot } => steps::reshape::edited(&mut machine, &after, snapshot),
         Fact::Comments(comments) => steps::reproduce::hear(&mut machine, comments),
         Fact::TakenOver(by) => steps::publish::taken_over(&mut machine, &by),

@@ -267,6 +267,8 @@ pub enum Command {
     },
     /// Stop the supervisor. Its runs go on when it next starts
     Shutdown,
+    /// Rebuild a damaged database from its last copy, and from what can still be read of it
+    Recover,
     /// Take the offline tour, which needs no account, agent or network
     Demo(Demo),
 }

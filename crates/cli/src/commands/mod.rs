@@ -10,6 +10,7 @@ mod machines;
 mod preview;
 mod pulls;
 mod read;
+mod recover;
 mod repos;
 mod serve;
 mod service;
@@ -154,6 +155,7 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Doctor => return machine::doctor(cx).await,
         Command::Status => cx.show(api::GetStatus {}, render::machine::status).await,
         Command::Serve { detach } => serve::serve(cx, detach).await,
+        Command::Recover => recover::recover(cx).await,
         Command::Shutdown => machine::shutdown(cx).await,
         Command::Demo(demo) if demo.forge_only => demo::forge_only().await,
         Command::Demo(demo) => demo::tour(cx, demo).await,

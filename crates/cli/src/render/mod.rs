@@ -91,7 +91,7 @@ fn length(millis: Millis) -> String {
     }
 }
 
-fn when(at: Millis) -> String {
+pub fn when(at: Millis) -> String {
     let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as Millis);
     if at > now { format!("in {}", length(at - now)) } else { format!("{} ago", length(now.saturating_sub(at))) }
 }

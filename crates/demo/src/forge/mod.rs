@@ -252,6 +252,11 @@ impl Forge {
         self.site.traffic().plan(method, path_end, fault);
     }
 
+    /// Asks `rule` about every later request, with its method, path and body.
+    pub fn fail_when(&self, rule: impl FnMut(&str, &str, &[u8]) -> Option<Fault> + Send + 'static) {
+        self.site.traffic().rule = Some(Box::new(rule));
+    }
+
     fn change<T>(&self, full_name: &str, change: impl FnOnce(&mut Repo) -> T) -> T {
         let mut data = self.site.data();
         let result = change(data.repo(full_name).unwrap_or_else(|| panic!("{}", no_repo(full_name))));

@@ -100,7 +100,7 @@ pub async fn serve(State(site): State<Arc<Site>>, request: Request) -> Response 
         return cut_connection();
     }
     let mut incoming = Incoming { method: parts.method.to_string(), url, headers: parts.headers, body, user: None };
-    let fault = site.traffic().take_fault(&incoming.method, incoming.url.path());
+    let fault = site.traffic().take_fault(&incoming.method, incoming.url.path(), &incoming.body);
     let stall = (fault == Some(Fault::Stall)).then(|| site.stopped.clone());
     let work = tokio::task::spawn_blocking(move || {
         incoming.user = incoming.token().and_then(|token| site.data().user(&token));

@@ -45,8 +45,12 @@ pub struct Quota {
     pub reset: i64,
 }
 
+/// Takes a request's method, path and body.
+pub type FaultRule = Box<dyn FnMut(&str, &str, &[u8]) -> Option<Fault> + Send>;
+
 #[derive(Default)]
 pub struct Traffic {
+    pub rule: Option<FaultRule>,
     pub log: VecDeque<RequestRecord>,
     planned: Vec<(String, String, Fault)>,
     quotas: HashMap<Option<&'static str>, Quota>,
@@ -64,7 +68,10 @@ impl Traffic {
         self.planned.push((method.to_uppercase(), path_end.to_owned(), fault));
     }
 
-    pub fn take_fault(&mut self, method: &str, path: &str) -> Option<Fault> {
+    pub fn take_fault(&mut self, method: &str, path: &str, body: &[u8]) -> Option<Fault> {
+        if let Some(fault) = self.rule.as_mut().and_then(|rule| rule(method, path, body)) {
+            return Some(fault);
+        }
         let index = self.planned.iter().position(|(wanted, end, _)| wanted == method && path.ends_with(end))?;
         Some(self.planned.remove(index).2)
     }

@@ -14,8 +14,8 @@ use crate::{
     races::RaceOptions,
     repos::{IssueDetail, IssueSummary, PreferencesView, RepoView},
     runs::{
-        Changes, DiskUse, FileContent, FilePatch, LineComment, LogPage, Markdown, Output, Patch, RunOptions, RunView,
-        TerminalOutput, Tried, VerdictInput,
+        Changes, DiskUse, FileContent, FilePatch, LineComment, LogPage, Markdown, Output, Patch, RunLines, RunOptions,
+        RunView, TerminalOutput, Tried, VerdictInput,
     },
 };
 
@@ -157,6 +157,8 @@ methods! {
     } -> RunView;
     /// Newest first.
     "runs.list": ListRuns {} -> Vec<RunView>;
+    /// The same in brief, a page at a time.
+    "runs.lines": ListRunLines { from: Option<i64> } -> RunLines;
     /// Here and below, `run` is a run's id, or a prefix that only one has.
     "runs.show": ShowRun { run: String } -> RunView;
     /// Returns once the run is neither queued nor working.

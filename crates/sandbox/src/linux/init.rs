@@ -55,6 +55,7 @@ pub(super) const ENV_PREFIX: &str = "DARN_SET_";
 /// Variables that hold JSON: the services for the init to start, and the files for the keeper to hand over.
 pub(super) const SERVERS: &str = "DARN_SERVERS";
 pub(super) const SECRET_FILES: &str = "DARN_SECRET_FILES";
+pub(super) const CEILING: &str = "DARN_CEILING";
 const LIFELINE: &str = "DARN_LIFELINE";
 
 /// Runs a sandbox's keeper or init. `args` are those after [`INIT_ARG`]. Call it before any thread is started.
@@ -108,6 +109,7 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
     if !keeper_is_alive()? {
         return Err(io::Error::other("it was stopped"));
     }
+    super::ceiling::enforce(json_var(CEILING)?)?;
     // Otherwise the program could trace this process and disarm its death.
     set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
     for socket in entries(Path::new(PROXY_DIR)) {
@@ -139,7 +141,7 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
 /// A command with the program's environment.
 fn command(program: &OsStr) -> Command {
     let mut command = Command::new(program);
-    command.env_remove(LIFELINE).env_remove(SERVERS);
+    command.env_remove(LIFELINE).env_remove(SERVERS).env_remove(CEILING);
     for (marked, value) in env::vars_os() {
         if let Some(name) = marked.to_str().and_then(|marked| marked.strip_prefix(ENV_PREFIX)) {
             command.env_remove(&marked).env(name, value);

@@ -2,6 +2,7 @@
 //!
 //! A launch is three processes above the program: a keeper, `bwrap`, and the init inside. See [`init`].
 
+mod ceiling;
 pub(crate) mod expose;
 pub(crate) mod init;
 mod probe;
@@ -26,9 +27,10 @@ use darn_model::{
 };
 use tokio::net::UnixListener;
 
+pub use self::ceiling::Ceiling;
 pub(crate) use self::view::is_system;
 use self::{
-    init::{ENV_PREFIX, INIT_ARG, KEEPER, SECRET_FILES, SERVERS},
+    init::{CEILING, ENV_PREFIX, INIT_ARG, KEEPER, SECRET_FILES, SERVERS},
     view::View,
 };
 use crate::{
@@ -51,6 +53,7 @@ pub(crate) struct Job {
     pub mounts: Vec<Mount>,
     pub network: Network,
     pub servers: Vec<Server>,
+    pub ceiling: Ceiling,
     /// Path and text of read-only files that must never be on a disk.
     pub secret_files: BTreeMap<String, String>,
 }
@@ -92,12 +95,13 @@ impl Backend {
     }
 
     pub fn command(&self, job: &Job) -> Result<Command> {
-        let Job { argv, env, mounts, network, servers, secret_files } = job;
+        let Job { argv, env, mounts, network, servers, ceiling, secret_files } = job;
         let mut command = Command::new(&self.init);
         command.current_dir("/").env_clear();
         // Values travel in the environment, because any user can read a command line.
         command.envs(env.iter().map(|(name, value)| (format!("{ENV_PREFIX}{name}"), value)));
         command.env(SERVERS, serde_json::to_string(servers).map_err(Error::internal)?);
+        command.env(CEILING, serde_json::to_string(ceiling).map_err(Error::internal)?);
         command.env(SECRET_FILES, serde_json::to_string(secret_files).map_err(Error::internal)?);
         command.args([INIT_ARG, KEEPER, &std::process::id().to_string()]).arg(self.bwrap()?);
         command.args(["--unshare-all", "--unshare-user", "--uid", ID, "--gid", ID, "--hostname", USER]);

@@ -106,11 +106,12 @@ pub async fn report(app: &App, id: &str) -> Result<Markdown> {
 }
 
 pub async fn disk(app: &App, id: Option<&str>) -> Result<Vec<DiskUse>> {
-    let runs = match id {
-        Some(id) => vec![app.store.find_run(id).await?],
-        None => app.store.runs().await?,
-    };
+    let mut runs = Vec::new();
+    match id {
+        Some(id) => runs.push(app.store.find_run(id).await?.id),
+        None => app.store.each_run(|run| runs.push(run.id)).await?,
+    }
     let layout = app.layout.clone();
-    let measure = move |run: Run| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run.id)), run: run.id };
+    let measure = move |run: String| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run)), run };
     blocking(move || Ok(runs.into_iter().map(measure).collect())).await
 }

@@ -31,6 +31,7 @@ pub use self::{
     bench::shell,
     check::{other_runs, rules::GUIDANCE_FILES},
     network::{Gateway, shell_sandbox},
+    setup::Spares,
     trial::try_command,
     worktree::present_files,
 };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Error, Result, fact::Fact, launch::Launcher, race::family_of, run::Run};
+use darn_model::{Error, Result, fact::Fact, launch::Launcher, run::Run};
 use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules};
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
@@ -41,17 +41,17 @@ impl Gateway {
     /// Until `ended`, reports the hosts that are refused, and passes on those that the user allows.
     pub async fn mind(&mut self, app: &Arc<App>, id: &str, ended: impl Future) {
         let mut ended = std::pin::pin!(ended);
-        let (_, mut changes) = app.hub.subscribe();
+        let mut steps = app.engine.steps_of(id);
         loop {
             tokio::select! {
                 biased;
                 Some(host) = self.refused.recv() => drop(engine::apply(app, id, Fact::Blocked { host }).await),
                 _ = &mut ended => return,
-                change = changes.recv() => {
-                    let hosts = match change.as_ref().map(|event| &event.change) {
-                        Ok(darn_protocol::wire::Change::Run { run }) if run.id == family_of(id) => run.hosts.clone(),
-                        Ok(_) => continue,
-                        Err(_) => app.store.find_run(id).await.map(|run| run.hosts).unwrap_or_default(),
+                _ = steps.changed() => {
+                    let live = app.engine.pause().await.get(id).map(|live| live.run.hosts.clone());
+                    let hosts = match live {
+                        Some(hosts) => hosts,
+                        None => app.store.find_run(id).await.map(|run| run.hosts).unwrap_or_default(),
                     };
                     hosts.iter().for_each(|host| self.proxy.allow(host));
                 }

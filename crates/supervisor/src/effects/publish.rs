@@ -16,7 +16,7 @@ use super::worktree;
 use crate::{
     accounts::{self, Session},
     app::App,
-    engine,
+    engine, fault,
     layout::key,
     projects, transcript,
 };
@@ -37,7 +37,7 @@ pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<P
 /// A pull request has one run.
 pub async fn take_over(app: &Arc<App>, run: &Run, pull: &PullRequest) -> Result<()> {
     let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
-    for earlier in app.store.runs_in(RunState::InReview).await?.into_iter().filter(same) {
+    for earlier in app.store.runs_where(&[RunState::InReview], same).await? {
         engine::apply(app, &earlier.id, Fact::TakenOver(run.id.clone())).await?;
     }
     Ok(())
@@ -49,7 +49,8 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
     let pin =
         |spec: &CommitSpec| format!("runs/{}/published/{}", run.id, key(&[&spec.tree, &spec.parent, &spec.message]));
     let mut fork_url = None;
-    for action in approved.actions() {
+    for (number, action) in approved.actions().iter().enumerate() {
+        fault::point(app, run, || format!("before action {number}"));
         match action {
             Action::Fork { repo } => fork_url = Some(signed_in(app, repo).await?.github.fork(repo).await?.clone_url),
             Action::KeepTip { repo, url, branch, commit } => {

@@ -182,6 +182,7 @@ pub async fn put_away(app: &App, run: &Run) -> Result<Product> {
     }
     throw_away(&app.layout, &app.layout.bench(&run.id))?;
     if !run.is_attempt() {
+        app.spares.forget(&app.layout.own_setups(&run.id));
         throw_away(&app.layout, &app.layout.own_setups(&run.id))?;
     }
     close_view(app, run).await?;

@@ -75,6 +75,16 @@ pub(crate) fn failed(machine: &mut Machine, error: Error) {
     machine.run.error = Some(error);
 }
 
+/// What the run was about to do may have been done since, and more, so it waits for the user.
+pub(crate) fn recovered(machine: &mut Machine) {
+    let Some(pending) = machine.run.pending.take() else { return };
+    if !matches!(pending.effect, Effect::PutAway | Effect::Restore) {
+        let message = "This run was recovered from an older copy of the database, and may have got further since.";
+        let hint = "Look at its worktree and on GitHub. Then retry to go on from here, or discard it.";
+        machine.fail(Some(pending.effect), Error::new("recovered", message, hint));
+    }
+}
+
 pub(crate) fn can_retry(run: &Run) -> bool {
     let in_review = run.awaits_reply.is_some() || run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
     matches!(run.state, RunState::Failed | RunState::Cancelled)

@@ -9,7 +9,7 @@ use darn_model::{
     log::LogItem,
     proof::Warning,
     repo::{Project, RepoInfo, RepoRef},
-    run::{GitHubTarget, RunState},
+    run::{GitHubTarget, Run, RunState},
     target::BranchChoice,
 };
 
@@ -25,16 +25,11 @@ const LARGEST_ATTACHMENT: usize = 10 << 20;
 
 /// The unfinished runs on this issue, other than `own`.
 pub async fn other_runs(app: &App, project: &Project, issue: u64, own: &str) -> Result<Vec<String>> {
-    let mut others = Vec::new();
-    for state in [RunState::Queued, RunState::Working, RunState::NeedsYou] {
-        others.extend(app.store.runs_in(state).await?);
-    }
+    let is_rival = |run: &Run| run.issue() == Some(issue) && run.request.project.id() == project.id();
+    let mut others = app.store.runs_where(&[RunState::Queued, RunState::Working, RunState::NeedsYou], is_rival).await?;
     // Of two that start together, the first goes on.
     let started = others.iter().find(|run| run.id == own).map(|run| (run.created_at, run.id.clone()));
-    others.retain(|run| {
-        let earlier = started.as_ref().is_none_or(|(at, id)| (run.created_at, &run.id) < (*at, id));
-        earlier && run.issue() == Some(issue) && run.request.project.id() == project.id()
-    });
+    others.retain(|run| started.as_ref().is_none_or(|(at, id)| (run.created_at, &run.id) < (*at, id)));
     Ok(others.into_iter().map(|run| run.id).collect())
 }
 

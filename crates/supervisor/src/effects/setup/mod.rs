@@ -1,6 +1,7 @@
 //! Set-ups: made once for a commit, frozen, and copied for every agent and every command.
 
 mod changed;
+mod spare;
 
 use std::{
     fs,
@@ -21,7 +22,7 @@ use darn_sandbox::{Access, Credentials, Finished, Policy, remove_tree, run_to_fi
 use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;
 
-pub use self::changed::of_tree;
+pub use self::{changed::of_tree, spare::Spares};
 use super::{
     bench::{Bench, CACHE, HOME, shell},
     network::Gateway,
@@ -65,8 +66,7 @@ pub struct Setup {
 impl Setup {
     /// A throwaway bench that holds `tree`.
     pub async fn copy(&self, app: &App, run: &Run, tree: &str) -> Result<(Scratch, Bench)> {
-        let scratch = Scratch::new(&app.layout)?;
-        scratch.copy(&self.dir, "").await?;
+        let scratch = spare::copy(app, &self.dir, self.notes.missing.is_empty()).await?;
         let bench = Bench::at(&app.mirror(&run.request.project).await?, scratch.path(), &run.id);
         if self.tree != tree {
             bench.worktree.write_tree_over(&self.tree, tree).await?;
@@ -95,10 +95,12 @@ fn notes_of(dir: &Path) -> Notes {
 pub fn forget_if_incomplete(app: &App, run: &Run, target: &Target) -> Result<()> {
     let (folder, name) = place(app, run, target);
     let dir = folder.join(name);
-    match app.locks.get(&dir.to_string_lossy()).try_write_owned() {
-        Ok(_unused) if !notes_of(&dir).missing.is_empty() => throw_away(&app.layout, &dir),
-        _ => Ok(()),
-    }
+    if notes_of(&dir).missing.is_empty() { Ok(()) } else { remove_if_unused(app, &dir) }
+}
+
+fn remove_if_unused(app: &App, dir: &Path) -> Result<()> {
+    app.spares.forget(dir);
+    app.locks.get(&dir.to_string_lossy()).try_write_owned().map_or(Ok(()), |_unused| throw_away(&app.layout, dir))
 }
 
 /// The set-up of the run's base commit.
@@ -234,9 +236,7 @@ async fn seed_downloads(app: &App, folder: &Path, scratch: &Scratch) -> Result<V
 
 fn prune(app: &App, folder: &Path) {
     for dir in by_last_use(folder).iter().skip(KEPT) {
-        if let Ok(_unused) = app.locks.get(&dir.to_string_lossy()).try_write_owned()
-            && let Err(error) = throw_away(&app.layout, dir)
-        {
+        if let Err(error) = remove_if_unused(app, dir) {
             tracing::warn!(%error, "an old set-up stays");
         }
     }

@@ -61,7 +61,7 @@ pub async fn converse(
         skills: supply.mounted,
     };
     let ((events, heard), (controls, commands), (log, logged)) =
-        (mpsc::channel(256), mpsc::channel(256), mpsc::channel(256));
+        (mpsc::channel(32), mpsc::channel(256), mpsc::channel(32));
     let (over, ended) = oneshot::channel::<()>();
     let talk = async {
         let _over = over;

@@ -75,7 +75,7 @@ impl<'a> Monitor<'a> {
         let (mut today, midnight) =
             if self.day == Budget::default() { Default::default() } else { self.app.store.spent_today().await.ok()? };
         // Time at work is saved with each step, so what has passed since is added here.
-        let lives = self.app.engine.pause().await;
+        let lives = engine::present(self.app).await;
         let working =
             lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working && !run.is_attempt());
         today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
@@ -91,7 +91,7 @@ impl<'a> Monitor<'a> {
         controls: mpsc::Sender<Control>,
         log: mpsc::Sender<LogItem>,
     ) -> Option<Error> {
-        let (mut steps, mut tick) = (self.app.engine.steps(), tokio::time::interval(TICK));
+        let (mut steps, mut tick) = (self.app.engine.steps_of(self.id), tokio::time::interval(TICK));
         self.last_sign = Instant::now();
         loop {
             tokio::select! {

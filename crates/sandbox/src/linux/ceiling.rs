@@ -1,0 +1,105 @@
+//! Ends a sandbox whose programs fork or allocate without end.
+//!
+//! An ordinary user has no cgroup to count on, and a limit on address space breaks Node.js and Java. So the sandbox's
+//! init looks at its own `/proc`.
+
+use std::{
+    fs,
+    io::{self, Write},
+    path::PathBuf,
+    thread,
+    time::Duration,
+};
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use serde::{Deserialize, Serialize};
+
+const LOOK_EVERY: Duration = Duration::from_millis(250);
+const USUAL_PROCESSES: u32 = 8192;
+/// These are in memory, and the sandbox's own.
+const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
+/// As a shell reports a kill.
+const STATUS: i32 = 137;
+const PAGE: u64 = 4096;
+
+/// What all the programs in one sandbox may take together.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ceiling {
+    /// Threads count too. Without one, 8192.
+    pub processes: Option<u32>,
+    /// In bytes, with the files in `/tmp`. Without one, three quarters of the machine's.
+    pub memory: Option<u64>,
+}
+
+/// Call it in the init, before any program starts.
+pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
+    // If the machine runs out of memory all the same, the kernel picks a sandbox's program first.
+    _ = fs::write("/proc/self/oom_score_adj", "500");
+    let processes = u64::from(ceiling.processes.unwrap_or(USUAL_PROCESSES));
+    let usual = || Some(kilobytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")? / 4 * 3);
+    let memory = ceiling.memory.or_else(usual).unwrap_or(u64::MAX);
+    thread::Builder::new().spawn(move || {
+        let excess = loop {
+            thread::sleep(LOOK_EVERY);
+            if let Some(excess) = excess(processes, memory) {
+                break excess;
+            }
+        };
+        // A full pipe must not keep the sandbox alive.
+        _ = rustix::io::ioctl_fionbio(io::stderr(), true);
+        _ = writeln!(
+            io::stderr(),
+            "\ndarn: the sandbox was stopped, as its programs {excess} under [limits] in config.toml."
+        );
+        std::process::exit(STATUS)
+    })?;
+    // The kernel holds the line between two looks, unless Darn runs as root.
+    if counts_by_namespace() {
+        let most = getrlimit(Resource::Nproc).current.unwrap_or(u64::MAX).min(processes + processes / 4 + 1);
+        _ = setrlimit(Resource::Nproc, Rlimit { current: Some(most), maximum: Some(most) });
+    }
+    Ok(())
+}
+
+/// Before Linux 5.14, the limit on processes counts the user's others too.
+fn counts_by_namespace() -> bool {
+    let release = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let mut numbers = release.split('.').map(|part| part.parse::<u32>().unwrap_or(0));
+    (numbers.next(), numbers.next()) >= (Some(5), Some(14))
+}
+
+fn excess(processes: u64, memory: u64) -> Option<String> {
+    let is_process = |entry: &fs::DirEntry| entry.file_name().as_encoded_bytes().iter().all(u8::is_ascii_digit);
+    let folders: Vec<PathBuf> = fs::read_dir("/proc").ok()?.flatten().filter(is_process).map(|it| it.path()).collect();
+    let too_many = || format!("came to over {processes} processes and threads. If they need more, raise `processes`");
+    if folders.len() as u64 > processes {
+        return Some(too_many());
+    }
+    let sizes: Vec<_> = folders.iter().filter_map(|folder| Some((folder, threads_and_bytes(folder)?))).collect();
+    if sizes.iter().map(|(_, (threads, _))| threads).sum::<u64>() > processes {
+        return Some(too_many());
+    }
+    let disks = TEMPORARY.iter().filter_map(|folder| rustix::fs::statvfs(*folder).ok());
+    let files: u64 = disks.map(|disk| disk.f_blocks.saturating_sub(disk.f_bfree) * disk.f_frsize).sum();
+    // The quick figure counts shared pages once for each process, and mapped files too.
+    let exact = || sizes.iter().map(|(folder, (_, bytes))| own_bytes(folder).unwrap_or(*bytes)).sum::<u64>();
+    (files + sizes.iter().map(|(_, (_, bytes))| bytes).sum::<u64>() > memory && files + exact() > memory)
+        .then(|| format!("took over {} MB of memory. If they need more, raise `memory`", memory / 1_000_000))
+}
+
+fn threads_and_bytes(process: &std::path::Path) -> Option<(u64, u64)> {
+    let stat = fs::read(process.join("stat")).ok()?;
+    let after_name = str::from_utf8(stat.rsplit(|byte| *byte == b')').next()?).ok()?;
+    let field = |number: usize| after_name.split_whitespace().nth(number - 3)?.parse::<u64>().ok();
+    Some((field(20)?, field(24)? * PAGE))
+}
+
+fn own_bytes(process: &std::path::Path) -> Option<u64> {
+    let totals = fs::read_to_string(process.join("smaps_rollup")).ok()?;
+    Some(kilobytes(&totals, "Pss_Anon:")? + kilobytes(&totals, "Pss_Shmem:")?)
+}
+
+/// In bytes.
+fn kilobytes(table: &str, name: &str) -> Option<u64> {
+    Some(table.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}

@@ -1,0 +1,78 @@
+//! The database's daily copy, and its recovery.
+
+use std::{
+    path::PathBuf,
+    sync::Arc,
+    time::{Duration, UNIX_EPOCH},
+};
+
+use darn_model::{Millis, Result, fact::Fact, places::Places};
+use darn_store::copies;
+use serde::Serialize;
+
+use crate::{
+    Lock,
+    app::{App, now},
+};
+
+const DAY: Duration = Duration::from_secs(24 * 60 * 60);
+/// The copy waits until the runs have been at rest for this long, or at most for ten times as long.
+const REST: Duration = Duration::from_secs(30);
+
+/// Makes a copy on each day on which a run has moved.
+pub async fn keep_a_copy(app: Arc<App>) {
+    let mut steps = app.engine.steps();
+    while steps.changed().await.is_ok() {
+        let rested = async { while tokio::time::timeout(REST, steps.changed()).await.is_ok() {} };
+        drop(tokio::time::timeout(10 * REST, rested).await);
+        copy_if_due(&app.places).await;
+    }
+}
+
+pub async fn copy_if_due(places: &Places) {
+    let copy = copies::daily_copy(&places.database());
+    let age = copy.metadata().and_then(|copy| copy.modified()).ok().and_then(|made| made.elapsed().ok());
+    if age.is_none_or(|age| age > DAY)
+        && let Err(error) = copies::copy(&places.database(), &copy).await
+    {
+        tracing::warn!(%error, "the database was not copied");
+    }
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Recovered {
+    /// False if the database was sound, and was left alone.
+    pub rebuilt: bool,
+    /// Where the damaged file now is.
+    pub damaged_file: Option<PathBuf>,
+    /// When the copy was made that the rebuilding started from.
+    pub copied_at: Option<Millis>,
+    /// The runs that are as they last were.
+    pub rescued: usize,
+    /// The runs that are as the copy had them.
+    pub from_copy: Vec<String>,
+}
+
+/// Rebuilds a damaged database. The damaged one is moved aside only once the new one is whole.
+pub async fn recover(_lock: &Lock, places: &Places) -> Result<Recovered> {
+    let file = places.database();
+    let is_new = !file.exists() && !copies::daily_copy(&file).exists();
+    if is_new || copies::is_sound(&file).await? {
+        return Ok(Recovered::default());
+    }
+    let (new, aside) = (places.data.join("rebuilt.db"), places.data.join(format!("damaged-{}.db", now() / 1000)));
+    let (store, found) = copies::rebuild(&file, &new).await?;
+    for run in store.runs_with_effects().await?.iter().filter(|run| !found.rescued.contains(&run.id)) {
+        if let Some(step) = darn_workflow::step(run, Fact::Recovered, run.updated_at)? {
+            store.save_run(&step.run, None, &darn_workflow::budget::charged(&step.run)).await?;
+        }
+    }
+    let (mut rescued, mut from_copy) = (0, Vec::new());
+    store.each_run(|run| if found.rescued.contains(&run.id) { rescued += 1 } else { from_copy.push(run.id) }).await?;
+    store.close().await;
+    let damaged_file = file.exists().then(|| aside.clone());
+    copies::rename(&file, &aside)?;
+    copies::rename(&new, &file)?;
+    let copied_at = found.copy.and_then(|(_, made)| made.duration_since(UNIX_EPOCH).ok()?.as_millis().try_into().ok());
+    Ok(Recovered { rebuilt: true, damaged_file, copied_at, rescued, from_copy })
+}
