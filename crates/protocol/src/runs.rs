@@ -115,12 +115,14 @@ pub struct RunLine {
     pub issue: Option<u64>,
     pub pr_number: Option<u64>,
     pub created_at: Millis,
+    pub stale_since: Option<Millis>,
 }
 
 impl From<RunView> for RunLine {
     fn from(run: RunView) -> Self {
-        let RunView { id, title, state, status, repo_name, issue, pr_number, created_at, .. } = run;
-        Self { id, title, state, lane: status.lane, blocker: status.blocker, repo_name, issue, pr_number, created_at }
+        let RunView { id, title, state, status, repo_name, issue, pr_number, created_at, stale_since, .. } = run;
+        let Status { lane, blocker, .. } = status;
+        Self { id, title, state, lane, blocker, repo_name, issue, pr_number, created_at, stale_since }
     }
 }
 

@@ -113,21 +113,6 @@ impl Store {
         decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
-    pub async fn runs_in(&self, state: RunState) -> Result<Vec<Run>> {
-        self.runs_where(&[state], |_| true).await
-    }
-
-    /// The runs that are neither done nor cancelled, newest first.
-    pub async fn open_runs(&self) -> Result<Vec<Run>> {
-        self.runs_where(&RunState::OPEN, |_| true).await
-    }
-
-    /// The runs that have had a follow-up round, newest first.
-    pub async fn runs_with_rounds(&self) -> Result<Vec<Run>> {
-        let mut runs = Vec::new();
-        self.each_with_rounds(|run| runs.push(run)).await.map(|()| runs)
-    }
-
     /// What all runs have spent today, and the local midnight at which today began.
     pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
         let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(

@@ -99,7 +99,7 @@ async fn try_watch(app: &Arc<App>) -> Result<()> {
 
 impl Watcher {
     async fn add_waiting(&mut self, app: &App) -> Result<()> {
-        app.store.runs_in(RunState::NeedsYou).await?.iter().filter(|run| waits(run)).for_each(|run| self.add(&run.id));
+        app.store.runs_where(&[RunState::NeedsYou], waits).await?.iter().for_each(|run| self.add(&run.id));
         Ok(())
     }
 

@@ -49,6 +49,13 @@ impl Whole {
         Self { others, from: Some(None), begun: false }
     }
 
+    /// Fails if a run cannot be read.
+    pub async fn check(app: &App) -> Result<()> {
+        let mut all = Self::beside(Vec::new());
+        while all.next(app).await?.is_some() {}
+        Ok(())
+    }
+
     /// The next items, with the commas before them.
     pub async fn next(&mut self, app: &App) -> Result<Option<Vec<u8>>> {
         #[derive(Deserialize)]

@@ -122,7 +122,7 @@ async fn take_turn(app: &Arc<App>, id: &str, slot: Slot) -> Option<Slot> {
 }
 
 pub async fn watched(app: &App) -> Result<Vec<Run>> {
-    Ok(app.store.open_runs().await?.into_iter().filter(is_watched).collect())
+    app.store.runs_where(&RunState::OPEN, is_watched).await
 }
 
 fn is_watched(run: &Run) -> bool {

@@ -28,7 +28,7 @@ use darn_protocol::{
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{app::App, effects, engine, hand_edits, jobs, machines, notify, preview, skills, terminal, views};
+use crate::{app::App, effects, engine, hand_edits, jobs, listing, machines, notify, preview, skills, terminal, views};
 
 pub async fn call(app: &Arc<App>, request: Request) -> Result<Value> {
     let (run, wish) = match request {
@@ -118,6 +118,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
         Request::StartReview(params) => json(start::review(app, params).await?),
         Request::StartVerify(params) => json(start::verify(app, params).await?),
         Request::ListRuns(_) => json(app.store.runs().await?.iter().map(views::run).collect::<Vec<_>>()),
+        Request::ListRunLines(params) => json(listing::lines(app, params.from, Vec::new()).await?),
         Request::ShowRun(params) => json(views::run(&app.store.find_run(&params.run).await?)),
         Request::WaitForRun(params) => {
             json(views::run(&engine::wait_until(app, &params.run, |run| !run.state.is_busy()).await?))

@@ -23,10 +23,13 @@ const MOST_ROUNDS: u32 = 20;
 pub async fn show(app: &App, repo: &str) -> Result<PreferencesView> {
     let project = projects::resolve(app, repo).await?;
     let mut permission_uses = Vec::new();
-    for run in app.store.runs_with_rounds().await?.into_iter().filter(|run| run.request.project.id() == project.id()) {
+    let take = |run: darn_model::run::Run| {
         let listed = |used| RepoPermissionUse { run: run.id.clone(), pr_number: pulls::number(&run), used };
-        permission_uses.extend(run.follow.uses.iter().cloned().map(listed));
-    }
+        if run.request.project.id() == project.id() {
+            permission_uses.extend(run.follow.uses.iter().cloned().map(listed));
+        }
+    };
+    app.store.each_with_rounds(take).await?;
     permission_uses.sort_by_key(|listed| std::cmp::Reverse(listed.used.at));
     Ok(PreferencesView {
         preferences: app.store.preferences(&project).await?,

@@ -48,13 +48,12 @@ pub async fn serve(app: &Arc<App>, call: PullCall) -> Result<Value> {
 
 /// The runs that follow a pull request of the project, or are about to.
 pub async fn followers(app: &App, project: &Project) -> Result<Vec<Run>> {
-    let mut runs = app.store.open_runs().await?;
-    runs.retain(|run| {
+    let follows = |run: &Run| {
         let starting = run.request.pull.is_some() && run.state.is_busy();
         let renamed = run.github().is_some_and(|github| github.info.repo.id() == project.id());
         (follow::is_followed(run) || starting) && (renamed || run.request.project.id() == project.id())
-    });
-    Ok(runs)
+    };
+    app.store.runs_where(&darn_model::run::RunState::OPEN, follows).await
 }
 
 pub fn number(run: &Run) -> Option<u64> {

@@ -36,9 +36,13 @@ pub async fn gather(app: &App, run: &Run) -> Result<Product> {
             Footing { head, tree: after.tree.clone(), reported: news.pull.head_commit.clone(), base_tip, can_rerun };
         moved = Some((footing, Reshaped { before, after, target: Some(new), conflicts: Vec::new() }));
     }
-    let mut others = app.store.runs_with_rounds().await?;
-    others.retain(|other| other.id != run.id && other.request.project.id() == project.id());
-    let earlier = others.iter().flat_map(follow::requests).take(MOST_EARLIER).collect();
+    let mut earlier = Vec::new();
+    let take = |other: Run| {
+        if other.id != run.id && other.request.project.id() == project.id() {
+            earlier.extend(follow::requests(&other).into_iter().take(MOST_EARLIER - earlier.len()));
+        }
+    };
+    app.store.each_with_rounds(take).await?;
     let policy = app.store.preferences(project).await?.follow_up;
     Ok(Product::Gathered(Box::new(Gathered { news, moved, policy, earlier })))
 }

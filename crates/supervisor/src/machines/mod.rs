@@ -18,6 +18,7 @@ use std::{
 
 use darn_model::{Error, Result};
 use darn_protocol::{link::LinkCall, remote::MachineView, runs::RunView};
+use futures_util::future::join_all;
 use serde_json::Value;
 use tokio::sync::watch;
 
@@ -61,14 +62,15 @@ impl Machines {
         self.all().iter().map(|machine| machine.view()).collect()
     }
 
-    /// This machine's runs with the others', newest first.
-    pub fn beside(&self, mut runs: Vec<RunView>) -> Vec<RunView> {
-        let own = runs.len();
-        runs.extend(self.all().iter().flat_map(|machine| machine.runs()));
-        if runs.len() > own {
-            runs.sort_by_key(|run| std::cmp::Reverse(run.created_at));
-        }
-        runs
+    pub fn runs(&self) -> Vec<RunView> {
+        self.all().iter().flat_map(|machine| machine.runs()).collect()
+    }
+
+    /// The same, after a short wait for the links of a supervisor that has just started.
+    pub async fn runs_once_tried(&self) -> Vec<RunView> {
+        let machines = self.all();
+        drop(tokio::time::timeout(route::FIRST_LINK, join_all(machines.iter().map(|machine| machine.tried()))).await);
+        self.runs()
     }
 }
 

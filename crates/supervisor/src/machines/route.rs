@@ -7,13 +7,12 @@ use darn_protocol::{
     Client,
     methods::Request,
     remote::{LOCAL, OFFLINE},
-    runs::RunView,
+    runs::{RunLines, RunView},
 };
-use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use super::{Machine, carry, find, ids, reload, words::Place};
-use crate::{api, app::App, projects, views};
+use crate::{api, app::App, listing, projects, views};
 
 /// How long an answer waits for the links of a supervisor that has just started, before it does without.
 pub const FIRST_LINK: Duration = Duration::from_secs(3);
@@ -36,7 +35,7 @@ pub async fn route(app: &Arc<App>, method: &str, params: Value) -> Result<Value>
         (Some(name), _) if name.trim().eq_ignore_ascii_case(LOCAL) => None,
         (Some(name), _) => Some(find(app, name)?),
         (None, Some(run)) => holder(app, run).await?,
-        (None, None) if method == "runs.list" => return list(app, params).await,
+        (None, None) if method == "runs.lines" => return lines(app, params).await,
         (None, None) => return start(app, method, params).await,
     };
     serve_on(app, machine.as_deref(), method, params).await
@@ -57,6 +56,11 @@ async fn serve_on(app: &Arc<App>, machine: Option<&Machine>, method: &str, mut p
                 result => return result,
             }
         },
+        "runs.lines" => {
+            let runs = forward(app, machine, &*machine.reach(false).await?, "runs.list", json!({})).await?;
+            let runs: Vec<RunView> = serde_json::from_value(runs).map_err(Error::internal)?;
+            api::json(RunLines { runs: runs.into_iter().map(Into::into).collect(), next: None })
+        }
         "runs.show" => show(app, machine, params).await,
         _ => forward(app, machine, &*machine.reach(false).await?, method, params).await,
     }
@@ -126,11 +130,9 @@ async fn show(app: &App, machine: &Machine, params: Value) -> Result<Value> {
     }
 }
 
-async fn list(app: &Arc<App>, params: Value) -> Result<Value> {
-    let machines = app.machines.all();
-    drop(tokio::time::timeout(FIRST_LINK, join_all(machines.iter().map(|machine| machine.tried()))).await);
-    let own = serde_json::from_value(serve_on(app, None, "runs.list", params).await?).map_err(Error::internal)?;
-    api::json(app.machines.beside(own))
+async fn lines(app: &Arc<App>, params: Value) -> Result<Value> {
+    let others = app.machines.runs_once_tried().await;
+    api::json(listing::lines(app, params["from"].as_i64(), others).await?)
 }
 
 /// The one other machine with such a run, if this one has none. A machine's own messages name its runs so.
@@ -195,7 +197,7 @@ async fn usual(app: &App, text: &str, here: Option<&str>, follows: bool) -> Opti
             let is_open = run.pr_number.is_some() && !matches!(run.state, RunState::Done | RunState::Cancelled);
             is_open && run.repo == repo && (run.pr_number == number || run.issue == number)
         };
-        if app.store.open_runs().await.ok()?.iter().any(|run| is_meant(&views::run(run))) {
+        if !app.store.runs_where(&RunState::OPEN, |run| is_meant(&views::run(run))).await.ok()?.is_empty() {
             return None;
         }
         if let Some(machine) = machines.iter().find(|machine| !machine.runs_where(is_meant).is_empty()) {

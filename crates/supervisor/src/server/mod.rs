@@ -1,5 +1,8 @@
 //! The socket: one JSON line for each request, reply and event.
 
+mod events;
+mod outgoing;
+
 use std::{fs, io, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Duration};
 
 use darn_model::{Error, Result, error::IoContext};
@@ -8,14 +11,13 @@ use darn_protocol::{
     methods::Request,
     previews::PreviewCall,
     socket,
-    wire::{Change, Event, MAX_REQUEST_BYTES, RequestLine, ServerLine},
+    wire::{MAX_REQUEST_BYTES, RequestLine},
 };
 use futures_util::StreamExt;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::{
-    io::AsyncWriteExt,
-    net::{UnixListener, UnixStream, unix::OwnedWriteHalf},
-    sync::{Semaphore, broadcast::error::RecvError, mpsc, oneshot},
+    net::{UnixListener, UnixStream},
+    sync::{Semaphore, oneshot},
 };
 use tokio_util::{
     bytes::BytesMut,
@@ -23,14 +25,13 @@ use tokio_util::{
     task::AbortOnDropHandle,
 };
 
-use crate::{api, app::App, machines, views};
+use self::outgoing::Replies;
+use crate::{api, app::App, machines};
 
 /// How many calls one connection may have under way. Later ones wait to be read.
 const MAX_CALLS: usize = 64;
 /// Calls that only wait are counted apart, or they could keep out the one that ends their wait.
 const MAX_WAITS: usize = 1024;
-
-type Replies = mpsc::Sender<ServerLine>;
 
 /// Only the holder of the lock calls this, so a socket that is already there is a dead one.
 pub fn bind(path: &Path) -> Result<UnixListener> {
@@ -87,22 +88,10 @@ impl Decoder for RequestLines {
     }
 }
 
-fn open(app: &App, stream: UnixStream) -> (Lines, Replies) {
+fn open(app: &Arc<App>, stream: UnixStream) -> (Lines, Replies) {
     let (read, write) = stream.into_split();
-    let (replies, outgoing) = mpsc::channel(16);
-    // The writer outlives a stop, so that the reply to `shutdown` is sent.
-    app.tasks.spawn(send(write, outgoing));
+    let replies = Replies::to(app, write);
     (FramedRead::new(read, RequestLines(LinesCodec::new_with_max_length(MAX_REQUEST_BYTES))), replies)
-}
-
-async fn send(mut socket: OwnedWriteHalf, mut outgoing: mpsc::Receiver<ServerLine>) {
-    while let Some(line) = outgoing.recv().await {
-        let Ok(mut bytes) = serde_json::to_vec(&line) else { continue };
-        bytes.push(b'\n');
-        if socket.write_all(&bytes).await.is_err() {
-            return;
-        }
-    }
 }
 
 async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
@@ -120,7 +109,7 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
         let RequestLine { id, method, params } = match line {
             Ok(line) => line,
             Err(error) => {
-                reply(&replies, None, Err(error)).await;
+                replies.reply(None, Err(error)).await;
                 continue;
             }
         };
@@ -128,24 +117,33 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
         let request = match Request::parse(&method, params) {
             Ok(Request::Subscribe(params)) => {
                 let window = params.window.unwrap_or(false).then(|| app.hub.window());
-                reply(&replies, id, Ok(Value::Bool(true))).await;
-                let events = forward_events(app.clone(), replies.clone(), is_link);
+                replies.reply(id, Ok(Value::Bool(true))).await;
+                let events = events::forward(app.clone(), replies.clone(), is_link);
                 _subscription = Some((AbortOnDropHandle::new(tokio::spawn(events)), window));
                 continue;
             }
             Ok(Request::SetViewing(params)) => {
                 _viewing = params.run.map(|run| app.hub.view(&run));
-                reply(&replies, id, Ok(Value::Bool(true))).await;
+                replies.reply(id, Ok(Value::Bool(true))).await;
                 continue;
             }
             Ok(Request::CancelCall(params)) => {
                 let ended = waits.extract_if(.., |(call, _)| *call == Some(params.call)).count();
-                reply(&replies, id, Ok(Value::Bool(ended > 0))).await;
+                replies.reply(id, Ok(Value::Bool(ended > 0))).await;
+                continue;
+            }
+            Ok(Request::ListRuns(_)) if routed.as_ref().is_none_or(|params| params["machine"].is_null()) => {
+                let (own, replies, permit) = (app.clone(), replies.clone(), calls.clone().acquire_owned().await);
+                app.spawn(async move {
+                    let others = if routed.is_some() { own.machines.runs_once_tried().await } else { Vec::new() };
+                    replies.with_runs(id, json!({"id": id, "result": []}), others).await;
+                    drop(permit);
+                });
                 continue;
             }
             Ok(request) => request,
             Err(error) => {
-                reply(&replies, id, Err(error)).await;
+                replies.reply(id, Err(error)).await;
                 continue;
             }
         };
@@ -161,7 +159,7 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
         waits.retain(|(_, wait)| !wait.is_finished());
         if only_waits && waits.len() >= MAX_WAITS {
             let message = format!("One connection may have {MAX_WAITS} calls waiting.");
-            reply(&replies, id, Err(Error::new("too_many", message, "Subscribe to events instead."))).await;
+            replies.reply(id, Err(Error::new("too_many", message, "Subscribe to events instead."))).await;
             continue;
         }
         let permit = if only_waits { None } else { calls.clone().acquire_owned().await.ok() };
@@ -179,7 +177,7 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
                 Some(params) => Box::pin(machines::route(&own, &method, params)).await,
                 None => api::call(&own, request).await,
             };
-            reply(&replies, id, result.map_err(|error| own.masked(error))).await;
+            replies.reply(id, result.map_err(|error| own.masked(error))).await;
             drop((permit, done));
         };
         // Any other call runs to its end though its client has gone, so that none is left half done.
@@ -198,44 +196,3 @@ fn unreadable(cause: &dyn std::fmt::Display) -> Error {
     Error::new("bad_request", format!("The request cannot be read: {cause}."), hint)
 }
 
-async fn reply(replies: &Replies, id: Option<u64>, result: Result<Value>) {
-    let line = match result {
-        Ok(result) => ServerLine { id, result: Some(result), ..ServerLine::default() },
-        Err(error) => ServerLine { id, error: Some(error), ..ServerLine::default() },
-    };
-    let _ = replies.send(line).await;
-}
-
-async fn forward_events(app: Arc<App>, replies: Replies, own_only: bool) {
-    let send =
-        async |event: Event| replies.send(ServerLine { event: Some(event), ..ServerLine::default() }).await.is_ok();
-    loop {
-        let (seq, mut events, snapshot) = {
-            let _still = app.engine.pause().await;
-            let (seq, events) = if own_only { app.hub.subscribe() } else { app.hub.subscribe_with_relayed() };
-            (seq, events, snapshot(&app, own_only).await)
-        };
-        let change = match snapshot {
-            Ok(change) => change,
-            Err(error) => return reply(&replies, None, Err(error)).await,
-        };
-        if !send(Event { seq, change }).await {
-            return;
-        }
-        loop {
-            match events.recv().await {
-                Ok(event) if matches!(event.change, Change::Snapshot { .. }) => break,
-                Ok(event) if send(Event::clone(&event)).await => {}
-                Err(RecvError::Lagged(_)) => break,
-                Ok(_) | Err(RecvError::Closed) => return,
-            }
-        }
-    }
-}
-
-async fn snapshot(app: &App, own_only: bool) -> Result<Change> {
-    let runs = app.store.runs().await?.iter().map(views::run).collect();
-    let (runs, machines) =
-        if own_only { (runs, Vec::new()) } else { (app.machines.beside(runs), app.machines.views()) };
-    Ok(Change::Snapshot { runs, repos: api::repos::list(app).await?, machines })
-}
