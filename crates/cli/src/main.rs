@@ -5,19 +5,20 @@ mod commands;
 mod input;
 mod output;
 mod render;
+mod style;
 mod systemd;
 mod tty;
 mod verdict;
 
 use std::{ffi::OsString, process::ExitCode};
 
-use clap::{Parser, error::ErrorKind};
+use clap::error::ErrorKind;
 use darn_model::{Error, Result};
 use serde_json::json;
 use tokio::runtime::Builder;
 
 use crate::{
-    args::{Cli, Command, Elsewhere},
+    args::{Command, Line},
     output::{CLOSED_PIPE, Out},
 };
 
@@ -33,8 +34,11 @@ fn main() -> ExitCode {
     }
     // Known before the rest is parsed, so that a usage error is JSON too.
     let out = Out { json: argv.iter().skip(1).take_while(|word| *word != "--").any(|word| word == "--json") };
-    let result = match Cli::try_parse_from(argv) {
-        Ok(cli) => run(cli.command.unwrap_or(Command::Open { run: None }), cli.elsewhere, out),
+    if !out.json {
+        style::enable();
+    }
+    let result = match Line::parse(argv) {
+        Ok(line) => run(line, out),
         Err(usage) => explain(&usage, out),
     };
     match result {
@@ -47,8 +51,8 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command, elsewhere: Elsewhere, out: Out) -> Result<ExitCode> {
-    let runtime = match command {
+fn run(line: Line, out: Out) -> Result<ExitCode> {
+    let runtime = match line.command {
         // Unoptimised futures are large. Only the part of a stack that is used takes memory.
         Command::Serve { .. } => {
             Builder::new_multi_thread().worker_threads(2).thread_stack_size(32 << 20).enable_all().build()
@@ -56,7 +60,7 @@ fn run(command: Command, elsewhere: Elsewhere, out: Out) -> Result<ExitCode> {
         _ => Builder::new_current_thread().enable_all().build(),
     };
     let runtime = runtime.map_err(Error::internal)?;
-    let result = runtime.block_on(commands::run(command, elsewhere, out));
+    let result = runtime.block_on(commands::run(line, out));
     // A blocking call that is stuck must not keep the process alive.
     runtime.shutdown_timeout(std::time::Duration::from_secs(1));
     result
@@ -67,6 +71,8 @@ fn explain(usage: &clap::Error, out: Out) -> Result<ExitCode> {
     // The likely slip with a token is to give it as an argument, which clap would quote back.
     let text = darn_model::mask::Masker::default().mask(&usage.render().to_string()).into_owned();
     match usage.kind() {
+        // Help holds no outside text.
+        ErrorKind::DisplayHelp if style::is_on() => output::bytes(usage.render().ansi().to_string().as_bytes())?,
         ErrorKind::DisplayHelp => out.show(&json!({ "help": text }), |_| text.clone())?,
         ErrorKind::DisplayVersion => out.show(&json!({ "version": darn_protocol::VERSION }), |_| text.clone())?,
         _ if out.json => {

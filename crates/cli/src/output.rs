@@ -2,12 +2,24 @@
 
 use std::{
     fmt::Write as _,
-    io::{self, Write},
+    io::{self, IsTerminal, Write},
     process::ExitCode,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
 use darn_model::{Error, Result};
 use serde::Serialize;
+
+use crate::{
+    render,
+    style::{self, Style},
+    tty,
+};
+
+/// A line of progress is on the screen, and must go before anything else is printed.
+static IN_PROGRESS: AtomicBool = AtomicBool::new(false);
+/// Standard output has an unfinished line on the screen, which progress must not write over.
+static MID_LINE: AtomicBool = AtomicBool::new(false);
 
 /// The reader has gone. It ends the command, quietly.
 pub const CLOSED_PIPE: &str = "closed_pipe";
@@ -40,13 +52,13 @@ impl Out {
 
     pub fn error(self, error: &Error) {
         if !self.json || json_line(&serde_json::json!({ "error": error })).is_err() {
-            to_stderr(&format!("error: {}\n{}\n", error.message, error.hint));
+            to_stderr(&format!("{} {}\n{}\n", Style::Bad.on("error:"), error.message, error.hint));
         }
     }
 }
 
 pub fn text(text: &str) -> Result<()> {
-    bytes(inert(text).as_bytes())
+    bytes(styled(text, true).as_bytes())
 }
 
 pub fn json_line(value: &impl Serialize) -> Result<()> {
@@ -55,6 +67,8 @@ pub fn json_line(value: &impl Serialize) -> Result<()> {
 
 /// Writes exactly these bytes.
 pub fn bytes(bytes: &[u8]) -> Result<()> {
+    progress("");
+    bytes.last().inspect(|last| MID_LINE.store(**last != b'\n', Relaxed));
     let mut stdout = io::stdout().lock();
     stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(write_error)
 }
@@ -65,12 +79,27 @@ pub fn write_error(cause: io::Error) -> Error {
 }
 
 pub fn to_stderr(text: &str) {
-    let _ = io::stderr().write_all(inert(text).as_bytes());
+    progress("");
+    let _ = io::stderr().write_all(styled(text, io::stderr().is_terminal()).as_bytes());
 }
 
-/// Replaces the line that the cursor is on, where standard error is a terminal.
+/// Replaces the last line of progress, where standard error is a terminal. An empty one takes it away.
 pub fn progress(line: &str) {
-    let _ = write!(io::stderr(), "\r{}\x1b[K", inert(line));
+    let is_due = !line.is_empty() && style::is_capable(&io::stderr());
+    let is_due = is_due && !(MID_LINE.load(Relaxed) && io::stdout().is_terminal());
+    if IN_PROGRESS.swap(is_due, Relaxed) || is_due {
+        // A line that wraps cannot be replaced.
+        let line = render::clip(&inert(line), tty::size().map_or(80, |(columns, _)| usize::from(columns).max(8)) - 1);
+        let _ = write!(io::stderr(), "\r{}\x1b[K", styled(&Style::Faint.on(&line), true));
+    }
+}
+
+fn styled(text: &str, in_colour: bool) -> String {
+    let piece = |(code, piece): (Option<&str>, &str)| match code.filter(|_| in_colour) {
+        Some(code) => format!("\x1b[{code}m{}", inert(piece)),
+        None => inert(piece),
+    };
+    style::pieces(text).into_iter().map(piece).collect()
 }
 
 /// JSON on one line. The control characters that JSON allows in a string are escaped too.

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use darn_model::{Result, error::IoContext};
-use rustix::termios::{OptionalActions, Termios, tcgetattr, tcgetwinsize, tcsetattr};
+use rustix::termios::{OptionalActions, QueueSelector, Termios, tcflush, tcgetattr, tcgetwinsize, tcsetattr};
 
 use crate::output;
 
@@ -39,6 +39,19 @@ impl Drop for RawMode {
 
 /// Columns and rows, where there is a terminal that knows them.
 pub fn size() -> Option<(u16, u16)> {
-    let size = tcgetwinsize(io::stdout()).or_else(|_| tcgetwinsize(io::stdin())).ok()?;
+    let size = tcgetwinsize(io::stdout()).or_else(|_| tcgetwinsize(io::stdin())).or_else(|_| tcgetwinsize(io::stderr())).ok()?;
     (size.ws_col > 0 && size.ws_row > 0).then_some((size.ws_col, size.ws_row))
+}
+
+pub fn has_person() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal()
+}
+
+/// Only a yes that is typed after the question counts.
+pub fn confirm(question: &str) -> Result<bool> {
+    tcflush(io::stdin(), QueueSelector::IFlush).map_err(io::Error::from).or_io("set up", "the terminal")?;
+    output::text(&format!("{question} [y/N] "))?;
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer).or_io("read", "the terminal")?;
+    Ok(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"))
 }

@@ -36,6 +36,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use self::app::App;
 pub use self::{
+    api::doctor::last_lines,
     lock::Lock,
     machines::Direct,
     upkeep::{Recovered, recover},

@@ -8,6 +8,7 @@ mod issues;
 mod jobs;
 mod keeping;
 mod local;
+mod naming;
 mod preview;
 mod real_project;
 mod recovery;

@@ -1,5 +1,7 @@
 //! The command line's grammar. Doc comments here are the help text.
 
+mod examples;
+mod line;
 mod machine;
 mod preview;
 mod pulls;
@@ -13,19 +15,16 @@ mod steer;
 mod terminal;
 mod values;
 
-use std::time::Duration;
+use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{
-    machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*, steer::*,
-    terminal::*,
-};
+pub use self::{line::*, machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*, steer::*, terminal::*};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]
-#[command(name = "darn", version, after_help = "Start with `darn doctor`, or take the offline tour with `darn demo`.")]
+#[command(name = "darn", version)]
 pub struct Cli {
     /// Print one JSON value and nothing else
     #[arg(long, global = true, overrides_with = "json", display_order = 100)]
@@ -144,9 +143,9 @@ pub enum Command {
     Approve {
         #[command(flatten)]
         id: RunId,
-        /// The digest of the proposal that you read, from `darn show`
+        /// The digest of the proposal that you read, from `darn show`. Without it, a terminal shows the diff and the proof, and asks
         #[arg(long)]
-        digest: String,
+        digest: Option<String>,
         /// Publish although the proof failed
         #[arg(long)]
         force: bool,
@@ -187,7 +186,7 @@ pub enum Command {
     Restore(RunId),
     /// Show the disk that one run takes, or each
     Disk {
-        /// A run's id, or a prefix that only one has
+        /// A run's id, a prefix of it, or its issue's number
         run: Option<String>,
     },
     /// Show a race: its attempts, their ranking, and every test against every fix
@@ -211,7 +210,7 @@ pub enum Command {
     Lesson(Lesson),
     /// Ask GitHub now about one run, or every run, and start the rounds that are due
     Sync {
-        /// A run's id, or a prefix that only one has
+        /// A run's id, a prefix of it, or its issue's number
         run: Option<String>,
     },
     /// List or search the open issues of a repository, or of all
@@ -256,7 +255,11 @@ pub enum Command {
     #[command(subcommand)]
     Notify(Notify),
     /// Check the settings, git, the sandbox, agents, the keyring, notifications and GitHub
-    Doctor,
+    Doctor {
+        /// Write a file for a bug report instead, with secrets masked
+        #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "darn-report.txt")]
+        report: Option<PathBuf>,
+    },
     /// Show the supervisor's process and version, starting it if need be
     Status,
     /// Run the supervisor in the foreground
@@ -269,13 +272,21 @@ pub enum Command {
     Shutdown,
     /// Rebuild a damaged database from its last copy, and from what can still be read of it
     Recover,
+    /// Print the script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Manual {
+        /// Write a page for every command into this folder instead
+        #[arg(long, value_name = "FOLDER")]
+        into: Option<PathBuf>,
+    },
     /// Take the offline tour, which needs no account, agent or network
     Demo(Demo),
 }
 
 #[derive(Args)]
 pub struct RunId {
-    /// A run's id, or a prefix that only one has
+    /// A run's id, a prefix of it, or its issue's number
     pub run: String,
 }
 

@@ -1,8 +1,15 @@
 //! What each command does.
 
 mod accounts;
+mod approve;
+mod bug_report;
 mod demo;
 mod elsewhere;
+mod list;
+mod machine;
+mod manual;
+mod progress;
+mod machines;
 mod issues;
 mod jobs;
 mod machine;
@@ -26,7 +33,7 @@ mod window;
 
 use std::process::ExitCode;
 
-use darn_model::{Result, places::Places};
+use darn_model::{Error, Result, places::Places};
 use darn_protocol::{
     Client,
     methods::{self as api, Method},
@@ -37,7 +44,7 @@ use darn_protocol::{
 
 use self::elsewhere::Site;
 use crate::{
-    args::{Command, Elsewhere, Notify, Pick, RunId, Split},
+    args::{Command, Line, Notify, Pick, RunId, Split},
     input,
     output::Out,
     render,
@@ -70,8 +77,14 @@ impl Context {
     }
 }
 
-pub async fn run(command: Command, elsewhere: Elsewhere, out: Out) -> Result<ExitCode> {
+pub async fn run(line: Line, out: Out) -> Result<ExitCode> {
+    let Line { mut command, elsewhere, run, argv } = line;
     let cx = &Context { places: Places::from_env()?, out, site: Site::of(elsewhere, &command)? };
+    if let Some(typed) = run
+        && let Some(id) = list::run_of_issue(cx, &typed).await?
+    {
+        command = Line::with_run(argv, id).map_err(Error::internal)?.command;
+    }
     let status = dispatch(cx, command).await;
     cx.site.remind(out);
     status
@@ -84,7 +97,7 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Task(task) => start::task(cx, task).await,
         Command::Review(review) => start::review(cx, review).await,
         Command::Verify(verify) => return start::verify(cx, verify).await,
-        Command::List => cx.show(api::ListRuns {}, |runs| render::run::list(runs)).await,
+        Command::List => list::list(cx).await,
         Command::Show(RunId { run }) => cx.show(api::ShowRun { run }, render::run::full).await,
         Command::Wait { id, timeout } => watch::wait(cx, id.run, timeout).await,
         Command::Log { id, follow: false } => watch::log(cx, id.run).await,
@@ -110,9 +123,7 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Terminal(command) => terminal::terminal(cx, command).await,
         Command::Preview(preview) => preview::preview(cx, preview).await,
         Command::Edit(edit) => steer::edit(cx, edit).await,
-        Command::Approve { id, digest, force } => {
-            cx.change(api::Approve { run: id.run, digest, force: Some(force) }).await
-        }
+        Command::Approve { id, digest, force } => return approve::approve(cx, id.run, digest, force).await,
         Command::HandBack(RunId { run }) => cx.change(api::HandBack { run }).await,
         Command::Allow { id, host, remember } => {
             cx.change(api::AllowHost { run: id.run, host, remember: Some(remember) }).await
@@ -152,7 +163,10 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Budget => cx.show(api::ShowBudget {}, render::spending::budget).await,
         Command::Notify(Notify::List) => cx.show(api::ListRoutes {}, |routes| render::machine::routes(routes)).await,
         Command::Notify(Notify::Test { route }) => return machine::test_route(cx, route).await,
-        Command::Doctor => return machine::doctor(cx).await,
+        Command::Doctor { report: None } => return machine::doctor(cx).await,
+        Command::Doctor { report: Some(file) } => bug_report::write(cx, file).await,
+        Command::Completions { shell } => manual::completions(cx, shell),
+        Command::Manual { into } => manual::manual(cx, into),
         Command::Status => cx.show(api::GetStatus {}, render::machine::status).await,
         Command::Serve { detach } => serve::serve(cx, detach).await,
         Command::Recover => recover::recover(cx).await,

@@ -35,7 +35,7 @@ pub async fn diff(cx: &Context, run: String, since: Option<String>) -> Result<()
     if patch.is_empty() && omitted.is_empty() {
         cx.out.remark(&format!("Nothing has changed. See where the run stands with `darn show {run}`."));
     }
-    output::text(&String::from_utf8_lossy(&patch))
+    output::text(&render::patch::coloured(&patch))
 }
 
 pub async fn files(cx: &Context, run: String, since: Option<String>) -> Result<()> {

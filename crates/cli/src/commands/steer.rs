@@ -94,7 +94,7 @@ pub async fn sync(cx: &Context, run: Option<String>) -> Result<()> {
         Some(run) => cx.out.show(&client.call(api::ShowRun { run }).await?, render::run::brief),
         None => cx.out.show(&synced, |runs| match runs.as_slice() {
             [] => "No run is waiting for anything on GitHub.\n\nNext: darn list".to_owned(),
-            runs => render::run::list(runs),
+            runs => render::run::list(&runs.iter().cloned().map(Into::into).collect::<Vec<_>>()),
         }),
     }
 }

@@ -14,7 +14,7 @@ use darn_protocol::{
     wire::Change,
 };
 
-use super::Context;
+use super::{Context, progress::with_progress};
 use crate::{
     output,
     render::{self, log::Transcript},
@@ -30,7 +30,7 @@ pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) 
     if run.state.is_busy() || run.stale_since.is_some() {
         let id = run.id;
         let waiting = across_restarts(async || cx.call(WaitForRun { run: id.clone() }).await);
-        run = tokio::time::timeout(timeout.unwrap_or(Duration::MAX), waiting).await.map_err(|_| {
+        run = tokio::time::timeout(timeout.unwrap_or(Duration::MAX), with_progress(cx, &id, waiting)).await.map_err(|_| {
             if let Some(name) = run.machine.filter(|_| run.stale_since.is_some()) {
                 let message = format!("Run {id} was last heard of before {name} went offline, and the time ran out.");
                 return Error::new("timeout", message, "See why with `darn machine list`.");
@@ -75,7 +75,7 @@ pub async fn follow(cx: &Context, run: String) -> Result<()> {
         if cx.out.json { output::json_line(entry) } else { output::text(&transcript.entry(entry)) }
     };
     let mut at = 0;
-    let run = across_restarts(async || {
+    let following = across_restarts(async || {
         // Events have a connection of their own, because replies wait behind unread ones.
         let (client, watcher) = (cx.connect().await?, cx.connect().await?);
         let mut events = watcher.subscribe(false).await?;
@@ -89,8 +89,8 @@ pub async fn follow(cx: &Context, run: String) -> Result<()> {
             }
             while !concerns(&events.recv().await.ok_or_else(disconnected)?.change, &id) {}
         }
-    })
-    .await?;
+    });
+    let run = with_progress(cx, &id, following).await?;
     if cx.out.json { Ok(()) } else { finish(cx, transcript, &run) }
 }
 

@@ -6,6 +6,7 @@ use darn_model::{
 };
 
 use super::{indent, one_line, quote};
+use crate::style::Style;
 
 pub struct Transcript {
     run: String,
@@ -24,17 +25,17 @@ impl Transcript {
         let mut text = String::new();
         if self.stage != Some(entry.stage) {
             let gap = if self.stage.replace(entry.stage).is_some() { "\n" } else { "" };
-            text = format!("{}{gap}== {} ==\n", self.end_line(), entry.stage.name());
+            text = format!("{}{gap}{}\n", self.end_line(), Style::Strong.on(&format!("== {} ==", entry.stage.name())));
         }
         let whole = match &entry.item {
             LogItem::Text { text: piece } => return text + &self.piece("agent:", piece),
             LogItem::Thought { text: piece } => return text + &self.piece("agent, thinking:", piece),
             LogItem::Note { text, output } => labelled("darn", text) + &self.output(output),
             LogItem::Measured { ok, title, detail, output } => {
-                let label = if *ok { "measured, ok" } else { "measured, NOT OK" };
-                labelled(label, &format!("{title}\n{detail}")) + &self.output(output)
+                let label = if *ok { Style::Good.on("measured, ok") } else { Style::Bad.on("measured, NOT OK") };
+                labelled(&label, &format!("{title}\n{detail}")) + &self.output(output)
             }
-            LogItem::Problem { error } => labelled("error", &format!("{}\n{}", error.message, error.hint)),
+            LogItem::Problem { error } => labelled(&Style::Bad.on("error"), &format!("{}\n{}", error.message, error.hint)),
             LogItem::User { text } => labelled("you", text),
             LogItem::Prompt { text } => format!("prompt:\n{}", indent(text, 4)),
             LogItem::Tool { name, summary, .. } => labelled("tool", &format!("{} {summary}", one_line(name))),
@@ -42,7 +43,7 @@ impl Transcript {
                 format!("{}\n{}", if *ok { "result:" } else { "result, failed:" }, indent(output, 4))
             }
             LogItem::Blocked { host } => {
-                labelled("blocked", &format!("{host}\nTo let it through: darn allow {} {}", self.run, quote(host)))
+                labelled(&Style::Waiting.on("blocked"), &format!("{host}\nTo let it through: darn allow {} {}", self.run, quote(host)))
             }
         };
         text + self.end_line() + &whole
@@ -57,7 +58,7 @@ impl Transcript {
     fn piece(&mut self, speaker: &'static str, piece: &str) -> String {
         let mut text = String::new();
         if self.speaker != Some(speaker) {
-            text = format!("{}{speaker}\n", self.end_line());
+            text = format!("{}{}\n", self.end_line(), Style::Accent.on(speaker));
             self.speaker = Some(speaker);
         }
         for line in piece.split_inclusive('\n') {
@@ -77,5 +78,5 @@ impl Transcript {
 
 fn labelled(label: &str, text: &str) -> String {
     let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
-    format!("{label}: {first}\n{}", indent(rest, 4))
+    format!("{}: {first}\n{}", Style::Accent.on(label), indent(rest, 4))
 }

@@ -6,6 +6,7 @@ use darn_protocol::machine::{
 };
 
 use super::{headed, indent, one_line, quote, section, spending, table};
+use crate::style::{self, Style};
 
 pub fn status(status: &SupervisorStatus) -> String {
     let demo = if status.demo { " (demo)" } else { "" };
@@ -32,13 +33,13 @@ pub fn checks(checks: &[Check]) -> String {
     let width = checks.iter().map(|check| check.name.len()).max().unwrap_or(0);
     let lines = |check: &Check| {
         let status = match check.status {
-            CheckStatus::Ok => "ok",
-            CheckStatus::Warning => "warning",
-            CheckStatus::Error => "ERROR",
+            CheckStatus::Ok => Style::Good.on("ok       "),
+            CheckStatus::Warning => Style::Waiting.on("warning  "),
+            CheckStatus::Error => Style::Bad.on("ERROR    "),
         };
-        let lead = format!("{status:9}{:width$}  ", check.name);
+        let lead = format!("{status}{:width$}  ", check.name);
         let words = format!("{}\n{}", check.message, check.hint.as_deref().unwrap_or_default());
-        format!("{lead}{}", indent(&words, lead.len()).trim_start())
+        format!("{lead}{}", indent(&words, style::width(&lead)).trim_start())
     };
     checks.iter().map(lines).collect()
 }

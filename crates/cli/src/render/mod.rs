@@ -6,6 +6,7 @@ pub mod machine;
 pub mod machines;
 mod next;
 pub mod plain;
+pub mod patch;
 pub mod preview;
 pub mod proof;
 mod proposal;
@@ -17,6 +18,7 @@ pub mod run;
 pub mod settings;
 pub mod skills;
 pub mod spending;
+mod table;
 pub mod work;
 
 use std::{
@@ -26,13 +28,12 @@ use std::{
 
 use darn_model::{Millis, proof::Warning};
 
+pub use self::table::clip;
+use self::table::{grid, headed, table};
+use crate::style::Style;
+
 pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-pub fn clip(text: &str, most: usize) -> String {
-    let text = one_line(text);
-    if text.chars().count() <= most { text } else { text.chars().take(most - 1).chain(['…']).collect() }
 }
 
 /// Ends with a newline, unless the text is empty.
@@ -41,28 +42,7 @@ fn indent(text: &str, by: usize) -> String {
 }
 
 fn section(heading: &str, body: &str) -> String {
-    if body.trim().is_empty() { String::new() } else { format!("\n{heading}\n{}", indent(body, 2)) }
-}
-
-/// Aligned columns, each cell on one line.
-fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    grid(rows.into_iter().map(Vec::from))
-}
-
-/// The same, where the number of columns is not known beforehand.
-fn grid(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let rows: Vec<Vec<_>> = rows.map(|row| row.iter().map(|cell| cell.replace(['\n', '\t'], " ")).collect()).collect();
-    let width = |at: usize| rows.iter().filter_map(|row| row.get(at)).map(|cell| cell.chars().count()).max();
-    let widths: Vec<_> = (0..).map_while(width).collect();
-    let line = |row: &Vec<String>| {
-        let pad = |(cell, width): (&String, &usize)| format!("{cell}{}  ", " ".repeat(width - cell.chars().count()));
-        row.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
-}
-
-fn headed<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
-    table([headings.map(str::to_owned)].into_iter().chain(rows))
+    if body.trim().is_empty() { String::new() } else { format!("\n{}\n{}", Style::Strong.on(heading), indent(body, 2)) }
 }
 
 /// Names and values in two columns, without the empty ones.
@@ -76,7 +56,7 @@ fn bullets<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 fn warnings<'a>(warnings: impl IntoIterator<Item = &'a Warning>) -> String {
-    section("Warnings", &bullets(warnings.into_iter().map(|warning| &warning.text)))
+    section(&Style::Waiting.on("Warnings"), &bullets(warnings.into_iter().map(|warning| &warning.text)))
 }
 
 /// As in `45s`, `20m` or `1h30m`.
@@ -91,8 +71,12 @@ fn length(millis: Millis) -> String {
     }
 }
 
+fn now() -> Millis {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as Millis)
+}
+
 pub fn when(at: Millis) -> String {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as Millis);
+    let now = now();
     if at > now { format!("in {}", length(at - now)) } else { format!("{} ago", length(now.saturating_sub(at))) }
 }
 

@@ -9,6 +9,7 @@ use darn_model::{
 use darn_protocol::runs::RunView;
 
 use super::{quote, review};
+use crate::style::Style;
 
 /// Enough that two proposals never share it.
 const SHOWN_DIGEST: usize = 16;
@@ -49,7 +50,7 @@ pub fn step(run: &RunView, words: &str, purpose: &str) -> Step {
 }
 
 pub fn line(command: String, purpose: &str) -> Step {
-    [command.trim_end().to_owned(), if purpose.is_empty() { String::new() } else { format!("# {purpose}") }]
+    [command.trim_end().to_owned(), if purpose.is_empty() { String::new() } else { Style::Faint.on(&format!("# {purpose}")) }]
 }
 
 pub fn steps(run: &RunView) -> Vec<Step> {

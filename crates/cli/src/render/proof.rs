@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side};
+use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side, Verdict};
 
 use super::{indent, one_line, quote, section, table, warnings};
+use crate::style::Style;
 
 /// The result of `darn verify`.
 pub fn alone(found: &Proof, run: &str) -> String {
@@ -29,11 +30,21 @@ pub fn proof(proof: &Proof, run: &str) -> String {
     }
     text.extend(proof.lint.iter().map(|lint| format!("Lint: {}\n", one_line(&lint.text))));
     format!(
-        "\nProof: {}\n{}{}",
-        proof.verdict.name(),
+        "\n{} {}\n{}{}",
+        Style::Strong.on("Proof:"),
+        verdict(proof.verdict),
         indent(&text, 2),
         section("Commands that Darn ran", &steps(proof, run))
     )
+}
+
+fn verdict(verdict: Verdict) -> String {
+    let style = match verdict {
+        Verdict::Proven => Style::Good,
+        Verdict::Weak | Verdict::Unproven => Style::Waiting,
+        Verdict::Failed => Style::Bad,
+    };
+    style.on(verdict.name())
 }
 
 fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
@@ -55,6 +66,8 @@ fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
             counts.iter().map(|(word, count)| format!("{word} in {count} of {all} runs")).collect::<Vec<_>>().join(", ")
         }
     };
+    let passes = outcomes.iter().all(|outcome| *outcome == Outcome::Passed) && !outcomes.is_empty();
+    let words = if passes { Style::Good } else { Style::Bad }.on(&words);
     format!("  {name}: {words}\n{}", indent(message.unwrap_or_default(), 4))
 }
 

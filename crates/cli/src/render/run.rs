@@ -1,24 +1,36 @@
 //! Runs.
 
 use darn_model::{
+    Millis,
     run::{AskKind, RunState},
     status::Lane,
 };
-use darn_protocol::runs::RunView;
+use darn_protocol::runs::{RunLine, RunView};
 
 use super::{
-    clip, facts, headed, next, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings,
+    clip, facts, headed, length, next, now, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings,
     when, work,
 };
+use crate::style::Style;
 
-pub fn list(runs: &[RunView]) -> String {
-    let Some(first) = runs.iter().find(|run| run.status.lane == Lane::NeedsYou).or(runs.first()) else {
+pub fn list(runs: &[RunLine]) -> String {
+    let Some(first) = runs.iter().find(|run| run.lane == Lane::NeedsYou).or(runs.first()) else {
         return "There are no runs.\n\nNext: darn fix ISSUE".to_owned();
     };
-    let row =
-        |run: &RunView| [run.id.clone(), state(run), subject(run), clip(&run.title, 50), clip(&run.status.blocker, 60)];
+    let row = |run: &RunLine| {
+        let (state, subject) = (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.or(run.pr_number)));
+        [run.id.clone(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
+    };
     let rows = headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row));
     format!("{rows}\nNext: darn show {}", first.id)
+}
+
+/// What a busy run is doing, for a line that replaces itself.
+pub fn progress(run: &RunView) -> String {
+    let stretch = |since: Millis| (now() - since).max(0);
+    let time: Millis = run.stages.iter().map(|stage| stage.elapsed_ms + stage.running_since.map_or(0, stretch)).sum();
+    let cost = run.usage.cost_usd.map(|cost| format!(" · ${cost:.2}")).unwrap_or_default();
+    format!("{} · {}{cost} · {}", run.stage.name(), length(time), run.status.blocker)
 }
 
 /// Where the run stands, and what to do about it.
@@ -66,6 +78,11 @@ fn brief_with(run: &RunView, part: &str) -> String {
 }
 
 pub fn full(run: &RunView) -> String {
+    evidence(run) + &section("Next", &table(next::steps(run)))
+}
+
+/// All that is known of it.
+pub fn evidence(run: &RunView) -> String {
     let mut text = format!("{}\n{}{}", heading(run), about(run), work::commands(run));
     if let Some(analysis) = &run.analysis {
         text += &section("Root cause, as the agent reports it", &analysis.root_cause);
@@ -79,7 +96,7 @@ pub fn full(run: &RunView) -> String {
     text += &warnings(run.warnings.iter().chain(of_proof));
     text += &pulls::follow_up(run);
     text.extend(run.proposal.as_ref().map(proposal::proposal));
-    text + &need(run) + &section("Next", &table(next::steps(run)))
+    text + &need(run)
 }
 
 fn about(run: &RunView) -> String {
@@ -101,19 +118,28 @@ fn about(run: &RunView) -> String {
     ])
 }
 
-fn state(run: &RunView) -> String {
-    let state = run.state.name().replace('_', " ");
-    run.stale_since.map_or(state.clone(), |at| format!("{state} ({})", when(at)))
+fn state(state: RunState, stale_since: Option<Millis>) -> String {
+    let name = state.name().replace('_', " ");
+    let style = match state {
+        _ if stale_since.is_some() => Style::Faint,
+        RunState::NeedsYou => Style::Waiting,
+        RunState::Failed => Style::Bad,
+        RunState::Working => Style::Accent,
+        RunState::InReview => Style::Good,
+        RunState::Queued | RunState::Done | RunState::Cancelled => Style::Faint,
+    };
+    style.on(&stale_since.map_or(name.clone(), |at| format!("{name} ({})", when(at))))
 }
 
-fn subject(run: &RunView) -> String {
-    format!("{}{}", run.repo_name, run.issue.or(run.pr_number).map(|number| format!("#{number}")).unwrap_or_default())
+fn subject(repo: &str, number: Option<u64>) -> String {
+    format!("{repo}{}", number.map(|number| format!("#{number}")).unwrap_or_default())
 }
 
 fn heading(run: &RunView) -> String {
     // A failed run's blocker is the start of its error, which is shown whole.
     let blocker = if run.error.is_some() { String::new() } else { format!(": {}", one_line(&run.status.blocker)) };
-    let title = one_line(&format!("{} {}", subject(run), run.title));
+    let title = one_line(&format!("{} {}", subject(&run.repo_name, run.issue.or(run.pr_number)), run.title));
+    let (title, state) = (Style::Strong.on(&format!("Run {}  {title}", run.id)), state(run.state, run.stale_since));
     let notes = [
         run.machine
             .as_ref()
@@ -130,11 +156,11 @@ fn heading(run: &RunView) -> String {
         run.cancel_reason.as_ref().filter(|why| !blocker.contains(*why)).map(|why| format!("Your reason: {why}")),
     ];
     let notes: String = notes.iter().flatten().map(|note| one_line(note) + "\n").collect();
-    format!("Run {}  {title}\n{}, at {}{blocker}\n{notes}", run.id, state(run), run.stage.name())
+    format!("{title}\n{state}, at {}{blocker}\n{notes}", run.stage.name())
 }
 
 fn need(run: &RunView) -> String {
-    let error = run.error.as_ref().map(|error| section("Error", &format!("{}\n{}", error.message, error.hint)));
+    let error = run.error.as_ref().map(|error| section(&Style::Bad.on("Error"), &format!("{}\n{}", error.message, error.hint)));
     let ask = run.ask.as_ref().and_then(|ask| {
         let heading = match ask.kind {
             AskKind::Approval if ask.options.iter().all(|option| option == "discard_round") => return None,

@@ -2,7 +2,10 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod attached;
 mod conventions;
+mod help;
+mod person;
 mod project;
 mod results;
 mod shell;

@@ -51,6 +51,8 @@ methods! {
     /// The run that this window shows while it has the focus. It sends no desktop notification.
     "window.viewing": SetViewing { run: Option<String> } -> bool;
     "doctor": Doctor {} -> Vec<Check>;
+    /// The end of the supervisor's own log, masked.
+    "doctor.log": ReadOwnLog {} -> String;
     "budget": ShowBudget {} -> BudgetView;
     "notify.routes": ListRoutes {} -> Vec<RouteView>;
     /// Sends a test message, and says whether it was taken.

@@ -1,5 +1,7 @@
 //! Checks of the machine, and of an issue before it is fixed.
 
+use std::{fs::File, os::unix::fs::FileExt, path::Path};
+
 use darn_model::{Error, Result, run::GitHubTarget};
 use darn_protocol::{
     machine::{Check, CheckStatus},
@@ -22,6 +24,14 @@ pub async fn examine(app: &App) -> Vec<Check> {
         check("notifications", CheckStatus::Warning, notifications),
         check("github", CheckStatus::Warning, github.map_err(|error| app.masked(error))),
     ]
+}
+
+/// The whole lines in the last 64 KiB of a log, if there is one.
+pub fn last_lines(log: &Path) -> String {
+    let mut bytes = vec![0; 64 << 10];
+    let from = log.metadata().map_or(0, |file| file.len().saturating_sub(bytes.len() as u64));
+    let count = File::open(log).and_then(|file| file.read_at(&mut bytes, from)).unwrap_or(0);
+    String::from_utf8_lossy(&bytes[..count]).split_inclusive('\n').skip(usize::from(from > 0)).collect()
 }
 
 /// `failure` is how much an error matters.

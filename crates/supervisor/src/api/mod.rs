@@ -3,7 +3,7 @@
 mod accounts;
 mod agents;
 mod cloning;
-mod doctor;
+pub mod doctor;
 pub mod issues;
 mod preferences;
 mod pulls;
@@ -74,6 +74,7 @@ async fn serve(app: &Arc<App>, request: Request) -> Result<Value> {
             let (own, others) = tokio::join!(doctor::examine(app), machines::checks(app));
             json([own, others].concat())
         }
+        Request::ReadOwnLog(_) => json(app.masker.mask(&doctor::last_lines(&app.places.supervisor_log()))),
         Request::ShowBudget(_) => {
             let budget = app.settings()?.budget;
             json(BudgetView { today: app.store.spent_today().await?.0, day: budget.day, run: budget.run })

@@ -1,0 +1,45 @@
+//! Approving: by digest, or on a terminal by reading and saying yes.
+
+use std::process::ExitCode;
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use darn_model::{Error, Result, ask::Topic, run::RunState};
+use darn_protocol::methods::{Approve, ReadPatch, ShowRun};
+
+use super::{Context, watch};
+use crate::{output, render, tty};
+
+pub async fn approve(cx: &Context, run: String, digest: Option<String>, force: bool) -> Result<ExitCode> {
+    let force = Some(force);
+    if let Some(digest) = digest {
+        return cx.change(Approve { run, digest, force }).await.map(|()| ExitCode::SUCCESS);
+    }
+    if cx.out.json || !tty::has_person() {
+        let hint = format!("Give the digest from `darn show {run}`, or run this on a terminal to be asked.");
+        return Err(Error::new("usage", "`--digest` is missing.", hint));
+    }
+    let run = cx.call(ShowRun { run }).await?;
+    let Some(proposal) = run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou) else {
+        let hint = format!("See where it stands with `darn show {}`.", run.id);
+        return Err(Error::new("no_proposal", format!("Run {} has nothing to approve now.", run.id), hint));
+    };
+    // The diff comes first, so that the proof and what will be sent are on the screen with the question.
+    if !proposal.tree.is_empty() {
+        let patch = cx.call(ReadPatch { run: run.id.clone() }).await?.base64;
+        output::text(&(render::patch::coloured(&BASE64_STANDARD.decode(patch).map_err(Error::internal)?) + "\n"))?;
+    }
+    let topic = run.ask.as_ref().map(|ask| ask.topic);
+    if topic != Some(Topic::Proposal) && (force != Some(true) || topic == Some(Topic::Secret)) {
+        output::text(&render::run::full(&run))?;
+        let hint = "Take one of the steps above.";
+        return Err(Error::new("not_approvable", "It cannot be approved as it is, so nothing was published.", hint));
+    }
+    output::text(&format!("{}\n", render::run::evidence(&run)))?;
+    if !tty::confirm("Publish exactly this?")? {
+        cx.out.remark(&format!("Nothing was published. Ask for changes with `darn reply {} TEXT`.", run.id));
+        return Ok(ExitCode::FAILURE);
+    }
+    let approved = cx.call(Approve { run: run.id.clone(), digest: proposal.digest.clone(), force }).await?;
+    let run = watch::settled(cx, approved, None).await?;
+    cx.out.conclude(run.error.is_none(), &run, render::run::brief)
+}
