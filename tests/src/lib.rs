@@ -47,5 +47,5 @@ pub use self::{
     repo::Repo,
     wait::{block_on, eventually, until},
     window::Window,
-    world::{USER, World},
+    world::{USER, World, program},
 };

@@ -32,6 +32,10 @@ impl Daemon {
         Self(child.unwrap_or_else(|cause| panic!("{:?}: {cause}; {INSTALL}", command.get_program())))
     }
 
+    pub fn id(&self) -> u32 {
+        self.0.id()
+    }
+
     /// The first line of its output, which must be piped.
     pub fn first_line(&mut self) -> String {
         let line = BufReader::new(self.0.stdout.as_mut().unwrap()).lines().next();

@@ -183,7 +183,7 @@ impl Drop for World {
 }
 
 /// One of Darn's binaries.
-pub(crate) fn program(name: &str) -> PathBuf {
+pub fn program(name: &str) -> PathBuf {
     let beside_tests = || env::current_exe().unwrap().parent().and_then(Path::parent).unwrap().to_owned();
     env::var_os("DARN_TEST_BIN").map_or_else(beside_tests, PathBuf::from).join(name)
 }

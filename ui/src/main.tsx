@@ -17,8 +17,10 @@ import { joinFrame } from "./state/frame";
 import { queries, refreshOnFocus } from "./state/queries";
 import { followTheme } from "./state/theme";
 import { reportViewing } from "./state/viewing";
+import { guardText } from "./text/guard";
 
 followTheme();
+guardText();
 listenForKeys();
 listenForPastes();
 joinFrame();

@@ -39,7 +39,10 @@ impl Drop for RawMode {
 
 /// Columns and rows, where there is a terminal that knows them.
 pub fn size() -> Option<(u16, u16)> {
-    let size = tcgetwinsize(io::stdout()).or_else(|_| tcgetwinsize(io::stdin())).or_else(|_| tcgetwinsize(io::stderr())).ok()?;
+    let size = tcgetwinsize(io::stdout())
+        .or_else(|_| tcgetwinsize(io::stdin()))
+        .or_else(|_| tcgetwinsize(io::stderr()))
+        .ok()?;
     (size.ws_col > 0 && size.ws_row > 0).then_some((size.ws_col, size.ws_row))
 }
 

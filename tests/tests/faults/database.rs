@@ -119,16 +119,3 @@ fn a_database_that_is_ruined_or_gone_comes_back_from_its_copy() {
     }
     assert!(second.worktree().join("tests/test_fraction.py").exists());
 }
-
-#[test]
-fn make_fixture() {
-    let Some(to) = std::env::var_os("DARN_MAKE_FIXTURE") else { return };
-    let world = crate::journey::world();
-    crate::journey::Journey::take(&world, || {});
-    world.darn(&["repo", "prefs", "--repo", "acme/stats", "--lint", "true"]).json();
-    world.settle(&["fix", "--text", "A race", "--attempts", "2", "--repo", "acme/stats"]).offers("proven");
-    world.darn(&["fix", "acme/stats#99"]).run();
-    std::thread::sleep(std::time::Duration::from_secs(5));
-    world.shutdown();
-    sql(&world, &world.path("darn/darn.db"), &format!("DELETE FROM shown; VACUUM INTO '{}'", to.display()));
-}

@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_demo::forge::NewLineComment;
-use darn_tests::{Agent, Repo, Text, World, files_holding, sample, until};
+use darn_tests::{Agent, Repo, Text, World, files_holding, until};
 use serde_json::{Value, json};
 
 const SORT: &str = r#"id=$(printf %s "$PROMPT" | sed -n 's/.*Comment id \([0-9]*\),.*/\1/p' | tail -n 1)

@@ -8,6 +8,7 @@ mod fuzz;
 mod hardship;
 mod journey;
 mod sweeps;
+mod texts;
 
 fn is_long() -> bool {
     std::env::var_os("DARN_SWEEP").is_some()

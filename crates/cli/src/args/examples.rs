@@ -60,5 +60,7 @@ pub fn add(darn: clap::Command) -> clap::Command {
 fn help<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     let examples: Vec<_> = lines.filter_map(|line| line.split_once("  ")).collect();
     let width = examples.iter().map(|(words, _)| words.len()).max().unwrap_or(0);
-    examples.iter().fold("Examples:".to_owned(), |text, (words, what)| format!("{text}\n  darn {words:width$}  # {what}"))
+    examples
+        .iter()
+        .fold("Examples:".to_owned(), |text, (words, what)| format!("{text}\n  darn {words:width$}  # {what}"))
 }

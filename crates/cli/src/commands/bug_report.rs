@@ -63,7 +63,10 @@ pub async fn write(cx: &Context, file: PathBuf) -> Result<()> {
     let created = File::options().write(true).create_new(true).mode(0o600).open(&file);
     created.and_then(|mut created| created.write_all(text.as_bytes())).or_io("write", &file)?;
     cx.out.show(&json!({ "report": file.to_string_lossy() }), |_| {
-        format!("Wrote {}. Secrets are masked, but it may name repositories: read it before you share it.", file.display())
+        format!(
+            "Wrote {}. Secrets are masked, but it may name repositories: read it before you share it.",
+            file.display()
+        )
     })
 }
 

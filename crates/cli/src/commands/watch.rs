@@ -30,14 +30,17 @@ pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) 
     if run.state.is_busy() || run.stale_since.is_some() {
         let id = run.id;
         let waiting = across_restarts(async || cx.call(WaitForRun { run: id.clone() }).await);
-        run = tokio::time::timeout(timeout.unwrap_or(Duration::MAX), with_progress(cx, &id, waiting)).await.map_err(|_| {
-            if let Some(name) = run.machine.filter(|_| run.stale_since.is_some()) {
-                let message = format!("Run {id} was last heard of before {name} went offline, and the time ran out.");
-                return Error::new("timeout", message, "See why with `darn machine list`.");
-            }
-            let hint = format!("It goes on. Wait again, or watch it with `darn log {id} --follow`.");
-            Error::new("timeout", format!("Run {id} was still queued or working when the time ran out."), hint)
-        })??;
+        run = tokio::time::timeout(timeout.unwrap_or(Duration::MAX), with_progress(cx, &id, waiting)).await.map_err(
+            |_| {
+                if let Some(name) = run.machine.filter(|_| run.stale_since.is_some()) {
+                    let message =
+                        format!("Run {id} was last heard of before {name} went offline, and the time ran out.");
+                    return Error::new("timeout", message, "See why with `darn machine list`.");
+                }
+                let hint = format!("It goes on. Wait again, or watch it with `darn log {id} --follow`.");
+                Error::new("timeout", format!("Run {id} was still queued or working when the time ran out."), hint)
+            },
+        )??;
     }
     Ok(run)
 }

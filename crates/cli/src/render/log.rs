@@ -35,16 +35,19 @@ impl Transcript {
                 let label = if *ok { Style::Good.on("measured, ok") } else { Style::Bad.on("measured, NOT OK") };
                 labelled(&label, &format!("{title}\n{detail}")) + &self.output(output)
             }
-            LogItem::Problem { error } => labelled(&Style::Bad.on("error"), &format!("{}\n{}", error.message, error.hint)),
+            LogItem::Problem { error } => {
+                labelled(&Style::Bad.on("error"), &format!("{}\n{}", error.message, error.hint))
+            }
             LogItem::User { text } => labelled("you", text),
             LogItem::Prompt { text } => format!("prompt:\n{}", indent(text, 4)),
             LogItem::Tool { name, summary, .. } => labelled("tool", &format!("{} {summary}", one_line(name))),
             LogItem::ToolResult { ok, output, .. } => {
                 format!("{}\n{}", if *ok { "result:" } else { "result, failed:" }, indent(output, 4))
             }
-            LogItem::Blocked { host } => {
-                labelled(&Style::Waiting.on("blocked"), &format!("{host}\nTo let it through: darn allow {} {}", self.run, quote(host)))
-            }
+            LogItem::Blocked { host } => labelled(
+                &Style::Waiting.on("blocked"),
+                &format!("{host}\nTo let it through: darn allow {} {}", self.run, quote(host)),
+            ),
         };
         text + self.end_line() + &whole
     }

@@ -50,7 +50,10 @@ pub fn step(run: &RunView, words: &str, purpose: &str) -> Step {
 }
 
 pub fn line(command: String, purpose: &str) -> Step {
-    [command.trim_end().to_owned(), if purpose.is_empty() { String::new() } else { Style::Faint.on(&format!("# {purpose}")) }]
+    [
+        command.trim_end().to_owned(),
+        if purpose.is_empty() { String::new() } else { Style::Faint.on(&format!("# {purpose}")) },
+    ]
 }
 
 pub fn steps(run: &RunView) -> Vec<Step> {

@@ -8,8 +8,8 @@ use darn_model::{
 use darn_protocol::runs::{RunLine, RunView};
 
 use super::{
-    clip, facts, headed, length, next, now, one_line, proof, proposal, pulls, race, review, section, spending, table, warnings,
-    when, work,
+    clip, facts, headed, length, next, now, one_line, proof, proposal, pulls, race, review, section, spending, table,
+    warnings, when, work,
 };
 use crate::style::Style;
 
@@ -18,7 +18,8 @@ pub fn list(runs: &[RunLine]) -> String {
         return "There are no runs.\n\nNext: darn fix ISSUE".to_owned();
     };
     let row = |run: &RunLine| {
-        let (state, subject) = (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.or(run.pr_number)));
+        let (state, subject) =
+            (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.or(run.pr_number)));
         [run.id.clone(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
     };
     let rows = headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row));
@@ -160,7 +161,8 @@ fn heading(run: &RunView) -> String {
 }
 
 fn need(run: &RunView) -> String {
-    let error = run.error.as_ref().map(|error| section(&Style::Bad.on("Error"), &format!("{}\n{}", error.message, error.hint)));
+    let error =
+        run.error.as_ref().map(|error| section(&Style::Bad.on("Error"), &format!("{}\n{}", error.message, error.hint)));
     let ask = run.ask.as_ref().and_then(|ask| {
         let heading = match ask.kind {
             AskKind::Approval if ask.options.iter().all(|option| option == "discard_round") => return None,

@@ -86,4 +86,3 @@ impl Attached {
         self.darn.wait().unwrap().code()
     }
 }
-

@@ -17,7 +17,11 @@ fn every_example_in_the_help_is_a_command_line() {
         // These two flags are refused together only once all the rest has been understood.
         let words = shlex::split(example).unwrap();
         let words: Vec<_> = words.iter().map(String::as_str).chain(["--machine", "a", "--host", "b"]).collect();
-        assert_eq!(user.json(&words, 2)["error"]["message"], "`--machine` and `--host` both name a machine.", "{example}");
+        assert_eq!(
+            user.json(&words, 2)["error"]["message"],
+            "`--machine` and `--host` both name a machine.",
+            "{example}"
+        );
     }
     assert!(!user.is_served());
 }

@@ -68,7 +68,10 @@ fn approving_shows_the_diff_and_the_proof_and_takes_only_a_yes_to_what_was_shown
 #[test]
 fn whoever_waits_sees_what_the_run_is_doing() {
     let user = User::with_project();
-    user.write("../darn/config.toml", "[agents.slow]\nprotocol = 'command'\ncommand = ['sh', '-c', 'echo Thinking.; sleep 600']\n");
+    user.write(
+        "../darn/config.toml",
+        "[agents.slow]\nprotocol = 'command'\ncommand = ['sh', '-c', 'echo Thinking.; sleep 600']\n",
+    );
     let run = user.json(&["fix", "--text", "total subtracts", "--agent", "slow"], 0);
     let id = run[0]["id"].as_str().unwrap();
     let mut terminals = [&["wait", id][..], &["log", id, "--follow"]].map(|args| on_terminal(&user, args, &[]));

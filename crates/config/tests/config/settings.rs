@@ -32,6 +32,8 @@ allow_local = ["127.0.0.1:4873"]
 [limits]
 test = "90s"
 stall = "5m"
+processes = "20k"
+memory = "1.5 GiB"
 
 [budget]
 run_cost = 2.5
@@ -59,6 +61,7 @@ fn a_missing_or_empty_file_gives_the_defaults() {
 fn every_key_is_read() {
     let settings = load(FULL).unwrap();
     assert_eq!(settings.warnings, [""; 0]);
+    assert_eq!((settings.limits.processes, settings.limits.memory), (Some(20_000), Some(3 << 29)));
     assert_eq!(settings.max_parallel, 2);
     assert_eq!(settings.review_agent.as_deref(), Some("codex"));
     assert_eq!(settings.clone_dir, Some(std::env::home_dir().unwrap().join("code")));

@@ -22,6 +22,7 @@ const URL_VARS: &[&str] = &[
     "UV_EXTRA_INDEX_URL",
     "npm_config_registry",
     "NPM_CONFIG_REGISTRY",
+    PNPM_REGISTRY,
     "YARN_NPM_REGISTRY_SERVER",
     "COREPACK_NPM_REGISTRY",
     "GOPROXY",
@@ -40,6 +41,8 @@ const CA_VARS: &[&str] = &[
     "NODE_EXTRA_CA_CERTS",
     "CARGO_HTTP_CAINFO",
 ];
+/// Later versions of pnpm do not read npm's variable.
+const PNPM_REGISTRY: &str = "pnpm_config_registry";
 const NPMRC: &str = "/etc/npmrc";
 pub(crate) const UV_CONFIG: &str = "/etc/uv/uv.toml";
 const MISE_CONFIG: &str = "/etc/mise/config.toml";
@@ -76,6 +79,10 @@ impl Mirrors {
         let npm = found.pick(&npm_files(vars), toolchains, |key| {
             key == "registry" || (key.starts_with('@') && key.ends_with(":registry"))
         });
+        let named = found.env.iter().find(|(name, _)| name.eq_ignore_ascii_case("npm_config_registry"));
+        if let Some((_, registry)) = named.filter(|_| !vars.contains_key(PNPM_REGISTRY)) {
+            found.env.push((PNPM_REGISTRY.to_owned(), registry.clone()));
+        }
         let cargo = cargo_home(vars).map(|dir| dir.join("config.toml"));
         let uv = uv_file(vars).map(|file| uv_indexes(&file, |_, url| without_credentials(url)));
         let mut mise = table(in_config(vars, "mise/config.toml"));

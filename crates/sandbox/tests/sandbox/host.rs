@@ -104,6 +104,7 @@ async fn a_program_brings_its_packages_and_its_interpreter() {
 async fn mirrors_and_certificates_come_without_credentials() {
     let mut machine = Machine::new();
     machine.set("SSL_CERT_FILE", machine.file("home/ca.pem", "company ca\n").display());
+    machine.set("NPM_CONFIG_REGISTRY", "https://me:SECRET@named.invalid/");
     machine.set("GOPROXY", "https://me:SECRET@go.invalid/a,https://SECRET@go2.invalid?key=SECRET,direct");
     machine.file(
         "home/.npmrc",
@@ -124,6 +125,7 @@ async fn mirrors_and_certificates_come_without_credentials() {
     assert!(!seen.contains("SEC"), "{seen}");
     for expected in [
         "company ca",
+        "pnpm_config_registry=https://named.invalid/\n",
         "GOPROXY=https://go.invalid/a,https://go2.invalid,direct\n",
         "@a:registry=https://a.invalid/\n",
         "\nregistry=https://npm.invalid/\n",

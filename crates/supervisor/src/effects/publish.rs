@@ -8,7 +8,7 @@ use darn_model::{
     fact::{Fact, Product, Published},
     log::LogItem,
     proposal::{Action, Approved, CommitSpec},
-    repo::{PullRequest, RepoRef},
+    repo::{PullRequest, PullState, RepoRef},
     run::{Run, RunState},
 };
 
@@ -48,6 +48,12 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
     // The same commit keeps its id from one proposal to the next, so a push that got through is recognised.
     let pin =
         |spec: &CommitSpec| format!("runs/{}/published/{}", run.id, key(&[&spec.tree, &spec.parent, &spec.message]));
+    if let Some(clone) = clone.filter(|clone| !clone.exists())
+        && approved.actions().iter().any(makes_a_commit)
+    {
+        let message = format!("Your clone at {} is gone. Its git settings say who commits, and how.", clone.display());
+        return Err(Error::new("no_clone", message, "Move it back, or clone the repository there again. Then retry."));
+    }
     let mut fork_url = None;
     for (number, action) in approved.actions().iter().enumerate() {
         fault::point(app, run, || format!("before action {number}"));
@@ -70,6 +76,7 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
                     let spec = CommitSpec { tree: commit.tree.clone(), parent: made, message: commit.message.clone() };
                     made = mirror.commit_on(&pin(&spec), &spec.parent, commit, clone).await?;
                 }
+                refuse_if_closed(app, run, &made).await?;
                 push_somehow(app, run, Some(repo), &source, branch, &made, Some(lease)).await?;
                 done.commit = Some(made);
             }
@@ -115,6 +122,20 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
         }
     }
     Ok(())
+}
+
+fn makes_a_commit(action: &Action) -> bool {
+    matches!(action, Action::Push { .. } | Action::PushRound { .. } | Action::LocalBranch { .. })
+}
+
+/// A commit that is pushed to a merged pull request's branch is in no pull request at all.
+async fn refuse_if_closed(app: &App, run: &Run, commit: &str) -> Result<()> {
+    let (Some(pull), Some(github)) = (&run.pull, run.github()) else { return Ok(()) };
+    let now = signed_in(app, &github.info.repo).await?.github.pull(&github.info.repo, pull.number).await?;
+    if now.state == PullState::Open || now.head_commit == commit {
+        return Ok(());
+    }
+    Err(Error::new("branch_moved", "The pull request is no longer open.", "Nothing was pushed."))
 }
 
 /// A comment that its author has deleted needs no answer.

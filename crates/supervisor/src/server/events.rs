@@ -19,7 +19,8 @@ pub async fn forward(app: Arc<App>, replies: Replies, own_only: bool) {
             Ok(repos) => repos,
             Err(error) => return replies.reply(None, Err(error)).await,
         };
-        let (others, machines) = if own_only { Default::default() } else { (app.machines.runs(), app.machines.views()) };
+        let (others, machines) =
+            if own_only { Default::default() } else { (app.machines.runs(), app.machines.views()) };
         let snapshot = Event { seq, change: Change::Snapshot { runs: Vec::new(), repos, machines } };
         if !replies.with_runs(None, json!({ "event": snapshot }), others).await {
             return;

@@ -195,4 +195,3 @@ fn unreadable(cause: &dyn std::fmt::Display) -> Error {
     let hint = "Send one JSON object a line, with `id`, `method` and `params`.";
     Error::new("bad_request", format!("The request cannot be read: {cause}."), hint)
 }
-

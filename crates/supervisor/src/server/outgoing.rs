@@ -19,7 +19,12 @@ use crate::{app::App, listing::Whole};
 enum Outgoing {
     Line(Box<ServerLine>),
     /// A line with every run between these two parts. It is never whole in memory.
-    WithRuns { before: String, runs: Whole, after: String, sent: oneshot::Sender<()> },
+    WithRuns {
+        before: String,
+        runs: Whole,
+        after: String,
+        sent: oneshot::Sender<()>,
+    },
 }
 
 #[derive(Clone)]
@@ -68,7 +73,8 @@ impl Replies {
         let (line, key) = (line.to_string(), if id.is_some() { r#""result":["# } else { r#""runs":["# });
         let Some(at) = line.find(&format!("{key}]")) else { return false };
         let ((before, after), (sent, is_sent)) = (line.split_at(at + key.len()), oneshot::channel());
-        let whole = Outgoing::WithRuns { before: before.into(), runs: Whole::beside(others), after: after.into(), sent };
+        let whole =
+            Outgoing::WithRuns { before: before.into(), runs: Whole::beside(others), after: after.into(), sent };
         self.queue.send(whole).await.is_ok() && is_sent.await.is_ok()
     }
 }
