@@ -19,7 +19,7 @@ use tauri::{Manager, WebviewWindow, async_runtime::JoinHandle, ipc::Channel};
 use crate::{
     args::Args,
     badge::Picture,
-    demo,
+    cli,
     tray::{Need, Needs},
     window,
 };
@@ -92,10 +92,16 @@ impl Bridge {
     /// Takes effect at the next [`Self::attach`].
     pub async fn switch_demo(&self, demo: bool) -> Result<()> {
         if demo {
-            demo::start(&self.own).await?;
+            cli::start_demo(&self.own).await?;
         }
         self.state().demo = demo;
         Ok(())
+    }
+
+    /// Rebuilds the database of what the window shows.
+    pub async fn recover(&self) -> Result<serde_json::Value> {
+        let places = if self.state().demo { self.own.demo() } else { self.own.clone() };
+        cli::recover(&places).await
     }
 
     /// Connects afresh, and from now on sends everything to `page`.
@@ -127,7 +133,7 @@ impl Bridge {
     async fn relay(&self, demo: bool, window: &WebviewWindow, page: &Channel<Message>) -> Result<()> {
         let places = if demo { self.own.demo() } else { self.own.clone() };
         if demo && Client::connect_running(&places).await.is_none() {
-            demo::start(&self.own).await?;
+            cli::start_demo(&self.own).await?;
         }
         let client = Arc::new(Client::connect(&places).await?);
         let status = client.call(GetStatus {}).await?;

@@ -28,6 +28,11 @@ pub async fn switch_demo(bridge: State<'_, Bridge>, demo: bool) -> Result<()> {
     bridge.switch_demo(demo).await
 }
 
+#[tauri::command]
+pub async fn recover(bridge: State<'_, Bridge>) -> Result<Value> {
+    bridge.recover().await
+}
+
 /// Any method of the supervisor's API.
 #[tauri::command]
 pub async fn call(bridge: State<'_, Bridge>, method: String, params: Value) -> Result<Value> {

@@ -3,8 +3,8 @@
 mod args;
 mod badge;
 mod bridge;
+mod cli;
 mod commands;
-mod demo;
 mod files;
 mod frame;
 mod graphics;
@@ -71,6 +71,7 @@ fn open(args: Args) -> Result<()> {
         .invoke_handler(tauri::generate_handler![
             commands::attach,
             commands::switch_demo,
+            commands::recover,
             commands::call,
             commands::pick_folder,
             commands::pick_verdict,

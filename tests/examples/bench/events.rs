@@ -68,14 +68,25 @@ pub fn burst(events: usize) {
     let mut alone = world.command("sh");
     alone.args(["-c", r#"echo '{"id": 1, "method": "session/prompt"}' | python3 "$0" "$1" 0 | cat"#]);
     alone.arg(world.path("talker/agent.py")).arg(events.to_string()).stdout(Stdio::null());
-    let baseline = format!("the agent into `cat`: {:.2} s", time(|| assert!(alone.status().unwrap().success())) / 1000.0);
+    let baseline =
+        format!("the agent into `cat`: {:.2} s", time(|| assert!(alone.status().unwrap().success())) / 1000.0);
     let darn = format!("{} lost; {:.2} s; {held:.0} MB", events - kept, (end - start) / 1000.0);
-    row(&format!("A burst of {} events, a log of {megabytes} MB", count(events)), "none lost; 2 s; 50 MB", darn, baseline);
+    row(
+        &format!("A burst of {} events, a log of {megabytes} MB", count(events)),
+        "none lost; 2 s; 50 MB",
+        darn,
+        baseline,
+    );
 
     world.agent("brief", Agent::new().on("fix", "echo That was the last one. | tee work.txt", sample::change()));
     let (short, other) = (world.wait(&task(&world)), world.wait(&task(&world)));
     let open = |run: &Run| median((0..3).map(|_| window::log_opens(&world, &desktop, &other, run)));
-    row("That log opens in the window", "300 ms", format!("{:.0} ms", open(&run)), format!("a short log: {:.0} ms", open(&short)));
+    row(
+        "That log opens in the window",
+        "300 ms",
+        format!("{:.0} ms", open(&run)),
+        format!("a short log: {:.0} ms", open(&short)),
+    );
 }
 
 pub fn flood() {

@@ -74,7 +74,14 @@ pub fn peak_memory<T>(pid: u32, work: impl FnOnce() -> T) -> (f64, T) {
 /// The processor time of `pid` itself, in steps of 10 ms.
 fn busy(pid: u32) -> f64 {
     let stat = read(format!("/proc/{pid}/stat"));
-    stat.rsplit_once(") ").unwrap().1.split(' ').skip(11).take(2).map(|ticks| ticks.parse::<f64>().unwrap() * 10.0).sum()
+    stat.rsplit_once(") ")
+        .unwrap()
+        .1
+        .split(' ')
+        .skip(11)
+        .take(2)
+        .map(|ticks| ticks.parse::<f64>().unwrap() * 10.0)
+        .sum()
 }
 
 /// The percentage of one core that `pid` takes while `work` goes on.

@@ -79,7 +79,12 @@ pub fn many(runs: usize) {
     let proven = started.iter().filter(|run| world.show(run)["proof"]["verdict"].text() == "proven").count();
     let (usual, slowest) = (median(answers.clone()), most(answers));
     let darn = format!("{proven} proven in {took:.0} s; {usual:.0} ms, the slowest {slowest:.0} ms; {held:.0} MB");
-    row(&format!("{runs} runs at once"), "all finish; `darn show` in 100 ms", darn, format!("with none: {alone:.0} ms"));
+    row(
+        &format!("{runs} runs at once"),
+        "all finish; `darn show` in 100 ms",
+        darn,
+        format!("with none: {alone:.0} ms"),
+    );
 }
 
 fn start_fixes(repo: &Repo, runs: usize) -> Vec<Run> {

@@ -85,7 +85,8 @@ pub fn log_opens(world: &World, desktop: &Desktop, first: &Run, run: &Run) -> f6
     window.see("conversation", "That was the last one");
     pause(1500);
     let (id, row) = (run.id(), row.replace("run-row", "[data-testid=run-row]"));
-    let shown = format!("find('run')?.dataset.run === '{id}' && find('conversation')?.textContent.includes('the last one')");
+    let shown =
+        format!("find('run')?.dataset.run === '{id}' && find('conversation')?.textContent.includes('the last one')");
     let took = in_page(&window, &format!("timeUntil(() => document.querySelector(\"{row}\").click(), () => {shown})"));
     window.close();
     took.as_f64().unwrap()

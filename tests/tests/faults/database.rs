@@ -119,3 +119,17 @@ fn a_database_that_is_ruined_or_gone_comes_back_from_its_copy() {
     }
     assert!(second.worktree().join("tests/test_fraction.py").exists());
 }
+
+#[test]
+fn the_window_offers_to_rebuild_a_ruined_database() {
+    let world = World::new();
+    let desktop = world.desktop();
+    let [first, _] = with_a_copy(&world);
+    fs::write(world.path("darn/darn.db"), [7; 9000]).unwrap();
+    world.darn(&["open"]).json();
+    let window = desktop.window();
+    window.see("remedy", "Rebuild the database");
+    window.shot("damaged-database");
+    window.click("remedy");
+    window.find(&format!("run-row[data-run='{}']", first.id()));
+}

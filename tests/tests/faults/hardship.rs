@@ -98,7 +98,7 @@ fn a_worktree_and_a_clone_that_were_deleted_by_hand_cost_no_work() {
 
     fs::remove_dir_all(&repo.path).unwrap();
     assert!(world.darn(&["diff", run.id()]).printed().contains("+more"));
-    world.approve(&run).failed("no_clone").says("code/stats", "clone the repository there again");
+    world.approve(&run).failed("clone_gone").says("code/stats", "clone the repository there again");
     repo.assert_nothing_published();
     world.git(&world.path("home/code"), &["clone", "--quiet", &world.forge.clone_url(&repo.name), "stats"]);
     world.settle(&["retry", run.id()]).is("in_review");

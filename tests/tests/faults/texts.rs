@@ -15,7 +15,8 @@ fn an_issue_a_log_a_file_name_and_a_diff_stay_text_everywhere() {
     repo.issue(HOSTILE, &format!("{HOSTILE}\n\n`{HOSTILE}`"));
     let run = repo.settle(&["fix", "1"]).asks("approval");
 
-    let commands = [&["issues"][..], &["issue", "1"], &["list"], &["show", "1"], &["log", "1"], &["diff", "1", "--files"]];
+    let commands =
+        [&["issues"][..], &["issue", "1"], &["list"], &["show", "1"], &["log", "1"], &["diff", "1", "--files"]];
     for command in commands {
         let printed = repo.darn(command).printed();
         assert!(printed.contains("<img src=x") && !printed.contains(ACTIVE), "{command:?}: {printed}");

@@ -85,7 +85,10 @@ fn a_round_that_comes_too_late_is_named_and_kept() {
         let round = scene.darn(&["reply"], &["Leave a note."]).offers("proven");
         let done = if merged {
             scene.api("maintainer", "PUT", "/pulls/2/merge", json!({}));
-            scene.sync().is("done")
+            let tip = scene.git(&["rev-parse", "fix/issue-1"]);
+            let done = world.approve(&round).is("done");
+            assert_eq!(scene.git(&["rev-parse", "fix/issue-1"]), tip);
+            done
         } else {
             scene.repo.push(":fix/issue-1");
             world.approve(&round).is("done")

@@ -115,15 +115,3 @@ fn issues_are_searched_saved_as_views_fixed_together_and_read_offline() {
     window.find("cached-copy");
     window.shot("offline");
 }
-
-/// Prints how long each keystroke takes to reach the field, and then the list.
-#[test]
-#[ignore = "a measurement: run it with --ignored --nocapture"]
-fn keystrokes_among_5000_issues() {
-    let world = World::new();
-    let desktop = world.desktop();
-    shop(&world, 5000);
-    let window = open(&world, &desktop);
-    window.see("issue-count", "5,000 open");
-    println!("{}", window.script(include_str!("keystrokes.js")).text());
-}

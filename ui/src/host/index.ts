@@ -59,6 +59,8 @@ export function attach(listener: (message: Message) => void): Promise<void> {
 export const call = <M extends Method>(method: M, params: Params<M>) => ask<Result<M>>("call", { method, params });
 /** Takes effect at the next `attach`. */
 export const switchDemo = (demo: boolean) => ask<void>("switch_demo", { demo });
+/** Rebuilds a damaged database. `from_copy` lists the runs that are as its last copy had them. */
+export const recover = () => ask<{ rebuilt: boolean; from_copy: string[] }>("recover");
 export const pickFolder = () => ask<string | null>("pick_folder");
 export const openLink = (url: string) => ask<void>("open_link", { url });
 export const signInAgent = (agent: string) => ask<SignIn>("sign_in_agent", { agent });

@@ -1,6 +1,6 @@
 import { keepPreviousData } from "@tanstack/react-query";
 import { CircleCheck, CircleDot, FolderGit2, SearchX } from "lucide-react";
-import { useDeferredValue, useMemo, useState } from "react";
+import { useDeferredValue, useEffect, useMemo, useState } from "react";
 import type { FoundIssue, FoundIssues, RepoView } from "../host";
 import { Button } from "../kit/Button";
 import { step, useKeys } from "../kit/keys";
@@ -83,6 +83,9 @@ function GitHubIssues({ repo, repos, view }: Props) {
     { placeholderData: keepPreviousData, version: repos.map(({ id }) => id).join() },
   );
   const issues = result.data?.issues ?? [];
+  const isListed = issues.length > 0;
+  // `scripts/bench` times the launch by this mark.
+  useEffect(() => void (isListed && requestAnimationFrame(() => performance.mark("usable"))), [isListed]);
   // An issue that was opened by name is shown, although the list may not have reached it.
   const current = chosen ?? (issues[0] && keyOf(issues[0]));
   const index = issues.findIndex((issue) => keyOf(issue) === current);

@@ -32,6 +32,14 @@ export const RUNS: Field[] = [
   { key: "limits.setup", label: "Time limit for a set-up", about: "As in 90s, 20m or 2h.", kind: "text", usual: "30m" },
   { key: "limits.test", label: "Time limit for a test or lint command", kind: "text", usual: "15m" },
   { key: "limits.stall", label: "Silence before an agent counts as stalled", kind: "text", usual: "10m" },
+  { key: "limits.processes", label: "Processes and threads in one sandbox", kind: "amount", usual: "8192" },
+  {
+    key: "limits.memory",
+    label: "Memory of one sandbox",
+    about: "As in 8 GB.",
+    kind: "text",
+    usual: "¾ of this machine's",
+  },
 ];
 
 export const BUDGETS: Field[] = [

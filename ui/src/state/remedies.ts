@@ -1,9 +1,10 @@
 // What a button can do about a problem. The supervisor's hints are written for every client.
 
-import { call, type Problem } from "../host";
+import { call, type Problem, recover } from "../host";
 import { isElsewhere } from "../machines/words";
+import { connect } from "./connection";
 import { openSettings, show, useNav } from "./nav";
-import { copy, toastProblem } from "./toasts";
+import { copy, toast, toastProblem } from "./toasts";
 
 export interface Remedy {
   label: string;
@@ -26,6 +27,13 @@ export function commandRemedy(hint: string | null): Remedy | undefined {
   return command === undefined ? undefined : { label: "Copy the command", run: () => copy(command) };
 }
 
+async function rebuild(): Promise<void> {
+  const { rebuilt, from_copy: older } = await recover();
+  const hint = older.length > 0 ? `These runs are as its last copy had them: ${older.join(", ")}.` : undefined;
+  toast({ message: rebuilt ? "The database was rebuilt." : "The database is sound.", hint });
+  connect();
+}
+
 export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
   if (isElsewhere({ code, message, hint })) return undefined;
   const { kind } = useNav.getState().screen;
@@ -34,6 +42,9 @@ export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
   if (code === "no_clone") return { label: "Add a clone", run: () => show({ kind: "add-repo" }) };
   if (code === "version_mismatch" || code === "unknown_method") {
     return { label: "Restart the supervisor", run: () => void call("shutdown", {}).catch(toastProblem) };
+  }
+  if (code === "database" && hint.includes("`darn recover`")) {
+    return { label: "Rebuild the database", run: () => void rebuild().catch(toastProblem) };
   }
   if (code === "internal") return { label: "Copy the details", run: () => copy(message) };
   return commandRemedy(hint);

@@ -20,7 +20,10 @@ use std::{path::PathBuf, time::Duration};
 use clap::{Args, Parser, Subcommand};
 use darn_model::run::Stage;
 
-pub use self::{line::*, machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*, steer::*, terminal::*};
+pub use self::{
+    line::*, machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*,
+    steer::*, terminal::*,
+};
 
 /// Turns a GitHub issue into a pull request that is proven to fix it. With no command, opens the window.
 #[derive(Parser)]

@@ -65,7 +65,11 @@ impl Site {
             Command::Machine(_) if site.machine.is_some() => {
                 usage("The list of machines is this machine's own.", "Leave out `--machine`.")
             }
-            Command::Serve { .. } | Command::Stdio | Command::Demo(_) | Command::Agent(Agent::Login { .. }) => {
+            Command::Serve { .. }
+            | Command::Stdio
+            | Command::Demo(_)
+            | Command::Recover
+            | Command::Agent(Agent::Login { .. }) => {
                 usage("This command needs a terminal on its own machine.", "Run it there, as in `ssh -t HOST darn …`.")
             }
             _ => Ok(site),

@@ -52,7 +52,11 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
         && approved.actions().iter().any(makes_a_commit)
     {
         let message = format!("Your clone at {} is gone. Its git settings say who commits, and how.", clone.display());
-        return Err(Error::new("no_clone", message, "Move it back, or clone the repository there again. Then retry."));
+        return Err(Error::new(
+            "clone_gone",
+            message,
+            "Move it back, or clone the repository there again. Then retry.",
+        ));
     }
     let mut fork_url = None;
     for (number, action) in approved.actions().iter().enumerate() {
