@@ -795,6 +795,11 @@ export type ListRepos = Record<symbol, never>;
 export type ListRoutes = Record<symbol, never>;
 
 /**
+ * The same in brief, a page at a time.
+ */
+export type ListRunLines = { from?: number, };
+
+/**
  * Newest first.
  */
 export type ListRuns = Record<symbol, never>;
@@ -1158,6 +1163,11 @@ export type ReadLog = { run: string, from?: number, };
  */
 export type ReadOutput = { run: string, name: string, };
 
+/**
+ * The end of the supervisor's own log, masked.
+ */
+export type ReadOwnLog = Record<symbol, never>;
+
 export type ReadPatch = { run: string, };
 
 /**
@@ -1296,6 +1306,17 @@ default: boolean,
 error: Problem | null, };
 
 export type RunKind = "fix" | "task" | "review" | "verify";
+
+/**
+ * What a list shows of a run. The fields are the run's own.
+ */
+export type RunLine = { id: string, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: number | null, pr_number: number | null, created_at: number, stale_since: number | null, };
+
+export type RunLines = { runs: Array<RunLine>,
+/**
+ * The `from` of the next page, if there may be one.
+ */
+next: number | null, };
 
 /**
  * What a notification says of one run. The `json` and `command` routes send it too, so no field is ever renamed.
@@ -2043,6 +2064,7 @@ export interface Methods {
   "window.raise": { params: RaiseWindow; result: boolean };
   "window.viewing": { params: SetViewing; result: boolean };
   "doctor": { params: Doctor; result: Array<Check> };
+  "doctor.log": { params: ReadOwnLog; result: string };
   "budget": { params: ShowBudget; result: BudgetView };
   "notify.routes": { params: ListRoutes; result: Array<RouteView> };
   "notify.test": { params: TestRoute; result: RouteView };
@@ -2070,6 +2092,7 @@ export interface Methods {
   "runs.review": { params: StartReview; result: RunView };
   "runs.verify": { params: StartVerify; result: RunView };
   "runs.list": { params: ListRuns; result: Array<RunView> };
+  "runs.lines": { params: ListRunLines; result: RunLines };
   "runs.show": { params: ShowRun; result: RunView };
   "runs.wait": { params: WaitForRun; result: RunView };
   "runs.log": { params: ReadLog; result: LogPage };
