@@ -96,7 +96,7 @@ fn outcomes(outcomes: &[Outcome]) -> String {
 }
 
 pub(crate) fn code(text: &str) -> String {
-    let text = one_line(&clip(text, 300));
+    let text = one_line(&crate::outside::reveal(&clip(text, 300)));
     let fence = fence_for(&text, 1);
     let pad = if text.contains('`') { " " } else { "" };
     format!("{fence}{pad}{text}{pad}{fence}")

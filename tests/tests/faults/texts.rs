@@ -21,6 +21,7 @@ fn an_issue_a_log_a_file_name_and_a_diff_stay_text_everywhere() {
         let printed = repo.darn(command).printed();
         assert!(printed.contains("<img src=x") && !printed.contains(ACTIVE), "{command:?}: {printed}");
     }
+    assert!(!run["proposal"]["body"].as_str().unwrap().contains(ACTIVE));
     until("the user is called", || desktop.notifications_shown() > 0);
     let notice = desktop.take_notifications().concat();
     assert!(notice.contains("img src=x") && !notice.contains(ACTIVE), "{notice}");
