@@ -103,16 +103,3 @@ fn either_supervisor_may_die_and_runs_are_remembered_meanwhile() {
     });
     host.world.darn(&["show", own_id(&run)]).run().offers("proven");
 }
-
-#[test]
-fn a_race_is_one_run_whose_attempts_can_be_read_and_picked() {
-    let laptop = World::new();
-    let (_host, _) = Host::added(&laptop, Agent::fixer().before("fix", "echo Mending."));
-    let race = laptop.sample().settle(&["fix", "1", "--attempts", "2", "--machine", "box"]).offers("proven");
-    let attempt = race["attempts"].items().iter().find(|attempt| attempt["number"] == 2).unwrap()["id"].text();
-    assert_eq!(attempt, format!("{}.2@box", own_id(&race)));
-    assert!(laptop.darn(&["log", attempt]).printed().contains("Mending."));
-    assert_eq!(laptop.darn(&["show", attempt.trim_end_matches("@box")]).run().id(), attempt);
-    assert_eq!(laptop.settle(&["pick", race.id(), "2"]).offers("proven")["attempts"][0]["id"], attempt);
-    assert_eq!(laptop.darn(&["list"]).run().id(), race.id());
-}

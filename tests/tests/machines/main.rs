@@ -4,10 +4,13 @@
 
 mod direct;
 mod failures;
+#[path = "../races/field.rs"]
+mod field;
 mod host;
 mod journey;
 mod notifications;
 mod placing;
+mod race;
 mod service;
 mod window;
 mod wire;

@@ -5,4 +5,5 @@
 mod control;
 mod field;
 mod ranking;
+mod skills;
 mod window;

@@ -1,6 +1,7 @@
 //! A race, from the window.
 
-use darn_tests::{World, until};
+use darn_tests::{World, sample, until};
+use serde_json::json;
 
 use crate::field::*;
 
@@ -47,4 +48,34 @@ fn a_race_is_started_compared_and_picked_in_the_window() {
     window.click("open-record");
     window.see("record-row[data-agent=right]", "1 of 1");
     window.shot("record");
+}
+
+#[test]
+fn the_largest_race_with_long_names_fits_the_smallest_window() {
+    let world = World::new();
+    let fix = format!("{}\necho \"# $(cat /proc/sys/kernel/random/uuid)\" >>stats.py", sample::FIX);
+    let test = format!("tests/test_{}.py", "a_very_long_name_".repeat(4));
+    let name = "test_that_the_mean_of_one_and_two_keeps_its_fraction";
+    let add_test = format!(
+        "printf 'import unittest, stats\\nclass Mean(unittest.TestCase):\\n    def {name}(self):\\n        \
+         self.assertEqual(stats.mean([1, 2]), 1.5)\\n' >{test}"
+    );
+    let claim = json!({"command": format!("python3 -m unittest {test}"), "tests": [name]});
+    world.agent(
+        "an-agent-with-a-long-name",
+        right().on("reproduce", &add_test, claim).on("fix", &fix, sample::change()),
+    );
+    let (desktop, repo) = (world.desktop(), world.sample());
+    repo.issue(&format!("{}, and so on", [sample::TITLE; 6].join(", or ")), "");
+    let run = repo.settle(&["fix", "2", "--attempts", "8", "--no-review"]).offers("proven");
+    world.darn(&["open", run.id()]).json();
+    let window = desktop.window();
+
+    window.find("matrix [data-fix='8']");
+    window.resize(900, 600);
+    assert_eq!(window.script(include_str!("../window/fits.js")), json!([]));
+    window.click("test-row[data-attempt='8'] [data-fix='8'] button");
+    window.see("output", "OK");
+    window.press(&["Escape"]);
+    window.shot("race-largest");
 }

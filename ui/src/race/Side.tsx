@@ -77,7 +77,9 @@ export function Side({ run, attempt, other, onChoose }: Props) {
                 data-testid="restore-attempt"
                 onClick={() => (worktree ? copy(worktree) : tell("restore"))}
               >
-                {worktree ? "Copy its worktree's path" : "Restore its worktree"}
+                {worktree
+                  ? `Copy its worktree's path${run.machine === null ? "" : ` on ${run.machine}`}`
+                  : "Restore its worktree"}
               </Button>
             </div>
           )}

@@ -17,7 +17,16 @@ pub fn qualified(id: &str, machine: &str) -> String {
 
 /// The machine that a call's `run` or `plan` names.
 pub fn named(params: &Value) -> Option<&str> {
-    HANDLES.iter().find_map(|key| Some(params[key].as_str()?.rsplit_once('@')?.1))
+    HANDLES.iter().find_map(|key| Some(split(params[key].as_str()?)?.1))
+}
+
+/// An id as its machine knows it, and that machine. An attempt's number may come last, as in `k3f9@box.2`.
+fn split(text: &str) -> Option<(String, &str)> {
+    let (id, machine) = text.rsplit_once('@')?;
+    Some(match machine.rsplit_once('.').filter(|(_, number)| number.parse::<u32>().is_ok()) {
+        Some((machine, number)) => (format!("{id}.{number}"), machine),
+        None => (id.to_owned(), machine),
+    })
 }
 
 /// The run that an id belongs to: `k3f9` for `k3f9@box`, and for a part of it such as `k3f9.2@box`.
@@ -35,7 +44,7 @@ pub fn unqualify(params: &mut Value) {
     let Value::Object(params) = params else { return };
     params.remove("machine");
     for (_, value) in params.iter_mut().filter(|(key, _)| HANDLES.contains(&key.as_str())) {
-        if let Some((id, _)) = value.as_str().and_then(|text| text.rsplit_once('@')) {
+        if let Some((id, _)) = value.as_str().and_then(split) {
             *value = id.into();
         }
     }
