@@ -1,6 +1,6 @@
 //! A whole fix with no mouse, in the smallest window, at 200% scale and with animations off.
 
-use darn_tests::{Agent, World, is_alive, until, write};
+use darn_tests::{Agent, Text, World, is_alive, until, write};
 use serde_json::json;
 
 use crate::{command, open};
@@ -64,6 +64,31 @@ fn a_fix_goes_from_the_first_launch_to_a_pull_request_by_keys_alone() {
     window.find("verdict[data-verdict=proven]");
     window.see("diff", "sum(numbers) / len(numbers)");
     window.shot("scaled");
+
+    // A comment, an edited text and the place in the diff outlast the window.
+    window.press(&["j", "c"]);
+    window.focused("comment-text");
+    window.type_text("Why");
+    window.press(&["Escape", "e"]);
+    window.focused("commit-message");
+    window.type_text("typed ");
+    until("it is typed", || window.script("return document.activeElement.value").text().contains("typed "));
+    window.press(&["Escape"]);
+    let state = "return [document.querySelector('.review').scrollTop,
+        ...[...document.querySelectorAll('textarea')].map((area) => area.value)]";
+    let left = window.script(state);
+    assert!(left[0].as_f64().unwrap() > 0.0 && left[1] == "Why", "{left}");
+    window.close();
+    let window = open(&world, &desktop);
+    window.find("comment-text");
+    until(&format!("the page is as it was left: {left}"), || window.script(state) == left);
+    command(&window, "delete the comment", "Delete the comment");
+    window.gone("comment-text");
+    window.press(&["ctrl+z"]);
+    window.find("comment-text");
+    command(&window, "delete the comment", "Delete the comment");
+    command(&window, "revert", "Revert");
+    window.gone("save-edits");
     window.find("approve:enabled");
     // The palette leads to the button, and does not press it.
     command(&window, "approve", "draft");

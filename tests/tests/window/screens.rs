@@ -70,6 +70,7 @@ fn every_screen_passes_axe_in_both_themes_and_fits() {
     window.script(&read(AXE));
     tour.look("welcome");
 
+    let mut own_program = world.desktop_program();
     // A second start turns the one window to the demo.
     world.set_var("DARN_HOME", world.darn(&["demo"]).json()["home"].text());
     world.darn(&["settings", "set", "views.Bugs", "label:bug"]).json();
@@ -83,6 +84,15 @@ fn every_screen_passes_axe_in_both_themes_and_fits() {
     tour.look_at("question", "shortcuts");
     tour.look_at("n", "task-dialog");
     tour.look_at("ctrl+q", "quit-dialog");
+    let link = proven["issue_url"].text().replace("http:", "darn:").replace("/issues/7", "/issues/6");
+    assert!(own_program.arg(link).status().unwrap().success());
+    window.see("offer", "Negative amounts");
+    tour.look("offer");
+    window.press(&["Escape"]);
+    window.click("repo-preferences");
+    window.find("preferences-save");
+    tour.look("preferences");
+    window.press(&["Escape"]);
 
     window.click("nav-inbox");
     window.see("ask", "half a cent");

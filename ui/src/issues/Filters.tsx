@@ -17,9 +17,10 @@ interface Props {
   /** With no text, the search goes back to the view's own, or to none. */
   onChange: (query: string | undefined) => void;
   onMove: (by: number) => void;
+  onTyping: (typing: boolean) => void;
 }
 
-export function Filters({ repo, view, query, result, onChange, onMove }: Props) {
+export function Filters({ repo, view, query, result, onChange, onMove, onTyping }: Props) {
   const search = useRef<HTMLInputElement>(null);
   const [saving, setSaving] = useState(false);
   const canSave = view !== undefined || query.trim() !== "";
@@ -49,6 +50,8 @@ export function Filters({ repo, view, query, result, onChange, onMove }: Props) 
           value={query}
           onChange={(event) => onChange(event.target.value)}
           onKeyDown={onKeyDown}
+          onFocus={() => onTyping(true)}
+          onBlur={() => onTyping(false)}
         />
         <kbd>/</kbd>
       </label>

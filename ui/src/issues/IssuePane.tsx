@@ -1,5 +1,5 @@
 import { ArrowUpRight, ChevronRight } from "lucide-react";
-import { useState } from "react";
+import { memo, useState } from "react";
 import type { Check, RepoView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Checks } from "../kit/Checks";
@@ -22,7 +22,7 @@ interface Props {
   run: RunView | undefined;
 }
 
-export function IssuePane({ repo, number, run }: Props) {
+export const IssuePane = memo(function IssuePane({ repo, number, run }: Props) {
   const url = useCachedIssue(repo.id, number).data?.url;
   const [followed, setFollowed] = useState<string>();
   useKeys({ o: url !== undefined && (() => browse(url)), enter: run && (() => openRun(run)) });
@@ -59,7 +59,7 @@ export function IssuePane({ repo, number, run }: Props) {
       )}
     </section>
   );
-}
+});
 
 function headline(checks: Check[] | undefined): string {
   if (!checks) return "Before a fix";

@@ -1,3 +1,4 @@
+import { memo } from "react";
 import type { FoundIssue, RunView } from "../host";
 import { RunStatus } from "../run/Status";
 import { ago } from "../text/format";
@@ -10,11 +11,11 @@ interface Props {
   current: boolean;
   ticked: boolean;
   /** With Shift, for every row from the current one up to this. */
-  onTick: (upTo: boolean) => void;
-  onOpen: () => void;
+  onTick: (issue: FoundIssue, upTo: boolean) => void;
+  onOpen: (issue: FoundIssue) => void;
 }
 
-export function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, onOpen }: Props) {
+export const IssueRow = memo(function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, onOpen }: Props) {
   const name = `${withRepo ? `${issue.repo_name.split("/").at(-1)} ` : ""}#${issue.number}`;
   const facts = [name, ago(issue.created_at, now, "short"), issue.labels.join(", "), issue.assignees.join(", ")];
   return (
@@ -23,7 +24,7 @@ export function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, o
       aria-current={current}
       data-ticked={ticked}
       data-testid={`issue-${issue.number}`}
-      onClick={({ shiftKey }) => (shiftKey ? onTick(true) : onOpen())}
+      onClick={({ shiftKey }) => (shiftKey ? onTick(issue, true) : onOpen(issue))}
     >
       <label onClick={(event) => event.stopPropagation()}>
         <input
@@ -31,7 +32,7 @@ export function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, o
           aria-label={`Select ${name}`}
           data-testid={`select-${issue.number}`}
           checked={ticked}
-          onChange={({ nativeEvent: click }) => onTick(click instanceof MouseEvent && click.shiftKey)}
+          onChange={({ nativeEvent: click }) => onTick(issue, click instanceof MouseEvent && click.shiftKey)}
         />
       </label>
       <span className="clip medium" title={issue.title}>
@@ -43,4 +44,4 @@ export function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, o
       </div>
     </div>
   );
-}
+});

@@ -1,11 +1,12 @@
 import { keepPreviousData } from "@tanstack/react-query";
 import { CircleCheck, CircleDot, FolderGit2, SearchX } from "lucide-react";
-import { useDeferredValue, useEffect, useMemo, useState } from "react";
+import { useEffect, useMemo, useState } from "react";
 import type { FoundIssue, FoundIssues, RepoView } from "../host";
 import { Button } from "../kit/Button";
 import { step, useKeys } from "../kit/keys";
+import { useStable } from "../kit/stable";
 import { Boundary, Empty, Loaded, Loading } from "../kit/States";
-import { useNow } from "../kit/time";
+import { useNow, useRested } from "../kit/time";
 import { VirtualList } from "../kit/VirtualList";
 import { CancelJob, useJob } from "../shell/Jobs";
 import { useDraft } from "../state/drafts";
@@ -23,7 +24,8 @@ import "./issues.css";
 
 const ROW_HEIGHT = 56;
 /** The matches that each keystroke fetches. Scrolling on doubles it. */
-const FIRST_ROWS = 50;
+const FIRST_ROWS = 40;
+const PAUSE_MS = 300;
 
 const describeBug = () => show({ kind: "task", mode: "bug" });
 const keyOf = ({ repo, number }: { repo: string; number: number | null }) => `${repo}#${number}`;
@@ -32,7 +34,7 @@ const keyOf = ({ repo, number }: { repo: string; number: number | null }) => `${
 export function Issues({ repo, view: name }: { repo: RepoView | undefined; view: string | undefined }) {
   const all = useLive((live) => live.repos);
   const view = useViews().find((one) => one.name === name);
-  const repos = (repo ? [repo] : all).filter(({ host }) => host !== null);
+  const repos = useMemo(() => (repo ? [repo] : all).filter(({ host }) => host !== null), [repo, all]);
   if (repos.length > 0) return <GitHubIssues repo={repo} repos={repos} view={view} />;
   if (!repo) {
     const add = <Button onClick={() => show({ kind: "add-repo" })}>Add a repository</Button>;
@@ -89,8 +91,10 @@ function GitHubIssues({ repo, repos, view }: Props) {
   // An issue that was opened by name is shown, although the list may not have reached it.
   const current = chosen ?? (issues[0] && keyOf(issues[0]));
   const index = issues.findIndex((issue) => keyOf(issue) === current);
-  // The list and the field answer a keystroke first.
-  const [, shownRepo, shownNumber] = /^(.*)#(\d+)$/.exec(useDeferredValue(current) ?? "") ?? [];
+  // While the user types, the pane waits for a pause. Its keys are off then, so none can act on the issue before.
+  const [typing, setTyping] = useState(false);
+  const rested = useRested(current, PAUSE_MS);
+  const [, shownRepo, shownNumber] = /^(.*)#(\d+)$/.exec((typing && !chosen ? rested : current) ?? "") ?? [];
   const paneRepo = repos.find(({ id }) => id === shownRepo);
 
   const allRuns = useLive((live) => live.runs);
@@ -100,11 +104,12 @@ function GitHubIssues({ repo, repos, view }: Props) {
   );
   const now = useNow();
   const ticked = useTicked(scope);
-  const tick = (issue: FoundIssue, upTo: boolean) => {
+  const open = useStable((issue: FoundIssue) => choose(keyOf(issue)));
+  const tick = useStable((issue: FoundIssue, upTo: boolean) => {
     const ends = [issues.indexOf(issue), upTo && index >= 0 ? index : issues.indexOf(issue)];
     ticked.set(issues.slice(Math.min(...ends), Math.max(...ends) + 1), !ticked.urls.has(issue.url));
-    choose(keyOf(issue));
-  };
+    open(issue);
+  });
   const move = (by: number, ticking = false) => {
     const next = step(issues, index, by);
     if (next) choose(keyOf(next));
@@ -152,8 +157,8 @@ function GitHubIssues({ repo, repos, view }: Props) {
             now={now}
             current={keyOf(one) === current}
             ticked={ticked.urls.has(one.url)}
-            onTick={(upTo) => tick(one, upTo)}
-            onOpen={() => choose(keyOf(one))}
+            onTick={tick}
+            onOpen={open}
           />
         )}
       </VirtualList>
@@ -164,7 +169,15 @@ function GitHubIssues({ repo, repos, view }: Props) {
       <section className="pane list-pane" data-testid="issues">
         <SyncBar title={repo?.name ?? view?.name ?? "All issues"} repo={repo} repos={repos} />
         {repo && <Pulls repo={repo.id} quiet={repo.sync_error !== null} />}
-        <Filters repo={repo} view={view} query={query} result={result.data} onChange={search} onMove={move} />
+        <Filters
+          repo={repo}
+          view={view}
+          query={query}
+          result={result.data}
+          onChange={search}
+          onMove={move}
+          onTyping={setTyping}
+        />
         <SyncProblem repos={repos} />
         <Loaded query={result} waiting="Reading the issues" className="padded grow">
           {list}

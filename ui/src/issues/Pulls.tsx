@@ -1,6 +1,7 @@
 // The user's open pull requests, above a repository's issues.
 
 import { GitPullRequest } from "lucide-react";
+import { memo } from "react";
 import { call, type PullView } from "../host";
 import { Button } from "../kit/Button";
 import { Fold } from "../kit/Fold";
@@ -13,7 +14,7 @@ import { openRun } from "../state/nav";
 import { GITHUB_STALE_MS, useAction, useCall } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 
-export function Pulls({ repo, quiet }: { repo: string; quiet: boolean }) {
+export const Pulls = memo(function Pulls({ repo, quiet }: { repo: string; quiet: boolean }) {
   const followed = useLive(({ runs }) => runs.filter((run) => run.repo === repo && isFollowed(run)).length);
   const pulls = useCall(
     "pulls.list",
@@ -37,7 +38,7 @@ export function Pulls({ repo, quiet }: { repo: string; quiet: boolean }) {
       </Fold>
     </div>
   );
-}
+});
 
 function Row({ repo, pull }: { repo: string; pull: PullView }) {
   const run = useLive(({ runs }) =>

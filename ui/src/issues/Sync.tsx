@@ -2,6 +2,7 @@
 
 import { useQueries } from "@tanstack/react-query";
 import { CloudOff, RefreshCw, SlidersHorizontal, Trophy } from "lucide-react";
+import { memo } from "react";
 import { call, type RepoView } from "../host";
 import { Button, IconButton } from "../kit/Button";
 import { useKeys } from "../kit/keys";
@@ -19,7 +20,15 @@ function oldest(repos: RepoView[]): number | null {
   return times.length < repos.length ? null : Math.min(...times);
 }
 
-export function SyncBar({ title, repo, repos }: { title: string; repo: RepoView | undefined; repos: RepoView[] }) {
+export const SyncBar = memo(function SyncBar({
+  title,
+  repo,
+  repos,
+}: {
+  title: string;
+  repo: RepoView | undefined;
+  repos: RepoView[];
+}) {
   // A failure comes back as the repository's `sync_error`.
   useQueries({
     queries: repos.map(({ id }) => ({
@@ -62,7 +71,7 @@ export function SyncBar({ title, repo, repos }: { title: string; repo: RepoView 
       )}
     </header>
   );
-}
+});
 
 export function SyncProblem({ repos }: { repos: RepoView[] }) {
   const now = useNow();

@@ -1,6 +1,7 @@
 // Keyboard shortcuts. A name is a key ("j", "enter", "?"), with modifiers ("ctrl+k", "shift+f"), or "g i".
 
-import { useEffect, useLayoutEffect, useRef } from "react";
+import { useEffect } from "react";
+import { useStable } from "./stable";
 
 export type Keys = Record<string, (() => void) | false | undefined>;
 
@@ -49,13 +50,11 @@ export const listenForKeys = () => addEventListener("keydown", onKeyDown);
 
 /** Shortcuts for as long as the component is mounted. They are off in fields, dialogs and `data-own-keys`. */
 export function useKeys(keys: Keys): void {
-  const latest = useRef(keys);
-  useLayoutEffect(() => void (latest.current = keys));
+  const find = useStable((name: string) => keys[name]);
   useEffect(() => {
-    const handler = (name: string) => latest.current[name];
-    handlers.push(handler);
-    return () => void handlers.splice(handlers.indexOf(handler), 1);
-  }, []);
+    handlers.push(find);
+    return () => void handlers.splice(handlers.indexOf(find), 1);
+  }, [find]);
 }
 
 /** The item `by` places from `index`, stopping at the ends. */

@@ -19,3 +19,13 @@ export function useSettled(ms: number): boolean {
   }, [ms]);
   return settled;
 }
+
+/** The value, once it has stayed the same for `ms`. */
+export function useRested<T>(value: T, ms: number): T {
+  const [rested, setRested] = useState(value);
+  useEffect(() => {
+    const timer = setTimeout(() => setRested(value), ms);
+    return () => clearTimeout(timer);
+  }, [value, ms]);
+  return rested;
+}

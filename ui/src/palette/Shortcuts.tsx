@@ -22,7 +22,13 @@ const GROUPS: Record<string, Record<string, string>> = {
     o: "Open on GitHub",
     esc: "Go back, or clear",
   },
-  Terminal: { "ctrl+shift+c": "Copy", "ctrl+shift+v": "Paste", "shift+esc": "Give the keys back to Darn" },
+  "Follow-up": {
+    "shift+p": "Show the run's pull request",
+    "j k": "Next and previous item",
+    x: "Include the item",
+    s: "Ask GitHub now",
+    "ctrl+enter": "Approve the round",
+  },
   Issues: {
     "/": "Search",
     l: "Filter and sort",
@@ -46,13 +52,7 @@ const GROUPS: Record<string, Record<string, string>> = {
     i: "Details and checkpoints",
     "shift+i": "Interrupt the agent",
   },
-  "Follow-up": {
-    "shift+p": "Show the run's pull request",
-    "j k": "Next and previous item",
-    x: "Include the item",
-    s: "Ask GitHub now",
-    "ctrl+enter": "Approve the round",
-  },
+  Terminal: { "ctrl+shift+c": "Copy", "ctrl+shift+v": "Paste", "shift+esc": "Give the keys back to Darn" },
   Review: REVIEW_SHORTCUTS,
 };
 

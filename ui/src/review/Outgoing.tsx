@@ -4,6 +4,7 @@ import { type ReactNode, useState } from "react";
 import { type Ask, call, type ProposalView, type RunView, type Topic } from "../host";
 import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
+import { useKeptScroll } from "../kit/scroll";
 import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { discard } from "../run/actions";
 import { awaitsApproval, isBusy, optionLabel, roundOf } from "../run/facts";
@@ -79,7 +80,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
           {round ? `Round ${round} ·` : "Proposal"} <code>{proposal.digest.slice(0, 7)}</code>
         </span>
       </header>
-      <div className="scroll">
+      <div ref={useKeptScroll(`${run.id}/outgoing`)} className="scroll">
         {children}
         <Wording proposal={proposal} approval={approval} open={ask !== null} />
       </div>

@@ -5,6 +5,7 @@ import type { RepoView, RunView } from "../host";
 import type { GitHubLink } from "../links/parse";
 import { awaitsApproval, endsInReport, isFollowed, isRacing } from "../run/facts";
 import { writeDraft } from "./drafts";
+import { useLive } from "./live";
 import { keep, recall } from "./places";
 
 export type RunTab = "run" | "review" | "race" | "follow_up" | "issue" | "terminal" | "preview" | "details";
@@ -40,8 +41,9 @@ interface Nav {
 
 export const useNav = create<Nav>(() => ({ screen: { kind: "inbox" }, overlay: null }));
 
+// With no status, the window is between the demo and the user's own data.
 useNav.subscribe(
-  (now, before) => now.screen !== before.screen && now !== useNav.getInitialState() && keep("screen", now.screen),
+  ({ screen }, before) => screen !== before.screen && useLive.getState().status && keep("screen", screen),
 );
 
 export const go = (screen: Screen) => useNav.setState({ screen, overlay: null });

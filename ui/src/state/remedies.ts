@@ -13,7 +13,8 @@ export interface Remedy {
 
 /** Each with the button's label, the section of the settings, and the codes that it mends. */
 const IN_SETTINGS: [label: string, section: string, codes: string[]][] = [
-  ["Sign in to GitHub", "GitHub", ["not_signed_in", "bad_token", "sign_in_expired", "forbidden", "push_denied"]],
+  ["Sign in to GitHub", "GitHub", ["not_signed_in", "bad_token", "sign_in_expired"]],
+  ["Check the sign-in", "GitHub", ["forbidden", "push_denied"]],
   ["Set up the host", "GitHub", ["unknown_host", "no_client_id", "no_device_flow"]],
   ["Set up agents", "Agents", ["no_agent", "agent_auth", "no_key", "no_login", "login_failed", "model_error"]],
   ["Check this machine", "This machine", ["no_sandbox", "no_git", "no_git_lfs", "no_keyring", "no_notifications"]],
