@@ -101,7 +101,11 @@ async fn view(app: &App, run: &Run) -> Result<PreviewView> {
     let view = PreviewView { run: run.id.clone(), command: usual_command(app, run).await?, ..PreviewView::default() };
     let Some(preview) = app.previews.of(&run.id) else { return Ok(view) };
     let seen = preview.seen.borrow();
-    let output = app.masker.mask(&String::from_utf8_lossy(&seen.output).replace("\r\n", "\n")).into_owned();
+    let printed = String::from_utf8_lossy(&seen.output);
+    let mut lines: Vec<_> = printed.lines().collect();
+    // Some servers clear the screen with a page of empty lines.
+    lines.dedup_by(|line, before| line.is_empty() && before.is_empty());
+    let output = app.masker.mask(&lines.join("\n")).into_owned();
     Ok(PreviewView { state: seen.state(), addresses: seen.addresses(), output, exit: seen.ended.flatten(), ..view })
 }
 
