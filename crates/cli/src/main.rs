@@ -32,6 +32,7 @@ fn main() -> ExitCode {
         Some("demo-agent") => return darn_demo::tour::agent_main(),
         _ => {}
     }
+    darn_protocol::client::this_is_darn();
     // Known before the rest is parsed, so that a usage error is JSON too.
     let out = Out { json: argv.iter().skip(1).take_while(|word| *word != "--").any(|word| word == "--json") };
     if !out.json {

@@ -40,3 +40,8 @@ pub(crate) fn next(name: &str) -> String {
         None => format!("{name}-v2"),
     }
 }
+
+/// A branch that the run builds on holds code that nobody has merged. Its set-up gets no credentials, and is not shared.
+pub fn base_is_merged(target: &darn_model::run::Target) -> bool {
+    target.branch_tip.as_ref() != Some(&target.base_commit)
+}

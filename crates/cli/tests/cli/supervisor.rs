@@ -58,3 +58,14 @@ fn the_stand_in_serves_after_one_line_and_cleans_up_on_a_signal() {
     // One entry is the project's folder.
     assert_eq!((while_serving, fs::read_dir(&user.home).unwrap().count(), lines.count()), (2, 1, 0));
 }
+
+#[test]
+fn a_program_that_was_saved_under_another_name_starts_its_supervisor() {
+    let user = User::new();
+    let (usual, renamed) = (user.command(&[]), user.folder().join("darn-linux (1)"));
+    // A copy that this process wrote could still be open in a child of another test.
+    assert!(std::process::Command::new("cp").arg(usual.get_program()).arg(&renamed).status().unwrap().success());
+    let vars = usual.get_envs().filter_map(|(name, value)| Some((name, value?)));
+    let output = std::process::Command::new(renamed).arg("status").env_clear().envs(vars).output().unwrap();
+    assert!(output.status.success() && user.is_served(), "{output:?}");
+}

@@ -26,7 +26,7 @@ use tokio_util::task::AbortOnDropHandle;
 use self::inbox::{Inbox, lock, read};
 pub use self::{
     ssh::Ssh,
-    start::{service_marker, sibling_program, wait_for_exit},
+    start::{service_marker, sibling_program, this_is_darn, wait_for_exit},
 };
 use crate::{
     methods::{CancelCall, Method, Subscribe},

@@ -6,6 +6,7 @@ use std::{
     os::unix::fs::DirBuilderExt,
     path::{Path, PathBuf},
     process::Stdio,
+    sync::atomic::{AtomicBool, Ordering},
     time::{Duration, Instant},
 };
 
@@ -70,9 +71,17 @@ pub async fn wait_for_exit(places: &Places) -> Result<()> {
     Ok(())
 }
 
+static IS_DARN: AtomicBool = AtomicBool::new(false);
+
+/// Says that the running program is `darn`, whatever its file has been named.
+pub fn this_is_darn() {
+    IS_DARN.store(true, Ordering::Relaxed);
+}
+
 /// One of Darn's programs: the one beside the running program, else the one on `PATH`.
 pub fn sibling_program(name: &str) -> PathBuf {
-    let beside = std::env::current_exe().ok().map(|own| own.with_file_name(name));
+    let is_own = name == "darn" && IS_DARN.load(Ordering::Relaxed);
+    let beside = std::env::current_exe().ok().map(|own| if is_own { own } else { own.with_file_name(name) });
     beside.filter(|path| path.is_file()).unwrap_or_else(|| name.into())
 }
 

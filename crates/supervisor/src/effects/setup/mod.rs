@@ -75,15 +75,13 @@ impl Setup {
     }
 }
 
-/// A branch that the run builds on holds code that nobody has merged. Its set-up gets no credentials, and is not shared.
-fn is_merged(target: &Target) -> bool {
-    target.branch_tip.as_ref() != Some(&target.base_commit)
-}
-
 /// The folder and the name of the set-up of the run's base.
 fn place(app: &App, run: &Run, target: &Target) -> (PathBuf, String) {
-    let folder =
-        if is_merged(target) { app.layout.setups(&run.request.project) } else { app.layout.own_setups(&run.id) };
+    let folder = if darn_workflow::branch::base_is_merged(target) {
+        app.layout.setups(&run.request.project)
+    } else {
+        app.layout.own_setups(&run.id)
+    };
     (folder, key(&[&target.base_commit, target.commands.setup.as_deref().unwrap_or_default()]))
 }
 
@@ -140,7 +138,8 @@ pub async fn make_base(
 
     let (mut notes, mut finished) = (Notes { hosts, missing, credentials: false }, None);
     if let Some((command, output)) = command {
-        let consent = app.store.preferences(project).await?.registry_credentials && is_merged(target(run)?);
+        let consent = app.store.preferences(project).await?.registry_credentials
+            && darn_workflow::branch::base_is_merged(target(run)?);
         let credentials = Some(app.host().await.registry_credentials()).filter(|found| consent && !found.is_empty());
         credentials.iter().flat_map(Credentials::secrets).for_each(|secret| app.masker.learn(&secret));
         let gateway = Gateway::open(app, Access::Record, None).await?;
