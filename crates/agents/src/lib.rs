@@ -10,6 +10,7 @@ mod command;
 mod decode;
 mod dialogue;
 mod failure;
+mod pace;
 mod pi;
 mod process;
 mod provider;

@@ -15,6 +15,8 @@ use tokio::{
     time::{Instant, sleep_until},
 };
 
+use crate::pace::Pace;
+
 const CHUNK: usize = 32 * 1024;
 const STDERR_KEPT: usize = 2000;
 /// A child of the agent may hold its pipes open, so once it has exited they are read only for so long and so much.
@@ -43,6 +45,7 @@ pub(crate) struct Process {
     exited: bool,
     wait_left: Duration,
     bytes_left: usize,
+    pace: Pace,
 }
 
 impl Process {
@@ -64,6 +67,7 @@ impl Process {
             exited: false,
             wait_left: LAST_WAIT,
             bytes_left: LAST_BYTES,
+            pace: Pace::default(),
         })
     }
 
@@ -104,7 +108,10 @@ impl Process {
                     self.status = status.ok();
                     self.exited = true;
                 }
-                chunk = next_chunk(&mut self.stdout) => data = chunk,
+                chunk = async {
+                    self.pace.rest().await;
+                    next_chunk(&mut self.stdout).await
+                } => data = chunk,
                 chunk = next_chunk(&mut self.stderr) => {
                     noise = !chunk.is_empty();
                     self.errors.extend(chunk);
@@ -118,6 +125,7 @@ impl Process {
                 self.bytes_left = self.bytes_left.saturating_sub(data.len());
             }
             if !data.is_empty() {
+                self.pace.heard(data.len());
                 return Output::Data(data);
             }
             if noise {

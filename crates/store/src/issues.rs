@@ -78,6 +78,20 @@ impl Store {
         row.map(|(issue, comments)| Ok((decode(&issue)?, comments.as_deref().map(decode).transpose()?))).transpose()
     }
 
+    /// Each open issue, with few in memory at a time.
+    pub async fn each_open_issue(&self, repo: &str, mut take: impl FnMut(Issue)) -> Result<()> {
+        let mut after = -1;
+        loop {
+            let select = query_as(
+                "SELECT number, document FROM issues WHERE repo = ? AND number > ? AND open ORDER BY number LIMIT 200",
+            );
+            let rows: Vec<(i64, String)> = select.bind(repo).bind(after).fetch_all(&self.pool).await.map_err(failed)?;
+            let Some((last, _)) = rows.last() else { return Ok(()) };
+            after = *last;
+            rows.iter().try_for_each(|(_, document)| decode(document).map(&mut take))?;
+        }
+    }
+
     /// Open issues, newest first, that hold every word of `words` (or have it as their number) and every label.
     pub async fn open_issues(&self, repo: &str, words: &str, labels: &[String]) -> Result<Vec<Issue>> {
         let words: Vec<String> = words.split_whitespace().map(str::to_lowercase).collect();

@@ -30,6 +30,8 @@ pub use self::{
 #[derive(Debug, Clone)]
 pub struct Store {
     pool: SqlitePool,
+    /// For reads that must not wait behind other runs' writes.
+    reader: SqlitePool,
 }
 
 static MIGRATIONS: Migrator = sqlx::migrate!("../../migrations");
@@ -61,7 +63,8 @@ impl Store {
         // One connection puts all writes in order, so none meets a lock.
         let pool = SqlitePoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None);
         let pool = pool.test_before_acquire(false).acquire_timeout(Duration::from_secs(300));
-        Ok(Self { pool: pool.connect_with(options).await.map_err(|cause| unusable(file, &cause))? })
+        let reader = pool.clone().connect_lazy_with(options.clone().create_if_missing(false));
+        Ok(Self { pool: pool.connect_with(options).await.map_err(|cause| unusable(file, &cause))?, reader })
     }
 
     async fn migrate(&self, file: &Path) -> Result<()> {
@@ -73,6 +76,7 @@ impl Store {
     }
 
     pub async fn close(&self) {
+        self.reader.close().await;
         self.pool.close().await;
     }
 }

@@ -50,7 +50,7 @@ impl Store {
         )
         .bind(prefix)
         .bind(attempt)
-        .fetch_all(&self.pool)
+        .fetch_all(&self.reader)
         .await
         .map_err(failed)?;
         match found.as_slice() {

@@ -17,7 +17,7 @@ def line(**message):
     return json.dumps({"jsonrpc": "2.0", **message}) + "\n"
 
 
-def update(kind, **fields):
+def update(kind, /, **fields):
     return line(method="session/update", params={"sessionId": "s", "update": {"sessionUpdate": kind, **fields}})
 
 

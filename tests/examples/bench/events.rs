@@ -36,7 +36,7 @@ pub fn steady() {
     let desktop = world.desktop();
     let (runs, pid) = (talkers(&world, 10, 200 * 120, 200), world.supervisor());
     world.darn(&["open", runs[0].id()]).json();
-    let window = desktop.window();
+    let window = window::attach(&desktop);
     window.click("reply");
     pause(2000);
     let (quiet, before) = (window::typing(&window), memory(pid));

@@ -45,8 +45,17 @@ pub fn pause(millis: u64) {
 
 /// Proportional set size.
 pub fn memory(pid: u32) -> f64 {
+    total(pid, "Pss:")
+}
+
+/// The same, and how much of it is not the program's file, which the kernel can drop at any time.
+pub fn memory_in_words(pid: u32) -> String {
+    format!("{:.0} MB ({:.1} MB of data)", memory(pid), total(pid, "Pss_Anon:"))
+}
+
+fn total(pid: u32, name: &str) -> f64 {
     let totals = fs::read_to_string(format!("/proc/{pid}/smaps_rollup")).unwrap_or_default();
-    let kilobytes = totals.lines().find_map(|line| line.strip_prefix("Pss:")?.split_whitespace().next()?.parse().ok());
+    let kilobytes = totals.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
     kilobytes.unwrap_or(0.0) * 1024.0 / 1e6
 }
 

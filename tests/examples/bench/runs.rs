@@ -50,7 +50,8 @@ pub fn whole_fix() {
     };
     let rounds: Vec<_> = (0..8).map(|_| fix()).skip(1).collect();
     let test = || time(|| stdout(world.command("python3").args(["-B", "-m", "unittest"]).current_dir(&repo.path)));
-    let (whole, commands) = (median(rounds.iter().map(|round| round.0)), rounds[0].1);
+    // The suite of the base runs beside the other work, so its time is not taken off.
+    let (whole, commands) = (median(rounds.iter().map(|round| round.0)), rounds[0].1 - 1);
     let tests = median((0..9).map(|_| test())) * commands as f64;
     let baseline = format!("its {commands} test commands, run directly: {tests:.0} ms");
     let darn = format!("{:.0} ms, of {whole:.0} ms in all", whole - tests);

@@ -3,7 +3,7 @@
 use darn_tests::{Agent, World, stdout};
 use serde_json::json;
 
-use crate::gauge::{count, load, median, memory, pause, row, time};
+use crate::gauge::{count, load, median, memory_in_words, pause, row, time};
 
 const COPY: &str = r#"
 import sqlite3, sys
@@ -23,7 +23,7 @@ pub fn idle_and_list(runs: usize) {
         let pid = world.supervisor();
         list();
         pause(3000);
-        (load(pid, || pause(seconds * 1000)), memory(pid))
+        (load(pid, || pause(seconds * 1000)), memory_in_words(pid))
     };
     let from_cold = || median((0..9).map(|_| (world.shutdown(), time(list)).1));
     let ((_, empty), empty_cold) = (idle(1), from_cold());
@@ -37,9 +37,9 @@ pub fn idle_and_list(runs: usize) {
     stdout(copy.args(["-c", COPY]).arg(world.path("darn/darn.db")).args([run.id(), &(runs - 1).to_string()]));
     assert_eq!(list().lines().filter(|line| line.contains("acme/stats#1")).count(), runs);
 
-    let ((busy, held), runs) = (idle(30), count(runs));
+    let ((busy, held), runs) = (idle(20), count(runs));
     let work = format!("Supervisor idle, {runs} stored runs");
-    row(&work, "15 MB; 0.1% of a core", format!("{held:.1} MB; {busy:.2}%"), format!("no runs: {empty:.1} MB"));
+    row(&work, "15 MB; 0.1% of a core", format!("{held}; {busy:.2}%"), format!("no runs: {empty}"));
     let (warm, version) = (median((0..21).map(|_| time(list))), || time(|| world.darn(&["--version"]).printed()));
     let baseline = format!("`darn --version`: {:.0} ms", median((0..21).map(|_| version())));
     row(&format!("`darn list` of {runs}, supervisor running"), "20 ms", format!("{warm:.0} ms"), baseline);

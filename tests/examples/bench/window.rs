@@ -10,6 +10,12 @@ fn in_page(window: &Window, call: &str) -> serde_json::Value {
     window.script(&format!("{}\nreturn {call}", include_str!("page.js")))
 }
 
+/// A driver that comes while the page is still loading may never be answered.
+pub fn attach<'a>(desktop: &'a Desktop) -> Window<'a> {
+    pause(2000);
+    desktop.window()
+}
+
 fn spread(times: &serde_json::Value) -> String {
     let times = || times.items().iter().map(|time| time.as_f64().unwrap());
     format!("{:.0} ms, the slowest {:.0} ms", median(times()), most(times()))
@@ -19,7 +25,7 @@ fn spread(times: &serde_json::Value) -> String {
 fn launch(world: &World, desktop: &Desktop, name: &str) -> (f64, f64) {
     let start = now();
     let mut process = Daemon::start(world.command(program(name)).stderr(Stdio::null()));
-    pause(5000);
+    pause(4000);
     let held = memory_with_children(process.id());
     let window = desktop.window();
     let mark = "return performance.timeOrigin + performance.getEntriesByName('usable')[0]?.startTime || null";
@@ -44,7 +50,7 @@ pub fn issues(issues: usize) {
     rest(world.supervisor());
 
     let both = |_| ["darn-desktop", "examples/empty-window"].map(|name| launch(&world, &desktop, name));
-    let rounds: Vec<_> = (0..6).map(both).skip(1).collect();
+    let rounds: Vec<_> = (0..4).map(both).skip(1).collect();
     let [own, empty] = [0, 1].map(|at| median(rounds.iter().map(|round| round[at].0)));
     let (issues, darn) = (count(issues), format!("{own:.0} ms, {:.2}×", own / empty));
     row(&format!("Launch to a usable list of {issues} issues"), "1.3×", darn, format!("empty window: {empty:.0} ms"));
@@ -53,10 +59,10 @@ pub fn issues(issues: usize) {
     row("That window's memory, idle", "+50 MB", darn, format!("empty window: {empty:.0} MB"));
 
     world.darn(&["open"]).json();
-    let window = desktop.window();
+    let window = attach(&desktop);
     window.see("issue-count", &issues);
     let searches = spread(&in_page(&window, "timeSearches()"));
-    let held = format!("the supervisor then has {:.0} MB", crate::gauge::memory(world.supervisor()));
+    let held = format!("the supervisor then has {}", crate::gauge::memory_in_words(world.supervisor()));
     row(&format!("Search in {issues} issues, key to list"), "50 ms", format!("{searches}; {held}"), frame(&window));
 }
 
@@ -79,7 +85,7 @@ pub fn typing(window: &Window) -> String {
 /// From the click on a run, in a new window that shows `first`, to the end of its conversation.
 pub fn log_opens(world: &World, desktop: &Desktop, first: &Run, run: &Run) -> f64 {
     world.darn(&["open", first.id()]).json();
-    let window = desktop.window();
+    let window = attach(desktop);
     let row = format!("run-row[data-run='{}']", run.id());
     window.click(&format!("run-row[data-run='{}']", first.id()));
     window.see("conversation", "That was the last one");
@@ -103,7 +109,7 @@ pub fn diff() {
         world.agent("mine", Agent::new().on("fix", &write, sample::change()));
         let run = world.settle(&["task", "Write the files", "--scratch", "--no-review"]).asks("approval");
             world.darn(&["open"]).json();
-            let window = desktop.window();
+            let window = attach(&desktop);
             window.click(&format!("run-row[data-run='{}']", run.id()));
             window.find("conversation");
             pause(1500);

@@ -15,6 +15,14 @@ export interface Log {
 
 /** A reader further behind than this jumps ahead, so that no amount of output can swamp the window. */
 export const MOST_BYTES_BEHIND = 4 << 20;
+/** Where it lands: about as much as the window keeps. */
+const BYTES_AFTER_JUMP = 512 << 10;
+/** More than this at once is faster than anyone reads, and is drawn at intervals. */
+const TORRENT_BYTES = 8 << 10;
+const TORRENT_PAUSE_MS = 600;
+
+let typedAt = 0;
+globalThis.addEventListener?.("input", () => (typedAt = performance.now()), true);
 
 /** Reads on from `log` to the end. */
 export async function catchUp(log: Log, read: (from: number) => Promise<LogPage>): Promise<Log> {
@@ -25,7 +33,7 @@ export async function catchUp(log: Log, read: (from: number) => Promise<LogPage>
     goal ??= page.end;
     blocks = append(blocks, page.entries);
     if (page.next >= goal || page.next <= next) return { blocks, next: page.next, skipped };
-    next = Math.max(page.next, goal - MOST_BYTES_BEHIND);
+    next = goal - page.next > MOST_BYTES_BEHIND ? goal - BYTES_AFTER_JUMP : page.next;
     skipped ||= next > page.next;
   }
 }
@@ -39,14 +47,20 @@ export function useLog(run: string) {
     queryFn: async () => {
       const announced = useLive.getState().logEnds[run] ?? 0;
       const known = queries.getQueryData<Log>(["log", run]) ?? { blocks: [], next: 0, skipped: false };
-      return { ...(await catchUp(known, (from) => call("runs.log", { run, from }))), announced };
+      const log = await catchUp(known, (from) => call("runs.log", { run, from }));
+      return { ...log, announced, isTorrent: known.next > 0 && log.next - known.next > TORRENT_BYTES };
     },
   });
-  const end = useLive(({ logEnds }) => logEnds[run] ?? 0);
   const { data, refetch } = query;
   // An event that came during a read may be for bytes that the read missed, so this looks again after each one.
+  const isBehind = useLive(({ logEnds }) => data && Math.max(data.next, data.announced) < (logEnds[run] ?? 0));
   useEffect(() => {
-    if (data && data.next < end && data.announced < end) void refetch({ cancelRefetch: false });
-  }, [data, end, refetch]);
+    if (!isBehind) return undefined;
+    const read = () => void refetch({ cancelRefetch: false });
+    if (!data?.isTorrent) return read();
+    // Drawing a torrent would hold up the user's typing.
+    const timer = setInterval(() => performance.now() - typedAt > TORRENT_PAUSE_MS && read(), TORRENT_PAUSE_MS);
+    return () => clearInterval(timer);
+  }, [data, isBehind, refetch]);
   return query;
 }

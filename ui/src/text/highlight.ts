@@ -8,8 +8,16 @@ export interface Token {
   className: string;
 }
 
-const lowlight = createLowlight(common);
-lowlight.registerAlias({ python: ["pyi", "pycon"], xml: ["vue", "svelte"], ini: ["cfg"], ruby: ["gemfile"] });
+let grammars: ReturnType<typeof createLowlight> | undefined;
+
+/** Building the grammars takes a while, and the first screen has no code on it. */
+function colourer() {
+  if (!grammars) {
+    grammars = createLowlight(common);
+    grammars.registerAlias({ python: ["pyi", "pycon"], xml: ["vue", "svelte"], ini: ["cfg"], ruby: ["gemfile"] });
+  }
+  return grammars;
+}
 
 /** Colouring runs on the page's thread, so longer text stays plain. */
 const LONGEST_TEXT = 60_000;
@@ -21,7 +29,7 @@ export function languageOf(path: string): string {
 
 /** The tokens of each line. */
 export function highlight(lines: string[], language: string): Token[][] {
-  const text = lines.join("\n");
+  const [text, lowlight] = [lines.join("\n"), colourer()];
   if (!lowlight.registered(language) || text.length > LONGEST_TEXT || lines.some((l) => l.length > LONGEST_LINE)) {
     return lines.map((line) => [{ text: line, className: "" }]);
   }

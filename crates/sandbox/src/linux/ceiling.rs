@@ -20,6 +20,7 @@ const USUAL_PROCESSES: u32 = 8192;
 const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
 /// As a shell reports a kill.
 const STATUS: i32 = 137;
+const NICENESS: i32 = 5;
 const PAGE: u64 = 4096;
 
 /// What all the programs in one sandbox may take together.
@@ -35,6 +36,7 @@ pub struct Ceiling {
 pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
     // If the machine runs out of memory all the same, the kernel picks a sandbox's program first.
     _ = fs::write("/proc/self/oom_score_adj", "500");
+    give_way();
     let processes = u64::from(ceiling.processes.unwrap_or(USUAL_PROCESSES));
     let usual = || Some(kilobytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")? / 4 * 3);
     let memory = ceiling.memory.or_else(usual).unwrap_or(u64::MAX);
@@ -59,6 +61,16 @@ pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
         _ = setrlimit(Resource::Nproc, Rlimit { current: Some(most), maximum: Some(most) });
     }
     Ok(())
+}
+
+/// Lets the user's own programs, and Darn's answers, go ahead of the sandbox's.
+fn give_way() {
+    _ = rustix::process::nice(NICENESS);
+    // Where the kernel shares time by session, the session has a niceness too. It must be the sandbox's own.
+    let stat = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    if stat.rsplit_once(") ").and_then(|(_, fields)| fields.split(' ').nth(3)) == Some("1") {
+        _ = fs::write("/proc/self/autogroup", NICENESS.to_string());
+    }
 }
 
 /// Before Linux 5.14, the limit on processes counts the user's others too.

@@ -67,8 +67,8 @@ async fn indexes(app: &App, repo: Option<&str>) -> Result<Vec<Arc<Index>>> {
     let mut indexes = Vec::new();
     for (id, repo) in projects.into_iter().filter_map(|project| Some((project.id(), project.github?))) {
         if !known.contains_key(&id) {
-            let issues = app.store.open_issues(&id, "", &[]).await?;
-            let issues = issues.into_iter().map(|issue| Searchable::new(&repo, issue)).collect();
+            let mut issues = Vec::new();
+            app.store.each_open_issue(&id, |issue| issues.push(Searchable::new(&repo, issue))).await?;
             known.insert(id.clone(), Arc::new(Index { id: id.clone(), repo, issues }));
         }
         indexes.extend(known.get(&id).cloned());
