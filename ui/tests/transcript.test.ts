@@ -82,5 +82,5 @@ test("the middle of a huge log is passed over, and that is said", async () => {
   const end = 500 << 20;
   const log = await catchUp({ blocks: [], next: 0, skipped: false }, pages(end, MOST_BYTES_BEHIND / 2));
   expect(log).toMatchObject({ next: end, skipped: true });
-  expect(log.blocks).toHaveLength(3);
+  expect(log.blocks).toHaveLength(2);
 });

@@ -30,6 +30,7 @@ fn a_machine_is_added_and_chosen_and_the_window_catches_up_after_a_cut() {
 
     window.click("nav-repo");
     window.click("issue-1");
+    window.see("fix", "Fix #1");
     window.see("agent-picker", "mine");
     window.click("machine-picker");
     window.click("machine-option-box");
