@@ -174,7 +174,7 @@ impl Output {
 
     /// The error for a failure that the caller has no better name for.
     pub fn failure(&self) -> Error {
-        if self.says(&["no space left", "quota exceeded"]) {
+        if self.says(&["no space left", "out of diskspace", "quota exceeded", "disk full"]) {
             self.error("io", "Free some disk space, then try again.")
         } else {
             self.error("git", "Mend what git reports, then try again.")

@@ -16,10 +16,11 @@ use serde::{Deserialize, Serialize};
 
 const LOOK_EVERY: Duration = Duration::from_millis(250);
 const USUAL_PROCESSES: u32 = 8192;
-/// These are in memory, and the sandbox's own.
+/// These are in memory, unless a policy mounts a folder there.
 const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
 /// As a shell reports a kill.
 const STATUS: i32 = 137;
+const TMPFS: rustix::fs::FsWord = 0x0102_1994;
 const NICENESS: i32 = 5;
 const PAGE: u64 = 4096;
 
@@ -91,7 +92,8 @@ fn excess(processes: u64, memory: u64) -> Option<String> {
     if sizes.iter().map(|(_, (threads, _))| threads).sum::<u64>() > processes {
         return Some(too_many());
     }
-    let disks = TEMPORARY.iter().filter_map(|folder| rustix::fs::statvfs(*folder).ok());
+    let in_memory = |folder: &&&str| rustix::fs::statfs(**folder).is_ok_and(|found| found.f_type == TMPFS);
+    let disks = TEMPORARY.iter().filter(in_memory).filter_map(|folder| rustix::fs::statvfs(*folder).ok());
     let files: u64 = disks.map(|disk| disk.f_blocks.saturating_sub(disk.f_bfree) * disk.f_frsize).sum();
     // The quick figure counts shared pages once for each process, and mapped files too.
     let exact = || sizes.iter().map(|(folder, (_, bytes))| own_bytes(folder).unwrap_or(*bytes)).sum::<u64>();
