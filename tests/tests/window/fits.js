@@ -14,6 +14,11 @@ const isCut = (control) => {
   }
   return false;
 };
-return [...document.querySelectorAll("button, a.button, input, textarea:not(.xterm *)")]
+const cutOff = () => [...document.querySelectorAll("button, a.button, input, textarea:not(.xterm *)")]
   .filter((control) => control.offsetWidth > 0 && isCut(control))
   .map((control) => `cut off: ${control.ariaLabel ?? control.dataset.testid ?? control.textContent}`);
+// A page takes some frames to settle after its window has changed size.
+return (async () => {
+  for (let frame = 0; frame < 100 && cutOff().length > 0; frame++) await new Promise(requestAnimationFrame);
+  return cutOff();
+})();
