@@ -10,7 +10,7 @@ fn in_page(window: &Window, call: &str) -> serde_json::Value {
     window.script(&format!("{}\nreturn {call}", include_str!("page.js")))
 }
 
-/// A driver that comes while the page is still loading may never be answered.
+/// Lets the window finish starting first.
 pub fn attach<'a>(desktop: &'a Desktop) -> Window<'a> {
     pause(2000);
     desktop.window()
@@ -86,11 +86,10 @@ pub fn typing(window: &Window) -> String {
 pub fn log_opens(world: &World, desktop: &Desktop, first: &Run, run: &Run) -> f64 {
     world.darn(&["open", first.id()]).json();
     let window = attach(desktop);
-    let row = format!("run-row[data-run='{}']", run.id());
-    window.click(&format!("run-row[data-run='{}']", first.id()));
+    window.click("tab-run");
     window.see("conversation", "That was the last one");
     pause(1500);
-    let (id, row) = (run.id(), row.replace("run-row", "[data-testid=run-row]"));
+    let (id, row) = (run.id(), format!("[data-testid=run-row][data-run='{}']", run.id()));
     let shown =
         format!("find('run')?.dataset.run === '{id}' && find('conversation')?.textContent.includes('the last one')");
     let took = in_page(&window, &format!("timeUntil(() => document.querySelector(\"{row}\").click(), () => {shown})"));
@@ -114,7 +113,7 @@ pub fn diff() {
             window.find("conversation");
             pause(1500);
             let shown = "find('diff-file')?.querySelector('.line')";
-            let first = in_page(&window, &format!("timeUntil(() => find('next-action').click(), () => {shown})"));
+            let first = in_page(&window, &format!("timeUntil(() => find('tab-review').click(), () => {shown})"));
             let frames = in_page(&window, "timeFrames()");
         (first.as_f64().unwrap(), spread(&frames))
     });
