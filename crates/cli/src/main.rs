@@ -54,10 +54,7 @@ fn main() -> ExitCode {
 
 fn run(line: Line, out: Out) -> Result<ExitCode> {
     let runtime = match line.command {
-        // Unoptimised futures are large. Only the part of a stack that is used takes memory.
-        Command::Serve { .. } => {
-            Builder::new_multi_thread().worker_threads(2).thread_stack_size(32 << 20).enable_all().build()
-        }
+        Command::Serve { .. } => darn_supervisor::runtime().build(),
         _ => Builder::new_current_thread().enable_all().build(),
     };
     let runtime = runtime.map_err(Error::internal)?;

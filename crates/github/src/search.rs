@@ -6,6 +6,7 @@ use darn_model::{
     Millis,
     repo::{Issue, RepoRef},
 };
+use serde::{Deserialize, Serialize};
 
 const DAY: Millis = 86_400_000;
 /// GitHub's qualifiers that the cache has no data for.
@@ -24,7 +25,7 @@ const UNSUPPORTED: [&str; 11] = [
 ];
 
 /// An issue, made ready to be matched many times.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Searchable {
     /// Without its body.
     pub issue: Issue,

@@ -51,6 +51,7 @@ pub enum RunState {
 impl RunState {
     /// Neither done nor cancelled.
     pub const OPEN: [Self; 5] = [Self::Queued, Self::Working, Self::NeedsYou, Self::InReview, Self::Failed];
+    pub const BUSY: [Self; 2] = [Self::Queued, Self::Working];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -66,7 +67,7 @@ impl RunState {
 
     /// Whether the run will move on without the user.
     pub fn is_busy(self) -> bool {
-        matches!(self, Self::Queued | Self::Working)
+        Self::BUSY.contains(&self)
     }
 }
 

@@ -79,7 +79,7 @@ impl Store {
     }
 
     /// Each open issue, with few in memory at a time.
-    pub async fn each_open_issue(&self, repo: &str, mut take: impl FnMut(Issue)) -> Result<()> {
+    pub async fn each_open_issue(&self, repo: &str, mut take: impl FnMut(Issue) -> Result<()>) -> Result<()> {
         let mut after = -1;
         loop {
             let select = query_as(
@@ -88,7 +88,7 @@ impl Store {
             let rows: Vec<(i64, String)> = select.bind(repo).bind(after).fetch_all(&self.pool).await.map_err(failed)?;
             let Some((last, _)) = rows.last() else { return Ok(()) };
             after = *last;
-            rows.iter().try_for_each(|(_, document)| decode(document).map(&mut take))?;
+            rows.iter().try_for_each(|(_, document)| take(decode(document)?))?;
         }
     }
 

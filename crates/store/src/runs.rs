@@ -113,6 +113,15 @@ impl Store {
         decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
+    /// How many runs will move on without the user. A race and its attempts count as one.
+    pub async fn busy_runs(&self) -> Result<u32> {
+        let select = query_scalar(
+            "SELECT count(DISTINCT substr(id, 1, instr(id || '.', '.') - 1)) FROM runs
+             WHERE state IN (SELECT value FROM json_each(?)) AND has_effect",
+        );
+        select.bind(encode(&RunState::BUSY)?).fetch_one(&self.reader).await.map_err(failed)
+    }
+
     /// What all runs have spent today, and the local midnight at which today began.
     pub async fn spent_today(&self) -> Result<(Spending, Millis)> {
         let (cost_usd, tokens, time_ms, midnight): (f64, i64, Millis, Millis) = query_as(

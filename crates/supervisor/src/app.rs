@@ -29,6 +29,7 @@ use crate::{
     scratch,
     skills::Skills,
     terminal::Terminals,
+    workers::Workers,
 };
 
 pub struct App {
@@ -56,6 +57,7 @@ pub struct App {
     pub outbox: Notify,
     pub stop: CancellationToken,
     pub tasks: TaskTracker,
+    pub workers: Workers,
     /// Darn's own program, as it was named before any upgrade replaced it.
     program: PathBuf,
     host: OnceCell<Arc<Host>>,
@@ -87,6 +89,7 @@ impl App {
             outbox: Notify::new(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
+            workers: Workers::start()?,
             program: std::env::current_exe().map_err(Error::internal)?,
             host: OnceCell::new(),
             sandbox: OnceCell::new(),

@@ -1,7 +1,7 @@
 //! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::HashMap,
     panic::AssertUnwindSafe,
     sync::{Arc, PoisonError},
     time::Duration,
@@ -77,12 +77,6 @@ impl Engine {
         if let Some(steps) = self.followed.lock().unwrap_or_else(PoisonError::into_inner).get(family_of(id)) {
             steps.send_replace(());
         }
-    }
-
-    pub async fn busy_runs(&self) -> usize {
-        let lives = self.pause().await;
-        let busy = lives.values().filter(|live| live.run.state.is_busy());
-        busy.map(|live| family_of(&live.run.id)).collect::<HashSet<_>>().len()
     }
 }
 
@@ -248,8 +242,9 @@ fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
 
 fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
     let stop = app.stop.child_token();
+    let (tasks, workers) = (&app.tasks, &app.workers.handle);
     let (app, guard) = (app.clone(), stop.clone().drop_guard());
-    app.tasks.clone().spawn(async move {
+    let effect = async move {
         let work = async {
             // An effect that was stopped has let go of the run's files before the next begins.
             let _alone = app.lock_run(&run.id).await;
@@ -270,7 +265,8 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
                 return;
             }
         }
-    });
+    };
+    tasks.spawn_on(effect, workers);
     guard
 }
 

@@ -10,6 +10,7 @@ mod engine;
 mod fault;
 mod hand_edits;
 mod hub;
+mod issue_index;
 mod jobs;
 mod keyed;
 mod layout;
@@ -28,6 +29,7 @@ mod transcript;
 mod upkeep;
 mod views;
 mod watch;
+mod workers;
 
 use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
@@ -40,6 +42,7 @@ pub use self::{
     lock::Lock,
     machines::Direct,
     upkeep::{Recovered, recover},
+    workers::runtime,
 };
 
 /// How long a stopping supervisor waits for its last replies and for its sandboxes to end.

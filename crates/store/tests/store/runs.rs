@@ -1,7 +1,7 @@
 use darn_model::{
     budget::Spending,
     effect::{Effect, Notice, Pending},
-    run::Run,
+    run::{Run, RunState},
 };
 use darn_store::Store;
 
@@ -62,4 +62,20 @@ async fn a_day_counts_what_each_run_spent_once() {
         store.save_run(&run(id), None, &spent(total)).await.unwrap();
     }
     assert_eq!(store.spent_today().await.unwrap().0, spent(14));
+}
+
+#[tokio::test]
+async fn a_race_counts_as_one_busy_run() {
+    let (_dir, store) = scratch().await;
+    let pending = Some(Pending { id: 2, effect: Effect::Prepare, since: 5, not_before: None });
+    for (id, state) in [
+        ("race", RunState::Working),
+        ("race.1", RunState::Working),
+        ("race.2", RunState::Queued),
+        ("next", RunState::Queued),
+        ("asks", RunState::NeedsYou),
+    ] {
+        store.save_run(&Run { state, pending: pending.clone(), ..run(id) }, None, &Spending::default()).await.unwrap();
+    }
+    assert_eq!(store.busy_runs().await.unwrap(), 2);
 }

@@ -166,15 +166,20 @@ async fn status(app: &App) -> SupervisorStatus {
         home: app.places.data.display().to_string(),
         config_file: app.places.config_file.display().to_string(),
         demo: app.places.is_demo(),
-        busy_runs: app.engine.busy_runs().await.try_into().unwrap_or(u32::MAX),
+        busy_runs: busy_runs(app).await,
     }
+}
+
+/// Every command asks, so this does not queue behind the engine's steps. No run moves while the database is unreadable.
+async fn busy_runs(app: &App) -> u32 {
+    app.store.busy_runs().await.unwrap_or(0)
 }
 
 async fn shutdown(app: &Arc<App>, when_idle: bool) -> SupervisorStatus {
     let (status, own) = (status(app).await, app.clone());
     app.spawn(async move {
         let mut steps = own.engine.steps();
-        while when_idle && own.engine.busy_runs().await > 0 && steps.changed().await.is_ok() {}
+        while when_idle && busy_runs(&own).await > 0 && steps.changed().await.is_ok() {}
         own.stop.cancel();
     });
     status

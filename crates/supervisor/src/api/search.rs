@@ -1,29 +1,25 @@
-//! Searches the cached issues. They are held in memory, so that a search can follow each keystroke.
+//! Searches the cached issues.
 
 use std::{
     collections::{BTreeMap, HashMap},
     fs,
     path::PathBuf,
-    sync::Arc,
 };
 
 use darn_github::{GitHub, IssueQuery, Searchable};
-use darn_model::{
-    Error, Result,
-    repo::{Issue, RepoRef},
-};
+use darn_model::{Error, Result};
 use darn_protocol::search::{Facet, Facets, FoundIssue, FoundIssues, SearchCall, SearchIssues};
 use serde_json::Value;
 use tokio::sync::Mutex;
 
 use super::json;
-use crate::{app::App, projects, views};
+use crate::{app::App, issue_index::IssueIndex, projects, views};
 
 const LONGEST_QUERY: usize = 2000;
 
 /// By the repository's id.
 #[derive(Default)]
-pub struct Indexes(Mutex<HashMap<String, Arc<Index>>>);
+pub struct Indexes(Mutex<HashMap<String, IssueIndex>>);
 
 impl Indexes {
     /// Call it after each change to the repository's cached issues.
@@ -32,28 +28,19 @@ impl Indexes {
     }
 }
 
-struct Index {
-    id: String,
-    repo: RepoRef,
-    issues: Vec<Searchable>,
-}
-
 pub async fn serve(app: &App, call: SearchCall) -> Result<Value> {
     match call {
         SearchCall::SearchIssues(params) => json(search(app, params).await?),
-        SearchCall::ListFacets(params) => {
-            let indexes = indexes(app, params.repo.as_deref()).await?;
-            json(Facets {
-                label: facets(&indexes, |issue| &issue.labels),
-                assignee: facets(&indexes, |issue| &issue.assignees),
-                author: facets(&indexes, |issue| issue.author.as_slice()),
-                milestone: facets(&indexes, |issue| issue.milestone.as_slice()),
-            })
-        }
+        SearchCall::ListFacets(params) => json(facets(app, params.repo.as_deref()).await?),
     }
 }
 
-async fn indexes(app: &App, repo: Option<&str>) -> Result<Vec<Arc<Index>>> {
+/// Hands over the id and the index of `repo`, or with none, of each repository.
+async fn each_index(
+    app: &App,
+    repo: Option<&str>,
+    mut take: impl FnMut(&str, &mut IssueIndex) -> Result<()>,
+) -> Result<()> {
     let mut projects: Vec<_> = app.store.repos().await?.into_iter().map(|stored| stored.project).collect();
     let mut known = app.indexes.0.lock().await;
     known.retain(|id, _| projects.iter().any(|project| project.id() == *id));
@@ -64,16 +51,15 @@ async fn indexes(app: &App, repo: Option<&str>) -> Result<Vec<Arc<Index>>> {
         };
         projects.iter().try_for_each(|project| projects::on_github(project).map(drop))?;
     }
-    let mut indexes = Vec::new();
     for (id, repo) in projects.into_iter().filter_map(|project| Some((project.id(), project.github?))) {
-        if !known.contains_key(&id) {
-            let mut issues = Vec::new();
-            app.store.each_open_issue(&id, |issue| issues.push(Searchable::new(&repo, issue))).await?;
-            known.insert(id.clone(), Arc::new(Index { id: id.clone(), repo, issues }));
-        }
-        indexes.extend(known.get(&id).cloned());
+        let mut index = match known.remove(&id) {
+            Some(index) => index,
+            None => IssueIndex::build(app, &id, repo).await?,
+        };
+        take(&id, &mut index)?;
+        known.insert(id, index);
     }
-    Ok(indexes)
+    Ok(())
 }
 
 async fn search(app: &App, params: SearchIssues) -> Result<FoundIssues> {
@@ -81,41 +67,56 @@ async fn search(app: &App, params: SearchIssues) -> Result<FoundIssues> {
     if text.chars().count() > LONGEST_QUERY {
         return Err(Error::new("too_long", format!("The search is over {LONGEST_QUERY} characters."), "Shorten it."));
     }
-    let (query, indexes) = (IssueQuery::parse(&text), indexes(app, params.repo.as_deref()).await?);
+    let (query, limit) = (IssueQuery::parse(&text), params.limit.map_or(usize::MAX, |limit| limit as usize));
     let logins = if query.names_me() { logins(app) } else { BTreeMap::new() };
-    let (mut matches, mut notes) = (Vec::new(), query.notes.clone());
-    for index in &indexes {
-        let me = logins.get(&index.repo.host).map(String::as_str);
+    let (mut result, mut first) =
+        (FoundIssues { notes: query.notes.clone(), ..FoundIssues::default() }, BTreeMap::new());
+    let look_through = |id: &str, index: &mut IssueIndex| {
+        let (me, name) = (logins.get(&index.repo.host).map(String::as_str), index.repo.full_name());
         if query.names_me() && me.is_none() {
-            notes.push(format!("Darn does not know who `@me` is on {}. Sign in, then sync.", index.repo.host));
+            result.notes.push(format!("Darn does not know who `@me` is on {}. Sign in, then sync.", index.repo.host));
         }
-        matches.extend(index.issues.iter().filter(|one| query.matches(one, me)).map(|one| (index, &one.issue)));
-    }
-    notes.dedup();
-    matches.sort_by_cached_key(|(_, issue)| query.sort_key(issue));
-    let listed = |(index, issue): &(&Arc<Index>, &Issue)| FoundIssue {
-        repo: index.id.clone(),
-        repo_name: index.repo.full_name(),
-        summary: views::issue((*issue).clone()),
-        assignees: issue.assignees.clone(),
-        milestone: issue.milestone.clone(),
+        index.each(|one| {
+            result.total += 1;
+            if query.matches(&one, me) {
+                result.found += 1;
+                first.insert((query.sort_key(&one.issue), result.found), listed(id, &name, one));
+            }
+            if first.len() > limit {
+                first.pop_last();
+            }
+        })
     };
-    Ok(FoundIssues {
-        issues: matches.iter().take(params.limit.map_or(usize::MAX, |limit| limit as usize)).map(listed).collect(),
-        found: matches.len() as u32,
-        total: indexes.iter().map(|index| index.issues.len() as u32).sum(),
-        notes,
-    })
+    each_index(app, params.repo.as_deref(), look_through).await?;
+    result.notes.dedup();
+    Ok(FoundIssues { issues: first.into_values().collect(), ..result })
 }
 
-fn facets(indexes: &[Arc<Index>], names: fn(&Issue) -> &[String]) -> Vec<Facet> {
-    let mut uses: BTreeMap<&str, u32> = BTreeMap::new();
-    for name in indexes.iter().flat_map(|index| &index.issues).flat_map(|one| names(&one.issue)) {
-        *uses.entry(name).or_default() += 1;
+fn listed(repo: &str, repo_name: &str, Searchable { mut issue, .. }: Searchable) -> FoundIssue {
+    FoundIssue {
+        repo: repo.to_owned(),
+        repo_name: repo_name.to_owned(),
+        assignees: std::mem::take(&mut issue.assignees),
+        milestone: issue.milestone.take(),
+        summary: views::issue(issue),
     }
-    let mut facets: Vec<_> = uses.into_iter().map(|(name, issues)| Facet { name: name.to_owned(), issues }).collect();
-    facets.sort_by_key(|facet| std::cmp::Reverse(facet.issues));
-    facets
+}
+
+async fn facets(app: &App, repo: Option<&str>) -> Result<Facets> {
+    let mut uses: [BTreeMap<String, u32>; 4] = Default::default();
+    let mut count = |Searchable { issue, .. }| {
+        let names = [issue.labels, issue.assignees, Vec::from_iter(issue.author), Vec::from_iter(issue.milestone)];
+        for (uses, names) in uses.iter_mut().zip(names) {
+            names.into_iter().for_each(|name| *uses.entry(name).or_default() += 1);
+        }
+    };
+    each_index(app, repo, |_, index| index.each(&mut count)).await?;
+    let [label, assignee, author, milestone] = uses.map(|uses| {
+        let mut facets: Vec<_> = uses.into_iter().map(|(name, issues)| Facet { name, issues }).collect();
+        facets.sort_by_key(|facet| std::cmp::Reverse(facet.issues));
+        facets
+    });
+    Ok(Facets { label, assignee, author, milestone })
 }
 
 fn logins_file(app: &App) -> PathBuf {
