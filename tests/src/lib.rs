@@ -21,6 +21,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod agent;
+mod axe;
 mod cli;
 mod desktop;
 mod files;
@@ -30,6 +31,7 @@ mod repo;
 pub mod sample;
 mod wait;
 mod window;
+mod wire;
 mod world;
 
 pub use darn_demo::{
@@ -47,5 +49,6 @@ pub use self::{
     repo::Repo,
     wait::{block_on, eventually, until},
     window::Window,
+    wire::Wire,
     world::{USER, World, program},
 };

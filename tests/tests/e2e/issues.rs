@@ -1,6 +1,6 @@
 //! The cached list of issues.
 
-use darn_tests::{NewIssue, Port, Repo, Text, World, sample};
+use darn_tests::{NewIssue, Port, Repo, Text, Wire, World, sample};
 use serde_json::json;
 
 fn numbers(repo: &Repo, args: &[&str]) -> Vec<u64> {
@@ -102,4 +102,28 @@ fn all_repositories_are_searched_in_githubs_syntax_and_offline() {
     assert_eq!(found(&["--view", "mine"]), ["acme/shop#1"]);
     assert_eq!(stats.darn(&["issues", "assignee:@me"]).json(), json!([]));
     world.darn(&["issues", "--view", "theirs"]).fails("no_view");
+}
+
+#[test]
+fn an_index_too_large_for_memory_is_searched_whole() {
+    let world = World::new();
+    let repo = world.repo("stats", sample::FILES);
+    let issue = |number: i64| NewIssue {
+        title: format!("Case {number}"),
+        body: format!("{} größe-{}", "word ".repeat(4000), number % 3),
+        labels: vec![if number % 10 == 0 { "bug" } else { "docs" }.into()],
+        age_minutes: 300 - number,
+        ..NewIssue::default()
+    };
+    world.forge.add_issues(&repo.name, (1..=90).map(issue));
+    assert_eq!(numbers(&repo, &["GRÖßE-0 label:bug"]), [90, 60, 30]);
+
+    let mut wire = Wire::connect(&world);
+    for (query, first) in [("größe-1", [88, 85]), ("größe-1 sort:created-asc", [1, 4])] {
+        let result = wire.call("search.issues", json!({"query": query, "limit": 2}))["result"].take();
+        let listed: Vec<_> = result["issues"].items().iter().map(|issue| &issue["number"]).collect();
+        assert_eq!(json!([listed, result["found"], result["total"]]), json!([first, 30, 90]), "{query}");
+    }
+    let labels = json!([{"name": "docs", "issues": 81}, {"name": "bug", "issues": 9}]);
+    assert_eq!(wire.call("search.facets", json!({}))["result"]["label"], labels);
 }

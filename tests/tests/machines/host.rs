@@ -130,7 +130,7 @@ fn answer(stream: TcpStream, config: &PathBuf, line: &Mutex<Line>) -> io::Result
 
 /// The machine as the laptop has it, with no attempt to reach it.
 pub fn machine(laptop: &World) -> Value {
-    crate::wire::Wire::connect(laptop).call("machines.list", json!({}))["result"].items()[0].clone()
+    darn_tests::Wire::connect(laptop).call("machines.list", json!({}))["result"].items()[0].clone()
 }
 
 #[track_caller]

@@ -1,12 +1,9 @@
 //! A machine's notifications on the laptop's desktop, against dunst.
 
-use darn_tests::{Agent, Desktop, Run, World, is_alive, kill, read, stdout, until, write};
+use darn_tests::{Agent, Desktop, Run, Wire, World, is_alive, kill, read, stdout, until, write};
 use serde_json::json;
 
-use crate::{
-    host::{Host, own_id, until_it_is},
-    wire::Wire,
-};
+use crate::host::{Host, own_id, until_it_is};
 
 #[track_caller]
 fn until_shown(desktop: &Desktop, count: usize) {

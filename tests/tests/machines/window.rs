@@ -61,7 +61,7 @@ fn a_machine_is_added_and_chosen_and_the_window_catches_up_after_a_cut() {
     scripts.release("fix");
     host.world.hear(&host.world.darn(&["show", own_id(&run)]).run(), "Holding at end.");
     assert!(!window.texts("conversation")[0].contains("nobody listened"));
-    window.shot("machine-offline");
+    window.passes_axe("machine-offline");
     window.click("nav-repo");
     window.click("issue-2");
     window.find("machine-picker[data-machine=box]");
@@ -72,7 +72,7 @@ fn a_machine_is_added_and_chosen_and_the_window_catches_up_after_a_cut() {
     window.find("agent-mine");
     window.click("machine-box[data-state=offline] [data-testid=machine-retry]");
     window.click("machine-new-target");
-    window.shot("machine-settings");
+    window.passes_axe("machine-settings");
     window.click("nav-inbox");
     window.see("conversation", "Holding at fix.");
 

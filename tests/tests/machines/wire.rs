@@ -1,56 +1,11 @@
 //! The API as the window uses it: events and waits across a link.
 
-use std::{
-    io::{BufRead, BufReader, Write},
-    os::unix::net::UnixStream,
-    process::Stdio,
-    time::Duration,
-};
+use std::process::Stdio;
 
-use darn_tests::{Agent, Daemon, Text, World, descendants, until};
+use darn_tests::{Agent, Daemon, Text, Wire, World, descendants, until};
 use serde_json::{Value, json};
 
 use crate::host::{Host, own_id};
-
-pub struct Wire {
-    stream: BufReader<UnixStream>,
-    last_id: u64,
-}
-
-impl Wire {
-    pub fn connect(world: &World) -> Self {
-        world.supervisor();
-        let stream = UnixStream::connect(world.path("darn/darn.sock")).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
-        Self { stream: BufReader::new(stream), last_id: 0 }
-    }
-
-    pub fn window(world: &World) -> Self {
-        let mut wire = Self::connect(world);
-        wire.call("subscribe", json!({"window": true}));
-        wire
-    }
-
-    fn send(&mut self, method: &str, params: Value) -> u64 {
-        self.last_id += 1;
-        writeln!(self.stream.get_mut(), "{}", json!({"id": self.last_id, "method": method, "params": params})).unwrap();
-        self.last_id
-    }
-
-    /// The reply. Events that come before it are lost.
-    pub fn call(&mut self, method: &str, params: Value) -> Value {
-        let id = self.send(method, params);
-        self.next(|line| line["id"] == id)
-    }
-
-    pub fn event(&mut self, mut wanted: impl FnMut(&Value) -> bool) -> Value {
-        self.next(|line| !line["event"].is_null() && wanted(&line["event"]))["event"].take()
-    }
-
-    fn next(&mut self, wanted: impl FnMut(&Value) -> bool) -> Value {
-        (&mut self.stream).lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).find(wanted).unwrap()
-    }
-}
 
 #[test]
 fn events_name_the_machine_and_a_snapshot_follows_each_change_of_the_link() {

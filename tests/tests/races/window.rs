@@ -18,7 +18,7 @@ fn a_race_is_started_compared_and_picked_in_the_window() {
     window.click("options");
     window.click("option-rival-narrow");
     window.click("option-rival-wrong");
-    window.shot("race-options");
+    window.passes_axe("race-options");
     window.press(&["Escape"]);
     window.click("fix");
     window.see("side[data-attempt='1']", "Holding at fix.");
@@ -30,7 +30,7 @@ fn a_race_is_started_compared_and_picked_in_the_window() {
     window.see("side[data-attempt='1']", "total / len(numbers)");
     window.see("side[data-attempt='2']", "1.5 if numbers");
     window.see("test-row[data-worth=no_fix_passes]", "No fix passes it");
-    window.shot("race");
+    window.passes_axe("race");
     window.click("test-row[data-attempt='1'] [data-fix='2'] button");
     window.see("output", "1 != 1.25");
     window.press(&["Escape"]);
@@ -47,7 +47,7 @@ fn a_race_is_started_compared_and_picked_in_the_window() {
     window.click("tab-race");
     window.click("open-record");
     window.see("record-row[data-agent=right]", "1 of 1");
-    window.shot("record");
+    window.passes_axe("record");
 }
 
 #[test]

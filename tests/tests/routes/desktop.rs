@@ -1,42 +1,27 @@
 //! The desktop route, against dunst.
 
-use std::{
-    fs,
-    io::{BufRead, BufReader, Write},
-    os::unix::net::UnixStream,
-    time::Duration,
-};
+use std::fs;
 
-use darn_tests::{Agent, Desktop, Problem, Script, Text, Turn, World, read, sample, stdout, until, write};
+use darn_tests::{Agent, Desktop, Problem, Script, Text, Turn, Wire, World, read, sample, stdout, until, write};
 use serde_json::{Value, json};
 
 use crate::scene::{QUESTION, add_hook, ask, asking, crash, listed, refusal, warning};
 
 /// What the window says to the supervisor, and hears from it.
-struct Window(BufReader<UnixStream>);
+struct Window(Wire);
 
 impl Window {
     fn connect(world: &World) -> Self {
-        world.supervisor();
-        let stream = UnixStream::connect(world.path("darn/darn.sock")).unwrap();
-        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
-        let mut window = Self(BufReader::new(stream));
-        window.call("subscribe", json!({"window": true}));
-        window
+        Self(Wire::window(world))
     }
 
     fn call(&mut self, method: &str, params: Value) {
-        writeln!(self.0.get_mut(), "{}", json!({"id": 1, "method": method, "params": params})).unwrap();
-        assert_eq!(self.next(|line| line["id"] == 1)["result"], true);
-    }
-
-    fn next(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
-        (&mut self.0).lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).find(wanted).unwrap()
+        assert_eq!(self.0.call(method, params)["result"], true);
     }
 
     /// The run that it is next told to show.
     fn opened(&mut self) -> Value {
-        self.next(|line| line["event"]["type"] == "open")["event"]["run"].clone()
+        self.0.event(|event| event["type"] == "open")["run"].take()
     }
 }
 

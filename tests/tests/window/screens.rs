@@ -2,12 +2,7 @@
 
 use std::cell::RefCell;
 
-use darn_tests::{Agent, Text, Window, World, read, until};
-
-const AXE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tools/node_modules/axe-core/axe.min.js");
-const SERIOUS: &str = "return axe.run(OPTIONS).then(({ violations }) => violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .map(({ id, nodes: [node] }) => `${id}: ${node.html.slice(0, 160)} ${node.any[0]?.message ?? ''}`))";
+use darn_tests::{Agent, Text, Window, World, until};
 
 struct Tour<'a> {
     window: Window<'a>,
@@ -15,11 +10,11 @@ struct Tour<'a> {
 }
 
 impl Tour<'_> {
-    fn check(&self, name: &str, script: &str) {
+    fn fits(&self, name: &str) {
         let drawn = "return new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))";
         self.window.script(drawn);
         self.window.shot(name);
-        let found = self.window.script(script);
+        let found = self.window.script(include_str!("fits.js"));
         self.faults.borrow_mut().extend(found.items().iter().map(|fault| format!("{name}: {}", fault.text())));
     }
 
@@ -28,19 +23,11 @@ impl Tour<'_> {
         until("the page is zoomed", || self.window.script("return innerWidth") == 1360 / zoom);
     }
 
-    fn fits(&self, name: &str) {
-        self.check(name, include_str!("fits.js"));
-    }
-
     fn look(&self, name: &str) {
-        let theme = |theme| self.window.script(&format!("document.documentElement.dataset.theme = '{theme}'"));
-        theme("light");
-        self.check(name, &SERIOUS.replace("OPTIONS", "{ resultTypes: ['violations'] }"));
+        self.faults.borrow_mut().extend(self.window.axe_findings(name));
         self.window.resize(900, 600);
         self.fits(&format!("{name}-small"));
         self.window.resize(1360, 860);
-        theme("dark");
-        self.check(&format!("{name}-dark"), &SERIOUS.replace("OPTIONS", "{ runOnly: ['color-contrast'] }"));
         self.zoom(2);
         self.fits(&format!("{name}-zoomed"));
         self.zoom(1);
@@ -67,7 +54,6 @@ fn every_screen_passes_axe_in_both_themes_and_fits() {
     let window = &tour.window;
     window.find("check-git");
     window.find("agents-absent");
-    window.script(&read(AXE));
     tour.look("welcome");
 
     let mut own_program = world.desktop_program();
