@@ -5,6 +5,7 @@ import { Fragment } from "react";
 import type { FollowView, RoundView, RunView } from "../host";
 import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
+import { useKeptScroll } from "../kit/scroll";
 import { Empty } from "../kit/States";
 import { useNow } from "../kit/time";
 import { Outgoing } from "../review/Outgoing";
@@ -51,7 +52,7 @@ export function FollowUp({ run, follow }: { run: RunView; follow: FollowView }) 
       <section className="pane" data-testid="follow-up" data-run={run.id} data-state={run.state}>
         <RunBar run={run} tab="follow_up" />
         <Head run={run} follow={follow} />
-        <div className="scroll follow-up">
+        <div ref={useKeptScroll(`follow-up/${run.id}/${round?.number}`)} className="scroll follow-up">
           {round && (
             <>
               <Columns left="On GitHub" right={run.stage === "publish" ? "Approved" : "Drafted here, not sent yet"} />
