@@ -1,24 +1,47 @@
 //! What WebKitGTK needs of the display before it starts.
 
-use std::{env, os::unix::process::CommandExt, path::Path, process::Command};
+use std::{env, fs, path::Path};
 
 use darn_model::{Error, Result};
 
 const NO_DMABUF: &str = "WEBKIT_DISABLE_DMABUF_RENDERER";
 const USER_CHOICES: [&str; 3] = [NO_DMABUF, "WEBKIT_DISABLE_COMPOSITING_MODE", "__NV_DISABLE_EXPLICIT_SYNC"];
 
-/// On NVIDIA's own driver the DMA-BUF renderer draws a blank window. Elsewhere it is the faster one, so it stays.
-pub fn needs_workaround(nvidia_driver: bool, is_set: impl Fn(&str) -> bool) -> bool {
-    nvidia_driver && !USER_CHOICES.into_iter().any(is_set)
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gpu {
+    /// The DMA-BUF renderer would imitate one, at twice the memory and a fraction of the frame rate.
+    Absent,
+    /// On NVIDIA's own driver, that renderer draws a blank window.
+    Nvidia,
+    Other,
 }
 
-/// Replaces the process, because setting a variable in a running one is unsafe.
-pub fn restart_if_needed() {
-    if needs_workaround(Path::new("/sys/module/nvidia").exists(), |name| env::var_os(name).is_some())
-        && let Ok(program) = env::current_exe()
-    {
-        let cause = Command::new(program).args(env::args_os().skip(1)).env(NO_DMABUF, "1").exec();
-        eprintln!("darn-desktop: could not restart ({cause}). If the window is blank, set {NO_DMABUF}=1.");
+impl Gpu {
+    /// That of the machine whose files are under `root`.
+    pub fn find(root: &Path) -> Self {
+        let mut nodes = fs::read_dir(root.join("dev/dri")).into_iter().flatten().flatten();
+        let renders = nodes.any(|node| node.file_name().as_encoded_bytes().starts_with(b"render"));
+        if root.join("sys/module/nvidia").exists() {
+            Self::Nvidia
+        // The second is that of Windows, under WSL.
+        } else if renders || root.join("dev/dxg").exists() {
+            Self::Other
+        } else {
+            Self::Absent
+        }
+    }
+}
+
+pub fn needs_plain_renderer(gpu: Gpu, is_set: impl Fn(&str) -> bool) -> bool {
+    gpu != Gpu::Other && !USER_CHOICES.into_iter().any(is_set)
+}
+
+/// Call it before any thread is started.
+#[allow(unsafe_code)]
+pub fn choose_renderer() {
+    if needs_plain_renderer(Gpu::find(Path::new("/")), |name| env::var_os(name).is_some()) {
+        // SAFETY: no other thread exists that could read the environment.
+        unsafe { env::set_var(NO_DMABUF, "1") };
     }
 }
 

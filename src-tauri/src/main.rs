@@ -48,7 +48,7 @@ fn main() -> ExitCode {
 }
 
 fn open(args: Args) -> Result<()> {
-    graphics::restart_if_needed();
+    graphics::choose_renderer();
     let own = Places::from_env()?;
     let shown = if args.demo { own.demo() } else { own.clone() };
     if args.link.is_none() && tauri::async_runtime::block_on(raise_other_window(&shown, args.run.clone())) {

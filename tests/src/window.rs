@@ -157,7 +157,13 @@ impl<'a> Window<'a> {
 
     /// Saves a PNG.
     pub fn screenshot(&self, path: &Path) -> Result<(), String> {
+        // With no compositor, WebKit takes the picture at its next painting, which a still page never has.
+        let repaint = "window.repainting = document.body.animate({ boxShadow: 'inset 0 0 1px #00000001' }, \
+            { duration: 200, iterations: Infinity })";
+        let run = |script: &str| self.post("/execute/sync", json!({"script": script, "args": []}));
+        run(repaint)?;
         let picture = self.call(Method::GET, "/screenshot", Value::Null)?;
+        run("repainting.cancel()")?;
         let bytes = BASE64_STANDARD.decode(picture.as_str().unwrap_or_default()).map_err(|cause| cause.to_string())?;
         fs::write(path, bytes).map_err(|cause| cause.to_string())
     }

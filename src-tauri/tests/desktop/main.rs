@@ -54,10 +54,20 @@ fn a_missing_display_is_explained() {
 }
 
 #[test]
-fn the_renderer_changes_only_on_nvidia_and_never_against_the_user() {
-    assert!(graphics::needs_workaround(true, |_| false));
-    assert!(!graphics::needs_workaround(false, |_| false));
-    assert!(!graphics::needs_workaround(true, |name| name == "WEBKIT_DISABLE_DMABUF_RENDERER"));
+fn the_renderer_changes_only_on_nvidia_or_with_no_gpu_and_never_against_the_user() {
+    for (files, changes) in [
+        (&[][..], true),
+        (&["dev/dri/card0"], true),
+        (&["dev/dri/card0", "dev/dri/renderD128"], false),
+        (&["dev/dxg"], false),
+        (&["dev/dri/renderD128", "sys/module/nvidia"], true),
+    ] {
+        let root = tempfile::tempdir().unwrap();
+        files.iter().for_each(|file| std::fs::create_dir_all(root.path().join(file)).unwrap());
+        let gpu = graphics::Gpu::find(root.path());
+        assert_eq!(graphics::needs_plain_renderer(gpu, |_| false), changes, "{files:?}");
+        assert!(!graphics::needs_plain_renderer(gpu, |name| name == "WEBKIT_DISABLE_DMABUF_RENDERER"));
+    }
 }
 
 #[test]
