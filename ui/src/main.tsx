@@ -1,23 +1,16 @@
-import "@fontsource-variable/inter/wght.css";
-import "@fontsource-variable/jetbrains-mono/wght.css";
-import "./kit/theme.css";
-import "./kit/base.css";
-import "./kit/controls.css";
-import "./kit/content.css";
-import "./kit/overlays.css";
 import { QueryClientProvider } from "@tanstack/react-query";
 import { createRoot } from "react-dom/client";
 import { listenForKeys } from "./kit/keys";
 import { Boundary } from "./kit/States";
 import { listenForPastes } from "./links/follow";
 import { App } from "./shell/App";
-import "./shell/narrow.css";
 import { connect } from "./state/connection";
 import { joinFrame } from "./state/frame";
 import { queries, refreshOnFocus } from "./state/queries";
 import { followTheme } from "./state/theme";
 import { reportViewing } from "./state/viewing";
 import { guardText } from "./text/guard";
+import "./styles.css";
 
 followTheme();
 guardText();

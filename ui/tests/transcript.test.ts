@@ -78,9 +78,9 @@ test("a log is read on from its offset to its end", async () => {
   expect(log).toMatchObject({ blocks: [{ text: "10" }, { text: "20" }, { text: "30" }], next: 35, skipped: false });
 });
 
-test("the middle of a huge log is passed over, and that is said", async () => {
+test("all but the end of a huge log is passed over, and that is said", async () => {
   const end = 500 << 20;
   const log = await catchUp({ blocks: [], next: 0, skipped: false }, pages(end, MOST_BYTES_BEHIND / 2));
   expect(log).toMatchObject({ next: end, skipped: true });
-  expect(log.blocks).toHaveLength(2);
+  expect(log.blocks).toMatchObject([{ text: String(end - (512 << 10)) }]);
 });

@@ -23,8 +23,6 @@ import { SearchBox } from "./SearchBox";
 import { inTreeOrder } from "./tree";
 import { useCursor } from "./useCursor";
 import { type Extras, HEADER_PX, LARGE_LINES, markOf, type Sides, TOOLBAR_PX, ViewContext } from "./view";
-import "./diff.css";
-import "./lines.css";
 
 const LAYOUTS = [
   { value: "unified", label: "Unified" },

@@ -6,7 +6,6 @@ import { languageOf } from "../text/highlight";
 import { CodeLine } from "./CodeLine";
 import { Omission } from "./Lines";
 import { unchanged } from "./rows";
-import "./lines.css";
 
 const AROUND = 3;
 

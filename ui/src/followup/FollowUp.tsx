@@ -24,7 +24,6 @@ import { RoundSummary } from "./RoundSummary";
 import { Source } from "./Source";
 import { Standing } from "./Standing";
 import { type Round, useRound } from "./useRound";
-import "./followup.css";
 
 export function FollowUp({ run, follow }: { run: RunView; follow: FollowView }) {
   const { round, waiting, past } = follow;

@@ -11,7 +11,6 @@ import { count } from "../text/format";
 import { languageOf } from "../text/highlight";
 import { reveal } from "../text/reveal";
 import { essence } from "./essence";
-import "../diff/lines.css";
 
 const FIRST_FILES = 6;
 const FIRST_LINES = 12;

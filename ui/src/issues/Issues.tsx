@@ -9,18 +9,17 @@ import { Boundary, Empty, Loaded, Loading } from "../kit/States";
 import { useNow, useRested } from "../kit/time";
 import { VirtualList } from "../kit/VirtualList";
 import { CancelJob, useJob } from "../shell/Jobs";
+import { loadScreens, useScreens } from "../shell/later";
 import { useDraft } from "../state/drafts";
 import { useLive } from "../state/live";
 import { show } from "../state/nav";
 import { useCall } from "../state/queries";
 import { Filters } from "./Filters";
-import { IssuePane } from "./IssuePane";
 import { IssueRow } from "./IssueRow";
 import { Pulls } from "./Pulls";
 import { Selection, useTicked } from "./Selection";
 import { SyncBar, SyncProblem } from "./Sync";
 import { useViews, type View } from "./views";
-import "./issues.css";
 
 const ROW_HEIGHT = 56;
 /** The matches that each keystroke fetches. Scrolling on doubles it. */
@@ -86,8 +85,15 @@ function GitHubIssues({ repo, repos, view }: Props) {
   );
   const issues = result.data?.issues ?? [];
   const isListed = issues.length > 0;
-  // `scripts/bench` times the launch by this mark.
-  useEffect(() => void (isListed && requestAnimationFrame(() => performance.mark("usable"))), [isListed]);
+  const screens = useScreens();
+  useEffect(() => {
+    if (!isListed) return;
+    requestAnimationFrame(() => {
+      // `scripts/bench` times the launch by this mark.
+      performance.mark("usable");
+      setTimeout(loadScreens);
+    });
+  }, [isListed]);
   // An issue that was opened by name is shown, although the list may not have reached it.
   const current = chosen ?? (issues[0] && keyOf(issues[0]));
   const index = issues.findIndex((issue) => keyOf(issue) === current);
@@ -184,9 +190,13 @@ function GitHubIssues({ repo, repos, view }: Props) {
         </Loaded>
         {ticked.urls.size > 0 && <Selection repo={repo?.id} ticked={ticked} />}
       </section>
-      {paneRepo && (
+      {paneRepo && screens && (
         <Boundary key={`${shownRepo}#${shownNumber}`}>
-          <IssuePane repo={paneRepo} number={Number(shownNumber)} run={runs.get(`${shownRepo}#${shownNumber}`)} />
+          <screens.IssuePane
+            repo={paneRepo}
+            number={Number(shownNumber)}
+            run={runs.get(`${shownRepo}#${shownNumber}`)}
+          />
         </Boundary>
       )}
     </>

@@ -17,7 +17,6 @@ import { humanise } from "../text/format";
 import { LOCAL, useCallOn } from "./choice";
 import { Reconnect } from "./Stale";
 import { standing } from "./words";
-import "./machines.css";
 
 /** A machine's own desktop and its own list of machines do not matter from here. */
 const BESIDE_THE_POINT = ["notifications", "machines"];

@@ -9,7 +9,6 @@ import { useAction } from "../state/queries";
 import { ago } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { useMachine } from "./choice";
-import "./machines.css";
 
 export function MachineTag({ run: { machine, stale_since: since } }: { run: RunView }) {
   if (machine === null) return null;

@@ -16,7 +16,6 @@ import { useCall } from "../state/queries";
 import { type Command, demoCommands, GLOBAL, repoCommands, viewCommands } from "./commands";
 import { commandsHere } from "./here";
 import { KeyCaps } from "./Shortcuts";
-import "./palette.css";
 
 const MOST_FOUND = 12;
 

@@ -12,7 +12,6 @@ import { refresh, useAction, useCall } from "../state/queries";
 import { copy } from "../state/toasts";
 import { plainOutput } from "../text/format";
 import { Link } from "../text/Link";
-import "./preview.css";
 
 export function Preview({ run }: { run: RunView }) {
   const preview = useCall("preview.show", { run: run.id }, { staleTime: 0, enabled: run.worktree !== null });

@@ -16,7 +16,6 @@ import { Attempts } from "./Attempts";
 import { Matrix } from "./Matrix";
 import { MODES, pairOf, ranked } from "./order";
 import { Side } from "./Side";
-import "./race.css";
 
 export function Race({ run, race }: { run: RunView; race: RaceView }) {
   const [asked, setAsked] = useState<[number?, number?]>([]);

@@ -9,7 +9,6 @@ import { go } from "../state/nav";
 import { useCall } from "../state/queries";
 import { dollars, duration } from "../text/format";
 import { entrant } from "./order";
-import "./race.css";
 
 const HEADINGS = ["Agent", "Tries", "Proven", "Approved", "Merged", "Races won", "Cost", "In all", "Time"];
 

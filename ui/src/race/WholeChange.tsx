@@ -11,7 +11,6 @@ import { useCall } from "../state/queries";
 import { count } from "../text/format";
 import { languageOf } from "../text/highlight";
 import { reveal } from "../text/reveal";
-import "../diff/lines.css";
 
 const FILES_AT_A_TIME = 20;
 const LINES_AT_A_TIME = 300;

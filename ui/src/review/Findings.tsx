@@ -8,7 +8,6 @@ import type { Tone } from "../kit/States";
 import { reveal } from "../text/reveal";
 import { Ticks } from "../text/Ticks";
 import { canRepair, repair, send, stands } from "./actions";
-import "./findings.css";
 
 const TONES: Record<Severity, Tone> = { blocker: "red", important: "amber", minor: "grey" };
 

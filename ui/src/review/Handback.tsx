@@ -9,7 +9,6 @@ import { openRun } from "../state/nav";
 import { copy, toastProblem } from "../state/toasts";
 import { Ticks } from "../text/Ticks";
 import { HandBackDialog } from "./Dialogs";
-import "./handback.css";
 
 /** Offers the patch and the local branch once publishing has failed. */
 export function HandBackButton({ run }: { run: RunView }) {

@@ -21,7 +21,6 @@ import { sendLabel } from "./comments";
 import { Confirm, HandBackDialog } from "./Dialogs";
 import { type OtherEdits, type Seen, useApproval } from "./useApproval";
 import { Wording } from "./Wording";
-import "./outgoing.css";
 
 /** What may be published all the same, once the user has said so twice. A secret is not among them. */
 const OBJECTIONS: Partial<Record<Topic, string>> = {

@@ -10,7 +10,6 @@ import { count, duration, humanise, plainOutput } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { canCheckHunks, send } from "./actions";
 import { failingFirst, tally } from "./evidence";
-import "./proof.css";
 
 export const VERDICTS = {
   proven: {

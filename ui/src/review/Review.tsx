@@ -24,7 +24,6 @@ import { useSeen } from "./useApproval";
 import { useChanges } from "./useChanges";
 import { useComments } from "./useComments";
 import { useDrop } from "./useDrop";
-import "./review.css";
 
 export function Review({ run }: { run: RunView }) {
   const { proof, review } = run;

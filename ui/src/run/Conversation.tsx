@@ -10,7 +10,7 @@ import { isBusy, stageLabel } from "./facts";
 import type { Block } from "./transcript";
 import { type Log, useLog } from "./useLog";
 
-const PAGE = 200;
+const PAGE = 100;
 /** This close to the end counts as reading along. */
 const NEAR_PX = 40;
 

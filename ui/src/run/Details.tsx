@@ -18,7 +18,6 @@ import { RunCommands } from "./Commands";
 import { stageLabel } from "./facts";
 import { BudgetMeters, WindowMeter } from "./Meters";
 import { useSpent } from "./Spending";
-import "./details.css";
 
 export function Details({ run }: { run: RunView }) {
   return (

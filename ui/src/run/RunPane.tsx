@@ -17,7 +17,6 @@ import { NextStep } from "./NextStep";
 import { RunBar } from "./RunBar";
 import { Spending } from "./Spending";
 import { Stages } from "./Status";
-import "./run.css";
 
 export function RunPane({ run, tab }: { run: RunView; tab: RunTab }) {
   return (

@@ -4,7 +4,6 @@ import { useNow } from "../kit/time";
 import { count, duration } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { LANES, stageLabel, stageTime, toneOf } from "./facts";
-import "./status.css";
 
 const ICONS = { needs_you: CircleDot, working: CircleDashed, in_review: GitPullRequest, done: CircleCheck };
 

@@ -27,14 +27,15 @@ globalThis.addEventListener?.("input", () => (typedAt = performance.now()), true
 /** Reads on from `log` to the end. */
 export async function catchUp(log: Log, read: (from: number) => Promise<LogPage>): Promise<Log> {
   let { blocks, next, skipped } = log;
-  let goal: number | undefined;
+  // A first read looks for the end, so that the start of a long log is not fetched in vain.
+  let goal = next === 0 ? (await read(Number.MAX_SAFE_INTEGER)).end : undefined;
   for (;;) {
+    if (goal !== undefined && goal - next > MOST_BYTES_BEHIND) [next, skipped] = [goal - BYTES_AFTER_JUMP, true];
     const page = await read(next);
     goal ??= page.end;
     blocks = append(blocks, page.entries);
     if (page.next >= goal || page.next <= next) return { blocks, next: page.next, skipped };
-    next = goal - page.next > MOST_BYTES_BEHIND ? goal - BYTES_AFTER_JUMP : page.next;
-    skipped ||= next > page.next;
+    next = page.next;
   }
 }
 

@@ -20,7 +20,6 @@ import { Repos } from "./Repos";
 import { Routes } from "./Routes";
 import { Conventions, OpenFile, Runs, WindowSettings } from "./Sections";
 import { Usage } from "./Usage";
-import "./settings.css";
 
 /** The first screen is the part of the settings that a first run needs, under a greeting. */
 export function Settings({ welcome }: { welcome: boolean }) {

@@ -1,33 +1,19 @@
-import { FollowUp } from "../followup/FollowUp";
-import type { RunView } from "../host";
-import { Inbox } from "../inbox/Inbox";
+import { useEffect } from "react";
 import { Issues } from "../issues/Issues";
 import { useKeys } from "../kit/keys";
 import { Boundary } from "../kit/States";
-import { Offer } from "../links/Offer";
 import { StaleNotice } from "../machines/Stale";
 import { GLOBAL, repoCommands } from "../palette/commands";
-import { Palette } from "../palette/Palette";
-import { Shortcuts } from "../palette/Shortcuts";
-import { Race } from "../race/Race";
-import { Record } from "../race/Record";
-import { Review } from "../review/Review";
-import { RunDialog } from "../run/Dialogs";
-import { OutputDialog } from "../run/Output";
-import { RepoPreferences } from "../settings/RepoPreferences";
-import { AddRepoDialog } from "../settings/Repos";
-import { Settings } from "../settings/Settings";
-import { Skills } from "../skills/Skills";
-import { ExamineDialog } from "../start/ExamineDialog";
-import { TaskDialog } from "../start/TaskDialog";
 import { useLive } from "../state/live";
-import { type Screen, show, useNav } from "../state/nav";
+import { show, useNav } from "../state/nav";
 import { zoomBy } from "../state/theme";
 import { Connection, Starting } from "./Connection";
-import { Quit } from "./Quit";
+import { loadScreens, useScreens } from "./later";
 import { DemoLabel, Sidebar } from "./Sidebar";
 import { Toasts } from "./Toasts";
-import "./shell.css";
+
+/** How long the other screens wait for a list of issues that is slow to come. */
+const HEAD_START_MS = 400;
 
 export function App() {
   const ready = useLive((live) => live.ready);
@@ -43,11 +29,12 @@ function Shell() {
   const screen = useNav((nav) => nav.screen);
   const repos = useLive((live) => live.repos);
   const run = useLive(({ runs }) => (screen.kind === "inbox" ? runs.find(({ id }) => id === screen.run) : undefined));
-  const tab = screen.kind === "inbox" ? screen.tab : undefined;
-  const approving =
-    (tab === "review" && run && <Review key={run.id} run={run} />) ||
-    (tab === "race" && run?.race && <Race key={run.id} run={run} race={run.race} />) ||
-    (tab === "follow_up" && run?.follow_up && <FollowUp key={run.id} run={run} follow={run.follow_up} />);
+  const screens = useScreens();
+  const isListing = useNav((nav) => nav.screen.kind === "issues" && !nav.overlay);
+  useEffect(() => {
+    const timer = setTimeout(loadScreens, isListing ? HEAD_START_MS : 0);
+    return () => clearTimeout(timer);
+  }, [isListing]);
   useKeys({
     "ctrl+k": () => show({ kind: "palette" }),
     "ctrl++": () => zoomBy(1),
@@ -55,59 +42,26 @@ function Shell() {
       [...GLOBAL, ...repoCommands(repos)].flatMap((one) => (one.keys ? [[one.keys, one.run]] : [])),
     ),
   });
+  const wide = screens?.wideScreen(screen, run);
+  const repo = screen.kind === "issues" ? repos.find(({ id }) => id === screen.repo) : undefined;
+  const main =
+    screen.kind === "issues" ? (
+      <Issues key={repo?.id ?? `/${screen.view}`} repo={repo} view={screen.view} />
+    ) : (
+      screens && <screens.Main screen={screen} run={run} />
+    );
   return (
     <div className="shell">
-      <Sidebar screen={screen} folded={Boolean(approving)} />
+      <Sidebar screen={screen} folded={Boolean(wide)} />
       <div className="pane">
         <Connection />
         <StaleNotice run={run} />
         <main>
-          <Boundary key={screen.kind}>{approving || <Main screen={screen} run={run} />}</Boundary>
+          <Boundary key={screen.kind}>{wide || main}</Boundary>
         </main>
         <DemoLabel />
       </div>
-      <Overlays />
+      {screens && <screens.Overlays />}
     </div>
   );
-}
-
-function Main({ screen, run }: { screen: Screen; run: RunView | undefined }) {
-  const repo = useLive(({ repos }) =>
-    screen.kind === "issues" ? repos.find(({ id }) => id === screen.repo) : undefined,
-  );
-  if (screen.kind === "issues") return <Issues key={repo?.id ?? `/${screen.view}`} repo={repo} view={screen.view} />;
-  if (screen.kind === "skills") return <Skills repo={screen.repo} skill={screen.skill} />;
-  if (screen.kind === "record") return <Record repo={screen.repo} name={screen.name} />;
-  if (screen.kind === "inbox") return <Inbox selected={run} tab={screen.tab ?? "run"} />;
-  return <Settings welcome={screen.kind === "welcome"} />;
-}
-
-function Overlays() {
-  const overlay = useNav((nav) => nav.overlay);
-  switch (overlay?.kind) {
-    case "palette":
-      return <Palette />;
-    case "shortcuts":
-      return <Shortcuts />;
-    case "quit":
-      return <Quit closing={overlay.closing} />;
-    case "offer":
-      return <Offer key={overlay.link.url} link={overlay.link} fromOutside={overlay.fromOutside} />;
-    case "add-repo":
-      return <AddRepoDialog />;
-    case "task":
-      return <TaskDialog mode={overlay.mode} />;
-    case "examine":
-      return <ExamineDialog mode={overlay.mode} />;
-    case "preferences":
-      return <RepoPreferences repo={overlay.repo} />;
-    case "stop":
-    case "handoff":
-    case "redo":
-      return <RunDialog kind={overlay.kind} run={overlay.run} />;
-    case "output":
-      return <OutputDialog run={overlay.run} name={overlay.name} title={overlay.title} />;
-    case undefined:
-      return null;
-  }
 }

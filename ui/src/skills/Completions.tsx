@@ -5,7 +5,6 @@ import type { RunSkill, RunView } from "../host";
 import { keyName } from "../kit/keys";
 import { completions, goesToTool } from "./complete";
 import { useRunSkills } from "./RunSkills";
-import "./skills.css";
 
 /** `field` goes on the text area, and `list` in the box around it. */
 export function useCompletions(run: RunView, text: string, setText: (text: string) => void) {

@@ -17,7 +17,6 @@ import { languageOf } from "../text/highlight";
 import { Ticks } from "../text/Ticks";
 import { Findings, isUnsafe } from "./parts";
 import { originWords } from "./words";
-import "../diff/lines.css";
 
 interface Props {
   title: string;

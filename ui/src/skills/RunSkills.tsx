@@ -8,7 +8,6 @@ import { useAction, useCall } from "../state/queries";
 import { count } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { SOURCES, totalWords } from "./words";
-import "./skills.css";
 
 const MOST_SHOWN = 100;
 

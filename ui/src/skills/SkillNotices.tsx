@@ -11,7 +11,6 @@ import { count } from "../text/format";
 import { Ticks } from "../text/Ticks";
 import { PlanDialog } from "./PlanDialog";
 import { useRunSkills } from "./RunSkills";
-import "./skills.css";
 
 export function SkillNotices({ run }: { run: RunView }) {
   const skills = useRunSkills(run).data;

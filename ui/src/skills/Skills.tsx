@@ -19,7 +19,6 @@ import { PlanDialog } from "./PlanDialog";
 import { ProposalPane } from "./ProposalPane";
 import { SkillPane } from "./SkillPane";
 import { proposalStanding, SOURCES, standing, totalWords } from "./words";
-import "./skills.css";
 
 const NO_REPO = "none";
 /** A program or a variable can come with no event to say so. */

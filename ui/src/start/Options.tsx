@@ -15,7 +15,6 @@ import { useAction } from "../state/queries";
 import { amount, applies, changed, PLAIN } from "./choices";
 import { RaceFields } from "./RaceFields";
 import type { Start } from "./useStart";
-import "./start.css";
 
 const SWITCHES = [
   ["safe", "Ask before each command", "Edits stay free."],

@@ -4,7 +4,6 @@ import { asProblem, call, type Problem, type RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Empty, Loading, ProblemNotice } from "../kit/States";
 import { useAction } from "../state/queries";
-import "./terminal.css";
 
 export function TerminalPane({ run }: { run: RunView }) {
   const [attempt, setAttempt] = useState(0);

@@ -6,7 +6,6 @@ import remarkGfm from "remark-gfm";
 import { CodeBlock } from "./Code";
 import { remarkHtmlAsText } from "./html";
 import { Link, webUrl } from "./Link";
-import "./text.css";
 
 /** GitHub's own limit for a body. Parsing more would stall the page. */
 const LONGEST = 65_536;
