@@ -20,11 +20,11 @@ pub struct RequestLine {
 
 /// A reply has `id` and one of `result` and `error`; anything else has `event`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct ServerLine {
+pub struct ServerLine<R = Value> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub result: Option<Value>,
+    pub result: Option<R>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Error>,
     #[serde(skip_serializing_if = "Option::is_none")]

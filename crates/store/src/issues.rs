@@ -78,16 +78,18 @@ impl Store {
         row.map(|(issue, comments)| Ok((decode(&issue)?, comments.as_deref().map(decode).transpose()?))).transpose()
     }
 
-    /// Each open issue, with few in memory at a time.
+    /// Each open issue, newest first, with few in memory at a time.
     pub async fn each_open_issue(&self, repo: &str, mut take: impl FnMut(Issue) -> Result<()>) -> Result<()> {
-        let mut after = -1;
+        let mut before = i64::MAX;
         loop {
             let select = query_as(
-                "SELECT number, document FROM issues WHERE repo = ? AND number > ? AND open ORDER BY number LIMIT 200",
+                "SELECT number, document FROM issues WHERE repo = ? AND number < ? AND open
+                 ORDER BY number DESC LIMIT 200",
             );
-            let rows: Vec<(i64, String)> = select.bind(repo).bind(after).fetch_all(&self.pool).await.map_err(failed)?;
+            let rows: Vec<(i64, String)> =
+                select.bind(repo).bind(before).fetch_all(&self.pool).await.map_err(failed)?;
             let Some((last, _)) = rows.last() else { return Ok(()) };
-            after = *last;
+            before = *last;
             rows.iter().try_for_each(|(_, document)| take(decode(document)?))?;
         }
     }

@@ -26,12 +26,17 @@ pub async fn begin(app: &App) {
     }
 }
 
+/// A page of this machine's runs, as the JSON of [`RunLines`].
+pub async fn own_lines(app: &App, from: Option<i64>) -> Result<String> {
+    let page = app.store.shown(&LINE, from).await?;
+    Ok(format!(r#"{{"runs":[{}],"next":{}}}"#, page.texts.join(","), text(&page.next)?))
+}
+
 /// `others` are the runs of other machines, which come with the first page.
 pub async fn lines(app: &App, from: Option<i64>, others: Vec<RunView>) -> Result<RunLines> {
-    let page = app.store.shown(&LINE, from).await?;
-    let own = page.texts.iter().map(|line| serde_json::from_str(line).map_err(Error::internal));
-    let others = others.into_iter().filter(|_| from.is_none()).map(|run| Ok(run.into()));
-    Ok(RunLines { runs: own.chain(others).collect::<Result<_>>()?, next: page.next })
+    let mut lines: RunLines = serde_json::from_str(&own_lines(app, from).await?).map_err(Error::internal)?;
+    lines.runs.extend(others.into_iter().filter(|_| from.is_none()).map(RunLine::from));
+    Ok(lines)
 }
 
 /// The items of the JSON array of all runs, newest first.

@@ -14,6 +14,7 @@ pub fn start(files: usize) {
         let path = format!("home/code/large/notes-{}/{}/{number}.txt", number / 1000, number / 50);
         write(world.path(&path), &format!("A line of file {number}.\n").repeat(40));
     }
+    stdout(world.command("git").args(["config", "--global", "gc.auto", "0"]));
     let repo = world.repo("large", sample::FILES);
     repo.git(&["gc", "--quiet"]);
     let fix = || {

@@ -53,14 +53,9 @@ fn an_older_database_is_copied_before_its_migration_and_a_newer_one_is_left_alon
     let world = World::new();
     let file = world.path("darn/darn.db");
     fs::copy(RELEASED, &file).unwrap();
-    sql(
-        &world,
-        &file,
-        "DROP TRIGGER shown_follows_its_run; DROP TABLE shown; DELETE FROM _sqlx_migrations WHERE version = 3",
-    );
     assert_eq!(world.darn(&["list"]).runs().len(), 3);
     let copied = "SELECT max(version), (SELECT count(*) FROM runs) FROM _sqlx_migrations";
-    assert_eq!(sql(&world, &world.path("darn/darn.db.copy-of-format-2"), copied), "2 5");
+    assert_eq!(sql(&world, &world.path("darn/darn.db.copy-of-format-3"), copied), "3 5");
 
     world.shutdown();
     sql(&world, &file, "INSERT INTO _sqlx_migrations VALUES (9999, 'later', 0, 1, x'00', 0)");

@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{Error, Result};
-use serde_json::Value;
+use serde_json::{Value, value::RawValue};
 use tokio::{
     io::{AsyncBufRead, AsyncBufReadExt},
     sync::{mpsc, oneshot},
@@ -15,9 +15,12 @@ use tokio::{
 use super::mismatch;
 use crate::wire::{Event, ServerLine};
 
+/// Left as text, for the caller to read as the type that it wants.
+pub(super) type Answer = Result<Box<RawValue>>;
+
 #[derive(Default)]
 pub(super) struct Inbox {
-    pub replies: HashMap<u64, oneshot::Sender<Result<Value>>>,
+    pub replies: HashMap<u64, oneshot::Sender<Answer>>,
     pub events: Option<mpsc::Sender<Event>>,
     /// Told of a subscription's first event.
     pub begun: Option<oneshot::Sender<()>>,
@@ -88,7 +91,7 @@ async fn deliver(line: &[u8], inbox: &Mutex<Inbox>) -> Result<()> {
     Ok(())
 }
 
-fn answer(inbox: &Mutex<Inbox>, id: u64, result: Result<Value>) {
+fn answer(inbox: &Mutex<Inbox>, id: u64, result: Answer) {
     if let Some(reply) = lock(inbox).replies.remove(&id) {
         let _ = reply.send(result);
     }

@@ -23,7 +23,7 @@ use tokio::{
 };
 use tokio_util::task::AbortOnDropHandle;
 
-use self::inbox::{Inbox, lock, read};
+use self::inbox::{Answer, Inbox, lock, read};
 pub use self::{
     ssh::Ssh,
     start::{service_marker, sibling_program, this_is_darn, wait_for_exit},
@@ -99,8 +99,11 @@ impl Client {
 
     pub async fn call<M: Method>(&self, params: M) -> Result<M::Output> {
         let params = serde_json::to_value(params).map_err(Error::internal)?;
-        serde_json::from_value(self.call_raw(M::NAME, params).await?)
-            .map_err(|cause| mismatch(&format!("The supervisor's answer to `{}`", M::NAME), cause))
+        let output = match &self.detour {
+            Some(detour) => serde_json::from_value(detour.call(self, M::NAME, params).await?),
+            None => serde_json::from_str(self.ask(M::NAME, params).await?.get()),
+        };
+        output.map_err(|cause| mismatch(&format!("The supervisor's answer to `{}`", M::NAME), cause))
     }
 
     pub async fn call_raw(&self, method: &str, params: Value) -> Result<Value> {
@@ -123,6 +126,11 @@ impl Client {
 
     /// A call that takes no detour.
     pub async fn send(&self, method: &str, params: Value) -> Result<Value> {
+        let answer = self.ask(method, params).await?;
+        serde_json::from_str(answer.get()).map_err(|cause| mismatch("An answer from the supervisor", cause))
+    }
+
+    async fn ask(&self, method: &str, params: Value) -> Answer {
         let (id, line) = self.line(method, params)?;
         let (sender, reply) = oneshot::channel();
         {

@@ -78,12 +78,16 @@ async fn search(app: &App, params: SearchIssues) -> Result<FoundIssues> {
         }
         index.each(|one| {
             result.total += 1;
-            if query.matches(&one, me) {
-                result.found += 1;
-                first.insert((query.sort_key(&one.issue), result.found), listed(id, &name, one));
+            if !query.matches(&one, me) {
+                return;
             }
-            if first.len() > limit {
+            result.found += 1;
+            let key = (query.sort_key(&one.issue), result.found);
+            if first.len() == limit && first.last_key_value().is_some_and(|(last, _)| key < *last) {
                 first.pop_last();
+            }
+            if first.len() < limit {
+                first.insert(key, listed(id, &name, one));
             }
         })
     };

@@ -26,7 +26,7 @@ use tokio_util::{
 };
 
 use self::outgoing::Replies;
-use crate::{api, app::App, machines};
+use crate::{api, app::App, listing, machines};
 
 /// How many calls one connection may have under way. Later ones wait to be read.
 const MAX_CALLS: usize = 64;
@@ -137,6 +137,14 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
                 app.spawn(async move {
                     let others = if routed.is_some() { own.machines.runs_once_tried().await } else { Vec::new() };
                     replies.with_runs(id, json!({"id": id, "result": []}), others).await;
+                    drop(permit);
+                });
+                continue;
+            }
+            Ok(Request::ListRunLines(params)) if routed.is_none() => {
+                let (own, replies, permit) = (app.clone(), replies.clone(), calls.clone().acquire_owned().await);
+                app.spawn(async move {
+                    replies.reply_with_text(id, listing::own_lines(&own, params.from).await).await;
                     drop(permit);
                 });
                 continue;

@@ -18,6 +18,8 @@ use crate::{app::App, listing::Whole};
 
 enum Outgoing {
     Line(Box<ServerLine>),
+    /// A line that is JSON already.
+    Text(String),
     /// A line with every run between these two parts. It is never whole in memory.
     WithRuns {
         before: String,
@@ -53,6 +55,16 @@ impl Replies {
         .await;
     }
 
+    /// The same for a result that is JSON already.
+    pub async fn reply_with_text(&self, id: Option<u64>, result: Result<String>) {
+        match result {
+            Ok(text) => {
+                _ = self.queue.send(Outgoing::Text(format!(r#"{{"id":{},"result":{text}}}"#, Value::from(id)))).await
+            }
+            Err(error) => self.reply(id, Err(error)).await,
+        }
+    }
+
     /// False if the client has gone.
     pub async fn event(&self, event: Event) -> bool {
         self.line(ServerLine { event: Some(event), ..ServerLine::default() }).await
@@ -83,6 +95,7 @@ async fn write(app: &App, socket: &mut OwnedWriteHalf, next: Outgoing) -> Result
     let mut put = async |bytes: Vec<u8>| socket.write_all(&bytes).await.map_err(Error::internal);
     match next {
         Outgoing::Line(line) => put((serde_json::to_string(&line).map_err(Error::internal)? + "\n").into()).await,
+        Outgoing::Text(line) => put((line + "\n").into()).await,
         Outgoing::WithRuns { before, mut runs, after, sent } => {
             put(before.into()).await?;
             while let Some(page) = runs.next(app).await? {
