@@ -107,14 +107,14 @@ pub fn diff() {
         );
         world.agent("mine", Agent::new().on("fix", &write, sample::change()));
         let run = world.settle(&["task", "Write the files", "--scratch", "--no-review"]).asks("approval");
-            world.darn(&["open"]).json();
-            let window = attach(&desktop);
-            window.click(&format!("run-row[data-run='{}']", run.id()));
-            window.find("conversation");
-            pause(1500);
-            let shown = "find('diff-file')?.querySelector('.line')";
-            let first = in_page(&window, &format!("timeUntil(() => find('tab-review').click(), () => {shown})"));
-            let frames = in_page(&window, "timeFrames()");
+        world.darn(&["open"]).json();
+        let window = attach(&desktop);
+        window.click(&format!("run-row[data-run='{}']", run.id()));
+        window.find("conversation");
+        pause(1500);
+        let shown = "find('diff-file')?.querySelector('.line')";
+        let first = in_page(&window, &format!("timeUntil(() => find('tab-review').click(), () => {shown})"));
+        let frames = in_page(&window, "timeFrames()");
         (first.as_f64().unwrap(), spread(&frames))
     });
     let work = "A diff of 5,000 files and 100,000 lines: first screen";
