@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, places::Places, status::Lane};
+use darn_model::{Code, Error, Result, places::Places, status::Lane};
 use darn_protocol::{
     Client,
     machine::SupervisorStatus,
@@ -71,7 +71,11 @@ impl Bridge {
 
     pub fn client(&self) -> Result<Arc<Client>> {
         self.state().client.clone().ok_or_else(|| {
-            Error::new("disconnected", "The supervisor is not running.", "Darn is starting it. Try again in a moment.")
+            Error::new(
+                Code::Disconnected,
+                "The supervisor is not running.",
+                "Darn is starting it. Try again in a moment.",
+            )
         })
     }
 
@@ -156,7 +160,7 @@ impl Bridge {
             }
         }
         let why = client.why_unsubscribed();
-        if why.is("disconnected") { Ok(()) } else { Err(why) }
+        if why.is(Code::Disconnected) { Ok(()) } else { Err(why) }
     }
 
     /// A window whose `DARN_HOME` is the demo's own folder has nowhere to go back to.

@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::client::sibling_program;
 use serde_json::Value;
 use tokio::process::Command;
@@ -30,6 +30,6 @@ async fn run(places: &Places, words: &[&str]) -> Result<Value> {
         let said = String::from_utf8_lossy(&output.stderr);
         let cause = said.lines().last().map_or_else(|| output.status.to_string(), str::to_owned);
         let command = format!("`darn {}`", words.join(" "));
-        Error::new("command_failed", format!("{command} failed: {cause}"), format!("Run {command} to see why."))
+        Error::new(Code::CommandFailed, format!("{command} failed: {cause}"), format!("Run {command} to see why."))
     }))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::{methods::GetLoginCommand, runs::VerdictInput};
 use serde::Serialize;
 use serde_json::Value;
@@ -133,5 +133,5 @@ pub async fn open_settings_file(own: State<'_, Places>, demo: bool) -> Result<()
     if links::hand_to_desktop(&file.to_string_lossy()).await {
         return Ok(());
     }
-    Err(Error::new("no_editor", format!("No program opened {}.", file.display()), "Open it in a text editor."))
+    Err(Error::new(Code::NoEditor, format!("No program opened {}.", file.display()), "Open it in a text editor."))
 }

@@ -3,7 +3,7 @@
 use std::{fs, io::Read, path::Path};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::{runs::VerdictInput, wire::MAX_REQUEST_BYTES};
 
 /// Leaves room in one request for base64 and for the rest of it.
@@ -18,7 +18,7 @@ pub fn read_verdict(path: &Path) -> Result<VerdictInput> {
     let mut room = MOST_VERDICT_BYTES;
     let not_json = |cause: &dyn std::fmt::Display| {
         let message = format!("{} is not JSON: {cause}.", path.display());
-        Error::new("bad_verdict", message, "Choose the `verdict.json` that the reproducer tool wrote.")
+        Error::new(Code::BadVerdict, message, "Choose the `verdict.json` that the reproducer tool wrote.")
     };
     let text = String::from_utf8(read_within(path, &mut room)?).map_err(|cause| not_json(&cause))?;
     let json = text.trim_start_matches('\u{feff}').to_owned();
@@ -43,7 +43,7 @@ fn read_within(path: &Path, room: &mut usize) -> Result<Vec<u8>> {
     *room = room.checked_sub(bytes.len()).ok_or_else(|| {
         let most = MOST_VERDICT_BYTES >> 20;
         let message = format!("With {}, the verdict and its reproducers are over {most} MiB.", path.display());
-        Error::new("bad_verdict", message, "Move the large files out of that folder.")
+        Error::new(Code::BadVerdict, message, "Move the large files out of that folder.")
     })?;
     Ok(bytes)
 }

@@ -2,7 +2,7 @@
 
 use std::{env, fs, path::Path};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 const NO_DMABUF: &str = "WEBKIT_DISABLE_DMABUF_RENDERER";
 const USER_CHOICES: [&str; 3] = [NO_DMABUF, "WEBKIT_DISABLE_COMPOSITING_MODE", "__NV_DISABLE_EXPLICIT_SYNC"];
@@ -52,7 +52,7 @@ pub fn require_display() -> Result<()> {
         return Ok(());
     }
     Err(Error::new(
-        "no_display",
+        Code::NoDisplay,
         "There is no display to open a window on.",
         "Start Darn from a desktop session, or use the command line: see `darn --help`.",
     ))

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::socket;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
@@ -49,7 +49,11 @@ impl Instance {
                 },
             }
         }
-        Err(Error::new("no_window", "Darn's window is open, and does not answer.", "Close it, and start Darn again."))
+        Err(Error::new(
+            Code::NoWindow,
+            "Darn's window is open, and does not answer.",
+            "Close it, and start Darn again.",
+        ))
     }
 
     /// Gives `open` the arguments of each later start.

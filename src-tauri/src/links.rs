@@ -2,14 +2,14 @@
 
 use std::{process::Stdio, time::Duration};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use tokio::process::Command;
 use url::Url;
 
 /// Links come from issues and agents, so no other scheme may reach a handler on the desktop.
 pub fn web_link(text: &str) -> Result<Url> {
     Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https")).ok_or_else(|| {
-        Error::new("bad_link", "Darn opens only http and https links.", "Copy the link if you trust it.")
+        Error::new(Code::BadLink, "Darn opens only http and https links.", "Copy the link if you trust it.")
     })
 }
 
@@ -18,7 +18,7 @@ pub async fn open(text: &str) -> Result<()> {
     if hand_to_desktop(url.as_str()).await {
         return Ok(());
     }
-    Err(Error::new("no_browser", format!("No browser opened {url}"), "Set a default browser, or copy the link."))
+    Err(Error::new(Code::NoBrowser, format!("No browser opened {url}"), "Set a default browser, or copy the link."))
 }
 
 /// Opens an address or an absolute path in the user's own program for it. False if none took it.

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use tokio::process::Command;
 
 use crate::links::launch;
@@ -31,7 +31,7 @@ pub fn entry(program: &Path) -> String {
 pub async fn register() -> Result<()> {
     let named = env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
     let data = named.or_else(|| Some(env::home_dir()?.join(".local/share")));
-    let folder = data.ok_or_else(|| Error::new("no_home", "HOME is not set.", "Set HOME."))?.join("applications");
+    let folder = data.ok_or_else(|| Error::new(Code::NoHome, "HOME is not set.", "Set HOME."))?.join("applications");
     let (file, text) = (folder.join(ENTRY), entry(&env::current_exe().map_err(Error::internal)?));
     fs::create_dir_all(&folder).and_then(|()| fs::write(&file, text)).or_io("write", &file)?;
     if launch(Command::new("gio").args(["mime", SCHEME, ENTRY])).await
@@ -40,5 +40,5 @@ pub async fn register() -> Result<()> {
         return Ok(());
     }
     let hint = "Install xdg-utils, with `sudo apt install xdg-utils`, and try again.";
-    Err(Error::new("no_desktop", "The desktop did not take Darn as the handler of its links.", hint))
+    Err(Error::new(Code::NoDesktop, "The desktop did not take Darn as the handler of its links.", hint))
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde_json::Value;
 use tokio::{
     sync::{Mutex, MutexGuard},
@@ -63,13 +63,14 @@ pub(crate) async fn run<D: Dialogue>(mut turn: Turn<'_>) -> TurnOutcome {
     let mut talk = Talk::new(turn.request.clone(), session);
     let mut message = attempt::<D>(&mut turn, &mut talk).await;
     // It failed before the model said anything, in a way that the saved conversation could be the cause of.
-    if talk.resumes && !talk.model_spoke && message.as_ref().is_err_and(|it| it.is("agent_crashed") || talk.refused) {
+    if talk.resumes && !talk.model_spoke && message.as_ref().is_err_and(|it| it.is(Code::AgentCrashed) || talk.refused)
+    {
         let mut fresh = talk.start_over();
         message = attempt::<D>(&mut turn, &mut fresh).await;
         talk = fresh;
     }
     TurnOutcome {
-        resets_at: talk.resets_at.filter(|_| message.as_ref().is_err_and(|error| error.is("usage_limit"))),
+        resets_at: talk.resets_at.filter(|_| message.as_ref().is_err_and(|error| error.is(Code::UsageLimit))),
         // If a new conversation did no better, the old one was not at fault.
         session: talk.saved_session().or(turn.request.session),
         usage: talk.usage,

@@ -1,6 +1,6 @@
 //! Names the cause and the remedy of a failed turn.
 
-use darn_model::Error;
+use darn_model::{Code, Error};
 
 use crate::turn::{Auth, TurnRequest};
 
@@ -43,7 +43,7 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
     let detail = shorten(request, detail);
     match cause {
         Cause::Limit => Error::new(
-            "usage_limit",
+            Code::UsageLimit,
             format!("{label} has reached a usage limit. {detail}"),
             "Wait until the limit resets, or raise it with the model's provider, then try again.",
         ),
@@ -54,10 +54,10 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
                 (Auth::Login, _) => format!("Sign in to {label} again, then try again."),
                 (Auth::None, _) => format!("Give Darn an API key for {label}, or sign in to it, then try again."),
             };
-            Error::new("agent_auth", format!("The model did not accept {label}'s credentials. {detail}"), hint)
+            Error::new(Code::AgentAuth, format!("The model did not accept {label}'s credentials. {detail}"), hint)
         }
         Cause::Request | Cause::Other => Error::new(
-            "model_error",
+            Code::ModelError,
             format!("{label} could not get a reply from its model. {detail}"),
             "Check the network, and the agent's `model` and `base_url` in config.toml, then try again.",
         ),
@@ -67,14 +67,18 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
 /// The agent itself ended the turn.
 pub(crate) fn broke_off(request: &TurnRequest, detail: &str) -> Error {
     Error::new(
-        "agent_crashed",
+        Code::AgentCrashed,
         format!("{} broke off its turn: {}", request.spec.label, shorten(request, detail)),
         "Its work so far is kept. Try again to let it go on.",
     )
 }
 
 pub(crate) fn interrupted(request: &TurnRequest) -> Error {
-    Error::new("interrupted", format!("{} was interrupted.", request.spec.label), "Send it a message to let it go on.")
+    Error::new(
+        Code::Interrupted,
+        format!("{} was interrupted.", request.spec.label),
+        "Send it a message to let it go on.",
+    )
 }
 
 fn shorten(request: &TurnRequest, detail: &str) -> String {

@@ -22,7 +22,7 @@ mod turn;
 use std::{collections::BTreeMap, path::Path};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::{Abilities, AgentSpec},
     launch::Launcher,
 };
@@ -121,7 +121,7 @@ pub async fn version(launcher: &dyn Launcher, spec: &AgentSpec, program: &Path) 
     let number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
     printed.split_whitespace().find(number).map(|word| Some(word.to_owned())).ok_or_else(|| {
         Error::new(
-            "agent_crashed",
+            Code::AgentCrashed,
             format!("{} did not print a version, so it may not be {}.", program.display(), spec.label),
             "Check the agent's command and protocol in config.toml.",
         )

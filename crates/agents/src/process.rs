@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     launch::{Launch, Launcher},
     mask::Masker,
 };
@@ -56,7 +56,11 @@ impl Process {
         let mut command = tokio::process::Command::from(launcher.command(launch)?);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
         let mut child = command.spawn().map_err(|cause| {
-            Error::new("agent_crashed", format!("Could not start {label}: {cause}."), "Run `darn doctor` to see why.")
+            Error::new(
+                Code::AgentCrashed,
+                format!("Could not start {label}: {cause}."),
+                "Run `darn doctor` to see why.",
+            )
         })?;
         Ok(Self {
             stdin: child.stdin.take(),
@@ -160,7 +164,7 @@ impl Process {
                 Output::Ended => return Err(self.crashed(label, &Masker::default())),
                 Output::Due => {
                     let message = format!("{label} did not start within a minute.");
-                    return Err(Error::new("agent_crashed", message, "Run `darn doctor` to see why."));
+                    return Err(Error::new(Code::AgentCrashed, message, "Run `darn doctor` to see why."));
                 }
             }
         }
@@ -187,7 +191,7 @@ impl Process {
         let errors = errors[errors.ceil_char_boundary(errors.len().saturating_sub(STDERR_QUOTED))..].trim();
         let said = if errors.is_empty() { String::new() } else { format!(" Its last output:\n{errors}") };
         Error::new(
-            "agent_crashed",
+            Code::AgentCrashed,
             format!("{label} stopped unexpectedly{how}.{said}"),
             "Try again. If it keeps stopping, check the agent's command in config.toml and run `darn doctor`.",
         )

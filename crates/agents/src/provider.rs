@@ -1,7 +1,7 @@
 //! Where each model API is, and how it takes a key.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::{AgentSpec, Provider},
 };
 
@@ -18,7 +18,7 @@ pub(crate) fn of(spec: &AgentSpec) -> Result<Provider> {
             \"openrouter\", or set `base_url`.",
             spec.name
         );
-        Error::new("no_agent", format!("{} does not know which provider its API key is for.", spec.label), hint)
+        Error::new(Code::NoAgent, format!("{} does not know which provider its API key is for.", spec.label), hint)
     })
 }
 

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext, repo::Commands};
+use darn_model::{Code, Error, Result, error::IoContext, repo::Commands};
 use darn_protocol::wire::MAX_REQUEST_BYTES;
 
 use crate::args::{CommandFlags, InRepo};
@@ -24,9 +24,9 @@ pub fn secret(what: &str) -> Result<String> {
     };
     let hint = format!("Pipe the {what} alone into this command, or run it on a terminal to be asked.");
     match text.trim() {
-        "" => Err(Error::new("bad_input", format!("No {what} was given."), hint)),
+        "" => Err(Error::new(Code::BadInput, format!("No {what} was given."), hint)),
         text if text.contains(char::is_whitespace) => {
-            Err(Error::new("bad_input", format!("The input has several words, so it is not just the {what}."), hint))
+            Err(Error::new(Code::BadInput, format!("The input has several words, so it is not just the {what}."), hint))
         }
         text => Ok(text.to_owned()),
     }
@@ -36,14 +36,14 @@ pub fn standard_bytes() -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     io::stdin().take(MAX_REQUEST_BYTES as u64 + 1).read_to_end(&mut bytes).or_io("read", "standard input")?;
     if bytes.len() > MAX_REQUEST_BYTES {
-        return Err(Error::new("too_large", "Standard input is over 4 MiB.", "Shorten it."));
+        return Err(Error::new(Code::TooLarge, "Standard input is over 4 MiB.", "Shorten it."));
     }
     Ok(bytes)
 }
 
 fn standard_input() -> Result<String> {
     let text = String::from_utf8(standard_bytes()?)
-        .map_err(|_| Error::new("bad_input", "Standard input is not UTF-8 text.", "Save it as UTF-8."))?;
+        .map_err(|_| Error::new(Code::BadInput, "Standard input is not UTF-8 text.", "Save it as UTF-8."))?;
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
 }
 
@@ -83,6 +83,6 @@ pub fn new_folder(path: &Path) -> Result<String> {
 fn text_of(whole: PathBuf) -> Result<String> {
     whole.into_os_string().into_string().map_err(|whole| {
         let message = format!("The path {} is not UTF-8.", whole.display());
-        Error::new("bad_input", message, "Rename the folder, or clone the repository somewhere else.")
+        Error::new(Code::BadInput, message, "Rename the folder, or clone the repository somewhere else.")
     })
 }

@@ -13,13 +13,13 @@ mod verdict;
 use std::{ffi::OsString, process::ExitCode};
 
 use clap::error::ErrorKind;
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde_json::json;
 use tokio::runtime::Builder;
 
 use crate::{
     args::{Command, Line},
-    output::{CLOSED_PIPE, Out},
+    output::Out,
 };
 
 const WRONG_USAGE: u8 = 2;
@@ -44,10 +44,10 @@ fn main() -> ExitCode {
     };
     match result {
         Ok(status) => status,
-        Err(error) if error.is(CLOSED_PIPE) => ExitCode::SUCCESS,
+        Err(error) if error.is(Code::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
             out.error(&error);
-            if error.is("usage") { WRONG_USAGE.into() } else { ExitCode::FAILURE }
+            if error.is(Code::Usage) { WRONG_USAGE.into() } else { ExitCode::FAILURE }
         }
     }
 }
@@ -78,7 +78,7 @@ fn explain(usage: &clap::Error, out: Out) -> Result<ExitCode> {
                 .strip_prefix("error: ")
                 .and_then(|text| text.split_once("\n\n"))
                 .unwrap_or(("A command is missing.", &text));
-            return Err(Error::new("usage", render::one_line(message), render::one_line(hint)));
+            return Err(Error::new(Code::Usage, render::one_line(message), render::one_line(hint)));
         }
         _ => {
             output::to_stderr(&text);

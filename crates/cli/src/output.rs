@@ -7,7 +7,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde::Serialize;
 
 use crate::{
@@ -20,9 +20,6 @@ use crate::{
 static IN_PROGRESS: AtomicBool = AtomicBool::new(false);
 /// Standard output has an unfinished line on the screen, which progress must not write over.
 static MID_LINE: AtomicBool = AtomicBool::new(false);
-
-/// The reader has gone. It ends the command, quietly.
-pub const CLOSED_PIPE: &str = "closed_pipe";
 
 #[derive(Clone, Copy)]
 pub struct Out {
@@ -45,7 +42,7 @@ impl Out {
     /// Prints a result that may be bad news. The status says so even if the reader has gone.
     pub fn conclude<T: Serialize>(self, ok: bool, value: &T, human: impl FnOnce(&T) -> String) -> Result<ExitCode> {
         match self.show(value, human) {
-            Err(error) if !error.is(CLOSED_PIPE) => Err(error),
+            Err(error) if !error.is(Code::ClosedPipe) => Err(error),
             _ => Ok(if ok { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
         }
     }
@@ -74,7 +71,7 @@ pub fn bytes(bytes: &[u8]) -> Result<()> {
 }
 
 pub fn write_error(cause: io::Error) -> Error {
-    let code = if cause.kind() == io::ErrorKind::BrokenPipe { CLOSED_PIPE } else { "io" };
+    let code = if cause.kind() == io::ErrorKind::BrokenPipe { Code::ClosedPipe } else { Code::Io };
     Error::new(code, format!("Could not write the output: {cause}."), "Check where it is sent, and that there is room.")
 }
 

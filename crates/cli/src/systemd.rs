@@ -7,7 +7,7 @@ use std::{
     process::Stdio,
 };
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use serde::{Deserialize, Serialize};
 use tokio::process::Command;
 
@@ -39,7 +39,7 @@ impl Unit {
     /// Each `DARN_HOME` has a unit of its own.
     pub fn of(places: &Places) -> Result<Self> {
         let config = absolute_var("XDG_CONFIG_HOME").or_else(|| Some(absolute_var("HOME")?.join(".config")));
-        let config = config.ok_or_else(|| Error::new("no_home", "HOME is not set.", "Set HOME."))?;
+        let config = config.ok_or_else(|| Error::new(Code::NoHome, "HOME is not set.", "Set HOME."))?;
         // FNV-1a, which no release of Rust will change.
         let mix = |hash: u32, byte: &u8| (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193);
         let hash = places.data.components().collect::<PathBuf>().as_os_str().as_bytes().iter().fold(0x811c_9dc5, mix);
@@ -93,7 +93,7 @@ impl Unit {
     pub fn write(&self, text: &str) -> Result<()> {
         if self.file.symlink_metadata().is_ok() && !self.is_installed() {
             let message = format!("{} exists, and Darn did not write it.", self.file.display());
-            return Err(Error::new("service_exists", message, "Keep using it, or move it away and try again."));
+            return Err(Error::new(Code::ServiceExists, message, "Keep using it, or move it away and try again."));
         }
         for folder in [&self.file, &self.places.supervisor_log()].into_iter().filter_map(|file| file.parent()) {
             DirBuilder::new().recursive(true).mode(0o700).create(folder).or_io("create", folder)?;
@@ -120,7 +120,7 @@ fn escaped(path: &Path) -> Result<String> {
     let plain = path.to_str().filter(|text| !text.contains(|c: char| c.is_control() || "\"'\\*?[".contains(c)));
     plain.map(|text| text.replace('%', "%%")).ok_or_else(|| {
         let hint = "Move it to a path with no quote, backslash, `*`, `?`, `[` or control character.";
-        Error::new("bad_input", format!("A systemd unit cannot name {}.", path.display()), hint)
+        Error::new(Code::BadInput, format!("A systemd unit cannot name {}.", path.display()), hint)
     })
 }
 
@@ -136,7 +136,7 @@ async fn run(program: &str, args: &[&str]) -> Result<String, String> {
 pub async fn control(args: &[&str]) -> Result<()> {
     run("systemctl", &[&["--user"], args].concat()).await.map(drop).map_err(|cause| {
         Error::new(
-            "no_systemd",
+            Code::NoSystemd,
             format!("Your systemd did not take `{}`: {}.", args[0], cause.trim_end_matches('.')),
             "Check that `systemctl --user status` works; a container or `su` has no such session. Without the \
              service, the supervisor starts on demand and outlives a link all the same.",

@@ -8,7 +8,7 @@ use std::{
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::runs::VerdictInput;
 use serde_json::Value;
 
@@ -22,7 +22,7 @@ const MOST_REPRODUCERS: u64 = 2 << 20;
 /// `path` may also be the folder that holds the verdict.
 pub fn read(path: &Path) -> Result<VerdictInput> {
     let file = if path.is_dir() { &path.join(USUAL_NAME) } else { path };
-    let bad = |cause: &str, hint: &str| Error::new("bad_verdict", format!("{} {cause}", file.display()), hint);
+    let bad = |cause: &str, hint: &str| Error::new(Code::BadVerdict, format!("{} {cause}", file.display()), hint);
     let bytes = read_at_most(file, MOST_JSON)?;
     let bytes = bytes.ok_or_else(|| bad("is over 200 kB.", "Shorten it: the whole of it goes to the agent."))?;
     let json = darn_config::decode_text(&bytes);
@@ -54,11 +54,11 @@ fn reproducers(verdict: &Path) -> Result<BTreeMap<String, String>> {
         // The folder may be a download, and a link in it could hand any of the user's files to the agent.
         if !kind.is_file() {
             let message = format!("{} is a link or a device, not an ordinary file.", path.display());
-            return Err(Error::new("bad_verdict", message, "Put a copy of the file in its place, or remove it."));
+            return Err(Error::new(Code::BadVerdict, message, "Put a copy of the file in its place, or remove it."));
         }
         let bytes = read_at_most(&path, room)?.ok_or_else(|| {
             let message = format!("The reproducer files in {} are over 2 MiB together.", folder.display());
-            Error::new("too_large", message, format!("Move the large ones away, such as {name}."))
+            Error::new(Code::TooLarge, message, format!("Move the large ones away, such as {name}."))
         })?;
         room -= bytes.len() as u64;
         files.insert(name, BASE64_STANDARD.encode(bytes));

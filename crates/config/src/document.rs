@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use toml::de::DeTable;
 
 use crate::table::Table;
@@ -22,7 +22,7 @@ impl Document {
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
         if bytes.len() > MAX_BYTES {
             let hint = "Check that it is the settings file, and shorten it.";
-            return Err(Error::new("bad_settings", format!("{name} is over 1 MiB."), hint));
+            return Err(Error::new(Code::BadSettings, format!("{name} is over 1 MiB."), hint));
         }
         let (text, lossy) = decode(bytes);
         Ok(Self { name: name.to_owned(), text, lossy, warnings: RefCell::default() })
@@ -41,7 +41,7 @@ impl Document {
 
     /// `at` is a byte offset in the text.
     pub fn error(&self, at: usize, cause: &str, hint: &str) -> Error {
-        Error::new("bad_settings", self.locate(at, cause), hint)
+        Error::new(Code::BadSettings, self.locate(at, cause), hint)
     }
 
     pub fn warn(&self, at: usize, text: &str) {

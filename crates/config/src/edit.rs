@@ -7,7 +7,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use serde_json::Value;
 use toml_edit::{Decor, DocumentMut, Item, Table, TableLike};
 
@@ -49,7 +49,11 @@ impl Undo {
         let _alone = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
         if read_if_any(&self.file)? != self.after {
             let message = "The settings have changed again since, so undoing this would lose the later change.";
-            return Err(Error::new("cannot_undo", message, "Undo the later change first, or set the value by hand."));
+            return Err(Error::new(
+                Code::CannotUndo,
+                message,
+                "Undo the later change first, or set the value by hand.",
+            ));
         }
         replace(&self.file, &self.before)
     }
@@ -62,7 +66,7 @@ pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>)
     let document = Document::decode(&name, &old)?;
     let Some(text) = document.whole_text() else {
         let message = format!("{name} is not UTF-8, so Darn cannot change it without damage.");
-        return Err(Error::new("bad_settings", message, "Save the file as UTF-8."));
+        return Err(Error::new(Code::BadSettings, message, "Save the file as UTF-8."));
     };
     // The reader's complaint names the line.
     let mut toml: DocumentMut = text.parse().map_err(|cause| check(&old).err().unwrap_or(Error::internal(cause)))?;
@@ -80,7 +84,7 @@ pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>)
         };
         set(toml.as_table_mut(), path, value).ok_or_else(|| {
             let message = format!("{name} has a value where `{}` needs a table.", path.join("."));
-            Error::new("bad_settings", message, "Mend that key in the file, then try again.")
+            Error::new(Code::BadSettings, message, "Mend that key in the file, then try again.")
         })?;
     }
     let mut new = toml.to_string();

@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Code, Error, Result, places::Places};
 use keyring::Entry;
 use keyring_core::api::CredentialStoreApi;
 use tokio::sync::{Mutex, oneshot};
@@ -180,5 +180,5 @@ fn no_keyring(secret: Option<&Secret>, message: &str) -> Error {
             .to_owned(),
     };
     let hint = format!("Start or unlock a keyring, such as GNOME Keyring or KWallet. Without one, {other_route}.");
-    Error::new("no_keyring", message, hint)
+    Error::new(Code::NoKeyring, message, hint)
 }

@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, agent::AgentSpec, skill::SkillSettings};
+use darn_model::{Code, Error, Result, agent::AgentSpec, skill::SkillSettings};
 use serde_json::Value;
 
 use crate::{
@@ -129,7 +129,7 @@ impl Settings {
             let Ok(known) = &known else { return new.map(drop) };
             let new = new.map_err(|error| Error { message: unplaced(&error.message), ..error })?;
             let warning = new.warnings.iter().map(|text| unplaced(text)).find(|text| !known.contains(text));
-            warning.map_or(Ok(()), |text| Err(Error::new("bad_settings", text, "Nothing was changed.")))
+            warning.map_or(Ok(()), |text| Err(Error::new(Code::BadSettings, text, "Nothing was changed.")))
         };
         Ok(edit::apply(file, edits, check)?.1)
     }
@@ -156,13 +156,13 @@ impl Settings {
         let unnamed = agents::unnamed(&self.agents).map(|agent| agent.name.as_str());
         let wanted = match (name.or(self.default_agent.as_deref()).or(unnamed), names.as_slice()) {
             (Some(name), _) => name,
-            (None, []) => return Err(Error::new("no_agent", "No agent can take a run.", choices)),
-            (None, _) => return Err(Error::new("no_agent", "No agent is the default.", choices)),
+            (None, []) => return Err(Error::new(Code::NoAgent, "No agent can take a run.", choices)),
+            (None, _) => return Err(Error::new(Code::NoAgent, "No agent is the default.", choices)),
         };
         self.agents.iter().find(|agent| agent.name == wanted).ok_or_else(|| {
             let guess = closest(wanted, names.iter().copied()).map(|near| format!("Did you mean `{near}`? "));
             Error::new(
-                "no_agent",
+                Code::NoAgent,
                 format!("No enabled agent is named `{wanted}`."),
                 guess.unwrap_or_default() + &choices,
             )
@@ -211,7 +211,7 @@ pub(crate) fn read_if_any(file: &Path) -> Result<Vec<u8>> {
             return Ok(Vec::new());
         }
         let hint = "Make it a file that you can read, or remove it to use the defaults.";
-        Err(Error::new("bad_settings", format!("Could not read {}: {cause}.", file.display()), hint))
+        Err(Error::new(Code::BadSettings, format!("Could not read {}: {cause}.", file.display()), hint))
     })
 }
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::Path};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     skill::{SkillOrigin, SkillPin},
 };
 
@@ -45,7 +45,7 @@ impl SkillLock {
         let file = root.join(Self::PATH);
         if let Some(link) = file.ancestors().take(2).find(|step| step.is_symlink()) {
             let message = format!("{} is a symbolic link, and Darn does not write through it.", link.display());
-            return Err(Error::new("bad_path", message, "Replace the link with what it points to."));
+            return Err(Error::new(Code::BadPath, message, "Replace the link with what it points to."));
         }
         let mut edits = Vec::new();
         for (name, pin) in pins {

@@ -1,6 +1,6 @@
 //! A setting's key and value, as they are typed on a command line.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde_json::Value;
 use toml_edit::Key;
 
@@ -9,7 +9,7 @@ pub fn parse_key(text: &str) -> Result<Vec<String>> {
     let keys = Key::parse(text).map_err(|_| {
         let hint =
             "Write it as in `budget.run_cost`. Put a part that has dots or spaces in quotes: 'views.\"My bugs\"'.";
-        Error::new("bad_input", format!("`{text}` is not a setting's key."), hint)
+        Error::new(Code::BadInput, format!("`{text}` is not a setting's key."), hint)
     })?;
     Ok(keys.iter().map(|key| key.get().to_owned()).collect())
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 use crate::{
     Checkout, Mirror,
@@ -91,7 +91,7 @@ impl Checkout {
             || notes.any(|note| fs::read_to_string(note).is_ok_and(|text| [branch, name].contains(&text.trim_end())))
         {
             return Err(Error::new(
-                "branch_checked_out",
+                Code::BranchCheckedOut,
                 format!("The branch {branch} is checked out in {} or one of its worktrees.", self.root().display()),
                 "Switch to another branch there, then try again. `git worktree list` shows where it is.",
             ));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 
 use crate::{
     Git,
@@ -31,7 +31,7 @@ impl Checkout {
         let path = path.as_ref();
         let not_one = |why: &str| {
             let hint = "Choose a folder inside a git clone, or make one with `git clone` or `git init`.";
-            Error::new("not_a_repository", format!("{} {why}.", path.display()), hint)
+            Error::new(Code::NotARepository, format!("{} {why}.", path.display()), hint)
         };
         if !path.is_dir() {
             return Err(not_one(if path.exists() { "is a file, not a folder" } else { "does not exist" }));
@@ -44,14 +44,14 @@ impl Checkout {
             return Err(not_one("is a bare repository or a git directory, with no checked-out files"));
         } else if output.says(&["dubious ownership"]) {
             let hint = "If you trust its owner, add it to git's `safe.directory` setting.";
-            return Err(output.error("unsupported_repository", hint));
+            return Err(output.error(Code::UnsupportedRepository, hint));
         } else if output.says(&["repository extension"]) {
-            return Err(output.error("unsupported_repository", "Install a newer git, or use an ordinary clone."));
+            return Err(output.error(Code::UnsupportedRepository, "Install a newer git, or use an ordinary clone."));
         }
         let answer = output.checked()?.bytes()?;
         let Some(root) = answer.strip_prefix(b"sha1\n") else {
             return Err(Error::new(
-                "unsupported_repository",
+                Code::UnsupportedRepository,
                 format!("The repository at {} uses SHA-256 object ids, which Darn does not support.", path.display()),
                 "Use a repository with SHA-1 ids, which is git's default.",
             ));
@@ -85,7 +85,7 @@ impl Checkout {
     pub async fn head(&self) -> Result<Head> {
         let commit = self.commit_at("HEAD").await?.ok_or_else(|| {
             Error::new(
-                "no_commits",
+                Code::NoCommits,
                 format!("The repository at {} has no commits yet.", self.root.display()),
                 "Make a first commit, then try again.",
             )

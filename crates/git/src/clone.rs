@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 
 use crate::{
     Checkout, Git, Progress, Source,
@@ -22,7 +22,7 @@ impl Checkout {
         let dir = given.canonicalize().or_else(|_| std::path::absolute(given)).or_io("find", given)?;
         let in_use = || {
             let message = format!("{} already exists, and is not a clone of {address}.", dir.display());
-            Error::new("folder_not_empty", message, "Choose an empty folder, or move that one away.")
+            Error::new(Code::FolderNotEmpty, message, "Choose an empty folder, or move that one away.")
         };
         let (Some(parent), Some(name)) = (dir.parent(), dir.file_name()) else { return Err(in_use()) };
         let draft = parent.join(OsString::from_iter([".".as_ref(), name, ".darn-clone".as_ref()]));

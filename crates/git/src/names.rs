@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use git2::Oid;
 
 /// A file name's 255 bytes, less git's `.lock`.
@@ -19,7 +19,7 @@ pub fn valid_branch_name(name: &str) -> bool {
 pub(crate) fn branch_ref(name: &str) -> Result<String> {
     if !valid_branch_name(name) {
         return Err(Error::new(
-            "bad_branch",
+            Code::BadBranch,
             format!("{name:?} is not a name that git allows for a branch."),
             "Use letters, digits, `-`, `_` and `/`, as in `fix/issue-12`.",
         ));
@@ -39,7 +39,7 @@ pub(crate) fn branch_exists(wanted: &str, found: &str, place: &str) -> Error {
     } else {
         format!("The branch {wanted} cannot be made in {place}, because the branch {found} is in its way.")
     };
-    Error::new("branch_exists", message, "Choose another branch name, or rename the existing branch.")
+    Error::new(Code::BranchExists, message, "Choose another branch name, or rename the existing branch.")
 }
 
 pub(crate) fn branch_moved(branch: &str, found: Option<&str>, place: &str) -> Error {
@@ -47,7 +47,7 @@ pub(crate) fn branch_moved(branch: &str, found: Option<&str>, place: &str) -> Er
         Some(commit) => format!("Someone has moved the branch {branch} in {place} to {commit:.12}."),
         None => format!("The branch {branch} is no longer in {place}."),
     };
-    Error::new("branch_moved", message, "Bring the change up to date with the branch, or use another branch.")
+    Error::new(Code::BranchMoved, message, "Bring the change up to date with the branch, or use another branch.")
 }
 
 pub(crate) fn object_id(hex: &str) -> Result<Oid> {
@@ -56,7 +56,7 @@ pub(crate) fn object_id(hex: &str) -> Result<Oid> {
 
 pub(crate) fn unknown_object(id: &str) -> Error {
     Error::new(
-        "unknown_object",
+        Code::UnknownObject,
         format!("Darn's copy of the repository has no commit or tree {id:?}."),
         "Start the run again, so that Darn fetches what it needs.",
     )
@@ -119,7 +119,7 @@ pub(crate) fn check_inside(path: &[u8]) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(
-        "bad_path",
+        Code::BadPath,
         format!("{:?} is not a path inside the repository.", display_path(path)),
         "Give a path from the repository's root, without `..` or `.git`.",
     ))

@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, mask::Masker};
+use darn_model::{Code, Error, Result, mask::Masker};
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::process::Child;
 
@@ -167,7 +167,7 @@ impl Output {
         phrases.iter().any(|phrase| said.contains(phrase))
     }
 
-    pub fn error(&self, code: &str, hint: &str) -> Error {
+    pub fn error(&self, code: Code, hint: &str) -> Error {
         let cause = if self.stderr.is_empty() { "git stopped without giving a reason" } else { &self.stderr };
         Error::new(code, format!("Could not {}: {}.", self.purpose, cause.trim_end_matches('.')), hint)
     }
@@ -175,9 +175,9 @@ impl Output {
     /// The error for a failure that the caller has no better name for.
     pub fn failure(&self) -> Error {
         if self.says(&["no space left", "out of diskspace", "quota exceeded", "disk full"]) {
-            self.error("io", "Free some disk space, then try again.")
+            self.error(Code::Io, "Free some disk space, then try again.")
         } else {
-            self.error("git", "Mend what git reports, then try again.")
+            self.error(Code::Git, "Mend what git reports, then try again.")
         }
     }
 
@@ -275,7 +275,7 @@ pub(crate) fn temp_error(cause: io::Error) -> Error {
 
 fn spawn_error(program: &Path, cause: &io::Error) -> Error {
     if program.ends_with("git") && cause.kind() == io::ErrorKind::NotFound {
-        Error::new("no_git", "git is not on the PATH.", "Install it, for example with `sudo apt install git`.")
+        Error::new(Code::NoGit, "git is not on the PATH.", "Install it, for example with `sudo apt install git`.")
     } else {
         Error::io("start", program, cause)
     }

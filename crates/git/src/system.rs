@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 use crate::process::Call;
 
@@ -94,7 +94,7 @@ impl Git {
     pub async fn identity(&self, clone: Option<&Path>) -> Result<Identity> {
         self.person(clone, "GIT_AUTHOR_IDENT").await?.ok_or_else(|| {
             Error::new(
-                "no_identity",
+                Code::NoIdentity,
                 "git does not know your name and email address, so Darn cannot commit as you.",
                 "Run `git config --global user.name \"Your Name\"` and \
                  `git config --global user.email you@example.com`, then try again.",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use git2::{DiffOptions, ErrorCode, ObjectType, Oid, Repository, Tree};
 
 use crate::{files::as_path, names::unknown_object};
@@ -38,7 +38,7 @@ impl<T> GitContext<T> for std::result::Result<T, git2::Error> {
     fn or_git(self) -> Result<T> {
         self.map_err(|cause| {
             Error::new(
-                "git",
+                Code::Git,
                 format!("Could not use Darn's copy of the repository: {}.", cause.message()),
                 "Check that the disk has space and that Darn's data folder is intact, then try again.",
             )

@@ -1,7 +1,7 @@
 //! All that has happened to a pull request, as one poll reads it.
 
 use darn_model::{
-    Millis, Result,
+    Code, Millis, Result,
     pull::{CheckInfo, Feedback, FeedbackKind},
     repo::RepoRef,
 };
@@ -83,7 +83,7 @@ impl GitHub {
     pub async fn pull_activity(&self, repo: &RepoRef, number: u64) -> Result<Activity> {
         let detail = self.pull_detail(repo, number).await?;
         let (checks, checks_hidden) = match self.checks(&detail.repo, &detail.pull.head_commit).await {
-            Err(error) if error.is("forbidden") => (Vec::new(), true),
+            Err(error) if error.is(Code::Forbidden) => (Vec::new(), true),
             checks => (checks?, false),
         };
         let feedback = self.feedback(&detail.repo, number).await?;

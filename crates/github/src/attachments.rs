@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use darn_model::{Error, Result, repo::RepoRef};
+use darn_model::{Code, Error, Result, repo::RepoRef};
 use regex::Regex;
 use url::Url;
 
@@ -77,7 +77,7 @@ impl GitHub {
         let host = &self.transport.host;
         let url = self.upload(address).ok_or_else(|| {
             let message = format!("The address is not that of a file uploaded to {host}.");
-            Error::new("not_attachment", message, "Darn downloads nothing else. Open it in a browser.")
+            Error::new(Code::NotAttachment, message, "Darn downloads nothing else. Open it in a browser.")
         })?;
         let subject = format!("the attachment {}", url.path());
         let mut reply = self.transport.download(url.clone(), with_token).await?;
@@ -91,7 +91,7 @@ impl GitHub {
         }
         let too_large = || {
             let message = format!("The attachment {} is larger than {limit} bytes.", url.path());
-            Error::new("too_large", message, "Open it in a browser, and pass on the part that matters.")
+            Error::new(Code::TooLarge, message, "Open it in a browser, and pass on the part that matters.")
         };
         if reply.header("content-length").and_then(|size| size.parse::<usize>().ok()).is_some_and(|size| size > limit) {
             return Err(too_large());

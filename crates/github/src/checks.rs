@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     pull::{CheckInfo, CheckKind, CheckState},
     repo::RepoRef,
 };
@@ -124,7 +124,7 @@ impl GitHub {
             return Err(refusal);
         }
         self.read_checks(repo, commit).await.inspect_err(|error| {
-            if error.is("forbidden") {
+            if error.is(Code::Forbidden) {
                 self.checks_refused.put(repo.id(), (Instant::now(), error.clone()), 1);
             }
         })
@@ -179,7 +179,7 @@ impl GitHub {
         let (transport, subject) = (&self.transport, format!("the log of the job {}", check.name));
         let reply = match transport.send(Request::get(url.clone(), &subject).unless_still(None).unfollowed()).await {
             // It has expired, or is not for this account to read.
-            Err(error) if ["not_found", "forbidden", "not_signed_in"].contains(&error.code.as_str()) => {
+            Err(error) if matches!(error.code, Code::NotFound | Code::Forbidden | Code::NotSignedIn) => {
                 return Ok(None);
             }
             reply => reply?,
@@ -222,7 +222,7 @@ impl GitHub {
                 return Ok(Some(()));
             }
             let message = format!("GitHub cannot rerun a job of {subject} while its other jobs run.");
-            Err(Error::new("still_running", message, "Try again when they have ended."))
+            Err(Error::new(Code::StillRunning, message, "Try again when they have ended."))
         };
         let (url, fields) = (self.url(repo, &format!("{path}/rerun-failed-jobs"))?, json!({}));
         once(look, async { self.transport.send(Request::post(url, &fields, &subject)).await.map(drop) }).await
@@ -232,7 +232,7 @@ impl GitHub {
     pub async fn rerun_check(&self, repo: &RepoRef, check: &CheckInfo) -> Result<()> {
         let workflow_run = check.workflow_run.ok_or_else(|| {
             let message = format!("The check {} is not a job of GitHub Actions.", check.name);
-            Error::new("cannot_rerun", message, "Run it again from the service that ran it.")
+            Error::new(Code::CannotRerun, message, "Run it again from the service that ran it.")
         })?;
         let latest = self.checks(repo, &check.commit).await?;
         if latest.iter().any(|it| (it.kind, it.id) == (check.kind, check.id)) {

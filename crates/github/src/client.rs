@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Millis, Result,
+    Code, Error, Millis, Result,
     repo::{RepoInfo, RepoRef},
 };
 use serde::de::DeserializeOwned;
@@ -129,7 +129,7 @@ impl GitHub {
         }
         if !is_name(&repo.owner) || !is_name(&repo.name) {
             let message = format!("{:?} cannot be the name of a repository.", repo.full_name());
-            return Err(Error::new("not_found", message, "Write it as owner/name, as in its URL."));
+            return Err(Error::new(Code::NotFound, message, "Write it as owner/name, as in its URL."));
         }
         Ok(())
     }
@@ -162,7 +162,7 @@ impl GitHub {
 
     pub(crate) fn too_many_pages(&self, subject: &str) -> Error {
         let message = format!("{} lists more than {MOST_PAGES} pages of {subject}.", self.transport.host);
-        Error::new("github", message, "That is more than Darn reads. Use a browser for this list.")
+        Error::new(Code::Github, message, "That is more than Darn reads. Use a browser for this list.")
     }
 }
 

@@ -1,7 +1,7 @@
 //! A pull request in full: its branches, how it stands to its base, and the issues that it closes.
 
 use darn_model::{
-    Result,
+    Code, Result,
     repo::{Issue, PullRequest, PullState, RepoInfo, RepoRef},
 };
 use serde::{Deserialize, Serialize};
@@ -158,7 +158,7 @@ impl GitHub {
         let subject = format!("the commits of {}#{}", detail.repo.full_name(), detail.pull.number);
         match self.transport.json::<Comparison>(Request::get(url, &subject).unless_still(None)).await {
             // The two have no commit in common, so the head lacks all of the base's.
-            Err(error) if error.is("not_found") => Ok(true),
+            Err(error) if error.is(Code::NotFound) => Ok(true),
             compared => Ok(compared?.behind_by > 0),
         }
     }
@@ -181,7 +181,7 @@ impl GitHub {
         for number in named.into_iter().take(MOST_KEYWORDS) {
             match self.issue(repo, number).await {
                 Ok(_) => closes.push(number),
-                Err(error) if error.is("not_found") || error.is("is_pull_request") => {}
+                Err(error) if error.is(Code::NotFound) || error.is(Code::IsPullRequest) => {}
                 Err(error) => return Err(error),
             }
         }

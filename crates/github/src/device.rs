@@ -2,7 +2,7 @@
 
 use std::{fmt, time::Duration};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{Instant, sleep_until};
@@ -80,7 +80,7 @@ impl DeviceFlow {
             let answer = match ask(&self.transport, "/login/oauth/access_token", fields.clone()).await {
                 Ok(answer) => answer,
                 // The user may be half-way through, so an outage does not end the wait.
-                Err(error) if ["network", "github", "rate_limited"].contains(&error.code.as_str()) => {
+                Err(error) if matches!(error.code, Code::Network | Code::Github | Code::RateLimited) => {
                     outage = Some(error);
                     continue;
                 }
@@ -111,15 +111,15 @@ fn refusal(host: &str, answer: &Value) -> Error {
     match code {
         "expired_token" | "token_expired" => expired(),
         "access_denied" => {
-            Error::new("sign_in_denied", "The sign-in was refused in the browser.", "Start again, or paste a token.")
+            Error::new(Code::SignInDenied, "The sign-in was refused in the browser.", "Start again, or paste a token.")
         }
         "Not Found" | "incorrect_client_credentials" | "device_flow_disabled" | "unauthorized_client" => Error::new(
-            "bad_client_id",
+            Code::BadClientId,
             format!("{host} knows no app with this client id that has the device flow turned on."),
             "Correct this host's client id in config.toml, or paste a token.",
         ),
         _ => Error::new(
-            "github",
+            Code::Github,
             format!("{host} ended the sign-in with {:?}.", code.chars().take(80).collect::<String>()),
             "Start again, or paste a token.",
         ),
@@ -127,7 +127,7 @@ fn refusal(host: &str, answer: &Value) -> Error {
 }
 
 fn expired() -> Error {
-    Error::new("sign_in_expired", "The sign-in code expired before it was entered.", "Start again for a new code.")
+    Error::new(Code::SignInExpired, "The sign-in code expired before it was entered.", "Start again for a new code.")
 }
 
 /// Leaves out the device code, which can be traded for the token.

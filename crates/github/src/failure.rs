@@ -2,7 +2,7 @@
 
 use std::{error::Error as Cause, iter};
 
-use darn_model::{Error, Millis};
+use darn_model::{Code, Error, Millis};
 use jiff::Timestamp;
 use serde_json::Value;
 
@@ -11,12 +11,12 @@ use crate::transport::Reply;
 const LONGEST_QUOTE: usize = 500;
 
 pub fn not_signed_in(host: &str) -> Error {
-    Error::new("not_signed_in", format!("You are not signed in to {host}."), sign_in(host))
+    Error::new(Code::NotSignedIn, format!("You are not signed in to {host}."), sign_in(host))
 }
 
 pub fn bad_token(host: &str, why: &str) -> Error {
     let hint = format!("{} If the token is in an environment variable, replace it there.", sign_in(host));
-    Error::new("bad_token", format!("The token for {host} {why}."), hint)
+    Error::new(Code::BadToken, format!("The token for {host} {why}."), hint)
 }
 
 fn sign_in(host: &str) -> String {
@@ -29,12 +29,12 @@ pub fn not_found(host: &str, subject: &str, signed_in: bool) -> Error {
     } else {
         format!("Check the name and number. A private repository needs a sign-in. {}", sign_in(host))
     };
-    Error::new("not_found", format!("{host} could not find {subject}."), hint)
+    Error::new(Code::NotFound, format!("{host} could not find {subject}."), hint)
 }
 
 pub fn forbidden(host: &str, subject: &str, said: &str) -> Error {
     Error::new(
-        "forbidden",
+        Code::Forbidden,
         format!("{host} refused access to {subject}: {said}"),
         "Check that your account has access, and that the token has the `repo` scope and is authorised for the \
          organisation.",
@@ -46,7 +46,7 @@ pub fn rate_limited(host: &str, until: Millis, signed_in: bool) -> Error {
     let minutes = (until - Timestamp::now().as_millisecond()).max(1).unsigned_abs().div_ceil(60_000);
     let wait = if minutes == 1 { "within a minute".to_owned() } else { format!("in {minutes} minutes") };
     let hint = if signed_in { "Try again then." } else { "Try again then, or sign in for a higher limit." };
-    Error::new("rate_limited", format!("The request limit of {host} is used up. It resets at {time}, {wait}."), hint)
+    Error::new(Code::RateLimited, format!("The request limit of {host} is used up. It resets at {time}, {wait}."), hint)
 }
 
 pub fn network(host: &str, cause: &str) -> Error {
@@ -55,7 +55,7 @@ pub fn network(host: &str, cause: &str) -> Error {
     } else {
         "Check your connection and proxy settings, then try again."
     };
-    Error::new("network", format!("Could not reach {host}: {cause}."), hint)
+    Error::new(Code::Network, format!("Could not reach {host}: {cause}."), hint)
 }
 
 /// The outer errors only name the libraries that it passed through.
@@ -65,7 +65,7 @@ pub fn root_cause(error: &(dyn Cause + 'static)) -> String {
 
 pub fn unexpected(host: &str, what: &str) -> Error {
     let hint = "Try again. If it goes on, check this host's api_url in config.toml, and any proxy in between.";
-    Error::new("github", format!("{host} {what}."), hint)
+    Error::new(Code::Github, format!("{host} {what}."), hint)
 }
 
 /// The error for a reply that is neither a success nor a rate limit.
@@ -77,14 +77,14 @@ pub fn refusal(host: &str, subject: &str, signed_in: bool, reply: &Reply) -> Err
         403 | 451 => forbidden(host, subject, &said),
         404 => not_found(host, subject, signed_in),
         407 => network(host, "the proxy asks for a user name and password"),
-        410 => Error::new("not_found", format!("{host} no longer has {subject}: {said}"), "Check it in a browser."),
+        410 => Error::new(Code::NotFound, format!("{host} no longer has {subject}: {said}"), "Check it in a browser."),
         500.. => Error::new(
-            "github",
+            Code::Github,
             format!("{host} failed with status {status} on {subject}: {said}"),
             "The fault is on the server. Try again in a few minutes.",
         ),
         _ => Error::new(
-            "github",
+            Code::Github,
             format!("{host} refused {subject} with status {status}: {said}"),
             "Correct what it names, then try again.",
         ),

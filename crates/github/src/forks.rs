@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{RepoInfo, RepoRef},
 };
 use serde::Deserialize;
@@ -47,14 +47,14 @@ impl GitHub {
             let failed = match self.git_reaches(&fork).await {
                 Ok(true) => return self.repo(&fork).await,
                 Ok(false) => None,
-                Err(error) if error.is("network") => Some(error),
+                Err(error) if error.is(Code::Network) => Some(error),
                 Err(error) => return Err(error),
             };
             if Instant::now() >= end {
                 let seconds = self.fork_limit.as_secs();
                 let message = format!("Your fork {} was not ready after {seconds} seconds.", fork.full_name());
                 let hint = "GitHub is still copying it. Try again later: the same fork will be used.";
-                return Err(failed.unwrap_or_else(|| Error::new("fork_not_ready", message, hint)));
+                return Err(failed.unwrap_or_else(|| Error::new(Code::ForkNotReady, message, hint)));
             }
             sleep(pause).await;
             pause = (pause * 2).min(LONGEST_PAUSE);
@@ -77,8 +77,8 @@ impl GitHub {
         let (fields, subject) = (json!({}), format!("a fork of {}", repo.full_name()));
         match self.transport.json::<Name>(Request::post(self.url(repo, "/forks")?, &fields, &subject)).await {
             Ok(fork) => self.named(fork.owner.login, fork.name),
-            Err(error) if error.is("forbidden") => Err(Error::new(
-                "cannot_fork",
+            Err(error) if error.is(Code::Forbidden) => Err(Error::new(
+                Code::CannotFork,
                 error.message,
                 "Fork it in a browser if it allows forks, as a fine-grained token cannot. Otherwise ask for push \
                  access, or hand the change over as a patch.",

@@ -1,7 +1,7 @@
 //! Reading, opening and closing issues.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{Issue, RepoRef},
 };
 use http::StatusCode;
@@ -76,12 +76,12 @@ impl GitHub {
         let found: wire::Issue = self.transport.read(&reply)?;
         if found.pull_request.is_some() {
             let message = format!("{name} is a pull request, not an issue.");
-            return Err(Error::new("is_pull_request", message, "Give the number of the issue that it is about."));
+            return Err(Error::new(Code::IsPullRequest, message, "Give the number of the issue that it is about."));
         }
         // A renamed repository redirects, and so does an issue that was moved to another one.
         if reply.redirected && found.html_url != format!("{}/issues/{number}", self.repo(repo).await?.url) {
             let message = format!("The issue {name} was moved to {}.", found.html_url);
-            return Err(Error::new("not_found", message, "Use its new address."));
+            return Err(Error::new(Code::NotFound, message, "Use its new address."));
         }
         Ok(found.into())
     }

@@ -4,7 +4,7 @@
 //! change with every star, and only a reply of "not modified" is free.
 
 use darn_model::{
-    Result,
+    Code, Result,
     pull::{Etags, Seen},
     repo::{PullRequest, RepoRef},
 };
@@ -49,7 +49,7 @@ impl GitHub {
                     etags.insert(name.to_owned(), new);
                 }
                 // The branch goes with the merge, and checks may be hidden.
-                Err(error) if name != "issue" && (error.is("not_found") || error.is("forbidden")) => {
+                Err(error) if name != "issue" && (error.is(Code::NotFound) || error.is(Code::Forbidden)) => {
                     etags.remove(name);
                 }
                 Err(error) => return Err(error),

@@ -1,7 +1,7 @@
 //! Pull requests.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     proposal::PullSpec,
     repo::{PullRequest, PullState, RepoRef},
 };
@@ -130,7 +130,7 @@ impl GitHub {
         }
         match made {
             Err(error) if spec.draft && says(&error, "draft pull requests are not supported") => Err(Error::new(
-                "drafts_unsupported",
+                Code::DraftsUnsupported,
                 format!("{} does not allow draft pull requests.", repo.full_name()),
                 "Open it as ready for review instead; on the command line, that is --ready.",
             )),

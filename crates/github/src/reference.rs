@@ -1,6 +1,6 @@
 //! Reads a reference to an issue or pull request, as people type or paste it.
 
-use darn_model::{Error, Result, repo::GITHUB_COM};
+use darn_model::{Code, Error, Result, repo::GITHUB_COM};
 use url::Url;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub fn parse_reference(text: &str) -> Result<Reference> {
             quote.push('…');
         }
         Error::new(
-            "bad_reference",
+            Code::BadReference,
             format!("{quote:?} does not name an issue or a pull request."),
             "Give its URL, or write owner/repo#12, #12 or 12.",
         )

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{PullState, RepoRef},
 };
 use serde::{Deserialize, de::IgnoredAny};
@@ -59,7 +59,7 @@ fn first_in_thread(comments: &[Remark], id: u64) -> Option<u64> {
 
 fn no_comment(repo: &RepoRef, number: u64, what: &str, id: u64) -> Error {
     let message = format!("{}#{number} has no {what} with the id {id}.", repo.full_name());
-    Error::new("not_found", message, "It may have been deleted. Check the pull request in a browser.")
+    Error::new(Code::NotFound, message, "It may have been deleted. Check the pull request in a browser.")
 }
 
 impl GitHub {
@@ -135,7 +135,7 @@ impl GitHub {
         let look = || async {
             let pull = self.pull(repo, number).await?;
             if pull.draft && pull.state != PullState::Open {
-                return Err(Error::new("pull_closed", format!("The draft {name} is closed."), "Reopen it first."));
+                return Err(Error::new(Code::PullClosed, format!("The draft {name} is closed."), "Reopen it first."));
             }
             Ok((!pull.draft).then_some(()))
         };

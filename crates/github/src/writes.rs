@@ -1,6 +1,6 @@
 //! What makes a write safe to repeat: it looks first, and looks again when it cannot tell what happened.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use tokio::sync::MutexGuard;
 
 use crate::GitHub;
@@ -23,7 +23,7 @@ where
         return Ok(found);
     }
     match make.await {
-        Err(error) if error.is("network") || error.is("github") => look().await.ok().flatten().ok_or(error),
+        Err(error) if error.is(Code::Network) || error.is(Code::Github) => look().await.ok().flatten().ok_or(error),
         made => made,
     }
 }

@@ -5,13 +5,15 @@ use std::{fmt, io, path::Path};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::Code;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[ts(rename = "Problem")]
 pub struct Error {
     /// Scripts and the window match on this, so a code never changes its meaning.
-    pub code: String,
+    pub code: Code,
     /// What went wrong.
     pub message: String,
     /// What the user can do about it.
@@ -19,8 +21,8 @@ pub struct Error {
 }
 
 impl Error {
-    pub fn new(code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { code: code.to_owned(), message: message.into(), hint: hint.into() }
+    pub fn new(code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { code, message: message.into(), hint: hint.into() }
     }
 
     /// A file operation failed. `action` completes "Could not …", as in `"create"`.
@@ -30,15 +32,19 @@ impl Error {
             io::ErrorKind::NotFound => "Check that it has not been moved or deleted, then try again.",
             _ => "Check its owner and permissions, then try again.",
         };
-        Self::new("io", format!("Could not {action} {}: {cause}.", path.display()), hint)
+        Self::new(Code::Io, format!("Could not {action} {}: {cause}.", path.display()), hint)
     }
 
     /// Something that no input should be able to cause.
     pub fn internal(cause: impl fmt::Display) -> Self {
-        Self::new("internal", cause.to_string(), "This is a fault in Darn. Try again, and report it if it comes back.")
+        Self::new(
+            Code::Internal,
+            cause.to_string(),
+            "This is a fault in Darn. Try again, and report it if it comes back.",
+        )
     }
 
-    pub fn is(&self, code: &str) -> bool {
+    pub fn is(&self, code: Code) -> bool {
         self.code == code
     }
 }

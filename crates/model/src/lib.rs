@@ -7,11 +7,13 @@ pub mod agent;
 pub mod ask;
 pub mod budget;
 pub mod checkpoint;
+mod code;
 pub mod diff;
 pub mod effect;
 pub mod error;
 pub mod fact;
 pub mod follow;
+mod ids;
 pub mod item;
 pub mod launch;
 pub mod log;
@@ -30,9 +32,12 @@ pub mod run;
 pub mod skill;
 pub mod status;
 pub mod target;
+pub mod text;
 pub mod turn;
 
+pub use code::Code;
 pub use error::{Error, Result};
+pub use ids::{BlobId, CommitId, IssueId, PullId, RunId, TreeId, TreeIsh};
 
 /// Milliseconds since the Unix epoch.
 pub type Millis = i64;

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{Error, Result, error::IoContext};
+use crate::{Code, Error, Result, error::IoContext};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Places {
@@ -34,7 +34,7 @@ impl Places {
                 .or_else(|| path("HOME").map(|home| home.join(fallback)))
                 .map(|dir| dir.join("darn"))
                 .ok_or_else(|| {
-                    Error::new("no_home", "HOME is not set.", "Set HOME, or DARN_HOME to a folder for Darn.")
+                    Error::new(Code::NoHome, "HOME is not set.", "Set HOME, or DARN_HOME to a folder for Darn.")
                 })
         };
         Ok(Self {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result, proof::Warning, pull::CheckInfo, repo::RepoRef};
+use crate::{Code, Error, Result, proof::Warning, pull::CheckInfo, repo::RepoRef};
 
 /// Enough of a digest to name a proposal by hand.
 pub const SHORTEST_DIGEST: usize = 7;
@@ -321,7 +321,7 @@ impl Proposal {
         let own = self.digest();
         if digest.len() < SHORTEST_DIGEST || !own.starts_with(digest) {
             return Err(Error::new(
-                "stale_digest",
+                Code::StaleDigest,
                 "That digest is not the present proposal's, so nothing was published.",
                 "Read the proposal again with `darn show` and `darn diff`, then approve its digest.",
             ));

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Error, Millis,
+    Error, Millis, RunId,
     agent::{Usage, UsageWindow},
     budget::Budget,
     checkpoint::{Checkpoint, Progress, Undo},
@@ -18,7 +18,7 @@ use crate::{
     old_tests::ChangedTest,
     proof::{HunkMark, Proof, Warning},
     proposal::{FlaggedFile, Inspection, Intent, Proposal},
-    race::{Race, family_of},
+    race::Race,
     repo::PullRequest,
     target::BranchChoice,
 };
@@ -172,7 +172,7 @@ pub struct Choices {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Run {
-    pub id: String,
+    pub id: RunId,
     pub request: Request,
     pub created_at: Millis,
     pub updated_at: Millis,
@@ -250,7 +250,7 @@ pub struct Run {
 
 impl Run {
     pub fn is_attempt(&self) -> bool {
-        family_of(&self.id) != self.id
+        self.id.attempt_number().is_some()
     }
 
     /// Whether it is a race, or one of a race's attempts.

@@ -10,8 +10,6 @@ use crate::methods::methods;
 
 /// As a `machine`, the supervisor's own.
 pub const LOCAL: &str = "local";
-/// The code of every error that a working network would cure.
-pub const OFFLINE: &str = "machine_offline";
 
 methods! {
     MachineCall {}

@@ -9,7 +9,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     launch::{Launch, Launcher, Mount, Service, TOOL_BINS, TOOLS_DIR},
 };
 
@@ -91,7 +91,7 @@ impl Sandbox {
 }
 
 pub(crate) fn empty_command() -> Error {
-    Error::new("bad_command", "The command is empty.", "Name a program to run.")
+    Error::new(Code::BadCommand, "The command is empty.", "Name a program to run.")
 }
 
 struct PolicyLauncher {
@@ -122,7 +122,7 @@ impl Launcher for PolicyLauncher {
             |(name, value): &(&String, &String)| name.is_empty() || name.contains(['=', '\0']) || value.contains('\0');
         if let Some((name, _)) = env.iter().find(malformed) {
             return Err(Error::new(
-                "bad_command",
+                Code::BadCommand,
                 format!("The environment variable {name:?} cannot be set."),
                 "Give it a name without `=`, and leave NUL characters out of its name and value.",
             ));

@@ -3,7 +3,7 @@
 use std::{io, os::fd::OwnedFd, path::Path};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{DARN_BIN, Launch, Launcher},
     proof::Exit,
@@ -77,7 +77,7 @@ impl Terminal {
         let program = command.as_std().get_program().to_owned();
         let (output, input, slave) = open_pair(size).map_err(|cause| {
             let hint = "Close some terminals, and check that /dev/pts is mounted.";
-            Error::new("no_terminal", format!("Could not make a terminal: {cause}."), hint)
+            Error::new(Code::NoTerminal, format!("Could not make a terminal: {cause}."), hint)
         })?;
         let mut child = spawn(command, slave).or_io("start", Path::new(&program))?;
 
@@ -112,7 +112,7 @@ impl Terminal {
     /// Types `bytes`, waiting while the program takes no input. Keep reading meanwhile, since input is echoed. Fails
     /// with `terminal_closed`.
     pub async fn write(&self, bytes: &[u8]) -> Result<()> {
-        let closed = || Error::new("terminal_closed", "The terminal's program has ended.", "Open a new terminal.");
+        let closed = || Error::new(Code::TerminalClosed, "The terminal's program has ended.", "Open a new terminal.");
         tokio::select! {
             biased;
             _ = self.wait() => Err(closed()),

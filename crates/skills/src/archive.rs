@@ -7,7 +7,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use tar::EntryType;
 
 use crate::files::inside;
@@ -34,7 +34,7 @@ impl Limit {
             (_, true) => format!("{} files", self.entries),
             _ => return Ok(()),
         };
-        Err(Error::new("too_large", format!("{what} holds more than {over}."), "Use a smaller one."))
+        Err(Error::new(Code::TooLarge, format!("{what} holds more than {over}."), "Use a smaller one."))
     }
 }
 
@@ -158,7 +158,7 @@ impl Output<'_> {
 }
 
 fn bad(what: &str) -> Error {
-    Error::new("bad_archive", format!("The archive {what}."), "Nothing was installed. Tell whoever published it.")
+    Error::new(Code::BadArchive, format!("The archive {what}."), "Nothing was installed. Tell whoever published it.")
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

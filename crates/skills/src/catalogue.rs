@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     launch::SKILLS_DIR,
     skill::{LONGEST_CATALOGUE, SkillCost},
 };
@@ -82,7 +82,7 @@ pub fn stage_folder(folder: &Path, entries: &[Entry]) -> Result<()> {
 pub fn stage(folder: &Path, skill: &Skill, slug: &str, mut package: Package) -> Result<()> {
     let base = Entry { name: &skill.name, description: &skill.description, slug }.folder();
     if let Some((bytes, _)) = package.files.get_mut(SKILL_FILE) {
-        let body = manifest::body(bytes).map_err(|cause| Error::new("bad_skill", cause, "Mend its SKILL.md."))?;
+        let body = manifest::body(bytes).map_err(|cause| Error::new(Code::BadSkill, cause, "Mend its SKILL.md."))?;
         let hidden = if skill.model_invocable { "" } else { "disable-model-invocation: true\n" };
         let (name, description) = (Value::from(slug), Value::from(skill.description.as_str()));
         let body = body.replace("{baseDir}", &base).replace("${CLAUDE_SKILL_DIR}", &base);

@@ -6,7 +6,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use rustix::{
     fs::{AtFlags, Mode, OFlags, mkdirat, open, openat, unlinkat},
     io::Errno,
@@ -58,7 +58,7 @@ pub fn write_inside(root: &Path, path: &Path, text: &str) -> Result<()> {
     };
     write().map_err(|cause| match Errno::from_io_error(&cause) {
         Some(Errno::LOOP | Errno::NOTDIR) => Error::new(
-            "bad_path",
+            Code::BadPath,
             format!("Could not write `{}`: a link or a file is in the way of its folders.", path.display()),
             "Remove that from the worktree, then try again.",
         ),

@@ -1,6 +1,6 @@
 //! From what the user types to where a skill is.
 
-use darn_model::{Error, Result, skill::SkillOrigin};
+use darn_model::{Code, Error, Result, skill::SkillOrigin};
 use url::Url;
 
 use crate::web;
@@ -27,7 +27,7 @@ pub fn locate(typed: &str, registry: &str) -> Result<SkillOrigin> {
         word.starts_with(char::is_alphanumeric) && word.chars().all(|c| c.is_alphanumeric() || "-_.+".contains(c))
     };
     if ![owner, Some(slug), version].into_iter().flatten().all(is_word) {
-        return Err(Error::new("bad_source", format!("`{typed:.200}` does not name a skill's source."), FORMS));
+        return Err(Error::new(Code::BadSource, format!("`{typed:.200}` does not name a skill's source."), FORMS));
     }
     Ok(SkillOrigin::Registry {
         url: registry.to_owned(),
@@ -49,7 +49,7 @@ fn git(typed: &str) -> Result<SkillOrigin> {
     if !usable {
         let message = format!("Darn does not fetch from `{:.200}`.", without_credentials(url));
         return Err(Error::new(
-            "bad_url",
+            Code::BadUrl,
             message,
             "Use an https, ssh or file URL. Plain http is for this machine only.",
         ));

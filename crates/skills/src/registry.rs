@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     skill::{SkillFinding, SkillOrigin},
 };
 use reqwest::Response;
@@ -127,10 +127,12 @@ impl Registry {
         let choices: Vec<_> =
             json["matches"].as_array().into_iter().flatten().filter_map(|it| text(&it["ref"])).collect();
         let (code, hint) = match status.as_u16() {
-            404 | 410 => ("no_skill", "Find the name with `darn skills search`. Start a folder with `./`.".to_owned()),
-            409 if !choices.is_empty() => ("ambiguous_skill", format!("Choose from `{}`.", choices.join("`, `"))),
-            429 => ("rate_limited", format!("Try again in {} seconds.", wait.unwrap_or(60))),
-            _ => ("registry_failed", "Check `skills.registry` in config.toml, or try again later.".to_owned()),
+            404 | 410 => {
+                (Code::NoSkill, "Find the name with `darn skills search`. Start a folder with `./`.".to_owned())
+            }
+            409 if !choices.is_empty() => (Code::AmbiguousSkill, format!("Choose from `{}`.", choices.join("`, `"))),
+            429 => (Code::RateLimited, format!("Try again in {} seconds.", wait.unwrap_or(60))),
+            _ => (Code::RegistryFailed, "Check `skills.registry` in config.toml, or try again later.".to_owned()),
         };
         let message = format!("The registry at {} answered {}{said}", self.url, status.as_u16());
         Error::new(code, format!("{}.", message.trim_end_matches(['.', ':'])), hint)
@@ -138,7 +140,7 @@ impl Registry {
 
     fn not_understood(&self) -> Error {
         let message = format!("{} does not answer as a skill registry does.", self.url);
-        Error::new("registry_failed", message, "Check `skills.registry` in config.toml.")
+        Error::new(Code::RegistryFailed, message, "Check `skills.registry` in config.toml.")
     }
 }
 

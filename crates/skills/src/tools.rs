@@ -8,7 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext, launch::TOOL_BINS};
+use darn_model::{Code, Error, Result, error::IoContext, launch::TOOL_BINS};
 
 use crate::manifest::slug;
 
@@ -34,7 +34,7 @@ impl Tools {
         let folder = self.downloads(key).join(within);
         if let Some(link) = folder.ancestors().take_while(|step| *step != self.0).find(|step| step.is_symlink()) {
             let message = format!("{} is a link that an earlier download left.", link.display());
-            return Err(Error::new("bad_path", message, "Remove it, then try again."));
+            return Err(Error::new(Code::BadPath, message, "Remove it, then try again."));
         }
         fs::create_dir_all(&folder).or_io("create", &folder)?;
         let wanted = programs.iter().filter(|name| is_name(name));

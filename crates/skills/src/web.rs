@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Write, path::Path, time::Duration};
 
-use darn_model::{Error, Result, address::is_local_address, error::IoContext};
+use darn_model::{Code, Error, Result, address::is_local_address, error::IoContext};
 use reqwest::{Client, Response, redirect};
 use sha2::{Digest, Sha256};
 use url::{Host, Url};
@@ -17,7 +17,7 @@ pub async fn download(url: &str, file: &Path) -> Result<String> {
     let response = get(&checked(url)?).await?;
     if !response.status().is_success() {
         let message = format!("{} answered {}.", host(response.url()), response.status());
-        return Err(Error::new("download_failed", message, "Check the address, or try again later."));
+        return Err(Error::new(Code::DownloadFailed, message, "Check the address, or try again later."));
     }
     save(response, file).await
 }
@@ -26,7 +26,7 @@ pub(crate) fn checked(text: &str) -> Result<Url> {
     let usable = |url: &Url| url.scheme() == "https" || (url.scheme() == "http" && is_loopback(url));
     Url::parse(text).ok().filter(|url| usable(url) && !is_on_link(url)).ok_or_else(|| {
         let message = format!("Darn does not fetch from `{}`.", crate::without_credentials(text));
-        Error::new("bad_url", message, "Use an https address. Plain http is for this machine only.")
+        Error::new(Code::BadUrl, message, "Use an https address. Plain http is for this machine only.")
     })
 }
 
@@ -88,7 +88,7 @@ pub(crate) async fn read(mut response: Response, most: u64, mut keep: impl FnMut
         keep(&chunk)?;
     }
     let message = format!("What {} sends is over {} MB.", host(&url), most / 1_000_000);
-    Err(Error::new("too_large", message, "Nothing was installed. Check the address."))
+    Err(Error::new(Code::TooLarge, message, "Nothing was installed. Check the address."))
 }
 
 fn host(url: &Url) -> &str {
@@ -99,5 +99,5 @@ fn unreached(url: &Url, error: reqwest::Error) -> Error {
     let error = error.without_url();
     let root = std::iter::successors(Some(&error as &dyn std::error::Error), |cause| cause.source()).last();
     let message = format!("Could not fetch from {}: {}.", host(url), root.map(ToString::to_string).unwrap_or_default());
-    Error::new("network", message, "Check the address, your connection and your proxy settings, then try again.")
+    Error::new(Code::Network, message, "Check the address, your connection and your proxy settings, then try again.")
 }

@@ -123,7 +123,7 @@ async fn rescue_runs(damaged: &mut SqliteConnection, store: &Store) -> Result<Ve
         let Ok((document, cost_usd, tokens, time_ms)) = found else { continue };
         let Ok(run) = decode::<Run>(&document) else { continue };
         store.save_run(&run, None, &Spending { cost_usd, tokens, time_ms }).await?;
-        rescued.push(run.id);
+        rescued.push(run.id.to_string());
         last = row;
     }
     Ok(rescued)

@@ -10,7 +10,7 @@ mod shown;
 
 use std::{path::Path, time::Duration};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 use sqlx::{
     SqlitePool,
@@ -43,7 +43,7 @@ impl Store {
     pub async fn open(file: &Path) -> Result<Self> {
         if file.metadata().map_or(true, |found| found.len() == 0) && copies::daily_copy(file).exists() {
             let message = format!("Darn's database, {}, is missing or empty.", file.display());
-            return Err(Error::new("database", message, format!("{RECOVER} To start afresh, delete that copy.")));
+            return Err(Error::new(Code::Database, message, format!("{RECOVER} To start afresh, delete that copy.")));
         }
         let store = Self::connect(file).await?;
         let version = copies::version(&mut *store.pool.acquire().await.map_err(failed)?).await;
@@ -71,7 +71,9 @@ impl Store {
         MIGRATIONS.run(&self.pool).await.map_err(|cause| match cause {
             MigrateError::VersionMissing(_) => newer(file),
             MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => unusable(file, &cause),
-            cause => Error::new("database", format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER),
+            cause => {
+                Error::new(Code::Database, format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER)
+            }
         })
     }
 
@@ -83,16 +85,16 @@ impl Store {
 
 fn newer(file: &Path) -> Error {
     let message = format!("{} was written by a newer Darn, and was left as it is.", file.display());
-    Error::new("newer_database", message, "Upgrade Darn.")
+    Error::new(Code::NewerDatabase, message, "Upgrade Darn.")
 }
 
 fn unusable(file: &Path, cause: &sqlx::Error) -> Error {
     let message = format!("Darn could not open its database, {}: {cause}.", file.display());
-    Error::new("database", message, remedy(cause))
+    Error::new(Code::Database, message, remedy(cause))
 }
 
 fn failed(cause: sqlx::Error) -> Error {
-    Error::new("database", format!("Darn's database failed: {cause}."), remedy(&cause))
+    Error::new(Code::Database, format!("Darn's database failed: {cause}."), remedy(&cause))
 }
 
 fn remedy(cause: &sqlx::Error) -> &'static str {
@@ -115,7 +117,7 @@ fn encode(value: &impl Serialize) -> Result<String> {
 fn decode<T: DeserializeOwned>(document: &str) -> Result<T> {
     serde_json::from_str(document).map_err(|cause| {
         let message = format!("A record in Darn's database cannot be read: {cause}.");
-        Error::new("database", message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
+        Error::new(Code::Database, message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
     })
 }
 

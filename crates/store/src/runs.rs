@@ -1,7 +1,7 @@
 //! Runs, and what is saved with each of their steps.
 
 use darn_model::{
-    Error, Millis, Result,
+    Code, Error, Millis, Result,
     budget::Spending,
     effect::{Effect, Notice},
     run::{Run, RunState},
@@ -54,9 +54,9 @@ impl Store {
         .await
         .map_err(failed)?;
         match found.as_slice() {
-            [] => Err(Error::new("no_run", format!("There is no run `{id}`."), "See the runs with `darn list`.")),
+            [] => Err(Error::new(Code::NoRun, format!("There is no run `{id}`."), "See the runs with `darn list`.")),
             [(whole, document), more @ ..] if more.is_empty() || *whole == typed => decode(document),
-            _ => Err(Error::new("ambiguous_run", format!("Several runs start with `{id}`."), "Give the whole id.")),
+            _ => Err(Error::new(Code::AmbiguousRun, format!("Several runs start with `{id}`."), "Give the whole id.")),
         }
     }
 
@@ -146,7 +146,7 @@ async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: 
              ON CONFLICT (day) DO UPDATE SET cost_usd = cost_usd + excluded.cost_usd,
                  tokens = tokens + excluded.tokens, time_ms = time_ms + excluded.time_ms",
     )
-    .bind(&run.id)
+    .bind(&*run.id)
     .bind(spent.cost_usd)
     .bind(tokens)
     .bind(spent.time_ms)
@@ -159,7 +159,7 @@ async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: 
              ON CONFLICT (id) DO UPDATE SET state = ?2, has_effect = ?3, document = ?4, cost_usd = ?5, tokens = ?6,
                  time_ms = ?7",
     )
-    .bind(&run.id)
+    .bind(&*run.id)
     .bind(run.state.name())
     .bind(run.pending.is_some())
     .bind(encode(run)?)
@@ -171,7 +171,7 @@ async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: 
     .map_err(failed)?;
     if let Some(Effect::Publish { approved }) = run.pending.as_ref().map(|pending| &pending.effect) {
         query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)")
-            .bind(&run.id)
+            .bind(&*run.id)
             .bind(approved.digest())
             .bind(run.updated_at)
             .bind(encode(approved)?)
@@ -181,7 +181,7 @@ async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: 
     }
     if let Some(notice) = notice {
         query("INSERT INTO outbox (run, document) VALUES (?, ?)")
-            .bind(&run.id)
+            .bind(&*run.id)
             .bind(encode(notice)?)
             .execute(&mut *transaction)
             .await

@@ -9,7 +9,7 @@ use std::{
 use darn_config::{Secret, Settings, usual_token_variables};
 use darn_git::Source;
 use darn_github::{DeviceFlow, GitHub};
-use darn_model::{Error, Result, repo::GITHUB_COM};
+use darn_model::{Code, Error, Result, repo::GITHUB_COM};
 use darn_protocol::machine::TokenSource;
 
 use crate::app::App;
@@ -68,7 +68,7 @@ pub fn api_url(app: &App, host: &str) -> Result<String> {
         } else {
             format!("If it is a GitHub Enterprise Server, add `[hosts.\"{host}\"]` to {file}.")
         };
-        return Err(Error::new("unknown_host", format!("Darn does not know {host} as a GitHub host."), hint));
+        return Err(Error::new(Code::UnknownHost, format!("Darn does not know {host} as a GitHub host."), hint));
     }
     let named = settings.hosts.get(host).and_then(|host| host.api_url.clone());
     Ok(named.unwrap_or_else(|| darn_github::default_api_url(host)))
@@ -129,7 +129,7 @@ pub fn refuse_token(app: &App, value: &str) -> Result<()> {
 
 pub fn token_stays_outside() -> Error {
     let hint = "Give the skill a token of its own, with only the rights that it needs.";
-    Error::new("bad_input", "Darn's own GitHub token never enters a sandbox.", hint)
+    Error::new(Code::BadInput, "Darn's own GitHub token never enters a sandbox.", hint)
 }
 
 pub fn not_signed_in(host: &str) -> Error {
@@ -138,5 +138,5 @@ pub fn not_signed_in(host: &str) -> Error {
         "Sign in from the window's settings, with `darn auth login`, or with `gh auth login`. Or set {usual} (or the \
          host's `token_env`) and run `darn shutdown`."
     );
-    Error::new("not_signed_in", format!("You are not signed in to {host}."), hint)
+    Error::new(Code::NotSignedIn, format!("You are not signed in to {host}."), hint)
 }

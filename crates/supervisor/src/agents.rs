@@ -8,7 +8,7 @@ use std::{
 
 use darn_config::{Secret, Settings};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::{AgentSpec, UsageWindow},
     launch::Mount,
 };
@@ -67,7 +67,7 @@ impl UsageWindows {
 pub fn check_safe(spec: &AgentSpec, safe: bool) -> Result<()> {
     if safe && !darn_agents::abilities(spec).permissions {
         let message = format!("{} cannot ask before a command, so it cannot work with `--safe`.", spec.label);
-        return Err(Error::new("cannot_ask", message, "Choose another agent, or leave `--safe` out."));
+        return Err(Error::new(Code::CannotAsk, message, "Choose another agent, or leave `--safe` out."));
     }
     Ok(())
 }
@@ -83,7 +83,7 @@ pub async fn find(app: &App, spec: &AgentSpec) -> Result<Agent> {
         let host = app.host().await;
         let program = host.which(name).map_err(|cause| {
             let hint = format!("Install it, or set `command` under `[agents.{}]` in {file}.", spec.name);
-            Error::new("no_agent", format!("{} is not installed. {}", spec.label, cause.message), hint)
+            Error::new(Code::NoAgent, format!("{} is not installed. {}", spec.label, cause.message), hint)
         })?;
         mounts = host.program_roots(&program);
         program
@@ -92,7 +92,7 @@ pub async fn find(app: &App, spec: &AgentSpec) -> Result<Agent> {
         if !path.exists() {
             let message =
                 format!("{}, which `[agents.{}]` lists under `read`, does not exist.", path.display(), spec.name);
-            return Err(Error::new("no_agent", message, format!("Correct the path in {file}.")));
+            return Err(Error::new(Code::NoAgent, message, format!("Correct the path in {file}.")));
         }
         mounts.push(Mount::read(path, path));
     }
@@ -107,12 +107,12 @@ pub async fn credential(app: &App, spec: &AgentSpec) -> Result<Credential> {
     let key = match &spec.api_key_env {
         Some(name) => Some(app.var(name).map(str::to_owned).ok_or_else(|| {
             let message = format!("`{name}`, which should hold the API key of {}, is not set.", spec.label);
-            Error::new("agent_auth", message, "Run `darn shutdown`, then start Darn from a shell where it is set.")
+            Error::new(Code::AgentAuth, message, "Run `darn shutdown`, then start Darn from a shell where it is set.")
         })?),
         None => app.secrets.get_if_running(&Secret::Agent(spec.name.clone())).await.map_err(|cause| {
             let message = format!("The API key of {} cannot be read. {}", spec.label, cause.message);
             let hint = "Unlock the keyring, then try again. Or name a variable with `api_key_env` in config.toml.";
-            Error::new("no_keyring", message, hint)
+            Error::new(Code::NoKeyring, message, hint)
         })?,
     };
     match key {
@@ -123,7 +123,7 @@ pub async fn credential(app: &App, spec: &AgentSpec) -> Result<Credential> {
         None if spec.base_url.is_some() => Ok(Credential::Key(String::new())),
         None => sign_in::current(app, spec).await?.map(Credential::Login).ok_or_else(|| {
             Error::new(
-                "agent_auth",
+                Code::AgentAuth,
                 format!("{} has no API key and is not signed in.", spec.label),
                 format!(
                     "Give it one in the window's settings, or run `darn agent key {0}` or `darn agent login {0}`.",

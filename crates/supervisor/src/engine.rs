@@ -9,7 +9,7 @@ use std::{
 
 use darn_config::Settings;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Pending,
     fact::Fact,
     race::family_of,
@@ -125,7 +125,7 @@ pub async fn new_id(app: &App) -> Result<String> {
         let id = random_name(4);
         match app.store.find_run(&id).await {
             // The folder reserves the id until the run is saved.
-            Err(error) if error.is("no_run") => {
+            Err(error) if error.is(Code::NoRun) => {
                 let folder = app.layout.run(&id);
                 match folder
                     .parent()

@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{
     jobs::{JobCall, JobKind, JobView},
     methods::Request,
@@ -22,8 +22,6 @@ use crate::{
     api::json,
     app::{App, now},
 };
-
-pub const CANCELLED: &str = "cancelled";
 
 #[derive(Default)]
 pub struct Jobs {
@@ -63,7 +61,7 @@ impl<'a> Job<'a> {
 
     /// Cancelling drops `work`, so it must be safe to stop at any point.
     pub async fn run<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
-        let cancelled = || Err(Error::new(CANCELLED, "It was cancelled.", "Start it again when you want it."));
+        let cancelled = || Err(Error::new(Code::Cancelled, "It was cancelled.", "Start it again when you want it."));
         self.stop.run_until_cancelled(work).await.unwrap_or_else(cancelled)
     }
 }
@@ -107,7 +105,7 @@ pub fn serve(app: &App, call: JobCall) -> Result<Value> {
         JobCall::ListJobs(_) => json(all.values().map(|(view, _)| view).collect::<Vec<_>>()),
         JobCall::CancelJob(params) => {
             let (view, stop) = all.get(&params.job).ok_or_else(|| {
-                Error::new("no_job", format!("Job {} has ended, or never was.", params.job), "See `darn jobs`.")
+                Error::new(Code::NoJob, format!("Job {} has ended, or never was.", params.job), "See `darn jobs`.")
             })?;
             stop.cancel();
             json(view)

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 
 /// Clients hold the lock for an instant to see whether it is free, so one refusal proves nothing.
 const ATTEMPTS: u32 = 20;
@@ -28,7 +28,7 @@ impl Lock {
             }
         }
         let message = format!("A supervisor is already running for {}.", places.data.display());
-        Err(Error::new("already_running", message, "Use it, or stop it with `darn shutdown`."))
+        Err(Error::new(Code::AlreadyRunning, message, "Use it, or stop it with `darn shutdown`."))
     }
 
     /// `darn shutdown` takes a free lock to mean that the process has gone.

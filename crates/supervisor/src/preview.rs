@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_config::RepoSettings;
-use darn_model::{Error, Result, proof::Exit, run::Run};
+use darn_model::{Code, Error, Result, proof::Exit, run::Run};
 use darn_protocol::{
     jobs::JobKind,
     previews::{PreviewAddress, PreviewCall, PreviewState, PreviewView},
@@ -132,7 +132,7 @@ async fn start(app: &Arc<App>, run: &Run, command: Option<String>) -> Result<()>
         Some(command) => darn_workflow::checked_text("command", &command)?,
         None => usual_command(app, run).await?.ok_or_else(|| {
             let hint = "Give the command that starts it, or set `preview` in the repository's .darn/config.toml.";
-            Error::new("no_preview", "Darn found no dev server in this project.", hint)
+            Error::new(Code::NoPreview, "Darn found no dev server in this project.", hint)
         })?,
     };
     if app.previews.of(&run.id).is_some_and(|last| last.command == command && last.seen.borrow().ended.is_none()) {

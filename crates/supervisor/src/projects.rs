@@ -5,7 +5,7 @@ use std::path::Path;
 use darn_git::Checkout;
 use darn_github::Reference;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{GITHUB_COM, Project, RepoRef},
 };
 
@@ -26,10 +26,10 @@ pub async fn resolve(app: &App, name: &str) -> Result<Project> {
         (Some(project), None) => Ok(project),
         (None, _) => {
             let hint = "Add its clone with `darn repo add FOLDER`, or see the names with `darn repo list`.";
-            Err(Error::new("no_repo", format!("Darn has no repository `{name}`."), hint))
+            Err(Error::new(Code::NoRepo, format!("Darn has no repository `{name}`."), hint))
         }
         _ => Err(Error::new(
-            "no_repo",
+            Code::NoRepo,
             format!("Several repositories are named `{name}`."),
             "Give its id or its folder.",
         )),
@@ -47,7 +47,7 @@ pub async fn at(app: &App, path: &Path) -> Result<Project> {
 
 pub async fn current(app: &App, name: Option<&str>) -> Result<Project> {
     let hint = "Run Darn inside a clone, or name the repository with `--repo`.";
-    resolve(app, name.ok_or_else(|| Error::new("no_repo", "No repository was named.", hint))?).await
+    resolve(app, name.ok_or_else(|| Error::new(Code::NoRepo, "No repository was named.", hint))?).await
 }
 
 /// The user's clone, if the project has one.
@@ -61,7 +61,7 @@ pub async fn checkout(app: &App, project: &Project) -> Result<Option<Checkout>> 
 pub fn on_github(project: &Project) -> Result<&RepoRef> {
     project.github.as_ref().ok_or_else(|| {
         Error::new(
-            "not_on_github",
+            Code::NotOnGithub,
             format!("{} has no remote on a GitHub host that Darn knows, so it has no issues.", project.name()),
             "Add the remote, or name an Enterprise Server under `[hosts]` in the settings. `darn fix --text` needs neither.",
         )

@@ -2,7 +2,7 @@
 
 use darn_github::Depth;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     pull::{Etags, FeedbackKind, News, Seen},
     repo::{Project, PullRequest, PullState, RepoInfo},
     run::Run,
@@ -27,7 +27,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub async fn of(app: &'a App, run: &'a Run) -> Result<Self> {
         let (github, pull) = run.github().zip(run.pull.as_ref()).ok_or_else(|| {
-            Error::new("no_pull", format!("Run {} has no pull request.", run.id), "Approve its proposal first.")
+            Error::new(Code::NoPull, format!("Run {} has no pull request.", run.id), "Approve its proposal first.")
         })?;
         let session = accounts::session(app, &github.info.repo.host).await?;
         let known = run.follow.seen.as_ref().map(|seen| (pull, seen));
@@ -113,7 +113,7 @@ impl<'a> Reader<'a> {
         };
         let base = mirror.merge_base(&tip, &head).await?.ok_or_else(|| {
             let message = format!("Pull request #{} shares no history with its base.", self.number);
-            Error::new("no_merge_base", message, "Rebase its branch with git, then retry.")
+            Error::new(Code::NoMergeBase, message, "Rebase its branch with git, then retry.")
         })?;
         Ok((head, tip, base))
     }

@@ -10,7 +10,7 @@ use std::{
 
 use darn_config::Secret;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Effect,
     fact::Wish,
     mask::{Origin, values},
@@ -156,7 +156,7 @@ async fn check_words(app: &App, run: &Run, words: Vec<(&str, &str)>) -> Result<(
     for (name, text) in words {
         if let Some((line, what)) = app.masker.added("", text).first() {
             let message = format!("{name}, line {line}, holds {what}. Nothing was published.");
-            return Err(Error::new("secret", message, "Take the secret out of those words."));
+            return Err(Error::new(Code::Secret, message, "Take the secret out of those words."));
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use std::{
 };
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use darn_model::{Error, Result, proof::Exit};
+use darn_model::{Code, Error, Result, proof::Exit};
 use darn_protocol::{
     methods::{OpenTerminal, ReadTerminal, ResizeTerminal, WriteTerminal},
     runs::TerminalOutput,
@@ -143,7 +143,7 @@ pub async fn read(app: &App, params: ReadTerminal) -> Result<TerminalOutput> {
     let Some(shell) = find(app, &params.run).await else {
         let id = app.store.find_run(&params.run).await?.id;
         return Err(Error::new(
-            "no_terminal",
+            Code::NoTerminal,
             format!("Run {id} has no terminal."),
             format!("Open one with `darn shell {id}`."),
         ));
@@ -158,7 +158,7 @@ pub async fn read(app: &App, params: ReadTerminal) -> Result<TerminalOutput> {
 pub async fn write(app: &Arc<App>, params: WriteTerminal) -> Result<u64> {
     let bytes = STANDARD.decode(&params.base64);
     let mut bytes =
-        bytes.map_err(|_| Error::new("bad_request", "`base64` is not base64.", "Encode the bytes to type."))?;
+        bytes.map_err(|_| Error::new(Code::BadRequest, "`base64` is not base64.", "Encode the bytes to type."))?;
     let shell = running(app, &params.run, size(80, 24)).await?;
     let mut screen = shell.screen.subscribe();
     let prompted = screen.wait_for(|screen| screen.end > shell.start || screen.exit.is_some());

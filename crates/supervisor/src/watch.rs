@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use darn_github::Depth;
 use darn_model::{
-    Millis, Result,
+    Code, Millis, Result,
     fact::{Fact, Watched},
     run::{Run, RunState},
 };
@@ -111,7 +111,7 @@ async fn take_turn(app: &Arc<App>, id: &str, slot: Slot) -> Option<Slot> {
             }
         }
         // A rate limit's pause sends no request, so there is nothing to spare.
-        Err(error) if error.is("rate_limited") => {}
+        Err(error) if error.is(Code::RateLimited) => {}
         Err(error) => {
             tracing::info!(%error, run = id, "GitHub did not answer");
             failures = slot.failures + 1;
@@ -178,7 +178,7 @@ async fn look_at_pull(app: &App, run: &Run, probe: Option<Depth>) -> Result<Watc
     }
     let base_tip = match github.tip(repo, &seen.base_branch).await {
         // The base was renamed, or went with its own merge, and the pull request has another now.
-        Err(error) if error.is("not_found") => return Ok(Watched::News(Box::new(reader.read(None).await?))),
+        Err(error) if error.is(Code::NotFound) => return Ok(Watched::News(Box::new(reader.read(None).await?))),
         tip => tip?,
     };
     Ok(Watched::Same { conflicts: reader.conflicts(&seen.base_branch, &base_tip, &pull.head_commit).await?, base_tip })

@@ -1,7 +1,7 @@
 //! Where each answer to an ask leads, whether it is an option or words.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     effect::{Effect, Reshape},
     log::LogItem,
@@ -79,7 +79,7 @@ fn offered(machine: &Machine, option: &str) -> Result<(Ask, String)> {
     let id = &machine.run.id;
     let Some(ask) = &machine.run.ask else {
         let message = format!("Run {id} is {}, and asks nothing.", machine.run.state.name());
-        return Err(Error::new("no_question", message, format!("See where it stands with `darn show {id}`.")));
+        return Err(Error::new(Code::NoQuestion, message, format!("See where it stands with `darn show {id}`.")));
     };
     let exact = ask.options.iter().find(|known| *known == option);
     if let Some(chosen) = exact.or_else(|| ask.options.iter().find(|known| known.eq_ignore_ascii_case(option.trim()))) {
@@ -92,14 +92,14 @@ fn offered(machine: &Machine, option: &str) -> Result<(Ask, String)> {
         (_, []) => format!("Answer in words, with `darn reply {id}`."),
         (_, options) => format!("Choose one of `{}`, or answer in words with `darn reply {id}`.", options.join("`, `")),
     };
-    Err(Error::new("bad_option", format!("`{option}` is not one of the options."), hint))
+    Err(Error::new(Code::BadOption, format!("`{option}` is not one of the options."), hint))
 }
 
 pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
     let run = &machine.run;
     if run.request.kind == RunKind::Verify || run.intent == Intent::FileIssue {
         let hint = "Edit the proposal's text, or start a new run.";
-        return Err(Error::new("not_listening", format!("Run {} has no agent to tell.", run.id), hint));
+        return Err(Error::new(Code::NotListening, format!("Run {} has no agent to tell.", run.id), hint));
     }
     if shelve::can_retry(run) && !run.is_published() {
         match run.bookmark {
@@ -136,7 +136,7 @@ pub(crate) fn reply(machine: &mut Machine, text: String) -> Result<()> {
         (None, state) => {
             let message = format!("Run {} is {}, so its agent takes no message.", machine.run.id, state.name());
             let hint = if machine.run.discarded { "Restore it first, or start a new run." } else { "Start a new run." };
-            return Err(Error::new("not_listening", message, hint));
+            return Err(Error::new(Code::NotListening, message, hint));
         }
     }
     Ok(())

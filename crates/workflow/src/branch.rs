@@ -19,7 +19,7 @@ pub fn for_text(run: &Run) -> String {
         }
         slug.extend([if slug.is_empty() { "" } else { "-" }, word]);
     }
-    format!("{}/{}", kinds::of(run).branch_prefix, if slug.is_empty() { &run.id } else { &slug })
+    format!("{}/{}", kinds::of(run).branch_prefix, if slug.is_empty() { &*run.id } else { &slug })
 }
 
 /// `wanted`, or the first of `wanted-v2`, `wanted-v3` and so on that git could create beside `taken`.

@@ -1,7 +1,7 @@
 //! When spending pauses a run.
 
 use darn_model::{
-    Error, Millis,
+    Code, Error, Millis,
     agent::UsageWindow,
     budget::{Budget, Spending},
     run::Run,
@@ -40,11 +40,11 @@ fn reached(budget: &Budget, spent: &Spending) -> Option<String> {
 pub fn exceeded(run: &Run, now: Millis, day: &Budget, today: &Spending, midnight: Millis) -> Option<Error> {
     if let Some(limit) = reached(&run.allowance, &spent(run, now)) {
         let message = format!("The run has reached its budget of {limit}, and is paused.");
-        return Some(Error::new("budget", message, "Going on grants it as much again."));
+        return Some(Error::new(Code::Budget, message, "Going on grants it as much again."));
     }
     let limit = reached(day, today).filter(|_| run.choices.past_day.is_none_or(|granted| granted < midnight))?;
     let message = format!("All runs together have reached today's budget of {limit}, so this one is paused.");
-    Some(Error::new("day_budget", message, "Going on frees this run from it for today."))
+    Some(Error::new(Code::DayBudget, message, "Going on frees this run from it for today."))
 }
 
 /// Why a turn must wait for a subscription's window to be reset, and until when.
@@ -55,7 +55,7 @@ pub fn in_reserve(run: &Run, now: Millis, reserve: f64, window: &UsageWindow) ->
         window.used_percent, window.name
     );
     (window.used_percent >= 100.0 - reserve && !run.choices.past_reserve)
-        .then(|| (Error::new("usage_limit", message, "Retry to go on now."), until))
+        .then(|| (Error::new(Code::UsageLimit, message, "Retry to go on now."), until))
 }
 
 /// The user lets a paused run go on.

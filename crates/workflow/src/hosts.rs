@@ -1,6 +1,6 @@
 //! The hosts that a run's agent may reach.
 
-use darn_model::{Error, Result, address::is_local_address, log::LogItem, proof::Warning};
+use darn_model::{Code, Error, Result, address::is_local_address, log::LogItem, proof::Warning};
 
 use crate::machine::Machine;
 
@@ -27,7 +27,7 @@ pub fn checked_host(host: &str) -> Result<String> {
     let plain = |c: char| c.is_ascii_alphanumeric() || "-._:[]".contains(c);
     if host.is_empty() || host.len() > 260 || !host.chars().all(plain) {
         let message = format!("`{}` is not a host name.", crate::words::clip(&host, 80));
-        return Err(Error::new("bad_host", message, "Give the name alone, as in `example.org`."));
+        return Err(Error::new(Code::BadHost, message, "Give the name alone, as in `example.org`."));
     }
     let name = host
         .rsplit_once(':')
@@ -40,7 +40,7 @@ pub fn checked_host(host: &str) -> Result<String> {
     if local {
         let hint = "Name it, with its port, under `sandbox.allow_local` in the settings.";
         return Err(Error::new(
-            "bad_host",
+            Code::BadHost,
             format!("`{host}` is local to this machine, so one click cannot open it."),
             hint,
         ));

@@ -57,7 +57,7 @@ pub struct Step {
     pub notice: Option<Notice>,
 }
 
-pub fn start(id: String, request: Request, now: Millis) -> Step {
+pub fn start(id: darn_model::RunId, request: Request, now: Millis) -> Step {
     let mut machine =
         Machine::new(Run { id, allowance: request.budget, request, created_at: now, ..Run::default() }, now);
     machine.work(Stage::Check, Effect::Check);
@@ -65,7 +65,7 @@ pub fn start(id: String, request: Request, now: Millis) -> Step {
 }
 
 /// A run whose request could not be understood. The user who made it is told at once, so it sends no notice.
-pub fn refuse(id: String, request: Request, error: Error, now: Millis) -> Step {
+pub fn refuse(id: darn_model::RunId, request: Request, error: Error, now: Millis) -> Step {
     let mut machine = Machine::new(Run { id, request, created_at: now, ..Run::default() }, now);
     machine.fail(None, error);
     finish(machine, None)

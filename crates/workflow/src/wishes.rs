@@ -1,6 +1,6 @@
 //! What the user may do to a run, and when.
 
-use darn_model::{Error, Result, effect::Effect, fact::Wish, run::RunState};
+use darn_model::{Code, Error, Result, effect::Effect, fact::Wish, run::RunState};
 
 use crate::{
     answers, follow, hosts,
@@ -55,12 +55,16 @@ fn refuse_midway(machine: &Machine, wish: &Wish) -> Result<()> {
         Some(Effect::Reshape { .. } | Effect::Gather) if !matches!(wish, Wish::Reply(_)) => "changing this run's files",
         _ => return Ok(()),
     };
-    Err(Error::new("busy", format!("Darn is {doing}."), "Wait until it has finished, then try again."))
+    Err(Error::new(Code::Busy, format!("Darn is {doing}."), "Wait until it has finished, then try again."))
 }
 
 fn dismiss(machine: &mut Machine) -> Result<()> {
     if machine.run.state != RunState::Failed {
-        return Err(Error::new("not_failed", "Only a failed run can be dismissed.", "Cancel or discard it instead."));
+        return Err(Error::new(
+            Code::NotFailed,
+            "Only a failed run can be dismissed.",
+            "Cancel or discard it instead.",
+        ));
     }
     machine.run.dismissed = true;
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 /// The longest request or message that a user can give an agent, in characters.
 pub const MAX_TEXT: usize = 100_000;
@@ -14,17 +14,17 @@ pub fn checked_text(what: &str, text: &str) -> Result<String> {
 
 pub(crate) fn within(what: &str, text: &str, limit: usize) -> Result<String> {
     if text.chars().count() > limit {
-        return Err(Error::new("too_long", format!("The {what} is over {limit} characters."), "Shorten it."));
+        return Err(Error::new(Code::TooLong, format!("The {what} is over {limit} characters."), "Shorten it."));
     }
     if text.contains('\0') {
-        return Err(Error::new("bad_text", format!("The {what} holds a NUL character."), "Give plain text."));
+        return Err(Error::new(Code::BadText, format!("The {what} holds a NUL character."), "Give plain text."));
     }
     Ok(text.trim_start_matches('\u{feff}').trim().replace("\r\n", "\n"))
 }
 
 pub(crate) fn not_empty(what: &str, text: String) -> Result<String> {
     if text.is_empty() {
-        return Err(Error::new("empty_text", format!("The {what} is empty."), "Write a few words, then try again."));
+        return Err(Error::new(Code::EmptyText, format!("The {what} is empty."), "Write a few words, then try again."));
     }
     Ok(text)
 }

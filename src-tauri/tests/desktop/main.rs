@@ -22,6 +22,7 @@ mod picked_files;
 
 use std::process::Command;
 
+use darn_model::Code;
 use darn_protocol::machine::LoginCommand;
 
 /// The exit status and standard error, with no display.
@@ -74,7 +75,7 @@ fn the_renderer_changes_only_on_nvidia_or_with_no_gpu_and_never_against_the_user
 fn only_web_links_open() {
     assert!(links::web_link("https://example.com/a?b#c").is_ok());
     for link in ["file:///tmp/a", "javascript:void(0)", "ssh://example.com", "--help", "/relative", ""] {
-        assert!(links::web_link(link).unwrap_err().is("bad_link"), "{link}");
+        assert!(links::web_link(link).unwrap_err().is(Code::BadLink), "{link}");
     }
 }
 

@@ -64,6 +64,6 @@ async fn each_way_to_fail_is_named() {
         let mut bench = answering(replies).await;
         bench.spec.model = Some("large".into());
         let error = bench.turn(Fix, None).await.0.message.unwrap_err();
-        assert!(error.is(code) && error.message.contains(words), "{error:?}");
+        assert!(error.code.to_string() == code && error.message.contains(words), "{error:?}");
     }
 }

@@ -3,6 +3,7 @@ use std::time::Duration;
 use darn_agents::{Auth, version};
 use darn_demo::model::{Gate, Script, Turn};
 use darn_model::{
+    Code,
     agent::AgentProtocol::Claude,
     log::LogItem,
     run::TurnKind::{Analyse, Fix},
@@ -17,7 +18,7 @@ async fn a_wrong_key_fails_after_one_more_try() {
     bench.spec.api_key_env = Some("MY_KEY".into());
     let (outcome, _) = bench.turn(Fix, None).await;
     let error = outcome.message.unwrap_err();
-    assert!(error.is("agent_auth") && error.hint.contains("MY_KEY"), "{error}");
+    assert!(error.is(Code::AgentAuth) && error.hint.contains("MY_KEY"), "{error}");
     assert_eq!((model.requests().len(), outcome.session), (2, None));
 }
 
@@ -34,7 +35,7 @@ async fn each_refusal_has_its_code_and_the_models_words() {
         bench.spec.env.insert("CLAUDE_CODE_MAX_RETRIES".into(), "0".into());
         let (outcome, log) = bench.turn(Fix, None).await;
         let error = outcome.message.unwrap_err();
-        assert!(error.is(code) && error.message.contains(shown), "{error:?}");
+        assert!(error.code.to_string() == code && error.message.contains(shown), "{error:?}");
         assert_eq!(said(&log), "");
     }
 }
@@ -48,7 +49,7 @@ async fn a_dead_endpoint_is_a_model_error() {
     let mut bench = Bench::new(spec, Auth::Proxy).await;
     bench.spec.env.insert("CLAUDE_CODE_MAX_RETRIES".into(), "1".into());
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
-    assert!(error.is("model_error") && error.hint.contains("base_url"), "{error:?}");
+    assert!(error.is(Code::ModelError) && error.hint.contains("base_url"), "{error:?}");
 }
 
 #[tokio::test]
@@ -70,7 +71,7 @@ async fn the_conversation_survives_a_usage_limit() {
     bench.spec.env.insert("CLAUDE_CODE_MAX_RETRIES".into(), "0".into());
     let (first, _) = bench.turn(Analyse, None).await;
     let (limited, _) = bench.turn(Fix, Some(&first)).await;
-    assert!(limited.message.as_ref().is_err_and(|error| error.is("usage_limit")));
+    assert!(limited.message.as_ref().is_err_and(|error| error.is(Code::UsageLimit)));
     reset.open();
     assert_eq!(bench.turn(Fix, Some(&limited)).await.0.message.unwrap(), "Fixed.");
     assert_eq!(model.requests().pop().unwrap().prompts[0], "The whole prompt.\n\nDarn stage: analyse\n");
@@ -92,14 +93,14 @@ async fn a_result_counts_after_noise_and_without_an_exit() {
 async fn an_hour_long_retry_is_not_waited_for() {
     let retry = r#"{"type":"system","subtype":"api_retry","retry_delay_ms":3600000,"error_status":429}"#;
     let bench = Bench::shell(Claude, &format!("echo '{retry}'; sleep 1000")).await;
-    assert_eq!(bench.turn(Fix, None).await.0.message.unwrap_err().code, "usage_limit");
+    assert_eq!(bench.turn(Fix, None).await.0.message.unwrap_err().code, Code::UsageLimit);
 }
 
 #[tokio::test]
 async fn an_exit_without_a_result_is_a_crash_whatever_its_status() {
     let bench = Bench::shell(Claude, "echo 'unknown option' >&2").await;
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
-    assert!(error.is("agent_crashed") && error.message.ends_with("unknown option"), "{error}");
+    assert!(error.is(Code::AgentCrashed) && error.message.ends_with("unknown option"), "{error}");
     let error = version(&*bench.launcher, &bench.spec, &bench.program).await.unwrap_err();
     assert!(error.message.contains("did not print a version"), "{error}");
 }

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_agents::{AgentEvent, Control, TurnRequest, version};
-use darn_model::{agent::AgentProtocol::Command, log::LogItem, run::TurnKind};
+use darn_model::{Code, agent::AgentProtocol::Command, log::LogItem, run::TurnKind};
 
 use crate::bench::{Bench, log, said, soon};
 
@@ -111,7 +111,7 @@ async fn noise_is_a_sign_of_life_steering_is_ignored_and_an_interrupt_ends_it() 
     turn.send(Control::Steer("Stop.".into())).await;
     turn.send(Control::Interrupt).await;
     let (outcome, events) = turn.finish().await;
-    assert!(outcome.message.unwrap_err().is("interrupted") && events.is_empty());
+    assert!(outcome.message.unwrap_err().is(Code::Interrupted) && events.is_empty());
     bench.lock_is_released().await;
 }
 
@@ -119,7 +119,7 @@ async fn noise_is_a_sign_of_life_steering_is_ignored_and_an_interrupt_ends_it() 
 async fn a_crash_shows_the_end_of_standard_error() {
     let bench = agent("echo first >&2; yes noise | head -c 1000000 >&2; echo 'no module x' >&2; exit 7").await;
     let error = bench.turn(TurnKind::Fix, None).await.0.message.unwrap_err();
-    assert_eq!(error.code, "agent_crashed");
+    assert_eq!(error.code, Code::AgentCrashed);
     assert!(error.message.contains("exit status: 7") && error.message.ends_with("no module x"), "{error}");
     assert!(error.message.len() < 3000 && !error.message.contains("first"));
 }
@@ -129,5 +129,5 @@ async fn a_missing_program_is_named() {
     let mut bench = agent("").await;
     bench.program = "/usr/bin/no-such-agent".into();
     let error = bench.turn(TurnKind::Fix, None).await.0.message.unwrap_err();
-    assert!(error.is("agent_crashed") && error.message.contains("no-such-agent"), "{error}");
+    assert!(error.is(Code::AgentCrashed) && error.message.contains("no-such-agent"), "{error}");
 }

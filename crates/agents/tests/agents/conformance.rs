@@ -7,6 +7,7 @@ use std::fs;
 use darn_agents::{AgentEvent, Control, Decision, TurnRequest, abilities, model_route, version};
 use darn_demo::model::{Gate, INPUT_TOKENS, Model, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
+    Code,
     launch::MODEL_URL,
     log::{LogItem, ToolKind},
     run::TurnKind::{Analyse, Fix, Repair},
@@ -165,7 +166,7 @@ async fn obeys_the_user(agent: &str) {
     turn.during(until(|| bench.is_locked())).await;
     turn.send(Control::Interrupt).await;
     let (outcome, _) = turn.finish().await;
-    assert_eq!(outcome.message.unwrap_err().code, "interrupted");
+    assert_eq!(outcome.message.unwrap_err().code, Code::Interrupted);
     assert!(outcome.session.is_some());
     // OpenCode counts a reply only once its calls have ended.
     let replies = if agent == "opencode" { 1 } else { 2 };
@@ -212,7 +213,7 @@ async fn outlasts_a_kill_and_a_failure(agent: &str) {
     assert!(session.is_some());
     let (outcome, _) = bench.run(TurnRequest { session, ..bench.request(Fix, None) }).await;
     let error = outcome.message.unwrap_err();
-    assert!(error.is("model_error") && error.message.contains("The request is malformed."), "{error:?}");
+    assert!(error.is(Code::ModelError) && error.message.contains("The request is malformed."), "{error:?}");
     assert!(bench.path("repo/resumed").exists() && outcome.session.is_some());
     let request = last_request(&model);
     assert!(["The whole prompt.", "The cause is a typo.", "Go on."].iter().all(|it| request.contains(it)), "{request}");
@@ -233,7 +234,7 @@ async fn runs_what_is_turned_on(agent: &str) {
     let (outcome, events) = turn.finish().await;
     assert!(matches!(&log(&events)[0], LogItem::Note { text, .. } if text.contains("could not resume")), "{events:?}");
     assert!(model.prompts("fix")[0].contains("The whole prompt."));
-    assert!(outcome.message.as_ref().is_err_and(|error| error.is("agent_auth")), "{outcome:?}");
+    assert!(outcome.message.as_ref().is_err_and(|error| error.is(Code::AgentAuth)), "{outcome:?}");
 
     let pins: Value = serde_json::from_str(include_str!("../../../../tests/tools/package.json")).unwrap();
     let mut pins = ["dependencies", "optionalDependencies"].iter().flat_map(|kind| pins[kind].as_object().unwrap());

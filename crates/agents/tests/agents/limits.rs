@@ -4,7 +4,7 @@ use std::time::UNIX_EPOCH;
 
 use darn_agents::{AgentEvent, Auth};
 use darn_demo::model::{Script, Turn};
-use darn_model::{agent::UsageWindow, run::TurnKind::Fix};
+use darn_model::{Code, agent::UsageWindow, run::TurnKind::Fix};
 
 use crate::{bench::Bench, sign_in::plant_claude_login};
 
@@ -49,7 +49,7 @@ async fn claude_tells_its_plans_windows_and_when_the_limit_resets() {
     bench.spec.env.insert("ANTHROPIC_BASE_URL".into(), model.url());
     plant_claude_login(&bench);
     let (outcome, events) = bench.start(bench.request(Fix, None)).finish().await;
-    assert_eq!((outcome.message.unwrap_err().code.as_str(), outcome.resets_at), ("usage_limit", Some(soon * 1000)));
+    assert_eq!((outcome.message.unwrap_err().code, outcome.resets_at), (Code::UsageLimit, Some(soon * 1000)));
     assert_eq!(windows(&events)[..2], [("5 hours", 100.0, Some(soon * 1000)), ("7 days", 25.0, Some(later * 1000))]);
 }
 
@@ -65,7 +65,7 @@ async fn codex_tells_its_plans_windows_and_when_the_limit_resets() {
     }
     let (bench, _model) = Bench::agent("codex", script).await;
     let (outcome, events) = bench.start(bench.request(Fix, None)).finish().await;
-    assert_eq!((outcome.message.unwrap_err().code.as_str(), outcome.resets_at), ("usage_limit", Some(soon * 1000)));
+    assert_eq!((outcome.message.unwrap_err().code, outcome.resets_at), (Code::UsageLimit, Some(soon * 1000)));
     assert_eq!(windows(&events)[..2], [("5 hours", 100.0, Some(soon * 1000)), ("7 days", 25.0, Some(later * 1000))]);
 }
 
@@ -73,7 +73,7 @@ async fn codex_tells_its_plans_windows_and_when_the_limit_resets() {
 async fn opencode_does_not_wait_for_an_hour() {
     let (bench, _model) = Bench::agent("opencode", limited("Rate limit reached.").header("retry-after", "3600")).await;
     let (outcome, _) = bench.turn(Fix, None).await;
-    assert_eq!(outcome.message.unwrap_err().code, "usage_limit");
+    assert_eq!(outcome.message.unwrap_err().code, Code::UsageLimit);
     let now = UNIX_EPOCH.elapsed().unwrap().as_millis() as i64;
     assert!((3_000_000..=3_600_000).contains(&(outcome.resets_at.unwrap() - now)));
 }
@@ -83,6 +83,6 @@ async fn pi_and_gemini_name_a_spent_quota() {
     for agent in ["pi", "gemini"] {
         let (bench, _model) = Bench::agent(agent, limited("Quota exceeded, limit: 0")).await;
         let (outcome, _) = bench.turn(Fix, None).await;
-        assert_eq!((outcome.message.unwrap_err().code.as_str(), outcome.resets_at), ("usage_limit", None), "{agent}");
+        assert_eq!((outcome.message.unwrap_err().code, outcome.resets_at), (Code::UsageLimit, None), "{agent}");
     }
 }

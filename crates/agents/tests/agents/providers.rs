@@ -3,6 +3,7 @@
 use darn_agents::{Auth, abilities, model_route};
 use darn_demo::model::{Model, Script, Turn};
 use darn_model::{
+    Code,
     agent::{AgentSpec, Provider},
     run::TurnKind::Fix,
 };
@@ -57,7 +58,7 @@ async fn a_key_is_never_sent_to_a_guessed_provider() {
             AgentSpec { base_url: None, model: Some("openai/gpt-5".into()), ..pinned(agent, "http://[::1]", "") };
         assert_eq!(model_route(&spec, KEY), None);
         let error = Bench::new(spec, Auth::Proxy).await.turn(Fix, None).await.0.message.unwrap_err();
-        assert!(error.is("no_agent") && error.hint.contains("set `provider`"), "{error:?}");
+        assert!(error.is(Code::NoAgent) && error.hint.contains("set `provider`"), "{error:?}");
     }
 }
 

@@ -3,6 +3,7 @@ use std::{fs, path::Path, process::Stdio};
 use darn_agents::{Auth, is_signed_in, login_command, login_hosts, model_route, needs_model};
 use darn_demo::model::{Script, Turn};
 use darn_model::{
+    Code,
     agent::AgentProtocol::{Claude, Command},
     launch::{LOGIN_DIR, Launch},
     run::TurnKind::Fix,
@@ -26,7 +27,7 @@ async fn a_turn_uses_the_kept_sign_in_and_leaves_its_conversation_elsewhere() {
     bench.spec.env.insert("ANTHROPIC_BASE_URL".into(), model.url());
     assert!(!is_signed_in(&bench.spec, &bench.path("login")));
     let error = bench.turn(Fix, None).await.0.message.unwrap_err();
-    assert!(error.is("agent_auth") && error.hint.starts_with("Sign in"), "{error:?}");
+    assert!(error.is(Code::AgentAuth) && error.hint.starts_with("Sign in"), "{error:?}");
 
     plant_claude_login(&bench);
     assert!(is_signed_in(&bench.spec, &bench.path("login")));

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::{machine::AgentView, methods as api};
 use tokio::process::Command;
 
@@ -53,7 +53,7 @@ async fn find(cx: &Context, name: Option<&str>) -> Result<AgentView> {
     let agents = cx.call(api::ListAgents {}).await?;
     agents.into_iter().find(|agent| name.map_or(agent.default, |name| agent.name == name)).ok_or_else(|| {
         let message = if name.is_some() { "No agent has that name." } else { "No agent is the default." };
-        Error::new("no_agent", message, "Name one from `darn agent list`.")
+        Error::new(Code::NoAgent, message, "Name one from `darn agent list`.")
     })
 }
 
@@ -63,7 +63,7 @@ async fn login(cx: &Context, agent: &str) -> Result<()> {
     if !io::stdin().is_terminal() {
         let hint = format!("Run this on a terminal, or {other_route}.");
         return Err(Error::new(
-            "no_terminal",
+            Code::NoTerminal,
             "An agent's own sign-in asks questions, and there is no terminal.",
             hint,
         ));
@@ -76,7 +76,7 @@ async fn login(cx: &Context, agent: &str) -> Result<()> {
     let status = command.args(args).envs(&login.env).status().await.or_io("start", program)?;
     if !status.success() {
         let hint = format!("Try again, or {other_route}.");
-        return Err(Error::new("login_failed", format!("The agent's sign-in failed ({status})."), hint));
+        return Err(Error::new(Code::LoginFailed, format!("The agent's sign-in failed ({status})."), hint));
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Error, Result, ask::Topic, run::RunState};
+use darn_model::{Code, Error, Result, ask::Topic, run::RunState};
 use darn_protocol::methods::{Approve, ReadPatch, ShowRun};
 
 use super::{Context, watch};
@@ -16,12 +16,12 @@ pub async fn approve(cx: &Context, run: String, digest: Option<String>, force: b
     }
     if cx.out.json || !tty::has_person() {
         let hint = format!("Give the digest from `darn show {run}`, or run this on a terminal to be asked.");
-        return Err(Error::new("usage", "`--digest` is missing.", hint));
+        return Err(Error::new(Code::Usage, "`--digest` is missing.", hint));
     }
     let run = cx.call(ShowRun { run }).await?;
     let Some(proposal) = run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou) else {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
-        return Err(Error::new("no_proposal", format!("Run {} has nothing to approve now.", run.id), hint));
+        return Err(Error::new(Code::NoProposal, format!("Run {} has nothing to approve now.", run.id), hint));
     };
     // The diff comes first, so that the proof and what will be sent are on the screen with the question.
     if !proposal.tree.is_empty() {
@@ -32,7 +32,7 @@ pub async fn approve(cx: &Context, run: String, digest: Option<String>, force: b
     if topic != Some(Topic::Proposal) && (force != Some(true) || matches!(topic, Some(Topic::Secret | Topic::Filter))) {
         output::text(&render::run::full(&run))?;
         let hint = "Take one of the steps above.";
-        return Err(Error::new("not_approvable", "It cannot be approved as it is, so nothing was published.", hint));
+        return Err(Error::new(Code::NotApprovable, "It cannot be approved as it is, so nothing was published.", hint));
     }
     output::text(&format!("{}\n", render::run::evidence(&run)))?;
     if !tty::confirm("Publish exactly this?")? {

@@ -10,7 +10,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     mask::{MASK, Masker},
 };
@@ -32,7 +32,7 @@ const SECRET_NAMES: [&str; 7] = ["TOKEN", "KEY", "SECRET", "PASS", "CREDENTIAL",
 
 pub async fn write(cx: &Context, file: PathBuf) -> Result<()> {
     if !cx.site.is_here() {
-        return Err(Error::new("usage", "A report is about this machine.", "Run it on the other one."));
+        return Err(Error::new(Code::Usage, "A report is about this machine.", "Run it on the other one."));
     }
     let masker = Masker::default();
     let is_secret = |name: &str| SECRET_NAMES.iter().any(|part| name.to_uppercase().contains(part));
@@ -58,7 +58,7 @@ pub async fn write(cx: &Context, file: PathBuf) -> Result<()> {
 
     if file.exists() {
         let message = format!("{} is there already.", file.display());
-        return Err(Error::new("exists", message, "Delete it, or name another file after `--report`."));
+        return Err(Error::new(Code::Exists, message, "Delete it, or name another file after `--report`."));
     }
     let created = File::options().write(true).create_new(true).mode(0o600).open(&file);
     created.and_then(|mut created| created.write_all(text.as_bytes())).or_io("write", &file)?;

@@ -3,7 +3,7 @@
 use std::fs;
 
 use darn_demo::{forge::Forge, tour};
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::{Client, methods::GetStatus};
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
@@ -29,7 +29,11 @@ async fn reset(demo: &Places) -> Result<()> {
     // Any DARN_HOME with a file named like the marker counts as a demo, and may hold much else.
     if !folder.ends_with("demo") {
         let message = format!("{} is not a folder that `darn demo` made, so it was not deleted.", folder.display());
-        return Err(Error::new("not_demo", message, "Unset DARN_HOME and try again, or delete the folder yourself."));
+        return Err(Error::new(
+            Code::NotDemo,
+            message,
+            "Unset DARN_HOME and try again, or delete the folder yourself.",
+        ));
     }
     machine::stop(demo).await?;
     darn_sandbox::remove_tree(folder)

@@ -8,7 +8,7 @@ use std::{
     rc::Rc,
 };
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Code, Error, Result, places::Places};
 use darn_protocol::{
     Client,
     client::{Detour, Ssh},
@@ -49,9 +49,9 @@ impl Detour for OnMachine {
 
 impl Site {
     pub fn of(Elsewhere { machine, ssh_target }: Elsewhere, command: &Command) -> Result<Self> {
-        let usage = |message: &str, hint: &str| Err(Error::new("usage", message, hint));
+        let usage = |message: &str, hint: &str| Err(Error::new(Code::Usage, message, hint));
         let ssh = ssh_target.map(|target| Ssh::new(&target, None)).transpose();
-        let ssh = ssh.map_err(|error| Error::new("usage", error.message, error.hint))?;
+        let ssh = ssh.map_err(|error| Error::new(Code::Usage, error.message, error.hint))?;
         let site = Self { machine, ssh, ..Self::default() };
         match command {
             _ if site.machine.is_some() && site.ssh.is_some() => {
@@ -114,7 +114,8 @@ impl Context {
         };
         let machines = self.call(ListMachines::default()).await?;
         let machine = machines.into_iter().find(|machine| machine.name.eq_ignore_ascii_case(name.trim()));
-        let missing = || Error::new("no_machine", format!("No machine is named `{name}`."), "See `darn machine list`.");
+        let missing =
+            || Error::new(Code::NoMachine, format!("No machine is named `{name}`."), "See `darn machine list`.");
         let machine = machine.ok_or_else(missing)?;
         Ssh::new(&machine.target, machine.program.as_deref()).map(Some)
     }
@@ -127,7 +128,7 @@ impl Context {
         let whole = path.to_str().filter(|path| path.starts_with('/') || path.starts_with("~/"));
         whole.map(str::to_owned).ok_or_else(|| {
             let message = format!("`{}` is not a full path on the other machine.", path.display());
-            Error::new("usage", message, "Start it with `/`, or with `~/` in quotes. Darn copies no files there.")
+            Error::new(Code::Usage, message, "Start it with `/`, or with `~/` in quotes. Darn copies no files there.")
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Searching the issues.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{Client, methods as api, search::SearchIssues, settings::ShowSettings};
 
 use super::Context;
@@ -44,6 +44,6 @@ async fn view(client: &Client, name: &str) -> Result<String> {
     let found = views.find(|(known, _)| known.to_lowercase() == name.to_lowercase());
     found.and_then(|(_, query)| query.as_str()).map(str::to_owned).ok_or_else(|| {
         let hint = "`darn settings` lists the views. Save one with `darn settings set views.NAME QUERY`.";
-        Error::new("no_view", format!("No view is named `{name}`."), hint)
+        Error::new(Code::NoView, format!("No view is named `{name}`."), hint)
     })
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{Error, Result, run::RunState};
+use darn_model::{Code, Error, Result, run::RunState};
 use darn_protocol::{
     methods::{ListRepos, ListRunLines, ListRuns},
     runs::RunLine,
@@ -24,7 +24,7 @@ async fn lines(cx: &Context) -> Result<Vec<RunLine>> {
     loop {
         let page = match client.call(ListRunLines { from }).await {
             // A supervisor of an earlier release.
-            Err(error) if error.is("unknown_method") => {
+            Err(error) if error.is(Code::UnknownMethod) => {
                 return Ok(client.call(ListRuns {}).await?.into_iter().map(Into::into).collect());
             }
             page => page?,
@@ -57,7 +57,11 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
             return Ok(None);
         }
         let subject = format!("{}#{number}", repo.unwrap_or_default());
-        return Err(Error::new("no_run", format!("There is no run for {subject}."), "See the runs with `darn list`."));
+        return Err(Error::new(
+            Code::NoRun,
+            format!("There is no run for {subject}."),
+            "See the runs with `darn list`.",
+        ));
     };
     if meant.iter().all(|run| run.repo_name == newest.repo_name) {
         meant.retain(|run| RunState::OPEN.contains(&run.state));
@@ -67,13 +71,13 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
     match (&meant[..], &by_prefix[..]) {
         (_, [other]) => {
             let message = format!("`{typed}` starts the id of run {}, and is also the issue of another.", other.id);
-            Err(Error::new("ambiguous_run", message, format!("Give the whole id, or `'#{number}'` for the issue.")))
+            Err(Error::new(Code::AmbiguousRun, message, format!("Give the whole id, or `'#{number}'` for the issue.")))
         }
         ([only], _) => Ok(Some(only.id.clone())),
         (several, _) => {
             let names: Vec<_> = several.iter().take(5).map(|run| format!("{} ({})", run.id, run.repo_name)).collect();
             let message = format!("Several runs are for #{number}: {}.", names.join(", "));
-            Err(Error::new("ambiguous_run", message, "Give the run's id."))
+            Err(Error::new(Code::AmbiguousRun, message, "Give the run's id."))
         }
     }
 }

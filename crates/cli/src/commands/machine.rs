@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Code, Error, Result, places::Places};
 use darn_protocol::{
     Client,
     client::wait_for_exit,
@@ -36,7 +36,7 @@ fn report(cx: &Context, checks: &[Check], next: &str) -> Result<ExitCode> {
     let mut value = json!({ "checks": checks });
     let failed = checks.iter().find(|check| check.status == CheckStatus::Error);
     if let Some(check) = failed {
-        value["error"] = json!(Error::new("check_failed", &check.message, check.hint.clone().unwrap_or_default()));
+        value["error"] = json!(Error::new(Code::CheckFailed, &check.message, check.hint.clone().unwrap_or_default()));
     }
     let next = if failed.is_some() { "mend each error, then run this again" } else { next };
     cx.out.conclude(failed.is_none(), &value, |_| format!("{}\nNext: {next}", render::machine::checks(checks)))
@@ -71,7 +71,7 @@ pub async fn stop(places: &Places) -> Result<Option<u32>> {
         free = wait_for_exit(places) => return free.map(|()| None),
     };
     match client.call(api::Shutdown::default()).await {
-        Err(error) if !error.is("disconnected") => return Err(error),
+        Err(error) if !error.is(Code::Disconnected) => return Err(error),
         _ => drop(client),
     }
     // The process is watched, not its lock, which a successor may take at once.
@@ -79,7 +79,7 @@ pub async fn stop(places: &Places) -> Result<Option<u32>> {
     while is_alive(pid) {
         if Instant::now() > deadline {
             let hint = format!("End it with `kill -KILL {pid}`. Its runs go on when it next starts.");
-            return Err(Error::new("supervisor_stuck", "The supervisor did not stop within a minute.", hint));
+            return Err(Error::new(Code::SupervisorStuck, "The supervisor did not stop within a minute.", hint));
         }
         tokio::time::sleep(PAUSE).await;
     }

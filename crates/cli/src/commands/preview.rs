@@ -1,6 +1,6 @@
 //! A run's dev server.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::previews::{PreviewState, ShowPreview, StartPreview, StopPreview};
 
 use super::Context;
@@ -22,7 +22,7 @@ pub async fn preview(cx: &Context, args: Preview) -> Result<()> {
     let preview = cx.call(ShowPreview { run: started.run, wait: Some(true) }).await?;
     if preview.state != PreviewState::Serving {
         let hint = "Give the command that serves with `--command`.";
-        return Err(Error::new("preview_failed", render::full(&preview).trim_end(), hint));
+        return Err(Error::new(Code::PreviewFailed, render::full(&preview).trim_end(), hint));
     }
     if !cx.site.is_here() || preview.run.contains('@') {
         cx.out.remark("It is served on the other machine's loopback. Reach it with `ssh -L PORT:127.0.0.1:PORT HOST`.");

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{Client, methods as api, runs::Changes};
 use serde_json::json;
 
@@ -58,7 +58,7 @@ async fn tree_of(client: &Client, run: &str, checkpoint: &str) -> Result<String>
     });
     found.map(|found| found.tree).ok_or_else(|| {
         let hint = format!("`darn rewind {}` lists them, and changes nothing.", run.id);
-        Error::new("no_checkpoint", format!("Run {} has no checkpoint {checkpoint}.", run.id), hint)
+        Error::new(Code::NoCheckpoint, format!("Run {} has no checkpoint {checkpoint}.", run.id), hint)
     })
 }
 

@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     follow::Policy,
     repo::{Commands, Preferences},
 };
@@ -86,7 +86,7 @@ fn changed(mut now: Preferences, args: Prefs) -> Result<Preferences> {
     }
     for host in args.forget_host {
         let at = now.allow_hosts.iter().position(|allowed| allowed.eq_ignore_ascii_case(&host)).ok_or_else(|| {
-            Error::new("bad_input", format!("{host} is not an allowed host."), "`darn repo prefs` lists them.")
+            Error::new(Code::BadInput, format!("{host} is not an allowed host."), "`darn repo prefs` lists them.")
         })?;
         now.allow_hosts.remove(at);
     }

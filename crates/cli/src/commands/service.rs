@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::{Client, client::service_marker};
 use serde_json::json;
 
@@ -55,7 +55,7 @@ async fn install(unit: &Unit, places: &Places) -> Result<ServiceStatus> {
     if !status.active {
         let hint = format!("Read `journalctl --user --unit {}` and {}.", unit.name, places.supervisor_log().display());
         let message = "The service is installed, but did not stay up. The supervisor was started without it.";
-        return Err(Error::new("service_failed", message, hint));
+        return Err(Error::new(Code::ServiceFailed, message, hint));
     }
     Ok(status)
 }

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{Client, methods as api};
 use serde_json::json;
 use tokio::{
@@ -53,7 +53,7 @@ pub async fn shell(cx: &Context, run: String) -> Result<ExitCode> {
     let interactive = io::stdin().is_terminal();
     if interactive && cx.out.json {
         let message = "With --json nothing is shown until the shell ends, so you could not see what you type.";
-        return Err(Error::new("usage", message, "Pipe the commands in, or leave out --json."));
+        return Err(Error::new(Code::Usage, message, "Pipe the commands in, or leave out --json."));
     }
     let client = cx.connect().await?;
     let run = client.call(api::ShowRun { run }).await?.id;

@@ -6,7 +6,7 @@ use std::{
     process::ExitCode,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::{
     methods::Method,
     skills::{self as api, SkillAction, SkillChange, SkillPlan},
@@ -92,7 +92,7 @@ pub async fn skills(cx: &Context, command: Skills) -> Result<ExitCode> {
 async fn here<M: Method>(cx: &Context, repo: &InRepo, params: impl Fn(Option<String>) -> M) -> Result<M::Output> {
     let client = cx.connect().await?;
     match client.call(params(repo.resolve_if_any()?)).await {
-        Err(error) if repo.repo.is_none() && error.is("not_a_repository") => client.call(params(None)).await,
+        Err(error) if repo.repo.is_none() && error.is(Code::NotARepository) => client.call(params(None)).await,
         answer => answer,
     }
 }
@@ -112,7 +112,7 @@ fn confirm(go: &GoAhead, shown: &str, question: &str) -> Result<bool> {
     if ["y", "yes"].contains(&answer.trim().to_lowercase().as_str()) {
         return Ok(true);
     }
-    Err(Error::new("declined", "Nothing was changed.", "Answer `y`, or use `--yes`."))
+    Err(Error::new(Code::Declined, "Nothing was changed.", "Answer `y`, or use `--yes`."))
 }
 
 fn is_chosen(change: &SkillChange, choice: &Choice) -> bool {
@@ -124,7 +124,7 @@ fn is_chosen(change: &SkillChange, choice: &Choice) -> bool {
 async fn carry_out(cx: &Context, mut plan: SkillPlan, choice: &Choice, agreed: bool) -> Result<ExitCode> {
     if let Some(id) = choice.only.iter().chain(&choice.skip).find(|id| plan.changes.iter().all(|it| it.id != **id)) {
         return Err(Error::new(
-            "no_skill",
+            Code::NoSkill,
             format!("There is nothing named `{id}` here."),
             "See the names with `--dry-run`.",
         ));
@@ -174,7 +174,7 @@ async fn setup(cx: &Context, skill: SkillName, wanted: Option<String>, go: GoAhe
             } else {
                 format!("Choose from {} with `--installer`.", ids.join(", "))
             };
-            Error::new("no_installer", "No one installer of the skill's was chosen.", hint)
+            Error::new(Code::NoInstaller, "No one installer of the skill's was chosen.", hint)
         })?),
     };
     let Some(installer) = installer else { return cx.out.show(&detail, |_| shown) };
@@ -204,7 +204,7 @@ async fn workshop(cx: &Context, command: Option<Workshop>) -> Result<()> {
             let all = cx.call(api::ShowWorkshop { repo: None }).await?.proposals;
             let proposal = all.into_iter().find(|proposal| proposal.id == id).ok_or_else(|| {
                 Error::new(
-                    "no_proposal",
+                    Code::NoProposal,
                     format!("The workshop has no proposal `{id}`."),
                     "See them with `darn skills workshop`.",
                 )

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Error, Result, proof::Verdict, race::RaceMode, request::NotifyTo, run::RunState};
+use darn_model::{Code, Error, Result, proof::Verdict, race::RaceMode, request::NotifyTo, run::RunState};
 use darn_protocol::{methods as api, races::RaceOptions, runs::RunOptions};
 
 use super::{Context, watch};
@@ -13,7 +13,7 @@ use crate::{
 
 pub async fn fix(cx: &Context, fix: Fix) -> Result<()> {
     if fix.from_verdict.is_some() && fix.references.len() > 1 {
-        return Err(Error::new("usage", "A verdict is about one issue.", "Give `--from-verdict` at most one REF."));
+        return Err(Error::new(Code::Usage, "A verdict is about one issue.", "Give `--from-verdict` at most one REF."));
     }
     let mode = match (fix.race.first_proven, fix.race.escalate) {
         (true, _) => RaceMode::FirstProven,
@@ -78,7 +78,7 @@ pub async fn verify(cx: &Context, verify: Verify) -> Result<ExitCode> {
             cx.out.conclude(proof.verdict == Verdict::Proven, &proof, |proof| render::proof::alone(proof, &run.id))
         }
         _ => Err(Error::new(
-            "no_proof",
+            Code::NoProof,
             format!("Run {} stopped before it had a proof: {}.", run.id, run.status.blocker.trim_end_matches('.')),
             format!("See `darn show {}`.", run.id),
         )),
@@ -87,7 +87,7 @@ pub async fn verify(cx: &Context, verify: Verify) -> Result<ExitCode> {
 
 fn one_agent(flags: &AgentFlags) -> Result<Option<String>> {
     match flags.names.as_slice() {
-        [_, _, ..] => Err(Error::new("usage", "Only a fix can race agents.", "Give `--agent` once.")),
+        [_, _, ..] => Err(Error::new(Code::Usage, "Only a fix can race agents.", "Give `--agent` once.")),
         one => Ok(one.first().cloned()),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Code, Error, Result, places::Places};
 use darn_protocol::{Client, VERSION, link::Greeting, socket};
 use tokio::{
     io::{self, AsyncWriteExt},
@@ -17,7 +17,7 @@ pub async fn stdio(cx: &Context) -> Result<ExitCode> {
     let (supervisor, error) = match &opened {
         Ok((_, version)) => (version.clone(), None),
         // With neither, the supervisor was just stopping, and the other side tries again.
-        Err(error) => (None, Some(error.clone()).filter(|error| !error.is("disconnected"))),
+        Err(error) => (None, Some(error.clone()).filter(|error| !error.is(Code::Disconnected))),
     };
     // A shell's banner may lack its last line break.
     output::bytes(b"\n")?;
@@ -33,6 +33,6 @@ pub async fn stdio(cx: &Context) -> Result<ExitCode> {
 /// The supervisor that this may start has a session of its own, and so outlives the link.
 async fn open(places: &Places) -> Result<(UnixStream, Option<String>)> {
     let version = Client::connect(places).await?.version().await?;
-    let stopped = |_| Error::new("disconnected", "The supervisor has stopped.", "Try again.");
+    let stopped = |_| Error::new(Code::Disconnected, "The supervisor has stopped.", "Try again.");
     Ok((socket::connect(&places.socket()).await.map_err(stopped)?, version))
 }

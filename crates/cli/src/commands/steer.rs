@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Error, Result, repo::Commands};
+use darn_model::{Code, Error, Result, repo::Commands};
 use darn_protocol::{methods as api, runs::LineComment};
 use serde_json::json;
 
@@ -16,7 +16,7 @@ pub async fn reply(cx: &Context, reply: Reply) -> Result<()> {
     let (run, text) = (reply.id.run, input::words(reply.text)?);
     let Some(lines) = reply.at else { return cx.change(api::Reply { run, text, comments: None }).await };
     if text.trim().is_empty() {
-        return Err(Error::new("bad_input", "The comment is empty.", "Say what should change in those lines."));
+        return Err(Error::new(Code::BadInput, "The comment is empty.", "Say what should change in those lines."));
     }
     let comment = LineComment { text, old_side: Some(reply.old_side), ..lines };
     cx.change(api::Reply { run, text: String::new(), comments: Some(vec![comment]) }).await
@@ -25,7 +25,7 @@ pub async fn reply(cx: &Context, reply: Reply) -> Result<()> {
 pub async fn edit(cx: &Context, edit: Edit) -> Result<()> {
     let texts = [&edit.commit_message, &edit.body, &edit.decision_log];
     if texts.iter().filter(|text| text.as_deref() == Some("-")).count() > 1 {
-        return Err(Error::new("usage", "Only one text can come from standard input.", "Edit them one at a time."));
+        return Err(Error::new(Code::Usage, "Only one text can come from standard input.", "Edit them one at a time."));
     }
     let params = api::EditProposal {
         run: edit.id.run,
@@ -54,7 +54,7 @@ pub async fn drop_change(cx: &Context, change: DropChange) -> Result<()> {
     let tree = run.proposal.map(|proposal| proposal.tree).filter(|tree| !tree.is_empty());
     let tree = tree.ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`. You can also edit its worktree.", run.id);
-        Error::new("no_proposal", format!("Run {} proposes no changes to take anything out of.", run.id), hint)
+        Error::new(Code::NoProposal, format!("Run {} proposes no changes to take anything out of.", run.id), hint)
     })?;
     cx.change(api::DropChange { run: run.id, tree, path: change.path, hunk: change.hunk }).await
 }
@@ -82,7 +82,8 @@ pub async fn try_command(cx: &Context, args: Try) -> Result<ExitCode> {
     let tried = cx.call(params).await?;
     let mut value = json!(tried);
     if !tried.ok {
-        value["error"] = json!(Error::new("command_failed", "The command failed.", "Its output is in `output.text`."));
+        value["error"] =
+            json!(Error::new(Code::CommandFailed, "The command failed.", "Its output is in `output.text`."));
     }
     cx.out.conclude(tried.ok, &value, |_| render::work::tried(&tried))
 }

@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{Client, methods as api, runs::TerminalOutput};
 use serde_json::json;
 
@@ -24,7 +24,11 @@ pub async fn send(cx: &Context, keys: SendKeys) -> Result<()> {
         _ => input::words("-".to_owned())?.into_bytes(),
     };
     if bytes.len() > MOST_SENT {
-        return Err(Error::new("too_large", "That is over 1 MiB.", "Put it in a file in the run's worktree instead."));
+        return Err(Error::new(
+            Code::TooLarge,
+            "That is over 1 MiB.",
+            "Put it in a file in the run's worktree instead.",
+        ));
     }
     if !keys.raw && !keys.paste {
         bytes.pop_if(|last| *last == b'\n');

@@ -5,11 +5,10 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, log::LogEntry};
+use darn_model::{Code, Error, Result, log::LogEntry};
 use darn_protocol::{
     Client,
     methods::{ReadLog, ShowRun, WaitForRun},
-    remote::OFFLINE,
     runs::RunView,
     wire::Change,
 };
@@ -35,10 +34,10 @@ pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) 
                 if let Some(name) = run.machine.filter(|_| run.stale_since.is_some()) {
                     let message =
                         format!("Run {id} was last heard of before {name} went offline, and the time ran out.");
-                    return Error::new("timeout", message, "See why with `darn machine list`.");
+                    return Error::new(Code::Timeout, message, "See why with `darn machine list`.");
                 }
                 let hint = format!("It goes on. Wait again, or watch it with `darn log {id} --follow`.");
-                Error::new("timeout", format!("Run {id} was still queued or working when the time ran out."), hint)
+                Error::new(Code::Timeout, format!("Run {id} was still queued or working when the time ran out."), hint)
             },
         )??;
     }
@@ -126,15 +125,15 @@ fn concerns(change: &Change, id: &str) -> bool {
 }
 
 fn disconnected() -> Error {
-    Error::new("disconnected", "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
+    Error::new(Code::Disconnected, "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
 }
 
 /// A run outlives its supervisor and the link to its machine, so whoever waits for it goes on with the next.
 async fn across_restarts<T>(mut attempt: impl AsyncFnMut() -> Result<T>) -> Result<T> {
     loop {
         match attempt().await {
-            Err(error) if error.is("disconnected") => tokio::time::sleep(Duration::from_secs(1)).await,
-            Err(error) if error.is(OFFLINE) => tokio::time::sleep(Duration::from_secs(3)).await,
+            Err(error) if error.is(Code::Disconnected) => tokio::time::sleep(Duration::from_secs(1)).await,
+            Err(error) if error.is(Code::MachineOffline) => tokio::time::sleep(Duration::from_secs(3)).await,
             result => return result,
         }
     }

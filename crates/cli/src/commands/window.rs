@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::{
     Client,
     client::sibling_program,
@@ -41,7 +41,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -
     if !["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
     {
         let message = "There is no display for the window: neither DISPLAY nor WAYLAND_DISPLAY is set.";
-        return Err(Error::new("no_window", message, format!("Run this on a desktop. {other_route}")));
+        return Err(Error::new(Code::NoWindow, message, format!("Run this on a desktop. {other_route}")));
     }
 
     let log = shown.supervisor_log().with_file_name("window.log");
@@ -59,7 +59,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -
         .spawn()
         .map_err(|cause| {
             let hint = format!("Put darn-desktop beside darn, or on PATH; `scripts/run` builds both. {other_route}");
-            Error::new("no_window", format!("Could not start {}: {cause}.", program.display()), hint)
+            Error::new(Code::NoWindow, format!("Could not start {}: {cause}.", program.display()), hint)
         })?;
 
     let deadline = Instant::now() + WATCH;
@@ -72,7 +72,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -
                 let said = String::from_utf8_lossy(&fs::read(&log).unwrap_or_default()).into_owned();
                 let last = said.lines().rfind(|line| !line.trim().is_empty() && !line.starts_with("note:"));
                 let message = format!("The window did not open ({status}). {}", last.unwrap_or_default());
-                return Err(Error::new("no_window", message.trim_end(), hint));
+                return Err(Error::new(Code::NoWindow, message.trim_end(), hint));
             }
         }
     }

@@ -1,6 +1,9 @@
 use std::path::PathBuf;
 
-use darn_model::agent::{AgentProtocol, AgentSpec, Preset, Provider};
+use darn_model::{
+    Code,
+    agent::{AgentProtocol, AgentSpec, Preset, Provider},
+};
 
 use crate::load;
 
@@ -79,7 +82,7 @@ fn a_preset_is_recognised_by_its_program() {
 fn an_agent_that_is_asked_for_is_never_replaced_by_another() {
     let refusal = |text: &str, name| {
         let error = load(text).unwrap().agent(name).unwrap_err();
-        assert_eq!(error.code, "no_agent");
+        assert_eq!(error.code, Code::NoAgent);
         error.to_string()
     };
     assert!(refusal("", Some("cluade")).contains("Did you mean `claude`?"));
@@ -105,6 +108,6 @@ fn keys_that_do_not_fit_the_agent_are_refused() {
     ];
     for (text, words) in cases {
         let error = load(text).unwrap_err();
-        assert!(error.is("bad_settings") && error.to_string().contains(words), "{text}: {error}");
+        assert!(error.is(Code::BadSettings) && error.to_string().contains(words), "{text}: {error}");
     }
 }

@@ -4,6 +4,7 @@ use std::{
 };
 
 use darn_config::{Edit, Settings};
+use darn_model::Code;
 use serde_json::json;
 
 fn edited(before: &str, edits: &[Edit]) -> String {
@@ -50,7 +51,7 @@ fn a_bad_result_changes_nothing_and_a_link_stays_a_link() {
     symlink(&real, &link).unwrap();
     for bad in [Edit::set(&["max_parallel"], 0), Edit::set(&["max_parallel", "inner"], 1)] {
         let error = Settings::edit(&link, &[Edit::set(&["default_agent"], "pi"), bad]).unwrap_err();
-        assert!(error.is("bad_settings") && error.message.contains("max_parallel"), "{error}");
+        assert!(error.is(Code::BadSettings) && error.message.contains("max_parallel"), "{error}");
         assert_eq!(fs::read_to_string(&real).unwrap(), "max_parallel = 2\n");
     }
     assert_eq!(Settings::edit(&link, &[Edit::set(&["max_parallel"], 5)]).unwrap().max_parallel, 5);

@@ -1,6 +1,7 @@
 //! The same settings, as different editors save them.
 
 use darn_config::RepoSettings;
+use darn_model::Code;
 
 use crate::{load, settings::FULL};
 
@@ -51,7 +52,7 @@ fn quoted_numbers_and_truth_values_are_understood() {
 fn a_file_cut_off_anywhere_is_read_or_refused_with_its_line() {
     for end in 0..FULL.len() {
         if let Err(error) = load(&FULL.as_bytes()[..end]) {
-            assert!(error.is("bad_settings") && error.message.contains(", line "), "{end}: {error}");
+            assert!(error.is(Code::BadSettings) && error.message.contains(", line "), "{end}: {error}");
         }
     }
 }

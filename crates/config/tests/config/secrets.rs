@@ -9,7 +9,7 @@ use std::{
 };
 
 use darn_config::{Secret, Secrets};
-use darn_model::places::Places;
+use darn_model::{Code, places::Places};
 
 const INSIDE: &str = "DARN_TEST_PRIVATE_BUS";
 
@@ -94,8 +94,8 @@ async fn secrets_follow_a_keyring_that_comes_locks_and_restarts() {
     let token = Secret::GitHub("github.com".into());
 
     let absent = secrets.set(&token, "first-value").await.unwrap_err();
-    assert!(absent.is("no_keyring") && absent.hint.contains("GH_TOKEN"), "{absent}");
-    assert_eq!(secrets.probe().await.unwrap_err().code, "no_keyring");
+    assert!(absent.is(Code::NoKeyring) && absent.hint.contains("GH_TOKEN"), "{absent}");
+    assert_eq!(secrets.probe().await.unwrap_err().code, Code::NoKeyring);
 
     let keyring = Keyring::start();
     until_usable(&secrets).await;
@@ -108,8 +108,8 @@ async fn secrets_follow_a_keyring_that_comes_locks_and_restarts() {
     assert!(!holds(&home, "second-value"));
 
     keyring.lock();
-    assert_eq!(secrets.get(&token).await.unwrap_err().code, "no_keyring");
-    assert_eq!(secrets.probe().await.unwrap_err().code, "no_keyring");
+    assert_eq!(secrets.get(&token).await.unwrap_err().code, Code::NoKeyring);
+    assert_eq!(secrets.probe().await.unwrap_err().code, Code::NoKeyring);
 
     drop(keyring);
     let _keyring = Keyring::start();

@@ -1,7 +1,10 @@
 use std::time::Duration;
 
 use darn_config::{Settings, parse_duration};
-use darn_model::agent::{AgentProtocol, AgentSpec};
+use darn_model::{
+    Code,
+    agent::{AgentProtocol, AgentSpec},
+};
 
 use crate::load;
 
@@ -142,7 +145,7 @@ fn a_mistake_is_named_with_its_line_and_remedy() {
     ];
     for (text, line, words) in cases {
         let error = load(text).unwrap_err();
-        assert_eq!(error.code, "bad_settings");
+        assert_eq!(error.code, Code::BadSettings);
         assert!(error.message.contains(&format!("config.toml, line {line}: ")), "{text}: {error}");
         assert!(error.to_string().contains(words), "{text}: {error}");
     }
@@ -158,7 +161,7 @@ fn a_pasted_secret_is_not_repeated() {
 
 #[test]
 fn a_folder_or_a_huge_file_is_refused() {
-    assert_eq!(Settings::load(tempfile::tempdir().unwrap().path()).unwrap_err().code, "bad_settings");
+    assert_eq!(Settings::load(tempfile::tempdir().unwrap().path()).unwrap_err().code, Code::BadSettings);
     assert!(load("#".repeat(2 << 20)).unwrap_err().message.contains("over 1 MiB"));
 }
 

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fs, io::ErrorKind, path::Path};
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use serde::{Deserialize, Serialize};
 
 use super::{Settings, checks::CheckRun, device::Device};
@@ -42,7 +42,7 @@ impl Data {
             }),
             read => serde_json::from_slice(&read.or_io("read", &path)?).map_err(|cause| {
                 Error::new(
-                    "forge",
+                    Code::Forge,
                     format!("The GitHub stand-in's data in {} is damaged: {cause}.", path.display()),
                     format!("Delete {} to start afresh.", dir.display()),
                 )

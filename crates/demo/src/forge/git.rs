@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 
 pub fn command() -> Command {
     let mut git = Command::new("git");
@@ -18,12 +18,12 @@ pub fn command() -> Command {
 
 pub fn run(git: &mut Command) -> Result<String> {
     let output = git.output().map_err(|cause| {
-        Error::new("forge", format!("The GitHub stand-in could not start git: {cause}."), "Install git.")
+        Error::new(Code::Forge, format!("The GitHub stand-in could not start git: {cause}."), "Install git.")
     })?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
         return Err(Error::new(
-            "forge",
+            Code::Forge,
             format!("git failed in the GitHub stand-in: {}", said.trim()),
             "Check that the repository is whole and on a branch, and that git is version 2.38 or later.",
         ));
@@ -77,7 +77,9 @@ impl Bare {
         match output.status.code() {
             Some(0) => Ok(Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())),
             // Status 129 is a git too old for this form, which must not pass for a conflict.
-            Some(129) => Err(Error::new("forge", "This git cannot merge in a bare repository.", "Install git 2.38.")),
+            Some(129) => {
+                Err(Error::new(Code::Forge, "This git cannot merge in a bare repository.", "Install git 2.38."))
+            }
             _ => Ok(None),
         }
     }

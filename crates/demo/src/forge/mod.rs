@@ -27,7 +27,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use serde::{Deserialize, Serialize};
 use tokio::net::TcpListener;
 
@@ -283,7 +283,7 @@ async fn listen(port: u16) -> Result<TcpListener> {
             Err(cause) if cause.kind() == ErrorKind::AddrInUse && tries_left > 0 => tries_left -= 1,
             Err(cause) => {
                 let message = format!("The GitHub stand-in could not listen on port {port}: {cause}.");
-                return Err(Error::new("port_in_use", message, "Stop the program that uses it, or choose another."));
+                return Err(Error::new(Code::PortInUse, message, "Stop the program that uses it, or choose another."));
             }
         }
         tokio::time::sleep(Duration::from_millis(50)).await;
@@ -303,14 +303,18 @@ fn check_new_name(data: &Data, full_name: &str) -> Result<()> {
         .split_once('/')
         .is_some_and(|(owner, name)| !OWN_PATHS.contains(&owner) && is_name(owner) && is_name(name))
     {
-        return Err(Error::new("forge", format!("{full_name:?} cannot name a repository."), "Write it as owner/name."));
+        return Err(Error::new(
+            Code::Forge,
+            format!("{full_name:?} cannot name a repository."),
+            "Write it as owner/name.",
+        ));
     }
     if data.repos.iter().any(|repo| repo.is_named(full_name)) {
-        return Err(Error::new("forge", format!("The stand-in already has {full_name}."), "Choose another name."));
+        return Err(Error::new(Code::Forge, format!("The stand-in already has {full_name}."), "Choose another name."));
     }
     Ok(())
 }
 
 fn no_repo(full_name: &str) -> Error {
-    Error::new("forge", format!("The stand-in has no repository {full_name}."), "Create it first.")
+    Error::new(Code::Forge, format!("The stand-in has no repository {full_name}."), "Create it first.")
 }

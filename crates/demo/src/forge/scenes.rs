@@ -1,7 +1,7 @@
 //! What other people and bots do on the stand-in.
 
 use axum::http::HeaderMap;
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde_json::{Value, json};
 use url::Url;
 
@@ -79,7 +79,11 @@ impl Forge {
         let incoming = Incoming { method: method.into(), url, headers: HeaderMap::new(), body, user: Some(login) };
         let parts: Vec<&str> = incoming.url.path().split('/').skip(2).collect();
         api::route(&self.site, &incoming, &parts).map(|reply| reply.body).map_err(|refusal| {
-            Error::new("forge", format!("The stand-in refused {method} {path}: {}", refusal.body), "Correct the call.")
+            Error::new(
+                Code::Forge,
+                format!("The stand-in refused {method} {path}: {}", refusal.body),
+                "Correct the call.",
+            )
         })
     }
 

@@ -7,7 +7,7 @@ use std::{
     process::ExitCode,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use serde_json::{Value, json};
 
 use super::{
@@ -33,7 +33,7 @@ pub fn agent_main() -> ExitCode {
 fn main() -> Result<()> {
     let (Ok(stage), Some(home)) = (env::var("DARN_STAGE"), env::var_os("HOME").map(PathBuf::from)) else {
         let message = "The scripted agent needs DARN_STAGE and HOME, which Darn sets for each turn.";
-        return Err(Error::new("usage", message, "Start the demo with `darn demo`."));
+        return Err(Error::new(Code::Usage, message, "Start the demo with `darn demo`."));
     };
     let mut prompt = Vec::new();
     io::stdin().read_to_end(&mut prompt).or_io("read", "standard input")?;
@@ -47,7 +47,7 @@ pub fn agent_turn(stage: &str, prompt: &str, repo: &Path, home: &Path, pace: f32
     let story = STORIES.iter().filter_map(|story| Some((prompt.find(story.title)?, story))).min_by_key(|found| found.0);
     let report = match story.map(|(_, story)| play(story, stage, &mut scene)) {
         Some(Ok(report)) => report,
-        Some(Err(error)) if error.is("off_script") => question(&mut scene, &error.to_string(), &[])?,
+        Some(Err(error)) if error.is(Code::OffScript) => question(&mut scene, &error.to_string(), &[])?,
         Some(Err(error)) => return Err(error),
         None if stage == "review" => {
             scene.say("I am the demo's scripted agent, and this code is not in my script, so I have not read it.")?;
@@ -79,7 +79,7 @@ fn play(story: &Story, stage: &str, scene: &mut Scene) -> Result<Value> {
         },
         _ => {
             let message = format!("My script has nothing for the `{stage}` stage, and I cannot improvise.");
-            Err(Error::new("off_script", message, "Leave the demo to use a real agent."))
+            Err(Error::new(Code::OffScript, message, "Leave the demo to use a real agent."))
         }
     }
 }

@@ -16,7 +16,7 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Error, Result, error::IoContext, launch::DARN_BIN, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, launch::DARN_BIN, places::Places};
 use serde_json::{Value, json};
 use tokio::process::Command;
 
@@ -67,7 +67,7 @@ pub async fn start(places: &Places) -> Result<Tour> {
     // The settings are overwritten below, which must never happen to the user's own.
     if !places.is_demo() {
         let message = format!("{} is not the demo's folder.", places.data.display());
-        return Err(Error::new("not_demo", message, "Start the demo with `darn demo`."));
+        return Err(Error::new(Code::NotDemo, message, "Start the demo with `darn demo`."));
     }
     // Things are made here and moved into place whole, so a start that is killed leaves nothing half made.
     let scratch = places.data.join("scratch");
@@ -83,7 +83,7 @@ pub async fn start(places: &Places) -> Result<Tour> {
     let saved: Value = fs::read(&marker).ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
     let last_port = saved["port"].as_u64().and_then(|port| u16::try_from(port).ok());
     let forge = match Forge::start(&forge_dir, last_port.unwrap_or(0)).await {
-        Err(error) if error.is("port_in_use") => Forge::start(&forge_dir, 0).await?,
+        Err(error) if error.is(Code::PortInUse) => Forge::start(&forge_dir, 0).await?,
         started => started?,
     };
 
@@ -193,13 +193,13 @@ async fn git(dir: &Path, args: &[&str]) -> Result<String> {
     command.envs(env::var_os("PATH").map(|path| ("PATH", path))).env("GIT_CONFIG_NOSYSTEM", "1");
     command.envs(dir.parent().map(|parent| ("GIT_CEILING_DIRECTORIES", parent)));
     let output = command.output().await.map_err(|cause| {
-        Error::new("no_git", format!("The demo could not run git: {cause}."), "Install git, then try again.")
+        Error::new(Code::NoGit, format!("The demo could not run git: {cause}."), "Install git, then try again.")
     })?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
     }
     Err(Error::new(
-        "demo",
+        Code::Demo,
         format!("git could not set up the demo: {}", String::from_utf8_lossy(&output.stderr).trim()),
         format!("Delete {}, then start the demo again.", dir.display()),
     ))

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use serde_json::{Value, json};
 
 const WORD_PAUSE: Duration = Duration::from_millis(35);
@@ -68,7 +68,7 @@ impl Scene<'_> {
         if !text.contains(new) {
             if !text.contains(old) {
                 let message = format!("`{name}` is not as my script expects it, and I cannot improvise.");
-                return Err(Error::new("off_script", message, "Undo the change to it, or pick another issue."));
+                return Err(Error::new(Code::OffScript, message, "Undo the change to it, or pick another issue."));
             }
             self.write(name, &text.replacen(old, new, 1))?;
         }
@@ -98,7 +98,7 @@ impl Scene<'_> {
         // Without `-B`, a cached module could outlive an edit made in the same second.
         let run = Command::new("python3").args(["-B", "-m", "unittest", target]).current_dir(self.repo).output();
         let output = run.map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => Error::new("no_python", "The demo needs `python3`.", "Install Python 3."),
+            io::ErrorKind::NotFound => Error::new(Code::NoPython, "The demo needs `python3`.", "Install Python 3."),
             _ => Error::io("run", Path::new("python3"), &cause),
         })?;
         let command = format!("python3 -m unittest {target}");

@@ -1,7 +1,7 @@
 use std::{fs, path::Path, time::Duration};
 
 use darn_demo::tour::{self, REPO, Tour};
-use darn_model::places::Places;
+use darn_model::{Code, places::Places};
 use darn_workflow::outside;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -109,6 +109,6 @@ async fn the_users_own_folder_is_refused() {
     let home = TempDir::new().unwrap();
     let places = Places::under(home.path());
     fs::write(&places.config_file, "max_parallel = 2\n").unwrap();
-    assert_eq!(tour::start(&places).await.err().unwrap().code, "not_demo");
+    assert_eq!(tour::start(&places).await.err().unwrap().code, Code::NotDemo);
     assert_eq!(fs::read_to_string(&places.config_file).unwrap(), "max_parallel = 2\n");
 }

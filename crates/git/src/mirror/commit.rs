@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     proposal::{CommitSpec, NewCommit},
 };
 use git2::Signature;
@@ -66,7 +66,7 @@ impl Mirror {
     async fn write_commit(&self, parent: &str, spec: &NewCommit, clone: Option<&Path>) -> Result<String> {
         if spec.message.contains('\0') {
             let hint = "Remove it from the message, then approve again.";
-            return Err(Error::new("bad_message", "The commit message holds a NUL character.", hint));
+            return Err(Error::new(Code::BadMessage, "The commit message holds a NUL character.", hint));
         }
         let tree = self.tree_of(&spec.tree).await?;
         let parents: Vec<_> = [parent].into_iter().chain(spec.merges.as_deref()).collect();
@@ -113,7 +113,7 @@ impl Mirror {
         let output = commit.arg("-S").limit(self.git.signing_limit).output().await?;
         if !output.succeeded() {
             let hint = "Unlock your signing key (with `ssh-add`, or by signing something with gpg), then try again.";
-            return Err(output.error("signing", hint));
+            return Err(output.error(Code::Signing, hint));
         }
         output.text()
     }

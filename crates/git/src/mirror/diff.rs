@@ -1,7 +1,7 @@
 //! What differs between two trees. No `.gitattributes` is read, so a change cannot hide itself.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     diff::{FileChange, FileStatus},
 };
 use git2::{Delta, Diff, DiffDelta, DiffFile, DiffFindOptions, DiffOptions, Oid, Patch, Repository};
@@ -76,7 +76,7 @@ pub(super) fn patches<'r>(repo: &'r Repository, old: Oid, new: Oid, path: &[u8])
     }
     if !diff.deltas().any(|delta| is_it(&delta)) {
         let message = format!("{} is not among the changed files.", display_path(path));
-        return Err(Error::new("not_changed", message, "Load the list of changes again."));
+        return Err(Error::new(Code::NotChanged, message, "Load the list of changes again."));
     }
     diff.deltas().enumerate().filter(|(_, delta)| is_it(delta)).map(|(at, _)| patch_at(&diff, at)).collect()
 }

@@ -10,7 +10,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use git2::{Repository, Tree};
 
 use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
@@ -29,7 +29,7 @@ impl Mirror {
         let (name, address) = (revision.unwrap_or("HEAD"), source.address());
         if name != "HEAD" && !crate::valid_branch_name(name) {
             let hint = "Give a branch, a tag or a commit's whole id.";
-            return Err(Error::new("bad_revision", format!("{name:?} is not the name of a revision."), hint));
+            return Err(Error::new(Code::BadRevision, format!("{name:?} is not the name of a revision."), hint));
         }
         let call = source.prepare(self.call_as_user(&format!("fetch {name} from {address}")))?;
         let call = call.args(FETCH).args(["--depth=1", "--no-tags", "--", &address, &format!("+{name}:refs/darn/tip")]);
@@ -54,7 +54,7 @@ impl Mirror {
             let size = |(_, entry): &(_, Entry)| objects.read_header(entry.id).map_or(0, |(size, _)| size as u64);
             if entries.len() > most.1 || entries.iter().map(size).sum::<u64>() > most.0 {
                 let message = format!("The folder holds more than {} MB or {} files.", most.0 / 1_000_000, most.1);
-                return Err(Error::new("too_large", message, "Name a smaller folder of the repository."));
+                return Err(Error::new(Code::TooLarge, message, "Name a smaller folder of the repository."));
             }
             // Every folder is made before any link, so that nothing is written through one.
             for folder in entries.iter().filter_map(|(path, _)| path.parent()).chain([Path::new("")]) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Millis, Result};
+use darn_model::{Code, Millis, Result};
 
 use super::Mirror;
 use crate::{
@@ -29,7 +29,7 @@ impl Mirror {
     /// False too for text that is no object id.
     pub async fn has_commit(&self, id: &str) -> Result<bool> {
         match self.check_commit(id).await {
-            Err(error) if error.is("unknown_object") => Ok(false),
+            Err(error) if error.is(Code::UnknownObject) => Ok(false),
             other => other.map(|()| true),
         }
     }

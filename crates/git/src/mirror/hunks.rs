@@ -1,6 +1,6 @@
 //! Lists a file's hunks, and takes one back.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use git2::{DiffHunk, Patch, Repository, Tree};
 
 use super::{Mirror, diff::patches};
@@ -40,7 +40,7 @@ impl Mirror {
             let (old, new) = (trees::tree(repo, old)?, trees::tree(repo, new)?);
             if let Some(at) = hunk.filter(|&at| at >= patches.iter().map(Patch::num_hunks).sum()) {
                 let message = format!("The change to {} has no hunk {}.", display_path(&path), at.saturating_add(1));
-                return Err(Error::new("not_changed", message, "Load the list of changes again."));
+                return Err(Error::new(Code::NotChanged, message, "Load the list of changes again."));
             }
             let sources = patches.iter().filter_map(|patch| patch.delta().old_file().path_bytes().map(<[u8]>::to_vec));
             let renamed_from = sources.into_iter().find(|source| *source != path);
@@ -111,5 +111,5 @@ fn apply_alone(repo: &Repository, new: &Tree, edits: &[Edit], path: &[u8]) -> Re
     };
     let (path, other) = (display_path(path), display_path(other));
     let message = format!("The change to {path} cannot be taken back while {other} is in its way.");
-    Err(Error::new("cannot_revert", message, format!("Drop {other} first.")))
+    Err(Error::new(Code::CannotRevert, message, format!("Drop {other} first.")))
 }

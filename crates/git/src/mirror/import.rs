@@ -1,6 +1,6 @@
 //! Copies commits and uncommitted edits out of the user's clone.
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 use super::{Mirror, filters};
 use crate::{
@@ -24,7 +24,7 @@ impl Mirror {
     pub async fn import_rev(&self, checkout: &Checkout, rev: &str) -> Result<String> {
         let bad = || {
             let message = format!("{rev:?} does not name a commit in {}.", checkout.root().display());
-            Error::new("bad_revision", message, "Give one branch, tag or commit id. Run `git fetch` if it is new.")
+            Error::new(Code::BadRevision, message, "Give one branch, tag or commit id. Run `git fetch` if it is new.")
         };
         if rev.len() > 4096 || rev.starts_with('-') || rev.contains(char::is_control) {
             return Err(bad());
@@ -54,7 +54,7 @@ impl Mirror {
             return Ok(commit);
         }
         Err(Error::new(
-            "unsupported_repository",
+            Code::UnsupportedRepository,
             format!("{} is a partial clone that lacks some files of {commit}.", checkout.root().display()),
             "Check that commit out there after `git sparse-checkout disable`, or use a full clone.",
         ))

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use git2::Oid;
 
 use super::{Mirror, Place, Source, Strangers, source};
@@ -120,7 +120,7 @@ impl Mirror {
         for batch in self.new_pointers(commit, known).await?.chunks(BATCH) {
             let refused = |message: String| {
                 let hint = "If you trust that server, set `lfs.url` to it in your clone, then try again.";
-                Error::new("lfs_upload", message, hint)
+                Error::new(Code::LfsUpload, message, hint)
             };
             let server = self.lfs_url(source, commit).await.map_err(|error| refused(error.message))?;
             if let Some(other) = server.as_ref().filter(|server| server.is_stranger_to(Some(source))) {
@@ -134,7 +134,7 @@ impl Mirror {
             let output = self.git_lfs(source, server.as_ref(), None, "upload the LFS files", &push).await?;
             if !output.succeeded() {
                 let hint = "Check that your account may upload LFS files there and has quota left, then try again.";
-                return Err(output.error("lfs_upload", hint));
+                return Err(output.error(Code::LfsUpload, hint));
             }
         }
         Ok(())
@@ -170,7 +170,11 @@ impl Mirror {
         let output = self.talk_to(server.unwrap_or(source), strangers, scratch.path(), purpose, &args).await?;
         if output.says(&["'lfs' is not a git command"]) {
             let message = format!("Could not {purpose}: git-lfs is not installed.");
-            return Err(Error::new("no_git_lfs", message, "Install it, for example with `sudo apt install git-lfs`."));
+            return Err(Error::new(
+                Code::NoGitLfs,
+                message,
+                "Install it, for example with `sudo apt install git-lfs`.",
+            ));
         }
         Ok(output)
     }

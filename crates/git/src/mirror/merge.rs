@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{Code, Result, error::IoContext};
 use git2::{Signature, Time};
 
 use super::Mirror;
@@ -44,7 +44,7 @@ impl Mirror {
         let failure = match output.status {
             Some(0 | 1) => output.failure(),
             _ if output.says(&["usage:", "--write-tree"]) => {
-                return Err(output.error("git", "Install git 2.38 or later."));
+                return Err(output.error(Code::Git, "Install git 2.38 or later."));
             }
             _ => return Err(output.failure()),
         };

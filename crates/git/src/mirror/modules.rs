@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 use super::{Mirror, Source, Strangers, source, transfer::FETCH};
 
@@ -48,16 +48,16 @@ impl Mirror {
                 return Ok(());
             }
             first_failure.get_or_insert_with(|| match source::failure(&output) {
-                error if source.is_anonymous() && !error.is("network") => {
+                error if source.is_anonymous() && !error.is(Code::Network) => {
                     let hint = format!("Darn signs in only for submodules of the same owner, or of your clone. {INIT}");
-                    Error::new(&error.code, error.message, hint)
+                    Error::new(error.code, error.message, hint)
                 }
                 error => error,
             });
         }
         Err(first_failure.unwrap_or_else(|| {
             let message = "`.gitmodules` gives no HTTP, SSH or git URL for it, and Darn follows no other kind.";
-            Error::new("bad_url", message, INIT)
+            Error::new(Code::BadUrl, message, INIT)
         }))
     }
 }

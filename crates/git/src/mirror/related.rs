@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::address::is_local_address;
+use darn_model::{Code, address::is_local_address};
 use darn_model::{Error, Result};
 use url::Url;
 
@@ -107,7 +107,7 @@ impl Source {
             let addresses = blocking(move || Ok(parsed.socket_addrs(|| Some(0)).unwrap_or_default())).await?;
             if addresses.iter().any(|address| is_local_address(address.ip())) {
                 let message = format!("{} is a local address, and Darn does not fetch from it.", place.host);
-                return Err(Error::new("bad_url", message, super::modules::INIT));
+                return Err(Error::new(Code::BadUrl, message, super::modules::INIT));
             }
         }
         Ok(vec![Self { url, token: Some(String::new()) }])

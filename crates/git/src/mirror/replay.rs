@@ -1,7 +1,7 @@
 //! Lists a branch's own commits, and finds the trees that they have on another base.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     proposal::{Author, OldCommit},
 };
 
@@ -41,7 +41,7 @@ impl Mirror {
         let mut commits = self.own_commits(base, head, email).await?;
         if commits.len() > MOST_COMMITS {
             let message = format!("The pull request has {} commits, and Darn replays {MOST_COMMITS}.", commits.len());
-            return Err(Error::new("too_many", message, "Discard this round, and rewrite the branch with git."));
+            return Err(Error::new(Code::TooMany, message, "Discard this round, and rewrite the branch with git."));
         }
         let mut tree = self.tree_of(base).await?;
         for commit in &mut commits {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use url::Url;
 
 use crate::process::{Call, Output};
@@ -43,7 +43,7 @@ impl Source {
         let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
         let Some(url) = self.web_url() else {
             if self.url.starts_with("http:") || self.url.starts_with("https:") {
-                return Err(Error::new("bad_url", "The repository's URL is malformed.", "Check its host and port."));
+                return Err(Error::new(Code::BadUrl, "The repository's URL is malformed.", "Check its host and port."));
             }
             return Ok(call);
         };
@@ -58,7 +58,7 @@ impl Source {
             (None, user, None) => return Ok(call.config(&format!("credential.username={}", decode(user)))),
         };
         if user.chars().chain(token.chars()).any(char::is_control) {
-            return Err(Error::new("git_auth", "The token holds a line break or control character.", SIGN_IN));
+            return Err(Error::new(Code::GitAuth, "The token holds a line break or control character.", SIGN_IN));
         }
         // The empty value turns off the user's helpers, which would store the token.
         Ok(call
@@ -87,17 +87,17 @@ pub(crate) fn failure(output: &Output) -> Error {
     if output.says(&["authentication failed", "could not read username", "could not read password"])
         || output.says(&["returned error: 401", "returned error: 403"])
     {
-        output.error("git_auth", SIGN_IN)
+        output.error(Code::GitAuth, SIGN_IN)
     } else if output.says(&["permission denied (", "host key verification failed"]) {
-        output.error("git_auth", "Check that `git fetch` works over ssh in a terminal without asking anything.")
+        output.error(Code::GitAuth, "Check that `git fetch` works over ssh in a terminal without asking anything.")
     } else if output.says(&["couldn't find remote ref"]) {
-        output.error("no_such_branch", "Check the branch's name, and that the repository has a first commit.")
+        output.error(Code::NoSuchBranch, "Check the branch's name, and that the repository has a first commit.")
     } else if output.says(&["repository not found", "' not found", "does not appear to be a git repository"]) {
-        output.error("repo_not_found", "Check the repository's name, and that your account can see it.")
+        output.error(Code::RepoNotFound, "Check the repository's name, and that your account can see it.")
     } else if output.says(&["mismatched algorithms"]) {
-        output.error("unsupported_repository", "Use a repository with SHA-1 ids: Darn does not support SHA-256.")
+        output.error(Code::UnsupportedRepository, "Use a repository with SHA-1 ids: Darn does not support SHA-256.")
     } else if output.timed_out || (output.says(&unreachable) && !output.says(&["no space left"])) {
-        output.error("network", "Check your connection and proxy settings, then try again.")
+        output.error(Code::Network, "Check your connection and proxy settings, then try again.")
     } else {
         output.failure()
     }

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 
 use super::{
     Mirror,
@@ -50,7 +50,7 @@ impl Mirror {
     pub async fn fetch_ref(&self, source: &Source, name: &str) -> Result<String> {
         if !name.starts_with("refs/") || !crate::valid_branch_name(name) {
             let hint = "Give a full name, such as `refs/pull/3/head`.";
-            return Err(Error::new("bad_revision", format!("{name:?} is not the name of a ref."), hint));
+            return Err(Error::new(Code::BadRevision, format!("{name:?} is not the name of a ref."), hint));
         }
         self.fetch(source, name, None, None).await
     }
@@ -191,14 +191,14 @@ fn remove_locks(path: &Path) -> Result<()> {
 
 fn push_failure(output: &Output) -> Error {
     if output.says(&["`workflow` scope", "`workflows` permission"]) {
-        output.error("push_denied", "Sign in with a token that may change workflows, then try again.")
+        output.error(Code::PushDenied, "Sign in with a token that may change workflows, then try again.")
     } else if output.says(&["hook declined", "protected branch", "rule violations"]) {
         output.error(
-            "push_denied",
+            Code::PushDenied,
             "A rule of the repository refuses this push. Meet it, or ask a maintainer, then try again.",
         )
     } else if output.says(&["returned error: 403", "[remote rejected]", "denied to", "read only", "read-only"]) {
-        output.error("push_denied", "Check that your account and token may push this branch, then try again.")
+        output.error(Code::PushDenied, "Check that your account and token may push this branch, then try again.")
     } else {
         source::failure(output)
     }

@@ -8,7 +8,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
     mask::Masker,
@@ -199,7 +199,7 @@ async fn run(launcher: &dyn Launcher, hooks: &Hooks, launch: Launch) -> Result<(
     if ran.timed_out {
         output.push_str(&format!("The hooks were stopped after {} seconds.\n", hooks.limit.as_secs()));
     } else if !ran.succeeded() && output.is_empty() && !ran.stderr.is_empty() {
-        return Err(ran.error("no_sandbox", "Run `darn doctor`, then try again."));
+        return Err(ran.error(Code::NoSandbox, "Run `darn doctor`, then try again."));
     }
     Ok((ran.succeeded(), output))
 }
@@ -209,5 +209,5 @@ fn check_size(path: &Path) -> Result<()> {
         return Ok(());
     }
     let message = format!("The hooks in {} take over 256 MiB, which is more than Darn copies.", path.display());
-    Err(Error::new("too_large", message, "Keep the hooks in a folder of their own."))
+    Err(Error::new(Code::TooLarge, message, "Keep the hooks in a folder of their own."))
 }

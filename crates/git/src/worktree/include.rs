@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 
 use super::Worktree;
 use crate::{
@@ -43,7 +43,7 @@ impl Worktree {
                 let found: Vec<_> = wanted.filter_map(|path| Some((real_file(&root, &path)?, path))).collect();
                 if found.len() > MOST_FILES || found.iter().map(|((_, size), _)| size).sum::<u64>() > MOST_BYTES {
                     return Err(Error::new(
-                        "too_large",
+                        Code::TooLarge,
                         "`.worktreeinclude` names over 2,000 files or 100 MiB, which is more than Darn copies.",
                         "Name only small files such as `.env` there, and let the set-up command make the rest.",
                     ));

@@ -28,7 +28,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{GIT_DIR, Mount, REPO_DIR},
 };
@@ -156,7 +156,7 @@ impl Worktree {
 
     fn missing(&self) -> Error {
         Error::new(
-            "no_worktree",
+            Code::NoWorktree,
             format!("There is no worktree at {}.", self.checkout.display()),
             "Restore the run with `darn restore`, or start it again.",
         )

@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_model::{
-    Result,
+    Code, Result,
     error::IoContext,
     launch::{GIT_DIR, Launcher},
 };
@@ -140,7 +140,7 @@ impl Worktree {
         let call = self.mirror.call("check it out").env("GIT_INDEX_FILE", git_dir.join("index"));
         let call = call.env("GIT_WORK_TREE", &work_tree).args(["read-tree", "--reset", "-u", &commit.to_string()]);
         if let Err(error) = call.bytes().await {
-            return if error.is("io") { Err(error) } else { Ok(Err(error.message)) };
+            return if error.is(Code::Io) { Err(error) } else { Ok(Err(error.message)) };
         }
         files::replace(&self.checkout, &folder.join(".git"), format!("gitdir: {GIT_DIR}/{inside}\n"))?;
 
@@ -163,7 +163,7 @@ impl Worktree {
                 None => self.mirror.clone(),
             };
             if let Err(error) = mirror.download_lfs(source, &level.commit.to_string(), from.strangers()).await {
-                why = if error.is("no_git_lfs") { error.to_string() } else { error.message };
+                why = if error.is(Code::NoGitLfs) { error.to_string() } else { error.message };
             }
         }
         let shown = |path: &Vec<u8>| display_path(level.folder.join(as_path(path)).as_os_str().as_bytes());

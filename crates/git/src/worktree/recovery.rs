@@ -3,7 +3,7 @@
 use std::{fs, os::unix::fs::DirBuilderExt, path::Path};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{GIT_DIR, Launcher},
     run::Snapshot,
@@ -75,7 +75,7 @@ impl Worktree {
         let this = self.clone();
         let (snapshot, kept) = self.mirror.with(move |repo| this.recovery(repo)).await?.ok_or_else(|| {
             let message = format!("Nothing was put away for {}.", self.name);
-            Error::new("nothing_to_restore", message, "Only a run that was discarded can be restored.")
+            Error::new(Code::NothingToRestore, message, "Only a run that was discarded can be restored.")
         })?;
         self.reset_to(launcher, &snapshot.tree).await?;
         if let Err(error) = self.restore_private(launcher).await {
@@ -97,7 +97,7 @@ impl Worktree {
     /// The agent may have broken its git directory. The files are saved all the same.
     async fn try_to_keep_private(&self, launcher: &dyn Launcher, state: &State) -> Result<()> {
         match self.keep_private(launcher, state).await {
-            Err(error) if error.is("io") => return Err(error),
+            Err(error) if error.is(Code::Io) => return Err(error),
             Err(error) => tracing::warn!("{}", error.message),
             Ok(()) => {}
         }
@@ -107,7 +107,7 @@ impl Worktree {
     async fn record_deleted(&self, launcher: &dyn Launcher, parent: &str) -> Result<()> {
         if self.checkout.exists() {
             let message = format!("The folder around {} is damaged.", self.checkout.display());
-            return Err(Error::new("damaged_worktree", message, "Move that worktree somewhere safe, then retry."));
+            return Err(Error::new(Code::DamagedWorktree, message, "Move that worktree somewhere safe, then retry."));
         }
         if let Ok(state) = State::read(&self.state_file(super::state::FILE)) {
             files::make_folder(&self.state_file(NO_CHECKOUT))?;

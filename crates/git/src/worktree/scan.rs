@@ -8,7 +8,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
 };
 use git2::{Oid, Repository};
@@ -184,7 +184,7 @@ impl Worktree {
         let (tree, pack) = blocking(move || {
             if printed.metadata().map_err(temp_error)?.len() > LARGEST_PACK {
                 return Err(Error::new(
-                    "too_large",
+                    Code::TooLarge,
                     "The worktree holds over 1 GiB of new files, which is more than Darn saves.",
                     "Delete the large files, or add them to `.gitignore`.",
                 ));

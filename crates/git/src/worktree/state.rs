@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use git2::Oid;
 
 use crate::{files::write_whole, names::object_id};
@@ -28,7 +28,7 @@ impl State {
         let id = |name: &str| field(name).map(object_id).transpose();
         let (Some(base), Some(head)) = (id("base")?, field("head")) else {
             let hint = "Copy any files that you need out of the worktree, then start the run again.";
-            return Err(Error::new("no_worktree", format!("{} is damaged.", path.display()), hint));
+            return Err(Error::new(Code::NoWorktree, format!("{} is damaged.", path.display()), hint));
         };
         Ok(Self { base, head: head.to_owned(), setup: id("setup")?, held: id("held")? })
     }

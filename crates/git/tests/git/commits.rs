@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_git::Mirror;
-use darn_model::proposal::CommitSpec;
+use darn_model::{Code, proposal::CommitSpec};
 
 use crate::world::{World, code};
 
@@ -48,7 +48,7 @@ async fn signs_or_fails_but_never_goes_unsigned() {
         git config commit.gpgSign yes; git config gpg.format ssh; git config user.signingKey ../key");
     let (clone, spec) = (world.path("clone"), spec(&world, "Fix\n").await);
     let locked = world.mirror.commit("run", &spec, Some(&clone)).await.unwrap_err();
-    assert!(locked.is("signing") && locked.message.contains("passphrase"), "{locked}");
+    assert!(locked.is(Code::Signing) && locked.message.contains("passphrase"), "{locked}");
     assert_eq!(world.mirror.pinned("run").await.unwrap(), None);
 
     world.sh("ssh-keygen -q -p -P passphrase -N '' -f key; echo \"* $(cat key.pub)\" > signers");
@@ -64,5 +64,5 @@ async fn a_signer_that_never_answers_is_given_up_on() {
     let git = world.git.clone().with_signing_limit(Duration::from_millis(300));
     let mirror = Mirror::open(&git, world.mirror.path()).await.unwrap();
     let error = mirror.commit("run", &spec(&world, "Fix").await, None).await.unwrap_err();
-    assert!(error.is("signing") && error.message.contains("no answer"), "{error}");
+    assert!(error.is(Code::Signing) && error.message.contains("no answer"), "{error}");
 }

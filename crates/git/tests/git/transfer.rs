@@ -1,6 +1,7 @@
 use std::net::TcpListener;
 
 use darn_git::Source;
+use darn_model::Code;
 
 use crate::{
     server::{READER, WRITER, serve},
@@ -71,7 +72,7 @@ async fn pushes_only_new_branches() {
         "printf '#!/bin/sh\necho no new branches\nexit 1\n' > origin/hooks/pre-receive; chmod +x origin/hooks/pre-r*",
     );
     let refused = world.mirror.push_new_branch(&origin, "other", &second).await.unwrap_err();
-    assert!(refused.is("push_denied") && refused.message.contains("no new branches"), "{refused}");
+    assert!(refused.is(Code::PushDenied) && refused.message.contains("no new branches"), "{refused}");
 }
 
 #[tokio::test]
@@ -91,7 +92,7 @@ async fn tokens_reach_the_server_and_nothing_else() {
 
     let commit = world.next("echo b > a").await;
     let denied = mirror.push_new_branch(&with(Some(READER)), "fix", &commit).await.unwrap_err();
-    assert!(denied.is("push_denied") && denied.message.contains("[masked] may not push"), "{denied}");
+    assert!(denied.is(Code::PushDenied) && denied.message.contains("[masked] may not push"), "{denied}");
     mirror.push_new_branch(&with(Some(WRITER)), "fix", &commit).await.unwrap();
     assert_eq!(mirror.remote_branches(&in_url).await.unwrap(), ["fix", "trunk"]);
 

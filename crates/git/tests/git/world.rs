@@ -134,7 +134,7 @@ impl Bench {
 }
 
 pub fn code<T>(result: darn_model::Result<T>) -> String {
-    result.err().unwrap().code
+    result.err().unwrap().code.to_string()
 }
 
 fn checked(output: std::process::Output) -> String {

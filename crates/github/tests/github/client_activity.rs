@@ -5,7 +5,7 @@ use darn_github::{
     Depth,
     FeedbackKind::{Comment, Line, Review},
 };
-use darn_model::pull::Seen;
+use darn_model::{Code, pull::Seen};
 use serde_json::{Value::Null, json};
 
 use crate::{
@@ -81,7 +81,7 @@ async fn an_idle_pull_request_costs_nothing_even_under_a_former_name() {
     world.forge.add_comment(REPO, 2, "maintainer", "News");
     for (fault, code) in [(Fault::Status(502), "github"), (Fault::DropReply, "network")] {
         world.forge.fail_next("GET", "/reviews", fault);
-        assert_eq!(github.pull_activity(&repo, 2).await.unwrap_err().code, code);
+        assert_eq!(github.pull_activity(&repo, 2).await.unwrap_err().code.to_string(), code);
     }
     assert_eq!(github.pull_activity(&repo, 2).await.unwrap().feedback[1].body, "News");
 
@@ -91,7 +91,7 @@ async fn an_idle_pull_request_costs_nothing_even_under_a_former_name() {
     assert!(github.pull_activity(&repo, 2).await.unwrap().checks_hidden);
     assert_eq!(world.take_statuses(), [304; 5]);
     world.forge.fail_next("GET", "", Fault::RateLimit { seconds: 600 });
-    assert!(github.pull_activity(&repo, 2).await.unwrap_err().is("rate_limited"));
+    assert!(github.pull_activity(&repo, 2).await.unwrap_err().is(Code::RateLimited));
 }
 
 #[tokio::test]
@@ -156,8 +156,8 @@ async fn replies_and_resolutions_happen_once() {
     }
     assert_eq!(world.writes(), ["POST replies", "POST comments", "POST graphql"]);
     assert_eq!(github.resolved_comments(&repo, 1).await.unwrap(), [thread, echo, id]);
-    assert!(github.reply(&repo, 1, 7, "<!-- darn:lost -->", "Lost").await.unwrap_err().is("not_found"));
-    assert!(github.resolve_thread(&repo, 1, review).await.unwrap_err().is("not_found"));
+    assert!(github.reply(&repo, 1, 7, "<!-- darn:lost -->", "Lost").await.unwrap_err().is(Code::NotFound));
+    assert!(github.resolve_thread(&repo, 1, review).await.unwrap_err().is(Code::NotFound));
 
     let threads = json!({"nodes": [null], "pageInfo": {"hasNextPage": true, "endCursor": "1"}});
     forge.fail_next(

@@ -6,6 +6,7 @@ use darn_github::{
     CheckState::{Failed, Passed, Pending},
     LONGEST_LOG,
 };
+use darn_model::Code;
 use serde_json::json;
 
 use crate::{
@@ -50,7 +51,7 @@ async fn check_runs_and_statuses_are_read_alike() {
     for (at, log) in [(0, Some(own_output)), (4, Some("Broke")), (5, None)] {
         assert_eq!(github.check_log(&repo, &checks[at]).await.unwrap().as_deref(), log);
     }
-    assert!(github.rerun_check(&repo, &checks[0]).await.unwrap_err().is("cannot_rerun"));
+    assert!(github.rerun_check(&repo, &checks[0]).await.unwrap_err().is(Code::CannotRerun));
     assert_eq!(github.checks(&repo, "trunk").await.unwrap(), []);
 
     let mut run = world.get(&format!("/check-runs/{id}")).await;
@@ -80,7 +81,7 @@ async fn a_jobs_log_is_its_end_and_comes_without_the_token() {
     world.forge.fail_next("GET", "/logs", Fault::Status(410));
     assert_eq!(github.check_log(&repo, short).await.unwrap().unwrap(), "The summary");
     world.forge.fail_next("GET", "/logs", Fault::Status(502));
-    assert!(github.check_log(&repo, short).await.unwrap_err().is("github"));
+    assert!(github.check_log(&repo, short).await.unwrap_err().is(Code::Github));
 }
 
 #[tokio::test]
@@ -92,9 +93,9 @@ async fn a_rerun_happens_once() {
     forge.add_check(REPO, &commit, job("lint", None, ""));
     let flaky = github.checks(&repo, &commit).await.unwrap().remove(0);
     assert_eq!(flaky.workflow_run, Some(run));
-    assert!(github.rerun_failed(&repo, run).await.unwrap_err().is("still_running"));
+    assert!(github.rerun_failed(&repo, run).await.unwrap_err().is(Code::StillRunning));
     forge.add_check(REPO, &commit, job("lint", Some("success"), ""));
-    assert!(world.visitor().rerun_failed(&repo, run).await.unwrap_err().is("forbidden"));
+    assert!(world.visitor().rerun_failed(&repo, run).await.unwrap_err().is(Code::Forbidden));
 
     forge.fail_next("POST", "/rerun-failed-jobs", Fault::DropReply);
     github.rerun_check(&repo, &flaky).await.unwrap();

@@ -2,7 +2,7 @@
 
 use darn_demo::forge::Fault;
 use darn_github::DeviceFlow;
-use darn_model::Result;
+use darn_model::{Code, Result};
 use serde_json::json;
 
 use crate::world::{World, answer};
@@ -46,9 +46,9 @@ async fn approval_denial_and_expiry_are_told_apart() {
     world.forge.approve_device(&approved.user_code);
     world.forge.deny_device(&denied.user_code);
     let (token, refusal) = tokio::join!(approved.wait(), denied.wait());
-    assert_eq!((token.unwrap(), refusal.unwrap_err().code), (world.forge.token(), "sign_in_denied".into()));
+    assert_eq!((token.unwrap(), refusal.unwrap_err().code), (world.forge.token(), Code::SignInDenied));
     world.forge.fail_next("POST", "/access_token", answer(200, &[], json!({"error": "expired_token"})));
-    assert!(denied.wait().await.unwrap_err().is("sign_in_expired"));
+    assert!(denied.wait().await.unwrap_err().is(Code::SignInExpired));
 }
 
 #[tokio::test]
@@ -57,16 +57,16 @@ async fn slowing_down_is_obeyed_even_past_the_codes_end() {
     world.forge.fail_next("POST", "/device/code", codes(&format!("http://{}/login/device", world.forge.host()), 5, 1));
     world.forge.fail_next("POST", "/access_token", answer(200, &[], json!({"error": "slow_down"})));
     // A second poll would be refused, as the stand-in never gave this code.
-    assert!(start(&world).await.unwrap().wait().await.unwrap_err().is("sign_in_expired"));
+    assert!(start(&world).await.unwrap().wait().await.unwrap_err().is(Code::SignInExpired));
 }
 
 #[tokio::test]
 async fn a_wrong_app_or_a_foreign_page_is_refused() {
     let world = World::new().await;
     let unknown = DeviceFlow::start(&world.forge.host(), &world.forge.api_url(), "").await;
-    assert!(unknown.unwrap_err().is("bad_client_id"));
+    assert!(unknown.unwrap_err().is(Code::BadClientId));
     world.forge.fail_next("POST", "", answer(400, &[], json!({"error": "device_flow_disabled"})));
-    assert!(start(&world).await.unwrap_err().is("bad_client_id"));
+    assert!(start(&world).await.unwrap_err().is(Code::BadClientId));
     world.forge.fail_next("POST", "", codes("https://sign-in.example/", 900, 5));
     assert!(start(&world).await.unwrap_err().message.contains("another host"));
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use darn_demo::forge::{Fault, Settings};
 use darn_github::{GitHub, default_api_url};
-use darn_model::repo::RepoRef;
+use darn_model::{Code, repo::RepoRef};
 use jiff::Timestamp;
 use serde_json::json;
 
@@ -26,11 +26,11 @@ fn unsafe_addresses_and_impossible_tokens_are_refused_at_once() {
     }
     for url in ["", "git.example", "http://git.example", "http://127.0.0.1.example", "https://me:secret@git.example"] {
         let error = new(url, None).unwrap_err();
-        assert!(error.is("bad_api_url") && !error.to_string().contains("secret"), "{url}: {error}");
+        assert!(error.is(Code::BadApiUrl) && !error.to_string().contains("secret"), "{url}: {error}");
     }
     for token in ["secret\nmore", "Bearer secret", "secret…"] {
         let error = new("http://127.0.0.1:1", Some(token)).unwrap_err();
-        assert!(error.is("bad_token") && !error.to_string().contains("secret"), "{error}");
+        assert!(error.is(Code::BadToken) && !error.to_string().contains("secret"), "{error}");
     }
 }
 
@@ -40,13 +40,13 @@ async fn sign_in_problems_are_told_apart() {
     let pasted = format!("\u{feff} {}\r\n", world.forge.token());
     assert_eq!(world.client_with(Some(&pasted)).login().await.unwrap(), "contributor");
     for (token, code) in [(None, "not_signed_in"), (Some(" "), "not_signed_in"), (Some("revoked"), "bad_token")] {
-        assert_eq!(world.client_with(token).login().await.unwrap_err().code, code);
+        assert_eq!(world.client_with(token).login().await.unwrap_err().code.to_string(), code);
     }
     world.forge.configure(REPO, Settings { private: true, ..Settings::default() });
     let error = world.client_with(None).repo(&world.repo()).await.unwrap_err();
-    assert!(error.is("not_found") && error.hint.contains("sign-in"), "{error}");
+    assert!(error.is(Code::NotFound) && error.hint.contains("sign-in"), "{error}");
     let error = world.client().issue(&world.repo(), 12).await.unwrap_err();
-    assert!(error.is("not_found") && error.message.contains("acme/shop#12"), "{error}");
+    assert!(error.is(Code::NotFound) && error.message.contains("acme/shop#12"), "{error}");
 }
 
 #[tokio::test]
@@ -64,14 +64,17 @@ async fn each_failure_has_its_code_and_is_not_retried() {
     ] {
         world.forge.fail_next("GET", "", fault);
         let error = github.repo(&world.repo()).await.unwrap_err();
-        assert!(error.is(code) && error.message.contains(cause) && !error.hint.is_empty(), "{code}: {error}");
+        assert!(
+            error.code.to_string() == code && error.message.contains(cause) && !error.hint.is_empty(),
+            "{code}: {error}"
+        );
         assert_eq!(world.take_statuses().len(), 1);
     }
     assert!(github.repo(&world.repo()).await.is_ok());
 
     world.forge.fail_next("GET", "", Fault::Stall);
     let error = github.with_time_limit(Duration::from_millis(200)).login().await.unwrap_err();
-    assert!(error.is("network") && error.message.contains("no answer within 0.2 seconds"), "{error}");
+    assert!(error.is(Code::Network) && error.message.contains("no answer within 0.2 seconds"), "{error}");
 }
 
 #[tokio::test]
@@ -80,7 +83,7 @@ async fn a_stopped_server_is_a_network_error() {
     let github = world.client();
     github.login().await.unwrap();
     drop(world);
-    assert_eq!(github.login().await.unwrap_err().code, "network");
+    assert_eq!(github.login().await.unwrap_err().code, Code::Network);
 }
 
 #[tokio::test]
@@ -102,13 +105,13 @@ async fn a_rate_limit_stops_every_clone_for_as_long_as_it_says() {
         let (until, spent) = (clone.paused_until().unwrap(), Timestamp::now().as_millisecond() - before);
         assert!((until - before - seconds * 1000).abs() <= spent + 2000, "{seconds}: {error}");
         let time = Timestamp::from_millisecond(until).unwrap().strftime("%H:%M:%S UTC").to_string();
-        assert!(error.is("rate_limited") && error.message.contains(&time), "{error}");
-        assert!(clone.open_issues(&world.repo(), &[]).await.unwrap_err().is("rate_limited"));
-        assert!(clone.open_pulls_for_issue(&world.repo(), 1).await.unwrap_err().is("rate_limited"));
+        assert!(error.is(Code::RateLimited) && error.message.contains(&time), "{error}");
+        assert!(clone.open_issues(&world.repo(), &[]).await.unwrap_err().is(Code::RateLimited));
+        assert!(clone.open_pulls_for_issue(&world.repo(), 1).await.unwrap_err().is(Code::RateLimited));
         assert_eq!(world.take_statuses().len(), 1);
     }
     let github = world.client();
-    assert!(github.open_pulls_for_issue(&world.repo(), 1).await.unwrap_err().is("rate_limited"));
+    assert!(github.open_pulls_for_issue(&world.repo(), 1).await.unwrap_err().is(Code::RateLimited));
     assert_eq!((world.take_statuses(), github.paused_until().is_some()), (vec![200], true));
 }
 
@@ -119,7 +122,7 @@ async fn requests_resume_when_the_limit_resets() {
     world.forge.fail_next("GET", "", Fault::RateLimit { seconds: 1 });
     let retry = async {
         while let Err(error) = github.login().await {
-            assert!(error.is("rate_limited"), "{error}");
+            assert!(error.is(Code::RateLimited), "{error}");
             tokio::time::sleep(Duration::from_millis(50)).await;
         }
     };
@@ -133,7 +136,7 @@ async fn nothing_is_sent_to_another_host() {
     let (github, elsewhere) = (world.client(), format!("{}/repos/acme/shop", other.forge.api_url()));
     world.forge.fail_next("GET", "", answer(301, &[("location", &elsewhere)], "{}"));
     let error = github.repo(&world.repo()).await.unwrap_err();
-    assert!(error.is("github") && error.message.contains(&other.forge.host()), "{error}");
+    assert!(error.is(Code::Github) && error.message.contains(&other.forge.host()), "{error}");
 
     world.add_issues(1);
     let link = format!("<{elsewhere}/issues/1/comments?page=2>; rel=\"next\"");
@@ -143,7 +146,7 @@ async fn nothing_is_sent_to_another_host() {
 
     github.repo(&other.repo()).await.unwrap_err();
     for name in ["..", "shop/issues", "shop?x", ""] {
-        assert!(github.repo(&RepoRef { name: name.into(), ..world.repo() }).await.unwrap_err().is("not_found"));
+        assert!(github.repo(&RepoRef { name: name.into(), ..world.repo() }).await.unwrap_err().is(Code::NotFound));
     }
     assert_eq!((world.forge.requests(), other.forge.requests()), (vec![], vec![]));
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use darn_demo::forge::{Fault, Settings};
-use darn_model::repo::PullState;
+use darn_model::{Code, repo::PullState};
 use serde_json::{Value::Null, json};
 
 use crate::{
@@ -38,14 +38,14 @@ async fn a_fork_is_made_once_and_git_reaches_it_at_once() {
 async fn a_fork_that_is_refused_or_slow_says_so() {
     let world = World::new().await;
     let (github, repo) = (world.visitor().with_fork_limit(Duration::ZERO), world.repo());
-    assert!(world.client_with(None).fork(&repo).await.unwrap_err().is("not_signed_in"));
+    assert!(world.client_with(None).fork(&repo).await.unwrap_err().is(Code::NotSignedIn));
     world.forge.configure(REPO, Settings { no_forks: true, ..Settings::default() });
     let error = github.fork(&repo).await.unwrap_err();
-    assert!(error.is("cannot_fork") && error.message.contains("forking is disabled"), "{error}");
+    assert!(error.is(Code::CannotFork) && error.message.contains("forking is disabled"), "{error}");
 
     world.forge.configure(REPO, Settings { fork_delay_ms: Some(3_600_000), ..Settings::default() });
     for _ in 0..2 {
-        assert!(github.fork(&repo).await.unwrap_err().is("fork_not_ready"));
+        assert!(github.fork(&repo).await.unwrap_err().is(Code::ForkNotReady));
     }
     assert_eq!(column(&world.get("/forks").await, "full_name"), json!(["visitor/shop"]));
 }

@@ -2,7 +2,10 @@
 
 use darn_demo::forge::NewIssue;
 use darn_github::GitHub;
-use darn_model::repo::{Issue, RepoRef};
+use darn_model::{
+    Code,
+    repo::{Issue, RepoRef},
+};
 use serde_json::json;
 
 use crate::world::{REPO, World, answer, issue};
@@ -64,7 +67,7 @@ async fn pull_requests_are_left_out_but_still_fill_a_page() {
     assert_eq!(cache.refresh(&world).await.0, upto(99));
     world.add_issues(1);
     assert_eq!(cache.refresh(&world).await, ([upto(99), vec![101]].concat(), vec![304, 200]));
-    assert!(world.client().issue(&world.repo(), 100).await.unwrap_err().is("is_pull_request"));
+    assert!(world.client().issue(&world.repo(), 100).await.unwrap_err().is(Code::IsPullRequest));
 }
 
 #[tokio::test]
@@ -126,6 +129,6 @@ async fn an_issue_that_moved_is_not_taken_for_the_one_asked_for() {
     let there = format!("{}/repos/acme/docs/issues/1", world.forge.api_url());
     world.forge.fail_next("GET", "/shop/issues/1", answer(301, &[("location", &there)], "{}"));
     let error = world.client().issue(&world.repo(), 1).await.unwrap_err();
-    assert!(error.is("not_found") && error.message.contains("/acme/docs/issues/1"), "{error}");
+    assert!(error.is(Code::NotFound) && error.message.contains("/acme/docs/issues/1"), "{error}");
     assert!(world.client().issue(&RepoRef { name: "docs".into(), ..world.repo() }, 1).await.is_ok());
 }

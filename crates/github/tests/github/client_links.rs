@@ -2,6 +2,7 @@
 
 use darn_demo::forge::{NewIssue, Settings};
 use darn_github::{GitHub, MOST_ATTACHMENTS, MOST_LINKED_ISSUES};
+use darn_model::Code;
 
 use crate::world::{REPO, World, answer, issue};
 
@@ -94,7 +95,7 @@ async fn a_download_has_its_bytes_and_a_safe_fitting_name() {
     assert_eq!(github.attachment_urls(&[&format!("![Screen Shot]({url})")]), [url.as_str()]);
     let image = github.download_attachment(&url, PNG.len()).await.unwrap();
     assert_eq!((image.name, &image.bytes[..]), (format!("{}.png", url.rsplit('/').next().unwrap()), PNG));
-    assert!(github.download_attachment(&url, PNG.len() - 1).await.unwrap_err().is("too_large"));
+    assert!(github.download_attachment(&url, PNG.len() - 1).await.unwrap_err().is(Code::TooLarge));
 
     let long = format!("{}.log", "x".repeat(300));
     for (name, bytes, expected) in [
@@ -123,7 +124,7 @@ async fn a_download_keeps_the_token_at_home_and_takes_nothing_else() {
     assert_eq!((world.take_statuses(), store.take_statuses()), (vec![302], vec![302, 200]));
 
     for address in [stored.clone(), format!("{}/user", world.forge.api_url()), "shot.png".into()] {
-        assert!(github.download_attachment(&address, 100).await.unwrap_err().is("not_attachment"), "{address}");
+        assert!(github.download_attachment(&address, 100).await.unwrap_err().is(Code::NotAttachment), "{address}");
     }
     for (fault, code) in [
         (answer(302, &[("location", &stored.replace("://", "://me:secret@"))], ""), "github"),
@@ -131,7 +132,7 @@ async fn a_download_keeps_the_token_at_home_and_takes_nothing_else() {
         (answer(404, &[], ""), "not_found"),
     ] {
         world.forge.fail_next("GET", "", fault);
-        assert_eq!(github.download_attachment(&url, 100).await.unwrap_err().code, code);
+        assert_eq!(github.download_attachment(&url, 100).await.unwrap_err().code.to_string(), code);
     }
     assert_eq!(store.forge.requests(), []);
 

@@ -1,7 +1,7 @@
 //! Opening a pull request exactly once, and finding those of an issue.
 
 use darn_demo::forge::{Fault, Settings};
-use darn_model::{proposal::PullSpec, repo::PullState};
+use darn_model::{Code, proposal::PullSpec, repo::PullState};
 use serde_json::{Value, json};
 
 use crate::world::{REPO, World, answer};
@@ -51,7 +51,7 @@ async fn a_retry_adopts_what_an_outage_hid() {
     world.forge.fail_next("GET", "/pulls", answer(200, &[], "[]"));
     world.forge.fail_next("POST", "/pulls", Fault::DropReply);
     world.forge.fail_next("GET", "/pulls", Fault::Status(503));
-    assert!(world.client().open_pull(&world.spec("fix", "")).await.unwrap_err().is("network"));
+    assert!(world.client().open_pull(&world.spec("fix", "")).await.unwrap_err().is(Code::Network));
     // The first look misses it, as when two requests race.
     world.forge.fail_next("GET", "/pulls", answer(200, &[], "[]"));
     assert_eq!(world.client().open_pull(&world.spec("fix", "")).await.unwrap().number, 1);
@@ -75,19 +75,19 @@ async fn refusals_name_their_cause() {
     let world = World::new().await;
     let (github, spec) = (world.client(), world.spec("fix", ""));
     let error = github.open_pull(&spec).await.unwrap_err();
-    assert!(error.is("github") && error.message.contains("head: invalid"), "{error}");
+    assert!(error.is(Code::Github) && error.message.contains("head: invalid"), "{error}");
     world.push("fix", "cart.txt", "mended\n").await;
-    assert!(world.client_with(None).open_pull(&spec).await.unwrap_err().is("not_signed_in"));
+    assert!(world.client_with(None).open_pull(&spec).await.unwrap_err().is(Code::NotSignedIn));
     let error = github.open_pull(&world.spec("fix", &"x".repeat(65_537))).await.unwrap_err();
     assert!(error.message.contains("too long"), "{error}");
 
     world.forge.configure(REPO, Settings { archived: true, ..Settings::default() });
     assert!(github.repo(&spec.repo).await.unwrap().archived);
     let error = github.open_pull(&spec).await.unwrap_err();
-    assert!(error.is("forbidden") && error.message.contains("archived"), "{error}");
+    assert!(error.is(Code::Forbidden) && error.message.contains("archived"), "{error}");
 
     world.forge.configure(REPO, Settings { no_drafts: true, ..Settings::default() });
-    assert!(github.open_pull(&spec).await.unwrap_err().is("drafts_unsupported"));
+    assert!(github.open_pull(&spec).await.unwrap_err().is(Code::DraftsUnsupported));
     assert_eq!(world.forge.pulls(REPO), []);
     assert!(!github.open_pull(&PullSpec { draft: false, ..spec }).await.unwrap().draft);
 }
@@ -128,7 +128,7 @@ async fn an_issue_lists_only_the_open_pull_requests_that_would_close_it() {
     assert_eq!(github.pull(&repo, 5).await.unwrap().state, PullState::Merged);
     let expected = [github.pull(&repo, 2).await.unwrap()];
     assert_eq!(github.open_pulls_for_issue(&repo, 1).await.unwrap(), expected);
-    assert!(github.open_pulls_for_issue(&repo, 9).await.unwrap_err().is("not_found"));
+    assert!(github.open_pulls_for_issue(&repo, 9).await.unwrap_err().is(Code::NotFound));
 
     // A first page that holds only a hidden entry, and leads on to the rest.
     let pulls = json!({"nodes": [null], "pageInfo": {"hasNextPage": true, "endCursor": "0"}});

@@ -1,6 +1,7 @@
 //! Comments, issues and edits happen once, whatever becomes of the reply.
 
 use darn_demo::forge::{Fault, NewIssue};
+use darn_model::Code;
 use serde_json::json;
 
 use crate::world::{REPO, World, issue};
@@ -28,11 +29,11 @@ async fn a_marked_comment_is_made_once_and_then_updated() {
     assert_eq!(github.comments(&repo, 1).await.unwrap().len(), 3);
 
     world.forge.fail_next("PATCH", "", Fault::Status(502));
-    assert!(github.put_comment(&repo, 1, MARKER, "Third").await.unwrap_err().is("github"));
-    assert!(github.put_comment(&repo, 1, "", "Third").await.unwrap_err().is("internal"));
+    assert!(github.put_comment(&repo, 1, MARKER, "Third").await.unwrap_err().is(Code::Github));
+    assert!(github.put_comment(&repo, 1, "", "Third").await.unwrap_err().is(Code::Internal));
     world.forge.set_locked(REPO, 1, true);
     let error = world.visitor().put_comment(&repo, 1, MARKER, &first).await.unwrap_err();
-    assert!(error.is("forbidden") && error.message.contains("locked"), "{error}");
+    assert!(error.is(Code::Forbidden) && error.message.contains("locked"), "{error}");
 }
 
 #[tokio::test]
@@ -57,8 +58,8 @@ async fn an_issue_is_opened_once_and_closed_once() {
     let made = github.open_issue(&repo, MARKER, "Follow up", MARKER).await.unwrap();
     assert_eq!((made.number, made.title.as_str(), made.open), (3, "Follow up", true));
 
-    assert!(world.visitor().close_issue(&repo, 3).await.unwrap_err().is("forbidden"));
-    assert!(github.close_issue(&repo, 2).await.unwrap_err().is("is_pull_request"));
+    assert!(world.visitor().close_issue(&repo, 3).await.unwrap_err().is(Code::Forbidden));
+    assert!(github.close_issue(&repo, 2).await.unwrap_err().is(Code::IsPullRequest));
     world.forge.fail_next("PATCH", "", Fault::DropReply);
     github.close_issue(&repo, 3).await.unwrap();
     github.close_issue(&repo, 3).await.unwrap();
@@ -76,8 +77,8 @@ async fn a_pull_request_is_edited_readied_and_put_up_for_review_once_after_a_ren
         github.open_pull(&world.spec(branch, "Old")).await.unwrap();
     }
     world.maintainer("PATCH /pulls/2", json!({"state": "closed"})).await.expect(200);
-    assert!(github.mark_ready(&repo, 2).await.unwrap_err().is("pull_closed"));
-    assert!(world.visitor().mark_ready(&repo, 1).await.unwrap_err().is("forbidden"));
+    assert!(github.mark_ready(&repo, 2).await.unwrap_err().is(Code::PullClosed));
+    assert!(world.visitor().mark_ready(&repo, 1).await.unwrap_err().is(Code::Forbidden));
     let error = github.request_review(&repo, 1, &["reporter".into()]).await.unwrap_err();
     assert!(error.message.contains("collaborators"), "{error}");
     world.forge.rename_repo(REPO, "acme-labs/store").unwrap();

@@ -1,6 +1,7 @@
 //! The stand-in as a git server, and its life.
 
 use darn_demo::forge::{Forge, Settings};
+use darn_model::Code;
 use serde_json::json;
 
 use crate::world::{REPO, World, issue};
@@ -88,14 +89,14 @@ async fn everything_survives_a_restart_on_the_same_port() {
 async fn bad_set_up_is_refused_and_loses_nothing() {
     let world = World::new().await;
     for name in ["shop", "acme/../shop", "../shop", "acme/", "ACME/Shop"] {
-        assert!(world.forge.create_repo(name, &world.clone_dir()).await.unwrap_err().is("forge"), "{name}");
+        assert!(world.forge.create_repo(name, &world.clone_dir()).await.unwrap_err().is(Code::Forge), "{name}");
     }
     assert!(world.forge.create_repo("acme/none", &world.dir.path().join("absent")).await.is_err());
     assert!(!world.forge.has_repo("acme/none"));
     assert_eq!(world.forge_git(&["show", "trunk:cart.txt"]).await, "one\ntwo\nthree");
 
     let other = world.dir.path().join("other");
-    assert!(Forge::start(&other, world.forge.port()).await.err().unwrap().is("port_in_use"));
+    assert!(Forge::start(&other, world.forge.port()).await.err().unwrap().is(Code::PortInUse));
     std::fs::write(other.join("forge.json"), "{").unwrap();
     assert!(Forge::start(&other, 0).await.err().unwrap().message.contains("damaged"));
     assert_eq!(std::fs::read_to_string(other.join("forge.json")).unwrap(), "{");

@@ -1,6 +1,7 @@
 //! References as people type and paste them.
 
 use darn_github::{Reference, parse_reference};
+use darn_model::Code;
 
 fn check(texts: &[&str], host: Option<&str>, repo: Option<(&str, &str)>, pull: bool) {
     let repo = repo.map(|(owner, name)| (owner.to_owned(), name.to_owned()));
@@ -74,6 +75,6 @@ fn the_rest_is_refused_briefly() {
         &long,
     ] {
         let error = parse_reference(text).expect_err(text);
-        assert!(error.is("bad_reference") && error.message.len() < 300, "{text:?}");
+        assert!(error.is(Code::BadReference) && error.message.len() < 300, "{text:?}");
     }
 }

@@ -13,7 +13,7 @@ use std::{
     },
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use futures_util::future::BoxFuture;
 use serde_json::{Value, json};
 use tokio::{
@@ -118,7 +118,7 @@ impl Client {
         let request = RequestLine { id, method: method.to_owned(), params };
         let mut line = serde_json::to_vec(&request).map_err(Error::internal)?;
         if line.len() > crate::wire::MAX_REQUEST_BYTES {
-            return Err(Error::new("too_large", "The request is over 4 MiB.", "Shorten its text."));
+            return Err(Error::new(Code::TooLarge, "The request is over 4 MiB.", "Shorten its text."));
         }
         line.push(b'\n');
         Ok((id, line))
@@ -169,12 +169,12 @@ impl Client {
 }
 
 fn disconnected() -> Error {
-    Error::new("disconnected", "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
+    Error::new(Code::Disconnected, "The supervisor has stopped.", "Try again: it starts on demand, and runs go on.")
 }
 
 fn mismatch(what: &str, cause: impl Display) -> Error {
     Error::new(
-        "version_mismatch",
+        Code::VersionMismatch,
         format!("{what} is not understood: {cause}."),
         "Run `darn shutdown` so that this version's supervisor starts. Runs go on afterwards.",
     )

@@ -2,7 +2,7 @@
 
 use std::{process::Stdio, time::Duration};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use serde_json::Value;
 use tokio::{
     io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader},
@@ -70,7 +70,7 @@ impl Ssh {
     /// Refuses what `ssh` would read as an option, or a shell as more than a word.
     pub fn new(target: &str, program: Option<&str>) -> Result<Self> {
         let target = target.trim();
-        let bad = |why: &str, hint: &str| Error::new("bad_target", format!("{target:?} {why}."), hint);
+        let bad = |why: &str, hint: &str| Error::new(Code::BadTarget, format!("{target:?} {why}."), hint);
         let forms = "Give `host`, `user@host`, `ssh://user@host:2222` or a `Host` from ~/.ssh/config, which is where \
             options go.";
         let plain = target.chars().all(|c| c.is_alphanumeric() || "._-@:/[]%+".contains(c));
@@ -89,7 +89,7 @@ impl Ssh {
                 || path.contains(|c: char| c.is_control() || "'\\!".contains(c)))
         {
             let hint = "Give its path on that machine, from `/` or `~/`, with no `'`, `\\` or `!` in it.";
-            return Err(Error::new("bad_target", format!("{path:?} cannot be the path of `darn`."), hint));
+            return Err(Error::new(Code::BadTarget, format!("{path:?} cannot be the path of `darn`."), hint));
         }
         Ok(Self { target: target.to_owned(), program: program.map(str::to_owned) })
     }

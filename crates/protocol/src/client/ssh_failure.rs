@@ -2,13 +2,13 @@
 
 use std::{io, process::ExitStatus};
 
-use darn_model::{Error, mask::Masker};
+use darn_model::{Code, Error, mask::Masker};
 
 use super::{
     ssh::{Ssh, is_compatible},
     start::is_older,
 };
-use crate::{VERSION, link::Greeting, remote::OFFLINE};
+use crate::{VERSION, link::Greeting};
 
 /// What `ssh` itself exits with. Any other status is the command's.
 const SSH_FAILED: i32 = 255;
@@ -16,12 +16,12 @@ const LONGEST_QUOTE: usize = 200;
 
 pub fn no_ssh(cause: &io::Error) -> Error {
     let hint = "Install OpenSSH's client, which Debian and Ubuntu call openssh-client.";
-    Error::new("no_ssh", format!("Could not start `ssh`: {cause}."), hint)
+    Error::new(Code::NoSsh, format!("Could not start `ssh`: {cause}."), hint)
 }
 
 pub fn dropped(ssh: &Ssh) -> Error {
     let hint = "Its runs go on. If you were starting or changing one, look whether that was done before you try again.";
-    Error::new(OFFLINE, format!("The link to {} dropped.", ssh.target()), hint)
+    Error::new(Code::MachineOffline, format!("The link to {} dropped.", ssh.target()), hint)
 }
 
 /// An error of that machine's `darn`.
@@ -44,7 +44,7 @@ pub fn refused_by_darn(ssh: &Ssh, greeting: Greeting) -> Error {
         _ => (program.clone(), format!("Install Darn {} on this machine.", last_line(&program))),
     };
     let message = format!("{target} runs Darn {}, and this machine {VERSION}.", last_line(&version));
-    Error::new("version_mismatch", message, format!("{hint} Only the last number of the two may differ."))
+    Error::new(Code::VersionMismatch, message, format!("{hint} Only the last number of the two may differ."))
 }
 
 /// `status` is absent if `ssh` is still running. `complaint` is its standard error, and `printed` its output.
@@ -55,17 +55,17 @@ pub fn explain(ssh: &Ssh, status: Option<ExitStatus>, complaint: &str, printed: 
     let says = |text: &str| complaint.contains(text);
     let (code, message, hint) = match status.map(|status| status.code().unwrap_or(SSH_FAILED)) {
         Some(SSH_FAILED) if says("IDENTIFICATION HAS CHANGED") || says("REVOKED HOST KEY") => (
-            "host_key",
+            Code::HostKey,
             format!("The host key of {target} is not the one that ssh knows."),
             format!("Someone may be in between. If it was reinstalled, `ssh {target}` says how to forget the old key."),
         ),
         Some(SSH_FAILED) if says("Host key verification failed") => (
-            "host_key",
+            Code::HostKey,
             format!("ssh does not know the host key of {target}."),
             format!("Run `ssh {target}` on a terminal once, and check the fingerprint before you accept it."),
         ),
         Some(SSH_FAILED) if says("Permission denied (") || says("Too many authentication failures") => (
-            "login_refused",
+            Code::LoginRefused,
             format!("{target} refused the login.{said}"),
             format!(
                 "Darn cannot type a password or passphrase. Send your key with `ssh-copy-id {target}`, unlock it with \
@@ -73,18 +73,18 @@ pub fn explain(ssh: &Ssh, status: Option<ExitStatus>, complaint: &str, printed: 
             ),
         ),
         Some(SSH_FAILED) => (
-            OFFLINE,
+            Code::MachineOffline,
             format!("Could not reach {target}.{said}"),
             format!("Check that it is on, and that `ssh {target}` works. Its runs go on meanwhile."),
         ),
         Some(126 | 127) => match ssh.program() {
             Some(path) => (
-                "no_darn",
+                Code::NoDarn,
                 format!("{target} has no program at {path}.{said}"),
                 "Give the path of `darn` there, or leave it out so that Darn looks for it.".to_owned(),
             ),
             None => (
-                "no_darn",
+                Code::NoDarn,
                 format!(
                     "{target} has no `darn` that runs: none on its PATH or its login shell's, nor in ~/.local/bin, \
                      ~/.cargo/bin or ~/bin.{said}"
@@ -96,12 +96,12 @@ pub fn explain(ssh: &Ssh, status: Option<ExitStatus>, complaint: &str, printed: 
             ),
         },
         Some(2) if says("unrecognized subcommand") => (
-            "version_mismatch",
+            Code::VersionMismatch,
             format!("The `darn` on {target} is too old to be reached from another machine."),
             format!("Install Darn {VERSION} on {target}."),
         ),
         status => (
-            "no_greeting",
+            Code::NoGreeting,
             match status {
                 Some(status) => {
                     format!("The login on {target} ended with status {status} before `darn` answered.{said}")

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use serde_json::json;
 use tokio::process::{Child, Command};
 
@@ -52,7 +52,7 @@ impl Client {
     pub async fn version(&self) -> Result<Option<String>> {
         match self.call_raw(GetStatus::NAME, json!({})).await {
             Ok(status) => Ok(Some(status["version"].as_str().unwrap_or_default().to_owned())),
-            Err(error) if error.is("version_mismatch") => Err(error),
+            Err(error) if error.is(Code::VersionMismatch) => Err(error),
             Err(_) => Ok(None),
         }
     }
@@ -64,7 +64,7 @@ pub async fn wait_for_exit(places: &Places) -> Result<()> {
     while is_held(places) {
         if Instant::now() > deadline {
             let hint = "Find its process with `darn status`, and end that.";
-            return Err(Error::new("supervisor_stuck", "The supervisor did not stop within a minute.", hint));
+            return Err(Error::new(Code::SupervisorStuck, "The supervisor did not stop within a minute.", hint));
         }
         tokio::time::sleep(PAUSE).await;
     }
@@ -128,7 +128,7 @@ async fn start(places: &Places) -> Result<Client> {
             Some((child, log_start)) => {
                 if child.try_wait().or_io("watch", "darn serve")?.is_some() {
                     let error = start_failure(&log, *log_start);
-                    if !error.is("already_running") {
+                    if !error.is(Code::AlreadyRunning) {
                         return Err(error);
                     }
                     started = None;
@@ -138,7 +138,7 @@ async fn start(places: &Places) -> Result<Client> {
         tokio::time::sleep(PAUSE).await;
     }
     let hint = format!("Read {}, or run `darn serve` to watch it start.", log.display());
-    Err(Error::new("no_supervisor", "The supervisor did not answer within a minute.", hint))
+    Err(Error::new(Code::NoSupervisor, "The supervisor did not answer within a minute.", hint))
 }
 
 /// Returns the process, and where its part of the log begins.
@@ -178,7 +178,7 @@ fn start_failure(log: &Path, from: u64) -> Error {
     printed.next().map(|printed| printed.error).unwrap_or_else(|| {
         let last = text.lines().last().unwrap_or("it printed nothing");
         let hint = format!("Read {}, or run `darn serve` to watch it start.", log.display());
-        Error::new("no_supervisor", format!("The supervisor stopped as it started: {last}"), hint)
+        Error::new(Code::NoSupervisor, format!("The supervisor stopped as it started: {last}"), hint)
     })
 }
 

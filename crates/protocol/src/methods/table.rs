@@ -49,13 +49,13 @@ macro_rules! methods {
                         return $crate::$module::$inner::parse(method, params).map(Self::$area);
                     })*
                     _ => return Err(Error::new(
-                        "unknown_method",
+                        darn_model::Code::UnknownMethod,
                         format!("The supervisor has no method `{method}`."),
                         "If Darn was just upgraded, run `darn shutdown` and try again.",
                     )),
                 }
                 .map_err(|cause| Error::new(
-                    "bad_request",
+                    darn_model::Code::BadRequest,
                     format!("The parameters of `{method}` are wrong: {cause}."),
                     "See docs/api.md for each method's parameters.",
                 ))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::places::Places;
+use darn_model::{Code, places::Places};
 use darn_protocol::{VERSION, client::Client, methods::GetStatus, socket};
 use serde_json::json;
 use tempfile::TempDir;
@@ -51,7 +51,7 @@ async fn an_unreadable_event_ends_the_subscription_and_says_why() {
     assert_eq!(soon(events.recv()).await.unwrap().seq, 1);
     assert!(soon(events.recv()).await.is_none());
     let error = client.why_unsubscribed();
-    assert!(error.is("version_mismatch") && error.message.contains("missing field"), "{error}");
+    assert!(error.is(Code::VersionMismatch) && error.message.contains("missing field"), "{error}");
     assert_eq!(soon(client.call_raw("any", json!({}))).await, Ok(json!(7)));
 }
 
@@ -59,14 +59,14 @@ async fn an_unreadable_event_ends_the_subscription_and_says_why() {
 async fn an_unreadable_snapshot_is_an_error_before_or_after_the_reply() {
     for lines in [[SUBSCRIBED, BAD_EVENT], [BAD_EVENT, SUBSCRIBED]] {
         let client = client(&[lines.concat().as_bytes()]).await;
-        assert_eq!(soon(client.subscribe(true)).await.unwrap_err().code, "version_mismatch");
+        assert_eq!(soon(client.subscribe(true)).await.unwrap_err().code.to_string(), "version_mismatch");
     }
 }
 
 #[tokio::test]
 async fn an_unreadable_reply_fails_its_own_call() {
     let client = client(&[b"{\"id\": 1, \"error\": \"no\"}\n", SECOND.as_bytes()]).await;
-    assert_eq!(soon(client.call_raw("any", json!({}))).await.unwrap_err().code, "version_mismatch");
+    assert_eq!(soon(client.call_raw("any", json!({}))).await.unwrap_err().code.to_string(), "version_mismatch");
     assert_eq!(soon(client.call_raw("any", json!({}))).await, Ok(json!(7)));
 }
 
@@ -82,7 +82,7 @@ async fn a_line_that_names_no_call_fails_them_all() {
     ] {
         let client = client(&[line]).await;
         for _ in 0..2 {
-            assert_eq!(soon(client.call_raw("any", json!({}))).await.unwrap_err().code, code);
+            assert_eq!(soon(client.call_raw("any", json!({}))).await.unwrap_err().code.to_string(), code);
         }
     }
 }
@@ -92,7 +92,7 @@ async fn a_supervisor_that_dies_ends_the_subscription_as_disconnected() {
     let client = client(&[[SUBSCRIBED, SNAPSHOT, &LOG_EVENT[..20]].concat().as_bytes()]).await;
     let mut events = soon(client.subscribe(false)).await.unwrap();
     assert!(soon(events.recv()).await.is_some() && soon(events.recv()).await.is_none());
-    assert_eq!(client.why_unsubscribed().code, "disconnected");
+    assert_eq!(client.why_unsubscribed().code.to_string(), "disconnected");
 }
 
 #[tokio::test]
@@ -100,5 +100,5 @@ async fn a_status_of_another_shape_is_not_taken_for_no_supervisor() {
     let status = |id: u64| format!("{}\n", json!({"id": id, "result": {"version": VERSION}}));
     let (_home, places) = supervisor(&[status(1).as_bytes(), status(2).as_bytes()]);
     let client = soon(Client::connect(&places)).await.unwrap();
-    assert_eq!(soon(client.call(GetStatus {})).await.unwrap_err().code, "version_mismatch");
+    assert_eq!(soon(client.call(GetStatus {})).await.unwrap_err().code.to_string(), "version_mismatch");
 }

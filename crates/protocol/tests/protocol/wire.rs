@@ -12,9 +12,9 @@ fn the_windows_types_are_current() {
 
 #[test]
 fn a_wrong_request_names_its_fault() {
-    assert_eq!(Request::parse("runs.fly", json!({})).unwrap_err().code, "unknown_method");
+    assert_eq!(Request::parse("runs.fly", json!({})).unwrap_err().code.to_string(), "unknown_method");
     let error = Request::parse("runs.approve", json!({"run": "k3f9"})).unwrap_err();
-    assert_eq!(error.code, "bad_request");
+    assert_eq!(error.code.to_string(), "bad_request");
     assert!(error.message.contains("`digest`"), "{error}");
     assert!(matches!(Request::parse("runs.list", json!(null)), Ok(Request::ListRuns(_))));
 }

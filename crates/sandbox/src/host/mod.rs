@@ -16,7 +16,7 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use hyper_util::client::proxy::matcher::Matcher;
 
 use self::{mirrors::Mirrors, toolchains::Toolchains};
@@ -62,7 +62,7 @@ impl Host {
     /// Finds a program by its name or its absolute path.
     pub fn which(&self, name: &str) -> Result<PathBuf> {
         let missing = |message: String| {
-            Error::new("not_found", message, "Install it, or give its full path. Darn reads PATH when it starts.")
+            Error::new(Code::NotFound, message, "Install it, or give its full path. Darn reads PATH when it starts.")
         };
         if !name.contains('/') {
             return find_on(&self.path, name).ok_or_else(|| {
@@ -75,7 +75,11 @@ impl Host {
         } else if is_executable(path) {
             Ok(path.to_owned())
         } else if path.exists() {
-            Err(Error::new("not_found", format!("{name} is not an executable file."), "Check the path and its mode."))
+            Err(Error::new(
+                Code::NotFound,
+                format!("{name} is not an executable file."),
+                "Check the path and its mode.",
+            ))
         } else {
             Err(missing(format!("Could not find the program {name}.")))
         }

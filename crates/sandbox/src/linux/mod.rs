@@ -23,7 +23,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{CACHE_DIR, COMMAND_SHELL, DARN_BIN, HOME_DIR, Mount, REPO_DIR, RESTORE_PATH_SCRIPT},
 };
@@ -163,7 +163,7 @@ impl Backend {
     fn bwrap(&self) -> Result<PathBuf> {
         self.host.which("bwrap").map_err(|cause| {
             let hint = "Install bubblewrap: `sudo apt install bubblewrap` on Debian and Ubuntu.";
-            Error::new("no_sandbox", format!("The sandbox needs bubblewrap. {}", cause.message), hint)
+            Error::new(Code::NoSandbox, format!("The sandbox needs bubblewrap. {}", cause.message), hint)
         })
     }
 }

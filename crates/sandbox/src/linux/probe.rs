@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 
 use super::{Backend, Job};
 
@@ -23,7 +23,7 @@ impl Backend {
         let argv = ["/bin/sh", "-c", ":"].map(Into::into);
         output(
             self.command(&Job { argv: argv.into(), ..Job::default() })
-                .map_err(|error| Error { code: "no_sandbox".to_owned(), ..error })?,
+                .map_err(|error| Error { code: Code::NoSandbox, ..error })?,
         )
         .await?;
         Ok(version)
@@ -41,12 +41,12 @@ async fn output(command: Command) -> Result<String> {
         Ok(Ok(output)) => text(&output.stderr),
         Ok(Err(cause)) => {
             let hint = "Check that it exists, and that its file system is not mounted `noexec`.";
-            return Err(Error::new("no_sandbox", format!("Could not run {program}: {cause}."), hint));
+            return Err(Error::new(Code::NoSandbox, format!("Could not run {program}: {cause}."), hint));
         }
         Err(_) => format!("bubblewrap did not answer in {} seconds", TIME_LIMIT.as_secs()),
     };
     let message = format!("The sandbox could not start: {}.", cause.trim_end_matches('.'));
-    Err(Error::new("no_sandbox", message, remedy(&cause)))
+    Err(Error::new(Code::NoSandbox, message, remedy(&cause)))
 }
 
 fn remedy(cause: &str) -> &'static str {

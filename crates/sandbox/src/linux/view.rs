@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext, launch::Mount};
+use darn_model::{Code, Error, Result, error::IoContext, launch::Mount};
 
 use crate::{
     Host,
@@ -163,7 +163,7 @@ impl View {
             (Some(_), false) => self.bind_around_absent(&source, &mount.target),
             (Some(hidden), true) => {
                 let message = format!("{} cannot be writable: it holds {}.", source.display(), hidden.display());
-                return Err(Error::new("bad_mount", message, "Choose a folder without Darn's own files in it."));
+                return Err(Error::new(Code::BadMount, message, "Choose a folder without Darn's own files in it."));
             }
         }
         Ok(())
@@ -183,7 +183,7 @@ fn is_own_system_dir(home: &Path) -> bool {
 fn check(mount: &Mount, earlier: &[&Mount]) -> Result<()> {
     if !mount.target.is_absolute() {
         let message = format!("{} cannot be mounted in the sandbox: it is not a full path.", mount.target.display());
-        return Err(Error::new("bad_mount", message, "Write the path from the root, starting with `/`."));
+        return Err(Error::new(Code::BadMount, message, "Write the path from the root, starting with `/`."));
     }
     fs::metadata(&mount.source).or_io("give the sandbox", &mount.source)?;
     // bubblewrap follows links when it makes a mount point, and sandboxed code may have written this one.
@@ -191,7 +191,7 @@ fn check(mount: &Mount, earlier: &[&Mount]) -> Result<()> {
         earlier.iter().rev().find_map(|it| Some((real(&it.source), mount.target.strip_prefix(&it.target).ok()?)));
     if let Some((link, _)) = under.and_then(|(dir, rest)| resolve(&dir.join(rest)).links.into_iter().next()) {
         let message = format!("Could not mount {}: {} is a symbolic link.", mount.target.display(), link.display());
-        return Err(Error::new("bad_mount", message, "Remove the link, then try again."));
+        return Err(Error::new(Code::BadMount, message, "Remove the link, then try again."));
     }
     Ok(())
 }

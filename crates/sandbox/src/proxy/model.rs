@@ -2,7 +2,7 @@
 
 use std::{fs, sync::LazyLock};
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, StatusCode};
 use hyper::body::Incoming;
 use regex::Regex;
@@ -42,20 +42,20 @@ impl Model {
         let base = Url::parse(route.base_url.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let base = base.ok_or_else(|| {
             let hint = "Set the agent's `base_url` to an address that starts with http:// or https://.";
-            Error::new("bad_base_url", "The model's address is not an HTTP URL.", hint)
+            Error::new(Code::BadBaseUrl, "The model's address is not an HTTP URL.", hint)
         })?;
         let mut headers = HeaderMap::new();
         for (name, value) in &route.headers {
             let (Ok(name), Ok(mut value)) = (HeaderName::try_from(name), HeaderValue::from_str(value.trim())) else {
                 let message = format!("The model's `{name}` header has characters that HTTP does not allow.");
-                return Err(Error::new("bad_key", message, "Enter the API key again, on one line."));
+                return Err(Error::new(Code::BadKey, message, "Enter the API key again, on one line."));
             };
             value.set_sensitive(true);
             headers.append(name, value);
         }
         let client = client(&base, host).map_err(|cause| {
             let hint = "Check the proxy and certificate variables, such as HTTPS_PROXY and SSL_CERT_FILE.";
-            Error::new("network", Refusal::unreachable("the model", &cause).1, hint)
+            Error::new(Code::Network, Refusal::unreachable("the model", &cause).1, hint)
         })?;
         Ok(Self { client, base, headers, placeholder: route.placeholder.clone() })
     }

@@ -7,7 +7,7 @@ pub(crate) mod start;
 use std::{collections::BTreeMap, path::Path, time::Duration};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     launch::{Mount, Service},
 };
 use serde::{Deserialize, Serialize};
@@ -122,13 +122,13 @@ fn text(path: &Path) -> String {
 }
 
 fn bad(message: String, hint: &str) -> Error {
-    Error::new("bad_service", message, hint)
+    Error::new(Code::BadService, message, hint)
 }
 
 fn not_installed(server: &str, package: &str) -> Error {
     let message = format!("This repository's tests need {server}, and Darn could not find it on PATH or in conda.");
     let hint = format!("Install it: `sudo apt install {package}` on Debian and Ubuntu. It need not be running.");
-    Error::new("not_found", message, hint)
+    Error::new(Code::NotFound, message, hint)
 }
 
 /// The port in the variable `name`, if it is set.

@@ -5,6 +5,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
+use darn_model::Code;
 use darn_sandbox::{copy_tree, remove_tree};
 
 use crate::support::Machine;
@@ -46,7 +47,7 @@ fn a_copy_goes_neither_through_a_link_nor_into_itself() {
     let machine = Machine::new();
     machine.file("from/dir/file", "");
     machine.link("to/dir", machine.dir("outside"));
-    assert_eq!(copy_tree(&machine.path("from"), &machine.path("to")).unwrap_err().code, "io");
+    assert_eq!(copy_tree(&machine.path("from"), &machine.path("to")).unwrap_err().code, Code::Io);
     assert!(!machine.path("outside/file").exists());
     assert!(copy_tree(&machine.path("from"), &machine.path("from/dir/again")).is_err());
 }

@@ -2,7 +2,10 @@
 
 use std::fs;
 
-use darn_model::launch::{Launch, Mount, REPO_DIR};
+use darn_model::{
+    Code,
+    launch::{Launch, Mount, REPO_DIR},
+};
 use darn_sandbox::Policy;
 
 use crate::support::{Machine, run, sh, visible};
@@ -46,7 +49,7 @@ async fn a_missing_program_lists_the_places_searched() {
     assert_eq!(error.message, "Could not find the program `no-such-agent`. Searched: /usr/bin, /bin.");
     assert_eq!(host.which("/bin/sh").unwrap().to_str(), Some("/bin/sh"));
     for name in ["no-such-agent", "", "bin/sh", "/no/such", "/usr", machine.file("plain", "").to_str().unwrap()] {
-        assert_eq!(host.which(name).unwrap_err().code, "not_found", "{name}");
+        assert_eq!(host.which(name).unwrap_err().code, Code::NotFound, "{name}");
     }
 }
 

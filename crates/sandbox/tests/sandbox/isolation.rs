@@ -2,7 +2,10 @@
 
 use std::{fs, net::TcpListener, os::unix::net::UnixListener, path::Path, sync::Arc};
 
-use darn_model::launch::{DARN_BIN, HOME_DIR, Launch, Mount, REPO_DIR};
+use darn_model::{
+    Code,
+    launch::{DARN_BIN, HOME_DIR, Launch, Mount, REPO_DIR},
+};
 use darn_sandbox::{Policy, Sandbox};
 
 use crate::support::{INIT, Machine, run, sh, shell, visible};
@@ -96,7 +99,7 @@ async fn darns_own_files_are_absent_under_a_mounted_folder() {
     assert_eq!(visible(&sandbox, &policy, &[&database, &config, &neighbour]).await, [neighbour.as_path()]);
     assert_eq!(sh(&sandbox, &policy, "ls /darn/apps/darn; cat file").await, "readme\nmine");
     let refused = sandbox.launcher(mounting([Mount::write(&apps, REPO_DIR)])).command(shell(":")).unwrap_err();
-    assert_eq!(refused.code, "bad_mount");
+    assert_eq!(refused.code, Code::BadMount);
 }
 
 #[tokio::test]
@@ -139,10 +142,10 @@ async fn bad_launches_are_refused_by_name() {
     let file = machine.file("file", "");
     machine.link("private/.agent", machine.dir("elsewhere"));
 
-    assert_eq!(refusal(Launch::default()).code, "bad_command");
+    assert_eq!(refusal(Launch::default()).code, Code::BadCommand);
     assert!(refusal(Launch { env: vec![("A=B".into(), String::new())], ..shell(":") }).message.contains("A=B"));
     assert!(refusal(with(vec![Mount::read(machine.path("gone"), "/gone")])).message.contains("gone"));
-    assert_eq!(refusal(with(vec![Mount::read(&file, "relative")])).code, "bad_mount");
+    assert_eq!(refusal(with(vec![Mount::read(&file, "relative")])).code, Code::BadMount);
     let through_link = vec![Mount::write(machine.path("private"), HOME_DIR), Mount::read(&file, "/darn/home/.agent/a")];
     assert!(refusal(with(through_link)).message.contains("symbolic link"));
 }
@@ -167,6 +170,6 @@ async fn the_probe_names_the_version_or_the_remedy() {
     machine.program("bin/bwrap", &format!("#!/bin/sh\n[ \"$1\" = --version ] && exit\necho '{cause}' >&2\nexit 1\n"));
     machine.put_on_path("bin");
     let error = machine.sandbox().await.probe().await.unwrap_err();
-    assert_eq!(error.code, "no_sandbox");
+    assert_eq!(error.code, Code::NoSandbox);
     assert!(error.message.contains(cause) && error.hint.contains("bwrap-userns-restrict"), "{error}");
 }

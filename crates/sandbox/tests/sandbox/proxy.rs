@@ -324,7 +324,7 @@ async fn a_bad_route_is_refused_without_showing_the_key() {
         });
         let rules = Rules { model, ..rules(Access::Record) };
         let error = Proxy::start(&machine.path("net"), &host, rules.clone()).await.err().unwrap();
-        assert_eq!(error.code, code);
+        assert_eq!(error.code.to_string(), code);
         assert!(!format!("{error} {rules:?}").contains("secret"));
     }
 }

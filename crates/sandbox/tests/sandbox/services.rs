@@ -2,7 +2,10 @@
 
 use std::{fs::File, time::Duration};
 
-use darn_model::launch::{HOME_DIR, Mount, REPO_DIR, Service};
+use darn_model::{
+    Code,
+    launch::{HOME_DIR, Mount, REPO_DIR, Service},
+};
 use darn_sandbox::{Policy, SERVICE_FAILED, known_services};
 
 use crate::support::{Machine, run, sh, shell, until};
@@ -105,6 +108,6 @@ async fn a_badly_described_service_is_refused_before_anything_starts() {
         (known("postgres"), ("PGUSER", "a\nb")),
     ] {
         let launcher = sandbox.launcher(policy(&machine, vec![service], &[env]));
-        assert_eq!(launcher.command(shell(":")).unwrap_err().code, "bad_service");
+        assert_eq!(launcher.command(shell(":")).unwrap_err().code, Code::BadService);
     }
 }

@@ -3,7 +3,7 @@
 use std::{fs::File, process::Command, sync::Arc};
 
 use darn_model::{
-    Result,
+    Code, Result,
     launch::{Launch, Launcher, Mount, REPO_DIR},
     proof::Exit,
 };
@@ -67,7 +67,7 @@ async fn ctrl_c_and_ctrl_z_reach_the_foreground_job_only() {
     terminal.write(b"exit 3\r").await.unwrap();
     rest(&terminal).await;
     assert_eq!([terminal.wait().await, terminal.wait().await], [Exit::Code { code: 3 }; 2]);
-    assert_eq!(terminal.write(b"late").await.unwrap_err().code, "terminal_closed");
+    assert_eq!(terminal.write(b"late").await.unwrap_err().code, Code::TerminalClosed);
 }
 
 #[tokio::test]
@@ -121,7 +121,7 @@ async fn closing_frees_a_writer_and_a_reader() {
     ask(&terminal, "", "up\n").await;
     let flood = vec![b'x'; 1 << 20];
     let (written, _, ()) = tokio::join!(terminal.write(&flood), rest(&terminal), async { terminal.close() });
-    assert_eq!(written.unwrap_err().code, "terminal_closed");
+    assert_eq!(written.unwrap_err().code, Code::TerminalClosed);
     assert_eq!(terminal.wait().await, Exit::Code { code: 137 });
 }
 
@@ -145,5 +145,5 @@ async fn a_missing_or_empty_program_is_named() {
     assert!(rest(&terminal).await.contains("could not run no-such-program"));
     assert_eq!(terminal.wait().await, Exit::Code { code: 127 });
     let launcher = machine.sandbox().await.launcher(Policy::default());
-    assert_eq!(Terminal::open(&*launcher, Launch::default(), Size::default()).err().unwrap().code, "bad_command");
+    assert_eq!(Terminal::open(&*launcher, Launch::default(), Size::default()).err().unwrap().code, Code::BadCommand);
 }

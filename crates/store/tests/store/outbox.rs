@@ -1,5 +1,5 @@
 use darn_model::{
-    Error,
+    Code, Error,
     budget::Spending,
     effect::Notice,
     run::{Run, RunState},
@@ -9,7 +9,7 @@ use darn_store::{Store, Undelivered};
 use crate::scratch;
 
 async fn notify(store: &Store, id: &str, routes: &[&str]) -> i64 {
-    let run = Run { id: id.into(), state: RunState::NeedsYou, ..Run::default() };
+    let run = Run { id: darn_model::RunId::new(id), state: RunState::NeedsYou, ..Run::default() };
     let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
     store.save_run(&run, Some(&notice), &Spending::default()).await.unwrap();
     let id = store.undelivered().await.unwrap().pop().unwrap().id;
@@ -56,7 +56,7 @@ async fn a_notice_ends_with_its_last_route_and_its_id_is_not_used_again() {
 async fn a_notice_keeps_the_run_as_it_stood() {
     let (_dir, store) = scratch().await;
     notify(&store, "aaaa", &["team"]).await;
-    let later = Run { id: "aaaa".into(), state: RunState::Done, ..Run::default() };
+    let later = Run { id: darn_model::RunId::new("aaaa"), state: RunState::Done, ..Run::default() };
     store.save_run(&later, None, &Spending::default()).await.unwrap();
     assert_eq!(store.waiting_for("team").await.unwrap()[0].told.state, RunState::NeedsYou);
 }
@@ -64,7 +64,7 @@ async fn a_notice_keeps_the_run_as_it_stood() {
 #[tokio::test]
 async fn a_route_error_lasts_until_a_success_or_other_settings() {
     let (_dir, store) = scratch().await;
-    let error = Error::new("route_failed", "It refused.", "Mend it.");
+    let error = Error::new(Code::RouteFailed, "It refused.", "Mend it.");
     store.set_route_error("team", "old", Some(&error)).await.unwrap();
     assert_eq!(store.route_error("team", "old").await.unwrap(), Some(error));
     assert_eq!(store.route_error("team", "new").await.unwrap(), None);

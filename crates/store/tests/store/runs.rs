@@ -8,7 +8,7 @@ use darn_store::Store;
 use crate::scratch;
 
 fn run(id: &str) -> Run {
-    Run { id: id.into(), ..Run::default() }
+    Run { id: darn_model::RunId::new(id), ..Run::default() }
 }
 
 #[tokio::test]
@@ -37,9 +37,9 @@ async fn a_run_is_found_by_a_prefix_that_only_it_has() {
     for id in ["ab12", "ab34"] {
         store.save_run(&run(id), None, &Spending::default()).await.unwrap();
     }
-    assert_eq!(store.find_run("AB1").await.unwrap().id, "ab12");
+    assert_eq!(&*store.find_run("AB1").await.unwrap().id, "ab12");
     for (id, code) in [("ab", "ambiguous_run"), ("", "no_run"), ("%", "no_run"), ("ab1_", "no_run")] {
-        assert_eq!(store.find_run(id).await.unwrap_err().code, code, "{id}");
+        assert_eq!(store.find_run(id).await.unwrap_err().code.to_string(), code, "{id}");
     }
 }
 

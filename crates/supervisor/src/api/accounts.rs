@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use darn_config::Secret;
 use darn_github::{DeviceFlow, GitHub};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::machine::{Account, DeviceCode};
 use futures_util::future::join_all;
 
@@ -63,7 +63,7 @@ pub async fn device_start(app: &App, host: &str) -> Result<DeviceCode> {
     let api_url = accounts::api_url(app, &host)?;
     let client_id = client_id(app, &host).ok_or_else(|| {
         let hint = format!("Set `client_id` under `[hosts.\"{host}\"]` to an OAuth app's, or paste a token.");
-        Error::new("no_client_id", format!("A sign-in through the browser needs a client id for {host}."), hint)
+        Error::new(Code::NoClientId, format!("A sign-in through the browser needs a client id for {host}."), hint)
     })?;
     // Without a keyring the token could not be kept, so say so before the user types a code.
     app.secrets.probe().await?;
@@ -76,7 +76,7 @@ pub async fn device_start(app: &App, host: &str) -> Result<DeviceCode> {
 pub async fn device_wait(app: &Arc<App>, host: &str) -> Result<Account> {
     let host = host.trim().to_lowercase();
     let flow = app.accounts.device_flows.lock().await.remove(&host);
-    let flow = flow.ok_or_else(|| Error::new("no_device_flow", "No sign-in has begun.", "Start one first."))?;
+    let flow = flow.ok_or_else(|| Error::new(Code::NoDeviceFlow, "No sign-in has begun.", "Start one first."))?;
     sign_in(app, &host, &flow.wait().await?).await
 }
 
@@ -92,7 +92,7 @@ pub fn checked_secret<'a>(what: &str, text: &'a str) -> Result<&'a str> {
     let text = text.trim_start_matches('\u{feff}').trim();
     if text.is_empty() || text.len() > 4096 || !text.chars().all(|c| c.is_ascii_graphic()) {
         let hint = format!("Paste the {what} alone, with nothing before or after it.");
-        return Err(Error::new("bad_token", format!("That is not a {what}."), hint));
+        return Err(Error::new(Code::BadToken, format!("That is not a {what}."), hint));
     }
     Ok(text)
 }

@@ -1,7 +1,7 @@
 //! The agents, and how each reaches its model.
 
 use darn_config::{Secret, Settings};
-use darn_model::{Error, Result, agent::AgentSpec};
+use darn_model::{Code, Error, Result, agent::AgentSpec};
 use darn_protocol::machine::{AgentAuth, AgentView, LoginCommand};
 use darn_sandbox::Policy;
 use futures_util::future::join_all;
@@ -63,7 +63,7 @@ pub async fn login_command(app: &App, name: &str) -> Result<LoginCommand> {
     let folder = sign_in::draft(app, &agent.spec);
     let (argv, mut env) = darn_agents::login_command(&agent.spec, &agent.program, &folder).ok_or_else(|| {
         Error::new(
-            "no_login",
+            Code::NoLogin,
             format!("{} has no sign-in of its own.", agent.spec.label),
             "Give it an API key, if it needs one.",
         )

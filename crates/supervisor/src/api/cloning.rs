@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Arc};
 
 use darn_git::Checkout;
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{jobs::JobKind, methods::CloneRepo, repos::RepoView, wire::Change};
 
 use super::repos;
@@ -12,7 +12,7 @@ use crate::{accounts, app::App, jobs::Job, projects};
 pub async fn clone(app: &Arc<App>, params: CloneRepo) -> Result<RepoView> {
     let reference = as_reference(&params.source).ok_or_else(|| {
         let message = format!("`{}` does not name a repository.", app.masker.mask(params.source.trim()));
-        Error::new("bad_reference", message, "Give its URL, or write owner/name.")
+        Error::new(Code::BadReference, message, "Give its URL, or write owner/name.")
     })?;
     let project = projects::of_reference(app, &reference, None).await?;
     let session = accounts::session(app, &projects::on_github(&project)?.host).await?;

@@ -2,7 +2,7 @@
 
 use std::{fs::File, os::unix::fs::FileExt, path::Path};
 
-use darn_model::{Error, Result, run::GitHubTarget};
+use darn_model::{Code, Error, Result, run::GitHubTarget};
 use darn_protocol::{
     machine::{Check, CheckStatus},
     methods::Preflight,
@@ -47,7 +47,7 @@ fn settings(app: &App) -> Check {
     let file = &app.places.config_file;
     match app.settings() {
         Ok(settings) if !settings.warnings.is_empty() => {
-            let error = Error::new("bad_settings", settings.warnings.join(" "), format!("Edit {}.", file.display()));
+            let error = Error::new(Code::BadSettings, settings.warnings.join(" "), format!("Edit {}.", file.display()));
             check("settings", CheckStatus::Warning, Err(error))
         }
         Ok(_) if !file.exists() => check("settings", CheckStatus::Error, Ok("Darn uses its defaults.".to_owned())),
@@ -125,7 +125,7 @@ pub async fn preflight(app: &App, params: Preflight) -> Result<Vec<Check>> {
         let mut concerns = Vec::from_iter(darn_workflow::security_concern(&found.issue));
         concerns.extend(darn_workflow::concerns(&found, &others, &guidance));
         if !concerns.is_empty() {
-            return Err(Error::new("concerns", concerns.join(" "), "Darn asks you before it starts the agent."));
+            return Err(Error::new(Code::Concerns, concerns.join(" "), "Darn asks you before it starts the agent."));
         }
         session.token.ok_or_else(|| accounts::not_signed_in(&repo.host))?;
         let route = if fork { ", and goes through your fork" } else { "" };

@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{Comment, Issue, Project},
 };
 use darn_protocol::{
@@ -21,7 +21,7 @@ use super::{repos, search};
 use crate::{
     accounts,
     app::{App, now},
-    jobs::{CANCELLED, Job},
+    jobs::Job,
     projects, views,
 };
 
@@ -80,7 +80,8 @@ async fn sync(app: &App, project: &Project) -> Result<()> {
     app.syncs.set(&id, SyncState { running: true, ..app.syncs.of(&id) });
     repos::announce(app).await?;
     let result = fetch(app, project).await.map_err(|error| app.masked(error));
-    app.syncs.set(&id, SyncState { running: false, error: result.clone().err().filter(|error| !error.is(CANCELLED)) });
+    app.syncs
+        .set(&id, SyncState { running: false, error: result.clone().err().filter(|error| !error.is(Code::Cancelled)) });
     repos::announce(app).await?;
     result
 }

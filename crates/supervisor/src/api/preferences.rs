@@ -3,7 +3,7 @@
 use std::{fs, sync::Arc};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     fact::{Fact, Watched},
     repo::{Preferences, Project, RepoRef},
@@ -52,7 +52,11 @@ pub async fn show(app: &App, repo: &str) -> Result<PreferencesView> {
 
 pub async fn set_notes(app: &App, params: SetNotes) -> Result<PreferencesView> {
     if params.notes.chars().count() > LONGEST_NOTES {
-        return Err(Error::new("too_long", format!("The notes are over {LONGEST_NOTES} characters."), "Shorten them."));
+        return Err(Error::new(
+            Code::TooLong,
+            format!("The notes are over {LONGEST_NOTES} characters."),
+            "Shorten them.",
+        ));
     }
     change_notes(app, &project(app, &params.repo).await?, |_| params.notes.into_bytes()).await?;
     show(app, &params.repo).await
@@ -77,7 +81,7 @@ pub async fn set(app: &Arc<App>, params: SetPreferences) -> Result<PreferencesVi
     let (project, policy) = (project(app, &params.repo).await?, wanted.follow_up);
     if !(1..=MOST_ROUNDS).contains(&policy.max_rounds) {
         let message = format!("A standing permission covers from 1 to {MOST_ROUNDS} rounds of a pull request.");
-        return Err(Error::new("bad_request", message, "Give a number in that range."));
+        return Err(Error::new(Code::BadRequest, message, "Give a number in that range."));
     }
     change(app, &project, |preferences| *preferences = wanted).await?;
     // A permission that is taken back is gone for a round that is under way, too.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::{FollowWish, Wish},
     follow::LessonFate,
     item::HistoryEdit,
@@ -114,7 +114,7 @@ async fn check_history(app: &App, run: &Run, edit: &HistoryEdit) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    Err(Error::new("no_commit", refusal, format!("See the commits with `darn history {}`.", run.id)))
+    Err(Error::new(Code::NoCommit, refusal, format!("See the commits with `darn history {}`.", run.id)))
 }
 
 async fn lesson(app: &Arc<App>, run: &str, id: u32, fate: LessonFate, text: Option<String>) -> Result<RunView> {

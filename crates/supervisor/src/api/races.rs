@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::Wish,
     race::{Entrant, Pick},
     repo::Project,
@@ -62,7 +62,7 @@ pub async fn request(
     }
     if options.model.is_some() && requests.iter().any(|request| request.agent != requests[0].agent) {
         let hint = "Give each agent its own, as in `--agent NAME:MODEL`.";
-        return Err(Error::new("bad_race", "One model cannot serve several agents.", hint));
+        return Err(Error::new(Code::BadRace, "One model cannot serve several agents.", hint));
     }
     let entrant = |request: &Request| Entrant { agent: request.agent.clone(), model: request.model.clone() };
     let entrants: Vec<_> = requests.iter().map(entrant).collect();

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Error, Result, repo::Project};
+use darn_model::{Code, Error, Result, repo::Project};
 use darn_protocol::{repos::RepoView, wire::Change};
 
 use super::issues;
@@ -31,7 +31,7 @@ pub async fn list(app: &App) -> Result<Vec<RepoView>> {
 
 pub async fn find(app: &App, id: &str) -> Result<RepoView> {
     let missing =
-        || Error::new("no_repo", format!("`{id}` has not been added."), "See the names with `darn repo list`.");
+        || Error::new(Code::NoRepo, format!("`{id}` has not been added."), "See the names with `darn repo list`.");
     list(app).await?.into_iter().find(|repo| repo.id == id).ok_or_else(missing)
 }
 
@@ -50,7 +50,7 @@ pub fn absolute(app: &App, path: &str) -> Result<PathBuf> {
     };
     if !path.is_absolute() {
         let message = format!("`{}` is not a folder's full path.", path.display());
-        return Err(Error::new("no_repo", message, "Give a path that starts with `/` or `~/`."));
+        return Err(Error::new(Code::NoRepo, message, "Give a path that starts with `/` or `~/`."));
     }
     Ok(path)
 }

@@ -4,7 +4,7 @@ use std::path::{Component, Path};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     budget::Budget,
     error::IoContext,
     repo::Project,
@@ -59,7 +59,7 @@ pub async fn build(
 fn budget(options: &RunOptions, usual: Budget) -> Result<Budget> {
     let (cost_usd, tokens, time_ms) = (options.max_cost_usd, options.max_tokens, options.max_time_ms);
     if cost_usd.is_some_and(|cost| cost <= 0.0) || tokens == Some(0) || time_ms.is_some_and(|time| time <= 0) {
-        return Err(Error::new("bad_budget", "A budget must be above zero.", "Give a larger one, or leave it out."));
+        return Err(Error::new(Code::BadBudget, "A budget must be above zero.", "Give a larger one, or leave it out."));
     }
     Ok(Budget {
         cost_usd: cost_usd.or(usual.cost_usd),
@@ -77,7 +77,11 @@ pub fn checked_model(model: Option<String>) -> Result<Option<String>> {
                 || name.len() > 200
                 || name.contains(|c: char| c.is_whitespace() || c.is_control()) =>
         {
-            Err(Error::new("bad_model", "That is not a model's name.", "Give it as the agent takes it, in one word."))
+            Err(Error::new(
+                Code::BadModel,
+                "That is not a model's name.",
+                "Give it as the agent takes it, in one word.",
+            ))
         }
         _ => Ok(model),
     }
@@ -92,7 +96,7 @@ pub struct Verdict {
 impl Verdict {
     pub fn read(app: &App, input: VerdictInput) -> Result<Self> {
         let bad = |message: String| {
-            Error::new("bad_verdict", message, "Give the reproducer tool's verdict.json as it wrote it.")
+            Error::new(Code::BadVerdict, message, "Give the reproducer tool's verdict.json as it wrote it.")
         };
         let json = input.json.trim_start_matches('\u{feff}').trim();
         if json.len() > LONGEST_VERDICT {
@@ -134,5 +138,6 @@ pub fn from_root(root: &Path, here: Option<&str>, path: &str) -> Result<String> 
         }
     }
     let inside = whole.strip_prefix(root).map(|inside| inside.to_string_lossy().into_owned());
-    inside.map_err(|_| Error::new("bad_path", format!("`{path}` is outside the repository."), "Name paths inside it."))
+    inside
+        .map_err(|_| Error::new(Code::BadPath, format!("`{path}` is outside the repository."), "Name paths inside it."))
 }

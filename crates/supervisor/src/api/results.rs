@@ -1,7 +1,7 @@
 //! What a run has produced: its log, its commands' output, its changes and its report.
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use darn_model::{Error, Result, run::Run};
+use darn_model::{Code, Error, Result, run::Run};
 use darn_protocol::{
     methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
     runs::{Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch},
@@ -44,7 +44,11 @@ fn known<'a>(run: &Run, tree: &'a str) -> Result<&'a str> {
     if points.chain(starts).chain(head).any(|own| own == tree) {
         return Ok(tree);
     }
-    Err(Error::new("no_tree", "The run has no such tree.", "Ask for its changes again, and use a tree that they name."))
+    Err(Error::new(
+        Code::NoTree,
+        "The run has no such tree.",
+        "Ask for its changes again, and use a tree that they name.",
+    ))
 }
 
 pub async fn changes(app: &App, params: ListChanges) -> Result<Changes> {
@@ -87,7 +91,7 @@ pub async fn patch(app: &App, id: &str) -> Result<Patch> {
     let run = app.store.find_run(id).await?;
     let (from, tree) = own_trees(&run).ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
-        Error::new("no_changes", format!("Run {} has no worktree yet.", run.id), hint)
+        Error::new(Code::NoChanges, format!("Run {} has no worktree yet.", run.id), hint)
     })?;
     // A patch has to apply to the branch, so it holds what a merge brings in.
     let from = run.round().and_then(|round| round.footing.as_ref()).map_or(from, |footing| &footing.tree);
@@ -98,7 +102,7 @@ pub async fn report(app: &App, id: &str) -> Result<Markdown> {
     let run = app.store.find_run(id).await?;
     let missing = || {
         Error::new(
-            "no_review",
+            Code::NoReview,
             format!("Run {} has not been reviewed.", run.id),
             "Wait for its review, or start one with `darn review`.",
         )

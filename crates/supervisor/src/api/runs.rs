@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Effect,
     fact::{Fact, FollowWish, Wish},
     race::attempt_id,
@@ -49,9 +49,11 @@ async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()
 
 pub async fn answer(app: &Arc<App>, params: Answer) -> Result<RunView> {
     let still_asks = |run: &Run| match (&params.asked, &run.ask) {
-        (Some(seen), Some(ask)) if *seen != ask.text => {
-            Err(Error::new("stale_ask", "The run now asks something else, so nothing was answered.", "Read it again."))
-        }
+        (Some(seen), Some(ask)) if *seen != ask.text => Err(Error::new(
+            Code::StaleAsk,
+            "The run now asks something else, so nothing was answered.",
+            "Read it again.",
+        )),
         _ => Ok(()),
     };
     wish_if(app, &params.run, still_asks, Wish::Answer(params.option)).await
@@ -64,7 +66,7 @@ pub async fn drop_change(app: &Arc<App>, params: DropChange) -> Result<RunView> 
         let (mirror, hunk) = (app.mirror(&run.request.project).await?, params.hunk.map(|hunk| hunk as usize));
         mirror.revert(run.shown_from().unwrap_or_default(), &split.green_tree, &params.path, hunk).await.map_err(
             |error| match error {
-                _ if error.is("not_changed") => Error { hint: files_hint(&run), ..error },
+                _ if error.is(Code::NotChanged) => Error { hint: files_hint(&run), ..error },
                 _ => error,
             },
         )?;
@@ -117,7 +119,7 @@ pub async fn correct_split(app: &Arc<App>, params: CorrectSplit) -> Result<RunVi
         let changes = app.mirror(&run.request.project).await?.changes(&split.base_tree, &split.green_tree).await?;
         if !changes.iter().any(|change| change.path == params.path || change.old_path.as_ref() == Some(&params.path)) {
             let hint = files_hint(&run);
-            return Err(Error::new("not_changed", format!("The change does not touch `{}`.", params.path), hint));
+            return Err(Error::new(Code::NotChanged, format!("The change does not touch `{}`.", params.path), hint));
         }
     }
     wish(app, &run.id, Wish::Split { path: params.path, test: params.test }).await

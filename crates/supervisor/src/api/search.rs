@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_github::{GitHub, IssueQuery, Searchable};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::search::{Facet, Facets, FoundIssue, FoundIssues, SearchCall, SearchIssues};
 use serde_json::Value;
 use tokio::sync::Mutex;
@@ -65,7 +65,11 @@ async fn each_index(
 async fn search(app: &App, params: SearchIssues) -> Result<FoundIssues> {
     let text = params.query.unwrap_or_default();
     if text.chars().count() > LONGEST_QUERY {
-        return Err(Error::new("too_long", format!("The search is over {LONGEST_QUERY} characters."), "Shorten it."));
+        return Err(Error::new(
+            Code::TooLong,
+            format!("The search is over {LONGEST_QUERY} characters."),
+            "Shorten it.",
+        ));
     }
     let (query, limit) = (IssueQuery::parse(&text), params.limit.map_or(usize::MAX, |limit| limit as usize));
     let logins = if query.names_me() { logins(app) } else { BTreeMap::new() };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::{Mutex, PoisonError};
 
 use darn_config::{Edit, Settings, Undo};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{
     settings::{SettingChange, SettingsCall, SettingsView},
     wire::Change,
@@ -46,7 +46,7 @@ pub fn serve(app: &Arc<App>, call: SettingsCall) -> Result<Value> {
             let last = history.undos.last().filter(|(number, _)| params.change.is_none_or(|named| named == *number));
             let (_, undo) = last.ok_or_else(|| {
                 let message = "Only the last change that this supervisor made to the settings can be undone.";
-                Error::new("cannot_undo", message, "Set the value by hand.")
+                Error::new(Code::CannotUndo, message, "Set the value by hand.")
             })?;
             undo.apply()?;
             history.undos.pop();
@@ -59,7 +59,11 @@ pub fn serve(app: &Arc<App>, call: SettingsCall) -> Result<Value> {
 
 fn edit(change: SettingChange) -> Result<Edit> {
     if change.path.len() > LONGEST_PATH || change.path.last().is_none_or(|key| key.trim().is_empty()) {
-        return Err(Error::new("bad_settings", "That does not name a setting.", "Give its key, as in `max_parallel`."));
+        return Err(Error::new(
+            Code::BadSettings,
+            "That does not name a setting.",
+            "Give its key, as in `max_parallel`.",
+        ));
     }
     Ok(Edit::set(&change.path.iter().map(String::as_str).collect::<Vec<_>>(), change.value))
 }

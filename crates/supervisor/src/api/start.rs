@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use darn_git::Checkout;
 use darn_github::Reference;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::{Fact, Wish},
     repo::Project,
     request::Subject,
@@ -39,11 +39,11 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
     let text = params.text.or(implied);
     if references.is_empty() == text.is_none() {
         let hint = "Give references such as `#12`, or describe the bug with `--text`.";
-        return Err(Error::new("bad_request", "A fix takes either references or a text.", hint));
+        return Err(Error::new(Code::BadRequest, "A fix takes either references or a text.", hint));
     }
     if references.len() > MAX_REFERENCES {
         let message = format!("One call starts {MAX_REFERENCES} runs at most.");
-        return Err(Error::new("too_many", message, "Start them in smaller groups."));
+        return Err(Error::new(Code::TooMany, message, "Start them in smaller groups."));
     }
     let (here, options) = (params.repo.as_deref(), params.options.unwrap_or_default());
     let race = params.race.unwrap_or_default();
@@ -101,7 +101,7 @@ pub async fn task(app: &Arc<App>, params: StartTask) -> Result<RunView> {
     let text = words(app, "task", &params.text)?;
     if scratch && file_issue {
         let message = "A scratch repository is not on GitHub, so no issue can be filed in it.";
-        return Err(Error::new("bad_request", message, "Choose one of the two."));
+        return Err(Error::new(Code::BadRequest, message, "Choose one of the two."));
     }
     let project = if scratch { Project::default() } else { clone(app, params.repo.as_deref()).await? };
     if file_issue {
@@ -127,7 +127,7 @@ pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
     let (project, subject, text) = match &params.pull {
         Some(_) if audit => {
             return Err(Error::new(
-                "bad_request",
+                Code::BadRequest,
                 "A review takes a pull request or paths, not both.",
                 "Leave one out.",
             ));
@@ -178,7 +178,7 @@ pub async fn verify(app: &Arc<App>, params: StartVerify) -> Result<RunView> {
         }
         _ => {
             let hint = "Give a pull request, or `--base` and `--head`.";
-            return Err(Error::new("bad_request", "A verification takes either a pull request or a range.", hint));
+            return Err(Error::new(Code::BadRequest, "A verification takes either a pull request or a range.", hint));
         }
     };
     let command = params.command.map(|command| checked_text("command", &command)).transpose()?;
@@ -202,7 +202,7 @@ async fn clone(app: &App, name: Option<&str>) -> Result<Project> {
     let project = projects::current(app, name).await?;
     if project.path.is_none() {
         let message = format!("Work that has no issue starts from a clone, and Darn knows none of {}.", project.name());
-        return Err(Error::new("no_repo", message, "Get one with `darn repo clone`."));
+        return Err(Error::new(Code::NoRepo, message, "Get one with `darn repo clone`."));
     }
     Ok(project)
 }

@@ -2,7 +2,7 @@
 
 use darn_git::{Mirror, Part};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Edit,
     item::Suggestion,
     log::LogItem,
@@ -20,7 +20,7 @@ pub async fn apply(app: &App, run: &Run, before: &Snapshot, edit: &Edit) -> Resu
     match edit {
         Edit::Suggestion(suggestion) => suggest(&mirror, &before.tree, suggestion).await?.ok_or_else(|| {
             let message = format!("The lines of `{}` that the suggestion is for have changed.", suggestion.path);
-            Error::new("not_applied", message, "Make the change another way.")
+            Error::new(Code::NotApplied, message, "Make the change another way.")
         }),
         Edit::Formatter { command } => format(app, run, &mirror, before, command).await,
         Edit::Lesson { path, text } => {

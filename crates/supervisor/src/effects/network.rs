@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Error, Result, fact::Fact, launch::Launcher, log::LogItem, run::Run};
+use darn_model::{Code, Error, Result, fact::Fact, launch::Launcher, log::LogItem, run::Run};
 use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules};
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
@@ -93,7 +93,7 @@ pub async fn shell_sandbox(app: &Arc<App>, run: &Run) -> Result<ShellSandbox> {
     let bench = worktree::bench(app, run).await?;
     if run.worktree.is_none() || !bench.worktree.exists() {
         let hint = "Wait until it has been prepared, or restore it if you discarded it.";
-        return Err(Error::new("no_worktree", format!("Run {} has no worktree.", run.id), hint));
+        return Err(Error::new(Code::NoWorktree, format!("Run {} has no worktree.", run.id), hint));
     }
     let mut gateway = Gateway::open(app, Access::Allow(allowed_hosts(app, run).await?), None).await?;
     let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..bench.work_policy(app, run) });

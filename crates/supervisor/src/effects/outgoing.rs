@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, io::Read, path::Path};
 
 use darn_git::{Mirror, Source};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     diff::{FileChange, FileStatus},
     error::IoContext,
     mask::Masker,
@@ -62,7 +62,7 @@ pub async fn confirm(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Resul
         return Ok(());
     }
     let message = "A last check found a secret or an unfiltered file in the change, so Darn did not go on.";
-    Err(Error::new("inspection_outdated", message, "Darn inspects the change again, and then asks you."))
+    Err(Error::new(Code::InspectionOutdated, message, "Darn inspects the change again, and then asks you."))
 }
 
 /// Whether one of `remotes` has `commit`. If a branch was rewritten or deleted, a push that builds on its old tip would

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::runs::Output;
 
 use crate::{app::App, layout::random_name, scratch::Scratch};
@@ -54,7 +54,7 @@ pub fn read(app: &App, run: &str, name: &str) -> Result<Output> {
     let path = app.layout.outputs(run).join(format!("{name}.log"));
     if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') || !path.is_file() {
         let hint = "The run's log and its proof's steps name their outputs.";
-        return Err(Error::new("no_output", format!("Run {run} has no output `{name}`."), hint));
+        return Err(Error::new(Code::NoOutput, format!("Run {run} has no output `{name}`."), hint));
     }
     let (head, tail) = ends(&path, SHOWN_BYTES, SHOWN_BYTES).or_io("read", &path)?;
     let truncated = head.is_some();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::{Fact, Product, Published},
     log::LogItem,
     proposal::{Action, Approved, CommitSpec, Proposal},
@@ -53,7 +53,7 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
     {
         let message = format!("Your clone at {} is gone. Its git settings say who commits, and how.", clone.display());
         return Err(Error::new(
-            "clone_gone",
+            Code::CloneGone,
             message,
             "Move it back, or clone the repository there again. Then retry.",
         ));
@@ -69,7 +69,7 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
             Action::KeepTip { repo, url, branch, commit } => {
                 let source = signed_in(app, repo).await?.source(fork_url.as_ref().unwrap_or(url));
                 if !outgoing::is_published(run, &mirror, &[&source], commit).await? {
-                    return Err(removed("branch_moved", commit));
+                    return Err(removed(Code::BranchMoved, commit));
                 }
                 mirror.push_new_branch(&source, branch, commit).await?;
             }
@@ -79,7 +79,7 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
                 // A push on top of a branch goes through only if the branch is still there.
                 let is_on_top = replaces.as_ref() == Some(&commit.parent);
                 if !is_on_top && !outgoing::is_published(run, &mirror, &[&upstream, &source], &commit.parent).await? {
-                    return Err(removed("base_gone", &commit.parent));
+                    return Err(removed(Code::BaseGone, &commit.parent));
                 }
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
                 let own = fork_url.is_none().then_some(repo);
@@ -158,7 +158,7 @@ async fn refuse_if_closed(app: &App, run: &Run, commit: &str) -> Result<()> {
     if now.state == PullState::Open || now.head_commit == commit {
         return Ok(());
     }
-    Err(Error::new("branch_moved", "The pull request is no longer open.", "Nothing was pushed."))
+    Err(Error::new(Code::BranchMoved, "The pull request is no longer open.", "Nothing was pushed."))
 }
 
 /// A round that takes in the base branch pushes that branch's history too.
@@ -169,10 +169,10 @@ async fn refuse_if_base_rewritten(app: &App, run: &Run, mirror: &Mirror) -> Resu
     if outgoing::is_published(run, mirror, &[&upstream], &footing.base_tip).await? {
         return Ok(());
     }
-    Err(removed("branch_moved", &footing.base_tip))
+    Err(removed(Code::BranchMoved, &footing.base_tip))
 }
 
-fn removed(code: &str, commit: &str) -> Error {
+fn removed(code: Code, commit: &str) -> Error {
     let message = format!("The commit `{commit:.7}` has been removed from GitHub, and this push would bring it back.");
     Error::new(code, message, "Nothing was pushed. Darn proposes the change again, on what GitHub has now.")
 }
@@ -180,7 +180,7 @@ fn removed(code: &str, commit: &str) -> Error {
 /// A comment that its author has deleted needs no answer.
 fn unless_deleted(app: &App, run: &Run, result: Result<()>) -> Result<()> {
     match result {
-        Err(error) if error.is("not_found") => {
+        Err(error) if error.is(Code::NotFound) => {
             transcript::say(app, run, [LogItem::note(format!("{} Darn goes on without it.", error.message))]);
             Ok(())
         }
@@ -203,7 +203,7 @@ async fn push_somehow(
         mirror = mirror.with_lfs_server_of(&clone).await?;
     }
     let Err(error) = push(&mirror, source, branch, commit, replaces).await else { return Ok(()) };
-    let Some(repo) = repo.filter(|_| error.is("push_denied") || error.is("git_auth")) else { return Err(error) };
+    let Some(repo) = repo.filter(|_| error.is(Code::PushDenied) || error.is(Code::GitAuth)) else { return Err(error) };
     let Some((mirror, source)) = over_ssh(app, run, repo, &mirror).await else { return Err(error) };
     push(&mirror, &source, branch, commit, replaces).await.map_err(|_| error)
 }

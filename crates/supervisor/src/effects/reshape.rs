@@ -1,7 +1,7 @@
 //! Changes the worktree's files without an agent. What it held before is always saved first.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Reshape,
     fact::{Product, Reshaped},
     log::LogItem,
@@ -43,7 +43,7 @@ pub async fn reshape(app: &App, run: &Run, how: &Reshape) -> Result<Product> {
                 let message =
                     format!("Another change of this round builds on that one, in {}.", merged.conflicts.join(", "));
                 return Err(Error::new(
-                    "entangled",
+                    Code::Entangled,
                     message,
                     "Start with the later change, or tell the agent what you want.",
                 ));

@@ -3,7 +3,7 @@
 use std::{fs, sync::Arc, time::Instant};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{Mount, REPORT_DIR},
     proof::{Exit, Measurement, Purpose, Reading, Side, Trial},
@@ -114,7 +114,7 @@ pub async fn try_command(app: &Arc<App>, params: TryCommand) -> Result<Tried> {
     let command = darn_workflow::checked_text("command", &params.command)?;
     let Some(target) = &run.target else {
         return Err(Error::new(
-            "no_commands",
+            Code::NoCommands,
             format!("Run {} has not found its code yet.", run.id),
             "Try again after its check.",
         ));

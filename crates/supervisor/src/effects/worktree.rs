@@ -3,7 +3,7 @@
 use std::{collections::HashSet, path::PathBuf};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::Product,
     log::LogItem,
     proof::Warning,
@@ -140,7 +140,7 @@ pub async fn ensure(app: &App, run: &Run) -> Result<Bench> {
     if !bench.worktree.exists() {
         if bench.worktree.path().exists() {
             let message = format!("The folder around {} is damaged.", bench.worktree.path().display());
-            return Err(Error::new("damaged_worktree", message, "Move that worktree somewhere safe, then retry."));
+            return Err(Error::new(Code::DamagedWorktree, message, "Move that worktree somewhere safe, then retry."));
         }
         transcript::say(app, run, [LogItem::note("The worktree was gone, so Darn rebuilt it from the last snapshot.")]);
         Fresh::make(app, run, Some(last_commit(run)?)).await?.install(app, run).await?;
@@ -172,7 +172,7 @@ pub async fn refuse_if_switched(app: &App, run: &Run) -> Result<()> {
     let other = if bench.worktree.exists() { bench.worktree.switched().await? } else { None };
     other.map_or(Ok(()), |other| {
         let hint = format!("Switch back with `git switch -` in `darn shell {}`, then try again.", run.id);
-        Err(Error::new("switched", format!("The run's worktree was switched to `{other}`."), hint))
+        Err(Error::new(Code::Switched, format!("The run's worktree was switched to `{other}`."), hint))
     })
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use darn_git::{Checkout, Git};
-use darn_model::{Error, Result, repo::Project};
+use darn_model::{Code, Error, Result, repo::Project};
 use darn_protocol::{Client, link::MatchRepo, methods::Method};
 use serde_json::{Value, json};
 
@@ -42,7 +42,7 @@ pub async fn repo(
             params["options"]["allow_dirty"] == true || method == "runs.review" && params["pull"].is_null();
         if reads_edits && checkout.is_dirty().await? {
             return Err(Error::new(
-                "uncommitted_edits",
+                Code::UncommittedEdits,
                 format!("Your clone has uncommitted edits, and {} cannot see them.", place.name),
                 "Commit and push them, or run it on this machine.",
             ));
@@ -59,7 +59,7 @@ pub async fn repo(
     let optional = matches!(&references(params)[..], all @ [_, ..] if all.iter().all(is_whole))
         || ["skills.list", "skills.show"].contains(&method);
     params["repo"] = match client.send(MatchRepo::NAME, json!(wanted)).await {
-        Err(error) if optional && error.is("no_repo") => Value::Null,
+        Err(error) if optional && error.is(Code::NoRepo) => Value::Null,
         matched => matched.map_err(|error| place.error(error))?,
     };
     Ok(())

@@ -3,7 +3,7 @@
 use std::path::{Component, Path};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     repo::{Project, RepoRef},
 };
 use darn_protocol::link::MatchRepo;
@@ -43,22 +43,22 @@ pub async fn matching(app: &App, wanted: MatchRepo) -> Result<String> {
     let yours = short(wanted.head.as_deref().unwrap_or_default());
     Err(match (github, elsewhere, remotes.first()) {
         (Some(_), Some((folder, commit)), _) => Error::new(
-            "clone_differs",
+            Code::CloneDiffers,
             format!("The clone in {folder} is at {}, and yours at {yours}.", short(&commit)),
             "Work that has no issue starts from that clone. Push your commit, and check it out there.",
         ),
         (Some(repo), None, _) => Error::new(
-            "no_repo",
+            Code::NoRepo,
             format!("Work that has no issue starts from a clone, and there is none of {}.", repo.full_name()),
             format!("Get one with `darn repo clone https://{repo}`."),
         ),
         (None, _, Some(RepoRef { host, .. })) => Error::new(
-            "no_repo",
+            Code::NoRepo,
             format!("{host} is not known as a GitHub host, and no added clone is at your commit, {yours}."),
             format!("Add `[hosts.\"{host}\"]` to config.toml, or add a clone with `darn repo add FOLDER`."),
         ),
         (None, _, None) => Error::new(
-            "no_repo",
+            Code::NoRepo,
             format!("Your clone is not on GitHub, and no added clone is at its commit, {yours}."),
             "Copy the repository there with git, and add it with `darn repo add FOLDER`.",
         ),

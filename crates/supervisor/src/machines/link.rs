@@ -6,14 +6,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Error, Millis, Result};
-use darn_protocol::{
-    client::Ssh,
-    link::AttachLink,
-    methods::GetStatus,
-    remote::{MachineState, OFFLINE},
-    wire::Change,
-};
+use darn_model::{Code, Error, Millis, Result};
+use darn_protocol::{client::Ssh, link::AttachLink, methods::GetStatus, remote::MachineState, wire::Change};
 use tokio::time::{sleep, sleep_until};
 
 use super::{Machine, ids};
@@ -75,7 +69,7 @@ async fn reconnect(app: &App, machine: &Machine) {
         }
         let pause = (down_since.elapsed() / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         tokio::select! {
-            () = sleep(if error.is(OFFLINE) { pause } else { AFTER_REFUSAL }) => {}
+            () = sleep(if error.is(Code::MachineOffline) { pause } else { AFTER_REFUSAL }) => {}
             () = retry => {}
         }
     }
@@ -128,7 +122,7 @@ async fn relay(app: &App, machine: &Machine) -> Result<Infallible> {
 pub fn refuse_self(app: &App, status: &darn_protocol::machine::SupervisorStatus, target: &str) -> Result<()> {
     if status.pid == std::process::id() && app.places.data.display().to_string() == status.home {
         let hint = "Its runs are in the inbox already. Add another machine, or another user's account.";
-        return Err(Error::new("bad_target", format!("{target} leads to this very supervisor."), hint));
+        return Err(Error::new(Code::BadTarget, format!("{target} leads to this very supervisor."), hint));
     }
     Ok(())
 }

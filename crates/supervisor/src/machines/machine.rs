@@ -7,10 +7,10 @@ use std::{
 };
 
 use darn_config::MachineSettings;
-use darn_model::{Error, Millis, Result};
+use darn_model::{Code, Error, Millis, Result};
 use darn_protocol::{
     Client,
-    remote::{MachineState, MachineView, OFFLINE},
+    remote::{MachineState, MachineView},
     runs::RunView,
 };
 use serde::{Deserialize, Serialize};
@@ -60,7 +60,7 @@ impl Link {
 
     /// A failure that no network cures.
     fn refusal(&self) -> Option<&(Error, Instant)> {
-        self.failure.as_ref().filter(|(error, _)| !error.is(OFFLINE))
+        self.failure.as_ref().filter(|(error, _)| !error.is(Code::MachineOffline))
     }
 }
 
@@ -213,7 +213,7 @@ impl Machine {
             }
             if self.gone.run_until_cancelled(changes.changed()).await.is_none() {
                 let message = format!("The machine `{}` was removed.", self.name);
-                return Err(Error::new("no_machine", message, "Its runs go on. Add it again to see them."));
+                return Err(Error::new(Code::NoMachine, message, "Its runs go on. Add it again to see them."));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use darn_config::{Edit, MACHINE_NAMES, Settings, is_machine_name};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{
     client::Ssh,
     link::DetachLink,
@@ -58,14 +58,14 @@ pub async fn checks(app: &Arc<App>) -> Vec<Check> {
 async fn add(app: &Arc<App>, params: AddMachine) -> Result<MachineView> {
     if app.places.is_demo() {
         let hint = "Leave the demo to add your own machines.";
-        return Err(Error::new("not_remote", "The demo works offline, on this machine.", hint));
+        return Err(Error::new(Code::NotRemote, "The demo works offline, on this machine.", hint));
     }
     let given = |text: Option<String>| text.map(|text| text.trim().to_owned()).filter(|text| !text.is_empty());
     let ssh = Ssh::new(&params.target, given(params.program).as_deref())?;
     let name = given(params.name).unwrap_or_else(|| name_for(ssh.target())).to_lowercase();
     if !is_machine_name(&name) {
         let message = format!("`{}` cannot be a machine's name.", name.chars().take(40).collect::<String>());
-        return Err(Error::new("bad_name", message, format!("Give another with `--name`. {MACHINE_NAMES}")));
+        return Err(Error::new(Code::BadName, message, format!("Give another with `--name`. {MACHINE_NAMES}")));
     }
     let _alone = app.locks.lock("machines").await;
     // The same machine under the same name may be added again, to change its program.
@@ -73,7 +73,7 @@ async fn add(app: &Arc<App>, params: AddMachine) -> Result<MachineView> {
         |(other, settings): &(String, darn_config::MachineSettings)| (*other == name) != (settings.ssh == ssh.target());
     if let Some((other, settings)) = app.settings()?.machines.into_iter().find(clashes) {
         let hint = format!("Give another with `--name`, or first run `darn machine remove {other}`.");
-        return Err(Error::new("machine_exists", format!("{} is already added, as `{other}`.", settings.ssh), hint));
+        return Err(Error::new(Code::MachineExists, format!("{} is already added, as `{other}`.", settings.ssh), hint));
     }
     link::refuse_self(app, &ssh.connect().await?.0.call(GetStatus {}).await?, ssh.target())?;
     let key = key_of(app, &name)?;

@@ -16,7 +16,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{link::LinkCall, remote::MachineView, runs::RunView};
 use futures_util::future::join_all;
 use serde_json::Value;
@@ -106,7 +106,7 @@ fn find(app: &Arc<App>, name: &str) -> Result<Arc<Machine>> {
         let choices =
             if names.is_empty() { "Add".to_owned() } else { format!("Choose {}, or add", names.join(" or ")) };
         let name: String = name.chars().take(40).collect();
-        Error::new("no_machine", format!("No machine is named `{name}`."), choices + " one with `darn machine add`.")
+        Error::new(Code::NoMachine, format!("No machine is named `{name}`."), choices + " one with `darn machine add`.")
     })
 }
 

@@ -2,11 +2,11 @@
 
 use std::{path::Path, sync::Arc, time::Duration};
 
-use darn_model::{Error, Result, run::RunState};
+use darn_model::{Code, Error, Result, run::RunState};
 use darn_protocol::{
     Client,
     methods::Request,
-    remote::{LOCAL, OFFLINE},
+    remote::LOCAL,
     runs::{RunLines, RunView},
 };
 use serde_json::{Value, json};
@@ -29,7 +29,9 @@ pub async fn route(app: &Arc<App>, method: &str, params: Value) -> Result<Value>
         (Some(name), _) => Some(name),
         (None, Value::String(name)) => Some(name.as_str()),
         (None, Value::Null) => None,
-        _ => return Err(Error::new("bad_request", "`machine` is not a name.", "See them with `darn machine list`.")),
+        _ => {
+            return Err(Error::new(Code::BadRequest, "`machine` is not a name.", "See them with `darn machine list`."));
+        }
     };
     let machine = match (named, params["run"].as_str()) {
         (Some(name), _) if name.trim().eq_ignore_ascii_case(LOCAL) => None,
@@ -48,11 +50,11 @@ async fn serve_on(app: &Arc<App>, machine: Option<&Machine>, method: &str, mut p
         // The caller would run what another machine tells it to.
         "agents.login_command" => {
             let hint = format!("Run `ssh -t {} darn agent login`.", machine.settings().ssh);
-            Err(Error::new("not_remote", "An agent's own sign-in needs a terminal on its machine.", hint))
+            Err(Error::new(Code::NotRemote, "An agent's own sign-in needs a terminal on its machine.", hint))
         }
         "runs.wait" => loop {
             match forward(app, machine, &*machine.back_or_refused().await?, method, params.clone()).await {
-                Err(error) if error.is(OFFLINE) => {}
+                Err(error) if error.is(Code::MachineOffline) => {}
                 result => return result,
             }
         },
@@ -122,7 +124,7 @@ async fn show(app: &App, machine: &Machine, params: Value) -> Result<Value> {
         (None, None) => machine.reach(false).await?,
     };
     match forward(app, machine, &client, "runs.show", params).await {
-        Err(error) if error.is(OFFLINE) => {
+        Err(error) if error.is(Code::MachineOffline) => {
             drop(tokio::time::timeout(FIRST_LINK, machine.reach(false)).await);
             remembered().ok_or(error)
         }
@@ -140,13 +142,13 @@ async fn holder(app: &App, run: &str) -> Result<Option<Arc<Machine>>> {
     let prefix = ids::stem(run.trim()).to_lowercase();
     let mut machines = app.machines.all();
     machines.retain(|machine| !prefix.is_empty() && !machine.runs_where(|run| run.id.starts_with(&prefix)).is_empty());
-    if machines.is_empty() || !app.store.find_run(&prefix).await.is_err_and(|error| error.is("no_run")) {
+    if machines.is_empty() || !app.store.find_run(&prefix).await.is_err_and(|error| error.is(Code::NoRun)) {
         return Ok(None);
     }
     if let [first, _, ..] = &machines[..] {
         let hint = format!("Name the machine too, as in `{}`.", ids::qualified(run, &first.name));
         return Err(Error::new(
-            "ambiguous_run",
+            Code::AmbiguousRun,
             format!("Several machines have a run that starts with `{run}`."),
             hint,
         ));

@@ -1,7 +1,6 @@
 //! Another machine's errors and remedies, reworded so that following them mends that machine and not this one.
 
-use darn_model::Error;
-use darn_protocol::remote::OFFLINE;
+use darn_model::{Code, Error};
 use serde_json::Value;
 
 /// The commands that act on a machine as a whole.
@@ -25,7 +24,7 @@ impl Place {
     }
 
     pub fn error(&self, error: Error) -> Error {
-        if error.is(OFFLINE) {
+        if error.is(Code::MachineOffline) {
             return error;
         }
         Error { message: self.cause(&error.message), hint: self.remedy(&error.hint), ..error }

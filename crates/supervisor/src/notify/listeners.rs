@@ -10,7 +10,7 @@ use std::{
 };
 
 use darn_config::NotifySettings;
-use darn_model::{Error, Result, error::IoContext, request::NotifyTo};
+use darn_model::{Code, Error, Result, error::IoContext, request::NotifyTo};
 use darn_protocol::link::{AnswerNotice, KeptNotice};
 
 use super::{lane::GATHER, message, need, screen};
@@ -23,7 +23,7 @@ const PATIENCE: Duration = Duration::from_secs(30 * 24 * 3600);
 /// Its route, and the file whose age says when it last listened.
 fn places(app: &App, listener: &str) -> Result<(String, PathBuf)> {
     if !(1..=64).contains(&listener.len()) || !listener.chars().all(|c| c.is_ascii_alphanumeric()) {
-        return Err(Error::new("bad_request", "That is not a listener's name.", "Use up to 64 letters and digits."));
+        return Err(Error::new(Code::BadRequest, "That is not a listener's name.", "Use up to 64 letters and digits."));
     }
     Ok((format!("{PREFIX}{listener}"), app.layout.listeners().join(listener)))
 }
@@ -103,6 +103,6 @@ pub async fn answer(app: &Arc<App>, params: AnswerNotice) -> Result<()> {
     let items = app.store.waiting_for(&places(app, &params.listener)?.0).await?;
     let item = items.iter().find(|item| message::id(item) == params.notice);
     let item =
-        item.ok_or_else(|| Error::new("stale_answer", "The run no longer asks that.", "See what it asks now."))?;
+        item.ok_or_else(|| Error::new(Code::StaleAnswer, "The run no longer asks that.", "See what it asks now."))?;
     screen::answer(app, item, &params.option).await
 }

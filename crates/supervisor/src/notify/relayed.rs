@@ -6,7 +6,7 @@
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use darn_config::NotifySettings;
-use darn_model::Result;
+use darn_model::{Code, Result};
 use darn_protocol::link::{AnswerNotice, AwaitNotices, KeptNotice, RunNotice, SettleNotices};
 use serde::{Deserialize, Serialize};
 use tokio::{
@@ -90,7 +90,7 @@ async fn standing(machine: &Machine, over: Vec<String>, known: Option<Vec<String
         .await;
         match asked {
             Ok(standing) => return standing,
-            Err(error) if error.is(darn_protocol::remote::OFFLINE) && machine.client().is_none() => {}
+            Err(error) if error.is(Code::MachineOffline) && machine.client().is_none() => {}
             Err(error) => {
                 tracing::warn!(%error, machine = machine.name, "a machine's notifications could not be read");
                 sleep(STORE_PAUSE).await;

@@ -4,7 +4,7 @@ use std::{process::Stdio, sync::Arc};
 
 use darn_config::NotifySettings;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::{Fact, Wish},
     run::Run,
 };
@@ -78,7 +78,7 @@ pub async fn answer(app: &Arc<App>, item: &Undelivered, option: &str) -> Result<
         if item.notice.options.iter().any(|offered| offered == option) && need::is_true_of(item, run) {
             return Ok(());
         }
-        Err(Error::new("stale_answer", "The run no longer asks that.", "See what it asks now."))
+        Err(Error::new(Code::StaleAnswer, "The run no longer asks that.", "See what it asks now."))
     };
     engine::apply_if(app, &item.run, still_asks, Fact::User(Wish::Answer(option.to_owned()))).await.map(drop)
 }

@@ -5,7 +5,7 @@ mod outgoing;
 
 use std::{fs, io, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Duration};
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::{
     link::LinkCall,
     methods::Request,
@@ -67,7 +67,7 @@ impl RequestLines {
     fn item(line: Result<Option<String>, LinesCodecError>) -> Option<Result<String>> {
         line.map_err(|cause| match cause {
             LinesCodecError::MaxLineLengthExceeded => {
-                Error::new("too_long", "The request is over 4 MiB.", "Send less text.")
+                Error::new(Code::TooLong, "The request is over 4 MiB.", "Send less text.")
             }
             LinesCodecError::Io(cause) => unreadable(&cause),
         })
@@ -167,7 +167,7 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
         waits.retain(|(_, wait)| !wait.is_finished());
         if only_waits && waits.len() >= MAX_WAITS {
             let message = format!("One connection may have {MAX_WAITS} calls waiting.");
-            replies.reply(id, Err(Error::new("too_many", message, "Subscribe to events instead."))).await;
+            replies.reply(id, Err(Error::new(Code::TooMany, message, "Subscribe to events instead."))).await;
             continue;
         }
         let permit = if only_waits { None } else { calls.clone().acquire_owned().await.ok() };
@@ -201,5 +201,5 @@ async fn serve(app: Arc<App>, mut lines: Lines, replies: Replies) {
 
 fn unreadable(cause: &dyn std::fmt::Display) -> Error {
     let hint = "Send one JSON object a line, with `id`, `method` and `params`.";
-    Error::new("bad_request", format!("The request cannot be read: {cause}."), hint)
+    Error::new(Code::BadRequest, format!("The request cannot be read: {cause}."), hint)
 }

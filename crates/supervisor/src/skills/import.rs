@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use darn_config::{Edit, Secret, Settings};
-use darn_model::{Error, Result, skill::SkillOrigin};
+use darn_model::{Code, Error, Result, skill::SkillOrigin};
 use darn_protocol::skills::{SkillAction, SkillChange, SkillPlan};
 use darn_skills::import::{PROGRAMS, Setting, holdings};
 use serde_json::Value;
@@ -16,9 +16,9 @@ pub async fn plan(app: &App, from: Option<String>) -> Result<SkillPlan> {
         PROGRAMS.into_iter().filter(|name| from.as_deref().is_none_or(|from| from == *name)).collect();
     if programs.is_empty() {
         let hint = format!("Choose from `{}`.", PROGRAMS.join("`, `"));
-        return Err(Error::new("bad_request", "Darn cannot import from that program.", hint));
+        return Err(Error::new(Code::BadRequest, "Darn cannot import from that program.", hint));
     }
-    let home = PathBuf::from(app.var("HOME").ok_or_else(|| Error::new("no_home", "HOME is not set.", "Set HOME."))?);
+    let home = PathBuf::from(app.var("HOME").ok_or_else(|| Error::new(Code::NoHome, "HOME is not set.", "Set HOME."))?);
     let (mut draft, settings) = (Draft::new(app).await?, app.settings()?);
     let personal = home.join(".agents/skills").canonicalize().ok();
     for program in programs {

@@ -8,7 +8,7 @@ use std::{
 
 use darn_git::{Mirror, Source};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     skill::{SkillFinding, SkillOrigin},
 };
@@ -62,7 +62,7 @@ pub async fn plan_update(app: &App, name: Option<String>) -> Result<SkillPlan> {
         let Some((mut origin, digest)) = pin.and_then(|pin| Some((pin.origin?, pin.digest))) else {
             let message = format!("`{own}` was put in place by hand, so Darn does not know where it comes from.");
             if name.is_some() {
-                return Err(Error::new("no_origin", message, "Install it again with `darn skills install`."));
+                return Err(Error::new(Code::NoOrigin, message, "Install it again with `darn skills install`."));
             }
             continue;
         };
@@ -99,7 +99,7 @@ impl<'a> Fetcher<'a> {
         let one = self.fetch(origin).await.and_then(|mut all| {
             let place = all.iter().position(|(found, ..)| found.name() == name).ok_or_else(|| {
                 let message = format!("{origin} holds no skill named `{name}`.");
-                Error::new("no_skill", message, "It may have been renamed. Install it again from there.")
+                Error::new(Code::NoSkill, message, "It may have been renamed. Install it again from there.")
             })?;
             Ok(all.swap_remove(place))
         });
@@ -145,7 +145,7 @@ impl<'a> Fetcher<'a> {
             let (top, within) = (top.canonicalize().or_io("read", &top)?, within.canonicalize().unwrap_or_default());
             let all = if within.starts_with(&top) { find_anywhere(&within) } else { Vec::new() };
             if all.is_empty() {
-                return Err(Error::new("no_skill", format!("{origin} holds no {SKILL_FILE}."), "Check the source."));
+                return Err(Error::new(Code::NoSkill, format!("{origin} holds no {SKILL_FILE}."), "Check the source."));
             }
             let one = |mut found: Found| {
                 let folder = found.folder().canonicalize().unwrap_or_default();
@@ -170,7 +170,11 @@ impl<'a> Fetcher<'a> {
         }
         // A lock file's URL has not been through the user's hands.
         if !matches!(darn_skills::locate(url, "https://registry.invalid")?, SkillOrigin::Git { .. }) {
-            return Err(Error::new("bad_url", format!("`{url}` is not a git URL."), "Use an https, ssh or file URL."));
+            return Err(Error::new(
+                Code::BadUrl,
+                format!("`{url}` is not a git URL."),
+                "Use an https, ssh or file URL.",
+            ));
         }
         let host = url.strip_prefix("https://").or(url.strip_prefix("http://")).and_then(|rest| rest.split('/').next());
         let source = match host

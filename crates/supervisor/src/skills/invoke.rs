@@ -3,7 +3,7 @@
 use std::{fs, sync::Arc};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use darn_model::{Error, Result, error::IoContext, log::LogItem, proof::Exit, run::Run};
+use darn_model::{Code, Error, Result, error::IoContext, log::LogItem, proof::Exit, run::Run};
 use darn_protocol::{methods::Request, runs::RunView};
 use darn_sandbox::run_to_file;
 use darn_skills::slug;
@@ -53,7 +53,7 @@ pub async fn hear(app: &Arc<App>, run: &Run, text: &str, alone: bool) -> Result<
             "See this run's skills with `darn skills run {}`. To send the words as they are, start with another.",
             run.id
         );
-        Err(Error::new("not_invocable", format!("`/{name}` cannot be invoked in this run. {why}"), hint))
+        Err(Error::new(Code::NotInvocable, format!("`/{name}` cannot be invoked in this run. {why}"), hint))
     };
     let held = match taken.skills.iter().find(|held| held.slug == name) {
         Some(held) if held.user_invocable => held,
@@ -69,7 +69,7 @@ pub async fn hear(app: &Arc<App>, run: &Run, text: &str, alone: bool) -> Result<
     }
     if !alone {
         let message = format!("`/{name}` does not go to the agent, so the comments would be lost.");
-        return Err(Error::new("bad_request", message, "Send the comments in a message of their own."));
+        return Err(Error::new(Code::BadRequest, message, "Send the comments in a message of their own."));
     }
     let typed = LogItem::User { text: darn_workflow::checked_text("message", text)? };
     match own_command(tool) {
@@ -107,7 +107,7 @@ fn own_command(tool: &str) -> Option<(&'static str, &'static str, &'static [&'st
 pub fn unknown_tool(tool: &str) -> Option<Error> {
     (own_command(tool).is_none() && !SHELLS.contains(&tool.to_lowercase().as_str())).then(|| {
         let hint = format!("It may be `shell`, `{}`.", COMMANDS.map(|(name, ..)| name).join("`, `"));
-        Error::new("no_tool", format!("Its `command-tool`, `{tool}`, is not one of Darn's."), hint)
+        Error::new(Code::NoTool, format!("Its `command-tool`, `{tool}`, is not one of Darn's."), hint)
     })
 }
 
@@ -119,7 +119,7 @@ async fn call(app: &Arc<App>, run: &Run, (method, names): (&str, &[&str]), args:
     }
     let request = Request::parse(method, params.into()).map_err(|_| {
         let hint = format!("After its name it takes: {}.", names.join(", "));
-        Error::new("bad_request", "The words after the skill's name do not fit its command.", hint)
+        Error::new(Code::BadRequest, "The words after the skill's name do not fit its command.", hint)
     })?;
     transcript::say(app, run, [typed]);
     let answer = Box::pin(api::call(app, request)).await?;

@@ -8,7 +8,7 @@ use std::{
 
 use darn_config::RepoSettings;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::AgentSpec,
     run::Run,
     skill::{SkillSettings, SkillSource},
@@ -166,7 +166,7 @@ pub fn pick(all: &[Found], name: &str) -> Result<usize> {
     let exact = all.iter().position(|found| found.name() == name || found.file == Path::new(name));
     exact
         .or_else(|| all.iter().position(|found| slug(found.name()) == slug(name)))
-        .ok_or_else(|| Error::new("no_skill", "No skill has that name.", "See the names with `darn skills list`."))
+        .ok_or_else(|| Error::new(Code::NoSkill, "No skill has that name.", "See the names with `darn skills list`."))
 }
 
 fn lack(host: &Host, shelf: &Shelf, place: &Place, name: &str) -> Option<String> {

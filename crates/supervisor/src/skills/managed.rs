@@ -6,7 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     skill::{SkillPin, SkillSource},
 };
@@ -46,7 +46,7 @@ pub fn place(
     let mut installed: Installed = shelf::load(&shelf.installed())?;
     if present(managed, name)?.map(|package| package.digest()).as_ref() != seen {
         return Err(Error::new(
-            "stale_plan",
+            Code::StalePlan,
             format!("`{name}` has changed since its diff was shown."),
             "Ask for it again.",
         ));
@@ -82,7 +82,7 @@ pub async fn remove(app: &App, name: &str) -> Result<RemovedSkill> {
     let (_alone, shelf, managed) = (shelf::lock(app).await, Shelf::of(app), all(app).await?);
     let found = &managed[pick(&managed, name).map_err(|_| {
         let hint = "Darn removes only what is in its own folder. Turn any other off with `darn skills disable`.";
-        Error::new("no_skill", format!("No managed skill is named `{name}`."), hint)
+        Error::new(Code::NoSkill, format!("No managed skill is named `{name}`."), hint)
     })?];
     let kept = set_aside(&shelf, found.folder())?;
     shelf::change(&shelf.installed(), |installed: &mut Installed| installed.remove(found.name()))?;

@@ -18,7 +18,7 @@ mod workshop;
 
 use std::sync::Arc;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use darn_protocol::{skills::SkillRequest, wire::Change};
 use serde_json::Value;
 
@@ -79,5 +79,5 @@ fn blocked(name: &str, findings: &[darn_model::skill::SkillFinding], undone: &st
         line => format!(" In `{}`, line {line}: {}", it.file, it.message),
     });
     let message = format!("The scanner finds `{name}` unsafe, so {undone}.{}", what.unwrap_or_default());
-    Error::new("unsafe_skill", message, "Read the findings. Leave the skill out, or if you trust it, use `--force`.")
+    Error::new(Code::UnsafeSkill, message, "Read the findings. Leave the skill out, or if you trust it, use `--force`.")
 }

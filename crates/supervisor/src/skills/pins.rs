@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use darn_config::SkillLock;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     run::Run,
     skill::{SkillOrigin, SkillPin, SkillSource},
 };
@@ -45,7 +45,7 @@ pub fn compare(lock: &SkillLock, all: &[Found]) -> Vec<SkillPinView> {
 
 async fn clone_root(app: &App, repo: Option<&str>) -> Result<PathBuf> {
     projects::current(app, repo).await?.path.ok_or_else(|| {
-        Error::new("no_repo", "Darn has no clone of that repository.", "Add one with `darn repo add FOLDER`.")
+        Error::new(Code::NoRepo, "Darn has no clone of that repository.", "Add one with `darn repo add FOLDER`.")
     })
 }
 
@@ -77,7 +77,7 @@ fn unpinned(root: &Path, names: Vec<String>) -> Result<Pins> {
     let lock = SkillLock::load(root)?;
     if let Some(name) = names.iter().find(|name| !lock.pins.contains_key(*name)) {
         let message = format!("`{}` does not pin `{name}`.", SkillLock::PATH);
-        return Err(Error::new("no_skill", message, "See the pins with `darn skills pins`."));
+        return Err(Error::new(Code::NoSkill, message, "See the pins with `darn skills pins`."));
     }
     Ok(names.into_iter().map(|name| (name, None)).collect())
 }
@@ -89,7 +89,7 @@ fn pinned(root: &Path, names: &[String], all: &[Found], installed: &Installed) -
     }
     if chosen.is_empty() {
         return Err(Error::new(
-            "no_skill",
+            Code::NoSkill,
             "No managed skill is installed.",
             "Install one with `darn skills install`.",
         ));
@@ -100,7 +100,11 @@ fn pinned(root: &Path, names: &[String], all: &[Found], installed: &Installed) -
         if let Some(pin) = installed.get(name).filter(|_| found.source == SkillSource::Managed) {
             if pin.digest != digest {
                 let message = format!("`{name}` was edited after it was installed, so nobody else could fetch it.");
-                return Err(Error::new("edited_skill", message, "Install it again, or move it into the repository."));
+                return Err(Error::new(
+                    Code::EditedSkill,
+                    message,
+                    "Install it again, or move it into the repository.",
+                ));
             }
             origin.clone_from(&pin.origin);
         }
@@ -135,7 +139,7 @@ pub async fn plan_sync(app: &App, params: PlanSkillSync) -> Result<SkillPlan> {
         let Some(mismatch) = mismatch else { continue };
         let Some(mut origin) = origin else {
             let message = format!("{mismatch} The lock file does not say where it comes from.");
-            draft.fail(&name, Error::new("no_origin", message, "Ask whoever pinned it for its files."));
+            draft.fail(&name, Error::new(Code::NoOrigin, message, "Ask whoever pinned it for its files."));
             continue;
         };
         if let SkillOrigin::Folder { path } = &mut origin {
@@ -148,7 +152,10 @@ pub async fn plan_sync(app: &App, params: PlanSkillSync) -> Result<SkillPlan> {
         }
         if draft.steps.pop_if(|(_, work)| matches!(work, Work::Skill { pin, .. } if pin.digest != digest)).is_some() {
             let message = format!("What {origin} holds now is not what the lock file pins.");
-            draft.fail(&name, Error::new("wrong_digest", message, "Find out why it changed before you pin it again."));
+            draft.fail(
+                &name,
+                Error::new(Code::WrongDigest, message, "Find out why it changed before you pin it again."),
+            );
         }
     }
     Ok(draft.offer(app))

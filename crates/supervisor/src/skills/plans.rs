@@ -8,7 +8,7 @@ use std::{
 
 use darn_config::{Edit, Secret, Settings};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     skill::{SkillFinding, SkillOrigin, SkillPin},
 };
 use darn_protocol::skills::{ApplySkillPlan, SkillAction, SkillChange, SkillPlan};
@@ -126,7 +126,11 @@ impl Draft {
 
     fn stage(&mut self, found: &Found, origin: SkillOrigin, known: Vec<SkillFinding>) -> Result<(SkillChange, Work)> {
         let skill = found.skill.as_ref().map_err(|fault| {
-            Error::new("bad_skill", format!("Its SKILL.md cannot be loaded. {fault}"), "Mend it, or tell its author.")
+            Error::new(
+                Code::BadSkill,
+                format!("Its SKILL.md cannot be loaded. {fault}"),
+                "Mend it, or tell its author.",
+            )
         })?;
         let (package, old) = (Package::read(found)?, present(&self.managed, &skill.name)?);
         let (digest, replaces) = (package.digest(), old.as_ref().map(Package::digest));
@@ -171,10 +175,14 @@ pub async fn apply(app: &App, params: ApplySkillPlan) -> Result<SkillPlan> {
     let alone = shelf::lock(app).await;
     let plan = app.skills.plans.all().iter().find(|plan| plan.id == params.plan).cloned();
     let mut plan =
-        plan.ok_or_else(|| Error::new("stale_plan", "Darn no longer holds that plan.", "Ask for it again."))?;
+        plan.ok_or_else(|| Error::new(Code::StalePlan, "Darn no longer holds that plan.", "Ask for it again."))?;
     let is_known = |id: &&String| plan.steps.iter().any(|(change, _)| change.id == **id);
     if let Some(id) = params.only.iter().flatten().find(|id| !is_known(id)) {
-        return Err(Error::new("no_skill", format!("The plan has nothing named `{id}`."), "Choose from its changes."));
+        return Err(Error::new(
+            Code::NoSkill,
+            format!("The plan has nothing named `{id}`."),
+            "Choose from its changes.",
+        ));
     }
     let chosen = |change: &SkillChange| params.only.as_ref().map_or(change.suggested, |only| only.contains(&change.id));
     let unsafe_one = plan.steps.iter().map(|(change, _)| change).find(|change| chosen(change) && change.is_critical());

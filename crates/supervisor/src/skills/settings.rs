@@ -1,7 +1,7 @@
 //! A skill's switch, its keys, and the consent to give them to a repository's skill.
 
 use darn_config::{Edit, Secret, Settings, is_variable};
-use darn_model::{Error, Result, skill::SkillValue};
+use darn_model::{Code, Error, Result, skill::SkillValue};
 use darn_protocol::skills::{EnableSkill, SetSkillKey, ShowSkill, SkillDetail, TrustSkill};
 use darn_skills::{Found, Skill};
 use serde_json::json;
@@ -18,7 +18,11 @@ pub async fn loaded(app: &App, repo: Option<&str>, name: &str) -> Result<(Librar
     let library = Library::open(app, Place::in_clone(app, repo, None).await?).await?;
     let found = library.found[pick(&library.found, name)?].clone();
     let skill = found.skill.clone().map_err(|fault| {
-        Error::new("bad_skill", format!("{} cannot be loaded. {fault}", found.file.display()), "Mend that file first.")
+        Error::new(
+            Code::BadSkill,
+            format!("{} cannot be loaded. {fault}", found.file.display()),
+            "Mend that file first.",
+        )
     })?;
     Ok((library, found, skill))
 }
@@ -41,11 +45,11 @@ pub async fn set_key(app: &App, params: SetSkillKey) -> Result<SkillDetail> {
     let only = Some(&skill.requires.env).filter(|needed| needed.len() == 1).and_then(|needed| needed.first());
     let variable = params.variable.as_ref().or(skill.primary_env.as_ref()).or(only).ok_or_else(|| {
         let message = format!("`{}` names no `primaryEnv` to hold a key.", skill.name);
-        Error::new("bad_input", message, "Name the variable with `--var`.")
+        Error::new(Code::BadInput, message, "Name the variable with `--var`.")
     })?;
     let from_env = params.from_env.as_deref().map(|name| name.trim().trim_start_matches('$'));
     if ![Some(variable.as_str()), from_env].into_iter().flatten().all(is_variable) {
-        return Err(Error::new("bad_input", "That is not a variable's name.", "Use letters, digits and `_`."));
+        return Err(Error::new(Code::BadInput, "That is not a variable's name.", "Use letters, digits and `_`."));
     }
     let settings = app.settings()?;
     if from_env.is_some_and(|name| settings.all_token_variables().contains(&name)) {
@@ -62,7 +66,7 @@ pub async fn set_key(app: &App, params: SetSkillKey) -> Result<SkillDetail> {
     let before = darn_skills::variables(&skill, &library.settings).remove(variable);
     let edits = match (params.key.as_deref().map(str::trim), from_env) {
         (Some(_), Some(_)) | (Some(""), _) => {
-            return Err(Error::new("bad_input", "No one key was given.", "Give a key, or name a variable."));
+            return Err(Error::new(Code::BadInput, "No one key was given.", "Give a key, or name a variable."));
         }
         (Some(key), None) => {
             app.masker.learn(key);
@@ -86,7 +90,7 @@ pub async fn trust(app: &App, params: TrustSkill) -> Result<SkillDetail> {
     let (library, found, skill) = loaded(app, Some(&params.repo), &params.name).await?;
     if params.trusted && library.trusted(&skill, found.source).is_none() {
         let message = format!("`{}` needs no consent: it is not the repository's, or has no variables.", skill.name);
-        return Err(Error::new("no_consent_needed", message, "To give it a key, use `darn skills key` first."));
+        return Err(Error::new(Code::NoConsentNeeded, message, "To give it a key, use `darn skills key` first."));
     }
     let terms = consent_terms(&skill.key, darn_skills::variables(&skill, &library.settings).keys());
     let alone = shelf::lock(app).await;

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, skill::SkillPin};
+use darn_model::{Code, Error, Result, skill::SkillPin};
 use darn_skills::{Tools, write_whole};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -74,7 +74,7 @@ pub async fn lock(app: &App) -> impl Send + use<> {
 pub fn load<T: DeserializeOwned + Default>(file: &Path) -> Result<T> {
     match fs::read(file) {
         Ok(bytes) => serde_json::from_slice(&bytes).map_err(|cause| {
-            Error::new("io", format!("{} is damaged: {cause}.", file.display()), "Mend it or remove it.")
+            Error::new(Code::Io, format!("{} is damaged: {cause}.", file.display()), "Mend it or remove it.")
         }),
         Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(T::default()),
         Err(cause) => Err(Error::io("read", file, &cause)),

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fs, path::PathBuf};
 
 use darn_config::Secret;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::AgentSpec,
     effect::Turn,
     launch::{Mount, SKILLS_DIR, TOOLS_DIR},
@@ -158,10 +158,10 @@ async fn resolve(app: &App, value: &SkillValue, secret: Secret) -> Result<String
         SkillValue::Text(text) => text.clone(),
         SkillValue::Variable(name) => app.var(name).map(str::to_owned).ok_or_else(|| {
             let hint = "Run `darn shutdown`, then start Darn from a shell where it is set.";
-            Error::new("no_key", format!("`{name}` is not set."), hint)
+            Error::new(Code::NoKey, format!("`{name}` is not set."), hint)
         })?,
         SkillValue::Keyring => app.secrets.get(&secret).await?.ok_or_else(|| {
-            Error::new("no_key", "The keyring does not hold it.", "Save it again with `darn skills key`.")
+            Error::new(Code::NoKey, "The keyring does not hold it.", "Save it again with `darn skills key`.")
         })?,
     };
     accounts::refuse_token(app, &text)?;

@@ -3,7 +3,7 @@
 use std::{fs, path::Path, process::Stdio, sync::Arc};
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     launch::{Launch, Mount, TOOLS_DIR},
 };
@@ -65,10 +65,10 @@ pub async fn install(app: &Arc<App>, params: InstallSkillTool) -> Result<SkillDe
     let (library, found, skill) = loaded(app, params.repo.as_deref(), &params.name).await?;
     let installer = skill.installers.iter().find(|installer| installer.id == params.installer).ok_or_else(|| {
         let message = format!("`{}` has no installer `{}`.", skill.name, params.installer);
-        Error::new("no_installer", message, "See its installers with `darn skills show`.")
+        Error::new(Code::NoInstaller, message, "See its installers with `darn skills show`.")
     })?;
     let refused = |why: String| {
-        Error::new("bad_installer", format!("The installer cannot run. {why}"), "Install the program yourself.")
+        Error::new(Code::BadInstaller, format!("The installer cannot run. {why}"), "Install the program yourself.")
     };
     let (step, tools) = (installer.step(library.settings.node_manager).map_err(refused)?, Shelf::of(app).tools());
     if let Some(why) = missing(app.host().await, &step) {
@@ -76,7 +76,7 @@ pub async fn install(app: &Arc<App>, params: InstallSkillTool) -> Result<SkillDe
     }
     if step.describe(&tools.downloads(&skill.key)) != params.command {
         let message = "The installer is no longer the one that was confirmed, so nothing ran.";
-        return Err(Error::new("stale_installer", message, "Read its command again."));
+        return Err(Error::new(Code::StaleInstaller, message, "Read its command again."));
     }
     let findings = blocking(move || Ok(Scanner::default().scan(&Package::read(&found)?))).await?;
     if findings.iter().any(|finding| finding.critical) && params.force != Some(true) {
@@ -91,7 +91,7 @@ pub async fn install(app: &Arc<App>, params: InstallSkillTool) -> Result<SkillDe
             let hash = darn_skills::download(&url, &output).await?;
             if sha256.is_some_and(|stated| stated != hash) {
                 let message = format!("The download's SHA-256 is {hash}, and not the one that the skill states.");
-                return Err(Error::new("wrong_digest", message, "Nothing was installed. Tell the skill's author."));
+                return Err(Error::new(Code::WrongDigest, message, "Nothing was installed. Tell the skill's author."));
             }
             let requires = skill.requires.bins.iter().chain(&skill.requires.any_bins);
             let programs: Vec<_> = installer.bins.iter().chain(requires).cloned().collect();
@@ -114,7 +114,7 @@ pub async fn install(app: &Arc<App>, params: InstallSkillTool) -> Result<SkillDe
         let message =
             format!("The installer failed.\n{:.4000}", lines[lines.len().saturating_sub(LAST_LINES)..].join("\n"));
         return Err(app.masked(Error::new(
-            "installer_failed",
+            Code::InstallerFailed,
             message,
             "Mend what it says, or install the program yourself.",
         )));

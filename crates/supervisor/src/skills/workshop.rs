@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use darn_config::{Edit, Settings};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     log::LogItem,
     mask::{MASK, Masker},
     run::{Run, RunState},
@@ -70,7 +70,7 @@ async fn propose(app: &App, run: &Run, draft: Draft, from_correction: bool) -> R
         |other: &&SkillProposal| other.repo == repo && matches!(other.state, State::Pending | State::Quarantined);
     if all.iter().filter(waits).count() >= MOST_KEPT {
         let message = format!("{MOST_KEPT} proposals are waiting already.");
-        return Err(Error::new("too_many", message, "Approve or reject some with `darn skills workshop`."));
+        return Err(Error::new(Code::TooMany, message, "Approve or reject some with `darn skills workshop`."));
     }
     // One that would replace an approved skill waits too, so that nothing the user approved changes unseen.
     let is_new = !all.iter().any(|other| other.repo == repo && other.name == name && other.state == State::Approved);
@@ -159,7 +159,7 @@ pub async fn set(app: &App, params: SetWorkshop) -> Result<Workshop> {
 fn find(app: &App, id: &str, safe: bool) -> Result<SkillProposal> {
     let proposal = proposals(app, |proposal| proposal.id == id)?.pop().ok_or_else(|| {
         Error::new(
-            "no_proposal",
+            Code::NoProposal,
             format!("The workshop has no proposal `{id}`."),
             "See them with `darn skills workshop`.",
         )
@@ -167,7 +167,7 @@ fn find(app: &App, id: &str, safe: bool) -> Result<SkillProposal> {
     if safe && proposal.state == State::Quarantined {
         let message = format!("The scanner finds `{}` unsafe, so it is quarantined.", proposal.name);
         return Err(Error::new(
-            "unsafe_skill",
+            Code::UnsafeSkill,
             message,
             "Reject it. If it has a sound part, write that as a skill yourself.",
         ));
@@ -206,14 +206,14 @@ pub async fn add_to_run(app: &Arc<App>, params: AddSkillToRun) -> Result<RunView
     let (proposal, run) = (find(app, &params.proposal, true)?, app.store.find_run(&params.run).await?);
     if run.request.project.id() != proposal.repo {
         let message = format!("Run {} is not in the repository that `{}` was made for.", run.id, proposal.name);
-        return Err(Error::new("bad_request", message, "Choose a run in that repository."));
+        return Err(Error::new(Code::BadRequest, message, "Choose a run in that repository."));
     }
     // On a pull request at rest, the edit starts a round.
     let rests = run.state == RunState::NeedsYou || (run.state == RunState::InReview && follow::is_followed(&run));
     let waits = rests && run.pending.is_none();
     let (Some(worktree), Some(last), true) = (&run.worktree, run.snapshot(), waits) else {
         let message = format!("Run {} is not waiting for you, so its files cannot be changed.", run.id);
-        return Err(Error::new("not_waiting", message, "Add the skill once it asks for approval, or is in review."));
+        return Err(Error::new(Code::NotWaiting, message, "Add the skill once it asks for approval, or is in review."));
     };
     let mirror = app.mirror(&run.request.project).await?;
     let files = mirror.list_files(&last.tree).await?;
@@ -225,7 +225,7 @@ pub async fn add_to_run(app: &Arc<App>, params: AddSkillToRun) -> Result<RunView
     let is_gathering = run.round().is_some_and(|round| round.footing.is_none());
     if !is_gathering && mirror.read_file(run.snapshot().map_or(&last.tree, |now| &now.tree), &path).await?.is_none() {
         let message = format!("`{path}` was written, but is not part of the change. Git may be ignoring it.");
-        return Err(Error::new("left_out", message, "Take it out of `.gitignore` in the run's worktree."));
+        return Err(Error::new(Code::LeftOut, message, "Take it out of `.gitignore` in the run's worktree."));
     }
     Ok(views::run(&run))
 }

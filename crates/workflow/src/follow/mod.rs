@@ -17,7 +17,7 @@ pub(crate) mod wishes;
 pub(crate) mod work;
 
 use darn_model::{
-    Error, Millis,
+    Code, Error, Millis,
     effect::Effect,
     fact::Watched,
     proof::Warning,
@@ -101,7 +101,8 @@ pub(crate) fn watched(machine: &mut Machine, found: Watched) {
 pub(crate) fn restarted(machine: &mut Machine) {
     let old = machine.run.follow.synced_at.is_some_and(|at| machine.now - at > 2 * SYNC_STAMP);
     if old && is_followed(&machine.run) {
-        let error = Error::new("not_synced", "GitHub has not been asked since Darn started.", "Darn is asking it now.");
+        let error =
+            Error::new(Code::NotSynced, "GitHub has not been asked since Darn started.", "Darn is asking it now.");
         machine.run.follow.stale.get_or_insert(error);
     }
 }

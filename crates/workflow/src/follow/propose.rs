@@ -1,7 +1,7 @@
 //! Puts a round before the user, unless their standing permission covers all of it.
 
 use darn_model::{
-    Error,
+    Code, Error,
     ask::Topic,
     effect::Effect,
     follow::PermissionUse,
@@ -49,7 +49,8 @@ pub(crate) fn propose(machine: &mut Machine) {
     }
     let Some(proposal) = actions::proposal(run) else {
         let hint = "Take the change as a patch with `darn diff`, or discard the round.";
-        return machine.fail(Some(Effect::Gather), Error::new("no_branch", "The pull request's fork is gone.", hint));
+        return machine
+            .fail(Some(Effect::Gather), Error::new(Code::NoBranch, "The pull request's fork is gone.", hint));
     };
     let asked = run.round().is_some_and(|round| round.asked);
     if proposal.actions.is_empty() && !asked {

@@ -1,7 +1,7 @@
 //! A round from its start to its end. Its next step always follows from what its items still need.
 
 use darn_model::{
-    Error, Millis,
+    Code, Error, Millis,
     effect::{Edit, Effect, Reshape},
     fact::{Gathered, Published},
     follow::{Mark, Round},
@@ -180,7 +180,7 @@ pub(crate) fn overtaken(machine: &mut Machine) {
 
 /// An outage needs nobody: the step waits, and is tried again.
 pub(crate) fn interrupted(machine: &mut Machine, effect: Effect, error: Error) {
-    if !["network", "rate_limited", "github"].contains(&&*error.code) {
+    if !matches!(error.code, Code::Network | Code::RateLimited | Code::Github) {
         return machine.fail(Some(effect), error);
     }
     if machine.run.follow.stale.is_none() {

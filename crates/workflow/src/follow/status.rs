@@ -1,7 +1,7 @@
 //! Where a pull request stands, in a few words. What is unknown or out of date never reads as success.
 
 use darn_model::{
-    Error, Millis,
+    Code, Error, Millis,
     item::{Hold, Sort},
     proof::Warning,
     pull::{CheckInfo, CheckState, Ci},
@@ -20,7 +20,7 @@ const NO_CI_AFTER: Millis = 4 * 60_000;
 
 /// Whether a failure to reach GitHub lasts until the user acts.
 pub(super) fn needs_user(error: &Error) -> bool {
-    ["bad_token", "not_signed_in", "forbidden", "not_found", "unknown_host"].contains(&&*error.code)
+    matches!(error.code, Code::BadToken | Code::NotSignedIn | Code::Forbidden | Code::NotFound | Code::UnknownHost)
 }
 
 fn checks(run: &Run) -> &[CheckInfo] {

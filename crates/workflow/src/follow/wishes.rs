@@ -1,7 +1,7 @@
 //! What the user may do to a pull request and its rounds.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::{Effect, Reshape},
     fact::FollowWish,
     follow::{LessonFate, Mark},
@@ -29,7 +29,7 @@ pub(crate) fn grant(machine: &mut Machine, wish: FollowWish) -> Result<()> {
     if !is_followed(run) && !matches!(wish, FollowWish::Lesson { fate: LessonFate::Private | LessonFate::Dropped, .. })
     {
         let message = format!("Run {} follows no open pull request.", run.id);
-        return Err(Error::new("no_pull", message, "Start to follow one with `darn fix PR#NUMBER`."));
+        return Err(Error::new(Code::NoPull, message, "Start to follow one with `darn fix PR#NUMBER`."));
     }
     match wish {
         FollowWish::Item { id, include, reply, resolve } => edit(machine, id, include, reply, resolve),
@@ -52,7 +52,7 @@ fn waits_for_user(run: &Run) -> bool {
 
 fn busy(run: &Run) -> Error {
     let message = format!("Run {} is {}, in the middle of a round.", run.id, run.state.name());
-    Error::new("busy", message, "Wait until the round has its proposal, or discard the round.")
+    Error::new(Code::Busy, message, "Wait until the round has its proposal, or discard the round.")
 }
 
 /// Adds the user's own item to the round that waits for them, or starts a round with it.
@@ -89,7 +89,11 @@ fn checked(edit: HistoryEdit) -> Result<HistoryEdit> {
         HistoryEdit::DropTrailer { key } => {
             let key = key.trim().trim_end_matches(':').to_owned();
             if key.is_empty() || !key.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') {
-                return Err(Error::new("bad_text", "That is not a trailer's key.", "Give it as in `Co-Authored-By`."));
+                return Err(Error::new(
+                    Code::BadText,
+                    "That is not a trailer's key.",
+                    "Give it as in `Co-Authored-By`.",
+                ));
             }
             HistoryEdit::DropTrailer { key }
         }
@@ -98,7 +102,7 @@ fn checked(edit: HistoryEdit) -> Result<HistoryEdit> {
 
 fn no_item(run: &Run, id: u32) -> Error {
     Error::new(
-        "no_item",
+        Code::NoItem,
         format!("Run {} has no item {id} in that state.", run.id),
         format!("See the items with `darn show {}`.", run.id),
     )
@@ -122,7 +126,11 @@ fn edit(
     let item = round.item_mut(id).ok_or(missing)?;
     if let Some(text) = reply {
         if item.thread().is_none() && item.reply.is_none() {
-            return Err(Error::new("no_comment", format!("Item {id} is no comment."), "Only a comment takes a reply."));
+            return Err(Error::new(
+                Code::NoComment,
+                format!("Item {id} is no comment."),
+                "Only a comment takes a reply.",
+            ));
         }
         item.reply = Some(within("reply", &text, LONGEST_REPLY)?).filter(|text| !text.is_empty());
         item.reply_anyway = true;
@@ -137,7 +145,7 @@ fn edit(
     if let Some(resolve) = resolve {
         if item.thread().is_none_or(|thread| thread.last.kind != FeedbackKind::Line) {
             return Err(Error::new(
-                "no_thread",
+                Code::NoThread,
                 format!("Item {id} is in no thread."),
                 "Only comments on lines have one.",
             ));
@@ -190,7 +198,7 @@ pub(crate) fn discard(machine: &mut Machine) -> Result<()> {
     let run = &machine.run;
     let Some(round) = run.round() else {
         return Err(Error::new(
-            "no_round",
+            Code::NoRound,
             format!("Run {} has no round under way.", run.id),
             "There is nothing to discard.",
         ));
@@ -275,7 +283,7 @@ fn lesson(machine: &mut Machine, id: u32, fate: LessonFate, text: Option<String>
         .find(|lesson| lesson.id == id && matches!(lesson.fate, None | Some(LessonFate::Dropped)));
     let lesson = open.ok_or_else(|| {
         Error::new(
-            "no_lesson",
+            Code::NoLesson,
             format!("Run {run} has no open lesson {id}."),
             format!("See them with `darn show {run}`."),
         )

@@ -1,7 +1,7 @@
 //! A verification: the proof of a change that anyone wrote. It needs no agent.
 
 use darn_model::{
-    Error,
+    Code, Error,
     effect::Effect,
     report::TestClaim,
     run::{RunState, Stage},
@@ -23,7 +23,7 @@ fn prove(machine: &mut Machine) {
     let target = run.target.as_ref();
     let Some(tree) = target.and_then(|target| Some(target.start.as_ref()?.tree.clone())) else {
         let hint = "Give a head that has commits which the base lacks.";
-        return machine.fail(None, Error::new("no_changes", "The head holds no change from the base.", hint));
+        return machine.fail(None, Error::new(Code::NoChanges, "The head holds no change from the base.", hint));
     };
     let whole = |command: String| TestClaim { command, tests: Vec::new(), flaky: false };
     let receipt = run.progress.claim.take().filter(|claim| !claim.tests.is_empty());

@@ -5,7 +5,7 @@ use darn_model::{
     ask::Topic,
     effect::Effect,
     proof::Verdict,
-    race::{Attempt, AttemptState, Entrant, Work, attempt_id},
+    race::{Attempt, AttemptState, Entrant, Work},
     report::IssueKind,
     review::Severity,
     run::{Bookmark, Request, Run, RunState, Stage},
@@ -24,7 +24,7 @@ pub(super) const WITH_RACE: &str = "The race was stopped";
 pub(super) fn start(race: &Run, attempt: &Attempt, now: Millis) -> Step {
     let Entrant { agent, model } = attempt.entrant.clone();
     let run = Run {
-        id: attempt_id(&race.id, attempt.number),
+        id: race.id.attempt(attempt.number),
         request: Request { agent, model, race: None, budget: Default::default(), ..race.request.clone() },
         created_at: race.created_at,
         choices: race.choices.clone(),

@@ -15,7 +15,8 @@ use crate::{Step, advance, machine::Machine, words::one_line};
 /// Gives `fact` to the run `id`, and returns a step for each run that changes with it. `runs` is the race, then its
 /// attempts by number. The steps must be saved together.
 pub fn step(runs: Vec<Run>, id: &str, fact: Fact, now: Millis) -> Result<Vec<Step>> {
-    let index = runs.iter().position(|run| run.id == id).ok_or_else(|| Error::internal("The race lacks that run."))?;
+    let index =
+        runs.iter().position(|run| *run.id == *id).ok_or_else(|| Error::internal("The race lacks that run."))?;
     let member = |run| Member { step: Step { run, log: Vec::new(), notice: None }, changed: false };
     let mut family = Family { members: runs.into_iter().map(member).collect(), now };
     match fact {

@@ -1,7 +1,7 @@
 //! The end of a race: the comparison, and taking on one attempt's work.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     checkpoint::{Checkpoint, Progress},
     effect::{Effect, Reshape},
@@ -39,17 +39,17 @@ pub(super) fn check_pick(run: &Run, pick: Pick) -> Result<()> {
     let refuse = |code, message: String| Err(Error::new(code, message, &hint));
     let find = |number| run.race.as_ref().and_then(|race| race.attempt(number));
     if let Some(number) = [pick.attempt].into_iter().chain(pick.with_test).find(|number| find(*number).is_none()) {
-        return refuse("no_attempt", format!("Run {} has started no attempt {number}.", run.id));
+        return refuse(Code::NoAttempt, format!("Run {} has started no attempt {number}.", run.id));
     }
     match (find(pick.attempt), pick.with_test.and_then(find)) {
         (Some(picked), _) if picked.tree.is_none() => {
-            refuse("no_changes", format!("{} has changed nothing.", titled(picked)))
+            refuse(Code::NoChanges, format!("{} has changed nothing.", titled(picked)))
         }
         (_, Some(other)) if other.number == pick.attempt => {
-            refuse("bad_request", format!("{} has its own test already.", titled(other)))
+            refuse(Code::BadRequest, format!("{} has its own test already.", titled(other)))
         }
         (_, Some(other)) if other.tree.is_none() || other.work.progress.claim.is_none() => {
-            refuse("no_test", format!("{} has no test.", titled(other)))
+            refuse(Code::NoTest, format!("{} has no test.", titled(other)))
         }
         _ => Ok(()),
     }
@@ -60,11 +60,11 @@ pub(crate) fn pick(machine: &mut Machine, pick: Pick) -> Result<()> {
     let run = &mut machine.run;
     if run.request.race.is_none() {
         let hint = "Start one with `darn fix --attempts N`, or with several `--agent` flags.";
-        return Err(Error::new("no_race", format!("Run {} is not a race.", run.id), hint));
+        return Err(Error::new(Code::NoRace, format!("Run {} is not a race.", run.id), hint));
     }
     if !run.race.as_ref().is_some_and(|race| race.over) {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
-        return Err(Error::new("no_attempt", format!("The race of run {} is not under way.", run.id), hint));
+        return Err(Error::new(Code::NoAttempt, format!("The race of run {} is not under way.", run.id), hint));
     }
     reshape::require_worktree(run)?;
     check_pick(run, pick)?;

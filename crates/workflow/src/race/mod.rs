@@ -10,7 +10,7 @@ pub mod record;
 mod wishes;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Effect,
     race::{Attempt, AttemptState, Entrant, Lineup, Race, RaceMode},
     run::{Run, Stage},
@@ -24,7 +24,7 @@ pub const MOST_ATTEMPTS: u32 = 8;
 /// `attempts` in all, shared out among `entrants` in turn. `None` where that makes only one.
 pub fn lineup(entrants: &[Entrant], attempts: Option<u32>, mode: RaceMode) -> Result<Option<Lineup>> {
     let wanted = attempts.map_or(entrants.len(), |attempts| attempts as usize);
-    let refuse = |message: String, hint: &str| Err(Error::new("bad_race", message, hint));
+    let refuse = |message: String, hint: &str| Err(Error::new(Code::BadRace, message, hint));
     if wanted == 0 || wanted > MOST_ATTEMPTS as usize {
         return refuse(format!("A fix takes 1 to {MOST_ATTEMPTS} attempts."), "Ask for a number in that range.");
     }

@@ -1,7 +1,7 @@
 //! Which run of a race a wish of the user's is for.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     fact::{Fact, Wish},
     race::{Pick, attempt_id},
@@ -36,7 +36,7 @@ pub(super) fn grant(family: &mut Family, index: usize, wish: Wish) -> Result<()>
             family.tell(index, Fact::User(wish))
         }
         Wish::Handoff { .. } | Wish::Redo(_) | Wish::Rewind(_) if unsettled => Err(Error::new(
-            "racing",
+            Code::Racing,
             format!("Run {id} is a race, and has taken on no attempt yet."),
             format!("Name one of its attempts, as in `{}`, or pick one with `darn pick {id}`.", attempt_id(&id, 1)),
         )),
@@ -65,7 +65,7 @@ fn for_attempt(head: &Run, run: &Run, wish: &Wish) -> Result<()> {
         true => format!("Go on with it by `darn pick {race} {number}`."),
         false => format!("Let the race go on, with `darn retry {race}`."),
     };
-    Err(Error::new("attempt", message, hint))
+    Err(Error::new(Code::Attempt, message, hint))
 }
 
 /// With no such attempt, the race itself explains why the wish does not fit.

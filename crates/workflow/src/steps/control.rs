@@ -1,7 +1,7 @@
 //! A turn that is under way: its news, its commands that ask, and the user's hand on it.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::Usage,
     ask::Topic,
     effect::Effect,
@@ -94,7 +94,7 @@ pub(crate) fn permit(machine: &mut Machine, denied: Option<String>, for_run: boo
 pub(crate) fn interrupt(machine: &mut Machine) -> Result<()> {
     let queued = machine.run.state == RunState::Queued;
     let Some(mut turn) = machine.run.turn.clone().filter(|_| in_turn(&machine.run)) else {
-        return Err(Error::new("not_in_turn", "The agent is not at work.", "To stop the run itself, cancel it."));
+        return Err(Error::new(Code::NotInTurn, "The agent is not at work.", "To stop the run itself, cancel it."));
     };
     if queued {
         turn::interrupted(machine, turn);
@@ -109,7 +109,7 @@ pub(crate) fn interrupt(machine: &mut Machine) -> Result<()> {
 pub(crate) fn hand_off(machine: &mut Machine, agent: String, model: Option<String>) -> Result<()> {
     let run = &mut machine.run;
     if run.request.kind == RunKind::Verify || (run.commit.is_some() && !follow::is_followed(run)) {
-        return Err(Error::new("finished", "This run has no more work for an agent.", "Start a new run."));
+        return Err(Error::new(Code::Finished, "This run has no more work for an agent.", "Start a new run."));
     }
     let note = format!(
         "You handed the run to `{agent}`{}.",

@@ -14,7 +14,7 @@ pub(crate) mod shelve;
 pub(crate) mod turn;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::{Effect, Reshape},
     fact::Product,
     proposal::Action,
@@ -70,10 +70,10 @@ pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Produc
         (Effect::Restore, Ok(Product::Restored { worktree })) => shelve::restored(machine, worktree),
 
         (Effect::PutAway | Effect::Restore, Err(error)) => shelve::failed(machine, error),
-        (_, Err(error)) if error.is("switched") => reshape::switched(machine, &error),
+        (_, Err(error)) if error.is(Code::Switched) => reshape::switched(machine, &error),
         (effect @ (Effect::Gather | Effect::Diagnose), Err(error)) => round::interrupted(machine, effect, error),
         (Effect::Reshape { how: how @ Reshape::Toggle { .. } }, Err(error)) => work::not_reshaped(machine, &how, error),
-        (Effect::Reshape { how: how @ Reshape::Apply { .. } }, Err(error)) if error.is("not_applied") => {
+        (Effect::Reshape { how: how @ Reshape::Apply { .. } }, Err(error)) if error.is(Code::NotApplied) => {
             work::not_reshaped(machine, &how, error);
         }
         (Effect::Reshape { how: Reshape::Drop { .. } | Reshape::UpdateBase }, Err(error))

@@ -1,7 +1,7 @@
 //! Puts a proposal before the user, and takes their edits and their approval.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     effect::Effect,
     proof::Verdict,
@@ -84,7 +84,7 @@ pub(crate) fn of_change(run: &Run) -> (Topic, String, Vec<&'static str>) {
 fn open_proposal(run: &Run) -> Result<&Proposal> {
     run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou).ok_or_else(|| {
         Error::new(
-            "no_proposal",
+            Code::NoProposal,
             format!("Run {} is {}, and has no proposal that waits for you.", run.id, run.state.name()),
             format!("See what it needs with `darn show {}`.", run.id),
         )
@@ -96,7 +96,7 @@ pub(crate) fn edit(machine: &mut Machine, edits: Edits) -> Result<()> {
     let edits = wording::tidy(edits)?;
     if machine.run.round().is_some() && (edits.title.is_some() || edits.body.is_some()) {
         let hint = "Edit the pull request's title and text on GitHub.";
-        return Err(Error::new("not_proposed", "A round proposes no title or text.", hint));
+        return Err(Error::new(Code::NotProposed, "A round proposes no title or text.", hint));
     }
     let new_message = edits.commit_message.is_some() && edits.commit_message != proposed;
     let run = &mut machine.run;
@@ -129,7 +129,7 @@ pub(crate) fn hand_back(machine: &mut Machine) -> Result<()> {
     if run.request.project.path.is_none() || run.pull.is_some() || run.proof.is_none() || run.discarded {
         let hint = format!("Take the change as a patch with `darn diff {}`.", run.id);
         return Err(Error::new(
-            "no_clone",
+            Code::NoClone,
             "A local branch needs a change that has no pull request, and a clone of the repository.",
             hint,
         ));
@@ -147,20 +147,22 @@ pub(crate) fn approve(machine: &mut Machine, digest: &str, force: bool) -> Resul
         Some(Topic::Proposal) => None,
         Some(Topic::Secret) => {
             let message = format!("{} Nothing was published.", inspect::describe(&inspect::secrets(run)));
-            Some(Error::new("secret", message, "Drop the file or hunk, or ask the agent to take the secret out."))
+            Some(Error::new(Code::Secret, message, "Drop the file or hunk, or ask the agent to take the secret out."))
         }
         Some(Topic::Filter) => {
             let message = format!("{} Nothing was published.", inspect::describe_unfiltered(inspect::unfiltered(run)));
-            Some(Error::new("filter", message, "Drop the file, or make the filter work and answer `try_again`."))
+            Some(Error::new(Code::Filter, message, "Drop the file, or make the filter work and answer `try_again`."))
         }
         _ if force => None,
         Some(Topic::Conflict) => {
-            Some(Error::new("conflict", "Conflict markers remain, so nothing was published.", insist))
+            Some(Error::new(Code::Conflict, "Conflict markers remain, so nothing was published.", insist))
         }
         Some(Topic::Hooks) => {
-            Some(Error::new("hooks_failed", "The hooks refuse this proposal, so nothing was published.", insist))
+            Some(Error::new(Code::HooksFailed, "The hooks refuse this proposal, so nothing was published.", insist))
         }
-        _ => Some(Error::new("proof_failed", "The proof of this proposal failed, so nothing was published.", insist)),
+        _ => {
+            Some(Error::new(Code::ProofFailed, "The proof of this proposal failed, so nothing was published.", insist))
+        }
     };
     if let Some(error) = refusal {
         return Err(error);

@@ -1,7 +1,7 @@
 //! The proof, and the repairs that a failed one calls for.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     effect::Effect,
     old_tests::ChangedTest,
@@ -129,7 +129,13 @@ pub(crate) fn has_unsent_words(run: &Run) -> bool {
 fn resting_proof(run: &Run) -> Result<&Proof> {
     let verified = run.request.kind == RunKind::Verify && run.state == RunState::Done;
     run.proof.as_ref().filter(|_| verified || (run.state == RunState::NeedsYou && run.proposal.is_some())).ok_or_else(
-        || Error::new("no_proof", format!("Run {} has no proof that waits for you.", run.id), "Wait until it has one."),
+        || {
+            Error::new(
+                Code::NoProof,
+                format!("Run {} has no proof that waits for you.", run.id),
+                "Wait until it has one.",
+            )
+        },
     )
 }
 
@@ -157,11 +163,11 @@ pub(crate) fn mean_changed_tests(machine: &mut Machine) {
 pub(crate) fn check_hunks(machine: &mut Machine) -> Result<()> {
     let proof = resting_proof(&machine.run)?;
     if machine.run.pull.is_some() {
-        return Err(Error::new("finished", "The fix has been published.", "Check its hunks with `darn verify`."));
+        return Err(Error::new(Code::Finished, "The fix has been published.", "Check its hunks with `darn verify`."));
     }
     if !matches!(proof.verdict, Verdict::Proven | Verdict::Weak) {
         let hint = "This check needs a test that fails without the fix and passes with it.";
-        return Err(Error::new("no_proof", format!("The verdict is `{}`.", proof.verdict.name()), hint));
+        return Err(Error::new(Code::NoProof, format!("The verdict is `{}`.", proof.verdict.name()), hint));
     }
     if proof
         .tests
@@ -169,7 +175,7 @@ pub(crate) fn check_hunks(machine: &mut Machine) -> Result<()> {
         .any(|test| test.red.contains(&Outcome::Passed) && test.red.iter().any(|red| *red != Outcome::Passed))
     {
         let hint = "This check needs a test that always fails without the fix.";
-        return Err(Error::new("no_proof", "The test fails only some of the time without the fix.", hint));
+        return Err(Error::new(Code::NoProof, "The test fails only some of the time without the fix.", hint));
     }
     machine.work(Stage::Prove, Effect::CheckHunks { tree: proof.split.green_tree.clone() });
     Ok(())
@@ -197,7 +203,7 @@ pub(crate) fn set_commands(machine: &mut Machine, commands: Commands) -> Result<
     let correctable = run.commit.is_none() || run.round().is_some();
     let Some(target) = run.target.as_mut().filter(|_| correctable) else {
         let message = format!("Run {} has no commands to correct now.", run.id);
-        return Err(Error::new("no_commands", message, "Set them for the repository with `darn repo prefs`."));
+        return Err(Error::new(Code::NoCommands, message, "Set them for the repository with `darn repo prefs`."));
     };
     let old = target.commands.clone();
     target.commands = commands.over(old.clone());

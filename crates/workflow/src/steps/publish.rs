@@ -1,7 +1,7 @@
 //! What follows an approval.
 
 use darn_model::{
-    Error,
+    Code, Error,
     effect::{Effect, Reshape},
     fact::Published,
     log::LogItem,
@@ -14,24 +14,24 @@ use super::{inspect, propose};
 use crate::{branch, follow::round, machine::Machine, wording::Wording, words::short_id};
 
 pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
-    if error.is("inspection_outdated") {
+    if error.is(Code::InspectionOutdated) {
         machine.say(LogItem::Problem { error });
         return inspect::begin(machine);
     }
     // The words hold a secret, and only a proposal that waits for the user can be edited.
-    if error.is("secret") {
+    if error.is(Code::Secret) {
         machine.say(LogItem::Problem { error });
         machine.run.follow.round.iter_mut().for_each(|round| round.asked = true);
         return propose::propose(machine);
     }
     if machine.run.round().is_some() {
-        return if error.is("branch_moved") { round::overtaken(machine) } else { machine.fail(Some(effect), error) };
+        return if error.is(Code::BranchMoved) { round::overtaken(machine) } else { machine.fail(Some(effect), error) };
     }
     let run = &mut machine.run;
     let rights_unknown = run.github().is_some_and(|github| github.info.can_push.is_none());
-    match (error.code.as_str(), &mut run.target) {
+    match (error.code, &mut run.target) {
         // The approval named the branch, so another name needs another approval.
-        ("branch_exists" | "branch_moved", Some(target)) => {
+        (Code::BranchExists | Code::BranchMoved, Some(target)) => {
             let taken = target.branch.clone();
             (target.branch, target.branch_tip) = (branch::next(&taken), None);
             let note = format!(
@@ -45,7 +45,7 @@ pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
             propose::propose(machine);
         }
         // Only the run's own change moves, so what was removed from GitHub stays removed.
-        ("base_gone", _) => {
+        (Code::BaseGone, _) => {
             if matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull)) {
                 run.choices.branch = Some(BranchChoice::NewName);
             }
@@ -53,11 +53,11 @@ pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
             machine.work(Stage::Prove, Effect::Reshape { how: Reshape::UpdateBase });
         }
         // The user signed in after the proposal was made, and may need a fork.
-        ("push_denied", _) if rights_unknown => {
+        (Code::PushDenied, _) if rights_unknown => {
             machine.say(LogItem::Problem { error });
             inspect::begin(machine);
         }
-        ("drafts_unsupported", _) if !run.request.ready && run.intent == Intent::Change => {
+        (Code::DraftsUnsupported, _) if !run.request.ready && run.intent == Intent::Change => {
             run.request.ready = true;
             machine.note("The repository takes no draft pull requests, so Darn proposes an ordinary one.");
             propose::propose(machine);

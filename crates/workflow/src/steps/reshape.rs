@@ -1,7 +1,7 @@
 //! Changes to the worktree that no agent makes: rewinds, drops, hand edits and a new base.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     ask::Topic,
     checkpoint::Undo,
     effect::{Effect, Reshape},
@@ -28,12 +28,14 @@ pub(crate) fn begin(machine: &mut Machine, how: Reshape) {
 pub(crate) fn require_worktree(run: &Run) -> Result<()> {
     match run.worktree {
         _ if run.round().is_some() => Err(Error::new(
-            "in_round",
+            Code::InRound,
             "A round cannot be rewound.",
             "Leave one of its items out, or discard the round.",
         )),
-        _ if run.is_published() => Err(Error::new("finished", "This run has been published.", "Start a new run.")),
-        None => Err(Error::new("no_worktree", "This run has no worktree.", "If you discarded it, restore it first.")),
+        _ if run.is_published() => Err(Error::new(Code::Finished, "This run has been published.", "Start a new run.")),
+        None => {
+            Err(Error::new(Code::NoWorktree, "This run has no worktree.", "If you discarded it, restore it first."))
+        }
         Some(_) => Ok(()),
     }
 }
@@ -50,7 +52,7 @@ pub(crate) fn rewind(machine: &mut Machine, checkpoint: usize) -> Result<()> {
     // The last checkpoint differs from the worktree while an agent is at work in it.
     if !can_rewind(run, checkpoint) && checkpoint + 1 != run.checkpoints.len() {
         let message = format!("Run {} has no checkpoint {checkpoint} on its present base.", run.id);
-        return Err(Error::new("no_checkpoint", message, format!("List them with `darn rewind {}`.", run.id)));
+        return Err(Error::new(Code::NoCheckpoint, message, format!("List them with `darn rewind {}`.", run.id)));
     }
     // An ask that rests on a proof comes back by proving again, and a permission belongs to a process that ends here.
     let ask = run
@@ -76,7 +78,7 @@ pub(crate) fn redo(machine: &mut Machine, stage: Stage) -> Result<()> {
     let refuse = || {
         let message = format!("Run {id} cannot do its `{}` stage again.", stage.name());
         Error::new(
-            "cannot_retry",
+            Code::CannotRetry,
             message,
             "Name a stage that it has reached: analyse, reproduce, fix, prove or review.",
         )
@@ -116,7 +118,7 @@ pub(crate) fn drop_change(machine: &mut Machine, tree: &str, path: String, hunk:
     let proposed = run.proposal.as_ref().and_then(|proposal| proposal.tip());
     if run.state != RunState::NeedsYou || proposed.is_none_or(|commit| commit.tree != tree) {
         return Err(Error::new(
-            "stale_tree",
+            Code::StaleTree,
             "That is not the tree of a proposal that waits for you.",
             "Read the diff again.",
         ));

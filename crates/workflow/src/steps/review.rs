@@ -1,7 +1,7 @@
 //! One pass by an agent with a fresh context, and the repairs that follow from it.
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     proposal::Intent,
     review::{FindingOutcome, Review, Site},
     run::{Run, RunKind, RunState, Stage, TurnKind},
@@ -132,7 +132,7 @@ fn with_findings<'a>(run: &'a mut Run, ids: &[u32]) -> Result<&'a mut Review> {
     let has_all = |review: &&mut Review| ids.iter().all(|id| review.findings.iter().any(|finding| finding.id == *id));
     let hint = format!("See the findings and their numbers with `darn report {}`.", run.id);
     let review = run.progress.review.as_mut().filter(has_all).filter(|_| !ids.is_empty());
-    review.ok_or_else(|| Error::new("no_finding", "The run has no such finding.", hint))
+    review.ok_or_else(|| Error::new(Code::NoFinding, "The run has no such finding.", hint))
 }
 
 pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<()> {
@@ -141,7 +141,7 @@ pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<
     let has_home = run.request.project.path.is_some() || run.request.kind != RunKind::Review;
     if !resting || run.commit.is_some() || run.pull.is_some() || run.worktree.is_none() || !has_home {
         let hint = "A repair needs a run that waits for you, with its worktree, in a repository that you have cloned.";
-        return Err(Error::new("cannot_repair", format!("Run {} can take no repair now.", run.id), hint));
+        return Err(Error::new(Code::CannotRepair, format!("Run {} can take no repair now.", run.id), hint));
     }
     let review = with_findings(run, &ids)?;
     review

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     effect::Effect,
     log::LogItem,
     repo::PullState,
@@ -18,7 +18,11 @@ pub(crate) fn cancel(machine: &mut Machine, reason: Option<String>) -> Result<()
     let bookmark = match (run.state, run.pending.take().map(|pending| pending.effect)) {
         (RunState::Cancelled, _) => return Ok(()),
         (RunState::Done, _) => {
-            return Err(Error::new("finished", "This run has already finished.", "Discard it to free its worktree."));
+            return Err(Error::new(
+                Code::Finished,
+                "This run has already finished.",
+                "Discard it to free its worktree.",
+            ));
         }
         (_, Some(effect)) => Some(Bookmark::Effect { effect }),
         (_, None) => run.ask.take().map(|ask| Bookmark::Ask { ask }).or(run.bookmark.take()),
@@ -50,7 +54,7 @@ pub(crate) fn put_away(machine: &mut Machine) {
 pub(crate) fn restore(machine: &mut Machine) -> Result<()> {
     if !machine.run.discarded {
         return Err(Error::new(
-            "not_discarded",
+            Code::NotDiscarded,
             "This run has no discarded worktree to bring back.",
             "To go on with a run that failed or was cancelled, retry it.",
         ));
@@ -81,7 +85,7 @@ pub(crate) fn recovered(machine: &mut Machine) {
     if !matches!(pending.effect, Effect::PutAway | Effect::Restore) {
         let message = "This run was recovered from an older copy of the database, and may have got further since.";
         let hint = "Look at its worktree and on GitHub. Then retry to go on from here, or discard it.";
-        machine.fail(Some(pending.effect), Error::new("recovered", message, hint));
+        machine.fail(Some(pending.effect), Error::new(Code::Recovered, message, hint));
     }
 }
 
@@ -100,11 +104,11 @@ pub(crate) fn retry(machine: &mut Machine) -> Result<()> {
     }
     if run.discarded {
         let hint = format!("Bring it back first, with `darn restore {}`.", run.id);
-        return Err(Error::new("discarded", "This run's worktree was discarded.", hint));
+        return Err(Error::new(Code::Discarded, "This run's worktree was discarded.", hint));
     }
     if !can_retry(run) {
         let message = format!("Run {} is {}, and has no step to try again.", run.id, run.state.name());
-        return Err(Error::new("cannot_retry", message, "Start a new run instead."));
+        return Err(Error::new(Code::CannotRetry, message, "Start a new run instead."));
     }
     go_on(machine);
     Ok(())

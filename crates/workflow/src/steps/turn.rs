@@ -1,7 +1,7 @@
 //! One turn of the agent, up to a report that Darn can read.
 
 use darn_model::{
-    Error, Millis,
+    Code, Error, Millis,
     ask::Topic,
     effect::Effect,
     fact::TurnEnd,
@@ -141,18 +141,18 @@ pub(crate) fn interrupted(machine: &mut Machine, turn: TurnState) {
 }
 
 fn broke_off(machine: &mut Machine, mut turn: TurnState, effect: Effect, error: Error, resets_at: Option<Millis>) {
-    if error.is("agent_crashed") && turn.crashes == 0 {
+    if error.is(Code::AgentCrashed) && turn.crashes == 0 {
         turn.crashes += 1;
         machine.note(format!("The agent crashed, and Darn resumes it once. {}", error.message));
         return send(machine, turn);
     }
     machine.run.turn = Some(turn.clone());
-    match error.code.as_str() {
-        "agent_crashed" => stuck(machine, Topic::Crashed, format!("The agent crashed twice. {}", error.message)),
-        "budget" | "day_budget" => {
+    match error.code {
+        Code::AgentCrashed => stuck(machine, Topic::Crashed, format!("The agent crashed twice. {}", error.message)),
+        Code::Budget | Code::DayBudget => {
             machine.ask(Topic::Budget, format!("{} {}", error.message, error.hint), &[CONTINUE, DISCARD]);
         }
-        "usage_limit" => {
+        Code::UsageLimit => {
             machine.note(format!("{} The run goes on by itself once the limit is reset.", error.message));
             send(machine, turn);
             let until = match resets_at {

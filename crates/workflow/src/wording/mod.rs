@@ -11,7 +11,7 @@ pub(crate) mod references;
 mod round;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     checkpoint::Progress,
     proposal::{Action, Intent},
     run::{Edits, Run},
@@ -162,7 +162,7 @@ pub(crate) fn tidy(edits: Edits) -> Result<Edits> {
     let message = |text: String| not_empty("commit message", within("commit message", &text, LONGEST_DESCRIPTION)?);
     let title = |text: String| match not_empty("title", within("title", &text, LONGEST_TITLE)?)? {
         title if title.contains(['\n', '\r']) => {
-            Err(Error::new("bad_text", "The title has several lines.", "Keep one, and put the rest in the body."))
+            Err(Error::new(Code::BadText, "The title has several lines.", "Keep one, and put the rest in the body."))
         }
         title => Ok(title),
     };

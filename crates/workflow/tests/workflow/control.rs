@@ -105,7 +105,7 @@ fn spending_is_counted_once_across_reports_and_restarts() {
 }
 
 fn over(run: &Driver) -> Option<String> {
-    budget::exceeded(&run.run, run.now, &Budget::default(), &Spending::default(), 0).map(|error| error.code)
+    budget::exceeded(&run.run, run.now, &Budget::default(), &Spending::default(), 0).map(|error| error.code.to_string())
 }
 
 #[test]
@@ -136,7 +136,9 @@ fn only_time_at_work_counts_against_a_budget() {
 #[test]
 fn going_past_the_days_budget_holds_for_that_day() {
     let (day, today) = (Budget { tokens: Some(5), ..Budget::default() }, Spending { tokens: 5, ..Spending::default() });
-    let over = |run: &Driver, midnight| budget::exceeded(&run.run, run.now, &day, &today, midnight).map(|e| e.code);
+    let over = |run: &Driver, midnight| {
+        budget::exceeded(&run.run, run.now, &day, &today, midnight).map(|e| e.code.to_string())
+    };
     let mut run = Driver::analysing();
     assert_eq!(over(&run, 0).as_deref(), Some("day_budget"));
     assert_eq!(over(run.break_off("day_budget").answer("continue"), 0), None);
@@ -201,7 +203,7 @@ fn a_handoff_restarts_the_turn_with_all_that_is_known_and_ignores_the_old_agent(
 
 #[test]
 fn a_handoff_takes_up_a_run_that_is_stuck() {
-    assert_eq!(Driver::analysing().break_off("model").wish(handoff()).turn().kind, TurnKind::Analyse);
+    assert_eq!(Driver::analysing().break_off("model_error").wish(handoff()).turn().kind, TurnKind::Analyse);
     let mut run = Driver::proving();
     for _ in 0..3 {
         run.verdict(Verdict::Failed).report(CHANGE);

@@ -24,13 +24,18 @@ pub struct Driver {
 }
 
 pub fn error(code: &str) -> Error {
-    Error::new(code, "It broke.", "Mend it.")
+    Error::new(serde_json::from_value(code.into()).unwrap(), "It broke.", "Mend it.")
 }
 
 /// Runs that have got somewhere.
 impl Driver {
     pub fn new(request: Request) -> Self {
-        Self { run: darn_workflow::start("k3f9".into(), request, 0).run, notices: vec![], now: 0, family: vec![] }
+        Self {
+            run: darn_workflow::start(darn_model::RunId::new("k3f9"), request, 0).run,
+            notices: vec![],
+            now: 0,
+            family: vec![],
+        }
     }
 
     /// A run whose check has ended, once `adjust` has had its say.
@@ -282,7 +287,7 @@ impl Driver {
 
     /// The code of the error.
     pub fn refused(&self, wish: Wish) -> String {
-        darn_workflow::step(&self.run, Fact::User(wish), self.now).map(|_| ()).unwrap_err().code
+        darn_workflow::step(&self.run, Fact::User(wish), self.now).map(|_| ()).unwrap_err().code.to_string()
     }
 }
 

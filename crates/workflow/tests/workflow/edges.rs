@@ -73,7 +73,7 @@ fn a_dropped_repair_leaves_its_finding_standing() {
 fn a_drop_that_fails_leaves_the_proposal_waiting() {
     let mut run = Driver::proven();
     let digest = run.digest();
-    assert_eq!(run.drop_file("mistyped.py").fail("no_such_change").asks(), Topic::Proposal);
+    assert_eq!(run.drop_file("mistyped.py").fail("not_changed").asks(), Topic::Proposal);
     assert_eq!(run.digest(), digest);
 }
 
@@ -89,7 +89,7 @@ fn commands_corrected_during_the_review_are_proved() {
 
 #[test]
 fn a_turn_that_dies_while_it_asks_is_announced() {
-    for (code, title) in [("model", "A run failed"), ("budget", "The budget is spent")] {
+    for (code, title) in [("model_error", "A run failed"), ("budget", "The budget is spent")] {
         let mut run = Driver::analysing();
         assert_eq!(run.event(asks_to_run("1", "ls")).break_off(code).notices.last().unwrap().title, title);
     }
@@ -164,6 +164,6 @@ fn words_after_a_rewind_repair_nothing_in_a_report_only_review() {
 #[test]
 fn a_message_sent_during_a_drop_that_fails_reaches_the_agent() {
     let mut run = Driver::proven();
-    run.drop_file("mistyped.py").reply("Rename it.").fail("no_such_change");
+    run.drop_file("mistyped.py").reply("Rename it.").fail("not_changed");
     assert!(run.turn().continuation.contains("Rename it."));
 }

@@ -110,7 +110,7 @@ fn rules(run: &Run, family: &[Run], seen: &Witness) -> Vec<Rule> {
             !over || run.pending.is_some() || matches!(run.state, RunState::Done | RunState::Cancelled),
         ),
         ("a failed run says why", run.state != RunState::Failed || run.error.is_some()),
-        ("no internal error arises", !run.error.as_ref().is_some_and(|error| error.is("internal"))),
+        ("no internal error arises", !run.error.as_ref().is_some_and(|error| error.is(darn_model::Code::Internal))),
         (
             "a turn has a worktree and a state",
             turn.is_none() || (run.worktree.is_some() && run.turn.as_ref().map(|t| t.kind) == turn),
@@ -161,7 +161,9 @@ fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<
         None => {
             let wish = world.wish(driver);
             match (driver.apply(Fact::User(wish.clone())), &wish) {
-                (Err(error), _) => assert!(!error.is("internal") && !error.hint.is_empty(), "{wish:?}: {error}"),
+                (Err(error), _) => {
+                    assert!(!error.is(darn_model::Code::Internal) && !error.hint.is_empty(), "{wish:?}: {error}")
+                }
                 (_, Wish::Approve { digest, force }) => seen.approved = Some((digest.clone(), *force)),
                 (_, Wish::Follow(FollowWish::MarkReady)) => seen.asked_for_ready = true,
                 (_, Wish::RepairFindings(_)) => seen.asked_for_repairs = true,

@@ -35,7 +35,7 @@ fn pick(attempt: u32, with_test: Option<u32>) -> Wish {
 }
 
 fn refused(race: &mut Driver, wish: Wish) -> String {
-    race.apply(darn_model::fact::Fact::User(wish)).unwrap_err().code
+    race.apply(darn_model::fact::Fact::User(wish)).unwrap_err().code.to_string()
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn attempts_are_shared_out_in_turn_and_a_bad_number_is_refused() {
     for (agents, attempts, mode) in
         [(2, 1, RaceMode::All), (1, 0, RaceMode::All), (1, 9, RaceMode::All), (1, 1, RaceMode::Escalate)]
     {
-        assert_eq!(race::lineup(&two[..agents], Some(attempts), mode).unwrap_err().code, "bad_race");
+        assert_eq!(race::lineup(&two[..agents], Some(attempts), mode).unwrap_err().code.to_string(), "bad_race");
     }
 }
 
@@ -176,8 +176,8 @@ fn a_pick_ends_the_race_early_and_a_race_in_which_all_break_fails_with_the_cause
     assert!(matches!(race.effect(), Effect::Reshape { how: Reshape::Pick { by_user: true, .. } }));
 
     let mut race = entered(2, RaceMode::All);
-    (1..=2).for_each(|number| _ = race.at(number).end(worktree()).break_off("model"));
+    (1..=2).for_each(|number| _ = race.at(number).end(worktree()).break_off("model_error"));
     race.at(0).compared().reshaped();
-    assert_eq!((&*race.run.error.as_ref().unwrap().code, race.notices.len()), ("model", 1));
+    assert_eq!((&*race.run.error.as_ref().unwrap().code.to_string(), race.notices.len()), ("model_error", 1));
     assert_eq!(race.wish(Wish::Retry).turn().kind, TurnKind::Analyse);
 }

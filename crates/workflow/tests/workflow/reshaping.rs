@@ -73,7 +73,7 @@ fn only_a_stage_that_was_reached_can_be_done_again() {
     }
     assert_eq!(Driver::prepared(RunKind::Task).refused(Wish::Redo(Stage::Analyse)), "cannot_retry");
     let mut run = Driver::with(RunKind::Fix, |_, _| {});
-    assert_eq!(run.fail("setup").wish(Wish::Redo(Stage::Prepare)).effect(), &Effect::Prepare);
+    assert_eq!(run.fail("setup_failed").wish(Wish::Redo(Stage::Prepare)).effect(), &Effect::Prepare);
     assert_eq!(Driver::proven().approve().end(landed(None)).refused(Wish::Redo(Stage::Fix)), "finished");
 }
 

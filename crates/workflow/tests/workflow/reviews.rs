@@ -158,7 +158,13 @@ fn a_verification_needs_no_agent_and_ends_with_any_verdict() {
         run.verdict(Verdict::Proven).wish(Wish::CheckHunks).end(Product::HunksChecked(vec![])).run.state,
         RunState::Done
     );
-    assert!(Driver::with(RunKind::Verify, |_, target| target.start = None).run.error.unwrap().is("no_changes"));
+    assert!(
+        Driver::with(RunKind::Verify, |_, target| target.start = None)
+            .run
+            .error
+            .unwrap()
+            .is(darn_model::Code::NoChanges)
+    );
 }
 
 #[test]

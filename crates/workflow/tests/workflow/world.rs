@@ -132,7 +132,7 @@ impl World {
                 run.report("{")
             }
             (2, _) => run.break_off("agent_crashed"),
-            (3, _) => run.break_off(self.pick(["agent_crashed", "budget", "day_budget", "usage_limit", "model"])),
+            (3, _) => run.break_off(self.pick(["agent_crashed", "budget", "day_budget", "usage_limit", "model_error"])),
             (4, TurnKind::Analyse) => run.report(&ANALYSIS.replace("bug", self.pick(["docs", "question"]))),
             (_, TurnKind::Analyse) => run.report(ANALYSIS),
             (4, TurnKind::Reproduce) => run.report(r#"{"cannot_reproduce": "It works."}"#),

@@ -110,7 +110,7 @@ fn agent_streams() {
                 stream.extend([line, "\n"].concat().into_bytes());
             }
             if let Err(error) = replay(protocol, &stream, rng.bool()) {
-                assert!(!error.is("internal") && !error.hint.is_empty(), "{protocol:?}: {error}");
+                assert!(error.code.to_string() != "internal" && !error.hint.is_empty(), "{protocol:?}: {error}");
             }
         }
     }

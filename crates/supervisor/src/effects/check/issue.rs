@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use darn_github::GitHub;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     log::LogItem,
     proof::Warning,
@@ -49,8 +49,10 @@ impl Check<'_> {
         )?;
         if session.token.is_none() {
             let error = accounts::not_signed_in(&repo.host);
-            self.warnings
-                .push(Warning::new(&error.code, format!("{} Publishing needs it. {}", error.message, error.hint)));
+            self.warnings.push(Warning::new(
+                error.code.into(),
+                format!("{} Publishing needs it. {}", error.message, error.hint),
+            ));
         }
 
         let texts: Vec<&str> =
@@ -119,8 +121,9 @@ impl Check<'_> {
 
     /// Starts from the head of the user's open pull request, wherever its branch is.
     async fn own_pull(&mut self, session: &Session, github: &mut GitHubTarget) -> Result<()> {
-        let gone =
-            || Error::new("no_pull", "Your pull request is no longer open, or its branch is gone.", "Start a new run.");
+        let gone = || {
+            Error::new(Code::NoPull, "Your pull request is no longer open, or its branch is gone.", "Start a new run.")
+        };
         let detail = session.github.pull_detail(&github.info.repo, github.own_pull().ok_or_else(gone)?.number).await?;
         let head = detail.head_repo.ok_or_else(gone)?;
         let tip = self.mirror.fetch_branch(&session.source(&head.clone_url), &detail.head_branch, None).await?;

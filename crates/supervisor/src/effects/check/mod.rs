@@ -10,7 +10,7 @@ use std::{collections::BTreeSet, sync::Arc};
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::Product,
     proof::Warning,
     report::TestClaim,
@@ -38,7 +38,9 @@ pub async fn check(app: &Arc<App>, run: &Run) -> Result<Product> {
         return pull::adopt(app, run, number, None).await;
     }
     let (target, warnings, receipt) = match (find_target(app, run).await, run.request.issue) {
-        (Err(error), Some(number)) if error.is("is_pull_request") => return pull::adopt(app, run, number, None).await,
+        (Err(error), Some(number)) if error.is(Code::IsPullRequest) => {
+            return pull::adopt(app, run, number, None).await;
+        }
         (found, _) => found?,
     };
     if let Some(number) = pull::own_for(app, run, &target).await? {
@@ -146,7 +148,7 @@ impl<'a> Check<'a> {
         let merged = self.mirror.merge_trees(&head, base, &dirty).await?;
         if !merged.conflicts.is_empty() {
             let message = format!("Your uncommitted edits conflict with the base in {}.", merged.conflicts.join(", "));
-            return Err(Error::new("dirty_conflict", message, "Bring your checkout up to date, then retry."));
+            return Err(Error::new(Code::DirtyConflict, message, "Bring your checkout up to date, then retry."));
         }
         self.start_at(self.mirror.commit_tree(&merged.tree, base, "Uncommitted edits\n").await?).await?;
         let taken = Warning::new("uncommitted", "Your uncommitted edits were taken along, and are part of the change.");
@@ -161,7 +163,7 @@ impl<'a> Check<'a> {
         }
         if !valid_branch_name(&wanted) {
             let message = format!("`{wanted}` is not a name that git allows for a branch.");
-            return Err(Error::new("bad_settings", message, "Correct `branch` in the settings."));
+            return Err(Error::new(Code::BadSettings, message, "Correct `branch` in the settings."));
         }
         let Some(github) = &self.target.github else {
             let taken = if let Some(clone) = &self.clone { clone.branches().await? } else { Vec::new() };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     fact::Product,
     repo::{Issue, PullState},
     run::{GitHubTarget, Run, Snapshot, Target},
@@ -43,7 +43,7 @@ pub async fn adopt(app: &Arc<App>, run: &Run, number: u64, issue: Option<u64>) -
     if detail.pull.state != PullState::Open {
         let how = if detail.pull.state == PullState::Merged { "merged" } else { "closed" };
         let message = format!("Pull request #{number} is {how}, so there is nothing to follow up.");
-        return Err(Error::new("pull_closed", message, "Reopen it, or prove it with `darn verify`."));
+        return Err(Error::new(Code::PullClosed, message, "Reopen it, or prove it with `darn verify`."));
     }
 
     let mut check = Check::new(app, run).await?;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashMap};
 
-use darn_model::{Error, Result, request::Subject, run::RunKind, target::ReviewScope};
+use darn_model::{Code, Error, Result, request::Subject, run::RunKind, target::ReviewScope};
 use globset::GlobBuilder;
 
 use super::Check;
@@ -16,7 +16,7 @@ impl Check<'_> {
                 let name = clone.default_branch().await?.ok_or_else(|| {
                     let hint = "Name the files to audit, or create `main`.";
                     Error::new(
-                        "no_default_branch",
+                        Code::NoDefaultBranch,
                         "The repository has no remote's HEAD, `main` or `master` to compare with.",
                         hint,
                     )
@@ -45,7 +45,7 @@ impl Check<'_> {
         };
         self.target.base_commit = self.mirror.merge_base(&against, &head).await?.ok_or_else(|| {
             let hint = "If the clone is shallow, deepen it with `git fetch --unshallow`.";
-            Error::new("no_merge_base", "The head shares no history with its base.", hint)
+            Error::new(Code::NoMergeBase, "The head shares no history with its base.", hint)
         })?;
         if matches!(subject, Subject::Range { .. }) {
             self.target.unmerged_base = !self.default_branch_has_base().await?;
@@ -105,7 +105,7 @@ impl Check<'_> {
             files.extend(all.iter().filter(named).cloned());
             if files.len() == before {
                 let hint = "Check the path. Files that git ignores are never audited.";
-                return Err(Error::new("no_files", format!("No file of the repository matches `{pattern}`."), hint));
+                return Err(Error::new(Code::NoFiles, format!("No file of the repository matches `{pattern}`."), hint));
             }
         }
         if patterns.is_empty() {

@@ -14,7 +14,7 @@ use std::{
 
 use darn_git::Populate;
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     error::IoContext,
     log::LogItem,
     proof::Exit,
@@ -238,7 +238,7 @@ async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finish
         }
     }
     let message = format!("The set-up {how}.\n$ {command}\n{}", lines[lines.len().saturating_sub(12)..].join("\n"));
-    Err(Error::new("setup_failed", message, hint))
+    Err(Error::new(Code::SetupFailed, message, hint))
 }
 
 async fn reserve(app: &App, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockReadGuard<()>) {

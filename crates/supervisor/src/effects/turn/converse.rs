@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use darn_agents::{Auth, Route, TurnRequest};
 use darn_model::{
-    Error, Result,
+    Code, Error, Result,
     agent::AgentSpec,
     effect::Turn,
     fact::TurnEnd,
@@ -110,5 +110,5 @@ fn sign_in_needs_consent(run: &Run, agent: &AgentSpec) -> Error {
         agent.name,
         run.request.project.id()
     );
-    Error::new("agent_needs_consent", message, hint)
+    Error::new(Code::AgentNeedsConsent, message, hint)
 }

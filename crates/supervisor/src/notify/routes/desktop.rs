@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use futures_util::future::BoxFuture;
 use notify_rust::{Hint, Notification, NotificationHandle, NotificationResponse, Timeout};
 use zbus::Connection;
@@ -79,7 +79,7 @@ fn unavailable(message: &str, cause: &dyn std::fmt::Display) -> Error {
     tracing::debug!(%cause, "no desktop notifications");
     let hint = "Runs still work. Start Darn from a desktop that shows notifications, or add a webhook or a command \
         as `[notify.routes.NAME]` in the settings.";
-    Error::new("no_notifications", message, hint)
+    Error::new(Code::NoNotifications, message, hint)
 }
 
 pub struct Shown {

@@ -11,7 +11,7 @@ mod webhook;
 use std::time::Duration;
 
 use darn_config::{NotifySettings, RouteSettings, WebhookFormat};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result};
 use futures_util::future::BoxFuture;
 use sha2::{Digest, Sha256};
 
@@ -102,7 +102,7 @@ impl Named {
             let known = names(&settings).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
             let file = app.places.config_file.display();
             let hint = format!("Choose from {known}, or add a `[notify.routes.NAME]` table to {file}.");
-            return Err(Error::new("no_route", format!("There is no notification route {named}."), hint));
+            return Err(Error::new(Code::NoRoute, format!("There is no notification route {named}."), hint));
         };
         Ok(Self { name: name.to_owned(), kind: route.kind(), route: build(app, name, route) })
     }
@@ -141,13 +141,13 @@ impl Named {
 }
 
 fn bad_address(message: &str, hint: &str) -> Error {
-    Error::new("bad_notify", message, hint)
+    Error::new(Code::BadNotify, message, hint)
 }
 
 /// `cause` completes "The route `name` …".
 fn failed(name: &str, cause: &str, hint: &str) -> Error {
     Error::new(
-        "route_failed",
+        Code::RouteFailed,
         format!("The route `{name}` {cause}."),
         format!("{hint}, then run `darn notify test {name}`."),
     )

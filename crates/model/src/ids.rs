@@ -1,0 +1,127 @@
+//! Ids. Each kind is a type of its own, so that one cannot be passed for another.
+
+use std::{fmt, ops::Deref};
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// Defines an id that is a string in JSON, and that can be read as a `&str`.
+macro_rules! text_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+        pub struct $name(String);
+
+        impl $name {
+            pub fn new(text: impl Into<String>) -> Self {
+                Self(text.into())
+            }
+        }
+
+        impl Deref for $name {
+            type Target = str;
+
+            fn deref(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    };
+}
+
+text_id! {
+    /// A run on this machine. The id of a race's attempt is the race's, a dot and the attempt's number.
+    RunId
+}
+text_id!(CommitId);
+text_id!(TreeId);
+text_id! {
+    /// The content of one file.
+    BlobId
+}
+text_id! {
+    /// A tree, or a commit that stands for its tree.
+    TreeIsh
+}
+
+impl Default for RunId {
+    fn default() -> Self {
+        Self::new("")
+    }
+}
+
+impl RunId {
+    pub fn attempt(&self, number: u32) -> Self {
+        Self(format!("{self}.{number}"))
+    }
+
+    /// The number that this attempt has in its race.
+    pub fn attempt_number(&self) -> Option<u32> {
+        self.split_once('.')?.1.parse().ok()
+    }
+
+    /// The race that this attempt belongs to. Any other run is its own family.
+    pub fn family(&self) -> Self {
+        Self::new(self.split_once('.').map_or(&**self, |(race, _)| race))
+    }
+}
+
+impl From<&TreeId> for TreeIsh {
+    fn from(tree: &TreeId) -> Self {
+        Self::new(&**tree)
+    }
+}
+
+impl From<&CommitId> for TreeIsh {
+    fn from(commit: &CommitId) -> Self {
+        Self::new(&**commit)
+    }
+}
+
+impl From<&TreeIsh> for TreeIsh {
+    fn from(either: &TreeIsh) -> Self {
+        either.clone()
+    }
+}
+
+/// A pull request's number in its repository.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+pub struct PullId(pub u64);
+
+impl fmt::Display for PullId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// An issue's id in its tracker: a number on a forge, or a key such as `SHOP-123`.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+#[serde(untagged)]
+pub enum IssueId {
+    Number(u64),
+    Key(String),
+}
+
+impl IssueId {
+    /// As a text refers to the issue: `#12` or `SHOP-123`.
+    pub fn mention(&self) -> String {
+        match self {
+            Self::Number(number) => format!("#{number}"),
+            Self::Key(key) => key.clone(),
+        }
+    }
+}
+
+impl fmt::Display for IssueId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Key(key) => key.fmt(f),
+        }
+    }
+}
