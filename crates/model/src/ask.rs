@@ -1,16 +1,64 @@
 //! What a run asks its user.
 
 use serde::{Deserialize, Serialize};
+use strum::Display;
 use ts_rs::TS;
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ask {
-    pub kind: AskKind,
     pub topic: Topic,
-    /// For a `permission`, the command itself.
+    /// For a permission, the command itself.
     pub text: String,
-    /// What `runs.answer` takes. For a `question` these are the agent's words; otherwise short fixed strings.
-    pub options: Vec<String>,
+    pub options: Vec<AskOption>,
+}
+
+impl Ask {
+    pub fn new(topic: Topic, text: impl Into<String>, choices: &[Choice]) -> Self {
+        Self { topic, text: text.into(), options: choices.iter().copied().map(AskOption::Fixed).collect() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
+#[serde(untagged)]
+pub enum AskOption {
+    #[strum(transparent)]
+    Fixed(Choice),
+    /// An answer that the agent suggests to its own question.
+    #[strum(transparent)]
+    Suggested(String),
+}
+
+/// Darn's own options. Scripts pass their names to `darn answer`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Choice {
+    Continue,
+    TryAgain,
+    Discard,
+    LocalBranch,
+    UpdatePr,
+    Reuse,
+    Recreate,
+    NewName,
+    FixAnyway,
+    AskReporter,
+    TestOnly,
+    CloseAsFixed,
+    Back,
+    AllowOnce,
+    AllowForRun,
+    Deny,
+    Undo,
+    SwitchBack,
+    UpdateBase,
+    SkipReview,
+    SkipHooks,
+    NotASecret,
+    TestsChangedOnPurpose,
+    MakeChange,
+    LeaveIt,
+    DiscardRound,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Millis,
+    CommitId, Millis, TreeId,
     old_tests::Reproduced,
-    race::Pick,
+    race::{AgentChoice, Pick},
     report::{Analysis, ChangeReport, TestClaim},
     review::Review,
     run::{Ask, Snapshot, Stage, TurnState},
@@ -22,19 +22,21 @@ pub struct Progress {
     pub untested: Option<String>,
     pub change: Option<ChangeReport>,
     /// The agent and model that reported the change.
-    pub author: Option<(String, Option<String>)>,
+    pub author: Option<AgentChoice>,
     /// The change is only a test, for CI to run elsewhere.
     pub test_only: bool,
     pub review: Option<Review>,
     /// The attempt of a race that the work comes from.
     pub pick: Option<Pick>,
     /// The files that the user dropped from a race, each with the tree that held it. No pick brings one back.
-    pub dropped: Vec<(String, String)>,
+    pub dropped: Vec<(String, TreeId)>,
 }
 
 /// What a rewind leaves behind, beyond the files.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Undo {
+    /// The checkpoint that the run held.
+    pub checkpoint: usize,
     pub stage: Stage,
     pub ask: Option<Ask>,
     pub turn: Option<TurnState>,
@@ -50,6 +52,6 @@ pub struct Checkpoint {
     /// The stage whose work it holds.
     pub stage: Stage,
     /// The commit that its files were made on.
-    pub base: String,
+    pub base: CommitId,
     pub progress: Progress,
 }

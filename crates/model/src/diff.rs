@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::BlobId;
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct FileChange {
     /// For display: bytes that are not UTF-8 are written `\xNN`.
@@ -17,7 +19,7 @@ pub struct FileChange {
     pub old_mode: Option<String>,
     pub new_mode: Option<String>,
     /// The id of the new content, or of the old for a deleted file.
-    pub blob: String,
+    pub blob: BlobId,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

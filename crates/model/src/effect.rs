@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Millis,
+    Millis, TreeId,
+    ask::Choice,
     item::{Change, Suggestion},
     proposal::Approved,
     race::Pick,
@@ -21,20 +22,20 @@ pub enum Effect {
     Turn(Turn),
     /// Run the claimed tests on the red tree of `tree`.
     Reproduce {
-        tree: String,
+        tree: TreeId,
     },
     /// `fresh` sets aside the measurements made so far.
     Prove {
-        tree: String,
+        tree: TreeId,
         fresh: bool,
     },
     /// Take each hunk of the fix out in turn, and run the named tests.
     CheckHunks {
-        tree: String,
+        tree: TreeId,
     },
     /// Check the scope, look for secrets, run the hooks on `message`, and see whether the base has moved.
     Inspect {
-        tree: String,
+        tree: TreeId,
         message: String,
     },
     /// Snapshot the worktree, then change its files without an agent.
@@ -53,7 +54,8 @@ pub enum Effect {
     /// Run every attempt's test against every attempt's fix.
     Compare,
     /// Save the worktree under a recovery ref and remove it.
-    PutAway,
+    #[serde(rename = "put_away")]
+    Archive,
     Restore,
 }
 
@@ -81,9 +83,9 @@ pub enum Reshape {
     /// Take one file, or one hunk of it, out of the change.
     Drop { path: String, hunk: Option<u32> },
     /// Take on the tree that the repository's hooks made.
-    Adopt { tree: String },
+    Adopt { tree: TreeId },
     /// Take on the tree that git's clean filters made.
-    Filter { tree: String },
+    Filter { tree: TreeId },
     /// Move the change onto the base branch's present tip.
     UpdateBase,
     /// Put the worktree back on the run's branch, and leave its files as they are.
@@ -92,12 +94,12 @@ pub enum Reshape {
     Merge,
     /// Make the change that this item of the round calls for, with no agent.
     Apply { item: u32, edit: Edit },
-    /// Put the round's earlier changes on its new footing.
+    /// Put the round's earlier changes on its new base.
     Carry { change: Change },
     /// Put an item's change in, or take it out. Fails with `entangled` where it would conflict.
     Toggle { item: u32, change: Change },
     /// Go back to the head of a round that is discarded.
-    Reset { tree: String },
+    Reset { tree: TreeId },
     /// Take on the files and the home folder of an attempt. `by_user` is false where the ranking chose it.
     Pick { pick: Pick, by_user: bool },
 }
@@ -132,9 +134,6 @@ pub struct Pending {
     pub id: u32,
     pub effect: Effect,
     pub since: Millis,
-    /// It stays in the queue until then.
-    #[serde(default)]
-    pub not_before: Option<Millis>,
 }
 
 /// One message for the user's desktop.
@@ -144,5 +143,5 @@ pub struct Notice {
     pub body: String,
     /// The ask's options that can be chosen from the notification itself.
     #[serde(default)]
-    pub options: Vec<String>,
+    pub options: Vec<Choice>,
 }

@@ -6,16 +6,16 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Error, Millis,
+    CommitId, Error, Millis, TreeId,
     item::{Change, Item},
     proof::Proof,
-    pull::Seen,
+    pull::PullStatus,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Follow {
-    pub seen: Option<Seen>,
+    pub seen: Option<PullStatus>,
     /// When GitHub last answered. While nothing changes, it is brought up to date every few minutes.
     pub synced_at: Option<Millis>,
     /// Why GitHub has not answered since.
@@ -39,9 +39,9 @@ pub struct Follow {
     /// The last rounds, oldest first.
     pub past: Vec<Round>,
     /// The jobs that have had their one rerun, each as its commit and name.
-    pub reruns: BTreeSet<(String, String)>,
+    pub reruns: BTreeSet<(CommitId, String)>,
     /// The head of which the user was told that it is green and approved.
-    pub told_ready: Option<String>,
+    pub told_ready: Option<CommitId>,
     pub lessons: Vec<Lesson>,
     pub policy: Policy,
     pub uses: Vec<PermissionUse>,
@@ -65,16 +65,17 @@ pub struct Round {
     pub started_at: Millis,
     pub items: Vec<Item>,
     /// Absent until the worktree has been brought to the pull request's head.
-    pub footing: Option<Footing>,
+    #[serde(rename = "footing")]
+    pub base: Option<RoundBase>,
     pub merge: Option<Merge>,
-    /// Changes that were made on an earlier footing, and have yet to be put on this one.
+    /// Changes that were made on an earlier base, and have yet to be put on this one.
     pub carry: Option<Change>,
     /// What git's clean filters made of the round's files, in order.
     pub filtered: Vec<Change>,
     /// The item that the agent is working on.
     pub current: Option<u32>,
     /// The tree up to which every change belongs to an item.
-    pub accounted: String,
+    pub accounted: Option<TreeId>,
     /// Earlier feedback on the repository's other pull requests.
     pub earlier: Vec<String>,
     /// The user has been asked, so no standing permission applies.
@@ -88,28 +89,26 @@ pub struct Round {
 }
 
 /// What a round builds on.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Footing {
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoundBase {
     /// The branch's commit. A push holds a lease on it.
-    pub head: String,
-    pub tree: String,
+    pub head: CommitId,
+    pub tree: TreeId,
     /// The head that GitHub's API gave, which may lag behind its branch.
-    pub reported: String,
-    pub base_tip: String,
+    pub reported: CommitId,
+    pub base_tip: CommitId,
     /// The user may rerun the repository's jobs.
     pub can_rerun: bool,
 }
 
 /// The head, merged with the base branch.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Merge {
     /// As git left it, with its markers.
-    pub marked: String,
+    pub marked: TreeId,
     pub conflicts: Vec<String>,
     /// As the agent left it.
-    pub resolved: Option<String>,
+    pub resolved: Option<TreeId>,
     /// The head had all of the base branch already.
     pub up_to_date: bool,
     /// The commits are replayed on the base, in place of a merge commit.
@@ -180,7 +179,7 @@ impl Round {
     }
 
     /// The tree that the round's changes are shown from. The base's own changes are in it.
-    pub fn since(&self) -> Option<&str> {
-        self.merge.as_ref().map(|merge| &*merge.marked).or(self.footing.as_ref().map(|footing| &*footing.tree))
+    pub fn since(&self) -> Option<&TreeId> {
+        self.merge.as_ref().map(|merge| &merge.marked).or(self.base.as_ref().map(|base| &base.tree))
     }
 }

@@ -49,12 +49,6 @@ text_id! {
     TreeIsh
 }
 
-impl Default for RunId {
-    fn default() -> Self {
-        Self::new("")
-    }
-}
-
 impl RunId {
     pub fn attempt(&self, number: u32) -> Self {
         Self(format!("{self}.{number}"))

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Millis,
+    CommitId, Millis, TreeId,
     pull::{CheckInfo, Feedback},
 };
 
@@ -13,7 +13,7 @@ use crate::{
 pub struct Item {
     /// Unique within the run.
     pub id: u32,
-    /// What it stands for on GitHub.
+    /// What it stands for on the forge.
     pub keys: Vec<String>,
     pub since: Millis,
     pub signal: Signal,
@@ -26,6 +26,8 @@ pub struct Item {
     pub title: String,
     pub summary: String,
     pub change: Option<Change>,
+    /// Darn made the change itself, with no agent.
+    pub applied: bool,
     /// Why the push lacks the change that it calls for.
     pub gap: Option<Gap>,
     pub reply: Option<String>,
@@ -89,7 +91,7 @@ pub struct Said {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Suggestion {
     /// The commit that the lines are numbered in.
-    pub commit: String,
+    pub commit: CommitId,
     pub path: String,
     pub first: u64,
     pub last: u64,
@@ -134,8 +136,8 @@ pub enum HistoryEdit {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[ts(rename = "TreeChange")]
 pub struct Change {
-    pub before: String,
-    pub after: String,
+    pub before: TreeId,
+    pub after: TreeId,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

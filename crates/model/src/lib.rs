@@ -1,6 +1,7 @@
-//! The shared vocabulary: runs, facts, effects, proofs and proposals.
+//! The shared vocabulary: runs, events, effects, proofs and proposals.
 //!
-//! Runs are stored as these types serialise, so a field is never renamed or removed, and a new one has a default.
+//! A run is stored as these types serialise. A change to that form needs an upgrader in the store's `document` module,
+//! and the store's tests fail until it has one.
 
 pub mod address;
 pub mod agent;
@@ -8,10 +9,12 @@ pub mod ask;
 pub mod budget;
 pub mod checkpoint;
 mod code;
+pub mod command;
 pub mod diff;
+mod digest;
 pub mod effect;
 pub mod error;
-pub mod fact;
+pub mod event;
 pub mod follow;
 mod ids;
 pub mod item;
@@ -19,6 +22,7 @@ pub mod launch;
 pub mod log;
 pub mod mask;
 pub mod old_tests;
+pub mod phase;
 pub mod places;
 pub mod proof;
 pub mod proposal;

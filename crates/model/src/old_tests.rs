@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::report::TestClaim;
+use crate::{TreeId, report::TestClaim};
 
 /// An old test whose result the change alters. Unless the user means it, the verdict is `weak` at best.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -69,7 +69,7 @@ pub struct RemovedTest {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reproduced {
     pub claim: TestClaim,
-    pub red_tree: String,
+    pub red_tree: TreeId,
     pub test_files: Vec<String>,
     /// The named tests that failed.
     pub failing: Vec<String>,

@@ -1,12 +1,17 @@
 //! What Darn measured. The *green* tree is the proposal; the *red* tree is the base plus the proposal's tests.
 
 use serde::{Deserialize, Serialize};
+use strum::Display;
 use ts_rs::TS;
 
-use crate::old_tests::{ChangedTest, Reproduced};
+use crate::{
+    CommitId, TreeId,
+    old_tests::{ChangedTest, Reproduced},
+};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Verdict {
     Proven,
     Weak,
@@ -123,10 +128,10 @@ pub struct Measurement {
 /// The three trees of a proof.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Split {
-    pub base_commit: String,
-    pub base_tree: String,
-    pub red_tree: String,
-    pub green_tree: String,
+    pub base_commit: CommitId,
+    pub base_tree: TreeId,
+    pub red_tree: TreeId,
+    pub green_tree: TreeId,
     /// The changed files that went into the red tree, in whole or in part.
     pub test_files: Vec<String>,
 }
@@ -232,16 +237,5 @@ pub struct HunkMark {
 impl Warning {
     pub fn new(kind: &str, text: impl Into<String>) -> Self {
         Self { kind: kind.to_owned(), text: text.into() }
-    }
-}
-
-impl Verdict {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Proven => "proven",
-            Self::Weak => "weak",
-            Self::Unproven => "unproven",
-            Self::Failed => "failed",
-        }
     }
 }

@@ -5,25 +5,28 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Code, Error, Result, proof::Warning, pull::CheckInfo, repo::RepoRef};
+use crate::{
+    BlobId, Code, CommitId, Error, IssueId, PullId, Result, TreeId, ask::Ask, digest, proof::Warning, pull::CheckInfo,
+    repo::RepoRef,
+};
 
 /// Enough of a digest to name a proposal by hand.
 pub const SHORTEST_DIGEST: usize = 7;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CommitSpec {
-    pub tree: String,
-    pub parent: String,
+    pub tree: TreeId,
+    pub parent: CommitId,
     pub message: String,
 }
 
 /// One of a row of commits, each of which follows the one before.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NewCommit {
-    pub tree: String,
+    pub tree: TreeId,
     pub message: String,
     /// Its second parent.
-    pub merges: Option<String>,
+    pub merges: Option<CommitId>,
     /// Without one, the user, now.
     pub author: Option<Author>,
 }
@@ -39,9 +42,9 @@ pub struct Author {
 /// A commit of a pull request.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OldCommit {
-    pub id: String,
+    pub id: CommitId,
     /// The tree that it has once it is replayed.
-    pub tree: String,
+    pub tree: TreeId,
     pub message: String,
     pub author: Author,
     /// The user wrote it.
@@ -50,12 +53,11 @@ pub struct OldCommit {
     pub in_place: bool,
 }
 
-/// What the commits of a round that takes in the base are made from.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Groundwork {
+/// In a round that takes in the base branch, what comes before the round's own commit.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PrecedingCommits {
     /// The merge with its conflicts resolved.
-    pub merged_tree: String,
+    pub merged_tree: TreeId,
     /// Oldest first, for a round that replays them. The last has `merged_tree`.
     pub commits: Vec<OldCommit>,
 }
@@ -88,7 +90,6 @@ pub struct Tick {
     pub ticked: bool,
 }
 
-/// The digest covers these as they serialise, so a new field must be left out while it holds its default.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
 pub enum Action {
@@ -96,30 +97,37 @@ pub enum Action {
     Fork {
         repo: RepoRef,
     },
-    /// Create `branch` on GitHub at a commit that is about to be replaced.
+    /// Create `branch` on the forge at a commit that is about to be replaced.
     KeepTip {
         repo: RepoRef,
         url: String,
         branch: String,
-        commit: String,
+        commit: CommitId,
     },
-    /// Create `branch` on GitHub, or move it if it is still at `replaces`.
+    /// Create `branch` on the forge, or move it if it is still at `replaces`.
     Push {
         repo: RepoRef,
         url: String,
         branch: String,
         commit: CommitSpec,
-        replaces: Option<String>,
+        replaces: Option<CommitId>,
     },
     OpenPull(PullSpec),
     EditPull {
-        number: u64,
+        number: PullId,
         pull: PullSpec,
     },
-    /// Post `body`, or update the comment that holds `marker`. With no number, on the proposal's pull request.
-    Comment {
+    /// Post `body`, or update the comment that holds `marker`.
+    IssueComment {
         repo: RepoRef,
-        number: Option<u64>,
+        issue: IssueId,
+        marker: String,
+        body: String,
+    },
+    /// The same on a pull request. With no number, on the proposal's own.
+    PullComment {
+        repo: RepoRef,
+        number: Option<PullId>,
         marker: String,
         body: String,
     },
@@ -131,30 +139,30 @@ pub enum Action {
     },
     CloseIssue {
         repo: RepoRef,
-        number: u64,
+        #[serde(rename = "number")]
+        issue: IssueId,
     },
     /// Put `commits` on `onto`, and move `branch` there if it is still at `lease`.
     PushRound {
         repo: RepoRef,
         url: String,
         branch: String,
-        lease: String,
-        onto: String,
+        lease: CommitId,
+        onto: CommitId,
         commits: Vec<NewCommit>,
     },
     /// Put this receipt in the place of the one in the pull request's text.
     Receipt {
         repo: RepoRef,
-        number: u64,
+        number: PullId,
         receipt: String,
         /// What the rest of the text is to say of the change.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
         measured: Option<Measured>,
     },
     /// Answer the comment `to`, unless the answer with `marker` is there.
     Reply {
         repo: RepoRef,
-        number: u64,
+        number: PullId,
         to: u64,
         author: Option<String>,
         marker: String,
@@ -162,7 +170,7 @@ pub enum Action {
     },
     Resolve {
         repo: RepoRef,
-        number: u64,
+        number: PullId,
         comment: u64,
     },
     Rerun {
@@ -171,7 +179,7 @@ pub enum Action {
     },
     MarkReady {
         repo: RepoRef,
-        number: u64,
+        number: PullId,
     },
     /// Create `branch` in the user's clone.
     LocalBranch {
@@ -182,16 +190,23 @@ pub enum Action {
 }
 
 /// What the run's next proposal is for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Intent {
     #[default]
     Change,
     /// A draft that holds only the test, for CI to run elsewhere.
     TestOnly,
-    AskReporter,
-    CloseAsFixed,
+    /// This and the next hold the question that they answered, which the user can go back to.
+    AskReporter(Ask),
+    CloseAsFixed(Ask),
     FileIssue,
+}
+
+impl Intent {
+    pub fn suspended_ask(&self) -> Option<&Ask> {
+        if let Self::AskReporter(ask) | Self::CloseAsFixed(ask) = self { Some(ask) } else { None }
+    }
 }
 
 /// What Darn found in a tree before it proposed it.
@@ -203,17 +218,18 @@ pub struct Inspection {
     pub secrets: Vec<Secret>,
     pub unfiltered: Vec<Unfiltered>,
     /// The tree with the output of those filters that Darn could run, if there are any.
-    pub filtered_tree: Option<String>,
+    pub filtered_tree: Option<TreeId>,
     /// Files in which a merge's markers remain.
     pub conflicts: Vec<String>,
     pub hooks: Option<HookResult>,
     /// The base branch's tip, where that is no longer the run's base.
-    pub new_base: Option<String>,
+    pub new_base: Option<CommitId>,
     /// The changed files.
     pub files: Vec<String>,
     /// How many of them are documentation.
     pub docs: usize,
-    pub groundwork: Option<Groundwork>,
+    #[serde(rename = "groundwork")]
+    pub preceding: Option<PrecedingCommits>,
     pub since: Option<Since>,
 }
 
@@ -255,15 +271,15 @@ pub struct Secret {
     /// As in "a private key".
     pub what: String,
     /// The id of the file's content.
-    pub blob: String,
+    pub blob: BlobId,
 }
 
 /// A version of a file in which a secret was found.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FlaggedFile {
-    pub tree: String,
+    pub tree: TreeId,
     pub path: String,
-    pub blob: String,
+    pub blob: BlobId,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -272,7 +288,7 @@ pub struct HookResult {
     /// The end of what the hooks printed.
     pub tail: String,
     /// The tree and the message as the hooks left them.
-    pub tree: String,
+    pub tree: TreeId,
     pub message: String,
 }
 
@@ -284,9 +300,7 @@ pub struct Proposal {
 impl Proposal {
     /// SHA-256 of the whole list, in hex.
     pub fn digest(&self) -> String {
-        // Only a path that is not UTF-8 fails to serialise, and the API cannot carry one.
-        let bytes = serde_json::to_vec(&self.actions).unwrap_or_else(|_| format!("{:?}", self.actions).into_bytes());
-        hex::encode(Sha256::digest(bytes))
+        hex::encode(Sha256::digest(digest::encode(&self.actions)))
     }
 
     pub fn commit(&self) -> Option<&CommitSpec> {
@@ -341,6 +355,11 @@ pub struct Approved {
 impl Approved {
     pub fn actions(&self) -> &[Action] {
         &self.proposal.actions
+    }
+
+    /// The approval as a document that lasts: the bytes that the digest covers, and the digest.
+    pub fn record(&self) -> String {
+        format!(r#"{{"proposal":{{"actions":{}}},"digest":"{}"}}"#, digest::encode(self.actions()), self.digest)
     }
 
     pub fn digest(&self) -> &str {

@@ -1,4 +1,4 @@
-//! What GitHub says of a pull request: its branches, its checks and what people wrote on it.
+//! What the forge says of a pull request: its branches, its checks and what people wrote on it.
 
 use std::collections::BTreeMap;
 
@@ -6,20 +6,20 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Millis,
-    repo::{PullRequest, RepoInfo, RepoRef},
+    CommitId, Millis,
+    repo::{PullRequest, RepoInfo, RepoRef, Role},
 };
 
 /// One whole reading of a pull request.
 #[derive(Debug, Clone, PartialEq)]
-pub struct News {
+pub struct PullReading {
     /// When the reading began.
     pub at: Millis,
     pub pull: PullRequest,
     /// The repository, under its present name.
     pub repo: RepoRef,
     pub body: String,
-    pub seen: Seen,
+    pub seen: PullStatus,
     /// Oldest first.
     pub feedback: Vec<Feedback>,
     /// The comments in resolved threads.
@@ -28,15 +28,14 @@ pub struct News {
 }
 
 /// The part of a reading that a run keeps.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Seen {
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PullStatus {
     pub title: String,
     /// Absent if the fork was deleted.
     pub head_repo: Option<RepoInfo>,
     pub head_branch: String,
     pub base_branch: String,
-    pub base_tip: String,
+    pub base_tip: CommitId,
     /// The files in which the head conflicts with `base_tip`, as Darn's own merge found them.
     pub conflicts: Vec<String>,
     /// Those of the head.
@@ -86,7 +85,7 @@ pub struct CheckInfo {
     /// GitHub's own word. `skipped` and `neutral` pass, `cancelled` fails, and `action_required` waits for a person.
     pub conclusion: Option<String>,
     pub kind: CheckKind,
-    pub commit: String,
+    pub commit: CommitId,
     /// Always `http` or `https`, but chosen by whoever reported the check.
     pub url: Option<String>,
     pub summary: String,
@@ -112,25 +111,33 @@ pub struct Feedback {
     pub kind: FeedbackKind,
     pub author: Option<String>,
     pub bot: bool,
-    /// GitHub's `author_association` in lower case.
-    pub role: String,
+    pub role: Role,
     pub body: String,
     pub path: Option<String>,
     /// The last line that it is on, as numbered in `commit`. Absent for a comment on a whole file.
     pub line: Option<u64>,
     /// The first line, if it is on several.
     pub start_line: Option<u64>,
-    pub commit: Option<String>,
+    pub commit: Option<CommitId>,
     /// Its lines have changed since `commit`.
     pub outdated: bool,
     /// Its lines are those that the change removes, numbered as in the base.
     pub on_removed_lines: bool,
     /// The first comment of its thread.
     pub in_reply_to: Option<u64>,
-    /// `approved`, `changes_requested`, `commented` or `dismissed`.
-    pub review_state: Option<String>,
+    pub review_state: Option<ReviewState>,
     pub created_at: Millis,
     /// GitHub does not say when a review was edited.
     pub updated_at: Millis,
     pub url: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ReviewState {
+    Approved,
+    ChangesRequested,
+    Dismissed,
+    #[serde(other)]
+    Commented,
 }

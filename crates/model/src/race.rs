@@ -6,24 +6,16 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Error, Millis,
+    CommitId, Error, Millis, TreeId,
     agent::Usage,
     checkpoint::{Checkpoint, Progress},
     proof::{Proof, Warning},
-    run::{Bookmark, Edits, Stage, TurnState},
+    run::{Edits, ResumePoint, Stage, TurnState},
 };
 
-/// The id of the run that `id` is an attempt of, or else `id`.
-pub fn family_of(id: &str) -> &str {
-    id.split_once('.').map_or(id, |(race, _)| race)
-}
-
-pub fn attempt_id(race: &str, number: u32) -> String {
-    format!("{race}.{number}")
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Entrant {
+/// An agent, and the model that it is to use.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct AgentChoice {
     pub agent: String,
     pub model: Option<String>,
 }
@@ -42,15 +34,14 @@ pub enum RaceMode {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lineup {
-    pub entrants: Vec<Entrant>,
+    pub entrants: Vec<AgentChoice>,
     pub mode: RaceMode,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Race {
     /// The commit that every attempt began with.
-    pub base: String,
+    pub base: CommitId,
     /// By number. Once the race is over, only those that were started.
     pub attempts: Vec<Attempt>,
     /// The attempt whose question the run shows.
@@ -100,7 +91,7 @@ pub enum AttemptState {
 pub struct Attempt {
     /// Counts from 1.
     pub number: u32,
-    pub entrant: Entrant,
+    pub entrant: AgentChoice,
     pub state: AttemptState,
     pub stage: Stage,
     pub blocker: String,
@@ -109,7 +100,7 @@ pub struct Attempt {
     pub usage: Usage,
     pub time_ms: Millis,
     /// Its files, once they differ from the base's.
-    pub tree: Option<String>,
+    pub tree: Option<TreeId>,
     pub proof: Option<Proof>,
     /// How many findings stand: blockers, important ones and minor ones.
     pub findings: [u32; 3],
@@ -132,7 +123,7 @@ pub struct Work {
     pub warnings: Vec<Warning>,
     pub turn: Option<TurnState>,
     /// Where it stood.
-    pub stop: Option<Bookmark>,
+    pub stop: Option<ResumePoint>,
     pub error: Option<Error>,
 }
 
@@ -147,7 +138,7 @@ pub struct Comparison {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fix {
     pub attempt: u32,
-    pub tree: String,
+    pub tree: TreeId,
     /// Added and removed.
     pub lines: u32,
 }
@@ -156,7 +147,7 @@ pub struct Fix {
 pub struct TestRow {
     pub attempt: u32,
     /// The base with the attempt's tests.
-    pub red_tree: String,
+    pub red_tree: TreeId,
     pub on_base: Cell,
     /// By the attempt whose fix it ran on.
     pub on_fixes: Vec<(u32, Cell)>,

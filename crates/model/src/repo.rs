@@ -3,17 +3,19 @@
 use std::{fmt, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
+use strum::Display;
 use ts_rs::TS;
 
-use crate::{Millis, follow::Policy};
+use crate::{CommitId, IssueId, Millis, PullId, follow::Policy};
 
 pub const GITHUB_COM: &str = "github.com";
 
-/// A repository on a GitHub host.
+/// A repository on a forge.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RepoRef {
     /// Lower case, with its port if it has one: `github.com`, `127.0.0.1:8080`.
     pub host: String,
+    /// A user, or a path of groups of any depth: `acme`, `acme/tools/web`.
     pub owner: String,
     pub name: String,
 }
@@ -41,13 +43,14 @@ impl fmt::Display for RepoRef {
 pub struct Project {
     /// The user's own clone.
     pub path: Option<PathBuf>,
-    pub github: Option<RepoRef>,
+    #[serde(rename = "github")]
+    pub repo: Option<RepoRef>,
 }
 
 impl Project {
-    /// The GitHub repository's id, else the clone's path.
+    /// The repository's id, else the clone's path.
     pub fn id(&self) -> String {
-        match (&self.github, &self.path) {
+        match (&self.repo, &self.path) {
             (Some(repo), _) => repo.id(),
             (None, path) => path.as_ref().map(|path| path.display().to_string()).unwrap_or_default(),
         }
@@ -56,11 +59,11 @@ impl Project {
     /// `owner/name`, else the clone's folder name.
     pub fn name(&self) -> String {
         let folder = || Some(self.path.as_ref()?.file_name()?.to_string_lossy().into_owned());
-        self.github.as_ref().map(RepoRef::full_name).or_else(folder).unwrap_or_default()
+        self.repo.as_ref().map(RepoRef::full_name).or_else(folder).unwrap_or_default()
     }
 }
 
-/// What GitHub says of a repository.
+/// What the forge says of a repository.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RepoInfo {
     /// Under its present name, which differs from the one asked for after a rename.
@@ -75,7 +78,8 @@ pub struct RepoInfo {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Issue {
-    pub number: u64,
+    #[serde(rename = "number")]
+    pub id: IssueId,
     pub title: String,
     /// Markdown, as untrusted as the title.
     pub body: String,
@@ -98,20 +102,41 @@ pub struct Issue {
 pub struct Comment {
     pub id: u64,
     pub author: Option<String>,
-    /// GitHub's `author_association` in lower case: `owner`, `member`, `collaborator`, `contributor`, `none`.
-    pub role: String,
+    pub role: Role,
     pub body: String,
     pub created_at: Millis,
 }
 
+/// What a comment's author is to the repository.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Role {
+    Owner,
+    Member,
+    Collaborator,
+    Contributor,
+    FirstTimeContributor,
+    FirstTimer,
+    Mannequin,
+    #[serde(other)]
+    None,
+}
+
+impl Role {
+    pub fn is_maintainer(self) -> bool {
+        matches!(self, Self::Owner | Self::Member | Self::Collaborator)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PullRequest {
-    pub number: u64,
+    pub number: PullId,
     pub url: String,
     pub author: Option<String>,
     pub state: PullState,
     pub draft: bool,
-    pub head_commit: String,
+    pub head_commit: CommitId,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,52 +3,122 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{budget::Budget, race::Lineup, repo::Project, run::RunKind};
+use crate::{
+    IssueId, PullId,
+    budget::Budget,
+    race::{AgentChoice, Lineup},
+    repo::Project,
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Request {
-    pub kind: RunKind,
+    pub spec: Spec,
     pub project: Project,
-    /// The issue's number. Without one, `text` describes the work.
-    pub issue: Option<u64>,
-    /// The pull request to follow up, for a run that did not open it.
-    pub pull: Option<u64>,
-    /// Start a new fix, although a pull request of the user's is open for the issue.
-    pub afresh: bool,
+    /// The work in words, where no issue describes it.
     pub text: String,
-    pub agent: String,
-    pub model: Option<String>,
-    /// The attempts of a race. `agent` and `model` are those of the first.
+    /// A reproducer tool's JSON.
+    pub reproducer: Option<String>,
+    /// In a race, that of the first attempt. Its name is empty for a kind of run that has no agent.
+    pub author: AgentChoice,
     pub race: Option<Lineup>,
     /// The agent that reviews, where it is not the author.
     pub reviewer: Option<String>,
-    /// Each of the agent's commands asks.
+    /// Each of the agent's commands needs the user's permission.
     pub safe: bool,
     /// The plan, the test and the fix each wait for the user.
     pub step: bool,
-    pub no_test_first: bool,
     pub no_review: bool,
     /// Take the clone's uncommitted edits along.
     pub allow_dirty: bool,
     /// Open the pull request ready for review, not as a draft.
     pub ready: bool,
-    /// Propose an issue for the task first.
-    pub file_issue: bool,
     pub budget: Budget,
     pub notify: Option<NotifyTo>,
-    /// A reproducer tool's JSON.
-    pub verdict: Option<String>,
-    /// What a review or a verification looks at.
-    pub subject: Option<Subject>,
-    /// A review repairs nothing.
-    pub report_only: bool,
-    /// An audit of many files needs no confirmation.
-    pub confirmed: bool,
-    /// The test command of a verification.
-    pub command: Option<String>,
-    /// A verification takes every change to an old test as meant.
-    pub allow_changed_tests: bool,
+}
+
+/// The kind of run, with the data that only this kind has.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Spec {
+    Fix {
+        issue: Option<IssueId>,
+        /// Start a new fix, although a pull request of the user's is open for the issue.
+        afresh: bool,
+        no_test_first: bool,
+    },
+    Task(TaskIssue),
+    Review {
+        subject: Subject,
+        /// Repair nothing unasked.
+        report_only: bool,
+        /// An audit of many files needs no confirmation.
+        confirmed: bool,
+    },
+    Verify {
+        subject: Subject,
+        command: Option<String>,
+        /// Take every change to an old test as meant.
+        allow_changed_tests: bool,
+    },
+    /// Follow a pull request that the run did not open. `issue` is the one that it closes.
+    FollowUp {
+        pull: PullId,
+        issue: Option<IssueId>,
+    },
+}
+
+/// Whether a task is filed as an issue before it starts.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TaskIssue {
+    None,
+    Wanted,
+    Filed(IssueId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RunKind {
+    Fix,
+    Task,
+    Review,
+    Verify,
+}
+
+impl Default for Spec {
+    fn default() -> Self {
+        Self::Fix { issue: None, afresh: false, no_test_first: false }
+    }
+}
+
+impl Spec {
+    /// The kind as users know it. To them, following a pull request is a part of its fix.
+    pub fn kind(&self) -> RunKind {
+        match self {
+            Self::Fix { .. } | Self::FollowUp { .. } => RunKind::Fix,
+            Self::Task(_) => RunKind::Task,
+            Self::Review { .. } => RunKind::Review,
+            Self::Verify { .. } => RunKind::Verify,
+        }
+    }
+
+    pub fn issue(&self) -> Option<&IssueId> {
+        match self {
+            Self::Fix { issue, .. } | Self::FollowUp { issue, .. } => issue.as_ref(),
+            Self::Task(TaskIssue::Filed(issue)) => Some(issue),
+            _ => None,
+        }
+    }
+
+    /// The existing code that the run looks at.
+    pub fn subject(&self) -> Option<&Subject> {
+        if let Self::Review { subject, .. } | Self::Verify { subject, .. } = self { Some(subject) } else { None }
+    }
+
+    pub fn followed_pull(&self) -> Option<PullId> {
+        if let Self::FollowUp { pull, .. } = self { Some(*pull) } else { None }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +131,7 @@ pub enum Subject {
         patterns: Vec<String>,
     },
     Pull {
-        number: u64,
+        number: PullId,
     },
     Range {
         base: String,

@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::TreeId;
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Review {
-    /// The tree that the findings' lines belong to.
-    pub tree: String,
+    /// The tree that the findings' lines belong to. A skipped review has none.
+    pub tree: Option<TreeId>,
     pub findings: Vec<Finding>,
     /// The reviewer's own words.
     pub summary: String,

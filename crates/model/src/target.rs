@@ -5,19 +5,19 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    CommitId, RunId,
     launch::Service,
     repo::{Commands, Comment, Issue, PullRequest, RepoInfo},
     run::Snapshot,
 };
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Target {
-    pub github: Option<GitHubTarget>,
+    pub forge: Option<ForgeTarget>,
+    pub issue: Option<IssueContext>,
     /// The commit that is set up, and that the repository's rules are read from.
-    pub base_commit: String,
-    pub base_tree: String,
-    /// The branch that `base_commit` was the tip of, or `HEAD`.
+    pub base: Snapshot,
+    /// The branch that `base` was the tip of, or `HEAD`.
     pub base_name: String,
     /// What the worktree holds at first, where that is not the base: uncommitted edits, or the code to review.
     pub start: Option<Snapshot>,
@@ -26,17 +26,63 @@ pub struct Target {
     /// The code may be a stranger's, so it gets none of the user's ignored files and hooks.
     pub foreign: bool,
     /// The user named the base by a revision, and the default branch lacks it.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub unmerged_base: bool,
     /// The pull request under review is the signed-in user's own.
     pub own_pull: bool,
 
-    /// The name that the user's clone has for the GitHub repository.
+    /// The name that the user's clone has for the forge's repository.
     pub remote: Option<String>,
     pub branch: String,
-    /// Where `branch` already is on GitHub.
-    pub branch_tip: Option<String>,
+    /// Where `branch` already is on the forge.
+    pub branch_tip: Option<CommitId>,
+    /// The title and the text of the open pull request that the run updates.
+    pub pull_text: Option<(String, String)>,
+    pub rules: RepoRules,
+    /// The files in the sandbox's attachments folder.
+    pub attachments: Vec<String>,
+    /// Other runs that are at work on the same issue.
+    pub other_runs: Vec<RunId>,
+}
 
+impl Target {
+    /// A target of which only the base is known so far.
+    pub fn new(base: Snapshot, base_name: String) -> Self {
+        Self {
+            forge: None,
+            issue: None,
+            base,
+            base_name,
+            start: None,
+            review: None,
+            foreign: false,
+            unmerged_base: false,
+            own_pull: false,
+            remote: None,
+            branch: String::new(),
+            branch_tip: None,
+            pull_text: None,
+            rules: RepoRules::default(),
+            attachments: Vec::new(),
+            other_runs: Vec::new(),
+        }
+    }
+
+    /// What the run's own change is measured from.
+    pub fn origin(&self) -> &Snapshot {
+        self.start.as_ref().filter(|_| self.review.is_some()).unwrap_or(&self.base)
+    }
+
+    /// The signed-in user's open pull request for the issue.
+    pub fn own_open_pull(&self) -> Option<&PullRequest> {
+        let login = self.forge.as_ref()?.login.as_ref()?;
+        self.issue.as_ref()?.open_pulls.iter().find(|pull| pull.author.as_ref() == Some(login))
+    }
+}
+
+/// How the repository is built, tested and written for.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RepoRules {
     pub commands: Commands,
     /// The repository's own command that formats its files.
     pub formatter: Option<String>,
@@ -51,37 +97,20 @@ pub struct Target {
     /// The pattern of a commit's first line, with `{type}`, `{title}` and `{number}`.
     pub subject: Option<String>,
     pub pull_template: Option<String>,
-    /// The title and the text of the open pull request that the run updates.
-    pub pull_text: Option<(String, String)>,
     /// The repository's own notes for agents, by file name.
     pub guidance: Vec<(String, String)>,
     /// Its notes for one stage, by the stage's name.
     pub stage_guidance: BTreeMap<String, String>,
-    /// The files in the sandbox's attachments folder.
-    pub attachments: Vec<String>,
-    /// Other runs that are at work on the same issue.
-    pub other_runs: Vec<String>,
 }
 
-impl Target {
-    /// The commit and tree that the run's own change is measured from.
-    pub fn origin(&self) -> (&str, &str) {
-        match self.start.as_ref().filter(|_| self.review.is_some()) {
-            Some(start) => (&start.commit, &start.tree),
-            None => (&self.base_commit, &self.base_tree),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReviewScope {
     /// Whole files are read, not a diff.
     pub audit: bool,
     /// The riskiest first.
     pub files: Vec<String>,
     /// The commit that a branch of repairs follows.
-    pub head: String,
+    pub head: CommitId,
 }
 
 /// How far the suite is narrowed to what a change touches.
@@ -108,22 +137,21 @@ pub enum BranchChoice {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct GitHubTarget {
+pub struct ForgeTarget {
     pub info: RepoInfo,
-    pub issue: Issue,
-    pub comments: Vec<Comment>,
-    /// The issues that it refers to, each as `owner/name#12`.
-    pub linked: Vec<(String, Issue)>,
-    /// The open pull requests that would close the issue.
-    pub open_pulls: Vec<PullRequest>,
-    /// Commits on the base that name the issue, each as its id and subject.
-    pub earlier_fixes: Vec<(String, String)>,
     /// Who is signed in.
     pub login: Option<String>,
 }
 
-impl GitHubTarget {
-    pub fn own_pull(&self) -> Option<&PullRequest> {
-        self.open_pulls.iter().find(|pull| pull.author.is_some() && pull.author == self.login)
-    }
+/// An issue, and what surrounds it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct IssueContext {
+    pub issue: Issue,
+    pub comments: Vec<Comment>,
+    /// The issues that it refers to, each as `owner/name#12`.
+    pub linked: Vec<(String, Issue)>,
+    /// The open pull requests that would close it.
+    pub open_pulls: Vec<PullRequest>,
+    /// Commits on the base that name it, each with its subject.
+    pub earlier_fixes: Vec<(CommitId, String)>,
 }

@@ -1,12 +1,14 @@
 //! One turn of an agent.
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, IntoStaticStr};
 
 use crate::agent::{Usage, UsageWindow};
 
 /// What the agent is asked for in one turn: its `DARN_STAGE`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, Display, IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum TurnKind {
     Analyse,
     Reproduce,
@@ -19,14 +21,7 @@ pub enum TurnKind {
 
 impl TurnKind {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Analyse => "analyse",
-            Self::Reproduce => "reproduce",
-            Self::Fix => "fix",
-            Self::Repair => "repair",
-            Self::Review => "review",
-            Self::Triage => "triage",
-        }
+        self.into()
     }
 
     /// Whether the agent only reads, in a conversation of its own.
@@ -71,7 +66,7 @@ pub struct Permission {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Permit {
     pub id: String,
-    /// Why not.
+    /// Why the command may not run. `None` allows it.
     pub denied: Option<String>,
 }
 

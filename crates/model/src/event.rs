@@ -1,29 +1,30 @@
-//! What the workflow is told: an effect's result, or the user's wish.
+//! What the workflow is told: an effect's result, news from outside, or a command of the user's.
 
 use std::path::PathBuf;
 
 use crate::{
-    Millis, Result,
+    CommitId, IssueId, Millis, PullId, Result, RunId, TreeId,
     agent::Usage,
-    follow::{Footing, LessonFate, Policy},
-    item::{Diagnosis, HistoryEdit},
+    command::Command,
+    follow::{Policy, RoundBase},
+    item::Diagnosis,
     proof::{HunkMark, Proof, Reproduction, Warning},
     proposal::Inspection,
-    pull::News,
-    race::{Comparison, Pick},
-    repo::{Commands, Comment, PullRequest},
+    pull::PullReading,
+    race::Comparison,
+    repo::{Comment, PullRequest},
     report::TestClaim,
     review::Site,
-    run::{Edits, Snapshot, Stage, Target},
+    run::{ForgeTarget, Snapshot, Target},
     turn::TurnEvent,
 };
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Fact {
+pub enum Event {
     /// The effect with this id has ended. It is dropped unless the run still waits for that effect.
     Ended {
         effect: u32,
-        result: Result<Product>,
+        result: Result<EffectOutput>,
     },
     /// News from the turn that is the effect with this id.
     Turn {
@@ -44,28 +45,26 @@ pub enum Fact {
     },
     /// Somebody changed the worktree since the snapshot commit `after`.
     Edited {
-        after: String,
+        after: CommitId,
         snapshot: Snapshot,
     },
-    /// GitHub's present view of the run's pull request.
-    Pull(PullRequest),
     /// What the watch on the pull request has found.
     Watched(Watched),
     /// The run with this id has taken the pull request over.
-    TakenOver(String),
+    TakenOver(RunId),
     /// All the comments on the run's issue.
     Comments(Vec<Comment>),
     /// The tip of the base branch.
-    BaseAt(String),
-    User(Wish),
+    BaseAt(CommitId),
+    User(Command),
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Watched {
-    News(Box<News>),
+    Read(Box<PullReading>),
     /// Nothing has changed but perhaps the base branch, with which the head has these conflicts.
     Same {
-        base_tip: String,
+        base_tip: CommitId,
         conflicts: Vec<String>,
     },
     Unreachable(crate::Error),
@@ -77,13 +76,8 @@ pub enum Watched {
 
 /// What an effect produced.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Product {
-    /// `receipt` is the test that a pull request to verify names.
-    Checked {
-        target: Box<Target>,
-        warnings: Vec<Warning>,
-        receipt: Option<TestClaim>,
-    },
+pub enum EffectOutput {
+    Checked(Box<Checked>),
     Prepared {
         worktree: PathBuf,
         hosts: Vec<String>,
@@ -98,28 +92,33 @@ pub enum Product {
         feedback: String,
     },
     HunksChecked(Vec<HunkMark>),
-    /// `standing` is who is signed in and whether they can push, if GitHub answered.
+    /// `forge` is set if the user has signed in since the check.
     Inspected {
         inspection: Box<Inspection>,
-        standing: Option<(Option<String>, Option<bool>)>,
+        forge: Option<ForgeTarget>,
     },
     Reshaped(Box<Reshaped>),
     Published(Published),
-    /// The check has found that the work is a pull request to follow up. `issue` is the one that it closes.
-    Adopted {
-        target: Box<Target>,
-        warnings: Vec<Warning>,
-        news: Box<News>,
-        issue: Option<u64>,
-    },
+    /// The check of a pull request that is to be followed.
+    Adopted(Box<Checked>, Box<PullReading>),
     Gathered(Box<Gathered>),
     /// By item.
     Diagnosed(Vec<(u32, Diagnosis)>),
     Compared(Comparison),
-    PutAway,
+    Archived,
     Restored {
         worktree: PathBuf,
     },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Checked {
+    pub target: Target,
+    pub warnings: Vec<Warning>,
+    /// The test that the receipt of a pull request to verify names.
+    pub receipt: Option<TestClaim>,
+    /// The user's open pull request for the issue, if the workflow asked to look for one.
+    pub own_pull: Option<PullId>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -159,9 +158,9 @@ pub struct Reshaped {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Gathered {
-    pub news: News,
+    pub news: PullReading,
     /// Absent once the pull request is closed, and the worktree is then left alone.
-    pub moved: Option<(Footing, Reshaped)>,
+    pub moved: Option<(RoundBase, Reshaped)>,
     pub policy: Policy,
     /// What reviewers have asked for on the repository's other pull requests.
     pub earlier: Vec<String>,
@@ -169,89 +168,12 @@ pub struct Gathered {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Published {
-    pub commit: Option<String>,
+    pub commit: Option<CommitId>,
     pub pull: Option<PullRequest>,
-    pub issue: Option<u64>,
+    pub issue: Option<IssueId>,
     pub comment: Option<u64>,
     /// The worktree's tree after a round, which may have been edited since the approval.
-    pub left: Option<String>,
+    pub left: Option<TreeId>,
     /// Why the actions after these were not done.
     pub error: Option<crate::Error>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Wish {
-    /// One of the ask's options.
-    Answer(String),
-    /// An answer in words, a steer, a reason to deny a command, or a request for changes.
-    Reply(String),
-    Edit(Edits),
-    Approve {
-        digest: String,
-        force: bool,
-    },
-    AllowHost(String),
-    SetCommands(Commands),
-    Interrupt,
-    /// Go on from where the run failed, was cancelled or was paused.
-    Retry,
-    /// Do a stage again, from the files that it began with.
-    Redo(Stage),
-    Rewind(usize),
-    Handoff {
-        agent: String,
-        model: Option<String>,
-    },
-    /// `tree` is the one that the user was looking at.
-    Drop {
-        tree: String,
-        path: String,
-        hunk: Option<u32>,
-    },
-    /// Count a file as a test, or not.
-    Split {
-        path: String,
-        test: bool,
-    },
-    CheckHunks,
-    RepairFindings(Vec<u32>),
-    DismissFinding {
-        id: u32,
-        dismissed: bool,
-    },
-    HandBack,
-    Dismiss,
-    Cancel(Option<String>),
-    Discard,
-    Restore,
-    Follow(FollowWish),
-    /// Go on with this attempt of the race. If the race is still on, that ends it.
-    Pick(Pick),
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum FollowWish {
-    /// Change what is drafted for an item of the round. An empty reply is none.
-    Item {
-        id: u32,
-        include: Option<bool>,
-        reply: Option<String>,
-        resolve: Option<bool>,
-    },
-    /// Let a waiting item start a round, or set it aside.
-    Take {
-        id: u32,
-        take: bool,
-    },
-    DiscardRound,
-    MarkReady,
-    /// Take in the latest base.
-    Update,
-    History(HistoryEdit),
-    /// `text` rewords it.
-    Lesson {
-        id: u32,
-        fate: LessonFate,
-        text: Option<String>,
-    },
 }
