@@ -16,10 +16,16 @@ impl Ask {
     pub fn new(topic: Topic, text: impl Into<String>, choices: &[Choice]) -> Self {
         Self { topic, text: text.into(), options: choices.iter().copied().map(AskOption::Fixed).collect() }
     }
+
+    /// Darn's own options. An agent's question has none.
+    pub fn choices(&self) -> Vec<Choice> {
+        let fixed = |option: &AskOption| if let AskOption::Fixed(choice) = option { Some(*choice) } else { None };
+        self.options.iter().filter_map(fixed).collect()
+    }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
-#[serde(untagged)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, Display)]
+#[serde(rename_all = "snake_case")]
 pub enum AskOption {
     #[strum(transparent)]
     Fixed(Choice),

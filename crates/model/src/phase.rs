@@ -43,13 +43,31 @@ pub enum Phase {
         dismissed: bool,
     },
     Cancelled {
-        reason: Option<String>,
+        reason: Option<CancelReason>,
         resume: Option<ResumePoint>,
         archiving: Archiving,
     },
     Done {
         archiving: Archiving,
     },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CancelReason {
+    /// In the user's words.
+    Given(String),
+    /// The attempt stopped because its race did, and goes on when the race does.
+    WithRace,
+}
+
+impl CancelReason {
+    pub fn text(&self) -> &str {
+        match self {
+            Self::Given(text) => text,
+            Self::WithRace => "The race was stopped",
+        }
+    }
 }
 
 /// Where a stopped run goes on from.
@@ -141,8 +159,8 @@ impl Phase {
         if let Self::Queued { not_before, .. } = self { *not_before } else { None }
     }
 
-    pub fn cancel_reason(&self) -> Option<&str> {
-        if let Self::Cancelled { reason, .. } = self { reason.as_deref() } else { None }
+    pub fn cancel_reason(&self) -> Option<&CancelReason> {
+        if let Self::Cancelled { reason, .. } = self { reason.as_ref() } else { None }
     }
 
     pub fn is_dismissed(&self) -> bool {

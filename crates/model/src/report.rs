@@ -37,7 +37,14 @@ pub struct TestClaim {
     pub flaky: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+impl TestClaim {
+    /// A claim that names no test.
+    pub fn whole(command: String) -> Self {
+        Self { command, tests: Vec::new(), flaky: false }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ChangeReport {
     pub title: String,
     pub summary: String,

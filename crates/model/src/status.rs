@@ -59,3 +59,14 @@ pub enum StageStatus {
     Current,
     Ahead,
 }
+
+/// What an approval of the run's proposal takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Approval {
+    Plain,
+    /// Something stands against the proposal, which `force` overrides.
+    Forced,
+    /// Something stands against it that nothing overrides.
+    Refused,
+}

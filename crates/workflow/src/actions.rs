@@ -2,14 +2,14 @@
 
 use darn_model::{
     proposal::{Action, CommitSpec, Intent, Proposal, PullSpec},
-    run::{GitHubTarget, Run, Target},
+    run::{Run, Target},
     target::BranchChoice,
 };
 
 use crate::{
     receipt::code,
-    wording::{Wording, references::Triggers},
-    words::{and_list, count, short_id},
+    text::{and_list, count, short_id},
+    wording::{Wording, closed_issue, references::Triggers},
 };
 
 pub(crate) const DECISIONS_MARKER: &str = "<!-- darn:decisions -->";
@@ -17,25 +17,24 @@ pub(crate) const DECISIONS_MARKER: &str = "<!-- darn:decisions -->";
 pub(crate) fn proposal(run: &Run) -> Option<Proposal> {
     let words = Wording::of(run);
     // Each question of a run is a comment of its own.
-    let marker = |what: &str| format!("<!-- darn:{what}:{}:{} -->", run.id, run.checkpoints.len());
-    let comment = |github: &GitHubTarget, what: &str| Action::Comment {
-        repo: github.info.repo.clone(),
-        number: Some(github.issue.number),
-        body: format!("{}\n\n{}", words.description, marker(what)),
-        marker: marker(what),
+    let marker = |what: &str| format!("<!-- darn:{what}:{}:{} -->", run.id, run.workspace.checkpoints.len());
+    let comment = |what: &str| {
+        Some(Action::IssueComment {
+            repo: run.forge()?.info.repo.clone(),
+            issue: run.issue_id()?.clone(),
+            body: format!("{}\n\n{}", words.description, marker(what)),
+            marker: marker(what),
+        })
     };
-    let actions = match run.intent {
+    let actions = match run.publication.intent {
         Intent::Change | Intent::TestOnly => change(run, run.target.as_ref()?, &words)?,
-        Intent::AskReporter => vec![comment(run.github()?, "question")],
-        Intent::CloseAsFixed => {
-            let github = run.github()?;
-            vec![
-                comment(github, "fixed"),
-                Action::CloseIssue { repo: github.info.repo.clone(), number: github.issue.number },
-            ]
+        Intent::AskReporter(_) => vec![comment("question")?],
+        Intent::CloseAsFixed(_) => {
+            let close = Action::CloseIssue { repo: run.forge()?.info.repo.clone(), issue: run.issue_id()?.clone() };
+            vec![comment("fixed")?, close]
         }
         Intent::FileIssue => vec![Action::OpenIssue {
-            repo: run.request.project.github.clone()?,
+            repo: run.project().repo.clone()?,
             title: words.title.clone(),
             body: format!("{}\n\n{}", words.description, marker("task")),
             marker: marker("task"),
@@ -46,16 +45,16 @@ pub(crate) fn proposal(run: &Run) -> Option<Proposal> {
 
 fn change(run: &Run, target: &Target, words: &Wording) -> Option<Vec<Action>> {
     let commit = CommitSpec {
-        tree: run.proof.as_ref()?.split.green_tree.clone(),
-        parent: target.review.as_ref().map_or(&target.base_commit, |scope| &scope.head).clone(),
+        tree: run.proof()?.split.green_tree.clone(),
+        parent: target.review.as_ref().map_or(&target.base.commit, |scope| &scope.head).clone(),
         message: words.commit_message.clone(),
     };
     let branch = target.branch.clone();
-    let Some(github) = target.github.as_ref().filter(|_| !run.choices.hand_back) else {
-        return Some(vec![Action::LocalBranch { clone: run.request.project.path.clone()?, branch, commit }]);
+    let Some(forge) = target.forge.as_ref().filter(|_| !run.choices.hand_back) else {
+        return Some(vec![Action::LocalBranch { clone: run.project().path.clone()?, branch, commit }]);
     };
-    let (repo, url) = (&github.info.repo, &github.info.clone_url);
-    let fork_owner = github.login.as_ref().filter(|_| github.info.can_push == Some(false));
+    let (repo, url) = (&forge.info.repo, &forge.info.clone_url);
+    let fork_owner = forge.login.as_ref().filter(|_| forge.info.can_push == Some(false));
     let mut actions: Vec<_> = fork_owner.map(|_| Action::Fork { repo: repo.clone() }).into_iter().collect();
     if let Some(tip) = target.branch_tip.as_ref().filter(|_| run.choices.branch == Some(BranchChoice::Recreate)) {
         let kept = format!("{branch}-old-{}", short_id(tip));
@@ -67,7 +66,7 @@ fn change(run: &Run, target: &Target, words: &Wording) -> Option<Vec<Action>> {
         base: target.base_name.clone(),
         title: words.title.clone(),
         body: words.body(),
-        draft: !run.request.ready || run.intent == Intent::TestOnly,
+        draft: !run.request.ready || run.publication.intent == Intent::TestOnly,
     };
     actions.push(Action::Push {
         repo: repo.clone(),
@@ -76,11 +75,11 @@ fn change(run: &Run, target: &Target, words: &Wording) -> Option<Vec<Action>> {
         commit,
         replaces: target.branch_tip.clone(),
     });
-    actions.push(match github.own_pull().filter(|_| run.choices.branch == Some(BranchChoice::UpdatePull)) {
+    actions.push(match target.own_open_pull().filter(|_| run.choices.branch == Some(BranchChoice::UpdatePull)) {
         Some(own) => Action::EditPull { number: own.number, pull },
         None => Action::OpenPull(pull),
     });
-    actions.extend(words.decision_log.as_ref().map(|log| Action::Comment {
+    actions.extend(words.decision_log.as_ref().map(|log| Action::PullComment {
         repo: repo.clone(),
         number: None,
         marker: DECISIONS_MARKER.to_owned(),
@@ -126,11 +125,12 @@ pub fn describe(proposal: &Proposal) -> Vec<String> {
         Action::Resolve { .. } => "Resolve a thread.".to_owned(),
         Action::Rerun { check, .. } => format!("Run the failed jobs of {} again.", code(&check.name)),
         Action::MarkReady { number, .. } => format!("Mark #{number} ready for review."),
-        Action::Comment { number: None, .. } if proposal.pull().is_none() => "Update the decision log.".to_owned(),
-        Action::Comment { number: None, .. } => "Post the decision log as one comment on it.".to_owned(),
-        Action::Comment { repo, number: Some(number), .. } => format!("Comment on {}#{number}.", repo.full_name()),
+        Action::PullComment { number: None, .. } if proposal.pull().is_none() => "Update the decision log.".to_owned(),
+        Action::PullComment { number: None, .. } => "Post the decision log as one comment on it.".to_owned(),
+        Action::IssueComment { repo, issue, .. } => format!("Comment on {}{}.", repo.full_name(), issue.mention()),
+        Action::PullComment { repo, number: Some(number), .. } => format!("Comment on {}#{number}.", repo.full_name()),
         Action::OpenIssue { repo, .. } => format!("Open an issue in {}.", repo.full_name()),
-        Action::CloseIssue { number, .. } => format!("Close issue #{number}."),
+        Action::CloseIssue { issue, .. } => format!("Close issue {}.", issue.mention()),
         Action::LocalBranch { clone, branch, .. } => format!("Make the branch `{branch}` in `{}`.", clone.display()),
     };
     proposal.actions.iter().map(sentence).collect()
@@ -138,7 +138,7 @@ pub fn describe(proposal: &Proposal) -> Vec<String> {
 
 /// The same, with the other issues that each action's words would close and the people whom they would call.
 pub fn describe_fully(run: &Run, proposal: &Proposal) -> Vec<String> {
-    let own_issue = run.issue().filter(|_| run.intent == Intent::Change).map(|number| format!("#{number}"));
+    let own_issue = closed_issue(run).map(|issue| issue.mention());
     let sentences = |(mut sentence, action): (String, &Action)| {
         let Triggers { closes, calls } = triggers(action);
         let closes: Vec<_> = closes.iter().filter(|it| Some(*it) != own_issue.as_ref()).map(|it| code(it)).collect();
@@ -160,7 +160,10 @@ fn triggers(action: &Action) -> Triggers {
             found.add_markdown(&pull.body);
         }
         Action::Receipt { receipt, .. } => found.add_markdown(receipt),
-        Action::Comment { body, .. } | Action::Reply { body, .. } | Action::OpenIssue { body, .. } => {
+        Action::IssueComment { body, .. }
+        | Action::PullComment { body, .. }
+        | Action::Reply { body, .. }
+        | Action::OpenIssue { body, .. } => {
             found.add_markdown(body);
             // Only a description or a commit closes anything.
             found.closes.clear();
@@ -198,7 +201,7 @@ pub fn round_label(proposal: &Proposal) -> String {
         }
         _ => None,
     });
-    let replies = number(|action| matches!(action, Action::Reply { .. } | Action::Comment { number: Some(_), .. }));
+    let replies = number(|action| matches!(action, Action::Reply { .. } | Action::PullComment { number: Some(_), .. }));
     let parts = [
         push,
         replies.map(|replies| format!("post {replies} {}", if replies == 1 { "reply" } else { "replies" })),

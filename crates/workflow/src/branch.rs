@@ -1,6 +1,9 @@
 //! Names for the branch that a run creates.
 
-use darn_model::run::Run;
+use darn_model::{
+    run::{ForgeTarget, Run, Target},
+    target::BranchChoice,
+};
 
 use crate::kinds;
 
@@ -8,7 +11,7 @@ const LONGEST_SLUG: usize = 40;
 
 /// A name for work that has no issue, made from the first words of its request.
 pub fn for_text(run: &Run) -> String {
-    if run.request.subject.is_some() {
+    if run.request.spec.subject().is_some() {
         return format!("{}/{}", kinds::of(run).branch_prefix, run.id);
     }
     let title = run.title().to_ascii_lowercase();
@@ -34,6 +37,13 @@ pub fn free(wanted: &str, taken: &[String]) -> String {
     name
 }
 
+/// Whether the run takes on the branch `wanted` that the forge has already, and lets the user choose what becomes of
+/// it. Any other taken name is passed over.
+pub fn takes_existing(run: &Run, forge: &ForgeTarget, wanted: &str, taken: &[String]) -> bool {
+    let is_ours = forge.info.can_push != Some(false) && wanted != forge.info.default_branch;
+    is_ours && taken.iter().any(|name| name == wanted) && run.choices.branch != Some(BranchChoice::NewName)
+}
+
 pub(crate) fn next(name: &str) -> String {
     match name.rsplit_once("-v").and_then(|(stem, number)| Some((stem, number.parse::<u16>().ok()?))) {
         Some((stem, number)) => format!("{stem}-v{}", u32::from(number) + 1),
@@ -43,6 +53,6 @@ pub(crate) fn next(name: &str) -> String {
 
 /// A branch that the run builds on, or a base that the default branch lacks, holds code that nobody has merged. Its
 /// set-up gets no credentials, and is not shared.
-pub fn base_is_merged(target: &darn_model::run::Target) -> bool {
-    !target.unmerged_base && target.branch_tip.as_ref() != Some(&target.base_commit)
+pub fn base_is_merged(target: &Target) -> bool {
+    !target.unmerged_base && target.branch_tip.as_ref() != Some(&target.base.commit)
 }

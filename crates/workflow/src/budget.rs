@@ -7,12 +7,12 @@ use darn_model::{
     run::Run,
 };
 
-use crate::machine::Machine;
+use crate::transition::Transition;
 
 pub fn spent(run: &Run, now: Millis) -> Spending {
     Spending {
-        cost_usd: run.usage.cost_usd.unwrap_or(0.0),
-        tokens: run.usage.input_tokens.saturating_add(run.usage.output_tokens),
+        cost_usd: run.conversation.usage.cost_usd.unwrap_or(0.0),
+        tokens: run.conversation.usage.input_tokens.saturating_add(run.conversation.usage.output_tokens),
         time_ms: run.spans.iter().map(|span| (span.to.unwrap_or(now) - span.from).max(0)).sum(),
     }
 }
@@ -38,7 +38,7 @@ fn reached(budget: &Budget, spent: &Spending) -> Option<String> {
 
 /// Why the agent must stop, if it must. `today` is what all runs have spent since `midnight`.
 pub fn exceeded(run: &Run, now: Millis, day: &Budget, today: &Spending, midnight: Millis) -> Option<Error> {
-    if let Some(limit) = reached(&run.allowance, &spent(run, now)) {
+    if let Some(limit) = reached(&run.conversation.allowance, &spent(run, now)) {
         let message = format!("The run has reached its budget of {limit}, and is paused.");
         return Some(Error::new(Code::Budget, message, "Going on grants it as much again."));
     }
@@ -59,14 +59,14 @@ pub fn in_reserve(run: &Run, now: Millis, reserve: f64, window: &UsageWindow) ->
 }
 
 /// The user lets a paused run go on.
-pub(crate) fn grant(machine: &mut Machine) {
-    let run = &mut machine.run;
-    let (used, again) = (spent(run, machine.now), run.request.budget);
-    if reached(&run.allowance, &used).is_none() {
-        run.choices.past_day = Some(machine.now);
+pub(crate) fn grant(next: &mut Transition) {
+    let run = &mut next.run;
+    let (used, again) = (spent(run, next.now), run.request.budget);
+    if reached(&run.conversation.allowance, &used).is_none() {
+        run.choices.past_day = Some(next.now);
         return;
     }
-    run.allowance = Budget {
+    run.conversation.allowance = Budget {
         cost_usd: again.cost_usd.map(|more| used.cost_usd + more),
         tokens: again.tokens.map(|more| used.tokens.saturating_add(more)),
         time_ms: again.time_ms.map(|more| used.time_ms.saturating_add(more)),

@@ -2,7 +2,7 @@
 
 use darn_model::{Code, Error, Result, address::is_local_address, log::LogItem, proof::Warning};
 
-use crate::machine::Machine;
+use crate::{outcome::Outcome, transition::Transition};
 
 const KIND: &str = "blocked_host";
 /// A program can ask for any number of hosts; a run remembers this many.
@@ -12,12 +12,12 @@ fn warning(host: &str) -> Warning {
     Warning::new(KIND, format!("The sandbox refused a connection to `{host}`."))
 }
 
-pub(crate) fn blocked(machine: &mut Machine, host: String) {
-    let warnings = &mut machine.run.warnings;
+pub(crate) fn blocked(next: &mut Transition, host: String) {
+    let warnings = &mut next.run.warnings;
     let warning = warning(&host);
     if !warnings.contains(&warning) && warnings.iter().filter(|other| other.kind == KIND).count() < MAX_REMEMBERED {
         warnings.push(warning);
-        machine.say(LogItem::Blocked { host });
+        next.say(LogItem::Blocked { host });
     }
 }
 
@@ -26,7 +26,7 @@ pub fn checked_host(host: &str) -> Result<String> {
     let host = host.trim().to_ascii_lowercase();
     let plain = |c: char| c.is_ascii_alphanumeric() || "-._:[]".contains(c);
     if host.is_empty() || host.len() > 260 || !host.chars().all(plain) {
-        let message = format!("`{}` is not a host name.", crate::words::clip(&host, 80));
+        let message = format!("`{}` is not a host name.", crate::text::clip(&host, 80));
         return Err(Error::new(Code::BadHost, message, "Give the name alone, as in `example.org`."));
     }
     let name = host
@@ -48,12 +48,12 @@ pub fn checked_host(host: &str) -> Result<String> {
     Ok(host)
 }
 
-pub(crate) fn allow(machine: &mut Machine, host: &str) -> Result<()> {
+pub(crate) fn allow(next: &mut Transition, host: &str) -> Result<Outcome> {
     let host = checked_host(host)?;
-    machine.run.warnings.retain(|other| *other != warning(&host));
-    if !machine.run.hosts.contains(&host) {
-        machine.note(format!("You allowed `{host}`."));
-        machine.run.hosts.push(host);
+    next.run.warnings.retain(|other| *other != warning(&host));
+    if !next.run.workspace.hosts.contains(&host) {
+        next.note(format!("You allowed `{host}`."));
+        next.run.workspace.hosts.push(host);
     }
-    Ok(())
+    Ok(Outcome::Waiting)
 }

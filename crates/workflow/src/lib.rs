@@ -1,16 +1,17 @@
-//! The rules of a run, with no I/O: a run and a fact give the next run, and the effect that it waits for.
+//! The rules of a run, with no I/O: a run and an event give the next run, and the effect that it waits for.
 
 pub mod actions;
+mod allowed;
 mod answers;
 pub mod branch;
 pub mod budget;
+mod commands;
 pub mod follow;
 mod handback;
 mod hosts;
 mod kinds;
-mod machine;
-pub mod options;
-pub mod outside;
+pub mod notice;
+mod outcome;
 mod prompt;
 pub mod proof;
 mod queue;
@@ -21,35 +22,40 @@ pub mod review_policy;
 pub mod review_report;
 mod status;
 mod steps;
-mod wishes;
+mod text;
+mod transition;
+pub mod untrusted;
 mod wording;
-mod words;
 
 use darn_model::{
-    Error, Millis, Result,
+    Error, Millis, Result, RunId,
     effect::{Effect, Notice},
-    fact::Fact,
+    event::Event,
     log::LogEntry,
-    run::{Request, Run, RunState, Stage},
+    run::{Phase, Request, Run, RunState, Stage},
+    turn::TurnEvent,
 };
 
-use self::machine::Machine;
 pub use self::{
+    allowed::{allowed, redoable_stages},
     handback::handback,
     hosts::checked_host,
     queue::{holds_slot, next_in_queue},
     status::{is_stalled, stages, status},
     steps::{
-        check::{concerns, security_concern, text_warnings},
+        check::{CheckPlan, concerns, rivals, security_concern, text_warnings},
         control::in_turn,
         inspect::follows_base,
+        propose::approval,
         reshape::can_rewind,
+        turn::{agent_for, takes_messages},
     },
+    text::checked_text,
     wording::{Wording, keep_later_edits, update_text},
-    words::checked_text,
 };
+use self::{outcome::Outcome, transition::Transition};
 
-/// One change to a run. It is saved whole before `run.pending` starts.
+/// One change to a run. It is saved whole before the run's pending effect starts.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Step {
     pub run: Run,
@@ -57,85 +63,88 @@ pub struct Step {
     pub notice: Option<Notice>,
 }
 
-pub fn start(id: darn_model::RunId, request: Request, now: Millis) -> Step {
-    let mut machine =
-        Machine::new(Run { id, allowance: request.budget, request, created_at: now, ..Run::default() }, now);
-    machine.work(Stage::Check, Effect::Check);
-    finish(machine, None)
+pub fn start(id: RunId, request: Request, now: Millis) -> Step {
+    first_step(Run::new(id, request, now), now, |next| next.work(Stage::Check, Effect::Check))
 }
 
 /// A run whose request could not be understood. The user who made it is told at once, so it sends no notice.
-pub fn refuse(id: darn_model::RunId, request: Request, error: Error, now: Millis) -> Step {
-    let mut machine = Machine::new(Run { id, request, created_at: now, ..Run::default() }, now);
-    machine.fail(None, error);
-    finish(machine, None)
+pub fn refuse(id: RunId, request: Request, error: Error, now: Millis) -> Step {
+    first_step(Run::new(id, request, now), now, |next| next.fail(None, error))
 }
 
-/// `None` when the fact is stale or changes nothing. An error refuses a user's wish, and leaves the run as it was.
-pub fn step(run: &Run, fact: Fact, now: Millis) -> Result<Option<Step>> {
-    let mut machine = Machine::new(run.clone(), now);
-    let by_user = matches!(fact, Fact::User(_) | Fact::TakenOver(_));
-    match fact {
-        Fact::Ended { effect, result } => {
-            if let Some(pending) = machine.run.pending.take_if(|pending| pending.id == effect) {
-                steps::ended(&mut machine, pending.effect, result);
+fn first_step(run: Run, now: Millis, begin: impl FnOnce(&mut Transition) -> Outcome) -> Step {
+    let mut next = Transition::new(run, now);
+    let outcome = begin(&mut next);
+    kinds::follow(&mut next, outcome);
+    next.into_step(None)
+}
+
+/// `None` when the event is stale or changes nothing. An error refuses a user's command, and leaves the run as it was.
+pub fn step(run: &Run, event: Event, now: Millis) -> Result<Option<Step>> {
+    let mut next = Transition::new(run.clone(), now);
+    let by_user = matches!(event, Event::User(_) | Event::TakenOver(_));
+    let outcome = handle(&mut next, event)?;
+    kinds::follow(&mut next, outcome);
+    Ok(finish(run, next, by_user))
+}
+
+fn handle(next: &mut Transition, event: Event) -> Result<Outcome> {
+    let pending = |id| next.run.pending().filter(|pending| pending.id == id).map(|pending| pending.effect.clone());
+    match event {
+        Event::User(command) => return commands::apply(next, command),
+        Event::Ended { effect, result } => {
+            return Ok(pending(effect).map_or(Outcome::Waiting, |effect| steps::ended(next, effect, result)));
+        }
+        Event::Edited { after, snapshot } => return Ok(steps::reshape::edited(next, &after, snapshot)),
+        Event::Comments(comments) => return Ok(steps::reproduce::comments_read(next, comments)),
+        Event::BaseAt(tip) => return Ok(steps::inspect::base_at(next, tip)),
+        Event::Watched(found) => return Ok(follow::watched(next, found)),
+        Event::Recovered => return Ok(steps::stop::recovered(next)),
+        Event::Turn { effect, event } => {
+            if next.run.pending().is_some_and(|pending| pending.id == effect) {
+                steps::control::turn_event(next, event);
             }
         }
-        Fact::Turn { effect, event } => {
-            if run.state != RunState::Queued && run.pending.as_ref().is_some_and(|pending| pending.id == effect) {
-                steps::control::hear(&mut machine, event);
+        Event::Admitted => admit(&mut next.run),
+        Event::Restarted => restarted(next),
+        Event::ClockJumped(by) => {
+            for span in next.run.spans.iter_mut().filter(|span| span.to.is_none()) {
+                span.from += by;
             }
         }
-        Fact::Admitted if run.state == RunState::Queued && !race::is_on(run) => {
-            machine.run.state = RunState::Working;
-            machine.run.pending.iter_mut().for_each(|pending| pending.not_before = None);
-        }
-        Fact::Admitted => {}
-        Fact::Restarted => {
-            // The time between was no work.
-            machine.run.spans.iter_mut().for_each(|span| span.to = span.to.or(Some(run.updated_at.max(span.from))));
-            if run.state != RunState::Queued && steps::control::in_turn(run) {
-                steps::control::hear(&mut machine, darn_model::turn::TurnEvent::Started);
-            }
-            follow::restarted(&mut machine);
-            if machine.run.state == RunState::Working {
-                machine.note("Darn was restarted, and takes this step up again.");
-            }
-        }
-        Fact::ClockJumped(by) => {
-            machine.run.spans.iter_mut().filter(|span| span.to.is_none()).for_each(|span| span.from += by);
-        }
-        Fact::Recovered => steps::shelve::recovered(&mut machine),
-        Fact::Edited { after, snapshot } => steps::reshape::edited(&mut machine, &after, snapshot),
-        Fact::Comments(comments) => steps::reproduce::hear(&mut machine, comments),
-        Fact::TakenOver(by) => steps::publish::taken_over(&mut machine, &by),
-        Fact::BaseAt(tip) => steps::inspect::base_at(&mut machine, tip),
-        Fact::Blocked { host } => hosts::blocked(&mut machine, host),
-        Fact::Pull(pull) => machine.run.pull = Some(pull),
-        Fact::Watched(found) => follow::watched(&mut machine, found),
-        Fact::User(wish) => wishes::grant(&mut machine, wish)?,
+        Event::TakenOver(by) => steps::publish::taken_over(next, &by),
+        Event::Blocked { host } => hosts::blocked(next, host),
     }
-    Ok(advance(run, machine, by_user))
+    Ok(Outcome::Waiting)
 }
 
-/// The step from `run` to what `machine` has made of it.
-fn advance(run: &Run, mut machine: Machine, by_user: bool) -> Option<Step> {
-    follow::settle(&mut machine);
-    if machine.run == *run {
+fn admit(run: &mut Run) {
+    if let Phase::Queued { pending, .. } = &run.phase
+        && !race::is_on(run)
+    {
+        run.phase = Phase::Working { pending: pending.clone() };
+    }
+}
+
+fn restarted(next: &mut Transition) {
+    // The time while the supervisor was down does not count as work.
+    for span in &mut next.run.spans {
+        span.to.get_or_insert(next.run.updated_at.max(span.from));
+    }
+    steps::control::turn_event(next, TurnEvent::Started);
+    follow::restarted(next);
+    if next.run.state() == RunState::Working {
+        next.note("Darn was restarted, and takes this step up again.");
+    }
+}
+
+/// The step from `before` to what `next` has made of it, if they differ.
+fn finish(before: &Run, mut next: Transition, by_user: bool) -> Option<Step> {
+    next.apply_error();
+    follow::settle(&mut next);
+    if next.run == *before {
         return None;
     }
-    let was_moving = run.state.is_busy() || run.state == RunState::InReview || steps::control::in_turn(run);
-    let place = |run: &Run| (run.state, run.ask.as_ref().map(|ask| ask.topic));
-    let stopped = was_moving && place(&machine.run) != place(run) && !machine.run.state.is_busy();
-    let stalled = is_stalled(&machine.run) && !is_stalled(run);
-    let asked = |run: &Run| Some(run.turn.as_ref()?.process.asking.first().filter(|_| run.ask.is_some())?.id.clone());
-    let asks_anew = asked(&machine.run).is_some_and(|id| asked(run) != Some(id));
-    let told = machine.tell.filter(|_| matches!(machine.run.state, RunState::InReview | RunState::Done));
-    let notice = (asks_anew || told.unwrap_or(stopped || stalled) && !by_user).then(|| status::notice(&machine.run));
-    Some(finish(machine, notice))
-}
-
-fn finish(mut machine: Machine, notice: Option<Notice>) -> Step {
-    machine.stamp();
-    Step { run: machine.run, log: machine.log, notice }
+    let notice = notice::is_due(before, &next, by_user).then(|| notice::write(&next.run));
+    Some(next.into_step(notice))
 }

@@ -8,8 +8,8 @@ use darn_model::{
 use serde_json::{Deserializer, Value, json};
 
 use crate::{
+    text::{clip, fence_for, one_line, short_id},
     wording::references::{code_ranges, quiet_markdown},
-    words::{clip, fence_for, one_line, short_id},
 };
 
 const MARKER: &str = "<!-- darn:proof -->";
@@ -169,7 +169,7 @@ fn list(items: Vec<String>, room: usize) -> Option<String> {
 
 /// Darn's sentences quote an agent and the code under test, so they are one line with no HTML.
 fn sentence(text: &str) -> String {
-    let text = quiet_markdown(&one_line(&crate::outside::reveal(text)));
+    let text = quiet_markdown(&one_line(&crate::untrusted::reveal(text)));
     let code = code_ranges(&text);
     let is_tag = |at: usize, c: char| c == '<' && !code.iter().any(|range| range.contains(&at));
     text.char_indices().map(|(at, c)| if is_tag(at, c) { "&lt;" } else { &text[at..at + c.len_utf8()] }).collect()
@@ -200,7 +200,7 @@ fn outcomes(outcomes: &[Outcome]) -> String {
 }
 
 pub(crate) fn code(text: &str) -> String {
-    let text = one_line(&crate::outside::reveal(&clip(text, 300)));
+    let text = one_line(&crate::untrusted::reveal(&clip(text, 300)));
     let fence = fence_for(&text, 1);
     let pad = if text.contains('`') { " " } else { "" };
     format!("{fence}{pad}{text}{pad}{fence}")

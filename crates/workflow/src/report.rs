@@ -8,7 +8,7 @@ use darn_model::{
 };
 use serde_json::{Deserializer, Map, Value};
 
-use crate::words::{clip, one_line};
+use crate::text::{clip, one_line};
 
 const LONGEST_FIELD: usize = 8_000;
 const LONGEST_LIST: usize = 50;

@@ -8,7 +8,7 @@ use darn_model::{
 
 use crate::{
     receipt::code,
-    words::{and_list, bullets, count, one_line},
+    text::{and_list, bullets, count, one_line},
 };
 
 /// Of the files that a review has not seen, its verdict names this many.
@@ -20,7 +20,7 @@ pub(crate) fn standing(review: &Review) -> impl Iterator<Item = &Finding> {
 
 /// Whether the review is of a pull request. Its repairs end in a local branch, and change nothing on the forge.
 pub(crate) fn is_of_pull(run: &Run) -> bool {
-    matches!(run.request.subject, Some(Subject::Pull { .. }))
+    matches!(run.request.spec.subject(), Some(Subject::Pull { .. }))
 }
 
 /// The risk (`low`, `medium` or `high`) and the verdict, from the findings that stand in the code that is rated.
@@ -46,8 +46,8 @@ pub fn assess(run: &Run, review: &Review) -> (&'static str, String) {
 
 /// What has changed since the review, in a sentence.
 pub fn unseen(run: &Run, review: &Review) -> Option<String> {
-    run.snapshot().filter(|present| present.tree != review.tree)?;
-    let since = run.inspection.as_ref().and_then(|found| found.since.as_ref());
+    run.tree().filter(|present| Some(*present) != review.tree.as_ref())?;
+    let since = run.inspection().and_then(|found| found.since.as_ref());
     let Some(paths) = since.and_then(|since| since.unreviewed.as_ref()) else {
         return Some("The review has not seen the later changes.".to_owned());
     };

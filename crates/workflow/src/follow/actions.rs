@@ -11,8 +11,8 @@ use super::{commits, feedback::marker, round::has_change};
 use crate::{
     actions::DECISIONS_MARKER,
     receipt,
+    text::{bullets, clip, one_line, unhidden},
     wording::{self, references::quiet_markdown},
-    words::{bullets, clip, one_line, unhidden},
 };
 
 /// With its marker, this stays under GitHub's 65,536 characters.
@@ -20,20 +20,20 @@ const LONGEST_LOG: usize = 60_000;
 
 /// Whether the item's job is to run again. A push starts every job anew.
 pub fn reruns(run: &Run, item: &Item) -> bool {
-    let footing = run.round().and_then(|round| round.footing.as_ref());
-    let on_head = item.check().zip(footing).is_some_and(|((check, _), on)| on.can_rerun && check.commit == on.head);
+    let base = run.round().and_then(|round| round.base.as_ref());
+    let on_head = item.check().zip(base).is_some_and(|((check, _), on)| on.can_rerun && check.commit == on.head);
     item.sort == Some(Sort::Flaky) && on_head && !has_change(run)
 }
 
 /// `None` if there are commits and no branch to take them.
 pub(super) fn proposal(run: &Run) -> Option<Proposal> {
-    let (round, number, repo) = (run.round()?, run.pull.as_ref()?.number, run.github()?.info.repo.clone());
+    let (round, number, repo) = (run.round()?, run.pull()?.number, run.forge()?.info.repo.clone());
     let mut actions = Vec::new();
     if let Some((onto, commits)) = commits::plan(run) {
-        let (seen, lease) = (run.follow.seen.as_ref()?, round.footing.as_ref()?.head.clone());
+        let (seen, lease) = (run.follow.seen.as_ref()?, round.base.as_ref()?.head.clone());
         let (head, branch) = (seen.head_repo.clone()?, seen.head_branch.clone());
         actions.push(Action::PushRound { repo: head.repo, url: head.clone_url, branch, lease, onto, commits });
-        let proof = run.proof.as_ref().filter(|_| run.follow.has_receipt);
+        let proof = run.proof().filter(|_| run.follow.has_receipt);
         actions.extend(proof.map(|proof| Action::Receipt {
             repo: repo.clone(),
             number,
@@ -60,11 +60,11 @@ pub(super) fn proposal(run: &Run) -> Option<Proposal> {
             let marker = format!("<!-- darn:rerun:{} -->", check.id);
             actions.extend(reruns(run, item).then(|| Action::Rerun { repo: repo.clone(), check: check.clone() }));
             let body = reply.map(|text| format!("{text}\n\n{marker}"));
-            actions.extend(body.map(|body| Action::Comment { repo, number: Some(number), marker, body }));
+            actions.extend(body.map(|body| Action::PullComment { repo, number: Some(number), marker, body }));
         }
     }
-    let log = run.edits.decision_log.clone().or_else(|| decision_log(run)).filter(|log| !log.is_empty());
-    actions.extend(log.map(|log| Action::Comment {
+    let log = run.publication.edits.decision_log.clone().or_else(|| decision_log(run)).filter(|log| !log.is_empty());
+    actions.extend(log.map(|log| Action::PullComment {
         repo,
         number: None,
         marker: DECISIONS_MARKER.to_owned(),

@@ -1,6 +1,7 @@
 //! The commits that a round pushes. Nobody else's is squashed, reworded or dropped.
 
 use darn_model::{
+    CommitId,
     item::{HistoryEdit, Signal},
     proposal::{NewCommit, OldCommit},
     run::Run,
@@ -9,13 +10,13 @@ use darn_model::{
 use crate::wording;
 
 /// The commit to build on, and the commits that follow it. `None` if there is nothing to push.
-pub(super) fn plan(run: &Run) -> Option<(String, Vec<NewCommit>)> {
-    let (round, inspection) = (run.round()?, run.inspection.as_ref()?);
-    let (footing, tree) = (round.footing.as_ref()?, &run.proof.as_ref()?.split.green_tree);
-    let (mut onto, mut commits, mut below) = (footing.head.clone(), Vec::new(), &footing.tree);
+pub(super) fn plan(run: &Run) -> Option<(CommitId, Vec<NewCommit>)> {
+    let (round, inspection) = (run.round()?, run.inspection()?);
+    let (base, tree) = (round.base.as_ref()?, &run.proof()?.split.green_tree);
+    let (mut onto, mut commits, mut below) = (base.head.clone(), Vec::new(), &base.tree);
     // Whether the last commit's message is the user's to edit.
     let mut own = true;
-    if let Some((merge, ground)) = round.merge.as_ref().zip(inspection.groundwork.as_ref()) {
+    if let Some((merge, ground)) = round.merge.as_ref().zip(inspection.preceding.as_ref()) {
         below = &ground.merged_tree;
         if merge.replay {
             let mut replayed = ground.commits.clone();
@@ -26,7 +27,7 @@ pub(super) fn plan(run: &Run) -> Option<(String, Vec<NewCommit>)> {
             }
             own = replayed.last().is_some_and(|last| last.own);
             let kept = replayed.iter().take_while(|commit| commit.in_place).count();
-            onto = replayed[..kept].last().map_or(&footing.base_tip, |last| &last.id).clone();
+            onto = replayed[..kept].last().map_or(&base.base_tip, |last| &last.id).clone();
             commits.extend(replayed.drain(kept..).map(|old| NewCommit {
                 tree: old.tree,
                 message: old.message,
@@ -34,14 +35,16 @@ pub(super) fn plan(run: &Run) -> Option<(String, Vec<NewCommit>)> {
                 author: Some(old.author),
             }));
         } else if !merge.up_to_date {
-            let (message, merges) = (wording::merge_message(run), Some(footing.base_tip.clone()));
+            let (message, merges) = (wording::merge_message(run), Some(base.base_tip.clone()));
             commits.push(NewCommit { tree: below.clone(), message, merges, author: None });
         }
     }
     if tree != below {
         let message = wording::Wording::of(run).commit_message;
         commits.push(NewCommit { tree: tree.clone(), message, merges: None, author: None });
-    } else if let Some((last, message)) = commits.last_mut().filter(|_| own).zip(run.edits.commit_message.clone()) {
+    } else if let Some((last, message)) =
+        commits.last_mut().filter(|_| own).zip(run.publication.edits.commit_message.clone())
+    {
         last.message = message;
     }
     (!commits.is_empty()).then_some((onto, commits))

@@ -6,11 +6,11 @@ use darn_model::{
     Millis,
     follow::Mark,
     item::{Hold, Item, Said, Signal, Thread, Todo},
-    pull::{Feedback, FeedbackKind, News},
+    pull::{Feedback, FeedbackKind, PullReading, ReviewState},
 };
 
 use super::suggestion;
-use crate::{actions::DECISIONS_MARKER, words::clip};
+use crate::{actions::DECISIONS_MARKER, text::clip};
 
 const OWN_MARKER: &str = "<!-- darn:";
 const LONGEST_COMMENT: usize = 6_000;
@@ -61,16 +61,16 @@ fn says_only(comment: &Feedback, lists: &[&str]) -> bool {
 
 fn says_nothing(comment: &Feedback) -> bool {
     let praise = comment.kind != FeedbackKind::Line && says_only(comment, &[PRAISE]);
-    comment.body.trim().is_empty() || comment.review_state.as_deref() == Some("dismissed") || praise
+    comment.body.trim().is_empty() || comment.review_state == Some(ReviewState::Dismissed) || praise
 }
 
-pub(super) struct Talk<'a> {
-    news: &'a News,
+pub(super) struct Discussion<'a> {
+    news: &'a PullReading,
     login: Option<&'a str>,
 }
 
-impl<'a> Talk<'a> {
-    pub fn new(news: &'a News, login: Option<&'a str>) -> Self {
+impl<'a> Discussion<'a> {
+    pub fn new(news: &'a PullReading, login: Option<&'a str>) -> Self {
         Self { news, login }
     }
 
@@ -84,7 +84,7 @@ impl<'a> Talk<'a> {
     /// Only an app that the repository has installed can write as a bot.
     fn is_trusted(&self, comment: &Feedback) -> bool {
         let asked = comment.author.as_ref().is_some_and(|author| self.news.requested_reviewers.contains(author));
-        ["owner", "member", "collaborator"].contains(&&*comment.role) || comment.bot || asked || self.is_ours(comment)
+        comment.role.is_maintainer() || comment.bot || asked || self.is_ours(comment)
     }
 
     /// The comment that a reply of Darn's answers, and whether it declines.
@@ -114,10 +114,10 @@ impl<'a> Talk<'a> {
     pub fn verdicts(&self) -> BTreeMap<String, bool> {
         let mut verdicts = BTreeMap::new();
         for review in self.news.feedback.iter().filter(|review| self.is_trusted(review)) {
-            match (review.author.clone(), review.review_state.as_deref()) {
-                (Some(author), Some("dismissed")) => verdicts.remove(&author),
-                (Some(author), Some(state @ ("approved" | "changes_requested"))) => {
-                    verdicts.insert(author, state == "approved")
+            match (review.author.clone(), review.review_state) {
+                (Some(author), Some(ReviewState::Dismissed)) => verdicts.remove(&author),
+                (Some(author), Some(state @ (ReviewState::Approved | ReviewState::ChangesRequested))) => {
+                    verdicts.insert(author, state == ReviewState::Approved)
                 }
                 _ => None,
             };

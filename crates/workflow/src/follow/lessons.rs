@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use darn_model::{follow::Lesson, item::Sort, pull::Feedback, run::Run};
 
 use crate::{
-    machine::Machine,
-    words::{clip, one_line},
+    text::{clip, one_line},
+    transition::Transition,
 };
 
 pub(super) const LONGEST: usize = 300;
@@ -35,15 +35,15 @@ fn are_alike(one: &str, other: &str) -> bool {
 }
 
 /// Proposes the agent's lesson, or a request itself if it has come up before.
-pub(super) fn consider(machine: &mut Machine, comment: &Feedback, sort: Sort, lesson: Option<String>) {
-    let (run, asked) = (&mut machine.run, gist(&comment.body));
+pub(super) fn consider(next: &mut Transition, comment: &Feedback, sort: Sort, lesson: Option<String>) {
+    let (run, asked) = (&mut next.run, gist(&comment.body));
     let earlier = run.round().map_or(&[][..], |round| &round.earlier);
     let repeated = matches!(sort, Sort::Change | Sort::Nit) && earlier.iter().any(|old| are_alike(old, &asked));
     let Some(text) = lesson.map(|text| gist(&text)).or(repeated.then_some(asked)).filter(|text| !text.is_empty())
     else {
         return;
     };
-    let written = run.target.iter().flat_map(|target| &target.guidance).any(|(_, notes)| notes.contains(&text));
+    let written = run.target.iter().flat_map(|target| &target.rules.guidance).any(|(_, notes)| notes.contains(&text));
     let lessons = &mut run.follow.lessons;
     if written
         || lessons.len() >= MOST
@@ -53,12 +53,12 @@ pub(super) fn consider(machine: &mut Machine, comment: &Feedback, sort: Sort, le
     }
     let id = lessons.last().map_or(1, |last| last.id + 1);
     lessons.push(Lesson { id, text: text.clone(), source: comment.url.clone(), repeated, fate: None });
-    machine.note(format!("Darn proposes a line for the repository's instructions: {text}"));
+    next.note(format!("Darn proposes a line for the repository's instructions: {text}"));
 }
 
 /// The file of instructions that the repository has, or else Darn's own.
 pub(super) fn file(run: &Run) -> String {
-    let has = |name: &&str| run.target.iter().flat_map(|target| &target.guidance).any(|(own, _)| own == name);
+    let has = |name: &&str| run.target.iter().flat_map(|target| &target.rules.guidance).any(|(own, _)| own == name);
     INSTRUCTION_FILES.into_iter().find(has).unwrap_or(INSTRUCTION_FILES[0]).to_owned()
 }
 

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::words::clip;
+use crate::text::clip;
 
 const MOST_LINES: usize = 90;
 const LAST_LINES: usize = 25;

@@ -2,6 +2,7 @@
 
 mod actions;
 pub mod ci;
+pub(crate) mod commands;
 mod commits;
 mod feedback;
 mod lessons;
@@ -13,18 +14,17 @@ pub(crate) mod round;
 mod signals;
 pub(crate) mod status;
 pub mod suggestion;
-pub(crate) mod wishes;
 pub(crate) mod work;
 
 use darn_model::{
-    Code, Error, Millis,
+    Code, CommitId, Error, Millis,
     effect::Effect,
-    fact::Watched,
+    event::{Checked, Watched},
     proof::Warning,
-    pull::{CheckState, News},
-    repo::PullState,
+    pull::{CheckState, PullReading},
+    repo::{PullRequest, PullState},
     report::{ChangeReport, TestClaim},
-    run::{Run, RunState, Stage, Target},
+    run::{Phase, Run, RunState, Spec, Stage},
 };
 
 pub use self::{
@@ -32,7 +32,7 @@ pub use self::{
     lessons::{requests, with_lesson},
     status::{ci, unproved_head},
 };
-use crate::{machine::Machine, receipt, words::clip};
+use crate::{outcome::Outcome, receipt, steps::check, text::clip, transition::Transition};
 
 /// While nothing changes, the time of GitHub's last answer is saved this often.
 const SYNC_STAMP: Millis = 5 * 60_000;
@@ -43,12 +43,13 @@ const CHECKS_WAIT: Millis = 15 * 60_000;
 
 /// Whether GitHub is asked about the run's pull request.
 pub fn is_followed(run: &Run) -> bool {
-    let open = run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Open);
-    open && !matches!(run.state, RunState::Done | RunState::Cancelled)
+    let open = run.pull().is_some_and(|pull| pull.state == PullState::Open);
+    open && run.state().is_open()
 }
 
-fn is_at_rest(run: &Run) -> bool {
-    run.state == RunState::InReview && is_followed(run) && run.pending.is_none()
+/// Whether it is followed, and has no round under way.
+pub(crate) fn is_at_rest(run: &Run) -> bool {
+    run.state() == RunState::InReview && is_followed(run)
 }
 
 /// When the next round is to start: once no signal has come for `quiet`.
@@ -62,109 +63,120 @@ pub fn due_at(run: &Run, quiet: Millis) -> Option<Millis> {
     Some((last + quiet).min(first + quiet * MOST_SPELLS))
 }
 
-pub(crate) fn watched(machine: &mut Machine, found: Watched) {
-    if !is_followed(&machine.run) {
-        return;
+pub(crate) fn watched(next: &mut Transition, found: Watched) -> Outcome {
+    if !is_followed(&next.run) {
+        return Outcome::Waiting;
     }
-    let is_due = due_at(&machine.run, 0).is_some();
-    let (follow, now) = (&mut machine.run.follow, machine.now);
+    let is_due = due_at(&next.run, 0).is_some();
+    let (follow, now) = (&mut next.run.follow, next.now);
     match found {
         // A round has read the pull request since this reading began.
-        Watched::News(news) if follow.synced_at.is_some_and(|at| news.at < at && at <= now) => {}
-        Watched::News(news) => {
-            signals::take_in(machine, *news);
-            round::keep_up(machine);
+        Watched::Read(news) if follow.synced_at.is_some_and(|at| news.at < at && at <= now) => {}
+        Watched::Read(news) => {
+            signals::take_in(next, *news);
+            return round::keep_up(next);
         }
         Watched::Same { base_tip, conflicts } => {
             let recent = follow.synced_at.is_some_and(|at| (0..SYNC_STAMP).contains(&(now - at)));
             if follow.stale.take().is_some() || !recent {
                 follow.synced_at = Some(now);
             }
-            signals::take_in_base(machine, base_tip, conflicts);
+            signals::take_in_base(next, base_tip, conflicts);
         }
         // The same trouble is saved once, though its wording may count down.
         Watched::Unreachable(error) if follow.stale.as_ref().is_some_and(|known| known.code == error.code) => {}
         Watched::Unreachable(error) => {
             let is_news = status::needs_user(&error) && !follow.stale.as_ref().is_some_and(status::needs_user);
             follow.stale = Some(error);
-            if is_news && is_at_rest(&machine.run) {
-                machine.tell = Some(true);
+            if is_news && is_at_rest(&next.run) {
+                next.notify = Some(true);
             }
         }
-        Watched::Due if is_due => round::start(machine, None),
+        Watched::Due if is_due => return round::start(next, None),
         Watched::Due => {}
         Watched::Policy(policy) => follow.policy = policy,
     }
+    Outcome::Waiting
 }
 
 /// What was seen before the supervisor stopped is not shown as current.
-pub(crate) fn restarted(machine: &mut Machine) {
-    let old = machine.run.follow.synced_at.is_some_and(|at| machine.now - at > 2 * SYNC_STAMP);
-    if old && is_followed(&machine.run) {
+pub(crate) fn restarted(next: &mut Transition) {
+    let old = next.run.follow.synced_at.is_some_and(|at| next.now - at > 2 * SYNC_STAMP);
+    if old && is_followed(&next.run) {
         let error =
             Error::new(Code::NotSynced, "GitHub has not been asked since Darn started.", "Darn is asking it now.");
-        machine.run.follow.stale.get_or_insert(error);
+        next.run.follow.stale.get_or_insert(error);
     }
 }
 
 /// Makes the run the follower of a pull request that it did not open.
-pub(crate) fn adopt(machine: &mut Machine, target: Target, news: News, issue: Option<u64>) {
-    let run = &mut machine.run;
-    (run.request.pull, run.request.issue) = (Some(news.pull.number), issue);
-    let whole = target.commands.test.clone().map(|command| TestClaim { command, tests: Vec::new(), flaky: false });
-    let known = &mut run.progress;
-    known.claim = receipt::claim(&news.body).filter(|claim| !claim.tests.is_empty()).or(whole);
+pub(crate) fn adopt(next: &mut Transition, found: Checked, reading: PullReading) -> Outcome {
+    let Checked { target, warnings, .. } = found;
+    let (pull, title) = (reading.pull.number, reading.seen.title.clone());
+    next.run.warnings = warnings;
+    next.warn(match &target.issue {
+        Some(context) => check::text_warnings(&context.issue, &context.comments),
+        None => check::warnings_on(&title, &reading.body, &[]),
+    });
+    next.run.request.spec = Spec::FollowUp { pull, issue: target.issue.as_ref().map(|it| it.issue.id.clone()) };
+    let suite = target.rules.commands.test.clone().map(TestClaim::whole);
+    let known = &mut next.run.progress;
+    known.claim = receipt::claim(&reading.body).filter(|claim| !claim.tests.is_empty()).or(suite);
     known.untested = known.claim.is_none().then(|| "No test command was found.".to_owned());
-    let summary = clip(receipt::split(&news.body).0, 4_000).into_owned();
-    let (decisions, pitfalls, follow_ups) = Default::default();
-    known.change = Some(ChangeReport { title: news.seen.title.clone(), summary, decisions, pitfalls, follow_ups });
-    run.target = Some(target);
-    machine.note(format!("Following pull request #{}.", news.pull.number));
-    signals::take_in(machine, news);
-    machine.work(Stage::Prepare, Effect::Prepare);
+    let summary = clip(receipt::split(&reading.body).0, 4_000).into_owned();
+    known.change = Some(ChangeReport { title, summary, ..ChangeReport::default() });
+    next.run.target = Some(target);
+    next.note(format!("Following pull request #{pull}."));
+    signals::take_in(next, reading);
+    Outcome::Checked
+}
+
+/// Whether a pull request's code may be a stranger's: anyone's but that of the user who is signed in as `login`.
+pub fn is_foreign(pull: &PullRequest, login: Option<&str>) -> bool {
+    !pull.author.as_deref().zip(login).is_some_and(|(author, login)| author.eq_ignore_ascii_case(login))
 }
 
 /// What holds after every step: a pull request that is over ends its run, and one that is ready says so.
-pub(crate) fn settle(machine: &mut Machine) {
-    let run = &machine.run;
-    let Some(pull) = run.pull.clone().filter(|_| !matches!(run.state, RunState::Done | RunState::Cancelled)) else {
+pub(crate) fn settle(next: &mut Transition) {
+    let run = &next.run;
+    let Some(pull) = run.publication.pull.clone().filter(|_| run.state().is_open()) else {
         return;
     };
     if pull.state == PullState::Open {
         if is_at_rest(run) && status::is_ready(run) && run.follow.told_ready.as_ref() != Some(&pull.head_commit) {
-            machine.run.follow.told_ready = Some(pull.head_commit);
-            machine.note(format!("Pull request #{} is {}.", pull.number, status::readiness(&machine.run)));
-            machine.tell = Some(true);
+            next.run.follow.told_ready = Some(pull.head_commit);
+            next.note(format!("Pull request #{} is {}.", pull.number, status::readiness(&next.run)));
+            next.notify = Some(true);
         }
         return;
     }
     let changes_files = |effect: &Effect| {
         matches!(effect, Effect::Publish { .. } | Effect::Reshape { .. } | Effect::Gather | Effect::Restore)
     };
-    let under_way = run.pending.as_ref().filter(|pending| pending.id <= machine.effects_before);
-    if run.state != RunState::Queued && under_way.is_some_and(|pending| changes_files(&pending.effect)) {
+    let under_way = run.pending().filter(|pending| pending.id <= next.effects_before);
+    if run.state() != RunState::Queued && under_way.is_some_and(|pending| changes_files(&pending.effect)) {
         return;
     }
-    if let Some(text) = left_behind(&machine.run, &pull.head_commit) {
-        machine.note(&text);
-        machine.warn([Warning::new("left_behind", text)]);
+    if let Some(text) = left_behind(&next.run, &pull.head_commit) {
+        next.note(&text);
+        next.warn([Warning::new("left_behind", text)]);
     }
-    if machine.run.round().is_some() {
-        round::finish(machine, Vec::new());
+    if next.run.round().is_some() {
+        round::finish(next, Vec::new());
     }
     let how = if pull.state == PullState::Merged { "merged" } else { "closed without a merge" };
-    machine.note(format!("Pull request #{} was {how}.", pull.number));
-    machine.run.follow.waiting.clear();
-    machine.enter(RunState::Done);
-    machine.tell = Some(true);
-    if machine.run.worktree.is_some() {
-        machine.issue(Effect::PutAway);
+    next.note(format!("Pull request #{} was {how}.", pull.number));
+    next.run.follow.waiting.clear();
+    next.run.phase = Phase::DONE;
+    next.notify = Some(true);
+    if next.run.worktree().is_some() {
+        next.start_archiving(Effect::Archive);
     }
 }
 
 /// What became of changes that a pull request, which ended at `head`, does not hold.
-fn left_behind(run: &Run, head: &str) -> Option<String> {
-    let is_pushed = run.stage == Stage::Publish && run.partly_sent.0;
+fn left_behind(run: &Run, head: &CommitId) -> Option<String> {
+    let is_pushed = run.stage == Stage::Publish && run.publication.partly_sent.pushed;
     if let Some(round) = run.round().filter(|_| round::has_change(run) && !is_pushed) {
         return Some(format!(
             "Round {} was never sent. `darn restore {}` brings back its files.",
@@ -173,8 +185,8 @@ fn left_behind(run: &Run, head: &str) -> Option<String> {
     }
     let (last, branch) = (run.follow.past.last()?, &run.target.as_ref()?.branch);
     let changed = last.items.iter().any(|item| !item.left_out && (item.change.is_some() || item.takes_base()));
-    let pushed = changed && !last.sent.is_empty() && run.commit.as_deref() != Some(head);
-    (pushed && last.footing.as_ref()?.head == head).then(|| {
+    let pushed = changed && !last.sent.is_empty() && run.publication.commit.as_ref() != Some(head);
+    (pushed && last.base.as_ref()?.head == *head).then(|| {
         format!(
             "The pull request ended before the push of round {}, whose commits are only on {}.",
             last.number,

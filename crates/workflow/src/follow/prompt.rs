@@ -7,19 +7,21 @@ use darn_model::{
 };
 
 use super::ci::{is_cancelled, is_same_failure};
-use crate::{prompt::quote, wording, words::one_line};
+use crate::{prompt::quote, text::one_line, wording};
 
 /// Of the checks that fail for one cause, the agent reads this many logs.
 const MOST_LOGS: usize = 4;
 
 /// The pull request as it stands, which is all that a new agent has to go on.
 pub(crate) fn context(run: &Run) -> Vec<String> {
-    let (Some(pull), Some(target), Some(round)) = (&run.pull, &run.target, run.round()) else { return Vec::new() };
+    let (Some(pull), Some(target), Some(round)) = (&run.publication.pull, &run.target, run.round()) else {
+        return Vec::new();
+    };
     let mut parts = vec![
         format!("## Pull request #{}", pull.number),
         format!(
             "The change is an open pull request. `git diff {}` and `git status` show all of it.",
-            target.base_commit
+            target.base.commit
         ),
     ];
     let log =
@@ -46,7 +48,7 @@ fn comment(thread: &Thread) -> String {
     lines.extend(last.outdated.then(|| "(Those lines have changed since.)".to_owned()));
     lines.extend(thread.before.iter().map(|said| format!("Earlier, {} wrote:\n{}", name(&said.author), said.body)));
     lines.push(if thread.before.is_empty() { last.body.clone() } else { format!("The new comment:\n{}", last.body) });
-    let role = if last.bot { "bot" } else { &last.role };
+    let role = if last.bot { "bot".to_owned() } else { last.role.to_string() };
     format!("Comment id {}, from {} (role: {role}):\n\n{}", last.id, name(&last.author), quote(&lines.join("\n\n")))
 }
 

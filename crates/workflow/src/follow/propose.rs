@@ -2,7 +2,7 @@
 
 use darn_model::{
     Code, Error,
-    ask::Topic,
+    ask::{Choice, Topic},
     effect::Effect,
     follow::PermissionUse,
     item::{Item, Signal, Sort, Todo},
@@ -14,11 +14,11 @@ use darn_model::{
 use super::{actions, replies, round};
 use crate::{
     actions::describe,
-    machine::Machine,
-    options::{DISCARD, LEAVE_IT, MAKE_CHANGE},
+    outcome::Outcome,
     steps::propose::of_change,
+    text::{clip, one_line},
+    transition::Transition,
     wording,
-    words::{clip, one_line},
 };
 
 /// The first item that only the user can settle.
@@ -26,12 +26,11 @@ pub(super) fn undecided(run: &Run) -> Option<&Item> {
     run.round()?.items.iter().find(|item| item.todo == Todo::Decide && !item.left_out)
 }
 
-pub(crate) fn propose(machine: &mut Machine) {
-    let run = &mut machine.run;
+pub(crate) fn propose(next: &mut Transition) -> Outcome {
+    let run = &mut next.run;
     if !round::has_change(run) {
-        let (present, proof) = (round::tree(run), run.round().and_then(|round| round.head_proof.clone()));
-        (run.proof, run.inspection) =
-            (proof.map(|proof| *proof).filter(|proof| proof.split.green_tree == present), None);
+        run.evidence.proof = round::head_proof(run);
+        run.evidence.inspection = None;
     }
     replies::check(run);
     remember_message(run);
@@ -44,17 +43,18 @@ pub(crate) fn propose(machine: &mut Machine) {
             "wrote something that the agent did not sort"
         };
         let text = format!("{author} {how}: “{}”", clip(&words, 600));
-        (run.proposal, run.stage) = (None, Stage::FollowUp);
-        return machine.ask(Topic::Feedback, text, &[MAKE_CHANGE, LEAVE_IT, DISCARD]);
+        run.publication.proposal = None;
+        run.stage = Stage::FollowUp;
+        return next.ask(Topic::Feedback, text, &[Choice::MakeChange, Choice::LeaveIt, Choice::Discard]);
     }
     let Some(proposal) = actions::proposal(run) else {
         let hint = "Take the change as a patch with `darn diff`, or discard the round.";
-        return machine
-            .fail(Some(Effect::Gather), Error::new(Code::NoBranch, "The pull request's fork is gone.", hint));
+        return next.fail(Some(Effect::Gather), Error::new(Code::NoBranch, "The pull request's fork is gone.", hint));
     };
     let asked = run.round().is_some_and(|round| round.asked);
     if proposal.actions.is_empty() && !asked {
-        return round::finish(machine, Vec::new());
+        round::finish(next, Vec::new());
+        return Outcome::Waiting;
     }
     let (topic, text, mut options) = match proposal.tip() {
         Some(_) => of_change(run),
@@ -62,14 +62,17 @@ pub(crate) fn propose(machine: &mut Machine) {
     };
     let text = [Some(text), replies::notice(run)].into_iter().flatten().collect::<Vec<_>>().join(" ");
     if let Some(narrow) = permitted(run, &proposal).filter(|_| topic == Topic::Proposal && !asked) {
-        return send_unasked(machine, narrow);
+        return send_unasked(next, narrow);
     }
-    run.follow.round.iter_mut().for_each(|round| round.asked = true);
-    (run.proposal, run.stage) = (Some(proposal), if topic == Topic::Proposal { Stage::Approve } else { Stage::Prove });
-    if !options.contains(&DISCARD) {
-        options.push(DISCARD);
+    if let Some(round) = &mut run.follow.round {
+        round.asked = true;
     }
-    machine.ask(topic, text, &options);
+    run.publication.proposal = Some(proposal);
+    run.stage = if topic == Topic::Proposal { Stage::Approve } else { Stage::Prove };
+    if !options.contains(&Choice::Discard) {
+        options.push(Choice::Discard);
+    }
+    next.ask(topic, text, &options)
 }
 
 fn remember_message(run: &mut Run) {
@@ -88,9 +91,9 @@ fn permitted(run: &Run, proposal: &Proposal) -> Option<Proposal> {
             .iter()
             .all(|item| item.change.is_none() || matches!(item.signal, Signal::Check { .. } | Signal::Proof))
         && round.items.iter().any(|item| item.change.is_some() && item.check().is_some());
-    let proven = run.proof.as_ref().is_some_and(|proof| proof.verdict == Verdict::Proven && proof.warnings.is_empty());
+    let proven = run.proof().is_some_and(|proof| proof.verdict == Verdict::Proven && proof.warnings.is_empty());
     let mut actions = proposal.actions.clone();
-    actions.retain(|action| !matches!(action, Action::Comment { number: None, .. }));
+    actions.retain(|action| !matches!(action, Action::PullComment { number: None, .. }));
     let covered = actions.iter().all(|action| match action {
         Action::Rerun { .. } => policy.rerun_flaky,
         // The old receipt would tell of a tree that the push replaces.
@@ -101,9 +104,12 @@ fn permitted(run: &Run, proposal: &Proposal) -> Option<Proposal> {
         .then_some(Proposal { actions })
 }
 
-fn send_unasked(machine: &mut Machine, proposal: Proposal) {
-    let Ok(approved) = proposal.approve(&proposal.digest()) else { return };
-    let (run, at) = (&mut machine.run, machine.now);
+fn send_unasked(next: &mut Transition, proposal: Proposal) -> Outcome {
+    let approved = match proposal.approve(&proposal.digest()) {
+        Ok(approved) => approved,
+        Err(error) => return next.fail(None, error),
+    };
+    let (run, at) = (&mut next.run, next.now);
     let round = run.round().map_or(0, |round| round.number);
     run.follow.uses.push(PermissionUse { round, at, digest: proposal.digest(), actions: describe(&proposal) });
     let note = format!(
@@ -111,7 +117,7 @@ fn send_unasked(machine: &mut Machine, proposal: Proposal) {
         run.follow.uses.len(),
         run.follow.policy.max_rounds
     );
-    run.proposal = Some(proposal);
-    machine.note(note);
-    machine.work(Stage::Publish, Effect::Publish { approved });
+    run.publication.proposal = Some(proposal);
+    next.note(note);
+    next.work(Stage::Publish, Effect::Publish { approved })
 }

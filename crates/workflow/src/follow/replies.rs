@@ -9,7 +9,7 @@ use darn_model::{
 use regex::Regex;
 
 use super::round::has_change;
-use crate::{wording::claims_other_file, words::and_list};
+use crate::{text::and_list, wording::claims_other_file};
 
 /// Words that tell of a change, in a reply to something that was sorted as needing none.
 static TELLS_OF_CHANGE: LazyLock<Regex> = LazyLock::new(|| {
@@ -38,7 +38,7 @@ static TELLS_OF_CHANGE: LazyLock<Regex> = LazyLock::new(|| {
 /// Marks each item whose change the push lacks. The round then goes to the user, whatever their standing permission.
 pub(crate) fn check(run: &mut Run) {
     let pushes = has_change(run);
-    let since = run.inspection.as_ref().and_then(|found| found.since.as_ref());
+    let since = run.evidence.inspection.as_ref().and_then(|found| found.since.as_ref());
     let Some(round) = &mut run.follow.round else { return };
     for item in round.items.iter_mut().filter(|item| !item.left_out && !item.takes_base()) {
         let gap = match item.change {

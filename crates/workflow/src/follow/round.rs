@@ -3,145 +3,154 @@
 use darn_model::{
     Code, Error, Millis,
     effect::{Edit, Effect, Reshape},
-    fact::{Gathered, Published},
-    follow::{Mark, Round},
+    event::{Gathered, Published, Reshaped},
+    follow::{Mark, Round, RoundBase},
     item::{Change, Item, Signal, Sort, Todo},
+    proof::Proof,
     proposal::{Action, Approved, Proposal},
     pull::CheckState,
-    run::{Edits, Run, RunState, Stage, TurnKind},
+    run::{Edits, Phase, Run, Stage, TurnKind},
 };
 
 use super::{prompt, signals};
 use crate::{
     actions::{DECISIONS_MARKER, describe},
-    machine::Machine,
-    steps::{inspect, prove, turn},
-    words::{count, short_id},
+    outcome::Outcome,
+    steps::{inspect, propose::open_proposal, turn},
+    text::{count, short_id},
+    transition::Transition,
 };
 
 const KEPT_ROUNDS: usize = 20;
 /// Each change is a turn of the agent's, so more wait for the next round.
 const MOST_ITEMS: usize = 40;
-/// How long a round waits when GitHub cannot be reached.
-const GITHUB_PAUSE: Millis = 60_000;
+/// How long a round waits when the forge cannot be reached.
+const OUTAGE_PAUSE: Millis = 60_000;
 const NO_MARKERS: &str = "One that has no marker is binary, or was deleted or moved on one side: `git log` shows how. Git \
     has merely kept one version of it, so decide what becomes of it, and say why.";
 
 /// Starts a round on what waits, and on what the user has `asked`.
-pub(crate) fn start(machine: &mut Machine, asked: Option<Item>) {
-    let run = &mut machine.run;
+pub(crate) fn start(next: &mut Transition, asked: Option<Item>) -> Outcome {
+    let run = &mut next.run;
     let number = run.follow.past.last().map_or(1, |last| last.number + 1);
-    let head_proof = run.proof.clone().map(Box::new);
-    run.follow.round = Some(Round { number, started_at: machine.now, head_proof, ..Round::default() });
-    (run.edits, run.repairs, run.by_hand, run.undo) = (Edits::default(), 0, false, None);
-    machine.void_results();
+    let head_proof = run.proof().cloned().map(Box::new);
+    run.follow.round = Some(Round { number, started_at: next.now, head_proof, ..Round::default() });
+    run.publication.edits = Edits::default();
+    run.conversation.repairs = 0;
+    run.workspace.by_hand = false;
+    run.workspace.undo = None;
+    next.void_results();
     if let Some(item) = asked {
-        add(machine, item);
+        add(next, item);
     }
-    advance(machine);
+    Outcome::Ready
 }
 
 /// Adds an item of Darn's or the user's own to the round, and returns its id.
-pub(super) fn add(machine: &mut Machine, item: Item) -> u32 {
-    let follow = &mut machine.run.follow;
+pub(super) fn add(next: &mut Transition, item: Item) -> u32 {
+    let follow = &mut next.run.follow;
     follow.items_made += 1;
-    let item = Item { id: follow.items_made, since: machine.now, ..item };
-    follow.round.iter_mut().for_each(|round| round.items.push(item.clone()));
-    item.id
+    if let Some(round) = &mut follow.round {
+        round.items.push(Item { id: follow.items_made, since: next.now, ..item });
+    }
+    follow.items_made
 }
 
-pub(super) fn tree(run: &Run) -> String {
-    run.snapshot().map(|snapshot| snapshot.tree.clone()).unwrap_or_default()
+pub(super) fn add_edits(next: &mut Transition, change: Change) {
+    add(next, Item { signal: Signal::Edits, title: "Your own edits".into(), change: Some(change), ..Item::default() });
 }
 
-pub(crate) fn gathered(machine: &mut Machine, found: Gathered) {
-    machine.run.follow.policy = found.policy;
-    signals::take_in(machine, found.news);
+/// The proof of the pull request's head, if the worktree holds just that.
+pub(super) fn head_proof(run: &Run) -> Option<Proof> {
+    run.round()?.head_proof.as_deref().filter(|proof| Some(&proof.split.green_tree) == run.tree()).cloned()
+}
+
+pub(crate) fn gathered(next: &mut Transition, found: Gathered) -> Outcome {
+    next.run.follow.policy = found.policy;
+    signals::take_in(next, found.news);
     // The pull request is over, which ends the run and its round once this step settles.
-    let Some((footing, moved)) = found.moved else { return machine.enter(RunState::InReview) };
-    let last = tree(&machine.run);
-    if moved.before.tree != last {
-        machine.checkpoint(moved.before.clone(), "Your edits", Stage::Fix);
+    let Some((base, Reshaped { before, after, target, .. })) = found.moved else { return next.enter(Phase::IN_REVIEW) };
+    let last = next.run.tree().unwrap_or(&before.tree).clone();
+    if before.tree != last {
+        next.checkpoint(before.clone(), "Your edits", Stage::Fix);
     }
-    machine.run.target = moved.target.or(machine.run.target.take());
-    if moved.after.tree != tree(&machine.run) || machine.run.snapshot().is_some_and(|last| last.commit != footing.head)
-    {
-        machine.checkpoint(moved.after, format!("The pull request's head, `{}`", short_id(&footing.head)), Stage::Fix);
+    next.run.target = target.or(next.run.target.take());
+    if next.run.snapshot().is_none_or(|held| held.tree != after.tree || held.commit != base.head) {
+        next.checkpoint(after, format!("The pull request's head, `{}`", short_id(&base.head)), Stage::Fix);
     }
-    machine.void_results();
+    next.void_results();
 
-    let follow = &mut machine.run.follow;
-    let Some(round) = &mut follow.round else { return };
+    let is_first_reading = next.run.round().is_some_and(|round| round.base.is_none());
+    if is_first_reading {
+        take_waiting(&mut next.run, &base);
+    }
+    let Some(round) = &mut next.run.follow.round else { return Outcome::Ready };
+    // What the round has changed so far is carried over to the head that was just read.
     let merged = round.merge.take().map(|merge| merge.resolved.unwrap_or(merge.marked));
-    let made_on = round.footing.take().map(|old| merged.unwrap_or(old.tree));
-    if made_on.is_none() {
-        // GitHub's API can lag behind the branch, and still tell of an older head's checks.
-        follow.waiting.retain(|item| item.check().is_none_or(|(check, _)| check.commit == footing.head));
-        let due: Vec<_> =
-            follow.waiting.iter().filter(|item| item.hold.is_none()).take(MOST_ITEMS).map(|item| item.id).collect();
-        for item in follow.waiting.extract_if(.., |item| due.contains(&item.id)) {
-            follow.marks.extend(item.keys.iter().map(|key| (key.clone(), Mark::Handled)));
-            round.items.push(item);
-        }
-        round.items.sort_by_key(|item| (item.check().is_none(), !item.takes_base(), item.id));
+    let made_on = round.base.take().map_or(last.clone(), |old| merged.unwrap_or(old.tree));
+    if made_on != before.tree {
+        round.carry = Some(Change { before: made_on, after: before.tree.clone() });
     }
-    let carry = Change { before: made_on.clone().unwrap_or(last.clone()), after: moved.before.tree.clone() };
-    round.carry = Some(carry).filter(|carry| carry.before != carry.after).or(round.carry.take());
-    (round.accounted, round.earlier, round.footing) = (footing.tree.clone(), found.earlier, Some(footing));
-    if moved.before.tree != last {
-        let change = Some(Change { before: last, after: moved.before.tree });
-        add(machine, Item { signal: Signal::Edits, title: "Your own edits".into(), change, ..Item::default() });
+    round.accounted = Some(base.tree.clone());
+    round.earlier = found.earlier;
+    round.base = Some(base);
+    if before.tree != last {
+        add_edits(next, Change { before: last, after: before.tree });
     }
-    if let Some(round) = machine.run.round().filter(|round| made_on.is_none() && !round.items.is_empty()) {
-        machine.note(format!("Round {} has {}.", round.number, count(round.items.len(), "item")));
+    if let Some(round) = next.run.round().filter(|round| is_first_reading && !round.items.is_empty()) {
+        next.note(format!("Round {} has {}.", round.number, count(round.items.len(), "item")));
     }
-    advance(machine);
+    Outcome::Ready
 }
 
-/// Takes the round's next step, up to the proof.
-pub(crate) fn advance(machine: &mut Machine) {
-    if !begin_next(machine) {
-        prove::begin(machine, false);
+/// Moves the items that are due into the round: failed checks first, then the base branch, then the rest.
+fn take_waiting(run: &mut Run, base: &RoundBase) {
+    let follow = &mut run.follow;
+    let Some(round) = &mut follow.round else { return };
+    // The forge's API can lag behind the branch, and still tell of an older head's checks.
+    follow.waiting.retain(|item| item.check().is_none_or(|(check, _)| check.commit == base.head));
+    for item in follow.waiting.extract_if(.., |item| item.hold.is_none()).take(MOST_ITEMS) {
+        follow.marks.extend(item.keys.iter().map(|key| (key.clone(), Mark::Handled)));
+        round.items.push(item);
     }
+    round.items.sort_by_key(|item| (item.check().is_none(), !item.takes_base(), item.id));
 }
 
-/// False once every item has been worked on.
-pub(crate) fn begin_next(machine: &mut Machine) -> bool {
-    let present = tree(&machine.run);
-    let Some(round) = &mut machine.run.follow.round else { return false };
+/// Starts the next thing that the round's items need. `None` once every item has been worked on.
+pub(crate) fn next_item(next: &mut Transition) -> Option<Outcome> {
+    let present = next.run.tree().cloned();
+    let round = next.run.follow.round.as_mut()?;
     round.current = None;
     let with = |todo| round.items.iter().find(|item| item.todo == todo && !item.left_out).cloned();
-    let base = round.items.iter().find(|item| item.takes_base() && !item.left_out).map(|item| item.id);
+    let base_item = round.items.iter().find(|item| item.takes_base() && !item.left_out).map(|item| item.id);
     // A merge is made on the bare head, and undone by going back there.
-    let on_head = round.footing.as_ref().is_some_and(|footing| footing.tree == present);
-    let misplaced = if round.merge.is_some() { base.is_none() } else { base.is_some() && !on_head };
+    let on_head = round.base.as_ref().map(|base| &base.tree) == present.as_ref();
+    let misplaced = if round.merge.is_some() { base_item.is_none() } else { base_item.is_some() && !on_head };
 
-    if round.footing.is_none() || misplaced {
-        machine.work(Stage::FollowUp, Effect::Gather);
+    Some(if round.base.is_none() || misplaced {
+        next.work(Stage::FollowUp, Effect::Gather)
     } else if with(Todo::Diagnose).is_some() {
-        machine.work(Stage::FollowUp, Effect::Diagnose);
+        next.work(Stage::FollowUp, Effect::Diagnose)
     } else if with(Todo::Triage).is_some() {
         let note = prompt::to_triage(round);
-        turn::begin(machine, TurnKind::Triage, Some(note));
-    } else if base.is_some() && round.merge.is_none() {
-        machine.work(Stage::Fix, Effect::Reshape { how: Reshape::Merge });
+        turn::begin(next, TurnKind::Triage, Some(note))
+    } else if base_item.is_some() && round.merge.is_none() {
+        next.reshape(Stage::Fix, Reshape::Merge)
     } else if let Some(merge) = round.merge.as_ref().filter(|merge| merge.resolved.is_none()) {
         let note = format!("{}\n\n{NO_MARKERS}", inspect::conflict_note(&merge.conflicts));
-        round.current = base;
-        turn::begin(machine, TurnKind::Repair, Some(note));
+        round.current = base_item;
+        turn::begin(next, TurnKind::Repair, Some(note))
     } else if let Some(change) = round.carry.clone() {
-        machine.work(Stage::Fix, Effect::Reshape { how: Reshape::Carry { change } });
+        next.reshape(Stage::Fix, Reshape::Carry { change })
     } else if let Some((item, edit)) = with(Todo::Apply).and_then(|item| Some((item.id, edit_for(&item)?))) {
-        machine.work(Stage::Fix, Effect::Reshape { how: Reshape::Apply { item, edit } });
-    } else if let Some(item) = with(Todo::Repair) {
+        next.reshape(Stage::Fix, Reshape::Apply { item, edit })
+    } else {
+        let item = with(Todo::Repair)?;
         let note = prompt::to_repair(round, &item);
         round.current = Some(item.id);
-        machine.run.repairs = 0;
-        turn::begin(machine, TurnKind::Repair, Some(note));
-    } else {
-        return false;
-    }
-    true
+        next.run.conversation.repairs = 0;
+        turn::begin(next, TurnKind::Repair, Some(note))
+    })
 }
 
 fn edit_for(item: &Item) -> Option<Edit> {
@@ -155,103 +164,102 @@ fn edit_for(item: &Item) -> Option<Edit> {
 
 /// Whether the round has anything to prove and push.
 pub(crate) fn has_change(run: &Run) -> bool {
-    let Some((round, footing)) = run.round().and_then(|round| Some((round, round.footing.as_ref()?))) else {
-        return false;
-    };
-    footing.tree != tree(run) || round.merge.as_ref().is_some_and(|merge| merge.replay || !merge.up_to_date)
+    let Some(Round { base: Some(base), merge, .. }) = run.round() else { return false };
+    run.tree() != Some(&base.tree) || merge.as_ref().is_some_and(|merge| merge.replay || !merge.up_to_date)
 }
 
 /// A proposal that would push is made again once somebody else has pushed.
-pub(super) fn keep_up(machine: &mut Machine) {
-    let run = &machine.run;
-    let (Some(footing), Some(pull)) = (run.round().and_then(|round| round.footing.as_ref()), &run.pull) else { return };
-    let moved = ![&footing.head, &footing.reported].contains(&&pull.head_commit);
-    if moved && run.state == RunState::NeedsYou && run.proposal.is_some() && has_change(run) {
-        overtaken(machine);
-    }
+pub(super) fn keep_up(next: &mut Transition) -> Outcome {
+    let run = &next.run;
+    let (Some(Round { base: Some(base), .. }), Some(pull)) = (run.round(), run.pull()) else { return Outcome::Waiting };
+    let has_moved = pull.head_commit != base.head && pull.head_commit != base.reported;
+    if has_moved && open_proposal(run).is_ok() && has_change(run) { overtaken(next) } else { Outcome::Waiting }
 }
 
-pub(crate) fn overtaken(machine: &mut Machine) {
-    machine.note("The branch has changed on GitHub. Darn puts this round's changes on what it holds now.");
-    machine.void_results();
-    machine.run.by_hand = false;
-    machine.work(Stage::FollowUp, Effect::Gather);
+pub(crate) fn overtaken(next: &mut Transition) -> Outcome {
+    next.note("The branch has changed on GitHub. Darn puts this round's changes on what it holds now.");
+    next.void_results();
+    next.run.workspace.by_hand = false;
+    next.work(Stage::FollowUp, Effect::Gather)
 }
 
 /// An outage needs nobody: the step waits, and is tried again.
-pub(crate) fn interrupted(machine: &mut Machine, effect: Effect, error: Error) {
+pub(crate) fn interrupted(next: &mut Transition, effect: Effect, error: Error) -> Outcome {
     if !matches!(error.code, Code::Network | Code::RateLimited | Code::Github) {
-        return machine.fail(Some(effect), error);
+        return next.fail(Some(effect), error);
     }
-    if machine.run.follow.stale.is_none() {
-        machine.note(format!("{} The round goes on once GitHub answers.", error.message));
+    if next.run.follow.stale.is_none() {
+        next.note(format!("{} The round goes on once GitHub answers.", error.message));
     }
-    machine.run.follow.stale = Some(error);
-    machine.work(Stage::FollowUp, effect);
-    machine.pause_until(machine.now + GITHUB_PAUSE);
+    next.run.follow.stale = Some(error);
+    next.work_at(next.now + OUTAGE_PAUSE, Stage::FollowUp, effect)
 }
 
-pub(crate) fn published(machine: &mut Machine, approved: &Approved, done: Published) {
-    let run = &mut machine.run;
+pub(crate) fn published(next: &mut Transition, approved: &Approved, done: Published) -> Outcome {
+    let Run { follow, publication, evidence, .. } = &mut next.run;
     for action in approved.actions() {
         match action {
             Action::Rerun { check, .. } => {
                 // GitHub runs every failed job of the workflow again.
-                let all = run.follow.seen.iter().flat_map(|seen| &seen.checks);
+                let all = follow.seen.iter().flat_map(|seen| &seen.checks);
                 let failed = all.filter(|it| it.state == CheckState::Failed && it.workflow_run == check.workflow_run);
-                run.follow.reruns.extend(failed.chain([check]).map(|job| (job.commit.clone(), job.name.clone())));
+                follow.reruns.extend(failed.chain([check]).map(|job| (job.commit.clone(), job.name.clone())));
             }
-            Action::Comment { marker, body, .. } if marker == DECISIONS_MARKER => {
-                run.follow.decisions = body.replace(DECISIONS_MARKER, "").trim().to_owned();
+            Action::PullComment { marker, body, .. } if marker == DECISIONS_MARKER => {
+                follow.decisions = body.replace(DECISIONS_MARKER, "").trim().to_owned();
             }
             _ => {}
         }
     }
-    if let (Some(commit), Some(pull)) = (done.commit, &mut run.pull) {
+    if let (Some(commit), Some(pull), Some(round)) = (done.commit, &mut publication.pull, &mut follow.round) {
         // All that was known of the old head says nothing of the new one.
-        run.follow.waiting.retain(|item| item.thread().is_some());
-        if let Some(seen) = &mut run.follow.seen {
+        follow.waiting.retain(|item| item.thread().is_some());
+        if let Some(seen) = &mut follow.seen {
             (seen.checks, seen.conflicts, seen.etags) = Default::default();
         }
-        run.follow.round.iter_mut().for_each(|round| round.head_proof = run.proof.clone().map(Box::new));
+        round.head_proof = evidence.proof.clone().map(Box::new);
         pull.head_commit.clone_from(&commit);
-        run.commit = Some(commit);
+        publication.commit = Some(commit);
     }
-    (run.follow.changed_at, run.follow.synced_at) = (machine.now, Some(machine.now));
-    let unasked = run.follow.uses.last().is_some_and(|last| last.digest == approved.digest());
-    let edited = done.left.is_some_and(|left| left != tree(run));
-    finish(machine, describe(&Proposal { actions: approved.actions().to_vec() }));
-    machine.tell = Some(unasked);
-    if edited {
-        machine.note("The worktree has edits that were not pushed, so another round starts.");
-        start(machine, None);
+    follow.changed_at = next.now;
+    follow.synced_at = Some(next.now);
+    let was_unasked = follow.uses.last().is_some_and(|last| last.digest == approved.digest());
+    let has_later_edits = done.left.is_some_and(|left| next.run.tree() != Some(&left));
+    finish(next, describe(&Proposal { actions: approved.actions().to_vec() }));
+    next.notify = Some(was_unasked);
+    if has_later_edits {
+        next.note("The worktree has edits that were not pushed, so another round starts.");
+        return start(next, None);
     }
+    Outcome::Waiting
 }
 
 /// Ends the round. The user hears of one that sent nothing only if it leaves them something to know.
-pub(crate) fn finish(machine: &mut Machine, sent: Vec<String>) {
-    let Some(mut round) = machine.run.follow.round.take() else { return };
-    machine.void_results();
-    let present = tree(&machine.run);
-    let run = &mut machine.run;
-    run.proof = round.head_proof.take().map(|proof| *proof).filter(|proof| proof.split.green_tree == present);
-    (run.edits, run.turn, run.by_hand, run.stage) = (Edits::default(), None, false, Stage::FollowUp);
+pub(crate) fn finish(next: &mut Transition, sent: Vec<String>) {
+    let proof = head_proof(&next.run);
+    let Some(round) = next.run.follow.round.take() else { return };
+    next.void_results();
+    let run = &mut next.run;
+    run.evidence.proof = proof;
+    run.publication.edits = Edits::default();
+    run.conversation.turn = None;
+    run.workspace.by_hand = false;
+    run.stage = Stage::FollowUp;
+    run.phase = Phase::IN_REVIEW;
 
     let past = run.follow.past.iter().flat_map(|round| &round.items).filter(|item| item.sort == Some(Sort::Base));
-    let known: Vec<_> = past.filter_map(|item| Some(&item.check()?.0.name)).collect();
+    let failed_on_base: Vec<_> = past.filter_map(|item| Some(&item.check()?.0.name)).collect();
     let is_news = |item: &Item| match item.check() {
-        Some((check, _)) => item.sort != Some(Sort::Base) || !known.contains(&&check.name),
+        Some((check, _)) => item.sort != Some(Sort::Base) || !failed_on_base.contains(&&check.name),
         None => item.thread().is_none(),
     };
-    machine.tell = Some(round.items.iter().any(is_news));
-    machine.enter(RunState::InReview);
+    next.notify = Some(round.items.iter().any(is_news));
     if round.items.is_empty() {
         return;
     }
     let what = if sent.is_empty() { "Nothing was sent.".to_owned() } else { sent.join(" ") };
-    machine.note(format!("Round {} is over. {what}", round.number));
-    (round.sent, round.earlier, round.messages, round.current) = (sent, Vec::new(), Vec::new(), None);
-    let past = &mut machine.run.follow.past;
-    past.push(round);
+    next.note(format!("Round {} is over. {what}", round.number));
+    let past = &mut next.run.follow.past;
+    past.push(Round { sent, head_proof: None, earlier: Vec::new(), messages: Vec::new(), current: None, ..round });
     past.drain(..past.len().saturating_sub(KEPT_ROUNDS));
 }

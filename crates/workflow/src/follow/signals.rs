@@ -1,49 +1,53 @@
 //! From a reading of the pull request to the items that wait for a round. Nothing that was handled comes again.
 
 use darn_model::{
+    CommitId,
     follow::Mark,
     item::{Hold, Item, Signal, Todo},
-    pull::{CheckInfo, CheckKind, CheckState, News},
+    pull::{CheckInfo, CheckKind, CheckState, PullReading},
 };
 
-use super::feedback::Talk;
-use crate::{machine::Machine, receipt, words::clip};
+use super::feedback::Discussion;
+use crate::{receipt, text::clip, transition::Transition};
 
 const LONGEST_SUMMARY: usize = 2_000;
 
-pub(super) fn take_in(machine: &mut Machine, mut news: News) {
-    let run = &mut machine.run;
-    let login = run.github().and_then(|github| github.login.clone());
+pub(super) fn take_in(next: &mut Transition, mut news: PullReading) {
+    let run = &mut next.run;
+    let login = run.forge().and_then(|forge| forge.login.clone());
     if let Some(target) = &mut run.target {
         (target.base_name, target.branch) = (news.seen.base_branch.clone(), news.seen.head_branch.clone());
-        target.github.iter_mut().for_each(|github| github.info.repo = news.repo.clone());
+        if let Some(forge) = &mut target.forge {
+            forge.info.repo = news.repo.clone();
+        }
     }
     news.seen.checks.iter_mut().for_each(|check| check.summary = clip(&check.summary, LONGEST_SUMMARY).into_owned());
 
-    let (follow, talk) = (&mut run.follow, Talk::new(&news, login.as_deref()));
+    let (follow, discussion) = (&mut run.follow, Discussion::new(&news, login.as_deref()));
     if follow.synced_at.is_none() {
-        follow.marks.extend(talk.answered_by_hand().into_iter().map(|key| (key, Mark::Handled)));
+        follow.marks.extend(discussion.answered_by_hand().into_iter().map(|key| (key, Mark::Handled)));
     }
-    (follow.verdicts, follow.open_threads, follow.decisions) = (talk.verdicts(), talk.open_threads(), talk.decisions());
+    (follow.verdicts, follow.open_threads, follow.decisions) =
+        (discussion.verdicts(), discussion.open_threads(), discussion.decisions());
     let failed = news.seen.checks.iter().filter(|check| check.state == CheckState::Failed);
-    let found: Vec<_> = failed.map(of_check).chain(talk.items(&follow.marks)).collect();
+    let found: Vec<_> = failed.map(of_check).chain(discussion.items(&follow.marks)).collect();
 
     if follow.seen.as_ref() != Some(&news.seen) {
-        follow.changed_at = machine.now;
+        follow.changed_at = next.now;
     }
     let conflict = of_conflict(&news.pull.head_commit, &news.seen.conflicts);
     follow.has_receipt = !receipt::split(&news.body).1.is_empty();
     (follow.seen, follow.synced_at, follow.stale) = (Some(news.seen), Some(news.at), None);
-    run.pull = Some(news.pull);
-    replace(machine, |_| true, conflict.into_iter().chain(found).collect());
+    run.publication.pull = Some(news.pull);
+    replace(next, |_| true, conflict.into_iter().chain(found).collect());
 }
 
-pub(super) fn take_in_base(machine: &mut Machine, tip: String, conflicts: Vec<String>) {
-    let run = &mut machine.run;
-    let (Some(seen), Some(pull)) = (&mut run.follow.seen, &run.pull) else { return };
+pub(super) fn take_in_base(next: &mut Transition, tip: CommitId, conflicts: Vec<String>) {
+    let run = &mut next.run;
+    let (Some(seen), Some(pull)) = (&mut run.follow.seen, &run.publication.pull) else { return };
     let conflict = of_conflict(&pull.head_commit, &conflicts);
     (seen.base_tip, seen.conflicts) = (tip, conflicts);
-    replace(machine, Item::takes_base, conflict.into_iter().collect());
+    replace(next, Item::takes_base, conflict.into_iter().collect());
 }
 
 fn of_check(check: &CheckInfo) -> Item {
@@ -59,8 +63,8 @@ fn of_conflict(head: &str, files: &[String]) -> Option<Item> {
 }
 
 /// Puts `found` in the place of the waiting items of its kinds. One that was there keeps its number.
-fn replace(machine: &mut Machine, of_kind: fn(&Item) -> bool, found: Vec<Item>) {
-    let follow = &mut machine.run.follow;
+fn replace(next: &mut Transition, of_kind: fn(&Item) -> bool, found: Vec<Item>) {
+    let follow = &mut next.run.follow;
     let old: Vec<_> = follow.waiting.extract_if(.., |item| of_kind(item)).collect();
     let mut strangers = Vec::new();
     for mut item in found {
@@ -71,7 +75,7 @@ fn replace(machine: &mut Machine, of_kind: fn(&Item) -> bool, found: Vec<Item>) 
             None => {}
         }
         let known = old.iter().find(|known| known.keys.first() == item.keys.first());
-        item.since = known.filter(|known| known.keys == item.keys).map_or(machine.now, |known| known.since);
+        item.since = known.filter(|known| known.keys == item.keys).map_or(next.now, |known| known.since);
         item.id = known.map_or_else(|| follow.items_made + 1, |known| known.id);
         follow.items_made = follow.items_made.max(item.id);
         if known.is_none() && item.hold == Some(Hold::Stranger) {
@@ -82,11 +86,11 @@ fn replace(machine: &mut Machine, of_kind: fn(&Item) -> bool, found: Vec<Item>) 
     follow.waiting.sort_by_key(|item| item.id);
     // One notification serves however many strangers write, until the user has looked.
     let told = old.iter().any(|item| item.hold == Some(Hold::Stranger));
-    if !strangers.is_empty() && !told && super::is_at_rest(&machine.run) {
-        machine.tell = Some(true);
+    if !strangers.is_empty() && !told && super::is_at_rest(&next.run) {
+        next.notify = Some(true);
     }
     for author in strangers {
         let author = author.as_deref().unwrap_or("a deleted account");
-        machine.note(format!("A comment by {author}, who has no part in the repository, waits for your say."));
+        next.note(format!("A comment by {author}, who has no part in the repository, waits for your say."));
     }
 }

@@ -12,7 +12,7 @@ use darn_model::{
 
 use crate::{
     receipt::code,
-    words::{count, short_id},
+    text::{count, short_id},
 };
 
 /// A head on which no check has reported for this long has no CI to wait for.
@@ -42,8 +42,8 @@ pub fn ci(run: &Run) -> Ci {
 
 /// The proof that a run shows is of its own last push, and somebody may have pushed since.
 pub fn unproved_head(run: &Run) -> Option<Warning> {
-    let (pull, own) = (run.pull.as_ref()?, run.commit.as_ref()?);
-    (pull.head_commit != *own && run.proof.is_some() && run.round().is_none()).then(|| {
+    let (pull, own) = (run.pull()?, run.publication.commit.as_ref()?);
+    (pull.head_commit != *own && run.proof().is_some() && run.round().is_none()).then(|| {
         let (head, own, number) = (short_id(&pull.head_commit), short_id(own), pull.number);
         let text = format!(
             "The proof is of `{own}`, and the pull request is at `{head}`. `darn verify {number}` checks that commit."
@@ -129,6 +129,6 @@ pub(crate) fn of_round(run: &Run) -> Option<String> {
         (comments > 0).then(|| count(comments, "comment")),
     ];
     let parts: Vec<_> = parts.into_iter().flatten().collect();
-    let about = if parts.is_empty() { String::new() } else { format!(": {}", crate::words::and_list(&parts)) };
+    let about = if parts.is_empty() { String::new() } else { format!(": {}", crate::text::and_list(&parts)) };
     Some(format!("Round {} is ready{about}", round.number))
 }

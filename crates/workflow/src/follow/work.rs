@@ -2,37 +2,36 @@
 
 use darn_model::{
     Error,
-    effect::{Edit, Reshape},
-    fact::Reshaped,
+    effect::Edit,
+    event::Reshaped,
     follow::Merge,
     item::{Change, Diagnosis, Gap, HistoryEdit, Item, Signal, Sort, Todo},
-    log::LogItem,
     pull::FeedbackKind,
     report::ChangeReport,
-    run::{Run, Stage, TurnKind},
+    run::{Run, Snapshot, Stage, TurnKind},
 };
 
 use super::{
     ci::{is_cancelled, is_same_failure},
-    lessons, propose,
-    round::{self, advance, tree},
+    lessons, round,
 };
 use crate::{
-    machine::Machine,
+    outcome::Outcome,
     receipt::code,
     report::{Replies, Triaged},
     steps::{inspect, turn},
+    text::{and_list, clip, one_line, short_id},
+    transition::Transition,
     wording::references::quiet_reply,
-    words::{and_list, clip, one_line, short_id},
 };
 
 fn items(run: &mut Run) -> impl Iterator<Item = &mut Item> {
     run.follow.round.iter_mut().flat_map(|round| &mut round.items)
 }
 
-pub(crate) fn diagnosed(machine: &mut Machine, found: Vec<(u32, Diagnosis)>) {
-    let Some(round) = &mut machine.run.follow.round else { return advance(machine) };
-    let can_rerun = round.footing.as_ref().is_some_and(|on| on.can_rerun);
+pub(crate) fn diagnosed(next: &mut Transition, found: Vec<(u32, Diagnosis)>) -> Outcome {
+    let Some(round) = &mut next.run.follow.round else { return Outcome::Ready };
+    let can_rerun = round.base.as_ref().is_some_and(|on| on.can_rerun);
     let mut failed: Vec<_> = round.items.iter_mut().filter(|item| item.todo == Todo::Diagnose).collect();
     // A job that was cancelled follows the one that failed.
     failed.sort_by_key(|item| is_cancelled(item));
@@ -70,14 +69,14 @@ pub(crate) fn diagnosed(machine: &mut Machine, found: Vec<(u32, Diagnosis)>) {
             all => format!("The checks {} look flaky. Could a maintainer run them again?", and_list(all)),
         });
     }
-    notes.into_iter().for_each(|note| machine.note(note));
-    advance(machine);
+    notes.into_iter().for_each(|note| next.note(note));
+    Outcome::Ready
 }
 
-pub(crate) fn triaged(machine: &mut Machine, report: Vec<Triaged>) {
-    let login = machine.run.github().and_then(|github| github.login.clone());
+pub(crate) fn triaged(next: &mut Transition, report: Vec<Triaged>) -> Outcome {
+    let login = next.run.forge().and_then(|forge| forge.login.clone());
     let mut taught = Vec::new();
-    for item in items(&mut machine.run).filter(|item| item.todo == Todo::Triage) {
+    for item in items(&mut next.run).filter(|item| item.todo == Todo::Triage) {
         let Some(thread) = item.thread().cloned() else { continue };
         let named = |id: u64| report.iter().find(|said| said.id == id);
         let Some(said) = named(thread.last.id).or_else(|| thread.before.iter().rev().find_map(|other| named(other.id)))
@@ -109,8 +108,8 @@ pub(crate) fn triaged(machine: &mut Machine, report: Vec<Triaged>) {
         }
         taught.push((thread.last, sort, said.lesson.clone()));
     }
-    taught.into_iter().for_each(|(comment, sort, lesson)| lessons::consider(machine, &comment, sort, lesson));
-    advance(machine);
+    taught.into_iter().for_each(|(comment, sort, lesson)| lessons::consider(next, &comment, sort, lesson));
+    Outcome::Ready
 }
 
 /// The conversation has no threads, so an answer there names whom it is for.
@@ -128,44 +127,44 @@ fn draft(item: &mut Item, text: Option<&str>, login: Option<&str>) {
 }
 
 /// What has changed since the last item's change.
-fn unaccounted(machine: &mut Machine) -> Option<Change> {
-    let after = tree(&machine.run);
-    let before = std::mem::replace(&mut machine.run.follow.round.as_mut()?.accounted, after.clone());
+fn unaccounted(next: &mut Transition) -> Option<Change> {
+    let after = next.run.tree()?.clone();
+    let before = next.run.follow.round.as_mut()?.accounted.replace(after.clone())?;
     (before != after).then_some(Change { before, after })
 }
 
 /// Gives edits by hand an item, so that they too can be left out.
-pub(crate) fn edited(machine: &mut Machine) {
-    if machine.run.round().is_some_and(|round| round.footing.is_some() && round.current.is_none())
-        && let change @ Some(_) = unaccounted(machine)
+pub(crate) fn edited(next: &mut Transition) {
+    if next.run.round().is_some_and(|round| round.base.is_some() && round.current.is_none())
+        && let Some(change) = unaccounted(next)
     {
-        round::add(machine, Item { signal: Signal::Edits, title: "Your own edits".into(), change, ..Item::default() });
+        round::add_edits(next, change);
     }
 }
 
 /// What a hook or a dropped hunk has changed belongs to no item.
-pub(crate) fn account(machine: &mut Machine) {
-    unaccounted(machine);
+pub(crate) fn account(next: &mut Transition) {
+    unaccounted(next);
 }
 
-pub(crate) fn repaired(machine: &mut Machine, report: ChangeReport, replies: Replies) {
-    let (change, login) = (unaccounted(machine), machine.run.github().and_then(|github| github.login.clone()));
-    let run = &machine.run;
+pub(crate) fn repaired(next: &mut Transition, report: ChangeReport, replies: Replies) -> Outcome {
+    let (change, login) = (unaccounted(next), next.run.forge().and_then(|forge| forge.login.clone()));
+    let run = &next.run;
     let id = match run.round().and_then(|round| round.current) {
         Some(id) => Some(id),
-        None => change.is_some().then(|| round::add(machine, Item::default())),
+        None => change.is_some().then(|| round::add(next, Item::default())),
     };
-    let present = tree(&machine.run);
-    let Some(round) = &mut machine.run.follow.round else { return };
-    let may_rerun = round.footing.as_ref().is_some_and(|footing| footing.can_rerun);
+    let present = next.run.tree().cloned();
+    let Some(round) = &mut next.run.follow.round else { return Outcome::Ready };
+    let may_rerun = round.base.as_ref().is_some_and(|base| base.can_rerun);
     if let Some(merge) = &mut round.merge {
-        merge.resolved.get_or_insert(present);
+        merge.resolved = merge.resolved.take().or(present);
     }
     for item in &mut round.items {
         let reworded = replies.others.iter().find(|(to, _)| item.thread().is_some_and(|thread| thread.last.id == *to));
         draft(item, reworded.map(|(_, text)| &**text), login.as_deref());
     }
-    let reruns = &machine.run.follow.reruns;
+    let reruns = &next.run.follow.reruns;
     if let Some(item) = id.and_then(|id| round.item_mut(id)) {
         let reply = replies.own.or_else(|| (item.reply.is_none() && change.is_some()).then(|| report.summary.clone()));
         draft(item, reply.as_deref(), login.as_deref());
@@ -187,64 +186,71 @@ pub(crate) fn repaired(machine: &mut Machine, report: ChangeReport, replies: Rep
         }
         item.gap = (change.is_none() && item.thread().is_some()).then_some(Gap::NotMade);
         item.change = change;
+        item.applied = false;
     }
-    advance(machine);
+    Outcome::Ready
 }
 
-pub(crate) fn reshaped(machine: &mut Machine, how: Reshape, done: Reshaped) {
-    let id = |id: u32| move |item: &&mut Item| item.id == id;
-    match how {
-        Reshape::Merge => merged(machine, done),
-        Reshape::Carry { .. } => {
-            machine.checkpoint(done.after, "With the earlier changes", Stage::Fix);
-            account(machine);
-            machine.run.follow.round.iter_mut().for_each(|round| round.carry = None);
-            if !done.conflicts.is_empty() {
-                return turn::begin(machine, TurnKind::Repair, Some(inspect::conflict_note(&done.conflicts)));
-            }
-        }
-        Reshape::Apply { item, edit } => {
-            let title = match &edit {
-                Edit::Suggestion(_) => "Applied the suggestion".to_owned(),
-                Edit::Formatter { command } => format!("Ran {}", code(command)),
-                Edit::Lesson { path, .. } => format!("Added a line to {}", code(path)),
-            };
-            account(machine);
-            machine.checkpoint(done.after, &title, Stage::Fix);
-            let change = unaccounted(machine);
-            let title = if change.is_some() { title } else { format!("{title}, which changed nothing") };
-            machine.note(format!("{title}."));
-            if let Some(item) = items(&mut machine.run).find(id(item)) {
-                let unmended = change.is_none() && matches!(edit, Edit::Formatter { .. });
-                let suggested = matches!(edit, Edit::Suggestion(_));
-                item.resolve = suggested && change.is_some();
-                item.gap = (suggested && change.is_none()).then_some(Gap::NotMade);
-                (item.todo, item.title, item.change) =
-                    (if unmended { Todo::Repair } else { Todo::Done }, title, change);
-            }
-        }
-        Reshape::Toggle { item, .. } => {
-            let Some(item) = items(&mut machine.run).find(id(item)) else { return advance(machine) };
-            item.left_out = !item.left_out;
-            let label = format!("{} item {}", if item.left_out { "Without" } else { "With" }, item.id);
-            machine.checkpoint(done.after, label, Stage::Fix);
-            account(machine);
-            machine.run.by_hand = true;
-        }
-        _ => {
-            machine.checkpoint(done.after, "Without the discarded round", Stage::Fix);
-            return super::wishes::discarded(machine);
-        }
-    }
-    advance(machine);
+fn item(run: &mut Run, id: u32) -> Option<&mut Item> {
+    run.follow.round.as_mut()?.item_mut(id)
 }
 
-fn merged(machine: &mut Machine, done: Reshaped) {
-    let run = &mut machine.run;
-    let (Some(old), Some(new), Some(round)) = (&run.target, done.target, &mut run.follow.round) else { return };
+/// The round's earlier changes are on its new base.
+pub(crate) fn carried(next: &mut Transition, done: Reshaped) -> Outcome {
+    next.checkpoint(done.after, "With the earlier changes", Stage::Fix);
+    account(next);
+    if let Some(round) = &mut next.run.follow.round {
+        round.carry = None;
+    }
+    match done.conflicts.as_slice() {
+        [] => Outcome::Ready,
+        files => turn::begin(next, TurnKind::Repair, Some(inspect::conflict_note(files))),
+    }
+}
+
+/// Darn has made an item's change itself.
+pub(crate) fn applied(next: &mut Transition, id: u32, edit: &Edit, after: Snapshot) -> Outcome {
+    let title = match edit {
+        Edit::Suggestion(_) => "Applied the suggestion".to_owned(),
+        Edit::Formatter { command } => format!("Ran {}", code(command)),
+        Edit::Lesson { path, .. } => format!("Added a line to {}", code(path)),
+    };
+    account(next);
+    next.checkpoint(after, &title, Stage::Fix);
+    let change = unaccounted(next);
+    let title = if change.is_some() { title } else { format!("{title}, which changed nothing") };
+    next.note(format!("{title}."));
+    if let Some(item) = item(&mut next.run, id) {
+        let is_suggestion = matches!(edit, Edit::Suggestion(_));
+        item.resolve = is_suggestion && change.is_some();
+        item.gap = (is_suggestion && change.is_none()).then_some(Gap::NotMade);
+        item.todo = if change.is_none() && matches!(edit, Edit::Formatter { .. }) { Todo::Repair } else { Todo::Done };
+        item.title = title;
+        item.change = change;
+        item.applied = true;
+    }
+    Outcome::Ready
+}
+
+/// An item's change has been taken out, or put back.
+pub(crate) fn toggled(next: &mut Transition, id: u32, after: Snapshot) -> Outcome {
+    let Some(item) = item(&mut next.run, id) else { return Outcome::Ready };
+    item.left_out = !item.left_out;
+    let label = format!("{} item {id}", if item.left_out { "Without" } else { "With" });
+    next.checkpoint(after, label, Stage::Fix);
+    account(next);
+    next.run.workspace.by_hand = true;
+    Outcome::Ready
+}
+
+pub(crate) fn merged(next: &mut Transition, done: Reshaped) -> Outcome {
+    let run = &mut next.run;
+    let (Some(old), Some(new), Some(round)) = (&run.target, done.target, &mut run.follow.round) else {
+        return Outcome::Ready;
+    };
     let edits_history = |item: &Item| !item.left_out && matches!(item.signal, Signal::History(_));
     let (replay, marked) = (run.follow.policy.rebase || round.items.iter().any(edits_history), done.after.tree.clone());
-    let (up_to_date, base) = (old.base_commit == new.base_commit, code(&new.base_name));
+    let (up_to_date, base) = (old.base.commit == new.base.commit, code(&new.base_name));
     for item in round.items.iter_mut().filter(|item| item.takes_base()) {
         item.change = None;
         item.title = match &item.signal {
@@ -257,26 +263,27 @@ fn merged(machine: &mut Machine, done: Reshaped) {
         };
     }
     let resolved = done.conflicts.is_empty().then(|| marked.clone());
-    round.accounted.clone_from(&marked);
+    round.accounted = Some(marked.clone());
     round.merge = Some(Merge { marked, conflicts: done.conflicts, resolved, up_to_date, replay });
-    let label = format!("With {base} at `{}`", short_id(&new.base_commit));
+    let label = format!("With {base} at `{}`", short_id(&new.base.commit));
     run.target = Some(new);
-    machine.note(format!("{label}."));
-    machine.checkpoint(done.after, label, Stage::Fix);
+    next.note(format!("{label}."));
+    next.checkpoint(done.after, label, Stage::Fix);
+    Outcome::Ready
 }
 
-/// What Darn could not do itself goes to the agent, and a change that cannot be left out stays in.
-pub(crate) fn not_reshaped(machine: &mut Machine, how: &Reshape, error: Error) {
-    if let Reshape::Apply { item: id, .. } = how {
-        machine.note(format!("{} The agent makes the change instead.", error.message));
-        items(&mut machine.run).filter(|item| item.id == *id).for_each(|item| item.todo = Todo::Repair);
-        return advance(machine);
+/// What Darn could not do itself goes to the agent.
+pub(crate) fn not_applied(next: &mut Transition, id: u32, error: &Error) -> Outcome {
+    next.note(format!("{} The agent makes the change instead.", error.message));
+    if let Some(item) = item(&mut next.run, id) {
+        item.todo = Todo::Repair;
     }
-    machine.say(LogItem::Problem { error: error.clone() });
-    if machine.run.inspection.is_some() || !round::has_change(&machine.run) {
-        propose::propose(machine);
-    } else {
-        advance(machine);
-    }
-    machine.run.error = Some(error).filter(|_| !machine.run.state.is_busy());
+    Outcome::Ready
+}
+
+/// A change that cannot be left out stays in.
+pub(crate) fn not_toggled(next: &mut Transition, error: Error) -> Outcome {
+    next.show_error(error);
+    let is_proved = next.run.inspection().is_some() || !round::has_change(&next.run);
+    if is_proved { Outcome::NeedsProposal } else { Outcome::Ready }
 }

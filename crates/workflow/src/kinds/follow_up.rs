@@ -1,20 +1,21 @@
-//! A pull request that the run did not open, and the rounds of any pull request.
+//! A pull request that the run did not open. Once it is prepared, all its work is in rounds.
 
-use darn_model::run::Stage;
+use darn_model::{effect::Effect, run::Stage};
 
-use super::Kind;
-use crate::{follow::round, steps::check};
+use super::{Kind, change};
+use crate::{follow::round, outcome::Outcome, transition::Transition};
 
-pub(super) const KIND: Kind = Kind {
-    stages: &[Stage::Check, Stage::Prepare, Stage::FollowUp],
-    checked: check::prepare,
-    carry_on: |machine| round::start(machine, None),
-    change_prompt: "",
-    branch_prefix: "fix",
-};
+pub(super) const KIND: Kind = Kind { stages: &[Stage::Check, Stage::Prepare, Stage::FollowUp], after, ..change::KIND };
 
-pub(super) const ROUND: Kind = Kind {
-    stages: &[Stage::FollowUp, Stage::Fix, Stage::Prove, Stage::Approve, Stage::Publish],
-    carry_on: round::advance,
-    ..KIND
-};
+fn after(next: &mut Transition, outcome: Outcome) -> Outcome {
+    match outcome {
+        Outcome::Checked => next.work(Stage::Prepare, Effect::Prepare),
+        Outcome::Prepared | Outcome::Ready => {
+            if next.run.request.race.take().is_some() {
+                next.note("A pull request is followed up by one agent, so there is no race.");
+            }
+            round::start(next, None)
+        }
+        other => change::after(next, other),
+    }
+}

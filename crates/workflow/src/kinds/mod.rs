@@ -1,39 +1,62 @@
-//! The kinds of run. Each composes the shared steps.
+//! The kinds of run. Each chooses what follows the outcomes of the shared steps.
+//!
+//! A new kind is a variant of [`Spec`], a file here, and its line in [`of`].
 
+mod change;
 mod fix;
 mod follow_up;
 mod review;
+mod round;
 mod task;
 mod verify;
 
-use darn_model::run::{Run, RunKind, Stage};
+use darn_model::{
+    Result,
+    run::{Run, Spec, Stage},
+};
 
-use crate::machine::Machine;
+use crate::{outcome::Outcome, steps::reshape::Redo, transition::Transition};
 
 pub(crate) struct Kind {
     /// The checklist.
     pub stages: &'static [Stage],
-    /// What follows the check.
-    pub checked: fn(&mut Machine),
-    /// The next step in a prepared worktree, by what is known so far.
-    pub carry_on: fn(&mut Machine),
+    /// Starts what follows an outcome.
+    pub after: fn(&mut Transition, Outcome) -> Outcome,
+    /// How a stage is done again, if it can be.
+    pub redo: fn(&Run, Stage) -> Result<Redo>,
+    /// How a run that is done and has published nothing ended, in a few words.
+    pub ending: fn(&Run) -> Option<String>,
+    pub lead: Lead,
     /// The prompt of the turn that makes the change.
     pub change_prompt: &'static str,
     /// The first part of a branch's name, where no issue names it.
     pub branch_prefix: &'static str,
 }
 
+/// The agent that does the run's main work, and gets the user's messages.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lead {
+    Author,
+    Reviewer,
+    Nobody,
+}
+
 pub(crate) fn of(run: &Run) -> &'static Kind {
-    match run.request.kind {
-        _ if run.round().is_some() => &follow_up::ROUND,
-        _ if run.request.pull.is_some() => &follow_up::KIND,
-        RunKind::Fix => &fix::KIND,
-        RunKind::Task => &task::KIND,
-        RunKind::Review => &review::KIND,
-        RunKind::Verify => &verify::KIND,
+    if run.round().is_some() {
+        return &round::KIND;
+    }
+    match run.request.spec {
+        Spec::Fix { .. } => &fix::KIND,
+        Spec::Task(_) => &task::KIND,
+        Spec::Review { .. } => &review::KIND,
+        Spec::Verify { .. } => &verify::KIND,
+        Spec::FollowUp { .. } => &follow_up::KIND,
     }
 }
 
-pub(crate) fn carry_on(machine: &mut Machine) {
-    (of(&machine.run).carry_on)(machine);
+/// Follows one outcome to the next, until the run waits for something.
+pub(crate) fn follow(next: &mut Transition, mut outcome: Outcome) {
+    while !matches!(outcome, Outcome::Waiting) {
+        outcome = (of(&next.run).after)(next, outcome);
+    }
 }

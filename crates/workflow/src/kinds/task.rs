@@ -1,17 +1,31 @@
 //! A task: free-form work in one turn, then the suite.
 
-use darn_model::run::Stage;
+use darn_model::{
+    proposal::Intent,
+    request::TaskIssue,
+    run::{Spec, Stage},
+};
 
-use super::Kind;
-use crate::steps::{check, prove, reproduce};
+use super::{Kind, change};
+use crate::{outcome::Outcome, steps::reproduce, transition::Transition};
 
 pub(super) const KIND: Kind = Kind {
     stages: &[Stage::Check, Stage::Prepare, Stage::Fix, Stage::Prove, Stage::Review, Stage::Approve, Stage::Publish],
-    checked: check::gate,
-    carry_on: |machine| match machine.run.progress.change {
-        Some(_) => prove::begin(machine, false),
-        None => reproduce::skip(machine, "A task has no test that must fail first."),
-    },
+    after,
     change_prompt: include_str!("../../prompts/task.md"),
     branch_prefix: "task",
+    ..change::KIND
 };
+
+fn after(next: &mut Transition, outcome: Outcome) -> Outcome {
+    match outcome {
+        Outcome::Checked if next.run.request.spec == Spec::Task(TaskIssue::Wanted) => {
+            next.run.publication.intent = Intent::FileIssue;
+            Outcome::NeedsProposal
+        }
+        Outcome::Ready if next.run.progress.change.is_none() => {
+            reproduce::skip(next, "A task has no test that must fail first.")
+        }
+        other => change::after(next, other),
+    }
+}

@@ -7,11 +7,10 @@ use darn_model::proof::{Exit, Outcome};
 use super::{
     failures,
     named::ONLY_EXIT,
-    names,
+    names, phrases,
     results::{Results, is_failure, is_red, was_cut_short},
     services::wants_service,
     suite::{is_just_slow, ran_to_its_end},
-    words,
 };
 
 #[derive(Default)]
@@ -83,7 +82,7 @@ pub fn changed_tests<'a>(
         } else if is_uncertain && green.passed(name) && red.iter().any(|run| is_red(run.outcome(name))) {
             found.hint.get_or_insert(format!(
                 "{} fails without the fix and passes with it, but the base's results do not show that it is new or changed.",
-                words::name(name)
+                phrases::name(name)
             ));
         }
     }

@@ -9,9 +9,9 @@ use darn_model::{
 use super::{
     Plan,
     named::Named,
-    names,
+    names, phrases,
     results::{Results, is_failure, is_red},
-    services, words,
+    services,
 };
 
 const MAX_MESSAGE: usize = 1_000;
@@ -56,7 +56,7 @@ pub fn reproduced(claim: &TestClaim, split: Split, measurement: &Measurement) ->
 }
 
 fn red_finding(claim: &TestClaim, run: &Results) -> (RedFinding, String) {
-    let command = format!("The test command {}.", words::exit(run.exit()));
+    let command = format!("The test command {}.", phrases::exit(run.exit()));
     if let Some(cause) = services::not_started(run.measurement) {
         return (RedFinding::DidNotRun, format!("The test never ran, as {cause}."));
     }
@@ -65,7 +65,7 @@ fn red_finding(claim: &TestClaim, run: &Results) -> (RedFinding, String) {
         return match (run.exit(), run.measurement.tail.lines().find(|line| says_so(line))) {
             (Exit::Code { code: 0 }, _) => (RedFinding::Passes, command),
             (Exit::Code { code: 126 | 127 }, _) => (RedFinding::DidNotRun, command),
-            (Exit::Code { .. }, Some(line)) => (RedFinding::DidNotRun, words::start(line.trim(), MAX_MESSAGE)),
+            (Exit::Code { .. }, Some(line)) => (RedFinding::DidNotRun, phrases::start(line.trim(), MAX_MESSAGE)),
             _ => (RedFinding::Fails, command),
         };
     }
@@ -88,10 +88,10 @@ fn red_finding(claim: &TestClaim, run: &Results) -> (RedFinding, String) {
         claim.tests.iter().zip(&meant).filter(|(_, tests)| tests.is_empty()).map(|(name, _)| name).collect();
     if !missing.is_empty() {
         let ran: Vec<_> = run.names().collect();
-        let ran = if ran.is_empty() { "none".to_owned() } else { words::list(&ran) };
+        let ran = if ran.is_empty() { "none".to_owned() } else { phrases::list(&ran) };
         return (
             RedFinding::DidNotRun,
-            format!("The command runs no test named {}. It ran {ran}.", words::list(&missing)),
+            format!("The command runs no test named {}. It ran {ran}.", phrases::list(&missing)),
         );
     }
     match results().find(|result| result.outcome == Outcome::Passed) {
@@ -101,7 +101,7 @@ fn red_finding(claim: &TestClaim, run: &Results) -> (RedFinding, String) {
 }
 
 fn sentence(result: &TestResult) -> String {
-    format!("{} {}.", words::name(&result.name), words::outcome(result.outcome))
+    format!("{} {}.", phrases::name(&result.name), phrases::outcome(result.outcome))
 }
 
 /// Whether a measurement went as hoped, with a title and a detail for the run's log.
@@ -163,25 +163,25 @@ pub fn describe(plan: &Plan, measurement: &Measurement) -> (bool, String, String
             (run.is_clean(), format!("The {what} {verb} {place}"), tally(&run))
         }
     };
-    (hoped, format!("{title}{again}"), words::start(&detail, MAX_MESSAGE))
+    (hoped, format!("{title}{again}"), phrases::start(&detail, MAX_MESSAGE))
 }
 
 fn tally(run: &Results) -> String {
     let failing: Vec<_> = run.failing().collect();
-    let passes = words::count(run.passes(), "test passes", "tests pass");
+    let passes = phrases::count(run.passes(), "test passes", "tests pass");
     if !failing.is_empty() {
-        format!("{passes}, {}: {}.", words::count(failing.len(), "fails", "fail"), words::list(&failing))
+        format!("{passes}, {}: {}.", phrases::count(failing.len(), "fails", "fail"), phrases::list(&failing))
     } else if run.has_runner() && run.exit().success() {
         format!("{passes}.")
     } else {
-        format!("The command {}.", words::exit(run.exit()))
+        format!("The command {}.", phrases::exit(run.exit()))
     }
 }
 
 /// What went wrong and the output that shows it, for the agent. It holds text from the code under test, so a
 /// prompt must quote it as data.
 pub fn feedback(proof: &Proof, measurements: &[Measurement]) -> String {
-    let mut text = format!("The verdict is {}.\n", proof.verdict.name());
+    let mut text = format!("The verdict is {}.\n", proof.verdict);
     for reason in proof.reasons.iter().take(MAX_FAILURES) {
         text += &format!("- {reason}\n");
     }
@@ -206,25 +206,25 @@ pub fn feedback(proof: &Proof, measurements: &[Measurement]) -> String {
     if shown.is_empty() {
         shown.extend(last(Side::Red, Purpose::Test));
         let files =
-            if proof.split.test_files.is_empty() { "none".to_owned() } else { words::list(&proof.split.test_files) };
+            if proof.split.test_files.is_empty() { "none".to_owned() } else { phrases::list(&proof.split.test_files) };
         text += &format!("\n\"Without the fix\" is the base plus the tests in these changed files: {files}.\n");
     }
     for measurement in shown {
         let place = if measurement.trial.side == Side::Green { "With" } else { "Without" };
-        let command = words::start(&measurement.trial.command, MAX_MESSAGE);
-        text += &format!("\n{place} the fix, this command {}:\n$ {command}\n", words::exit(measurement.exit));
+        let command = phrases::start(&measurement.trial.command, MAX_MESSAGE);
+        text += &format!("\n{place} the fix, this command {}:\n$ {command}\n", phrases::exit(measurement.exit));
         let old = |name| proof.suite.as_ref().is_some_and(|suite| suite.already_failing.contains(name));
         let failures = measurement.reading.results.iter().filter(|result| is_failure(result.outcome));
         for result in failures.filter(|result| blamed.contains(&&result.name) || !old(&result.name)).take(MAX_FAILURES)
         {
-            let message = words::start(result.message.as_deref().unwrap_or_default(), MAX_MESSAGE / 2);
+            let message = phrases::start(result.message.as_deref().unwrap_or_default(), MAX_MESSAGE / 2);
             text += &format!("\n{}\n{message}\n", sentence(result));
         }
-        text += &format!("\nThe end of its output:\n{}\n", words::end(&measurement.tail, MAX_TAIL));
+        text += &format!("\nThe end of its output:\n{}\n", phrases::end(&measurement.tail, MAX_TAIL));
     }
     if let Some(suite) = proof.suite.as_ref().filter(|suite| !suite.already_failing.is_empty()) {
         text +=
-            &format!("\nThese fail on the base too, and need no repair: {}.\n", words::list(&suite.already_failing));
+            &format!("\nThese fail on the base too, and need no repair: {}.\n", phrases::list(&suite.already_failing));
     }
-    words::start(&text, MAX_FEEDBACK)
+    phrases::start(&text, MAX_FEEDBACK)
 }

@@ -8,10 +8,9 @@ use darn_model::{
 };
 
 use super::{
-    MOST_DESCRIBED, Plan, Record, names, old_tests,
+    MOST_DESCRIBED, Plan, Record, names, old_tests, phrases,
     results::{Results, is_failure},
     suite::ran_to_its_end,
-    words,
 };
 
 /// The tests that reproduced the bug, and that pass with the fix in the form that they had then. Warns of each test
@@ -54,8 +53,8 @@ fn warning(plan: &Plan, name: &str, run: &Results) -> Warning {
     let message = run.get(name).and_then(|result| result.message.as_deref());
     let text = format!(
         "{} has changed since the bug was reproduced, and does not pass with the fix as it first stood{}.{}",
-        words::name(name),
-        message.map(|text| format!(" ({})", words::code(text))).unwrap_or_default(),
+        phrases::name(name),
+        message.map(|text| format!(" ({})", phrases::code(text))).unwrap_or_default(),
         old_tests::before_and_after(old.as_deref(), new.as_deref())
     );
     Warning::new("test_changed", text)

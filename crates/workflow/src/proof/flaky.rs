@@ -5,7 +5,7 @@ use darn_model::{
     report::TestClaim,
 };
 
-use super::{Findings, Plan, Record, named::Named, reproduction, words};
+use super::{Findings, Plan, Record, named::Named, phrases, reproduction};
 
 /// Without the fix, the runs stop at this many failures, or else after `MAX_RED`.
 const FAILURES: u32 = 5;
@@ -70,8 +70,8 @@ pub fn red_and_green<'a>(
         named.add_green(green);
     }
 
-    let runs = |number: u32| words::count(number as usize, "run", "runs");
-    let (failed, tests) = (u32::from(!named.last_green_holds()), words::list(&claim.tests));
+    let runs = |number: u32| phrases::count(number as usize, "run", "runs");
+    let (failed, tests) = (u32::from(!named.last_green_holds()), phrases::list(&claim.tests));
     let counts = format!(
         "{tests} failed {failures} of {} without the fix, and {failed} of {} with it.",
         runs(reds),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use darn_model::proof::{Exit, LintSummary, Measurement, Purpose, Side, Trial};
 
-use super::{Plan, Record, services, suite::Standing, words};
+use super::{Plan, Record, phrases, services, suite::Standing};
 
 pub fn lint(plan: &Plan, record: Record, command: &str) -> Result<(LintSummary, Standing), Trial> {
     let (summary, standing) = compare(record, Side::Green, command, &plan.changed)?;
@@ -67,7 +67,7 @@ pub fn hidden_error(measurement: &Measurement) -> Option<String> {
             || line.ends_with(": command not found")
             || (line.contains("sh: ") && line.ends_with(": not found"))
     };
-    measurement.tail.lines().find(is_error).map(words::code)
+    measurement.tail.lines().find(is_error).map(phrases::code)
 }
 
 /// A line about a changed file that the base's output does not have as often. Line numbers move, so they are ignored.
@@ -83,5 +83,5 @@ fn new_complaint(base: &Measurement, green: &Measurement, changed: &[String]) ->
         *left -= 1;
         *left < 0
     });
-    new.map(words::code)
+    new.map(phrases::code)
 }

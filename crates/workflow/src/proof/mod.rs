@@ -13,13 +13,14 @@ mod lint;
 mod named;
 mod names;
 mod old_tests;
+mod phrases;
 mod results;
 mod services;
 mod suite;
 mod verify;
-mod words;
 
 use darn_model::{
+    TreeId,
     old_tests::{ChangedTest, Reproduced, TestEdits, Unrun},
     proof::{LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning},
     repo::Commands,
@@ -53,7 +54,7 @@ pub struct Plan {
     /// The same, with the scripts and data that the suite uses outside its tests.
     pub old_checks: EarlierTests,
     /// The proposal with the base's version of the linter's scripts, if it edits them.
-    pub old_linter: Option<String>,
+    pub old_linter: Option<TreeId>,
     pub reproduced: Option<Reproduced>,
     /// The tests of `reproduced`.
     pub first_tests: EarlierTests,
@@ -72,14 +73,14 @@ pub struct Plan {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EarlierTests {
     /// The proposal with those tests in place of its own. Absent if it only adds to them.
-    pub tree: Option<String>,
+    pub tree: Option<TreeId>,
     pub edits: TestEdits,
 }
 
 /// A pull request before a round. Its tests are old tests too.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Head {
-    pub tree: String,
+    pub tree: TreeId,
     pub tests: EarlierTests,
 }
 
@@ -173,7 +174,7 @@ impl Plan {
         }
     }
 
-    pub fn tree(&self, side: Side) -> &str {
+    pub fn tree(&self, side: Side) -> &TreeId {
         match side {
             Side::Base => &self.split.base_tree,
             Side::Red => &self.split.red_tree,
@@ -206,7 +207,7 @@ impl Plan {
         let mut found = Findings::default();
         let finished = self.walk(Record(measurements), &mut found).is_ok();
         found.doubts.extend(self.lingering.as_deref().map(|path| {
-            format!("The set-up worked only on top of the base's private packages, so what {} takes away was still installed.", words::name(path))
+            format!("The set-up worked only on top of the base's private packages, so what {} takes away was still installed.", phrases::name(path))
         }));
         let (verdict, reasons) = if !found.faults.is_empty() {
             (Verdict::Failed, found.faults)
@@ -231,7 +232,7 @@ impl Plan {
         if !found.flaky.is_empty() {
             let text = format!(
                 "These fail only some of the time, and are not blamed on the fix: {}.",
-                words::list(&found.flaky)
+                phrases::list(&found.flaky)
             );
             warnings.push(Warning::new("flaky_test", text));
         }
@@ -313,7 +314,7 @@ impl Plan {
         let SuiteFinding { standing, mut summary, flaky, different, unloaded, greens } =
             suite::suite(self, record, command)?;
         if matches!(standing, Standing::Sound) && !unloaded.is_empty() {
-            let text = format!("These never ran, as they load on neither tree: {}.", words::list(&unloaded));
+            let text = format!("These never ran, as they load on neither tree: {}.", phrases::list(&unloaded));
             found.warnings.push(Warning::new("not_loaded", text));
         }
         found.note(standing);
@@ -338,7 +339,7 @@ impl Plan {
         let changed = found.changed_tests.len();
         if changed > 0 {
             summary.ok &= found.changed_tests.iter().all(|test| test.meant);
-            summary.text += &format!("; {}", words::count(changed, "old test differs", "old tests differ"));
+            summary.text += &format!("; {}", phrases::count(changed, "old test differs", "old tests differ"));
         }
         found.suite = Some(summary);
         Ok(())
@@ -356,7 +357,7 @@ impl Plan {
             let tests: Vec<_> = found.changed_tests.iter().filter(|test| test.meant == meant).collect();
             let (described, rest) = tests.split_at(tests.len().min(MOST_DESCRIBED));
             let rest: Vec<_> = rest.iter().map(|test| &test.name).collect();
-            let more = (!rest.is_empty()).then(|| format!("More old tests have changed: {}.", words::list(&rest)));
+            let more = (!rest.is_empty()).then(|| format!("More old tests have changed: {}.", phrases::list(&rest)));
             described.iter().map(|test| old_tests::describe(test)).chain(more).collect::<Vec<_>>()
         };
         let (doubts, meant) = (sentences(false), sentences(true));
@@ -388,7 +389,7 @@ impl Plan {
         }
         // A coverage threshold fails any run of a few tests, and is met by the whole suite.
         if let Some(exit) = named.unexplained_exit().filter(|_| !suite.is_some_and(|suite| suite.exit.success())) {
-            found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", words::exit(exit)));
+            found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", phrases::exit(exit)));
         }
         Ok(())
     }
@@ -416,7 +417,7 @@ fn left_out_of_suite(tests: &[&str], suite: &Results) -> Option<Warning> {
     (is_left_out && suite.has_runner() && suite::ran_to_its_end(suite)).then(|| {
         let text = format!(
             "The suite does not run {}, so CI will not run it unless it has another command.",
-            words::list(tests)
+            phrases::list(tests)
         );
         Warning::new("not_in_suite", text)
     })

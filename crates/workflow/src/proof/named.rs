@@ -9,9 +9,8 @@ use darn_model::{
 
 use super::{
     changed::ChangedTests,
-    names,
+    names, phrases,
     results::{Results, is_failure, is_red, was_cut_short},
-    words,
 };
 
 /// How many times a test must fail on red, and pass on green.
@@ -101,7 +100,7 @@ impl<'a> Named<'a> {
         if broken.is_empty() {
             return Vec::new();
         }
-        vec![format!("Other tests pass without the fix and fail with it: {}.", words::list(&broken))]
+        vec![format!("Other tests pass without the fix and fail with it: {}.", phrases::list(&broken))]
     }
 
     fn broke(&self, name: &str) -> bool {
@@ -114,14 +113,14 @@ impl<'a> Named<'a> {
     }
 
     fn faults_of(&self, run: &Results) -> Vec<String> {
-        let sentence = |name, outcome| format!("With the fix, {} {}.", words::name(name), words::outcome(outcome));
+        let sentence = |name, outcome| format!("With the fix, {} {}.", phrases::name(name), phrases::outcome(outcome));
         if let Some(changed) = &self.changed {
             // The command is a whole suite, and how it ends is judged there.
             let unreached = |outcome| changed.doubt.is_some() && matches!(outcome, Outcome::Crashed | Outcome::NotRun);
             let fault = |name| self.fault(run, name, &changed.tests).filter(|outcome| !unreached(*outcome));
             return Vec::from_iter(changed.tests.iter().find_map(|name| Some(sentence(name, fault(name)?))));
         }
-        let command_fault = || vec![format!("With the fix, the test command {}.", words::exit(run.exit()))];
+        let command_fault = || vec![format!("With the fix, the test command {}.", phrases::exit(run.exit()))];
         if self.only_exit_is_known() || (!run.has_runner() && !run.exit().success()) {
             return if run.exit().success() { Vec::new() } else { command_fault() };
         }
@@ -178,7 +177,7 @@ impl<'a> Named<'a> {
         let name = self.mended().find(|name| is_failure(suite.outcome(name)) && !out_of_time(*name))?;
         Some(format!(
             "With the fix, {} passes alone but not in the suite, so it is flaky or depends on other tests.",
-            words::name(name)
+            phrases::name(name)
         ))
     }
 
@@ -268,13 +267,13 @@ impl<'a> Named<'a> {
                 Outcome::NotLoaded => "fails only to build or load",
                 _ => "fails only some of the time",
             };
-            return RedSide::Weak(format!("Without the fix, {} {how}.", words::name(name)));
+            return RedSide::Weak(format!("Without the fix, {} {how}.", phrases::name(name)));
         }
         for run in self.red.iter().filter(|run| !run.exit().success()) {
             let worse = self.own_greens().all(|green| green.exit().success())
                 || run.failing().any(|name| self.own_greens().all(|green| !is_failure(green.outcome(name))));
             if let Some(name) = self.mended().find(|name| worse && run.outcome(name) == Outcome::NotRun) {
-                let (exit, name) = (words::exit(run.exit()), words::name(name));
+                let (exit, name) = (phrases::exit(run.exit()), phrases::name(name));
                 return RedSide::Weak(format!("Without the fix, the test command {exit} with no result for {name}."));
             }
         }
@@ -287,8 +286,8 @@ impl<'a> Named<'a> {
         };
         let outcome =
             self.mended().next().zip(self.red.first()).map_or(Outcome::Passed, |(name, run)| run.outcome(name));
-        let name = self.mended().next().map_or_else(|| words::list(&claimed), words::name);
-        let verb = if outcome == Outcome::Passed && claimed.len() > 1 { "pass" } else { words::outcome(outcome) };
+        let name = self.mended().next().map_or_else(|| phrases::list(&claimed), phrases::name);
+        let verb = if outcome == Outcome::Passed && claimed.len() > 1 { "pass" } else { phrases::outcome(outcome) };
         RedSide::NeverFails(format!("Without the fix, {name} {verb}, so nothing shows the bug."))
     }
 

@@ -10,10 +10,9 @@ use darn_model::{
 use super::{
     EarlierTests, Plan, Record,
     failures::{self, Likeness},
-    names,
+    names, phrases,
     results::{Results, is_failure, was_cut_short},
     suite::ran_to_its_end,
-    words,
 };
 
 /// Past this many, the rest are one entry.
@@ -223,7 +222,7 @@ impl<'a> Runs<'a, '_> {
     }
 
     fn whole_suite(&self) -> ChangedTest {
-        let tail = self.old.first().map(|run| words::end(&run.measurement.tail, MAX_EXCERPT));
+        let tail = self.old.first().map(|run| phrases::end(&run.measurement.tail, MAX_EXCERPT));
         entry(WHOLE_SUITE, TestChange::FailsInOldForm, tail.filter(|tail| !tail.is_empty()))
     }
 }
@@ -243,7 +242,7 @@ fn entry(name: &str, change: TestChange, message: Option<String>) -> ChangedTest
 }
 
 fn excerpt(text: &str) -> String {
-    words::start(text.trim(), MAX_EXCERPT)
+    phrases::start(text.trim(), MAX_EXCERPT)
 }
 
 /// The old and the new text of the edits that bear most closely on the test.
@@ -265,8 +264,8 @@ pub fn expectations(name: &str, edits: &TestEdits) -> (Option<String>, Option<St
 
 /// What became of the test, for the reasons and the receipt.
 pub fn describe(test: &ChangedTest) -> String {
-    let name = words::name(&test.name);
-    let message = test.message.as_deref().map(|text| format!(" ({})", words::code(text))).unwrap_or_default();
+    let name = phrases::name(&test.name);
+    let message = test.message.as_deref().map(|text| format!(" ({})", phrases::code(text))).unwrap_or_default();
     let what = match test.change {
         TestChange::Gone => "is deleted, or no longer runs",
         TestChange::Skipped => "is now skipped",
@@ -279,7 +278,7 @@ pub fn describe(test: &ChangedTest) -> String {
 
 pub fn rewritten_to_show_the_bug(test: &ChangedTest) -> Warning {
     let sides = before_and_after(test.old.as_deref(), test.new.as_deref());
-    let text = format!("The old test {} was rewritten to show the bug.{sides}", words::name(&test.name));
+    let text = format!("The old test {} was rewritten to show the bug.{sides}", phrases::name(&test.name));
     Warning::new("old_test_rewritten", text)
 }
 
@@ -298,12 +297,15 @@ pub fn fewer_assertions<'a>(plan: &'a Plan, accounted: &'a Accounted) -> impl It
         (total(|lines| &lines.new) < total(|lines| &lines.old)).then(|| {
             let (old, new) = expectations(name, edits);
             let sides = before_and_after(old.as_deref(), new.as_deref());
-            Warning::new("fewer_assertions", format!("The old test {} has fewer assertions.{sides}", words::name(name)))
+            Warning::new(
+                "fewer_assertions",
+                format!("The old test {} has fewer assertions.{sides}", phrases::name(name)),
+            )
         })
     })
 }
 
 pub fn before_and_after(old: Option<&str>, new: Option<&str>) -> String {
-    let side = |label, text: Option<&str>| text.map(|text| format!(" {label}: {}.", words::code(text)));
+    let side = |label, text: Option<&str>| text.map(|text| format!(" {label}: {}.", phrases::code(text)));
     side("Before", old).into_iter().chain(side("Now", new)).collect()
 }

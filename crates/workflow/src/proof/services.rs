@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use darn_model::proof::{Exit, Measurement, Outcome, TestResult};
 use regex::Regex;
 
-use super::{results::is_failure, words};
+use super::{phrases, results::is_failure};
 
 fn pattern(parts: &[&str]) -> Regex {
     Regex::new(&format!("(?i){}", parts.join("|"))).expect("a valid pattern")
@@ -48,5 +48,5 @@ pub fn wants_service(result: &TestResult) -> bool {
 pub fn not_started(measurement: &Measurement) -> Option<String> {
     let mut lines = measurement.tail.lines().filter(|_| measurement.exit == Exit::NotBuilt);
     let cause = lines.find_map(|line| line.strip_prefix("darn: ").filter(|rest| rest.starts_with("the service ")))?;
-    Some(words::start(cause.trim_end_matches('.'), 300))
+    Some(phrases::start(cause.trim_end_matches('.'), 300))
 }

@@ -9,10 +9,9 @@ use super::{
     Plan, Record,
     failures::{self, Likeness},
     lint::hidden_error,
-    names,
+    names, phrases,
     results::{Results, is_failure, was_cut_short},
     services::{self, wants_service},
-    words,
 };
 
 pub enum Standing {
@@ -69,23 +68,26 @@ pub fn suite<'a>(plan: &Plan, record: Record<'a>, command: &str) -> Result<Suite
     }
     let last = &green[green.len() - 1];
     let standing = if !failures.new.is_empty() {
-        Standing::Broken(format!("The fix breaks the suite: {}.", words::list(&failures.new)))
+        Standing::Broken(format!("The fix breaks the suite: {}.", phrases::list(&failures.new)))
     } else if command_broke(&green, &base) {
-        Standing::Broken(format!("With the fix the suite {}, but it succeeds on the base.", words::exit(last.exit())))
+        Standing::Broken(format!("With the fix the suite {}, but it succeeds on the base.", phrases::exit(last.exit())))
     } else {
         let doubt = doubt(last, &base, &failures).or_else(|| hidden_by_old_failure(last, &failures, &plan.unrun));
         doubt.map_or(Standing::Sound, Standing::Doubtful)
     };
     let unloaded = unloaded(last, &failures).map(String::from).collect();
-    let passes = words::count(last.passes(), "passes", "pass");
+    let passes = phrases::count(last.passes(), "passes", "pass");
     let text = match &standing {
         Standing::Sound if !last.has_runner() => "Succeeds".to_owned(),
         Standing::Sound if failures.old.is_empty() => format!("{passes}, none newly fails"),
         Standing::Sound => {
-            format!("{passes}, none newly fails, {} on the base too", words::count(failures.old.len(), "fails", "fail"))
+            format!(
+                "{passes}, none newly fails, {} on the base too",
+                phrases::count(failures.old.len(), "fails", "fail")
+            )
         }
         Standing::Broken(_) if !failures.new.is_empty() => {
-            format!("{passes}, {}", words::count(failures.new.len(), "newly fails", "newly fail"))
+            format!("{passes}, {}", phrases::count(failures.new.len(), "newly fails", "newly fail"))
         }
         Standing::Broken(reason) | Standing::Doubtful(reason) => reason.trim_end_matches('.').to_owned(),
     };
@@ -216,15 +218,18 @@ fn doubt(last: &Results, base: &[Results], failures: &Failures) -> Option<String
         Some(format!("The suite never ran, as {cause}."))
     } else if !unfinished.is_empty() {
         let how = if out_of_time { "ran out of time" } else { "stopped early" };
-        Some(format!("The suite {how}, and never finished {}.", words::list(&unfinished)))
+        Some(format!("The suite {how}, and never finished {}.", phrases::list(&unfinished)))
     } else if !failures.starved.is_empty() {
-        Some(format!("The suite lacks a service, so these tests checked nothing: {}.", words::list(&failures.starved)))
+        Some(format!(
+            "The suite lacks a service, so these tests checked nothing: {}.",
+            phrases::list(&failures.starved)
+        ))
     } else if was_cut_short(last.exit()) || (!last.exit().success() && !last.has_runner()) {
-        Some(format!("The suite {}, so Darn cannot tell whether anything else broke.", words::exit(last.exit())))
+        Some(format!("The suite {}, so Darn cannot tell whether anything else broke.", phrases::exit(last.exit())))
     } else if !failures.uncompared.is_empty() {
         Some(format!(
             "The suite has failures that could not be compared with the base: {}.",
-            words::list(&failures.uncompared)
+            phrases::list(&failures.uncompared)
         ))
     } else if !last.ran_tests() && (last.has_runner() || base.iter().any(Results::ran_tests)) {
         Some("The suite ran no tests, so Darn cannot tell whether anything else broke.".to_owned())
@@ -246,14 +251,14 @@ fn hidden_by_old_failure(last: &Results, failures: &Failures, unrun: &Unrun) -> 
     if !related.is_empty() {
         Some(format!(
             "Part of the suite never ran, and may test the changed code: {} cannot be loaded, on the base either.",
-            words::list(&related)
+            phrases::list(&related)
         ))
     } else if hidden > last.with(|outcome| outcome != Outcome::NotLoaded).count() {
-        Some(format!("Most of the suite never ran: {} cannot be loaded, on the base either.", words::list(&unloaded)))
+        Some(format!("Most of the suite never ran: {} cannot be loaded, on the base either.", phrases::list(&unloaded)))
     } else if !unrun.after_failure.is_empty() {
         Some(format!(
             "Part of the suite never ran. It fails on the base too, and Darn saw no result of {}.",
-            words::list(&unrun.after_failure)
+            phrases::list(&unrun.after_failure)
         ))
     } else {
         None

@@ -10,8 +10,8 @@ use super::{
     changed::changed_tests,
     given,
     named::{Named, RedSide},
+    phrases,
     results::Results,
-    words,
 };
 
 pub fn red_and_green<'a>(
@@ -28,7 +28,7 @@ pub fn red_and_green<'a>(
     };
     let (mut red, green, mut base) = (vec![run(Side::Red, 1)?], run(Side::Green, 1)?, vec![run(Side::Base, 1)?]);
     if green.fails_unexplained() && !green.ran_tests() && base[0].exit().success() {
-        let reason = format!("With the fix, the test command {}.", words::exit(green.exit()));
+        let reason = format!("With the fix, the test command {}.", phrases::exit(green.exit()));
         // The suite's stage runs it again before it blames the change.
         if is_suite {
             found.untested = Some(reason)
@@ -51,7 +51,7 @@ pub fn red_and_green<'a>(
         match changed.hint {
             Some(hint) => found.doubts.push(hint),
             None if !green.has_runner() && !green.exit().success() => {
-                found.untested = Some(format!("The test command {}, as on the base.", words::exit(green.exit())));
+                found.untested = Some(format!("The test command {}, as on the base.", phrases::exit(green.exit())));
             }
             None => {
                 let what = if green.has_runner() { "runs no new test on both trees" } else { "names no tests" };

@@ -1,32 +1,35 @@
 //! Keeps a race and its attempts in step.
 
 use darn_model::{
-    Error, Millis, Result,
+    Error, Millis, Result, RunId,
     agent::Usage,
+    command::{Command, CommandKind},
     effect::Effect,
-    fact::{Fact, Wish},
+    event::Event,
+    phase::CancelReason,
     race::{Attempt, AttemptState, RaceMode},
-    run::{Run, RunState, Stage},
+    run::{Phase, Run, RunState, Stage},
 };
 
-use super::{attempt, finish, is_moving, is_on, titled, wishes};
-use crate::{Step, advance, machine::Machine, words::one_line};
+use super::{attempt, commands, finish, is_moving, is_on, titled};
+use crate::{Step, allowed, kinds, outcome::Outcome, steps::stop, text::one_line, transition::Transition};
 
-/// Gives `fact` to the run `id`, and returns a step for each run that changes with it. `runs` is the race, then its
+/// Gives `event` to the run `id`, and returns a step for each run that changes with it. `runs` is the race, then its
 /// attempts by number. The steps must be saved together.
-pub fn step(runs: Vec<Run>, id: &str, fact: Fact, now: Millis) -> Result<Vec<Step>> {
-    let index =
-        runs.iter().position(|run| *run.id == *id).ok_or_else(|| Error::internal("The race lacks that run."))?;
+pub fn step(runs: Vec<Run>, id: &RunId, event: Event, now: Millis) -> Result<Vec<Step>> {
+    let index = runs.iter().position(|run| run.id == *id).ok_or_else(|| Error::internal("The race lacks that run."))?;
     let member = |run| Member { step: Step { run, log: Vec::new(), notice: None }, changed: false };
     let mut family = Family { members: runs.into_iter().map(member).collect(), now };
-    match fact {
-        Fact::User(wish) => wishes::grant(&mut family, index, wish)?,
-        fact => family.tell(index, fact)?,
+    match event {
+        Event::User(command) => commands::route(&mut family, index, command)?,
+        event => family.step(index, event)?,
     }
-    family.tend();
-    let called = family.head().state != RunState::Queued;
+    family.synchronise();
+    let may_notify = family.head().state() != RunState::Queued;
     let steps = family.members.into_iter().filter(|member| member.changed).map(|member| member.step);
-    Ok(steps.map(|step| Step { notice: step.notice.filter(|_| called && !step.run.is_attempt()), ..step }).collect())
+    Ok(steps
+        .map(|step| Step { notice: step.notice.filter(|_| may_notify && !step.run.is_attempt()), ..step })
+        .collect())
 }
 
 struct Member {
@@ -60,24 +63,32 @@ impl Family {
         !self.attempts(holds).is_empty()
     }
 
-    pub fn tell(&mut self, index: usize, fact: Fact) -> Result<()> {
-        let step = crate::step(self.run(index), fact, self.now)?;
+    pub fn step(&mut self, index: usize, event: Event) -> Result<()> {
+        let step = crate::step(self.run(index), event, self.now)?;
         self.take(index, step);
         Ok(())
     }
 
-    /// A wish that an attempt cannot take now is made again at the family's next step, if it is still called for.
-    pub fn urge(&mut self, index: usize, wish: Wish) {
-        drop(self.tell(index, Fact::User(wish)));
+    /// A command that an attempt cannot take now is given again at the family's next step, if it is still called for.
+    pub fn try_command(&mut self, index: usize, command: Command) {
+        drop(self.step(index, Event::User(command)));
     }
 
-    pub fn change(&mut self, index: usize, change: impl FnOnce(&mut Machine)) {
-        let mut machine = Machine::new(self.run(index).clone(), self.now);
-        change(&mut machine);
+    /// Takes a step of one member, and whatever its kind makes follow.
+    pub fn act(&mut self, index: usize, step: impl FnOnce(&mut Transition) -> Outcome) {
+        self.change(index, |next| {
+            let outcome = step(next);
+            kinds::follow(next, outcome);
+        });
+    }
+
+    pub fn change(&mut self, index: usize, change: impl FnOnce(&mut Transition)) {
+        let mut next = Transition::new(self.run(index).clone(), self.now);
+        change(&mut next);
         let member = &mut self.members[index];
-        member.changed |= !machine.log.is_empty();
-        member.step.log.append(&mut machine.log);
-        let step = advance(self.run(index), machine, false);
+        member.changed |= !next.log.is_empty();
+        member.step.log.append(&mut next.log);
+        let step = crate::finish(self.run(index), next, false);
         self.take(index, step);
     }
 
@@ -89,7 +100,8 @@ impl Family {
         member.step.notice = step.notice.or(member.step.notice.take());
     }
 
-    fn tend(&mut self) {
+    /// Brings the attempts in line with the race, and the race in line with the attempts.
+    fn synchronise(&mut self) {
         if self.head().race.is_none() {
             return;
         }
@@ -101,41 +113,43 @@ impl Family {
         }
         let head = self.head();
         let over = head.race.as_ref().is_some_and(|race| race.over);
-        let discarding = head.pending.as_ref().is_some_and(|pending| pending.effect == Effect::PutAway);
-        let discarding = discarding || (head.discarded && head.pending.is_none() && !over);
+        let discarding = head.effect() == Some(&Effect::Archive);
+        let discarding = discarding || (head.is_archived() && head.pending().is_none() && !over);
         if over {
-            for index in self.attempts(|run| run.state != RunState::Done) {
+            for index in self.attempts(|run| run.state() != RunState::Done) {
                 self.change(index, attempt::conclude);
             }
         } else if !is_on(head) {
-            let open = |run: &Run| run.pending.is_some() || (discarding && run.worktree.is_some());
-            for index in self.attempts(|run| run.state != RunState::Cancelled && open(run)) {
-                self.urge(index, Wish::Cancel(Some(attempt::WITH_RACE.to_owned())));
+            let open = |run: &Run| run.pending().is_some() || (discarding && run.worktree().is_some());
+            for index in self.attempts(|run| run.state() != RunState::Cancelled && open(run)) {
+                if allowed::check(self.run(index), CommandKind::Cancel).is_ok() {
+                    self.act(index, |next| stop::cancel(next, Some(CancelReason::WithRace)));
+                }
             }
             self.summarise();
         }
         if discarding {
-            for index in self.attempts(|run| run.worktree.is_some() && run.pending.is_none() && run.error.is_none()) {
-                self.urge(index, Wish::Discard);
+            for index in
+                self.attempts(|run| run.worktree().is_some() && run.pending().is_none() && run.error().is_none())
+            {
+                self.try_command(index, Command::Discard);
             }
         }
     }
 
     fn rejoin(&mut self) {
-        for index in self.attempts(|run| attempt::stopped_with_race(run) && run.pending.is_none()) {
-            self.urge(index, if self.run(index).discarded { Wish::Restore } else { Wish::Retry });
+        for index in self.attempts(|run| attempt::stopped_with_race(run) && run.pending().is_none()) {
+            self.try_command(index, if self.run(index).is_archived() { Command::Restore } else { Command::Retry });
         }
     }
 
     /// What the user tells the race is meant for every attempt. One that has finished hears it only if it is picked.
     fn pass_on_words(&mut self) {
-        let words = self.head().instructions[self.head().instructions_sent..].to_vec();
+        let words = self.head().conversation.unsent().to_vec();
         for index in self.attempts(|_| !words.is_empty()) {
-            self.change(index, |machine| {
-                words.iter().for_each(|text| crate::answers::tell(machine, text.clone(), None))
-            });
+            self.change(index, |next| words.iter().for_each(|text| crate::answers::tell(next, text.clone(), None)));
         }
-        self.change(HEAD, |machine| machine.run.instructions_sent = machine.run.instructions.len());
+        self.change(HEAD, |next| next.run.conversation.mark_sent());
     }
 
     fn mode(&self) -> RaceMode {
@@ -143,7 +157,7 @@ impl Family {
     }
 
     fn is_moving(&self) -> bool {
-        self.any(|run| is_moving(attempt::state(run)) || (attempt::stopped_with_race(run) && run.pending.is_some()))
+        self.any(|run| is_moving(attempt::state(run)) || (attempt::stopped_with_race(run) && run.pending().is_some()))
     }
 
     fn start_due(&mut self) {
@@ -158,14 +172,14 @@ impl Family {
             let step = attempt::start(self.head(), &entered, self.now);
             let note = format!("{} starts. Its transcript is that of run `{}`.", titled(&entered), step.run.id);
             self.members.push(Member { step, changed: true });
-            self.change(HEAD, |machine| machine.note(note));
+            self.change(HEAD, |next| next.note(note));
         }
     }
 
     fn is_decided(&self) -> bool {
         let won = self.any(attempt::has_won);
         let waits = |run: &Run| !matches!(attempt::state(run), AttemptState::Finished | AttemptState::Stopped);
-        let urgent = self.any(|run| attempt::topic(run).is_some_and(attempt::is_urgent));
+        let urgent = self.any(|run| run.topic().is_some_and(attempt::is_urgent));
         (won && self.mode() != RaceMode::All) || (!self.is_moving() && !urgent && (won || !self.any(waits)))
     }
 
@@ -173,21 +187,21 @@ impl Family {
     pub fn end(&mut self) {
         self.summarise();
         let attempts =
-            (1..).zip(&self.members[1..]).map(|(number, it)| attempt::legacy(number, &it.step.run)).collect();
-        self.change(HEAD, |machine| finish::compare(machine, attempts));
+            (1..).zip(&self.members[1..]).map(|(number, it)| attempt::final_summary(number, &it.step.run)).collect();
+        self.act(HEAD, |next| finish::compare(next, attempts));
     }
 
     fn summarise(&mut self) {
         let summaries: Vec<_> =
             (1..).zip(&self.members[1..]).map(|(number, it)| attempt::summary(number, &it.step.run)).collect();
-        self.change(HEAD, |machine| take_in(machine, summaries));
+        self.change(HEAD, |next| take_in(next, summaries));
     }
 
     /// The attempt whose question is for the user now. The one that is shown stays.
     fn asker(&self) -> Option<usize> {
         let stopping = self.any(|run| attempt::summary(0, run).interrupting);
-        let urgent = self.attempts(|run| attempt::topic(run).is_some_and(attempt::is_urgent) && !stopping);
-        let patient = self.attempts(|run| attempt::topic(run).is_some_and(attempt::can_wait) && !self.is_moving());
+        let urgent = self.attempts(|run| run.topic().is_some_and(attempt::is_urgent) && !stopping);
+        let patient = self.attempts(|run| run.topic().is_some_and(attempt::can_wait) && !self.is_moving());
         let askers = [urgent, patient].concat();
         let shown = self.head().race.as_ref().and_then(|race| race.asking).map(|number| number as usize);
         shown.filter(|shown| askers.contains(shown)).or(askers.first().copied())
@@ -197,27 +211,29 @@ impl Family {
         self.summarise();
         let asker = self.asker();
         let (asking, ask) =
-            (asker.and_then(|index| index.try_into().ok()), asker.and_then(|it| self.run(it).ask.clone()));
+            (asker.and_then(|index| index.try_into().ok()), asker.and_then(|it| self.run(it).ask().cloned()));
         let head = self.head();
-        if ask.is_some() && head.ask == ask && head.race.as_ref().is_some_and(|race| race.asking == asking) {
+        if ask.is_some() && head.ask() == ask.as_ref() && head.race.as_ref().is_some_and(|race| race.asking == asking) {
             return;
         }
         // Going back to work makes the next question a new one, with a notice of its own.
-        let working = self.any(|run| run.state == RunState::Working) || ask.is_some();
-        self.change(HEAD, |machine| {
-            (machine.run.state, machine.run.ask) = (if working { RunState::Working } else { RunState::Queued }, None);
-            machine.run.race.iter_mut().for_each(|race| race.asking = asking);
+        let working = self.any(|run| run.state() == RunState::Working) || ask.is_some();
+        self.change(HEAD, |next| {
+            let (Some(pending), Some(race)) = (next.run.phase.pending().cloned(), &mut next.run.race) else { return };
+            race.asking = asking;
+            next.run.phase =
+                if working { Phase::Working { pending } } else { Phase::Queued { pending, not_before: None } };
         });
         if ask.is_some() {
-            self.change(HEAD, |machine| (machine.run.state, machine.run.ask) = (RunState::NeedsYou, ask));
+            self.change(HEAD, |next| next.block(ask));
         }
     }
 }
 
-fn take_in(machine: &mut Machine, summaries: Vec<Attempt>) {
-    let run = &mut machine.run;
+fn take_in(next: &mut Transition, summaries: Vec<Attempt>) {
+    let run = &mut next.run;
     let Some(race) = &mut run.race else { return };
-    run.usage = Usage::default();
+    run.conversation.usage = Usage::default();
     let mut notes = Vec::new();
     for (known, summary) in race.attempts.iter_mut().zip(summaries) {
         if summary.state == AttemptState::Finished && known.state != AttemptState::Finished {
@@ -227,10 +243,10 @@ fn take_in(machine: &mut Machine, summaries: Vec<Attempt>) {
                 one_line(&summary.blocker).trim_end_matches('.')
             ));
         }
-        run.usage += summary.usage;
+        run.conversation.usage += summary.usage;
         *known = summary;
     }
     let slowest = race.attempts.iter().filter(|attempt| is_moving(attempt.state)).map(|attempt| attempt.stage).min();
     run.stage = slowest.map_or(run.stage, |stage| stage.clamp(Stage::Analyse, Stage::Prove));
-    notes.into_iter().for_each(|note| machine.note(note));
+    notes.into_iter().for_each(|note| next.note(note));
 }

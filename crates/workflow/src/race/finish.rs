@@ -5,33 +5,36 @@ use darn_model::{
     ask::Topic,
     checkpoint::{Checkpoint, Progress},
     effect::{Effect, Reshape},
-    fact::Reshaped,
+    event::Reshaped,
+    phase::Archiving,
     proposal::Intent,
     race::{Attempt, AttemptState, Comparison, Pick},
-    run::{Bookmark, Edits, Run, RunState, Stage, TurnKind},
+    run::{Edits, Phase, ResumePoint, Run, Stage, TurnKind},
 };
 
 use super::{named, rank, titled};
 use crate::{
-    kinds,
-    machine::Machine,
+    outcome::Outcome,
     prompt::quote,
-    steps::{inspect, prove, reshape, turn},
+    steps::{inspect, reshape, turn},
+    transition::Transition,
 };
 
-pub(super) fn compare(machine: &mut Machine, attempts: Vec<Attempt>) {
-    let Some(race) = &mut machine.run.race else { return };
-    (race.attempts, race.asking, race.over) = (attempts, None, true);
-    machine.work(Stage::Prove, Effect::Compare);
+pub(super) fn compare(next: &mut Transition, attempts: Vec<Attempt>) -> Outcome {
+    let Some(race) = &mut next.run.race else { return Outcome::Waiting };
+    race.attempts = attempts;
+    race.asking = None;
+    race.over = true;
+    next.work(Stage::Prove, Effect::Compare)
 }
 
-pub(crate) fn compared(machine: &mut Machine, comparison: Comparison) {
-    let Some(race) = &mut machine.run.race else { return };
+pub(crate) fn compared(next: &mut Transition, comparison: Comparison) -> Outcome {
+    let Some(race) = &mut next.run.race else { return Outcome::Waiting };
     race.comparison = Some(comparison);
     let (ranking, wanted) = (rank::ranking(race), race.wanted.take());
     let first = Pick { attempt: ranking.places.first().map_or(1, |place| place.attempt), with_test: None };
-    machine.note(ranking.reason);
-    reshape::begin(machine, Reshape::Pick { pick: wanted.unwrap_or(first), by_user: wanted.is_some() });
+    next.note(ranking.reason);
+    next.reshape(next.run.stage, Reshape::Pick { pick: wanted.unwrap_or(first), by_user: wanted.is_some() })
 }
 
 pub(super) fn check_pick(run: &Run, pick: Pick) -> Result<()> {
@@ -55,9 +58,7 @@ pub(super) fn check_pick(run: &Run, pick: Pick) -> Result<()> {
     }
 }
 
-/// The user's choice, once the race is over.
-pub(crate) fn pick(machine: &mut Machine, pick: Pick) -> Result<()> {
-    let run = &mut machine.run;
+pub(crate) fn may_pick(run: &Run) -> Result<()> {
     if run.request.race.is_none() {
         let hint = "Start one with `darn fix --attempts N`, or with several `--agent` flags.";
         return Err(Error::new(Code::NoRace, format!("Run {} is not a race.", run.id), hint));
@@ -66,102 +67,101 @@ pub(crate) fn pick(machine: &mut Machine, pick: Pick) -> Result<()> {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
         return Err(Error::new(Code::NoAttempt, format!("The race of run {} is not under way.", run.id), hint));
     }
-    reshape::require_worktree(run)?;
-    check_pick(run, pick)?;
-    match &mut run.race {
-        Some(race) if race.comparison.is_none() => {
-            race.wanted = Some(pick);
-            if run.pending.is_none() {
-                machine.work(Stage::Prove, Effect::Compare);
-            }
-        }
-        _ => machine.work(Stage::Prove, Effect::Reshape { how: Reshape::Pick { pick, by_user: true } }),
-    }
-    Ok(())
+    reshape::require_worktree(run)
+}
+
+/// The user's choice, once the race is over.
+pub(crate) fn pick(next: &mut Transition, pick: Pick) -> Result<Outcome> {
+    check_pick(&next.run, pick)?;
+    let Some(race) = next.run.race.as_mut().filter(|race| race.comparison.is_none()) else {
+        return Ok(next.reshape(Stage::Prove, Reshape::Pick { pick, by_user: true }));
+    };
+    race.wanted = Some(pick);
+    Ok(if next.run.pending().is_some() { Outcome::Waiting } else { next.work(Stage::Prove, Effect::Compare) })
 }
 
 /// The worktree now holds the attempt's files.
-pub(crate) fn picked(machine: &mut Machine, pick: Pick, by_user: bool, done: Reshaped) {
-    let find = |number| machine.run.race.as_ref().and_then(|race| race.attempt(number)).cloned();
+pub(crate) fn picked(next: &mut Transition, pick: Pick, by_user: bool, done: Reshaped) -> Outcome {
+    let find = |number| next.run.race.as_ref().and_then(|race| race.attempt(number)).cloned();
     let (Some(attempt), other) = (find(pick.attempt), pick.with_test.and_then(find)) else {
-        return machine.fail(None, Error::internal("The race has no such attempt."));
+        return next.fail(None, Error::internal("The race has no such attempt."));
     };
     let with = other.as_ref().map(|other| format!(", and the test of {}", named(other))).unwrap_or_default();
-    machine.note(format!("{} {}{with}.", if by_user { "You picked" } else { "The run goes on with" }, named(&attempt)));
-    take_on(machine, &attempt, pick);
-    let run = &mut machine.run;
+    next.note(format!("{} {}{with}.", if by_user { "You picked" } else { "The run goes on with" }, named(&attempt)));
+    take_on(next, &attempt, pick);
+    let run = &mut next.run;
     if let Some(theirs) = other.as_ref().and_then(|other| other.work.progress.claim.clone()) {
         // The suite runs the other test. The claim names it too where one command runs both.
         let own = run.progress.claim.get_or_insert_with(|| theirs.clone());
         let new: Vec<_> = theirs.tests.into_iter().filter(|name| !own.tests.contains(name)).collect();
         own.tests.extend(new.into_iter().filter(|_| own.command == theirs.command));
-        (run.progress.untested, run.by_hand) = (None, true);
+        (run.progress.untested, run.workspace.by_hand) = (None, true);
     }
-    let stage = machine.worked_stage();
-    machine.checkpoint(done.after, format!("Attempt {}{with}", attempt.number), stage);
+    let stage = next.worked_stage();
+    next.checkpoint(done.after, format!("Attempt {}{with}", attempt.number), stage);
     if !done.conflicts.is_empty() {
         let files = quote(&done.conflicts.join("\n"));
         let note = match other {
             Some(_) => format!("A second test was merged in, and conflicts here. Keep both, and no marker:\n\n{files}"),
             None => inspect::conflict_note(&done.conflicts),
         };
-        return turn::begin(machine, TurnKind::Repair, Some(note));
+        return turn::begin(next, TurnKind::Repair, Some(note));
     }
-    go_on(machine, attempt, by_user);
+    go_on(next, attempt, by_user)
 }
 
-fn take_on(machine: &mut Machine, attempt: &Attempt, pick: Pick) {
-    let (run, work) = (&mut machine.run, &attempt.work);
-    let unsent = run.instructions.split_off(run.instructions_sent.min(run.instructions.len()));
-    (run.instructions, run.instructions_sent) = ([work.instructions.clone(), unsent].concat(), work.instructions_sent);
-    run.choices.agent = Some((attempt.entrant.agent.clone(), attempt.entrant.model.clone()));
+fn take_on(next: &mut Transition, attempt: &Attempt, pick: Pick) {
+    let (run, work) = (&mut next.run, &attempt.work);
+    let conversation = &mut run.conversation;
+    conversation.instructions = [&work.instructions, conversation.unsent()].concat();
+    conversation.instructions_sent = work.instructions_sent;
+    conversation.session = work.session.clone();
+    conversation.repairs = work.repairs;
+    conversation.window = None;
+    run.choices.agent = Some(attempt.entrant.clone());
     switch_edits(run, Some(pick));
     let dropped = std::mem::take(&mut run.progress.dropped);
     run.progress = Progress { pick: Some(pick), dropped, ..work.progress.clone() };
-    run.intent = if run.progress.test_only { Intent::TestOnly } else { Intent::Change };
-    (run.session, run.repairs, run.by_hand, run.window) = (work.session.clone(), work.repairs, false, None);
-    (run.undo, run.awaits_reply) = (None, None);
+    run.publication.intent = if run.progress.test_only { Intent::TestOnly } else { Intent::Change };
+    run.publication.awaits_reply = None;
+    run.workspace.by_hand = false;
+    run.workspace.undo = None;
     run.choices.split.clear();
-    run.checkpoints.extend(work.checkpoints.iter().map(|point| Checkpoint {
+    run.workspace.checkpoints.extend(work.checkpoints.iter().map(|point| Checkpoint {
         label: format!("Attempt {}: {}", attempt.number, point.label),
         progress: Progress { pick: Some(Pick { with_test: None, ..pick }), ..point.progress.clone() },
         ..point.clone()
     }));
-    machine.warn(work.warnings.clone());
+    next.warn(work.warnings.clone());
 }
 
 /// Puts the user's wording away with the attempt that it describes, and takes out that of the attempt in `next`.
 pub(crate) fn switch_edits(run: &mut Run, next: Option<Pick>) {
     let Some(race) = &mut run.race else { return };
     let number = |pick: Option<Pick>| pick.map_or(0, |pick| pick.attempt);
-    let present = std::mem::take(&mut run.edits);
+    let present = std::mem::take(&mut run.publication.edits);
     if present != Edits::default() {
         race.edits.insert(number(run.progress.pick), present);
     }
-    run.edits = race.edits.remove(&number(next)).unwrap_or_default();
+    run.publication.edits = race.edits.remove(&number(next)).unwrap_or_default();
 }
 
 /// A proof is taken again, from the measurements that the attempt made. Other work goes on only at the user's wish.
-fn go_on(machine: &mut Machine, attempt: Attempt, by_user: bool) {
+fn go_on(next: &mut Transition, attempt: Attempt, by_user: bool) -> Outcome {
     let work = attempt.work;
     if attempt.proof.is_some() {
-        return prove::begin(machine, false);
+        return Outcome::CHANGED;
     }
-    match work.stop {
-        Some(Bookmark::Ask { ask }) if !machine.run.by_hand && !matches!(ask.topic, Topic::Budget | Topic::Rewound) => {
-            (machine.run.stage, machine.run.turn) = (attempt.stage, work.turn);
-            machine.put(ask);
-        }
-        Some(Bookmark::Effect { effect }) if !by_user => {
-            (machine.run.stage, machine.run.turn) = (attempt.stage, work.turn);
-            match work.error.filter(|_| attempt.state == AttemptState::Finished) {
-                Some(error) => machine.fail(Some(effect), error),
-                None => {
-                    machine.enter(RunState::Cancelled);
-                    machine.run.bookmark = Some(Bookmark::Effect { effect });
-                }
-            }
-        }
-        _ => kinds::carry_on(machine),
+    let stop = work.stop.filter(|stop| match stop {
+        ResumePoint::Ask { ask } => !next.run.workspace.by_hand && !matches!(ask.topic, Topic::Budget | Topic::Rewound),
+        ResumePoint::Effect { .. } => !by_user,
+    });
+    let Some(stop) = stop else { return Outcome::Ready };
+    next.run.stage = attempt.stage;
+    next.run.conversation.turn = work.turn;
+    match (stop, work.error.filter(|_| attempt.state == AttemptState::Finished)) {
+        (ResumePoint::Ask { ask }, _) => next.put(ask),
+        (ResumePoint::Effect { effect }, Some(error)) => next.fail(Some(effect), error),
+        (stop, None) => next.enter(Phase::Cancelled { reason: None, resume: Some(stop), archiving: Archiving::Idle }),
     }
 }

@@ -3,26 +3,26 @@
 //! The attempts are runs too, and take the same steps as any fix. [`step`] moves the whole family at once.
 
 mod attempt;
+pub(crate) mod commands;
 mod family;
 pub(crate) mod finish;
 pub mod rank;
 pub mod record;
-mod wishes;
 
 use darn_model::{
     Code, Error, Result,
     effect::Effect,
-    race::{Attempt, AttemptState, Entrant, Lineup, Race, RaceMode},
+    race::{AgentChoice, Attempt, AttemptState, Lineup, Race, RaceMode},
     run::{Run, Stage},
 };
 
 pub use self::family::step;
-use crate::{machine::Machine, words::count};
+use crate::{outcome::Outcome, text::count, transition::Transition};
 
 pub const MOST_ATTEMPTS: u32 = 8;
 
 /// `attempts` in all, shared out among `entrants` in turn. `None` where that makes only one.
-pub fn lineup(entrants: &[Entrant], attempts: Option<u32>, mode: RaceMode) -> Result<Option<Lineup>> {
+pub fn lineup(entrants: &[AgentChoice], attempts: Option<u32>, mode: RaceMode) -> Result<Option<Lineup>> {
     let wanted = attempts.map_or(entrants.len(), |attempts| attempts as usize);
     let refuse = |message: String, hint: &str| Err(Error::new(Code::BadRace, message, hint));
     if wanted == 0 || wanted > MOST_ATTEMPTS as usize {
@@ -39,30 +39,30 @@ pub fn lineup(entrants: &[Entrant], attempts: Option<u32>, mode: RaceMode) -> Re
 }
 
 /// Starts the race of a run that has been prepared, if it has one to start.
-pub(crate) fn begin(machine: &mut Machine) -> bool {
-    let run = &mut machine.run;
-    let Some(lineup) = run.request.race.as_ref().filter(|_| run.race.is_none()) else { return false };
-    if run.request.pull.is_some() {
-        run.request.race = None;
-        machine.note("A pull request is followed up by one agent, so there is no race.");
-        return false;
-    }
-    let entered = |(number, entrant): (u32, &Entrant)| Attempt {
+pub(crate) fn begin(next: &mut Transition) -> Option<Outcome> {
+    let run = &mut next.run;
+    let lineup = run.request.race.as_ref().filter(|_| run.race.is_none())?;
+    let entered = |(number, entrant): (u32, &AgentChoice)| Attempt {
         number,
         entrant: entrant.clone(),
         blocker: "Starts only if those before it prove nothing".to_owned(),
         ..Attempt::default()
     };
-    let base = run.target.as_ref().map(|target| target.base_commit.clone()).unwrap_or_default();
-    run.race =
-        Some(Box::new(Race { base, attempts: (1..).zip(&lineup.entrants).map(entered).collect(), ..Race::default() }));
-    machine.work(Stage::Analyse, Effect::Race);
-    true
+    run.race = Some(Box::new(Race {
+        base: run.target.as_ref()?.base.commit.clone(),
+        attempts: (1..).zip(&lineup.entrants).map(entered).collect(),
+        asking: None,
+        over: false,
+        wanted: None,
+        comparison: None,
+        edits: Default::default(),
+    }));
+    Some(next.work(Stage::Analyse, Effect::Race))
 }
 
 /// Whether the run waits for its attempts.
 pub fn is_on(run: &Run) -> bool {
-    run.pending.as_ref().is_some_and(|pending| pending.effect == Effect::Race)
+    run.effect() == Some(&Effect::Race)
 }
 
 /// The attempts that the run waits for.
@@ -95,7 +95,7 @@ pub(crate) fn activity(run: &Run) -> String {
 
 /// As in "attempt 2 (`codex`)".
 fn named(attempt: &Attempt) -> String {
-    let Entrant { agent, model } = &attempt.entrant;
+    let AgentChoice { agent, model } = &attempt.entrant;
     format!(
         "attempt {} (`{agent}{}`)",
         attempt.number,

@@ -8,18 +8,18 @@ use darn_model::{
 };
 
 use super::{named, titled};
-use crate::words::count;
+use crate::text::count;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ranking {
     /// Best first. Until the attempts have been compared, by number.
-    pub places: Vec<Place>,
+    pub places: Vec<Rank>,
     /// Empty until the attempts have been compared.
     pub reason: String,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct Rank {
     pub attempt: u32,
     /// How many of the other attempts' tests count, and how many of those its fix passes.
     pub tests: u32,
@@ -57,13 +57,13 @@ struct Score {
 struct Entry<'a> {
     attempt: &'a Attempt,
     fix: Option<&'a Fix>,
-    place: Place,
+    place: Rank,
     score: Score,
 }
 
 pub fn ranking<'a>(race: &'a Race) -> Ranking {
     let Some(comparison) = &race.comparison else {
-        let place = |attempt: &Attempt| Place { attempt: attempt.number, ..Place::default() };
+        let place = |attempt: &Attempt| Rank { attempt: attempt.number, ..Rank::default() };
         return Ranking { places: race.attempts.iter().map(place).collect(), reason: String::new() };
     };
     let counted: Vec<_> = comparison.tests.iter().filter(|test| worth(race, test) == Worth::Counts).collect();
@@ -89,7 +89,7 @@ pub fn ranking<'a>(race: &'a Race) -> Ranking {
             cost,
             number: *number,
         };
-        Entry { attempt, fix, place: Place { attempt: *number, tests, passed, lines, same_as: None }, score }
+        Entry { attempt, fix, place: Rank { attempt: *number, tests, passed, lines, same_as: None }, score }
     };
     let mut entries: Vec<_> = race.attempts.iter().map(entry).collect();
     entries.sort_by(|one, other| one.score.cmp(&other.score));
@@ -139,7 +139,7 @@ fn reason(entries: &[Entry], priced: bool) -> String {
     let why = if own.verdict != its.verdict {
         return format!("{name} is first: it {standing}, and the next, {other}, {}.", verdict_words(second.attempt));
     } else if own.passed != its.passed {
-        let share = |place: Place| format!("{} of {}", place.passed, place.tests);
+        let share = |place: Rank| format!("{} of {}", place.passed, place.tests);
         format!("passes more of the other attempts' tests: {}, against {}", share(first.place), share(second.place))
     } else if own.findings != its.findings {
         let kinds = ["blocker", "important finding", "minor finding"].into_iter().zip(own.findings).zip(its.findings);

@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use darn_model::{
     Millis,
     proof::{Proof, Verdict},
-    race::{AgentRecord, AttemptState},
+    race::{AgentChoice, AgentRecord, AttemptState},
     repo::PullState,
-    run::{Run, RunKind, Stage},
+    run::{Run, Spec, Stage},
 };
 
 use super::rank;
 use crate::budget;
 
 #[derive(Debug, Default)]
-pub struct Tally(BTreeMap<(String, Option<String>), Line>);
+pub struct Tally(BTreeMap<AgentChoice, Line>);
 
 #[derive(Debug, Default)]
 struct Line {
@@ -32,26 +32,25 @@ impl Line {
     }
 
     fn published(&mut self, run: &Run) {
-        self.record.approved += u32::from(run.commit.is_some());
-        self.record.merged += u32::from(run.pull.as_ref().is_some_and(|pull| pull.state == PullState::Merged));
+        self.record.approved += u32::from(run.publication.commit.is_some());
+        self.record.merged += u32::from(run.pull().is_some_and(|pull| pull.state == PullState::Merged));
     }
 }
 
 impl Tally {
-    fn line(&mut self, agent: &str, model: Option<&str>) -> &mut Line {
-        self.0.entry((agent.to_owned(), model.map(str::to_owned))).or_default()
+    fn line(&mut self, agent: &AgentChoice) -> &mut Line {
+        self.0.entry(agent.clone()).or_default()
     }
 
     pub fn add(&mut self, run: &Run) {
-        if run.request.kind != RunKind::Fix || run.request.pull.is_some() {
+        if !matches!(run.request.spec, Spec::Fix { .. }) {
             return;
         }
         let Some(race) = &run.race else {
             let had_a_turn = run.spans.iter().any(|span| span.stage == Stage::Analyse);
-            if had_a_turn && (!run.state.is_busy() || run.commit.is_some()) {
-                let (agent, model) = run.agent();
-                let line = self.line(agent, model);
-                line.tried(run.proof.as_ref(), run.usage.cost_usd, budget::spent(run, run.updated_at).time_ms);
+            if had_a_turn && (!run.state().is_busy() || run.publication.commit.is_some()) {
+                let line = self.line(run.agent());
+                line.tried(run.proof(), run.conversation.usage.cost_usd, budget::spent(run, run.updated_at).time_ms);
                 line.published(run);
             }
             return;
@@ -63,8 +62,8 @@ impl Tally {
             if attempt.state == AttemptState::Stopped && attempt.proof.is_none() && !is_picked {
                 continue;
             }
-            let line = self.line(&attempt.entrant.agent, attempt.entrant.model.as_deref());
-            let proof = run.proof.as_ref().filter(|_| is_picked).or(attempt.proof.as_ref());
+            let line = self.line(&attempt.entrant);
+            let proof = run.proof().filter(|_| is_picked).or(attempt.proof.as_ref());
             line.tried(proof, attempt.usage.cost_usd, attempt.time_ms);
             line.record.races += 1;
             line.record.wins += u32::from(first == Some(attempt.number) && attempt.proof.is_some());
@@ -76,7 +75,7 @@ impl Tally {
 
     /// The most merged fixes first, then the most approved, then the most proven.
     pub fn records(self) -> Vec<AgentRecord> {
-        let record = |((agent, model), mut line): (_, Line)| {
+        let record = |(AgentChoice { agent, model }, mut line): (_, Line)| {
             line.costs.sort_by(f64::total_cmp);
             line.times.sort_unstable();
             AgentRecord {

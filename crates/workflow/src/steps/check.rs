@@ -1,168 +1,204 @@
 //! What Darn weighs before any model is paid.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use darn_model::{
-    ask::Topic,
+    IssueId, RunId,
+    ask::{Choice, Topic},
     effect::Effect,
+    event::Checked,
     proof::Warning,
-    proposal::Intent,
-    repo::{Comment, Issue},
-    run::{GitHubTarget, Snapshot, Stage, Target},
-    target::BranchChoice,
+    repo::{Comment, Issue, Project},
+    run::{ForgeTarget, Run, RunState, Spec, Stage, WorktreeState},
+    target::{BranchChoice, IssueContext},
 };
 
-use super::propose;
 use crate::{
-    kinds,
-    machine::Machine,
-    options::{CONTINUE, DISCARD, LOCAL_BRANCH, NEW_NAME, RECREATE, REUSE, UPDATE_PR},
-    outside, race,
-    words::short_id,
+    kinds::{self, Lead},
+    outcome::Outcome,
+    text::short_id,
+    transition::Transition,
+    untrusted,
 };
 
-pub(crate) fn ended(machine: &mut Machine, mut target: Target, warnings: Vec<Warning>) {
-    if let Some(earlier) = machine.run.target.take() {
-        target.commands = earlier.commands;
-    }
-    machine.run.warnings = warnings;
-    if let Some(github) = &target.github {
-        machine.warn(text_warnings(&github.issue, &github.comments));
-        for (name, issue) in &github.linked {
-            machine.warn(outside::warnings(&format!("The linked issue {name}"), &issue.body));
+/// What the check of a run must find out, beyond its base and the repository's rules.
+pub struct CheckPlan<'a> {
+    /// The agents that must be ready.
+    pub agents: BTreeSet<&'a str>,
+    /// The run may propose something, so it needs a free branch name and a way to notify the user.
+    pub proposes: bool,
+    /// Its commits are the user's, and carry a sign-off where the repository asks for one.
+    pub signs_off: bool,
+    /// Look for an open pull request of the user's that would close the issue.
+    pub finds_own_pull: bool,
+    /// List the files to review, and see whether a pull request under review is the user's own.
+    pub reviews: bool,
+}
+
+impl<'a> CheckPlan<'a> {
+    pub fn of(run: &'a Run) -> Self {
+        let (request, lead) = (&run.request, kinds::of(run).lead);
+        let will_race = run.race.is_none() && request.spec.followed_pull().is_none();
+        let entrants = request.race.iter().filter(|_| will_race).flat_map(|lineup| &lineup.entrants);
+        let agents = entrants.chain([run.agent()]).map(|choice| &*choice.agent).chain(request.reviewer.as_deref());
+        Self {
+            agents: agents.filter(|_| lead != Lead::Nobody).collect(),
+            proposes: lead != Lead::Nobody,
+            signs_off: lead == Lead::Author,
+            finds_own_pull: matches!(request.spec, Spec::Fix { afresh: false, .. }) && !run.choices.started_anyway,
+            reviews: lead == Lead::Reviewer,
         }
     }
-    machine.run.target = Some(target);
-    (kinds::of(&machine.run).checked)(machine);
+}
+
+/// Those of `runs` that are at work on the issue, and started before `own`. Of two that start together, the first
+/// goes on and the second asks.
+pub fn rivals(runs: &[Run], project: &Project, issue: &IssueId, own: Option<&Run>) -> Vec<RunId> {
+    let is_at_work = |run: &Run| run.state().is_busy() || run.state() == RunState::NeedsYou;
+    let is_on_issue = |run: &Run| run.issue_id() == Some(issue) && run.project().id() == project.id();
+    let is_earlier = |run: &Run| own.is_none_or(|own| (run.created_at, &run.id) < (own.created_at, &own.id.family()));
+    runs.iter().filter(|run| is_at_work(run) && is_on_issue(run) && is_earlier(run)).map(|run| run.id.clone()).collect()
+}
+
+pub(crate) fn ended(next: &mut Transition, found: Checked) -> Outcome {
+    let Checked { mut target, warnings, receipt, own_pull } = found;
+    if let Some(pull) = own_pull {
+        return Outcome::PullFound(pull);
+    }
+    if let Some(earlier) = next.run.target.take() {
+        target.rules.commands = earlier.rules.commands;
+    }
+    next.run.progress.claim = receipt;
+    next.run.warnings = warnings;
+    if let Some(context) = &target.issue {
+        next.warn(text_warnings(&context.issue, &context.comments));
+        for (name, issue) in &context.linked {
+            next.warn(untrusted::warnings(&format!("The linked issue {name}"), &issue.body));
+        }
+    }
+    next.run.target = Some(target);
+    Outcome::Checked
 }
 
 /// Puts each open choice to the user, and then prepares the worktree.
-pub(crate) fn gate(machine: &mut Machine) {
-    let run = &mut machine.run;
-    let Some(target) = &run.target else { return };
-    if run.request.file_issue && run.filed.is_none() {
-        run.intent = Intent::FileIssue;
-        return propose::propose(machine);
+pub(crate) fn gate(next: &mut Transition) -> Outcome {
+    match open_question(&next.run) {
+        Some((topic, text, mut choices)) => {
+            choices.push(Choice::Discard);
+            next.ask(topic, text, &choices)
+        }
+        None => prepare(next),
     }
-    let undecided = target.github.as_ref().filter(|_| !run.choices.hand_back && !run.choices.disclose);
-    if let Some(concern) = undecided.and_then(|github| security_concern(&github.issue)) {
-        let (advice, options): (_, &[&str]) = match run.request.project.path {
-            Some(_) => ("Darn can keep the fix in a local branch instead.", &[LOCAL_BRANCH, CONTINUE, DISCARD]),
-            None => ("To keep the fix in a local branch, start the run in a clone.", &[CONTINUE, DISCARD]),
-        };
-        return machine.ask(Topic::Security, format!("{concern} {advice}"), options);
-    }
-    if let Some(github) = target.github.as_ref().filter(|_| !run.choices.started_anyway) {
-        let found = concerns(github, &target.other_runs, &target.guidance);
-        if !found.is_empty() {
-            let options: &[&str] =
-                if github.own_pull().is_some() { &[UPDATE_PR, CONTINUE, DISCARD] } else { &[CONTINUE, DISCARD] };
-            return machine.ask(Topic::Concerns, found.join(" "), options);
+}
+
+fn open_question(run: &Run) -> Option<(Topic, String, Vec<Choice>)> {
+    let (target, chosen) = (run.target.as_ref()?, &run.choices);
+    if let Some((forge, context)) = run.forge().zip(run.issue()) {
+        if let Some(concern) = security_concern(&context.issue).filter(|_| !chosen.hand_back && !chosen.disclose) {
+            let (advice, choices) = match run.project().path {
+                Some(_) => {
+                    ("Darn can keep the fix in a local branch instead.", vec![Choice::LocalBranch, Choice::Continue])
+                }
+                None => ("To keep the fix in a local branch, start the run in a clone.", vec![Choice::Continue]),
+            };
+            return Some((Topic::Security, format!("{concern} {advice}"), choices));
+        }
+        let found = concerns(forge, context, &target.other_runs, &target.rules.guidance);
+        if !found.is_empty() && !chosen.started_anyway {
+            let update = target.own_open_pull().map(|_| Choice::UpdatePr);
+            return Some((Topic::Concerns, found.join(" "), update.into_iter().chain([Choice::Continue]).collect()));
         }
     }
-    if target.branch_tip.is_some() && run.choices.branch.is_none() {
+    (target.branch_tip.is_some() && chosen.branch.is_none()).then(|| {
         let text = format!(
-            "The branch `{}` already exists. Darn can build on it, start it afresh and keep its old tip, or take a new name.",
+            "The branch `{}` already exists. Darn can build on it, start it afresh and keep its old tip, or take a new \
+             name.",
             target.branch
         );
-        return machine.ask(Topic::BranchExists, text, &[NEW_NAME, REUSE, RECREATE, DISCARD]);
-    }
-    prepare(machine);
+        (Topic::BranchExists, text, vec![Choice::NewName, Choice::Reuse, Choice::Recreate])
+    })
 }
 
-pub(crate) fn keep_local(machine: &mut Machine) {
-    machine.run.choices.hand_back = true;
-    gate(machine);
+pub(crate) fn choose_branch(next: &mut Transition, choice: BranchChoice) -> Outcome {
+    next.run.choices.started_anyway = true;
+    next.run.choices.branch = Some(choice);
+    next.work(Stage::Check, Effect::Check)
 }
 
-pub(crate) fn disclose(machine: &mut Machine) {
-    machine.run.choices.disclose = true;
-    gate(machine);
-}
-
-pub(crate) fn start_anyway(machine: &mut Machine) {
-    machine.run.choices.started_anyway = true;
-    gate(machine);
-}
-
-pub(crate) fn choose_branch(machine: &mut Machine, choice: BranchChoice) {
-    machine.run.choices.started_anyway = true;
-    machine.run.choices.branch = Some(choice);
-    machine.work(Stage::Check, Effect::Check);
-}
-
-pub(crate) fn prepare(machine: &mut Machine) {
-    if let Some(target) = &machine.run.target {
-        let on_branch = target.branch_tip.as_ref() == Some(&target.base_commit);
+pub(crate) fn prepare(next: &mut Transition) -> Outcome {
+    if let Some(target) = &next.run.target {
+        let on_branch = target.branch_tip.as_ref() == Some(&target.base.commit);
         let name = if on_branch { &target.branch } else { &target.base_name };
-        machine.note(format!("Starting from `{name}` at `{}`.", short_id(&target.base_commit)));
+        next.note(format!("Starting from `{name}` at `{}`.", short_id(&target.base.commit)));
     }
-    machine.work(Stage::Prepare, Effect::Prepare);
+    next.work(Stage::Prepare, Effect::Prepare)
 }
 
-pub(crate) fn prepared(machine: &mut Machine, worktree: PathBuf, hosts: Vec<String>, included: Vec<String>) {
-    let run = &mut machine.run;
-    run.worktree = Some(worktree);
-    run.hosts.extend(hosts);
-    run.hosts.sort();
-    run.hosts.dedup();
-    run.included = included;
-    if let Some(target) = &run.target {
-        let base = Snapshot { commit: target.base_commit.clone(), tree: target.base_tree.clone() };
-        let start = target.start.clone().unwrap_or(base);
-        machine.checkpoint(start, "The start", Stage::Prepare);
+pub(crate) fn prepared(next: &mut Transition, path: PathBuf, hosts: Vec<String>, included: Vec<String>) -> Outcome {
+    let workspace = &mut next.run.workspace;
+    workspace.worktree = WorktreeState::At(path);
+    workspace.hosts.extend(hosts);
+    workspace.hosts.sort();
+    workspace.hosts.dedup();
+    workspace.included = included;
+    if let Some(target) = &next.run.target {
+        next.checkpoint(target.start.as_ref().unwrap_or(&target.base).clone(), "The start", Stage::Prepare);
     }
-    if !race::begin(machine) {
-        kinds::carry_on(machine);
-    }
+    Outcome::Prepared
 }
 
 /// Hidden or instruction-like text in an issue and its comments.
 pub fn text_warnings(issue: &Issue, comments: &[Comment]) -> Vec<Warning> {
+    warnings_on(&issue.title, &issue.body, comments)
+}
+
+pub(crate) fn warnings_on(title: &str, body: &str, comments: &[Comment]) -> Vec<Warning> {
     const MOST: usize = 12;
     let in_comment = |comment: &Comment| {
         let author = comment.author.as_deref().unwrap_or("a deleted account");
-        outside::warnings(&format!("A comment by {author}"), &comment.body)
+        untrusted::warnings(&format!("A comment by {author}"), &comment.body)
     };
-    let own = outside::warnings("The issue", &format!("{}\n\n{}", issue.title, issue.body));
+    let own = untrusted::warnings("The issue", &format!("{title}\n\n{body}"));
     own.into_iter().chain(comments.iter().flat_map(in_comment)).take(MOST).collect()
 }
 
 /// Why a fix of this issue may not belong in a pull request.
 pub fn security_concern(issue: &Issue) -> Option<String> {
-    let label = outside::security_label(&issue.labels)?;
+    let label = untrusted::security_label(&issue.labels)?;
     Some(format!(
-        "Issue #{} is labelled `{label}`. A pull request would show the flaw, and a test that triggers it, to everyone \
+        "Issue {} is labelled `{label}`. A pull request would show the flaw, and a test that triggers it, to everyone \
          who can read the repository.",
-        issue.number
+        issue.id.mention()
     ))
 }
 
 /// Reasons why a fix may be wasted or unwelcome, one sentence each.
-pub fn concerns(github: &GitHubTarget, other_runs: &[String], guidance: &[(String, String)]) -> Vec<String> {
-    let GitHubTarget { info, issue, login, .. } = github;
+pub fn concerns(
+    ForgeTarget { info, login }: &ForgeTarget,
+    IssueContext { issue, open_pulls, .. }: &IssueContext,
+    other_runs: &[RunId],
+    guidance: &[(String, String)],
+) -> Vec<String> {
     let mut found = Vec::new();
     if info.archived {
         found.push(format!("{} is archived, so it takes no pull requests.", info.repo.full_name()));
     }
     if !issue.open {
-        found.push(format!("Issue #{} is closed.", issue.number));
+        found.push(format!("Issue {} is closed.", issue.id.mention()));
     }
     if issue.locked {
-        found.push(format!("Issue #{} is locked.", issue.number));
+        found.push(format!("Issue {} is locked.", issue.id.mention()));
     }
     if !issue.assignees.is_empty() && !login.as_ref().is_some_and(|login| issue.assignees.contains(login)) {
         found.push(format!("It is assigned to {}.", issue.assignees.join(" and ")));
     }
-    found.extend(outside::doubtful_label(&issue.labels).map(|label| format!("It is labelled `{label}`.")));
-    found.extend(github.open_pulls.iter().map(|pull| match &pull.author {
-        author if author.is_some() && author == login => {
-            format!("Your pull request #{} is already open for it.", pull.number)
-        }
+    found.extend(untrusted::doubtful_label(&issue.labels).map(|label| format!("It is labelled `{label}`.")));
+    found.extend(open_pulls.iter().map(|pull| match &pull.author {
+        Some(_) if pull.author == *login => format!("Your pull request #{} is already open for it.", pull.number),
         Some(author) => format!("Pull request #{} by {author} is already open for it.", pull.number),
         None => format!("Pull request #{} is already open for it.", pull.number),
     }));
     found.extend(other_runs.iter().map(|run| format!("Run `{run}` is already at work on it.")));
-    found.extend(outside::ai_policy(guidance));
+    found.extend(untrusted::ai_policy(guidance));
     found
 }

@@ -1,69 +1,76 @@
 //! Darn's own look at a proved change: scope, secrets, the repository's hooks and the base.
 
 use darn_model::{
+    CommitId, Error,
     effect::{Effect, Reshape},
     proof::Verdict,
     proposal::{FlaggedFile, HookResult, Inspection, Secret, Unfiltered},
-    run::{Run, RunState, Stage},
+    run::{ForgeTarget, Run, Stage},
     target::BranchChoice,
 };
 
-use super::{propose, prove, review};
-use crate::{follow::replies, machine::Machine, prompt::quote, wording, words::and_list};
+use super::{propose, review};
+use crate::{follow::replies, outcome::Outcome, prompt::quote, text::and_list, transition::Transition, wording};
 
 /// Hooks that still change the files after this many rounds are taken to refuse them.
 const MAX_HOOK_ROUNDS: u32 = 2;
 /// How many secrets or files a question names. An answer clears only these.
-pub(crate) const MOST_NAMED: usize = 10;
+const MOST_NAMED: usize = 10;
 
-pub(crate) fn begin(machine: &mut Machine) {
-    let run = &machine.run;
-    let tree = run.proof.as_ref().map(|proof| proof.split.green_tree.clone()).unwrap_or_default();
-    machine.work(Stage::Prove, Effect::Inspect { tree, message: wording::message_for_hooks(run) });
+pub(crate) fn begin(next: &mut Transition) -> Outcome {
+    let Some(tree) = next.run.proof().map(|proof| proof.split.green_tree.clone()) else {
+        return next.fail(None, Error::internal("The run has no proved change to inspect."));
+    };
+    next.work(Stage::Prove, Effect::Inspect { tree, message: wording::message_for_hooks(&next.run) })
 }
 
-pub(crate) fn ended(machine: &mut Machine, mut found: Inspection, standing: Option<(Option<String>, Option<bool>)>) {
-    let run = &mut machine.run;
-    let github = run.target.as_mut().and_then(|target| target.github.as_mut());
-    if let (Some(github), Some((login, can_push))) = (github, standing) {
-        github.login = login;
+pub(crate) fn ended(next: &mut Transition, mut found: Inspection, signed_in: Option<ForgeTarget>) -> Outcome {
+    let run = &mut next.run;
+    if let Some((forge, signed_in)) = run.target.as_mut().and_then(|target| target.forge.as_mut()).zip(signed_in) {
+        forge.login = signed_in.login;
         // An open pull request stays where its branch is.
         if run.choices.branch != Some(BranchChoice::UpdatePull) {
-            github.info.can_push = can_push;
+            forge.info.can_push = signed_in.info.can_push;
         }
     }
+    let evidence = &mut run.evidence;
     // Hooks may have used up their own rounds on a file that a filter must then see.
-    if let Some(tree) = found.filtered_tree.clone().filter(|_| run.hook_rounds <= MAX_HOOK_ROUNDS) {
-        run.hook_rounds += 1;
+    if let Some(tree) = found.filtered_tree.clone().filter(|_| evidence.hook_rounds <= MAX_HOOK_ROUNDS) {
+        evidence.hook_rounds += 1;
         let ran = found.unfiltered.iter().filter(|file| file.obstacle.is_none()).take(MOST_NAMED);
         let ran: Vec<_> = ran.map(|file| format!("`{}` through `{}`", file.path, file.filter)).collect();
-        machine.note(format!("Darn passed {}, as git would, and proves the result.", and_list(&ran)));
-        return machine.work(Stage::Prove, Effect::Reshape { how: Reshape::Filter { tree } });
+        next.note(format!("Darn passed {}, as git would, and proves the result.", and_list(&ran)));
+        return next.reshape(Stage::Prove, Reshape::Filter { tree });
     }
-    let proved = run.proof.as_ref().map(|proof| &proof.split.green_tree);
+    let proved = evidence.proof.as_ref().map(|proof| &proof.split.green_tree);
     if let Some(hooks) = found.hooks.as_mut().filter(|hooks| Some(&hooks.tree) != proved) {
-        if run.hook_rounds < MAX_HOOK_ROUNDS {
-            run.hook_rounds += 1;
-            machine.note("The repository's hooks changed the files, so Darn proves them again.");
-            return machine.work(Stage::Prove, Effect::Reshape { how: Reshape::Adopt { tree: hooks.tree.clone() } });
+        if evidence.hook_rounds < MAX_HOOK_ROUNDS {
+            evidence.hook_rounds += 1;
+            next.note("The repository's hooks changed the files, so Darn proves them again.");
+            return next.reshape(Stage::Prove, Reshape::Adopt { tree: hooks.tree.clone() });
         }
         hooks.ok = false;
     }
-    run.hook_rounds = 0;
-    run.flagged.extend(found.secrets.iter().take(MOST_NAMED).filter_map(|secret| {
+    evidence.hook_rounds = 0;
+    run.workspace.flagged.extend(found.secrets.iter().take(MOST_NAMED).filter_map(|secret| {
         Some(FlaggedFile { tree: proved?.clone(), path: secret.path.clone(), blob: secret.blob.clone() })
     }));
-    let (hooked, message) = (found.hooks.is_some(), wording::message_for_hooks(run));
-    run.inspection = Some(found);
+    let judged = found.hooks.is_some().then(|| wording::message_for_hooks(run));
+    run.evidence.inspection = Some(found);
     retract(run);
-    // The hooks judge the message that is committed.
-    if hooked && message != wording::message_for_hooks(run) { begin(machine) } else { settle(machine) }
+    // The hooks must judge the message that is committed.
+    if judged.is_some_and(|message| message != wording::message_for_hooks(run)) {
+        begin(next)
+    } else {
+        Outcome::Inspected
+    }
 }
 
 /// Takes back what was said of an earlier tree, and is not true of the inspected one.
 fn retract(run: &mut Run) {
     replies::check(run);
-    let Some((since, files)) = run.inspection.clone().and_then(|found| Some((found.since?, found.files))) else {
+    let Some((since, files)) = run.evidence.inspection.clone().and_then(|found| Some((found.since?, found.files)))
+    else {
         return;
     };
     let (title, is_round, said) = (run.title(), run.round().is_some(), run.progress.change.clone());
@@ -76,7 +83,7 @@ fn retract(run: &mut Run) {
         }
     }
     // The next inspection looks for the tree that these words describe.
-    if let Some(last) = run.checkpoints.last_mut().filter(|last| last.progress.change == said) {
+    if let Some(last) = run.workspace.checkpoints.last_mut().filter(|last| last.progress.change == said) {
         last.progress.change.clone_from(&run.progress.change);
     }
     if let Some(changed) = since.unreviewed {
@@ -84,24 +91,20 @@ fn retract(run: &mut Run) {
     }
 }
 
-/// Goes from an inspected change to the agent, the reviewer or the user.
-pub(crate) fn settle(machine: &mut Machine) {
-    let run = &machine.run;
-    let failed = run.proof.as_ref().is_none_or(|proof| proof.verdict == Verdict::Failed);
-    if prove::has_unsent_words(run) {
-        prove::rework(machine);
-    } else if run.round().is_some() && !conflicts(run).is_empty() && !run.by_hand && run.repairs < prove::MAX_REPAIRS {
-        machine.run.repairs += 1;
-        prove::rework(machine);
-    } else if !failed && objections(run).is_empty() && review::is_due(run) {
-        review::begin(machine);
-    } else {
-        propose::propose(machine);
-    }
+/// Whether nothing stands against publishing the change.
+pub(crate) fn is_clean(run: &Run) -> bool {
+    run.proof().is_some_and(|proof| proof.verdict != Verdict::Failed) && objections(run).is_empty()
+}
+
+/// The user says that the secrets which they were shown are none.
+pub(crate) fn clear_secrets(next: &mut Transition) -> Outcome {
+    let blobs: Vec<_> = secrets(&next.run).into_iter().take(MOST_NAMED).map(|secret| secret.blob.clone()).collect();
+    next.run.choices.not_secrets.extend(blobs);
+    Outcome::Inspected
 }
 
 pub(crate) fn secrets(run: &Run) -> Vec<&Secret> {
-    let found = run.inspection.iter().flat_map(|inspection| &inspection.secrets);
+    let found = run.evidence.inspection.iter().flat_map(|inspection| &inspection.secrets);
     found.filter(|secret| !run.choices.not_secrets.contains(&secret.blob)).collect()
 }
 
@@ -114,7 +117,7 @@ pub(crate) fn describe(secrets: &[&Secret]) -> String {
 }
 
 pub(crate) fn unfiltered(run: &Run) -> &[Unfiltered] {
-    run.inspection.as_ref().map_or(&[], |inspection| &inspection.unfiltered)
+    run.inspection().map_or(&[], |inspection| &inspection.unfiltered)
 }
 
 pub(crate) fn describe_unfiltered(files: &[Unfiltered]) -> String {
@@ -137,11 +140,11 @@ fn first_named(mut sentences: Vec<String>) -> String {
 }
 
 pub(crate) fn conflicts(run: &Run) -> &[String] {
-    run.inspection.as_ref().map_or(&[], |inspection| &inspection.conflicts)
+    run.inspection().map_or(&[], |inspection| &inspection.conflicts)
 }
 
 pub(crate) fn refusing_hooks(run: &Run) -> Option<&HookResult> {
-    run.inspection.as_ref()?.hooks.as_ref().filter(|hooks| !hooks.ok && !run.choices.skip_hooks)
+    run.inspection()?.hooks.as_ref().filter(|hooks| !hooks.ok && !run.choices.skip_hooks)
 }
 
 /// What stands against publishing, as notes for the agent.
@@ -164,20 +167,18 @@ pub(crate) fn conflict_note(files: &[String]) -> String {
     format!("These files conflict with the base branch. Keep the intent of both sides, and leave no marker:\n\n{files}")
 }
 
-pub(crate) fn base_at(machine: &mut Machine, tip: String) {
-    let run = &mut machine.run;
-    let moved = run.target.as_ref().is_some_and(|target| target.base_commit != tip) && follows_base(run);
-    if let Some(inspection) =
-        run.inspection.as_mut().filter(|_| run.state == RunState::NeedsYou && run.proposal.is_some())
-    {
-        inspection.new_base = moved.then_some(tip);
-        propose::propose(machine);
-    }
+pub(crate) fn base_at(next: &mut Transition, tip: CommitId) -> Outcome {
+    let run = &mut next.run;
+    let has_moved = run.target.as_ref().is_some_and(|target| target.base.commit != tip) && follows_base(run);
+    let is_proposed = propose::open_proposal(run).is_ok();
+    let Some(inspection) = run.evidence.inspection.as_mut().filter(|_| is_proposed) else { return Outcome::Waiting };
+    inspection.new_base = has_moved.then_some(tip);
+    Outcome::NeedsProposal
 }
 
-/// Whether the run's base is a tip of the base branch on GitHub.
+/// Whether the run's base is a tip of the base branch on the forge.
 pub fn follows_base(run: &Run) -> bool {
-    run.github().is_some()
-        && run.pull.is_none()
+    run.forge().is_some()
+        && run.pull().is_none()
         && !matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull))
 }

@@ -1,6 +1,5 @@
 //! The steps that runs share, and which of them takes an effect's result.
 
-pub(crate) mod analyse;
 pub(crate) mod check;
 pub(crate) mod control;
 pub(crate) mod inspect;
@@ -10,79 +9,73 @@ pub(crate) mod publish;
 pub(crate) mod reproduce;
 pub(crate) mod reshape;
 pub(crate) mod review;
-pub(crate) mod shelve;
+pub(crate) mod stop;
 pub(crate) mod turn;
 
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, IssueId, PullId, Result,
     effect::{Effect, Reshape},
-    fact::Product,
-    proposal::Action,
+    event::{EffectOutput, Published},
 };
 
 use crate::{
     follow::{self, round, work},
-    machine::Machine,
+    outcome::Outcome,
     race,
+    transition::Transition,
 };
 
-pub(crate) fn ended(machine: &mut Machine, effect: Effect, result: Result<Product>) {
-    match (effect, result) {
-        (Effect::Check, Ok(Product::Checked { target, warnings, receipt })) => {
-            machine.run.progress.claim = receipt;
-            check::ended(machine, *target, warnings);
+pub(crate) fn ended(next: &mut Transition, effect: Effect, result: Result<EffectOutput>) -> Outcome {
+    let output = match result {
+        Ok(output) => output,
+        Err(error) => return failed(next, effect, error),
+    };
+    match (effect, output) {
+        (Effect::Check, EffectOutput::Checked(found)) => check::ended(next, *found),
+        (Effect::Check, EffectOutput::Adopted(found, reading)) => follow::adopt(next, *found, *reading),
+        (Effect::Prepare, EffectOutput::Prepared { worktree, hosts, included, warnings }) => {
+            next.warn(warnings);
+            check::prepared(next, worktree, hosts, included)
         }
-        (Effect::Check, Ok(Product::Adopted { target, warnings, news, issue })) => {
-            machine.run.warnings = warnings;
-            follow::adopt(machine, *target, *news, issue);
+        (effect @ Effect::Turn(_), EffectOutput::Turned(end)) => turn::ended(next, effect, *end),
+        (Effect::Reproduce { .. }, EffectOutput::Reproduced(found)) => reproduce::ended(next, found),
+        (Effect::Prove { .. }, EffectOutput::Proved { proof, feedback }) => Outcome::Proved { proof, feedback },
+        (Effect::CheckHunks { .. }, EffectOutput::HunksChecked(marks)) => prove::hunks_checked(next, marks),
+        (Effect::Inspect { .. }, EffectOutput::Inspected { inspection, forge }) => {
+            inspect::ended(next, *inspection, forge)
         }
-        (Effect::Gather, Ok(Product::Gathered(found))) => round::gathered(machine, *found),
-        (Effect::Diagnose, Ok(Product::Diagnosed(found))) => work::diagnosed(machine, found),
-        (Effect::Prepare, Ok(Product::Prepared { worktree, hosts, included, warnings })) => {
-            machine.warn(warnings);
-            check::prepared(machine, worktree, hosts, included);
-        }
-        (effect @ Effect::Turn(_), Ok(Product::Turned(end))) => turn::ended(machine, effect, *end),
-        (Effect::Reproduce { .. }, Ok(Product::Reproduced(found))) => reproduce::ended(machine, found),
-        (Effect::Prove { .. }, Ok(Product::Proved { proof, feedback })) => prove::ended(machine, *proof, &feedback),
-        (Effect::CheckHunks { .. }, Ok(Product::HunksChecked(marks))) => prove::hunks_checked(machine, marks),
-        (Effect::Inspect { .. }, Ok(Product::Inspected { inspection, standing })) => {
-            inspect::ended(machine, *inspection, standing);
-        }
-        (Effect::Reshape { how }, Ok(Product::Reshaped(done))) => reshape::ended(machine, how, *done),
-        (Effect::Publish { approved }, result) if matches!(approved.actions(), [Action::MarkReady { .. }]) => {
-            let error = match result {
-                Ok(Product::Published(published)) => published.error,
-                other => other.err(),
-            };
-            follow::wishes::marked_ready(machine, error);
-        }
-        (Effect::Publish { approved }, Ok(Product::Published(published))) => match published.error.clone() {
-            None if machine.run.round().is_some() => round::published(machine, &approved, published),
-            None => publish::ended(machine, published),
-            Some(error) => {
-                machine.run.partly_sent = (published.commit.is_some(), published.pull.is_some());
-                publish::failed(machine, Effect::Publish { approved }, error);
-            }
-        },
-        (Effect::Compare, Ok(Product::Compared(found))) => race::finish::compared(machine, found),
-        (Effect::PutAway, Ok(Product::PutAway)) => shelve::put_away(machine),
-        (Effect::Restore, Ok(Product::Restored { worktree })) => shelve::restored(machine, worktree),
+        (Effect::Reshape { how }, EffectOutput::Reshaped(done)) => reshape::ended(next, how, *done),
+        (Effect::Publish { approved }, EffectOutput::Published(published)) => publish::ended(next, approved, published),
+        (Effect::Gather, EffectOutput::Gathered(found)) => round::gathered(next, *found),
+        (Effect::Diagnose, EffectOutput::Diagnosed(found)) => work::diagnosed(next, found),
+        (Effect::Compare, EffectOutput::Compared(found)) => race::finish::compared(next, found),
+        (Effect::Archive, EffectOutput::Archived) => stop::archived(next),
+        (Effect::Restore, EffectOutput::Restored { worktree }) => stop::restored(next, worktree),
+        (effect, _) => next.fail(Some(effect), Error::internal("A step ended with another step's result.")),
+    }
+}
 
-        (Effect::PutAway | Effect::Restore, Err(error)) => shelve::failed(machine, error),
-        (_, Err(error)) if error.is(Code::Switched) => reshape::switched(machine, &error),
-        (effect @ (Effect::Gather | Effect::Diagnose), Err(error)) => round::interrupted(machine, effect, error),
-        (Effect::Reshape { how: how @ Reshape::Toggle { .. } }, Err(error)) => work::not_reshaped(machine, &how, error),
-        (Effect::Reshape { how: how @ Reshape::Apply { .. } }, Err(error)) if error.is(Code::NotApplied) => {
-            work::not_reshaped(machine, &how, error);
+fn failed(next: &mut Transition, effect: Effect, error: Error) -> Outcome {
+    match (effect, error.code) {
+        (Effect::Archive | Effect::Restore, _) => stop::archiving_failed(next, error),
+        (Effect::Check, Code::IsPullRequest) if let Some(&IssueId::Number(number)) = next.run.issue_id() => {
+            Outcome::PullFound(PullId(number))
         }
-        (Effect::Reshape { how: Reshape::Drop { .. } | Reshape::UpdateBase }, Err(error))
-            if machine.run.inspection.is_some() =>
-        {
-            reshape::failed(machine, error);
+        (Effect::Publish { approved }, _) if publish::only_marks_ready(&approved) => {
+            publish::ended(next, approved, Published { error: Some(error), ..Published::default() })
         }
-        (effect @ Effect::Publish { .. }, Err(error)) => publish::failed(machine, effect, error),
-        (effect, Err(error)) => machine.fail(Some(effect), error),
-        (effect, Ok(_)) => machine.fail(Some(effect), Error::internal("A step ended with another step's result.")),
+        (_, Code::Switched) => reshape::switched(next, &error),
+        (Effect::Publish { approved }, _) => publish::failed(next, approved, error),
+        (effect @ (Effect::Gather | Effect::Diagnose), _) => round::interrupted(next, effect, error),
+        (Effect::Reshape { how: Reshape::Toggle { .. } }, _) => work::not_toggled(next, error),
+        (Effect::Reshape { how: Reshape::Apply { item, .. } }, Code::NotApplied) => {
+            work::not_applied(next, item, &error)
+        }
+        // The proposal stays as it was.
+        (Effect::Reshape { how: Reshape::Drop { .. } | Reshape::UpdateBase }, _) if next.run.inspection().is_some() => {
+            next.show_error(error);
+            Outcome::Inspected
+        }
+        (effect, _) => next.fail(Some(effect), error),
     }
 }

@@ -1,123 +1,145 @@
 //! What follows an approval.
 
 use darn_model::{
-    Code, Error,
+    Code, Error, RunId,
     effect::{Effect, Reshape},
-    fact::Published,
+    event::Published,
     log::LogItem,
-    proposal::Intent,
-    run::{Edits, RunState, Stage},
+    proposal::{Action, Approved, Intent},
+    request::TaskIssue,
+    run::{Edits, PartlySent, Phase, Publication, RunState, Spec, Stage},
     target::BranchChoice,
 };
 
-use super::{inspect, propose};
-use crate::{branch, follow::round, machine::Machine, wording::Wording, words::short_id};
+use super::inspect;
+use crate::{
+    branch,
+    follow::{self, round},
+    outcome::Outcome,
+    text::short_id,
+    transition::Transition,
+    wording::Wording,
+};
 
-pub(crate) fn failed(machine: &mut Machine, effect: Effect, error: Error) {
-    if error.is(Code::InspectionOutdated) {
-        machine.say(LogItem::Problem { error });
-        return inspect::begin(machine);
+pub(crate) fn only_marks_ready(approved: &Approved) -> bool {
+    matches!(approved.actions(), [Action::MarkReady { .. }])
+}
+
+pub(crate) fn ended(next: &mut Transition, approved: Approved, published: Published) -> Outcome {
+    if only_marks_ready(&approved) {
+        return follow::commands::marked_ready(next, published.error);
     }
-    // The words hold a secret, and only a proposal that waits for the user can be edited.
-    if error.is(Code::Secret) {
-        machine.say(LogItem::Problem { error });
-        machine.run.follow.round.iter_mut().for_each(|round| round.asked = true);
-        return propose::propose(machine);
+    if let Some(error) = published.error {
+        next.run.publication.partly_sent =
+            PartlySent { pushed: published.commit.is_some(), opened: published.pull.is_some() };
+        return failed(next, approved, error);
     }
-    if machine.run.round().is_some() {
-        return if error.is(Code::BranchMoved) { round::overtaken(machine) } else { machine.fail(Some(effect), error) };
+    if next.run.round().is_some() {
+        return round::published(next, &approved, published);
     }
-    let run = &mut machine.run;
-    let rights_unknown = run.github().is_some_and(|github| github.info.can_push.is_none());
-    match (error.code, &mut run.target) {
-        // The approval named the branch, so another name needs another approval.
-        (Code::BranchExists | Code::BranchMoved, Some(target)) => {
-            let taken = target.branch.clone();
-            (target.branch, target.branch_tip) = (branch::next(&taken), None);
-            let note = format!(
-                "The branch `{taken}` holds other work, and was left alone. Darn proposes `{}`.",
-                target.branch
-            );
-            if run.choices.branch == Some(BranchChoice::UpdatePull) {
-                run.choices.branch = Some(BranchChoice::Reuse);
-            }
-            machine.note(note);
-            propose::propose(machine);
+    match next.run.publication.intent {
+        Intent::Change | Intent::TestOnly => landed(next, published),
+        Intent::FileIssue => filed(next, published),
+        Intent::AskReporter(_) => {
+            next.drop_comment();
+            next.run.publication.awaits_reply = published.comment;
+            next.note("Asked the reporter. The run goes on when they answer.");
+            next.enter(Phase::IN_REVIEW)
         }
-        // Only the run's own change moves, so what was removed from GitHub stays removed.
-        (Code::BaseGone, _) => {
+        Intent::CloseAsFixed(_) => {
+            next.note("Commented on the issue, and closed it.");
+            next.enter(Phase::DONE)
+        }
+    }
+}
+
+fn landed(next: &mut Transition, published: Published) -> Outcome {
+    let branch = next.run.target.as_ref().map(|target| target.branch.clone()).unwrap_or_default();
+    let id = published.commit.as_deref().map(short_id).unwrap_or_default().to_owned();
+    next.run.publication.commit = published.commit;
+    let Some(pull) = published.pull else {
+        next.note(format!("Made the branch `{branch}` at `{id}` in your repository."));
+        return next.enter(Phase::DONE);
+    };
+    next.note(format!("Pushed `{id}` to `{branch}`, for pull request #{}.", pull.number));
+    next.run.stage = Stage::FollowUp;
+    next.run.follow.synced_at = Some(next.now);
+    next.run.follow.changed_at = next.now;
+    next.run.publication.pull = Some(pull);
+    next.enter(Phase::IN_REVIEW)
+}
+
+fn filed(next: &mut Transition, published: Published) -> Outcome {
+    let Some(issue) = published.issue else { return next.fail(None, Error::internal("No issue was filed.")) };
+    next.note(format!("Filed issue {}.", issue.mention()));
+    let run = &mut next.run;
+    if let Some(filed) = Wording::proposed(run).filter(|_| run.publication.edits != Edits::default()) {
+        run.request.text = format!("{}\n\n{}", filed.title, filed.description);
+    }
+    run.request.spec = Spec::Task(TaskIssue::Filed(issue));
+    run.publication = Publication::default();
+    run.choices.started_anyway = true;
+    next.work(Stage::Check, Effect::Check)
+}
+
+pub(crate) fn failed(next: &mut Transition, approved: Approved, error: Error) -> Outcome {
+    let run = &mut next.run;
+    let in_round = run.round().is_some();
+    let rights_unknown = run.forge().is_some_and(|forge| forge.info.can_push.is_none());
+    match error.code {
+        Code::InspectionOutdated => {
+            next.say(LogItem::Problem { error });
+            inspect::begin(next)
+        }
+        // The words hold a secret, and only a proposal that waits for the user can be edited.
+        Code::Secret => {
+            if let Some(round) = &mut run.follow.round {
+                round.asked = true;
+            }
+            next.say(LogItem::Problem { error });
+            Outcome::NeedsProposal
+        }
+        Code::BranchMoved if in_round => round::overtaken(next),
+        // The approval named the branch, so another name needs another approval.
+        Code::BranchExists | Code::BranchMoved if !in_round => take_other_branch(next),
+        // Only the run's own change moves, so what was removed from the forge stays removed.
+        Code::BaseGone if !in_round => {
             if matches!(run.choices.branch, Some(BranchChoice::Reuse | BranchChoice::UpdatePull)) {
                 run.choices.branch = Some(BranchChoice::NewName);
             }
-            machine.say(LogItem::Problem { error });
-            machine.work(Stage::Prove, Effect::Reshape { how: Reshape::UpdateBase });
+            next.say(LogItem::Problem { error });
+            next.reshape(Stage::Prove, Reshape::UpdateBase)
         }
         // The user signed in after the proposal was made, and may need a fork.
-        (Code::PushDenied, _) if rights_unknown => {
-            machine.say(LogItem::Problem { error });
-            inspect::begin(machine);
+        Code::PushDenied if rights_unknown && !in_round => {
+            next.say(LogItem::Problem { error });
+            inspect::begin(next)
         }
-        (Code::DraftsUnsupported, _) if !run.request.ready && run.intent == Intent::Change => {
+        Code::DraftsUnsupported if !run.request.ready && run.publication.intent == Intent::Change => {
             run.request.ready = true;
-            machine.note("The repository takes no draft pull requests, so Darn proposes an ordinary one.");
-            propose::propose(machine);
+            next.note("The repository takes no draft pull requests, so Darn proposes an ordinary one.");
+            Outcome::NeedsProposal
         }
-        _ => machine.fail(Some(effect), error),
+        _ => next.fail(Some(Effect::Publish { approved }), error),
     }
 }
 
-pub(crate) fn ended(machine: &mut Machine, published: Published) {
-    let run = &mut machine.run;
-    let intent = run.intent;
-    if let Some(filed) = Wording::proposed(run).filter(|_| intent == Intent::FileIssue && run.edits != Edits::default())
-    {
-        run.request.text = format!("{}\n\n{}", filed.title, filed.description);
+fn take_other_branch(next: &mut Transition) -> Outcome {
+    if next.run.choices.branch == Some(BranchChoice::UpdatePull) {
+        next.run.choices.branch = Some(BranchChoice::Reuse);
     }
-    if matches!(intent, Intent::FileIssue | Intent::AskReporter) {
-        (run.intent, run.proposal, run.aside, run.edits) = (Intent::Change, None, None, Edits::default());
+    if let Some(target) = &mut next.run.target {
+        let other = branch::next(&target.branch);
+        let taken = std::mem::replace(&mut target.branch, other.clone());
+        target.branch_tip = None;
+        next.note(format!("The branch `{taken}` holds other work, and was left alone. Darn proposes `{other}`."));
     }
-    match intent {
-        Intent::Change | Intent::TestOnly => landed(machine, published),
-        Intent::FileIssue => {
-            run.filed = published.issue;
-            run.choices.started_anyway = true;
-            machine.note(format!("Filed issue #{}.", published.issue.unwrap_or_default()));
-            machine.work(Stage::Check, Effect::Check);
-        }
-        Intent::AskReporter => {
-            run.awaits_reply = published.comment;
-            machine.note("Asked the reporter. The run goes on when they answer.");
-            machine.enter(RunState::InReview);
-        }
-        Intent::CloseAsFixed => {
-            machine.note("Commented on the issue, and closed it.");
-            machine.enter(RunState::Done);
-        }
-    }
+    Outcome::NeedsProposal
 }
 
-fn landed(machine: &mut Machine, published: Published) {
-    let branch = machine.run.target.as_ref().map(|target| target.branch.clone()).unwrap_or_default();
-    let id = published.commit.as_deref().map(short_id).unwrap_or_default().to_owned();
-    machine.run.commit = published.commit;
-    match published.pull {
-        Some(pull) => {
-            machine.note(format!("Pushed `{id}` to `{branch}`, for pull request #{}.", pull.number));
-            machine.run.stage = Stage::FollowUp;
-            machine.enter(RunState::InReview);
-            (machine.run.follow.synced_at, machine.run.follow.changed_at) = (Some(machine.now), machine.now);
-            machine.run.pull = Some(pull);
-        }
-        None => {
-            machine.note(format!("Made the branch `{branch}` at `{id}` in your repository."));
-            machine.enter(RunState::Done);
-        }
-    }
-}
-
-pub(crate) fn taken_over(machine: &mut Machine, by: &str) {
-    if machine.run.state == RunState::InReview && machine.run.pull.is_some() {
-        machine.note(format!("Run `{by}` has taken the pull request over."));
-        machine.enter(RunState::Done);
+pub(crate) fn taken_over(next: &mut Transition, by: &RunId) {
+    if next.run.state() == RunState::InReview && next.run.pull().is_some() {
+        next.note(format!("Run `{by}` has taken the pull request over."));
+        next.run.phase = Phase::DONE;
     }
 }

@@ -1,142 +1,140 @@
 //! The new test, run before any fix exists, and the ways on when it shows nothing.
 
 use darn_model::{
-    ask::Topic,
+    Error,
+    ask::{Choice, Topic},
     effect::Effect,
     log::LogItem,
     proof::{RedFinding, Reproduction},
     proposal::Intent,
     repo::Comment,
-    report::ChangeReport,
-    run::{Ask, RunState, Stage, TurnKind},
+    report::{ChangeReport, IssueKind},
+    run::{Edits, Run, RunState, Spec, Stage, TurnKind},
 };
 
-use super::{check, propose, prove, turn};
-use crate::{
-    machine::Machine,
-    options::{ASK_REPORTER, CLOSE_AS_FIXED, CONTINUE, DISCARD, FIX_ANYWAY, TEST_ONLY, TRY_AGAIN},
-    prompt::quote,
-    words::short_id,
-};
+use super::{check, turn};
+use crate::{outcome::Outcome, prompt::quote, text::short_id, transition::Transition};
 
 /// How often a test command that ran no test goes back to the agent.
 const MAX_RETRIES: u32 = 2;
 
-pub(crate) fn measure(machine: &mut Machine) {
-    let run = &machine.run;
-    let tree = run.snapshot().map(|snapshot| snapshot.tree.clone()).unwrap_or_default();
-    machine.work(Stage::Reproduce, Effect::Reproduce { tree });
+/// Why the run needs no test that fails first, if it needs none.
+pub(crate) fn why_no_test(run: &Run) -> Option<&'static str> {
+    if matches!(run.request.spec, Spec::Fix { no_test_first: true, .. }) {
+        return Some("No failing test was asked for.");
+    }
+    match run.progress.analysis.as_ref()?.kind {
+        IssueKind::Docs => Some("A change to documentation has no behaviour to test."),
+        IssueKind::Chore => Some("A chore has no behaviour to test."),
+        _ => None,
+    }
 }
 
-pub(crate) fn ended(machine: &mut Machine, found: Reproduction) {
-    machine.run.progress.reproduced = found.reproduced;
-    let title = match found.finding {
+pub(crate) fn measure(next: &mut Transition) -> Outcome {
+    match next.run.tree().cloned() {
+        Some(tree) => next.work(Stage::Reproduce, Effect::Reproduce { tree }),
+        None => next.fail(None, Error::internal("The run has no files to test.")),
+    }
+}
+
+pub(crate) fn ended(next: &mut Transition, found: Reproduction) -> Outcome {
+    let Reproduction { finding, detail, output, tail, reproduced } = found;
+    next.run.progress.reproduced = reproduced;
+    let title = match finding {
         RedFinding::Fails => "The new test fails without a fix",
         RedFinding::Passes => "The new test passes without a fix",
         RedFinding::DidNotRun => "The new test did not run",
     };
-    machine.say(LogItem::Measured {
-        ok: found.finding == RedFinding::Fails,
-        title: title.to_owned(),
-        detail: found.detail.clone(),
-        output: Some(found.output),
-    });
-    match found.finding {
-        RedFinding::Fails if machine.run.request.step => {
-            machine.ask(Topic::Test, format!("{title}: {}", found.detail), &[CONTINUE, DISCARD]);
+    let ok = finding == RedFinding::Fails;
+    next.say(LogItem::Measured { ok, title: title.to_owned(), detail: detail.clone(), output: Some(output) });
+    match finding {
+        RedFinding::Fails => Outcome::Reproduced { detail },
+        RedFinding::Passes => {
+            let why = "The new test passes without any fix, so it does not show the bug.".to_owned();
+            Outcome::NotReproduced { why, test_passes: true }
         }
-        RedFinding::Fails => {
-            machine.run.repairs = 0;
-            let note = format!("Darn ran your test without a fix, and it failed:\n\n{}", quote(&found.detail));
-            turn::begin(machine, TurnKind::Fix, Some(note));
-        }
-        RedFinding::Passes => stop(machine, "The new test passes without any fix, so it does not show the bug.", true),
-        RedFinding::DidNotRun if machine.run.repairs < MAX_RETRIES => {
-            machine.run.repairs += 1;
-            let output = quote(&format!("{}\n\n{}", found.detail, found.tail));
+        RedFinding::DidNotRun if next.run.conversation.repairs < MAX_RETRIES => {
+            next.run.conversation.repairs += 1;
+            let output = quote(&format!("{detail}\n\n{tail}"));
             let note = format!("Darn ran your command, and none of the tests that you named ran:\n\n{output}");
-            turn::begin(machine, TurnKind::Reproduce, Some(note));
+            turn::begin(next, TurnKind::Reproduce, Some(note))
         }
-        RedFinding::DidNotRun => stop(machine, &format!("The agent's test does not run. {}", found.detail), false),
+        RedFinding::DidNotRun => {
+            Outcome::NotReproduced { why: format!("The agent's test does not run. {detail}"), test_passes: false }
+        }
     }
 }
 
-/// `test_passes` is whether Darn saw a test of the problem pass.
-pub(crate) fn stop(machine: &mut Machine, why: &str, test_passes: bool) {
-    let run = &machine.run;
-    let (mut text, mut options) = (why.to_owned(), vec![TRY_AGAIN, FIX_ANYWAY]);
-    if let Some(github) = run.github() {
-        options.push(ASK_REPORTER);
-        if test_passes && prove::changed_tree(run).is_some() {
-            options.push(TEST_ONLY);
+pub(crate) fn ask_what_next(next: &mut Transition, mut text: String, test_passes: bool) -> Outcome {
+    let mut choices = vec![Choice::TryAgain, Choice::FixAnyway];
+    if let Some(context) = next.run.issue() {
+        choices.push(Choice::AskReporter);
+        if test_passes && next.run.changed_tree().is_some() {
+            choices.push(Choice::TestOnly);
         }
-        if let Some((id, subject)) = github.earlier_fixes.first().filter(|_| test_passes && github.issue.open) {
+        if let Some((id, subject)) = context.earlier_fixes.first().filter(|_| test_passes && context.issue.open) {
             text += &format!(" Commit `{}` ({subject}) names the issue, and may have fixed it.", short_id(id));
-            options.push(CLOSE_AS_FIXED);
+            choices.push(Choice::CloseAsFixed);
         }
     }
-    options.push(DISCARD);
-    machine.ask(Topic::NotReproduced, text, &options);
+    choices.push(Choice::Discard);
+    next.ask(Topic::NotReproduced, text, &choices)
 }
 
-pub(crate) fn again(machine: &mut Machine, why: &str) {
+pub(crate) fn again(next: &mut Transition, why: &str) -> Outcome {
     let note = format!("Your last attempt did not show the problem. Try another way.\n\n{}", quote(why));
-    turn::begin(machine, TurnKind::Reproduce, Some(note));
+    turn::begin(next, TurnKind::Reproduce, Some(note))
 }
 
-/// Goes to the fix with no test to prove it by.
-pub(crate) fn skip(machine: &mut Machine, why: &str) {
-    machine.run.progress.claim = None;
-    machine.run.progress.untested = Some(why.to_owned());
-    turn::begin(machine, TurnKind::Fix, None);
+/// Goes on with no test to prove the change by.
+pub(crate) fn skip(next: &mut Transition, why: &str) -> Outcome {
+    next.run.progress.claim = None;
+    next.run.progress.untested = Some(why.to_owned());
+    Outcome::Untested
 }
 
-/// Proposes a comment on the issue, from which the user can come back to `ask`.
-pub(crate) fn write_to_issue(machine: &mut Machine, intent: Intent, ask: Ask) {
-    machine.run.intent = intent;
-    machine.run.aside = Some(ask);
-    machine.run.edits = Default::default();
-    propose::propose(machine);
+pub(crate) fn write_to_issue(next: &mut Transition, intent: Intent) -> Outcome {
+    next.run.publication.intent = intent;
+    next.run.publication.edits = Edits::default();
+    Outcome::NeedsProposal
 }
 
-pub(crate) fn propose_test_only(machine: &mut Machine) {
-    let run = &mut machine.run;
-    (run.intent, run.progress.test_only) = (Intent::TestOnly, true);
-    run.progress.claim = None;
-    run.progress.untested = Some("The test passes here, and no fix is included.".to_owned());
-    run.progress.change = Some(ChangeReport {
+pub(crate) fn propose_test_only(next: &mut Transition) -> Outcome {
+    next.run.publication.intent = Intent::TestOnly;
+    let progress = &mut next.run.progress;
+    progress.test_only = true;
+    progress.claim = None;
+    progress.untested = Some("The test passes here, and no fix is included.".to_owned());
+    progress.change = Some(ChangeReport {
         title: "Add a test for the reported problem".to_owned(),
         summary: "This draft adds only a test. It passes on Linux, so the draft lets CI try it elsewhere.".to_owned(),
-        decisions: Vec::new(),
-        pitfalls: Vec::new(),
-        follow_ups: Vec::new(),
+        ..ChangeReport::default()
     });
-    prove::begin(machine, false);
+    Outcome::CHANGED
 }
 
 /// Resumes a run that waits for the reporter, once they have answered.
-pub(crate) fn hear(machine: &mut Machine, comments: Vec<Comment>) {
-    let run = &mut machine.run;
-    let asked = run.awaits_reply.filter(|_| run.state == RunState::InReview);
-    let (Some(asked), Some(github)) = (asked, run.target.as_mut().and_then(|target| target.github.as_mut())) else {
-        return;
+pub(crate) fn comments_read(next: &mut Transition, comments: Vec<Comment>) -> Outcome {
+    let run = &mut next.run;
+    let asked = run.publication.awaits_reply.filter(|_| run.state() == RunState::InReview);
+    let (Some(asked), Some(context)) = (asked, run.target.as_mut().and_then(|target| target.issue.as_mut())) else {
+        return Outcome::Waiting;
     };
     // A stranger's comment starts no paid work.
-    let answers = |comment: &&Comment| {
-        let counts = comment.author.is_some() && comment.author == github.issue.author
-            || ["owner", "member", "collaborator"].contains(&&*comment.role);
-        comment.id > asked && counts && !comment.body.contains("<!-- darn:")
+    let is_answer = |comment: &&Comment| {
+        let is_reporters = comment.author.is_some() && comment.author == context.issue.author;
+        comment.id > asked && (is_reporters || comment.role.is_maintainer()) && !comment.body.contains("<!-- darn:")
     };
-    let words: Vec<_> = comments.iter().filter(answers).map(|comment| comment.body.clone()).collect();
+    let words: Vec<_> = comments.iter().filter(is_answer).map(|it| it.body.clone()).collect();
     if words.is_empty() {
-        return;
+        return Outcome::Waiting;
     }
-    let warnings = check::text_warnings(&github.issue, &comments);
-    github.comments = comments;
-    run.awaits_reply = None;
-    machine.warn(warnings);
-    machine.note("The question on the issue was answered.");
-    let note =
-        format!("The reporter was asked for details. Try again with the answer:\n\n{}", quote(&words.join("\n\n")));
-    turn::begin(machine, TurnKind::Reproduce, Some(note));
+    let warnings = check::text_warnings(&context.issue, &comments);
+    context.comments = comments;
+    run.publication.awaits_reply = None;
+    next.warn(warnings);
+    next.note("The question on the issue was answered.");
+    let answer = quote(&words.join("\n\n"));
+    let note = format!("The reporter was asked for details. Try again with the answer:\n\n{answer}");
+    turn::begin(next, TurnKind::Reproduce, Some(note))
 }

@@ -4,45 +4,44 @@ use darn_model::{
     Code, Error, Result,
     proposal::Intent,
     review::{FindingOutcome, Review, Site},
-    run::{Run, RunKind, RunState, Stage, TurnKind},
+    run::{Run, RunState, TurnKind},
 };
 
-use super::{inspect, prove, turn};
+use super::{propose, turn};
 use crate::{
-    machine::Machine,
+    kinds::{self, Lead},
+    outcome::Outcome,
     prompt::quote,
     review_policy::{self, Mode, Ruling},
-    words::count,
+    text::count,
+    transition::Transition,
 };
 
 pub(crate) fn is_wanted(run: &Run) -> bool {
-    let docs_only = run.inspection.as_ref().is_some_and(|found| found.docs > 0 && found.docs == found.files.len());
+    let docs_only = run.inspection().is_some_and(|found| found.docs > 0 && found.docs == found.files.len());
     let skipped = run.progress.review.as_ref().is_some_and(|review| review.skipped);
-    run.request.kind == RunKind::Review
-        || !(run.request.no_review || docs_only || skipped || run.intent == Intent::TestOnly)
+    kinds::of(run).lead == Lead::Reviewer
+        || !(run.request.no_review || docs_only || skipped || run.publication.intent == Intent::TestOnly)
 }
 
 pub(crate) fn is_due(run: &Run) -> bool {
-    run.progress.review.is_none() && run.pull.is_none() && is_wanted(run)
+    run.progress.review.is_none() && run.pull().is_none() && is_wanted(run)
 }
 
-pub(crate) fn begin(machine: &mut Machine) {
-    machine.run.progress.review = None;
-    turn::begin(machine, TurnKind::Review, None);
+pub(crate) fn begin(next: &mut Transition) -> Outcome {
+    next.run.progress.review = None;
+    turn::begin(next, TurnKind::Review, None)
 }
 
-pub(crate) fn skip(machine: &mut Machine) {
-    machine.run.turn = None;
-    machine.run.progress.review = Some(Review { skipped: true, ..Review::default() });
-    inspect::settle(machine);
+pub(crate) fn skip(next: &mut Transition) -> Outcome {
+    next.run.conversation.turn = None;
+    next.run.progress.review = Some(Review { skipped: true, ..Review::default() });
+    Outcome::Inspected
 }
 
-pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]) {
-    // A message that came too late for this pass is for the reviewer, where no author waits for it.
-    if machine.run.request.kind == RunKind::Review && prove::has_unsent_words(&machine.run) {
-        return begin(machine);
-    }
-    let run = &mut machine.run;
+/// Keeps the findings that the policy lets stand. With `repairs`, the clear ones are marked for repair.
+pub(crate) fn record(next: &mut Transition, mut review: Review, sites: &[Site], repairs: bool) {
+    let run = &mut next.run;
     let audit = run.target.as_ref().and_then(|target| target.review.as_ref()).is_some_and(|scope| scope.audit);
     let mode = if audit { Mode::Audit } else { Mode::Diff };
     let mut found = std::mem::take(&mut review.findings);
@@ -52,14 +51,14 @@ pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]
         let ruling = review_policy::rule(mode, &finding, sites.iter().find(|site| site.file == finding.file));
         if ruling != Ruling::Drop {
             finding.id = review.findings.last().map_or(1, |last| last.id + 1);
-            review.repairing.extend((ruling == Ruling::Repair && !run.request.report_only).then_some(finding.id));
+            review.repairing.extend((ruling == Ruling::Repair && repairs).then_some(finding.id));
             review.findings.push(finding);
         }
     }
-    review.tree = run.snapshot().map(|snapshot| snapshot.tree.clone()).unwrap_or_default();
+    review.tree = run.tree().cloned();
     let (kept, to_repair) = (review.findings.len(), review.repairing.len());
     run.progress.review = Some(review);
-    machine.note(match given {
+    next.note(match given {
         0 => "The review found nothing.".to_owned(),
         _ => format!(
             "The review has {}: {to_repair} to repair, {} to report and {} discarded.",
@@ -68,27 +67,23 @@ pub(crate) fn reported(machine: &mut Machine, mut review: Review, sites: &[Site]
             given - kept
         ),
     });
-    match machine.run.request.kind {
-        _ if to_repair > 0 => repair(machine),
-        RunKind::Review => prove::begin(machine, false),
-        _ => inspect::settle(machine),
-    }
 }
 
-fn repair(machine: &mut Machine) {
-    let Some(review) = &machine.run.progress.review else { return };
+/// Has the agent repair the findings that are marked for it, if there are any.
+pub(crate) fn repair(next: &mut Transition) -> Option<Outcome> {
+    let review = next.run.progress.review.as_ref().filter(|review| !review.repairing.is_empty())?;
     let wanted = review.findings.iter().filter(|finding| review.repairing.contains(&finding.id));
     let lines: Vec<_> = wanted.map(|f| format!("{}:{}: {} {}", f.file, f.line, f.title, f.impact)).collect();
     let note = format!(
         "A review found these faults. Repair each, and nothing else. Leave one alone if it is not real.\n\n{}",
         quote(&lines.join("\n"))
     );
-    machine.run.repairs = 0;
-    turn::begin(machine, TurnKind::Repair, Some(note));
+    next.run.conversation.repairs = 0;
+    Some(turn::begin(next, TurnKind::Repair, Some(note)))
 }
 
-pub(crate) fn note_changes(machine: &mut Machine, paths: &[String]) {
-    if let Some(review) = machine.run.progress.review.as_mut().filter(|review| !review.repairing.is_empty()) {
+pub(crate) fn note_changes(next: &mut Transition, paths: &[String]) {
+    if let Some(review) = next.run.progress.review.as_mut().filter(|review| !review.repairing.is_empty()) {
         review.touched.extend(paths.iter().cloned());
         review.modified.extend(paths.iter().cloned());
         review.modified.sort();
@@ -97,8 +92,8 @@ pub(crate) fn note_changes(machine: &mut Machine, paths: &[String]) {
 }
 
 /// A finding counts as fixed only if its file was changed.
-pub(crate) fn repaired(machine: &mut Machine) {
-    let Some(review) = &mut machine.run.progress.review else { return };
+pub(crate) fn repaired(next: &mut Transition) {
+    let Some(review) = &mut next.run.progress.review else { return };
     let (tried, touched) = (std::mem::take(&mut review.repairing), std::mem::take(&mut review.touched));
     for finding in review.findings.iter_mut().filter(|f| tried.contains(&f.id) && touched.contains(&f.file)) {
         finding.outcome = FindingOutcome::Fixed;
@@ -106,8 +101,8 @@ pub(crate) fn repaired(machine: &mut Machine) {
 }
 
 /// What is taken out of a file may have been its repair.
-pub(crate) fn reopen(machine: &mut Machine, path: &str) {
-    let findings = machine.run.progress.review.iter_mut().flat_map(|review| &mut review.findings);
+pub(crate) fn reopen(next: &mut Transition, path: &str) {
+    let findings = next.run.progress.review.iter_mut().flat_map(|review| &mut review.findings);
     findings.filter(|finding| finding.file == path).for_each(|finding| finding.outcome = FindingOutcome::Reported);
 }
 
@@ -121,13 +116,6 @@ pub(crate) fn reopen_unchanged(run: &mut Run, changed: &[String], unrepaired: &[
     }
 }
 
-/// Ends a review run that has nothing to approve.
-pub(crate) fn finish(machine: &mut Machine) {
-    reopen_unchanged(&mut machine.run, &[], &[]);
-    machine.run.stage = Stage::Review;
-    machine.enter(RunState::Done);
-}
-
 fn with_findings<'a>(run: &'a mut Run, ids: &[u32]) -> Result<&'a mut Review> {
     let has_all = |review: &&mut Review| ids.iter().all(|id| review.findings.iter().any(|finding| finding.id == *id));
     let hint = format!("See the findings and their numbers with `darn report {}`.", run.id);
@@ -135,27 +123,30 @@ fn with_findings<'a>(run: &'a mut Run, ids: &[u32]) -> Result<&'a mut Review> {
     review.ok_or_else(|| Error::new(Code::NoFinding, "The run has no such finding.", hint))
 }
 
-pub(crate) fn repair_on_request(machine: &mut Machine, ids: Vec<u32>) -> Result<()> {
-    let run = &mut machine.run;
-    let resting = run.proposal.is_some() && run.state == RunState::NeedsYou || run.state == RunState::Done;
-    let has_home = run.request.project.path.is_some() || run.request.kind != RunKind::Review;
-    if !resting || run.commit.is_some() || run.pull.is_some() || run.worktree.is_none() || !has_home {
+pub(crate) fn may_repair(run: &Run) -> Result<()> {
+    let is_resting = propose::open_proposal(run).is_ok() || run.state() == RunState::Done;
+    let is_unpublished = run.publication.commit.is_none() && run.pull().is_none();
+    let has_destination = run.project().path.is_some() || run.forge().is_some();
+    if !(is_resting && is_unpublished && has_destination && run.worktree().is_some()) {
         let hint = "A repair needs a run that waits for you, with its worktree, in a repository that you have cloned.";
         return Err(Error::new(Code::CannotRepair, format!("Run {} can take no repair now.", run.id), hint));
     }
-    let review = with_findings(run, &ids)?;
-    review
-        .findings
-        .iter_mut()
-        .filter(|finding| ids.contains(&finding.id))
-        .for_each(|finding| finding.dismissed = false);
-    (review.repairing, review.touched) = (ids, Vec::new());
-    repair(machine);
     Ok(())
 }
 
-pub(crate) fn dismiss(machine: &mut Machine, id: u32, dismissed: bool) -> Result<()> {
-    let findings = with_findings(&mut machine.run, &[id])?.findings.iter_mut();
-    findings.filter(|finding| finding.id == id).for_each(|finding| finding.dismissed = dismissed);
-    Ok(())
+pub(crate) fn repair_on_request(next: &mut Transition, ids: Vec<u32>) -> Result<Outcome> {
+    let review = with_findings(&mut next.run, &ids)?;
+    for finding in review.findings.iter_mut().filter(|finding| ids.contains(&finding.id)) {
+        finding.dismissed = false;
+    }
+    review.repairing = ids;
+    review.touched.clear();
+    Ok(repair(next).unwrap_or(Outcome::Waiting))
+}
+
+pub(crate) fn dismiss(next: &mut Transition, id: u32, dismissed: bool) -> Result<Outcome> {
+    for finding in with_findings(&mut next.run, &[id])?.findings.iter_mut().filter(|finding| finding.id == id) {
+        finding.dismissed = dismissed;
+    }
+    Ok(Outcome::Waiting)
 }

@@ -1,32 +1,37 @@
 //! The commit message.
 
-use darn_model::{checkpoint::Progress, proposal::Intent, report::IssueKind, run::Run};
+use darn_model::{IssueId, checkpoint::Progress, proposal::Intent, race::AgentChoice, report::IssueKind, run::Run};
 
 use super::{
     account::account,
     references::{close_nothing, quiet_plain},
     round,
 };
-use crate::words::{bullets, clip, one_line};
+use crate::text::{bullets, clip, one_line};
 
 const COMMIT_WIDTH: usize = 72;
 
+/// The issue that the run's change closes.
+pub(crate) fn closed_issue(run: &Run) -> Option<&IssueId> {
+    run.issue_id().filter(|_| run.publication.intent == Intent::Change)
+}
+
 pub(super) fn subject(run: &Run, known: &Progress) -> String {
     // The type is a keyword too, where a reference follows it as in `fix: #8`.
-    let subject = close_nothing(&typed_title(run, known), run.issue().filter(|_| run.intent == Intent::Change));
+    let subject = close_nothing(&typed_title(run, known), closed_issue(run));
     clip(&subject, 255).into_owned()
 }
 
 fn typed_title(run: &Run, known: &Progress) -> String {
     let first = || known.change.as_ref().map_or_else(|| run.title(), |change| change.title.clone());
     let title = run.round().map_or_else(first, |round| round::title(run, round));
-    let suffix = run.issue().map(|number| format!(" (#{number})")).unwrap_or_default();
+    let suffix = run.issue_id().map(|issue| format!(" ({})", issue.mention())).unwrap_or_default();
     let title = one_line(&clip(&title, 200));
     let title = title.trim_end_matches('.');
     let title = title.strip_suffix(&suffix).unwrap_or(title);
     let (own_type, bare) = title.split_once(": ").filter(|_| has_type(title)).unzip();
     let kind = own_type.or(match known.analysis.as_ref().map(|analysis| analysis.kind) {
-        _ if run.intent == Intent::TestOnly => Some("test"),
+        _ if run.publication.intent == Intent::TestOnly => Some("test"),
         None => None,
         Some(IssueKind::Feature) => Some("feat"),
         Some(IssueKind::Docs) => Some("docs"),
@@ -36,11 +41,11 @@ fn typed_title(run: &Run, known: &Progress) -> String {
     let title = quiet_plain(bare.unwrap_or(title));
     let scoped = kind.map(quiet_plain);
     let kind = scoped.as_deref();
-    let pattern = run.target.as_ref().and_then(|target| target.subject.as_ref());
-    match (pattern.filter(|pattern| run.issue().is_some() || !pattern.contains("{number}")), kind) {
+    let pattern = run.target.as_ref().and_then(|target| target.rules.subject.as_ref());
+    match (pattern.filter(|pattern| run.issue_id().is_some() || !pattern.contains("{number}")), kind) {
         // The title goes in last, so that braces in it stay text.
         (Some(pattern), _) => {
-            let pattern = pattern.replace("{number}", &run.issue().unwrap_or_default().to_string());
+            let pattern = pattern.replace("{number}", &run.issue_id().map(IssueId::to_string).unwrap_or_default());
             pattern.replace("{type}", kind.unwrap_or("chore")).replace("{title}", &title)
         }
         (None, Some(kind)) => format!("{kind}: {title}{suffix}"),
@@ -57,8 +62,8 @@ fn has_type(title: &str) -> bool {
 
 /// "Closes #12", or for a change that cures nothing, "Refs #12".
 pub(super) fn link(run: &Run) -> Option<String> {
-    let verb = if run.intent == Intent::TestOnly { "Refs" } else { "Closes" };
-    run.issue().map(|number| format!("{verb} #{number}"))
+    let verb = if run.publication.intent == Intent::TestOnly { "Refs" } else { "Closes" };
+    run.issue_id().map(|issue| format!("{verb} {}", issue.mention()))
 }
 
 /// The message's paragraphs, as they follow from `known`. Each has its own place, and is empty where there is none.
@@ -66,7 +71,7 @@ pub(crate) fn parts(run: &Run, known: &Progress) -> Vec<String> {
     let (cause, summary, link) = match run.round() {
         Some(round) => (None, Some(round::summary(run, round)), None),
         None => {
-            let analysis = known.analysis.as_ref().filter(|_| run.intent != Intent::TestOnly);
+            let analysis = known.analysis.as_ref().filter(|_| run.publication.intent != Intent::TestOnly);
             let summary = known.change.as_ref().map(|change| change.summary.clone());
             (analysis.map(|analysis| analysis.root_cause.clone()), summary, link(run))
         }
@@ -89,15 +94,15 @@ pub(super) fn assemble(parts: &[String]) -> String {
 }
 
 fn trailers(run: &Run, known: &Progress) -> String {
-    let (agent, model) = known.author.as_ref().map_or(run.agent(), |(agent, model)| (agent, model.as_deref()));
-    let helper = model.map_or_else(|| agent.to_owned(), |model| format!("{agent} ({model})"));
+    let AgentChoice { agent, model } = known.author.as_ref().unwrap_or(run.agent());
+    let helper = model.as_ref().map_or_else(|| agent.to_owned(), |model| format!("{agent} ({model})"));
     let trailers = run.target.iter().flat_map(|target| {
-        let named = target.trailer.as_ref().map(|key| match key.as_str() {
+        let named = target.rules.trailer.as_ref().map(|key| match key.as_str() {
             // GitHub reads this trailer only with an address.
             "Co-Authored-By" => format!("{key}: {helper} <agent@darn.invalid>"),
             _ => format!("{key}: {helper}"),
         });
-        named.into_iter().chain(target.sign_off.as_ref().map(|who| format!("Signed-off-by: {who}")))
+        named.into_iter().chain(target.rules.sign_off.as_ref().map(|who| format!("Signed-off-by: {who}")))
     });
     trailers.collect::<Vec<_>>().join("\n")
 }

@@ -6,7 +6,7 @@ use std::{ops::Range, sync::LazyLock};
 use darn_model::{proof::Verdict, proposal::Measured};
 use regex::{NoExpand, Regex};
 
-use crate::{outside, receipt};
+use crate::{receipt, untrusted};
 
 pub(super) const CHANGES: &str = "## Changes";
 pub(super) const TESTING: &str = "## Testing";
@@ -38,7 +38,7 @@ static FILE_LINE: LazyLock<Regex> = LazyLock::new(|| {
 /// The description with its facts made current, and Darn's own part below it. That part holds the receipt, and the
 /// facts for which the description has no place.
 pub(super) fn compose(description: &str, measured: &Measured, receipt: &str) -> (String, String) {
-    let ticked: Vec<_> = description.split('\n').map(|line| outside::retick(line, &measured.ticks)).collect();
+    let ticked: Vec<_> = description.split('\n').map(|line| untrusted::retick(line, &measured.ticks)).collect();
     let ticked = ticked.join("\n");
     let (earlier, present) = ticked.split_at(ticked.rfind(UPDATE).unwrap_or(0));
 
@@ -131,7 +131,7 @@ fn find_list(lines: &[&str], measured: &Measured) -> Option<Range<usize>> {
         let listed = measured.files.iter().filter(is_listed).count();
         if list.iter().any(|line| FILE_LINE.is_match(line)) && (under_heading || listed == measured.files.len()) {
             found.push(((under_heading, listed), at..at + length));
-        } else if line.trim_end() == measured.files_heading || outside::is_heading(line) {
+        } else if line.trim_end() == measured.files_heading || untrusted::is_heading(line) {
             under_heading = line.trim_end() == measured.files_heading;
         }
         at += length.max(1);

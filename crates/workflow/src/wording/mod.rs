@@ -20,12 +20,12 @@ use darn_model::{
 pub use self::measured::{keep_later_edits, update_text};
 pub(crate) use self::{
     claims::{claims_other_file, without_files},
-    commit::{merge_message, parts as message_parts},
+    commit::{closed_issue, merge_message, parts as message_parts},
     pull::{decision_log as first_decisions, measured},
 };
 use crate::{
     receipt,
-    words::{clip, not_empty, unhidden, within},
+    text::{clip, not_empty, unhidden, within},
 };
 
 /// GitHub's limit on a title.
@@ -50,15 +50,15 @@ pub struct Wording {
 
 impl Wording {
     pub(crate) fn of(run: &Run) -> Self {
-        let own = match run.intent {
+        let own = match run.publication.intent {
             Intent::Change | Intent::TestOnly => return Self::of_change(run),
-            Intent::AskReporter => Self { description: issue::question(run), ..Self::default() },
-            Intent::CloseAsFixed => Self { description: issue::fixed(run), ..Self::default() },
+            Intent::AskReporter(_) => Self { description: issue::question(run), ..Self::default() },
+            Intent::CloseAsFixed(_) => Self { description: issue::fixed(run), ..Self::default() },
             Intent::FileIssue => Self { title: run.title(), description: run.request.text.clone(), ..Self::default() },
         };
         Self {
-            title: run.edits.title.clone().unwrap_or(own.title),
-            description: run.edits.body.clone().unwrap_or_else(|| fitted(&unhidden(&own.description))),
+            title: run.publication.edits.title.clone().unwrap_or(own.title),
+            description: run.publication.edits.body.clone().unwrap_or_else(|| fitted(&unhidden(&own.description))),
             ..own
         }
     }
@@ -69,22 +69,23 @@ impl Wording {
             Some((title, body)) => (title.clone(), receipt::retire(body) + &fitted(&pull::update(run))),
             None => (commit::subject(run, &run.progress), fitted(&pull::description(run))),
         };
-        let edited = run.edits.body.as_ref().map(|edited| {
+        let edited = run.publication.edits.body.as_ref().map(|edited| {
             let earlier: Vec<_> = earlier_progress(run).map(|known| pull::parts(known).into()).collect();
             outdated::refresh(edited, &pull::parts(&run.progress), &earlier)
         });
         let description = edited.unwrap_or(description);
-        let (description, receipt) = match &run.proof {
+        let (description, receipt) = match &run.evidence.proof {
             Some(proof) => {
                 let room = LONGEST_BODY.saturating_sub(description.chars().count());
                 measured::compose(&description, &measured(run), &receipt::write(run, proof, room))
             }
             None => (description, String::new()),
         };
-        let log = run.edits.decision_log.clone().or_else(|| pull::decision_log(run).map(|log| fitted(&log)));
+        let log =
+            run.publication.edits.decision_log.clone().or_else(|| pull::decision_log(run).map(|log| fitted(&log)));
         Self {
             commit_message: hooked_message(run).unwrap_or_else(|| message_for_hooks(run)),
-            title: run.edits.title.clone().unwrap_or(title),
+            title: run.publication.edits.title.clone().unwrap_or(title),
             description,
             receipt,
             decision_log: log.filter(|log| !log.is_empty()),
@@ -98,7 +99,7 @@ impl Wording {
             Some(_) => Self { title: run.follow.seen.iter().map(|seen| &*seen.title).collect(), ..Self::default() },
             None => Self { decision_log: None, ..Self::of(run) },
         };
-        for action in &run.proposal.as_ref()?.actions {
+        for action in &run.proposal()?.actions {
             match action {
                 Action::Push { commit, .. } | Action::LocalBranch { commit, .. } => {
                     words.commit_message.clone_from(&commit.message);
@@ -108,7 +109,9 @@ impl Wording {
                     (words.description, words.receipt) = (description.to_owned(), receipt.to_owned());
                     words.title.clone_from(&pull.title);
                 }
-                Action::Comment { number: None, body, marker, .. } => words.decision_log = Some(unmarked(body, marker)),
+                Action::PullComment { number: None, body, marker, .. } => {
+                    words.decision_log = Some(unmarked(body, marker))
+                }
                 Action::PushRound { commits, .. } => {
                     commits.last().into_iter().for_each(|last| words.commit_message.clone_from(&last.message));
                 }
@@ -116,7 +119,9 @@ impl Wording {
                 Action::Receipt { receipt, measured: Some(facts), .. } => {
                     words.receipt = measured::compose("", facts, receipt).1;
                 }
-                Action::Comment { body, marker, .. } => words.description = unmarked(body, marker),
+                Action::PullComment { body, marker, .. } | Action::IssueComment { body, marker, .. } => {
+                    words.description = unmarked(body, marker)
+                }
                 Action::OpenIssue { title, body, marker, .. } => {
                     (words.title, words.description) = (title.clone(), unmarked(body, marker));
                 }
@@ -135,7 +140,7 @@ impl Wording {
 /// The commit message before the repository's hooks have seen it.
 pub(crate) fn message_for_hooks(run: &Run) -> String {
     let present = commit::parts(run, &run.progress);
-    let Some(edited) = &run.edits.commit_message else { return commit::assemble(&present) };
+    let Some(edited) = &run.publication.edits.commit_message else { return commit::assemble(&present) };
     let earlier = match run.round() {
         Some(round) => round.messages.clone(),
         None => earlier_progress(run).map(|known| commit::parts(run, known)).collect(),
@@ -145,7 +150,7 @@ pub(crate) fn message_for_hooks(run: &Run) -> String {
 
 /// What was known whenever there was a change to describe.
 fn earlier_progress(run: &Run) -> impl Iterator<Item = &Progress> {
-    run.checkpoints.iter().map(|checkpoint| &checkpoint.progress).filter(|known| known.change.is_some())
+    run.workspace.checkpoints.iter().map(|checkpoint| &checkpoint.progress).filter(|known| known.change.is_some())
 }
 
 fn fitted(text: &str) -> String {
@@ -153,7 +158,7 @@ fn fitted(text: &str) -> String {
 }
 
 fn hooked_message(run: &Run) -> Option<String> {
-    let hooks = run.inspection.as_ref()?.hooks.as_ref()?;
+    let hooks = run.inspection()?.hooks.as_ref()?;
     (hooks.ok && !hooks.message.trim().is_empty()).then(|| hooks.message.clone())
 }
 

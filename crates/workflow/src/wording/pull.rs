@@ -1,12 +1,6 @@
 //! The pull request's description, and the decision log that goes with it.
 
-use darn_model::{
-    checkpoint::Progress,
-    proof::Verdict,
-    proposal::{Intent, Measured},
-    run::Run,
-    target::BranchChoice,
-};
+use darn_model::{checkpoint::Progress, proof::Verdict, proposal::Measured, run::Run, target::BranchChoice};
 
 use super::{
     account::account,
@@ -15,9 +9,9 @@ use super::{
     references::quiet_markdown,
 };
 use crate::{
-    outside::{self, PullFacts},
     receipt::{self, code},
-    words::{bullets, unhidden},
+    text::{bullets, unhidden},
+    untrusted::{self, PullFacts},
 };
 
 const MOST_FILES: usize = 20;
@@ -25,11 +19,11 @@ const MOST_FILES: usize = 20;
 /// The title and the text of the open pull request to which the run adds one commit.
 pub(super) fn updated(run: &Run) -> Option<&(String, String)> {
     let updating = run.choices.branch == Some(BranchChoice::UpdatePull) && !run.choices.hand_back;
-    run.target.as_ref()?.pull_text.as_ref().filter(|_| updating && run.proof.is_some() && run.round().is_none())
+    run.target.as_ref()?.pull_text.as_ref().filter(|_| updating && run.proof().is_some() && run.round().is_none())
 }
 
 fn template(run: &Run) -> Option<&str> {
-    run.target.as_ref()?.pull_template.as_deref()
+    run.target.as_ref()?.rules.pull_template.as_deref()
 }
 
 /// The agent's account of the problem and of the solution.
@@ -44,7 +38,7 @@ pub(super) fn description(run: &Run) -> String {
     let facts = facts(run);
     let link = commit::link(run).unwrap_or_default();
     if let Some(template) = template(run) {
-        let filled = unhidden(&outside::fill_template(template, &facts));
+        let filled = unhidden(&untrusted::fill_template(template, &facts));
         return if facts.closes.is_some() { filled } else { format!("{link}\n\n{filled}") }.trim().to_owned();
     }
     let sections = [("Problem", &facts.problem), ("Solution", &facts.solution)];
@@ -67,11 +61,11 @@ pub(crate) fn measured(run: &Run) -> Measured {
         (facts.tests_added, facts.docs_changed, facts.proven) = (true, true, true);
         facts.testing += &format!(" {ONE_COMMIT}");
     }
-    let mut ticks = template(run).map(|template| outside::ticks(template, &facts)).unwrap_or_default();
+    let mut ticks = template(run).map(|template| untrusted::ticks(template, &facts)).unwrap_or_default();
     ticks.retain(|tick| !(one_commit && tick.ticked));
     Measured {
         files: facts.changes.lines().map(str::to_owned).collect(),
-        files_heading: template(run).and_then(outside::files_heading).unwrap_or_else(|| CHANGES.to_owned()),
+        files_heading: template(run).and_then(untrusted::files_heading).unwrap_or_else(|| CHANGES.to_owned()),
         testing: facts.testing,
         ticks,
     }
@@ -79,14 +73,14 @@ pub(crate) fn measured(run: &Run) -> Measured {
 
 /// Only what Darn saw.
 fn facts(run: &Run) -> PullFacts {
-    let (proof, found) = (run.proof.as_ref(), run.inspection.as_ref());
+    let (proof, found) = (run.proof(), run.inspection());
     let files = found.map_or(&[][..], |found| &found.files);
     let mut changes: Vec<_> = files.iter().take(MOST_FILES).map(|path| code(&unhidden(path))).collect();
     changes.extend((files.len() > MOST_FILES).then(|| format!("and {} more files", files.len() - MOST_FILES)));
     let [problem, solution] = parts(&run.progress);
     let adds_tests = found.and_then(|found| found.since.as_ref()).is_none_or(|since| since.adds_tests);
     PullFacts {
-        closes: run.issue().filter(|_| run.intent == Intent::Change),
+        closes: commit::closed_issue(run).cloned(),
         kind: run.progress.analysis.as_ref().map(|analysis| analysis.kind),
         problem,
         solution,
@@ -97,7 +91,7 @@ fn facts(run: &Run) -> PullFacts {
         proven: proof.is_some_and(|proof| proof.verdict == Verdict::Proven),
         lint_passes: proof.is_some_and(receipt::lint_passed),
         docs_changed: found.is_some_and(|found| found.docs > 0),
-        signed_off: run.target.as_ref().is_some_and(|target| target.sign_off.is_some()),
+        signed_off: run.target.as_ref().is_some_and(|target| target.rules.sign_off.is_some()),
     }
 }
 

@@ -4,10 +4,11 @@
 
 use std::{ops::Range, sync::LazyLock};
 
+use darn_model::IssueId;
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 use regex::{Captures, Regex};
 
-use crate::words::unhidden;
+use crate::text::unhidden;
 
 /// It reads like `@` and calls nobody. Backticks would not do: a commit message is not Markdown.
 const QUIET_AT: &str = "\u{ff20}";
@@ -47,8 +48,8 @@ pub(crate) fn quiet_reply(text: &str, to: Option<&str>) -> String {
 }
 
 /// Turns "fix #8" into "fix issue #8", which still links to the issue and does not close it.
-pub(super) fn close_nothing(text: &str, except: Option<u64>) -> String {
-    let allowed = except.map(|number| format!("#{number}"));
+pub(super) fn close_nothing(text: &str, except: Option<&IssueId>) -> String {
+    let allowed = except.map(IssueId::mention);
     let reword = |found: &Captures| {
         let (keyword, target) = (&found["keyword"], &found["target"]);
         if allowed.as_deref() == Some(target) {

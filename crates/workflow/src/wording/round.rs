@@ -7,11 +7,11 @@ use darn_model::{
 };
 
 use super::without_files;
-use crate::words::bullets;
+use crate::text::bullets;
 
 /// The items whose changes the commit holds. One with a gap is there only in part.
 fn changed<'a>(run: &Run, round: &'a Round) -> Vec<&'a Item> {
-    let since = run.inspection.as_ref().and_then(|found| found.since.as_ref());
+    let since = run.inspection().and_then(|found| found.since.as_ref());
     let is_in =
         |item: &&Item| item.gap != Some(Gap::Undone) || since.is_some_and(|since| since.in_part.contains(&item.id));
     round
@@ -25,11 +25,11 @@ fn changed<'a>(run: &Run, round: &'a Round) -> Vec<&'a Item> {
 /// An item's own title tells the user what was done. A commit says it as an order.
 fn order(item: &Item) -> String {
     let path = item.thread().and_then(|thread| thread.last.path.as_deref());
-    match (&item.signal, item.title.split_once(' ')) {
+    match (&item.signal, path) {
         (Signal::Edits, _) => "Add edits made by hand".to_owned(),
         (Signal::Lesson { .. }, _) => "Add to the instructions".to_owned(),
-        (_, Some(("Applied", _))) if path.is_some() => format!("Apply a suggestion to {}", path.unwrap_or_default()),
-        (Signal::Check { .. }, Some(("Ran", _))) => "Format the code".to_owned(),
+        (_, Some(path)) if item.applied => format!("Apply a suggestion to {path}"),
+        (Signal::Check { .. }, _) if item.applied => "Format the code".to_owned(),
         _ => item.title.clone(),
     }
 }
@@ -52,7 +52,7 @@ pub(super) fn title(run: &Run, round: &Round) -> String {
 pub(super) fn summary(run: &Run, round: &Round) -> String {
     let line = |item: &&Item| if item.gap.is_some() { format!("In part: {}", order(item)) } else { order(item) };
     match &changed(run, round)[..] {
-        [only] if only.gap.is_none() => match run.inspection.as_ref().and_then(|found| found.since.as_ref()) {
+        [only] if only.gap.is_none() => match run.inspection().and_then(|found| found.since.as_ref()) {
             Some(since) => without_files(&only.summary, &[], &since.pushed),
             None => only.summary.clone(),
         },

@@ -39,11 +39,11 @@ fn every_proof_ends_and_proven_needs_two_real_runs_on_each_side() {
         plan.split.red_tree = random.choice(["red", "red", "red", "red", "base", "green"]).unwrap().into();
         plan.claim = plan.claim.filter(|_| random.u8(..10) > 0);
         let (proof, runs) = drive(&plan, |trial| random_run(&mut random, trial.side));
-        *verdicts.entry(proof.verdict.name()).or_insert(0) += 1;
+        *verdicts.entry(proof.verdict.to_string()).or_insert(0) += 1;
 
         assert!(runs.len() < 14, "seed {seed}");
         assert_eq!(proof.reasons.is_empty(), proof.verdict == Verdict::Proven, "seed {seed}");
-        assert!(feedback(&proof, &runs).contains(proof.verdict.name()));
+        assert!(feedback(&proof, &runs).contains(&proof.verdict.to_string()));
         assert!(runs.iter().all(|run| !describe(&plan, run).1.is_empty()));
         if proof.verdict != Verdict::Proven {
             continue;

@@ -4,7 +4,8 @@ use darn_model::{
     agent::UsageWindow,
     ask::Topic,
     budget::{Budget, Spending},
-    fact::{Fact, TurnEnd, Wish},
+    command::Command,
+    event::{Event, TurnEnd},
     proof::{RedFinding, Verdict},
     run::{RunKind, RunState, TurnKind},
     status::Lane,
@@ -15,19 +16,19 @@ use darn_workflow::{budget, holds_slot, status};
 use crate::driver::*;
 
 fn answers(run: &Driver) -> Vec<(&str, Option<&str>)> {
-    let answers = &run.run.turn.as_ref().unwrap().process.answers;
+    let answers = &run.run.turn().unwrap().process.answers;
     answers.iter().map(|permit| (permit.id.as_str(), permit.denied.as_deref())).collect()
 }
 
 fn shown(run: &Driver) -> &str {
     assert_eq!(run.asks(), Topic::Permission);
-    &run.run.ask.as_ref().unwrap().text
+    &run.run.ask().unwrap().text
 }
 
 #[test]
 fn commands_that_ask_at_once_are_answered_in_order_while_the_turn_goes_on() {
     let mut run = Driver::analysing();
-    let pending = run.run.pending.clone();
+    let pending = run.run.pending().cloned();
     run.event(asks_to_run("1", "ls")).event(asks_to_run("2", "ls")).event(asks_to_run("3", "rm a"));
     assert!(holds_slot(&run.run));
     assert_eq!((shown(&run), run.notices.len()), ("ls", 1));
@@ -36,7 +37,10 @@ fn commands_that_ask_at_once_are_answered_in_order_while_the_turn_goes_on() {
     run.reply("Keep it.");
     let denied = Some("The user does not want this command run.");
     assert_eq!(answers(&run), [("1", None), ("2", denied), ("3", Some("Keep it."))]);
-    assert_eq!((run.run.state, &run.run.pending, run.run.instructions.len()), (RunState::Working, &pending, 0));
+    assert_eq!(
+        (run.run.state(), &run.run.pending(), run.run.conversation.instructions.len()),
+        (RunState::Working, &pending.as_ref(), 0)
+    );
 }
 
 #[test]
@@ -46,7 +50,7 @@ fn allowing_for_the_run_covers_that_very_command_in_every_turn() {
     assert_eq!(shown(run.answer("allow_for_run")), "ls; rm a");
     assert_eq!(answers(&run), [("1", None), ("3", None)]);
     run.answer("allow_once").report(ANALYSIS).event(asks_to_run("4", "ls"));
-    assert_eq!((run.run.state, answers(&run)), (RunState::Working, vec![("4", None)]));
+    assert_eq!((run.run.state(), answers(&run)), (RunState::Working, vec![("4", None)]));
     assert_eq!(shown(run.event(asks_to_run("5", "ls; rm a"))), "ls; rm a");
 }
 
@@ -54,8 +58,8 @@ fn allowing_for_the_run_covers_that_very_command_in_every_turn() {
 fn a_restarted_agent_inherits_no_single_permission() {
     let mut run = Driver::analysing();
     run.event(asks_to_run("1", "ls")).answer("allow_for_run").event(asks_to_run("2", "make")).answer("allow_once");
-    run.event(asks_to_run("3", "make install")).fact(Fact::Restarted).event(TurnEvent::Started);
-    assert_eq!((run.run.state, answers(&run)), (RunState::Working, vec![]));
+    run.event(asks_to_run("3", "make install")).happen(Event::Restarted).event(TurnEvent::Started);
+    assert_eq!((run.run.state(), answers(&run)), (RunState::Working, vec![]));
     run.event(asks_to_run("1", "ls")).event(asks_to_run("2", "rm a"));
     assert_eq!((shown(&run), answers(&run)), ("rm a", vec![("1", None)]));
 }
@@ -71,8 +75,8 @@ fn a_notice_offers_to_allow_only_a_command_that_it_shows_whole() {
 fn a_steer_costs_another_turn_only_if_the_agent_did_not_hear_it() {
     for heard in [true, false] {
         let mut run = Driver::prepared(RunKind::Task);
-        let pending = run.run.pending.clone();
-        assert_eq!(run.reply("Call it --dry-run.").run.pending, pending);
+        let pending = run.run.pending().cloned();
+        assert_eq!(run.reply("Call it --dry-run.").run.pending(), pending.as_ref());
         if heard {
             assert_eq!(run.event(TurnEvent::Heard(1)).report(CHANGE).proves(), run.tree());
         } else {
@@ -84,14 +88,14 @@ fn a_steer_costs_another_turn_only_if_the_agent_did_not_hear_it() {
 #[test]
 fn an_interrupt_keeps_the_work_and_waits_for_words() {
     let mut run = Driver::analysing();
-    run.event(asks_to_run("1", "ls")).wish(Wish::Interrupt);
+    run.event(asks_to_run("1", "ls")).command(Command::Interrupt);
     assert_eq!(run.blocker(), "Stopping the agent");
     assert_eq!(run.turned(Err(error("interrupted")), "half").asks(), Topic::Interrupted);
-    assert_eq!((run.tree(), run.refused(Wish::Interrupt)), ("half".into(), "not_in_turn".into()));
+    assert_eq!((run.tree(), run.refused(Command::Interrupt)), ("half".into(), "not_in_turn".into()));
     assert!(run.reply("Look at b.py.").turn().continuation.contains("Look at b.py."));
-    assert_eq!((run.turn().kind, run.run.state), (TurnKind::Analyse, RunState::Queued));
+    assert_eq!((run.turn().kind, run.run.state()), (TurnKind::Analyse, RunState::Queued));
     // A turn in the queue has no process to wait for.
-    assert_eq!(run.wish(Wish::Interrupt).asks(), Topic::Interrupted);
+    assert_eq!(run.command(Command::Interrupt).asks(), Topic::Interrupted);
     assert_eq!(run.answer("continue").report(ANALYSIS).turn().kind, TurnKind::Reproduce);
 }
 
@@ -99,9 +103,9 @@ fn an_interrupt_keeps_the_work_and_waits_for_words() {
 fn spending_is_counted_once_across_reports_and_restarts() {
     let mut run = Driver::analysing();
     run.event(TurnEvent::Spent(usage(100, 0.25))).event(TurnEvent::Spent(usage(300, 0.5)));
-    run.fact(Fact::Restarted).event(TurnEvent::Started).event(TurnEvent::Spent(usage(50, 0.25)));
+    run.happen(Event::Restarted).event(TurnEvent::Started).event(TurnEvent::Spent(usage(50, 0.25)));
     run.turn_ends(TurnEnd { usage: usage(70, 0.5), ..TurnEnd::bare(Ok(block(ANALYSIS))) });
-    assert_eq!(run.run.usage, usage(370, 1.0));
+    assert_eq!(run.run.conversation.usage, usage(370, 1.0));
 }
 
 fn over(run: &Driver) -> Option<String> {
@@ -127,8 +131,8 @@ fn only_time_at_work_counts_against_a_budget() {
     let mut run = Driver::working(RunKind::Fix, |request, _| request.budget.time_ms = Some(60_000));
     run.report(QUESTION).now += 100_000;
     run.answer("Up").now += 100_000;
-    run.fact(Fact::Admitted).now += 100_000;
-    assert_eq!(over(run.fact(Fact::Restarted)), None);
+    run.happen(Event::Admitted).now += 100_000;
+    assert_eq!(over(run.happen(Event::Restarted)), None);
     run.now += 60_000;
     assert_eq!(over(&run).as_deref(), Some("budget"));
 }
@@ -150,7 +154,7 @@ fn a_usage_limit_waits_in_the_queue_until_its_reset() {
     for (resets_at, wait) in [(Some(9_000), 8_000..9_001), (Some(1), 60_000..61_000), (None, 1_800_000..1_801_000)] {
         let mut run = Driver::analysing();
         run.turn_ends(TurnEnd { resets_at, ..TurnEnd::bare(Err(error("usage_limit"))) });
-        assert!(wait.contains(&run.run.pending.as_ref().unwrap().not_before.unwrap()));
+        assert!(wait.contains(&run.run.phase.paused_until().unwrap()));
         assert_eq!(run.blocker(), "Paused until the usage limit is reset");
         assert!(!holds_slot(&run.run) && run.notices.is_empty());
         assert_eq!(run.report(ANALYSIS).turn().kind, TurnKind::Reproduce);
@@ -166,7 +170,7 @@ fn the_reserve_pauses_a_run_until_the_user_insists() {
         [window(79.9, 500), window(80.0, 500), window(80.0, 100)].map(|w| until(&run, w)),
         [None, Some(500), None]
     );
-    assert_eq!(run.break_off("usage_limit").wish(Wish::Retry).blocker(), "Waiting for a free slot");
+    assert_eq!(run.break_off("usage_limit").command(Command::Retry).blocker(), "Waiting for a free slot");
     assert_eq!(until(&run, window(99.0, 500)), None);
 }
 
@@ -185,7 +189,7 @@ fn a_crash_is_resumed_once_in_each_turn() {
 fn a_silent_agent_is_announced_once_and_left_running() {
     let mut run = Driver::analysing();
     run.event(TurnEvent::Silent(true)).event(TurnEvent::Spent(usage(1, 0.0)));
-    assert_eq!((run.run.state, status(&run.run).lane, run.notices.len()), (RunState::Working, Lane::NeedsYou, 1));
+    assert_eq!((run.run.state(), status(&run.run).lane, run.notices.len()), (RunState::Working, Lane::NeedsYou, 1));
     assert_eq!(status(&run.event(TurnEvent::Silent(false)).run).lane, Lane::Working);
     assert_eq!(status(&run.event(TurnEvent::Silent(true)).report(ANALYSIS).run).lane, Lane::Working);
 }
@@ -193,40 +197,43 @@ fn a_silent_agent_is_announced_once_and_left_running() {
 #[test]
 fn a_handoff_restarts_the_turn_with_all_that_is_known_and_ignores_the_old_agent() {
     let mut run = Driver::analysing();
-    let effect = run.report(ANALYSIS).run.pending.as_ref().unwrap().id;
-    assert!(run.run.session.is_some());
-    run.event(asks_to_run("1", "ls")).wish(handoff());
-    assert_eq!((run.run.agent().0, &run.run.session, run.run.state), ("second", &None, RunState::Working));
+    let effect = run.report(ANALYSIS).run.pending().unwrap().id;
+    assert!(run.run.conversation.session.is_some());
+    run.event(asks_to_run("1", "ls")).command(handoff());
+    assert_eq!(
+        (&*run.run.agent().agent, &run.run.conversation.session, run.run.state()),
+        ("second", &None, RunState::Working)
+    );
     assert!(run.turn().kind == TurnKind::Reproduce && run.turn().prompt.contains("The sum skips the last item."));
-    assert_eq!(darn_workflow::step(&run.run, Fact::Turn { effect, event: asks_to_run("2", "ls") }, 999), Ok(None));
+    assert_eq!(darn_workflow::step(&run.run, Event::Turn { effect, event: asks_to_run("2", "ls") }, 999), Ok(None));
 }
 
 #[test]
 fn a_handoff_takes_up_a_run_that_is_stuck() {
-    assert_eq!(Driver::analysing().break_off("model_error").wish(handoff()).turn().kind, TurnKind::Analyse);
+    assert_eq!(Driver::analysing().break_off("model_error").command(handoff()).turn().kind, TurnKind::Analyse);
     let mut run = Driver::proving();
     for _ in 0..3 {
         run.verdict(Verdict::Failed).report(CHANGE);
     }
-    assert!(run.pass(Verdict::Failed).wish(handoff()).turn().prompt.contains("the proof failed"));
+    assert!(run.pass(Verdict::Failed).command(handoff()).turn().prompt.contains("the proof failed"));
     assert_eq!(Driver::proven().approve().end(landed(None)).refused(handoff()), "finished");
 }
 
 #[test]
 fn a_cancel_keeps_its_reason_and_a_message_takes_the_run_up_again() {
     let mut run = Driver::analysing();
-    assert_eq!(run.wish(Wish::Cancel(Some("Too\ncostly".into()))).blocker(), "Stopped: Too costly");
+    assert_eq!(run.command(Command::Cancel(Some("Too\ncostly".into()))).blocker(), "Stopped: Too costly");
     assert!(run.reply("Be brief.").turn().continuation.contains("Be brief."));
-    assert_eq!(run.run.cancel_reason, None);
+    assert_eq!(run.run.phase.cancel_reason(), None);
 }
 
 #[test]
 fn a_refused_host_is_shown_once_until_it_is_allowed() {
     let mut run = Driver::analysing();
-    let blocked = Fact::Blocked { host: "example.org".into() };
-    assert_eq!(run.fact(blocked.clone()).fact(blocked).run.warnings.len(), 1);
-    assert_eq!(run.refused(Wish::AllowHost("example.org/a".into())), "bad_host");
-    assert_eq!(run.wish(Wish::AllowHost(" Example.org".into())).run.hosts, ["example.org"]);
+    let blocked = Event::Blocked { host: "example.org".into() };
+    assert_eq!(run.happen(blocked.clone()).happen(blocked).run.warnings.len(), 1);
+    assert_eq!(run.refused(Command::AllowHost("example.org/a".into())), "bad_host");
+    assert_eq!(run.command(Command::AllowHost(" Example.org".into())).run.workspace.hosts, ["example.org"]);
     assert_eq!(run.run.warnings, []);
 }
 

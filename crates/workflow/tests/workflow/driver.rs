@@ -1,12 +1,13 @@
 //! Plays the supervisor's part, with made-up results.
 
 use darn_model::{
-    Error, Result,
+    Error, Result, TreeId,
     ask::Topic,
+    command::Command,
     effect::{Effect, Notice, Reshape, Turn},
-    fact::{Fact, Product, Reshaped, TurnEnd, Wish},
+    event::{Checked, EffectOutput, Event, Reshaped, TurnEnd},
     proof::{Proof, RedFinding, Reproduction, Split, Verdict},
-    proposal::{Action, CommitSpec, Groundwork, Inspection, PullSpec},
+    proposal::{Action, CommitSpec, Inspection, PrecedingCommits, PullSpec},
     race::{Comparison, Fix},
     review::Review,
     run::{Request, Run, RunKind, RunState, Target, TurnKind},
@@ -30,12 +31,7 @@ pub fn error(code: &str) -> Error {
 /// Runs that have got somewhere.
 impl Driver {
     pub fn new(request: Request) -> Self {
-        Self {
-            run: darn_workflow::start(darn_model::RunId::new("k3f9"), request, 0).run,
-            notices: vec![],
-            now: 0,
-            family: vec![],
-        }
+        Self { run: darn_workflow::start("k3f9".into(), request, 0).run, notices: vec![], now: 0, family: vec![] }
     }
 
     /// A run whose check has ended, once `adjust` has had its say.
@@ -98,7 +94,7 @@ impl Driver {
     /// From the proof to the proposal, with nothing found on the way.
     pub fn pass(&mut self, verdict: Verdict) -> &mut Self {
         self.verdict(verdict).inspected(clean());
-        let effect = self.run.pending.as_ref().map(|pending| &pending.effect);
+        let effect = self.run.pending().map(|pending| &pending.effect);
         if matches!(effect, Some(Effect::Turn(turn)) if turn.kind == TurnKind::Review) {
             self.report(NO_FINDINGS);
         }
@@ -108,23 +104,23 @@ impl Driver {
 
 /// What happens to a run.
 impl Driver {
-    pub fn apply(&mut self, fact: Fact) -> Result<()> {
+    pub fn apply(&mut self, event: Event) -> Result<()> {
         self.now += 10;
         if self.run.has_family() {
-            return self.apply_in_family(fact);
+            return self.apply_in_family(event);
         }
-        if let Some(step) = darn_workflow::step(&self.run, fact, self.now)? {
+        if let Some(step) = darn_workflow::step(&self.run, event, self.now)? {
             self.run = step.run;
             self.notices.extend(step.notice);
         }
         Ok(())
     }
 
-    fn apply_in_family(&mut self, fact: Fact) -> Result<()> {
+    fn apply_in_family(&mut self, event: Event) -> Result<()> {
         if self.family.is_empty() {
             self.family.push(self.run.clone());
         }
-        for step in darn_workflow::race::step(self.family.clone(), &self.run.id, fact, self.now)? {
+        for step in darn_workflow::race::step(self.family.clone(), &self.run.id, event, self.now)? {
             self.notices.extend(step.notice);
             match self.family.iter_mut().find(|run| run.id == step.run.id) {
                 Some(run) => *run = step.run,
@@ -141,36 +137,36 @@ impl Driver {
         self
     }
 
-    pub fn fact(&mut self, fact: Fact) -> &mut Self {
-        self.apply(fact).unwrap();
+    pub fn happen(&mut self, event: Event) -> &mut Self {
+        self.apply(event).unwrap();
         self
     }
 
     fn effect_id(&self) -> u32 {
-        self.run.pending.as_ref().unwrap_or_else(|| panic!("no effect: {:?}", self.run.ask)).id
+        self.run.pending().unwrap_or_else(|| panic!("no effect: {:?}", self.run.ask())).id
     }
 
-    pub fn end(&mut self, product: Product) -> &mut Self {
+    pub fn end(&mut self, product: EffectOutput) -> &mut Self {
         let effect = self.effect_id();
-        self.fact(Fact::Admitted).fact(Fact::Ended { effect, result: Ok(product) })
+        self.happen(Event::Admitted).happen(Event::Ended { effect, result: Ok(product) })
     }
 
     pub fn fail(&mut self, code: &str) -> &mut Self {
         let effect = self.effect_id();
-        self.fact(Fact::Admitted).fact(Fact::Ended { effect, result: Err(error(code)) })
+        self.happen(Event::Admitted).happen(Event::Ended { effect, result: Err(error(code)) })
     }
 
     pub fn event(&mut self, event: TurnEvent) -> &mut Self {
         let effect = self.effect_id();
-        self.fact(Fact::Admitted).fact(Fact::Turn { effect, event })
+        self.happen(Event::Admitted).happen(Event::Turn { effect, event })
     }
 
     pub fn checked(&mut self, target: Target) -> &mut Self {
-        self.end(Product::Checked { target: Box::new(target), warnings: vec![], receipt: None })
+        self.end(EffectOutput::Checked(Box::new(Checked { target, warnings: vec![], receipt: None, own_pull: None })))
     }
 
     pub fn turn_ends(&mut self, end: TurnEnd) -> &mut Self {
-        self.end(Product::Turned(Box::new(end)))
+        self.end(EffectOutput::Turned(Box::new(end)))
     }
 
     /// A reviewer leaves no tree. Any other turn leaves `tree`, which differs in `a.py` if at all.
@@ -181,7 +177,7 @@ impl Driver {
             end.sites = sites();
         } else {
             end.snapshot = Some(snapshot(tree));
-            end.changed.extend((tree != self.tree()).then(|| "a.py".into()));
+            end.changed.extend((self.tree() != tree).then(|| "a.py".into()));
         }
         self.turn_ends(end)
     }
@@ -196,12 +192,12 @@ impl Driver {
 
     pub fn red(&mut self, finding: RedFinding) -> &mut Self {
         let (detail, output, tail) = ("3 != 6".into(), "o".into(), "t".into());
-        self.end(Product::Reproduced(Reproduction { finding, detail, output, tail, reproduced: None }))
+        self.end(EffectOutput::Reproduced(Reproduction { finding, detail, output, tail, reproduced: None }))
     }
 
     pub fn verdict(&mut self, verdict: Verdict) -> &mut Self {
         let Effect::Prove { tree, .. } = self.effect().clone() else { panic!("not proving: {:?}", self.effect()) };
-        let Target { base_commit, base_tree, .. } = self.run.target.clone().unwrap();
+        let darn_model::run::Snapshot { commit: base_commit, tree: base_tree } = self.run.target.clone().unwrap().base;
         let split = Split { base_commit, base_tree, red_tree: "red".into(), green_tree: tree, test_files: vec![] };
         let command = self.run.progress.claim.as_ref().map(|claim| claim.command.clone());
         let (reasons, tests, steps, warnings) = Default::default();
@@ -217,43 +213,46 @@ impl Driver {
             split,
             warnings,
         };
-        self.end(Product::Proved { proof: Box::new(proof), feedback: "test_other broke".into() })
+        self.end(EffectOutput::Proved { proof: Box::new(proof), feedback: "test_other broke".into() })
     }
 
     pub fn inspected(&mut self, mut inspection: Inspection) -> &mut Self {
         if let Some(merge) = self.run.round().and_then(|round| round.merge.as_ref()) {
             let merged_tree = merge.resolved.clone().unwrap();
             let commits = vec![old_commit("made", &merged_tree, true, "Fix it\n")];
-            inspection.groundwork.get_or_insert(Groundwork { merged_tree, commits });
+            inspection.preceding.get_or_insert(PrecedingCommits { merged_tree, commits });
         }
-        self.end(Product::Inspected { inspection: Box::new(inspection), standing: None })
+        self.end(EffectOutput::Inspected { inspection: Box::new(inspection), forge: None })
     }
 
     /// Carries out the pending reshape on a worktree that holds `before`. A new base leaves `conflicts`.
     pub fn reshaped_from(&mut self, before: &str, conflicts: &[&str]) -> &mut Self {
         let Effect::Reshape { how } = self.effect() else { panic!("not reshaping: {:?}", self.effect()) };
         let after = match how {
-            Reshape::Rewind { checkpoint, .. } => self.run.checkpoints[*checkpoint].snapshot.tree.clone(),
+            Reshape::Rewind { checkpoint, .. } => self.run.workspace.checkpoints[*checkpoint].snapshot.tree.clone(),
             Reshape::Adopt { tree } | Reshape::Filter { tree } | Reshape::Reset { tree } => tree.clone(),
             Reshape::Pick { pick, .. } => {
                 let tree = self.run.race.as_ref().unwrap().attempt(pick.attempt).unwrap().tree.clone();
-                tree.unwrap_or(self.run.target.clone().unwrap().base_tree)
+                tree.unwrap_or(self.run.target.clone().unwrap().base.tree)
             }
-            Reshape::SwitchBack => before.to_owned(),
+            Reshape::SwitchBack => before.into(),
             _ => self.new_tree(),
         };
-        let moved = |old| Target { base_commit: format!("base-{}", self.now), ..old };
+        let moved = |mut target: Target| {
+            target.base.commit = format!("base-{}", self.now).as_str().into();
+            target
+        };
         let target = self.run.target.clone().filter(|_| matches!(how, Reshape::UpdateBase | Reshape::Merge)).map(moved);
         let conflicts = conflicts.iter().map(|&file| file.into()).collect();
         let done = Reshaped { before: snapshot(before), after: snapshot(&after), target, conflicts };
-        self.end(Product::Reshaped(Box::new(done)))
+        self.end(EffectOutput::Reshaped(Box::new(done)))
     }
 
     /// Every attempt with a change has a fix of its own, and no test is tried.
     pub fn compared(&mut self) -> &mut Self {
         let attempts = self.run.race.iter().flat_map(|race| &race.attempts);
         let fixes = attempts.filter_map(|it| Some(Fix { attempt: it.number, tree: it.tree.clone()?, lines: 2 }));
-        self.end(Product::Compared(Comparison { fixes: fixes.collect(), tests: vec![] }))
+        self.end(EffectOutput::Compared(Comparison { fixes: fixes.collect(), tests: vec![] }))
     }
 
     pub fn reshaped(&mut self) -> &mut Self {
@@ -261,64 +260,64 @@ impl Driver {
     }
 
     pub fn edit_by_hand(&mut self, tree: &str) -> &mut Self {
-        let after = self.run.snapshot().map(|last| last.commit.clone()).unwrap_or_default();
-        self.fact(Fact::Edited { after, snapshot: snapshot(tree) })
+        let after = self.run.snapshot().map_or("none".into(), |last| last.commit.clone());
+        self.happen(Event::Edited { after, snapshot: snapshot(tree) })
     }
 
-    pub fn wish(&mut self, wish: Wish) -> &mut Self {
-        self.fact(Fact::User(wish))
+    pub fn command(&mut self, command: Command) -> &mut Self {
+        self.happen(Event::User(command))
     }
 
     pub fn answer(&mut self, option: &str) -> &mut Self {
-        self.wish(Wish::Answer(option.into()))
+        self.command(Command::Answer(option.into()))
     }
 
     pub fn reply(&mut self, text: &str) -> &mut Self {
-        self.wish(Wish::Reply(text.into()))
+        self.command(Command::Reply(text.into()))
     }
 
     pub fn approve(&mut self) -> &mut Self {
-        self.wish(self.approval(false))
+        self.command(self.approval(false))
     }
 
     pub fn drop_file(&mut self, path: &str) -> &mut Self {
-        self.wish(Wish::Drop { tree: self.tree(), path: path.into(), hunk: None })
+        self.command(Command::Drop { tree: self.tree(), path: path.into(), hunk: None })
     }
 
     /// The code of the error.
-    pub fn refused(&self, wish: Wish) -> String {
-        darn_workflow::step(&self.run, Fact::User(wish), self.now).map(|_| ()).unwrap_err().code.to_string()
+    pub fn refused(&self, command: Command) -> String {
+        darn_workflow::step(&self.run, Event::User(command), self.now).map(|_| ()).unwrap_err().code.to_string()
     }
 }
 
 /// Where a run stands.
 impl Driver {
-    pub fn new_tree(&self) -> String {
-        format!("tree-{}", self.now)
+    pub fn new_tree(&self) -> TreeId {
+        TreeId::new(format!("tree-{}", self.now))
     }
 
-    pub fn tree(&self) -> String {
-        self.run.snapshot().map(|last| last.tree.clone()).unwrap_or_default()
+    pub fn tree(&self) -> TreeId {
+        self.run.tree().cloned().unwrap_or("none".into())
     }
 
     pub fn digest(&self) -> String {
-        self.run.proposal.as_ref().unwrap().digest()
+        self.run.proposal().unwrap().digest()
     }
 
-    pub fn approval(&self, force: bool) -> Wish {
-        Wish::Approve { digest: self.digest(), force }
+    pub fn approval(&self, force: bool) -> Command {
+        Command::Approve { digest: self.digest(), force }
     }
 
     pub fn actions(&self) -> &[Action] {
-        &self.run.proposal.as_ref().unwrap().actions
+        &self.run.proposal().unwrap().actions
     }
 
     pub fn commit(&self) -> &CommitSpec {
-        self.run.proposal.as_ref().unwrap().commit().unwrap()
+        self.run.proposal().unwrap().commit().unwrap()
     }
 
     pub fn pull(&self) -> &PullSpec {
-        self.run.proposal.as_ref().unwrap().pull().unwrap()
+        self.run.proposal().unwrap().pull().unwrap()
     }
 
     pub fn review(&self) -> &Review {
@@ -326,12 +325,7 @@ impl Driver {
     }
 
     pub fn effect(&self) -> &Effect {
-        &self
-            .run
-            .pending
-            .as_ref()
-            .unwrap_or_else(|| panic!("no effect: {:?} {:?}", self.run.state, self.run.ask))
-            .effect
+        &self.run.pending().unwrap_or_else(|| panic!("no effect: {:?} {:?}", self.run.state(), self.run.ask())).effect
     }
 
     pub fn turn(&self) -> &Turn {
@@ -340,18 +334,18 @@ impl Driver {
     }
 
     /// The tree that is being proved.
-    pub fn proves(&self) -> String {
+    pub fn proves(&self) -> TreeId {
         let Effect::Prove { tree, .. } = self.effect() else { panic!("not proving: {:?}", self.effect()) };
         tree.clone()
     }
 
     pub fn asks(&self) -> Topic {
-        assert_eq!(self.run.state, RunState::NeedsYou, "{:?}", self.run.error);
-        self.run.ask.as_ref().unwrap().topic
+        assert_eq!(self.run.state(), RunState::NeedsYou, "{:?}", self.run.error());
+        self.run.ask().unwrap().topic
     }
 
-    pub fn options(&self) -> &[String] {
-        &self.run.ask.as_ref().unwrap().options
+    pub fn options(&self) -> Vec<String> {
+        self.run.ask().unwrap().options.iter().map(ToString::to_string).collect()
     }
 
     pub fn blocker(&self) -> String {

@@ -2,11 +2,15 @@
 
 use darn_model::{
     ask::Topic,
+    command::Command,
     effect::Effect,
-    fact::{Fact, Product, Published, Reshaped, Wish},
+    event::{EffectOutput, Event, Published, Reshaped},
     proof::{RedFinding, Verdict},
     proposal::{Action, Inspection},
+    request::Subject,
+    request::TaskIssue,
     review::FindingOutcome,
+    run::Spec,
     run::{RunKind, RunState, Stage, TurnKind},
 };
 
@@ -15,14 +19,14 @@ use crate::driver::*;
 #[test]
 fn a_test_only_draft_never_closes_the_issue() {
     let mut run = Driver::not_reproduced();
-    run.answer("test_only").pass(Verdict::Unproven).wish(Wish::Rewind(0)).reshaped().answer("undo").reshaped();
+    run.answer("test_only").pass(Verdict::Unproven).command(Command::Rewind(0)).reshaped().answer("undo").reshaped();
     assert!(run.pass(Verdict::Unproven).commit().message.ends_with("Refs #12\n"), "{}", run.commit().message);
 }
 
 #[test]
 fn leaving_a_proposed_comment_forgets_it() {
     let mut run = Driver::not_reproduced();
-    run.answer("ask_reporter").wish(new_body("Which version?")).wish(Wish::Redo(Stage::Analyse)).reshaped();
+    run.answer("ask_reporter").command(new_body("Which version?")).command(Command::Redo(Stage::Analyse)).reshaped();
     assert!(run.fix().pass(Verdict::Proven).pull().body.starts_with("Closes #12"), "{}", run.pull().body);
     assert_eq!(run.reply("Rename it.").turn().kind, TurnKind::Repair);
 }
@@ -30,25 +34,26 @@ fn leaving_a_proposed_comment_forgets_it() {
 #[test]
 fn a_comment_never_takes_the_pull_requests_words() {
     let mut run = Driver::proven();
-    run.wish(new_body("This mends it.")).wish(Wish::Redo(Stage::Reproduce)).reshaped();
+    run.command(new_body("This mends it.")).command(Command::Redo(Stage::Reproduce)).reshaped();
     run.report(CLAIM).red(RedFinding::Passes).answer("ask_reporter");
-    let [Action::Comment { body, .. }] = run.actions() else { panic!() };
+    let [Action::IssueComment { body, .. }] = run.actions() else { panic!() };
     assert!(body.starts_with("I could not reproduce this"), "{body}");
 }
 
 #[test]
 fn a_report_only_review_never_repairs() {
-    let mut run = Driver::working(RunKind::Review, |request, _| request.report_only = true);
+    let mut run = Driver::working(RunKind::Review, |request, _| request.spec = review_of(Subject::Branch, true));
     run.reply("Mind the locks.").report(NO_FINDINGS);
     assert!(run.turn().kind == TurnKind::Review && run.turn().prompt.contains("Mind the locks."));
-    assert_eq!(run.report(NO_FINDINGS).run.state, RunState::Done);
+    assert_eq!(run.report(NO_FINDINGS).run.state(), RunState::Done);
 }
 
 #[test]
 fn a_review_without_a_clone_proposes_nothing() {
-    let mut run =
-        Driver::working(RunKind::Review, |request, _| (request.report_only, request.project.path) = (true, None));
-    assert_eq!(run.report(QUESTION).edit_by_hand("mine").answer("Up").report(NO_FINDINGS).run.state, RunState::Done);
+    let mut run = Driver::working(RunKind::Review, |request, _| {
+        (request.spec, request.project.path) = (review_of(Subject::Branch, true), None)
+    });
+    assert_eq!(run.report(QUESTION).edit_by_hand("mine").answer("Up").report(NO_FINDINGS).run.state(), RunState::Done);
 }
 
 #[test]
@@ -56,7 +61,7 @@ fn a_finding_is_fixed_only_by_its_own_repair() {
     let mut run = Driver::reviewing();
     run.report(&findings(&[("a.py", 11, 90, "clear"), ("a.py", 12, 60, "clear")])).report(CHANGE).pass(Verdict::Proven);
     let unchanged = run.tree();
-    run.wish(Wish::RepairFindings(vec![2])).turned(Ok(block(CHANGE)), &unchanged);
+    run.command(Command::RepairFindings(vec![2])).turned(Ok(block(CHANGE)), &unchanged);
     assert_eq!(run.review().findings[1].outcome, FindingOutcome::Reported);
 }
 
@@ -66,7 +71,7 @@ fn a_dropped_repair_leaves_its_finding_standing() {
     run.report(&findings(&[("a.py", 11, 90, "clear")])).report(CHANGE).pass(Verdict::Unproven).drop_file("a.py");
     let done =
         Reshaped { before: snapshot(&run.tree()), after: snapshot("head-tree"), target: None, conflicts: vec![] };
-    assert_eq!(run.end(Product::Reshaped(Box::new(done))).blocker(), "Look before you merge: 1 important finding");
+    assert_eq!(run.end(EffectOutput::Reshaped(Box::new(done))).blocker(), "Look before you merge: 1 important finding");
 }
 
 #[test]
@@ -80,7 +85,7 @@ fn a_drop_that_fails_leaves_the_proposal_waiting() {
 #[test]
 fn commands_corrected_during_the_review_are_proved() {
     let mut run = Driver::reviewing();
-    run.wish(Wish::SetCommands(test_command("tox")));
+    run.command(Command::SetCommands(test_command("tox")));
     if matches!(run.effect(), Effect::Turn(_)) {
         run.report(NO_FINDINGS);
     }
@@ -98,13 +103,16 @@ fn a_turn_that_dies_while_it_asks_is_announced() {
 #[test]
 fn a_handoff_publishes_nothing() {
     let mut run = Driver::proven();
-    assert!(run.approve().fail("network").wish(handoff()).run.pending.is_none());
+    assert!(run.approve().fail("network").command(handoff()).run.pending().is_none());
 }
 
 #[test]
 fn the_trailer_names_the_agent_that_wrote_the_change() {
-    let mut run = Driver::proven_with(|_, target| target.trailer = Some("Assisted-by".into()));
-    assert_eq!(run.wish(handoff()).wish(new_body("Mine.")).commit().message.lines().last(), Some("Assisted-by: first"));
+    let mut run = Driver::proven_with(|_, target| target.rules.trailer = Some("Assisted-by".into()));
+    assert_eq!(
+        run.command(handoff()).command(new_body("Mine.")).commit().message.lines().last(),
+        Some("Assisted-by: first")
+    );
 }
 
 #[test]
@@ -117,9 +125,9 @@ fn no_report_can_add_a_trailer() {
 
 #[test]
 fn a_deleted_account_is_not_the_reporter() {
-    let mut run = Driver::working(RunKind::Fix, |_, target| github(target).issue.author = None);
+    let mut run = Driver::working(RunKind::Fix, |_, target| issue(target).issue.author = None);
     run.report(ANALYSIS).report(CLAIM).red(RedFinding::Passes).answer("ask_reporter").approve().end(commented(5));
-    assert_eq!(run.fact(Fact::Comments(vec![comment(6, None, "none")])).run.state, RunState::InReview);
+    assert_eq!(run.happen(Event::Comments(vec![comment(6, None, "none")])).run.state(), RunState::InReview);
 }
 
 #[test]
@@ -131,11 +139,13 @@ fn step_confirms_a_flaky_test_too() {
 
 #[test]
 fn the_agent_reads_the_issue_as_it_was_filed() {
-    let mut run = Driver::with(RunKind::Task, |request, _| request.file_issue = true);
-    run.wish(new_body("Add --dry-run.")).approve();
+    let mut run = Driver::with(RunKind::Task, |request, _| request.spec = Spec::Task(TaskIssue::Wanted));
+    run.command(new_body("Add --dry-run.")).approve();
     let mut filed = target(RunKind::Fix);
-    github(&mut filed).issue.body = "Add --dry-run.".into();
-    run.end(Product::Published(Published { issue: Some(12), ..Published::default() })).checked(filed).end(worktree());
+    issue(&mut filed).issue.body = "Add --dry-run.".into();
+    run.end(EffectOutput::Published(Published { issue: Some(ISSUE), ..Published::default() }))
+        .checked(filed)
+        .end(worktree());
     assert!(run.turn().prompt.contains("Add --dry-run."));
 }
 
@@ -156,8 +166,8 @@ fn conflict_markers_are_refused_by_their_name() {
 
 #[test]
 fn words_after_a_rewind_repair_nothing_in_a_report_only_review() {
-    let mut run = Driver::working(RunKind::Review, |request, _| request.report_only = true);
-    run.report(NO_FINDINGS).wish(Wish::Rewind(0)).reshaped();
+    let mut run = Driver::working(RunKind::Review, |request, _| request.spec = review_of(Subject::Branch, true));
+    run.report(NO_FINDINGS).command(Command::Rewind(0)).reshaped();
     assert_eq!(run.reply("Mind the locks.").turn().kind, TurnKind::Review);
 }
 

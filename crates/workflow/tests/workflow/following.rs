@@ -2,13 +2,15 @@
 
 use darn_model::{
     ask::Topic,
+    command::Command,
+    command::ItemEdit,
     effect::{Effect, Reshape},
-    fact::{Fact, FollowWish, Product, Published, Watched, Wish},
+    event::{EffectOutput, Event, Published, Watched},
     follow::{LessonFate, Policy},
     item::{Diagnosis, HistoryEdit, Hold, Sort},
     proof::Verdict,
-    proposal::{Action, Groundwork, Inspection},
-    pull::{CheckState, Feedback, News},
+    proposal::{Action, Inspection, PrecedingCommits},
+    pull::{CheckState, Feedback, PullReading},
     repo::PullState,
     run::{RunState, TurnKind},
     status::NextAction,
@@ -17,11 +19,11 @@ use darn_workflow::{follow::due_at, status};
 
 use crate::driver::*;
 
-fn talk(feedback: Vec<Feedback>) -> News {
-    News { feedback, ..news() }
+fn talk(feedback: Vec<Feedback>) -> PullReading {
+    PullReading { feedback, ..news() }
 }
 
-fn checks(states: &[CheckState]) -> News {
+fn checks(states: &[CheckState]) -> PullReading {
     let mut news = news();
     news.seen.checks = (1..).zip(states).map(|(id, state)| job(id, &format!("job-{id}"), *state)).collect();
     news
@@ -64,16 +66,16 @@ fn a_thread_is_one_item_and_praise_or_a_resolved_thread_is_none() {
     assert_eq!(waiting(vec![verdict(1, "maintainer", "approved"), said(2, "maintainer", "Nice work 👍")]), []);
     assert_eq!(waiting(vec![said(1, "maintainer", "LGTM, but rename it"), said(2, "maintainer", "请改名")]).len(), 2);
     let mut run = Driver::following();
-    assert!(run.sees(&News { resolved: vec![1, 2, 3], ..talk(thread()) }).run.follow.waiting.is_empty());
+    assert!(run.sees(&PullReading { resolved: vec![1, 2, 3], ..talk(thread()) }).run.follow.waiting.is_empty());
 }
 
 #[test]
 fn a_stranger_starts_no_work_until_the_user_says_so() {
     let (mut run, news) = (Driver::following(), talk(vec![said(1, "passer-by", "Rewrite it all.")]));
-    run.sees(&news).fact(Fact::Watched(Watched::Due)).sees(&news);
-    assert_eq!((run.run.state, run.notices.len()), (RunState::InReview, 1));
+    run.sees(&news).happen(Event::Watched(Watched::Due)).sees(&news);
+    assert_eq!((run.run.state(), run.notices.len()), (RunState::InReview, 1));
     assert_eq!(run.blocker(), "A stranger's comment waits for your say");
-    run.follow(FollowWish::Take { id: 1, take: true }).gathers(&news);
+    run.command(Command::TakeItem { id: 1, take: true }).gathers(&news);
     assert_eq!(run.turn().kind, TurnKind::Triage);
 }
 
@@ -110,7 +112,7 @@ fn a_disagreement_is_answered_once_and_then_goes_to_the_user() {
 
     news.feedback.extend([on_line(2, 1, "contributor", &body), on_line(3, 1, "maintainer", "I insist.")]);
     run.round_on(&news).report(&sorted(&[(3, "change")]));
-    assert_eq!((run.asks(), &run.run.proposal), (Topic::Feedback, &None));
+    assert_eq!((run.asks(), &run.run.publication.proposal), (Topic::Feedback, &None));
     assert_eq!(run.options(), ["make_change", "leave_it", "discard_round"]);
     assert!(run.answer("make_change").turn().prompt.contains("The user has now decided"));
     run.report(CHANGE).pass(Verdict::Proven);
@@ -124,19 +126,19 @@ fn an_item_can_be_left_out_reworded_or_set_aside_with_its_round() {
     let head = run.tree();
     run.round_on(&news).report(&sorted(&[(1, "change"), (2, "question")])).report(CHANGE).pass(Verdict::Proven);
     let (digest, changed) = (run.digest(), run.tree());
-    run.follow(FollowWish::Item { id: 2, include: None, reply: Some("Because.".into()), resolve: None });
+    run.command(Command::EditItem(ItemEdit { id: 2, include: None, reply: Some("Because.".into()), resolve: None }));
     assert!(matches!(run.actions().last(), Some(Action::Reply { body, .. }) if body.starts_with("Because.")));
-    assert_eq!(run.refused(Wish::Approve { digest, force: false }), "stale_digest");
+    assert_eq!(run.refused(Command::Approve { digest, force: false }), "stale_digest");
 
-    run.follow(FollowWish::Item { id: 1, include: Some(false), reply: None, resolve: None });
+    run.command(Command::EditItem(ItemEdit { id: 1, include: Some(false), reply: None, resolve: None }));
     let Effect::Reshape { how: Reshape::Toggle { change, .. } } = run.effect() else { panic!() };
     assert_eq!((&change.before, &change.after), (&changed, &head));
     assert_eq!(run.fail("entangled").describes().len(), 3);
 
     run.answer("discard_round").reshaped();
-    assert_eq!((run.run.state, run.tree(), run.run.proof.is_some()), (RunState::InReview, head, true));
+    assert_eq!((run.run.state(), run.tree(), run.run.proof().is_some()), (RunState::InReview, head, true));
     assert_eq!(due_at(&run.sees(&news).run, 0), None);
-    assert_eq!(run.follow(FollowWish::Take { id: 2, take: true }).gathers(&news).items().len(), 1);
+    assert_eq!(run.command(Command::TakeItem { id: 2, take: true }).gathers(&news).items().len(), 1);
 }
 
 #[test]
@@ -148,7 +150,7 @@ fn standing_permission_is_off_at_first_narrow_and_capped() {
     };
     let allowed = |policy| {
         let mut run = Driver::following();
-        run.fact(Fact::Watched(Watched::Policy(policy)));
+        run.happen(Event::Watched(Watched::Policy(policy)));
         run
     };
     let mut run = Driver::following();
@@ -164,10 +166,10 @@ fn standing_permission_is_off_at_first_narrow_and_capped() {
     for (verdict, asks) in [(Verdict::Proven, false), (Verdict::Weak, true), (Verdict::Unproven, true)] {
         let mut run = allowed(Policy { push_ci_repairs: true, ..Policy::default() });
         round(&mut run, 1, Sort::Caused);
-        assert_eq!(run.report(CHANGE).pass(verdict).run.ask.is_some(), asks, "{verdict:?}");
+        assert_eq!(run.report(CHANGE).pass(verdict).run.ask().is_some(), asks, "{verdict:?}");
     }
     let mut run = allowed(Policy { push_ci_repairs: true, rerun_flaky: true, ..Policy::default() });
-    let news = News { feedback: vec![said(9, "maintainer", "Why?")], ..checks(&[CheckState::Failed]) };
+    let news = PullReading { feedback: vec![said(9, "maintainer", "Why?")], ..checks(&[CheckState::Failed]) };
     run.round_on(&news).diagnoses(Sort::Caused).report(&sorted(&[(9, "question")])).report(CHANGE);
     assert_eq!(run.pass(Verdict::Proven).asks(), Topic::Proposal);
 }
@@ -187,29 +189,29 @@ fn only_what_github_has_just_said_counts_as_green() {
     let (mut run, mut green) = (Driver::following(), checks(&[CheckState::Passed]));
     assert_eq!(next(run.sees(&news())), NextAction::ViewPr);
     assert_eq!(next(run.sees(&green)), NextAction::MarkReady);
-    run.fact(Fact::Watched(Watched::Unreachable(error("rate_limited"))));
+    run.happen(Event::Watched(Watched::Unreachable(error("rate_limited"))));
     assert!(run.blocker().starts_with("Out of date") && run.notices.is_empty());
     assert_eq!(next(run.sees(&green)), NextAction::MarkReady);
     run.now += 3_600_000;
-    assert!(run.fact(Fact::Restarted).blocker().starts_with("Out of date"));
+    assert!(run.happen(Event::Restarted).blocker().starts_with("Out of date"));
 
     green.feedback = vec![verdict(1, "passer-by", "approved")];
     assert!(run.sees(&green).notices.is_empty());
     green.feedback.push(verdict(2, "maintainer", "approved"));
     assert_eq!(run.sees(&green).sees(&green).notices.len(), 1);
-    run.follow(FollowWish::MarkReady).sends();
+    run.command(Command::MarkReady).sends();
     assert_eq!((&*run.blocker(), run.notices.len()), ("Pull request #13 is green and approved", 1));
 }
 
 #[test]
 fn a_merge_ends_a_round_at_any_point_and_an_outage_only_delays_one() {
     let (mut run, mut news) = (Driver::following(), talk(vec![said(1, "maintainer", "Rename it.")]));
-    run.sees(&news).fact(Fact::Watched(Watched::Due)).fail("network");
+    run.sees(&news).happen(Event::Watched(Watched::Due)).fail("network");
     assert_eq!((&*run.blocker(), run.notices.len()), ("Waiting for GitHub to answer", 0));
     run.gathers(&news).report(&sorted(&[(1, "change")]));
     news.pull.state = PullState::Merged;
     run.sees(&news);
-    assert_eq!((run.run.state, run.effect(), run.notices.len()), (RunState::Done, &Effect::PutAway, 1));
+    assert_eq!((run.run.state(), run.effect(), run.notices.len()), (RunState::Done, &Effect::Archive, 1));
 }
 
 #[test]
@@ -223,17 +225,17 @@ fn a_push_that_comes_second_is_made_again_on_top_and_edits_left_behind_start_a_r
     let Effect::Reshape { how: Reshape::Carry { change } } = run.effect() else { panic!("{:?}", run.effect()) };
     assert_eq!((&change.before, &change.after), (&head, &changed));
     run.reshaped().pass(Verdict::Proven);
-    assert!(matches!(&run.actions()[0], Action::PushRound { lease, onto, .. } if lease == "theirs" && onto == lease));
+    assert!(matches!(&run.actions()[0], Action::PushRound { lease, onto, .. } if *lease == "theirs" && onto == lease));
 
     let left = Published { commit: Some("made".into()), left: Some("edited".into()), ..Published::default() };
-    assert_eq!(*run.approve().end(Product::Published(left)).effect(), Effect::Gather);
+    assert_eq!(*run.approve().end(EffectOutput::Published(left)).effect(), Effect::Gather);
 }
 
 #[test]
 fn history_is_rewritten_around_the_commits_of_others() {
     let rewritten = |edit| {
         let mut run = Driver::following();
-        run.follow(FollowWish::History(edit)).gathers(&news()).reshaped().verdict(Verdict::Proven);
+        run.command(Command::EditHistory(edit)).gathers(&news()).reshaped().verdict(Verdict::Proven);
         let mut commits = vec![
             old_commit("a", "1", true, "First\n\nCo-Authored-By: X <x@y>\n"),
             old_commit("b", "2", true, "Second\n\nSigned-off-by: U <u@y>\nCo-authored-by: X <x@y>\n"),
@@ -241,7 +243,7 @@ fn history_is_rewritten_around_the_commits_of_others() {
             old_commit("d", &run.tree(), true, "Last\n"),
         ];
         commits.iter_mut().for_each(|commit| commit.in_place = true);
-        run.inspected(Inspection { groundwork: Some(Groundwork { merged_tree: run.tree(), commits }), ..clean() });
+        run.inspected(Inspection { preceding: Some(PrecedingCommits { merged_tree: run.tree(), commits }), ..clean() });
         let Action::PushRound { lease, onto, commits, .. } = run.actions()[0].clone() else { panic!() };
         assert_eq!(lease, "made");
         let words = commits.into_iter().map(|new| format!("{}: {}", new.author.unwrap().name, new.message));
@@ -272,7 +274,7 @@ fn a_request_that_came_up_before_becomes_a_lesson() {
         .pass(Verdict::Proven);
     let [lesson] = &run.run.follow.lessons[..] else { panic!("{:?}", run.run.follow.lessons) };
     assert_eq!((&*lesson.text, lesson.repeated), ("Please add a changelog entry!", true));
-    run.follow(FollowWish::Lesson { id: 1, fate: LessonFate::Pull, text: Some("Add a changelog entry.".into()) });
+    run.command(Command::Lesson { id: 1, fate: LessonFate::Pull, text: Some("Add a changelog entry.".into()) });
     assert!(matches!(run.effect(), Effect::Reshape { how: Reshape::Apply { item: 3, .. } }));
 }
 
@@ -291,7 +293,7 @@ fn jobs_that_fail_for_one_cause_get_one_repair() {
     let shown = |log| found(Sort::Caused, Some("tox"), log);
     let all =
         [found(Sort::Flaky, None, ""), shown("On ten"), shown("On eleven"), shown(""), found(Sort::Caused, None, "")];
-    run.round_on(&news).end(Product::Diagnosed((1..).zip(all).collect()));
+    run.round_on(&news).end(EffectOutput::Diagnosed((1..).zip(all).collect()));
     assert!(run.turn().prompt.contains("On ten") && run.turn().prompt.contains("On eleven"));
     assert!(run.report(CHANGE).turn().prompt.contains("Check: docs"));
     assert!(matches!(run.report(CHANGE).effect(), Effect::Prove { .. }));
@@ -313,17 +315,17 @@ fn a_suggestion_is_applied_as_it_stands_only_if_its_thread_agrees() {
 #[test]
 fn a_repository_without_ci_is_not_waited_for() {
     let (mut run, news) = (Driver::following(), talk(vec![verdict(1, "maintainer", "approved")]));
-    let same = || Fact::Watched(Watched::Same { base_tip: String::new(), conflicts: Vec::new() });
-    assert!(run.sees(&news).fact(same()).notices.is_empty());
+    let same = || Event::Watched(Watched::Same { base_tip: "tip".into(), conflicts: Vec::new() });
+    assert!(run.sees(&news).happen(same()).notices.is_empty());
     run.now += 5 * 60_000;
-    assert_eq!(run.fact(same()).blocker(), "The draft #13 is approved, and has no checks");
-    assert_eq!((status(&run.run).next_action, run.fact(same()).notices.len()), (NextAction::MarkReady, 1));
+    assert_eq!(run.happen(same()).blocker(), "The draft #13 is approved, and has no checks");
+    assert_eq!((status(&run.run).next_action, run.happen(same()).notices.len()), (NextAction::MarkReady, 1));
 }
 
 #[test]
 fn the_user_is_told_once_of_trouble_that_only_they_can_mend() {
     let mut run = Driver::following();
-    let mut told = |code| run.fact(Fact::Watched(Watched::Unreachable(error(code)))).notices.len();
+    let mut told = |code| run.happen(Event::Watched(Watched::Unreachable(error(code)))).notices.len();
     assert_eq!(["network", "bad_token", "bad_token", "not_found"].map(&mut told), [0, 1, 1, 1]);
     assert!(run.blocker().starts_with("Darn cannot follow #13."));
 }
@@ -333,7 +335,7 @@ fn a_push_that_the_merge_does_not_hold_is_named() {
     let warned = |merged_at: &str| {
         let (mut run, mut news) = (Driver::following(), talk(vec![said(1, "maintainer", "Rename it.")]));
         run.round_on(&news).report(&sorted(&[(1, "change")])).report(CHANGE).pass(Verdict::Proven).approve();
-        run.end(Product::Published(Published { commit: Some("later".into()), ..Published::default() }));
+        run.end(EffectOutput::Published(Published { commit: Some("later".into()), ..Published::default() }));
         (news.pull.state, news.pull.head_commit) = (PullState::Merged, merged_at.into());
         run.sees(&news).run.warnings.iter().any(|warning| warning.text.contains("only on `fix/issue-12`"))
     };

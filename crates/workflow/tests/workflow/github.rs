@@ -2,27 +2,41 @@
 
 use darn_model::{
     effect::Effect,
-    fact::{Fact, FollowWish, Gathered, Product, Published, Reshaped, Watched, Wish},
-    follow::Footing,
+    event::{EffectOutput, Event, Gathered, Published, Reshaped, Watched},
+    follow::RoundBase,
     item::{Diagnosis, Item, Sort},
     proposal::{Action, Author, OldCommit},
-    pull::{CheckInfo, CheckKind, CheckState, Feedback, FeedbackKind, News, Seen},
-    repo::PullState,
+    pull::{CheckInfo, CheckKind, CheckState, Feedback, FeedbackKind, PullReading, PullStatus},
+    repo::{PullState, Role},
     run::{RunKind, Snapshot},
 };
 use serde_json::json;
 
 use crate::driver::*;
 
-pub fn news() -> News {
-    let seen = Seen {
-        head_repo: target(RunKind::Fix).github.map(|github| github.info),
+pub fn news() -> PullReading {
+    let seen = PullStatus {
+        head_repo: target(RunKind::Fix).forge.map(|github| github.info),
         head_branch: "fix/issue-12".into(),
         base_branch: "trunk".into(),
-        ..Seen::default()
+        title: "Wrong total".into(),
+        base_tip: "tip".into(),
+        conflicts: vec![],
+        checks: vec![],
+        checks_hidden: false,
+        etags: Default::default(),
     };
     let (body, feedback, resolved, requested_reviewers) = Default::default();
-    News { at: 0, pull: pull(PullState::Open), repo: repo(), body, seen, feedback, resolved, requested_reviewers }
+    PullReading {
+        at: 0,
+        pull: pull(PullState::Open),
+        repo: repo(),
+        body,
+        seen,
+        feedback,
+        resolved,
+        requested_reviewers,
+    }
 }
 
 /// In the conversation. `maintainer` is a collaborator, and anyone else has no role.
@@ -32,7 +46,7 @@ pub fn said(id: u64, author: &str, body: &str) -> Feedback {
         kind: FeedbackKind::Comment,
         author: Some(author.into()),
         bot: author.ends_with("[bot]"),
-        role: if author == "maintainer" { "collaborator" } else { "none" }.into(),
+        role: if author == "maintainer" { Role::Collaborator } else { Role::None },
         body: body.into(),
         path: None,
         line: None,
@@ -55,7 +69,11 @@ pub fn on_line(id: u64, thread: u64, author: &str, body: &str) -> Feedback {
 }
 
 pub fn verdict(id: u64, author: &str, state: &str) -> Feedback {
-    Feedback { kind: FeedbackKind::Review, review_state: Some(state.into()), ..said(id, author, "LGTM, thanks!") }
+    Feedback {
+        kind: FeedbackKind::Review,
+        review_state: serde_json::from_value(state.into()).unwrap(),
+        ..said(id, author, "LGTM, thanks!")
+    }
 }
 
 pub fn job(id: u64, name: &str, state: CheckState) -> CheckInfo {
@@ -90,22 +108,22 @@ impl Driver {
         driver
     }
 
-    pub fn sees(&mut self, news: &News) -> &mut Self {
-        self.fact(Fact::Watched(Watched::News(Box::new(News { at: self.now, ..news.clone() }))))
+    pub fn sees(&mut self, news: &PullReading) -> &mut Self {
+        self.happen(Event::Watched(Watched::Read(Box::new(PullReading { at: self.now, ..news.clone() }))))
     }
 
     /// Starts the round that `news` calls for.
-    pub fn round_on(&mut self, news: &News) -> &mut Self {
-        self.sees(news).fact(Fact::Watched(Watched::Due)).gathers(news)
+    pub fn round_on(&mut self, news: &PullReading) -> &mut Self {
+        self.sees(news).happen(Event::Watched(Watched::Due)).gathers(news)
     }
 
     /// The head holds what the run published, unless somebody else has pushed.
-    pub fn gathers(&mut self, news: &News) -> &mut Self {
+    pub fn gathers(&mut self, news: &PullReading) -> &mut Self {
         assert_eq!(*self.effect(), Effect::Gather);
         let (head, round) = (news.pull.head_commit.clone(), self.run.round().unwrap());
-        let known = round.footing.as_ref().map_or(self.tree(), |footing| footing.tree.clone());
-        let tree = if head == "made" { known } else { format!("tree-of-{head}") };
-        let footing = Footing {
+        let known = round.base.as_ref().map_or(self.tree(), |base| base.tree.clone());
+        let tree = if head == "made" { known } else { darn_model::TreeId::new(format!("tree-of-{head}")) };
+        let base = RoundBase {
             head: head.clone(),
             tree: tree.clone(),
             reported: head.clone(),
@@ -114,25 +132,21 @@ impl Driver {
         };
         let (before, after) = (snapshot(&self.tree()), Snapshot { commit: head, tree });
         let moved = Reshaped { before, after, target: None, conflicts: vec![] };
-        let moved = (news.pull.state == PullState::Open).then_some((footing, moved));
-        let (news, policy) = (News { at: self.now, ..news.clone() }, self.run.follow.policy);
+        let moved = (news.pull.state == PullState::Open).then_some((base, moved));
+        let (news, policy) = (PullReading { at: self.now, ..news.clone() }, self.run.follow.policy);
         let earlier = vec!["Please add an entry to the changelog.".to_owned()];
-        self.end(Product::Gathered(Box::new(Gathered { news, moved, policy, earlier })))
+        self.end(EffectOutput::Gathered(Box::new(Gathered { news, moved, policy, earlier })))
     }
 
     pub fn diagnoses(&mut self, sort: Sort) -> &mut Self {
         let found = Diagnosis { sort: Some(sort), formatter: Some("black .".into()), ..Diagnosis::default() };
-        self.end(Product::Diagnosed(self.items().iter().map(|item| (item.id, found.clone())).collect()))
+        self.end(EffectOutput::Diagnosed(self.items().iter().map(|item| (item.id, found.clone())).collect()))
     }
 
     pub fn sends(&mut self) -> &mut Self {
         let Effect::Publish { approved } = self.effect() else { panic!("not publishing: {:?}", self.effect()) };
         let pushes = matches!(approved.actions().first(), Some(Action::PushRound { .. }));
-        self.end(Product::Published(Published { commit: pushes.then(|| "made".into()), ..Published::default() }))
-    }
-
-    pub fn follow(&mut self, wish: FollowWish) -> &mut Self {
-        self.wish(Wish::Follow(wish))
+        self.end(EffectOutput::Published(Published { commit: pushes.then(|| "made".into()), ..Published::default() }))
     }
 
     pub fn items(&self) -> &[Item] {
@@ -140,6 +154,6 @@ impl Driver {
     }
 
     pub fn describes(&self) -> Vec<String> {
-        darn_workflow::actions::describe(self.run.proposal.as_ref().unwrap())
+        darn_workflow::actions::describe(self.run.proposal().unwrap())
     }
 }

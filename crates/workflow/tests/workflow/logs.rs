@@ -3,7 +3,7 @@
 use darn_model::{
     item::{Sort, Suggestion},
     proof::{Exit, Measurement, Outcome, Reading, Side, TestResult},
-    pull::{CheckState, News},
+    pull::{CheckState, PullReading},
     repo::Commands,
 };
 use darn_workflow::follow::{
@@ -85,7 +85,7 @@ fn a_failed_check_is_diagnosed_before_any_agent_is_paid() {
 
 fn suggested(body: &str) -> Option<Suggestion> {
     let mut run = Driver::following();
-    run.sees(&News { feedback: vec![on_line(1, 1, "maintainer", body)], ..news() });
+    run.sees(&PullReading { feedback: vec![on_line(1, 1, "maintainer", body)], ..news() });
     run.run.follow.waiting[0].thread().unwrap().suggestion.clone()
 }
 

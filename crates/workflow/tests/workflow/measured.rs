@@ -1,13 +1,14 @@
 //! What Darn measured is current in every text, and the user's own words are kept.
 
 use darn_model::{
-    fact::{Fact, Product, Watched, Wish},
+    command::Command,
+    event::{EffectOutput, Event, Watched},
     follow::Policy,
     item::Sort,
     old_tests::{ChangedTest, TestChange},
     proof::{Exit, LintSummary, Proof, ProofStep, Purpose, RedFinding, Side, SuiteSummary, Trial, Verdict, Warning},
     proposal::{Action, Inspection, Since},
-    pull::{CheckState, News},
+    pull::{CheckState, PullReading},
     run::{Edits, RunKind},
 };
 use darn_workflow::{Wording, receipt, update_text};
@@ -32,19 +33,19 @@ fn ran(purpose: Purpose, command: &str, code: i32) -> ProofStep {
 /// Ends the proof with a suite and a linter that pass, once `adjust` has had its say.
 fn prove(run: &mut Driver, verdict: Verdict, adjust: impl FnOnce(&mut Proof)) -> &mut Driver {
     let mut twin = Driver { run: run.run.clone(), notices: vec![], now: run.now, family: vec![] };
-    let mut proof = twin.verdict(Verdict::Proven).run.proof.clone().unwrap();
+    let mut proof = twin.verdict(Verdict::Proven).run.evidence.proof.clone().unwrap();
     let (command, text, newly_failing, already_failing) = ("pytest".into(), "2 pass".into(), vec![], vec![]);
     proof.suite = Some(SuiteSummary { command, ok: true, text, passed: 2, newly_failing, already_failing });
     proof.lint = Some(LintSummary { command: "ruff".into(), ok: true, passed: true, text: "Passes".into() });
     proof.steps = vec![ran(Purpose::Suite, "pytest", 0), ran(Purpose::Lint, "ruff", 0)];
     (proof.verdict, proof.split.test_files) = (verdict, vec!["test_a.py".into()]);
     adjust(&mut proof);
-    run.end(Product::Proved { proof: Box::new(proof), feedback: String::new() })
+    run.end(EffectOutput::Proved { proof: Box::new(proof), feedback: String::new() })
 }
 
 fn proposing(template: Option<&str>, adjust: impl FnOnce(&mut Proof)) -> Driver {
     let mut run = Driver::working(RunKind::Fix, |request, target| {
-        (request.no_review, target.pull_template) = (true, template.map(Into::into));
+        (request.no_review, target.rules.pull_template) = (true, template.map(Into::into));
     });
     prove(run.fix(), Verdict::Proven, adjust).inspected(files(&["a.py", "notes.md"]));
     run
@@ -71,7 +72,7 @@ fn a_paragraph_is_kept_wherever_it_was_added_and_the_facts_follow_the_change() {
         for (add, verdict) in additions.iter().flat_map(|add| [(add, Verdict::Weak), (add, Verdict::Failed)]) {
             let mut run = proposing(template, |_| {});
             assert!(run.pull().body.contains("- `notes.md`") && run.pull().body.contains(PASSES));
-            run.wish(new_body(&add(&words(&run))));
+            run.command(new_body(&add(&words(&run))));
             let body = without_notes(&mut run, verdict);
             assert!(!body.contains("notes.md") && !body.contains(PASSES) && !body.contains("Proven"), "{body}");
             assert_eq!(["My words.", "- `a.py`", "## Proof"].map(|text| body.matches(text).count()), [1; 3], "{body}");
@@ -85,7 +86,7 @@ fn an_edit_that_the_last_release_stored_is_made_current() {
         A test fails without this change and passes with it, but the proof below is weak.\n\nLook at:\n\n- `b.py`";
     for heading in ["## Changes", "## Files"] {
         let mut run = proposing(None, |_| {});
-        run.run.edits.body = Some(stored.replace("## Changes", heading));
+        run.run.publication.edits.body = Some(stored.replace("## Changes", heading));
         without_notes(&mut run, Verdict::Failed);
         let current = format!("Closes #12\n\n{heading}\n\n- `a.py`\n\n## Testing\n\nThe proof below failed.");
         assert_eq!(words(&run).description, current + "\n\nLook at:\n\n- `b.py`");
@@ -100,7 +101,7 @@ fn darn_ticks_what_it_measures_and_the_user_ticks_the_rest() {
     let own = "All tests pass|Lint passes|I added tests that prove my fix is effective|I updated the docs";
     assert_eq!(ticked(&run.pull().body), own);
     let edited = words(&run).description.replace("- [ ]", "- [x]") + "\n\n- [x] Unit tests pass";
-    assert_eq!(words(run.wish(new_body(&edited))).description, edited);
+    assert_eq!(words(run.command(new_body(&edited))).description, edited);
     assert_eq!(ticked(&without_notes(&mut run, Verdict::Failed)), "Lint passes|I have signed the CLA|Unit tests pass");
 }
 
@@ -139,7 +140,7 @@ fn the_receipt_carries_every_caveat() {
         proof.changed_tests.push(ChangedTest { name, change, message, old, new, meant: true });
     });
     run.run.warnings.push(Warning::new("missing_files", "A submodule is missing."));
-    let receipt = words(run.wish(new_body("Mine."))).receipt;
+    let receipt = words(run.command(new_body("Mine."))).receipt;
     let others = [
         "A submodule is missing.",
         "- `test_gone`, on purpose",
@@ -149,7 +150,7 @@ fn the_receipt_carries_every_caveat() {
         assert!(receipt.contains(&text), "{text} is not in {receipt}");
     }
     let digest = run.digest();
-    assert_eq!(run.wish(new_body(&run.pull().body.clone())).digest(), digest);
+    assert_eq!(run.command(new_body(&run.pull().body.clone())).digest(), digest);
 }
 
 #[test]
@@ -158,7 +159,7 @@ fn a_receipt_that_github_would_refuse_says_what_it_leaves_out() {
         proof.warnings = vec![Warning::new("any", "The last warning.")];
         proof.suite.as_mut().unwrap().already_failing = (0..9_000).map(|n| format!("tests/test_old.py::{n}")).collect();
     });
-    let body = &run.wish(new_body(&"word ".repeat(7_999))).pull().body;
+    let body = &run.command(new_body(&"word ".repeat(7_999))).pull().body;
     let left_out = 9_000 - body.matches("test_old.py").count();
     assert!(body.chars().count() < 65_536 && body.contains("The last warning."));
     assert!(body.contains(&format!("- and {left_out} more, for which this text has no room")));
@@ -170,7 +171,7 @@ fn the_agents_part_of_an_edited_text_follows_its_latest_report() {
     let mut run = proposing(None, |_| {});
     let Wording { commit_message, description, .. } = words(&run);
     let (commit_message, body) = (Some(commit_message + "\nMy words."), Some(description + "\n\nMy words."));
-    run.wish(Wish::Edit(Edits { commit_message, body, ..Edits::default() }));
+    run.command(Command::Edit(Edits { commit_message, body, ..Edits::default() }));
     run.reply("Use `sum`.").report(r#"{"title": "Use sum", "summary": "It calls `sum`. See docs/notes.md for why."}"#);
     run.verdict(Verdict::Proven).inspected(files(&["a.py", "docs/notes.md"]));
     assert!(run.pull().body.contains("It calls `sum`. See docs/notes.md for why.\n\nMy words."));
@@ -188,8 +189,8 @@ fn a_round_makes_the_open_text_current_even_on_standing_permission() {
         let mut run = proposing(template, |_| {});
         let body = format!("Mine above.\n\n{}\n\nA bot's, below.", run.pull().body).replace('\n', "\r\n");
         run.approve().end(landed(Some(pull(darn_model::repo::PullState::Open))));
-        run.fact(Fact::Watched(Watched::Policy(Policy { push_ci_repairs: true, ..Policy::default() })));
-        let mut news = News { body, ..news() };
+        run.happen(Event::Watched(Watched::Policy(Policy { push_ci_repairs: true, ..Policy::default() })));
+        let mut news = PullReading { body, ..news() };
         news.seen.checks.push(job(1, "docs", CheckState::Failed));
         run.round_on(&news).diagnoses(Sort::Caused).report(CHANGE);
         prove(&mut run, Verdict::Proven, |_| {}).inspected(files(&["a.py", "b.py"]));
@@ -211,7 +212,7 @@ fn a_question_to_the_reporter_names_only_a_test_that_ran() {
     assert!(names_test(&mut Driver::not_reproduced()));
     let mut run = Driver::analysing();
     run.report(ANALYSIS);
-    while run.run.ask.is_none() {
+    while run.run.ask().is_none() {
         run.report(CLAIM).red(RedFinding::DidNotRun);
     }
     assert!(!names_test(&mut run));

@@ -2,8 +2,9 @@
 
 use darn_model::{
     ask::Topic,
+    command::Command,
     effect::Effect,
-    fact::{Fact, Product, Wish},
+    event::{EffectOutput, Event},
     proof::Verdict,
     proposal::{Action, Inspection},
     repo::PullState,
@@ -14,7 +15,7 @@ use darn_workflow::{actions, handback};
 use crate::driver::*;
 
 fn label(run: &Driver) -> String {
-    actions::label(run.run.proposal.as_ref().unwrap())
+    actions::label(run.run.proposal().unwrap())
 }
 
 fn inspecting() -> Driver {
@@ -36,21 +37,24 @@ fn on_old_branch(option: &str, adjust: fn(&mut Target)) -> Driver {
 
 #[test]
 fn without_the_right_to_push_the_proposal_says_that_it_forks() {
-    let run = Driver::proven_with(|_, target| github(target).info.can_push = Some(false));
+    let run = Driver::proven_with(|_, target| forge(target).info.can_push = Some(false));
     assert!(matches!(run.actions(), [Action::Fork { .. }, Action::Push { .. }, Action::OpenPull(_)]));
     assert_eq!((&*run.pull().head, &*label(&run)), ("contributor:fix/issue-12", "Fork, push and open draft PR"));
-    assert!(actions::describe(run.run.proposal.as_ref().unwrap())[1].ends_with("of your fork."));
+    assert!(actions::describe(run.run.proposal().unwrap())[1].ends_with("of your fork."));
 }
 
 #[test]
 fn a_fork_that_turns_out_to_be_needed_needs_a_new_approval() {
-    let mut run = Driver::proven_with(|_, target| (github(target).info.can_push, github(target).login) = (None, None));
+    let mut run = Driver::proven_with(|_, target| (forge(target).info.can_push, forge(target).login) = (None, None));
     let approval = run.approval(false);
-    let standing = Some((Some("contributor".into()), Some(false)));
-    run.approve().fail("push_denied").end(Product::Inspected { inspection: Box::new(clean()), standing });
+    let mut signed_in = target(RunKind::Fix);
+    forge(&mut signed_in).info.can_push = Some(false);
+    run.approve()
+        .fail("push_denied")
+        .end(EffectOutput::Inspected { inspection: Box::new(clean()), forge: signed_in.forge });
     assert!(matches!(run.actions()[0], Action::Fork { .. }));
     assert_eq!(run.refused(approval), "stale_digest");
-    assert_eq!(run.approve().fail("push_denied").run.state, RunState::Failed);
+    assert_eq!(run.approve().fail("push_denied").run.state(), RunState::Failed);
 }
 
 #[test]
@@ -66,12 +70,15 @@ fn recreating_a_branch_keeps_its_old_tip_first() {
 #[test]
 fn the_users_own_pull_request_is_updated_unless_its_branch_moves() {
     let mut run = on_old_branch("update_pr", |target| {
-        target.base_commit = "0123456789".into();
-        github(target).open_pulls.push(pull(PullState::Open));
+        target.base.commit = "0123456789".into();
+        issue(target).open_pulls.push(pull(PullState::Open));
     });
-    assert!(matches!(run.actions(), [Action::Push { replaces: Some(_), .. }, Action::EditPull { number: 13, .. }]));
+    assert!(matches!(
+        run.actions(),
+        [Action::Push { replaces: Some(_), .. }, Action::EditPull { number: darn_model::PullId(13), .. }]
+    ));
     assert_eq!((&*run.commit().parent, &*label(&run)), ("0123456789", "Push and update PR #13"));
-    assert!(run.fact(Fact::BaseAt("trunk-tip".into())).options().is_empty());
+    assert!(run.happen(Event::BaseAt("trunk-tip".into())).options().is_empty());
     run.approve().fail("branch_moved");
     assert!(matches!(run.actions(), [Action::Push { replaces: None, .. }, Action::OpenPull(_)]));
     assert_eq!((run.asks(), &*run.pull().head), (Topic::Proposal, "fix/issue-12-v2"));
@@ -89,7 +96,7 @@ fn a_secret_blocks_even_a_forced_approval() {
     let mut run = inspecting();
     assert_eq!(run.inspected(with_secret("one")).asks(), Topic::Secret);
     assert_eq!(run.refused(run.approval(true)), "secret");
-    run.wish(new_body("Fine.")).wish(Wish::HandBack).fact(Fact::BaseAt("newer".into()));
+    run.command(new_body("Fine.")).command(Command::HandBack).happen(Event::BaseAt("newer".into()));
     assert_eq!(run.refused(run.approval(true)), "secret");
     assert!(run.answer("try_again").turn().continuation.contains("`a.py`, line 3, holds a private key."));
 }
@@ -129,7 +136,7 @@ fn hooks_see_every_commit_message_and_have_the_last_word() {
     let mut run = inspecting();
     let tree = run.tree();
     assert_eq!(run.inspected(with_hooks(true, &tree, "Hooked\n")).report(NO_FINDINGS).commit().message, "Hooked\n");
-    run.wish(Wish::Edit(Edits { commit_message: Some("Mine".into()), ..Edits::default() }));
+    run.command(Command::Edit(Edits { commit_message: Some("Mine".into()), ..Edits::default() }));
     assert_eq!(run.effect(), &Effect::Inspect { tree: tree.clone(), message: "Mine\n".into() });
     assert_eq!(run.refused(run.approval(true)), "no_proposal");
     assert_eq!(run.inspected(with_hooks(true, &tree, "Mine\n\nId: 1\n")).commit().message, "Mine\n\nId: 1\n");
@@ -144,13 +151,13 @@ fn a_change_of_docs_alone_needs_no_review() {
 fn handing_back_makes_a_local_branch_and_gives_the_commands() {
     let mut run = Driver::proven_with(|request, _| request.project.path = Some("/my 'clone'".into()));
     let approval = run.approval(false);
-    assert!(matches!(run.wish(Wish::HandBack).actions(), [Action::LocalBranch { .. }]));
+    assert!(matches!(run.command(Command::HandBack).actions(), [Action::LocalBranch { .. }]));
     assert_eq!((&*run.refused(approval), handback(&run.run)), ("stale_digest", None));
     let (summary, commands) = handback(&run.approve().end(landed(None)).run).unwrap();
     assert_eq!(summary[1..], ["Commit: fix: Count the last item (#12)", "Tests: proven", "Scope: 1 file, 0 warnings"]);
     assert_eq!(commands[..2], [r"cd '/my '\''clone'\'''", "git push https://example.org/acme/shop.git fix/issue-12"]);
     assert!(commands[2].contains("--title 'fix: Count the last item (#12)' --body 'Closes #12"), "{commands:?}");
-    assert_eq!(Driver::proven_with(|request, _| request.project.path = None).refused(Wish::HandBack), "no_clone");
+    assert_eq!(Driver::proven_with(|request, _| request.project.path = None).refused(Command::HandBack), "no_clone");
 }
 
 #[test]
@@ -158,5 +165,5 @@ fn a_publish_that_fails_gives_the_commands_and_can_be_handed_back() {
     let mut run = Driver::proven();
     let (_, commands) = handback(&run.approve().fail("network").run).unwrap();
     assert_eq!(commands[2..4], ["git switch --create fix/issue-12 base-commit", "darn diff k3f9 | git apply --index"]);
-    assert_eq!(label(run.wish(Wish::HandBack)), "Make a local branch");
+    assert_eq!(label(run.command(Command::HandBack)), "Make a local branch");
 }

@@ -2,7 +2,7 @@
 
 use darn_model::{
     proof::Verdict,
-    race::{Attempt, Cell, CellResult, Comparison, Entrant, Fix, Race, TestRow, Worth},
+    race::{AgentChoice, Attempt, Cell, CellResult, Comparison, Fix, Race, TestRow, Worth},
 };
 use darn_workflow::race::rank::{ranking, worth};
 
@@ -10,18 +10,26 @@ use crate::driver::*;
 
 /// Two proven attempts that nothing sets apart.
 fn even() -> Race {
-    let proof = Driver::proven().run.proof;
+    let proof = Driver::proven().run.evidence.proof;
     let attempt = |number| Attempt {
         number,
-        entrant: Entrant { agent: "a".into(), model: None },
+        entrant: AgentChoice { agent: "a".into(), model: None },
         tree: Some("tree".into()),
         proof: proof.clone(),
         usage: usage(100, 0.5),
         ..Attempt::default()
     };
-    let fixes = [1, 2].map(|attempt| Fix { attempt, tree: format!("fix-{attempt}"), lines: 4 }).into();
+    let fixes = [1, 2].map(|attempt| Fix { attempt, tree: format!("fix-{attempt}").as_str().into(), lines: 4 }).into();
     let comparison = Comparison { fixes, tests: vec![row(1, "fpp"), row(2, "fpp")] };
-    Race { attempts: vec![attempt(1), attempt(2)], comparison: Some(comparison), over: true, ..Race::default() }
+    Race {
+        attempts: vec![attempt(1), attempt(2)],
+        comparison: Some(comparison),
+        over: true,
+        base: "base".into(),
+        asking: None,
+        wanted: None,
+        edits: Default::default(),
+    }
 }
 
 /// A letter for the base, then one for each fix.

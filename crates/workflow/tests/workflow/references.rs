@@ -1,10 +1,10 @@
 //! An agent's words close nothing and call nobody, and the approval lists what other words would do.
 
 use darn_model::{
-    fact::Wish,
+    command::Command,
     proof::{RedFinding, Verdict},
     proposal::Action,
-    pull::News,
+    pull::PullReading,
     run::{Edits, RunKind},
 };
 use darn_workflow::{Wording, actions};
@@ -22,7 +22,7 @@ fn saying(text: &str) -> Driver {
 }
 
 fn listed(run: &Driver) -> Vec<String> {
-    actions::describe_fully(&run.run, run.run.proposal.as_ref().unwrap())
+    actions::describe_fully(&run.run, run.run.proposal().unwrap())
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn code_calls_nobody_except_in_a_commit_and_a_type_closes_nothing() {
     assert_eq!(words.title, "fix: issue #8 lacks `＠cache` (#12)");
     assert!(words.description.ends_with("\n#8 lacks `@cache`") && !words.commit_message.contains('@'));
 
-    let run = Driver::proven_with(|_, target| target.subject = Some("Fix #{number}: {title}".into()));
+    let run = Driver::proven_with(|_, target| target.rules.subject = Some("Fix #{number}: {title}".into()));
     assert_eq!(run.pull().title, "Fix #12: Count the last item");
 }
 
@@ -67,7 +67,7 @@ fn the_users_own_references_stay_and_the_approval_lists_them() {
     let mut run = Driver::proven();
     let body = "Closes #12, and fixes acme/cart#3. Thanks, @ann! Not `@code`.";
     let commit_message = Some("Mine\n\nResolves: #9".into());
-    run.wish(Wish::Edit(Edits { commit_message, body: Some(body.into()), ..Edits::default() }));
+    run.command(Command::Edit(Edits { commit_message, body: Some(body.into()), ..Edits::default() }));
     assert!(run.pull().body.starts_with(body));
     let [push, open] = &listed(&run)[..] else { panic!() };
     assert!(push.ends_with(" Once merged, it closes `#9`."), "{push}");
@@ -78,9 +78,9 @@ fn the_users_own_references_stay_and_the_approval_lists_them() {
 fn a_reply_calls_only_the_person_whom_it_answers() {
     let mut run = Driver::following();
     let reply = "As @maintainer and @acme/core know, that would not fix #8.";
-    run.round_on(&News { feedback: vec![said(1, "maintainer", "Ask @bob to round it.")], ..news() });
+    run.round_on(&PullReading { feedback: vec![said(1, "maintainer", "Ask @bob to round it.")], ..news() });
     run.report(&json!({"items": [{"id": 1, "kind": "disagreement", "reply": reply}]}).to_string());
-    let [Action::Reply { body, .. }, Action::Comment { body: log, .. }] = run.actions() else { panic!() };
+    let [Action::Reply { body, .. }, Action::PullComment { body: log, .. }] = run.actions() else { panic!() };
     assert!(body.starts_with("As @maintainer and ＠acme/core know, that would not fix issue #8."), "{body}");
     assert!(!log.contains('@') && log.contains("fix issue #8"), "{log}");
     assert_eq!(listed(&run), ["Reply to maintainer.", "Update the decision log."]);

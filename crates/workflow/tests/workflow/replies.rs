@@ -2,13 +2,15 @@
 
 use darn_model::{
     ask::Topic,
+    command::Command,
+    command::ItemEdit,
     effect::Effect,
-    fact::{Fact, FollowWish, Watched, Wish},
+    event::{Event, Watched},
     follow::Policy,
     item::{Gap, Sort},
     proof::Verdict,
     proposal::{Action, Inspection, Since},
-    pull::{CheckState, Feedback, News},
+    pull::{CheckState, Feedback, PullReading},
     run::Edits,
 };
 use serde_json::json;
@@ -17,7 +19,7 @@ use crate::driver::*;
 
 fn round(feedback: Vec<Feedback>) -> Driver {
     let mut run = Driver::following();
-    run.round_on(&News { feedback, ..news() });
+    run.round_on(&PullReading { feedback, ..news() });
     run
 }
 
@@ -35,8 +37,8 @@ fn replied_to(run: &Driver) -> Vec<u64> {
     run.actions().iter().filter_map(to).collect()
 }
 
-fn own_reply(id: u32, text: &str) -> FollowWish {
-    FollowWish::Item { id, include: None, reply: Some(text.into()), resolve: None }
+fn own_reply(id: u32, text: &str) -> Command {
+    Command::EditItem(ItemEdit { id, include: None, reply: Some(text.into()), resolve: None })
 }
 
 #[test]
@@ -45,8 +47,8 @@ fn a_change_that_was_not_made_is_not_reported_until_the_user_words_the_reply() {
         let mut run = round(vec![on_line(1, 1, "lint[bot]", "Rename it.")]);
         changes_nothing(run.report(&sorted(&[(1, kind)])));
         assert_eq!((run.asks(), run.actions(), run.items()[0].gap), (Topic::Proposal, &[][..], Some(Gap::NotMade)));
-        assert!(run.run.ask.as_ref().unwrap().text.contains("The reply of item 1 is held"));
-        assert_eq!(run.follow(own_reply(1, "It was `n` already.")).describes(), ["Reply to lint[bot]."]);
+        assert!(run.run.ask().unwrap().text.contains("The reply of item 1 is held"));
+        assert_eq!(run.command(own_reply(1, "It was `n` already.")).describes(), ["Reply to lint[bot]."]);
     }
 }
 
@@ -82,13 +84,13 @@ fn a_change_that_is_dropped_or_undone_takes_its_reply_its_resolution_and_its_lin
     run.report(&sorted(&[(1, "change"), (2, "change")])).report(r#"{"title": "Rename it", "summary": "A name."}"#);
     run.report(r#"{"title": "Test it", "summary": "A test."}"#).pass(Verdict::Proven);
     assert_eq!(run.describes()[1..], ["Reply to lint[bot].", "Resolve a thread.", "Reply to maintainer."]);
-    let commit_message = Some(run.run.proposal.as_ref().unwrap().tip().unwrap().message + "\nMy words.");
+    let commit_message = Some(run.run.proposal().unwrap().tip().unwrap().message + "\nMy words.");
     // The user's own wording was written for a push that had the change.
-    run.follow(own_reply(1, "Done, thanks.")).wish(Wish::Edit(Edits { commit_message, ..Edits::default() }));
+    run.command(own_reply(1, "Done, thanks.")).command(Command::Edit(Edits { commit_message, ..Edits::default() }));
 
     run.drop_file("a.py").reshaped().verdict(Verdict::Proven).inspected(undoing(&[1]));
     assert_eq!(run.describes()[1..], ["Reply to maintainer."]);
-    let message = run.run.proposal.as_ref().unwrap().tip().unwrap().message;
+    let message = run.run.proposal().unwrap().tip().unwrap().message;
     assert_eq!(message, "fix: Test it (#12)\n\nA test.\n\nMy words.\n");
 
     run.edit_by_hand("with it again").verdict(Verdict::Proven).inspected(undoing(&[]));
@@ -104,9 +106,9 @@ fn the_commit_names_what_is_left_of_a_change_and_the_log_has_no_decision_on_it()
         since: Some(Since { undone: vec![1], in_part: vec![1], ..Since::default() }),
         ..clean()
     });
-    let message = run.run.proposal.as_ref().unwrap().tip().unwrap().message;
+    let message = run.run.proposal().unwrap().tip().unwrap().message;
     assert_eq!(message, "fix: Address the review (#12)\n\n- In part: Rename it\n");
-    assert!(!run.actions().iter().any(|action| matches!(action, Action::Comment { .. })));
+    assert!(!run.actions().iter().any(|action| matches!(action, Action::PullComment { .. })));
 }
 
 #[test]
@@ -150,9 +152,9 @@ fn the_hooks_read_the_message_that_is_committed() {
 #[test]
 fn standing_permission_sends_no_round_that_lacks_a_change() {
     let repairing = |feedback| {
-        let (mut run, mut news) = (Driver::following(), News { feedback, ..news() });
+        let (mut run, mut news) = (Driver::following(), PullReading { feedback, ..news() });
         news.seen.checks.push(job(7, "docs", CheckState::Failed));
-        run.fact(Fact::Watched(Watched::Policy(Policy { push_ci_repairs: true, ..Policy::default() })));
+        run.happen(Event::Watched(Watched::Policy(Policy { push_ci_repairs: true, ..Policy::default() })));
         run.round_on(&news).diagnoses(Sort::Caused);
         run
     };

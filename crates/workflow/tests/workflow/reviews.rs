@@ -2,12 +2,15 @@
 
 use darn_model::{
     ask::Topic,
+    command::Command,
     effect::Effect,
-    fact::{Product, Wish},
+    event::EffectOutput,
     proof::Verdict,
     proposal::Action,
     report::TestClaim,
+    request::Subject,
     review::FindingOutcome,
+    run::Spec,
     run::{RunKind, RunState, Stage, TurnKind},
 };
 use darn_workflow::{
@@ -21,7 +24,7 @@ use crate::driver::*;
 /// What a whole review run makes of one finding.
 fn ruling(audit: bool, report: &str) -> Ruling {
     let mut run = Driver::working(RunKind::Review, |_, target| target.review.as_mut().unwrap().audit = audit);
-    match (run.report(report).review().findings.len(), run.run.state) {
+    match (run.report(report).review().findings.len(), run.run.state()) {
         (0, RunState::Done) => Drop,
         (1, RunState::Done) => Report,
         (1, _) if run.turn().kind == TurnKind::Repair => Repair,
@@ -72,7 +75,7 @@ fn the_reviewer_gets_none_of_the_authors_reasoning_or_conversation() {
     run.report(QUESTION).answer("Up");
     assert!(run.turn().continuation.contains("The answer: Up"));
     assert_eq!(run.report(NO_FINDINGS).asks(), Topic::Proposal);
-    assert_eq!(run.run.session.as_deref(), Some("fix-session"));
+    assert_eq!(run.run.conversation.session.as_deref(), Some("fix-session"));
 }
 
 #[test]
@@ -86,7 +89,7 @@ fn a_repair_is_proved_again_is_not_reviewed_again_and_can_be_undone() {
     let outcomes =
         |run: &Driver| run.review().findings.iter().map(|found| (found.line, found.outcome)).collect::<Vec<_>>();
     assert_eq!(outcomes(&run), [(12, FindingOutcome::Fixed), (11, FindingOutcome::Reported)]);
-    run.wish(Wish::Rewind(3)).reshaped().answer("continue").verdict(Verdict::Proven).inspected(clean());
+    run.command(Command::Rewind(3)).reshaped().answer("continue").verdict(Verdict::Proven).inspected(clean());
     assert_eq!((&run.commit().tree, outcomes(&run)[0]), (&reviewed, (12, FindingOutcome::Reported)));
 }
 
@@ -111,7 +114,8 @@ fn a_review_of_nothing_ends_and_an_audit_of_over_fifty_files_asks() {
     let checked = |audit, files, confirmed| {
         Driver::with(RunKind::Review, |request, target| {
             let scope = target.review.as_mut().unwrap();
-            (scope.audit, scope.files, request.confirmed) = (audit, vec!["a.py".into(); files], confirmed);
+            (scope.audit, scope.files) = (audit, vec!["a.py".into(); files]);
+            request.spec = Spec::Review { subject: Subject::Branch, report_only: false, confirmed };
         })
     };
     assert_eq!(checked(false, 0, false).blocker(), "Nothing to review");
@@ -124,13 +128,13 @@ fn a_review_of_nothing_ends_and_an_audit_of_over_fifty_files_asks() {
 
 #[test]
 fn a_reported_finding_can_be_dismissed_or_repaired_onto_a_local_branch() {
-    let mut run = Driver::working(RunKind::Review, |request, _| request.report_only = true);
+    let mut run = Driver::working(RunKind::Review, |request, _| request.spec = review_of(Subject::Branch, true));
     run.report(&findings(&[("a.py", 15, 90, "clear")]));
     assert_eq!(run.blocker(), "Look before you merge: 1 important finding");
-    assert_eq!(run.refused(Wish::RepairFindings(vec![1, 2])), "no_finding");
-    run.wish(Wish::DismissFinding { id: 1, dismissed: true });
+    assert_eq!(run.refused(Command::RepairFindings(vec![1, 2])), "no_finding");
+    run.command(Command::DismissFinding { id: 1, dismissed: true });
     assert_eq!(review_report::assess(&run.run, run.review()).0, "low");
-    run.wish(Wish::RepairFindings(vec![1])).report(CHANGE).pass(Verdict::Unproven);
+    run.command(Command::RepairFindings(vec![1])).report(CHANGE).pass(Verdict::Unproven);
     assert!(matches!(run.actions(), [Action::LocalBranch { commit, .. }] if commit.parent == "head-commit"));
     let report = review_report::markdown(&run.run).unwrap();
     assert!(report.contains("(`a.py:15`; finding 1, score 90, fixed)") && report.ends_with("modified\n\n- `a.py`\n"));
@@ -140,7 +144,7 @@ fn a_reported_finding_can_be_dismissed_or_repaired_onto_a_local_branch() {
 fn a_review_is_done_again_on_the_code_as_it_came() {
     let mut run = Driver::prepared(RunKind::Review);
     run.report(&findings(&[("a.py", 15, 90, "clear")])).report(CHANGE).pass(Verdict::Unproven);
-    assert_eq!(run.wish(Wish::Redo(Stage::Review)).reshaped().turn().kind, TurnKind::Review);
+    assert_eq!(run.command(Command::Redo(Stage::Review)).reshaped().turn().kind, TurnKind::Review);
     assert_eq!(run.tree(), "head-tree");
 }
 
@@ -150,18 +154,21 @@ fn a_verification_needs_no_agent_and_ends_with_any_verdict() {
     assert_eq!(run.proves(), "head-tree");
     assert_eq!(run.verdict(Verdict::Failed).blocker(), "The verdict is failed");
     assert_eq!(
-        [Wish::Reply("Mend it.".into()), handoff()].map(|wish| run.refused(wish)),
+        [Command::Reply("Mend it.".into()), handoff()].map(|command| run.refused(command)),
         ["not_listening", "finished"]
     );
-    assert_eq!(run.wish(Wish::Redo(Stage::Prove)).effect(), &Effect::Prove { tree: "head-tree".into(), fresh: true });
     assert_eq!(
-        run.verdict(Verdict::Proven).wish(Wish::CheckHunks).end(Product::HunksChecked(vec![])).run.state,
+        run.command(Command::Redo(Stage::Prove)).effect(),
+        &Effect::Prove { tree: "head-tree".into(), fresh: true }
+    );
+    assert_eq!(
+        run.verdict(Verdict::Proven).command(Command::CheckHunks).end(EffectOutput::HunksChecked(vec![])).run.state(),
         RunState::Done
     );
     assert!(
         Driver::with(RunKind::Verify, |_, target| target.start = None)
             .run
-            .error
+            .error()
             .unwrap()
             .is(darn_model::Code::NoChanges)
     );
@@ -174,9 +181,15 @@ fn a_verification_runs_the_users_command_or_the_receipts_or_the_suite() {
         [(Some("mine"), Some(named.clone()), "mine"), (None, Some(named), "from receipt"), (None, None, "pytest")]
     {
         let mut request = request(RunKind::Verify);
-        request.command = command.map(Into::into);
+        request.spec =
+            Spec::Verify { subject: Subject::Branch, command: command.map(Into::into), allow_changed_tests: false };
         let mut run = Driver::new(request);
-        run.end(Product::Checked { target: Box::new(target(RunKind::Verify)), warnings: vec![], receipt });
+        run.end(EffectOutput::Checked(Box::new(darn_model::event::Checked {
+            target: target(RunKind::Verify),
+            warnings: vec![],
+            receipt,
+            own_pull: None,
+        })));
         assert_eq!(run.run.progress.claim.unwrap().command, expected);
     }
     let body = Wording::proposed(&Driver::proven().run).unwrap().body();

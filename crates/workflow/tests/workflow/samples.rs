@@ -1,18 +1,22 @@
 //! Made-up requests, reports and findings.
 
 use darn_model::{
+    CommitId, IssueId, PullId,
     agent::Usage,
-    fact::{Product, Published, Wish},
+    command::Command,
+    event::{EffectOutput, Published},
     proposal::{HookResult, Inspection, Secret},
+    race::AgentChoice,
     repo::{Commands, Comment, Issue, Project, PullRequest, PullState, RepoInfo, RepoRef},
-    request::Subject,
+    request::{Subject, TaskIssue},
     review::Site,
-    run::{Edits, GitHubTarget, Request, RunKind, Snapshot, Target},
-    target::ReviewScope,
+    run::{Edits, ForgeTarget, Request, RunKind, Snapshot, Spec, Target},
+    target::{IssueContext, RepoRules, ReviewScope},
     turn::{Permission, TurnEvent},
 };
 use serde_json::json;
 
+pub const ISSUE: IssueId = IssueId::Number(12);
 pub const ANALYSIS: &str = r#"{"kind": "bug", "root_cause": "The sum skips the last item.", "files": ["a.py"]}"#;
 pub const CLAIM: &str = r#"{"command": "pytest", "tests": ["test_sum"]}"#;
 pub const CHANGE: &str = r#"{"title": "Count the last item.", "summary": "The loop now runs to the end."}"#;
@@ -26,22 +30,33 @@ pub fn repo() -> RepoRef {
 /// A fix is for issue 12; the other kinds have no issue.
 pub fn request(kind: RunKind) -> Request {
     Request {
-        kind,
-        project: Project { path: Some("/clone".into()), github: Some(repo()) },
-        issue: (kind == RunKind::Fix).then_some(12),
+        spec: match kind {
+            RunKind::Fix => Spec::Fix { issue: Some(ISSUE), afresh: false, no_test_first: false },
+            RunKind::Task => Spec::Task(TaskIssue::None),
+            RunKind::Review => review_of(Subject::Branch, false),
+            RunKind::Verify => Spec::Verify { subject: Subject::Branch, command: None, allow_changed_tests: false },
+        },
+        project: Project { path: Some("/clone".into()), repo: Some(repo()) },
         text: "Add a flag".into(),
-        agent: "first".into(),
-        subject: matches!(kind, RunKind::Review | RunKind::Verify).then_some(Subject::Branch),
+        author: agent("first"),
         ..Request::default()
     }
 }
 
+pub fn review_of(subject: Subject, report_only: bool) -> Spec {
+    Spec::Review { subject, report_only, confirmed: false }
+}
+
+pub fn agent(name: &str) -> AgentChoice {
+    AgentChoice { agent: name.into(), model: None }
+}
+
 pub fn snapshot(tree: &str) -> Snapshot {
-    Snapshot { commit: format!("commit-of-{tree}"), tree: tree.into() }
+    Snapshot { commit: CommitId::new(format!("commit-of-{tree}")), tree: tree.into() }
 }
 
 pub fn target(kind: RunKind) -> Target {
-    let github = GitHubTarget {
+    let forge = ForgeTarget {
         info: RepoInfo {
             repo: repo(),
             default_branch: "trunk".into(),
@@ -50,8 +65,11 @@ pub fn target(kind: RunKind) -> Target {
             archived: false,
             can_push: Some(true),
         },
+        login: Some("contributor".into()),
+    };
+    let context = IssueContext {
         issue: Issue {
-            number: 12,
+            id: ISSUE,
             title: "Wrong total".into(),
             body: "It is wrong.".into(),
             open: true,
@@ -69,24 +87,25 @@ pub fn target(kind: RunKind) -> Target {
         linked: vec![],
         open_pulls: vec![],
         earlier_fixes: vec![],
-        login: Some("contributor".into()),
     };
     let scope = ReviewScope { audit: false, files: vec!["a.py".into()], head: "head-commit".into() };
     Target {
-        github: (kind == RunKind::Fix).then_some(github),
-        base_commit: "base-commit".into(),
-        base_tree: "base-tree".into(),
-        base_name: "trunk".into(),
+        forge: (kind == RunKind::Fix).then_some(forge),
+        issue: (kind == RunKind::Fix).then_some(context),
         start: matches!(kind, RunKind::Review | RunKind::Verify).then(|| snapshot("head-tree")),
         review: (kind == RunKind::Review).then_some(scope),
         branch: "fix/issue-12".into(),
-        commands: test_command("pytest"),
-        ..Target::default()
+        rules: RepoRules { commands: test_command("pytest"), ..RepoRules::default() },
+        ..Target::new(Snapshot { commit: "base-commit".into(), tree: "base-tree".into() }, "trunk".into())
     }
 }
 
-pub fn github(target: &mut Target) -> &mut GitHubTarget {
-    target.github.as_mut().unwrap()
+pub fn issue(target: &mut Target) -> &mut IssueContext {
+    target.issue.as_mut().unwrap()
+}
+
+pub fn forge(target: &mut Target) -> &mut ForgeTarget {
+    target.forge.as_mut().unwrap()
 }
 
 pub fn test_command(command: &str) -> Commands {
@@ -95,23 +114,29 @@ pub fn test_command(command: &str) -> Commands {
 
 pub fn pull(state: PullState) -> PullRequest {
     let author = Some("contributor".into());
-    PullRequest { number: 13, url: "url".into(), author, state, draft: true, head_commit: "made".into() }
+    PullRequest { number: PullId(13), url: "url".into(), author, state, draft: true, head_commit: "made".into() }
 }
 
 pub fn comment(id: u64, author: Option<&str>, role: &str) -> Comment {
-    Comment { id, author: author.map(Into::into), role: role.into(), body: format!("Comment {id}."), created_at: 0 }
+    Comment {
+        id,
+        author: author.map(Into::into),
+        role: serde_json::from_value(role.into()).unwrap(),
+        body: format!("Comment {id}."),
+        created_at: 0,
+    }
 }
 
-pub fn worktree() -> Product {
-    Product::Prepared { worktree: "/tree".into(), hosts: vec![], included: vec![], warnings: vec![] }
+pub fn worktree() -> EffectOutput {
+    EffectOutput::Prepared { worktree: "/tree".into(), hosts: vec![], included: vec![], warnings: vec![] }
 }
 
-pub fn landed(pull: Option<PullRequest>) -> Product {
-    Product::Published(Published { commit: Some("made".into()), pull, ..Published::default() })
+pub fn landed(pull: Option<PullRequest>) -> EffectOutput {
+    EffectOutput::Published(Published { commit: Some("made".into()), pull, ..Published::default() })
 }
 
-pub fn commented(id: u64) -> Product {
-    Product::Published(Published { comment: Some(id), ..Published::default() })
+pub fn commented(id: u64) -> EffectOutput {
+    EffectOutput::Published(Published { comment: Some(id), ..Published::default() })
 }
 
 pub fn block(json: &str) -> String {
@@ -155,10 +180,10 @@ pub fn usage(tokens: u64, cost: f64) -> Usage {
     Usage { input_tokens: tokens, output_tokens: 0, cost_usd: Some(cost) }
 }
 
-pub fn new_body(body: &str) -> Wish {
-    Wish::Edit(Edits { body: Some(body.into()), ..Edits::default() })
+pub fn new_body(body: &str) -> Command {
+    Command::Edit(Edits { body: Some(body.into()), ..Edits::default() })
 }
 
-pub fn handoff() -> Wish {
-    Wish::Handoff { agent: "second".into(), model: None }
+pub fn handoff() -> Command {
+    Command::Handoff(agent("second"))
 }

@@ -1,9 +1,9 @@
-use darn_model::report::IssueKind;
-use darn_workflow::outside::{PullFacts, fill_template};
+use darn_model::{IssueId, report::IssueKind};
+use darn_workflow::untrusted::{PullFacts, fill_template};
 
 fn facts() -> PullFacts {
     PullFacts {
-        closes: Some(12),
+        closes: Some(IssueId::Number(12)),
         kind: Some(IssueKind::Bug),
         problem: "PROBLEM".into(),
         solution: "SOLUTION".into(),
@@ -19,7 +19,7 @@ fn facts() -> PullFacts {
 }
 
 fn only_closing(number: Option<u64>) -> PullFacts {
-    PullFacts { closes: number, ..PullFacts::default() }
+    PullFacts { closes: number.map(IssueId::Number), ..PullFacts::default() }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use darn_model::{proposal::Tick, report::IssueKind};
 use regex::bytes::Regex;
 
 use super::PullFacts;
-use crate::outside::{Pattern, has, pattern, slice};
+use crate::untrusted::{Pattern, has, pattern, slice};
 
 static BOX: Pattern = Pattern::new(|| pattern(r"^\s*(?:[-*+]|\d+[.)])\s+\[([ x])\]\s"));
 static LINK_TARGET: Pattern = Pattern::new(|| pattern(r"\]\([^)]*\)|https?://\S+"));
@@ -33,11 +33,11 @@ static KINDS: LazyLock<[(Regex, IssueKind); 4]> = LazyLock::new(|| {
     .map(|(names, kind)| (pattern(&format!(r"^(?::\w+:|\W)*(?:an? )?(?:{names})[*_`\\\s]*(?:[(:]|- |\W*$)")), kind))
 });
 
-type Fact = fn(&PullFacts) -> bool;
+type Event = fn(&PullFacts) -> bool;
 
 /// Each claim that a box may make, and the fact that shows it.
-static CLAIMS: LazyLock<[(Regex, Fact); 6]> = LazyLock::new(|| {
-    let claims: [(&str, Fact); 6] = [
+static CLAIMS: LazyLock<[(Regex, Event); 6]> = LazyLock::new(|| {
+    let claims: [(&str, Event); 6] = [
         (
             r"\b(?:add|wr[io]t|includ|creat|updat)\w*\b.*\btests?\b|\btests?\b.*\b(?:added|written|included|updated|cover\w*)\b|\bcovered by\b.*\btests?\b",
             |facts| facts.tests_added,

@@ -1,4 +1,4 @@
-use darn_workflow::outside::{ai_policy, doubtful_label};
+use darn_workflow::untrusted::{ai_policy, doubtful_label};
 
 fn policy(text: &str) -> Option<String> {
     ai_policy(&[("AGENTS.md".into(), "Run the tests.".into()), ("CONTRIBUTING.md".into(), text.into())])

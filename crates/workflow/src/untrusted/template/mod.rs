@@ -4,7 +4,7 @@ mod boxes;
 mod closing;
 mod sections;
 
-use darn_model::{proposal::Tick, report::IssueKind};
+use darn_model::{IssueId, proposal::Tick, report::IssueKind};
 
 use self::sections::{Line, Section, Topic};
 pub use self::{boxes::retick, sections::is_heading};
@@ -15,7 +15,7 @@ const FOR_CHANGES: &[Topic] = &[Topic::Changes, Topic::SummaryOfChanges];
 /// What Darn knows of a change. Each flag is true only where Darn saw it.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct PullFacts {
-    pub closes: Option<u64>,
+    pub closes: Option<IssueId>,
     pub kind: Option<IssueKind>,
     pub problem: String,
     pub solution: String,
@@ -34,13 +34,18 @@ pub fn fill_template(template: &str, facts: &PullFacts) -> String {
     let mut sections = sections::read(template);
     let mut closed = false;
     for line in sections.iter_mut().flat_map(|section| &mut section.lines).filter(|line| !line.code) {
-        let filled = closing::fill(&line.text, facts.closes);
+        let filled = closing::fill(&line.text, facts.closes.as_ref());
         let closes_here = filled.as_ref().is_some_and(|filled| filled.closes);
         closed |= closes_here;
         line.text = boxes::mark(filled.as_ref().map_or(&line.text, |filled| &filled.line), facts, closes_here);
     }
 
-    let closing = facts.closes.filter(|_| !closed).map(|number| format!("Closes #{number}")).unwrap_or_default();
+    let closing = facts
+        .closes
+        .as_ref()
+        .filter(|_| !closed)
+        .map(|issue| format!("Closes {}", issue.mention()))
+        .unwrap_or_default();
     let texts: [(_, _, &[Topic]); 5] = [
         ("## Problem\n\n", &facts.problem, &[Topic::Problem, Topic::Summary, Topic::SummaryOfChanges]),
         (

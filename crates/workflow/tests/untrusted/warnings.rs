@@ -1,4 +1,5 @@
-use darn_workflow::outside::{PullFacts, ai_policy, fill_template, reveal, warnings};
+use darn_model::IssueId;
+use darn_workflow::untrusted::{PullFacts, ai_policy, fill_template, reveal, warnings};
 
 fn of_kind(kind: &str, text: &str) -> Vec<String> {
     warnings("The issue", text).into_iter().filter(|warning| warning.kind == kind).map(|warning| warning.text).collect()
@@ -150,7 +151,7 @@ fn any_mixture_of_markup_is_read_and_quoted_on_one_visible_line() {
         "Testing",
     ];
     let mut random = fastrand::Rng::with_seed(7);
-    let facts = PullFacts { closes: Some(3), testing: "TESTED".into(), ..PullFacts::default() };
+    let facts = PullFacts { closes: Some(IssueId::Number(3)), testing: "TESTED".into(), ..PullFacts::default() };
     for _ in 0..1500 {
         let text: String = (0..random.usize(..30)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let policy = ai_policy(&[("CONTRIBUTING.md".into(), text.clone())]);

@@ -1,6 +1,8 @@
 //! The blank that a template leaves for the issue's number.
 
-use crate::outside::{Pattern, pattern, slice};
+use darn_model::IssueId;
+
+use crate::untrusted::{Pattern, pattern, slice};
 
 /// A line that starts with a label and holds no more than a blank. A sample number is a blank too: left in, it would
 /// close someone else's issue.
@@ -20,7 +22,7 @@ pub struct Filled {
 }
 
 /// With no issue, the blank's line is emptied.
-pub fn fill(line: &str, issue: Option<u64>) -> Option<Filled> {
+pub fn fill(line: &str, issue: Option<&IssueId>) -> Option<Filled> {
     let found = BLANK.captures(line.as_bytes())?;
     let lead = slice(line, found.name("lead")?.range());
     // A lone word, such as the option "Fix", is no blank.
@@ -31,7 +33,7 @@ pub fn fill(line: &str, issue: Option<u64>) -> Option<Filled> {
     // GitHub does not read a keyword that is in bold.
     let closes = found.name("closes").is_some() && !lead.ends_with(['*', '_']) && !lead.ends_with("*:");
     Some(match issue {
-        Some(number) => Filled { line: format!("{lead} #{number}"), closes },
+        Some(issue) => Filled { line: format!("{lead} {}", issue.mention()), closes },
         None => Filled { line: String::new(), closes: false },
     })
 }

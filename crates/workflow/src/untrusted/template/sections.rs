@@ -5,7 +5,7 @@ use std::{ops::Range, sync::LazyLock};
 use pulldown_cmark::{Event, Parser, Tag};
 use regex::bytes::Regex;
 
-use crate::outside::{Pattern, has, pattern};
+use crate::untrusted::{Pattern, has, pattern};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Topic {
