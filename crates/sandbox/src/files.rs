@@ -1,17 +1,21 @@
-//! Copies and removes trees that sandboxed code has written. Links are never followed.
+//! Copies and removes trees that sandboxed code has written, never following a link, and makes private folders.
 
 use std::{
     fs::{self, DirBuilder, File, Metadata, Permissions},
     io::{self, ErrorKind},
-    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink},
+    os::{
+        fd::AsRawFd,
+        unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, symlink},
+    },
     path::{Path, PathBuf},
     sync::atomic::{AtomicBool, Ordering},
 };
 
 use darn_model::{Error, Result, error::IoContext};
-use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, copy_file_range, utimensat};
+use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, copy_file_range, ioctl_ficlone, utimensat};
+use tokio::net::UnixListener;
 
-use crate::{linux::reflink, parallel, paths::real};
+use crate::{parallel, paths::real};
 
 /// Copies the folder `from` to `to`, with modes, links and modification times, so that builds stay fresh. Sockets,
 /// pipes and devices are left out. `to` may exist; a file that is already in it is an error. Nothing may be writing to
@@ -83,7 +87,7 @@ fn copy_file(source: &Path, target: &Path, can_reflink: &AtomicBool) -> io::Resu
     let mut from = open_plain(source)?;
     let meta = from.metadata()?;
     let mut to = File::create_new(target)?;
-    if !(can_reflink.load(Ordering::Relaxed) && reflink(&from, &to)) {
+    if !(can_reflink.load(Ordering::Relaxed) && ioctl_ficlone(&to, &from).is_ok()) {
         can_reflink.store(false, Ordering::Relaxed);
         let size = usize::try_from(meta.len()).unwrap_or(usize::MAX);
         // One call copies all but the largest files. It is refused between some file systems.
@@ -138,4 +142,10 @@ pub(crate) fn private_dir(dir: &Path) -> Result<PathBuf> {
     DirBuilder::new().recursive(true).mode(0o700).create(dir).or_io("create", dir)?;
     fs::set_permissions(dir, Permissions::from_mode(0o700)).or_io("protect", dir)?;
     std::path::absolute(dir).or_io("resolve", dir)
+}
+
+/// Listens at `dir/name`, however long that is: a socket's address holds only 107 bytes.
+pub(crate) fn listen(dir: &Path, name: &str) -> io::Result<UnixListener> {
+    let dir = File::open(dir)?;
+    UnixListener::bind(format!("/proc/self/fd/{}/{name}", dir.as_raw_fd()))
 }

@@ -26,11 +26,8 @@ use tokio::{
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
-    files::private_dir,
-    linux::{
-        init::{EXPOSE, INIT_ARG},
-        listen,
-    },
+    backend::{EXPOSE, INIT_ARG},
+    files::{listen, private_dir},
 };
 
 pub(crate) const FORWARD_DIR: &str = "/darn/forward";
@@ -56,11 +53,11 @@ impl Forward {
         let open = |name| listen(&dir, name).or_io("listen in", &dir);
         let (stop, (sender, ports)) = (CancellationToken::new(), watch::channel(Ports::new()));
         let work = follow(open(PORTS_SOCKET)?, Arc::new(open(STREAMS_SOCKET)?), sender, stop.clone());
-        tokio::spawn(stop.clone().run_until_cancelled_owned(work));
+        spawn_until(&stop, work);
         Ok(Self { dir, ports, _stop: stop.drop_guard() })
     }
 
-    /// The same program, with its ports forwarded. Only one can be.
+    /// Wraps `launch` so that its ports are forwarded. A `Forward` serves one launch.
     pub fn around(&self, mut launch: Launch) -> Launch {
         launch.argv.splice(..0, [DARN_BIN, INIT_ARG, EXPOSE].map(Into::into));
         launch.mounts.push(Mount::read(&self.dir, FORWARD_DIR));
@@ -72,6 +69,11 @@ impl Forward {
     }
 }
 
+fn spawn_until(stop: &CancellationToken, work: impl Future<Output: Send> + Send + 'static) {
+    tokio::spawn(stop.clone().run_until_cancelled_owned(work));
+}
+
+/// Opens a port on the machine for each one that the sandbox reports.
 async fn follow(
     reports: UnixListener,
     streams: Arc<UnixListener>,
@@ -90,12 +92,7 @@ async fn follow(
             {
                 let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
                 entry.insert(listener.local_addr()?.port());
-                tokio::spawn(stop.clone().run_until_cancelled_owned(accept(
-                    listener,
-                    port,
-                    streams.clone(),
-                    stop.clone(),
-                )));
+                spawn_until(&stop, accept(listener, port, streams.clone(), stop.clone()));
             }
             now.extend(opened.get(&port).map(|outer| (port, *outer)));
         }
@@ -106,9 +103,7 @@ async fn follow(
 async fn accept(listener: TcpListener, port: u16, streams: Arc<UnixListener>, stop: CancellationToken) {
     loop {
         match listener.accept().await {
-            Ok((client, _)) => {
-                drop(tokio::spawn(stop.clone().run_until_cancelled_owned(pass(client, port, streams.clone()))))
-            }
+            Ok((client, _)) => spawn_until(&stop, pass(client, port, streams.clone())),
             // Out of files, until some connection ends.
             Err(_) => sleep(Duration::from_millis(50)).await,
         }

@@ -1,6 +1,7 @@
 //! The sandbox and its network proxy. `docs/security.md` says what they promise.
 
 mod agent;
+mod backend;
 mod credentials;
 mod environment;
 mod files;
@@ -15,16 +16,13 @@ mod sandbox;
 mod services;
 mod terminal;
 
+pub use backend::{INIT_ARG, ResourceLimits as Ceiling, init_main};
 pub use credentials::Credentials;
 pub use files::{copy_tree, remove_tree};
 pub use forward::{Forward, Ports};
 pub use host::Host;
-pub use linux::{
-    Ceiling,
-    init::{INIT_ARG, init_main},
-};
 pub use proxy::{Access, ModelRoute, Proxy, Rules};
 pub use run::{Finished, OUTPUT_LIMIT, run_to_file};
 pub use sandbox::{Network, Policy, Sandbox};
-pub use services::{SERVICE_FAILED, SERVICE_LIMIT, known_services};
+pub use services::SERVICE_FAILED;
 pub use terminal::{Size, Terminal};

@@ -6,7 +6,7 @@ use std::{
     io::{self, Write},
     os::unix::process::ExitStatusExt,
     path::Path,
-    process::Stdio,
+    process::{ExitStatus, Stdio},
     time::{Duration, Instant},
 };
 
@@ -52,10 +52,7 @@ pub async fn run_to_file(launcher: &dyn Launcher, launch: Launch, output: &Path,
         child.wait().await.or_io("wait for", &program)
     };
     let exit = match timeout(limit, run).await {
-        Ok(status) => {
-            let status = status?;
-            Exit::Code { code: status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or_default()) }
-        }
+        Ok(status) => Exit::Code { code: shell_status(status?).into() },
         Err(_) => {
             child.kill().await.or_io("stop", &program)?;
             Exit::TimedOut
@@ -65,6 +62,12 @@ pub async fn run_to_file(launcher: &dyn Launcher, launch: Launch, output: &Path,
     let drained = timeout(DRAIN_LIMIT, log.copy(&mut reader)).await.unwrap_or(Ok(()));
     drained.and_then(|()| log.write_tail()).or_io("write", output)?;
     Ok(Finished { exit, duration_ms })
+}
+
+/// The status as a shell reports it: 128 + N for signal N.
+pub(crate) fn shell_status(status: ExitStatus) -> u8 {
+    let code = status.code().or(status.signal().map(|signal| 128 + signal));
+    code.and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
 }
 
 /// Takes the command, whose copies of the pipe must be closed for the output to end.

@@ -4,7 +4,7 @@ use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
     process::Command,
-    sync::{Arc, Mutex, PoisonError},
+    sync::Arc,
     time::Duration,
 };
 
@@ -12,13 +12,14 @@ use darn_model::{
     Code, Error, Result,
     launch::{Launch, Launcher, Mount, Service, TOOL_BINS, TOOLS_DIR},
 };
+use parking_lot::Mutex;
 
 use crate::{
-    Ceiling, Credentials, Host, SERVICE_LIMIT,
+    Credentials, Host,
     agent::AgentProcess,
+    backend::{self, Backend, Job, ResourceLimits},
     environment,
-    linux::{Backend, Job},
-    services::Plan,
+    services::{Plan, SERVICE_LIMIT},
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -41,7 +42,7 @@ pub struct Policy {
     pub network: Network,
     /// Started anew for each launch, in order, each once the one before is ready. See [`crate::SERVICE_FAILED`].
     pub services: Vec<Service>,
-    /// How long each service has to become ready, if not [`SERVICE_LIMIT`].
+    /// How long each service has to become ready, if not a minute.
     pub service_limit: Option<Duration>,
     /// Everything in the sandbox can read these.
     pub credentials: Option<Credentials>,
@@ -52,8 +53,8 @@ pub struct Policy {
 #[derive(Clone)]
 pub struct Sandbox {
     host: Arc<Host>,
-    backend: Arc<Backend>,
-    ceiling: Arc<Mutex<Ceiling>>,
+    backend: Arc<dyn Backend>,
+    limits: Arc<Mutex<ResourceLimits>>,
 }
 
 impl Sandbox {
@@ -62,13 +63,13 @@ impl Sandbox {
     ///
     /// No sandbox sees the `hidden` paths, even under a mounted folder. A mount of something inside one still works.
     pub fn new(host: Arc<Host>, init_program: &Path, state_dir: &Path, hidden: Vec<PathBuf>) -> Result<Self> {
-        let backend = Arc::new(Backend::new(host.clone(), init_program, state_dir, hidden)?);
-        Ok(Self { host, backend, ceiling: Arc::default() })
+        let backend = backend::choose(host.clone(), init_program, state_dir, hidden)?;
+        Ok(Self { host, backend, limits: Arc::default() })
     }
 
-    /// For every sandbox that starts from now on.
-    pub fn set_ceiling(&self, ceiling: Ceiling) {
-        *self.ceiling.lock().unwrap_or_else(PoisonError::into_inner) = ceiling;
+    /// Sets the limits of every sandbox that starts from now on.
+    pub fn set_ceiling(&self, limits: ResourceLimits) {
+        *self.limits.lock() = limits;
     }
 
     pub fn host(&self) -> &Arc<Host> {
@@ -130,6 +131,7 @@ impl Launcher for PolicyLauncher {
         let agent = launch
             .agent
             .map(|agent| AgentProcess::new(&sandbox.host, policy, launch.argv.clone(), agent, &launch.env, &env));
+        let limits = *sandbox.limits.lock();
         sandbox.backend.command(&Job {
             argv: launch.argv,
             agent,
@@ -138,7 +140,7 @@ impl Launcher for PolicyLauncher {
             mounts,
             network: policy.network.clone(),
             servers: services.servers,
-            ceiling: *sandbox.ceiling.lock().unwrap_or_else(PoisonError::into_inner),
+            limits,
             secret_files: credentials.files,
         })
     }

@@ -22,7 +22,8 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 use crate::{
-    linux::init::{INIT_ARG, SESSION, shell_status},
+    backend::{INIT_ARG, SESSION},
+    run::shell_status,
     sandbox::empty_command,
 };
 
@@ -140,7 +141,7 @@ impl Terminal {
         _ = tcsetwinsize(&self.input, winsize(size));
     }
 
-    /// Kills everything in the sandbox, for a holder who is not the last.
+    /// Kills everything in the sandbox, even while others still hold the terminal.
     pub fn close(&self) {
         self.stop.cancel();
     }

@@ -23,6 +23,10 @@ use self::{mirrors::Mirrors, toolchains::Toolchains};
 
 pub(crate) type Vars = BTreeMap<String, String>;
 
+/// The machine's own programs and libraries, which every sandbox sees.
+pub(crate) const SYSTEM_DIRS: &[&str] =
+    &["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store", "/gnu/store"];
+
 #[derive(Clone)]
 pub struct Host {
     path: String,
@@ -84,6 +88,10 @@ impl Host {
             Err(missing(format!("Could not find the program {name}.")))
         }
     }
+}
+
+pub(crate) fn is_system(path: &Path) -> bool {
+    SYSTEM_DIRS.iter().any(|dir| path.starts_with(dir))
 }
 
 pub(crate) fn find_on(path: &str, name: &str) -> Option<PathBuf> {

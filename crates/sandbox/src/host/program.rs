@@ -10,10 +10,9 @@ use std::{
 
 use darn_model::launch::Mount;
 
-use super::{Host, is_executable};
+use super::{Host, is_executable, is_system};
 use crate::{
     Network, environment,
-    linux::is_system,
     paths::{MAX_LINKS, location, name, push_new, real},
 };
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Vars, path_var, tokens};
 use crate::{
-    linux::is_system,
+    host::is_system,
     paths::{entries, location, name, push_new, real},
 };
 

@@ -39,37 +39,33 @@ use serde::de::DeserializeOwned;
 use super::{
     PROXY_DIR, calls,
     commands::{self, COMMAND_SH, Commands},
-    expose, session,
+    expose, limits, session,
 };
 use crate::{
+    backend::{EXPOSE, SESSION},
     paths::entries,
     proxy::socket_port,
+    run::shell_status,
     services::{SERVICE_FAILED, Server},
 };
 
-/// The first argument that makes Darn's program call [`init_main`].
-pub const INIT_ARG: &str = "__sandbox-init";
 pub(super) const KEEPER: &str = "keeper";
 pub(super) const INSIDE: &str = "inside";
-/// Comes between the init and a terminal's program.
-pub(crate) const SESSION: &str = "session";
-/// Stays beside a program whose ports are forwarded.
-pub(crate) const EXPOSE: &str = "expose";
 /// Marks the program's variables, so that one such as `LD_PRELOAD` has no effect outside the sandbox.
 pub(super) const ENV_PREFIX: &str = "DARN_SET_";
-/// Variables that hold JSON: the services for the init to start, and the files for the keeper to hand over.
+/// Variables that hold JSON: the services to start, the files for the keeper to hand over, and the resource limits.
 pub(super) const SERVERS: &str = "DARN_SERVERS";
 pub(super) const SECRET_FILES: &str = "DARN_SECRET_FILES";
-pub(super) const CEILING: &str = "DARN_CEILING";
+pub(super) const LIMITS: &str = "DARN_LIMITS";
 const LIFELINE: &str = "DARN_LIFELINE";
 
-/// Runs a sandbox's keeper or init. `args` are those after [`INIT_ARG`]. Call it before any thread is started.
+/// Runs a sandbox's keeper or init. `args` are those after [`crate::INIT_ARG`]. Call it before any thread is started.
 ///
 /// The status is the program's, as a shell reports it: 128 + N for signal N, 127 if it is missing and 126 if it cannot
 /// run. 125 means that the sandbox itself failed, and [`SERVICE_FAILED`] that a service did.
 pub fn init_main(args: Vec<OsString>) -> ExitCode {
     let status = match &args[..] {
-        [role, parent, bwrap, args @ ..] if role == KEEPER => keep(parent, bwrap, args),
+        [role, parent, bwrap, args @ ..] if role == KEEPER => run_keeper(parent, bwrap, args),
         [role, program, args @ ..] if role == INSIDE => run_inside(program, args),
         [role, program, args @ ..] if role == SESSION => {
             session::lead().map(|()| could_not_run(program, &Command::new(program).args(args).exec()))
@@ -89,7 +85,7 @@ pub fn init_main(args: Vec<OsString>) -> ExitCode {
     }))
 }
 
-fn keep(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8> {
+fn run_keeper(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8> {
     set_parent_process_death_signal(Some(Signal::KILL))?;
     if *parent != *Pid::as_raw(getppid()).to_string() {
         return Err(io::Error::other("the process that asked for it has ended"));
@@ -126,7 +122,7 @@ fn run_inside(program: &OsStr, args: &[OsString]) -> io::Result<u8> {
     if !keeper_is_alive()? {
         return Err(io::Error::other("it was stopped"));
     }
-    super::ceiling::enforce(json_var(CEILING)?)?;
+    limits::enforce(json_var(LIMITS)?)?;
     // Otherwise the program could trace this process and disarm its death.
     set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
     for socket in entries(Path::new(PROXY_DIR)) {
@@ -163,7 +159,9 @@ fn start_services() -> io::Result<Result<(), String>> {
     }
     let service = |program: &OsStr| {
         let mut service = command(program);
-        commands.iter().for_each(|commands| commands.apply(&mut service));
+        if let Some(commands) = &commands {
+            commands.apply(&mut service);
+        }
         service
     };
     Ok(json_var::<Vec<Server>>(SERVERS)?.iter().try_for_each(|server| server.start(&service)))
@@ -172,7 +170,7 @@ fn start_services() -> io::Result<Result<(), String>> {
 /// A command with the program's environment.
 fn command(program: &OsStr) -> Command {
     let mut command = Command::new(program);
-    command.env_remove(LIFELINE).env_remove(SERVERS).env_remove(CEILING);
+    command.env_remove(LIFELINE).env_remove(SERVERS).env_remove(LIMITS);
     for (marked, value) in env::vars_os() {
         if let Some(name) = marked.to_str().and_then(|marked| marked.strip_prefix(ENV_PREFIX)) {
             command.env_remove(&marked).env(name, value);
@@ -190,11 +188,6 @@ fn keeper_is_alive() -> io::Result<bool> {
     let path = format!("/proc/self/fd/{}", env::var(LIFELINE).map_err(io::Error::other)?);
     let pipe = rustix::fs::open(path, OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty())?;
     Ok(File::from(pipe).read(&mut [0]).is_err_and(|cause| cause.kind() == ErrorKind::WouldBlock))
-}
-
-pub(crate) fn shell_status(status: ExitStatus) -> u8 {
-    let code = status.code().or(status.signal().map(|signal| 128 + signal));
-    code.and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
 }
 
 /// Passes connections to a loopback port on to one of the proxy's sockets.

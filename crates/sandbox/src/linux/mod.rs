@@ -3,45 +3,42 @@
 //! A launch is three processes above the program: a keeper, `bwrap`, and the init inside. See [`init`].
 
 mod calls;
-mod ceiling;
 mod commands;
-pub(crate) mod expose;
-pub(crate) mod init;
+mod expose;
+mod init;
+mod limits;
 mod probe;
 mod session;
 mod view;
 
 use std::{
-    collections::BTreeMap,
-    ffi::OsString,
-    fs::{self, File, Permissions},
+    fs::{self, Permissions},
     io,
-    os::{fd::AsRawFd, unix::fs::PermissionsExt},
+    os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
     process::Command,
     sync::Arc,
 };
 
+use async_trait::async_trait;
 use darn_model::{
     Code, Error, Result,
     error::IoContext,
     launch::{CACHE_DIR, COMMAND_SHELL, DARN_BIN, HOME_DIR, Mount, REPO_DIR, RESTORE_PATH_SCRIPT},
 };
-use tokio::net::UnixListener;
 
-pub use self::ceiling::Ceiling;
-pub(crate) use self::view::is_system;
+pub use self::init::init_main;
 use self::{
     commands::{COMMAND_SH, COMMANDS_FILE, Commands, PATH_COPY},
-    init::{CEILING, ENV_PREFIX, INIT_ARG, KEEPER, SECRET_FILES, SERVERS},
+    init::{ENV_PREFIX, KEEPER, LIMITS, SECRET_FILES, SERVERS},
     view::View,
 };
 use crate::{
     Host, Network,
-    agent::{AgentProcess, HELPERS_DIR},
+    agent::HELPERS_DIR,
+    backend::{Backend, INIT_ARG, Job},
     environment::{PYENV_HOOK, USER},
     files::private_dir,
-    services::Server,
 };
 
 /// Where the proxy's sockets are inside.
@@ -49,24 +46,7 @@ const PROXY_DIR: &str = "/darn/net";
 /// Never root, whoever runs Darn: some agents refuse to work unattended as root.
 const ID: &str = "1000";
 
-/// All that one sandbox gets.
-#[derive(Default)]
-pub(crate) struct Job {
-    pub argv: Vec<OsString>,
-    pub env: BTreeMap<String, String>,
-    /// An agent, which starts in place of `argv`. `env` is then for its commands and the services.
-    pub agent: Option<AgentProcess>,
-    /// It can make no user namespace.
-    pub stranger: bool,
-    pub mounts: Vec<Mount>,
-    pub network: Network,
-    pub servers: Vec<Server>,
-    pub ceiling: Ceiling,
-    /// Path and text of read-only files that must never be on a disk.
-    pub secret_files: BTreeMap<String, String>,
-}
-
-pub(crate) struct Backend {
+pub(crate) struct Bubblewrap {
     host: Arc<Host>,
     hidden: Vec<PathBuf>,
     init: PathBuf,
@@ -76,7 +56,7 @@ pub(crate) struct Backend {
     agent_files: Vec<Mount>,
 }
 
-impl Backend {
+impl Bubblewrap {
     pub fn new(host: Arc<Host>, init_program: &Path, state_dir: &Path, hidden: Vec<PathBuf>) -> Result<Self> {
         let state_dir = private_dir(state_dir)?;
         // Files are made aside and then renamed, so a sandbox that is running keeps the ones it has.
@@ -119,13 +99,24 @@ impl Backend {
         Ok(Self { host, hidden, init, own_files, agent_files })
     }
 
-    pub fn command(&self, job: &Job) -> Result<Command> {
-        let Job { argv, env, agent, stranger, mounts, network, servers, ceiling, secret_files } = job;
+    fn bwrap(&self) -> Result<PathBuf> {
+        self.host.which("bwrap").map_err(|cause| {
+            let hint = "Install bubblewrap: `sudo apt install bubblewrap` on Debian and Ubuntu.";
+            Error::new(Code::NoSandbox, format!("The sandbox needs bubblewrap. {}", cause.message), hint)
+        })
+    }
+}
+
+#[async_trait]
+impl Backend for Bubblewrap {
+    fn command(&self, job: &Job) -> Result<Command> {
+        let Job { argv, env, agent, stranger, mounts, network, servers, limits, secret_files } = job;
         let mut command = Command::new(&self.init);
         command.current_dir("/").env_clear();
         // Values travel in the environment, because any user can read a command line.
         let marked = |name: &str| format!("{ENV_PREFIX}{name}");
-        let (mut own, mut secret_files) = (self.own_files.clone(), secret_files.clone());
+        let mut own = self.own_files.clone();
+        let mut secret_files = secret_files.clone();
         if let Some(agent) = agent {
             command.envs(agent.env.iter().map(|(name, value)| (marked(name), value)));
             let commands = serde_json::to_string(&Commands::new(env, &agent.env)).map_err(Error::internal)?;
@@ -136,7 +127,7 @@ impl Backend {
             command.envs(env.iter().map(|(name, value)| (marked(name), value)));
         }
         command.env(SERVERS, serde_json::to_string(servers).map_err(Error::internal)?);
-        command.env(CEILING, serde_json::to_string(ceiling).map_err(Error::internal)?);
+        command.env(LIMITS, serde_json::to_string(limits).map_err(Error::internal)?);
         command.env(SECRET_FILES, serde_json::to_string(&secret_files).map_err(Error::internal)?);
         command.args([INIT_ARG, KEEPER, &std::process::id().to_string()]).arg(self.bwrap()?);
         command.args(["--unshare-all", "--unshare-user", "--uid", ID, "--gid", ID, "--hostname", USER]);
@@ -160,15 +151,12 @@ impl Backend {
         Ok(command)
     }
 
-    fn bwrap(&self) -> Result<PathBuf> {
-        self.host.which("bwrap").map_err(|cause| {
-            let hint = "Install bubblewrap: `sudo apt install bubblewrap` on Debian and Ubuntu.";
-            Error::new(Code::NoSandbox, format!("The sandbox needs bubblewrap. {}", cause.message), hint)
-        })
+    async fn probe(&self) -> Result<String> {
+        probe::run(self).await
     }
 }
 
-/// Gives `program`'s present contents a second name. An upgrade cannot write to a running program, only replace it.
+/// Links or copies `program` to `name`. A link is enough, since an upgrade replaces the file and does not write to it.
 fn pin(host: &Host, program: &Path, name: &Path) -> Result<()> {
     let program = program.canonicalize().or_io("find", program)?;
     if fs::hard_link(&program, name).is_ok() {
@@ -180,15 +168,4 @@ fn pin(host: &Host, program: &Path, name: &Path) -> Result<()> {
         return Ok(());
     }
     Err(io::Error::other(String::from_utf8_lossy(&copy.stderr).trim().to_owned())).or_io("copy", &program)
-}
-
-/// Listens at `dir/name`, however long that is: a socket's address holds only 107 bytes.
-pub(crate) fn listen(dir: &Path, name: &str) -> io::Result<UnixListener> {
-    let dir = File::open(dir)?;
-    UnixListener::bind(format!("/proc/self/fd/{}/{name}", dir.as_raw_fd()))
-}
-
-/// Makes `to` share `from`'s blocks, on file systems that can.
-pub(crate) fn reflink(from: &File, to: &File) -> bool {
-    rustix::fs::ioctl_ficlone(to, from).is_ok()
 }

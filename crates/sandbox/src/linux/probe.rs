@@ -8,26 +8,22 @@ use std::{
 
 use darn_model::{Code, Error, Result};
 
-use super::{Backend, Job};
+use super::Bubblewrap;
+use crate::backend::{Backend, Job};
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 const APPARMOR: &str = "AppArmor forbids user namespaces to programs without a profile. Load bubblewrap's: `sudo apt \
     install apparmor-profiles && sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/ && \
     sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict`.";
 
-impl Backend {
-    pub async fn probe(&self) -> Result<String> {
-        let mut version = Command::new(self.bwrap()?);
-        version.env_clear().arg("--version");
-        let version = output(version).await?;
-        let argv = ["/bin/sh", "-c", ":"].map(Into::into);
-        output(
-            self.command(&Job { argv: argv.into(), ..Job::default() })
-                .map_err(|error| Error { code: Code::NoSandbox, ..error })?,
-        )
-        .await?;
-        Ok(version)
-    }
+pub(super) async fn run(backend: &Bubblewrap) -> Result<String> {
+    let mut version = Command::new(backend.bwrap()?);
+    version.env_clear().arg("--version");
+    let version = output(version).await?;
+    let job = Job { argv: ["/bin/sh", "-c", ":"].map(Into::into).into(), ..Job::default() };
+    let command = backend.command(&job).map_err(|error| Error { code: Code::NoSandbox, ..error })?;
+    output(command).await?;
+    Ok(version)
 }
 
 async fn output(command: Command) -> Result<String> {

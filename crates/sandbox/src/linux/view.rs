@@ -11,11 +11,10 @@ use darn_model::{Code, Error, Result, error::IoContext, launch::Mount};
 
 use crate::{
     Host,
-    host::tokens,
+    host::{SYSTEM_DIRS, is_system, tokens},
     paths::{entries, location, name, real, resolve},
 };
 
-const SYSTEM: &[&str] = &["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/nix/store", "/gnu/store"];
 /// What programs need from `/etc`. The rest can hold passwords and keys.
 const ETC: &[&str] = &[
     "R",
@@ -51,11 +50,6 @@ const ETC: &[&str] = &[
 const ETC_PREFIXES: &[&str] = &["java", "python"];
 const CPU_INFO: &str = "/sys/devices/system/cpu";
 
-/// Whether every sandbox has `path` anyway.
-pub(crate) fn is_system(path: &Path) -> bool {
-    SYSTEM.iter().any(|dir| path.starts_with(dir))
-}
-
 #[derive(Default)]
 pub(super) struct View {
     /// Shown read-only at their own paths, which have no links in them.
@@ -76,7 +70,8 @@ impl View {
 
         let etc = Path::new("/etc");
         let versioned = entries(etc).into_iter().filter(|dir| ETC_PREFIXES.iter().any(|it| name(dir).starts_with(it)));
-        let system = SYSTEM.iter().chain(&[CPU_INFO]).map(PathBuf::from).chain(ETC.iter().map(|file| etc.join(file)));
+        let system =
+            SYSTEM_DIRS.iter().chain(&[CPU_INFO]).map(PathBuf::from).chain(ETC.iter().map(|file| etc.join(file)));
         for path in system.chain(versioned) {
             view.show(&path);
         }

@@ -1,15 +1,11 @@
 //! Decides which hosts and addresses a sandbox may reach, and remembers the outcome.
 
-use std::{
-    collections::BTreeSet,
-    fmt,
-    net::IpAddr,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::BTreeSet, fmt, net::IpAddr};
 
 use darn_model::address::{destination, is_local_address, is_private_address};
 use http::{StatusCode, uri::Authority};
 use if_addrs::IfAddr;
+use parking_lot::Mutex;
 use tokio::sync::mpsc;
 
 use super::{Access, Refusal};
@@ -90,11 +86,11 @@ pub(super) struct Gate {
     /// These may be on a private network.
     registries: Vec<Pattern>,
     refusals: mpsc::Sender<String>,
-    state: Mutex<State>,
+    hosts: Mutex<Hosts>,
 }
 
 #[derive(Default)]
-struct State {
+struct Hosts {
     allowed: Vec<Pattern>,
     used: BTreeSet<String>,
     refused: BTreeSet<String>,
@@ -108,20 +104,16 @@ impl Gate {
             Access::Allow(hosts) => (false, patterns(&hosts)),
         };
         let (refusals, receiver) = mpsc::channel(MAX_HOSTS);
-        let state = Mutex::new(State { allowed, ..State::default() });
-        (Self { any_host, local: patterns(allow_local), registries: patterns(registries), refusals, state }, receiver)
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        let hosts = Mutex::new(Hosts { allowed, ..Hosts::default() });
+        (Self { any_host, local: patterns(allow_local), registries: patterns(registries), refusals, hosts }, receiver)
     }
 
     pub fn allow(&self, host: &str) {
-        self.state().allowed.extend(Pattern::parse(host));
+        self.hosts.lock().allowed.extend(Pattern::parse(host));
     }
 
     pub fn used_hosts(&self) -> Vec<String> {
-        self.state().used.iter().cloned().collect()
+        self.hosts.lock().used.iter().cloned().collect()
     }
 
     /// The settings that name a port of this machine's loopback.
@@ -137,7 +129,7 @@ impl Gate {
     }
 
     fn is_named(&self, target: &Target) -> bool {
-        self.state().allowed.iter().any(|pattern| pattern.matches(target))
+        self.hosts.lock().allowed.iter().any(|pattern| pattern.matches(target))
     }
 
     /// Comes after the look-up, for every address of the name: the user's own proxy could pick any of them.
@@ -175,7 +167,7 @@ impl Gate {
     /// Reports the target as the user would have to allow it.
     fn refuse(&self, target: &Target, reason: &str) -> Refusal {
         let host = if WEB_PORTS.contains(&target.port) { target.host.to_string() } else { target.to_string() };
-        let refused = &mut self.state().refused;
+        let refused = &mut self.hosts.lock().refused;
         if refused.len() < MAX_HOSTS && refused.insert(host.clone()) {
             _ = self.refusals.try_send(host);
         }
@@ -183,7 +175,7 @@ impl Gate {
     }
 
     pub fn record(&self, target: &Target) {
-        let used = &mut self.state().used;
+        let used = &mut self.hosts.lock().used;
         if used.len() < MAX_HOSTS {
             used.insert(target.to_string());
         }

@@ -27,8 +27,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use self::{forward::Forwarder, gate::Gate, model::Model};
 use crate::{
     Host,
-    files::private_dir,
-    linux::listen,
+    files::{listen, private_dir},
     paths::{entries, name},
     remove_tree,
 };

@@ -4,7 +4,7 @@ mod postgres;
 mod redis;
 pub(crate) mod start;
 
-use std::{collections::BTreeMap, path::Path, time::Duration};
+use std::{path::Path, time::Duration};
 
 use darn_model::{
     Code, Error, Result,
@@ -12,32 +12,18 @@ use darn_model::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::Host;
+use crate::{Host, host::Vars};
 
 /// The status of a launch whose service did not become ready. The program has not run.
 pub const SERVICE_FAILED: i32 = 122;
 /// How long each service has to become ready, unless the policy says otherwise.
-pub const SERVICE_LIMIT: Duration = Duration::from_secs(60);
+pub(crate) const SERVICE_LIMIT: Duration = Duration::from_secs(60);
 
-type Vars = BTreeMap<String, String>;
 /// Takes the port that the service's entry names, and the variables that the policy and the launch set.
 type Planner = fn(&Host, Option<u16>, &Vars) -> Result<Known>;
 
 const KNOWN: [(&str, Planner); 3] =
     [("postgres", postgres::plan), ("postgresql", postgres::plan), ("redis", redis::plan)];
-const NAMES: [&str; KNOWN.len()] = {
-    let (mut names, mut next) = ([""; KNOWN.len()], 0);
-    while next < names.len() {
-        names[next] = KNOWN[next].0;
-        next += 1;
-    }
-    names
-};
-
-/// The names of the services that need no command.
-pub fn known_services() -> &'static [&'static str] {
-    &NAMES
-}
 
 /// How to run a service that Darn knows.
 struct Known {
@@ -103,7 +89,7 @@ impl Plan {
 fn planner(name: &str) -> Result<Planner> {
     let known = KNOWN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
     known.map(|&(_, planner)| planner).ok_or_else(|| {
-        let hint = format!("Give it a `command`, or name one of: {}.", NAMES.join(", "));
+        let hint = format!("Give it a `command`, or name one of: {}.", KNOWN.map(|(name, _)| name).join(", "));
         bad(format!("Darn does not know how to start the service `{name}`."), &hint)
     })
 }

@@ -7,13 +7,15 @@ use std::{
     net::{IpAddr, Ipv4Addr, Ipv6Addr, TcpStream},
     os::unix::process::CommandExt,
     process::{Child, Command, Stdio},
-    sync::{Arc, Mutex, PoisonError},
+    sync::Arc,
     thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
 
+use parking_lot::Mutex;
+
 use super::Server;
-use crate::linux::init::shell_status;
+use crate::run::shell_status;
 
 /// How many bytes of output are kept, for the message.
 const TAIL: usize = 4 << 10;
@@ -111,7 +113,7 @@ impl Process {
         let reader = thread::Builder::new().spawn(move || {
             let mut buffer = [0; 16 << 10];
             while let Ok(count @ 1..) = output.read(&mut buffer) {
-                let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut kept = kept.lock();
                 kept.extend(&buffer[..count]);
                 let excess = kept.len().saturating_sub(TAIL);
                 kept.drain(..excess);
@@ -127,7 +129,7 @@ impl Process {
         while has_ended && !self.reader.is_finished() && started.elapsed() < DRAIN_LIMIT {
             thread::sleep(PAUSE);
         }
-        let mut tail = self.tail.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tail = self.tail.lock();
         match String::from_utf8_lossy(tail.make_contiguous()).trim() {
             "" => String::new(),
             text => format!("{heading}:\n{text}\n"),

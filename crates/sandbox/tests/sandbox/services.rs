@@ -6,7 +6,7 @@ use darn_model::{
     Code,
     launch::{HOME_DIR, Mount, REPO_DIR, Service},
 };
-use darn_sandbox::{Policy, SERVICE_FAILED, known_services};
+use darn_sandbox::{Policy, SERVICE_FAILED};
 
 use crate::support::{Machine, run, sh, shell, until};
 
@@ -95,7 +95,7 @@ async fn a_service_that_fails_is_explained_and_the_program_is_not_run() {
 async fn a_badly_described_service_is_refused_before_anything_starts() {
     let machine = Machine::new();
     let sandbox = machine.sandbox().await;
-    for name in known_services() {
+    for name in ["postgres", "postgresql", "redis"] {
         sandbox.check_services(&[known(name)]).unwrap();
     }
     let unknown = sandbox.check_services(&[known("postgress")]).unwrap_err();

@@ -12,38 +12,30 @@ use std::{
 };
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-use serde::{Deserialize, Serialize};
 
-const LOOK_EVERY: Duration = Duration::from_millis(250);
-const USUAL_PROCESSES: u32 = 8192;
+use crate::backend::ResourceLimits;
+
+const CHECK_EVERY: Duration = Duration::from_millis(250);
+const DEFAULT_PROCESSES: u32 = 8192;
 /// These are in memory, unless a policy mounts a folder there.
 const TEMPORARY: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
-/// As a shell reports a kill.
-const STATUS: i32 = 137;
+/// The status that a shell reports for a killed program.
+const KILLED: i32 = 137;
 const TMPFS: rustix::fs::FsWord = 0x0102_1994;
 const NICENESS: i32 = 5;
 const PAGE: u64 = 4096;
 
-/// What all the programs in one sandbox may take together.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Ceiling {
-    /// Threads count too. Without one, 8192.
-    pub processes: Option<u32>,
-    /// In bytes, with the files in `/tmp`. Without one, three quarters of the machine's.
-    pub memory: Option<u64>,
-}
-
 /// Call it in the init, before any program starts.
-pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
+pub(super) fn enforce(limits: ResourceLimits) -> io::Result<()> {
     // If the machine runs out of memory all the same, the kernel picks a sandbox's program first.
     _ = fs::write("/proc/self/oom_score_adj", "500");
-    give_way();
-    let processes = u64::from(ceiling.processes.unwrap_or(USUAL_PROCESSES));
-    let usual = || Some(kilobytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")? / 4 * 3);
-    let memory = ceiling.memory.or_else(usual).unwrap_or(u64::MAX);
+    lower_priority();
+    let processes = u64::from(limits.processes.unwrap_or(DEFAULT_PROCESSES));
+    let default = || Some(kilobytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")? / 4 * 3);
+    let memory = limits.memory.or_else(default).unwrap_or(u64::MAX);
     thread::Builder::new().spawn(move || {
         let excess = loop {
-            thread::sleep(LOOK_EVERY);
+            thread::sleep(CHECK_EVERY);
             if let Some(excess) = excess(processes, memory) {
                 break excess;
             }
@@ -54,9 +46,9 @@ pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
             io::stderr(),
             "\ndarn: the sandbox was stopped, as its programs {excess} under [limits] in config.toml."
         );
-        std::process::exit(STATUS)
+        std::process::exit(KILLED)
     })?;
-    // The kernel holds the line between two looks, unless Darn runs as root.
+    // Between two checks the kernel caps the processes too, unless Darn runs as root.
     if counts_by_namespace() {
         let most = getrlimit(Resource::Nproc).current.unwrap_or(u64::MAX).min(processes + processes / 4 + 1);
         _ = setrlimit(Resource::Nproc, Rlimit { current: Some(most), maximum: Some(most) });
@@ -65,7 +57,7 @@ pub(super) fn enforce(ceiling: Ceiling) -> io::Result<()> {
 }
 
 /// Lets the user's own programs, and Darn's answers, go ahead of the sandbox's.
-fn give_way() {
+fn lower_priority() {
     _ = rustix::process::nice(NICENESS);
     // Where the kernel shares time by session, the session has a niceness too. It must be the sandbox's own.
     let stat = fs::read_to_string("/proc/self/stat").unwrap_or_default();
