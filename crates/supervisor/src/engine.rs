@@ -163,7 +163,7 @@ pub async fn apply_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Resu
     guard(&run)?;
     let run = advance(app, &mut lives, run, fact).await?;
     admit(app, &mut lives).await;
-    Ok(lives.get(&run.id).map_or(run, |live| live.run.clone()))
+    Ok(lives.get(&*run.id).map_or(run, |live| live.run.clone()))
 }
 
 /// Returns the run once `reached` holds of it.
@@ -225,7 +225,7 @@ async fn commit(app: &Arc<App>, lives: &mut Lives, mut steps: Vec<Step>) -> Resu
 
 /// Makes what is under way match what the run waits for.
 fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
-    let (started, mut side_work) = match lives.remove(&run.id) {
+    let (started, mut side_work) = match lives.remove(&*run.id) {
         Some(live) => (live.started, live.side_work),
         None => (None, app.stop.child_token()),
     };
@@ -237,7 +237,7 @@ fn track(app: &Arc<App>, lives: &mut Lives, run: Run) {
     let started = started
         .filter(|(id, _)| *id == pending.id)
         .or_else(|| is_due.then(|| (pending.id, launch(app, run.clone(), pending.clone()))));
-    lives.insert(run.id.clone(), Live { run, started, side_work });
+    lives.insert(run.id.to_string(), Live { run, started, side_work });
 }
 
 fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
@@ -264,7 +264,7 @@ fn launch(app: &Arc<App>, run: Run, pending: Pending) -> DropGuard {
         };
         let fact = Fact::Ended { effect: pending.id, result };
         while let Err(error) = apply(&app, &run.id, fact.clone()).await {
-            tracing::error!(%error, run = run.id, "a result could not be saved");
+            tracing::error!(%error, run = %run.id, "a result could not be saved");
             if stop.run_until_cancelled(tokio::time::sleep(SAVE_PAUSE)).await.is_none() {
                 return;
             }

@@ -98,7 +98,8 @@ pub async fn serve(app: &Arc<App>, call: PreviewCall) -> Result<Value> {
 }
 
 async fn view(app: &App, run: &Run) -> Result<PreviewView> {
-    let view = PreviewView { run: run.id.clone(), command: usual_command(app, run).await?, ..PreviewView::default() };
+    let view =
+        PreviewView { run: run.id.to_string(), command: usual_command(app, run).await?, ..PreviewView::default() };
     let Some(preview) = app.previews.of(&run.id) else { return Ok(view) };
     let seen = preview.seen.borrow();
     let printed = String::from_utf8_lossy(&seen.output);
@@ -148,8 +149,8 @@ async fn start(app: &Arc<App>, run: &Run, command: Option<String>) -> Result<()>
     // Many dev servers quit when their input ends, so they get a terminal.
     let terminal = Terminal::open(&*sandbox.launcher, launch, Size { cols: 120, rows: 40 })?;
     let preview = Arc::new(Preview { command, seen: watch::Sender::default(), stop: CancellationToken::new() });
-    app.previews.all().insert(run.id.clone(), preview.clone());
-    let (own, id) = (app.clone(), run.id.clone());
+    app.previews.all().insert(run.id.to_string(), preview.clone());
+    let (own, id) = (app.clone(), run.id.to_string());
     app.spawn(async move {
         let job = Job::begin(&own, JobKind::Preview, &id, &format!("Preview of {id}"));
         let announce = || own.hub.publish(Change::Preview { run: id.clone() });

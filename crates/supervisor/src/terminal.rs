@@ -77,7 +77,7 @@ async fn find(app: &App, run: &str) -> Option<Arc<Shell>> {
         Some(shell) => Some(shell),
         None => {
             let id = app.store.find_run(run).await.ok()?.id;
-            app.terminals.all().get(&id).cloned()
+            app.terminals.all().get(&*id).cloned()
         }
     }
 }
@@ -106,7 +106,7 @@ async fn running(app: &Arc<App>, run: &str, size: Size) -> Result<Arc<Shell>> {
     let terminal = Terminal::open(&*sandbox.launcher, Terminal::shell(), size)?;
     let shell =
         Arc::new(Shell { terminal, screen: watch::Sender::new(Screen { end: start, ..Screen::default() }), start });
-    app.terminals.all().insert(run.id.clone(), shell.clone());
+    app.terminals.all().insert(run.id.to_string(), shell.clone());
     let (own, kept) = (app.clone(), shell.clone());
     app.spawn(async move {
         relay(&own, &run.id, &kept).await;

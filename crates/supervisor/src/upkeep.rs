@@ -62,13 +62,17 @@ pub async fn recover(_lock: &Lock, places: &Places) -> Result<Recovered> {
     }
     let (new, aside) = (places.data.join("rebuilt.db"), places.data.join(format!("damaged-{}.db", now() / 1000)));
     let (store, found) = copies::rebuild(&file, &new).await?;
-    for run in store.runs_with_effects().await?.iter().filter(|run| !found.rescued.contains(&run.id)) {
+    for run in store.runs_with_effects().await?.iter().filter(|run| !found.rescued.contains(&run.id.to_string())) {
         if let Some(step) = darn_workflow::step(run, Fact::Recovered, run.updated_at)? {
             store.save_run(&step.run, None, &darn_workflow::budget::charged(&step.run)).await?;
         }
     }
     let (mut rescued, mut from_copy) = (0, Vec::new());
-    store.each_run(|run| if found.rescued.contains(&run.id) { rescued += 1 } else { from_copy.push(run.id) }).await?;
+    store
+        .each_run(|run| {
+            if found.rescued.contains(&run.id.to_string()) { rescued += 1 } else { from_copy.push(run.id.to_string()) }
+        })
+        .await?;
     store.close().await;
     let damaged_file = file.exists().then(|| aside.clone());
     copies::rename(&file, &aside)?;

@@ -50,7 +50,7 @@ pub async fn github(app: Arc<App>) {
         if run.pending.is_none() {
             drop(engine::apply(&app, &run.id, Fact::Restarted).await);
         }
-        slots.insert(run.id.clone(), slot(if run.pull.is_some() { Duration::ZERO } else { pause(&app) }));
+        slots.insert(run.id.to_string(), slot(if run.pull.is_some() { Duration::ZERO } else { pause(&app) }));
     }
     loop {
         let next = slots.iter().filter_map(|(id, slot)| Some((slot.due?, id))).min().filter(|_| looks.len() < AT_ONCE);
@@ -67,7 +67,7 @@ pub async fn github(app: Arc<App>) {
                 }
                 Ok(_) => {}
                 Err(RecvError::Lagged(_)) => for run in watched(&app).await.unwrap_or_default() {
-                    slots.entry(run.id).or_insert(slot(pause(&app)));
+                    slots.entry(run.id.to_string()).or_insert(slot(pause(&app)));
                 },
                 Err(RecvError::Closed) => return,
             },

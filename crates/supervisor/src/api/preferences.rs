@@ -35,7 +35,7 @@ pub async fn show(app: &App, repo: &str) -> Result<PreferencesView> {
     let project = project(app, repo).await?;
     let mut permission_uses = Vec::new();
     let take = |run: darn_model::run::Run| {
-        let listed = |used| RepoPermissionUse { run: run.id.clone(), pr_number: pulls::number(&run), used };
+        let listed = |used| RepoPermissionUse { run: run.id.to_string(), pr_number: pulls::number(&run), used };
         if run.request.project.id() == project.id() {
             permission_uses.extend(run.follow.uses.iter().cloned().map(listed));
         }

@@ -65,7 +65,7 @@ async fn list(app: &App, repo: &str) -> Result<Vec<PullView>> {
     let (repo, runs) = (projects::on_github(&project)?, followers(app, &project).await?);
     let pulls = accounts::session(app, &repo.host).await?.github.my_open_pulls(repo).await?;
     let view = |detail: darn_github::PullDetail| PullView {
-        run: runs.iter().find(|run| number(run) == Some(detail.pull.number)).map(|run| run.id.clone()),
+        run: runs.iter().find(|run| number(run) == Some(detail.pull.number)).map(|run| run.id.to_string()),
         number: detail.pull.number,
         title: detail.title,
         url: detail.pull.url,

@@ -113,8 +113,8 @@ pub async fn report(app: &App, id: &str) -> Result<Markdown> {
 pub async fn disk(app: &App, id: Option<&str>) -> Result<Vec<DiskUse>> {
     let mut runs = Vec::new();
     match id {
-        Some(id) => runs.push(app.store.find_run(id).await?.id),
-        None => app.store.each_run(|run| runs.push(run.id)).await?,
+        Some(id) => runs.push(app.store.find_run(id).await?.id.to_string()),
+        None => app.store.each_run(|run| runs.push(run.id.to_string())).await?,
     }
     let layout = app.layout.clone();
     let measure = move |run: String| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run)), run };

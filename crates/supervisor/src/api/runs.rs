@@ -40,7 +40,7 @@ async fn wish_if(app: &Arc<App>, id: &str, guard: impl FnOnce(&Run) -> Result<()
     } else if run.state == RunState::Cancelled {
         // Its effect holds this lock until it has stopped.
         let attempts = run.race.iter().flat_map(|race| &race.attempts).map(|it| attempt_id(&run.id, it.number));
-        for id in attempts.chain([run.id.clone()]) {
+        for id in attempts.chain([run.id.to_string()]) {
             drop(app.lock_run(&id).await);
         }
     }

@@ -88,8 +88,8 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
         let id = engine::new_id(app).await?;
         verdict.iter().try_for_each(|verdict| verdict.attach(app, &id))?;
         let first = match error {
-            Some(error) => darn_workflow::refuse(id, request, error, now()),
-            None => darn_workflow::start(id, request, now()),
+            Some(error) => darn_workflow::refuse(darn_model::RunId::new(id), request, error, now()),
+            None => darn_workflow::start(darn_model::RunId::new(id), request, now()),
         };
         runs.push(engine::create(app, first).await?);
     }
@@ -248,7 +248,7 @@ async fn pull(app: &App, text: &str, here: Option<&str>) -> Result<(Project, u64
 }
 
 async fn begin(app: &Arc<App>, id: String, request: Request) -> Result<RunView> {
-    checked(app, &engine::create(app, darn_workflow::start(id, request, now())).await?).await
+    checked(app, &engine::create(app, darn_workflow::start(darn_model::RunId::new(id), request, now())).await?).await
 }
 
 async fn checked(app: &App, run: &Run) -> Result<RunView> {

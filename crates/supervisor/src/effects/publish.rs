@@ -38,7 +38,7 @@ pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<P
 pub async fn take_over(app: &Arc<App>, run: &Run, pull: &PullRequest) -> Result<()> {
     let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
     for earlier in app.store.runs_where(&[RunState::InReview], same).await? {
-        engine::apply(app, &earlier.id, Fact::TakenOver(run.id.clone())).await?;
+        engine::apply(app, &earlier.id, Fact::TakenOver(run.id.to_string())).await?;
     }
     Ok(())
 }

@@ -112,7 +112,7 @@ pub fn unknown_tool(tool: &str) -> Option<Error> {
 }
 
 async fn call(app: &Arc<App>, run: &Run, (method, names): (&str, &[&str]), args: &str, typed: LogItem) -> Result<()> {
-    let mut params = Map::from_iter([("run".to_owned(), Value::from(run.id.as_str()))]);
+    let mut params = Map::from_iter([("run".to_owned(), Value::from(&*run.id))]);
     for (name, word) in names.iter().zip(args.splitn(names.len(), ' ').map(str::trim).filter(|word| !word.is_empty())) {
         let number = word.parse::<u32>().ok().filter(|_| *name == "checkpoint");
         params.insert((*name).to_owned(), number.map_or(word.into(), Value::from));

@@ -123,7 +123,7 @@ pub async fn plan_sync(app: &App, params: PlanSkillSync) -> Result<SkillPlan> {
     let (lock, root) = match &params.run {
         Some(run) => {
             let run = app.store.find_run(run).await?;
-            draft.run = Some(run.id.clone());
+            draft.run = Some(run.id.to_string());
             (of_run(app, &run).await?, run.request.project.path.unwrap_or_default())
         }
         None => {

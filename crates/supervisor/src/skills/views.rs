@@ -132,6 +132,6 @@ pub async fn of_run(app: &Arc<App>, params: ShowRunSkills) -> Result<RunSkillsVi
         left_out: taken.left_out,
         mismatches: taken.mismatches,
         untrusted: taken.untrusted,
-        proposals: workshop::proposals(app, |proposal| proposal.run == run.id)?,
+        proposals: workshop::proposals(app, |proposal| proposal.run == *run.id)?,
     })
 }

@@ -85,7 +85,7 @@ async fn propose(app: &App, run: &Run, draft: Draft, from_correction: bool) -> R
     let proposal = SkillProposal {
         id,
         repo,
-        run: run.id.clone(),
+        run: run.id.to_string(),
         at: now(),
         from_correction,
         name,

@@ -23,7 +23,7 @@ pub fn run(run: &Run) -> RunView {
     let (race, attempts) = race::view(run);
     let attempt_in_turn = darn_workflow::race::running(run).iter().any(|attempt| attempt.in_turn);
     RunView {
-        id: run.id.clone(),
+        id: run.id.to_string(),
         kind: run.request.kind,
         title: run.title(),
         state: run.state,

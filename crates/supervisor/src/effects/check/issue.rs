@@ -28,9 +28,9 @@ pub async fn other_runs(app: &App, project: &Project, issue: u64, own: &str) -> 
     let is_rival = |run: &Run| run.issue() == Some(issue) && run.request.project.id() == project.id();
     let mut others = app.store.runs_where(&[RunState::Queued, RunState::Working, RunState::NeedsYou], is_rival).await?;
     // Of two that start together, the first goes on.
-    let started = others.iter().find(|run| run.id == own).map(|run| (run.created_at, run.id.clone()));
+    let started = others.iter().find(|run| *run.id == *own).map(|run| (run.created_at, run.id.clone()));
     others.retain(|run| started.as_ref().is_none_or(|(at, id)| (run.created_at, &run.id) < (*at, id)));
-    Ok(others.into_iter().map(|run| run.id).collect())
+    Ok(others.into_iter().map(|run| run.id.to_string()).collect())
 }
 
 impl Check<'_> {

@@ -110,7 +110,7 @@ async fn earlier(app: &App, run: &Run, base: &Setup, tree: &str) -> Result<Optio
     for dir in by_last_use(&app.layout.own_setups(&run.id)) {
         let in_use = app.locks.get(&dir.to_string_lossy()).read_owned().await;
         let Some(record) = Record::of(&Bench::at(&mirror, &dir, &run.id)).filter(|record| {
-            (&record.run, &record.base_commit) == (&run.id, &target.base_commit)
+            (&*record.run, &record.base_commit) == (&*run.id, &target.base_commit)
                 && Some(&record.command) == target.commands.setup.as_ref()
         }) else {
             continue;

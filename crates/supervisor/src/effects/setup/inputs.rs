@@ -65,7 +65,7 @@ pub async fn install(
     };
     let reads = blocking(move || Ok(watch.and_then(Watch::finish))).await?;
     let record = Record {
-        run: run.id.clone(),
+        run: run.id.to_string(),
         base_commit: target(run)?.base_commit.clone(),
         tree: tree.to_owned(),
         command: command.to_owned(),
