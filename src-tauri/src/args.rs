@@ -22,18 +22,18 @@ pub struct Args {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Wish {
+pub enum Invocation {
     Open(Args),
     Help,
     Version,
 }
 
-pub fn parse(mut words: impl Iterator<Item = String>) -> Result<Wish, String> {
+pub fn parse(mut words: impl Iterator<Item = String>) -> Result<Invocation, String> {
     let mut args = Args::default();
     while let Some(word) = words.next() {
         let run = match word.as_str() {
-            "-h" | "--help" => return Ok(Wish::Help),
-            "-V" | "--version" => return Ok(Wish::Version),
+            "-h" | "--help" => return Ok(Invocation::Help),
+            "-V" | "--version" => return Ok(Invocation::Version),
             "--demo" => {
                 args.demo = true;
                 continue;
@@ -53,5 +53,5 @@ pub fn parse(mut words: impl Iterator<Item = String>) -> Result<Wish, String> {
         }
         args.run = Some(run);
     }
-    Ok(Wish::Open(args))
+    Ok(Invocation::Open(args))
 }

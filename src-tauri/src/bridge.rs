@@ -1,7 +1,7 @@
 //! Keeps one connection to the supervisor, and passes its events to the page.
 
 use std::{
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -13,6 +13,7 @@ use darn_protocol::{
     runs::RunView,
     wire::{Change, Event},
 };
+use parking_lot::Mutex;
 use serde::Serialize;
 use tauri::{Manager, WebviewWindow, async_runtime::JoinHandle, ipc::Channel};
 
@@ -51,11 +52,11 @@ pub enum Message {
 pub struct Bridge {
     own: Places,
     needs: Needs,
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<BridgeState>>,
 }
 
 #[derive(Default)]
-struct State {
+struct BridgeState {
     demo: bool,
     /// From `--run`, until the page has been told.
     first_run: Option<String>,
@@ -65,12 +66,12 @@ struct State {
 
 impl Bridge {
     pub fn new(own: Places, args: Args) -> Self {
-        let state = State { demo: args.demo, first_run: args.run, ..State::default() };
+        let state = BridgeState { demo: args.demo, first_run: args.run, ..BridgeState::default() };
         Self { own, needs: Needs::default(), state: Arc::new(state.into()) }
     }
 
     pub fn client(&self) -> Result<Arc<Client>> {
-        self.state().client.clone().ok_or_else(|| {
+        self.state.lock().client.clone().ok_or_else(|| {
             Error::new(
                 Code::Disconnected,
                 "The supervisor is not running.",
@@ -98,19 +99,19 @@ impl Bridge {
         if demo {
             cli::start_demo(&self.own).await?;
         }
-        self.state().demo = demo;
+        self.state.lock().demo = demo;
         Ok(())
     }
 
     /// Rebuilds the database of what the window shows.
     pub async fn recover(&self) -> Result<serde_json::Value> {
-        let places = if self.state().demo { self.own.demo() } else { self.own.clone() };
+        let places = if self.state.lock().demo { self.own.demo() } else { self.own.clone() };
         cli::recover(&places).await
     }
 
     /// Connects afresh, and from now on sends everything to `page`.
     pub fn attach(&self, window: WebviewWindow, page: Channel<Message>) {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         if let Some(task) = state.task.take() {
             task.abort();
         }
@@ -123,7 +124,7 @@ impl Bridge {
         loop {
             let started = Instant::now();
             let error = self.relay(demo, &window, &page).await.err();
-            self.state().client = None;
+            self.state.lock().client = None;
             let _ = page.send(Message::Lost { error, can_leave_demo: self.can_leave(demo) });
             if started.elapsed() > LONGEST_PAUSE {
                 pause = FIRST_PAUSE;
@@ -142,7 +143,7 @@ impl Bridge {
         let client = Arc::new(Client::connect(&places).await?);
         let status = client.call(GetStatus {}).await?;
         let mut events = client.subscribe(true).await?;
-        self.state().client = Some(client.clone());
+        self.state.lock().client = Some(client.clone());
         let send = |message| page.send(message).map_err(Error::internal);
         send(Message::Connected { status, can_leave_demo: self.can_leave(demo) })?;
         while let Some(event) = events.recv().await {
@@ -155,7 +156,7 @@ impl Bridge {
             let seq = event.seq;
             send(Message::Event { event })?;
             // After the snapshot, so that the page knows the run.
-            if let Some(run) = self.state().first_run.take() {
+            if let Some(run) = self.state.lock().first_run.take() {
                 send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run) } } })?;
             }
         }
@@ -166,10 +167,6 @@ impl Bridge {
     /// A window whose `DARN_HOME` is the demo's own folder has nowhere to go back to.
     fn can_leave(&self, demo: bool) -> bool {
         demo && !self.own.is_demo()
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{fs, io::Read, path::Path};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext, text::decode};
 use darn_protocol::{runs::VerdictInput, wire::MAX_REQUEST_BYTES};
 
 /// Leaves room in one request for base64 and for the rest of it.
@@ -16,13 +16,11 @@ pub fn save(path: &Path, base64: &str) -> Result<()> {
 /// Reads a `verdict.json`, and the `reproducer.*` files beside it.
 pub fn read_verdict(path: &Path) -> Result<VerdictInput> {
     let mut room = MOST_VERDICT_BYTES;
-    let not_json = |cause: &dyn std::fmt::Display| {
+    let json = decode(&read_within(path, &mut room)?).into_owned();
+    serde_json::from_str::<serde_json::Value>(&json).map_err(|cause| {
         let message = format!("{} is not JSON: {cause}.", path.display());
         Error::new(Code::BadVerdict, message, "Choose the `verdict.json` that the reproducer tool wrote.")
-    };
-    let text = String::from_utf8(read_within(path, &mut room)?).map_err(|cause| not_json(&cause))?;
-    let json = text.trim_start_matches('\u{feff}').to_owned();
-    serde_json::from_str::<serde_json::Value>(&json).map_err(|cause| not_json(&cause))?;
+    })?;
 
     let mut verdict = VerdictInput { json, ..VerdictInput::default() };
     let folder = path.parent().unwrap_or(path);

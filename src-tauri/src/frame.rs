@@ -1,7 +1,8 @@
-//! What the page hears of the window around it: later starts, links and the close button.
+//! Tells the page about its window: later starts of the program, links and the close button.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use serde::Serialize;
 use tauri::{WebviewWindow, WindowEvent, ipc::Channel};
 
@@ -12,15 +13,15 @@ use crate::args::Args;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum News {
     Started(Args),
-    /// The user closed the window while the page had something to say first.
+    /// The user tried to close the window, and the page had asked to be told first.
     Closing,
 }
 
 #[derive(Clone, Default)]
-pub struct Frame(Arc<Mutex<State>>);
+pub struct Frame(Arc<Mutex<FrameState>>);
 
 #[derive(Default)]
-struct State {
+struct FrameState {
     page: Option<Channel<News>>,
     /// What came before the page listened.
     waiting: Vec<News>,
@@ -29,13 +30,13 @@ struct State {
 
 impl Frame {
     pub fn listen(&self, page: Channel<News>) {
-        let mut state = self.state();
+        let mut state = self.0.lock();
         state.waiting.drain(..).for_each(|news| drop(page.send(news)));
         state.page = Some(page);
     }
 
     pub fn tell(&self, news: News) {
-        let mut state = self.state();
+        let mut state = self.0.lock();
         match &state.page {
             Some(page) => drop(page.send(news)),
             None => state.waiting.push(news),
@@ -43,7 +44,7 @@ impl Frame {
     }
 
     pub fn hold_close(&self, hold: bool) {
-        self.state().holds_close = hold;
+        self.0.lock().holds_close = hold;
     }
 
     /// A hold stops one close only, so that a page which hangs cannot keep the window open.
@@ -51,16 +52,12 @@ impl Frame {
         let frame = self.clone();
         window.on_window_event(move |event| {
             if let WindowEvent::CloseRequested { api, .. } = event {
-                let held = std::mem::take(&mut frame.state().holds_close);
+                let held = std::mem::take(&mut frame.0.lock().holds_close);
                 if held {
                     api.prevent_close();
                     frame.tell(News::Closing);
                 }
             }
         });
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -22,7 +22,7 @@ use darn_model::{Error, Result, places::Places};
 use darn_protocol::{Client, VERSION, methods::RaiseWindow};
 
 use crate::{
-    args::{Args, USAGE, Wish},
+    args::{Args, Invocation, USAGE},
     bridge::Bridge,
     frame::{Frame, News},
     instance::Instance,
@@ -31,9 +31,9 @@ use crate::{
 
 fn main() -> ExitCode {
     match args::parse(std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned())) {
-        Ok(Wish::Help) => println!("{USAGE}"),
-        Ok(Wish::Version) => println!("darn-desktop {VERSION}"),
-        Ok(Wish::Open(args)) => {
+        Ok(Invocation::Help) => println!("{USAGE}"),
+        Ok(Invocation::Version) => println!("darn-desktop {VERSION}"),
+        Ok(Invocation::Open(args)) => {
             if let Err(error) = open(args) {
                 eprintln!("darn-desktop: {error}");
                 return ExitCode::FAILURE;

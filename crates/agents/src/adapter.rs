@@ -2,7 +2,10 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use darn_model::agent::{Abilities, AgentProtocol, AgentSpec};
+use darn_model::{
+    agent::{Abilities, AgentProtocol, AgentSpec},
+    launch::ModelRoute,
+};
 use futures_util::future::BoxFuture;
 
 use crate::{
@@ -34,7 +37,7 @@ pub(crate) trait Adapter: Sync {
         true
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route>;
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute>;
 
     fn login(&self) -> Option<Login> {
         None
@@ -48,22 +51,6 @@ pub(crate) trait Adapter: Sync {
     /// Whether `--version` makes the program print its version.
     fn tells_version(&self, _: &AgentSpec) -> bool {
         true
-    }
-}
-
-/// Where the proxy sends the agent's model requests, and what it adds to them.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Route {
-    pub base_url: String,
-    pub headers: Vec<(String, String)>,
-    /// What the agent gives as its key, where Darn knows that it gives one.
-    pub placeholder: Option<String>,
-}
-
-/// Leaves out the headers, which hold the key.
-impl std::fmt::Debug for Route {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Route").field("base_url", &self.base_url).finish_non_exhaustive()
     }
 }
 

@@ -3,7 +3,7 @@
 use darn_model::{
     Result,
     agent::{Abilities, AgentSpec, Provider},
-    launch::MODEL_URL,
+    launch::{MODEL_URL, ModelRoute},
     run::TurnKind,
 };
 use futures_util::future::BoxFuture;
@@ -11,10 +11,10 @@ use serde_json::{Map, Value};
 use tokio::time::Instant;
 
 use crate::{
-    adapter::{Adapter, Route},
-    decode::Utf8,
+    adapter::Adapter,
+    decode::decode_chunk,
     failure,
-    process::Output,
+    process::ProcessEvent,
     provider,
     setup::Setup,
     transcript::{Transcript, Voice},
@@ -45,11 +45,11 @@ impl Adapter for Command {
             || (spec.base_url.is_some() && spec.api_key_env.is_some())
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute> {
         let provider = provider::of(spec).ok()?;
         let route = provider::route(spec, provider, !matches!(provider, Provider::Anthropic | Provider::Google), key)?;
         // Such a program may send no key at all.
-        Some(Route { placeholder: None, ..route })
+        Some(ModelRoute { placeholder: None, ..route })
     }
 
     fn tells_version(&self, _: &AgentSpec) -> bool {
@@ -81,28 +81,28 @@ async fn run(turn: &mut Turn<'_>) -> Result<String> {
     process.close_input();
 
     let mut transcript = Transcript::new(&turn.request.masker);
-    let mut utf8 = Utf8::default();
+    let mut decoder = encoding_rs::UTF_8.new_decoder_without_bom_handling();
     let mut message = Message { stage: turn.request.stage, text: String::new(), cut: false };
     let mut stop_at: Option<Instant> = None;
     let interrupted = loop {
         let input = turn.next(process, stop_at).await;
-        let printed = matches!(input, Input::Printed(Output::Data(_) | Output::Noise));
+        let printed = matches!(input, Input::Process(ProcessEvent::Stdout(_) | ProcessEvent::Stderr));
         match input {
-            Input::Printed(Output::Data(chunk)) => {
-                let piece = utf8.push(&chunk);
+            Input::Process(ProcessEvent::Stdout(chunk)) => {
+                let piece = decode_chunk(&mut decoder, &chunk, false);
                 message.push(&piece);
                 transcript.say(Voice::Text, &piece);
                 let earlier = stop_at.filter(|_| !piece.contains("```"));
                 stop_at = message.is_done().then(|| earlier.unwrap_or(Instant::now() + turn.limits.grace));
             }
-            Input::Printed(Output::Due | Output::Ended) => break false,
+            Input::Process(ProcessEvent::TimedOut | ProcessEvent::Exited) => break false,
             Input::Control(Control::Interrupt) => break true,
-            Input::Printed(Output::Noise) | Input::Control(_) => {}
+            Input::Process(ProcessEvent::Stderr) | Input::Control(_) => {}
         }
         turn.pass_on(&mut transcript, printed).await;
     };
     process.stop().await;
-    let piece = utf8.finish();
+    let piece = decode_chunk(&mut decoder, &[], true);
     message.push(&piece);
     transcript.say(Voice::Text, &piece);
     turn.pass_on(&mut transcript, false).await;
@@ -148,12 +148,12 @@ impl Message {
             return None;
         }
         let fields: Map<String, Value> = serde_json::from_str(block).ok()?;
-        let marks: &[&str] = match self.stage.name() {
-            "analyse" => &["root_cause"],
-            "reproduce" => &["tests", "cannot_reproduce"],
-            "review" => &["findings"],
-            "triage" => &["items"],
-            _ => &["summary"],
+        let marks: &[&str] = match self.stage {
+            TurnKind::Analyse => &["root_cause"],
+            TurnKind::Reproduce => &["tests", "cannot_reproduce"],
+            TurnKind::Review => &["findings"],
+            TurnKind::Triage => &["items"],
+            TurnKind::Fix | TurnKind::Repair => &["summary"],
         };
         let meant = marks.iter().chain(&["question"]).any(|mark| fields.contains_key(*mark));
         meant.then_some((start, self.text.len() - after.len()))

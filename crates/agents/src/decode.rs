@@ -1,31 +1,17 @@
 //! Turns a pipe's chunks, cut anywhere, into text or JSON lines, and reads the fields of those.
 
 use darn_model::Millis;
+use encoding_rs::Decoder;
 use serde_json::Value;
 
 /// A longer line is dropped. Only a tool's result can be this long, and it would be trimmed anyway.
 const LONGEST_LINE: usize = 16 * 1024 * 1024;
 
-#[derive(Default)]
-pub(crate) struct Utf8 {
-    unfinished: Vec<u8>,
-}
-
-impl Utf8 {
-    /// A character that the chunk cuts in two waits for its other half. Invalid bytes become U+FFFD.
-    pub fn push(&mut self, chunk: &[u8]) -> String {
-        let mut bytes = std::mem::take(&mut self.unfinished);
-        bytes.extend_from_slice(chunk);
-        let cut = (bytes.len().saturating_sub(3)..bytes.len()).find(|&at| {
-            std::str::from_utf8(&bytes[at..]).is_err_and(|bad| bad.valid_up_to() == 0 && bad.error_len().is_none())
-        });
-        self.unfinished = bytes.split_off(cut.unwrap_or(bytes.len()));
-        String::from_utf8(bytes).unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into_owned())
-    }
-
-    pub fn finish(self) -> String {
-        String::from_utf8_lossy(&self.unfinished).into_owned()
-    }
+/// A character that the chunk cuts in two waits in `decoder` for its other half. Invalid bytes become U+FFFD.
+pub(crate) fn decode_chunk(decoder: &mut Decoder, chunk: &[u8], is_last: bool) -> String {
+    let mut text = String::with_capacity(decoder.max_utf8_buffer_length(chunk.len()).unwrap_or_default());
+    _ = decoder.decode_to_string(chunk, &mut text, is_last);
+    text
 }
 
 #[derive(Default)]

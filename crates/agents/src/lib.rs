@@ -8,19 +8,20 @@ mod claude;
 mod codex;
 mod command;
 mod decode;
-mod dialogue;
 mod failure;
 mod pace;
 mod pi;
 mod process;
+mod protocol;
 mod provider;
 mod setup;
-mod talk;
+mod state;
 mod transcript;
 mod turn;
 
 use std::{collections::BTreeMap, path::Path};
 
+pub use darn_model::launch::ModelRoute as Route;
 use darn_model::{
     Code, Error, Result,
     agent::{Abilities, AgentSpec},
@@ -28,10 +29,7 @@ use darn_model::{
 };
 use tokio::sync::mpsc;
 
-pub use self::{
-    adapter::Route,
-    turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest},
-};
+pub use self::turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest};
 use self::{process::Process, setup::Setup, turn::Turn};
 
 /// Gives the agent one turn, sending what it says and does to `events` as it happens. A full channel holds the agent

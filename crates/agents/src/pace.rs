@@ -11,15 +11,15 @@ const AFTER_FLOOD: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(crate) struct Pace {
-    heard_at: Option<Instant>,
+    read_at: Option<Instant>,
     flooded_at: Option<Instant>,
     rest_until: Option<Instant>,
 }
 
 impl Pace {
-    pub fn heard(&mut self, bytes: usize) {
+    pub fn record_read(&mut self, bytes: usize) {
         let now = Instant::now();
-        let is_steady = self.heard_at.replace(now).is_some_and(|last| now - last < 2 * REST);
+        let is_steady = self.read_at.replace(now).is_some_and(|last| now - last < 2 * REST);
         if bytes >= FLOOD {
             self.flooded_at = Some(now);
         }

@@ -26,14 +26,14 @@ const STDERR_QUOTED: usize = 2000;
 const LAST_WAIT: Duration = Duration::from_secs(1);
 const LAST_BYTES: usize = 2 * 1024 * 1024;
 
-pub(crate) enum Output {
-    Data(Vec<u8>),
+pub(crate) enum ProcessEvent {
+    Stdout(Vec<u8>),
     /// The process has exited and its output is read.
-    Ended,
+    Exited,
     /// The caller's deadline has passed.
-    Due,
-    /// It wrote to standard error.
-    Noise,
+    TimedOut,
+    /// It wrote to standard error, which is kept for [`Process::crashed`].
+    Stderr,
 }
 
 pub(crate) struct Process {
@@ -89,7 +89,7 @@ impl Process {
     }
 
     /// Loses nothing if it is dropped while it waits.
-    pub async fn read(&mut self, deadline: Option<Instant>) -> Output {
+    pub async fn read(&mut self, deadline: Option<Instant>) -> ProcessEvent {
         loop {
             if self.closing && self.unsent.is_empty() {
                 self.stdin = None;
@@ -98,18 +98,18 @@ impl Process {
             let wake = if self.exited {
                 if (self.stdout.is_none() && self.stderr.is_none()) || self.wait_left.is_zero() || self.bytes_left == 0
                 {
-                    return Output::Ended;
+                    return ProcessEvent::Exited;
                 }
                 Some(now + self.wait_left)
             } else if deadline.is_some_and(|deadline| deadline <= now) {
-                return Output::Due;
+                return ProcessEvent::TimedOut;
             } else {
                 deadline
             };
 
             let draining = self.exited;
             let mut data = Vec::new();
-            let mut noise = false;
+            let mut wrote_to_stderr = false;
             tokio::select! {
                 status = self.child.wait(), if !self.exited => {
                     self.status = status.ok();
@@ -120,7 +120,7 @@ impl Process {
                     next_chunk(&mut self.stdout).await
                 } => data = chunk,
                 chunk = next_chunk(&mut self.stderr) => {
-                    noise = !chunk.is_empty();
+                    wrote_to_stderr = !chunk.is_empty();
                     self.errors.extend(chunk);
                     self.errors.drain(..self.errors.len().saturating_sub(STDERR_KEPT));
                 }
@@ -132,11 +132,11 @@ impl Process {
                 self.bytes_left = self.bytes_left.saturating_sub(data.len());
             }
             if !data.is_empty() {
-                self.pace.heard(data.len());
-                return Output::Data(data);
+                self.pace.record_read(data.len());
+                return ProcessEvent::Stdout(data);
             }
-            if noise {
-                return Output::Noise;
+            if wrote_to_stderr {
+                return ProcessEvent::Stderr;
             }
         }
     }
@@ -145,7 +145,7 @@ impl Process {
     pub async fn finish(&mut self, grace: Duration) {
         self.close_input();
         let deadline = Instant::now() + grace;
-        while let Output::Data(_) | Output::Noise = self.read(Some(deadline)).await {}
+        while let ProcessEvent::Stdout(_) | ProcessEvent::Stderr = self.read(Some(deadline)).await {}
         self.stop().await;
     }
 
@@ -158,11 +158,11 @@ impl Process {
         let mut printed = Vec::new();
         while printed.len() < CHUNK {
             match self.read(Some(deadline)).await {
-                Output::Data(chunk) => printed.extend(chunk),
-                Output::Noise => {}
-                Output::Ended if self.succeeded() => break,
-                Output::Ended => return Err(self.crashed(label, &Masker::default())),
-                Output::Due => {
+                ProcessEvent::Stdout(chunk) => printed.extend(chunk),
+                ProcessEvent::Stderr => {}
+                ProcessEvent::Exited if self.succeeded() => break,
+                ProcessEvent::Exited => return Err(self.crashed(label, &Masker::default())),
+                ProcessEvent::TimedOut => {
                     let message = format!("{label} did not start within a minute.");
                     return Err(Error::new(Code::AgentCrashed, message, "Run `darn doctor` to see why."));
                 }

@@ -3,9 +3,10 @@
 use darn_model::{
     Code, Error, Result,
     agent::{AgentSpec, Provider},
+    launch::ModelRoute,
 };
 
-use crate::{adapter::Route, setup::placeholder};
+use crate::setup::placeholder;
 
 /// What a server that has only one model is asked for.
 const ANY_MODEL: &str = "default";
@@ -29,7 +30,7 @@ pub(crate) fn model(spec: &AgentSpec, provider: Provider) -> Option<&str> {
 }
 
 /// `versioned` is whether the agent's base URL ends in the API's version. If not, the agent adds that to each path.
-pub(crate) fn route(spec: &AgentSpec, provider: Provider, versioned: bool, key: &str) -> Option<Route> {
+pub(crate) fn route(spec: &AgentSpec, provider: Provider, versioned: bool, key: &str) -> Option<ModelRoute> {
     let bearer = || ("authorization", format!("Bearer {key}"));
     let (usual, (name, value)) = match provider {
         Provider::Anthropic => (Some(("https://api.anthropic.com", "v1")), ("x-api-key", key.to_owned())),
@@ -41,7 +42,7 @@ pub(crate) fn route(spec: &AgentSpec, provider: Provider, versioned: bool, key: 
         Provider::Compatible => (None, bearer()),
     };
     let usual = usual.map(|(root, version)| if versioned { format!("{root}/{version}") } else { root.to_owned() });
-    Some(Route {
+    Some(ModelRoute {
         base_url: spec.base_url.clone().or(usual)?.trim_end_matches('/').to_owned(),
         headers: (!key.is_empty()).then(|| (name.to_owned(), value)).into_iter().collect(),
         placeholder: Some(placeholder().to_owned()),

@@ -110,7 +110,7 @@ impl Setup {
             let prepare = Launch { agent: Some(AgentLaunch::default()), ..Launch::new(argv) };
             let found = Process::start(launcher, prepare, label)?.output(label).await?;
             if !found.is_empty() {
-                launch.mounts = cover(&found, blanks.insert(blank_things()?).path());
+                launch.mounts = cover(&found, blanks.insert(empty_stand_ins()?).path());
             }
         }
         Ok(Started { process: Process::start(launcher, launch, label)?, _blanks: blanks })
@@ -118,7 +118,7 @@ impl Setup {
 }
 
 /// An empty folder `d` and an empty JSON file `f`, named as `PREPARE` marks what it finds.
-fn blank_things() -> Result<TempDir> {
+fn empty_stand_ins() -> Result<TempDir> {
     let dir = TempDir::with_prefix("darn-").or_io("make a folder in", std::env::temp_dir())?;
     let made = fs::create_dir(dir.path().join("d")).and_then(|()| fs::write(dir.path().join("f"), "{}"));
     made.or_io("write to", dir.path())?;

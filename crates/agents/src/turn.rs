@@ -13,7 +13,7 @@ use darn_model::{
 use tokio::{sync::mpsc, time::Instant};
 
 use crate::{
-    process::{Output, Process},
+    process::{Process, ProcessEvent},
     transcript::Transcript,
 };
 
@@ -128,7 +128,7 @@ pub(crate) struct Turn<'a> {
 }
 
 pub(crate) enum Input {
-    Printed(Output),
+    Process(ProcessEvent),
     Control(Control),
 }
 
@@ -138,7 +138,7 @@ impl Turn<'_> {
         tokio::select! {
             biased;
             Some(control) = self.controls.recv() => Input::Control(control),
-            output = process.read(deadline) => Input::Printed(output),
+            output = process.read(deadline) => Input::Process(output),
         }
     }
 

@@ -1,6 +1,6 @@
 //! How one part of Darn starts a program in a sandbox that another part made.
 
-use std::{ffi::OsString, path::PathBuf, process::Command};
+use std::{ffi::OsString, fmt, path::PathBuf, process::Command};
 
 use serde::{Deserialize, Serialize};
 
@@ -86,6 +86,23 @@ pub trait Launcher: Send + Sync {
     /// The sandbox also dies with the *thread* that spawns it, so spawn it from an async task and never from a
     /// blocking pool's thread.
     fn command(&self, launch: Launch) -> Result<Command>;
+}
+
+/// Where requests to [`MODEL_URL`] go.
+#[derive(Clone, PartialEq, Eq)]
+pub struct ModelRoute {
+    pub base_url: String,
+    /// Added to each request, in place of any credentials that the sandbox sent.
+    pub headers: Vec<(String, String)>,
+    /// What a request must give as its key. Only the agent is told it, so its commands cannot use the route.
+    pub placeholder: Option<String>,
+}
+
+/// Leaves out the headers, which hold the key.
+impl fmt::Debug for ModelRoute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ModelRoute").finish_non_exhaustive()
+    }
 }
 
 /// A server that a repository's tests need, started fresh on the sandbox's own loopback.

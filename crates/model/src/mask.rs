@@ -4,15 +4,11 @@ mod shapes;
 mod stream;
 pub mod values;
 
-use std::{
-    borrow::Cow,
-    collections::BTreeMap,
-    fmt,
-    ops::Range,
-    sync::{Arc, PoisonError, RwLock, RwLockReadGuard},
-};
+use std::{borrow::Cow, collections::BTreeMap, fmt, ops::Range, sync::Arc};
 
-pub use self::stream::MaskedStream;
+use parking_lot::RwLock;
+
+pub use self::{shapes::starts_like_github_token, stream::MaskedStream};
 
 pub const MASK: &str = "[masked]";
 
@@ -65,7 +61,7 @@ impl Masker {
         }
         // Reports and many outputs are JSON, where quotes, backslashes and line breaks are spelled differently.
         let quoted = serde_json::Value::from(value).to_string();
-        let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.known.write();
         for form in [value, &quoted[1..quoted.len() - 1]] {
             if known.get(form).is_none_or(|earlier| *earlier == Origin::Setting) {
                 known.insert(form.to_owned(), origin.clone());
@@ -73,14 +69,10 @@ impl Masker {
         }
     }
 
-    fn known(&self) -> RwLockReadGuard<'_, BTreeMap<String, Origin>> {
-        self.known.read().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Every secret in `text`, by where it starts. They may overlap.
     pub fn find(&self, text: &str) -> Vec<Found> {
         let mut found = shapes::find(text);
-        for (value, origin) in self.known().iter().filter(|(value, _)| text.contains(*value)) {
+        for (value, origin) in self.known.read().iter().filter(|(value, _)| text.contains(*value)) {
             let blocks_as = match origin {
                 Origin::Credential if values::is_distinctive(value) => Some("one of your keys or tokens".to_owned()),
                 Origin::File(path) => Some(format!("a secret from your `{path}`")),

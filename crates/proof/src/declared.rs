@@ -18,7 +18,6 @@ static GEM: LazyLock<Regex> = LazyLock::new(|| any_of(&[r#"(?m)^\s*gem\s+["']([^
 
 /// Empty for a file that is no manifest, or a malformed one.
 pub fn dependencies(path: &str, text: &str) -> BTreeSet<String> {
-    let text = text.trim_start_matches('\u{feff}');
     let matching = |pattern: &Regex| pattern.captures_iter(text).map(|found| found[1].to_owned()).collect();
     let table = || text.parse().ok().map(Value::Table);
     let found = match file_name(path) {

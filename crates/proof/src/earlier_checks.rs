@@ -12,7 +12,7 @@ use crate::{
     Changed, Restored, TestSide,
     additions::Remainder,
     doctests,
-    earlier_tests::{edited_lines, text},
+    earlier_tests::edited_lines,
     paths::{any_of, file_name, folder, is_changelog, is_docs_path, is_generated, is_source, is_test_path},
     split::manifest,
     suite_command::{self, Files, MAKEFILES},
@@ -71,7 +71,7 @@ fn restore(changes: &[Changed], earlier_version: impl Fn(&Changed) -> Option<Tes
     let mut restored = Restored::default();
     for change in candidates(changes) {
         let Some(part) = earlier_version(change) else { continue };
-        restored.edits.lines.extend(edited_lines(&change.path, &Remainder::of(text(&change.old), text(&change.new))));
+        restored.edits.lines.extend(edited_lines(&change.path, &Remainder::of(change.old_text(), change.new_text())));
         restored.parts.push((change.path.clone(), part));
     }
     restored
@@ -121,7 +121,7 @@ impl Reached {
     }
 
     fn earlier_version(&self, change: &Changed) -> Option<TestSide> {
-        let (file, old, new) = (file_name(&change.path), text(&change.old), text(&change.new));
+        let (file, old, new) = (file_name(&change.path), change.old_text(), change.new_text());
         let own: Vec<_> = self.scripts.iter().filter(|(path, _)| *path == change.path).map(|(_, name)| name).collect();
         if file == "package.json" {
             let keys: Vec<_> = own.into_iter().flatten().map(|name| format!("scripts/{name}")).collect();
@@ -176,7 +176,7 @@ fn is_test_data(change: &Changed, base: &Files, scripts: &str) -> bool {
     let name = file_name(path);
     let is_doc = |line: &str| line.contains("doc") && line.contains("include_str!") && line.contains(name);
     if product.iter().any(|(_, code)| code.lines().any(is_doc)) {
-        return doctests::loses_code_block(text(&change.old), text(&change.new));
+        return doctests::loses_code_block(change.old_text(), change.new_text());
     }
     // What lies among the samples is not the product's, whoever names it.
     product.retain(|_| !SAMPLES.is_match(path));

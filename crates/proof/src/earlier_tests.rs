@@ -42,7 +42,7 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
     for change in changes {
         let side = test_side.iter().find(|(path, _)| *path == change.path).map(|(_, side)| side);
         let Some(part) = earlier_version(change, side) else { continue };
-        let (old, new) = (text(&change.old), text(&change.new));
+        let (old, new) = (change.old_text(), change.new_text());
         // Of a source file only the tests are compared. A manifest is written anew, so its own lines are not.
         let is_manifest = manifest::is_manifest(file_name(&change.path));
         let earlier = match &part {
@@ -69,14 +69,10 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
     restored
 }
 
-pub fn text(bytes: &Option<Vec<u8>>) -> &str {
-    bytes.as_deref().and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
-}
-
 /// Absent if the file stays as the change has it. The dependencies do, since the fix may need them.
 fn earlier_version(change: &Changed, side: Option<&TestSide>) -> Option<TestSide> {
     let (path, name) = (change.path.as_str(), file_name(&change.path));
-    let (old, new) = (text(&change.old), text(&change.new));
+    let (old, new) = (change.old_text(), change.new_text());
     if is_requirements(path) || (is_generated(path) && !is_test_path(path)) {
         return None;
     }
@@ -159,7 +155,7 @@ fn bodies_missing_from<'a>(path: &str, text: &'a str, other: &str) -> Vec<Body<'
 fn removed_tests(changes: &[Changed]) -> Vec<RemovedTest> {
     let (mut removed, mut added) = (Vec::new(), Vec::new());
     for change in changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs")) {
-        let (old, new) = (text(&change.old), text(&change.new));
+        let (old, new) = (change.old_text(), change.new_text());
         removed.extend(bodies_missing_from(&change.path, old, new));
         added.extend(bodies_missing_from(&change.path, new, old));
     }

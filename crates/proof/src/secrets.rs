@@ -8,6 +8,7 @@ use regex::Regex;
 use crate::{
     Changed,
     paths::{any_of, file_name, is_source, is_test_path},
+    split::lossy_text,
 };
 
 /// The names of files that people keep their own passwords and keys in.
@@ -22,13 +23,10 @@ static PRIVATE_CODE: LazyLock<Regex> =
     LazyLock::new(|| any_of(&[r"^(local_settings|settings_local)\.py$|^\.?(env|secrets?|credentials)\.sh$"]));
 static TEMPLATE: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?i)example|sample|template|\.dist\b|defaults"]));
 
-fn text(bytes: &Option<Vec<u8>>) -> std::borrow::Cow<'_, str> {
-    String::from_utf8_lossy(bytes.as_deref().unwrap_or_default())
-}
-
 /// The line of each secret that the change adds, and what it is, as in "a private key". Never its value.
 pub fn secrets(change: &Changed, masker: &Masker) -> Vec<(u32, String)> {
-    let (old, new) = (text(&change.old), text(&change.new));
+    // Not decoded: two bytes that look like a UTF-16 mark would hide every secret after them.
+    let [old, new] = [&change.old, &change.new].map(|bytes| String::from_utf8_lossy(bytes.as_deref().unwrap_or(&[])));
     let mut found = masker.added(&old, &new);
     if is_private_settings(&change.path) {
         for value in values::secrets_in(&new).iter().filter(|value| !old.contains(*value)) {
@@ -49,9 +47,9 @@ pub fn is_private_settings(path: &str) -> bool {
 
 /// Whether the change adds any. A row of `=` alone does not count, as it also underlines a heading.
 pub fn has_conflict_markers(change: &Changed) -> bool {
-    let (old, new) = (text(&change.old), text(&change.new));
+    let (old, new) = (lossy_text(&change.old), lossy_text(&change.new));
     ["<<<<<<< ", "||||||| ", ">>>>>>> "].iter().any(|marker| {
-        let count = |text: &str| text.trim_start_matches('\u{feff}').lines().filter(|l| l.starts_with(marker)).count();
+        let count = |text: &str| text.lines().filter(|line| line.starts_with(marker)).count();
         count(&new) > count(&old)
     })
 }

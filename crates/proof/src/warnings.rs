@@ -8,6 +8,7 @@ use regex::Regex;
 use crate::{
     Changed, definitions,
     paths::{any_of, file_name, is_test_path, is_test_settings},
+    split::lossy_text,
     split::manifest,
 };
 
@@ -31,10 +32,6 @@ static CI: LazyLock<Regex> = LazyLock::new(|| {
         r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
     ])
 });
-
-fn text(bytes: &Option<Vec<u8>>) -> String {
-    String::from_utf8_lossy(bytes.as_deref().unwrap_or_default()).into_owned()
-}
 
 fn test_names(text: &str) -> BTreeSet<String> {
     definitions::test_names(text).map(String::from).collect()
@@ -63,10 +60,11 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let mut inverted = Vec::new();
     let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
     // A test that turns up in another file has only moved.
-    let arrived: BTreeSet<_> =
-        with_tests().flat_map(|change| &test_names(&text(&change.new)) - &test_names(&text(&change.old))).collect();
+    let arrived: BTreeSet<_> = with_tests()
+        .flat_map(|change| &test_names(&lossy_text(&change.new)) - &test_names(&lossy_text(&change.old)))
+        .collect();
     for change in with_tests() {
-        let (path, old, new) = (&change.path, text(&change.old), text(&change.new));
+        let (path, old, new) = (&change.path, lossy_text(&change.old), lossy_text(&change.new));
         let had = test_names(&old);
         let gone: Vec<_> = (&(&had - &test_names(&new)) - &arrived).into_iter().collect();
         let renamed = || changes.iter().any(|other| other.old.is_none() && other.new == change.old && !old.is_empty());
@@ -112,7 +110,7 @@ pub fn changes_test_settings(change: &Changed) -> bool {
     // The rule or section that starts with such a line, up to the next one.
     let part = |bytes: &Option<Vec<u8>>, starts: &[&str], goes_on: fn(&str) -> bool| {
         let mut inside = false;
-        let text = text(bytes);
+        let text = lossy_text(bytes);
         let lines = text.lines().filter(|line| {
             inside = starts.iter().any(|start| line.starts_with(start)) || (inside && goes_on(line));
             inside && !line.trim().is_empty()

@@ -18,10 +18,11 @@ mod terminal;
 
 pub use backend::{INIT_ARG, ResourceLimits as Ceiling, init_main};
 pub use credentials::Credentials;
+pub use darn_model::launch::ModelRoute;
 pub use files::{copy_tree, remove_tree};
 pub use forward::{Forward, Ports};
 pub use host::Host;
-pub use proxy::{Access, ModelRoute, Proxy, Rules};
+pub use proxy::{Access, Proxy, Rules};
 pub use run::{Finished, OUTPUT_LIMIT, run_to_file};
 pub use sandbox::{Network, Policy, Sandbox};
 pub use services::SERVICE_FAILED;

@@ -55,19 +55,19 @@ pub fn unpack(archive: &Path, to: &Path, strip: usize, limit: Limit) -> Result<(
     let mut magic = [0; 3];
     let _ = file.read_exact_at(&mut magic, 0);
     fs::create_dir_all(to).or_io("create", to)?;
-    let mut out = Output { to, strip, limit, bytes: 0, entries: 0, links: Vec::new() };
+    let mut unpacker = Unpacker { to, strip, limit, bytes: 0, entries: 0, links: Vec::new() };
     let file = BufReader::new(file);
     match magic {
-        [0x1f, 0x8b, _] => out.tar(flate2::bufread::MultiGzDecoder::new(file)),
-        [b'B', b'Z', b'h'] => out.tar(bzip2::bufread::MultiBzDecoder::new(file)),
-        [b'P', b'K', _] => out.zip(file),
+        [0x1f, 0x8b, _] => unpacker.tar(flate2::bufread::MultiGzDecoder::new(file)),
+        [b'B', b'Z', b'h'] => unpacker.tar(bzip2::bufread::MultiBzDecoder::new(file)),
+        [b'P', b'K', _] => unpacker.zip(file),
         _ => Err(bad("is not a tar.gz, tar.bz2 or zip file")),
     }?;
     // Last, so that nothing is written through one.
-    out.links.iter().try_for_each(|(path, target)| symlink(target, path).map_err(damaged))
+    unpacker.links.iter().try_for_each(|(path, target)| symlink(target, path).map_err(damaged))
 }
 
-struct Output<'a> {
+struct Unpacker<'a> {
     to: &'a Path,
     strip: usize,
     limit: Limit,
@@ -76,7 +76,7 @@ struct Output<'a> {
     links: Vec<(PathBuf, PathBuf)>,
 }
 
-impl Output<'_> {
+impl Unpacker<'_> {
     fn tar(&mut self, stream: impl Read) -> Result<()> {
         // Long names are read whole, and are no file's content.
         let mut archive = tar::Archive::new(stream.take(self.limit.bytes() + 2048 * self.limit.entries as u64));
@@ -129,11 +129,11 @@ impl Output<'_> {
         self.limit.check("The archive", self.bytes, self.entries)?;
         let path = self.stripped(whole)?;
         let Some(parent) = path.parent() else { return Ok(()) };
-        let place = self.to.join(&path);
+        let destination = self.to.join(&path);
         fs::create_dir_all(self.to.join(parent)).map_err(damaged)?;
         match kind {
-            Kind::Folder => fs::create_dir_all(&place).map_err(damaged),
-            Kind::Copy(earlier) => fs::hard_link(self.to.join(self.stripped(&earlier)?), place).map_err(damaged),
+            Kind::Folder => fs::create_dir_all(&destination).map_err(damaged),
+            Kind::Copy(earlier) => fs::hard_link(self.to.join(self.stripped(&earlier)?), destination).map_err(damaged),
             Kind::Link(target) => {
                 // Once it has gone down it may be inside another link, where `..` could lead anywhere.
                 let ups = target.components().take_while(|part| matches!(part, Component::ParentDir)).count();
@@ -141,13 +141,13 @@ impl Output<'_> {
                 if ups > parent.components().count() || inside(&rest).is_none() {
                     return Err(escapes(whole));
                 }
-                self.links.push((place, target));
+                self.links.push((destination, target));
                 Ok(())
             }
             Kind::File { size, mode } => {
                 self.limit.check("The archive", self.bytes.saturating_add(size), 0)?;
                 let mode = if mode & 0o100 == 0 { 0o644 } else { 0o755 };
-                let file = OpenOptions::new().write(true).create(true).truncate(true).mode(mode).open(&place);
+                let file = OpenOptions::new().write(true).create(true).truncate(true).mode(mode).open(&destination);
                 // The size that it states may be a lie.
                 let mut content = content.take(self.limit.bytes() - self.bytes + 1);
                 self.bytes += file.and_then(|mut file| io::copy(&mut content, &mut file)).map_err(damaged)?;

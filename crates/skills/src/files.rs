@@ -26,7 +26,7 @@ pub(crate) fn read_small(file: &Path) -> Result<String, String> {
         let mut bytes = Vec::new();
         File::open(file)?.take(LARGEST_SETTINGS).read_to_end(&mut bytes).map(|_| bytes)
     };
-    read().map(|bytes| front::decode(&bytes).0.into_owned()).map_err(|cause| cause.to_string())
+    read().map(|bytes| front::text_of(&bytes)).map_err(|cause| cause.to_string())
 }
 
 /// Writes a file whole or not at all, and makes the folders above it.

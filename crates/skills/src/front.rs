@@ -2,34 +2,15 @@
 
 use std::borrow::Cow;
 
+use darn_model::text::decode;
 use serde_json::{Map, Value};
 
 use crate::yaml::{self, BUDGET, Fault};
 
-/// The text with `\n` ending its lines, and whether its encoding had to be guessed.
-pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).into()
-    };
-    let (text, guessed): (Cow<str>, _) = match (bytes, str::from_utf8(bytes)) {
-        ([0xFF, 0xFE, ..] | [b'-' | b'#', 0, ..], _) => (utf16(u16::from_le_bytes), false),
-        ([0xFE, 0xFF, ..] | [0, b'-' | b'#', ..], _) => (utf16(u16::from_be_bytes), false),
-        (_, Ok(text)) => (text.into(), false),
-        _ => (bytes.utf8_chunks().flat_map(mended).collect(), true),
-    };
-    let (start, end) = (['\u{feff}'], ['\u{1a}', '\0']);
-    if text.starts_with(start) || text.ends_with(end) || text.contains('\r') {
-        let text = text.trim_start_matches(start).trim_end_matches(end);
-        return (text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into(), guessed);
-    }
-    (text, guessed)
-}
-
-/// What is not UTF-8 is read as Windows-1252.
-fn mended(chunk: std::str::Utf8Chunk<'_>) -> impl Iterator<Item = char> {
-    const HIGH: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    let guess = |&byte: &u8| HIGH.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte));
-    chunk.valid().chars().chain(chunk.invalid().iter().map(guess))
+/// A file's text, with `\n` ending its lines, and without the padding that some editors leave at its end.
+pub(crate) fn text_of(bytes: &[u8]) -> String {
+    let text = decode(bytes);
+    text.trim_end_matches(['\u{1a}', '\0']).replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
 pub(crate) struct Parts<'a> {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use darn_model::{launch::TOOLS_DIR, skill::NodeManager};
 use serde_json::Value;
+use strum::{IntoStaticStr, VariantNames};
 
 use crate::{
     files::inside,
@@ -26,7 +27,8 @@ pub struct Installer {
 }
 
 /// In the order of preference.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
 pub enum Method {
     Brew(String),
     Uv(String),
@@ -136,13 +138,7 @@ impl Method {
     }
 
     pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Brew(_) => "brew",
-            Self::Uv(_) => "uv",
-            Self::Node(_) => "node",
-            Self::Go(_) => "go",
-            Self::Download { .. } => "download",
-        }
+        self.into()
     }
 }
 
@@ -180,9 +176,7 @@ impl Step {
 /// The preferred installer that can work here, or every download if there is nothing else.
 pub fn offers(all: &[Installer], works: impl Fn(&Installer) -> bool) -> Vec<&Installer> {
     let mut fitting: Vec<_> = all.iter().filter(|installer| suits(&installer.os)).collect();
-    let rank = |installer: &Installer| {
-        ["brew", "uv", "node", "go", "download"].iter().position(|kind| *kind == installer.method.kind())
-    };
+    let rank = |installer: &Installer| Method::VARIANTS.iter().position(|kind| *kind == installer.method.kind());
     fitting.sort_by_key(|installer| (!works(installer), rank(installer)));
     let is_download = |installer: &&Installer| matches!(installer.method, Method::Download { .. });
     if fitting.first().is_some_and(is_download) {

@@ -71,9 +71,12 @@ impl Skill {
 
     pub fn parse(bytes: &[u8], folder: &str) -> Result<Self, String> {
         check_size(bytes.len() as u64)?;
-        let (content, guessed) = front::decode(bytes);
-        if content.trim().is_empty() || content.contains('\0') {
-            return Err(if content.contains('\0') { "It is not a text file." } else { "It is empty." }.to_owned());
+        let content = front::text_of(bytes);
+        if content.contains('\0') {
+            return Err("It is not a text file.".to_owned());
+        }
+        if content.trim().is_empty() {
+            return Err("It is empty.".to_owned());
         }
         let Parts { front, body } = front::split(&content)?;
         let (fields, repaired) = front.map(|(yaml, line)| front::fields(yaml, line)).transpose()?.unwrap_or_default();
@@ -84,7 +87,7 @@ impl Skill {
             (front.is_some() && name.is_none(), "It has no `name`, so it is named after its folder."),
             (front.is_some() && description.is_none(), "It has no `description`, so its first line stands in."),
             (repaired, "Its front matter is not valid YAML. Darn read it as if the values were in quotes."),
-            (guessed, "It is not UTF-8. Darn read it as Windows-1252."),
+            (content.contains(char::REPLACEMENT_CHARACTER), "Some of its characters are unreadable. Save it as UTF-8."),
         ];
         let mut warnings: Vec<_> = warnings.into_iter().filter(|(holds, _)| *holds).map(|it| it.1.to_owned()).collect();
         let name = name.or_else(|| line(&folder.into())).unwrap_or_else(|| "skill".to_owned());
@@ -124,7 +127,7 @@ pub fn body_of(file: &Path) -> Result<String, String> {
 }
 
 pub(crate) fn body(bytes: &[u8]) -> Result<String, String> {
-    Ok(front::split(&front::decode(bytes).0)?.body.trim_start_matches('\n').to_owned())
+    Ok(front::split(&front::text_of(bytes))?.body.trim_start_matches('\n').to_owned())
 }
 
 /// A name that is safe for a folder, and can be typed after a slash.

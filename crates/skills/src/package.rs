@@ -16,7 +16,7 @@ use similar::TextDiff;
 use crate::{archive::Limit, discover::Found, front, manifest::SKILL_FILE};
 
 /// What version control, registries and interpreters leave in a folder.
-const LITTER: [&str; 6] = [".git", ".clawhub", ".clawdhub", "_meta.json", ".DS_Store", "__pycache__"];
+const ARTEFACTS: [&str; 6] = [".git", ".clawhub", ".clawdhub", "_meta.json", ".DS_Store", "__pycache__"];
 const DEEPEST: usize = 32;
 const LARGEST_DIFFED: usize = 1 << 20;
 
@@ -51,7 +51,7 @@ impl Package {
         for entry in fs::read_dir(folder).or_io("read", folder)? {
             let entry = entry.or_io("read", folder)?;
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-            if LITTER.contains(&name.as_str()) {
+            if ARTEFACTS.contains(&name.as_str()) {
                 continue;
             }
             let name = format!("{prefix}{name}");
@@ -129,10 +129,10 @@ impl Package {
 }
 
 fn patch(before: &[u8], after: &[u8]) -> Option<String> {
-    let text = |bytes| Some(front::decode(bytes).0).filter(|text| !text.contains('\0'));
+    let text = |bytes| Some(front::text_of(bytes)).filter(|text| !text.contains('\0'));
     if before.len().max(after.len()) > LARGEST_DIFFED {
         return None;
     }
     let (before, after) = (text(before)?, text(after)?);
-    Some(TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&*before, &*after).unified_diff().to_string())
+    Some(TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&before, &after).unified_diff().to_string())
 }

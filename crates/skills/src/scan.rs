@@ -147,7 +147,7 @@ impl Scanner {
                 findings.push(of_file("binary", "It is a compiled program, which the scanner cannot read.", path));
             }
             // A shell joins these lines, so the patterns see them joined. The length stays the same.
-            let text = front::decode(bytes).0;
+            let text = front::text_of(bytes);
             let joined = text.replace("\\\n", "  ");
             for (name, critical, message, pattern) in &self.0 {
                 let starts = pattern.find_iter(joined.as_bytes()).map(|found| {
@@ -188,16 +188,6 @@ fn excerpt(text: &str, at: usize) -> String {
     let start = text.ceil_char_boundary(line_start.max(at.saturating_sub(LONGEST_EXCERPT / 4)));
     let line = text[start..].chars().take_while(|c| *c != '\n').take(LONGEST_EXCERPT);
     let unseen = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{e0000}'..='\u{e007f}');
-    line.map(|c| {
-        if c == '\t' {
-            ' '
-        } else if unseen(c) {
-            char::REPLACEMENT_CHARACTER
-        } else {
-            c
-        }
-    })
-    .collect::<String>()
-    .trim()
-    .to_owned()
+    let line: String = line.collect();
+    line.replace('\t', " ").replace(unseen, "\u{fffd}").trim().to_owned()
 }

@@ -17,10 +17,10 @@ use serde_json::{Value, json};
 use super::{meter::Meter, opencode, updates::Updates};
 use crate::{
     decode::{items, text},
-    dialogue::{Dialogue, Next},
     failure::{self, Cause},
+    protocol::{Next, Protocol},
     setup::Setup,
-    talk::Talk,
+    state::TurnState,
     turn::Decision,
 };
 
@@ -47,39 +47,39 @@ pub(super) struct Client {
     interrupted: bool,
 }
 
-impl Dialogue for Client {
-    fn open(&mut self, talk: &mut Talk) -> Result<Setup> {
-        let (setup, model) = super::setup(&talk.request)?;
+impl Protocol for Client {
+    fn open(&mut self, state: &mut TurnState) -> Result<Setup> {
+        let (setup, model) = super::setup(&state.request)?;
         self.model = model;
         let hello = InitializeRequest::new(ProtocolVersion::V1);
         let hello = hello.client_info(Implementation::new("darn", env!("CARGO_PKG_VERSION")));
-        self.call(Step::Initialize, "initialize", hello, talk);
+        self.call(Step::Initialize, "initialize", hello, state);
         Ok(setup)
     }
 
-    fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next {
+    fn receive(&mut self, line: &Value, state: &mut TurnState) -> Next {
         match (line["method"].as_str(), &line["id"]) {
             // What comes before the prompt is the conversation's past.
             (Some("session/update"), _) if self.step == Step::Prompt => {
                 match SessionNotification::deserialize(&line["params"]).map(|notice| notice.update) {
-                    Ok(SessionUpdate::UsageUpdate(usage)) => self.meter.update(usage, talk),
-                    Ok(update) => self.prompt_taken |= self.updates.take(update, talk),
+                    Ok(SessionUpdate::UsageUpdate(usage)) => self.meter.update(usage, state),
+                    Ok(update) => self.prompt_taken |= self.updates.take(update, state),
                     // A kind that is newer than this client.
                     Err(_) => {}
                 }
             }
-            (Some(opencode::NEWS), _) => return opencode::news(&line["params"], &mut self.meter, talk),
+            (Some(opencode::NEWS), _) => return opencode::news(&line["params"], &mut self.meter, state),
             (Some(_), Value::Null) => {}
             (Some("session/request_permission"), id) => match RequestPermissionRequest::deserialize(&line["params"]) {
-                Ok(request) => self.asked(id, request, talk),
-                Err(_) => talk.send(json!({"jsonrpc": "2.0", "id": id, "error": Error::invalid_params()})),
+                Ok(request) => self.asked(id, request, state),
+                Err(_) => state.send(json!({"jsonrpc": "2.0", "id": id, "error": Error::invalid_params()})),
             },
-            (Some(_), id) => talk.send(json!({"jsonrpc": "2.0", "id": id, "error": Error::method_not_found()})),
+            (Some(_), id) => state.send(json!({"jsonrpc": "2.0", "id": id, "error": Error::method_not_found()})),
             (None, id) if *id != self.calls => {}
-            (None, _) if line["error"].is_object() => return self.failed(&line["error"], talk),
+            (None, _) if line["error"].is_object() => return self.failed(&line["error"], state),
             (None, _) => {
-                return self.replied(&line["result"], talk).unwrap_or_else(|cause| {
-                    Next::GiveUp(failure::broke_off(&talk.request, &format!("its reply is not ACP: {cause}.")))
+                return self.replied(&line["result"], state).unwrap_or_else(|cause| {
+                    Next::GiveUp(failure::broke_off(&state.request, &format!("its reply is not ACP: {cause}.")))
                 });
             }
         }
@@ -88,22 +88,22 @@ impl Dialogue for Client {
 
     /// The protocol has no steering, so the prompt is cancelled and the words follow it. For most agents the one safe
     /// moment is when they ask to use a tool: Gemini CLI forgets the whole turn if a reply is cut off.
-    fn steer(&mut self, talk: &mut Talk) {
-        let keeps_all = talk.request.spec.preset == Some(Preset::OpenCode);
-        if keeps_all && talk.has_asides() && self.prompt_taken && !self.updates.is_in_a_call() {
-            self.cancel(talk);
+    fn steer(&mut self, state: &mut TurnState) {
+        let keeps_all = state.request.spec.preset == Some(Preset::OpenCode);
+        if keeps_all && state.has_queued() && self.prompt_taken && !self.updates.is_in_a_call() {
+            self.cancel(state);
         }
     }
 
-    fn permit(&mut self, context: Value, decision: Decision, talk: &mut Talk) {
+    fn permit(&mut self, context: Value, decision: Decision, state: &mut TurnState) {
         let kinds: &[_] = match &decision {
             // A standing approval would let later commands through unasked.
-            Decision::Allow if talk.request.safe => &[PermissionOptionKind::AllowOnce],
+            Decision::Allow if state.request.safe => &[PermissionOptionKind::AllowOnce],
             Decision::Allow => &[PermissionOptionKind::AllowOnce, PermissionOptionKind::AllowAlways],
             Decision::Deny { reason } => {
-                talk.explain_denial(reason);
-                if talk.has_asides() {
-                    self.cancel(talk);
+                state.explain_denial(reason);
+                if state.has_queued() {
+                    self.cancel(state);
                 }
                 &[PermissionOptionKind::RejectOnce, PermissionOptionKind::RejectAlways]
             }
@@ -113,144 +113,144 @@ impl Dialogue for Client {
         let outcome = chosen.map_or(RequestPermissionOutcome::Cancelled, |option| {
             RequestPermissionOutcome::Selected(SelectedPermissionOutcome::new(option.option_id.clone()))
         });
-        answer(&context, outcome, talk);
+        answer(&context, outcome, state);
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) -> bool {
+    fn interrupt(&mut self, state: &mut TurnState) -> bool {
         self.interrupted = true;
-        let winds_up = self.step == Step::Prompt && talk.request.spec.preset != Some(Preset::Gemini);
+        let winds_up = self.step == Step::Prompt && state.request.spec.preset != Some(Preset::Gemini);
         if winds_up {
-            self.cancel(talk);
+            self.cancel(state);
         }
         winds_up
     }
 }
 
 impl Client {
-    fn call(&mut self, step: Step, method: &str, params: impl Serialize, talk: &mut Talk) {
+    fn call(&mut self, step: Step, method: &str, params: impl Serialize, state: &mut TurnState) {
         (self.step, self.calls) = (step, self.calls + 1);
-        talk.send(json!({"jsonrpc": "2.0", "id": self.calls, "method": method, "params": params}));
+        state.send(json!({"jsonrpc": "2.0", "id": self.calls, "method": method, "params": params}));
     }
 
-    fn cancel(&mut self, talk: &mut Talk) {
+    fn cancel(&mut self, state: &mut TurnState) {
         if std::mem::replace(&mut self.cancelled, true) {
             return;
         }
-        let params = CancelNotification::new(talk.session.id.clone());
-        talk.send(json!({"jsonrpc": "2.0", "method": "session/cancel", "params": params}));
-        for context in std::mem::take(&mut talk.permissions).values() {
-            answer(context, RequestPermissionOutcome::Cancelled, talk);
+        let params = CancelNotification::new(state.session.id.clone());
+        state.send(json!({"jsonrpc": "2.0", "method": "session/cancel", "params": params}));
+        for context in std::mem::take(&mut state.permissions).values() {
+            answer(context, RequestPermissionOutcome::Cancelled, state);
         }
     }
 
-    fn asked(&mut self, id: &Value, request: RequestPermissionRequest, talk: &mut Talk) {
+    fn asked(&mut self, id: &Value, request: RequestPermissionRequest, state: &mut TurnState) {
         let context = json!({"id": id, "options": request.options});
-        if talk.has_asides() {
-            self.cancel(talk);
+        if state.has_queued() {
+            self.cancel(state);
         }
-        match self.updates.command(request.tool_call, talk) {
-            _ if self.cancelled => answer(&context, RequestPermissionOutcome::Cancelled, talk),
-            Some(command) if talk.request.safe => talk.ask(&command, context),
-            _ => self.permit(context, Decision::Allow, talk),
+        match self.updates.command(request.tool_call, state) {
+            _ if self.cancelled => answer(&context, RequestPermissionOutcome::Cancelled, state),
+            Some(command) if state.request.safe => state.ask(&command, context),
+            _ => self.permit(context, Decision::Allow, state),
         }
     }
 
-    fn replied(&mut self, result: &Value, talk: &mut Talk) -> serde_json::Result<Next> {
+    fn replied(&mut self, result: &Value, state: &mut TurnState) -> serde_json::Result<Next> {
         match self.step {
-            Step::Prompt => return Ok(self.prompted(PromptResponse::deserialize(result)?, talk)),
+            Step::Prompt => return Ok(self.prompted(PromptResponse::deserialize(result)?, state)),
             Step::Initialize => {
                 let agent = InitializeResponse::deserialize(result)?;
                 if agent.protocol_version != ProtocolVersion::V1 {
-                    return Ok(Next::GiveUp(failure::broke_off(&talk.request, "it does not speak version 1 of ACP.")));
+                    return Ok(Next::GiveUp(failure::broke_off(&state.request, "it does not speak version 1 of ACP.")));
                 }
-                let (can, id) = (agent.agent_capabilities, talk.session.id.clone());
-                if talk.resumes && can.session_capabilities.resume.is_some() {
-                    self.call(Step::Open, "session/resume", ResumeSessionRequest::new(id, REPO_DIR), talk);
-                } else if talk.resumes && can.load_session {
-                    self.call(Step::Open, "session/load", LoadSessionRequest::new(id, REPO_DIR), talk);
+                let (can, id) = (agent.agent_capabilities, state.session.id.clone());
+                if state.resumes && can.session_capabilities.resume.is_some() {
+                    self.call(Step::Open, "session/resume", ResumeSessionRequest::new(id, REPO_DIR), state);
+                } else if state.resumes && can.load_session {
+                    self.call(Step::Open, "session/load", LoadSessionRequest::new(id, REPO_DIR), state);
                 } else {
-                    talk.resumes = false;
-                    self.call(Step::Open, "session/new", NewSessionRequest::new(REPO_DIR), talk);
+                    state.resumes = false;
+                    self.call(Step::Open, "session/new", NewSessionRequest::new(REPO_DIR), state);
                 }
             }
             Step::Open => {
-                if !talk.resumes {
-                    talk.session.id = NewSessionResponse::deserialize(result)?.session_id.to_string();
+                if !state.resumes {
+                    state.session.id = NewSessionResponse::deserialize(result)?.session_id.to_string();
                 }
-                self.choose_model(result, talk);
+                self.choose_model(result, state);
             }
-            Step::ChooseModel => self.prompt(talk.prompt().to_owned(), talk),
+            Step::ChooseModel => self.prompt(state.prompt().to_owned(), state),
         }
         Ok(Next::Listen)
     }
 
-    fn choose_model(&mut self, session: &Value, talk: &mut Talk) {
+    fn choose_model(&mut self, session: &Value, state: &mut TurnState) {
         let option = items(&session["configOptions"]).iter().find(|option| option["category"] == "model");
-        let id = talk.session.id.clone();
+        let id = state.session.id.clone();
         match (self.model.clone(), option) {
             (Some(model), Some(option)) if option["currentValue"] != model.as_str() => {
                 let choice = SetSessionConfigOptionRequest::new(id, text(&option["id"]).to_owned(), model.as_str());
-                self.call(Step::ChooseModel, "session/set_config_option", choice, talk);
+                self.call(Step::ChooseModel, "session/set_config_option", choice, state);
             }
             // The call that agents had before there were options.
             (Some(model), None) => {
-                self.call(Step::ChooseModel, "session/set_model", json!({"sessionId": id, "modelId": model}), talk);
+                self.call(Step::ChooseModel, "session/set_model", json!({"sessionId": id, "modelId": model}), state);
             }
-            _ => self.prompt(talk.prompt().to_owned(), talk),
+            _ => self.prompt(state.prompt().to_owned(), state),
         }
     }
 
-    fn prompt(&mut self, words: String, talk: &mut Talk) {
+    fn prompt(&mut self, words: String, state: &mut TurnState) {
         (self.prompt_taken, self.cancelled) = (false, false);
         self.updates.start_prompt();
-        let prompt = PromptRequest::new(talk.session.id.clone(), vec![ContentBlock::from(words)]);
-        self.call(Step::Prompt, "session/prompt", prompt, talk);
+        let prompt = PromptRequest::new(state.session.id.clone(), vec![ContentBlock::from(words)]);
+        self.call(Step::Prompt, "session/prompt", prompt, state);
     }
 
-    fn prompted(&mut self, response: PromptResponse, talk: &mut Talk) -> Next {
-        self.meter.settle(response.usage, talk);
+    fn prompted(&mut self, response: PromptResponse, state: &mut TurnState) -> Next {
+        self.meter.settle(response.usage, state);
         let detail = match response.stop_reason {
-            _ if self.interrupted => return Next::Done(Err(failure::interrupted(&talk.request))),
-            _ if talk.has_asides() => return self.follow_up(talk),
+            _ if self.interrupted => return Next::Done(Err(failure::interrupted(&state.request))),
+            _ if state.has_queued() => return self.follow_up(state),
             StopReason::EndTurn => return Next::Done(Ok(std::mem::take(&mut self.updates.message))),
             StopReason::Refusal => {
-                return Next::Done(Err(talk.model_failed(Cause::Other, "The model refused the request.")));
+                return Next::Done(Err(state.model_failed(Cause::Other, "The model refused the request.")));
             }
             StopReason::MaxTokens => "it ran out of tokens.",
             StopReason::MaxTurnRequests => "it reached its limit of steps.",
             _ => "it was cancelled.",
         };
-        Next::Done(Err(failure::broke_off(&talk.request, detail)))
+        Next::Done(Err(failure::broke_off(&state.request, detail)))
     }
 
-    fn follow_up(&mut self, talk: &mut Talk) -> Next {
-        self.updates.give_up_calls(talk);
-        let words = talk.take_asides().unwrap_or_default();
-        talk.echoed(&words);
-        self.prompt(words, talk);
+    fn follow_up(&mut self, state: &mut TurnState) -> Next {
+        self.updates.give_up_calls(state);
+        let words = state.take_unsent_messages().unwrap_or_default();
+        state.acknowledge(&words);
+        self.prompt(words, state);
         Next::Listen
     }
 
-    fn failed(&mut self, error: &Value, talk: &mut Talk) -> Next {
+    fn failed(&mut self, error: &Value, state: &mut TurnState) -> Next {
         // Some agents answer a cancelled prompt with an error.
         if self.cancelled && !self.interrupted {
-            return self.follow_up(talk);
+            return self.follow_up(state);
         }
         let detail = format!("{} {}", text(&error["message"]), text(&error["data"]["details"]));
         let code = error["code"].as_i64().unwrap_or(0);
         Next::Done(Err(match self.step {
-            _ if code == i64::from(i32::from(ErrorCode::AuthRequired)) => talk.model_failed(Cause::Auth, &detail),
-            Step::Initialize | Step::Open => failure::broke_off(&talk.request, &detail),
+            _ if code == i64::from(i32::from(ErrorCode::AuthRequired)) => state.model_failed(Cause::Auth, &detail),
+            Step::Initialize | Step::Open => failure::broke_off(&state.request, &detail),
             Step::ChooseModel => {
                 let model = self.model.as_deref().unwrap_or_default();
-                talk.model_failed(Cause::Other, &format!("It did not take the model `{model}`: {detail}"))
+                state.model_failed(Cause::Other, &format!("It did not take the model `{model}`: {detail}"))
             }
             // Gemini CLI gives the HTTP status as the code.
-            Step::Prompt => talk.model_failed(Cause::of(u64::try_from(code).ok(), &detail), &detail),
+            Step::Prompt => state.model_failed(Cause::of(u64::try_from(code).ok(), &detail), &detail),
         }))
     }
 }
 
-fn answer(context: &Value, outcome: RequestPermissionOutcome, talk: &mut Talk) {
-    talk.send(json!({"jsonrpc": "2.0", "id": context["id"], "result": RequestPermissionResponse::new(outcome)}));
+fn answer(context: &Value, outcome: RequestPermissionOutcome, state: &mut TurnState) {
+    state.send(json!({"jsonrpc": "2.0", "id": context["id"], "result": RequestPermissionResponse::new(outcome)}));
 }

@@ -9,14 +9,15 @@ mod updates;
 use darn_model::{
     Result,
     agent::{Abilities, AgentSpec, Preset, Provider},
+    launch::ModelRoute,
 };
 use futures_util::future::BoxFuture;
 
 use self::client::Client;
 use crate::{
-    adapter::{Adapter, Route},
+    adapter::Adapter,
     command::{self, Command},
-    dialogue, provider,
+    protocol, provider,
     setup::Setup,
     turn::{Turn, TurnOutcome, TurnRequest},
 };
@@ -25,7 +26,7 @@ pub(crate) struct Acp;
 
 impl Adapter for Acp {
     fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
-        Box::pin(dialogue::run::<Client>(turn))
+        Box::pin(protocol::run::<Client>(turn))
     }
 
     fn abilities(&self, spec: &AgentSpec) -> Abilities {
@@ -37,7 +38,7 @@ impl Adapter for Acp {
         spec.preset.is_some() || Command.needs_model(spec)
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute> {
         match spec.preset {
             Some(Preset::OpenCode) => provider::route(spec, provider::of(spec).ok()?, true, key),
             Some(Preset::Gemini) => provider::route(spec, Provider::Google, false, key),

@@ -12,11 +12,11 @@ use serde_json::{Value, json};
 use super::meter::Meter;
 use crate::{
     decode::{sum, text},
-    dialogue::Next,
     failure::Cause,
+    protocol::Next,
     provider,
     setup::{Setup, placeholder},
-    talk::Talk,
+    state::TurnState,
     turn::TurnRequest,
 };
 
@@ -86,11 +86,11 @@ pub(super) fn set_up(request: &TurnRequest, setup: &mut Setup) -> Result<Option<
     Ok(model)
 }
 
-pub(super) fn news(news: &Value, meter: &mut Meter, talk: &mut Talk) -> Next {
+pub(super) fn news(news: &Value, meter: &mut Meter, state: &mut TurnState) -> Next {
     if news["type"] == "retry" {
         let (detail, wait) = (text(&news["message"]), Duration::from_millis(sum(news, &["wait"])));
-        let Some(error) = talk.retrying(Cause::of(None, detail), detail, wait) else { return Next::Listen };
-        talk.resets_at = news["next"].as_i64();
+        let Some(error) = state.retrying(Cause::of(None, detail), detail, wait) else { return Next::Listen };
+        state.resets_at = news["next"].as_i64();
         return Next::GiveUp(error);
     }
     let tokens = &news["tokens"];
@@ -99,6 +99,6 @@ pub(super) fn news(news: &Value, meter: &mut Meter, talk: &mut Talk) -> Next {
         output_tokens: sum(tokens, &["output", "reasoning"]),
         cost_usd: news["cost"].as_f64().filter(|cost| *cost > 0.0),
     };
-    meter.reply(usage, talk);
+    meter.reply(usage, state);
     Next::Listen
 }

@@ -8,7 +8,7 @@ use agent_client_protocol_schema::v1::{
 use darn_model::log::ToolKind;
 use serde_json::Value;
 
-use crate::{talk::Talk, transcript::Voice};
+use crate::{state::TurnState, transcript::Voice};
 
 /// At least this much of a message's end is kept.
 const MESSAGE_KEPT: usize = 1024 * 1024;
@@ -31,14 +31,14 @@ impl Updates {
     }
 
     /// Ends the calls that a cancelled prompt left open.
-    pub fn give_up_calls(&mut self, talk: &mut Talk) {
+    pub fn give_up_calls(&mut self, state: &mut TurnState) {
         for (id, _) in self.calls.drain().filter(|(_, (_, logged))| *logged) {
-            talk.transcript.tool_result(&id, false, "Cancelled.");
+            state.transcript.tool_result(&id, false, "Cancelled.");
         }
     }
 
     /// Returns whether the update came from the model.
-    pub fn take(&mut self, update: SessionUpdate, talk: &mut Talk) -> bool {
+    pub fn take(&mut self, update: SessionUpdate, state: &mut TurnState) -> bool {
         match update {
             SessionUpdate::AgentMessageChunk(chunk) => {
                 let piece = words(&chunk.content);
@@ -46,40 +46,40 @@ impl Updates {
                 if self.message.len() > 2 * MESSAGE_KEPT {
                     self.message.drain(..self.message.ceil_char_boundary(self.message.len() - MESSAGE_KEPT));
                 }
-                talk.transcript.say(Voice::Text, piece);
+                state.transcript.say(Voice::Text, piece);
             }
-            SessionUpdate::AgentThoughtChunk(chunk) => talk.transcript.say(Voice::Thought, words(&chunk.content)),
+            SessionUpdate::AgentThoughtChunk(chunk) => state.transcript.say(Voice::Thought, words(&chunk.content)),
             SessionUpdate::ToolCall(call) => {
                 self.message.clear();
-                self.change(call.into(), false, talk);
+                self.change(call.into(), false, state);
             }
-            SessionUpdate::ToolCallUpdate(update) => _ = self.change(update, false, talk),
+            SessionUpdate::ToolCallUpdate(update) => _ = self.change(update, false, state),
             _ => return false,
         }
-        talk.model_speaks();
+        state.model_speaks();
         true
     }
 
     /// The command that a request for permission is about. `None` for reads and edits.
-    pub fn command(&mut self, update: ToolCallUpdate, talk: &mut Talk) -> Option<String> {
-        let (kind, summary) = self.change(update, true, talk);
+    pub fn command(&mut self, update: ToolCallUpdate, state: &mut TurnState) -> Option<String> {
+        let (kind, summary) = self.change(update, true, state);
         matches!(kind, ToolKind::Command | ToolKind::Other).then_some(summary)
     }
 
     /// A call may be announced before its input is known, so it is logged once it starts or asks.
-    fn change(&mut self, update: ToolCallUpdate, asks: bool, talk: &mut Talk) -> (ToolKind, String) {
+    fn change(&mut self, update: ToolCallUpdate, asks: bool, state: &mut TurnState) -> (ToolKind, String) {
         let id = update.tool_call_id.to_string();
         let (mut call, mut logged) = self.calls.remove(&id).unwrap_or_else(|| (ToolCall::new(id.clone(), ""), false));
         call.update(update.fields);
         let (name, kind, summary) = describe(&call);
         if !logged && (asks || call.status != ToolCallStatus::Pending) {
-            talk.transcript.tool(&id, name, kind, &summary);
+            state.transcript.tool(&id, name, kind, &summary);
             logged = true;
         }
         if matches!(call.status, ToolCallStatus::Completed | ToolCallStatus::Failed) {
             let exit = call.raw_output.as_ref().and_then(|output| output["metadata"]["exit"].as_i64());
             let ok = call.status == ToolCallStatus::Completed && exit.is_none_or(|status| status == 0);
-            talk.transcript.tool_result(&id, ok, &output(&call));
+            state.transcript.tool_result(&id, ok, &output(&call));
         } else {
             self.calls.insert(id, (call, logged));
         }

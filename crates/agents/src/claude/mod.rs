@@ -5,17 +5,17 @@ mod tools;
 
 use darn_model::{
     agent::{Abilities, AgentSpec, Provider},
-    launch::{COMMAND_SHELL, LOGIN_DIR, MODEL_URL, RESTORE_PATH_SCRIPT, SKILLS_DIR},
+    launch::{COMMAND_SHELL, LOGIN_DIR, MODEL_URL, ModelRoute, RESTORE_PATH_SCRIPT, SKILLS_DIR},
 };
 use futures_util::future::BoxFuture;
 use serde_json::json;
 
 use self::stream::Stream;
 use crate::{
-    adapter::{Adapter, Login, Route},
-    dialogue, provider,
+    adapter::{Adapter, Login},
+    protocol, provider,
     setup::{Setup, placeholder},
-    talk::Talk,
+    state::TurnState,
     turn::{Auth, Turn, TurnOutcome},
 };
 
@@ -50,14 +50,14 @@ pub(crate) struct Claude;
 
 impl Adapter for Claude {
     fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
-        Box::pin(dialogue::run::<Stream>(turn))
+        Box::pin(protocol::run::<Stream>(turn))
     }
 
     fn abilities(&self, _: &AgentSpec) -> Abilities {
         Abilities { permissions: true, steering: true, resume: true, cost: true, login: false }
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute> {
         provider::route(spec, Provider::Anthropic, false, key)
     }
 
@@ -75,8 +75,8 @@ impl Adapter for Claude {
     }
 }
 
-fn setup(talk: &Talk) -> Setup {
-    let request = &talk.request;
+fn setup(state: &TurnState) -> Setup {
+    let request = &state.request;
     let mut setup = Setup::default();
     setup.args(ARGS);
     setup.env(ENV);
@@ -87,7 +87,7 @@ fn setup(talk: &Talk) -> Setup {
     } else {
         setup.args(&["--tools", TOOLS]);
     }
-    setup.args(&[if talk.resumes { "--resume" } else { "--session-id" }, &talk.session.id]);
+    setup.args(&[if state.resumes { "--resume" } else { "--session-id" }, &state.session.id]);
     if let Some(model) = &request.spec.model {
         setup.args(&["--model", model]);
     }

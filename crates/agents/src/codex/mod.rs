@@ -5,14 +5,14 @@ mod server;
 
 use darn_model::{
     agent::{Abilities, AgentSpec, Provider},
-    launch::{LOGIN_DIR, MODEL_URL, REPO_DIR},
+    launch::{LOGIN_DIR, MODEL_URL, ModelRoute, REPO_DIR},
 };
 use futures_util::future::BoxFuture;
 
 use self::server::Server;
 use crate::{
-    adapter::{Adapter, Login, Route},
-    dialogue, provider,
+    adapter::{Adapter, Login},
+    protocol, provider,
     setup::{PLACEHOLDER_VAR, Setup, placeholder},
     turn::{Auth, Turn, TurnOutcome, TurnRequest},
 };
@@ -25,14 +25,14 @@ pub(crate) struct Codex;
 
 impl Adapter for Codex {
     fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
-        Box::pin(dialogue::run::<Server>(turn))
+        Box::pin(protocol::run::<Server>(turn))
     }
 
     fn abilities(&self, _: &AgentSpec) -> Abilities {
         Abilities { permissions: true, steering: true, resume: true, ..Abilities::default() }
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute> {
         provider::route(spec, Provider::OpenAi, true, key)
     }
 

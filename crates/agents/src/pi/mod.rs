@@ -5,17 +5,17 @@ mod rpc;
 use darn_model::{
     Result,
     agent::{Abilities, AgentSpec, Provider},
-    launch::{COMMAND_SHELL, HOME_DIR, LOGIN_DIR, MODEL_URL},
+    launch::{COMMAND_SHELL, HOME_DIR, LOGIN_DIR, MODEL_URL, ModelRoute},
 };
 use futures_util::future::BoxFuture;
 use serde_json::json;
 
 use self::rpc::Rpc;
 use crate::{
-    adapter::{Adapter, Login, Route},
-    dialogue, provider,
+    adapter::{Adapter, Login},
+    protocol, provider,
     setup::{PLACEHOLDER_VAR, Setup, placeholder},
-    talk::Talk,
+    state::TurnState,
     turn::{Auth, Turn, TurnOutcome},
 };
 
@@ -27,7 +27,7 @@ pub(crate) struct Pi;
 
 impl Adapter for Pi {
     fn turn<'a>(&self, turn: Turn<'a>) -> BoxFuture<'a, TurnOutcome> {
-        Box::pin(dialogue::run::<Rpc>(turn))
+        Box::pin(protocol::run::<Rpc>(turn))
     }
 
     fn abilities(&self, spec: &AgentSpec) -> Abilities {
@@ -35,7 +35,7 @@ impl Adapter for Pi {
         Abilities { permissions: true, steering: true, resume: true, cost, login: false }
     }
 
-    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<Route> {
+    fn model_route(&self, spec: &AgentSpec, key: &str) -> Option<ModelRoute> {
         let provider = provider::of(spec).ok()?;
         let mut route = provider::route(spec, provider, provider != Provider::Anthropic, key)?;
         if provider == Provider::OpenRouter {
@@ -54,11 +54,11 @@ impl Adapter for Pi {
     }
 }
 
-fn setup(talk: &Talk) -> Result<Setup> {
-    let request = &talk.request;
+fn setup(state: &TurnState) -> Result<Setup> {
+    let request = &state.request;
     let spec = &request.spec;
     let mut setup = Setup::default();
-    setup.args(&["--mode", "rpc", "--offline", "--session-id", &talk.session.id]);
+    setup.args(&["--mode", "rpc", "--offline", "--session-id", &state.session.id]);
     // The repository's settings could move the conversation into the worktree, trusted or not.
     setup.args(&["--session-dir", &format!("{HOME_DIR}/.pi/sessions")]);
     setup.args(&["--tools", "+grep,+find,+ls", "--no-skills"]);

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use crate::{
     decode::{content, items, sum, text},
-    dialogue::{Dialogue, Next},
     failure::{self, Cause},
+    protocol::{Next, Protocol},
     setup::Setup,
-    talk::{Talk, denial},
+    state::{TurnState, denial},
     transcript::Voice,
     turn::Decision,
 };
@@ -22,113 +22,115 @@ pub(super) struct Rpc {
     started: bool,
 }
 
-impl Dialogue for Rpc {
-    fn open(&mut self, talk: &mut Talk) -> Result<Setup> {
-        talk.send(json!({"type": "get_state"}));
-        super::setup(talk)
+impl Protocol for Rpc {
+    fn open(&mut self, state: &mut TurnState) -> Result<Setup> {
+        state.send(json!({"type": "get_state"}));
+        super::setup(state)
     }
 
-    fn hear(&mut self, line: &Value, talk: &mut Talk) -> Next {
+    fn receive(&mut self, line: &Value, state: &mut TurnState) -> Next {
         let id = text(&line["toolCallId"]);
         match text(&line["type"]) {
-            "response" => return self.response(line, talk),
+            "response" => return self.response(line, state),
             "agent_start" => self.started = true,
-            "message_update" => piece(&line["assistantMessageEvent"], talk),
-            "message_end" if line["message"]["role"] == "user" => talk.echoed(&content(&line["message"]["content"])),
+            "message_update" => piece(&line["assistantMessageEvent"], state),
+            "message_end" if line["message"]["role"] == "user" => {
+                state.acknowledge(&content(&line["message"]["content"]))
+            }
             "message_end" if line["message"]["role"] == "assistant" => {
                 self.reply = line["message"].clone();
-                talk.add_usage(usage(&self.reply["usage"]));
+                state.add_usage(usage(&self.reply["usage"]));
             }
-            "compaction_end" => talk.add_usage(usage(&line["result"]["usage"])),
+            "compaction_end" => state.add_usage(usage(&line["result"]["usage"])),
             "tool_execution_start" => {
                 let name = text(&line["toolName"]);
                 let (kind, summary) = describe(name, &line["args"]);
-                talk.transcript.tool(id, name, kind, &summary);
+                state.transcript.tool(id, name, kind, &summary);
             }
             "tool_execution_end" => {
-                talk.transcript.tool_result(id, line["isError"] != true, &content(&line["result"]["content"]));
+                state.transcript.tool_result(id, line["isError"] != true, &content(&line["result"]["content"]));
             }
             "extension_ui_request" if line["title"] == "darn:permission" => {
-                talk.ask(text(&line["placeholder"]), line["id"].clone());
+                state.ask(text(&line["placeholder"]), line["id"].clone());
             }
             // Another extension's dialog, which nobody is there to answer.
-            "extension_ui_request" => talk.send(cancellation(&line["id"])),
+            "extension_ui_request" => state.send(cancellation(&line["id"])),
             "auto_retry_start" => {
                 let (detail, wait) = (text(&line["errorMessage"]), Duration::from_millis(sum(line, &["delayMs"])));
-                return talk.retrying(Cause::of(None, detail), detail, wait).map_or(Next::Listen, Next::GiveUp);
+                return state.retrying(Cause::of(None, detail), detail, wait).map_or(Next::Listen, Next::GiveUp);
             }
-            "agent_settled" => return self.settled(talk),
+            "agent_settled" => return self.settled(state),
             _ => {}
         }
         Next::Listen
     }
 
-    fn steer(&mut self, talk: &mut Talk) {
+    fn steer(&mut self, state: &mut TurnState) {
         if self.started
-            && let Some(words) = talk.take_asides()
+            && let Some(words) = state.take_unsent_messages()
         {
-            talk.send(json!({"type": "prompt", "message": words, "streamingBehavior": "steer"}));
+            state.send(json!({"type": "prompt", "message": words, "streamingBehavior": "steer"}));
         }
     }
 
-    fn permit(&mut self, id: Value, decision: Decision, talk: &mut Talk) {
+    fn permit(&mut self, id: Value, decision: Decision, state: &mut TurnState) {
         let value = match decision {
             Decision::Allow => "allow".to_owned(),
             Decision::Deny { reason } => denial(&reason),
         };
-        talk.send(json!({"type": "extension_ui_response", "id": id, "value": value}));
+        state.send(json!({"type": "extension_ui_response", "id": id, "value": value}));
     }
 
-    fn interrupt(&mut self, talk: &mut Talk) -> bool {
+    fn interrupt(&mut self, state: &mut TurnState) -> bool {
         // What is queued would start it again.
-        talk.send(json!({"type": "clear_queue"}));
-        talk.send(json!({"type": "abort"}));
-        for id in std::mem::take(&mut talk.permissions).values() {
-            talk.send(cancellation(id));
+        state.send(json!({"type": "clear_queue"}));
+        state.send(json!({"type": "abort"}));
+        for id in std::mem::take(&mut state.permissions).values() {
+            state.send(cancellation(id));
         }
         self.started
     }
 }
 
 impl Rpc {
-    fn response(&mut self, line: &Value, talk: &mut Talk) -> Next {
+    fn response(&mut self, line: &Value, state: &mut TurnState) -> Next {
         match text(&line["command"]) {
             "get_state" => {
                 // Pi makes a conversation that it cannot find, without a word.
-                if talk.resumes && line["data"]["messageCount"] == 0 {
-                    talk.note_lost_conversation();
+                if state.resumes && line["data"]["messageCount"] == 0 {
+                    state.note_lost_conversation();
                 }
-                talk.send(json!({"type": "prompt", "message": talk.prompt()}));
+                state.send(json!({"type": "prompt", "message": state.prompt()}));
             }
             "prompt" if line["success"] == false && !self.started => {
                 let detail = text(&line["error"]);
-                return Next::GiveUp(talk.model_failed(Cause::of(None, detail), detail));
+                return Next::GiveUp(state.model_failed(Cause::of(None, detail), detail));
             }
             _ => {}
         }
         Next::Listen
     }
 
-    fn settled(&mut self, talk: &mut Talk) -> Next {
+    fn settled(&mut self, state: &mut TurnState) -> Next {
         let detail = text(&self.reply["errorMessage"]);
         match text(&self.reply["stopReason"]) {
-            "error" => Next::Done(Err(talk.model_failed(Cause::of(None, detail), detail))),
-            "aborted" => Next::Done(Err(failure::broke_off(&talk.request, detail))),
+            "error" => Next::Done(Err(state.model_failed(Cause::of(None, detail), detail))),
+            "aborted" => Next::Done(Err(failure::broke_off(&state.request, detail))),
             _ => {
                 let message = items(&self.reply["content"]).iter().filter_map(|block| block["text"].as_str());
                 let message = message.collect::<Vec<_>>().join("\n\n");
-                if talk.has_asides() { Next::Pause(message) } else { Next::Done(Ok(message)) }
+                if state.has_queued() { Next::Pause(message) } else { Next::Done(Ok(message)) }
             }
         }
     }
 }
 
-fn piece(event: &Value, talk: &mut Talk) {
-    talk.model_speaks();
+fn piece(event: &Value, state: &mut TurnState) {
+    state.model_speaks();
     match text(&event["type"]) {
-        "text_delta" => talk.transcript.say(Voice::Text, text(&event["delta"])),
-        "thinking_delta" => talk.transcript.say(Voice::Thought, text(&event["delta"])),
-        "text_end" | "thinking_end" => talk.transcript.end_paragraph(),
+        "text_delta" => state.transcript.say(Voice::Text, text(&event["delta"])),
+        "thinking_delta" => state.transcript.say(Voice::Thought, text(&event["delta"])),
+        "text_end" | "thinking_end" => state.transcript.end_paragraph(),
         _ => {}
     }
 }

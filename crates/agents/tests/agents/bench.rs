@@ -19,7 +19,7 @@ use darn_model::{
     log::{LogItem, ToolKind},
     run::TurnKind,
 };
-use darn_sandbox::{Access, Host, ModelRoute, Network, Policy, Proxy, Rules, Sandbox};
+use darn_sandbox::{Access, Host, Network, Policy, Proxy, Rules, Sandbox};
 use tempfile::TempDir;
 use tokio::{sync::mpsc, task::JoinHandle};
 
@@ -96,11 +96,7 @@ impl Bench {
         fs::write(repo.join(".git"), format!("gitdir: {GIT_DIR}\n")).unwrap();
 
         let key = if auth == Auth::Proxy { KEY } else { "" };
-        let model = model_route(&spec, key).map(|it| ModelRoute {
-            base_url: it.base_url,
-            headers: it.headers,
-            placeholder: it.placeholder,
-        });
+        let model = model_route(&spec, key);
         // An agent that is signed in goes to its vendor itself, and the model's server plays the vendor.
         let allow_local = spec.base_url.iter().filter_map(|url| url.split('/').nth(2)).map(str::to_owned).collect();
         let rules = Rules { access: Access::Allow(Vec::new()), allow_local, model };

@@ -27,12 +27,13 @@ const fn word(what: &'static str, starts: &'static [&'static str], rest: &'stati
     Shape { what, starts, rest, unfinished: "[!-~]*" }
 }
 
+const GITHUB_TOKEN: &str = "a GitHub token";
 const URL_PASSWORD: Shape =
     word("a password in a URL", &["://"], r#"(?<secret>[!-~&&[^/:@"`]]*:(?<random>[!-~&&[^/@"`]]+))@"#);
 
 const SHAPES: &[Shape] = &[
-    word("a GitHub token", &["ghp_", "gho_", "ghu_", "ghs_", "ghr_"], "(?<random>[A-Za-z0-9]{30}[A-Za-z0-9_]*)"),
-    word("a GitHub token", &["github_pat_"], "(?<random>[A-Za-z0-9_]{36,})"),
+    word(GITHUB_TOKEN, &["ghp_", "gho_", "ghu_", "ghs_", "ghr_"], "(?<random>[A-Za-z0-9]{30}[A-Za-z0-9_]*)"),
+    word(GITHUB_TOKEN, &["github_pat_"], "(?<random>[A-Za-z0-9_]{36,})"),
     word(
         "a GitLab token",
         &["glpat-", "gldt-", "glrt-", "glptt-", "gloas-"],
@@ -141,6 +142,11 @@ pub(super) fn unfinished(text: &str) -> Option<usize> {
     });
     let key = keys(text).find(|key| key.may_go_on).map(|key| key.start);
     key.into_iter().chain(UNFINISHED.find(text).map(|one| one.start())).min()
+}
+
+pub fn starts_like_github_token(word: &str) -> bool {
+    let shapes = SHAPES.iter().filter(|shape| shape.what == GITHUB_TOKEN);
+    shapes.flat_map(|shape| shape.starts).any(|start| word.starts_with(start))
 }
 
 /// The passwords in the URLs of `text`.

@@ -55,7 +55,7 @@ impl MaskedStream {
         let text = &self.open;
         let from = text.ceil_char_boundary(text.len().saturating_sub(MOST_HELD));
         let of_shape = shapes::unfinished(&text[from..]).map(|at| from + at);
-        let of_known = self.masker.known().keys().filter_map(|value| unfinished(text, value)).min();
+        let of_known = self.masker.known.read().keys().filter_map(|value| unfinished(text, value)).min();
         let mut end = of_shape.into_iter().chain(of_known).min().unwrap_or(text.len());
         // A secret that is already whole is not cut in two.
         while let Some(one) = found.iter().find(|one| one.whole.start < end && end < one.whole.end) {

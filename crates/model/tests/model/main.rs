@@ -1,2 +1,3 @@
 mod masking;
+mod text;
 mod values;

@@ -8,7 +8,10 @@ use std::collections::BTreeSet;
 use darn_model::diff::FileChange;
 use serde::{Deserialize, Serialize};
 
-use crate::paths::{file_name, folder, is_test_path};
+use crate::{
+    paths::{file_name, folder, is_test_path},
+    split::lossy_text,
+};
 
 /// The endings of files that name others without deciding anything by their times.
 const DATA: [&str; 10] = ["json", "toml", "yaml", "yml", "xml", "cfg", "lock", "txt", "md", "rst"];
@@ -140,7 +143,7 @@ impl Inputs<'_> {
     }
 
     fn text(&self, path: &str) -> String {
-        String::from_utf8_lossy(&(self.read)(path).unwrap_or_default()).into_owned()
+        lossy_text(&(self.read)(path)).into_owned()
     }
 
     /// The folder whose listing a new `path` changes.

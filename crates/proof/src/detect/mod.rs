@@ -28,6 +28,7 @@ pub use self::{
 use crate::{
     paths::{file_name, is_changelog},
     shell::quote,
+    split::lossy_text,
 };
 
 /// The first kind that finds a test command wins.
@@ -91,7 +92,7 @@ impl<'a> Project<'a> {
     fn text(&self, path: &str) -> String {
         let allowed = self.readable.iter().chain(&self.manifests).any(|file| file == path);
         let bytes = allowed.then(|| (self.read)(path)).flatten();
-        String::from_utf8_lossy(&bytes.unwrap_or_default()).trim_start_matches('\u{feff}').replace("\r\n", "\n")
+        lossy_text(&bytes).replace("\r\n", "\n")
     }
 
     fn toml(&self, path: &str) -> toml::Value {

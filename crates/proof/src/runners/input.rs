@@ -1,15 +1,13 @@
 //! Bounded reading of what the code under test left behind.
 
 use std::{
-    borrow::Cow,
     cell::Cell,
     fs::{self, File},
     io::{BufRead, BufReader, Read},
     path::{Path, PathBuf},
-    sync::LazyLock,
 };
 
-use regex::Regex;
+use darn_model::text::strip_ansi;
 use rustix::fs::{Mode, OFlags};
 
 const MAX_ENTRIES: usize = 20_000;
@@ -83,7 +81,7 @@ impl<'a> Input<'a> {
             if !line.ends_with(b"\n") {
                 reader.skip_until(b'\n').ok()?;
             }
-            Some(without_colour(String::from_utf8_lossy(&line).trim_end()).into_owned())
+            Some(strip_ansi(String::from_utf8_lossy(&line).trim_end()))
         })
     }
 }
@@ -94,10 +92,4 @@ fn open_regular(path: &Path) -> Option<(File, u64)> {
     let file = File::from(rustix::fs::open(path, flags, Mode::empty()).ok()?);
     let size = file.metadata().ok().filter(fs::Metadata::is_file)?.len();
     Some((file, size))
-}
-
-pub fn without_colour(text: &str) -> Cow<'_, str> {
-    static ESCAPE: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"\x1b(\[[0-9;?]*[A-Za-z]|\(B)|\x0f").expect("a valid pattern"));
-    if text.contains('\x1b') { ESCAPE.replace_all(text, "") } else { Cow::Borrowed(text) }
 }

@@ -20,6 +20,7 @@ use darn_model::{
     error::IoContext,
     launch::REPORT_DIR,
     proof::{Outcome, Reading, TestResult},
+    text::strip_ansi,
 };
 use regex::Regex;
 
@@ -149,7 +150,7 @@ fn quote(text: &str) -> Result<String> {
 fn result(name: &str, outcome: Outcome, message: &str) -> TestResult {
     let clip = |text: &str, bytes| text[..text.floor_char_boundary(bytes)].to_owned();
     let lines: Vec<_> = message.trim().lines().take(MAX_MESSAGE_LINES).collect();
-    let message = (!lines.is_empty()).then(|| clip(&input::without_colour(&lines.join("\n")), MAX_MESSAGE));
+    let message = (!lines.is_empty()).then(|| clip(&strip_ansi(&lines.join("\n")), MAX_MESSAGE));
     TestResult { name: clip(name, MAX_NAME), outcome, message, places: Vec::new() }
 }
 

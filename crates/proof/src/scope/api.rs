@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, sync::LazyLock};
 use regex::Regex;
 
 use super::{code, list};
-use crate::{Changed, paths::any_of};
+use crate::{Changed, paths::any_of, split::lossy_text};
 
 /// File endings, and a pattern whose one matching group is the name.
 static DECLARATIONS: LazyLock<[(&[&str], Regex); 5]> = LazyLock::new(|| {
@@ -26,9 +26,8 @@ fn names(path: &str, bytes: &Option<Vec<u8>>) -> BTreeSet<String> {
     let is_private = path.split('/').any(|part| ["internal", "_internal", "scripts", "examples"].contains(&part));
     let language = DECLARATIONS.iter().find(|(ends, _)| !is_private && ends.iter().any(|end| path.ends_with(end)));
     let Some((_, pattern)) = language else { return BTreeSet::new() };
-    let text = String::from_utf8_lossy(bytes.as_deref().unwrap_or_default());
     let name = |found: regex::Captures| Some(found.iter().skip(1).flatten().next()?.as_str().to_owned());
-    pattern.captures_iter(text.trim_start_matches('\u{feff}')).filter_map(name).collect()
+    pattern.captures_iter(&lossy_text(bytes)).filter_map(name).collect()
 }
 
 pub fn changed(changes: &[&Changed]) -> Vec<String> {

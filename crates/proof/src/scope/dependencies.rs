@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{code, list};
-use crate::{Changed, declared, paths::is_generated};
+use crate::{Changed, declared, paths::is_generated, split::lossy_text};
 
 fn names(path: &str, bytes: &Option<Vec<u8>>) -> BTreeSet<String> {
-    declared::dependencies(path, &String::from_utf8_lossy(bytes.as_deref().unwrap_or_default()))
+    declared::dependencies(path, &lossy_text(bytes))
 }
 
 /// A file that takes away a package or a patch of one, which an install on top of the old packages would keep.

@@ -107,7 +107,6 @@ pub fn changes_test_settings(file: &str, old: &str, new: &str) -> bool {
 }
 
 fn parse(file: &str, text: &str) -> Option<Node> {
-    let text = text.trim_start_matches('\u{feff}');
     if file.ends_with(".json") { serde_json::from_str(text).ok() } else { toml::from_str(text).ok() }
 }
 

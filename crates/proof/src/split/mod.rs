@@ -6,8 +6,9 @@
 pub mod manifest;
 pub mod rust;
 
-use std::sync::LazyLock;
+use std::{borrow::Cow, sync::LazyLock};
 
+use darn_model::text::decode;
 use regex::Regex;
 
 use crate::{
@@ -29,13 +30,30 @@ pub struct Changed {
 impl Changed {
     /// Both versions, if the file is text that was edited.
     pub(crate) fn texts(&self) -> Option<(&str, &str)> {
-        let (old, new) = (self.old.as_deref()?, self.new.as_deref().filter(|new| !new.is_empty())?);
-        Some((str::from_utf8(old).ok()?, str::from_utf8(new).ok()?))
+        let new = self.new.as_deref().filter(|new| !new.is_empty())?;
+        Some((exact_text(self.old.as_deref()?)?, exact_text(new)?))
     }
 
-    fn new_text(&self) -> &str {
-        self.new.as_deref().and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
+    pub(crate) fn old_text(&self) -> &str {
+        self.old.as_deref().and_then(exact_text).unwrap_or_default()
     }
+
+    pub(crate) fn new_text(&self) -> &str {
+        self.new.as_deref().and_then(exact_text).unwrap_or_default()
+    }
+}
+
+/// `None` unless it is valid UTF-8. Parts of such a text are written back into a tree, so none may be replaced.
+fn exact_text(bytes: &[u8]) -> Option<&str> {
+    match decode(bytes) {
+        Cow::Borrowed(text) => Some(text),
+        Cow::Owned(_) => None,
+    }
+}
+
+/// One version of a changed file, for searching. It is empty if the file is absent.
+pub(crate) fn lossy_text(bytes: &Option<Vec<u8>>) -> Cow<'_, str> {
+    decode(bytes.as_deref().unwrap_or_default())
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -142,7 +142,6 @@ fn apply(text: &str, mut edits: Vec<(Range<usize>, String)>) -> String {
 }
 
 pub fn test_side(old: &str, new: &str) -> Option<TestSide> {
-    let (old, new) = (old.trim_start_matches('\u{feff}'), new.trim_start_matches('\u{feff}'));
     let (before, after) = (Outline::of(old)?, Outline::of(new)?);
     let text = |test: &TestItem| new.get(test.range.clone()).unwrap_or_default();
     let mut unplaced: Vec<_> = after.tests.iter().collect();
@@ -178,9 +177,5 @@ pub fn test_modules(path: &str, text: &str) -> Vec<String> {
             Some(format!("{}{below}{scope}{name}", folder(path)))
         }
     };
-    Outline::of(text.trim_start_matches('\u{feff}'))
-        .into_iter()
-        .flat_map(|outline| outline.tests)
-        .filter_map(place)
-        .collect()
+    Outline::of(text).into_iter().flat_map(|outline| outline.tests).filter_map(place).collect()
 }

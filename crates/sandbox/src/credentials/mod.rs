@@ -13,7 +13,7 @@ use std::{
 };
 
 use base64::{Engine, engine::general_purpose::STANDARD as BASE64};
-use darn_model::mask::values::is_distinctive;
+use darn_model::mask::{starts_like_github_token, values::is_distinctive};
 use percent_encoding::percent_decode_str;
 
 use crate::{
@@ -21,8 +21,6 @@ use crate::{
     host::{Vars, mirrors::without_credentials},
     paths::push_new,
 };
-
-const GITHUB_PREFIXES: &[&str] = &["ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_"];
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Credentials {
@@ -142,7 +140,7 @@ impl Search<'_> {
 
     fn is_github_token(&self, value: &str) -> bool {
         self.github_tokens.iter().any(|token| value.contains(token))
-            || value.split([' ', ':']).any(|word| GITHUB_PREFIXES.iter().any(|prefix| word.starts_with(prefix)))
+            || value.split([' ', ':']).any(starts_like_github_token)
     }
 
     /// `url` as a sandbox may have it: with its user and password only if they are accepted.

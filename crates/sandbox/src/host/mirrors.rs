@@ -7,6 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use darn_model::text::decode;
 use toml::{Table, Value};
 
 use super::{Toolchains, Vars, in_config, in_home, path_var};
@@ -168,7 +169,7 @@ pub(crate) fn uv_indexes(file: &Path, mut rewrite: impl FnMut(Option<&str>, &str
 
 pub(crate) fn read(file: Option<PathBuf>) -> String {
     let bytes = file.and_then(|file| fs::read(file).ok()).unwrap_or_default();
-    String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned()
+    decode(&bytes).into_owned()
 }
 
 pub(crate) fn table(file: Option<PathBuf>) -> Table {

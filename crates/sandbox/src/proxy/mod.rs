@@ -8,13 +8,12 @@ mod model;
 use std::{
     collections::BTreeSet,
     convert::Infallible,
-    fmt,
     path::{Path, PathBuf},
     sync::Arc,
     time::Duration,
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{Result, error::IoContext, launch::ModelRoute};
 use http::{HeaderMap, Request, StatusCode, header};
 use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::TokioIo;
@@ -57,22 +56,6 @@ pub struct Rules {
     /// `host:port` is also that port of the sandbox's own loopback, for which tools bypass a proxy.
     pub allow_local: Vec<String>,
     pub model: Option<ModelRoute>,
-}
-
-/// Where requests to [`darn_model::launch::MODEL_URL`] go.
-#[derive(Clone, PartialEq, Eq)]
-pub struct ModelRoute {
-    pub base_url: String,
-    /// Added to each request, in place of any credentials that the sandbox sent.
-    pub headers: Vec<(String, String)>,
-    /// What a request must give as its key. Only the agent is told it, so its commands cannot use the route.
-    pub placeholder: Option<String>,
-}
-
-impl fmt::Debug for ModelRoute {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ModelRoute").finish_non_exhaustive()
-    }
 }
 
 /// Stops when it is dropped, and closes its connections.

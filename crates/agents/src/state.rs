@@ -1,4 +1,4 @@
-//! What a dialogue with an agent keeps track of, whatever its protocol.
+//! What a turn keeps track of, whatever its protocol.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// How long the model may go on failing, waits between tries included.
-const PATIENCE: Duration = Duration::from_secs(120);
+const RETRY_LIMIT: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Session {
@@ -30,17 +30,17 @@ pub(crate) struct Session {
     cost_usd: f64,
 }
 
-/// Words for the agent in the middle of its turn.
-struct Aside {
+/// A message for the agent in the middle of its turn. It stays queued until the agent acknowledges it.
+struct QueuedMessage {
     text: String,
     from_steer: bool,
     sent: bool,
 }
 
-pub(crate) struct Talk {
+pub(crate) struct TurnState {
     pub request: TurnRequest,
     pub transcript: Transcript,
-    /// A new one has a fresh id, which an agent that picks its own replaces.
+    /// A new session gets a fresh id. An agent that picks its own id replaces it.
     pub session: Session,
     pub resumes: bool,
     pub model_spoke: bool,
@@ -52,11 +52,11 @@ pub(crate) struct Talk {
     pub unsent: Vec<Value>,
     /// What the protocol needs in order to answer each open permission.
     pub permissions: BTreeMap<String, Value>,
-    asides: VecDeque<Aside>,
+    queue: VecDeque<QueuedMessage>,
     failing_since: Option<Instant>,
 }
 
-impl Talk {
+impl TurnState {
     pub fn new(request: TurnRequest, session: Option<Session>) -> Self {
         Self {
             transcript: Transcript::new(&request.masker),
@@ -69,17 +69,17 @@ impl Talk {
             resets_at: None,
             unsent: Vec::new(),
             permissions: BTreeMap::new(),
-            asides: VecDeque::new(),
+            queue: VecDeque::new(),
             failing_since: None,
         }
     }
 
     /// The same turn in a new conversation.
     pub fn start_over(self) -> Self {
-        let mut talk = Self { asides: self.asides, ..Self::new(self.request, None) };
-        talk.resend_asides();
-        talk.note_lost_conversation();
-        talk
+        let mut state = Self { queue: self.queue, ..Self::new(self.request, None) };
+        state.mark_all_unsent();
+        state.note_lost_conversation();
+        state
     }
 
     pub fn note_lost_conversation(&mut self) {
@@ -121,7 +121,7 @@ impl Talk {
         self.set_usage(usage);
     }
 
-    /// What the conversation's cost has risen by. Nothing at all means that the model has no known price.
+    /// What the conversation's cost has risen by. A total of zero means that the model has no known price.
     pub fn cost_rise(&mut self, total: Option<f64>) -> Option<f64> {
         let total = total.filter(|total| *total > 0.0)?;
         let before = std::mem::replace(&mut self.session.cost_usd, total);
@@ -146,48 +146,50 @@ impl Talk {
     pub fn steer(&mut self, words: &str) {
         let text =
             format!("A message from the user:\n\n{words}\n\nTake it into account, and end with the report as before.");
-        self.asides.push_back(Aside { text, from_steer: true, sent: false });
+        self.queue.push_back(QueuedMessage { text, from_steer: true, sent: false });
     }
 
     /// For a protocol whose refusal has no room for a reason.
     pub fn explain_denial(&mut self, reason: &str) {
         if !reason.trim().is_empty() {
             let text = format!("{}\n\nGo on, and end with the report as before.", denial(reason));
-            self.asides.push_back(Aside { text, from_steer: false, sent: false });
+            self.queue.push_back(QueuedMessage { text, from_steer: false, sent: false });
         }
     }
 
-    /// Whether there are words that have not reached the agent.
-    pub fn has_asides(&self) -> bool {
-        !self.asides.is_empty()
+    /// Whether any message has yet to be acknowledged, sent or not.
+    pub fn has_queued(&self) -> bool {
+        !self.queue.is_empty()
     }
 
-    /// Whether the agent holds words that it has not taken up.
-    pub fn has_sent_asides(&self) -> bool {
-        self.asides.front().is_some_and(|aside| aside.sent)
+    /// Whether the agent was sent a message that it has not put into its conversation.
+    pub fn has_unacknowledged(&self) -> bool {
+        self.queue.front().is_some_and(|queued| queued.sent)
     }
 
-    /// The words that have not been sent yet, as one message.
-    pub fn take_asides(&mut self) -> Option<String> {
+    /// Marks the unsent messages as sent, and joins them.
+    pub fn take_unsent_messages(&mut self) -> Option<String> {
         let mut texts = Vec::new();
-        for aside in self.asides.iter_mut().filter(|aside| !aside.sent) {
-            aside.sent = true;
-            texts.push(aside.text.as_str());
+        for queued in self.queue.iter_mut().filter(|queued| !queued.sent) {
+            queued.sent = true;
+            texts.push(queued.text.as_str());
         }
         (!texts.is_empty()).then(|| texts.join("\n\n"))
     }
 
-    pub fn resend_asides(&mut self) {
-        self.asides.iter_mut().for_each(|aside| aside.sent = false);
+    pub fn mark_all_unsent(&mut self) {
+        for queued in &mut self.queue {
+            queued.sent = false;
+        }
     }
 
-    /// The agent has put this message of Darn's into its conversation.
-    pub fn echoed(&mut self, mut message: &str) {
-        while let Some(aside) = self.asides.front().filter(|aside| aside.sent)
-            && let Some((_, rest)) = message.split_once(&aside.text)
+    /// The agent has put `message` into its conversation, so the queued messages in it have arrived.
+    pub fn acknowledge(&mut self, mut message: &str) {
+        while let Some(queued) = self.queue.front().filter(|queued| queued.sent)
+            && let Some((_, rest)) = message.split_once(&queued.text)
         {
             message = rest;
-            if self.asides.pop_front().is_some_and(|aside| aside.from_steer) {
+            if self.queue.pop_front().is_some_and(|queued| queued.from_steer) {
                 self.transcript.end_paragraph();
                 self.transcript.event(AgentEvent::Steered);
             }
@@ -199,7 +201,7 @@ impl Talk {
         let first = self.failing_since.is_none();
         let failing_for = self.failing_since.get_or_insert_with(Instant::now).elapsed();
         // One more try lets the agent renew a sign-in that has expired.
-        if (cause == Cause::Auth && !first) || failing_for + wait > PATIENCE {
+        if (cause == Cause::Auth && !first) || failing_for + wait > RETRY_LIMIT {
             return Some(self.model_failed(cause, detail));
         }
         if first {
