@@ -4,13 +4,13 @@ use std::ffi::OsString;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use super::{Cli, Command, Elsewhere, examples};
+use super::{Cli, Command, Elsewhere, help};
 
 /// The argument that names a run, in every command that has one.
 const RUN: &str = "run";
 
 pub fn grammar() -> clap::Command {
-    examples::add(Cli::command())
+    help::add(Cli::command())
 }
 
 pub struct Line {
@@ -28,7 +28,7 @@ impl Line {
 
     /// The same line, with this id for the run that it names.
     pub fn with_run(argv: Vec<OsString>, id: String) -> Result<Self, clap::Error> {
-        Self::parse_by(naming(grammar(), &id), argv)
+        Self::parse_by(with_fixed_run(grammar(), &id), argv)
     }
 
     fn parse_by(grammar: clap::Command, argv: Vec<OsString>) -> Result<Self, clap::Error> {
@@ -45,10 +45,10 @@ fn run_in(matches: &ArgMatches) -> Option<String> {
     }
 }
 
-fn naming(command: clap::Command, id: &str) -> clap::Command {
+fn with_fixed_run(command: clap::Command, id: &str) -> clap::Command {
     let replace = |arg: clap::Arg| {
         let id = id.to_owned();
         if arg.get_id() == RUN { arg.value_parser(move |_: &str| Ok::<_, String>(id.clone())) } else { arg }
     };
-    command.mut_args(replace).mut_subcommands(|inner| naming(inner, id))
+    command.mut_args(replace).mut_subcommands(|inner| with_fixed_run(inner, id))
 }

@@ -51,7 +51,7 @@ pub enum Notify {
     List,
     /// Send a test message
     Test {
-        /// As `darn notify list` names it
+        /// The route, as `darn notify list` names it
         #[arg(default_value = darn_config::NotifySettings::DESKTOP)]
         route: String,
     },
@@ -62,7 +62,7 @@ pub struct Demo {
     /// Start the demo's supervisor and print its status, without the window
     #[arg(long)]
     pub no_window: bool,
-    /// Delete the demo's runs and data first
+    /// Stop the demo and delete its folder first
     #[arg(long)]
     pub reset: bool,
     /// Run just the GitHub stand-in, in the foreground, after one line of JSON

@@ -1,6 +1,6 @@
-//! The command line's grammar. Doc comments here are the help text.
+//! The command line's grammar. Doc comments here are the short help, and `help.md` has the rest.
 
-mod examples;
+pub mod help;
 mod line;
 mod machine;
 mod preview;
@@ -80,7 +80,7 @@ pub enum Command {
         /// List the changed files instead
         #[arg(long)]
         files: bool,
-        /// Only what changed after this checkpoint: its number from `darn rewind`, or its tree's id
+        /// Print only what changed after this checkpoint: its number from `darn rewind`, or its tree's id
         #[arg(long, value_name = "CHECKPOINT")]
         since: Option<String>,
     },
@@ -97,7 +97,7 @@ pub enum Command {
     Answer {
         #[command(flatten)]
         id: RunId,
-        /// As `darn show` lists it
+        /// The option, as `darn show` lists it
         option: String,
     },
     /// Answer in words, steer a working run, or ask for changes
@@ -108,7 +108,7 @@ pub enum Command {
     Handoff {
         #[command(flatten)]
         id: RunId,
-        /// As `darn agent list` names it
+        /// The agent, as `darn agent list` names it
         agent: String,
         /// The model to ask for [default: the agent's own]
         #[arg(long, value_name = "NAME")]
@@ -129,7 +129,7 @@ pub enum Command {
     Finding(Finding),
     /// Show or correct a run's set-up, build, test and lint commands
     Commands(SetCommands),
-    /// Run a command on a throwaway copy of a run's files
+    /// Run a shell command on a throwaway copy of a run's files
     Try(Try),
     /// Open a shell in a run's sandbox. Ctrl-] leaves it running
     Shell(RunId),
@@ -146,7 +146,7 @@ pub enum Command {
     Approve {
         #[command(flatten)]
         id: RunId,
-        /// The digest of the proposal that you read, from `darn show`. Without it, a terminal shows the diff and the proof, and asks
+        /// The digest of the proposal that you read, from `darn show`
         #[arg(long)]
         digest: Option<String>,
         /// Publish although the proof failed
@@ -155,13 +155,13 @@ pub enum Command {
     },
     /// Propose a local branch in place of a pull request
     HandBack(RunId),
-    /// Let a run's agent reach a host that was refused
+    /// Let a run's agent reach a host that the sandbox refused
     Allow {
         #[command(flatten)]
         id: RunId,
-        /// As `darn log` names it
+        /// The host, as `darn log` names it
         host: String,
-        /// For the repository's later runs too
+        /// Allow it for the repository's later runs too
         #[arg(long)]
         remember: bool,
     },
@@ -169,7 +169,7 @@ pub enum Command {
     Retry {
         #[command(flatten)]
         id: RunId,
-        /// Do this stage again instead, from the files that it began with
+        /// Do analyse, reproduce, fix, prove or review again instead, from the files that it began with
         #[arg(long, value_parser = values::stage)]
         stage: Option<Stage>,
     },
@@ -179,7 +179,7 @@ pub enum Command {
     Cancel {
         #[command(flatten)]
         id: RunId,
-        /// Why, to keep with the run
+        /// The reason, which is kept with the run
         #[arg(long, value_name = "TEXT")]
         reason: Option<String>,
     },
@@ -189,7 +189,7 @@ pub enum Command {
     Restore(RunId),
     /// Show the disk that one run takes, or each
     Disk {
-        /// A run's id, a prefix of it, or its issue's number
+        /// A run's id, a prefix of it, or the number of its issue or pull request
         run: Option<String>,
     },
     /// Show a race: its attempts, their ranking, and every test against every fix
@@ -213,7 +213,7 @@ pub enum Command {
     Lesson(Lesson),
     /// Ask GitHub now about one run, or every run, and start the rounds that are due
     Sync {
-        /// A run's id, a prefix of it, or its issue's number
+        /// A run's id, a prefix of it, or the number of its issue or pull request
         run: Option<String>,
     },
     /// List or search the open issues of a repository, or of all
@@ -252,7 +252,7 @@ pub enum Command {
         #[arg(long, value_name = "JOB")]
         cancel: Option<u32>,
     },
-    /// Show what was spent today, and the budgets
+    /// Show what all runs have spent today, and the budgets
     Budget,
     /// List or test the routes that notifications take
     #[command(subcommand)]
@@ -263,7 +263,7 @@ pub enum Command {
         #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "darn-report.txt")]
         report: Option<PathBuf>,
     },
-    /// Show the supervisor's process and version, starting it if need be
+    /// Show the supervisor's process, version and folders, starting it if need be
     Status,
     /// Run the supervisor in the foreground
     Serve {
@@ -276,7 +276,10 @@ pub enum Command {
     /// Rebuild a damaged database from its last copy, and from what can still be read of it
     Recover,
     /// Print the script that completes commands and flags in a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
     /// Print the manual page
     Manual {
         /// Write a page for every command into this folder instead
@@ -289,7 +292,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct RunId {
-    /// A run's id, a prefix of it, or its issue's number
+    /// A run's id, a prefix of it, or the number of its issue or pull request
     pub run: String,
 }
 

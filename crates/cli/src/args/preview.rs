@@ -11,10 +11,10 @@ pub struct Preview {
     /// The shell command that serves. It may use $PORT [default: the repository's own, or detected]
     #[arg(long, value_name = "CMD")]
     pub command: Option<String>,
-    /// Show its state and output, and start nothing
+    /// Show the server's state and output, and start nothing
     #[arg(long, conflicts_with_all = ["command", "stop"])]
     pub status: bool,
-    /// Stop it
+    /// Stop the server
     #[arg(long, conflicts_with = "command")]
     pub stop: bool,
 }

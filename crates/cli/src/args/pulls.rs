@@ -6,13 +6,13 @@ use super::RunId;
 
 #[derive(Subcommand)]
 pub enum Round {
-    /// Show a pull request's checks, its round and what waits
+    /// Show a pull request's checks, its round's items, what waits, and the lessons
     Show(RunId),
     /// Leave an item out of the round: its change, its reply and its rerun
     Exclude(Item),
     /// Put an item back in
     Include(Item),
-    /// Write an item's reply
+    /// Write an item's reply, which is then sent even if it was held
     Reply {
         #[command(flatten)]
         item: Item,
@@ -49,7 +49,7 @@ pub struct Item {
 pub struct History {
     #[command(flatten)]
     pub id: RunId,
-    /// Make one commit of each stretch of your own
+    /// Make one commit of each stretch of your own commits
     #[arg(long)]
     pub squash: bool,
     /// Give one of your commits a new message [default: your last]
@@ -80,10 +80,10 @@ pub struct Lesson {
     /// Add it to the repository's instructions, in the pull request
     #[arg(long)]
     pub add: bool,
-    /// Do neither
+    /// Put it nowhere
     #[arg(long)]
     pub drop: bool,
-    /// In these words
+    /// Reword the lesson first
     #[arg(long, conflicts_with = "drop")]
     pub text: Option<String>,
 }

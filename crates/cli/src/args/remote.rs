@@ -6,7 +6,7 @@ use super::InRepo;
 
 #[derive(Args)]
 pub struct Elsewhere {
-    /// Do it on this added machine, or with `local` on this one
+    /// Run the command on this added machine, or with `local` on this one
     #[arg(long, global = true, value_name = "NAME", display_order = 101)]
     pub machine: Option<String>,
     /// Talk to the supervisor on this SSH host directly, with none on this machine
@@ -18,7 +18,7 @@ pub struct Elsewhere {
 pub enum Machine {
     /// Add an SSH host that has darn, so that its runs share your inbox
     Add {
-        /// As ssh takes it: a Host from ~/.ssh/config, user@host or ssh://user@host:2222
+        /// The host, as ssh takes it: a Host from ~/.ssh/config, user@host or ssh://user@host:2222
         #[arg(value_name = "SSH_TARGET")]
         target: String,
         /// What to call it [default: the first part of the host's name]
@@ -32,13 +32,16 @@ pub enum Machine {
     List,
     /// Work on a repository's issues and pull requests on this machine from now on
     Use {
-        /// As `darn machine list` names it, or `local`
+        /// The machine, as `darn machine list` names it, or `local`
         name: String,
         #[command(flatten)]
         place: InRepo,
     },
     /// Forget a machine. Its runs go on there
-    Remove { name: String },
+    Remove {
+        /// The machine, as `darn machine list` names it
+        name: String,
+    },
 }
 
 #[derive(Subcommand)]

@@ -54,7 +54,7 @@ pub enum Repo {
     },
     /// Clone a repository, and add it
     Clone {
-        /// Its owner/name or URL
+        /// The repository's owner/name or URL
         source: String,
         /// Where to put it [default: in clone_dir of config.toml]
         folder: Option<PathBuf>,
@@ -97,19 +97,19 @@ pub struct Prefs {
     /// Whether a conflict is settled by a rebase, not a merge
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub rebase: Option<bool>,
-    /// Standing permission to rerun a flaky job, once
+    /// Whether Darn has standing permission to rerun a flaky job, once
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub rerun_flaky: Option<bool>,
-    /// Standing permission to push a proven repair of a failed check
+    /// Whether Darn has standing permission to push a proven repair of a failed check
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub push_ci_repairs: Option<bool>,
-    /// How many rounds of one pull request may go out on standing permission
+    /// How many rounds of one pull request may go out on standing permission [default: 3]
     #[arg(long, value_name = "N")]
     pub max_rounds: Option<u32>,
     /// Your own instructions for its agents, or - to read them from standard input
     #[arg(long, value_name = "TEXT")]
     pub notes: Option<String>,
-    /// Go back to the default for one of these. May be repeated
+    /// Return one preference to its default. May be repeated
     #[arg(long, value_name = "WHAT")]
     pub unset: Vec<Preference>,
 }

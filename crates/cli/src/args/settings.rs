@@ -6,7 +6,7 @@ use clap::Subcommand;
 pub enum SettingsChange {
     /// Give a setting a value
     Set {
-        /// As in budget.run_cost
+        /// The setting's key, as in budget.run_cost
         key: String,
         /// A TOML value, or plain text
         #[arg(allow_hyphen_values = true)]
@@ -14,7 +14,7 @@ pub enum SettingsChange {
     },
     /// Return a setting, or a whole table, to its default
     Unset {
-        /// As in budget.run_cost
+        /// The setting's key, as in budget.run_cost
         key: String,
     },
     /// Take back the last change

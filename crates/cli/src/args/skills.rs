@@ -10,6 +10,7 @@ pub enum Skills {
     List(ForAgent),
     /// Print a skill: its state, its variables, its installers, the scanner's findings and its instructions
     Show {
+        /// The skill, as `darn skills list` names it
         name: String,
         #[command(flatten)]
         whom: ForAgent,
@@ -36,7 +37,7 @@ pub enum Skills {
     Trust {
         #[command(flatten)]
         skill: SkillName,
-        /// Take that back
+        /// Withdraw the trust instead
         #[arg(long)]
         revoke: bool,
     },
@@ -44,7 +45,7 @@ pub enum Skills {
     Setup {
         #[command(flatten)]
         skill: SkillName,
-        /// Which installer, where it offers several
+        /// The installer to use, where the skill offers several
         #[arg(long, value_name = "ID")]
         installer: Option<String>,
         #[command(flatten)]
@@ -52,18 +53,20 @@ pub enum Skills {
     },
     /// Search the registry
     Search {
+        /// The words to search for
         #[arg(required = true)]
         words: Vec<String>,
     },
     /// Scan and install skills from a folder, an archive, a git URL or the registry
     Install {
-        /// As in ./my-skill, https://host/owner/repo#branch, pdf or @owner/pdf@1.2.0
+        /// Where the skills are: a path, a git URL or a name in the registry
         source: String,
         #[command(flatten)]
         choice: Choice,
     },
     /// Update one installed skill, or all, after showing the diff
     Update {
+        /// The skill to update, from where it came
         #[arg(required_unless_present = "all")]
         name: Option<String>,
         /// Update every skill that Darn installed
@@ -73,10 +76,13 @@ pub enum Skills {
         choice: Choice,
     },
     /// Take a managed skill away. Its files are kept aside
-    Remove { name: String },
+    Remove {
+        /// The skill, as `darn skills list` names it
+        name: String,
+    },
     /// Take over skills and their settings from another program
     Import {
-        /// [default: all three]
+        /// The program to import from [default: all three]
         #[arg(value_parser = ["openclaw", "codex", "claude"])]
         from: Option<String>,
         #[command(flatten)]
@@ -84,15 +90,15 @@ pub enum Skills {
     },
     /// Pin skills in .darn/skills.lock, as they are installed
     Lock {
-        /// [default: every managed skill]
+        /// The skills to pin [default: every managed skill]
         names: Vec<String>,
-        /// Take them out instead
+        /// Remove their pins instead
         #[arg(long, requires = "names")]
         remove: bool,
         #[command(flatten)]
         repo: InRepo,
     },
-    /// Compare .darn/skills.lock with what is installed. Exits 1 if they differ
+    /// Compare .darn/skills.lock with what is installed. Exits with 1 if they differ
     Pins(InRepo),
     /// Install what .darn/skills.lock pins
     Sync {
@@ -104,11 +110,11 @@ pub enum Skills {
         #[command(flatten)]
         choice: Choice,
     },
-    /// List the skills that a run's agent has
+    /// List the skills that a run's agent has, and those that were left out
     Run {
         #[command(flatten)]
         id: RunId,
-        /// Take the snapshot again first
+        /// Give the run the skills as they are now first
         #[arg(long)]
         refresh: bool,
     },
@@ -123,20 +129,30 @@ pub enum Skills {
 pub enum Workshop {
     /// Let runs propose skills
     On {
-        /// A proposal in which the scanner finds nothing takes effect at once
+        /// Let a proposal take effect at once if the scanner finds nothing in it
         #[arg(long)]
         auto_approve: bool,
     },
     /// Stop runs from proposing skills
     Off,
     /// Print a proposal
-    Show { proposal: String },
+    Show {
+        /// The proposal's id, from `darn skills workshop`
+        proposal: String,
+    },
     /// Give a proposal to its repository's runs
-    Approve { proposal: String },
+    Approve {
+        /// The proposal's id, from `darn skills workshop`
+        proposal: String,
+    },
     /// Drop a proposal, approved or not
-    Reject { proposal: String },
+    Reject {
+        /// The proposal's id, from `darn skills workshop`
+        proposal: String,
+    },
     /// Add a proposal to the change of a run that waits for you, or to its open pull request
     Add {
+        /// The proposal's id, from `darn skills workshop`
         proposal: String,
         #[command(flatten)]
         id: RunId,
@@ -147,14 +163,14 @@ pub enum Workshop {
 pub struct ForAgent {
     #[command(flatten)]
     pub repo: InRepo,
-    /// Whose allowlist counts [default: default_agent in config.toml]
+    /// The agent whose allowlist counts [default: default_agent in config.toml]
     #[arg(long, value_name = "NAME")]
     pub agent: Option<String>,
 }
 
 #[derive(Args)]
 pub struct SkillName {
-    /// As `darn skills list` names it
+    /// The skill, as `darn skills list` names it
     pub name: String,
     #[command(flatten)]
     pub repo: InRepo,
@@ -178,7 +194,7 @@ pub struct Choice {
     /// Take just this skill or setting. Repeat it for more
     #[arg(long, value_name = "NAME")]
     pub only: Vec<String>,
-    /// Leave this one out. Repeat it for more
+    /// Leave this skill or setting out. Repeat it for more
     #[arg(long, value_name = "NAME")]
     pub skip: Vec<String>,
     #[command(flatten)]

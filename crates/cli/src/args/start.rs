@@ -94,7 +94,7 @@ pub struct Verify {
     /// The change's last commit
     #[arg(long, value_name = "REV", requires = "base", conflicts_with = "pull")]
     pub head: Option<String>,
-    /// The shell command that runs the tests [default: the receipt's, else the repository's]
+    /// The shell command that runs the tests [default: the one in the receipt, else the repository's]
     #[arg(long, value_name = "CMD")]
     pub command: Option<String>,
     /// Take a changed, skipped or deleted old test as meant
@@ -112,10 +112,10 @@ pub struct ChangeFlags {
     /// Wait for you after the plan, the test and the fix
     #[arg(long)]
     pub step: bool,
-    /// Take your clone's uncommitted edits along
+    /// Take your clone's uncommitted edits along, and its untracked files that git does not ignore
     #[arg(long)]
     pub allow_dirty: bool,
-    /// Go from the proof straight to your approval
+    /// Skip the review, and go from the proof straight to your approval
     #[arg(long)]
     pub no_review: bool,
     /// The agent that reviews the change [default: review_agent in config.toml, else its author]
@@ -138,7 +138,7 @@ pub struct AgentFlags {
     /// Let the agent run commands in its sandbox without asking (the default)
     #[arg(long)]
     pub yolo: bool,
-    /// Pause and ask once the run has cost this much
+    /// Pause and ask once the run has cost this much, as in 2.50
     #[arg(long, value_name = "USD", value_parser = values::cost, allow_negative_numbers = true)]
     pub max_cost: Option<f64>,
     /// Pause and ask after this many tokens, as in 500k

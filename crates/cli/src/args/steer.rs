@@ -14,7 +14,7 @@ pub struct Reply {
     /// The lines of the change that your words are about
     #[arg(long, value_name = "PATH:LINE[-LINE]", value_parser = values::lines)]
     pub at: Option<LineComment>,
-    /// The lines are numbered as they were before the change
+    /// Number the lines as they were before the change
     #[arg(long, requires = "at")]
     pub old_side: bool,
 }
@@ -57,7 +57,7 @@ pub struct DropChange {
     /// The file, from the repository's root
     #[arg(value_parser = values::path)]
     pub path: String,
-    /// Only this hunk of the file's patch. The first is 0
+    /// Take out only this hunk of the file's patch. The first is 0
     #[arg(long, value_name = "N")]
     pub hunk: Option<u32>,
 }
@@ -70,10 +70,10 @@ pub struct Split {
     /// The file, from the repository's root
     #[arg(value_parser = values::path)]
     pub path: String,
-    /// It belongs to the tests
+    /// Put the file with the tests
     #[arg(long)]
     pub test: bool,
-    /// It belongs to the fix
+    /// Put the file with the fix
     #[arg(long)]
     pub fix: bool,
 }
@@ -84,7 +84,7 @@ pub enum Finding {
     Repair {
         #[command(flatten)]
         id: RunId,
-        /// Their numbers, from `darn show`
+        /// The findings' numbers, from `darn show`
         #[arg(required = true, value_name = "N")]
         findings: Vec<u32>,
     },
@@ -92,7 +92,7 @@ pub enum Finding {
     Dismiss {
         #[command(flatten)]
         id: RunId,
-        /// Its number, from `darn show`
+        /// The finding's number, from `darn show`
         #[arg(value_name = "N")]
         finding: u32,
         /// Bring it back instead
@@ -124,7 +124,7 @@ pub struct SetCommands {
     pub id: RunId,
     #[command(flatten)]
     pub commands: CommandFlags,
-    /// Keep them for the repository's later runs too
+    /// Keep these commands for the repository's later runs too
     #[arg(long, requires = "commands")]
     pub remember: bool,
 }
