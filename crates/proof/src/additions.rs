@@ -2,36 +2,30 @@
 //!
 //! A doubt costs one more run of the suite, and a mistake could cost a false `proven`. So in doubt, it is no addition.
 
-use std::{
-    collections::{BTreeSet, HashSet},
-    sync::LazyLock,
-};
+use std::collections::{BTreeSet, HashSet};
 
-use regex::Regex;
+use crate::{definitions, pattern::Pattern};
 
-use crate::{definitions, paths::any_of};
-
-static IMPORT: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"^\s*(import \S|from \S+ import |use .*;|(const|let|var) .*= require\()", r#"^\t"[\w./-]+"$"#])
-});
+static IMPORT: Pattern =
+    Pattern::any_of(&[r"^\s*(import \S|from \S+ import |use .*;|(const|let|var) .*= require\()", r#"^\t"[\w./-]+"$"#]);
 /// The part of an import that names where its names come from.
-static SOURCE: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r"\bfrom \S+|= require\(.*|\w+(::|[./])|\b(import|use|const|let|var|static)\b"]));
-static WORD: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"\w+|\*"]));
+static SOURCE: Pattern =
+    Pattern::any_of(&[r"\bfrom \S+|= require\(.*|\w+(::|[./])|\b(import|use|const|let|var|static)\b"]);
+static WORD: Pattern = Pattern::any_of(&[r"\w+|\*"]);
 /// The group is the object whose member is replaced.
-static PATCH: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"(?m)^\s*(\w+)(?:\.\w+|\[.*?\])+\s*[-+|]?=[^=]", r"^\s*del(?:ete)? (\w+)[.\[]", r"^\s*setattr\((\w+)"])
-});
+static PATCH: Pattern = Pattern::any_of(&[
+    r"(?m)^\s*(\w+)(?:\.\w+|\[.*?\])+\s*[-+|]?=[^=]",
+    r"^\s*del(?:ete)? (\w+)[.\[]",
+    r"^\s*setattr\((\w+)",
+]);
 /// What changes the process that other tests run in too.
-static GLOBAL: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?m)^\s*(?:delete )?(process\.env|globalThis|global)\b[^(=\n]*(=[^=]|$)|\b(sys\.modules\[|require\.cache\b)",
-        r"\b(environ\.(update|setdefault|pop|clear)|putenv|set_var|os\.Setenv|setProperty|assign\(process)\b",
-    ])
-});
+static GLOBAL: Pattern = Pattern::any_of(&[
+    r"(?m)^\s*(?:delete )?(process\.env|globalThis|global)\b[^(=\n]*(=[^=]|$)|\b(sys\.modules\[|require\.cache\b)",
+    r"\b(environ\.(update|setdefault|pop|clear)|putenv|set_var|os\.Setenv|setProperty|assign\(process)\b",
+]);
 /// Python's runners load every file before they run any test, so what one does as it loads reaches them all.
-static PYTHON_STATEMENT: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r"(?m)^(\w+(\.\w+)*\(|(with|for|try)\b)", r"^\w+ = .*\.start\(\)"]));
+static PYTHON_STATEMENT: Pattern =
+    Pattern::any_of(&[r"(?m)^(\w+(\.\w+)*\(|(with|for|try)\b)", r"^\w+ = .*\.start\(\)"]);
 
 /// A line of a test file.
 #[derive(Clone, Copy)]

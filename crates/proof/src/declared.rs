@@ -1,20 +1,21 @@
 //! The names of the packages that a manifest depends on, for any purpose.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
 use regex::Regex;
 use toml::Value;
 
 use crate::{
-    paths::{any_of, file_name, is_requirements},
+    paths::{file_name, is_requirements},
+    pattern::Pattern,
     xml,
 };
 
-static GO: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?m)^\s*(?:require\s+)?([^\s()]+)\s+v\d\S*\s*$"]));
-static GRADLE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r#"(?m)(?:\b(?:\w*[iI]mplementation|api|\w+Only)[ (]+|^[\w.-]+ *=.*?)["']([\w.-]+:[\w.-]+)[:"']"#])
-});
-static GEM: LazyLock<Regex> = LazyLock::new(|| any_of(&[r#"(?m)^\s*gem\s+["']([^"']+)"#]));
+static GO: Pattern = Pattern::any_of(&[r"(?m)^\s*(?:require\s+)?([^\s()]+)\s+v\d\S*\s*$"]);
+static GRADLE: Pattern = Pattern::any_of(&[
+    r#"(?m)(?:\b(?:\w*[iI]mplementation|api|\w+Only)[ (]+|^[\w.-]+ *=.*?)["']([\w.-]+:[\w.-]+)[:"']"#,
+]);
+static GEM: Pattern = Pattern::any_of(&[r#"(?m)^\s*gem\s+["']([^"']+)"#]);
 
 /// Empty for a file that is no manifest, or a malformed one.
 pub fn dependencies(path: &str, text: &str) -> BTreeSet<String> {

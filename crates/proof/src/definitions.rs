@@ -1,30 +1,26 @@
 //! Finds the tests that a source file defines. It goes by patterns and indentation, so it works in any language that
 //! is laid out in the usual way.
 
-use std::{ops::Range, sync::LazyLock};
+use std::ops::Range;
 
 use regex::Regex;
 
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
 /// The one group that matches is a test's name.
-static TEST: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?m)^\s*(?:async )?def (test\w*)\(",
-        r"#\[(?:\w+::)*test\b[^\n]*?\]\s*(?:#\[[^\n]*\]\s*)*(?:pub )?(?:async )?fn (\w+)",
-        r#"(?:^|[^.\w]|\bt\.)(?:test|it)(?:\.\w+)?\(\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n]+)`)"#,
-        r"^func (Test\w+)\(",
-        r"@(?:Parameterized)?Test\b[^{]*?(?:void|fun) (\w+)\(",
-    ])
-});
+static TEST: Pattern = Pattern::any_of(&[
+    r"(?m)^\s*(?:async )?def (test\w*)\(",
+    r"#\[(?:\w+::)*test\b[^\n]*?\]\s*(?:#\[[^\n]*\]\s*)*(?:pub )?(?:async )?fn (\w+)",
+    r#"(?:^|[^.\w]|\bt\.)(?:test|it)(?:\.\w+)?\(\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n]+)`)"#,
+    r"^func (Test\w+)\(",
+    r"@(?:Parameterized)?Test\b[^{]*?(?:void|fun) (\w+)\(",
+]);
 
-static GROUP: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?m)^[ \t]*class (\w+)\b[^\n]*:[ \t\r]*$",
-        r#"^[ \t]*(?:describe|suite)\(\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n]+)`)"#,
-        r"^[ \t]*mod (\w+) \{",
-    ])
-});
+static GROUP: Pattern = Pattern::any_of(&[
+    r"(?m)^[ \t]*class (\w+)\b[^\n]*:[ \t\r]*$",
+    r#"^[ \t]*(?:describe|suite)\(\s*(?:'([^'\n]+)'|"([^"\n]+)"|`([^`\n]+)`)"#,
+    r"^[ \t]*mod (\w+) \{",
+]);
 
 pub struct Definition<'a> {
     pub name: &'a str,

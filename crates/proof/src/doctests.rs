@@ -1,19 +1,16 @@
 //! Examples in documentation that run as tests: Python's `>>>` sessions and Rust's code blocks.
 
-use std::{collections::BTreeSet, ops::Range, sync::LazyLock};
+use std::{collections::BTreeSet, ops::Range};
 
-use regex::Regex;
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
-static RUST_COMMENT: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?m)(^[ \t]*//[/!].*\n)+"]));
+static RUST_COMMENT: Pattern = Pattern::any_of(&[r"(?m)(^[ \t]*//[/!].*\n)+"]);
 /// The group is the name of the item that follows a comment.
-static RUST_ITEM: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"\A(?:\s*#\[(?s:.*?)\]\s*\n)*.*?\b(?:const fn|fn|struct|enum|trait|mod|type|const|static|macro_rules!) (\w+)",
-    ])
-});
+static RUST_ITEM: Pattern = Pattern::any_of(&[
+    r"\A(?:\s*#\[(?s:.*?)\]\s*\n)*.*?\b(?:const fn|fn|struct|enum|trait|mod|type|const|static|macro_rules!) (\w+)",
+]);
 
 /// `new` with the examples that it rewrites or deletes as they are in `old`. Absent if there are none.
 pub fn restore(path: &str, old: &str, new: &str) -> Option<String> {

@@ -4,9 +4,7 @@
 //! These are guesses, and one may be a part of the fix. So they are tried in a run of their own, where putting back too
 //! much cannot hide what the base's tests alone would show.
 
-use std::{collections::BTreeSet, sync::LazyLock};
-
-use regex::Regex;
+use std::collections::BTreeSet;
 
 use crate::{
     Changed, Restored, TestSide,
@@ -14,26 +12,25 @@ use crate::{
     doctests,
     earlier_tests::edited_lines,
     paths::{any_of, file_name, folder, is_changelog, is_docs_path, is_generated, is_source, is_test_path},
+    pattern::Pattern,
     split::manifest,
     suite_command::{self, Files, MAKEFILES},
 };
 
-static WORD: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"[\w.:/*-]+"]));
-static CHECKS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"(?i)test|check|smoke|verif|valid|sanity|lint|e2e|integration|(^|[/_.-])(ci|spec)[/_.-]"])
-});
+static WORD: Pattern = Pattern::any_of(&[r"[\w.:/*-]+"]);
+static CHECKS: Pattern =
+    Pattern::any_of(&[r"(?i)test|check|smoke|verif|valid|sanity|lint|e2e|integration|(^|[/_.-])(ci|spec)[/_.-]"]);
 /// The name of a step that makes the product, or a line that compiles it.
-static BUILDS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"^(pre|post)?(all$|build|compile|gen|install|setup|dist|bundle|prepare)", r"\$[({](CC|CXX)[)}]| -o "])
-});
-static SETTINGS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^(package\.json|(Cargo|pyproject)\.toml|setup\.cfg|go\.mod|pom\.xml|[tj]sconfig.*|.*\.gradle|.*requirements.*)$",
-        r"^(CMakeLists\.txt|(GNUm|[Mm])akefile|MANIFEST\.in|\..*)$",
-    ])
-});
-static SAMPLES: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(^|/)(examples?|samples?|cases|corpus|demos?|docs?)/"]));
-static RUST_TESTS: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[(cfg\(test\)|test)\]"]));
+static BUILDS: Pattern = Pattern::any_of(&[
+    r"^(pre|post)?(all$|build|compile|gen|install|setup|dist|bundle|prepare)",
+    r"\$[({](CC|CXX)[)}]| -o ",
+]);
+static SETTINGS: Pattern = Pattern::any_of(&[
+    r"^(package\.json|(Cargo|pyproject)\.toml|setup\.cfg|go\.mod|pom\.xml|[tj]sconfig.*|.*\.gradle|.*requirements.*)$",
+    r"^(CMakeLists\.txt|(GNUm|[Mm])akefile|MANIFEST\.in|\..*)$",
+]);
+static SAMPLES: Pattern = Pattern::any_of(&[r"(^|/)(examples?|samples?|cases|corpus|demos?|docs?)/"]);
+static RUST_TESTS: Pattern = Pattern::any_of(&[r"#\[(cfg\(test\)|test)\]"]);
 
 /// Whether the change has a file that [`earlier_checks`] or [`earlier_scripts`] could put back. If not, the base's
 /// files need not be read.

@@ -1,18 +1,16 @@
 //! Puts the tests of an earlier tree back onto a change, so that they can be run against its fix.
 
-use std::{collections::HashSet, sync::LazyLock};
+use std::collections::HashSet;
 
 use darn_model::old_tests::{EditedLines, RemovedTest, TestEdits};
-use regex::Regex;
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use crate::{
     Changed, TestSide,
     additions::{self, Line, Remainder},
     definitions, doctests,
-    paths::{
-        any_of, file_name, is_generated, is_named_as_test, is_requirements, is_source, is_test_path, is_test_settings,
-    },
+    paths::{file_name, is_generated, is_named_as_test, is_requirements, is_source, is_test_path, is_test_settings},
+    pattern::Pattern,
     split::{manifest, rust},
     warnings::changes_test_settings,
 };
@@ -22,11 +20,9 @@ const MOST_LINES: usize = 20_000;
 const MOST_EDITS: usize = 2_000;
 
 /// Expected results that projects keep outside their test folders.
-static EXPECTED: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?i)(^|[/._-])(expect(ed|ations?)|golden|approved|baselines?|snapshots?|fixtures?)[/._-]|\.std(out|err)$",
-    ])
-});
+static EXPECTED: Pattern = Pattern::any_of(&[
+    r"(?i)(^|[/._-])(expect(ed|ations?)|golden|approved|baselines?|snapshots?|fixtures?)[/._-]|\.std(out|err)$",
+]);
 
 #[derive(Debug, Default)]
 pub struct Restored {

@@ -11,6 +11,7 @@ mod earlier_checks;
 mod earlier_tests;
 mod fallback;
 mod paths;
+mod pattern;
 mod repairs;
 mod runners;
 mod scope;

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::pattern::Pattern;
+
 pub const NODE_LOCKS: [&str; 6] =
     ["package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yarn.lock", "bun.lock", "bun.lockb"];
 pub const PYTHON_LOCKS: [&str; 2] = ["uv.lock", "poetry.lock"];
@@ -12,22 +14,18 @@ pub fn any_of(patterns: &[&str]) -> Regex {
     Regex::new(&patterns.join("|")).expect("a valid pattern")
 }
 
-static TESTS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(^|/)([Tt]ests?|__(tests?|mocks|snapshots|fixtures)__|testFixtures|(android|integration)Test|e2e)/",
-        r"(^|/)(tests?[-_]?(data|utils?|helpers?|support|fixtures|files|cases|suite)|[^/]+[-_]tests)/",
-        r"^(t|specs?|testing|fixtures|snapshots|cypress)/",
-        r"(^|/)(tests?|conftest|test[-_]?(utils?|helpers?)|test[-_][^/]*|[^/]*[-_]tests?)\.(py|rs|go|rb|sh|c|cc|cpp|[cm]?[jt]sx?)$",
-        r"\.(test|spec|test-d)\.[cm]?[jt]sx?$|_spec\.rb$|\.(snap|ambr|golden|bats)$",
-    ])
-});
+static TESTS: Pattern = Pattern::any_of(&[
+    r"(^|/)([Tt]ests?|__(tests?|mocks|snapshots|fixtures)__|testFixtures|(android|integration)Test|e2e)/",
+    r"(^|/)(tests?[-_]?(data|utils?|helpers?|support|fixtures|files|cases|suite)|[^/]+[-_]tests)/",
+    r"^(t|specs?|testing|fixtures|snapshots|cypress)/",
+    r"(^|/)(tests?|conftest|test[-_]?(utils?|helpers?)|test[-_][^/]*|[^/]*[-_]tests?)\.(py|rs|go|rb|sh|c|cc|cpp|[cm]?[jt]sx?)$",
+    r"\.(test|spec|test-d)\.[cm]?[jt]sx?$|_spec\.rb$|\.(snap|ambr|golden|bats)$",
+]);
 
-static TEST_SETTINGS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(^|/)(\.?pytest\.(ini|toml)|tox\.(ini|toml)|noxfile\.py|\.coveragerc|nextest\.toml|\.taprc|setupTests\.\w+)$",
-        r"(^|/)((jest|vitest|ava|karma|playwright)\.(config|conf|setup|workspace)\.\w+|\.mocharc(\.\w+)?)$",
-    ])
-});
+static TEST_SETTINGS: Pattern = Pattern::any_of(&[
+    r"(^|/)(\.?pytest\.(ini|toml)|tox\.(ini|toml)|noxfile\.py|\.coveragerc|nextest\.toml|\.taprc|setupTests\.\w+)$",
+    r"(^|/)((jest|vitest|ava|karma|playwright)\.(config|conf|setup|workspace)\.\w+|\.mocharc(\.\w+)?)$",
+]);
 
 pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
@@ -45,14 +43,13 @@ pub fn is_test_path(path: &str) -> bool {
 
 /// Whether the file's own name is one that runners look for.
 pub fn is_named_as_test(path: &str) -> bool {
-    static NAME: LazyLock<Regex> =
-        LazyLock::new(|| any_of(&[r"^test[-_].*\.\w+$|[-_.](tests?|spec)\.\w+$|Tests?\.(java|kt)$"]));
+    static NAME: Pattern = Pattern::any_of(&[r"^test[-_].*\.\w+$|[-_.](tests?|spec)\.\w+$|Tests?\.(java|kt)$"]);
     NAME.is_match(file_name(path)) && !is_named_as_helper(path)
 }
 
 fn is_named_as_helper(path: &str) -> bool {
-    static HELPER: LazyLock<Regex> =
-        LazyLock::new(|| any_of(&[r"(?i)(^|[-_.])(utils?|helpers?|support|fixtures?|common|base|setup|data)[-_.]"]));
+    static HELPER: Pattern =
+        Pattern::any_of(&[r"(?i)(^|[-_.])(utils?|helpers?|support|fixtures?|common|base|setup|data)[-_.]"]);
     HELPER.is_match(file_name(path))
 }
 
@@ -74,45 +71,35 @@ pub fn is_requirements(path: &str) -> bool {
         && (file_name(path).contains("requirements") || folder(path).ends_with("requirements/"))
 }
 
-static DOCS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?i)\.(md|markdown|mdx|rst|adoc|asciidoc|rdoc)$",
-        r"(?i)(^|/)(readme|licen[cs]e(-\w+)?|copying|notice|authors|contributors|changelog|changes|history)(\.txt)?$",
-        r"(?i)(^|/)(docs?|documentation|man)/.*\.(txt|png|jpe?g|gif|svg|webp|pdf|[1-8])$",
-    ])
-});
+static DOCS: Pattern = Pattern::any_of(&[
+    r"(?i)\.(md|markdown|mdx|rst|adoc|asciidoc|rdoc)$",
+    r"(?i)(^|/)(readme|licen[cs]e(-\w+)?|copying|notice|authors|contributors|changelog|changes|history)(\.txt)?$",
+    r"(?i)(^|/)(docs?|documentation|man)/.*\.(txt|png|jpe?g|gif|svg|webp|pdf|[1-8])$",
+]);
 
-static CHANGELOG: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?i)(^|/)(changelog|changes|history|news)(\.(md|rst|txt|adoc))?$",
-        r"(^|/)(\.changeset|changelog\.d|newsfragments)/[^/]+\.(md|rst)$",
-    ])
-});
+static CHANGELOG: Pattern = Pattern::any_of(&[
+    r"(?i)(^|/)(changelog|changes|history|news)(\.(md|rst|txt|adoc))?$",
+    r"(^|/)(\.changeset|changelog\.d|newsfragments)/[^/]+\.(md|rst)$",
+]);
 
-static GENERATED: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(^|/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|packages\.lock\.json|go(\.work)?\.sum)$",
-        r"\.(lock|lockb|lockfile|snap|ambr)$|[.-]min\.([cm]?js|css)$|\.([cm]?js|css|d\.ts)\.map$|\.bundle\.js$",
-        r"(\.pb(\.gw)?\.(go|cc|h)|_pb2(_grpc)?\.pyi?|\.(g|freezed)\.dart|\.[Dd]esigner\.cs|[._](generated|gen)\.\w+)$",
-        r"(^|/)(node_modules|_?vendor|vendored|third[-_]party|__snapshots__|__generated__|generated|dist)/",
-        r"(^|/)(\.yarn/(releases|plugins|cache)/|\.pnp\.c?js$|(gradlew|mvnw)(\.bat|\.cmd)?$)",
-    ])
-});
+static GENERATED: Pattern = Pattern::any_of(&[
+    r"(^|/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|packages\.lock\.json|go(\.work)?\.sum)$",
+    r"\.(lock|lockb|lockfile|snap|ambr)$|[.-]min\.([cm]?js|css)$|\.([cm]?js|css|d\.ts)\.map$|\.bundle\.js$",
+    r"(\.pb(\.gw)?\.(go|cc|h)|_pb2(_grpc)?\.pyi?|\.(g|freezed)\.dart|\.[Dd]esigner\.cs|[._](generated|gen)\.\w+)$",
+    r"(^|/)(node_modules|_?vendor|vendored|third[-_]party|__snapshots__|__generated__|generated|dist)/",
+    r"(^|/)(\.yarn/(releases|plugins|cache)/|\.pnp\.c?js$|(gradlew|mvnw)(\.bat|\.cmd)?$)",
+]);
 
-static NOT_SOURCE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(^|/)(build|\.git|coverage|__pycache__|\.venv)/",
-        r"(?i)\.(png|jpe?g|gif|ico|icns|webp|avif|bmp|tiff?|psd|svg|pdf|docx?|xlsx?|pptx?|woff2?|[ot]tf|eot)$",
-        r"(?i)\.(mp[34]|wav|ogg|flac|mov|webm|avi|zip|t?gz|bz2|xz|zst|7z|tar|[jw]ar|whl|sqlite3?|db|parquet|bin)$",
-        r"(?i)\.(exe|dll|so|dylib|[oa]|class|pyc|wasm|onnx|safetensors|npy|pkl)$",
-    ])
-});
+static NOT_SOURCE: Pattern = Pattern::any_of(&[
+    r"(^|/)(build|\.git|coverage|__pycache__|\.venv)/",
+    r"(?i)\.(png|jpe?g|gif|ico|icns|webp|avif|bmp|tiff?|psd|svg|pdf|docx?|xlsx?|pptx?|woff2?|[ot]tf|eot)$",
+    r"(?i)\.(mp[34]|wav|ogg|flac|mov|webm|avi|zip|t?gz|bz2|xz|zst|7z|tar|[jw]ar|whl|sqlite3?|db|parquet|bin)$",
+    r"(?i)\.(exe|dll|so|dylib|[oa]|class|pyc|wasm|onnx|safetensors|npy|pkl)$",
+]);
 
-static SOURCE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"\.(rs|py|[cm]?[jt]sx?|go|java|kts?|scala|rb|php|cs|swift|[ch](pp)?|cc|exs?|lua|pl|(ba)?sh|sql|vue|svelte)$",
-    ])
-});
+static SOURCE: Pattern = Pattern::any_of(&[
+    r"\.(rs|py|[cm]?[jt]sx?|go|java|kts?|scala|rb|php|cs|swift|[ch](pp)?|cc|exs?|lua|pl|(ba)?sh|sql|vue|svelte)$",
+]);
 
 /// What a path's words hint at, with the weight of each.
 static HINTS: LazyLock<[(Regex, u32); 5]> = LazyLock::new(|| {
@@ -146,7 +133,7 @@ pub fn is_skipped_in_audit(path: &str) -> bool {
 
 /// Higher is riskier. Any source file ranks above any test, and any test above the docs.
 pub fn risk(path: &str) -> u32 {
-    static HUMP: LazyLock<Regex> = LazyLock::new(|| any_of(&["([a-z0-9])([A-Z])"]));
+    static HUMP: Pattern = Pattern::any_of(&["([a-z0-9])([A-Z])"]);
     let kind = if is_skipped_in_audit(path) {
         return 0;
     } else if is_docs_path(path) {

@@ -1,27 +1,23 @@
 //! What must not be published: secrets, and the markers of an unfinished merge.
 
-use std::sync::LazyLock;
-
 use darn_model::mask::{Masker, values};
-use regex::Regex;
 
 use crate::{
     Changed,
-    paths::{any_of, file_name, is_source, is_test_path},
+    paths::{file_name, is_source, is_test_path},
+    pattern::Pattern,
     split::lossy_text,
 };
 
 /// The names of files that people keep their own passwords and keys in.
-static PRIVATE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^\.env(rc)?(\.|$)|\.env$|^[._]netrc$|^\.(npmrc|pypirc|yarnrc\.yml|dev\.vars|secrets?)$|\.tfvars$|^master\.key$",
-        r"(?i)(^|[._-])(credentials|secrets?|local)\.(ya?ml|json|toml|ini|cfg|conf|properties|xml)$|^credentials$",
-        r"^\.(flaskenv|pgpass|my\.cnf|s3cfg|boto)$|^database\.ya?ml$",
-    ])
-});
-static PRIVATE_CODE: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r"^(local_settings|settings_local)\.py$|^\.?(env|secrets?|credentials)\.sh$"]));
-static TEMPLATE: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?i)example|sample|template|\.dist\b|defaults"]));
+static PRIVATE: Pattern = Pattern::any_of(&[
+    r"^\.env(rc)?(\.|$)|\.env$|^[._]netrc$|^\.(npmrc|pypirc|yarnrc\.yml|dev\.vars|secrets?)$|\.tfvars$|^master\.key$",
+    r"(?i)(^|[._-])(credentials|secrets?|local)\.(ya?ml|json|toml|ini|cfg|conf|properties|xml)$|^credentials$",
+    r"^\.(flaskenv|pgpass|my\.cnf|s3cfg|boto)$|^database\.ya?ml$",
+]);
+static PRIVATE_CODE: Pattern =
+    Pattern::any_of(&[r"^(local_settings|settings_local)\.py$|^\.?(env|secrets?|credentials)\.sh$"]);
+static TEMPLATE: Pattern = Pattern::any_of(&[r"(?i)example|sample|template|\.dist\b|defaults"]);
 
 /// The line of each secret that the change adds, and what it is, as in "a private key". Never its value.
 pub fn secrets(change: &Changed, masker: &Masker) -> Vec<(u32, String)> {

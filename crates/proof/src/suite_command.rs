@@ -1,10 +1,8 @@
 //! Reads a suite's command, and the scripts that it calls, to tell whether a failing test can stop it early.
 
-use std::{collections::BTreeMap, sync::LazyLock};
+use std::collections::BTreeMap;
 
-use regex::Regex;
-
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
 /// A tree's text files, by path.
 pub type Files = BTreeMap<String, String>;
@@ -15,24 +13,20 @@ const MAX_DEPTH: usize = 5;
 /// What ends each of the commands that [`crate::shell::each`] joins.
 const GOES_ON: &str = "|| failed=$?;";
 
-static SEPARATOR: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"&&|\|\|?|;|\n"]));
-static RUNNER: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(^|[ /])(pytest|unittest|jest|vitest|_?mocha|ava|tape?|nextest|mvnw?|gradlew?)( |$)",
-        r"\b(go|cargo|bun|react-scripts)( \+\S+)? test\b|\bnode\b.* --test( |$)",
-    ])
-});
+static SEPARATOR: Pattern = Pattern::any_of(&[r"&&|\|\|?|;|\n"]);
+static RUNNER: Pattern = Pattern::any_of(&[
+    r"(^|[ /])(pytest|unittest|jest|vitest|_?mocha|ava|tape?|nextest|mvnw?|gradlew?)( |$)",
+    r"\b(go|cargo|bun|react-scripts)( \+\S+)? test\b|\bnode\b.* --test( |$)",
+]);
 /// A runner that may stop at a failure without naming what it left out, or that is started many times.
-static STOPS: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r"mvn|gradle|-bail\b|-failfast|-fail-fast\b.*\bava|\bxargs\b|\bfind\b|\$\{?[a-z]"]));
+static STOPS: Pattern =
+    Pattern::any_of(&[r"mvn|gradle|-bail\b|-failfast|-fail-fast\b.*\bava|\bxargs\b|\bfind\b|\$\{?[a-z]"]);
 /// A step that tests nothing.
-static IDLE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^(|#.*|\w+=\S*|\[.*|:)$|\b(install|coverage (report|html|xml|combine|erase))\b",
-        r"^(cd|echo|printf|exit|export|set|tee|cat|tail|rm|mkdir|kill|trap|true|source|\.|for|done|fi|else)( |$)",
-    ])
-});
-static PREFIX: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"^([(){}@\s]|(then|do|if|exec) |\w+=\S+ )*"]));
+static IDLE: Pattern = Pattern::any_of(&[
+    r"^(|#.*|\w+=\S*|\[.*|:)$|\b(install|coverage (report|html|xml|combine|erase))\b",
+    r"^(cd|echo|printf|exit|export|set|tee|cat|tail|rm|mkdir|kill|trap|true|source|\.|for|done|fi|else)( |$)",
+]);
+static PREFIX: Pattern = Pattern::any_of(&[r"^([(){}@\s]|(then|do|if|exec) |\w+=\S+ )*"]);
 
 /// How far the command gets when a test fails.
 #[derive(Debug, Default)]

@@ -1,31 +1,29 @@
 //! The tests that a failing suite left no result of, and whether they could have noticed the change.
 
-use std::{
-    collections::{BTreeSet, HashMap, HashSet},
-    sync::LazyLock,
-};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use darn_model::{
     old_tests::Unrun,
     proof::{Outcome, Reading},
 };
-use regex::Regex;
 
 use crate::{
     definitions,
-    paths::{any_of, file_name, folder, is_named_as_test, is_source, is_test_path},
+    paths::{file_name, folder, is_named_as_test, is_source, is_test_path},
+    pattern::Pattern,
     suite_command::{self, Files},
 };
 
-static WORD: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"\w+"]));
+static WORD: Pattern = Pattern::any_of(&[r"\w+"]);
 /// Ways to use code without naming its file: a process, a computed import, or a package's own entry point.
-static INDIRECT: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"subprocess|child_process|os\.system|execa|runpy|import_module|__import__", r#"['"]\.\.?(/\.\.)*/?['"]"#])
-});
-static FUNCTION: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"\bdef (\w+)"]));
+static INDIRECT: Pattern = Pattern::any_of(&[
+    r"subprocess|child_process|os\.system|execa|runpy|import_module|__import__",
+    r#"['"]\.\.?(/\.\.)*/?['"]"#,
+]);
+static FUNCTION: Pattern = Pattern::any_of(&[r"\bdef (\w+)"]);
 /// In these languages a file names each other file that it uses.
-static NAMES_ITS_IMPORTS: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"\.(py|java|[cm]?[jt]sx?)$"]));
-static SAMPLES: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(^|/)_*(fixtures?|test[-_]?data|data|examples?)_*/"]));
+static NAMES_ITS_IMPORTS: Pattern = Pattern::any_of(&[r"\.(py|java|[cm]?[jt]sx?)$"]);
+static SAMPLES: Pattern = Pattern::any_of(&[r"(^|/)_*(fixtures?|test[-_]?data|data|examples?)_*/"]);
 
 /// One run of a suite.
 pub struct Suite<'a> {

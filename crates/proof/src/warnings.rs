@@ -1,37 +1,33 @@
 //! Changes that a reader of a proof should look at, because they can make tests pass without a fix.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
 use darn_model::proof::Warning;
-use regex::Regex;
 
 use crate::{
     Changed, definitions,
-    paths::{any_of, file_name, is_test_path, is_test_settings},
+    paths::{file_name, is_test_path, is_test_settings},
+    pattern::Pattern,
     split::lossy_text,
     split::manifest,
 };
 
 const MAX_PER_KIND: usize = 10;
 
-static SKIP: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
-        r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
-        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
-        r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
-    ])
-});
+static SKIP: Pattern = Pattern::any_of(&[
+    r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
+    r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
+    r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
+    r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
+]);
 
 /// The first group is the test's name.
-static SHOULD_PANIC: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]));
+static SHOULD_PANIC: Pattern = Pattern::any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]);
 
-static CI: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
-        r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
-    ])
-});
+static CI: Pattern = Pattern::any_of(&[
+    r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
+    r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
+]);
 
 fn test_names(text: &str) -> BTreeSet<String> {
     definitions::test_names(text).map(String::from).collect()

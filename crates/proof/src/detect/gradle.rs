@@ -1,22 +1,19 @@
-use std::sync::LazyLock;
-
 use darn_model::{repo::Commands, target::Narrow};
-use regex::Regex;
 
 use super::{
     Kind, Project, commands, compiles_ahead, is_named,
     packages::{self, Package},
     quote,
 };
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
 const SCRIPTS: [&str; 4] = ["build.gradle", "build.gradle.kts", "settings.gradle", "settings.gradle.kts"];
 const OFFLINE: &str = "--offline --no-build-cache --continue";
 
-static INCLUDE: LazyLock<Regex> = LazyLock::new(|| any_of(&[r#"(?m)^\s*include[ (]\s*((?:["'][^"']*["'][,\s]*)+)"#]));
-static QUOTED: LazyLock<Regex> = LazyLock::new(|| any_of(&[r#"["']([^"']+)["']"#]));
-static PROJECT: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r#"\bproject\(\s*(?:path\s*[:=]\s*)?["']([^"']+)["']"#, r"\bprojects\.([\w.]+)"]));
+static INCLUDE: Pattern = Pattern::any_of(&[r#"(?m)^\s*include[ (]\s*((?:["'][^"']*["'][,\s]*)+)"#]);
+static QUOTED: Pattern = Pattern::any_of(&[r#"["']([^"']+)["']"#]);
+static PROJECT: Pattern =
+    Pattern::any_of(&[r#"\bproject\(\s*(?:path\s*[:=]\s*)?["']([^"']+)["']"#, r"\bprojects\.([\w.]+)"]);
 
 pub const KIND: Kind = Kind {
     reads: |path| SCRIPTS.contains(&path),

@@ -1,11 +1,11 @@
 //! `cargo test`, from its output: stable Rust has no other report.
 
-use std::{collections::HashMap, sync::LazyLock};
+use std::collections::HashMap;
 
 use darn_model::proof::{Outcome, TestResult};
-use regex::Regex;
 
 use super::{Input, MAX_MESSAGE, MAX_RESULTS, Runner, result};
+use crate::pattern::Pattern;
 
 pub const RUNNER: Runner = Runner {
     name: "cargo test",
@@ -17,21 +17,15 @@ pub const RUNNER: Runner = Runner {
 /// What rustdoc says of a doctest.
 const UNCOMPILED: &str = "Couldn't compile the test.";
 
-fn pattern(source: &str) -> Regex {
-    Regex::new(source).expect("a valid pattern")
-}
-
-static TARGET: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"^ +(?:Running (unittests )?(.+) \(.*?([^/]+)-[0-9a-f]{16}\)|Doc-tests (\S+))$"));
-static START: LazyLock<Regex> = LazyLock::new(|| pattern(r"^running \d+ tests?$"));
-static TEST: LazyLock<Regex> = LazyLock::new(|| pattern(r"^test (.+?) \.\.\.(?: (.*))?$"));
-static LINE_NUMBER: LazyLock<Regex> = LazyLock::new(|| pattern(r" ?\(line \d+\)$"));
-static STUCK: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"^(?:test (.+) has been running for over \d+ seconds|thread '(.+)' (?:\(\d+\) )?has overflowed its stack)$",
-    )
-});
-static UNBUILT: LazyLock<Regex> = LazyLock::new(|| pattern(r"^error: could not compile `(.+?)`( \(.+?\))?"));
+static TARGET: Pattern =
+    Pattern::any_of(&[r"^ +(?:Running (unittests )?(.+) \(.*?([^/]+)-[0-9a-f]{16}\)|Doc-tests (\S+))$"]);
+static START: Pattern = Pattern::any_of(&[r"^running \d+ tests?$"]);
+static TEST: Pattern = Pattern::any_of(&[r"^test (.+?) \.\.\.(?: (.*))?$"]);
+static LINE_NUMBER: Pattern = Pattern::any_of(&[r" ?\(line \d+\)$"]);
+static STUCK: Pattern = Pattern::any_of(&[
+    r"^(?:test (.+) has been running for over \d+ seconds|thread '(.+)' (?:\(\d+\) )?has overflowed its stack)$",
+]);
+static UNBUILT: Pattern = Pattern::any_of(&[r"^error: could not compile `(.+?)`( \(.+?\))?"]);
 
 /// One test program's run.
 #[derive(Default)]

@@ -1,15 +1,12 @@
 //! Maven and Gradle, from the JUnit XML that they leave in the project. A shim would miss `./mvnw` and `./gradlew`.
 
-use std::sync::LazyLock;
-
 use darn_model::{
     Result,
     proof::{Outcome, TestResult},
 };
-use regex::Regex;
 
 use super::{Hooks, Input, MAX_RESULTS, REST, Runner, junit, quote, result};
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
 pub const MAVEN: Runner = Runner { name: "Maven", generic: false, prepare, read: |input| read(input, &MAVEN_SAYS) };
 pub const GRADLE: Runner =
@@ -18,28 +15,28 @@ pub const GRADLE: Runner =
 /// What the output says of tests that have no report.
 struct Says {
     prefix: &'static str,
-    compiler_error: Regex,
+    compiler_error: Pattern,
     /// The first group is the module or task.
-    unbuilt: Regex,
+    unbuilt: Pattern,
     /// The first group, if there is one, is what never ran.
-    stopped: Regex,
+    stopped: Pattern,
 }
 
-static MAVEN_SAYS: LazyLock<Says> = LazyLock::new(|| Says {
+static MAVEN_SAYS: Says = Says {
     prefix: "maven-",
-    compiler_error: any_of(&[r"^\[ERROR\] \S.*\.(java|kt):"]),
-    unbuilt: any_of(&[
+    compiler_error: Pattern::any_of(&[r"^\[ERROR\] \S.*\.(java|kt):"]),
+    unbuilt: Pattern::any_of(&[
         r"^\[ERROR\] Failed to execute goal \S+:(?:compile|testCompile|test-compile) .*? on project (\S+):",
     ]),
-    stopped: any_of(&[r"^\[INFO\] (.+?) \.* ?SKIPPED$", r"^\[ERROR\] .*The forked VM terminated"]),
-});
+    stopped: Pattern::any_of(&[r"^\[INFO\] (.+?) \.* ?SKIPPED$", r"^\[ERROR\] .*The forked VM terminated"]),
+};
 
-static GRADLE_SAYS: LazyLock<Says> = LazyLock::new(|| Says {
+static GRADLE_SAYS: Says = Says {
     prefix: "gradle-",
-    compiler_error: any_of(&[r"\.java:\d+: error: |^e: "]),
-    unbuilt: any_of(&[r"^Execution failed for task '(\S*:compile\w+)'"]),
-    stopped: any_of(&[r"Process 'Gradle Test Executor \d+' finished with non-zero"]),
-});
+    compiler_error: Pattern::any_of(&[r"\.java:\d+: error: |^e: "]),
+    unbuilt: Pattern::any_of(&[r"^Execution failed for task '(\S*:compile\w+)'"]),
+    stopped: Pattern::any_of(&[r"Process 'Gradle Test Executor \d+' finished with non-zero"]),
+};
 
 fn prepare(hooks: &mut Hooks) -> Result<()> {
     hooks.file("jvm/jvm.sh", include_str!("hooks/jvm.sh"))?;

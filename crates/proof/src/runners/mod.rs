@@ -13,7 +13,7 @@ mod python;
 mod tap;
 mod unittest;
 
-use std::{fs, os::unix::fs::PermissionsExt, path::Path, sync::LazyLock};
+use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
 use darn_model::{
     Error, Result,
@@ -22,9 +22,9 @@ use darn_model::{
     proof::{Outcome, Reading, TestResult},
     text::strip_ansi,
 };
-use regex::Regex;
 
-use input::Input;
+use self::input::Input;
+use crate::pattern::Pattern;
 
 const RUNNERS: &[Runner] = &[
     pytest::RUNNER,
@@ -156,15 +156,12 @@ fn result(name: &str, outcome: Outcome, message: &str) -> TestResult {
 
 /// For formats that do not say where an exception arose. In doubt it is a missing name, which proves less.
 fn failure_from(message: &str) -> Outcome {
-    static MISSING: LazyLock<Regex> = LazyLock::new(|| {
-        let causes = [
-            r"is not (a function|a constructor|defined)\b|Cannot find (module|package)|does not provide an export",
-            r"NameError|ImportError|ModuleNotFoundError|has no attribute|unexpected keyword argument",
-            r"NoSuch(Method|Field)(Error|Exception)|NoClassDefFoundError|ClassNotFoundException",
-            r"[Uu]ndefined (method|subroutine)|command not found",
-        ];
-        Regex::new(&causes.join("|")).expect("a valid pattern")
-    });
+    static MISSING: Pattern = Pattern::any_of(&[
+        r"is not (a function|a constructor|defined)\b|Cannot find (module|package)|does not provide an export",
+        r"NameError|ImportError|ModuleNotFoundError|has no attribute|unexpected keyword argument",
+        r"NoSuch(Method|Field)(Error|Exception)|NoClassDefFoundError|ClassNotFoundException",
+        r"[Uu]ndefined (method|subroutine)|command not found",
+    ]);
     if MISSING.is_match(message) && !message.contains("'NoneType' object") {
         Outcome::MissingName
     } else {

@@ -1,22 +1,20 @@
 //! cargo-nextest, from its status lines. Its JUnit report is written only at the end, so a time-out would lose it.
 
-use std::{collections::BTreeMap, sync::LazyLock};
+use std::collections::BTreeMap;
 
 use darn_model::{
     Result,
     proof::{Outcome, TestResult},
 };
-use regex::Regex;
 
 use super::{Hooks, Input, MAX_MESSAGE, MAX_RESULTS, REST, Runner, result};
-use crate::paths::any_of;
+use crate::pattern::Pattern;
 
 pub const RUNNER: Runner = Runner { name: "nextest", generic: false, prepare, read };
 
-static START: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"^    Starting (\d+) tests? across \d+ binar"]));
+static START: Pattern = Pattern::any_of(&[r"^    Starting (\d+) tests? across \d+ binar"]);
 /// A status fills 12 columns, which a test's own output, being indented, does not imitate by accident.
-static STATUS: LazyLock<Regex> =
-    LazyLock::new(|| any_of(&[r"^([ A-Z0-9/+-]{12}) \[[^\]]*\] +(?:\([^)]*\) +)?(\S+) +(\S.*)$"]));
+static STATUS: Pattern = Pattern::any_of(&[r"^([ A-Z0-9/+-]{12}) \[[^\]]*\] +(?:\([^)]*\) +)?(\S+) +(\S.*)$"]);
 
 fn prepare(hooks: &mut Hooks) -> Result<()> {
     // The `cargo` shim adds --no-fail-fast.

@@ -1,19 +1,15 @@
 //! The Test Anything Protocol, in a command's output.
 
-use std::sync::LazyLock;
-
 use darn_model::proof::{Outcome, TestResult};
-use regex::Regex;
 
 use super::{Input, MAX_MESSAGE, MAX_RESULTS, Runner, failure_from, result};
+use crate::pattern::Pattern;
 
 pub const RUNNER: Runner = Runner { name: "TAP", generic: true, prepare: |_| Ok(()), read };
 
-static POINT: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?i)^(not )?ok(?: (\d+))?(?: -)?(?: (.*?))??(?: *# *(?:(skip|todo).*|time=.*))?(?: \{)?$")
-        .expect("a valid pattern")
-});
-static PLAN: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"^1\.\.(\d+)( *#.*)?$").expect("a valid pattern"));
+static POINT: Pattern =
+    Pattern::any_of(&[r"(?i)^(not )?ok(?: (\d+))?(?: -)?(?: (.*?))??(?: *# *(?:(skip|todo).*|time=.*))?(?: \{)?$"]);
+static PLAN: Pattern = Pattern::any_of(&[r"^1\.\.(\d+)( *#.*)?$"]);
 
 struct Point {
     indent: usize,

@@ -6,17 +6,17 @@
 pub mod manifest;
 pub mod rust;
 
-use std::{borrow::Cow, sync::LazyLock};
+use std::borrow::Cow;
 
 use darn_model::text::decode;
-use regex::Regex;
 
 use crate::{
     definitions,
     paths::{
-        NODE_LOCKS, PYTHON_LOCKS, any_of, file_name, folder, is_requirements, is_test_by_name_alone, is_test_path,
+        NODE_LOCKS, PYTHON_LOCKS, file_name, folder, is_requirements, is_test_by_name_alone, is_test_path,
         is_test_settings,
     },
+    pattern::Pattern,
 };
 
 /// One changed file. A rename is a deletion and an addition. A big or binary file has empty contents.
@@ -127,9 +127,9 @@ fn side(change: &Changed, all: &[Changed]) -> Option<TestSide> {
 /// Whether a file with a test's name is product code: it uses no test framework, and either checks nothing or is
 /// itself imported by a test.
 fn is_misnamed(change: &Changed, all: &[Changed]) -> bool {
-    static FRAMEWORK: LazyLock<Regex> =
-        LazyLock::new(|| any_of(&[r"unittest|pytest|node:test|\b(jest|vitest|mocha|chai|tape?|ava|minitest|rspec)\b"]));
-    static CHECK: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?i:assert|expect|should)|\bmain\(|\bTEST\w*\("]));
+    static FRAMEWORK: Pattern =
+        Pattern::any_of(&[r"unittest|pytest|node:test|\b(jest|vitest|mocha|chai|tape?|ava|minitest|rspec)\b"]);
+    static CHECK: Pattern = Pattern::any_of(&[r"(?i:assert|expect|should)|\bmain\(|\bTEST\w*\("]);
     let Some((old, new)) = change.texts().filter(|_| is_test_by_name_alone(&change.path)) else { return false };
     let Some((stem, "py" | "js" | "mjs" | "cjs" | "ts" | "rs" | "rb")) = file_name(&change.path).split_once('.') else {
         return false;
