@@ -1,18 +1,16 @@
 //! Puts the tests of an earlier tree back onto a change, so that they can be run against its fix.
 
-use std::{collections::HashSet, sync::LazyLock};
+use std::collections::HashSet;
 
 use darn_model::old_tests::{EditedLines, RemovedTest, TestEdits};
-use regex::Regex;
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use crate::{
     Changed, TestSide,
     additions::{self, Line, Remainder},
     definitions, doctests,
-    paths::{
-        any_of, file_name, is_generated, is_named_as_test, is_requirements, is_source, is_test_path, is_test_settings,
-    },
+    paths::{file_name, is_generated, is_named_as_test, is_requirements, is_source, is_test_path, is_test_settings},
+    pattern::Pattern,
     split::{manifest, rust},
     warnings::changes_test_settings,
 };
@@ -22,11 +20,9 @@ const MOST_LINES: usize = 20_000;
 const MOST_EDITS: usize = 2_000;
 
 /// Expected results that projects keep outside their test folders.
-static EXPECTED: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"(?i)(^|[/._-])(expect(ed|ations?)|golden|approved|baselines?|snapshots?|fixtures?)[/._-]|\.std(out|err)$",
-    ])
-});
+static EXPECTED: Pattern = Pattern::any_of(&[
+    r"(?i)(^|[/._-])(expect(ed|ations?)|golden|approved|baselines?|snapshots?|fixtures?)[/._-]|\.std(out|err)$",
+]);
 
 #[derive(Debug, Default)]
 pub struct Restored {
@@ -42,7 +38,7 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
     for change in changes {
         let side = test_side.iter().find(|(path, _)| *path == change.path).map(|(_, side)| side);
         let Some(part) = earlier_version(change, side) else { continue };
-        let (old, new) = (text(&change.old), text(&change.new));
+        let (old, new) = (change.old_text(), change.new_text());
         // Of a source file only the tests are compared. A manifest is written anew, so its own lines are not.
         let is_manifest = manifest::is_manifest(file_name(&change.path));
         let earlier = match &part {
@@ -69,14 +65,10 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
     restored
 }
 
-pub fn text(bytes: &Option<Vec<u8>>) -> &str {
-    bytes.as_deref().and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
-}
-
 /// Absent if the file stays as the change has it. The dependencies do, since the fix may need them.
 fn earlier_version(change: &Changed, side: Option<&TestSide>) -> Option<TestSide> {
     let (path, name) = (change.path.as_str(), file_name(&change.path));
-    let (old, new) = (text(&change.old), text(&change.new));
+    let (old, new) = (change.old_text(), change.new_text());
     if is_requirements(path) || (is_generated(path) && !is_test_path(path)) {
         return None;
     }
@@ -159,7 +151,7 @@ fn bodies_missing_from<'a>(path: &str, text: &'a str, other: &str) -> Vec<Body<'
 fn removed_tests(changes: &[Changed]) -> Vec<RemovedTest> {
     let (mut removed, mut added) = (Vec::new(), Vec::new());
     for change in changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs")) {
-        let (old, new) = (text(&change.old), text(&change.new));
+        let (old, new) = (change.old_text(), change.new_text());
         removed.extend(bodies_missing_from(&change.path, old, new));
         added.extend(bodies_missing_from(&change.path, new, old));
     }

@@ -1,40 +1,33 @@
 //! Changes that a reader of a proof should look at, because they can make tests pass without a fix.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
 use darn_model::proof::Warning;
-use regex::Regex;
 
 use crate::{
     Changed, definitions,
-    paths::{any_of, file_name, is_test_path, is_test_settings},
+    paths::{file_name, is_test_path, is_test_settings},
+    pattern::Pattern,
+    split::lossy_text,
     split::manifest,
 };
 
 const MAX_PER_KIND: usize = 10;
 
-static SKIP: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
-        r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
-        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
-        r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
-    ])
-});
+static SKIP: Pattern = Pattern::any_of(&[
+    r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
+    r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
+    r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
+    r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
+]);
 
 /// The first group is the test's name.
-static SHOULD_PANIC: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]));
+static SHOULD_PANIC: Pattern = Pattern::any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]);
 
-static CI: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
-        r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
-    ])
-});
-
-fn text(bytes: &Option<Vec<u8>>) -> String {
-    String::from_utf8_lossy(bytes.as_deref().unwrap_or_default()).into_owned()
-}
+static CI: Pattern = Pattern::any_of(&[
+    r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
+    r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
+]);
 
 fn test_names(text: &str) -> BTreeSet<String> {
     definitions::test_names(text).map(String::from).collect()
@@ -63,10 +56,11 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let mut inverted = Vec::new();
     let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
     // A test that turns up in another file has only moved.
-    let arrived: BTreeSet<_> =
-        with_tests().flat_map(|change| &test_names(&text(&change.new)) - &test_names(&text(&change.old))).collect();
+    let arrived: BTreeSet<_> = with_tests()
+        .flat_map(|change| &test_names(&lossy_text(&change.new)) - &test_names(&lossy_text(&change.old)))
+        .collect();
     for change in with_tests() {
-        let (path, old, new) = (&change.path, text(&change.old), text(&change.new));
+        let (path, old, new) = (&change.path, lossy_text(&change.old), lossy_text(&change.new));
         let had = test_names(&old);
         let gone: Vec<_> = (&(&had - &test_names(&new)) - &arrived).into_iter().collect();
         let renamed = || changes.iter().any(|other| other.old.is_none() && other.new == change.old && !old.is_empty());
@@ -112,7 +106,7 @@ pub fn changes_test_settings(change: &Changed) -> bool {
     // The rule or section that starts with such a line, up to the next one.
     let part = |bytes: &Option<Vec<u8>>, starts: &[&str], goes_on: fn(&str) -> bool| {
         let mut inside = false;
-        let text = text(bytes);
+        let text = lossy_text(bytes);
         let lines = text.lines().filter(|line| {
             inside = starts.iter().any(|start| line.starts_with(start)) || (inside && goes_on(line));
             inside && !line.trim().is_empty()

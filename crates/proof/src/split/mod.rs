@@ -6,16 +6,17 @@
 pub mod manifest;
 pub mod rust;
 
-use std::sync::LazyLock;
+use std::borrow::Cow;
 
-use regex::Regex;
+use darn_model::text::decode;
 
 use crate::{
     definitions,
     paths::{
-        NODE_LOCKS, PYTHON_LOCKS, any_of, file_name, folder, is_requirements, is_test_by_name_alone, is_test_path,
+        NODE_LOCKS, PYTHON_LOCKS, file_name, folder, is_requirements, is_test_by_name_alone, is_test_path,
         is_test_settings,
     },
+    pattern::Pattern,
 };
 
 /// One changed file. A rename is a deletion and an addition. A big or binary file has empty contents.
@@ -29,13 +30,30 @@ pub struct Changed {
 impl Changed {
     /// Both versions, if the file is text that was edited.
     pub(crate) fn texts(&self) -> Option<(&str, &str)> {
-        let (old, new) = (self.old.as_deref()?, self.new.as_deref().filter(|new| !new.is_empty())?);
-        Some((str::from_utf8(old).ok()?, str::from_utf8(new).ok()?))
+        let new = self.new.as_deref().filter(|new| !new.is_empty())?;
+        Some((exact_text(self.old.as_deref()?)?, exact_text(new)?))
     }
 
-    fn new_text(&self) -> &str {
-        self.new.as_deref().and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
+    pub(crate) fn old_text(&self) -> &str {
+        self.old.as_deref().and_then(exact_text).unwrap_or_default()
     }
+
+    pub(crate) fn new_text(&self) -> &str {
+        self.new.as_deref().and_then(exact_text).unwrap_or_default()
+    }
+}
+
+/// `None` unless it is valid UTF-8. Parts of such a text are written back into a tree, so none may be replaced.
+fn exact_text(bytes: &[u8]) -> Option<&str> {
+    match decode(bytes) {
+        Cow::Borrowed(text) => Some(text),
+        Cow::Owned(_) => None,
+    }
+}
+
+/// One version of a changed file, for searching. It is empty if the file is absent.
+pub(crate) fn lossy_text(bytes: &Option<Vec<u8>>) -> Cow<'_, str> {
+    decode(bytes.as_deref().unwrap_or_default())
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -109,9 +127,9 @@ fn side(change: &Changed, all: &[Changed]) -> Option<TestSide> {
 /// Whether a file with a test's name is product code: it uses no test framework, and either checks nothing or is
 /// itself imported by a test.
 fn is_misnamed(change: &Changed, all: &[Changed]) -> bool {
-    static FRAMEWORK: LazyLock<Regex> =
-        LazyLock::new(|| any_of(&[r"unittest|pytest|node:test|\b(jest|vitest|mocha|chai|tape?|ava|minitest|rspec)\b"]));
-    static CHECK: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?i:assert|expect|should)|\bmain\(|\bTEST\w*\("]));
+    static FRAMEWORK: Pattern =
+        Pattern::any_of(&[r"unittest|pytest|node:test|\b(jest|vitest|mocha|chai|tape?|ava|minitest|rspec)\b"]);
+    static CHECK: Pattern = Pattern::any_of(&[r"(?i:assert|expect|should)|\bmain\(|\bTEST\w*\("]);
     let Some((old, new)) = change.texts().filter(|_| is_test_by_name_alone(&change.path)) else { return false };
     let Some((stem, "py" | "js" | "mjs" | "cjs" | "ts" | "rs" | "rb")) = file_name(&change.path).split_once('.') else {
         return false;
