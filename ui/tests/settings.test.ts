@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { qualifier, toggleTerm } from "../src/issues/query";
-import { changesOf, type Field } from "../src/settings/values";
+import { ENTRIES } from "../src/settings/generated";
+import { applies, changesOf, type Entries, type Field } from "../src/settings/values";
 
 const changes = (kind: Field["kind"], old: unknown, typed: string) =>
   changesOf({ a: { b: old } }, ["a"], { key: "b", label: "B", kind, none: "none" }, typed).map(({ path, value }) => [
@@ -24,6 +25,19 @@ test("a control's text becomes the least change", () => {
     ["a.b.GONE", null],
   ]);
   expect(() => changes("variables", undefined, "MODE quick")).toThrow("a line has no `=`");
+});
+
+test("an entry shows the fields that fit its other values", () => {
+  const shown = ({ fields }: Entries, texts: Record<string, string>) =>
+    fields.filter((field) => applies(field, texts)).map(({ key }) => key);
+  const routes = ENTRIES["notify.routes"];
+  expect(shown(routes, {})).toEqual(["kind", "url_env", "url", "token_env"]);
+  expect(shown(routes, { kind: "slack", url_env: "HOOK", url: "x" })).toEqual(["kind", "url_env", "token_env"]);
+  expect(shown(routes, { kind: "command" })).toEqual(["kind", "command"]);
+  expect(shown(ENTRIES.agents, {})).not.toContain("preset");
+  expect(shown(ENTRIES.agents, { protocol: "acp" })).toContain("preset");
+  expect(shown(ENTRIES.agents, { preset: "gemini" })).toContain("preset");
+  expect(shown(ENTRIES.agents, { protocol: "pi", preset: "gemini" })).not.toContain("preset");
 });
 
 test("a filter is written into the search, and taken out again", () => {

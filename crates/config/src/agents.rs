@@ -1,35 +1,80 @@
 //! The `[agents]` tables.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::PathBuf};
 
-use darn_model::{
-    Result,
-    agent::{AgentProtocol, AgentSpec, Preset, Provider},
-    skill::SkillSettings,
-};
+use darn_model::Result;
+use darn_model::agent::{AgentProtocol, AgentSpec, Preset, Provider};
 
-use crate::{
-    hosts,
-    table::{Field, Table, listed},
-    values::{absolute_path, is_variable, program, secret_variable},
-};
+use crate::schema::{Choice, labels, tables};
+use crate::variables::{agent_env, secret_variable};
+use crate::{hosts, table::Field, values};
 
 /// The agent that takes a run when the settings name none.
-pub const USUAL: &str = "claude";
-const PROTOCOLS: [(&str, AgentProtocol); 5] = [
-    ("claude", AgentProtocol::Claude),
-    ("codex", AgentProtocol::Codex),
-    ("pi", AgentProtocol::Pi),
-    ("acp", AgentProtocol::Acp),
-    ("command", AgentProtocol::Command),
+const DEFAULT_AGENT: &str = "claude";
+const PROTOCOLS: &[Choice<AgentProtocol>] = &[
+    ("claude", "Claude Code", AgentProtocol::Claude),
+    ("codex", "Codex", AgentProtocol::Codex),
+    ("pi", "Pi", AgentProtocol::Pi),
+    ("acp", "Agent Client Protocol", AgentProtocol::Acp),
+    ("command", "Any program", AgentProtocol::Command),
 ];
+const PRESETS: &[Choice<Preset>] =
+    &[("opencode", "OpenCode", Preset::OpenCode), ("gemini", "Gemini CLI", Preset::Gemini)];
 const PROTOCOL_HINT: &str = "Set `protocol` to \"claude\", \"codex\" or \"pi\" for those agents, \"acp\" for one that \
     speaks the Agent Client Protocol, or \"command\" for any other program.";
-/// Each preset's name, which is also its program's, and its npm package.
-const PRESETS: [(&str, &str, Preset); 2] =
-    [("opencode", "opencode-ai", Preset::OpenCode), ("gemini", "gemini-cli", Preset::Gemini)];
+const KEY_HINT: &str = "Name the variable that holds the key, as in \"MY_KEY\", or save the key with `darn agent key`.";
 
-pub fn built_in() -> Vec<AgentSpec> {
+tables! {
+    pub struct AgentTable {
+        /// What the window calls it.
+        #[setting(Text, Field::word, label = "Label", unset = "Its name")]
+        label: Option<String>,
+        /// The model to ask for.
+        #[setting(Text, Field::word, label = "Model", unset = "The agent's own")]
+        model: Option<String>,
+        /// `acp` is the Agent Client Protocol, and `command` is any program. An agent of yours needs this or `preset`.
+        #[setting(Choice(labels(PROTOCOLS)), protocol, label = "Protocol", unset = "The built-in agent's")]
+        protocol: Option<AgentProtocol>,
+        /// For `acp`: an agent that Darn knows how to set up.
+        #[setting(Choice(labels(PRESETS)), preset, label = "Preset, for the Agent Client Protocol",
+            unset = "From the command", only_with = &[("protocol", "acp")])]
+        preset: Option<Preset>,
+        /// The program and its arguments. For `claude`, `codex` and `pi`, Darn adds the protocol's arguments. For `acp`
+        /// it is the whole command.
+        #[setting(Lines, values::program, label = values::PROGRAM_LABEL, unset = "The protocol's usual program")]
+        command: Option<Vec<String>>,
+        /// [Whose API](agents.md#providers) the model is behind, for an agent that speaks to several. `compatible`
+        /// needs `base_url`.
+        #[setting(Choice(labels(&providers())), provider, label = "Provider", unset = "The agent's own")]
+        provider: Option<Provider>,
+        /// Another model endpoint. It may be on loopback.
+        #[setting(Text, hosts::base_url, label = "Model endpoint", unset = "The agent's own")]
+        base_url: Option<String>,
+        /// The name of the supervisor's variable that holds the API key.
+        #[setting(Text, secret_variable(KEY_HINT), label = "Variable that holds the key",
+            unset = "None: the keyring has it")]
+        api_key_env: Option<String>,
+        /// Replaces `skills.allow` for this agent.
+        #[setting(Words, values::words, label = "Its skills, or “none”",
+            unset = "The allowed skills", none = "none")]
+        skills: Option<Vec<String>>,
+        /// Paths that its sandbox may also read.
+        #[setting(Lines, values::paths, label = "More paths that its sandbox may read, one a line")]
+        read: Vec<PathBuf> = [],
+        /// Variables for its sandbox, which inherits none. The agent can read them, so keep keys out.
+        #[setting(Variables, agent_env,
+            label = "Variables, one NAME=value a line. The agent can read them, so keep keys out")]
+        env: BTreeMap<String, String> = {},
+        /// Lets the agent load a repository's own hooks, plugins and MCP servers, except on a stranger's code.
+        #[setting(Flag, values::flag, label = "Load a repository's own hooks, plugins and MCP servers")]
+        repo_config: bool = false,
+        /// `false` removes the agent.
+        #[setting(Flag, values::flag, label = "Enabled")]
+        enabled: bool = true,
+    }
+}
+
+fn built_in() -> Vec<AgentSpec> {
     let agent = |name, label: &str, protocol, preset| AgentSpec {
         label: label.to_owned(),
         preset,
@@ -37,7 +82,7 @@ pub fn built_in() -> Vec<AgentSpec> {
         ..AgentSpec::new(name, protocol, &[name])
     };
     vec![
-        agent(USUAL, "Claude Code", AgentProtocol::Claude, None),
+        agent(DEFAULT_AGENT, "Claude Code", AgentProtocol::Claude, None),
         agent("codex", "Codex", AgentProtocol::Codex, None),
         agent("gemini", "Gemini CLI", AgentProtocol::Acp, Some(Preset::Gemini)),
         agent("opencode", "OpenCode", AgentProtocol::Acp, Some(Preset::OpenCode)),
@@ -48,40 +93,39 @@ pub fn built_in() -> Vec<AgentSpec> {
 /// The agent for a run that names none, when there is no `default_agent` either.
 pub fn unnamed(agents: &[AgentSpec]) -> Option<&AgentSpec> {
     let own: Vec<_> = agents.iter().filter(|agent| !agent.builtin).collect();
-    agents.iter().find(|agent| agent.name == USUAL).or(match (own.as_slice(), agents) {
+    agents.iter().find(|agent| agent.name == DEFAULT_AGENT).or(match (own.as_slice(), agents) {
         (&[only], _) | (_, [only]) => Some(only),
         _ => None,
     })
 }
 
+/// The enabled agents: the built-in ones first, then the others by name.
+pub fn read(field: &Field) -> Result<Vec<AgentSpec>> {
+    let entries = field.entries(entry)?;
+    let mut agents = built_in();
+    agents.retain(|agent| !entries.contains_key(&agent.name));
+    agents.extend(entries.into_values().flatten());
+    agents.sort_by_key(|agent| (!agent.builtin, agent.name.clone()));
+    Ok(agents)
+}
+
+/// Each agent's `skills`, which is kept with the skills' settings. `top` is the whole file.
+pub fn allowed_skills(top: &Field) -> Result<BTreeMap<String, Vec<String>>> {
+    let Some(agents) = top.child("agents") else { return Ok(BTreeMap::new()) };
+    let tables = agents.entries(|_, field| field.table(AgentTable::read))?;
+    Ok(tables.into_iter().filter_map(|(name, table)| Some((name, table.skills?))).collect())
+}
+
 /// `None` for an agent that is turned off.
-pub fn entry(name: &str, field: &Field, skills: &mut SkillSettings) -> Result<Option<AgentSpec>> {
+fn entry(name: &str, field: &Field) -> Result<Option<AgentSpec>> {
     // The name becomes a folder's name.
     if !name.starts_with(char::is_alphanumeric) || !name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c)) {
         let hint = "Use letters, digits, `-`, `_` and `.`, starting with a letter or digit. `label` takes any text.";
         return Err(field.error("is not a usable name for an agent.", hint));
     }
-    field.table(|table| {
-        let allowed = table.get("skills", |field| field.list(Field::word))?;
-        skills.by_agent.extend(allowed.map(|allowed| (name.to_owned(), allowed)));
-        read_agent(name, field, table)
-    })
-}
-
-fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<AgentSpec>> {
-    let enabled = table.get("enabled", Field::flag)?;
-    let protocol = table.get("protocol", protocol)?;
-    let label = table.get("label", Field::word)?;
-    let command = table.get("command", program)?;
-    let read = table.get("read", |field| field.list(absolute_path))?.unwrap_or_default();
-    let env = table.get("env", env)?.unwrap_or_default();
-    let model = table.get("model", Field::word)?;
-    let base_url = table.get("base_url", hosts::base_url)?;
-    let api_key_env = table.get("api_key_env", key_variable)?;
-    let provider = table.get("provider", provider)?;
-    let preset = table.get("preset", preset)?;
-    let repo_config = table.get("repo_config", Field::flag)?.unwrap_or(false);
-    if enabled == Some(false) {
+    let table = field.table(AgentTable::read)?;
+    let AgentTable { label, model, protocol, preset, command, provider, base_url, api_key_env, .. } = table;
+    if !table.enabled {
         return Ok(None);
     }
 
@@ -94,8 +138,8 @@ fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<Age
     }
     let recognised = command.as_deref().filter(|_| protocol == AgentProtocol::Acp).and_then(recognise);
     let preset = preset.or(recognised).or(namesake.as_ref().and_then(|agent| agent.preset));
-    let usual = built_in().into_iter().find(|agent| (agent.protocol, agent.preset) == (protocol, preset));
-    let command = command.or(usual.map(|agent| agent.command)).ok_or_else(|| {
+    let similar = built_in().into_iter().find(|agent| (agent.protocol, agent.preset) == (protocol, preset));
+    let command = command.or(similar.map(|agent| agent.command)).ok_or_else(|| {
         field.error("has no `command`.", "Add one, as in `command = [\"python3\", \"/opt/agent.py\"]`.")
     })?;
     let fixed = matches!(protocol, AgentProtocol::Claude | AgentProtocol::Codex) || preset == Some(Preset::Gemini);
@@ -115,14 +159,14 @@ fn read_agent(name: &str, field: &Field, table: &mut Table) -> Result<Option<Age
         label: label.or(namesake.map(|agent| agent.label)).unwrap_or_else(|| name.to_owned()),
         protocol,
         command,
-        read,
-        env,
+        read: table.read,
+        env: table.env,
         model,
         base_url,
         api_key_env,
         provider: provider.or(implied),
         preset,
-        repo_config,
+        repo_config: table.repo_config,
     }))
 }
 
@@ -136,46 +180,32 @@ fn implied_provider(key_variable: Option<&str>, model: Option<&str>) -> Option<P
 /// The program may follow its interpreter or a runner, as in `node gemini.js` or `npx opencode-ai@1`.
 fn recognise(command: &[String]) -> Option<Preset> {
     command.iter().take_while(|word| !word.starts_with("--")).take(3).find_map(|word| {
-        let stem = word.rsplit('/').next()?.split(['.', '@']).next()?;
-        PRESETS.iter().find(|(name, package, _)| [name, package].contains(&&stem)).map(|(.., preset)| *preset)
+        match word.rsplit('/').next()?.split(['.', '@']).next()? {
+            "opencode" | "opencode-ai" => Some(Preset::OpenCode),
+            "gemini" | "gemini-cli" => Some(Preset::Gemini),
+            _ => None,
+        }
     })
 }
 
 fn protocol(field: &Field) -> Result<AgentProtocol> {
-    let name = field.word()?.to_lowercase();
-    let known = PROTOCOLS.iter().find(|(known, _)| *known == name).map(|(_, protocol)| *protocol);
-    known.ok_or_else(|| field.error(&format!("is `{name}`, which is not a protocol."), PROTOCOL_HINT))
+    named(field, PROTOCOLS, "protocol", PROTOCOL_HINT)
 }
 
 fn preset(field: &Field) -> Result<Preset> {
-    let name = field.word()?.to_lowercase();
-    PRESETS.iter().find(|(known, ..)| *known == name).map(|(.., preset)| *preset).ok_or_else(|| {
-        let hint = format!("Choose from {}, or leave it out.", listed(&PRESETS.map(|(name, ..)| name)));
-        field.error(&format!("is `{name}`, which is not a preset."), &hint)
-    })
+    named(field, PRESETS, "preset", &format!("{} Or leave it out.", values::choose_from(PRESETS)))
 }
 
 fn provider(field: &Field) -> Result<Provider> {
+    named(field, &providers(), "provider", &values::choose_from(&providers()))
+}
+
+fn providers() -> Vec<Choice<Provider>> {
+    Provider::ALL.map(|provider| (provider.name(), provider.name(), provider)).into()
+}
+
+/// Reads one of `choices`, with an error that quotes a wrong one.
+fn named<T: Copy>(field: &Field, choices: &[Choice<T>], noun: &str, hint: &str) -> Result<T> {
     let name = field.word()?.to_lowercase();
-    Provider::named(&name).ok_or_else(|| {
-        let hint = format!("Choose from {}.", listed(&Provider::ALL.map(Provider::name)));
-        field.error(&format!("is `{name}`, which is not a provider."), &hint)
-    })
-}
-
-fn env(field: &Field) -> Result<BTreeMap<String, String>> {
-    let variable = |(name, value): (&str, Field)| {
-        if !is_variable(name) {
-            return Err(value.error("is not a variable's name.", "Use letters, digits and `_`."));
-        }
-        Ok((name.to_owned(), value.scalar()?))
-    };
-    field.fields()?.into_iter().map(variable).collect()
-}
-
-fn key_variable(field: &Field) -> Result<String> {
-    secret_variable(
-        field,
-        "Name the variable that holds the key, as in \"MY_KEY\", or save the key with `darn agent key`.",
-    )
+    values::one_of(choices)(field).map_err(|_| field.error(&format!("is `{name}`, which is not a {noun}."), hint))
 }

@@ -2,14 +2,8 @@
 
 use darn_model::{Millis, Result, budget::Budget};
 
-use crate::{
-    amounts::{decimal, parse_cost, parse_tokens},
-    table::{Field, Table},
-    values,
-};
-
-const RUN_COST_USD: f64 = 10.0;
-const RUN_TIME_MS: Millis = 2 * 3600 * 1000;
+use crate::amounts::{decimal, parse_cost, parse_tokens};
+use crate::{schema::tables, table::Field, values};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BudgetSettings {
@@ -20,65 +14,67 @@ pub struct BudgetSettings {
     pub reserve_percent: Option<f64>,
 }
 
-impl Default for BudgetSettings {
-    fn default() -> Self {
-        Self {
-            run: Budget { cost_usd: Some(RUN_COST_USD), tokens: None, time_ms: Some(RUN_TIME_MS) },
-            day: Budget::default(),
-            reserve_percent: None,
-        }
+tables! {
+    pub struct BudgetTable {
+        /// US dollars for one run. It cannot hold back an agent that reports no cost.
+        #[setting(Amount, or_none(cost), label = "Cost of one run", about = "In US dollars. “none” lifts a limit.")]
+        run_cost: Option<f64> = 10,
+        /// Input and output tokens together: `500000`, `"500k"` or `"2M"`.
+        #[setting(Amount, or_none(tokens), label = "Tokens of one run", about = "As in 500k or 2M.")]
+        run_tokens: Option<u64> = "none",
+        /// Time at work. Time in the queue or waiting for you does not count.
+        #[setting(Duration, or_none(time), label = "Time of one run", about = "Waiting does not count.")]
+        run_time: Option<Millis> = "2h",
+        /// US dollars for all runs together, since local midnight.
+        #[setting(Amount, or_none(cost), label = "Cost of a day", about = "All runs together.")]
+        day_cost: Option<f64> = "none",
+        /// The same for tokens.
+        #[setting(Amount, or_none(tokens), label = "Tokens of a day")]
+        day_tokens: Option<u64> = "none",
+        /// The same for time at work.
+        #[setting(Duration, or_none(time), label = "Time of a day")]
+        day_time: Option<Millis> = "none",
+        /// The part of a subscription's usage window to leave unused, as in `"20%"`. Runs then wait for its reset.
+        #[setting(Text, or_none(reserve), label = "Subscription reserve",
+            about = "The part of a usage window to leave unused, as in 20%.")]
+        reserve: Option<f64> = "none",
     }
 }
 
-pub fn read(table: &mut Table) -> Result<BudgetSettings> {
-    let defaults = BudgetSettings::default();
+pub fn read(field: &Field) -> Result<BudgetSettings> {
+    let table = field.table(BudgetTable::read)?;
     Ok(BudgetSettings {
-        run: budget(table, ["run_cost", "run_tokens", "run_time"], defaults.run)?,
-        day: budget(table, ["day_cost", "day_tokens", "day_time"], defaults.day)?,
-        reserve_percent: liftable(table, "reserve", reserve, defaults.reserve_percent)?,
+        run: Budget { cost_usd: table.run_cost, tokens: table.run_tokens, time_ms: table.run_time },
+        day: Budget { cost_usd: table.day_cost, tokens: table.day_tokens, time_ms: table.day_time },
+        reserve_percent: table.reserve,
     })
 }
 
-fn budget(table: &mut Table, [cost_key, tokens_key, time_key]: [&'static str; 3], defaults: Budget) -> Result<Budget> {
-    Ok(Budget {
-        cost_usd: liftable(table, cost_key, cost, defaults.cost_usd)?,
-        tokens: liftable(table, tokens_key, tokens, defaults.tokens)?,
-        time_ms: liftable(table, time_key, time, defaults.time_ms)?,
-    })
-}
-
-fn liftable<T>(
-    table: &mut Table,
-    key: &'static str,
-    read: fn(&Field) -> Result<T>,
-    default: Option<T>,
-) -> Result<Option<T>> {
-    let lifted = |field: &Field| field.is_text() && field.word().is_ok_and(|word| word.eq_ignore_ascii_case("none"));
-    Ok(table.get(key, |field| if lifted(field) { Ok(None) } else { read(field).map(Some) })?.unwrap_or(default))
+fn or_none<T>(read: fn(&Field) -> Result<T>) -> impl Fn(&Field) -> Result<Option<T>> {
+    move |field| match field.word() {
+        Ok(word) if word.eq_ignore_ascii_case("none") => Ok(None),
+        _ => read(field).map(Some),
+    }
 }
 
 fn cost(field: &Field) -> Result<f64> {
-    field.scalar().ok().and_then(|text| parse_cost(&text)).ok_or_else(|| {
-        field.error("must be an amount of US dollars above 0.", "Write it as in `10` or `2.50`, or \"none\".")
-    })
+    field.parse(parse_cost, "must be an amount of US dollars above 0.", "Write it as in `10` or `2.50`, or \"none\".")
 }
 
 fn tokens(field: &Field) -> Result<u64> {
-    field.scalar().ok().and_then(|text| parse_tokens(&text)).ok_or_else(|| {
-        field.error("must be a whole number above 0.", "Write it as in `500000`, \"500k\" or \"2M\", or \"none\".")
-    })
+    let hint = "Write it as in `500000`, \"500k\" or \"2M\", or \"none\".";
+    field.parse(parse_tokens, "must be a whole number above 0.", hint)
 }
 
 fn time(field: &Field) -> Result<Millis> {
-    Ok(values::limit(field)?.as_millis() as Millis)
+    Ok(values::duration(field)?.as_millis() as Millis)
 }
 
 fn reserve(field: &Field) -> Result<f64> {
-    let text = field.scalar().unwrap_or_default();
-    let marked = text.trim().strip_suffix('%');
-    // Without the sign, `0.2` could be a fifth or a fifth of a percent.
-    let plain = |percent: &f64| marked.is_some() || *percent == 0.0 || *percent >= 1.0;
-    decimal(marked.unwrap_or(&text)).filter(|percent| *percent < 100.0).filter(plain).ok_or_else(|| {
-        field.error("must be a percentage below 100.", "Write it as in `reserve = \"20%\"`, or \"none\".")
-    })
+    let percent = |text: &str| match text.strip_suffix('%') {
+        Some(number) => decimal(number).filter(|percent| *percent < 100.0),
+        // Without the sign, `0.2` could be a fifth or a fifth of a percent.
+        None => decimal(text).filter(|percent| *percent == 0.0 || (1.0..100.0).contains(percent)),
+    };
+    field.parse(percent, "must be a percentage below 100.", "Write it as in `reserve = \"20%\"`, or \"none\".")
 }

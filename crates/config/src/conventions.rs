@@ -2,26 +2,31 @@
 
 use darn_model::Result;
 
-use crate::{
-    table::{Field, Table},
-    values,
-};
+use crate::schema::{Choice, labels, tables};
+use crate::{table::Field, values};
 
 const DEFAULT_BRANCH: &str = "fix/issue-{number}";
-const TRAILERS: [&str; 4] = ["Assisted-by", "Generated-by", "Co-Authored-By", ""];
 const LONGEST_SLUG: usize = 40;
 /// For a title with no letter or digit.
 const SPARE_SLUG: &str = "change";
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Conventions {
-    /// With `{number}` and `{slug}`.
-    pub branch: Option<String>,
-    /// A commit's first line, with `{type}`, `{title}` and `{number}`.
-    pub subject: Option<String>,
-    pub sign_off: Option<bool>,
-    /// The key of the trailer that names the agent. An empty one is turned off.
-    pub trailer: Option<String>,
+tables! {
+    #[derive(Debug, Clone, Default, PartialEq, Eq)]
+    pub struct Conventions {
+        /// The name of an issue's branch. `{slug}` is the title's first words, up to 40 characters.
+        #[setting(Text, branch, label = "Branch name", about = "With {number} and {slug}.", unset = DEFAULT_BRANCH)]
+        pub branch: Option<String>,
+        /// A commit's first line. It needs `{title}`. `{type}` is `fix`, `feat`, `docs` or the like. A run with no
+        /// issue ignores a pattern that has `{number}`.
+        #[setting(Text, subject, label = "Commit subject", about = "With {type}, {title} and {number}.",
+            unset = "{type}: {title} (#{number})")]
+        pub subject: Option<String>,
+        #[setting(Flag, values::flag, label = "Sign off", about = "Adds a Signed-off-by line.", unset = "false")]
+        pub sign_off: Option<bool>,
+        /// Names the agent in a line with this key. `""` is none.
+        #[setting(Choice(labels(&trailers())), trailer, label = "Trailer that names the agent", unset = "None")]
+        pub trailer: Option<String>,
+    }
 }
 
 impl Conventions {
@@ -41,17 +46,14 @@ impl Conventions {
         let name = fill_branch(pattern, number, &slug);
         if slug.is_empty() || !is_branch_name(&name) { fill_branch(pattern, number, SPARE_SLUG) } else { name }
     }
+}
 
-    pub(crate) fn read(table: &mut Table) -> Result<Self> {
-        Ok(Self {
-            branch: table.get("branch", branch)?,
-            subject: table.get("subject", subject)?,
-            sign_off: table.get("sign_off", Field::flag)?,
-            trailer: table
-                .get("trailer", |field| values::choice(field, &TRAILERS.map(|key| (key, key))))?
-                .map(Into::into),
-        })
-    }
+fn trailers() -> [Choice<&'static str>; 4] {
+    ["Assisted-by", "Generated-by", "Co-Authored-By", ""].map(|key| (key, key, key))
+}
+
+fn trailer(field: &Field) -> Result<String> {
+    values::one_of(&trailers())(field).map(str::to_owned)
 }
 
 fn fill_branch(pattern: &str, number: u64, slug: &str) -> String {
@@ -80,9 +82,8 @@ fn branch(field: &Field) -> Result<String> {
         return Err(field.error("has a placeholder other than `{number}` and `{slug}`.", hint));
     }
     if !is_branch_name(&sample) {
-        return Err(
-            field.error(&format!("gives `{}`, which git refuses as a branch name.", sample.escape_debug()), hint)
-        );
+        let cause = format!("gives `{}`, which git refuses as a branch name.", sample.escape_debug());
+        return Err(field.error(&cause, hint));
     }
     Ok(pattern)
 }

@@ -1,42 +1,49 @@
 //! A settings file's bytes as TOML, with every complaint tied to a line.
 
-use std::cell::RefCell;
+use std::{borrow::Cow, cell::RefCell, collections::BTreeSet};
 
-use darn_model::{Code, Error, Result};
-use toml::de::DeTable;
+use darn_model::{Code, Error, Result, text};
+use toml::de::{DeTable, DeValue};
 
-use crate::table::Table;
+use crate::table::Field;
 
 pub const MAX_BYTES: usize = 1 << 20;
+const MAX_WARNINGS: usize = 50;
 
 pub struct Document {
-    name: String,
+    /// What messages call the file. Without a name, they give no file and no line.
+    name: Option<String>,
     text: String,
     /// Some bytes could not be decoded. That matters in a value, and not in a comment.
     lossy: bool,
-    warnings: RefCell<Vec<(usize, String)>>,
+    warnings: RefCell<BTreeSet<(usize, String)>>,
 }
 
 impl Document {
-    /// `name` is what messages call the file.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
+    pub fn decode(name: impl ToString, bytes: &[u8]) -> Result<Self> {
+        let name = name.to_string();
         if bytes.len() > MAX_BYTES {
             let hint = "Check that it is the settings file, and shorten it.";
             return Err(Error::new(Code::BadSettings, format!("{name} is over 1 MiB."), hint));
         }
-        let (text, lossy) = decode(bytes);
-        Ok(Self { name: name.to_owned(), text, lossy, warnings: RefCell::default() })
+        let text = text::decode(bytes);
+        let lossy = is_lossy(bytes, &text);
+        // DOS editors end a file with Ctrl-Z, and a file that was converted twice has doubled carriage returns.
+        let text = text.trim_end_matches(['\u{1a}', '\0']);
+        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Self { name: Some(name), text, lossy, warnings: RefCell::default() })
+    }
+
+    /// For a draft, whose lines the user cannot look up.
+    pub fn without_locations(self) -> Self {
+        Self { name: None, ..self }
     }
 
     /// Gives the top table to `read`, and returns its result with the warnings, in the order of their lines.
-    pub fn read<T>(self, read: impl FnOnce(&mut Table) -> Result<T>) -> Result<(T, Vec<String>)> {
+    pub fn read<T>(self, read: impl FnOnce(&Field) -> Result<T>) -> Result<(T, Vec<String>)> {
         let top = DeTable::parse(&self.text).map_err(|cause| self.syntax_error(&cause))?;
-        let mut table = Table::new(&self, top.get_ref(), String::new());
-        let value = read(&mut table)?;
-        table.finish();
-        let mut warnings = self.warnings.take();
-        warnings.sort();
-        Ok((value, warnings.into_iter().map(|(_, text)| text).collect()))
+        let value = read(&Field::root(&self, &DeValue::Table(top.into_inner())))?;
+        Ok((value, self.warnings.take().into_iter().map(|(_, text)| text).collect()))
     }
 
     /// `at` is a byte offset in the text.
@@ -45,10 +52,9 @@ impl Document {
     }
 
     pub fn warn(&self, at: usize, text: &str) {
-        const MOST: usize = 50;
         let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < MOST {
-            warnings.push((at, self.locate(at, text)));
+        if warnings.len() < MAX_WARNINGS {
+            warnings.insert((at, self.locate(at, text)));
         }
     }
 
@@ -62,7 +68,8 @@ impl Document {
     }
 
     fn locate(&self, at: usize, text: &str) -> String {
-        format!("{}, line {}: {text}", self.name, self.line_index(at) + 1)
+        let Some(name) = &self.name else { return text.to_owned() };
+        format!("{name}, line {}: {text}", self.line_index(at) + 1)
     }
 
     fn line_index(&self, at: usize) -> usize {
@@ -73,7 +80,9 @@ impl Document {
     fn syntax_error(&self, cause: &toml::de::Error) -> Error {
         let at = cause.span().map_or(0, |span| span.start);
         let line = self.text.lines().nth(self.line_index(at)).unwrap_or_default();
-        let hint = if line.contains(['“', '”', '‘', '’', '„']) {
+        let hint = if line.contains('\0') {
+            "That line holds null bytes. Save the file as UTF-8."
+        } else if line.contains(['“', '”', '‘', '’', '„']) {
             "Replace the curly quotes on that line with straight ones: \"…\"."
         } else if line.contains(is_odd_space) {
             "That line holds a no-break or invisible space. Replace it with an ordinary one."
@@ -90,27 +99,13 @@ impl Document {
     }
 }
 
-/// A text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. Its lines end in `\n`.
+/// The text of a file, unless some of its bytes fit no character.
 pub fn decode_text(bytes: &[u8]) -> Option<String> {
-    let (text, lossy) = decode(bytes);
-    (!lossy).then_some(text)
+    Some(text::decode(bytes)).filter(|text| !is_lossy(bytes, text)).map(Cow::into_owned)
 }
 
-/// The text, and whether some bytes could not be decoded.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    let (text, lossy) = match bytes {
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => (String::from_utf8_lossy(bytes).into_owned(), str::from_utf8(bytes).is_err()),
-    };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    (text, lossy)
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
-    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-    (String::from_utf16_lossy(&units), String::from_utf16(&units).is_err())
+fn is_lossy(bytes: &[u8], decoded: &str) -> bool {
+    decoded.contains(char::REPLACEMENT_CHARACTER) && str::from_utf8(bytes).is_err()
 }
 
 /// What text copied from a web page has in place of a space.

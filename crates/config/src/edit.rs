@@ -4,10 +4,10 @@ use std::{
     fs,
     io::Write,
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, Result, error::IoContext, text};
+use parking_lot::Mutex;
 use serde_json::Value;
 use toml_edit::{Decor, DocumentMut, Item, Table, TableLike};
 
@@ -46,14 +46,11 @@ pub struct Undo {
 impl Undo {
     /// Puts the old bytes back, unless the file has changed again.
     pub fn apply(&self) -> Result<()> {
-        let _alone = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
+        let _guard = EDITING.lock();
         if read_if_any(&self.file)? != self.after {
             let message = "The settings have changed again since, so undoing this would lose the later change.";
-            return Err(Error::new(
-                Code::CannotUndo,
-                message,
-                "Undo the later change first, or set the value by hand.",
-            ));
+            let hint = "Undo the later change first, or set the value by hand.";
+            return Err(Error::new(Code::CannotUndo, message, hint));
         }
         replace(&self.file, &self.before)
     }
@@ -61,14 +58,15 @@ impl Undo {
 
 /// Saves the edited file only if `check` takes it, and returns what `check` made of it.
 pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>) -> Result<(T, Undo)> {
-    let _alone = EDITING.lock().unwrap_or_else(PoisonError::into_inner);
-    let (name, old) = (file.display().to_string(), read_if_any(file)?);
+    let _guard = EDITING.lock();
+    let name = file.display();
+    let old = read_if_any(file)?;
     let document = Document::decode(&name, &old)?;
     let Some(text) = document.whole_text() else {
         let message = format!("{name} is not UTF-8, so Darn cannot change it without damage.");
         return Err(Error::new(Code::BadSettings, message, "Save the file as UTF-8."));
     };
-    // The reader's complaint names the line.
+    // For a syntax error, `check` gives the better message.
     let mut toml: DocumentMut = text.parse().map_err(|cause| check(&old).err().unwrap_or(Error::internal(cause)))?;
     if toml.is_empty() && !text.trim().is_empty() {
         // A file of comments alone would otherwise end with them.
@@ -88,7 +86,7 @@ pub fn apply<T>(file: &Path, edits: &[Edit], check: impl Fn(&[u8]) -> Result<T>)
         })?;
     }
     let mut new = toml.to_string();
-    if old.windows(2).any(|pair| pair == b"\r\n") {
+    if text::decode(&old).contains("\r\n") {
         new = new.replace('\n', "\r\n");
     }
     if old.starts_with(BYTE_ORDER_MARK.as_bytes()) {

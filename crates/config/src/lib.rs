@@ -1,19 +1,17 @@
-//! Settings files and secrets.
+//! Settings files and secrets. `schema` says how a setting is declared.
 
 mod agents;
 mod amounts;
 mod budget;
 mod conventions;
 mod document;
-mod duration;
 mod edit;
 mod hosts;
 mod machines;
 mod notify;
 mod repo;
-mod repo_env;
+pub mod schema;
 mod secrets;
-mod services;
 mod settings;
 mod skill_lock;
 mod skills;
@@ -21,12 +19,12 @@ mod table;
 mod tokens;
 mod typed;
 mod values;
+mod variables;
 
-pub use amounts::{parse_cost, parse_tokens};
+pub use amounts::{parse_cost, parse_duration, parse_tokens};
 pub use budget::BudgetSettings;
 pub use conventions::Conventions;
 pub use document::decode_text;
-pub use duration::parse_duration;
 pub use edit::{Edit, Undo};
 pub use hosts::HostSettings;
 pub use machines::{MACHINE_NAMES, MachineSettings, is_machine_name};
@@ -37,4 +35,4 @@ pub use settings::{Limits, SandboxSettings, Settings};
 pub use skill_lock::SkillLock;
 pub use tokens::usual_token_variables;
 pub use typed::{parse_key, parse_value};
-pub use values::is_variable;
+pub use variables::{RESERVED_VARIABLES, is_variable};

@@ -4,19 +4,31 @@ use std::collections::BTreeMap;
 
 use darn_model::Result;
 
-use crate::table::Field;
+use crate::{schema::tables, table::Field};
 
 /// What a machine's name may be, for a hint.
 pub const MACHINE_NAMES: &str = "Use up to 32 lower-case letters, digits, `-` and `_`. `local` means this machine.";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct MachineSettings {
-    /// As `ssh` takes it.
     pub ssh: String,
-    /// The path of `darn` there.
     pub program: Option<String>,
     /// The ids of the repositories whose runs start there.
     pub repos: Vec<String>,
+}
+
+tables! {
+    pub struct MachineTable {
+        /// The host, as `ssh` takes it.
+        #[setting(Text, Field::word, unset = "Its name")]
+        ssh: Option<String>,
+        /// The path of `darn` there, from `/` or `~/`.
+        #[setting(Text, Field::word, unset = "Looked for")]
+        program: Option<String>,
+        /// The repositories whose issues and pull requests start there: `owner/name` or `host/owner/name`.
+        #[setting(Words, |repos: &Field| repos.list(repo))]
+        repos: Vec<String> = [],
+    }
 }
 
 /// A name ends a run's id, and is given to flags.
@@ -30,16 +42,11 @@ pub fn read(field: &Field) -> Result<BTreeMap<String, MachineSettings>> {
     for (name, field) in field.fields()? {
         let name = name.trim().to_lowercase();
         // Without quotes, `[machines.box.example.com]` is three nested tables.
-        if !is_machine_name(&name) || field.fields()?.iter().any(|(_, part)| part.is_table()) {
+        if !is_machine_name(&name) || field.fields()?.iter().any(|(_, part)| part.value.is_table()) {
             return Err(field.error("is not a machine's name.", &format!("{MACHINE_NAMES} The host goes in `ssh`.")));
         }
-        let machine = field.table(|table| {
-            Ok(MachineSettings {
-                ssh: table.get("ssh", Field::word)?.unwrap_or_else(|| name.clone()),
-                program: table.get("program", Field::word)?,
-                repos: table.get("repos", |field| field.list(repo))?.unwrap_or_default(),
-            })
-        })?;
+        let MachineTable { ssh, program, repos } = field.table(MachineTable::read)?;
+        let machine = MachineSettings { ssh: ssh.unwrap_or_else(|| name.clone()), program, repos };
         if let Some(repo) = machines.values().flat_map(|other| &other.repos).find(|repo| machine.repos.contains(repo)) {
             return Err(field.error(&format!("is the second machine for {repo}."), "Keep it in one list of `repos`."));
         }

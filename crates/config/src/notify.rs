@@ -5,19 +5,59 @@ use std::{collections::BTreeMap, fmt};
 use darn_model::Result;
 use url::{Host, Url};
 
-use crate::{
-    hosts::is_loopback,
-    table::{Field, Table, listed},
-    values,
-};
+use crate::schema::{Choice, labels, tables};
+use crate::table::{Field, Table, listed};
+use crate::{hosts::is_loopback, values, variables::secret_variable};
 
-const KINDS: [(&str, Option<WebhookFormat>); 5] = [
-    ("slack", Some(WebhookFormat::Slack)),
-    ("discord", Some(WebhookFormat::Discord)),
-    ("ntfy", Some(WebhookFormat::Ntfy)),
-    ("json", Some(WebhookFormat::Json)),
-    ("command", None),
-];
+const COMMAND: &str = "command";
+const VARIABLE_HINT: &str = "Name the variable that holds it, as in \"MY_HOOK\".";
+
+tables! {
+    pub struct NotifyTable {
+        /// The routes of a run that names none with `--notify`. `[]` sends nothing.
+        #[setting(Words, values::words, unset = "`desktop` and every route")]
+        default: Option<Vec<String>>,
+        /// The route `desktop` is built in, and each table adds one. `darn notify test NAME` tries it.
+        #[setting(Entries([RouteTable::settings(), WebhookTable::settings(), CommandTable::settings()].concat()),
+            |routes: &Field| routes.entries(route), label = "a route", about = "Name")]
+        routes: BTreeMap<String, RouteSettings> = {},
+    }
+
+    pub struct RouteTable {
+        /// A [webhook's format](notifications.md), or `command` for a program of yours.
+        #[setting(Choice(labels(&kinds())), values::one_of(&kinds()), label = "Kind", unset = "Choose one")]
+        kind: Option<Option<WebhookFormat>>,
+    }
+
+    pub struct WebhookTable {
+        /// The name of the supervisor's variable that holds the webhook's URL. A webhook needs this or `url`.
+        #[setting(Text, secret_variable(VARIABLE_HINT), label = "Variable that holds the URL", unset = "None",
+            not_with = &[("kind", COMMAND)])]
+        url_env: Option<String>,
+        /// The webhook, which is a secret: no message repeats it. It must be https, except on loopback, and for ntfy at
+        /// a private address, a name with no dot, or one under `.local`, `.lan`, `.internal` or `.home.arpa`.
+        #[setting(Hidden, Field::word, label = "Or the URL itself, which is saved in the file",
+            only_with = &[("url_env", "")], not_with = &[("kind", COMMAND)])]
+        url: Option<String>,
+        #[setting(Text, secret_variable(VARIABLE_HINT), label = "Variable that holds a bearer token", unset = "None",
+            not_with = &[("kind", COMMAND)])]
+        token_env: Option<String>,
+    }
+
+    pub struct CommandTable {
+        /// For the kind `command`: the program and its arguments.
+        #[setting(Lines, values::program, label = values::PROGRAM_LABEL, only_with = &[("kind", COMMAND)])]
+        command: Option<Vec<String>>,
+    }
+}
+
+/// A kind of route is a webhook's format, or none for a command.
+fn kinds() -> Vec<Choice<Option<WebhookFormat>>> {
+    use WebhookFormat::{Discord, Json, Ntfy, Slack};
+    let webhooks = [(Slack, "Slack"), (Discord, "Discord"), (Ntfy, "ntfy"), (Json, "Webhook, plain JSON")];
+    let webhooks = webhooks.map(|(format, label)| (format.into(), label, Some(format)));
+    [&webhooks[..], &[(COMMAND, "A command of yours", None)]].concat()
+}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct NotifySettings {
@@ -54,11 +94,10 @@ pub enum RouteSettings {
 impl RouteSettings {
     /// As the settings name it.
     pub fn kind(&self) -> &'static str {
-        let format = match self {
-            Self::Webhook { format, .. } => Some(*format),
-            Self::Command { .. } => None,
-        };
-        KINDS.iter().find(|(_, known)| *known == format).map_or("", |(name, _)| name)
+        match self {
+            Self::Webhook { format, .. } => format.into(),
+            Self::Command { .. } => COMMAND,
+        }
     }
 }
 
@@ -68,7 +107,8 @@ impl fmt::Debug for RouteSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum WebhookFormat {
     Slack,
     Discord,
@@ -100,51 +140,40 @@ fn is_private(url: &Url) -> bool {
     }
 }
 
-pub fn read(table: &mut Table) -> Result<NotifySettings> {
-    let mut routes = BTreeMap::new();
-    for (name, field) in table.get("routes", Field::fields)?.unwrap_or_default() {
-        if name == NotifySettings::DESKTOP || name.trim().is_empty() {
-            return Err(field.error("is not a usable name for a route.", "Choose another. `desktop` is built in."));
-        }
-        routes.insert(name.to_owned(), field.table(|table| route(&field, table))?);
-    }
-    let all: Vec<&str> = [NotifySettings::DESKTOP].into_iter().chain(routes.keys().map(String::as_str)).collect();
-    let known = |field: &Field| {
-        let name = field.word()?;
-        if all.contains(&name.as_str()) {
-            return Ok(name);
-        }
+pub fn read(field: &Field) -> Result<NotifySettings> {
+    let NotifyTable { default: named, routes } = field.table(NotifyTable::read)?;
+    let all: Vec<String> = [NotifySettings::DESKTOP.to_owned()].into_iter().chain(routes.keys().cloned()).collect();
+    let check = |entry: &Field| {
         let hint = format!("Choose from {}, or add a `[notify.routes.NAME]` table.", listed(&all));
-        Err(field.error("has an entry that is not a route's name.", &hint))
+        let is_route = all.contains(&entry.word()?);
+        if is_route { Ok(()) } else { Err(entry.error("has an entry that is not a route's name.", &hint)) }
     };
-    let named = table.get("default", |field| field.list(known))?;
-    let mut default = Vec::new();
-    for name in named.unwrap_or_else(|| all.iter().map(|name| (*name).to_owned()).collect()) {
-        if !default.contains(&name) {
-            default.push(name);
-        }
+    if let Some(default) = field.child("default") {
+        default.list(check)?;
     }
-    Ok(NotifySettings { default, routes })
+    Ok(NotifySettings { default: values::without_repeats(named.unwrap_or(all)), routes })
 }
 
-fn route(field: &Field, table: &mut Table) -> Result<RouteSettings> {
-    let kind = table.get("kind", |field| values::choice(field, &KINDS))?.ok_or_else(|| {
-        field.error("has no `kind`.", &format!("Choose from {}.", listed(&KINDS.map(|(name, _)| name))))
-    })?;
-    let Some(format) = kind else {
-        let command = table.get("command", values::program)?.ok_or_else(|| {
-            field.error("has no `command`.", "Add one, as in `command = [\"python3\", \"/opt/notify.py\"]`.")
-        })?;
-        return Ok(RouteSettings::Command { command });
-    };
-    let url = table.get("url", |field| {
-        let hint =
-            "Use the webhook's https address. Plain http is for this machine, and for ntfy on a private network.";
-        format.check_url(&field.word()?).map_err(|cause| field.error(cause, hint))
-    })?;
-    let variable =
-        |field: &Field| values::secret_variable(field, "Name the variable that holds it, as in \"MY_HOOK\".");
-    let (url_env, token_env) = (table.get("url_env", variable)?, table.get("token_env", variable)?);
+fn route(name: &str, field: &Field) -> Result<RouteSettings> {
+    if name == NotifySettings::DESKTOP || name.trim().is_empty() {
+        return Err(field.error("is not a usable name for a route.", "Choose another. `desktop` is built in."));
+    }
+    field.table(|table| match RouteTable::read(table)?.kind {
+        Some(Some(format)) => webhook(format, field, table),
+        Some(None) => {
+            let hint = "Add one, as in `command = [\"python3\", \"/opt/notify.py\"]`.";
+            let command = CommandTable::read(table)?.command.ok_or_else(|| field.error("has no `command`.", hint))?;
+            Ok(RouteSettings::Command { command })
+        }
+        None => Err(field.error("has no `kind`.", &values::choose_from(&kinds()))),
+    })
+}
+
+fn webhook(format: WebhookFormat, field: &Field, table: &mut Table) -> Result<RouteSettings> {
+    let WebhookTable { url_env, url, token_env } = WebhookTable::read(table)?;
+    let hint = "Use the webhook's https address. Plain http is for this machine, and for ntfy on a private network.";
+    let check = |(text, url): (String, Field)| format.check_url(&text).map_err(|cause| url.error(cause, hint));
+    let url = url.zip(field.child("url")).map(check).transpose()?;
     match (&url, &url_env) {
         (Some(_), Some(_)) => Err(field.error("has both `url` and `url_env`.", "Keep only one of the two.")),
         (None, None) => Err(field.error("has no `url`.", "Add one, or name a variable that holds it with `url_env`.")),

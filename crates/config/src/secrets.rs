@@ -66,7 +66,7 @@ impl Secrets {
     /// Like [`Self::get`], except that a machine with no keyring has no secrets. A locked keyring is still an error.
     pub async fn get_if_running(&self, secret: &Secret) -> Result<Option<String>> {
         let mut link = self.link.lock().await;
-        let answer = self.call_over(&mut link, Some(secret), |entry| found(entry.get_password())).await;
+        let answer = self.call_with_link(&mut link, Some(secret), |entry| found(entry.get_password())).await;
         if link.reached.load(Ordering::SeqCst) { answer } else { Ok(None) }
     }
 
@@ -90,10 +90,10 @@ impl Secrets {
         T: Send + 'static,
         F: Fn(&Entry) -> keyring::Result<T> + Send + 'static,
     {
-        self.call_over(&mut *self.link.lock().await, secret, action).await
+        self.call_with_link(&mut *self.link.lock().await, secret, action).await
     }
 
-    async fn call_over<T, F>(&self, link: &mut Link, secret: Option<&Secret>, action: F) -> Result<T>
+    async fn call_with_link<T, F>(&self, link: &mut Link, secret: Option<&Secret>, action: F) -> Result<T>
     where
         T: Send + 'static,
         F: Fn(&Entry) -> keyring::Result<T> + Send + 'static,

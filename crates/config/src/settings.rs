@@ -1,148 +1,154 @@
 //! The user's `config.toml`.
 
-use std::{
-    collections::BTreeMap,
-    fs::{self, File},
-    io::{self, Read},
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{fs, time::Duration};
 
 use darn_model::{Code, Error, Result, agent::AgentSpec, skill::SkillSettings};
 use serde_json::Value;
 
-use crate::{
-    agents,
-    budget::{self, BudgetSettings},
-    conventions::Conventions,
-    document::{Document, MAX_BYTES},
-    edit::{self, Edit, Undo},
-    hosts::{self, HostSettings},
-    machines::{self, MachineSettings},
-    notify::{self, NotifySettings},
-    skills,
-    table::{Field, Table, closest, listed},
-    values::{self, limit},
-};
+use crate::document::{Document, MAX_BYTES};
+use crate::table::{Field, closest, json, listed};
+use crate::{BudgetSettings, Conventions, Edit, HostSettings, MachineSettings, NotifySettings, Undo};
+use crate::{agents, budget, edit, hosts, machines, notify, schema::tables, skills, values};
 
-const MOST_PARALLEL: usize = 1000;
+tables! {
+    #[derive(Debug, Clone, PartialEq)]
+    pub struct Settings {
+        /// The agent of a run that names none. Unset, it is `claude`, or the first installed built-in agent if that
+        /// is not installed; if `claude` is disabled, the only agent that you added or that is left. If it cannot be
+        /// used, the run fails with `no_agent`: Darn never picks another.
+        #[setting(Choice(Vec::new()), Field::word, section = "Agents", label = "Default agent",
+            about = "For a run that names none.", unset = "Chosen by Darn")]
+        pub default_agent: Option<String>,
+        #[setting(Choice(Vec::new()), Field::word, section = "Agents", label = "Reviewer",
+            about = "It reads each change before you do.", unset = "The change's author")]
+        pub review_agent: Option<String>,
+        /// `claude`, `codex`, `gemini`, `opencode` and `pi` are built in, and each runs the program of that name on
+        /// your `PATH`. A table with one of those names overrides it key by key, and any other adds an agent.
+        #[setting(Entries(agents::AgentTable::settings()), agents::read, section = "Agents", label = "an agent",
+            about = "Name, as commands will take it", unset = "The built-in agents")]
+        pub agents: Vec<AgentSpec> = {},
+        /// How many runs work at once, from 1 to 1000. The rest are queued.
+        #[setting(Amount, max_parallel, section = "Runs", label = "Runs at once",
+            about = "The rest wait in the queue.")]
+        pub max_parallel: usize = 4,
+        #[setting(Table(Limits::settings()), values::table(Limits::read), section = "Runs")]
+        pub limits: Limits = {},
+        #[setting(Table(budget::BudgetTable::settings()), budget::read, section = "Budgets")]
+        pub budget: BudgetSettings = {},
+        /// The folder for new clones. Unset, it is `~/Projects`, or `$DARN_HOME/clones`.
+        #[setting(Text, values::path, section = "Repositories", label = "Folder for new clones",
+            unset = "Chosen by Darn")]
+        pub clone_dir: Option<PathBuf>,
+        /// Saved [searches](guide.md#find-issues) of issues, as in `Mine = "assignee:@me"`.
+        #[setting(Variables, values::named_texts, section = "Repositories")]
+        pub views: BTreeMap<String, String> = {},
+        /// GitHub Enterprise Servers, each named as `host` or `host:port`. github.com needs no entry.
+        #[setting(Entries(HostSettings::settings()), hosts::read, section = "GitHub", label = "an Enterprise host",
+            about = "Host, as in git.example.com")]
+        pub hosts: BTreeMap<String, HostSettings> = {},
+        /// [Other machines](machines.md). `darn machine add` writes one. After editing one, run `darn machine list`.
+        #[setting(Entries(machines::MachineTable::settings()), machines::read, section = "Other machines")]
+        pub machines: BTreeMap<String, MachineSettings> = {},
+        #[setting(Table(SandboxSettings::settings()), values::table(SandboxSettings::read), section = "Sandbox")]
+        pub sandbox: SandboxSettings = {},
+        #[setting(Table(notify::NotifyTable::settings()), notify::read, section = "Notifications")]
+        pub notify: NotifySettings = {},
+        #[setting(Table(Conventions::settings()), values::table(Conventions::read), section = "Commits")]
+        pub commit: Conventions = {},
+        #[setting(Table(skills::SkillsTable::settings()), skills::read, section = "Skills")]
+        pub skills: SkillSettings = {},
+    } plus {
+        /// What was ignored, each with its file and line.
+        pub warnings: Vec<String>,
+    }
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Settings {
-    pub default_agent: Option<String>,
-    /// The agent that reviews, where it is not the author.
-    pub review_agent: Option<String>,
-    pub max_parallel: usize,
-    /// Where a clone goes when the user names no place.
-    pub clone_dir: Option<PathBuf>,
-    /// By `host` or `host:port`, in lower case.
-    pub hosts: BTreeMap<String, HostSettings>,
-    /// Other machines, by name.
-    pub machines: BTreeMap<String, MachineSettings>,
-    /// The built-in agents first, then the others by name.
-    pub agents: Vec<AgentSpec>,
-    pub sandbox: SandboxSettings,
-    pub limits: Limits,
-    pub budget: BudgetSettings,
-    pub notify: NotifySettings,
-    /// A repository's own conventions come before these.
-    pub commit: Conventions,
-    pub skills: SkillSettings,
-    /// Saved searches of issues, by name.
-    pub views: BTreeMap<String, String>,
-    /// What was ignored, each with its file and line.
-    pub warnings: Vec<String>,
-}
+    /// `memory` is in bytes.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct Limits {
+        #[setting(Duration, values::duration, label = "Time limit for a set-up", about = "As in 90s, 20m or 2h.")]
+        pub setup: Duration = "30m",
+        #[setting(Duration, values::duration, label = "Time limit for a test or lint command")]
+        pub test: Duration = "15m",
+        #[setting(Duration, values::duration, label = "Silence before an agent counts as stalled")]
+        pub stall: Duration = "10m",
+        /// The processes and threads that one sandbox may have [before it is stopped](guarantees.md#limits).
+        #[setting(Amount, processes, label = "Processes and threads in one sandbox", unset = "8192")]
+        pub processes: Option<u32>,
+        /// The memory that one sandbox may take, as in `"8 GB"`.
+        #[setting(Text, memory, label = "Memory of one sandbox", about = "As in 8 GB.", unset = "¾ of this machine's")]
+        pub memory: Option<u64>,
+    }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct SandboxSettings {
-    /// Hosts that every agent turn may reach.
-    pub allow_hosts: Vec<String>,
-    /// Loopback and link-local addresses that a sandbox may reach, such as a local package mirror.
-    pub allow_local: Vec<String>,
-}
-
-/// How long one command may run and an agent be silent, and what one sandbox may take.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits {
-    pub setup: Duration,
-    pub test: Duration,
-    pub stall: Duration,
-    pub processes: Option<u32>,
-    /// In bytes.
-    pub memory: Option<u64>,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            setup: Duration::from_secs(30 * 60),
-            test: Duration::from_secs(15 * 60),
-            stall: Duration::from_secs(10 * 60),
-            processes: None,
-            memory: None,
-        }
+    #[derive(Debug, Clone, Default, PartialEq, Eq)]
+    pub struct SandboxSettings {
+        /// Hosts that every turn and set-up may reach, even on a private network. Each is `host:port`, or a `host`
+        /// for ports 80 and 443.
+        #[setting(Words, hosts::allowed, label = "Hosts that every agent may reach",
+            about = "It can send data there as well as read.", unset = "None")]
+        pub allow_hosts: Vec<String> = [],
+        /// Loopback or link-local hosts that a sandbox may reach, such as a package mirror on this machine. Each is
+        /// `host:port`, or a `host` for every port.
+        #[setting(Words, hosts::allowed, label = "Local addresses that sandboxes may reach",
+            about = "Such as a package mirror at localhost:4873.", unset = "None")]
+        pub allow_local: Vec<String> = [],
     }
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self {
-            default_agent: None,
-            review_agent: None,
-            max_parallel: 4,
-            clone_dir: None,
-            hosts: BTreeMap::new(),
-            machines: BTreeMap::new(),
-            agents: agents::built_in(),
-            sandbox: SandboxSettings::default(),
-            limits: Limits::default(),
-            budget: BudgetSettings::default(),
-            notify: NotifySettings::default(),
-            commit: Conventions::default(),
-            skills: SkillSettings::default(),
-            views: BTreeMap::new(),
-            warnings: Vec::new(),
-        }
+        Document::decode("", &[]).and_then(Self::parse).expect("every default is a valid value")
     }
 }
 
 impl Settings {
     /// A missing file gives the defaults.
     pub fn load(file: &Path) -> Result<Self> {
-        Self::parse(&file.display().to_string(), &read_if_any(file)?)
+        Self::parse(open(file)?)
     }
 
     /// Makes all the changes or none, and keeps the file's comments and layout. Fails, changing nothing, if the result
     /// would not load.
     pub fn edit(file: &Path, edits: &[Edit]) -> Result<Self> {
-        Ok(edit::apply(file, edits, |bytes| Self::parse(&file.display().to_string(), bytes))?.0)
+        Ok(edit::apply(file, edits, |bytes| Self::parse(Document::decode(file.display(), bytes)?))?.0)
     }
 
     /// The same for what a user has typed: it also fails if Darn would ignore the change, and can be taken back.
     pub fn change(file: &Path, edits: &[Edit]) -> Result<Undo> {
-        // The line is one of a file that is never saved.
-        let unplaced = |text: &str| text.find(": `").map_or(text, |at| &text[at + 2..]).to_owned();
-        let known = Self::load(file).map(|old| old.warnings.iter().map(|text| unplaced(text)).collect::<Vec<_>>());
+        let old = open(file).map(Document::without_locations).and_then(Self::parse);
         let check = |bytes: &[u8]| {
-            let new = Self::parse(&file.display().to_string(), bytes);
-            let Ok(known) = &known else { return new.map(drop) };
-            let new = new.map_err(|error| Error { message: unplaced(&error.message), ..error })?;
-            let warning = new.warnings.iter().map(|text| unplaced(text)).find(|text| !known.contains(text));
-            warning.map_or(Ok(()), |text| Err(Error::new(Code::BadSettings, text, "Nothing was changed.")))
+            let draft = Document::decode(file.display(), bytes)?;
+            // In a file that was already broken, the fault may lie outside the change, so the error keeps its line.
+            let Ok(old) = &old else { return Self::parse(draft).map(drop) };
+            let new = Self::parse(draft.without_locations())?;
+            match new.warnings.into_iter().find(|warning| !old.warnings.contains(warning)) {
+                Some(warning) => Err(Error::new(Code::BadSettings, warning, "Nothing was changed.")),
+                None => Ok(()),
+            }
         };
         Ok(edit::apply(file, edits, check)?.1)
     }
 
     /// What the file itself holds at a key path.
     pub fn value(file: &Path, path: &[&str]) -> Result<Option<Value>> {
-        let whole = |top: &mut Table| Ok(top.fields().map(|(name, field)| (name, field.json())).collect::<Value>());
-        let (whole, _) = Document::decode(&file.display().to_string(), &read_if_any(file)?)?.read(whole)?;
+        let (whole, _) = open(file)?.read(|top| Ok(json(top.value)))?;
         Ok(path.iter().try_fold(&whole, |value, key| value.get(key)).cloned())
     }
 
-    fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        let (settings, warnings) = Document::decode(name, bytes)?.read(Self::read)?;
+    fn parse(document: Document) -> Result<Self> {
+        let (settings, warnings) = document.read(|top| {
+            let mut settings = top.table(Self::read)?;
+            settings.skills.truthy = skills::truthy(top)?;
+            settings.skills.by_agent = agents::allowed_skills(top)?;
+            for role in ["default_agent", "review_agent"].iter().filter_map(|key| top.child(key)) {
+                if let Err(error) = settings.agent(Some(&role.word()?)) {
+                    role.warn(&format!("cannot be used. {}", error.message));
+                }
+            }
+            Ok(settings)
+        })?;
         Ok(Self { warnings, ..settings })
     }
 
@@ -160,48 +166,14 @@ impl Settings {
             (None, _) => return Err(Error::new(Code::NoAgent, "No agent is the default.", choices)),
         };
         self.agents.iter().find(|agent| agent.name == wanted).ok_or_else(|| {
-            let guess = closest(wanted, names.iter().copied()).map(|near| format!("Did you mean `{near}`? "));
-            Error::new(
-                Code::NoAgent,
-                format!("No enabled agent is named `{wanted}`."),
-                guess.unwrap_or_default() + &choices,
-            )
+            let guess = closest(wanted, &names).map(|near| format!("Did you mean `{near}`? ")).unwrap_or_default();
+            Error::new(Code::NoAgent, format!("No enabled agent is named `{wanted}`."), guess + &choices)
         })
     }
+}
 
-    fn read(top: &mut Table) -> Result<Self> {
-        let mut settings = Self::default();
-        settings.max_parallel = top.get("max_parallel", max_parallel)?.unwrap_or(settings.max_parallel);
-        settings.hosts = top.get("hosts", hosts::github_hosts)?.unwrap_or_default();
-        settings.machines = top.get("machines", machines::read)?.unwrap_or_default();
-        settings.sandbox = top.get("sandbox", |field| field.table(sandbox))?.unwrap_or_default();
-        settings.limits = top.get("limits", |field| field.table(limits))?.unwrap_or_default();
-        settings.budget = top.get("budget", |field| field.table(budget::read))?.unwrap_or_default();
-        settings.notify = top.get("notify", |field| field.table(notify::read))?.unwrap_or_default();
-        settings.commit = top.get("commit", |field| field.table(Conventions::read))?.unwrap_or_default();
-        settings.clone_dir = top.get("clone_dir", values::absolute_path)?;
-        settings.skills = top.get("skills", |field| field.table(skills::read))?.unwrap_or_default();
-        for (name, field) in top.get("views", Field::fields)?.unwrap_or_default() {
-            settings.views.insert(name.to_owned(), field.word()?);
-        }
-        settings.skills.truthy = skills::truthy(top);
-        for (name, field) in top.get("agents", Field::fields)?.unwrap_or_default() {
-            settings.agents.retain(|agent| agent.name != name);
-            settings.agents.extend(agents::entry(name, &field, &mut settings.skills)?);
-        }
-        settings.agents.sort_by_key(|agent| (!agent.builtin, agent.name.clone()));
-        settings.default_agent = top.get("default_agent", |field| settings.agent_name(field))?;
-        settings.review_agent = top.get("review_agent", |field| settings.agent_name(field))?;
-        Ok(settings)
-    }
-
-    fn agent_name(&self, field: &Field) -> Result<String> {
-        let name = field.word()?;
-        if let Err(error) = self.agent(Some(&name)) {
-            field.warn(&format!("cannot be used. {}", error.message));
-        }
-        Ok(name)
-    }
+fn open(file: &Path) -> Result<Document> {
+    Document::decode(file.display(), &read_if_any(file)?)
 }
 
 /// A missing file is empty.
@@ -221,29 +193,21 @@ fn read_file(file: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is not an ordinary file"));
     }
     let mut bytes = Vec::new();
-    File::open(file)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    fs::File::open(file)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 fn max_parallel(field: &Field) -> Result<usize> {
-    let count = field.scalar().ok().and_then(|text| text.trim().trim_end_matches(".0").parse().ok());
-    count.filter(|count| (1..=MOST_PARALLEL).contains(count)).ok_or_else(|| {
-        field.error(&format!("must be a whole number from 1 to {MOST_PARALLEL}."), "Write it as in `max_parallel = 4`.")
-    })
+    let count = |text: &str| text.trim_end_matches(".0").parse().ok().filter(|count| (1..=1000).contains(count));
+    field.parse(count, "must be a whole number from 1 to 1000.", "Write it as in `max_parallel = 4`.")
 }
 
-fn sandbox(table: &mut Table) -> Result<SandboxSettings> {
-    let mut list = |key| table.get(key, |field| field.list(hosts::allowed_host)).map(Option::unwrap_or_default);
-    Ok(SandboxSettings { allow_hosts: list("allow_hosts")?, allow_local: list("allow_local")? })
+fn processes(field: &Field) -> Result<u32> {
+    let count = |text: &str| u32::try_from(crate::parse_tokens(text)?).ok().filter(|count| *count >= 64);
+    field.parse(count, "must be a whole number, and at least 64.", "Write it as in `processes = 8192`.")
 }
 
-fn limits(table: &mut Table) -> Result<Limits> {
-    let defaults = Limits::default();
-    Ok(Limits {
-        setup: table.get("setup", limit)?.unwrap_or(defaults.setup),
-        test: table.get("test", limit)?.unwrap_or(defaults.test),
-        stall: table.get("stall", limit)?.unwrap_or(defaults.stall),
-        processes: table.get("processes", values::processes)?,
-        memory: table.get("memory", values::memory)?,
-    })
+fn memory(field: &Field) -> Result<u64> {
+    let hint = "Write it with its unit: \"8 GB\" or \"512 MB\".";
+    field.parse(crate::amounts::parse_memory, "must be an amount of memory, and at least 100 MB.", hint)
 }

@@ -7,13 +7,8 @@ use darn_model::{
     skill::{SkillOrigin, SkillPin},
 };
 
-use crate::{
-    document::Document,
-    edit::{self, Edit},
-    hosts,
-    settings::read_if_any,
-    table::{Field, Table},
-};
+use crate::table::{Field, Table};
+use crate::{Edit, document::Document, edit, hosts, settings::read_if_any};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct SkillLock {
@@ -28,11 +23,9 @@ impl SkillLock {
     pub const PATH: &str = ".darn/skills.lock";
 
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let (pins, warnings) = Document::decode(Self::PATH, bytes)?.read(|top| {
-            let pins = top.get("skills", Field::fields)?.unwrap_or_default();
-            pins.into_iter().map(|(name, field)| Ok((name.to_owned(), pin(&field)?))).collect()
-        })?;
-        Ok(Self { pins, warnings })
+        let read = |top: &Field| top.table(|table| table.get("skills", |pins| pins.entries(|_, field| pin(field))));
+        let (pins, warnings) = Document::decode(Self::PATH, bytes)?.read(read)?;
+        Ok(Self { pins: pins.unwrap_or_default(), warnings })
     }
 
     /// The one in the clone at `root`. A missing file pins nothing.

@@ -1,95 +1,99 @@
 //! Typed reading of TOML tables. A key that nothing asked for becomes a warning.
 
+use std::{collections::BTreeMap, fmt::Display};
+
 use darn_model::{Error, Result};
 use serde_json::Value;
-use toml::{
-    Spanned,
-    de::{DeTable, DeValue},
-};
+use toml::de::DeValue;
 
 use crate::document::{Document, is_odd_space};
 
+/// A table with fixed keys, while it is read.
 pub struct Table<'a> {
-    document: &'a Document,
-    entries: &'a DeTable<'a>,
-    path: String,
+    field: Field<'a>,
     known: Vec<&'static str>,
 }
 
-#[derive(Clone)]
-pub struct Field<'a> {
-    document: &'a Document,
-    value: &'a Spanned<DeValue<'a>>,
-    /// The dotted name, for messages.
-    path: String,
-    at: usize,
-}
-
 impl<'a> Table<'a> {
-    pub fn new(document: &'a Document, entries: &'a DeTable<'a>, path: String) -> Self {
-        Self { document, entries, path, known: Vec::new() }
-    }
-
     /// Reads `key` with `read`, if it is there.
     pub fn get<T>(&mut self, key: &'static str, read: impl FnOnce(&Field<'a>) -> Result<T>) -> Result<Option<T>> {
         self.known.push(key);
-        self.fields().find(|(name, _)| *name == key).map(|(_, field)| read(&field)).transpose()
+        self.field.child(key).as_ref().map(read).transpose()
     }
 
-    pub fn fields(&self) -> impl Iterator<Item = (&'a str, Field<'a>)> {
-        self.entries.iter().map(|(key, value)| {
-            let name: &str = key.get_ref();
-            let path = if self.path.is_empty() { name.to_owned() } else { format!("{}.{name}", self.path) };
-            (name, Field { document: self.document, value, path, at: key.span().start })
-        })
+    /// Reads a default, which is written as TOML, just as if the file held it.
+    pub fn read_default<T>(&self, toml: &str, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
+        let value = DeValue::parse(toml).map_err(Error::internal)?;
+        read(&Field::root(self.field.document, value.get_ref()))
     }
 
-    pub fn finish(self) {
-        for (name, field) in self.fields().filter(|(name, _)| !self.known.contains(name)) {
-            let advice = match closest(name, self.known.iter().copied()) {
+    fn warn_of_unknown_keys(&self) -> Result<()> {
+        for (name, field) in self.field.fields()?.iter().filter(|(name, _)| !self.known.contains(name)) {
+            let advice = match closest(name, &self.known) {
                 Some(known) => format!("Did you mean `{known}`?"),
-                None if self.path.is_empty() => format!("The keys are {}.", listed(&self.known)),
-                None => format!("The keys under `[{}]` are {}.", self.path, listed(&self.known)),
+                None if self.field.path.is_empty() => format!("The keys are {}.", listed(&self.known)),
+                None => format!("The keys under `[{}]` are {}.", self.field.path, listed(&self.known)),
             };
             field.warn(&format!("is not a setting, and is ignored. {advice}"));
         }
+        Ok(())
     }
 }
 
+/// A value, and its place in the file.
+#[derive(Clone)]
+pub struct Field<'a> {
+    document: &'a Document,
+    pub value: &'a DeValue<'a>,
+    /// The dotted name, for messages.
+    path: String,
+    /// In bytes.
+    pub offset: usize,
+}
+
 impl<'a> Field<'a> {
+    pub fn root(document: &'a Document, value: &'a DeValue<'a>) -> Self {
+        Self { document, value, path: String::new(), offset: 0 }
+    }
+
     /// `cause` follows the key's name.
     pub fn error(&self, cause: &str, hint: &str) -> Error {
-        self.document.error(self.at, &format!("`{}` {cause}", self.path), hint)
+        self.document.error(self.offset, &format!("`{}` {cause}", self.path), hint)
     }
 
     pub fn warn(&self, text: &str) {
-        self.document.warn(self.at, &format!("`{}` {text}", self.path));
+        self.document.warn(self.offset, &format!("`{}` {text}", self.path));
     }
 
-    /// Where it stands in the file.
-    pub fn offset(&self) -> usize {
-        self.at
+    pub fn child(&self, name: &str) -> Option<Self> {
+        let (key, value) = self.value.as_table()?.get_key_value(name)?;
+        let path = if self.path.is_empty() { name.to_owned() } else { format!("{}.{name}", self.path) };
+        Some(Self { document: self.document, value: value.get_ref(), path, offset: key.span().start })
     }
 
-    pub fn is_table(&self) -> bool {
-        self.value.get_ref().is_table()
-    }
-
-    /// A table whose keys the user chooses.
+    /// Each key of a table, with its value.
     pub fn fields(&self) -> Result<Vec<(&'a str, Self)>> {
-        Ok(self.open()?.fields().collect())
+        let hint = || format!("Start it with the line `[{}]`, and put its keys below.", self.path);
+        let table = self.value.as_table().ok_or_else(|| self.wrong_type("a table", &hint()))?;
+        Ok(table.keys().filter_map(|key| Some((key.get_ref().as_ref(), self.child(key.get_ref())?))).collect())
     }
 
-    /// A table with fixed keys.
+    /// Reads each value of a table whose keys the user chooses.
+    pub fn entries<T>(&self, read: impl Fn(&str, &Self) -> Result<T>) -> Result<BTreeMap<String, T>> {
+        self.fields()?.iter().map(|(name, field)| Ok(((*name).to_owned(), read(name, field)?))).collect()
+    }
+
+    /// Reads a table with fixed keys.
     pub fn table<T>(&self, read: impl FnOnce(&mut Table<'a>) -> Result<T>) -> Result<T> {
-        let mut table = self.open()?;
+        self.fields()?;
+        let mut table = Table { field: self.clone(), known: Vec::new() };
         let value = read(&mut table)?;
-        table.finish();
+        table.warn_of_unknown_keys()?;
         Ok(value)
     }
 
     pub fn text(&self) -> Result<String> {
-        let text = self.value.get_ref().as_str().ok_or_else(|| self.wrong_type("text", "Put the value in quotes."))?;
+        let text = self.value.as_str().ok_or_else(|| self.wrong_type("text", "Put the value in quotes."))?;
         if self.document.is_damaged(text) {
             return Err(self.error("holds bytes that are not UTF-8.", "Save the file as UTF-8."));
         }
@@ -112,7 +116,7 @@ impl<'a> Field<'a> {
 
     /// Text, or a number or truth value as text.
     pub fn scalar(&self) -> Result<String> {
-        match self.value.get_ref() {
+        match self.value {
             DeValue::Integer(number) => Ok(number.to_string()),
             DeValue::Float(number) => Ok(number.to_string()),
             DeValue::Boolean(truth) => Ok(truth.to_string()),
@@ -120,42 +124,22 @@ impl<'a> Field<'a> {
         }
     }
 
-    pub fn flag(&self) -> Result<bool> {
-        let flag = self.scalar().ok().and_then(|text| text.trim().to_lowercase().parse().ok());
-        flag.ok_or_else(|| self.error("is neither true nor false.", "Write `true` or `false`."))
-    }
-
-    pub fn is_text(&self) -> bool {
-        self.value.get_ref().is_str()
-    }
-
-    pub fn is_list(&self) -> bool {
-        self.value.get_ref().is_array()
-    }
-
-    /// Whatever it holds. A date becomes text.
-    pub fn json(&self) -> Value {
-        json(self.value.get_ref())
+    /// Reads a scalar with `parse`, and fails with `cause` and `hint` if that gives nothing.
+    pub fn parse<T>(&self, parse: impl FnOnce(&str) -> Option<T>, cause: &str, hint: &str) -> Result<T> {
+        self.scalar().ok().and_then(|text| parse(text.trim())).ok_or_else(|| self.error(cause, hint))
     }
 
     /// Reads each item. A lone value is a list of one.
     pub fn list<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
-        match self.value.get_ref().as_array() {
-            Some(items) => {
-                items.iter().map(|value| read(&Self { value, at: value.span().start, ..self.clone() })).collect()
-            }
-            None => Ok(vec![read(self)?]),
-        }
-    }
-
-    fn open(&self) -> Result<Table<'a>> {
-        let hint = || format!("Start it with the line `[{}]`, and put its keys below.", self.path);
-        let entries = self.value.get_ref().as_table().ok_or_else(|| self.wrong_type("a table", &hint()))?;
-        Ok(Table::new(self.document, entries, self.path.clone()))
+        let Some(items) = self.value.as_array() else { return Ok(vec![read(self)?]) };
+        items
+            .iter()
+            .map(|item| read(&Self { value: item.get_ref(), offset: item.span().start, ..self.clone() }))
+            .collect()
     }
 
     fn wrong_type(&self, wanted: &str, hint: &str) -> Error {
-        let found = match self.value.get_ref() {
+        let found = match self.value {
             DeValue::String(_) => "text",
             DeValue::Integer(_) | DeValue::Float(_) => "a number",
             DeValue::Boolean(_) => "true or false",
@@ -167,7 +151,8 @@ impl<'a> Field<'a> {
     }
 }
 
-fn json(value: &DeValue) -> Value {
+/// A date becomes text.
+pub fn json(value: &DeValue) -> Value {
     match value {
         DeValue::String(text) => text.as_ref().into(),
         DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok().into(),
@@ -182,12 +167,12 @@ fn json(value: &DeValue) -> Value {
 }
 
 /// The candidate that `word` is most likely a slip for.
-pub fn closest<'c>(word: &str, candidates: impl Iterator<Item = &'c str>) -> Option<&'c str> {
+pub fn closest<'c>(word: &str, candidates: &[&'c str]) -> Option<&'c str> {
     let word = word.to_lowercase();
-    let scored = candidates.map(|candidate| (strsim::jaro_winkler(&word, &candidate.to_lowercase()), candidate));
+    let scored = candidates.iter().map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), *name));
     scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
 }
 
-pub fn listed(names: &[&str]) -> String {
-    names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+pub fn listed(names: impl IntoIterator<Item = impl Display>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
 }

@@ -12,7 +12,7 @@ import { Ticks } from "../text/Ticks";
 import { agentChoices, useAgents } from "./AgentPicker";
 import { EntryButton } from "./Entry";
 import { Fields } from "./Fields";
-import { AGENT_ENTRIES, AGENT_ROLES } from "./schema";
+import { ENTRIES, FIELDS } from "./generated";
 import { useSettings } from "./file";
 import { SecretForm, Section } from "./parts";
 import { entriesAt, valueAt } from "./values";
@@ -34,9 +34,9 @@ const ABILITIES = [
 export function Agents({ brief }: { brief: boolean }) {
   const query = useAgents();
   const choices = agentChoices(query.data ?? []);
-  const entries = entriesAt(useSettings().data?.values, AGENT_ENTRIES.path);
+  const entries = entriesAt(useSettings().data?.values, ENTRIES.agents.path);
   const off = entries.filter(([, entry]) => String(valueAt(entry, ["enabled"])) === "false").map(([name]) => name);
-  const roles = brief ? AGENT_ROLES.slice(0, choices.length > 1 ? 1 : 0) : AGENT_ROLES;
+  const roles = brief ? FIELDS.Agents.slice(0, choices.length > 1 ? 1 : 0) : FIELDS.Agents;
   return (
     <Section title="Agents" about="An agent works in a sandbox, and sends your code to its own model.">
       <Loaded query={query} waiting="Looking for agents">
@@ -62,7 +62,7 @@ export function Agents({ brief }: { brief: boolean }) {
           {off.map((name) => (
             <div key={name} className="row">
               <span className="grow medium">{name}</span>
-              <EntryButton of={AGENT_ENTRIES} name={name} />
+              <EntryButton of={ENTRIES.agents} name={name} />
             </div>
           ))}
         </Fold>
@@ -70,7 +70,7 @@ export function Agents({ brief }: { brief: boolean }) {
       <Fields fields={roles.map((field) => ({ ...field, choices }))} />
       {!brief && (
         <div>
-          <EntryButton of={AGENT_ENTRIES} />
+          <EntryButton of={ENTRIES.agents} />
         </div>
       )}
     </Section>
@@ -109,7 +109,7 @@ function AgentRow({ agent }: { agent: AgentView }) {
             Remove key…
           </Button>
         )}
-        <EntryButton of={AGENT_ENTRIES} name={name} />
+        <EntryButton of={ENTRIES.agents} name={name} />
         {dialog}
       </div>
       <div className="stack agent-more">

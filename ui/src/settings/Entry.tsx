@@ -9,9 +9,9 @@ import { Form, Input, Labelled } from "../kit/Form";
 import { ProblemNotice } from "../kit/States";
 import { useAction } from "../state/queries";
 import { Control } from "./Fields";
-import type { Entries } from "./schema";
 import { changeSettings, useSettings } from "./file";
-import { changesOf, entriesAt, type Field, textOf, valueAt } from "./values";
+import { FIELDS } from "./generated";
+import { applies, changesOf, type Entries, entriesAt, type Field, textOf, valueAt } from "./values";
 
 /** With no `name`, it adds one. */
 export function EntryButton({ of, name }: { of: Entries; name?: string }) {
@@ -35,7 +35,7 @@ export function EntryButton({ of, name }: { of: Entries; name?: string }) {
 /** The other keys that name an entry, and would be left naming nothing. */
 function withoutMentions(values: unknown, [table]: string[], name: string): SettingChange[] {
   if (table === "agents") {
-    const roles = ["default_agent", "review_agent"].filter((key) => valueAt(values, [key]) === name);
+    const roles = FIELDS.Agents.map(({ key }) => key).filter((key) => valueAt(values, [key]) === name);
     return roles.map((key) => ({ path: [key], value: null }));
   }
   const path = ["notify", "default"];
@@ -61,11 +61,11 @@ function EntryDialog({ of, name: given, values, onClose }: Props) {
   const texts = Object.fromEntries(
     of.fields.map((field) => [field.key, edits[field.key] ?? textOf(field, old(field))]),
   );
-  const applies = (field: Field) => field.applies?.(texts) ?? true;
+  const shown = of.fields.filter((field) => applies(field, texts));
 
   const change = useAction(async (removing: boolean) => {
     const ofField = (field: Field): SettingChange[] => {
-      if (applies(field)) return changesOf(values, table, field, texts[field.key] ?? "");
+      if (shown.includes(field)) return changesOf(values, table, field, texts[field.key] ?? "");
       return old(field) === undefined ? [] : [{ path: [...table, field.key], value: null }];
     };
     const changes = removing ? [{ path: table, value: null }] : of.fields.flatMap(ofField);
@@ -89,11 +89,11 @@ function EntryDialog({ of, name: given, values, onClose }: Props) {
               <Input autoFocus testId="entry-name" aria-invalid={taken} value={typedName} onChange={setName} />
             </Labelled>
           )}
-          {of.fields.filter(applies).map((field) => (
+          {shown.map((field) => (
             <label key={field.key} className="labelled" data-kind={field.kind}>
               <span className={field.kind === "flag" ? "" : "small muted"}>{field.label}</span>
               <Control
-                field={field.kind === "hidden" && old(field) ? { ...field, usual: "Saved, and not shown" } : field}
+                field={field.kind === "hidden" && old(field) ? { ...field, unset: "Saved, and not shown" } : field}
                 text={texts[field.key] ?? ""}
                 onChange={(text) => setEdits({ ...edits, [field.key]: text })}
               />

@@ -18,20 +18,20 @@ interface ControlProps {
 }
 
 export function Control({ field, text, invalid, onChange, onDone }: ControlProps) {
-  const { kind, usual, choices = [] } = field;
+  const { kind, unset, choices = [] } = field;
   const testId = `setting-${field.key}`;
   const pick = (picked: string) => {
     onChange(picked);
     onDone?.(picked);
   };
   if (kind === "choice") {
-    const others = choices.filter(({ label }) => label !== usual);
+    const others = choices.filter(({ label }) => label !== unset);
     return (
-      <Select testId={testId} value={text} choices={[{ value: "", label: usual ?? "" }, ...others]} onChange={pick} />
+      <Select testId={testId} value={text} choices={[{ value: "", label: unset ?? "" }, ...others]} onChange={pick} />
     );
   }
   if (kind === "flag") {
-    const onByDefault = usual === "true";
+    const onByDefault = unset === "true";
     return (
       <input
         type="checkbox"
@@ -41,7 +41,7 @@ export function Control({ field, text, invalid, onChange, onDone }: ControlProps
       />
     );
   }
-  const shared = { placeholder: usual, value: text, "aria-invalid": invalid, onChange, onBlur: () => onDone?.(text) };
+  const shared = { placeholder: unset, value: text, "aria-invalid": invalid, onChange, onBlur: () => onDone?.(text) };
   if (kind === "lines" || kind === "variables" || kind === "json") {
     return <TextArea className="field mono" spellCheck={false} data-testid={testId} {...shared} />;
   }

@@ -7,7 +7,7 @@ import { recheck, useAction, useCall } from "../state/queries";
 import { Link } from "../text/Link";
 import { DeviceFlow } from "./DeviceFlow";
 import { EntryButton } from "./Entry";
-import { HOST_ENTRIES } from "./schema";
+import { ENTRIES } from "./generated";
 import { SecretForm, Section } from "./parts";
 
 const SOURCES: Record<TokenSource, string> = {
@@ -25,7 +25,7 @@ export function GitHub({ brief }: { brief: boolean }) {
       </Loaded>
       {!brief && (
         <div>
-          <EntryButton of={HOST_ENTRIES} />
+          <EntryButton of={ENTRIES.hosts} />
         </div>
       )}
     </Section>
@@ -63,7 +63,7 @@ function AccountRow({ account, brief }: { account: Account; brief: boolean }) {
             Sign out…
           </Button>
         )}
-        {!brief && <EntryButton of={HOST_ENTRIES} name={host} />}
+        {!brief && <EntryButton of={ENTRIES.hosts} name={host} />}
         {dialog}
       </div>
       <ProblemNotice problem={signOut.error ?? account.error} tone="amber" />

@@ -12,7 +12,7 @@ import { closeOverlay, go, show } from "../state/nav";
 import { useAction } from "../state/queries";
 import { toast, toastProblem } from "../state/toasts";
 import { Fields } from "./Fields";
-import { CLONES } from "./schema";
+import { FIELDS } from "./generated";
 import { Section } from "./parts";
 
 const ABOUT = "Darn works in worktrees of its own, and leaves your checkout as it is.";
@@ -44,7 +44,7 @@ export function Repos({ brief }: { brief: boolean }) {
         <AddRepo />
         <CloneRepo />
       </div>
-      {!brief && <Fields fields={CLONES} />}
+      {!brief && <Fields fields={FIELDS.Repositories} />}
     </Section>
   );
 }

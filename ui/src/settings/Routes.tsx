@@ -6,18 +6,16 @@ import { Loaded, ProblemNotice } from "../kit/States";
 import { useAction, useCall } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { EntryButton } from "./Entry";
-import { ROUTE_ENTRIES } from "./schema";
+import { ENTRIES } from "./generated";
 import { changeSettings } from "./file";
 import { Section } from "./parts";
+import type { Entries } from "./values";
 
-const KINDS: Record<string, string> = {
-  desktop: "This desktop's notifications",
-  slack: "Slack webhook",
-  discord: "Discord webhook",
-  ntfy: "ntfy topic",
-  json: "Webhook, plain JSON",
-  command: "A command of yours",
-};
+const ROUTES: Entries = ENTRIES["notify.routes"];
+const KINDS = [
+  { value: "desktop", label: "This desktop's notifications" },
+  ...(ROUTES.fields.find(({ key }) => key === "kind")?.choices ?? []),
+];
 
 export function Routes() {
   const routes = useCall("notify.routes", {}, { staleTime: 10_000 });
@@ -29,7 +27,7 @@ export function Routes() {
         }
       </Loaded>
       <div>
-        <EntryButton of={ROUTE_ENTRIES} />
+        <EntryButton of={ROUTES} />
       </div>
     </Section>
   );
@@ -47,13 +45,13 @@ function RouteRow({ route, all }: { route: RouteView; all: RouteView[] }) {
       <div className="row">
         <CheckIcon status={error ? "warning" : "ok"} />
         <span className="medium clip">{route.name}</span>
-        <span className="grow clip soft">{KINDS[route.kind] ?? route.kind}</span>
+        <span className="grow clip soft">{KINDS.find(({ value }) => value === route.kind)?.label ?? route.kind}</span>
         {test.isSuccess && !error && (
           <span className="small muted" role="status">
             Sent
           </span>
         )}
-        {route.kind !== "desktop" && <EntryButton of={ROUTE_ENTRIES} name={route.name} />}
+        {route.kind !== "desktop" && <EntryButton of={ROUTES} name={route.name} />}
         <span className="small soft fixed" title="It serves the runs that name no route">
           <Toggle
             label="By default"

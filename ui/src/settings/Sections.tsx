@@ -11,7 +11,7 @@ import { toast, toastProblem } from "../state/toasts";
 import { humanise } from "../text/format";
 import { EntryButton } from "./Entry";
 import { Fields } from "./Fields";
-import { COMMITS, RUNS, SANDBOX, SKILL_ENTRIES, SKILLS } from "./schema";
+import { ENTRIES, FIELDS } from "./generated";
 import { useSettings } from "./file";
 import { Section } from "./parts";
 import { entriesAt } from "./values";
@@ -22,33 +22,33 @@ const SCALES = ZOOMS.map((zoom) => ({ value: String(zoom), label: `${Math.round(
 export function Runs() {
   return (
     <Section title="Runs" about="An empty field has the default that it shows.">
-      <Fields fields={RUNS} />
+      <Fields fields={FIELDS.Runs} />
     </Section>
   );
 }
 
 export function Conventions() {
-  const entries = entriesAt(useSettings().data?.values, SKILL_ENTRIES.path);
+  const entries = entriesAt(useSettings().data?.values, ENTRIES["skills.entries"].path);
   return (
     <>
       <Section title="Commits" about="A repository's own conventions come before these.">
-        <Fields fields={COMMITS} />
+        <Fields fields={FIELDS.Commits} />
       </Section>
       <Section title="Sandbox" about="Otherwise an agent reaches only its model, and the hosts that the set-up used.">
-        <Fields fields={SANDBOX} />
+        <Fields fields={FIELDS.Sandbox} />
       </Section>
       <Section title="Skills" about="Installing, keys and the workshop are on the Skills screen.">
-        <Fields fields={SKILLS} />
+        <Fields fields={FIELDS.Skills} />
         {entries.map(([name]) => (
           <div key={name} className="row">
             <span className="grow clip">
               Values for <span className="medium">{name}</span>
             </span>
-            <EntryButton of={SKILL_ENTRIES} name={name} />
+            <EntryButton of={ENTRIES["skills.entries"]} name={name} />
           </div>
         ))}
         <div>
-          <EntryButton of={SKILL_ENTRIES} />
+          <EntryButton of={ENTRIES["skills.entries"]} />
         </div>
       </Section>
     </>

@@ -4,7 +4,7 @@ import { BudgetMeters } from "../run/Meters";
 import { useLive } from "../state/live";
 import { useCall } from "../state/queries";
 import { Fields } from "./Fields";
-import { BUDGETS } from "./schema";
+import { FIELDS } from "./generated";
 import { Section } from "./parts";
 
 /** Asks again when a run has spent more or changed its state, and when the day changes. */
@@ -26,7 +26,7 @@ export function Usage() {
           </div>
         )}
       </Loaded>
-      <Fields fields={BUDGETS} />
+      <Fields fields={FIELDS.Budgets} />
     </Section>
   );
 }

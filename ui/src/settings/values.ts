@@ -12,14 +12,33 @@ export interface Field {
    * `amount` is a number where it reads as one. `words` is a list with commas, and `lines` one with an item a line.
    * `variables` is a table of `NAME=value` lines. `hidden` is text that the supervisor never sends back.
    */
-  kind: "text" | "amount" | "words" | "lines" | "variables" | "json" | "hidden" | "flag" | "choice";
+  kind: "text" | "duration" | "amount" | "words" | "lines" | "variables" | "json" | "hidden" | "flag" | "choice";
   /** What holds while it is not set: a placeholder, a choice's label, or "true" for a flag. */
-  usual?: string;
+  unset?: string;
   choices?: Choice[];
   /** For `words`: an empty list differs from no list, and is written as this word. */
   none?: string;
-  /** Whether it means anything beside the other fields' texts. */
-  applies?: (texts: Record<string, string>) => boolean;
+  /** It applies only while each of these keys has this value. */
+  onlyWith?: [key: string, value: string][];
+  /** It does not apply while one of these keys has this value. */
+  notWith?: [key: string, value: string][];
+}
+
+/** A table whose entries the user names. */
+export interface Entries {
+  path: string[];
+  /** As in "Add a host". */
+  noun: string;
+  nameLabel: string;
+  fields: Field[];
+}
+
+/** Whether a field means anything beside the other fields' texts. */
+export function applies({ key, onlyWith = [], notWith = [] }: Field, texts: Record<string, string>): boolean {
+  const has = ([other, value]: [string, string]) => (texts[other] ?? "") === value;
+  // A field that is filled in can stand for a key that is not, as a preset implies its protocol.
+  const implies = ([other]: [string, string]) => !texts[other] && Boolean(texts[key]);
+  return onlyWith.every((condition) => has(condition) || implies(condition)) && !notWith.some(has);
 }
 
 const isTable = (value: unknown): value is Record<string, unknown> =>

@@ -63,3 +63,18 @@ fn a_bad_result_changes_nothing_and_a_link_stays_a_link() {
     let new = folder.path().join("new/config.toml");
     assert!(Settings::edit(&new, &[Edit::set(&["skills", "workshop", "enabled"], true)]).unwrap().skills.workshop);
 }
+
+#[test]
+fn a_typed_change_is_refused_only_for_its_own_fault() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("a: `b`.toml");
+    fs::write(&file, "[limits]\nzzz = 1\n").unwrap();
+    let refusal = |key, value| Settings::change(&file, &[Edit::set(&[key], value)]).err().map(|error| error.message);
+    // This moves the old warning to another line.
+    assert_eq!(refusal("max_parallel", 2), None);
+    assert!(refusal("max_parallel", 0).unwrap().starts_with("`max_parallel` must be"));
+    assert!(refusal("max-parallel", 2).unwrap().starts_with("`max-parallel` is not a setting"));
+
+    fs::write(&file, "\nclone_dir = 'code'\n").unwrap();
+    assert!(refusal("max_parallel", 2).unwrap().contains("line 2: `clone_dir`"));
+}

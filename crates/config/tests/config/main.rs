@@ -4,6 +4,7 @@ mod agents;
 mod budget;
 mod conventions;
 mod edits;
+mod generated;
 mod machines;
 mod notify;
 mod repo;

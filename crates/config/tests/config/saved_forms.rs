@@ -1,6 +1,8 @@
 //! The same settings, as different editors save them.
 
-use darn_config::RepoSettings;
+use std::fs;
+
+use darn_config::{Edit, RepoSettings, Settings};
 use darn_model::Code;
 
 use crate::{load, settings::FULL};
@@ -14,7 +16,6 @@ fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("byte-order mark", marked.clone().into()),
         ("UTF-16 LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         ("UTF-16 BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-        ("UTF-16 with no mark", crlf.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         ("no final newline", text.trim_end().into()),
         ("end-of-file mark", format!("{crlf}\u{1a}").into()),
         ("Latin-1 comment", [b"# Gr\xf6\xdfe\n", text.as_bytes()].concat()),
@@ -40,6 +41,34 @@ fn a_command_of_several_lines_gets_no_carriage_returns() {
 fn a_value_in_another_encoding_is_refused() {
     let error = RepoSettings::parse(b"\ntest = 'pytest gr\xf6\xdfe'").unwrap_err();
     assert_eq!(error.message, ".darn/config.toml, line 2: `test` holds bytes that are not UTF-8.");
+}
+
+#[test]
+fn utf16_with_no_mark_is_refused_with_the_remedy() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        for text in [FULL, "max_parallel = 2\n"] {
+            let error = load(text.encode_utf16().flat_map(unit).collect::<Vec<_>>()).unwrap_err();
+            assert!(error.hint.contains("Save the file as UTF-8"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn an_edit_keeps_all_that_the_file_held_or_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("config.toml");
+    let expected = Settings { max_parallel: 7, ..load(FULL).unwrap() };
+    for (form, bytes) in forms(&format!("# Größe\n{FULL}")) {
+        fs::write(&file, &bytes).unwrap();
+        let change = Settings::change(&file, &[Edit::set(&["max_parallel"], 7)]);
+        assert_eq!(change.is_err(), form == "Latin-1 comment", "{form}");
+        if let Ok(undo) = change {
+            assert_eq!(Settings::load(&file).as_ref(), Ok(&expected), "{form}");
+            assert!(fs::read_to_string(&file).unwrap().contains("# Größe"), "{form}");
+            undo.apply().unwrap();
+        }
+        assert_eq!(fs::read(&file).unwrap(), bytes, "{form}");
+    }
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use darn_config::SkillLock;
-use darn_model::skill::{SkillOrigin, SkillPin, SkillValue};
+use darn_model::skill::{SkillOrigin, SkillPin, SkillSettings, SkillValue};
 
 use crate::load;
 
@@ -43,4 +43,16 @@ fn a_lock_file_keeps_its_comments_and_forgets_an_old_origin() {
 
     let error = SkillLock::parse(b"\n[skills.pdf]\ndigest = 'abc'\n").unwrap_err();
     assert!(error.message.starts_with(".darn/skills.lock, line 2: `skills.pdf` has a `digest`"), "{error}");
+}
+
+#[test]
+fn the_defaults_are_the_models() {
+    assert_eq!(load("").unwrap().skills, SkillSettings::default());
+}
+
+#[test]
+fn an_agents_own_list_is_kept_with_the_skills() {
+    let settings = load("[agents.pi]\nskills = 'pdf'\nmodle = 'x'\n[agents.codex]").unwrap();
+    assert_eq!(settings.skills.by_agent, [("pi".to_owned(), vec!["pdf".to_owned()])].into());
+    assert_eq!(settings.warnings.len(), 1);
 }
