@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 use darn_model::Result;
 use darn_model::agent::{AgentProtocol, AgentSpec, Preset, Provider};
 
-use crate::schema::{Choice, labels, tables};
+use crate::schema::{Choice, labels, names, tables};
 use crate::variables::{agent_env, secret_variable};
 use crate::{hosts, table::Field, values};
 
@@ -193,11 +193,11 @@ fn protocol(field: &Field) -> Result<AgentProtocol> {
 }
 
 fn preset(field: &Field) -> Result<Preset> {
-    named(field, PRESETS, "preset", &format!("{} Or leave it out.", values::choose_from(PRESETS)))
+    named(field, PRESETS, "preset", &format!("Choose from {}, or leave it out.", names(PRESETS)))
 }
 
 fn provider(field: &Field) -> Result<Provider> {
-    named(field, &providers(), "provider", &values::choose_from(&providers()))
+    named(field, &providers(), "provider", &format!("Choose from {}.", names(&providers())))
 }
 
 fn providers() -> Vec<Choice<Provider>> {

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt};
 use darn_model::Result;
 use url::{Host, Url};
 
-use crate::schema::{Choice, labels, tables};
+use crate::schema::{Choice, labels, names, tables};
 use crate::table::{Field, Table, listed};
 use crate::{hosts::is_loopback, values, variables::secret_variable};
 
@@ -165,7 +165,7 @@ fn route(name: &str, field: &Field) -> Result<RouteSettings> {
             let command = CommandTable::read(table)?.command.ok_or_else(|| field.error("has no `command`.", hint))?;
             Ok(RouteSettings::Command { command })
         }
-        None => Err(field.error("has no `kind`.", &values::choose_from(&kinds()))),
+        None => Err(field.error("has no `kind`.", &format!("Choose from {}.", names(&kinds())))),
     })
 }
 

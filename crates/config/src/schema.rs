@@ -50,8 +50,13 @@ pub enum Kind {
 /// A value that a setting may have: its name in the file, its label in the form, and what it stands for.
 pub type Choice<T> = (&'static str, &'static str, T);
 
-pub fn labels<T>(choices: &[Choice<T>]) -> Vec<(&'static str, &'static str)> {
+pub(crate) fn labels<T>(choices: &[Choice<T>]) -> Vec<(&'static str, &'static str)> {
     choices.iter().map(|(name, label, _)| (*name, *label)).collect()
+}
+
+/// The names, for a message.
+pub(crate) fn names<T>(choices: &[Choice<T>]) -> String {
+    crate::table::listed(choices.iter().map(|(name, ..)| name))
 }
 
 /// Declares structs whose fields are the keys of a TOML table. Each gets `read`, and `settings`, which describes it.

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
 use darn_model::Result;
 
-use crate::table::{Field, Table, listed};
+use crate::table::{Field, Table};
 use crate::{parse_duration, schema::Choice};
 
 pub const PROGRAM_LABEL: &str = "The program, then each argument on a line of its own";
@@ -87,10 +87,6 @@ pub fn one_of<T: Copy>(choices: &[Choice<T>]) -> impl Fn(&Field) -> Result<T> {
             field.error("has a value that Darn does not know.", &format!("Choose from {}.", names.join(", ")))
         })
     }
-}
-
-pub fn choose_from<T>(choices: &[Choice<T>]) -> String {
-    format!("Choose from {}.", listed(choices.iter().map(|(name, ..)| name)))
 }
 
 pub fn without_repeats<T: PartialEq>(items: Vec<T>) -> Vec<T> {
