@@ -102,10 +102,6 @@ export const FIELDS = {
         {
           "value": "Co-Authored-By",
           "label": "Co-Authored-By"
-        },
-        {
-          "value": "",
-          "label": ""
         }
       ]
     },

@@ -68,10 +68,10 @@ fn form_field(key: &str, setting: &Setting) -> Value {
         ("", default) => default.trim_matches('"'),
         (unset, _) => unset,
     };
-    let choices = match &setting.kind {
-        Kind::Choice(choices) => choices.iter().map(|(name, label)| json!({"value": name, "label": label})).collect(),
-        _ => Vec::new(),
-    };
+    let choices = if let Kind::Choice(choices) = &setting.kind { choices.as_slice() } else { &[] };
+    // The control has an empty choice of its own, which unsets the key.
+    let choices = choices.iter().filter(|(name, _)| !name.is_empty());
+    let choices: Vec<Value> = choices.map(|(name, label)| json!({"value": name, "label": label})).collect();
     let mut field = json!({
         "key": key, "kind": <&str>::from(&setting.kind), "label": setting.label, "about": setting.about,
         "unset": unset, "choices": choices, "none": setting.none,
