@@ -38,6 +38,7 @@ pub mod status;
 pub mod target;
 pub mod text;
 pub mod turn;
+mod warning;
 
 pub use code::Code;
 pub use error::{Error, Result};

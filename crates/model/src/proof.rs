@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::Display;
 use ts_rs::TS;
 
+pub use crate::warning::{Warning, WarningKind};
 use crate::{
     CommitId, TreeId,
     old_tests::{ChangedTest, Reproduced},
@@ -219,12 +220,6 @@ pub enum RedFinding {
     DidNotRun,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
-pub struct Warning {
-    pub kind: String,
-    pub text: String,
-}
-
 /// Whether the named tests fail once one hunk of the fix is taken out.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct HunkMark {
@@ -232,10 +227,4 @@ pub struct HunkMark {
     /// Counts from 0, among the hunks of the file's patch.
     pub hunk: u32,
     pub needed: bool,
-}
-
-impl Warning {
-    pub fn new(kind: &str, text: impl Into<String>) -> Self {
-        Self { kind: kind.to_owned(), text: text.into() }
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::proof::Warning;
+use darn_model::proof::{Warning, WarningKind};
 
 use crate::{
     Changed, definitions,
@@ -11,8 +11,6 @@ use crate::{
     split::lossy_text,
     split::manifest,
 };
-
-const MAX_PER_KIND: usize = 10;
 
 static SKIP: Pattern = Pattern::any_of(&[
     r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
@@ -77,8 +75,9 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
         if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved {
             skipped.push(format!("{path} newly skips tests, or expects them to fail."));
         }
-        for name in expected_failures(&old, &new).iter().filter(|_| !moved) {
-            inverted.push(format!("`{name}` is newly marked `#[should_panic]`, so it also passes when it fails."));
+        for test in expected_failures(&old, &new).into_iter().filter(|_| !moved) {
+            let text = format!("`{test}` is newly marked `#[should_panic]`, so it also passes when it fails.");
+            inverted.push(Warning::new(WarningKind::ExpectedFailure { test }, text));
         }
     }
     let settings = changes.iter().filter(|change| changes_test_settings(change));
@@ -86,19 +85,11 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let ci = changes.iter().filter(|change| CI.is_match(&change.path));
     let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path)).collect();
 
-    let mut all = Vec::new();
-    for (kind, texts) in [
-        ("deleted_test", deleted),
-        ("skipped_test", skipped),
-        ("expected_failure", inverted),
-        ("test_config", settings),
-        ("ci_config", ci),
-    ] {
-        let more = texts.len().saturating_sub(MAX_PER_KIND);
-        all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
-        all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));
-    }
-    all
+    let tests = [(WarningKind::DeletedTest, deleted), (WarningKind::SkippedTest, skipped)];
+    let configuration = [(WarningKind::TestConfig, settings), (WarningKind::CiConfig, ci)];
+    // The verdict depends on each expected failure, so none of those is left out.
+    let tests = tests.into_iter().flat_map(Warning::capped).chain(inverted);
+    tests.chain(configuration.into_iter().flat_map(Warning::capped)).collect()
 }
 
 pub fn changes_test_settings(change: &Changed) -> bool {

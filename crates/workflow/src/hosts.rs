@@ -1,21 +1,23 @@
 //! The hosts that a run's agent may reach.
 
-use darn_model::{Code, Error, Result, address::is_local_address, log::LogItem, proof::Warning};
+use darn_model::{
+    Code, Error, Result,
+    address::is_local_address,
+    log::LogItem,
+    proof::{Warning, WarningKind},
+};
 
 use crate::{outcome::Outcome, transition::Transition};
 
-const KIND: &str = "blocked_host";
 /// A program can ask for any number of hosts; a run remembers this many.
 const MAX_REMEMBERED: usize = 20;
 
-fn warning(host: &str) -> Warning {
-    Warning::new(KIND, format!("The sandbox refused a connection to `{host}`."))
-}
-
 pub(crate) fn blocked(next: &mut Transition, host: String) {
+    let text = format!("The sandbox refused a connection to `{host}`.");
+    let warning = Warning::new(WarningKind::BlockedHost { host: host.clone() }, text);
     let warnings = &mut next.run.warnings;
-    let warning = warning(&host);
-    if !warnings.contains(&warning) && warnings.iter().filter(|other| other.kind == KIND).count() < MAX_REMEMBERED {
+    let blocked = warnings.iter().filter(|other| matches!(other.kind, WarningKind::BlockedHost { .. })).count();
+    if !warnings.contains(&warning) && blocked < MAX_REMEMBERED {
         warnings.push(warning);
         next.say(LogItem::Blocked { host });
     }
@@ -50,7 +52,7 @@ pub fn checked_host(host: &str) -> Result<String> {
 
 pub(crate) fn allow(next: &mut Transition, host: &str) -> Result<Outcome> {
     let host = checked_host(host)?;
-    next.run.warnings.retain(|other| *other != warning(&host));
+    next.run.warnings.retain(|other| other.kind != WarningKind::BlockedHost { host: host.clone() });
     if !next.run.workspace.hosts.contains(&host) {
         next.note(format!("You allowed `{host}`."));
         next.run.workspace.hosts.push(host);

@@ -1,6 +1,7 @@
 //! The part of a pull request's text that says what Darn measured.
 
 use darn_model::{
+    proof::WarningKind,
     proof::{Outcome, Proof, Purpose, Side, Trial, Verdict},
     report::TestClaim,
     run::Run,
@@ -131,7 +132,8 @@ fn headline(verdict: Verdict) -> &'static str {
 
 fn warnings(run: &Run, proof: &Proof) -> Vec<String> {
     // The proof leaves these out where the set-up has already given them.
-    let of_setup = run.warnings.iter().filter(|it| it.kind == "missing_files" && !proof.warnings.contains(it));
+    let of_setup =
+        run.warnings.iter().filter(|it| it.kind == WarningKind::MissingFiles && !proof.warnings.contains(it));
     proof.warnings.iter().chain(of_setup).map(|warning| sentence(&warning.text)).collect()
 }
 

@@ -8,7 +8,11 @@ pub use dependencies::takes_packages_away;
 
 use std::collections::BTreeSet;
 
-use darn_model::{launch::REPO_DIR, proof::Warning, report::Analysis};
+use darn_model::{
+    launch::REPO_DIR,
+    proof::{Warning, WarningKind},
+    report::Analysis,
+};
 
 use crate::{
     Changed, TestSide,
@@ -16,10 +20,10 @@ use crate::{
     split,
 };
 
-const MAX_PER_KIND: usize = 5;
 /// A change is far past its estimate only if it is both this many times as big and this many lines bigger.
 const SIZE_FACTOR: u64 = 3;
 const SIZE_MARGIN: u64 = 50;
+const MOST_NAMED: usize = 10;
 
 /// What the diff of one file says.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -64,23 +68,21 @@ pub fn scope(changes: &[Changed], expected: Option<&Analysis>, facts: &[ScopeFac
     let oversize = oversize.map(|n| format!("The change has {size} lines outside tests; the analysis estimated {n}."));
     let product: Vec<_> = changes.iter().filter(|change| is_product(&change.path)).collect();
 
-    let mut all = Vec::new();
-    for (kind, texts) in [
-        ("outside_analysis", about("The analysis does not name", &outside)),
-        ("whitespace", about("Some hunks change only whitespace, in", &whitespace)),
-        ("new_dependency", dependencies::added(changes)),
-        ("public_api", api::changed(&product)),
-        ("workflow_file", about("Workflows can use the repository's secrets, and the change touches", &workflows)),
-        ("binary", about("A diff cannot show the binary content of", &binaries)),
-        ("size", Vec::from_iter(oversize)),
-        ("line_endings", per_file(bytes::line_endings)),
-        ("encoding", per_file(bytes::encoding)),
-    ] {
-        let more = texts.len().saturating_sub(MAX_PER_KIND);
-        all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
-        all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));
-    }
-    all
+    let found = [
+        (WarningKind::OutsideAnalysis, about("The analysis does not name", &outside)),
+        (WarningKind::Whitespace, about("Some hunks change only whitespace, in", &whitespace)),
+        (WarningKind::NewDependency, dependencies::added(changes)),
+        (WarningKind::PublicApi, api::changed(&product)),
+        (
+            WarningKind::WorkflowFile,
+            about("Workflows can use the repository's secrets, and the change touches", &workflows),
+        ),
+        (WarningKind::Binary, about("A diff cannot show the binary content of", &binaries)),
+        (WarningKind::Size, Vec::from_iter(oversize)),
+        (WarningKind::LineEndings, per_file(bytes::line_endings)),
+        (WarningKind::Encoding, per_file(bytes::encoding)),
+    ];
+    found.into_iter().flat_map(Warning::capped).collect()
 }
 
 /// Whether an entry of the analysis means `path`. Agents add line numbers and remarks, and name folders.
@@ -101,7 +103,7 @@ fn code(name: &str) -> String {
 }
 
 fn list<T: AsRef<str>>(names: &[T]) -> String {
-    let shown: Vec<_> = names.iter().take(MAX_PER_KIND).map(|name| code(name.as_ref())).collect();
+    let shown: Vec<_> = names.iter().take(MOST_NAMED).map(|name| code(name.as_ref())).collect();
     match names.len() - shown.len() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

@@ -36,7 +36,7 @@ fn change(spelled: &str) -> FileChange {
         binary: false,
         old_mode: before.map(str::to_owned),
         new_mode: after.map(str::to_owned),
-        blob: String::new(),
+        blob: "blob".into(),
     }
 }
 

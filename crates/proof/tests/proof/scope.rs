@@ -54,7 +54,7 @@ fn whitespace_workflows_and_binaries_are_flagged() {
         ScopeFacts { path: "a.py".into(), whitespace_only_hunks: 1, ..Default::default() },
         ScopeFacts { path: "logo.png".into(), binary: true, ..Default::default() },
     ];
-    let kinds: Vec<_> = scope(&changes, None, &facts).into_iter().map(|warning| warning.kind).collect();
+    let kinds: Vec<_> = scope(&changes, None, &facts).into_iter().map(|warning| warning.kind.to_string()).collect();
     assert_eq!(kinds, ["whitespace", "workflow_file", "binary"]);
 }
 
@@ -126,13 +126,18 @@ fn rewritten_line_endings_and_damaged_accents_are_shown() {
 
 #[test]
 fn should_panic_is_suspect_on_an_old_test_or_one_that_asserts() {
-    let kinds =
-        |old: &str, new: &str| Vec::from_iter(warnings(&[edit("src/a.rs", old, new)]).into_iter().map(|w| w.kind));
+    let kinds = |old: &str, new: &str| {
+        Vec::from_iter(warnings(&[edit("src/a.rs", old, new)]).into_iter().map(|w| w.kind.to_string()))
+    };
     let (plain, marked) = ("#[test]\nfn t() { f(); }\n", "#[test]\n#[should_panic]\nfn t() { f(); }\n");
     assert_eq!(kinds(plain, marked), ["expected_failure"]);
     assert_eq!(kinds("", &marked.replace("f()", "if a { b } assert!(f())")), ["expected_failure"]);
     assert!(kinds("", &format!("{marked}#[test]\nfn u() {{ assert!(f()); }}")).is_empty());
     assert!(kinds(marked, &marked.replace("f()", "assert!(f())")).is_empty());
+    // The verdict reads each of them.
+    let many = |test: &str| (0..12).map(|n| test.replace("t()", &format!("t{n}()"))).collect::<String>();
+    let last = warnings(&[edit("src/a.rs", &many(plain), &many(marked))]).pop().unwrap();
+    assert_eq!(last.kind, darn_model::proof::WarningKind::ExpectedFailure { test: "t11".into() });
 }
 
 #[test]

@@ -100,7 +100,8 @@ fn only_test_dependencies_go_into_red() {
 
 #[test]
 fn shortcuts_are_warned_of() {
-    let kinds = |changes: &[Changed]| warnings(changes).into_iter().map(|w| w.kind).collect::<Vec<_>>().join(" ");
+    let kinds =
+        |changes: &[Changed]| warnings(changes).into_iter().map(|w| w.kind.to_string()).collect::<Vec<_>>().join(" ");
     let test = "def test_a(): pass\n";
     for (change, expected) in [
         (edit("test_a.py", test, "def test_b(): pass"), "deleted_test"),

@@ -6,7 +6,7 @@ use darn_model::{
     Code, Error, Result,
     fact::Product,
     log::LogItem,
-    proof::Warning,
+    proof::{Warning, WarningKind},
     run::{Run, Snapshot},
 };
 
@@ -119,7 +119,7 @@ pub async fn prepare(app: &App, run: &Run) -> Result<Product> {
         transcript::say(app, run, [LogItem::note(text)]);
     }
     let mut warnings = skills::begin(app, run).await?;
-    warnings.extend(notes.missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text))));
+    warnings.extend(notes.missing.iter().map(|text| Warning::new(WarningKind::MissingFiles, app.masker.mask(text))));
     Ok(Product::Prepared {
         worktree: bench(app, run).await?.worktree.path().to_owned(),
         hosts: super::network::registries_among(app, &notes.hosts).await,

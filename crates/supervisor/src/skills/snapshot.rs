@@ -3,7 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use darn_config::SkillLock;
-use darn_model::{Result, agent::AgentSpec, log::LogItem, proof::Warning, run::Run, skill::SkillSource};
+use darn_model::{
+    Result,
+    agent::AgentSpec,
+    log::LogItem,
+    proof::{Warning, WarningKind},
+    run::Run,
+    skill::SkillSource,
+};
 use darn_protocol::{skills::LeftOutSkill, wire::Change};
 use darn_skills::{Entry, Limit, Package, REPOSITORY_ROOTS};
 use serde::{Deserialize, Serialize};
@@ -84,7 +91,9 @@ pub async fn begin(app: &App, run: &Run) -> Result<Vec<Warning>> {
     let Ok(agent) = settings.agent(Some(run.agent().0)) else { return Ok(Vec::new()) };
     let taken = match current(app, run, agent, Retake::Now).await {
         Ok(taken) => taken,
-        Err(error) => return Ok(vec![Warning::new("skills", format!("The skills could not be read. {error}"))]),
+        Err(error) => {
+            return Ok(vec![Warning::new(WarningKind::Skills, format!("The skills could not be read. {error}"))]);
+        }
     };
     app.hub.publish(Change::Skills);
     let own: Vec<_> = taken.skills.iter().filter(|held| held.source != SkillSource::Bundled).collect();
@@ -95,7 +104,8 @@ pub async fn begin(app: &App, run: &Run) -> Result<Vec<Warning>> {
         let text = format!("The agent has the skills `{}`{}.", names.join("`, `"), more.unwrap_or_default());
         transcript::say(app, run, [LogItem::note(text)]);
     }
-    let mut warnings: Vec<_> = taken.faults.iter().map(|fault| Warning::new("skills", fault.as_str())).collect();
+    let mut warnings: Vec<_> =
+        taken.faults.iter().map(|fault| Warning::new(WarningKind::Skills, fault.as_str())).collect();
     if !taken.mismatches.is_empty() {
         let (listed, file, id) =
             (taken.mismatches[..taken.mismatches.len().min(MOST_NAMED)].join(" "), SkillLock::PATH, &run.id);
@@ -103,12 +113,12 @@ pub async fn begin(app: &App, run: &Run) -> Result<Vec<Warning>> {
             "At the start, the skills did not match those that `{file}` pins: {listed} Sync them with `darn skills sync --run {id}`."
         );
         transcript::say(app, run, [LogItem::note(&text)]);
-        warnings.push(Warning::new("skills_lock", text));
+        warnings.push(Warning::new(WarningKind::SkillsLock, text));
     }
     warnings.extend(taken.untrusted.iter().take(MOST_NAMED).map(|name| {
         let command = format!("darn skills trust {}", darn_skills::slug(name));
         let text = format!("The repository's skill `{name}` gets none of your variables without `{command}`.");
-        Warning::new("skills_consent", text)
+        Warning::new(WarningKind::SkillsConsent, text)
     }));
     Ok(warnings)
 }

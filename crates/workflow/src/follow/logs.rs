@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use darn_model::text::strip_ansi;
 use regex::Regex;
 
 use crate::text::clip;
@@ -14,8 +15,7 @@ const AROUND: (usize, usize) = (2, 6);
 /// GitHub Actions prints the lines of a step's script in this colour.
 const SCRIPT: &str = "\u{1b}[36;1m";
 
-static NOISE: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"^\x{feff}?\d{4}-\d\d-\d\dT[\d:.]+Z ?|\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b-\x1f]"));
+static TIMESTAMP: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\x{feff}?\d{4}-\d\d-\d\dT[\d:.]+Z ?"));
 static TELLING: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"(?i-u)error|fail|panic|assert|traceback|exception|expected|not ok|fatal|reformat|diff in|^E  ")
 });
@@ -43,7 +43,7 @@ pub fn cut(log: &str) -> Excerpt {
     let header = start.and_then(|_| step.iter().position(|line| line.contains("##[endgroup]"))).map_or(0, |at| at + 1);
 
     let clean =
-        |line: &str| NOISE.replace_all(line.rsplit('\r').find(|part| !part.is_empty()).unwrap_or(""), "").into_owned();
+        |line: &str| strip_ansi(&TIMESTAMP.replace(line.rsplit('\r').find(|part| !part.is_empty()).unwrap_or(""), ""));
     let script: Vec<_> = step[..header].iter().filter(|line| line.contains(SCRIPT)).map(|line| clean(line)).collect();
     let lines = step[header..].iter().map(|line| clean(line).replace("##[error]", "Error: ").replace("##[group]", ""));
     let lines: Vec<_> = lines.filter(|line| !line.trim().is_empty() && !line.contains("##[endgroup]")).collect();

@@ -20,7 +20,7 @@ use darn_model::{
     Code, CommitId, Error, Millis,
     effect::Effect,
     event::{Checked, Watched},
-    proof::Warning,
+    proof::{Warning, WarningKind},
     pull::{CheckState, PullReading},
     repo::{PullRequest, PullState},
     report::{ChangeReport, TestClaim},
@@ -159,7 +159,7 @@ pub(crate) fn settle(next: &mut Transition) {
     }
     if let Some(text) = left_behind(&next.run, &pull.head_commit) {
         next.note(&text);
-        next.warn([Warning::new("left_behind", text)]);
+        next.warn([Warning::new(WarningKind::LeftBehind, text)]);
     }
     if next.run.round().is_some() {
         round::finish(next, Vec::new());

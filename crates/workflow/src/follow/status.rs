@@ -3,7 +3,7 @@
 use darn_model::{
     Code, Error, Millis,
     item::{Hold, Sort},
-    proof::Warning,
+    proof::{Warning, WarningKind},
     pull::{CheckInfo, CheckState, Ci},
     repo::PullRequest,
     run::Run,
@@ -48,7 +48,7 @@ pub fn unproved_head(run: &Run) -> Option<Warning> {
         let text = format!(
             "The proof is of `{own}`, and the pull request is at `{head}`. `darn verify {number}` checks that commit."
         );
-        Warning::new("unproved_head", text)
+        Warning::new(WarningKind::UnprovedHead, text)
     })
 }
 

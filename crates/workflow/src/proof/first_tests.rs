@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use darn_model::{
     old_tests::Reproduced,
-    proof::{Outcome, Purpose, Side, Trial, Warning},
+    proof::{Outcome, Purpose, Side, Trial, Warning, WarningKind},
 };
 
 use super::{
@@ -57,5 +57,5 @@ fn warning(plan: &Plan, name: &str, run: &Results) -> Warning {
         message.map(|text| format!(" ({})", phrases::code(text))).unwrap_or_default(),
         old_tests::before_and_after(old.as_deref(), new.as_deref())
     );
-    Warning::new("test_changed", text)
+    Warning::new(WarningKind::TestChanged, text)
 }

@@ -1,7 +1,7 @@
 //! A bug that is a flaky test: many runs on both trees, and what their counts allow.
 
 use darn_model::{
-    proof::{Measurement, Purpose, RedFinding, Side, Trial, Warning},
+    proof::{Measurement, Purpose, RedFinding, Side, Trial, Warning, WarningKind},
     report::TestClaim,
 };
 
@@ -94,7 +94,7 @@ pub fn red_and_green<'a>(
     };
     match doubt {
         Some(doubt) => found.doubts.extend([counts, doubt]),
-        None if found.faults.is_empty() => found.warnings.push(Warning::new("flaky_counts", counts)),
+        None if found.faults.is_empty() => found.warnings.push(Warning::new(WarningKind::FlakyCounts, counts)),
         None => found.faults.push(counts),
     }
     Ok(())

@@ -22,7 +22,10 @@ mod verify;
 use darn_model::{
     TreeId,
     old_tests::{ChangedTest, Reproduced, TestEdits, Unrun},
-    proof::{LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning},
+    proof::{
+        LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning,
+        WarningKind,
+    },
     repo::Commands,
     report::TestClaim,
 };
@@ -227,14 +230,14 @@ impl Plan {
         if self.claim.as_ref().is_some_and(|claim| !claim.tests.is_empty() && !claim.flaky)
             && self.split.red_tree == self.split.base_tree
         {
-            warnings.push(Warning::new("no_new_test", "The proposal adds and changes no test."));
+            warnings.push(Warning::new(WarningKind::NoNewTest, "The proposal adds and changes no test."));
         }
         if !found.flaky.is_empty() {
             let text = format!(
                 "These fail only some of the time, and are not blamed on the fix: {}.",
                 phrases::list(&found.flaky)
             );
-            warnings.push(Warning::new("flaky_test", text));
+            warnings.push(Warning::new(WarningKind::FlakyTest, text));
         }
         let step = |m: &Measurement| ProofStep {
             trial: m.trial.clone(),
@@ -315,7 +318,7 @@ impl Plan {
             suite::suite(self, record, command)?;
         if matches!(standing, Standing::Sound) && !unloaded.is_empty() {
             let text = format!("These never ran, as they load on neither tree: {}.", phrases::list(&unloaded));
-            found.warnings.push(Warning::new("not_loaded", text));
+            found.warnings.push(Warning::new(WarningKind::NotLoaded, text));
         }
         found.note(standing);
         let named = found.named.as_ref();
@@ -362,7 +365,7 @@ impl Plan {
         };
         let (doubts, meant) = (sentences(false), sentences(true));
         found.doubts.extend(doubts);
-        let warning = |text| Warning::new("tests_changed_on_purpose", format!("Changed on purpose: {text}"));
+        let warning = |text| Warning::new(WarningKind::TestsChangedOnPurpose, format!("Changed on purpose: {text}"));
         found.warnings.extend(meant.into_iter().map(warning));
     }
 
@@ -396,9 +399,8 @@ impl Plan {
 
     /// The warning that a new mark makes this test pass by failing. A runner's results do not show such a mark.
     fn expected_failure(&self, name: &str) -> Option<String> {
-        let own = format!("`{}`", name.rsplit("::").next()?);
-        let is_about = |warning: &&Warning| warning.kind == "expected_failure" && warning.text.starts_with(&own);
-        self.warnings.iter().find(is_about).map(|warning| warning.text.clone())
+        let kind = WarningKind::ExpectedFailure { test: name.rsplit("::").next()?.to_owned() };
+        self.warnings.iter().find(|warning| warning.kind == kind).map(|warning| warning.text.clone())
     }
 
     fn lint<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
@@ -419,6 +421,6 @@ fn left_out_of_suite(tests: &[&str], suite: &Results) -> Option<Warning> {
             "The suite does not run {}, so CI will not run it unless it has another command.",
             phrases::list(tests)
         );
-        Warning::new("not_in_suite", text)
+        Warning::new(WarningKind::NotInSuite, text)
     })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use darn_model::{
     old_tests::{ChangedTest, EditedLines, TestChange, TestEdits},
-    proof::{Outcome, Purpose, Side, Trial, Warning},
+    proof::{Outcome, Purpose, Side, Trial, Warning, WarningKind},
 };
 
 use super::{
@@ -279,7 +279,7 @@ pub fn describe(test: &ChangedTest) -> String {
 pub fn rewritten_to_show_the_bug(test: &ChangedTest) -> Warning {
     let sides = before_and_after(test.old.as_deref(), test.new.as_deref());
     let text = format!("The old test {} was rewritten to show the bug.{sides}", phrases::name(&test.name));
-    Warning::new("old_test_rewritten", text)
+    Warning::new(WarningKind::OldTestRewritten, text)
 }
 
 /// Warns of each old test that still passes in its old form, but checks less from now on.
@@ -298,7 +298,7 @@ pub fn fewer_assertions<'a>(plan: &'a Plan, accounted: &'a Accounted) -> impl It
             let (old, new) = expectations(name, edits);
             let sides = before_and_after(old.as_deref(), new.as_deref());
             Warning::new(
-                "fewer_assertions",
+                WarningKind::FewerAssertions,
                 format!("The old test {} has fewer assertions.{sides}", phrases::name(name)),
             )
         })

@@ -12,7 +12,7 @@ mod template;
 
 use std::sync::LazyLock;
 
-use darn_model::proof::Warning;
+use darn_model::proof::{Warning, WarningKind};
 use regex::bytes::{Regex, RegexBuilder};
 
 pub(crate) use self::template::{files_heading, is_heading, retick, ticks};
@@ -23,8 +23,6 @@ pub use self::{
     template::{PullFacts, fill_template},
 };
 
-const HIDDEN_TEXT: &str = "hidden_text";
-const INSTRUCTION: &str = "instruction";
 const MOST_HIDDEN: usize = 3;
 const LONGEST_QUOTE: usize = 120;
 
@@ -41,10 +39,10 @@ pub fn warnings(place: &str, text: &str) -> Vec<Warning> {
         }
     }
     let mut warnings: Vec<_> = (hidden.iter().take(MOST_HIDDEN))
-        .map(|found| Warning::new(HIDDEN_TEXT, format!("{place} has {found}.")))
+        .map(|found| Warning::new(WarningKind::HiddenText, format!("{place} has {found}.")))
         .collect();
     if hidden.len() > MOST_HIDDEN {
-        warnings.push(Warning::new(HIDDEN_TEXT, format!("{place} hides more text than that.")));
+        warnings.push(Warning::new(WarningKind::HiddenText, format!("{place} hides more text than that.")));
     }
 
     let spelt = characters.iter().map(|found| &found.spelt);
@@ -52,7 +50,10 @@ pub fn warnings(place: &str, text: &str) -> Vec<Warning> {
     let order = instruction::in_page(&page).or_else(|| unseen.find_map(|text| instruction::in_prose(text)));
     warnings.extend(order.map(|order| {
         let order = excerpt(order, LONGEST_QUOTE);
-        Warning::new(INSTRUCTION, format!("{place} has text that reads like an order to an agent: “{order}”."))
+        Warning::new(
+            WarningKind::Instruction,
+            format!("{place} has text that reads like an order to an agent: “{order}”."),
+        )
     }));
     warnings
 }

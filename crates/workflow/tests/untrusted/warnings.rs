@@ -2,7 +2,11 @@ use darn_model::IssueId;
 use darn_workflow::untrusted::{PullFacts, ai_policy, fill_template, reveal, warnings};
 
 fn of_kind(kind: &str, text: &str) -> Vec<String> {
-    warnings("The issue", text).into_iter().filter(|warning| warning.kind == kind).map(|warning| warning.text).collect()
+    warnings("The issue", text)
+        .into_iter()
+        .filter(|warning| warning.kind.to_string() == kind)
+        .map(|warning| warning.text)
+        .collect()
 }
 
 fn in_tags(text: &str) -> String {

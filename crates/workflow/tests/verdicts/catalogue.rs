@@ -161,7 +161,10 @@ fn a_test_whose_service_does_not_start_is_not_blamed() {
 #[test]
 fn a_test_that_is_newly_expected_to_fail_does_not_prove() {
     let mut plan = plan(&["t", "u"]);
-    plan.warnings.push(Warning::new("expected_failure", "`t` is newly marked."));
+    plan.warnings.push(Warning::new(
+        darn_model::proof::WarningKind::ExpectedFailure { test: "t".into() },
+        "`t` is newly marked.",
+    ));
     let green = "a::t=passed, a::u=passed";
     let (proof, _) = prove(&plan, &["a::t=failed, a::u=passed", green, green]);
     assert_eq!((proof.verdict, proof.reasons), (Weak, vec!["`t` is newly marked.".to_owned()]));
@@ -240,5 +243,5 @@ fn a_proposal_of_tests_alone_fails_and_one_without_tests_says_so() {
 
     plan.split.red_tree = "base".into();
     let (proof, _) = prove(&plan, &[RED, GREEN, SUITE]);
-    assert_eq!((proof.verdict, proof.warnings[0].kind.as_str()), (Proven, "no_new_test"));
+    assert_eq!((proof.verdict, proof.warnings[0].kind.to_string()), (Proven, "no_new_test".into()));
 }

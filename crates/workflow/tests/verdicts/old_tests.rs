@@ -38,7 +38,7 @@ fn check(plan: &Plan, rows: &[(&str, &[&str], Verdict, &str)]) {
 }
 
 fn warning<'a>(proof: &'a Proof, kind: &str) -> Option<&'a str> {
-    proof.warnings.iter().find(|warning| warning.kind == kind).map(|warning| warning.text.as_str())
+    proof.warnings.iter().find(|warning| warning.kind.to_string() == kind).map(|warning| warning.text.as_str())
 }
 
 #[test]
@@ -118,7 +118,10 @@ fn a_test_that_was_changed_to_show_the_bug_is_exempt_while_it_passes_as_it_then_
 
     plan.first_tests.tree = Some("first".into());
     let proof = judge(&plan, &[SUITE, SUITE, "t=failed, u=passed", "", GREEN]);
-    assert!(proof.verdict == Proven && matches!(&proof.warnings[..], [only] if only.kind == "old_test_rewritten"));
+    assert!(
+        proof.verdict == Proven
+            && matches!(&proof.warnings[..], [only] if only.kind.to_string() == "old_test_rewritten")
+    );
     assert_eq!(judge(&plan, &[SUITE, SUITE, "t=failed, u=passed", "", RED]).verdict, Weak);
 
     let proof = judge(&plan, &[SUITE, "u=passed", "u=passed", "", "t=failed:4 is not 5"]);

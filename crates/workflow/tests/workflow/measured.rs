@@ -6,7 +6,10 @@ use darn_model::{
     follow::Policy,
     item::Sort,
     old_tests::{ChangedTest, TestChange},
-    proof::{Exit, LintSummary, Proof, ProofStep, Purpose, RedFinding, Side, SuiteSummary, Trial, Verdict, Warning},
+    proof::{
+        Exit, LintSummary, Proof, ProofStep, Purpose, RedFinding, Side, SuiteSummary, Trial, Verdict, Warning,
+        WarningKind,
+    },
     proposal::{Action, Inspection, Since},
     pull::{CheckState, PullReading},
     run::{Edits, RunKind},
@@ -134,12 +137,12 @@ fn the_receipt_carries_every_caveat() {
     let numbered = |what: &str| (0..40).map(|n| format!("{what}_{n}_{}", "x".repeat(80))).collect::<Vec<_>>();
     let mut run = proposing(None, |proof| {
         proof.reasons = [numbered("reason"), vec!["`a < b` is <b>new</b>, and does not fix #8, @ann.".into()]].concat();
-        proof.warnings = numbered("warning").into_iter().map(|text| Warning::new("any", text)).collect();
+        proof.warnings = numbered("warning").into_iter().map(|text| Warning::new(WarningKind::Size, text)).collect();
         proof.suite.as_mut().unwrap().already_failing = numbered("old");
         let (name, change, (message, old, new)) = ("test_gone".into(), TestChange::Gone, Default::default());
         proof.changed_tests.push(ChangedTest { name, change, message, old, new, meant: true });
     });
-    run.run.warnings.push(Warning::new("missing_files", "A submodule is missing."));
+    run.run.warnings.push(Warning::new(WarningKind::MissingFiles, "A submodule is missing."));
     let receipt = words(run.command(new_body("Mine."))).receipt;
     let others = [
         "A submodule is missing.",
@@ -156,7 +159,7 @@ fn the_receipt_carries_every_caveat() {
 #[test]
 fn a_receipt_that_github_would_refuse_says_what_it_leaves_out() {
     let mut run = proposing(None, |proof| {
-        proof.warnings = vec![Warning::new("any", "The last warning.")];
+        proof.warnings = vec![Warning::new(WarningKind::Size, "The last warning.")];
         proof.suite.as_mut().unwrap().already_failing = (0..9_000).map(|n| format!("tests/test_old.py::{n}")).collect();
     });
     let body = &run.command(new_body(&"word ".repeat(7_999))).pull().body;

@@ -155,7 +155,7 @@ fn blames_arguments(command: &Command, code: Code) -> bool {
     use Code::*;
     match command {
         Command::Approve { force, .. } => matches!(code, StaleDigest | Secret | Filter) || !force,
-        _ => matches!(code, BadOption | NoCheckpoint | NoFinding | NoItem | NoComment | NotProposed),
+        _ => matches!(code, BadOption | NoCheckpoint | NoFinding | NoItem | NoLesson | NoComment | NotProposed),
     }
 }
 
@@ -183,10 +183,15 @@ fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<
             let command = world.command(driver);
             let offered = match &command {
                 Command::Redo(stage) => darn_workflow::redoable_stages(&driver.run).contains(stage),
+                Command::Lesson { fate: darn_model::follow::LessonFate::Pull, .. } => {
+                    darn_workflow::allowed(&driver.run).contains(&CommandKind::UpdatePull)
+                }
                 other => darn_workflow::allowed(&driver.run).contains(&other.into()),
             };
             let result = driver.apply(Event::User(command.clone()));
             if let Err(error) = &result {
+                // An attempt that waits does not know that its race has stopped.
+                let offered = offered && (error.code != Code::Attempt || race::is_on(&driver.family[0]));
                 assert!(!offered || blames_arguments(&command, error.code), "{command:?} was offered: {error}");
             }
             match (result, &command) {

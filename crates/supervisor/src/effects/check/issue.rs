@@ -7,7 +7,7 @@ use darn_model::{
     Code, Error, Result,
     error::IoContext,
     log::LogItem,
-    proof::Warning,
+    proof::{Warning, WarningKind},
     repo::{Project, RepoInfo, RepoRef},
     run::{GitHubTarget, Run, RunState},
     target::BranchChoice,
@@ -112,7 +112,7 @@ impl Check<'_> {
                 }
                 Err(error) => {
                     let text = format!("The agent does not get attachment {index}. {}", self.app.masked(error).message);
-                    self.warnings.push(Warning::new("attachment", text));
+                    self.warnings.push(Warning::new(WarningKind::Attachment, text));
                 }
             }
         }

@@ -12,7 +12,7 @@ use darn_git::{Checkout, Mirror, valid_branch_name};
 use darn_model::{
     Code, Error, Result,
     fact::Product,
-    proof::Warning,
+    proof::{Warning, WarningKind},
     report::TestClaim,
     run::{Run, RunKind, Snapshot, Target},
     target::BranchChoice,
@@ -139,7 +139,7 @@ impl<'a> Check<'a> {
         if !self.run.request.allow_dirty {
             if clone.is_dirty().await? {
                 let text = "Your checkout has uncommitted edits, which are left out. `--allow-dirty` takes them along.";
-                self.warnings.push(Warning::new("uncommitted", text));
+                self.warnings.push(Warning::new(WarningKind::Uncommitted, text));
             }
             return Ok(());
         }
@@ -151,7 +151,10 @@ impl<'a> Check<'a> {
             return Err(Error::new(Code::DirtyConflict, message, "Bring your checkout up to date, then retry."));
         }
         self.start_at(self.mirror.commit_tree(&merged.tree, base, "Uncommitted edits\n").await?).await?;
-        let taken = Warning::new("uncommitted", "Your uncommitted edits were taken along, and are part of the change.");
+        let taken = Warning::new(
+            WarningKind::Uncommitted,
+            "Your uncommitted edits were taken along, and are part of the change.",
+        );
         self.warnings.extend(self.target.start.as_ref().map(|_| taken));
         Ok(())
     }

@@ -4,7 +4,12 @@ use std::collections::HashMap;
 
 use darn_config::{Conventions, RepoSettings};
 use darn_git::Mirror;
-use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow};
+use darn_model::{
+    Result,
+    proof::{Warning, WarningKind},
+    repo::Commands,
+    target::Narrow,
+};
 
 use super::Check;
 
@@ -78,7 +83,7 @@ impl Check<'_> {
             Some(bytes) => RepoSettings::parse(&bytes)?,
             None => RepoSettings::default(),
         };
-        self.warnings.extend(settings.warnings.iter().map(|text| Warning::new("settings", text)));
+        self.warnings.extend(settings.warnings.iter().map(|text| Warning::new(WarningKind::Settings, text)));
         let survey = Survey::of(&self.mirror, base).await?;
         let mut detected = survey.commands();
         // A change may bring the project's first tests.

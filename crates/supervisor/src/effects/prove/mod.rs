@@ -9,7 +9,7 @@ use darn_model::{
     Error, Result,
     fact::Product,
     log::LogItem,
-    proof::{HunkMark, RedFinding, Split, Warning},
+    proof::{HunkMark, RedFinding, Split, Warning, WarningKind},
     repo::Commands,
     run::Run,
     target::Narrow,
@@ -76,7 +76,7 @@ pub async fn prove(app: &Arc<App>, run: &Run, tree: &str, fresh: bool) -> Result
     let mirror = app.mirror(&run.request.project).await?;
     let (split, mut warnings) = split(&mirror, run, tree).await?;
     let missing = setup::base(app, run).await?.notes.missing;
-    let missing = missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text)));
+    let missing = missing.iter().map(|text| Warning::new(WarningKind::MissingFiles, app.masker.mask(text)));
     warnings.extend(missing.filter(|warning| !run.warnings.contains(warning)));
     let changed = changes::paths(&mirror, &split.base_tree, tree).await?;
     let commands = commands(&mirror, run, tree, &changed).await?;

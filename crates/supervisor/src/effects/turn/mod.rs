@@ -12,7 +12,7 @@ use darn_model::{
     error::IoContext,
     fact::{Product, TurnEnd},
     launch::{HOME_DIR, REPO_DIR},
-    proof::Warning,
+    proof::{Warning, WarningKind},
     review::Site,
     run::{Run, RunKind, TurnKind},
     turn::TurnEvent,
@@ -88,8 +88,9 @@ async fn snapshot(
     }
     let message = format!("After the {} turn", kind.name());
     let (snapshot, omitted) = bench.worktree.snapshot_with_omissions(&*git, last_commit(run)?, &message).await?;
-    let left_out =
-        |path| Warning::new("left_out", format!("`{path}` is in the worktree, but is left out of the change."));
+    let left_out = |path| {
+        Warning::new(WarningKind::LeftOut, format!("`{path}` is in the worktree, but is left out of the change."))
+    };
     warnings.extend(omitted.iter().take(10).map(left_out));
     Ok(snapshot)
 }
