@@ -83,11 +83,11 @@ impl Bridge {
         let icon = window.app_handle().default_window_icon();
         let picture = icon.map(|icon| Picture { side: icon.width() as usize, rgba: icon.rgba().to_vec() });
         let bridge = self.clone();
-        let open = move |run| {
+        let open = move |run: Option<String>| {
             window::raise(&window);
             // The page hears of it as it does of a clicked notification.
             if let Ok(client) = bridge.client() {
-                tauri::async_runtime::spawn(async move { client.call(RaiseWindow { run }).await });
+                tauri::async_runtime::spawn(async move { client.call(RaiseWindow { run: run.map(Into::into) }).await });
             }
         };
         tauri::async_runtime::spawn(self.needs.clone().show(picture.unwrap_or_default(), open));
@@ -149,14 +149,14 @@ impl Bridge {
             match &event.change {
                 Change::Open { .. } => window::raise(window),
                 Change::Snapshot { runs, .. } => self.needs.replace(runs.iter().filter_map(need).collect()),
-                Change::Run { run } => self.needs.set(&run.id, need(run)),
+                Change::Run { run } => self.needs.set(&run.id.to_string(), need(run)),
                 _ => {}
             }
             let seq = event.seq;
             send(Message::Event { event })?;
             // After the snapshot, so that the page knows the run.
             if let Some(run) = self.state().first_run.take() {
-                send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run) } } })?;
+                send(Message::Event { event: Event { seq, change: Change::Open { run: Some(run.into()) } } })?;
             }
         }
         let why = client.why_unsubscribed();
@@ -177,6 +177,6 @@ fn need(run: &RunView) -> Option<Need> {
     (run.status.lane == Lane::NeedsYou).then(|| {
         let number = run.issue.map(|number| format!("#{number}")).unwrap_or_default();
         let place = run.machine.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
-        Need { run: run.id.clone(), label: format!("{}{number}{place}: {}", run.repo_name, run.title) }
+        Need { run: run.id.to_string(), label: format!("{}{number}{place}: {}", run.repo_name, run.title) }
     })
 }

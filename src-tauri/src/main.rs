@@ -101,6 +101,7 @@ fn open(args: Args) -> Result<()> {
 }
 
 async fn raise_other_window(places: &Places, run: Option<String>) -> bool {
-    let ask = async { Client::connect_running(places).await?.call(RaiseWindow { run }).await.ok() };
+    let ask =
+        async { Client::connect_running(places).await?.call(RaiseWindow { run: run.map(Into::into) }).await.ok() };
     tokio::time::timeout(Duration::from_secs(10), ask).await == Ok(Some(true))
 }

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, repo::Commands};
+use darn_model::{Code, Error, Result, error::IoContext, repo::Commands, text::decode};
 use darn_protocol::wire::MAX_REQUEST_BYTES;
 
 use crate::args::{CommandFlags, InRepo};
@@ -42,9 +42,14 @@ pub fn standard_bytes() -> Result<Vec<u8>> {
 }
 
 fn standard_input() -> Result<String> {
-    let text = String::from_utf8(standard_bytes()?)
-        .map_err(|_| Error::new(Code::BadInput, "Standard input is not UTF-8 text.", "Save it as UTF-8."))?;
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
+    let not_text = || Error::new(Code::BadInput, "Standard input is not UTF-8 text.", "Save it as UTF-8.");
+    text(&standard_bytes()?).ok_or_else(not_text)
+}
+
+/// `None` if some of the bytes fit no character.
+pub fn text(bytes: &[u8]) -> Option<String> {
+    let text = decode(bytes);
+    (str::from_utf8(bytes).is_ok() || !text.contains(char::REPLACEMENT_CHARACTER)).then(|| text.replace("\r\n", "\n"))
 }
 
 impl InRepo {

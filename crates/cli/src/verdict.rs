@@ -12,7 +12,7 @@ use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::runs::VerdictInput;
 use serde_json::Value;
 
-use crate::render::clip;
+use crate::{input, render::clip};
 
 const USUAL_NAME: &str = "verdict.json";
 const MOST_JSON: u64 = 200_000;
@@ -25,8 +25,7 @@ pub fn read(path: &Path) -> Result<VerdictInput> {
     let bad = |cause: &str, hint: &str| Error::new(Code::BadVerdict, format!("{} {cause}", file.display()), hint);
     let bytes = read_at_most(file, MOST_JSON)?;
     let bytes = bytes.ok_or_else(|| bad("is over 200 kB.", "Shorten it: the whole of it goes to the agent."))?;
-    let json = darn_config::decode_text(&bytes);
-    let json = json.ok_or_else(|| bad("is neither UTF-8 nor UTF-16 text.", "Save it as UTF-8."))?;
+    let json = input::text(&bytes).ok_or_else(|| bad("is neither UTF-8 nor UTF-16 text.", "Save it as UTF-8."))?;
     let form = "A verdict is one JSON object, such as {\"classification\": \"still-fails-same\"}.";
     match serde_json::from_str(&json) {
         _ if json.trim().is_empty() => Err(bad("is empty.", form)),

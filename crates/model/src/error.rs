@@ -18,11 +18,58 @@ pub struct Error {
     pub message: String,
     /// What the user can do about it.
     pub hint: String,
+    /// The hint's main advice, for code to act on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub remedy: Option<Remedy>,
+    /// The other machine that it came from, which is where its remedy applies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub machine: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Remedy {
+    SignIn {
+        host: String,
+    },
+    RecoverDatabase,
+    /// Change `config.toml`.
+    EditSettings,
+    /// Run `darn` with these arguments. They act on a whole machine, not on one run.
+    Darn {
+        arguments: String,
+    },
+    /// Run this command in a shell.
+    Shell {
+        command: String,
+    },
+    /// A remedy from another version of Darn.
+    #[serde(other)]
+    Unknown,
 }
 
 impl Error {
     pub fn new(code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { code, message: message.into(), hint: hint.into() }
+        Self { code, message: message.into(), hint: hint.into(), remedy: None, machine: None }
+    }
+
+    #[must_use]
+    pub fn with(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    /// Adds [`Remedy::Darn`].
+    #[must_use]
+    pub fn with_darn(self, arguments: impl Into<String>) -> Self {
+        self.with(Remedy::Darn { arguments: arguments.into() })
+    }
+
+    /// Adds [`Remedy::Shell`].
+    #[must_use]
+    pub fn with_shell(self, command: impl Into<String>) -> Self {
+        self.with(Remedy::Shell { command: command.into() })
     }
 
     /// A file operation failed. `action` completes "Could not …", as in `"create"`.

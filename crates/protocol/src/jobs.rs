@@ -4,17 +4,6 @@ use darn_model::Millis;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::methods::methods;
-
-methods! {
-    JobCall {}
-
-    /// Oldest first.
-    "jobs.list": ListJobs {} -> Vec<JobView>;
-    /// The call that waits for the job fails with `cancelled`.
-    "jobs.cancel": CancelJob { job: u32 } -> JobView;
-}
-
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct JobView {
     pub id: u32,

@@ -10,6 +10,8 @@ pub mod methods;
 pub mod previews;
 pub mod pulls;
 pub mod races;
+mod refs;
+pub mod relay;
 pub mod remote;
 pub mod repos;
 pub mod runs;
@@ -20,6 +22,9 @@ pub mod socket;
 pub mod typescript;
 pub mod wire;
 
-pub use client::Client;
+pub use self::{
+    client::Client,
+    refs::{PlanRef, RunRef},
+};
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,6 +6,7 @@ use darn_model::{
     Error,
     agent::{Abilities, AgentProtocol, UsageWindow},
     budget::{Budget, Spending},
+    error::Remedy,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -32,6 +33,22 @@ pub struct Check {
     /// Backticks mark code, here and in `hint`.
     pub message: String,
     pub hint: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub remedy: Option<Remedy>,
+}
+
+impl Check {
+    /// `failure` is the status that an error gives it.
+    pub fn new(name: &str, failure: CheckStatus, result: Result<String, Error>) -> Self {
+        let name = name.to_owned();
+        match result {
+            Ok(message) => Self { name, status: CheckStatus::Ok, message, hint: None, remedy: None },
+            Err(Error { message, hint, remedy, .. }) => {
+                Self { name, status: failure, message, hint: Some(hint), remedy }
+            }
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -3,24 +3,11 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::methods::methods;
-
-methods! {
-    PreviewCall {}
-
-    "preview.show": ShowPreview {
-        run: String,
-        /// Return only once it is no longer `starting`.
-        wait: Option<bool>,
-    } -> PreviewView;
-    /// Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
-    "preview.start": StartPreview { run: String, command: Option<String> } -> PreviewView;
-    "preview.stop": StopPreview { run: String } -> PreviewView;
-}
+use crate::RunRef;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct PreviewView {
-    pub run: String,
+    pub run: RunRef,
     pub state: PreviewState,
     /// The one that was last started, else the repository's own, else the detected one.
     pub command: Option<String>,

@@ -2,42 +2,14 @@
 
 use darn_model::{
     Error, Millis,
-    follow::{Lesson, LessonFate, PermissionUse},
+    follow::{Lesson, PermissionUse},
     item::{Change, Gap, HistoryEdit, Hold, Said, Sort},
     pull::{CheckInfo, Ci},
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{methods::methods, runs::RunView};
-
-methods! {
-    PullCall {}
-
-    /// The user's open pull requests, newest first. `runs.fix` follows one up.
-    "pulls.list": ListPulls { repo: String } -> Vec<PullView>;
-    /// The commits of a run's pull request, oldest first, without merges.
-    "pulls.commits": ListCommits { run: String } -> Vec<CommitView>;
-    /// Changes what a round would send for one item. An empty reply is none.
-    "pulls.edit_item": EditItem {
-        run: String,
-        item: u32,
-        include: Option<bool>,
-        reply: Option<String>,
-        resolve: Option<bool>,
-    } -> RunView;
-    /// Takes up an item that waits, such as a stranger's comment. `take: false` sets it aside.
-    "pulls.take": TakeItem { run: String, item: u32, take: Option<bool> } -> RunView;
-    /// Ends the round with nothing sent. Its items are set aside.
-    "pulls.discard_round": DiscardRound { run: String } -> RunView;
-    "pulls.mark_ready": MarkReady { run: String } -> RunView;
-    /// Starts a round that takes in the latest base.
-    "pulls.update": UpdateBranch { run: String } -> RunView;
-    /// Starts a round that replays the commits on the latest base.
-    "pulls.history": EditHistory { run: String, edit: HistoryEdit } -> RunView;
-    /// Says what becomes of a proposed addition to the instructions. `text` rewords it.
-    "pulls.lesson": SettleLesson { run: String, lesson: u32, fate: LessonFate, text: Option<String> } -> RunView;
-}
+use crate::RunRef;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct PullView {
@@ -50,7 +22,7 @@ pub struct PullView {
     /// The issues that it closes.
     pub closes: Vec<u64>,
     /// The run that follows it.
-    pub run: Option<String>,
+    pub run: Option<RunRef>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]

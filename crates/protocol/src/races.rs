@@ -4,27 +4,13 @@ use darn_model::{
     Millis,
     agent::Usage,
     proof::Proof,
-    race::{AgentRecord, AttemptState, Cell, RaceMode, Worth},
+    race::{AttemptState, Cell, RaceMode, Worth},
     run::Stage,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{methods::methods, runs::RunView};
-
-methods! {
-    RaceCall {}
-
-    /// Goes on with this attempt. If the race is still on, that ends it.
-    "races.pick": PickAttempt {
-        run: String,
-        attempt: u32,
-        /// The attempt whose test to take along.
-        with_test: Option<u32>,
-    } -> RunView;
-    /// What each agent has achieved in the repository's fixes.
-    "races.record": ShowRecord { repo: String } -> Vec<AgentRecord>;
-}
+use crate::RunRef;
 
 /// What makes a fix a race.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
@@ -55,7 +41,7 @@ pub struct AttemptView {
     /// For `races.pick`. Counts from 1.
     pub number: u32,
     /// For every call that takes a `run`. Null until the attempt has been started.
-    pub id: Option<String>,
+    pub id: Option<RunRef>,
     pub agent: String,
     pub model: Option<String>,
     pub state: AttemptState,

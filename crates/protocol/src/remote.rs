@@ -6,32 +6,8 @@ use darn_model::{Error, Millis};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::methods::methods;
-
 /// As a `machine`, the supervisor's own.
 pub const LOCAL: &str = "local";
-
-methods! {
-    MachineCall {}
-
-    "machines.list": ListMachines {
-        /// First try to reach those that are offline.
-        connect: Option<bool>,
-    } -> Vec<MachineView>;
-    /// Saves the machine once its `darn` has answered.
-    "machines.add": AddMachine {
-        /// As `ssh` takes it.
-        target: String,
-        /// Without it, the first part of the host's name.
-        name: Option<String>,
-        /// The path of `darn` there.
-        program: Option<String>,
-    } -> MachineView;
-    /// Its runs leave the inbox, and go on there.
-    "machines.remove": RemoveMachine { name: String } -> MachineView;
-    /// Says where a repository's issues and pull requests are worked on. `local` is this machine.
-    "machines.assign": AssignMachine { repo: String, name: String } -> Vec<MachineView>;
-}
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct MachineView {

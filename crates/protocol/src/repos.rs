@@ -9,6 +9,8 @@ use darn_model::{
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::RunRef;
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct RepoView {
     /// `host/owner/name`, or the path of a clone that is not on GitHub.
@@ -33,16 +35,14 @@ pub struct PreferencesView {
     /// The credentials that `registry_credentials` would hand over, each as its place and host.
     pub credentials_found: Vec<String>,
     /// The user's own instructions for the repository's agents.
-    #[serde(default)]
     pub notes: String,
     /// Every round that went out on standing permission, newest first.
-    #[serde(default)]
     pub permission_uses: Vec<RepoPermissionUse>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct RepoPermissionUse {
-    pub run: String,
+    pub run: RunRef,
     pub pr_number: Option<u64>,
     #[serde(flatten)]
     pub used: PermissionUse,

@@ -20,13 +20,14 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
+    RunRef,
     pulls::FollowView,
     races::{AttemptView, RaceView},
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct RunView {
-    pub id: String,
+    pub id: RunRef,
     pub kind: RunKind,
     pub title: String,
     pub state: RunState,
@@ -66,12 +67,10 @@ pub struct RunView {
     pub pr_number: Option<u64>,
     pub pr_url: Option<String>,
     /// The names of the pull request's checks that have failed.
-    #[serde(default)]
     pub failing_checks: Vec<String>,
     pub follow_up: Option<FollowView>,
     pub race: Option<RaceView>,
     /// A race's attempts: the one that the proposal comes from, then the others, best first.
-    #[serde(default)]
     pub attempts: Vec<AttemptView>,
     pub commands: Option<Commands>,
     pub analysis: Option<Analysis>,
@@ -94,10 +93,8 @@ pub struct RunView {
     /// The worktree was removed, and `runs.restore` brings it back.
     pub discarded: bool,
     /// The added machine that it runs on. Its `id` then ends in `@` and this name.
-    #[serde(default)]
     pub machine: Option<String>,
     /// Set while that machine is offline: the run is shown as it was then.
-    #[serde(default)]
     pub stale_since: Option<Millis>,
     pub created_at: Millis,
     pub updated_at: Millis,
@@ -106,7 +103,7 @@ pub struct RunView {
 /// What a list shows of a run. The fields are the run's own.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct RunLine {
-    pub id: String,
+    pub id: RunRef,
     pub title: String,
     pub state: RunState,
     pub lane: Lane,
@@ -260,7 +257,7 @@ pub struct Tried {
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct DiskUse {
-    pub run: String,
+    pub run: RunRef,
     pub bytes: u64,
 }
 

@@ -3,22 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{methods::methods, repos::IssueSummary};
-
-methods! {
-    SearchCall {}
-
-    /// Open issues of one repository, or of all that were added.
-    "search.issues": SearchIssues {
-        repo: Option<String>,
-        /// In GitHub's search syntax.
-        query: Option<String>,
-        /// How many of the first matches to return.
-        limit: Option<u32>,
-    } -> FoundIssues;
-    /// What their labels, assignees, authors and milestones are.
-    "search.facets": ListFacets { repo: Option<String> } -> Facets;
-}
+use crate::repos::IssueSummary;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct FoundIssues {

@@ -5,18 +5,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::methods::methods;
-
-methods! {
-    SettingsCall {}
-
-    "settings.show": ShowSettings {} -> SettingsView;
-    /// Makes all the changes or none, and keeps the file's comments.
-    "settings.change": ChangeSettings { changes: Vec<SettingChange> } -> SettingsView;
-    /// Takes back the last change. With `change`, only if that is the last.
-    "settings.undo": UndoSettings { change: Option<u32> } -> SettingsView;
-}
-
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct SettingChange {
     pub path: Vec<String>,

@@ -1,4 +1,4 @@
-//! The methods for skills, and what they send.
+//! Skills, as the API shows them.
 
 use darn_model::{
     Error,
@@ -7,71 +7,7 @@ use darn_model::{
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{methods::methods, runs::RunView};
-
-// With a `repo`, its own skills count too, as they are in its clone. `name` is a skill's name, or its `path`.
-methods! {
-    SkillRequest {}
-
-    /// By name. A skill that is shadowed appears only in the winner's `shadows`.
-    "skills.list": ListSkills {
-        repo: Option<String>,
-        /// Whose allowlist and variables count. Without it, the default agent's.
-        agent: Option<String>,
-        /// Send `skills` events when these change on disk.
-        watch: Option<bool>,
-    } -> Vec<SkillView>;
-    "skills.show": ShowSkill { repo: Option<String>, name: String, agent: Option<String> } -> SkillDetail;
-    "skills.enable": EnableSkill { repo: Option<String>, name: String, enabled: bool } -> SkillDetail;
-    /// Saves `key` in the keyring, or names the variable that holds it. With neither, removes it.
-    "skills.set_key": SetSkillKey {
-        repo: Option<String>,
-        name: String,
-        /// Without it, the skill's `primaryEnv`.
-        variable: Option<String>,
-        key: Option<String>,
-        from_env: Option<String>,
-    } -> SkillDetail;
-    /// Lets a repository's own skill have the variables that the settings now hold for it, or takes that back.
-    "skills.trust": TrustSkill { repo: String, name: String, trusted: bool } -> SkillDetail;
-    /// Takes a managed skill away. Its files are kept aside.
-    "skills.remove": RemoveSkill { name: String } -> RemovedSkill;
-    /// Runs an installer, if `command` is still exactly what it does. Critical findings need `force`.
-    "skills.install_tool": InstallSkillTool {
-        repo: Option<String>,
-        name: String,
-        installer: String,
-        command: String,
-        force: Option<bool>,
-    } -> SkillDetail;
-
-    "skills.search": SearchSkills { query: String } -> Vec<SkillHit>;
-    /// Fetches and scans what `source` holds: an absolute path, a git URL or a registry's name. Nothing is installed.
-    "skills.plan_install": PlanSkillInstall { source: String } -> SkillPlan;
-    /// The same for newer versions of one installed skill, or of all.
-    "skills.plan_update": PlanSkillUpdate { name: Option<String> } -> SkillPlan;
-    /// The same for what the lock file pins: that of a run's base commit, else that of the clone.
-    "skills.plan_sync": PlanSkillSync { repo: Option<String>, run: Option<String> } -> SkillPlan;
-    /// The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
-    "skills.plan_import": PlanSkillImport { from: Option<String> } -> SkillPlan;
-    /// Makes the changes that `only` names by id, or else the suggested ones. Critical findings need `force`.
-    "skills.apply": ApplySkillPlan { plan: String, only: Option<Vec<String>>, force: Option<bool> } -> SkillPlan;
-
-    /// What the clone's lock file pins.
-    "skills.pins": ListSkillPins { repo: String } -> Vec<SkillPinView>;
-    /// Pins these skills as they are installed, or with no names, every managed one.
-    "skills.lock": LockSkills { repo: String, names: Option<Vec<String>>, remove: Option<bool> } -> Vec<SkillPinView>;
-
-    /// The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
-    "skills.of_run": ShowRunSkills { run: String, refresh: Option<bool> } -> RunSkillsView;
-
-    "skills.workshop": ShowWorkshop { repo: Option<String> } -> Workshop;
-    "skills.set_workshop": SetWorkshop { enabled: Option<bool>, auto_approve: Option<bool> } -> Workshop;
-    /// Rejecting a proposal that was approved takes its skill away again.
-    "skills.decide": DecideSkillProposal { proposal: String, approve: bool } -> SkillProposal;
-    /// Writes a proposal into the worktree of a run that waits, as an edit by hand.
-    "skills.add_to_run": AddSkillToRun { proposal: String, run: String } -> RunView;
-}
+use crate::PlanRef;
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct SkillView {
@@ -162,7 +98,7 @@ pub struct SkillHit {
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct SkillPlan {
-    pub id: String,
+    pub id: PlanRef,
     pub changes: Vec<SkillChange>,
     pub notes: Vec<String>,
 }

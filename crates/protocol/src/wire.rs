@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::{remote::MachineView, repos::RepoView, runs::RunView};
+use crate::{RunRef, remote::MachineView, repos::RepoView, runs::RunView};
 
 /// The longest line that the supervisor reads.
 pub const MAX_REQUEST_BYTES: usize = 4 << 20;
@@ -48,7 +48,6 @@ pub enum Change {
     Snapshot {
         runs: Vec<RunView>,
         repos: Vec<RepoView>,
-        #[serde(default)]
         machines: Vec<MachineView>,
     },
     Run {
@@ -66,12 +65,12 @@ pub enum Change {
     },
     /// This run's log now ends at byte `end`. Read on with `runs.log`.
     Log {
-        run: String,
+        run: RunRef,
         end: u64,
     },
     /// This run's terminal now ends at byte `end`, or has exited. Read on with `terminal.read`.
     Terminal {
-        run: String,
+        run: RunRef,
         end: u64,
     },
     /// The skills, their settings or the workshop's proposals have changed.
@@ -80,7 +79,7 @@ pub enum Change {
     Jobs,
     /// This run's preview has changed. Read it with `preview.show`.
     Preview {
-        run: String,
+        run: RunRef,
     },
     /// Darn has changed `config.toml`.
     Settings,
@@ -92,7 +91,7 @@ pub enum Change {
     },
     /// A window should come to the front, and show this run.
     Open {
-        run: Option<String>,
+        run: Option<RunRef>,
     },
     /// From a newer supervisor.
     #[serde(other)]

@@ -4,9 +4,9 @@ pub mod copies;
 mod issues;
 mod log;
 mod outbox;
+mod pages;
 mod repos;
 mod runs;
-mod shown;
 
 use std::{path::Path, time::Duration};
 
@@ -24,7 +24,6 @@ pub use self::{
     outbox::Undelivered,
     repos::StoredRepo,
     runs::Saved,
-    shown::{Form, ShownPage},
 };
 
 #[derive(Debug, Clone)]
@@ -43,7 +42,7 @@ impl Store {
     pub async fn open(file: &Path) -> Result<Self> {
         if file.metadata().map_or(true, |found| found.len() == 0) && copies::daily_copy(file).exists() {
             let message = format!("Darn's database, {}, is missing or empty.", file.display());
-            return Err(Error::new(Code::Database, message, format!("{RECOVER} To start afresh, delete that copy.")));
+            return Err(damaged(message, format!("{RECOVER} To start afresh, delete that copy.")));
         }
         let store = Self::connect(file).await?;
         let version = copies::version(&mut *store.pool.acquire().await.map_err(failed)?).await;
@@ -71,9 +70,7 @@ impl Store {
         MIGRATIONS.run(&self.pool).await.map_err(|cause| match cause {
             MigrateError::VersionMissing(_) => newer(file),
             MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => unusable(file, &cause),
-            cause => {
-                Error::new(Code::Database, format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER)
-            }
+            cause => damaged(format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER),
         })
     }
 
@@ -90,24 +87,29 @@ fn newer(file: &Path) -> Error {
 
 fn unusable(file: &Path, cause: &sqlx::Error) -> Error {
     let message = format!("Darn could not open its database, {}: {cause}.", file.display());
-    Error::new(Code::Database, message, remedy(cause))
+    explain(message, cause)
 }
 
 fn failed(cause: sqlx::Error) -> Error {
-    Error::new(Code::Database, format!("Darn's database failed: {cause}."), remedy(&cause))
+    explain(format!("Darn's database failed: {cause}."), &cause)
 }
 
-fn remedy(cause: &sqlx::Error) -> &'static str {
+fn damaged(message: String, hint: impl Into<String>) -> Error {
+    Error::new(Code::Database, message, hint).with(darn_model::error::Remedy::RecoverDatabase)
+}
+
+fn explain(message: String, cause: &sqlx::Error) -> Error {
     const CORRUPT: u32 = 11;
     const FULL: u32 = 13;
     const NOT_A_DATABASE: u32 = 26;
     let code = cause.as_database_error().and_then(|error| error.code()?.parse::<u32>().ok());
-    match code.map(|extended| extended & 0xff) {
-        Some(CORRUPT | NOT_A_DATABASE) => RECOVER,
-        None if matches!(cause, sqlx::Error::ColumnDecode { .. }) => RECOVER,
+    let hint = match code.map(|extended| extended & 0xff) {
+        Some(CORRUPT | NOT_A_DATABASE) => return damaged(message, RECOVER),
+        None if matches!(cause, sqlx::Error::ColumnDecode { .. }) => return damaged(message, RECOVER),
         Some(FULL) => "Free some disk space, then try again. Nothing has been lost.",
         _ => "Check that the disk has room, and the file's permissions, then try again.",
-    }
+    };
+    Error::new(Code::Database, message, hint)
 }
 
 fn encode(value: &impl Serialize) -> Result<String> {
@@ -117,7 +119,7 @@ fn encode(value: &impl Serialize) -> Result<String> {
 fn decode<T: DeserializeOwned>(document: &str) -> Result<T> {
     serde_json::from_str(document).map_err(|cause| {
         let message = format!("A record in Darn's database cannot be read: {cause}.");
-        Error::new(Code::Database, message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
+        damaged(message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
     })
 }
 

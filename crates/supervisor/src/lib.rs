@@ -1,50 +1,48 @@
-//! The supervisor: carries out the workflow's effects, and serves the API. It holds no rules.
+//! The supervisor: carries out the workflow's effects, and serves the API.
+//!
+//! Imports run one way: `base` ← `engine` ← `workspace` ← `services` ← `effects` ← `api` ← `server`. This file puts the
+//! parts together, and `tests/supervisor` keeps the order.
 
-mod accounts;
-mod agents;
 mod api;
-mod app;
-mod clock;
+mod base;
 mod effects;
 mod engine;
-mod fault;
-mod hand_edits;
-mod hub;
-mod issue_index;
-mod jobs;
-mod keyed;
-mod layout;
-mod listing;
 mod lock;
-mod machines;
-mod notify;
-mod preview;
-mod projects;
-mod pulls;
-mod scratch;
-mod secrets;
+mod recover;
 mod server;
-mod sign_in;
-mod skills;
-mod terminal;
-mod transcript;
-mod upkeep;
+mod services;
 mod views;
-mod watch;
-mod workers;
+mod workspace;
 
-use std::{collections::BTreeMap, path::PathBuf, time::Duration};
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
 
 use darn_model::{Error, Result, places::Places};
 use tokio::signal::unix::{SignalKind, signal};
 
-use self::app::App;
 pub use self::{
     api::doctor::last_lines,
+    base::environment,
+    engine::workers::runtime,
     lock::Lock,
-    machines::Direct,
-    upkeep::{Recovered, recover},
-    workers::runtime,
+    recover::{Recovered, recover},
+    services::machines::CallTranslator,
+};
+use self::{
+    api::{Api, events::RunEvents},
+    base::{Base, agents::UsageWindows},
+    effects::Effects,
+    engine::Engine,
+    services::{
+        backup,
+        hand_edits::{self, HandEdits},
+        machines::Machines,
+        notify::{self, Notifier},
+        preview::Previews,
+        repos::{self, Repos},
+        skills::{self, Skills},
+        terminal::Terminals,
+        watch::{self, Watch},
+    },
 };
 
 /// How long a stopping supervisor waits for its last replies and for its sandboxes to end.
@@ -64,39 +62,69 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
     tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "starting");
-    let app = App::open(options.places, options.env).await?;
+    let api = assemble(Base::open(options.places, options.env).await?)?;
     for path in &options.add_repos {
-        api::repos::add(&app, &path.to_string_lossy()).await?;
+        repos::add(&api.repos, &path.to_string_lossy()).await?;
     }
-    listing::begin(&app).await;
-    let listener = server::bind(&app.places.socket())?;
-    let moved = app.engine.steps();
-    engine::resume(&app).await?;
+    let listener = server::bind(&api.places.socket())?;
+    let moved = api.engine.steps();
+    api.engine.start(api.effects.clone()).await?;
     // A mistake in the settings is reported by whatever needs them.
-    drop(machines::reload(&app));
-    app.spawn(engine::wake_paused(app.clone()));
-    app.spawn(upkeep::keep_a_copy(app.clone()));
-    app.spawn(notify::deliver(app.clone()));
-    app.spawn(hand_edits::watch(app.clone()));
-    app.spawn(skills::watch(app.clone()));
-    app.spawn(watch::github(app.clone()));
+    drop(api.machines.reload());
+    api.spawn(backup::keep_a_copy(api.engine.clone()));
+    api.spawn(notify::deliver(api.notifier.clone()));
+    api.spawn(hand_edits::watch(api.hand_edits.clone()));
+    api.spawn(skills::watch(api.skills.clone(), api.engine.subscribe()));
+    api.spawn(watch::poll(api.watch.clone()));
     tracing::info!("serving");
 
     tokio::select! {
-        () = server::accept(&app, &listener) => {}
-        () = app.stop.cancelled() => {}
+        () = server::accept(&api, &listener) => {}
+        () = api.stop.cancelled() => {}
         _ = terminate.recv() => {}
         _ = interrupt.recv() => {}
     }
-    let _ = std::fs::remove_file(app.places.socket());
+    let _ = std::fs::remove_file(api.places.socket());
     drop(listener);
-    app.stop.cancel();
-    app.tasks.close();
-    let _ = tokio::time::timeout(STOP_LIMIT, app.tasks.wait()).await;
-    app.store.close().await;
+    api.stop.cancel();
+    api.tasks.close();
+    let _ = tokio::time::timeout(STOP_LIMIT, api.tasks.wait()).await;
+    _ = tokio::time::timeout(STOP_LIMIT, api.transcripts.flush()).await;
+    api.store.close().await;
     if moved.has_changed().unwrap_or(false) {
-        upkeep::copy_if_due(&app.places).await;
+        backup::copy_if_due(&api.places).await;
     }
     lock.hold_until_exit();
     Ok(())
+}
+
+fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
+    let engine = Engine::new(base.clone())?;
+    let skills = Skills::new(base.clone());
+    let terminals = Terminals::new(base.clone(), engine.clone());
+    let previews = Previews::new(base.clone(), engine.clone());
+    let effects = Arc::new(Effects {
+        base: base.clone(),
+        engine: engine.clone(),
+        skills: skills.clone(),
+        terminals: terminals.clone(),
+        previews: previews.clone(),
+        usage_windows: UsageWindows::load(base.layout.usage_windows()),
+        spares: Default::default(),
+    });
+    Ok(Arc::new(Api {
+        hand_edits: HandEdits::new(base.clone(), engine.clone()),
+        machines: Machines::new(base.clone()),
+        notifier: Notifier::new(base.clone(), engine.clone()),
+        repos: Repos::new(base.clone()),
+        watch: Watch::new(base.clone(), engine.clone()),
+        run_events: RunEvents::start(&engine),
+        settings_history: Default::default(),
+        base,
+        engine,
+        effects,
+        previews,
+        skills,
+        terminals,
+    }))
 }

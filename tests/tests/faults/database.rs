@@ -83,7 +83,7 @@ fn a_damaged_page_costs_only_its_own_runs_progress() {
     let world = World::new();
     let [first, second] = with_a_copy(&world);
     let file = world.path("darn/darn.db");
-    sql(&world, &file, "DELETE FROM shown; DELETE FROM outbox; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)");
+    sql(&world, &file, "DELETE FROM outbox; VACUUM; PRAGMA wal_checkpoint(TRUNCATE)");
     let start = format!("{{\"id\":\"{}\"", first.id());
     let at = fs::read(&file).unwrap().windows(start.len()).position(|bytes| bytes == start.as_bytes()).unwrap();
     fs::File::options().write(true).open(&file).unwrap().write_all_at(&[0xff; 200], at as u64).unwrap();

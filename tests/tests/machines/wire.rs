@@ -35,6 +35,17 @@ fn events_name_the_machine_and_a_snapshot_follows_each_change_of_the_link() {
 }
 
 #[test]
+fn a_saved_view_named_run_crosses_a_link_unaltered() {
+    let laptop = World::new();
+    let (_host, _) = Host::added(&laptop, Agent::fixer());
+    let mut wire = Wire::connect(&laptop);
+    let changes = json!([{"path": ["views", "run"], "value": "label:bug"}]);
+    let changed = wire.call("settings.change", json!({"changes": changes, "machine": "box"}));
+    assert_eq!(changed["result"]["values"]["views"], json!({"run": "label:bug"}), "{changed}");
+    assert_eq!(wire.call("settings.show", json!({}))["result"]["values"]["views"], Value::Null);
+}
+
+#[test]
 fn waits_that_are_given_up_leave_room_on_the_link() {
     let laptop = World::new();
     let (_host, scripts) = Host::added(&laptop, Agent::fixer().before("analyse", "hold start"));

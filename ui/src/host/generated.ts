@@ -64,7 +64,7 @@ export type AddRepo = { path: string, };
 /**
  * Writes a proposal into the worktree of a run that waits, as an edit by hand.
  */
-export type AddSkillToRun = { proposal: string, run: string, };
+export type AddSkillToRun = { proposal: string, run: RunRef, };
 
 export type AgentAuth = "api_key" | "login" | "not_needed" | "missing";
 
@@ -108,7 +108,7 @@ error: Problem | null, };
 /**
  * Lets this run's agent reach a host that was refused.
  */
-export type AllowHost = { run: string, host: string,
+export type AllowHost = { run: RunRef, host: string,
 /**
  * And the repository's later runs too.
  */
@@ -116,7 +116,7 @@ remember?: boolean, };
 
 export type Analysis = { kind: IssueKind, root_cause: string, files: Array<string>, strategy: string, risk: string, estimated_lines: number | null, };
 
-export type Answer = { run: string, option: string,
+export type Answer = { run: RunRef, option: string,
 /**
  * The text of the ask that the user saw. If the run now asks something else, the answer is refused.
  */
@@ -130,12 +130,12 @@ export type AnswerNotice = { listener: string, notice: string, option: string, }
 /**
  * Makes the changes that `only` names by id, or else the suggested ones. Critical findings need `force`.
  */
-export type ApplySkillPlan = { plan: string, only?: Array<string>, force?: boolean, };
+export type ApplySkillPlan = { plan: PlanRef, only?: Array<string>, force?: boolean, };
 
 /**
  * A proposal whose proof failed needs `force`.
  */
-export type Approve = { run: string, digest: string, force?: boolean, };
+export type Approve = { run: RunRef, digest: string, force?: boolean, };
 
 export type Ask = { kind: AskKind, topic: Topic,
 /**
@@ -169,7 +169,7 @@ number: number,
 /**
  * For every call that takes a `run`. Null until the attempt has been started.
  */
-id: string | null, agent: string, model: string | null, state: AttemptState, stage: Stage, blocker: string, proof: Proof | null,
+id: RunRef | null, agent: string, model: string | null, state: AttemptState, stage: Stage, blocker: string, proof: Proof | null,
 /**
  * Null while it has changed nothing.
  */
@@ -235,7 +235,7 @@ today: Spending, day: Budget,
  */
 run: Budget, };
 
-export type Cancel = { run: string, reason?: string, };
+export type Cancel = { run: RunRef, reason?: string, };
 
 /**
  * Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
@@ -301,12 +301,12 @@ name: string, status: CheckStatus,
 /**
  * Backticks mark code, here and in `hint`.
  */
-message: string, hint: string | null, };
+message: string, hint: string | null, remedy?: Remedy, };
 
 /**
  * Finds the hunks of the fix that no named test needs.
  */
-export type CheckHunks = { run: string, };
+export type CheckHunks = { run: RunRef, };
 
 export type CheckInfo = {
 /**
@@ -355,7 +355,12 @@ export type CloneRepo = { source: string, path?: string, };
 /**
  * Ends the shell and all that it started. False if there was none.
  */
-export type CloseTerminal = { run: string, };
+export type CloseTerminal = { run: RunRef, };
+
+/**
+ * Scripts and the window match on these, and runs store them, so a code never changes its name or its meaning.
+ */
+export type Code = "agent_auth" | "agent_crashed" | "agent_needs_consent" | "already_running" | "ambiguous_run" | "ambiguous_skill" | "attempt" | "bad_api_url" | "bad_archive" | "bad_base_url" | "bad_branch" | "bad_budget" | "bad_client_id" | "bad_command" | "bad_host" | "bad_input" | "bad_installer" | "bad_key" | "bad_link" | "bad_message" | "bad_model" | "bad_mount" | "bad_name" | "bad_notify" | "bad_option" | "bad_path" | "bad_race" | "bad_reference" | "bad_request" | "bad_revision" | "bad_service" | "bad_settings" | "bad_skill" | "bad_source" | "bad_target" | "bad_text" | "bad_token" | "bad_url" | "bad_verdict" | "base_gone" | "branch_checked_out" | "branch_exists" | "branch_moved" | "budget" | "busy" | "cancelled" | "cannot_ask" | "cannot_fork" | "cannot_repair" | "cannot_rerun" | "cannot_retry" | "cannot_revert" | "cannot_undo" | "check_failed" | "clone_differs" | "clone_gone" | "closed_pipe" | "command_failed" | "concerns" | "conflict" | "damaged_worktree" | "database" | "day_budget" | "declined" | "demo" | "dirty_conflict" | "discarded" | "disconnected" | "download_failed" | "drafts_unsupported" | "edited_skill" | "empty_text" | "entangled" | "exists" | "filter" | "finished" | "folder_not_empty" | "forbidden" | "forge" | "fork_not_ready" | "git" | "git_auth" | "github" | "hooks_failed" | "host_key" | "in_round" | "inspection_outdated" | "installer_failed" | "internal" | "interrupted" | "io" | "is_pull_request" | "left_out" | "lfs_upload" | "login_failed" | "login_refused" | "machine_exists" | "machine_offline" | "model_error" | "network" | "newer_database" | "no_agent" | "no_attempt" | "no_branch" | "no_browser" | "no_changes" | "no_checkpoint" | "no_client_id" | "no_clone" | "no_commands" | "no_comment" | "no_commit" | "no_commits" | "no_consent_needed" | "no_darn" | "no_default_branch" | "no_desktop" | "no_device_flow" | "no_display" | "no_editor" | "no_files" | "no_finding" | "no_git" | "no_git_lfs" | "no_greeting" | "no_home" | "no_identity" | "no_installer" | "no_item" | "no_job" | "no_key" | "no_keyring" | "no_lesson" | "no_login" | "no_machine" | "no_merge_base" | "no_notifications" | "no_origin" | "no_output" | "no_preview" | "no_proof" | "no_proposal" | "no_pull" | "no_python" | "no_question" | "no_race" | "no_repo" | "no_review" | "no_round" | "no_route" | "no_run" | "no_sandbox" | "no_skill" | "no_ssh" | "no_such_branch" | "no_supervisor" | "no_systemd" | "no_terminal" | "no_test" | "no_thread" | "no_tool" | "no_tree" | "no_view" | "no_window" | "no_worktree" | "not_a_repository" | "not_applied" | "not_approvable" | "not_attachment" | "not_changed" | "not_demo" | "not_discarded" | "not_failed" | "not_found" | "not_in_turn" | "not_invocable" | "not_listening" | "not_on_github" | "not_proposed" | "not_remote" | "not_signed_in" | "not_synced" | "not_waiting" | "nothing_to_restore" | "off_script" | "port_in_use" | "preview_failed" | "proof_failed" | "pull_closed" | "push_denied" | "racing" | "rate_limited" | "recovered" | "registry_failed" | "repo_not_found" | "route_failed" | "secret" | "service_exists" | "service_failed" | "setup_failed" | "sign_in_denied" | "sign_in_expired" | "signing" | "stale_answer" | "stale_ask" | "stale_digest" | "stale_installer" | "stale_plan" | "stale_tree" | "still_running" | "supervisor_stuck" | "switched" | "terminal_closed" | "timeout" | "too_large" | "too_long" | "too_many" | "uncommitted_edits" | "unknown_host" | "unknown_method" | "unknown_object" | "unsafe_skill" | "unsupported_repository" | "usage" | "usage_limit" | "version_mismatch" | "wrong_digest" | "unknown";
 
 /**
  * A repository's shell commands, from its `.darn/config.toml` or detected.
@@ -381,13 +386,13 @@ own: boolean, };
 /**
  * Corrects the proof's split: whether a changed file is on the test side.
  */
-export type CorrectSplit = { run: string, path: string, test: boolean, };
+export type CorrectSplit = { run: RunRef, path: string, test: boolean, };
 
 export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: string, end: number, } | { "type": "terminal", run: string, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: string, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: string | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: RunRef, end: number, } | { "type": "terminal", run: RunRef, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: RunRef, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: RunRef | null, } | { "type": "unknown" });
 
 /**
  * Rejecting a proposal that was approved takes its skill away again.
@@ -403,46 +408,46 @@ export type DetachLink = { listener: string, };
  */
 export type DeviceCode = { user_code: string, verification_uri: string, };
 
-export type Discard = { run: string, };
+export type Discard = { run: RunRef, };
 
 /**
  * Ends the round with nothing sent. Its items are set aside.
  */
-export type DiscardRound = { run: string, };
+export type DiscardRound = { run: RunRef, };
 
-export type DiskUse = { run: string, bytes: number, };
+export type DiskUse = { run: RunRef, bytes: number, };
 
 /**
  * Moves a failed run out of the `needs_you` lane.
  */
-export type Dismiss = { run: string, };
+export type Dismiss = { run: RunRef, };
 
 /**
  * `dismissed: false` takes it back.
  */
-export type DismissFinding = { run: string, finding: number, dismissed?: boolean, };
+export type DismissFinding = { run: RunRef, finding: number, dismissed?: boolean, };
 
 export type Doctor = Record<symbol, never>;
 
 /**
  * Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
  */
-export type DropChange = { run: string, tree: string, path: string, hunk?: number, };
+export type DropChange = { run: RunRef, tree: string, path: string, hunk?: number, };
 
 /**
  * Starts a round that replays the commits on the latest base.
  */
-export type EditHistory = { run: string, edit: HistoryEdit, };
+export type EditHistory = { run: RunRef, edit: HistoryEdit, };
 
 /**
  * Changes what a round would send for one item. An empty reply is none.
  */
-export type EditItem = { run: string, item: number, include?: boolean, reply?: string, resolve?: boolean, };
+export type EditItem = { run: RunRef, item: number, include?: boolean, reply?: string, resolve?: boolean, };
 
 /**
  * Rewords the proposal, which gives it a new digest. `body` replaces its description.
  */
-export type EditProposal = { run: string, commit_message?: string, title?: string, body?: string,
+export type EditProposal = { run: RunRef, commit_message?: string, title?: string, body?: string,
 /**
  * Empty to leave it out.
  */
@@ -595,7 +600,7 @@ export type GetStatus = Record<symbol, never>;
 /**
  * Proposes a local branch in place of a pull request.
  */
-export type HandBack = { run: string, };
+export type HandBack = { run: RunRef, };
 
 /**
  * How to finish by hand.
@@ -613,7 +618,7 @@ commands: Array<string>, };
 /**
  * Lets another agent, or model, go on with the run.
  */
-export type Handoff = { run: string, agent: string, model?: string, };
+export type Handoff = { run: RunRef, agent: string, model?: string, };
 
 export type HistoryEdit = { "edit": "rebase" } | { "edit": "squash", message: string | null, } | { "edit": "reword", commit: string | null, message: string, } | { "edit": "drop_trailer", key: string, };
 
@@ -636,7 +641,7 @@ export type InstallSkillTool = { repo?: string, name: string, installer: string,
 /**
  * Ends the agent's turn, and waits for the user.
  */
-export type Interrupt = { run: string, };
+export type Interrupt = { run: RunRef, };
 
 export type IssueDetail = { comments: Array<Comment>,
 /**
@@ -780,12 +785,12 @@ export type ListAgents = Record<symbol, never>;
 /**
  * `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
  */
-export type ListChanges = { run: string, from?: string, to?: string, };
+export type ListChanges = { run: RunRef, from?: string, to?: string, };
 
 /**
  * The commits of a run's pull request, oldest first, without merges.
  */
-export type ListCommits = { run: string, };
+export type ListCommits = { run: RunRef, };
 
 /**
  * What their labels, assignees, authors and milestones are.
@@ -895,7 +900,7 @@ error: Problem | null,
  */
 repos: Array<string>, };
 
-export type MarkReady = { run: string, };
+export type MarkReady = { run: RunRef, };
 
 export type Markdown = { markdown: string, };
 
@@ -919,7 +924,7 @@ within?: string, };
 /**
  * The disk that one run takes, or each.
  */
-export type MeasureDisk = { run?: string, };
+export type MeasureDisk = { run?: RunRef, };
 
 export type NextAction = "watch" | "answer" | "give_hint" | "review" | "retry" | "dismiss" | "view_pr" | "restore" | "view" | "permit" | "follow_up" | "mark_ready";
 
@@ -939,7 +944,7 @@ target?: string, thread?: string, };
 /**
  * Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.
  */
-export type OpenTerminal = { run: string, cols?: number, rows?: number, };
+export type OpenTerminal = { run: RunRef, cols?: number, rows?: number, };
 
 export type Outcome = "passed" | "failed" | "crashed" | "missing_name" | "not_loaded" | "skipped" | "not_run";
 
@@ -963,11 +968,16 @@ export type PermissionUse = { round: number, at: number, digest: string, actions
 /**
  * Goes on with this attempt. If the race is still on, that ends it.
  */
-export type PickAttempt = { run: string, attempt: number,
+export type PickAttempt = { run: RunRef, attempt: number,
 /**
  * The attempt whose test to take along.
  */
 with_test?: number, };
+
+/**
+ * A plan of changes to the skills, on the machine that made it.
+ */
+export type PlanRef = string;
 
 /**
  * The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
@@ -982,7 +992,7 @@ export type PlanSkillInstall = { source: string, };
 /**
  * The same for what the lock file pins: that of a run's base commit, else that of the clone.
  */
-export type PlanSkillSync = { repo?: string, run?: string, };
+export type PlanSkillSync = { repo?: string, run?: RunRef, };
 
 /**
  * The same for newer versions of one installed skill, or of all.
@@ -1057,7 +1067,7 @@ port: number, };
 
 export type PreviewState = "stopped" | "starting" | "serving" | "exited";
 
-export type PreviewView = { run: string, state: PreviewState,
+export type PreviewView = { run: RunRef, state: PreviewState,
 /**
  * The one that was last started, else the repository's own, else the detected one.
  */
@@ -1075,7 +1085,7 @@ export type Problem = {
 /**
  * Scripts and the window match on this, so a code never changes its meaning.
  */
-code: string,
+code: Code,
 /**
  * What went wrong.
  */
@@ -1083,7 +1093,15 @@ message: string,
 /**
  * What the user can do about it.
  */
-hint: string, };
+hint: string,
+/**
+ * The hint's main advice, for code to act on.
+ */
+remedy?: Remedy,
+/**
+ * The other machine that it came from, which is where its remedy applies.
+ */
+machine?: string, };
 
 export type Proof = { verdict: Verdict,
 /**
@@ -1143,7 +1161,7 @@ closes: Array<number>,
 /**
  * The run that follows it.
  */
-run: string | null, };
+run: RunRef | null, };
 
 export type Purpose = "test" | "suite" | "lint";
 
@@ -1183,38 +1201,38 @@ tests: Array<TestRowView>, };
 /**
  * Brings a connected window to the front. False if there is none.
  */
-export type RaiseWindow = { run?: string, };
+export type RaiseWindow = { run?: RunRef, };
 
 /**
  * A whole file from one of the run's trees.
  */
-export type ReadFile = { run: string, tree: string, path: string, };
+export type ReadFile = { run: RunRef, tree: string, path: string, };
 
 /**
  * `from`, `tree` and `path` are as `runs.changes` gave them.
  */
-export type ReadFilePatch = { run: string, from?: string, tree: string, path: string, };
+export type ReadFilePatch = { run: RunRef, from?: string, tree: string, path: string, };
 
-export type ReadLog = { run: string, from?: number, };
+export type ReadLog = { run: RunRef, from?: number, };
 
 /**
  * The output of a command that Darn ran.
  */
-export type ReadOutput = { run: string, name: string, };
+export type ReadOutput = { run: RunRef, name: string, };
 
 /**
  * The end of the supervisor's own log, masked.
  */
 export type ReadOwnLog = Record<symbol, never>;
 
-export type ReadPatch = { run: string, };
+export type ReadPatch = { run: RunRef, };
 
 /**
  * The review's report.
  */
-export type ReadReport = { run: string, };
+export type ReadReport = { run: RunRef, };
 
-export type ReadTerminal = { run: string, from: number,
+export type ReadTerminal = { run: RunRef, from: number,
 /**
  * Return only once there is something to read, or the shell has ended.
  */
@@ -1223,7 +1241,9 @@ wait?: boolean, };
 /**
  * Looks for hand edits now. Darn also notices them by itself.
  */
-export type Refresh = { run: string, };
+export type Refresh = { run: RunRef, };
+
+export type Remedy = { "kind": "sign_in", host: string, } | { "kind": "recover_database" } | { "kind": "edit_settings" } | { "kind": "darn", arguments: string, } | { "kind": "shell", command: string, } | { "kind": "unknown" };
 
 /**
  * Its runs leave the inbox, and go on there.
@@ -1246,14 +1266,14 @@ export type RemovedSkill = { name: string,
  */
 kept: string, };
 
-export type RepairFindings = { run: string, findings: Array<number>, };
+export type RepairFindings = { run: RunRef, findings: Array<number>, };
 
 /**
  * Answers in words, denies a command with a reason, steers a working run, or asks for changes to a proposal.
  */
-export type Reply = { run: string, text: string, comments?: Array<LineComment>, };
+export type Reply = { run: RunRef, text: string, comments?: Array<LineComment>, };
 
-export type RepoPermissionUse = { run: string, pr_number: number | null, round: number, at: number, digest: string, actions: Array<string>, };
+export type RepoPermissionUse = { run: RunRef, pr_number: number | null, round: number, at: number, digest: string, actions: Array<string>, };
 
 export type RepoView = {
 /**
@@ -1277,14 +1297,14 @@ synced_at: number | null,
  */
 sync_error: Problem | null, };
 
-export type ResizeTerminal = { run: string, cols: number, rows: number, };
+export type ResizeTerminal = { run: RunRef, cols: number, rows: number, };
 
-export type Restore = { run: string, };
+export type Restore = { run: RunRef, };
 
 /**
  * Goes on from where the run failed, was cancelled or is paused.
  */
-export type Retry = { run: string,
+export type Retry = { run: RunRef,
 /**
  * Do this stage again instead, from the files that it began with.
  */
@@ -1323,7 +1343,7 @@ modified: Array<string>, };
 /**
  * Goes back to a checkpoint. The present state becomes a checkpoint too, so this can be undone.
  */
-export type Rewind = { run: string, checkpoint: number, };
+export type Rewind = { run: RunRef, checkpoint: number, };
 
 export type RoundView = { number: number, started_at: number, items: Array<ItemView>,
 /**
@@ -1353,7 +1373,7 @@ export type RunKind = "fix" | "task" | "review" | "verify";
 /**
  * What a list shows of a run. The fields are the run's own.
  */
-export type RunLine = { id: string, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: number | null, pr_number: number | null, created_at: number, stale_since: number | null, };
+export type RunLine = { id: RunRef, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: number | null, pr_number: number | null, created_at: number, stale_since: number | null, };
 
 export type RunLines = { runs: Array<RunLine>,
 /**
@@ -1368,7 +1388,7 @@ export type RunNotice = {
 /**
  * The same in every attempt.
  */
-id: string, run: string, title: string, body: string, state: RunState, stage: Stage, needs_you: boolean, ask: AskKind | null, options: Array<string>, pr_url: string | null, };
+id: string, run: RunRef, title: string, body: string, state: RunState, stage: Stage, needs_you: boolean, ask: AskKind | null, options: Array<string>, pr_url: string | null, };
 
 /**
  * What `runs.fix` and `runs.task` both take.
@@ -1390,6 +1410,11 @@ step?: boolean, no_review?: boolean,
  * Take the clone's uncommitted edits along.
  */
 allow_dirty?: boolean, max_cost_usd?: number, max_tokens?: number, max_time_ms?: number, notify?: NotifyTo, };
+
+/**
+ * A run, here or on an added machine. In a parameter, its id may be a prefix that only one run has.
+ */
+export type RunRef = string;
 
 export type RunSkill = { name: string, description: string, source: SkillSource,
 /**
@@ -1413,7 +1438,7 @@ proposals: Array<SkillProposal>, };
 
 export type RunState = "queued" | "working" | "needs_you" | "in_review" | "done" | "failed" | "cancelled";
 
-export type RunView = { id: string, kind: RunKind, title: string, state: RunState, stage: Stage, ask: Ask | null, error: Problem | null,
+export type RunView = { id: RunRef, kind: RunKind, title: string, state: RunState, stage: Stage, ask: Ask | null, error: Problem | null,
 /**
  * The repository's id, as in [`crate::repos::RepoView::id`].
  */
@@ -1520,7 +1545,7 @@ export type SetAgentKey = { agent: string, key?: string, };
 /**
  * Corrects the run's commands. An absent one stays, and an empty one is turned off.
  */
-export type SetCommands = { run: string, commands: Commands,
+export type SetCommands = { run: RunRef, commands: Commands,
 /**
  * Keep them for the repository's later runs too.
  */
@@ -1548,7 +1573,7 @@ variable?: string, key?: string, from_env?: string, };
 /**
  * The run that this window shows while it has the focus. It sends no desktop notification.
  */
-export type SetViewing = { run?: string, };
+export type SetViewing = { run?: RunRef, };
 
 export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
 
@@ -1579,7 +1604,7 @@ last_change: number | null, };
 /**
  * Says what becomes of a proposed addition to the instructions. `text` rewords it.
  */
-export type SettleLesson = { run: string, lesson: number, fate: LessonFate, text?: string, };
+export type SettleLesson = { run: RunRef, lesson: number, fate: LessonFate, text?: string, };
 
 /**
  * The listener has nothing more to do with these.
@@ -1604,7 +1629,7 @@ cached?: boolean, };
 
 export type ShowPreferences = { repo: string, };
 
-export type ShowPreview = { run: string,
+export type ShowPreview = { run: RunRef,
 /**
  * Return only once it is no longer `starting`.
  */
@@ -1618,12 +1643,12 @@ export type ShowRecord = { repo: string, };
 /**
  * Here and below, `run` is a run's id, or a prefix that only one has.
  */
-export type ShowRun = { run: string, };
+export type ShowRun = { run: RunRef, };
 
 /**
  * The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
  */
-export type ShowRunSkills = { run: string, refresh?: boolean, };
+export type ShowRunSkills = { run: RunRef, refresh?: boolean, };
 
 export type ShowSettings = Record<symbol, never>;
 
@@ -1777,7 +1802,7 @@ export type SkillPinView = { name: string, origin: SkillOrigin | null, digest: s
  */
 mismatch: string | null, };
 
-export type SkillPlan = { id: string, changes: Array<SkillChange>, notes: Array<string>, };
+export type SkillPlan = { id: PlanRef, changes: Array<SkillChange>, notes: Array<string>, };
 
 /**
  * A skill that the workshop made from a run.
@@ -1871,7 +1896,7 @@ afresh?: boolean, verdict?: VerdictInput, race?: RaceOptions, options?: RunOptio
 /**
  * Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
  */
-export type StartPreview = { run: string, command?: string, };
+export type StartPreview = { run: RunRef, command?: string, };
 
 /**
  * Reviews the clone's branch, or a pull request, or audits files.
@@ -1917,7 +1942,7 @@ command?: string,
  */
 allow_changed_tests?: boolean, };
 
-export type StopPreview = { run: string, };
+export type StopPreview = { run: RunRef, };
 
 /**
  * Sends this connection a snapshot, then every change.
@@ -1965,12 +1990,12 @@ export type SyncIssues = { repo: string, };
  * Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
  * that is due starts at once.
  */
-export type SyncRuns = { run?: string, };
+export type SyncRuns = { run?: RunRef, };
 
 /**
  * Takes up an item that waits, such as a stranger's comment. `take: false` sets it aside.
  */
-export type TakeItem = { run: string, item: number, take?: boolean, };
+export type TakeItem = { run: RunRef, item: number, take?: boolean, };
 
 /**
  * What a run's terminal has printed. It remembers the last 256 KiB.
@@ -2027,7 +2052,7 @@ export type TrustSkill = { repo: string, name: string, trusted: boolean, };
 /**
  * Runs a command on a throwaway copy of the run's files, and returns when it ends.
  */
-export type TryCommand = { run: string, command: string,
+export type TryCommand = { run: RunRef, command: string,
 /**
  * Try it as the set-up: on a fresh checkout of the base, with the network.
  */
@@ -2041,7 +2066,7 @@ export type UndoSettings = { change?: number, };
 /**
  * Starts a round that takes in the latest base.
  */
-export type UpdateBranch = { run: string, };
+export type UpdateBranch = { run: RunRef, };
 
 export type Usage = { input_tokens: number, output_tokens: number,
 /**
@@ -2081,7 +2106,7 @@ export type WaitForDeviceFlow = { host: string, };
 /**
  * Returns once the run is neither queued nor working.
  */
-export type WaitForRun = { run: string, };
+export type WaitForRun = { run: RunRef, };
 
 export type Warning = { kind: string, text: string, };
 
@@ -2099,7 +2124,7 @@ export type Worth = "counts" | "passes_on_base" | "does_not_run" | "no_fix_passe
 /**
  * Types into the terminal, opening it if need be. Returns the byte that its answer will follow.
  */
-export type WriteTerminal = { run: string, base64: string,
+export type WriteTerminal = { run: RunRef, base64: string,
 /**
  * Mark the bytes as pasted, if the program in front has asked for that.
  */
@@ -2182,16 +2207,11 @@ export interface Methods {
   "terminal.close": { params: CloseTerminal; result: boolean };
   "jobs.list": { params: ListJobs; result: Array<JobView> };
   "jobs.cancel": { params: CancelJob; result: JobView };
-  "link.attach": { params: AttachLink; result: boolean };
-  "link.detach": { params: DetachLink; result: boolean };
-  "link.notices": { params: AwaitNotices; result: Array<KeptNotice> };
-  "link.settle": { params: SettleNotices; result: boolean };
-  "link.answer": { params: AnswerNotice; result: boolean };
-  "link.repo": { params: MatchRepo; result: string };
-  "machines.list": { params: ListMachines; result: Array<MachineView> };
-  "machines.add": { params: AddMachine; result: MachineView };
-  "machines.remove": { params: RemoveMachine; result: MachineView };
-  "machines.assign": { params: AssignMachine; result: Array<MachineView> };
+  "search.issues": { params: SearchIssues; result: FoundIssues };
+  "search.facets": { params: ListFacets; result: Facets };
+  "settings.show": { params: ShowSettings; result: SettingsView };
+  "settings.change": { params: ChangeSettings; result: SettingsView };
+  "settings.undo": { params: UndoSettings; result: SettingsView };
   "preview.show": { params: ShowPreview; result: PreviewView };
   "preview.start": { params: StartPreview; result: PreviewView };
   "preview.stop": { params: StopPreview; result: PreviewView };
@@ -2206,11 +2226,6 @@ export interface Methods {
   "pulls.lesson": { params: SettleLesson; result: RunView };
   "races.pick": { params: PickAttempt; result: RunView };
   "races.record": { params: ShowRecord; result: Array<AgentRecord> };
-  "search.issues": { params: SearchIssues; result: FoundIssues };
-  "search.facets": { params: ListFacets; result: Facets };
-  "settings.show": { params: ShowSettings; result: SettingsView };
-  "settings.change": { params: ChangeSettings; result: SettingsView };
-  "settings.undo": { params: UndoSettings; result: SettingsView };
   "skills.list": { params: ListSkills; result: Array<SkillView> };
   "skills.show": { params: ShowSkill; result: SkillDetail };
   "skills.enable": { params: EnableSkill; result: SkillDetail };
@@ -2231,4 +2246,14 @@ export interface Methods {
   "skills.set_workshop": { params: SetWorkshop; result: Workshop };
   "skills.decide": { params: DecideSkillProposal; result: SkillProposal };
   "skills.add_to_run": { params: AddSkillToRun; result: RunView };
+  "machines.list": { params: ListMachines; result: Array<MachineView> };
+  "machines.add": { params: AddMachine; result: MachineView };
+  "machines.remove": { params: RemoveMachine; result: MachineView };
+  "machines.assign": { params: AssignMachine; result: Array<MachineView> };
+  "link.attach": { params: AttachLink; result: boolean };
+  "link.detach": { params: DetachLink; result: boolean };
+  "link.notices": { params: AwaitNotices; result: Array<KeptNotice> };
+  "link.settle": { params: SettleNotices; result: boolean };
+  "link.answer": { params: AnswerNotice; result: boolean };
+  "link.repo": { params: MatchRepo; result: string };
 }

@@ -30,7 +30,7 @@ export interface PickedVerdict {
 /** Whatever was thrown, in the one form that the window shows. */
 export function asProblem(thrown: unknown): Problem {
   if (typeof thrown === "object" && thrown !== null && "code" in thrown && "message" in thrown && "hint" in thrown) {
-    return { code: String(thrown.code), message: String(thrown.message), hint: String(thrown.hint) };
+    return thrown as Problem;
   }
   return {
     code: "internal",

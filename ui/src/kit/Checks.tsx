@@ -28,14 +28,14 @@ export function Checks({ checks, label }: { checks: Check[]; label?: (name: stri
               </p>
             )}
           </div>
-          <CopyCommand hint={check.hint} />
+          <CopyCommand check={check} />
         </li>
       ))}
     </ul>
   );
 }
 
-function CopyCommand({ hint }: { hint: string | null }) {
-  const remedy = commandRemedy(hint);
+function CopyCommand({ check }: { check: Check }) {
+  const remedy = commandRemedy(check.remedy);
   return remedy && <Button onClick={remedy.run}>{remedy.label}</Button>;
 }

@@ -16,7 +16,7 @@ import { toast, toastProblem } from "../state/toasts";
 import { humanise } from "../text/format";
 import { LOCAL, useCallOn } from "./choice";
 import { Reconnect } from "./Stale";
-import { standing } from "./words";
+import { standing } from "./standing";
 
 /** A machine's own desktop and its own list of machines do not matter from here. */
 const BESIDE_THE_POINT = ["notifications", "machines"];

@@ -15,8 +15,8 @@ export function Toasts() {
   );
 }
 
-function ToastView({ toast: { id, message, hint, code, action, undo } }: { toast: Toast }) {
-  const remedy = code === undefined ? undefined : remedyOf({ code, message, hint: hint ?? "" });
+function ToastView({ toast: { id, message, hint, code, action, undo, ...rest } }: { toast: Toast }) {
+  const remedy = code === undefined ? undefined : remedyOf({ ...rest, code, message, hint: hint ?? "" });
   const offer = undo ? { label: "Undo", run: undo } : (action ?? remedy);
   return (
     <div className="toast row" data-testid="toast">

@@ -1,12 +1,11 @@
 // What a button can do about a problem. The supervisor's hints are written for every client.
 
-import { call, type Problem, recover } from "../host";
-import { isElsewhere } from "../machines/words";
+import { call, type Problem, recover, type Remedy } from "../host";
 import { connect } from "./connection";
 import { openSettings, show, useNav } from "./nav";
 import { copy, toast, toastProblem } from "./toasts";
 
-export interface Remedy {
+export interface Offer {
   label: string;
   run: () => void;
 }
@@ -22,10 +21,9 @@ const IN_SETTINGS: [label: string, section: string, codes: string[]][] = [
   ["Set up notifications", "Notifications", ["no_route", "route_failed"]],
 ];
 
-/** A command that a hint tells the user to run in a terminal. Darn's own have a place in the window. */
-export function commandRemedy(hint: string | null): Remedy | undefined {
-  const command = /`((?:sudo|git|gh|npm|curl|pipx?|uv) [^`]+)`/.exec(hint ?? "")?.[1];
-  return command === undefined ? undefined : { label: "Copy the command", run: () => copy(command) };
+/** A command for the user to run in a terminal. Darn's own have a place in the window. */
+export function commandRemedy(remedy: Remedy | undefined): Offer | undefined {
+  return remedy?.kind === "shell" ? { label: "Copy the command", run: () => copy(remedy.command) } : undefined;
 }
 
 async function rebuild(): Promise<void> {
@@ -35,8 +33,9 @@ async function rebuild(): Promise<void> {
   connect();
 }
 
-export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
-  if (isElsewhere({ code, message, hint })) return undefined;
+export function remedyOf({ code, message, remedy, machine }: Problem): Offer | undefined {
+  // Nothing that the window can do to this machine mends another.
+  if (machine !== undefined) return undefined;
   const { kind } = useNav.getState().screen;
   const [label, section] = IN_SETTINGS.find(([, , codes]) => codes.includes(code)) ?? [];
   if (label && kind !== "settings" && kind !== "welcome") return { label, run: () => openSettings(section) };
@@ -44,9 +43,9 @@ export function remedyOf({ code, message, hint }: Problem): Remedy | undefined {
   if (code === "version_mismatch" || code === "unknown_method") {
     return { label: "Restart the supervisor", run: () => void call("shutdown", {}).catch(toastProblem) };
   }
-  if (code === "database" && hint.includes("`darn recover`")) {
+  if (remedy?.kind === "recover_database") {
     return { label: "Rebuild the database", run: () => void rebuild().catch(toastProblem) };
   }
   if (code === "internal") return { label: "Copy the details", run: () => copy(message) };
-  return commandRemedy(hint);
+  return commandRemedy(remedy);
 }

@@ -1,12 +1,11 @@
 import { create } from "zustand";
-import { asProblem } from "../host";
+import { asProblem, type Problem } from "../host";
 
-export interface Toast {
+export interface Toast extends Partial<Problem> {
   id: number;
   message: string;
   /** Only a problem has one. It stays until it is closed. */
   hint?: string;
-  code?: string;
   action?: { label: string; run: () => void };
   /** Also on Ctrl+Z, for as long as the toast shows. */
   undo?: () => void;

@@ -41,13 +41,13 @@ impl Line {
 fn run_in(matches: &ArgMatches) -> Option<String> {
     match matches.subcommand() {
         Some((_, inner)) => run_in(inner),
-        None => matches.try_get_one(RUN).ok().flatten().cloned(),
+        None => matches.try_get_one::<darn_protocol::RunRef>(RUN).ok().flatten().map(ToString::to_string),
     }
 }
 
 fn naming(command: clap::Command, id: &str) -> clap::Command {
     let replace = |arg: clap::Arg| {
-        let id = id.to_owned();
+        let id = darn_protocol::RunRef::from(id.to_owned());
         if arg.get_id() == RUN { arg.value_parser(move |_: &str| Ok::<_, String>(id.clone())) } else { arg }
     };
     command.mut_args(replace).mut_subcommands(|inner| naming(inner, id))

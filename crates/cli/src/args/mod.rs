@@ -43,7 +43,7 @@ pub enum Command {
     /// Open the window, or bring it to the front
     Open {
         /// The run to show
-        run: Option<String>,
+        run: Option<darn_protocol::RunRef>,
     },
     /// Fix an issue or a bug described in words, or follow up a pull request
     Fix(Fix),
@@ -190,7 +190,7 @@ pub enum Command {
     /// Show the disk that one run takes, or each
     Disk {
         /// A run's id, a prefix of it, or its issue's number
-        run: Option<String>,
+        run: Option<darn_protocol::RunRef>,
     },
     /// Show a race: its attempts, their ranking, and every test against every fix
     Race(RunId),
@@ -214,7 +214,7 @@ pub enum Command {
     /// Ask GitHub now about one run, or every run, and start the rounds that are due
     Sync {
         /// A run's id, a prefix of it, or its issue's number
-        run: Option<String>,
+        run: Option<darn_protocol::RunRef>,
     },
     /// List or search the open issues of a repository, or of all
     Issues(Issues),
@@ -290,7 +290,7 @@ pub enum Command {
 #[derive(Args)]
 pub struct RunId {
     /// A run's id, a prefix of it, or its issue's number
-    pub run: String,
+    pub run: darn_protocol::RunRef,
 }
 
 #[derive(Args)]

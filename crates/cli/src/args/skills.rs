@@ -98,7 +98,7 @@ pub enum Skills {
     Sync {
         /// Use the lock file of this run's base commit, and give the run the result
         #[arg(long, conflicts_with = "repo")]
-        run: Option<String>,
+        run: Option<darn_protocol::RunRef>,
         #[command(flatten)]
         repo: InRepo,
         #[command(flatten)]

@@ -4,12 +4,15 @@ use std::process::ExitCode;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Code, Error, Result, ask::Topic, run::RunState};
-use darn_protocol::methods::{Approve, ReadPatch, ShowRun};
+use darn_protocol::{
+    RunRef,
+    methods::{Approve, ReadPatch, ShowRun},
+};
 
 use super::{Context, watch};
 use crate::{output, render, tty};
 
-pub async fn approve(cx: &Context, run: String, digest: Option<String>, force: bool) -> Result<ExitCode> {
+pub async fn approve(cx: &Context, run: RunRef, digest: Option<String>, force: bool) -> Result<ExitCode> {
     let force = Some(force);
     if let Some(digest) = digest {
         return cx.change(Approve { run, digest, force }).await.map(|()| ExitCode::SUCCESS);

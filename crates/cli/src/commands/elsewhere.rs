@@ -4,18 +4,12 @@ use std::{
     cell::RefCell,
     io::{self, IsTerminal},
     path::Path,
-    pin::Pin,
     rc::Rc,
 };
 
 use darn_model::{Code, Error, Result, places::Places};
-use darn_protocol::{
-    Client,
-    client::{Detour, Ssh},
-    remote::{LOCAL, ListMachines},
-};
-use darn_supervisor::Direct;
-use serde_json::Value;
+use darn_protocol::{Client, client::Ssh, methods::ListMachines, remote::LOCAL};
+use darn_supervisor::CallTranslator;
 
 use super::Context;
 use crate::{
@@ -31,20 +25,6 @@ pub struct Site {
     ssh: Option<Ssh>,
     /// Each connection over SSH is a login, so single calls share one.
     kept: RefCell<Option<Rc<Client>>>,
-}
-
-struct OnMachine(String);
-
-impl Detour for OnMachine {
-    fn call<'a>(
-        &'a self,
-        client: &'a Client,
-        method: &'a str,
-        mut params: Value,
-    ) -> Pin<Box<dyn Future<Output = Result<Value>> + Send + 'a>> {
-        params["machine"] = self.0.as_str().into();
-        Box::pin(client.send(method, params))
-    }
 }
 
 impl Site {
@@ -82,8 +62,8 @@ impl Site {
 
     pub async fn connect(&self, places: &Places) -> Result<Client> {
         Ok(match (&self.ssh, &self.machine) {
-            (Some(ssh), _) => ssh.connect().await?.0.with_detour(Direct::to(ssh.target())),
-            (_, Some(name)) => Client::connect(places).await?.with_detour(OnMachine(name.clone())),
+            (Some(ssh), _) => ssh.connect().await?.0.with_translator(CallTranslator::for_host(ssh.target())),
+            (_, Some(name)) => Client::connect(places).await?.on_machine(name),
             _ => Client::connect(places).await?,
         })
     }

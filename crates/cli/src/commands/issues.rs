@@ -1,7 +1,10 @@
 //! Searching the issues.
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Client, methods as api, search::SearchIssues, settings::ShowSettings};
+use darn_protocol::{
+    Client,
+    methods::{self as api, SearchIssues, ShowSettings},
+};
 
 use super::Context;
 use crate::{args::Issues, render};

@@ -1,7 +1,7 @@
 //! Long work that is not a run.
 
 use darn_model::Result;
-use darn_protocol::jobs::{CancelJob, ListJobs};
+use darn_protocol::methods::{CancelJob, ListJobs};
 
 use super::Context;
 use crate::render;

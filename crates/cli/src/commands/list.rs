@@ -22,13 +22,7 @@ pub async fn list(cx: &Context) -> Result<()> {
 async fn lines(cx: &Context) -> Result<Vec<RunLine>> {
     let (client, mut runs, mut from) = (cx.site.shared(&cx.places).await?, Vec::new(), None);
     loop {
-        let page = match client.call(ListRunLines { from }).await {
-            // A supervisor of an earlier release.
-            Err(error) if error.is(Code::UnknownMethod) => {
-                return Ok(client.call(ListRuns {}).await?.into_iter().map(Into::into).collect());
-            }
-            page => page?,
-        };
+        let page = client.call(ListRunLines { from }).await?;
         runs.extend(page.runs);
         from = page.next;
         if from.is_none() {
@@ -43,7 +37,7 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
     let (repo, number) = typed.trim().split_once('#').unwrap_or(("", typed.trim()));
     let Ok(number) = number.parse::<u64>() else { return Ok(None) };
     let runs = lines(cx).await?;
-    if runs.iter().any(|run| run.id == typed) {
+    if runs.iter().any(|run| run.id.to_string() == typed) {
         return Ok(None);
     }
     let repo = if repo.is_empty() { repo_here(cx).await? } else { Some(repo.to_owned()) };
@@ -53,7 +47,7 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
     };
     let mut meant: Vec<_> = runs.iter().filter(is_meant).collect();
     let Some(&newest) = meant.first() else {
-        if runs.iter().any(|run| run.id.starts_with(typed)) {
+        if runs.iter().any(|run| run.id.to_string().starts_with(typed)) {
             return Ok(None);
         }
         let subject = format!("{}#{number}", repo.unwrap_or_default());
@@ -67,13 +61,14 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
         meant.retain(|run| RunState::OPEN.contains(&run.state));
         meant.extend(meant.is_empty().then_some(newest));
     }
-    let by_prefix: Vec<_> = runs.iter().filter(|run| run.id.starts_with(typed) && !meant.contains(run)).collect();
+    let by_prefix: Vec<_> =
+        runs.iter().filter(|run| run.id.to_string().starts_with(typed) && !meant.contains(run)).collect();
     match (&meant[..], &by_prefix[..]) {
         (_, [other]) => {
             let message = format!("`{typed}` starts the id of run {}, and is also the issue of another.", other.id);
             Err(Error::new(Code::AmbiguousRun, message, format!("Give the whole id, or `'#{number}'` for the issue.")))
         }
-        ([only], _) => Ok(Some(only.id.clone())),
+        ([only], _) => Ok(Some(only.id.to_string())),
         (several, _) => {
             let names: Vec<_> = several.iter().take(5).map(|run| format!("{} ({})", run.id, run.repo_name)).collect();
             let message = format!("Several runs are for #{number}: {}.", names.join(", "));

@@ -1,7 +1,7 @@
 //! The list of other machines.
 
 use darn_model::Result;
-use darn_protocol::remote as api;
+use darn_protocol::methods as api;
 
 use super::Context;
 use crate::{args::Machine, render::machines as render};

@@ -34,9 +34,7 @@ use std::process::ExitCode;
 use darn_model::{Error, Result, places::Places};
 use darn_protocol::{
     Client,
-    methods::{self as api, Method},
-    pulls::{MarkReady, UpdateBranch},
-    races::{PickAttempt, ShowRecord},
+    methods::{self as api, MarkReady, Method, PickAttempt, ShowRecord, UpdateBranch},
     runs::RunView,
 };
 

@@ -1,7 +1,10 @@
 //! A run's dev server.
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::previews::{PreviewState, ShowPreview, StartPreview, StopPreview};
+use darn_protocol::{
+    methods::{ShowPreview, StartPreview, StopPreview},
+    previews::PreviewState,
+};
 
 use super::Context;
 use crate::{args::Preview, render::preview as render};
@@ -24,7 +27,7 @@ pub async fn preview(cx: &Context, args: Preview) -> Result<()> {
         let hint = "Give the command that serves with `--command`.";
         return Err(Error::new(Code::PreviewFailed, render::full(&preview).trim_end(), hint));
     }
-    if !cx.site.is_here() || preview.run.contains('@') {
+    if !cx.site.is_here() || preview.run.machine.is_some() {
         cx.out.remark("It is served on the other machine's loopback. Reach it with `ssh -L PORT:127.0.0.1:PORT HOST`.");
     }
     cx.out.show(&preview, render::brief)

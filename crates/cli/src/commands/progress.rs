@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, io, time::Duration};
 
-use darn_protocol::methods::ShowRun;
+use darn_protocol::{RunRef, methods::ShowRun};
 
 use super::Context;
 use crate::{output, render, style};
@@ -10,7 +10,7 @@ use crate::{output, render, style};
 const FRAMES: [char; 4] = ['◐', '◓', '◑', '◒'];
 const FRAME: Duration = Duration::from_millis(200);
 
-pub async fn with_progress<T>(cx: &Context, id: &str, work: impl Future<Output = T>) -> T {
+pub async fn with_progress<T>(cx: &Context, id: &RunRef, work: impl Future<Output = T>) -> T {
     if cx.out.json || !style::is_capable(&io::stderr()) {
         return work.await;
     }
@@ -23,7 +23,7 @@ pub async fn with_progress<T>(cx: &Context, id: &str, work: impl Future<Output =
     }
 }
 
-async fn draw(cx: &Context, id: &str) -> Infallible {
+async fn draw(cx: &Context, id: &RunRef) -> Infallible {
     loop {
         let run = cx.call(ShowRun { run: id.to_owned() }).await;
         for frame in FRAMES {

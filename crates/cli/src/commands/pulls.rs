@@ -1,7 +1,7 @@
 //! Following up a pull request.
 
 use darn_model::{Result, follow::LessonFate, item::HistoryEdit};
-use darn_protocol::{methods::ShowRun, pulls as api};
+use darn_protocol::{methods as api, methods::ShowRun};
 
 use super::Context;
 use crate::{

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Client, methods as api, runs::Changes};
+use darn_protocol::{Client, RunRef, methods as api, runs::Changes};
 use serde_json::json;
 
 use super::Context;
@@ -13,7 +13,7 @@ use crate::{output, render};
 /// Anything shorter that is all digits is a checkpoint's number.
 const SHORTEST_TREE: usize = 7;
 
-pub async fn diff(cx: &Context, run: String, since: Option<String>) -> Result<()> {
+pub async fn diff(cx: &Context, run: RunRef, since: Option<String>) -> Result<()> {
     let client = cx.connect().await?;
     let (patch, omitted) = match since {
         Some(_) => patch_of(&client, &run, changes(&client, &run, since).await?).await?,
@@ -38,11 +38,11 @@ pub async fn diff(cx: &Context, run: String, since: Option<String>) -> Result<()
     output::text(&render::patch::coloured(&patch))
 }
 
-pub async fn files(cx: &Context, run: String, since: Option<String>) -> Result<()> {
+pub async fn files(cx: &Context, run: RunRef, since: Option<String>) -> Result<()> {
     cx.out.show(&changes(&cx.connect().await?, &run, since).await?, render::work::changes)
 }
 
-async fn changes(client: &Client, run: &str, since: Option<String>) -> Result<Changes> {
+async fn changes(client: &Client, run: &RunRef, since: Option<String>) -> Result<Changes> {
     let from = match since {
         Some(since) => Some(tree_of(client, run, &since).await?),
         None => None,
@@ -50,7 +50,7 @@ async fn changes(client: &Client, run: &str, since: Option<String>) -> Result<Ch
     client.call(api::ListChanges { run: run.to_owned(), from, to: None }).await
 }
 
-async fn tree_of(client: &Client, run: &str, checkpoint: &str) -> Result<String> {
+async fn tree_of(client: &Client, run: &RunRef, checkpoint: &str) -> Result<String> {
     let run = client.call(api::ShowRun { run: run.to_owned() }).await?;
     let found = run.checkpoints.into_iter().find(|known| match checkpoint.len() {
         SHORTEST_TREE.. => known.tree.starts_with(checkpoint),
@@ -63,7 +63,7 @@ async fn tree_of(client: &Client, run: &str, checkpoint: &str) -> Result<String>
 }
 
 /// The files' patches in a row, and the paths of those that are too large.
-async fn patch_of(client: &Client, run: &str, changes: Changes) -> Result<(Vec<u8>, Vec<String>)> {
+async fn patch_of(client: &Client, run: &RunRef, changes: Changes) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut patch, mut omitted) = (Vec::new(), Vec::new());
     let tree = changes.tree.unwrap_or_default();
     for file in changes.files {
@@ -76,7 +76,7 @@ async fn patch_of(client: &Client, run: &str, changes: Changes) -> Result<(Vec<u
     Ok((patch, omitted))
 }
 
-pub async fn output(cx: &Context, run: String, name: String) -> Result<()> {
+pub async fn output(cx: &Context, run: RunRef, name: String) -> Result<()> {
     let output = cx.call(api::ReadOutput { run, name }).await?;
     cx.out.show(&output, |output| output.text.clone())?;
     if output.truncated {

@@ -1,7 +1,5 @@
 //! Runs the supervisor in this process.
 
-use std::collections::BTreeMap;
-
 use darn_model::Result;
 use darn_supervisor::{Lock, Options};
 use serde_json::json;
@@ -17,9 +15,7 @@ pub async fn serve(cx: &Context, detach: bool) -> Result<()> {
 
     let places = cx.places.clone();
     let lock = Lock::acquire(&places).await?;
-    let mut env: BTreeMap<String, String> = std::env::vars_os()
-        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
-        .collect();
+    let mut env = darn_supervisor::environment();
     let tour = if places.is_demo() { Some(darn_demo::tour::start(&places).await?) } else { None };
     if let Some(tour) = &tour {
         env.extend(tour.env());

@@ -2,7 +2,10 @@
 
 use darn_config::{parse_key, parse_value};
 use darn_model::Result;
-use darn_protocol::settings::{ChangeSettings, SettingChange, ShowSettings, UndoSettings};
+use darn_protocol::{
+    methods::{ChangeSettings, ShowSettings, UndoSettings},
+    settings::SettingChange,
+};
 use serde_json::Value;
 
 use super::Context;

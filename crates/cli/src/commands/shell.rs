@@ -8,7 +8,7 @@ use std::{
 };
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Client, methods as api};
+use darn_protocol::{Client, RunRef, methods as api};
 use serde_json::json;
 use tokio::{
     signal::unix::{Signal, SignalKind, signal},
@@ -42,14 +42,14 @@ enum Ending {
 
 struct Session {
     client: Client,
-    run: String,
+    run: RunRef,
     /// Standard input is a terminal.
     interactive: bool,
     /// The byte to read on from.
     at: Cell<u64>,
 }
 
-pub async fn shell(cx: &Context, run: String) -> Result<ExitCode> {
+pub async fn shell(cx: &Context, run: RunRef) -> Result<ExitCode> {
     let interactive = io::stdin().is_terminal();
     if interactive && cx.out.json {
         let message = "With --json nothing is shown until the shell ends, so you could not see what you type.";

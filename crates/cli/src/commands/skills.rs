@@ -8,8 +8,8 @@ use std::{
 
 use darn_model::{Code, Error, Result, error::IoContext};
 use darn_protocol::{
-    methods::Method,
-    skills::{self as api, SkillAction, SkillChange, SkillPlan},
+    methods::{self as api, Method},
+    skills::{SkillAction, SkillChange, SkillDetail, SkillPlan},
 };
 
 use super::Context;
@@ -97,7 +97,7 @@ async fn here<M: Method>(cx: &Context, repo: &InRepo, params: impl Fn(Option<Str
     }
 }
 
-async fn detail(cx: &Context, skill: &SkillName) -> Result<api::SkillDetail> {
+async fn detail(cx: &Context, skill: &SkillName) -> Result<SkillDetail> {
     here(cx, &skill.repo, |repo| api::ShowSkill { repo, name: skill.name.clone(), agent: None }).await
 }
 

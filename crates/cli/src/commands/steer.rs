@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use darn_model::{Code, Error, Result, repo::Commands};
-use darn_protocol::{methods as api, runs::LineComment};
+use darn_protocol::{RunRef, methods as api, runs::LineComment};
 use serde_json::json;
 
 use super::Context;
@@ -88,7 +88,7 @@ pub async fn try_command(cx: &Context, args: Try) -> Result<ExitCode> {
     cx.out.conclude(tried.ok, &value, |_| render::work::tried(&tried))
 }
 
-pub async fn sync(cx: &Context, run: Option<String>) -> Result<()> {
+pub async fn sync(cx: &Context, run: Option<RunRef>) -> Result<()> {
     let client = cx.connect().await?;
     let synced = client.call(api::SyncRuns { run: run.clone() }).await?;
     match run {

@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Client, methods as api, runs::TerminalOutput};
+use darn_protocol::{Client, RunRef, methods as api, runs::TerminalOutput};
 use serde_json::json;
 
 use super::Context;
@@ -68,7 +68,7 @@ pub async fn terminal(cx: &Context, command: Terminal) -> Result<()> {
 }
 
 /// Returns the byte that the terminal's answer will follow.
-pub async fn write(client: &Client, run: &str, bytes: &[u8], paste: bool) -> Result<u64> {
+pub async fn write(client: &Client, run: &RunRef, bytes: &[u8], paste: bool) -> Result<u64> {
     let base64 = BASE64_STANDARD.encode(bytes);
     client.call(api::WriteTerminal { run: run.to_owned(), base64, paste: Some(paste) }).await
 }

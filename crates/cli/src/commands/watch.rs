@@ -7,7 +7,7 @@ use std::{
 
 use darn_model::{Code, Error, Result, log::LogEntry};
 use darn_protocol::{
-    Client,
+    Client, RunRef,
     methods::{ReadLog, ShowRun, WaitForRun},
     runs::RunView,
     wire::Change,
@@ -19,7 +19,7 @@ use crate::{
     render::{self, log::Transcript},
 };
 
-pub async fn wait(cx: &Context, run: String, timeout: Option<Duration>) -> Result<()> {
+pub async fn wait(cx: &Context, run: RunRef, timeout: Option<Duration>) -> Result<()> {
     let run = settled(cx, cx.call(ShowRun { run }).await?, timeout).await?;
     cx.out.show(&run, render::run::full)
 }
@@ -44,7 +44,7 @@ pub async fn settled(cx: &Context, mut run: RunView, timeout: Option<Duration>) 
     Ok(run)
 }
 
-pub async fn log(cx: &Context, run: String) -> Result<()> {
+pub async fn log(cx: &Context, run: RunRef) -> Result<()> {
     let client = cx.connect().await?;
     let run = client.call(ShowRun { run }).await?;
     if cx.out.json {
@@ -56,7 +56,7 @@ pub async fn log(cx: &Context, run: String) -> Result<()> {
 }
 
 /// A transcript can outgrow memory, and a failure halfway must not leave half a value, so it is gathered in a file.
-async fn log_as_array(client: &Client, id: &str) -> Result<()> {
+async fn log_as_array(client: &Client, id: &RunRef) -> Result<()> {
     let mut spool = BufWriter::new(tempfile::tempfile().map_err(output::write_error)?);
     let mut separator = "";
     read_on(client, id, &mut 0, |entry| {
@@ -70,7 +70,7 @@ async fn log_as_array(client: &Client, id: &str) -> Result<()> {
     output::bytes(b"]\n")
 }
 
-pub async fn follow(cx: &Context, run: String) -> Result<()> {
+pub async fn follow(cx: &Context, run: RunRef) -> Result<()> {
     let id = cx.call(ShowRun { run }).await?.id;
     let mut transcript = Transcript::new(&id);
     let mut print = |entry: &LogEntry| {
@@ -103,7 +103,12 @@ fn finish(cx: &Context, mut transcript: Transcript, run: &RunView) -> Result<()>
 }
 
 /// Reads from `at` to where the log ended when it was first asked.
-async fn read_on(client: &Client, id: &str, at: &mut u64, mut each: impl FnMut(&LogEntry) -> Result<()>) -> Result<()> {
+async fn read_on(
+    client: &Client,
+    id: &RunRef,
+    at: &mut u64,
+    mut each: impl FnMut(&LogEntry) -> Result<()>,
+) -> Result<()> {
     let mut end = None;
     loop {
         let page = client.call(ReadLog { run: id.to_owned(), from: Some(*at) }).await?;
@@ -115,10 +120,10 @@ async fn read_on(client: &Client, id: &str, at: &mut u64, mut each: impl FnMut(&
     }
 }
 
-fn concerns(change: &Change, id: &str) -> bool {
+fn concerns(change: &Change, id: &RunRef) -> bool {
     match change {
         Change::Snapshot { .. } => true,
-        Change::Run { run } => run.id == id || run.attempts.iter().any(|attempt| attempt.id.as_deref() == Some(id)),
+        Change::Run { run } => run.id == *id || run.attempts.iter().any(|attempt| attempt.id.as_ref() == Some(id)),
         Change::Log { run, .. } => run == id,
         _ => false,
     }

@@ -9,7 +9,7 @@ use std::{
 
 use darn_model::{Code, Error, Result, error::IoContext, places::Places};
 use darn_protocol::{
-    Client,
+    Client, RunRef,
     client::sibling_program,
     methods::{RaiseWindow, ShowRun},
 };
@@ -21,7 +21,7 @@ use super::Context;
 /// How long to watch a new window for a failure. One that is merely slow goes on opening.
 const WATCH: Duration = Duration::from_secs(5);
 
-pub async fn open(cx: &Context, run: Option<String>) -> Result<()> {
+pub async fn open(cx: &Context, run: Option<RunRef>) -> Result<()> {
     let run = match run {
         Some(run) => Some(cx.call(ShowRun { run }).await?.id),
         None => None,
@@ -33,7 +33,7 @@ pub async fn open(cx: &Context, run: Option<String>) -> Result<()> {
 }
 
 /// `shown` is the user's `own` places, or their demo. Returns whether a window had to be started.
-pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -> Result<bool> {
+pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<RunRef>) -> Result<bool> {
     if raise(shown, &run).await {
         return Ok(false);
     }
@@ -49,7 +49,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -
     DirBuilder::new().recursive(true).mode(0o700).create(folder).or_io("create", folder)?;
     let program = sibling_program("darn-desktop");
     let mut window = Command::new(&program)
-        .args(run.iter().flat_map(|run| ["--run", run]))
+        .args(run.iter().flat_map(|run| ["--run".to_owned(), run.to_string()]))
         .args((own != shown).then_some("--demo"))
         .envs(own.env())
         .stdin(Stdio::null())
@@ -79,7 +79,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<String>) -
     Ok(true)
 }
 
-async fn raise(places: &Places, run: &Option<String>) -> bool {
+async fn raise(places: &Places, run: &Option<RunRef>) -> bool {
     match Client::connect_running(places).await {
         Some(client) => client.call(RaiseWindow { run: run.clone() }).await.unwrap_or(false),
         None => false,

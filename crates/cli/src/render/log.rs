@@ -4,12 +4,13 @@ use darn_model::{
     log::{LogEntry, LogItem},
     run::Stage,
 };
+use darn_protocol::RunRef;
 
 use super::{indent, one_line, quote};
 use crate::style::Style;
 
 pub struct Transcript {
-    run: String,
+    run: RunRef,
     stage: Option<Stage>,
     /// The speaker whose pieces are being joined.
     speaker: Option<&'static str>,
@@ -17,7 +18,7 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    pub fn new(run: &str) -> Self {
+    pub fn new(run: &RunRef) -> Self {
         Self { run: run.to_owned(), stage: None, speaker: None, mid_line: false }
     }
 

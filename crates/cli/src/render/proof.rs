@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side, Verdict};
+use darn_protocol::RunRef;
 
 use super::{indent, one_line, quote, section, table, warnings};
 use crate::style::Style;
 
 /// The result of `darn verify`.
-pub fn alone(found: &Proof, run: &str) -> String {
+pub fn alone(found: &Proof, run: &RunRef) -> String {
     let hint = if found.changed_tests.iter().all(|test| test.meant) {
         ""
     } else {
@@ -17,7 +18,7 @@ pub fn alone(found: &Proof, run: &str) -> String {
     format!("{}{}{hint}", proof(found, run).trim_start(), warnings(&found.warnings))
 }
 
-pub fn proof(proof: &Proof, run: &str) -> String {
+pub fn proof(proof: &Proof, run: &RunRef) -> String {
     let mut text: String = proof.reasons.iter().map(|reason| one_line(reason) + "\n").collect();
     text.extend(proof.command.iter().map(|command| format!("$ {}\n", one_line(command))));
     for test in &proof.tests {
@@ -76,7 +77,7 @@ fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {
     format!("  {name}: {words}\n{}", indent(message.unwrap_or_default(), 4))
 }
 
-fn steps(proof: &Proof, run: &str) -> String {
+fn steps(proof: &Proof, run: &RunRef) -> String {
     table(proof.steps.iter().map(|step| {
         let purpose = match step.trial.purpose {
             Purpose::Test => "test",

@@ -6,6 +6,7 @@ use darn_model::{
     pull::{CheckState, Ci},
 };
 use darn_protocol::{
+    RunRef,
     pulls::{CommitView, ItemSource, ItemStatus, ItemView, PullView},
     runs::RunView,
 };
@@ -24,7 +25,7 @@ pub fn list(pulls: &[PullView], repo: Option<&str>) -> String {
             title,
             clip(&pull.branch, 30),
             closes.join(" "),
-            pull.run.clone().unwrap_or_default(),
+            pull.run.clone().unwrap_or_default().to_string(),
         ]
     };
     let next = match &first.run {
@@ -34,7 +35,7 @@ pub fn list(pulls: &[PullView], repo: Option<&str>) -> String {
     format!("{}\nNext: {next}", headed(["PR", "TITLE", "BRANCH", "CLOSES", "RUN"], pulls.iter().map(row)))
 }
 
-pub fn commits(commits: &[CommitView], run: &str) -> String {
+pub fn commits(commits: &[CommitView], run: &RunRef) -> String {
     let row = |commit: &CommitView| {
         let author = if commit.own { "you".to_owned() } else { clip(&commit.author, 24) };
         [commit.id.chars().take(7).collect(), author, clip(commit.message.lines().next().unwrap_or_default(), 72)]

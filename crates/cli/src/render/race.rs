@@ -81,7 +81,7 @@ fn matrix(tests: &[TestRowView], ranked: &[&AttemptView]) -> String {
 pub fn steps(run: &RunView) -> Vec<next::Step> {
     let Some(other) = run.attempts.iter().rfind(|attempt| attempt.id.is_some()) else { return Vec::new() };
     let other = run.attempts.iter().find(|attempt| !attempt.picked && attempt.tree.is_some()).unwrap_or(other);
-    let (id, number) = (other.id.as_deref().unwrap_or_default(), other.number);
+    let (id, number) = (other.id.clone().unwrap_or_default(), other.number);
     let mut steps = vec![
         next::line(format!("darn log {id}"), &format!("read the transcript of attempt {number}")),
         next::line(format!("darn diff {id}"), "read its changes"),

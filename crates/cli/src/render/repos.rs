@@ -62,7 +62,7 @@ pub fn preferences(view: &PreferencesView, repo: Option<&str>) -> String {
     let uses = view
         .permission_uses
         .iter()
-        .map(|listed| [listed.run.clone(), when(listed.used.at), listed.used.actions.join(" ")]);
+        .map(|listed| [listed.run.to_string(), when(listed.used.at), listed.used.actions.join(" ")]);
     let found = found
         + &section("Your notes for its agents", &view.notes)
         + &section("Sent on your standing permission", &table(uses));

@@ -20,7 +20,7 @@ pub fn list(runs: &[RunLine]) -> String {
     let row = |run: &RunLine| {
         let (state, subject) =
             (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.or(run.pr_number)));
-        [run.id.clone(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
+        [run.id.to_string(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
     };
     let rows = headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row));
     format!("{rows}\nNext: darn show {}", first.id)

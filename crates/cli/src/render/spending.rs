@@ -47,7 +47,7 @@ pub fn disk(runs: &[DiskUse]) -> String {
         return "There are no runs.".to_owned();
     }
     let total = (runs.len() > 1).then(|| ["total".to_owned(), size(runs.iter().map(|run| run.bytes).sum())]);
-    let rows = runs.iter().map(|run| [run.run.clone(), size(run.bytes)]).chain(total);
+    let rows = runs.iter().map(|run| [run.run.to_string(), size(run.bytes)]).chain(total);
     format!("{}\n`darn discard RUN` removes a run's worktree, and loses no work.", headed(["RUN", "DISK"], rows))
 }
 

@@ -1,11 +1,9 @@
 //! Hands each line from the supervisor to whoever waits for it. No line is dropped while somebody might.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::HashMap, sync::Arc};
 
 use darn_model::{Error, Result};
+use parking_lot::Mutex;
 use serde_json::{Value, value::RawValue};
 use tokio::{
     io::{AsyncBufRead, AsyncBufReadExt},
@@ -30,10 +28,6 @@ pub(super) struct Inbox {
     pub closed: Option<Error>,
 }
 
-pub(super) fn lock(inbox: &Mutex<Inbox>) -> MutexGuard<'_, Inbox> {
-    inbox.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// `lost` is the error for a connection that ends.
 pub(super) async fn read(mut reader: impl AsyncBufRead + Unpin, inbox: Arc<Mutex<Inbox>>, lost: Error) {
     let error = loop {
@@ -46,7 +40,7 @@ pub(super) async fn read(mut reader: impl AsyncBufRead + Unpin, inbox: Arc<Mutex
             break error;
         }
     };
-    let mut inbox = lock(&inbox);
+    let mut inbox = inbox.lock();
     for (_, reply) in inbox.replies.drain() {
         let _ = reply.send(Err(error.clone()));
     }
@@ -58,7 +52,7 @@ async fn deliver(line: &[u8], inbox: &Mutex<Inbox>) -> Result<()> {
     match serde_json::from_slice(line) {
         Ok(ServerLine { event: Some(event), .. }) => {
             let (events, begun) = {
-                let mut inbox = lock(inbox);
+                let mut inbox = inbox.lock();
                 (inbox.events.clone(), inbox.begun.take())
             };
             if let Some(events) = events {
@@ -79,7 +73,7 @@ async fn deliver(line: &[u8], inbox: &Mutex<Inbox>) -> Result<()> {
             match loose["id"].as_u64() {
                 // A subscriber that missed a change would show the old state for good.
                 _ if !loose["event"].is_null() => {
-                    let mut inbox = lock(inbox);
+                    let mut inbox = inbox.lock();
                     inbox.unreadable.get_or_insert_with(|| mismatch("An event from the supervisor", cause));
                     (inbox.events, inbox.begun) = (None, None);
                 }
@@ -92,7 +86,7 @@ async fn deliver(line: &[u8], inbox: &Mutex<Inbox>) -> Result<()> {
 }
 
 fn answer(inbox: &Mutex<Inbox>, id: u64, result: Answer) {
-    if let Some(reply) = lock(inbox).replies.remove(&id) {
+    if let Some(reply) = inbox.lock().replies.remove(&id) {
         let _ = reply.send(result);
     }
 }

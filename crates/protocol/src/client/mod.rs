@@ -8,13 +8,14 @@ mod start;
 use std::{
     fmt::Display,
     sync::{
-        Arc, Mutex,
+        Arc,
         atomic::{AtomicU64, Ordering},
     },
 };
 
 use darn_model::{Code, Error, Result};
 use futures_util::future::BoxFuture;
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::{
     io::{AsyncBufRead, AsyncWrite, AsyncWriteExt, BufReader},
@@ -23,13 +24,14 @@ use tokio::{
 };
 use tokio_util::task::AbortOnDropHandle;
 
-use self::inbox::{Answer, Inbox, lock, read};
+use self::inbox::{Answer, Inbox, read};
 pub use self::{
     ssh::Ssh,
     start::{service_marker, sibling_program, this_is_darn, wait_for_exit},
 };
 use crate::{
-    methods::{CancelCall, Method, Subscribe},
+    methods::{Address, CancelCall, Method, Subscribe},
+    relay::{Origin, Relayed},
     wire::{Event, RequestLine},
 };
 
@@ -43,13 +45,18 @@ pub struct Client {
     inbox: Arc<Mutex<Inbox>>,
     /// The error for a connection that has ended.
     lost: Error,
-    detour: Option<Box<dyn Detour>>,
+    /// The added machine that every call names.
+    machine: Option<String>,
+    translator: Option<Box<dyn Translator>>,
     tasks: Vec<AbortOnDropHandle<()>>,
 }
 
-/// Stands between a client's calls and its connection, which it reaches with [`Client::send`].
-pub trait Detour: Send + Sync {
-    fn call<'a>(&'a self, client: &'a Client, method: &'a str, params: Value) -> BoxFuture<'a, Result<Value>>;
+/// Adapts calls for a supervisor on another machine.
+pub trait Translator: Send + Sync {
+    fn origin(&self) -> &Origin;
+
+    /// Makes the parameters mean there what they mean here.
+    fn translate<'a>(&'a self, client: &'a Client, method: &'a str, address: Address<'a>) -> BoxFuture<'a, Result<()>>;
 }
 
 /// Tells the supervisor of a call that was given up, which on a lasting connection would wait there for good.
@@ -58,7 +65,7 @@ struct Pending<'a>(&'a Client, u64);
 impl Drop for Pending<'_> {
     fn drop(&mut self) {
         let Self(client, call) = *self;
-        if lock(&client.inbox).replies.remove(&call).is_some()
+        if client.inbox.lock().replies.remove(&call).is_some()
             && let Ok((_, line)) = client.line(CancelCall::NAME, json!(CancelCall { call }))
         {
             let _ = client.lines.send(line);
@@ -85,32 +92,40 @@ impl Client {
         };
         let tasks = [tokio::spawn(read(reader, Arc::clone(&inbox), lost.clone())), tokio::spawn(write)];
         let tasks = tasks.map(AbortOnDropHandle::new).into();
-        Self { lines, next_id: AtomicU64::new(1), inbox, lost, detour: None, tasks }
+        Self { lines, next_id: AtomicU64::new(1), inbox, lost, machine: None, translator: None, tasks }
     }
 
     #[must_use]
-    pub fn with_detour(self, detour: impl Detour + 'static) -> Self {
-        Self { detour: Some(Box::new(detour)), ..self }
+    pub fn on_machine(self, name: &str) -> Self {
+        Self { machine: Some(name.to_owned()), ..self }
+    }
+
+    #[must_use]
+    pub fn with_translator(self, translator: impl Translator + 'static) -> Self {
+        Self { translator: Some(Box::new(translator)), ..self }
     }
 
     pub fn is_closed(&self) -> bool {
-        lock(&self.inbox).closed.is_some()
+        self.inbox.lock().closed.is_some()
     }
 
-    pub async fn call<M: Method>(&self, params: M) -> Result<M::Output> {
-        let params = serde_json::to_value(params).map_err(Error::internal)?;
-        let output = match &self.detour {
-            Some(detour) => serde_json::from_value(detour.call(self, M::NAME, params).await?),
-            None => serde_json::from_str(self.ask(M::NAME, params).await?.get()),
-        };
-        output.map_err(|cause| mismatch(&format!("The supervisor's answer to `{}`", M::NAME), cause))
-    }
-
-    pub async fn call_raw(&self, method: &str, params: Value) -> Result<Value> {
-        match &self.detour {
-            Some(detour) => detour.call(self, method, params).await,
-            None => self.send(method, params).await,
+    pub async fn call<M: Method>(&self, mut params: M) -> Result<M::Output> {
+        if let Some(translator) = &self.translator {
+            translator.translate(self, M::NAME, params.address()).await?;
         }
+        let mut result = self.send::<M::Output>(M::NAME, serde_json::to_value(params).map_err(Error::internal)?).await;
+        if let Some(translator) = &self.translator {
+            match &mut result {
+                Ok(output) => output.relay(translator.origin()),
+                Err(error) => error.relay(translator.origin()),
+            }
+        }
+        result
+    }
+
+    /// For a caller that has only JSON. Nothing is translated.
+    pub async fn call_raw(&self, method: &str, params: Value) -> Result<Value> {
+        self.send(method, params).await
     }
 
     fn line(&self, method: &str, params: Value) -> Result<(u64, Vec<u8>)> {
@@ -124,17 +139,19 @@ impl Client {
         Ok((id, line))
     }
 
-    /// A call that takes no detour.
-    pub async fn send(&self, method: &str, params: Value) -> Result<Value> {
-        let answer = self.ask(method, params).await?;
-        serde_json::from_str(answer.get()).map_err(|cause| mismatch("An answer from the supervisor", cause))
+    async fn send<T: serde::de::DeserializeOwned>(&self, method: &str, params: Value) -> Result<T> {
+        let output = serde_json::from_str(self.ask(method, params).await?.get());
+        output.map_err(|cause| mismatch(&format!("The supervisor's answer to `{method}`"), cause))
     }
 
-    async fn ask(&self, method: &str, params: Value) -> Answer {
+    async fn ask(&self, method: &str, mut params: Value) -> Answer {
+        if let Some((machine, params)) = self.machine.as_deref().zip(params.as_object_mut()) {
+            params.insert("machine".to_owned(), machine.into());
+        }
         let (id, line) = self.line(method, params)?;
         let (sender, reply) = oneshot::channel();
         {
-            let mut inbox = lock(&self.inbox);
+            let mut inbox = self.inbox.lock();
             if let Some(error) = &inbox.closed {
                 return Err(error.clone());
             }
@@ -153,7 +170,7 @@ impl Client {
         let (sender, events) = mpsc::channel(EVENT_QUEUE);
         let (begun, snapshot) = oneshot::channel();
         {
-            let mut inbox = lock(&self.inbox);
+            let mut inbox = self.inbox.lock();
             (inbox.events, inbox.begun, inbox.unreadable) = (Some(sender), Some(begun), None);
         }
         self.call(Subscribe { window: Some(window) }).await?;
@@ -163,7 +180,7 @@ impl Client {
 
     /// Why the channel of events has closed: `version_mismatch`, `disconnected` or, over SSH, `machine_offline`.
     pub fn why_unsubscribed(&self) -> Error {
-        let inbox = lock(&self.inbox);
+        let inbox = self.inbox.lock();
         inbox.unreadable.clone().or_else(|| inbox.closed.clone()).unwrap_or_else(|| self.lost.clone())
     }
 }
@@ -178,4 +195,5 @@ fn mismatch(what: &str, cause: impl Display) -> Error {
         format!("{what} is not understood: {cause}."),
         "Run `darn shutdown` so that this version's supervisor starts. Runs go on afterwards.",
     )
+    .with_darn("shutdown")
 }

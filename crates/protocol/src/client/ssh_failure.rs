@@ -26,7 +26,11 @@ pub fn dropped(ssh: &Ssh) -> Error {
 
 /// An error of that machine's `darn`.
 pub fn there(ssh: &Ssh, error: Error) -> Error {
-    Error { message: format!("On {}: {}", ssh.target(), error.message), ..error }
+    located(ssh, Error { message: format!("On {}: {}", ssh.target(), error.message), ..error })
+}
+
+fn located(ssh: &Ssh, error: Error) -> Error {
+    Error { machine: Some(ssh.target().to_owned()), ..error }
 }
 
 /// It answered, with no supervisor that this version can use.
@@ -44,7 +48,10 @@ pub fn refused_by_darn(ssh: &Ssh, greeting: Greeting) -> Error {
         _ => (program.clone(), format!("Install Darn {} on this machine.", last_line(&program))),
     };
     let message = format!("{target} runs Darn {}, and this machine {VERSION}.", last_line(&version));
-    Error::new(Code::VersionMismatch, message, format!("{hint} Only the last number of the two may differ."))
+    located(
+        ssh,
+        Error::new(Code::VersionMismatch, message, format!("{hint} Only the last number of the two may differ.")),
+    )
 }
 
 /// `status` is absent if `ssh` is still running. `complaint` is its standard error, and `printed` its output.
@@ -114,7 +121,7 @@ pub fn explain(ssh: &Ssh, status: Option<ExitStatus>, complaint: &str, printed: 
             ),
         ),
     };
-    Error::new(code, message, hint)
+    located(ssh, Error::new(code, message, hint))
 }
 
 fn last_line(text: &str) -> String {

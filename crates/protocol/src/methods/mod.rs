@@ -3,53 +3,54 @@
 mod table;
 
 use darn_model::{
+    follow::LessonFate,
+    item::HistoryEdit,
+    race::AgentRecord,
     repo::{Commands, Preferences},
     run::Stage,
+    skill::SkillProposal,
 };
 
-pub(crate) use self::table::methods;
-pub use self::table::{Method, MethodVisitor};
+pub use self::table::{Address, Method, MethodVisitor, Mode, Slot};
+use self::table::{address_field, methods};
 use crate::{
+    PlanRef, RunRef,
+    jobs::JobView,
+    link::KeptNotice,
     machine::{Account, AgentView, BudgetView, Check, DeviceCode, LoginCommand, RouteView, SupervisorStatus},
+    previews::PreviewView,
+    pulls::{CommitView, PullView},
     races::RaceOptions,
+    remote::MachineView,
     repos::{IssueDetail, IssueSummary, PreferencesView, RepoView},
     runs::{
         Changes, DiskUse, FileContent, FilePatch, LineComment, LogPage, Markdown, Output, Patch, RunLines, RunOptions,
         RunView, TerminalOutput, Tried, VerdictInput,
     },
+    search::{Facets, FoundIssues},
+    settings::{SettingChange, SettingsView},
+    skills::{RemovedSkill, RunSkillsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, Workshop},
 };
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
-    Request {
-        "jobs." => Jobs(jobs::JobCall),
-        "link." => Link(link::LinkCall),
-        "machines." => Machines(remote::MachineCall),
-        "preview." => Preview(previews::PreviewCall),
-        "pulls." => Pulls(pulls::PullCall),
-        "races." => Races(races::RaceCall),
-        "search." => Search(search::SearchCall),
-        "settings." => Settings(settings::SettingsCall),
-        "skills." => Skills(skills::SkillRequest),
-    }
-
     "status": GetStatus {} -> SupervisorStatus;
     /// Stops the supervisor. Its runs go on when it next starts.
-    "shutdown": Shutdown {
+    "shutdown" as Stop: Shutdown {
         /// Wait until no run is queued or working.
         when_idle: Option<bool>,
     } -> SupervisorStatus;
     /// Sends this connection a snapshot, then every change.
-    "subscribe": Subscribe {
+    "subscribe" as Subscribe: Subscribe {
         /// This client is a window, and acts on `open` events.
         window: Option<bool>,
     } -> bool;
     /// Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
-    "calls.cancel": CancelCall { call: u64 } -> bool;
+    "calls.cancel" as Inline: CancelCall { call: u64 } -> bool;
     /// Brings a connected window to the front. False if there is none.
-    "window.raise": RaiseWindow { run: Option<String> } -> bool;
+    "window.raise": RaiseWindow { run: Option<RunRef> } -> bool;
     /// The run that this window shows while it has the focus. It sends no desktop notification.
-    "window.viewing": SetViewing { run: Option<String> } -> bool;
+    "window.viewing" as Inline: SetViewing { run: Option<RunRef> } -> bool;
     "doctor": Doctor {} -> Vec<Check>;
     /// The end of the supervisor's own log, masked.
     "doctor.log": ReadOwnLog {} -> String;
@@ -164,67 +165,67 @@ methods! {
     /// The same in brief, a page at a time.
     "runs.lines": ListRunLines { from: Option<i64> } -> RunLines;
     /// Here and below, `run` is a run's id, or a prefix that only one has.
-    "runs.show": ShowRun { run: String } -> RunView;
+    "runs.show": ShowRun { run: RunRef } -> RunView;
     /// Returns once the run is neither queued nor working.
-    "runs.wait": WaitForRun { run: String } -> RunView;
-    "runs.log": ReadLog { run: String, from: Option<u64> } -> LogPage;
+    "runs.wait" as Wait: WaitForRun { run: RunRef } -> RunView;
+    "runs.log": ReadLog { run: RunRef, from: Option<u64> } -> LogPage;
     /// The output of a command that Darn ran.
-    "runs.output": ReadOutput { run: String, name: String } -> Output;
+    "runs.output": ReadOutput { run: RunRef, name: String } -> Output;
     /// `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
-    "runs.changes": ListChanges { run: String, from: Option<String>, to: Option<String> } -> Changes;
+    "runs.changes": ListChanges { run: RunRef, from: Option<String>, to: Option<String> } -> Changes;
     /// `from`, `tree` and `path` are as `runs.changes` gave them.
-    "runs.file_patch": ReadFilePatch { run: String, from: Option<String>, tree: String, path: String } -> FilePatch;
+    "runs.file_patch": ReadFilePatch { run: RunRef, from: Option<String>, tree: String, path: String } -> FilePatch;
     /// A whole file from one of the run's trees.
-    "runs.file": ReadFile { run: String, tree: String, path: String } -> FileContent;
+    "runs.file": ReadFile { run: RunRef, tree: String, path: String } -> FileContent;
     /// The review's report.
-    "runs.report": ReadReport { run: String } -> Markdown;
+    "runs.report": ReadReport { run: RunRef } -> Markdown;
     /// The disk that one run takes, or each.
-    "runs.disk": MeasureDisk { run: Option<String> } -> Vec<DiskUse>;
-    "runs.patch": ReadPatch { run: String } -> Patch;
+    "runs.disk": MeasureDisk { run: Option<RunRef> } -> Vec<DiskUse>;
+    "runs.patch": ReadPatch { run: RunRef } -> Patch;
     "runs.answer": Answer {
-        run: String,
+        run: RunRef,
         option: String,
         /// The text of the ask that the user saw. If the run now asks something else, the answer is refused.
         asked: Option<String>,
     } -> RunView;
     /// Answers in words, denies a command with a reason, steers a working run, or asks for changes to a proposal.
-    "runs.reply": Reply { run: String, text: String, comments: Option<Vec<LineComment>> } -> RunView;
+    "runs.reply": Reply { run: RunRef, text: String, comments: Option<Vec<LineComment>> } -> RunView;
     /// Ends the agent's turn, and waits for the user.
-    "runs.interrupt": Interrupt { run: String } -> RunView;
+    "runs.interrupt": Interrupt { run: RunRef } -> RunView;
     /// Lets another agent, or model, go on with the run.
-    "runs.handoff": Handoff { run: String, agent: String, model: Option<String> } -> RunView;
+    "runs.handoff": Handoff { run: RunRef, agent: String, model: Option<String> } -> RunView;
     /// Goes back to a checkpoint. The present state becomes a checkpoint too, so this can be undone.
-    "runs.rewind": Rewind { run: String, checkpoint: u32 } -> RunView;
+    "runs.rewind": Rewind { run: RunRef, checkpoint: u32 } -> RunView;
     /// Looks for hand edits now. Darn also notices them by itself.
-    "runs.refresh": Refresh { run: String } -> RunView;
+    "runs.refresh": Refresh { run: RunRef } -> RunView;
     /// Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
-    "runs.drop": DropChange { run: String, tree: String, path: String, hunk: Option<u32> } -> RunView;
+    "runs.drop": DropChange { run: RunRef, tree: String, path: String, hunk: Option<u32> } -> RunView;
     /// Corrects the proof's split: whether a changed file is on the test side.
-    "runs.split": CorrectSplit { run: String, path: String, test: bool } -> RunView;
+    "runs.split": CorrectSplit { run: RunRef, path: String, test: bool } -> RunView;
     /// Finds the hunks of the fix that no named test needs.
-    "runs.check_hunks": CheckHunks { run: String } -> RunView;
-    "runs.repair_findings": RepairFindings { run: String, findings: Vec<u32> } -> RunView;
+    "runs.check_hunks": CheckHunks { run: RunRef } -> RunView;
+    "runs.repair_findings": RepairFindings { run: RunRef, findings: Vec<u32> } -> RunView;
     /// `dismissed: false` takes it back.
-    "runs.dismiss_finding": DismissFinding { run: String, finding: u32, dismissed: Option<bool> } -> RunView;
+    "runs.dismiss_finding": DismissFinding { run: RunRef, finding: u32, dismissed: Option<bool> } -> RunView;
     /// Corrects the run's commands. An absent one stays, and an empty one is turned off.
     "runs.set_commands": SetCommands {
-        run: String,
+        run: RunRef,
         commands: Commands,
         /// Keep them for the repository's later runs too.
         remember: Option<bool>,
     } -> RunView;
     /// Runs a command on a throwaway copy of the run's files, and returns when it ends.
-    "runs.try": TryCommand {
-        run: String,
+    "runs.try" as Wait: TryCommand {
+        run: RunRef,
         command: String,
         /// Try it as the set-up: on a fresh checkout of the base, with the network.
         setup: Option<bool>,
     } -> Tried;
     /// Proposes a local branch in place of a pull request.
-    "runs.hand_back": HandBack { run: String } -> RunView;
+    "runs.hand_back": HandBack { run: RunRef } -> RunView;
     /// Rewords the proposal, which gives it a new digest. `body` replaces its description.
     "runs.edit": EditProposal {
-        run: String,
+        run: RunRef,
         commit_message: Option<String>,
         title: Option<String>,
         body: Option<String>,
@@ -232,45 +233,209 @@ methods! {
         decision_log: Option<String>,
     } -> RunView;
     /// A proposal whose proof failed needs `force`.
-    "runs.approve": Approve { run: String, digest: String, force: Option<bool> } -> RunView;
+    "runs.approve": Approve { run: RunRef, digest: String, force: Option<bool> } -> RunView;
     /// Lets this run's agent reach a host that was refused.
     "runs.allow_host": AllowHost {
-        run: String,
+        run: RunRef,
         host: String,
         /// And the repository's later runs too.
         remember: Option<bool>,
     } -> RunView;
     /// Goes on from where the run failed, was cancelled or is paused.
     "runs.retry": Retry {
-        run: String,
+        run: RunRef,
         /// Do this stage again instead, from the files that it began with.
         stage: Option<Stage>,
     } -> RunView;
     /// Moves a failed run out of the `needs_you` lane.
-    "runs.dismiss": Dismiss { run: String } -> RunView;
-    "runs.cancel": Cancel { run: String, reason: Option<String> } -> RunView;
-    "runs.discard": Discard { run: String } -> RunView;
-    "runs.restore": Restore { run: String } -> RunView;
+    "runs.dismiss": Dismiss { run: RunRef } -> RunView;
+    "runs.cancel": Cancel { run: RunRef, reason: Option<String> } -> RunView;
+    "runs.discard": Discard { run: RunRef } -> RunView;
+    "runs.restore": Restore { run: RunRef } -> RunView;
     /// Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
     /// that is due starts at once.
-    "runs.sync": SyncRuns { run: Option<String> } -> Vec<RunView>;
+    "runs.sync": SyncRuns { run: Option<RunRef> } -> Vec<RunView>;
 
     /// Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.
-    "terminal.open": OpenTerminal { run: String, cols: Option<u16>, rows: Option<u16> } -> TerminalOutput;
-    "terminal.read": ReadTerminal {
-        run: String,
+    "terminal.open": OpenTerminal { run: RunRef, cols: Option<u16>, rows: Option<u16> } -> TerminalOutput;
+    "terminal.read" as Wait: ReadTerminal {
+        run: RunRef,
         from: u64,
         /// Return only once there is something to read, or the shell has ended.
         wait: Option<bool>,
     } -> TerminalOutput;
     /// Types into the terminal, opening it if need be. Returns the byte that its answer will follow.
-    "terminal.write": WriteTerminal {
-        run: String,
+    "terminal.write" as Typing: WriteTerminal {
+        run: RunRef,
         base64: String,
         /// Mark the bytes as pasted, if the program in front has asked for that.
         paste: Option<bool>,
     } -> u64;
-    "terminal.resize": ResizeTerminal { run: String, cols: u16, rows: u16 } -> bool;
+    "terminal.resize" as Typing: ResizeTerminal { run: RunRef, cols: u16, rows: u16 } -> bool;
     /// Ends the shell and all that it started. False if there was none.
-    "terminal.close": CloseTerminal { run: String } -> bool;
+    "terminal.close": CloseTerminal { run: RunRef } -> bool;
+
+    /// Oldest first.
+    "jobs.list": ListJobs {} -> Vec<JobView>;
+    /// The call that waits for the job fails with `cancelled`.
+    "jobs.cancel": CancelJob { job: u32 } -> JobView;
+
+    /// Open issues of one repository, or of all that were added.
+    "search.issues": SearchIssues {
+        repo: Option<String>,
+        /// In GitHub's search syntax.
+        query: Option<String>,
+        /// How many of the first matches to return.
+        limit: Option<u32>,
+    } -> FoundIssues;
+    /// What their labels, assignees, authors and milestones are.
+    "search.facets": ListFacets { repo: Option<String> } -> Facets;
+
+    "settings.show": ShowSettings {} -> SettingsView;
+    /// Makes all the changes or none, and keeps the file's comments.
+    "settings.change": ChangeSettings { changes: Vec<SettingChange> } -> SettingsView;
+    /// Takes back the last change. With `change`, only if that is the last.
+    "settings.undo": UndoSettings { change: Option<u32> } -> SettingsView;
+
+    "preview.show" as Wait: ShowPreview {
+        run: RunRef,
+        /// Return only once it is no longer `starting`.
+        wait: Option<bool>,
+    } -> PreviewView;
+    /// Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
+    "preview.start": StartPreview { run: RunRef, command: Option<String> } -> PreviewView;
+    "preview.stop": StopPreview { run: RunRef } -> PreviewView;
+
+    /// The user's open pull requests, newest first. `runs.fix` follows one up.
+    "pulls.list": ListPulls { repo: String } -> Vec<PullView>;
+    /// The commits of a run's pull request, oldest first, without merges.
+    "pulls.commits": ListCommits { run: RunRef } -> Vec<CommitView>;
+    /// Changes what a round would send for one item. An empty reply is none.
+    "pulls.edit_item": EditItem {
+        run: RunRef,
+        item: u32,
+        include: Option<bool>,
+        reply: Option<String>,
+        resolve: Option<bool>,
+    } -> RunView;
+    /// Takes up an item that waits, such as a stranger's comment. `take: false` sets it aside.
+    "pulls.take": TakeItem { run: RunRef, item: u32, take: Option<bool> } -> RunView;
+    /// Ends the round with nothing sent. Its items are set aside.
+    "pulls.discard_round": DiscardRound { run: RunRef } -> RunView;
+    "pulls.mark_ready": MarkReady { run: RunRef } -> RunView;
+    /// Starts a round that takes in the latest base.
+    "pulls.update": UpdateBranch { run: RunRef } -> RunView;
+    /// Starts a round that replays the commits on the latest base.
+    "pulls.history": EditHistory { run: RunRef, edit: HistoryEdit } -> RunView;
+    /// Says what becomes of a proposed addition to the instructions. `text` rewords it.
+    "pulls.lesson": SettleLesson { run: RunRef, lesson: u32, fate: LessonFate, text: Option<String> } -> RunView;
+
+    /// Goes on with this attempt. If the race is still on, that ends it.
+    "races.pick": PickAttempt {
+        run: RunRef,
+        attempt: u32,
+        /// The attempt whose test to take along.
+        with_test: Option<u32>,
+    } -> RunView;
+    /// What each agent has achieved in the repository's fixes.
+    "races.record": ShowRecord { repo: String } -> Vec<AgentRecord>;
+
+    // With a `repo`, its own skills count too, as they are in its clone. `name` is a skill's name, or its `path`.
+    /// By name. A skill that is shadowed appears only in the winner's `shadows`.
+    "skills.list": ListSkills {
+        repo: Option<String>,
+        /// Whose allowlist and variables count. Without it, the default agent's.
+        agent: Option<String>,
+        /// Send `skills` events when these change on disk.
+        watch: Option<bool>,
+    } -> Vec<SkillView>;
+    "skills.show": ShowSkill { repo: Option<String>, name: String, agent: Option<String> } -> SkillDetail;
+    "skills.enable": EnableSkill { repo: Option<String>, name: String, enabled: bool } -> SkillDetail;
+    /// Saves `key` in the keyring, or names the variable that holds it. With neither, removes it.
+    "skills.set_key": SetSkillKey {
+        repo: Option<String>,
+        name: String,
+        /// Without it, the skill's `primaryEnv`.
+        variable: Option<String>,
+        key: Option<String>,
+        from_env: Option<String>,
+    } -> SkillDetail;
+    /// Lets a repository's own skill have the variables that the settings now hold for it, or takes that back.
+    "skills.trust": TrustSkill { repo: String, name: String, trusted: bool } -> SkillDetail;
+    /// Takes a managed skill away. Its files are kept aside.
+    "skills.remove": RemoveSkill { name: String } -> RemovedSkill;
+    /// Runs an installer, if `command` is still exactly what it does. Critical findings need `force`.
+    "skills.install_tool": InstallSkillTool {
+        repo: Option<String>,
+        name: String,
+        installer: String,
+        command: String,
+        force: Option<bool>,
+    } -> SkillDetail;
+
+    "skills.search": SearchSkills { query: String } -> Vec<SkillHit>;
+    /// Fetches and scans what `source` holds: an absolute path, a git URL or a registry's name. Nothing is installed.
+    "skills.plan_install": PlanSkillInstall { source: String } -> SkillPlan;
+    /// The same for newer versions of one installed skill, or of all.
+    "skills.plan_update": PlanSkillUpdate { name: Option<String> } -> SkillPlan;
+    /// The same for what the lock file pins: that of a run's base commit, else that of the clone.
+    "skills.plan_sync": PlanSkillSync { repo: Option<String>, run: Option<RunRef> } -> SkillPlan;
+    /// The same for the skills and settings of `openclaw`, `codex` or `claude`, or of all three.
+    "skills.plan_import": PlanSkillImport { from: Option<String> } -> SkillPlan;
+    /// Makes the changes that `only` names by id, or else the suggested ones. Critical findings need `force`.
+    "skills.apply": ApplySkillPlan { plan: PlanRef, only: Option<Vec<String>>, force: Option<bool> } -> SkillPlan;
+
+    /// What the clone's lock file pins.
+    "skills.pins": ListSkillPins { repo: String } -> Vec<SkillPinView>;
+    /// Pins these skills as they are installed, or with no names, every managed one.
+    "skills.lock": LockSkills { repo: String, names: Option<Vec<String>>, remove: Option<bool> } -> Vec<SkillPinView>;
+
+    /// The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
+    "skills.of_run": ShowRunSkills { run: RunRef, refresh: Option<bool> } -> RunSkillsView;
+
+    "skills.workshop": ShowWorkshop { repo: Option<String> } -> Workshop;
+    "skills.set_workshop": SetWorkshop { enabled: Option<bool>, auto_approve: Option<bool> } -> Workshop;
+    /// Rejecting a proposal that was approved takes its skill away again.
+    "skills.decide": DecideSkillProposal { proposal: String, approve: bool } -> SkillProposal;
+    /// Writes a proposal into the worktree of a run that waits, as an edit by hand.
+    "skills.add_to_run": AddSkillToRun { proposal: String, run: RunRef } -> RunView;
+
+    "machines.list": ListMachines {
+        /// First try to reach those that are offline.
+        connect: Option<bool>,
+    } -> Vec<MachineView>;
+    /// Saves the machine once its `darn` has answered.
+    "machines.add": AddMachine {
+        /// As `ssh` takes it.
+        target: String,
+        /// Without it, the first part of the host's name.
+        name: Option<String>,
+        /// The path of `darn` there.
+        program: Option<String>,
+    } -> MachineView;
+    /// Its runs leave the inbox, and go on there.
+    "machines.remove": RemoveMachine { name: String } -> MachineView;
+    /// Says where a repository's issues and pull requests are worked on. `local` is this machine.
+    "machines.assign": AssignMachine { repo: String, name: String } -> Vec<MachineView>;
+
+    // A `listener` is the lasting, random name of the supervisor that calls.
+    /// From now on, notifications are kept for `listener`. This connection sees only the machine's own runs.
+    "link.attach" as Inline: AttachLink { listener: String } -> bool;
+    "link.detach": DetachLink { listener: String } -> bool;
+    /// The listener's notifications that are still true, once their ids differ from `known`.
+    "link.notices" as Wait: AwaitNotices { listener: String, known: Option<Vec<String>> } -> Vec<KeptNotice>;
+    /// The listener has nothing more to do with these.
+    "link.settle": SettleNotices { listener: String, notices: Vec<String> } -> bool;
+    /// Presses a notification's button, unless the run now asks something else.
+    "link.answer": AnswerNotice { listener: String, notice: String, option: String } -> bool;
+    /// The `repo` parameter that means here what a clone means to the caller.
+    "link.repo": MatchRepo {
+        /// The clone's remotes as `host/owner/name`, best first.
+        remotes: Vec<String>,
+        /// Its root, and the commit that it is at.
+        path: Option<String>,
+        head: Option<String>,
+        /// The work starts from a clone, in this folder below its root.
+        within: Option<String>,
+    } -> String;
 }

@@ -1,4 +1,11 @@
-use darn_protocol::{methods::Request, typescript, wire::ServerLine};
+use darn_model::{Code, Error};
+use darn_protocol::{
+    RunRef,
+    methods::Request,
+    relay::{Origin, Relayed},
+    typescript,
+    wire::ServerLine,
+};
 use serde_json::json;
 
 #[test]
@@ -23,4 +30,29 @@ fn a_wrong_request_names_its_fault() {
 fn an_event_from_a_newer_supervisor_is_readable() {
     let line: ServerLine = serde_json::from_value(json!({"event": {"seq": 4, "type": "novel", "x": 1}})).unwrap();
     assert_eq!(line.event.unwrap().seq, 4);
+}
+
+#[test]
+fn a_run_on_another_machine_is_one_string() {
+    for typed in ["k3f9.2@box", "k3f9@box.2"] {
+        let run: RunRef = serde_json::from_value(json!(typed)).unwrap();
+        assert_eq!((&*run.id, run.machine.as_deref(), json!(run)), ("k3f9.2", Some("box"), json!("k3f9.2@box")));
+    }
+}
+
+#[test]
+fn another_machines_remedy_is_aimed_at_it_whatever_the_words() {
+    let plain = Error::new(Code::NoRepo, "None.", "Try `darn repo list`.");
+    assert_eq!(json!(plain), json!({"code": "no_repo", "message": "None.", "hint": "Try `darn repo list`."}));
+    let mut errors = vec![plain.clone(), plain.with_darn("repo list")];
+    errors.relay(&Origin::Machine("box".to_owned()));
+    assert_eq!(errors[0].hint, "Try `darn repo list`.");
+    let aimed = json!({
+        "code": "no_repo",
+        "message": "On box: None.",
+        "hint": "Try `darn --machine box repo list`.",
+        "remedy": {"kind": "darn", "arguments": "repo list"},
+        "machine": "box",
+    });
+    assert_eq!(json!(errors[1]), aimed);
 }

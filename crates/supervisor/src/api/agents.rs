@@ -2,24 +2,30 @@
 
 use darn_config::{Secret, Settings};
 use darn_model::{Code, Error, Result, agent::AgentSpec};
-use darn_protocol::machine::{AgentAuth, AgentView, LoginCommand};
+use darn_protocol::{
+    machine::{AgentAuth, AgentView, LoginCommand},
+    methods::GetLoginCommand,
+};
 use darn_sandbox::Policy;
 use futures_util::future::join_all;
 
-use super::accounts::checked_secret;
+use super::{Api, accounts::checked_secret};
 use crate::{
-    agents::{self, Credential},
-    app::App,
-    sign_in,
+    base::{
+        Base,
+        agents::{self, Credential},
+        sign_in,
+    },
+    services::machines::route::Route,
 };
 
-pub async fn list(app: &App) -> Result<Vec<AgentView>> {
-    let settings = agents::settings(app).await?;
-    Ok(join_all(settings.agents.iter().map(|spec| view(app, &settings, spec))).await)
+pub async fn list(cx: &Api) -> Result<Vec<AgentView>> {
+    let settings = agents::settings(cx).await?;
+    Ok(join_all(settings.agents.iter().map(|spec| view(cx, &settings, spec))).await)
 }
 
-async fn view(app: &App, settings: &Settings, spec: &AgentSpec) -> AgentView {
-    let (version, credential) = tokio::join!(version(app, spec), agents::credential(app, spec));
+async fn view(cx: &Api, settings: &Settings, spec: &AgentSpec) -> AgentView {
+    let (version, credential) = tokio::join!(version(cx, spec), agents::credential(cx, spec));
     AgentView {
         name: spec.name.clone(),
         label: spec.label.clone(),
@@ -31,36 +37,41 @@ async fn view(app: &App, settings: &Settings, spec: &AgentSpec) -> AgentView {
             Ok(_) => AgentAuth::NotNeeded,
             Err(_) => AgentAuth::Missing,
         },
-        installed: agents::find(app, spec).await.is_ok(),
+        installed: agents::find(cx, spec).await.is_ok(),
         model: spec.model.clone(),
         abilities: darn_agents::abilities(spec),
-        window: app.windows.fullest(&spec.name),
+        window: cx.effects.usage_windows.fullest(&spec.name),
         version: version.clone().ok().flatten(),
         error: version.err().or(credential.err()),
     }
 }
 
-async fn version(app: &App, spec: &AgentSpec) -> Result<Option<String>> {
-    let agent = agents::find(app, spec).await?;
-    let launcher = app.sandbox().await?.launcher(Policy { mounts: agent.mounts, ..Policy::default() });
+async fn version(cx: &Base, spec: &AgentSpec) -> Result<Option<String>> {
+    let agent = agents::find(cx, spec).await?;
+    let launcher = cx.sandbox().await?.launcher(Policy { mounts: agent.mounts, ..Policy::default() });
     darn_agents::version(&*launcher, spec, &agent.program).await
 }
 
-pub async fn set_key(app: &App, name: &str, key: Option<String>) -> Result<AgentView> {
-    let settings = agents::settings(app).await?;
+pub async fn set_key(cx: &Api, name: &str, key: Option<String>) -> Result<AgentView> {
+    let settings = agents::settings(cx).await?;
     let spec = settings.agent(Some(name))?;
     let secret = Secret::Agent(spec.name.clone());
     match key {
-        Some(key) => app.secrets.set(&secret, checked_secret("key", &key)?).await?,
-        None => app.secrets.remove(&secret).await?,
+        Some(key) => cx.secrets.set(&secret, &checked_secret("key", &key)?).await?,
+        None => cx.secrets.remove(&secret).await?,
     }
-    Ok(view(app, &settings, spec).await)
+    Ok(view(cx, &settings, spec).await)
 }
 
-pub async fn login_command(app: &App, name: &str) -> Result<LoginCommand> {
-    let settings = app.settings()?;
-    let agent = agents::find(app, settings.agent(Some(name))?).await?;
-    let folder = sign_in::draft(app, &agent.spec);
+pub async fn login_command(cx: &Base, route: Route, params: GetLoginCommand) -> Result<LoginCommand> {
+    // The caller would run whatever the other machine told it to.
+    if let Route::Remote(machine) = route {
+        let hint = format!("Run `ssh -t {} darn agent login`.", machine.settings().ssh);
+        return Err(Error::new(Code::NotRemote, "An agent's own sign-in needs a terminal on its machine.", hint));
+    }
+    let settings = cx.settings()?;
+    let agent = agents::find(cx, settings.agent(Some(&params.agent))?).await?;
+    let folder = sign_in::draft(cx, &agent.spec);
     let (argv, mut env) = darn_agents::login_command(&agent.spec, &agent.program, &folder).ok_or_else(|| {
         Error::new(
             Code::NoLogin,
@@ -68,9 +79,9 @@ pub async fn login_command(app: &App, name: &str) -> Result<LoginCommand> {
             "Give it an API key, if it needs one.",
         )
     })?;
-    sign_in::begin(app, &agent.spec).await?;
+    sign_in::begin(cx, &agent.spec).await?;
     // A desktop session's own PATH may lack the interpreter that the agent needs.
-    let path = app.host().await.path();
+    let path = cx.host().await.path();
     env.entry("PATH".to_owned()).or_insert_with(|| path.to_owned());
     Ok(LoginCommand { argv, env })
 }

@@ -1,9 +1,7 @@
 //! The user's pull requests, and their wishes for a round.
 
-use std::sync::Arc;
-
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, RunId,
     fact::{FollowWish, Wish},
     follow::LessonFate,
     item::HistoryEdit,
@@ -11,61 +9,52 @@ use darn_model::{
     run::Run,
 };
 use darn_protocol::{
-    pulls::{CommitView, PullCall, PullView},
+    RunRef,
+    methods::{EditHistory, EditItem, SettleLesson, TakeItem},
+    pulls::{CommitView, PullView},
     runs::RunView,
 };
 use darn_workflow::follow;
-use serde_json::Value;
 
-use super::{json, preferences, runs};
-use crate::{accounts, app::App, projects, pulls::Reader};
+use super::{Api, preferences, runs};
+use crate::base::{Base, accounts, projects, pulls::Reader};
 
-pub async fn serve(app: &Arc<App>, call: PullCall) -> Result<Value> {
-    let masked = |text: String| app.masker.mask(&text).into_owned();
-    let (run, wish) = match call {
-        PullCall::ListPulls(params) => return json(list(app, &params.repo).await?),
-        PullCall::ListCommits(params) => return json(commits(app, &app.store.find_run(&params.run).await?).await?),
-        PullCall::SettleLesson(params) => {
-            return json(lesson(app, &params.run, params.lesson, params.fate, params.text.map(masked)).await?);
-        }
-        PullCall::EditItem(params) => {
-            let (id, include, resolve) = (params.item, params.include, params.resolve);
-            (params.run, FollowWish::Item { id, include, reply: params.reply.map(masked), resolve })
-        }
-        PullCall::TakeItem(params) => {
-            (params.run, FollowWish::Take { id: params.item, take: params.take.unwrap_or(true) })
-        }
-        PullCall::DiscardRound(params) => (params.run, FollowWish::DiscardRound),
-        PullCall::MarkReady(params) => (params.run, FollowWish::MarkReady),
-        PullCall::UpdateBranch(params) => (params.run, FollowWish::Update),
-        PullCall::EditHistory(params) => {
-            check_history(app, &app.store.find_run(&params.run).await?, &params.edit).await?;
-            (params.run, FollowWish::History(params.edit))
-        }
-    };
-    json(runs::wish(app, &run, Wish::Follow(wish)).await?)
+pub async fn edit_item(cx: &Api, params: EditItem) -> Result<RunView> {
+    let EditItem { run, item: id, include, reply, resolve } = params;
+    let reply = reply.map(|text| cx.mask_text(&text));
+    runs::wish(cx, &run.id, Wish::Follow(FollowWish::Item { id, include, reply, resolve })).await
+}
+
+pub async fn take_item(cx: &Api, TakeItem { run, item, take }: TakeItem) -> Result<RunView> {
+    runs::wish(cx, &run.id, Wish::Follow(FollowWish::Take { id: item, take: take.unwrap_or(true) })).await
+}
+
+pub async fn edit_history(cx: &Api, EditHistory { run, edit }: EditHistory) -> Result<RunView> {
+    let id = cx.store.find_run(&run.id).await?.id;
+    check_history(cx, &id, &edit).await?;
+    runs::wish(cx, &id, Wish::Follow(FollowWish::History(edit))).await
 }
 
 /// The runs that follow a pull request of the project, or are about to.
-pub async fn followers(app: &App, project: &Project) -> Result<Vec<Run>> {
+pub async fn followers(cx: &Base, project: &Project) -> Result<Vec<Run>> {
     let follows = |run: &Run| {
         let starting = run.request.pull.is_some() && run.state.is_busy();
         let renamed = run.github().is_some_and(|github| github.info.repo.id() == project.id());
         (follow::is_followed(run) || starting) && (renamed || run.request.project.id() == project.id())
     };
-    app.store.runs_where(&darn_model::run::RunState::OPEN, follows).await
+    cx.store.runs_where(&darn_model::run::RunState::OPEN, follows).await
 }
 
 pub fn number(run: &Run) -> Option<u64> {
     run.pull.as_ref().map(|pull| pull.number).or(run.request.pull)
 }
 
-async fn list(app: &App, repo: &str) -> Result<Vec<PullView>> {
-    let project = projects::resolve(app, repo).await?;
-    let (repo, runs) = (projects::on_github(&project)?, followers(app, &project).await?);
-    let pulls = accounts::session(app, &repo.host).await?.github.my_open_pulls(repo).await?;
+pub async fn list(cx: &Base, repo: &str) -> Result<Vec<PullView>> {
+    let project = projects::resolve(cx, repo).await?;
+    let (repo, runs) = (projects::on_github(&project)?, followers(cx, &project).await?);
+    let pulls = accounts::session(cx, &repo.host).await?.github.my_open_pulls(repo).await?;
     let view = |detail: darn_github::PullDetail| PullView {
-        run: runs.iter().find(|run| number(run) == Some(detail.pull.number)).map(|run| run.id.to_string()),
+        run: runs.iter().find(|run| number(run) == Some(detail.pull.number)).map(|run| RunRef::from(&run.id)),
         number: detail.pull.number,
         title: detail.title,
         url: detail.pull.url,
@@ -77,28 +66,26 @@ async fn list(app: &App, repo: &str) -> Result<Vec<PullView>> {
     Ok(pulls.into_iter().map(view).collect())
 }
 
-async fn commits(app: &App, run: &Run) -> Result<Vec<CommitView>> {
-    let (reader, project) = (Reader::of(app, run).await?, &run.request.project);
+pub async fn commits(cx: &Base, id: &RunId) -> Result<Vec<CommitView>> {
+    let run = &cx.store.find_run(id).await?;
+    let (reader, project) = (Reader::of(cx, run).await?, &run.request.project);
     let (head, tip, _) = reader.fetch(&reader.read(None).await?.seen).await?;
-    let user = app.git().identity(project.path.as_deref()).await?;
-    let commits = app.mirror(project).await?.own_commits(&tip, &head, &user.email).await?.into_iter();
+    let user = cx.git().identity(project.path.as_deref()).await?;
+    let commits = cx.mirror(project).await?.own_commits(&tip, &head, &user.email).await?.into_iter();
     Ok(commits
         .map(|old| CommitView { id: old.id, message: old.message, author: old.author.name, own: old.own })
         .collect())
 }
 
 /// An edit that would do nothing is refused before a round starts.
-async fn check_history(app: &App, run: &Run, edit: &HistoryEdit) -> Result<()> {
-    let all = commits(app, run).await?;
+async fn check_history(cx: &Base, run: &RunId, edit: &HistoryEdit) -> Result<()> {
+    let all = commits(cx, run).await?;
     let own = || all.iter().filter(|commit| commit.own);
     let refusal = match edit {
         HistoryEdit::Reword { commit: Some(id), .. }
             if id.len() < 4 || own().filter(|own| own.id.starts_with(id)).count() != 1 =>
         {
-            format!(
-                "`{}` does not name one commit of yours in the pull request.",
-                id.chars().take(40).collect::<String>()
-            )
+            format!("`{id:.40}` does not name one commit of yours in the pull request.")
         }
         HistoryEdit::Rebase => return Ok(()),
         _ if own().next().is_none() => "None of the pull request's commits is yours.".to_owned(),
@@ -114,14 +101,15 @@ async fn check_history(app: &App, run: &Run, edit: &HistoryEdit) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    Err(Error::new(Code::NoCommit, refusal, format!("See the commits with `darn history {}`.", run.id)))
+    Err(Error::new(Code::NoCommit, refusal, format!("See the commits with `darn history {run}`.")))
 }
 
-async fn lesson(app: &Arc<App>, run: &str, id: u32, fate: LessonFate, text: Option<String>) -> Result<RunView> {
-    let view = runs::wish(app, run, Wish::Follow(FollowWish::Lesson { id, fate, text })).await?;
-    let run = app.store.find_run(&view.id).await?;
+pub async fn lesson(cx: &Api, SettleLesson { run, lesson: id, fate, text }: SettleLesson) -> Result<RunView> {
+    let text = text.map(|text| cx.mask_text(&text));
+    let view = runs::wish(cx, &run.id, Wish::Follow(FollowWish::Lesson { id, fate, text })).await?;
+    let run = cx.store.find_run(&view.id.id).await?;
     if let Some(lesson) = run.follow.lessons.iter().find(|lesson| lesson.id == id && fate == LessonFate::Private) {
-        preferences::change_notes(app, &run.request.project, |notes| follow::with_lesson(notes, &lesson.text)).await?;
+        preferences::change_notes(cx, &run.request.project, |notes| follow::with_lesson(notes, &lesson.text)).await?;
     }
     Ok(view)
 }

@@ -1,46 +1,40 @@
 //! Races: who enters one, picking an attempt, and the agents' record.
 
-use std::sync::Arc;
-
 use darn_model::{
     Code, Error, Result,
     fact::Wish,
-    race::{Entrant, Pick},
+    race::{AgentRecord, Entrant, Pick},
     repo::Project,
     run::{Request, Run, RunKind},
 };
 use darn_protocol::{
-    races::{RaceCall, RaceOptions},
-    runs::RunOptions,
+    methods::PickAttempt,
+    races::RaceOptions,
+    runs::{RunOptions, RunView},
 };
 use darn_workflow::race::{self, record::Tally};
-use serde_json::Value;
 
-use super::{json, request, runs};
-use crate::{agents, app::App, projects};
+use super::{Api, request, runs};
+use crate::base::{Base, agents, projects};
 
-pub async fn serve(app: &Arc<App>, call: RaceCall) -> Result<Value> {
-    match call {
-        RaceCall::PickAttempt(params) => {
-            let pick = Pick { attempt: params.attempt, with_test: params.with_test };
-            json(runs::wish(app, &params.run, Wish::Pick(pick)).await?)
+pub async fn pick(cx: &Api, PickAttempt { run, attempt, with_test }: PickAttempt) -> Result<RunView> {
+    runs::wish(cx, &run.id, Wish::Pick(Pick { attempt, with_test })).await
+}
+
+pub async fn record(cx: &Base, repo: &str) -> Result<Vec<AgentRecord>> {
+    let repo = projects::resolve(cx, repo).await?.id();
+    let mut tally = Tally::default();
+    let add = |run: Run| {
+        if run.request.project.id() == repo {
+            tally.add(&run);
         }
-        RaceCall::ShowRecord(params) => {
-            let (repo, mut tally) = (projects::current(app, Some(&params.repo)).await?.id(), Tally::default());
-            let add = |run: Run| {
-                if run.request.project.id() == repo {
-                    tally.add(&run);
-                }
-            };
-            app.store.each_run(add).await?;
-            json(tally.records())
-        }
-    }
+    };
+    cx.store.each_run(add).await.map(|()| tally.records())
 }
 
 /// The request of a fix, which is a race if it has more than one attempt.
 pub async fn request(
-    app: &App,
+    cx: &Base,
     project: Project,
     agent: Option<&str>,
     options: &RunOptions,
@@ -50,7 +44,7 @@ pub async fn request(
     let words: Vec<_> = if named.is_empty() { vec![agent] } else { named.iter().map(|word| Some(&**word)).collect() };
     // Refused before any agent is looked for.
     race::lineup(&vec![Entrant::default(); words.len()], race.attempts, race.mode.unwrap_or_default())?;
-    let (settings, mut requests) = (agents::settings(app).await?, Vec::new());
+    let (settings, mut requests) = (agents::settings(cx).await?, Vec::new());
     for word in words {
         let (name, model) =
             match word.filter(|word| settings.agent(Some(word)).is_err()).and_then(|it| it.split_once(':')) {
@@ -58,7 +52,7 @@ pub async fn request(
                 None => (word, options.model.clone()),
             };
         let own = RunOptions { model, ..options.clone() };
-        requests.push(request::build(app, RunKind::Fix, project.clone(), name, &own).await?);
+        requests.push(request::build(cx, RunKind::Fix, project.clone(), name, &own).await?);
     }
     if options.model.is_some() && requests.iter().any(|request| request.agent != requests[0].agent) {
         let hint = "Give each agent its own, as in `--agent NAME:MODEL`.";

@@ -2,29 +2,33 @@
 
 use std::path::{Component, Path};
 
-use base64::{Engine, engine::general_purpose::STANDARD};
+use base64::{Engine as _, engine::general_purpose::STANDARD};
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, RunId,
     budget::Budget,
     error::IoContext,
     repo::Project,
     run::{Request, RunKind},
+    text::decode,
 };
 use darn_protocol::runs::{RunOptions, VerdictInput};
 
-use crate::{agents, app::App, notify};
+use crate::{
+    base::{Base, agents},
+    services::notify,
+};
 
 const LONGEST_VERDICT: usize = 200_000;
 
 /// Fails where no run could work with these options.
 pub async fn build(
-    app: &App,
+    cx: &Base,
     kind: RunKind,
     project: Project,
     agent: Option<&str>,
     options: &RunOptions,
 ) -> Result<Request> {
-    let (settings, preferred) = (agents::settings(app).await?, app.store.preferences(&project).await?);
+    let (settings, preferred) = (agents::settings(cx).await?, cx.store.preferences(&project).await?);
     let reviewer = options.reviewer.as_deref().or(settings.review_agent.as_deref());
     let asked = if kind == RunKind::Review { agent.or(reviewer) } else { agent };
     let spec = settings.agent(asked.or(preferred.agent.as_deref()))?;
@@ -36,7 +40,7 @@ pub async fn build(
         agents::check_safe(spec, safe)?;
     }
     if let Some(to) = &options.notify {
-        notify::check_route(app, to)?;
+        notify::check_route(cx, to)?;
     }
     // A preferred model belongs to the preferred agent.
     let is_usual = settings.agent(preferred.agent.as_deref()).is_ok_and(|usual| usual.name == spec.name);
@@ -94,11 +98,12 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    pub fn read(app: &App, input: VerdictInput) -> Result<Self> {
+    pub fn read(cx: &Base, input: VerdictInput) -> Result<Self> {
         let bad = |message: String| {
             Error::new(Code::BadVerdict, message, "Give the reproducer tool's verdict.json as it wrote it.")
         };
-        let json = input.json.trim_start_matches('\u{feff}').trim();
+        let json = decode(input.json.as_bytes());
+        let json = json.trim();
         if json.len() > LONGEST_VERDICT {
             return Err(bad(format!("The verdict is over {LONGEST_VERDICT} bytes.")));
         }
@@ -111,14 +116,11 @@ impl Verdict {
                 .map(|bytes| (name.clone(), bytes))
                 .ok_or_else(|| bad(format!("`{name}` is not a plain file in base64.")))
         };
-        Ok(Self {
-            json: app.masker.mask(json).into_owned(),
-            files: input.files.into_iter().map(file).collect::<Result<_>>()?,
-        })
+        Ok(Self { json: cx.mask_text(json), files: input.files.into_iter().map(file).collect::<Result<_>>()? })
     }
 
-    pub fn attach(&self, app: &App, run: &str) -> Result<()> {
-        let folder = app.layout.attachments(run);
+    pub fn attach(&self, cx: &Base, run: &RunId) -> Result<()> {
+        let folder = cx.layout.attachments(run);
         std::fs::create_dir_all(&folder).or_io("create", &folder)?;
         self.files
             .iter()

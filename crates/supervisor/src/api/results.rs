@@ -1,25 +1,30 @@
 //! What a run has produced: its log, its commands' output, its changes and its report.
 
-use base64::{Engine, engine::general_purpose::STANDARD};
-use darn_model::{Code, Error, Result, run::Run};
+use base64::{Engine as _, engine::general_purpose::STANDARD};
+use darn_model::{Code, Error, Result, RunId, run::Run};
 use darn_protocol::{
+    RunRef,
     methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
     runs::{Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch},
 };
 use darn_store::LogFile;
 
-use crate::{app::App, effects::output, scratch::blocking};
+use crate::{
+    base::{Base, scratch::blocking},
+    workspace::output,
+};
 
 const LARGEST_FILE: usize = 4 << 20;
 
-pub async fn log(app: &App, params: ReadLog) -> Result<LogPage> {
-    let file = LogFile::new(app.layout.log(&app.store.find_run(&params.run).await?.id));
+pub async fn log(cx: &Base, params: ReadLog) -> Result<LogPage> {
+    let file = LogFile::new(cx.layout.log(&cx.store.find_run(&params.run.id).await?.id));
+    cx.transcripts.flush().await;
     let slice = blocking(move || file.read(params.from.unwrap_or(0))).await?;
     Ok(LogPage { entries: slice.entries, next: slice.next, end: slice.end })
 }
 
-pub async fn output(app: &App, params: ReadOutput) -> Result<Output> {
-    output::read(app, &app.store.find_run(&params.run).await?.id, &params.name)
+pub async fn output(cx: &Base, params: ReadOutput) -> Result<Output> {
+    output::read(cx, &cx.store.find_run(&params.run.id).await?.id, &params.name).await
 }
 
 /// The run's own change: from what its receiver has to the proposal's tree, or else to the last snapshot's.
@@ -51,8 +56,8 @@ fn known<'a>(run: &Run, tree: &'a str) -> Result<&'a str> {
     ))
 }
 
-pub async fn changes(app: &App, params: ListChanges) -> Result<Changes> {
-    let run = app.store.find_run(&params.run).await?;
+pub async fn changes(cx: &Base, params: ListChanges) -> Result<Changes> {
+    let run = cx.store.find_run(&params.run.id).await?;
     let Some((from, tree)) = shown_trees(&run) else {
         return Ok(Changes { from: None, tree: None, generated: Vec::new(), files: Vec::new() });
     };
@@ -60,24 +65,24 @@ pub async fn changes(app: &App, params: ListChanges) -> Result<Changes> {
         known(&run, params.from.as_deref().unwrap_or(from))?,
         params.to.as_deref().map_or(Ok(tree), |to| known(&run, to))?,
     );
-    let files = app.mirror(&run.request.project).await?.changes(from, tree).await?;
+    let files = cx.mirror(&run.request.project).await?.changes(from, tree).await?;
     let generated = files.iter().map(|file| file.path.clone()).filter(|path| darn_proof::is_generated(path)).collect();
     Ok(Changes { from: Some(from.to_owned()), tree: Some(tree.to_owned()), generated, files })
 }
 
-pub async fn file_patch(app: &App, params: ReadFilePatch) -> Result<FilePatch> {
-    let run = app.store.find_run(&params.run).await?;
+pub async fn file_patch(cx: &Base, params: ReadFilePatch) -> Result<FilePatch> {
+    let run = cx.store.find_run(&params.run.id).await?;
     let from = params.from.as_deref().or_else(|| Some(shown_trees(&run)?.0)).unwrap_or_default();
     let (from, tree) = (known(&run, from)?, known(&run, &params.tree)?);
-    Ok(FilePatch { patch: app.mirror(&run.request.project).await?.file_patch(from, tree, &params.path).await? })
+    Ok(FilePatch { patch: cx.mirror(&run.request.project).await?.file_patch(from, tree, &params.path).await? })
 }
 
-pub async fn file(app: &App, params: ReadFile) -> Result<FileContent> {
-    let run = app.store.find_run(&params.run).await?;
-    let (mirror, tree) = (app.mirror(&run.request.project).await?, known(&run, &params.tree)?);
+pub async fn file(cx: &Base, params: ReadFile) -> Result<FileContent> {
+    let run = cx.store.find_run(&params.run.id).await?;
+    let (mirror, tree) = (cx.mirror(&run.request.project).await?, known(&run, &params.tree)?);
     let stored = mirror.lfs_content(tree, &params.path).await?;
     let stored = stored.filter(|path| path.metadata().is_ok_and(|file| file.len() <= LARGEST_FILE as u64));
-    let bytes = match stored.and_then(|path| std::fs::read(path).ok()) {
+    let bytes = match blocking(move || Ok(stored.and_then(|path| std::fs::read(path).ok()))).await? {
         Some(bytes) => Some(bytes),
         None => mirror.read_file(tree, &params.path).await?,
     };
@@ -87,19 +92,23 @@ pub async fn file(app: &App, params: ReadFile) -> Result<FileContent> {
     })
 }
 
-pub async fn patch(app: &App, id: &str) -> Result<Patch> {
-    let run = app.store.find_run(id).await?;
+pub async fn patch(cx: &Base, id: &RunId) -> Result<Patch> {
+    Ok(Patch { base64: STANDARD.encode(patch_bytes(cx, id).await?) })
+}
+
+pub async fn patch_bytes(cx: &Base, id: &RunId) -> Result<Vec<u8>> {
+    let run = cx.store.find_run(id).await?;
     let (from, tree) = own_trees(&run).ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
         Error::new(Code::NoChanges, format!("Run {} has no worktree yet.", run.id), hint)
     })?;
     // A patch has to apply to the branch, so it holds what a merge brings in.
     let from = run.round().and_then(|round| round.footing.as_ref()).map_or(from, |footing| &footing.tree);
-    Ok(Patch { base64: STANDARD.encode(app.mirror(&run.request.project).await?.patch(from, tree).await?) })
+    cx.mirror(&run.request.project).await?.patch(from, tree).await
 }
 
-pub async fn report(app: &App, id: &str) -> Result<Markdown> {
-    let run = app.store.find_run(id).await?;
+pub async fn report(cx: &Base, id: &RunId) -> Result<Markdown> {
+    let run = cx.store.find_run(id).await?;
     let missing = || {
         Error::new(
             Code::NoReview,
@@ -110,13 +119,13 @@ pub async fn report(app: &App, id: &str) -> Result<Markdown> {
     Ok(Markdown { markdown: darn_workflow::review_report::markdown(&run).ok_or_else(missing)? })
 }
 
-pub async fn disk(app: &App, id: Option<&str>) -> Result<Vec<DiskUse>> {
+pub async fn disk(cx: &Base, run: Option<RunRef>) -> Result<Vec<DiskUse>> {
     let mut runs = Vec::new();
-    match id {
-        Some(id) => runs.push(app.store.find_run(id).await?.id.to_string()),
-        None => app.store.each_run(|run| runs.push(run.id.to_string())).await?,
+    match run {
+        Some(run) => runs.push(cx.store.find_run(&run.id).await?.id),
+        None => cx.store.each_run(|run| runs.push(run.id)).await?,
     }
-    let layout = app.layout.clone();
-    let measure = move |run: String| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run)), run };
+    let layout = cx.layout.clone();
+    let measure = move |run: RunId| DiskUse { bytes: darn_git::disk_usage(&layout.run(&run)), run: RunRef::from(&run) };
     blocking(move || Ok(runs.into_iter().map(measure).collect())).await
 }

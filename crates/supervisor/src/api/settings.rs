@@ -1,60 +1,60 @@
 //! Reading and changing the user's `config.toml`.
 
-use std::sync::Arc;
-
-use std::sync::{Mutex, PoisonError};
-
 use darn_config::{Edit, Settings, Undo};
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
-    settings::{SettingChange, SettingsCall, SettingsView},
+    methods::{ChangeSettings, UndoSettings},
+    settings::{SettingChange, SettingsView},
     wire::Change,
 };
 use serde_json::{Value, json};
 
-use super::json;
-use crate::app::App;
+use super::Api;
+use crate::base::Base;
 
 const MOST_UNDOS: usize = 20;
 const LONGEST_PATH: usize = 16;
 const HIDDEN: &str = "(hidden)";
 
 #[derive(Default)]
-pub struct Changes(Mutex<History>);
-
-#[derive(Default)]
-struct History {
+pub struct History {
     count: u32,
     /// Oldest first, each with its number.
     undos: Vec<(u32, Undo)>,
 }
 
-pub fn serve(app: &Arc<App>, call: SettingsCall) -> Result<Value> {
-    let mut history = app.setting_changes.0.lock().unwrap_or_else(PoisonError::into_inner);
-    match call {
-        SettingsCall::ShowSettings(_) => return json(view(app, &history)),
-        SettingsCall::ChangeSettings(params) => {
-            let edits = params.changes.into_iter().map(edit).collect::<Result<Vec<_>>>()?;
-            let (number, undo) = (history.count + 1, Settings::change(&app.places.config_file, &edits)?);
-            history.count = number;
-            history.undos.push((number, undo));
-            if history.undos.len() > MOST_UNDOS {
-                history.undos.remove(0);
-            }
-        }
-        SettingsCall::UndoSettings(params) => {
-            let last = history.undos.last().filter(|(number, _)| params.change.is_none_or(|named| named == *number));
-            let (_, undo) = last.ok_or_else(|| {
-                let message = "Only the last change that this supervisor made to the settings can be undone.";
-                Error::new(Code::CannotUndo, message, "Set the value by hand.")
-            })?;
-            undo.apply()?;
-            history.undos.pop();
-        }
+pub fn show(cx: &Api) -> SettingsView {
+    view(cx, &cx.settings_history.lock())
+}
+
+pub fn change(cx: &Api, params: ChangeSettings) -> Result<SettingsView> {
+    let edits = params.changes.into_iter().map(edit).collect::<Result<Vec<_>>>()?;
+    let history = &mut *cx.settings_history.lock();
+    let undo = Settings::change(&cx.places.config_file, &edits)?;
+    history.count += 1;
+    history.undos.push((history.count, undo));
+    if history.undos.len() > MOST_UNDOS {
+        history.undos.remove(0);
     }
-    drop(crate::machines::reload(app));
-    app.hub.publish(Change::Settings);
-    json(view(app, &history))
+    Ok(announce(cx, history))
+}
+
+pub fn undo(cx: &Api, params: UndoSettings) -> Result<SettingsView> {
+    let mut history = cx.settings_history.lock();
+    let last = history.undos.last().filter(|(number, _)| params.change.is_none_or(|named| named == *number));
+    let (_, undo) = last.ok_or_else(|| {
+        let message = "Only the last change that this supervisor made to the settings can be undone.";
+        Error::new(Code::CannotUndo, message, "Set the value by hand.")
+    })?;
+    undo.apply()?;
+    history.undos.pop();
+    Ok(announce(cx, &history))
+}
+
+fn announce(cx: &Api, history: &History) -> SettingsView {
+    drop(cx.machines.reload());
+    cx.hub.publish(Change::Settings);
+    view(cx, history)
 }
 
 fn edit(change: SettingChange) -> Result<Edit> {
@@ -68,8 +68,8 @@ fn edit(change: SettingChange) -> Result<Edit> {
     Ok(Edit::set(&change.path.iter().map(String::as_str).collect::<Vec<_>>(), change.value))
 }
 
-fn view(app: &App, history: &History) -> SettingsView {
-    let (file, loaded) = (&app.places.config_file, app.settings());
+fn view(cx: &Base, history: &History) -> SettingsView {
+    let (file, loaded) = (&cx.places.config_file, cx.settings());
     let mut values = Settings::value(file, &[]).ok().flatten().unwrap_or_else(|| json!({}));
     hide(&mut values, "/notify/routes", "url", |_| true);
     let is_key = |text: &str| !text.starts_with('$') && !text.eq_ignore_ascii_case("keyring");

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use darn_git::Checkout;
 use darn_github::Reference;
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, RunId,
     fact::{Fact, Wish},
     repo::Project,
     request::Subject,
@@ -19,21 +19,58 @@ use darn_workflow::checked_text;
 use futures_util::future::try_join_all;
 
 use super::{
-    issues, pulls, races, repos,
+    Api, pulls, races,
     request::{self, Verdict},
 };
 use crate::{
-    app::{App, now},
-    engine, projects, views, watch,
+    base::{Base, now, projects},
+    services::{
+        machines::{
+            MAX_REFERENCES, Machine,
+            route::{self, Route},
+        },
+        repos::{self, issues},
+        watch,
+    },
+    views,
 };
 
-const MAX_REFERENCES: usize = 200;
 /// How long a start waits for its check, so that a missing issue or agent is reported at once.
 const CHECK_WAIT: Duration = Duration::from_secs(2);
 
-pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
+/// Unless the call names a machine, each reference starts on its own default one.
+pub async fn fix(cx: &Api, route: Route, params: StartFix) -> Result<Vec<RunView>> {
+    let references = match route {
+        Route::Remote(machine) => return machine.call(params).await,
+        Route::Local => Vec::new(),
+        Route::Unspecified => params.references.clone().filter(|all| all.len() <= MAX_REFERENCES).unwrap_or_default(),
+    };
+    let follows = params.afresh != Some(true) && params.verdict.is_none();
+    let mut machines = Vec::new();
+    for reference in &references {
+        machines.push(route::of_reference(&cx.machines, reference, params.repo.as_deref(), follows).await?);
+    }
+    let name = |machine: &Option<Arc<Machine>>| machine.as_ref().map(|machine| machine.name.clone());
+    if machines.windows(2).all(|pair| name(&pair[0]) == name(&pair[1])) {
+        return fix_on(cx, machines.pop().flatten(), params).await;
+    }
+    // No run starts unless each machine is there.
+    for machine in machines.iter().flatten() {
+        machine.reach(false).await?;
+    }
+    let mut runs = Vec::new();
+    for (reference, machine) in references.into_iter().zip(machines) {
+        runs.extend(fix_on(cx, machine, StartFix { references: Some(vec![reference]), ..params.clone() }).await?);
+    }
+    Ok(runs)
+}
+
+async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Result<Vec<RunView>> {
+    if let Some(machine) = machine {
+        return machine.call(params).await;
+    }
     let references = params.references.unwrap_or_default();
-    let verdict = params.verdict.map(|input| Verdict::read(app, input)).transpose()?;
+    let verdict = params.verdict.map(|input| Verdict::read(cx, input)).transpose()?;
     let implied =
         (verdict.is_some() && references.is_empty()).then(|| "Fix the bug that the verdict describes".to_owned());
     let text = params.text.or(implied);
@@ -55,55 +92,53 @@ pub async fn fix(app: &Arc<App>, params: StartFix) -> Result<Vec<RunView>> {
             ready: params.ready.unwrap_or(false),
             afresh,
             verdict: verdict.as_ref().map(|verdict| verdict.json.clone()),
-            ..races::request(app, project, params.agent.as_deref(), &options, &race).await?
+            ..races::request(cx, project, params.agent.as_deref(), &options, &race).await?
         })
     };
     // Options that no run could work with stop the call before any run starts.
     let mut requests = Vec::new();
     if let Some(text) = text {
-        requests.push((
-            Request { text: words(app, "description", &text)?, ..request_in(clone(app, here).await?).await? },
-            None,
-        ));
+        let text = words(cx, "description", &text)?;
+        requests.push((Request { text, ..request_in(clone(cx, here).await?).await? }, None));
     }
     for text in references {
-        requests.push(match issue(app, &text, here).await {
+        requests.push(match issue(cx, &text, here).await {
             Ok((project, Reference { number, pull, .. })) => {
                 let (issue, pull) = ((!pull).then_some(number), pull.then_some(number));
                 let text = pull.map(|number| format!("Pull request #{number}")).unwrap_or_default();
                 (Request { issue, pull, text, ..request_in(project).await? }, None)
             }
             Err(error) => {
-                let text = app.masker.mask(&text).chars().take(200).collect();
-                (Request { text, ..Request::default() }, Some(app.masked(error)))
+                let text = cx.masker.mask(&text).chars().take(200).collect();
+                (Request { text, ..Request::default() }, Some(cx.masked(error)))
             }
         });
     }
     let mut runs = Vec::new();
     for (request, error) in requests {
-        if let Some(run) = go_on_following(app, &request, params.agent.is_some()).await? {
+        if let Some(run) = go_on_following(cx, &request, params.agent.is_some()).await? {
             runs.push(run);
             continue;
         }
-        let id = engine::new_id(app).await?;
-        verdict.iter().try_for_each(|verdict| verdict.attach(app, &id))?;
+        let id = cx.engine.new_id().await?;
+        verdict.iter().try_for_each(|verdict| verdict.attach(cx, &id))?;
         let first = match error {
-            Some(error) => darn_workflow::refuse(darn_model::RunId::new(id), request, error, now()),
-            None => darn_workflow::start(darn_model::RunId::new(id), request, now()),
+            Some(error) => darn_workflow::refuse(id, request, error, now()),
+            None => darn_workflow::start(id, request, now()),
         };
-        runs.push(engine::create(app, first).await?);
+        runs.push(cx.engine.create(first).await?);
     }
-    try_join_all(runs.iter().map(|run| checked(app, run))).await
+    try_join_all(runs.iter().map(|run| checked(cx, run))).await
 }
 
-pub async fn task(app: &Arc<App>, params: StartTask) -> Result<RunView> {
+pub async fn task(cx: &Api, params: StartTask) -> Result<RunView> {
     let (scratch, file_issue) = (params.scratch.unwrap_or(false), params.file_issue.unwrap_or(false));
-    let text = words(app, "task", &params.text)?;
+    let text = words(cx, "task", &params.text)?;
     if scratch && file_issue {
         let message = "A scratch repository is not on GitHub, so no issue can be filed in it.";
         return Err(Error::new(Code::BadRequest, message, "Choose one of the two."));
     }
-    let project = if scratch { Project::default() } else { clone(app, params.repo.as_deref()).await? };
+    let project = if scratch { Project::default() } else { clone(cx, params.repo.as_deref()).await? };
     if file_issue {
         projects::on_github(&project)?;
     }
@@ -111,17 +146,17 @@ pub async fn task(app: &Arc<App>, params: StartTask) -> Result<RunView> {
     let mut request = Request {
         text,
         file_issue,
-        ..request::build(app, RunKind::Task, project, params.agent.as_deref(), &options).await?
+        ..request::build(cx, RunKind::Task, project, params.agent.as_deref(), &options).await?
     };
-    let id = engine::new_id(app).await?;
+    let id = cx.engine.new_id().await?;
     if scratch {
-        let checkout = Checkout::init_scratch(&app.git(), &app.layout.scratch_repo(&id)).await?;
+        let checkout = Checkout::init_scratch(&cx.git(), &cx.layout.scratch_repo(&id)).await?;
         request.project.path = Some(checkout.root().to_owned());
     }
-    begin(app, id, request).await
+    begin(cx, id, request).await
 }
 
-pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
+pub async fn review(cx: &Api, params: StartReview) -> Result<RunView> {
     let (here, paths) = (params.repo.as_deref(), params.paths.unwrap_or_default());
     let audit = params.audit.unwrap_or(false) || !paths.is_empty();
     let (project, subject, text) = match &params.pull {
@@ -133,11 +168,11 @@ pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
             ));
         }
         Some(reference) => {
-            let (project, number) = pull(app, reference, here).await?;
+            let (project, number) = pull(cx, reference, here).await?;
             (project, Subject::Pull { number }, format!("Review of pull request #{number}"))
         }
         None if audit => {
-            let project = clone(app, here).await?;
+            let project = clone(cx, here).await?;
             let root = project.path.clone().unwrap_or_default();
             let patterns: Vec<_> =
                 paths.iter().map(|path| request::from_root(&root, here, path)).collect::<Result<_>>()?;
@@ -145,8 +180,8 @@ pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
             (project, Subject::Files { patterns }, format!("Audit of {what}"))
         }
         None => {
-            let project = clone(app, here).await?;
-            let branch = match projects::checkout(app, &project).await? {
+            let project = clone(cx, here).await?;
+            let branch = match projects::checkout(cx, &project).await? {
                 Some(checkout) => checkout.head().await?.branch,
                 None => None,
             };
@@ -159,22 +194,22 @@ pub async fn review(app: &Arc<App>, params: StartReview) -> Result<RunView> {
         // Repairs end in a local branch.
         report_only: params.report_only.unwrap_or(false) || project.path.is_none(),
         confirmed: params.yes.unwrap_or(false),
-        ..request::build(app, RunKind::Review, project, params.agent.as_deref(), &params.options.unwrap_or_default())
+        ..request::build(cx, RunKind::Review, project, params.agent.as_deref(), &params.options.unwrap_or_default())
             .await?
     };
-    begin(app, engine::new_id(app).await?, request).await
+    begin(cx, cx.engine.new_id().await?, request).await
 }
 
-pub async fn verify(app: &Arc<App>, params: StartVerify) -> Result<RunView> {
+pub async fn verify(cx: &Api, params: StartVerify) -> Result<RunView> {
     let here = params.repo.as_deref();
     let (project, text, subject) = match (params.pull, params.base, params.head) {
         (Some(reference), None, None) => {
-            let (project, number) = pull(app, &reference, here).await?;
+            let (project, number) = pull(cx, &reference, here).await?;
             (project, format!("Proof of pull request #{number}"), Subject::Pull { number })
         }
         (None, Some(base), head) => {
             let head = head.unwrap_or_else(|| "HEAD".to_owned());
-            (clone(app, here).await?, format!("Proof of {base}..{head}"), Subject::Range { base, head })
+            (clone(cx, here).await?, format!("Proof of {base}..{head}"), Subject::Range { base, head })
         }
         _ => {
             let hint = "Give a pull request, or `--base` and `--head`.";
@@ -191,68 +226,64 @@ pub async fn verify(app: &Arc<App>, params: StartVerify) -> Result<RunView> {
         allow_changed_tests: params.allow_changed_tests == Some(true),
         ..Request::default()
     };
-    begin(app, engine::new_id(app).await?, request).await
+    begin(cx, cx.engine.new_id().await?, request).await
 }
 
-fn words(app: &App, what: &str, text: &str) -> Result<String> {
-    Ok(app.masker.mask(&checked_text(what, text)?).into_owned())
+fn words(cx: &Base, what: &str, text: &str) -> Result<String> {
+    Ok(cx.mask_text(&checked_text(what, text)?))
 }
 
-async fn clone(app: &App, name: Option<&str>) -> Result<Project> {
-    let project = projects::current(app, name).await?;
+async fn clone(cx: &Base, name: Option<&str>) -> Result<Project> {
+    let project = projects::current(cx, name).await?;
     if project.path.is_none() {
         let message = format!("Work that has no issue starts from a clone, and Darn knows none of {}.", project.name());
-        return Err(Error::new(Code::NoRepo, message, "Get one with `darn repo clone`."));
+        return Err(Error::new(Code::NoRepo, message, "Get one with `darn repo clone`.").with_darn("repo clone"));
     }
     Ok(project)
 }
 
 /// The run that follows the pull request that `request` names, or one for its issue, once GitHub has been asked.
-async fn go_on_following(app: &Arc<App>, request: &Request, names_agent: bool) -> Result<Option<Run>> {
+async fn go_on_following(cx: &Api, request: &Request, names_agent: bool) -> Result<Option<Run>> {
     let Some(number) = request.pull.or(request.issue) else { return Ok(None) };
     let is_meant = |run: &Run| {
         pulls::number(run) == Some(number)
             || (request.issue.is_some() && !request.afresh && run.issue() == Some(number))
     };
-    let Some(run) = pulls::followers(app, &request.project).await?.into_iter().find(is_meant) else { return Ok(None) };
+    let Some(run) = pulls::followers(cx, &request.project).await?.into_iter().find(is_meant) else { return Ok(None) };
     let id = run.id.clone();
     if names_agent && run.agent() != (&*request.agent, request.model.as_deref()) {
-        engine::apply(
-            app,
-            &id,
-            Fact::User(Wish::Handoff { agent: request.agent.clone(), model: request.model.clone() }),
-        )
-        .await?;
+        let handoff = Wish::Handoff { agent: request.agent.clone(), model: request.model.clone() };
+        cx.engine.apply(&id, Fact::User(handoff)).await?;
     }
     // If GitHub does not answer, the run says so.
-    drop(watch::sync(app, run).await);
-    let run = match app.store.find_run(&id).await? {
-        run if run.state == RunState::Failed => engine::apply(app, &id, Fact::User(Wish::Retry)).await.unwrap_or(run),
+    drop(watch::sync(&cx.watch, run).await);
+    let run = match cx.store.find_run(&id).await? {
+        run if run.state == RunState::Failed => cx.engine.apply(&id, Fact::User(Wish::Retry)).await.unwrap_or(run),
         run => run,
     };
     Ok(Some(run).filter(|run| run.state != RunState::Done))
 }
 
-async fn issue(app: &Arc<App>, text: &str, here: Option<&str>) -> Result<(Project, Reference)> {
+async fn issue(cx: &Api, text: &str, here: Option<&str>) -> Result<(Project, Reference)> {
     let reference = darn_github::parse_reference(text)?;
-    let project = projects::of_reference(app, &reference, here).await?;
-    if project.path.is_some() && repos::remember(app, &project).await? {
-        issues::sync_soon(app, project.clone());
+    let project = projects::of_reference(cx, &reference, here).await?;
+    if project.path.is_some() && repos::remember(&cx.repos, &project).await? {
+        issues::sync_soon(&cx.repos, project.clone());
     }
     Ok((project, reference))
 }
 
-async fn pull(app: &App, text: &str, here: Option<&str>) -> Result<(Project, u64)> {
+async fn pull(cx: &Base, text: &str, here: Option<&str>) -> Result<(Project, u64)> {
     let reference = darn_github::parse_reference(text)?;
-    Ok((projects::of_reference(app, &reference, here).await?, reference.number))
+    Ok((projects::of_reference(cx, &reference, here).await?, reference.number))
 }
 
-async fn begin(app: &Arc<App>, id: String, request: Request) -> Result<RunView> {
-    checked(app, &engine::create(app, darn_workflow::start(darn_model::RunId::new(id), request, now())).await?).await
+async fn begin(cx: &Api, id: RunId, request: Request) -> Result<RunView> {
+    checked(cx, &cx.engine.create(darn_workflow::start(id, request, now())).await?).await
 }
 
-async fn checked(app: &App, run: &Run) -> Result<RunView> {
-    let past_check = engine::wait_until(app, &run.id, |run| run.stage != Stage::Check || !run.state.is_busy());
+async fn checked(cx: &Api, run: &Run) -> Result<RunView> {
+    let past_check = cx.engine.wait_until(&run.id, |run| run.stage != Stage::Check || !run.state.is_busy());
     Ok(match tokio::time::timeout(CHECK_WAIT, past_check).await {
         Ok(later) => views::run(&later?),
         Err(_) => views::run(run),

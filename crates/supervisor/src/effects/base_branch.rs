@@ -1,23 +1,25 @@
 //! What git shows in a sandbox: the base under its real names, and the change as a commit on top of it.
 
 use darn_git::BaseNames;
-use darn_model::{Result, request::Subject, run::Run};
+use darn_model::{Result, request::Subject, run::Run, text::decode};
 
-use super::{bench::Bench, target};
-use crate::{app::App, projects};
+use crate::{
+    base::{Base, projects},
+    workspace::{Workspace, target},
+};
 
 /// In the commonest convention, in case a linter checks the commits since the base.
 const MESSAGE: &str = "chore: apply the change\n";
 
-/// Gives a fresh bench its git objects and branches, with HEAD at the commit `head`.
-pub async fn show(app: &App, run: &Run, bench: &Bench, head: &str) -> Result<()> {
-    bench.confine(run, &[head]).await?;
-    bench.worktree.set_branches(&names(app, run).await?, &target(run)?.base_commit, head).await
+/// Gives a fresh workspace its git objects and branches, with HEAD at the commit `head`.
+pub async fn show(cx: &Base, run: &Run, workspace: &Workspace, head: &str) -> Result<()> {
+    workspace.confine(run, &[head]).await?;
+    workspace.worktree.set_branches(&names(cx, run).await?, &target(run)?.base_commit, head).await
 }
 
 /// A commit of `tree` that follows the base: the real one, where the run started from it.
-pub async fn commit_of(app: &App, run: &Run, tree: &str) -> Result<String> {
-    let (target, mirror) = (target(run)?, app.mirror(&run.request.project).await?);
+pub async fn commit_of(cx: &Base, run: &Run, tree: &str) -> Result<String> {
+    let (target, mirror) = (target(run)?, cx.mirror(&run.request.project).await?);
     let base = &target.base_commit;
     if tree == target.base_tree {
         return Ok(base.clone());
@@ -31,21 +33,21 @@ pub async fn commit_of(app: &App, run: &Run, tree: &str) -> Result<String> {
 }
 
 /// Takes the change's commit back, and leaves it staged, if the linter `command` looks there. Says whether it did.
-pub async fn stage_for(app: &App, run: &Run, bench: &Bench, command: &str) -> Result<bool> {
-    let (base, mirror, mut files) = (&target(run)?.base_commit, app.mirror(&run.request.project).await?, Vec::new());
+pub async fn stage_for(cx: &Base, run: &Run, workspace: &Workspace, command: &str) -> Result<bool> {
+    let (base, mirror, mut files) = (&target(run)?.base_commit, cx.mirror(&run.request.project).await?, Vec::new());
     for path in darn_proof::command_files(command) {
         let bytes = mirror.read_file(base, path).await.ok().flatten();
-        files.extend(bytes.map(|bytes| (path, String::from_utf8_lossy(&bytes).into_owned())));
+        files.extend(bytes.map(|bytes| (path, decode(&bytes).into_owned())));
     }
     if !darn_proof::reads_uncommitted(command, &files) {
         return Ok(false);
     }
-    show(app, run, bench, base).await.map(|()| true)
+    show(cx, run, workspace, base).await.map(|()| true)
 }
 
-async fn names(app: &App, run: &Run) -> Result<BaseNames> {
+async fn names(cx: &Base, run: &Run) -> Result<BaseNames> {
     let target = target(run)?;
-    let mut names = match projects::checkout(app, &run.request.project).await {
+    let mut names = match projects::checkout(cx, &run.request.project).await {
         Ok(Some(clone)) => clone.base_names(&target.base_name).await?,
         _ => BaseNames::default(),
     };

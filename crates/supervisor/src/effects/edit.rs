@@ -11,18 +11,21 @@ use darn_model::{
 use darn_sandbox::run_to_file;
 use darn_workflow::follow::{suggestion, with_lesson};
 
-use super::{bench::shell, changes, output::OutputFile, target, worktree};
-use crate::{app::App, transcript};
+use super::changes;
+use crate::{
+    base::{Base, transcript},
+    workspace::{Workspace, output::OutputFile, shell, target},
+};
 
 /// The tree that `edit` makes of `before`.
-pub async fn apply(app: &App, run: &Run, before: &Snapshot, edit: &Edit) -> Result<String> {
-    let mirror = app.mirror(&run.request.project).await?;
+pub async fn apply(cx: &Base, run: &Run, before: &Snapshot, edit: &Edit) -> Result<String> {
+    let mirror = cx.mirror(&run.request.project).await?;
     match edit {
         Edit::Suggestion(suggestion) => suggest(&mirror, &before.tree, suggestion).await?.ok_or_else(|| {
             let message = format!("The lines of `{}` that the suggestion is for have changed.", suggestion.path);
             Error::new(Code::NotApplied, message, "Make the change another way.")
         }),
-        Edit::Formatter { command } => format(app, run, &mirror, before, command).await,
+        Edit::Formatter { command } => format(cx, run, &mirror, before, command).await,
         Edit::Lesson { path, text } => {
             let old = mirror.read_file(&before.tree, path).await?.unwrap_or_default();
             with_file(&mirror, &before.tree, path, with_lesson(&old, text)).await
@@ -52,15 +55,16 @@ async fn suggest(mirror: &Mirror, tree: &str, wanted: &Suggestion) -> Result<Opt
     }
 }
 
-async fn format(app: &App, run: &Run, mirror: &Mirror, before: &Snapshot, command: &str) -> Result<String> {
-    let (bench, output) = (worktree::bench(app, run).await?, OutputFile::new(app, &run.id, "format")?);
-    let launcher = app.sandbox().await?.launcher(bench.policy(run));
-    let ok = run_to_file(&*launcher, shell(command), &output.path, app.settings()?.limits.test).await?.exit.success();
-    output.seal(app)?;
+async fn format(cx: &Base, run: &Run, mirror: &Mirror, before: &Snapshot, command: &str) -> Result<String> {
+    let (workspace, output) = (Workspace::open(cx, run).await?, OutputFile::new(cx, &run.id, "format")?);
+    let launcher = cx.sandbox().await?.launcher(workspace.policy(run));
+    let ok = run_to_file(&*launcher, shell(command), &output.path, cx.settings()?.limits.test).await?.exit.success();
+    output.seal(cx).await?;
     let title = if ok { "The formatter has run" } else { "The formatter has failed" }.to_owned();
-    transcript::say(app, run, [LogItem::Measured { ok, title, detail: command.to_owned(), output: Some(output.name) }]);
+    transcript::say(cx, run, [LogItem::Measured { ok, title, detail: command.to_owned(), output: Some(output.name) }]);
 
-    let formatted = bench.worktree.snapshot(&*bench.git_launcher(app).await?, &before.commit, "Formatted").await?;
+    let formatted =
+        workspace.worktree.snapshot(&*workspace.git_launcher(cx).await?, &before.commit, "Formatted").await?;
     let own = changes::paths(mirror, &target(run)?.base_tree, &before.tree).await?;
     mirror.compose(&before.tree, &formatted.tree, own.into_iter().map(|path| (path, Part::Whole)).collect()).await
 }

@@ -6,12 +6,11 @@ use darn_git::{Mirror, Part};
 use darn_model::{Result, proposal::Groundwork, run::Run};
 use darn_proof::Changed;
 
-use super::target;
-use crate::app::App;
+use crate::{base::Base, workspace::target};
 
 /// `tree` is the round's last, which alone is shown, proved and inspected. So a resolution gives way to that tree's
 /// file if it holds a marker, or a line that was taken out again and that nobody would see.
-pub async fn lay(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Result<Option<Groundwork>> {
+pub async fn build(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<Option<Groundwork>> {
     let Some((merge, footing)) = run.round().and_then(|round| round.merge.as_ref().zip(round.footing.as_ref())) else {
         return Ok(None);
     };
@@ -29,7 +28,7 @@ pub async fn lay(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Result<Op
     }
     let mut commits = Vec::new();
     if merge.replay {
-        let user = app.git().identity(run.request.project.path.as_deref()).await?;
+        let user = cx.git().identity(run.request.project.path.as_deref()).await?;
         commits = mirror.replay(&footing.base_tip, &footing.head, &user.email, &merged_tree).await?;
     }
     Ok(Some(Groundwork { merged_tree, commits }))

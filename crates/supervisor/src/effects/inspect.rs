@@ -1,7 +1,5 @@
 //! Looks at a proved tree before it is proposed.
 
-use std::sync::Arc;
-
 use darn_git::{Hooks, Push};
 use darn_model::{
     Result,
@@ -13,15 +11,18 @@ use darn_model::{
 };
 use darn_proof::ScopeFacts;
 
-use super::{changes, groundwork, outgoing, output::OutputFile, setup, target};
-use crate::{accounts, app::App, projects, transcript};
+use super::{Effects, changes, groundwork, outgoing, setup};
+use crate::{
+    base::{accounts, projects, scratch::blocking, transcript},
+    workspace::{output::OutputFile, target},
+};
 
 /// In a change of more files, only these are read hunk by hunk.
 const MOST_DIFFED: usize = 300;
 
-pub async fn inspect(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Result<Product> {
-    let (mirror, (_, origin)) = (app.mirror(&run.request.project).await?, target(run)?.origin());
-    let outgoing::Findings { secrets, unfiltered, filtered_tree } = outgoing::check(app, run, &mirror, tree).await?;
+pub async fn inspect(cx: &Effects, run: &Run, tree: &str, message: &str) -> Result<Product> {
+    let (mirror, (_, origin)) = (cx.mirror(&run.request.project).await?, target(run)?.origin());
+    let outgoing::Findings { secrets, unfiltered, filtered_tree } = outgoing::check(cx, run, &mirror, tree).await?;
     let mut found = Inspection { secrets, unfiltered, filtered_tree, ..Inspection::default() };
     // A round's scope is that of its whole pull request.
     let from = run.shown_from().filter(|_| run.round().is_none()).unwrap_or(origin);
@@ -42,14 +43,15 @@ pub async fn inspect(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Re
         changed.push(file);
         found.files.push(change.path);
     }
-    found.warnings = darn_proof::scope(&changed, run.progress.analysis.as_ref(), &facts);
-    found.groundwork = groundwork::lay(app, run, &mirror, tree).await?;
-    found.hooks = hooks(app, run, tree, message).await?;
+    let analysis = run.progress.analysis.clone();
+    found.warnings = blocking(move || Ok(darn_proof::scope(&changed, analysis.as_ref(), &facts))).await?;
+    found.groundwork = groundwork::build(cx, run, &mirror, tree).await?;
+    found.hooks = hooks(cx, run, tree, message).await?;
 
     // A proposal is still made while GitHub is out of reach.
     let mut standing = None;
     if let Some(github) = run.github()
-        && let Ok(session) = accounts::session(app, &github.info.repo.host).await
+        && let Ok(session) = accounts::session(cx, &github.info.repo.host).await
     {
         if github.login.is_none() && session.token.is_some() {
             let (login, info) = tokio::join!(session.github.login(), session.github.repo(&github.info.repo));
@@ -66,7 +68,7 @@ pub async fn inspect(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Re
 
 /// Runs the clone's commit hooks, and its `pre-push` for a change that is pushed, in the sandbox,
 /// on a throwaway copy.
-async fn hooks(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
+async fn hooks(cx: &Effects, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
     let target = target(run)?;
     let wanted = !run.choices.skip_hooks && !target.foreign;
     let push = run.github().filter(|_| !run.choices.hand_back).map(|github| Push {
@@ -74,29 +76,30 @@ async fn hooks(app: &Arc<App>, run: &Run, tree: &str, message: &str) -> Result<O
         url: github.info.clone_url.clone(),
         branch: target.branch.clone(),
     });
-    let clone = projects::checkout(app, &run.request.project).await.ok().flatten().filter(|_| wanted);
+    let clone = projects::checkout(cx, &run.request.project).await.ok().flatten().filter(|_| wanted);
     let Some(hooks) = (if let Some(clone) = &clone { Hooks::find_with(clone, push).await? } else { None }) else {
         return Ok(None);
     };
-    let output = OutputFile::new(app, &run.id, "hooks")?;
-    let setup = match setup::of_tree(app, run, tree, &output).await? {
+    let output = OutputFile::new(cx, &run.id, "hooks")?;
+    let setup = match setup::of_tree(cx, run, tree, &output).await? {
         Some(setup) => setup,
-        None => setup::base(app, run).await?,
+        None => setup::base(cx, run).await?,
     };
-    let (_copy, bench) = setup.copy_staged(app, run, tree).await?;
-    bench.include(app, run).await?;
-    bench.worktree.ignore_as_user(clone.as_ref()).await?;
-    let launcher = app.sandbox().await?.launcher(bench.test_policy(run));
-    let ran = bench.worktree.run_hooks(&*bench.git_launcher(app).await?, &*launcher, &hooks, tree, message).await?;
+    let (_copy, workspace) = setup.copy_staged(cx, run, tree).await?;
+    workspace.include(cx, run).await?;
+    workspace.worktree.ignore_as_user(clone.as_ref()).await?;
+    let launcher = cx.sandbox().await?.launcher(workspace.test_policy(run));
+    let ran =
+        workspace.worktree.run_hooks(&*workspace.git_launcher(cx).await?, &*launcher, &hooks, tree, message).await?;
     std::fs::write(&output.path, &ran.output).or_io("write", &output.path)?;
-    output.seal(app)?;
+    output.seal(cx).await?;
     let title = match (ran.tree == tree, ran.ok) {
         (false, _) => "The commit hooks changed the files",
         (true, true) => "The commit hooks pass",
         (true, false) => "The commit hooks refuse the change",
     };
-    let (tail, detail) = (output.tail(app)?, hooks.names().join(", "));
+    let (tail, detail) = (output.tail(cx).await?, hooks.names().join(", "));
     let ok = ran.ok && ran.tree == tree;
-    transcript::say(app, run, [LogItem::Measured { ok, title: title.to_owned(), detail, output: Some(output.name) }]);
+    transcript::say(cx, run, [LogItem::Measured { ok, title: title.to_owned(), detail, output: Some(output.name) }]);
     Ok(Some(HookResult { ok: ran.ok, tail, tree: ran.tree, message: ran.message }))
 }

@@ -1,15 +1,12 @@
 //! Carries out effects. Each can be dropped at any point, and repeated.
 
 mod base_branch;
-mod bench;
 mod changes;
 mod check;
 mod edit;
 mod groundwork;
 mod inspect;
-mod network;
 mod outgoing;
-pub mod output;
 mod pieces;
 mod prove;
 mod publish;
@@ -24,57 +21,63 @@ mod worktree;
 
 use std::sync::Arc;
 
-use darn_model::{
-    Error, Result,
-    effect::Effect,
-    fact::Product,
-    run::{Run, Target},
-};
+use darn_model::{Result, effect::Effect, fact::Product, run::Run};
+use futures_util::future::BoxFuture;
 
 pub use self::{
-    bench::shell,
     check::{other_runs, rules::GUIDANCE_FILES},
-    network::{Gateway, shell_sandbox},
-    setup::Spares,
     trial::try_command,
-    worktree::present_files,
 };
-use crate::app::App;
+use crate::{
+    base::{Base, agents::UsageWindows, extends_base, secrets},
+    engine::{EffectRunner, Engine},
+    services::{preview::Previews, skills::Skills, terminal::Terminals},
+};
 
-pub async fn carry_out(app: &Arc<App>, run: &Run, effect: &Effect) -> Result<Product> {
+pub struct Effects {
+    pub base: Arc<Base>,
+    pub engine: Arc<Engine>,
+    pub skills: Arc<Skills>,
+    pub terminals: Arc<Terminals>,
+    pub previews: Arc<Previews>,
+    pub usage_windows: UsageWindows,
+    pub spares: setup::Spares,
+}
+
+extends_base!(Effects);
+
+impl EffectRunner for Effects {
+    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<Product>> {
+        Box::pin(async move { carry_out(&self, run, effect).await })
+    }
+}
+
+async fn carry_out(cx: &Arc<Effects>, run: &Run, effect: &Effect) -> Result<Product> {
+    Box::pin(secrets::before(cx, run, effect)).await?;
     match effect {
-        Effect::Check => Box::pin(check::check(app, run)).await,
-        Effect::Prepare => Box::pin(worktree::prepare(app, run)).await,
-        Effect::Turn(turn) => Box::pin(turn::take(app, run, turn)).await,
-        Effect::Reproduce { tree } => Box::pin(prove::reproduce(app, run, tree)).await,
-        Effect::Prove { tree, fresh } => Box::pin(prove::prove(app, run, tree, *fresh)).await,
-        Effect::CheckHunks { tree } => Box::pin(prove::check_hunks(app, run, tree)).await,
+        Effect::Check => Box::pin(check::check(cx, run)).await,
+        Effect::Prepare => Box::pin(worktree::prepare(cx, run)).await,
+        Effect::Turn(turn) => Box::pin(turn::take(cx, run, turn)).await,
+        Effect::Reproduce { tree } => Box::pin(prove::reproduce(cx, run, tree)).await,
+        Effect::Prove { tree, fresh } => Box::pin(prove::prove(cx, run, tree, *fresh)).await,
+        Effect::CheckHunks { tree } => Box::pin(prove::check_hunks(cx, run, tree)).await,
         Effect::Inspect { tree, message } => {
-            let mut product = Box::pin(inspect::inspect(app, run, tree, message)).await?;
+            let mut product = Box::pin(inspect::inspect(cx, run, tree, message)).await?;
             if let Product::Inspected { inspection, .. } = &mut product {
-                let mirror = app.mirror(&run.request.project).await?;
+                let mirror = cx.mirror(&run.request.project).await?;
                 inspection.since = Some(Box::pin(since::compare(&mirror, run, tree)).await?);
             }
             Ok(product)
         }
-        Effect::Reshape { how } => Box::pin(reshape::reshape(app, run, how)).await,
-        Effect::Publish { approved } => Box::pin(publish::publish(app, run, approved)).await,
-        Effect::Gather => Box::pin(round::gather(app, run)).await,
-        Effect::Diagnose => Box::pin(round::diagnose(app, run)).await,
+        Effect::Reshape { how } => Box::pin(reshape::reshape(cx, run, how)).await,
+        Effect::Publish { approved } => Box::pin(publish::publish(cx, run, approved)).await,
+        Effect::Gather => Box::pin(round::gather(cx, run)).await,
+        Effect::Diagnose => Box::pin(round::diagnose(cx, run)).await,
         Effect::Race => std::future::pending().await,
-        Effect::Compare => Box::pin(race::compare(app, run)).await,
-        Effect::PutAway => Box::pin(worktree::put_away(app, run)).await,
-        Effect::Restore => Box::pin(worktree::restore(app, run)).await,
+        Effect::Compare => Box::pin(race::compare(cx, run)).await,
+        Effect::PutAway => Box::pin(worktree::put_away(cx, run)).await,
+        Effect::Restore => Box::pin(worktree::restore(cx, run)).await,
     }
-}
-
-fn target(run: &Run) -> Result<&Target> {
-    run.target.as_ref().ok_or_else(|| Error::internal("The run has not been checked."))
-}
-
-/// The commit that the next snapshot follows.
-fn last_commit(run: &Run) -> Result<&str> {
-    Ok(run.snapshot().map_or(&target(run)?.base_commit, |snapshot| &snapshot.commit))
 }
 
 fn effect_id(run: &Run) -> u32 {

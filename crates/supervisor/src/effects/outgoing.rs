@@ -13,8 +13,11 @@ use darn_model::{
 };
 use darn_proof::Changed;
 
-use super::{pieces::each_piece, target};
-use crate::{app::App, projects, scratch::blocking};
+use super::pieces::each_piece;
+use crate::{
+    base::{Base, projects, scratch::blocking},
+    workspace::target,
+};
 
 /// One finding blocks a file, so there is no need to keep more than these.
 const MOST_PIECES: usize = 32;
@@ -28,26 +31,26 @@ pub struct Findings {
 }
 
 /// Reads every file that the run's diff shows for `tree`.
-pub async fn check(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Result<Findings> {
+pub async fn check(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<Findings> {
     let from = run.shown_from().ok_or_else(|| Error::internal("The run has not been checked."))?;
     let mut secrets = Vec::new();
     for change in mirror.changes(from, tree).await?.iter().filter(|change| change.status != FileStatus::Deleted) {
-        let path = app.masker.mask(&change.path);
+        let path = cx.masker.mask(&change.path);
         let secret = |(line, what)| Secret { path: path.to_string(), line, what, blob: change.blob.clone() };
         let old_name = change.old_path.as_ref().or((change.status != FileStatus::Added).then_some(&change.path));
-        let in_name = app.masker.added(old_name.map_or("", |name| name), &change.path);
+        let in_name = cx.masker.added(old_name.map_or("", |name| name), &change.path);
         secrets.extend(in_name.into_iter().map(|(_, what)| secret((0, what))));
-        secrets.extend(new_secrets(&app.masker, mirror, from, tree, change).await?.into_iter().map(secret));
+        secrets.extend(new_secrets(&cx.masker, mirror, from, tree, change).await?.into_iter().map(secret));
     }
 
-    let clone = projects::checkout(app, &run.request.project).await.ok().flatten();
+    let clone = projects::checkout(cx, &run.request.project).await.ok().flatten();
     let footing = run.round().and_then(|round| round.footing.as_ref());
     let published: Vec<_> = footing.iter().flat_map(|footing| [&*footing.head, &*footing.base_tip]).collect();
     let filtered = mirror.apply_filters(from, tree, &published, clone.as_ref()).await?;
     let unfiltered = filtered.files.into_iter().map(|file| Unfiltered {
         path: file.path,
         filter: file.filter,
-        obstacle: file.obstacle.map(|text| app.masker.mask(&text).into_owned()),
+        obstacle: file.obstacle.map(|text| cx.mask_text(&text)),
     });
     let filtered_tree = Some(filtered.tree).filter(|filtered| filtered != tree);
     Ok(Findings { secrets, unfiltered: unfiltered.collect(), filtered_tree })
@@ -55,8 +58,8 @@ pub async fn check(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Result<
 
 /// Checks an approved tree once more, as the user's attributes and Darn's knowledge of secrets may have changed
 /// while the approval waited.
-pub async fn confirm(app: &App, run: &Run, mirror: &Mirror, tree: &str) -> Result<()> {
-    let found = check(app, run, mirror, tree).await?;
+pub async fn confirm(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<()> {
+    let found = check(cx, run, mirror, tree).await?;
     let cleared = |secret: &Secret| run.choices.not_secrets.contains(&secret.blob);
     if found.unfiltered.is_empty() && found.secrets.iter().all(cleared) {
         return Ok(());

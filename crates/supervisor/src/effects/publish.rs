@@ -1,50 +1,50 @@
 //! Does what an approval lists, and nothing else. Each action first looks whether it has been done.
 
-use std::sync::Arc;
-
 use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
     Code, Error, Result,
     fact::{Fact, Product, Published},
-    log::LogItem,
     proposal::{Action, Approved, CommitSpec, Proposal},
     repo::{PullRequest, PullState, RepoRef},
     run::{Run, RunState},
 };
 
-use super::{outgoing, worktree};
+use super::{Effects, outgoing, worktree};
 use crate::{
-    accounts::{self, Session},
-    app::App,
-    engine, fault,
-    layout::key,
-    projects, transcript,
+    base::{
+        Base,
+        accounts::{self, Session},
+        fault,
+        layout::key,
+        projects, transcript,
+    },
+    workspace::present_files,
 };
 
-pub async fn publish(app: &Arc<App>, run: &Run, approved: &Approved) -> Result<Product> {
-    worktree::refuse_if_switched(app, run).await?;
+pub async fn publish(cx: &Effects, run: &Run, approved: &Approved) -> Result<Product> {
+    worktree::refuse_if_switched(cx, run).await?;
     let mut done = Published::default();
-    done.error = carry_out(app, run, approved, &mut done).await.err().map(|error| app.masked(error));
+    done.error = carry_out(cx, run, approved, &mut done).await.err().map(|error| cx.masked(error));
     if let Some(pull) = &done.pull {
-        take_over(app, run, pull).await?;
+        take_over(cx, run, pull).await?;
     }
     if run.round().is_some() && done.error.is_none() {
-        done.left = worktree::present_files(app, run).await?.map(|files| files.tree);
+        done.left = present_files(cx, run).await?.map(|files| files.tree);
     }
     Ok(Product::Published(done))
 }
 
 /// A pull request has one run.
-pub async fn take_over(app: &Arc<App>, run: &Run, pull: &PullRequest) -> Result<()> {
+pub async fn take_over(cx: &Effects, run: &Run, pull: &PullRequest) -> Result<()> {
     let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
-    for earlier in app.store.runs_where(&[RunState::InReview], same).await? {
-        engine::apply(app, &earlier.id, Fact::TakenOver(run.id.to_string())).await?;
+    for earlier in cx.store.runs_where(&[RunState::InReview], same).await? {
+        cx.engine.apply(&earlier.id, Fact::TakenOver(run.id.to_string())).await?;
     }
     Ok(())
 }
 
-async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Published) -> Result<()> {
-    let (mirror, clone) = (app.mirror(&run.request.project).await?, run.request.project.path.as_deref());
+async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Published) -> Result<()> {
+    let (mirror, clone) = (cx.mirror(&run.request.project).await?, run.request.project.path.as_deref());
     // The same commit keeps its id from one proposal to the next, so a push that got through is recognised.
     let pin =
         |spec: &CommitSpec| format!("runs/{}/published/{}", run.id, key(&[&spec.tree, &spec.parent, &spec.message]));
@@ -59,22 +59,22 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
         ));
     }
     if let Some(tip) = (Proposal { actions: approved.actions().to_vec() }).tip() {
-        outgoing::confirm(app, run, &mirror, &tip.tree).await?;
+        outgoing::confirm(cx, run, &mirror, &tip.tree).await?;
     }
     let mut fork_url = None;
     for (number, action) in approved.actions().iter().enumerate() {
-        fault::point(app, run, || format!("before action {number}"));
+        fault::point(cx, run, || format!("before action {number}"));
         match action {
-            Action::Fork { repo } => fork_url = Some(signed_in(app, repo).await?.github.fork(repo).await?.clone_url),
+            Action::Fork { repo } => fork_url = Some(signed_in(cx, repo).await?.github.fork(repo).await?.clone_url),
             Action::KeepTip { repo, url, branch, commit } => {
-                let source = signed_in(app, repo).await?.source(fork_url.as_ref().unwrap_or(url));
+                let source = signed_in(cx, repo).await?.source(fork_url.as_ref().unwrap_or(url));
                 if !outgoing::is_published(run, &mirror, &[&source], commit).await? {
                     return Err(removed(Code::BranchMoved, commit));
                 }
                 mirror.push_new_branch(&source, branch, commit).await?;
             }
             Action::Push { repo, url, branch, commit, replaces } => {
-                let session = signed_in(app, repo).await?;
+                let session = signed_in(cx, repo).await?;
                 let (upstream, source) = (session.source(url), session.source(fork_url.as_ref().unwrap_or(url)));
                 // A push on top of a branch goes through only if the branch is still there.
                 let is_on_top = replaces.as_ref() == Some(&commit.parent);
@@ -83,40 +83,40 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
                 }
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
                 let own = fork_url.is_none().then_some(repo);
-                push_somehow(app, run, own, &source, branch, &made, replaces.as_deref()).await?;
+                push_somehow(cx, run, own, &source, branch, &made, replaces.as_deref()).await?;
                 done.commit = Some(made);
             }
             Action::PushRound { repo, url, branch, lease, onto, commits } => {
-                let (source, mut made) = (signed_in(app, repo).await?.source(url), onto.clone());
+                let (source, mut made) = (signed_in(cx, repo).await?.source(url), onto.clone());
                 for commit in commits {
                     let spec = CommitSpec { tree: commit.tree.clone(), parent: made, message: commit.message.clone() };
                     made = mirror.commit_on(&pin(&spec), &spec.parent, commit, clone).await?;
                 }
-                refuse_if_closed(app, run, &made).await?;
-                refuse_if_base_rewritten(app, run, &mirror).await?;
-                push_somehow(app, run, Some(repo), &source, branch, &made, Some(lease)).await?;
+                refuse_if_closed(cx, run, &made).await?;
+                refuse_if_base_rewritten(cx, run, &mirror).await?;
+                push_somehow(cx, run, Some(repo), &source, branch, &made, Some(lease)).await?;
                 done.commit = Some(made);
             }
             Action::Receipt { repo, number, receipt, measured } => {
-                let github = signed_in(app, repo).await?.github;
+                let github = signed_in(cx, repo).await?.github;
                 let pull = github.pull_detail(repo, *number).await?;
                 if let Some(body) = darn_workflow::update_text(&pull.body, measured.as_ref(), receipt) {
                     github.edit_pull(repo, *number, &pull.title, &body).await?;
                 }
             }
             Action::Reply { repo, number, to, marker, body, .. } => {
-                let github = signed_in(app, repo).await?.github;
-                unless_deleted(app, run, github.reply(repo, *number, *to, marker, body).await.map(drop))?;
+                let github = signed_in(cx, repo).await?.github;
+                unless_deleted(cx, run, github.reply(repo, *number, *to, marker, body).await.map(drop))?;
             }
             Action::Resolve { repo, number, comment } => {
-                let github = signed_in(app, repo).await?.github;
-                unless_deleted(app, run, github.resolve_thread(repo, *number, *comment).await)?;
+                let github = signed_in(cx, repo).await?.github;
+                unless_deleted(cx, run, github.resolve_thread(repo, *number, *comment).await)?;
             }
-            Action::Rerun { repo, check } => signed_in(app, repo).await?.github.rerun_check(repo, check).await?,
-            Action::MarkReady { repo, number } => signed_in(app, repo).await?.github.mark_ready(repo, *number).await?,
-            Action::OpenPull(pull) => done.pull = Some(signed_in(app, &pull.repo).await?.github.open_pull(pull).await?),
+            Action::Rerun { repo, check } => signed_in(cx, repo).await?.github.rerun_check(repo, check).await?,
+            Action::MarkReady { repo, number } => signed_in(cx, repo).await?.github.mark_ready(repo, *number).await?,
+            Action::OpenPull(pull) => done.pull = Some(signed_in(cx, &pull.repo).await?.github.open_pull(pull).await?),
             Action::EditPull { number, pull } => {
-                let github = signed_in(app, &pull.repo).await?.github;
+                let github = signed_in(cx, &pull.repo).await?.github;
                 let (mut title, mut body) = (pull.title.clone(), pull.body.clone());
                 if let Some((seen_title, seen_body)) = run.target.as_ref().and_then(|it| it.pull_text.as_ref()) {
                     let present = github.pull_detail(&pull.repo, *number).await?;
@@ -128,18 +128,16 @@ async fn carry_out(app: &App, run: &Run, approved: &Approved, done: &mut Publish
             Action::Comment { repo, number, marker, body } => {
                 let number = number.or(done.pull.as_ref().or(run.pull.as_ref()).map(|pull| pull.number));
                 let number = number.ok_or_else(|| Error::internal("A comment has no place."))?;
-                done.comment = Some(signed_in(app, repo).await?.github.put_comment(repo, number, marker, body).await?);
+                done.comment = Some(signed_in(cx, repo).await?.github.put_comment(repo, number, marker, body).await?);
             }
             Action::OpenIssue { repo, marker, title, body } => {
                 done.issue =
-                    Some(signed_in(app, repo).await?.github.open_issue(repo, marker, title, body).await?.number);
+                    Some(signed_in(cx, repo).await?.github.open_issue(repo, marker, title, body).await?.number);
             }
-            Action::CloseIssue { repo, number } => {
-                signed_in(app, repo).await?.github.close_issue(repo, *number).await?
-            }
+            Action::CloseIssue { repo, number } => signed_in(cx, repo).await?.github.close_issue(repo, *number).await?,
             Action::LocalBranch { clone: path, branch, commit } => {
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
-                Checkout::find(&app.git(), path).await?.create_branch(&mirror, branch, &made).await?;
+                Checkout::find(&cx.git(), path).await?.create_branch(&mirror, branch, &made).await?;
                 done.commit = Some(made);
             }
         }
@@ -152,9 +150,9 @@ fn makes_a_commit(action: &Action) -> bool {
 }
 
 /// A commit that is pushed to a merged pull request's branch is in no pull request at all.
-async fn refuse_if_closed(app: &App, run: &Run, commit: &str) -> Result<()> {
+async fn refuse_if_closed(cx: &Base, run: &Run, commit: &str) -> Result<()> {
     let (Some(pull), Some(github)) = (&run.pull, run.github()) else { return Ok(()) };
-    let now = signed_in(app, &github.info.repo).await?.github.pull(&github.info.repo, pull.number).await?;
+    let now = signed_in(cx, &github.info.repo).await?.github.pull(&github.info.repo, pull.number).await?;
     if now.state == PullState::Open || now.head_commit == commit {
         return Ok(());
     }
@@ -162,10 +160,10 @@ async fn refuse_if_closed(app: &App, run: &Run, commit: &str) -> Result<()> {
 }
 
 /// A round that takes in the base branch pushes that branch's history too.
-async fn refuse_if_base_rewritten(app: &App, run: &Run, mirror: &Mirror) -> Result<()> {
+async fn refuse_if_base_rewritten(cx: &Base, run: &Run, mirror: &Mirror) -> Result<()> {
     let footing = run.round().filter(|round| round.merge.is_some()).and_then(|round| round.footing.as_ref());
     let (Some(footing), Some(github)) = (footing, run.github()) else { return Ok(()) };
-    let upstream = signed_in(app, &github.info.repo).await?.source(&github.info.clone_url);
+    let upstream = signed_in(cx, &github.info.repo).await?.source(&github.info.clone_url);
     if outgoing::is_published(run, mirror, &[&upstream], &footing.base_tip).await? {
         return Ok(());
     }
@@ -178,10 +176,10 @@ fn removed(code: Code, commit: &str) -> Error {
 }
 
 /// A comment that its author has deleted needs no answer.
-fn unless_deleted(app: &App, run: &Run, result: Result<()>) -> Result<()> {
+fn unless_deleted(cx: &Base, run: &Run, result: Result<()>) -> Result<()> {
     match result {
         Err(error) if error.is(Code::NotFound) => {
-            transcript::say(app, run, [LogItem::note(format!("{} Darn goes on without it.", error.message))]);
+            transcript::note(cx, run, format!("{} Darn goes on without it.", error.message));
             Ok(())
         }
         other => other,
@@ -190,7 +188,7 @@ fn unless_deleted(app: &App, run: &Run, result: Result<()>) -> Result<()> {
 
 /// A token may lack a right that the user's own key for `repo` has, such as that to change workflows.
 async fn push_somehow(
-    app: &App,
+    cx: &Base,
     run: &Run,
     repo: Option<&RepoRef>,
     source: &Source,
@@ -198,13 +196,13 @@ async fn push_somehow(
     commit: &str,
     replaces: Option<&str>,
 ) -> Result<()> {
-    let mut mirror = app.mirror(&run.request.project).await?;
-    if let Ok(Some(clone)) = projects::checkout(app, &run.request.project).await {
+    let mut mirror = cx.mirror(&run.request.project).await?;
+    if let Ok(Some(clone)) = projects::checkout(cx, &run.request.project).await {
         mirror = mirror.with_lfs_server_of(&clone).await?;
     }
     let Err(error) = push(&mirror, source, branch, commit, replaces).await else { return Ok(()) };
     let Some(repo) = repo.filter(|_| error.is(Code::PushDenied) || error.is(Code::GitAuth)) else { return Err(error) };
-    let Some((mirror, source)) = over_ssh(app, run, repo, &mirror).await else { return Err(error) };
+    let Some((mirror, source)) = over_ssh(cx, run, repo, &mirror).await else { return Err(error) };
     push(&mirror, &source, branch, commit, replaces).await.map_err(|_| error)
 }
 
@@ -216,14 +214,14 @@ async fn push(mirror: &Mirror, source: &Source, branch: &str, commit: &str, repl
 }
 
 /// The way that the user's clone reaches `repo`, if that is SSH.
-async fn over_ssh(app: &App, run: &Run, repo: &RepoRef, mirror: &Mirror) -> Option<(Mirror, Source)> {
-    let clone = projects::checkout(app, &run.request.project).await.ok()??;
+async fn over_ssh(cx: &Base, run: &Run, repo: &RepoRef, mirror: &Mirror) -> Option<(Mirror, Source)> {
+    let clone = projects::checkout(cx, &run.request.project).await.ok()??;
     let remote =
         clone.remotes().await.ok()?.into_iter().find(|remote| remote.over_ssh && remote.repo.id() == repo.id())?;
     Some((mirror.with_ssh_of(&clone).await.ok()?, Source { url: remote.url, token: None }))
 }
 
-async fn signed_in(app: &App, repo: &RepoRef) -> Result<Session> {
-    let session = accounts::session(app, &repo.host).await?;
+async fn signed_in(cx: &Base, repo: &RepoRef) -> Result<Session> {
+    let session = accounts::session(cx, &repo.host).await?;
     if session.token.is_some() { Ok(session) } else { Err(accounts::not_signed_in(&repo.host)) }
 }

@@ -1,28 +1,29 @@
 //! Compares a race's attempts, and takes one on.
 
-use std::sync::Arc;
-
 use darn_git::{Merged, Mirror};
 use darn_model::{
     Error, Result,
     fact::Product,
     log::LogItem,
     proof::{RedFinding, Split},
-    race::{Attempt, Cell, CellResult, Comparison, Fix, Pick, Race, TestRow, attempt_id},
+    race::{Attempt, Cell, CellResult, Comparison, Fix, Pick, Race, TestRow},
     report::TestClaim,
     run::Run,
 };
 use darn_workflow::proof;
 
-use super::{changes, prove, target, trial::measure, worktree};
-use crate::{app::App, transcript};
+use super::{Effects, changes, prove, trial::measure, worktree};
+use crate::{
+    base::{Base, transcript},
+    workspace::target,
+};
 
 fn race(run: &Run) -> Result<&Race> {
     run.race.as_deref().ok_or_else(|| Error::internal("The run is no race."))
 }
 
-pub async fn compare(app: &Arc<App>, run: &Run) -> Result<Product> {
-    let (mirror, mut splits) = (app.mirror(&run.request.project).await?, Vec::new());
+pub async fn compare(cx: &Effects, run: &Run) -> Result<Product> {
+    let (mirror, mut splits) = (cx.mirror(&run.request.project).await?, Vec::new());
     for attempt in &race(run)?.attempts {
         match (&attempt.proof, &attempt.tree) {
             (Some(proof), _) => splits.push((attempt, proof.split.clone())),
@@ -37,7 +38,7 @@ pub async fn compare(app: &Arc<App>, run: &Run) -> Result<Product> {
     }
     for (attempt, Split { red_tree, .. }) in &splits {
         let Some(claim) = &attempt.work.progress.claim else { continue };
-        let measured = measure(app, run, red_tree, &proof::red_trial(claim)).await?;
+        let measured = measure(cx, run, red_tree, &proof::red_trial(claim)).await?;
         let result = match proof::reproduction(claim, &measured).finding {
             RedFinding::Fails => CellResult::Fails,
             RedFinding::Passes => CellResult::Passes,
@@ -47,9 +48,9 @@ pub async fn compare(app: &Arc<App>, run: &Run) -> Result<Product> {
         for (other, its) in &fixed {
             // The other attempt's tests give way to these.
             let merged = mirror.merge_trees(&its.red_tree, &its.green_tree, red_tree).await?;
-            let cell = try_on(app, run, claim, merged).await?;
+            let cell = try_on(cx, run, claim, merged).await?;
             if other.number != attempt.number {
-                transcript::say(app, run, [describe(attempt, other, &cell)]);
+                transcript::say(cx, run, [describe(attempt, other, &cell)]);
             }
             on_fixes.push((other.number, cell));
         }
@@ -68,11 +69,11 @@ async fn fix(mirror: &Mirror, attempt: &Attempt, split: &Split) -> Result<Fix> {
     })
 }
 
-async fn try_on(app: &Arc<App>, run: &Run, claim: &TestClaim, merged: Merged) -> Result<Cell> {
+async fn try_on(cx: &Effects, run: &Run, claim: &TestClaim, merged: Merged) -> Result<Cell> {
     if !merged.conflicts.is_empty() {
         return Ok(Cell { result: CellResult::NotRun, output: None });
     }
-    let measured = measure(app, run, &merged.tree, &proof::hunk_trial(claim)).await?;
+    let measured = measure(cx, run, &merged.tree, &proof::hunk_trial(claim)).await?;
     let result = if proof::passes(claim, &measured) { CellResult::Passes } else { CellResult::Fails };
     Ok(Cell { result, output: Some(measured.output) })
 }
@@ -92,8 +93,8 @@ fn describe(tester: &Attempt, fixer: &Attempt, cell: &Cell) -> LogItem {
 }
 
 /// Gives the run the attempt's home folder, and returns the files that its worktree is to hold.
-pub async fn take(app: &App, run: &Run, pick: Pick) -> Result<Merged> {
-    let (race, target, mirror) = (race(run)?, target(run)?, app.mirror(&run.request.project).await?);
+pub async fn take(cx: &Base, run: &Run, pick: Pick) -> Result<Merged> {
+    let (race, target, mirror) = (race(run)?, target(run)?, cx.mirror(&run.request.project).await?);
     let own = race.attempt(pick.attempt).and_then(|attempt| attempt.tree.clone());
     let mut merged = Merged { tree: own.unwrap_or_else(|| race.base.clone()), conflicts: Vec::new() };
     let mut tests = race.comparison.iter().flat_map(|comparison| &comparison.tests);
@@ -108,6 +109,6 @@ pub async fn take(app: &App, run: &Run, pick: Pick) -> Result<Merged> {
             merged.tree = mirror.revert(&target.base_commit, &merged.tree, path, None).await?;
         }
     }
-    let attempt = app.store.find_run(&attempt_id(&run.id, pick.attempt)).await?;
-    worktree::take_home(app, run, &attempt).await.map(|()| merged)
+    let attempt = cx.store.find_run(&run.id.attempt(pick.attempt)).await?;
+    worktree::take_home(cx, run, &attempt).await.map(|()| merged)
 }

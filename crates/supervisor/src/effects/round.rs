@@ -1,7 +1,5 @@
 //! The start of a round: the pull request as it is now, and why its checks fail.
 
-use std::sync::Arc;
-
 use darn_model::{
     Error, Result,
     fact::{Gathered, Product, Reshaped},
@@ -15,23 +13,26 @@ use darn_model::{
 };
 use darn_workflow::follow::{self, ci::Evidence, logs};
 
-use super::{check, reshape, target, trial::measure, worktree};
-use crate::{app::App, pulls::Reader, transcript};
+use super::{Effects, check, reshape, trial::measure, worktree};
+use crate::{
+    base::{pulls::Reader, transcript},
+    workspace::target,
+};
 
 /// How much earlier feedback the agent is shown.
 const MOST_EARLIER: usize = 30;
 
-pub async fn gather(app: &App, run: &Run) -> Result<Product> {
-    let (reader, project) = (Reader::of(app, run).await?, &run.request.project);
+pub async fn gather(cx: &Effects, run: &Run) -> Result<Product> {
+    let (reader, project) = (Reader::of(cx, run).await?, &run.request.project);
     let news = reader.read(None).await?;
     let mut moved = None;
     if news.pull.state == PullState::Open {
-        worktree::refuse_if_switched(app, run).await?;
+        worktree::refuse_if_switched(cx, run).await?;
         let (head, base_tip, base) = reader.fetch(&news.seen).await?;
         let can_rerun = reader.session.github.repo(&news.repo).await?.can_push == Some(true);
-        let after = Snapshot { tree: app.mirror(project).await?.tree_of(&head).await?, commit: head.clone() };
-        let (before, new) = (reshape::held(app, run).await?, check::on_base(app, run, &base, &after).await?);
-        reshape::move_to(app, run, &new, &before, &after).await?;
+        let after = Snapshot { tree: cx.mirror(project).await?.tree_of(&head).await?, commit: head.clone() };
+        let (before, new) = (reshape::held(cx, run).await?, check::on_base(cx, run, &base, &after).await?);
+        reshape::move_to(cx, run, &new, &before, &after).await?;
         let footing =
             Footing { head, tree: after.tree.clone(), reported: news.pull.head_commit.clone(), base_tip, can_rerun };
         moved = Some((footing, Reshaped { before, after, target: Some(new), conflicts: Vec::new() }));
@@ -42,13 +43,13 @@ pub async fn gather(app: &App, run: &Run) -> Result<Product> {
             earlier.extend(follow::requests(&other).into_iter().take(MOST_EARLIER - earlier.len()));
         }
     };
-    app.store.each_with_rounds(take).await?;
-    let policy = app.store.preferences(project).await?.follow_up;
+    cx.store.each_with_rounds(take).await?;
+    let policy = cx.store.preferences(project).await?.follow_up;
     Ok(Product::Gathered(Box::new(Gathered { news, moved, policy, earlier })))
 }
 
-pub async fn diagnose(app: &Arc<App>, run: &Run) -> Result<Product> {
-    let (reader, target) = (Reader::of(app, run).await?, target(run)?);
+pub async fn diagnose(cx: &Effects, run: &Run) -> Result<Product> {
+    let (reader, target) = (Reader::of(cx, run).await?, target(run)?);
     let (round, footing) = run
         .round()
         .and_then(|round| Some((round, round.footing.as_ref()?)))
@@ -67,7 +68,7 @@ pub async fn diagnose(app: &Arc<App>, run: &Run) -> Result<Product> {
         let log = github.check_log(repo, check).await?.unwrap_or_default();
         let evidence = Evidence {
             check,
-            log: &logs::cut(&app.masker.mask(&log)),
+            log: &logs::cut(&cx.mask_long(log).await?),
             fails_on_base: on_base
                 .iter()
                 .find(|other| other.name == check.name)
@@ -84,11 +85,11 @@ pub async fn diagnose(app: &Arc<App>, run: &Run) -> Result<Product> {
             };
             let (tree, place) =
                 if trial.side == Side::Base { (&target.base_tree, "base") } else { (&footing.tree, "head") };
-            let measured = measure(app, run, tree, &trial).await?;
+            let measured = measure(cx, run, tree, &trial).await?;
             let ok = measured.exit.success();
             let title = format!("On the {place}, the check's command {}", if ok { "passes" } else { "fails" });
             transcript::say(
-                app,
+                cx,
                 run,
                 [LogItem::Measured { ok, title, detail: trial.command, output: Some(measured.output.clone()) }],
             );

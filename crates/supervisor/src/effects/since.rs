@@ -7,7 +7,8 @@ use darn_model::{
     Result, checkpoint::Checkpoint, diff::FileStatus, item::Change, proposal::Since, review::FindingOutcome, run::Run,
 };
 
-use super::{changes, target};
+use super::changes;
+use crate::workspace::target;
 
 pub async fn compare(mirror: &Mirror, run: &Run, tree: &str) -> Result<Since> {
     let mut since = Since::default();

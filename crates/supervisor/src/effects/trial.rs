@@ -1,6 +1,6 @@
 //! Runs one command on a throwaway copy of one tree, and remembers the result.
 
-use std::{fs, sync::Arc, time::Instant};
+use std::{fs, time::Instant};
 
 use darn_model::{
     Code, Error, Result,
@@ -12,42 +12,42 @@ use darn_model::{
 use darn_protocol::{methods::TryCommand, runs::Tried};
 use darn_sandbox::{SERVICE_FAILED, run_to_file};
 
-use super::{
-    base_branch,
-    bench::shell,
-    output::{self, OutputFile},
-    setup, target,
+use super::{Effects, base_branch, setup};
+use crate::{
+    base::{json_file::JsonFile, layout::key, scratch::blocking},
+    workspace::{
+        output::{self, OutputFile},
+        shell, target,
+    },
 };
-use crate::{app::App, layout::key, scratch::blocking};
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.
-pub async fn measure(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
-    let (folder, commands) = (app.layout.measurements(&run.id), &target(run)?.commands);
-    let what = serde_json::to_string(&(trial, &commands.setup, &commands.build));
-    let file = folder.join(key(&[tree, &what.map_err(Error::internal)?]));
-    let _alone = app.locks.lock(&file.to_string_lossy()).await;
-    if let Some(saved) = fs::read(&file).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
+pub async fn measure(cx: &Effects, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
+    let commands = &target(run)?.commands;
+    let what = serde_json::to_string(&(trial, &commands.setup, &commands.build)).map_err(Error::internal)?;
+    let file = JsonFile(cx.layout.measurements(&run.id).join(key(&[tree, &what])));
+    let _alone = cx.locks.lock(&file.0.to_string_lossy()).await;
+    if let Some(saved) = file.load() {
         return Ok(saved);
     }
-    let output = OutputFile::new(app, &run.id, &label(trial))?;
+    let output = OutputFile::new(cx, &run.id, &label(trial))?;
     let started = Instant::now();
-    let (exit, mut reading) = execute(app, run, tree, trial, &output).await?;
-    output.seal(app)?;
+    let (exit, mut reading) = execute(cx, run, tree, trial, &output).await?;
+    output.seal(cx).await?;
     for result in &mut reading.results {
-        result.message.iter_mut().chain([&mut result.name]).chain(&mut result.places).for_each(|text| app.mask(text));
+        result.message.iter_mut().chain([&mut result.name]).chain(&mut result.places).for_each(|text| cx.mask(text));
     }
     let measurement = Measurement {
         trial: trial.clone(),
         exit,
         duration_ms: started.elapsed().as_millis().try_into().unwrap_or(u64::MAX),
         reading,
-        tail: output.tail(app)?,
+        tail: output.tail(cx).await?,
         output: output.name,
     };
     // A failed set-up may work once the network does, or a host is allowed.
     if exit != Exit::NotBuilt {
-        let bytes = serde_json::to_vec(&measurement).map_err(Error::internal)?;
-        fs::create_dir_all(&folder).and_then(|()| fs::write(&file, bytes)).or_io("write", &file)?;
+        file.try_save(&measurement)?;
     }
     Ok(measurement)
 }
@@ -71,14 +71,14 @@ fn label(trial: &Trial) -> String {
     format!("{side}-{purpose}")
 }
 
-async fn execute(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
+async fn execute(cx: &Effects, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
     const NOT_BUILT: (Exit, Reading) = (Exit::NotBuilt, Reading { runner: None, results: Vec::new() });
-    let Some(setup) = setup::of_tree(app, run, tree, output).await? else { return Ok(NOT_BUILT) };
-    let (copy, bench) = setup.copy(app, run, tree).await?;
-    bench.include(app, run).await?;
+    let Some(setup) = setup::of_tree(cx, run, tree, output).await? else { return Ok(NOT_BUILT) };
+    let (copy, workspace) = setup.copy(cx, run, tree).await?;
+    workspace.include(cx, run).await?;
 
-    let (sandbox, limit) = (app.sandbox().await?, app.settings()?.limits.test);
-    let plain = sandbox.launcher(bench.policy(run));
+    let (sandbox, limit) = (cx.sandbox().await?, cx.settings()?.limits.test);
+    let plain = sandbox.launcher(workspace.policy(run));
     if let Some(build) = &target(run)?.commands.build
         && !run_to_file(&*plain, shell(build), &output.path, limit).await?.exit.success()
     {
@@ -89,14 +89,14 @@ async fn execute(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial, output: &
     if trial.purpose == Purpose::Lint {
         let lint = || run_to_file(&*plain, shell(&trial.command), &output.path, limit);
         let mut exit = lint().await?.exit;
-        if exit.success() && base_branch::stage_for(app, run, &bench, &trial.command).await? {
+        if exit.success() && base_branch::stage_for(cx, run, &workspace, &trial.command).await? {
             exit = lint().await?.exit;
         }
         return Ok((exit, Reading::default()));
     }
     let reports = copy.folder("report")?;
     let instrumented = darn_proof::instrument(&trial.command, &reports)?;
-    let (mut launch, mut policy) = (shell(&instrumented.command), bench.test_policy(run));
+    let (mut launch, mut policy) = (shell(&instrumented.command), workspace.test_policy(run));
     launch.env = instrumented.env;
     policy.mounts.push(Mount::write(&reports, REPORT_DIR));
     let has_services = !policy.services.is_empty();
@@ -109,8 +109,8 @@ async fn execute(app: &Arc<App>, run: &Run, tree: &str, trial: &Trial, output: &
 }
 
 /// Runs a command of the user's as a proof or a set-up would, and keeps nothing but its output.
-pub async fn try_command(app: &Arc<App>, params: TryCommand) -> Result<Tried> {
-    let run = app.store.find_run(&params.run).await?;
+pub async fn try_command(cx: &Effects, params: TryCommand) -> Result<Tried> {
+    let run = cx.store.find_run(&params.run.id).await?;
     let command = darn_workflow::checked_text("command", &params.command)?;
     let Some(target) = &run.target else {
         return Err(Error::new(
@@ -119,18 +119,18 @@ pub async fn try_command(app: &Arc<App>, params: TryCommand) -> Result<Tried> {
             "Try again after its check.",
         ));
     };
-    let (output, started) = (OutputFile::new(app, &run.id, "tried")?, Instant::now());
+    let (output, started) = (OutputFile::new(cx, &run.id, "tried")?, Instant::now());
     let exit = if params.setup == Some(true) {
-        setup::make_base(app, &run, "tried", Some((&command, &output))).await?.1.map(|finished| finished.exit)
+        setup::make_base(cx, &run, "tried", Some((&command, &output))).await?.1.map(|finished| finished.exit)
     } else {
         let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base_tree, |snapshot| &snapshot.tree);
         let trial = Trial { side: Side::Green, purpose: Purpose::Suite, command, attempt: 1 };
-        Some(execute(app, &run, tree, &trial, &output).await?.0)
+        Some(execute(cx, &run, tree, &trial, &output).await?.0)
     };
-    output.seal(app)?;
+    output.seal(cx).await?;
     Ok(Tried {
         ok: exit.is_some_and(Exit::success),
         duration_ms: started.elapsed().as_millis().try_into().unwrap_or(u64::MAX),
-        output: output::read(app, &run.id, &output.name)?,
+        output: output::read(cx, &run.id, &output.name).await?,
     })
 }

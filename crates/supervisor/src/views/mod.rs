@@ -9,8 +9,9 @@ use darn_model::{
     run::{Run, RunState},
 };
 use darn_protocol::{
+    RunRef,
     repos::IssueSummary,
-    runs::{CheckpointView, Destination, Handback, ProposalView, ReviewView, RunView},
+    runs::{CheckpointView, Destination, Handback, ProposalView, ReviewView, RunLine, RunView},
 };
 use darn_workflow::{Wording, actions, review_report};
 
@@ -23,7 +24,7 @@ pub fn run(run: &Run) -> RunView {
     let (race, attempts) = race::view(run);
     let attempt_in_turn = darn_workflow::race::running(run).iter().any(|attempt| attempt.in_turn);
     RunView {
-        id: run.id.to_string(),
+        id: RunRef::from(&run.id),
         kind: run.request.kind,
         title: run.title(),
         state: run.state,
@@ -86,6 +87,22 @@ pub fn run(run: &Run) -> RunView {
         stale_since: None,
         created_at: run.created_at,
         updated_at: run.updated_at,
+    }
+}
+
+pub fn line(run: &Run) -> RunLine {
+    let status = darn_workflow::status(run);
+    RunLine {
+        id: RunRef::from(&run.id),
+        title: run.title(),
+        state: run.state,
+        lane: status.lane,
+        blocker: status.blocker,
+        repo_name: run.request.project.name(),
+        issue: run.issue(),
+        pr_number: run.pull.as_ref().map(|pull| pull.number),
+        created_at: run.created_at,
+        stale_since: None,
     }
 }
 

@@ -1,10 +1,13 @@
 //! A race and its attempts.
 
 use darn_model::{
-    race::{AttemptState, TestRow, attempt_id},
+    race::{AttemptState, TestRow},
     run::Run,
 };
-use darn_protocol::races::{AttemptView, FixCell, RaceView, TestRowView};
+use darn_protocol::{
+    RunRef,
+    races::{AttemptView, FixCell, RaceView, TestRowView},
+};
 use darn_workflow::race::rank::{self, Place};
 
 pub fn view(run: &Run) -> (Option<RaceView>, Vec<AttemptView>) {
@@ -16,7 +19,7 @@ pub fn view(run: &Run) -> (Option<RaceView>, Vec<AttemptView>) {
         let attempt = race.attempt(place.attempt)?;
         Some(AttemptView {
             number: attempt.number,
-            id: (attempt.state != AttemptState::Held).then(|| attempt_id(&run.id, attempt.number)),
+            id: (attempt.state != AttemptState::Held).then(|| RunRef::from(&run.id.attempt(attempt.number))),
             agent: attempt.entrant.agent.clone(),
             model: attempt.entrant.model.clone(),
             state: attempt.state,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use darn_github::GitHub;
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, RunId,
     error::IoContext,
     log::LogItem,
     proof::Warning,
@@ -14,9 +14,9 @@ use darn_model::{
 };
 
 use super::Check;
-use crate::{
+use crate::base::{
+    Base,
     accounts::{self, Session},
-    app::App,
     transcript,
 };
 
@@ -24,18 +24,18 @@ const MOST_ATTACHMENTS: usize = 10;
 const LARGEST_ATTACHMENT: usize = 10 << 20;
 
 /// The unfinished runs on this issue, other than `own`.
-pub async fn other_runs(app: &App, project: &Project, issue: u64, own: &str) -> Result<Vec<String>> {
+pub async fn other_runs(cx: &Base, project: &Project, issue: u64, own: Option<&RunId>) -> Result<Vec<String>> {
     let is_rival = |run: &Run| run.issue() == Some(issue) && run.request.project.id() == project.id();
-    let mut others = app.store.runs_where(&[RunState::Queued, RunState::Working, RunState::NeedsYou], is_rival).await?;
+    let mut others = cx.store.runs_where(&[RunState::Queued, RunState::Working, RunState::NeedsYou], is_rival).await?;
     // Of two that start together, the first goes on.
-    let started = others.iter().find(|run| *run.id == *own).map(|run| (run.created_at, run.id.clone()));
+    let started = others.iter().find(|run| Some(&run.id) == own).map(|run| (run.created_at, run.id.clone()));
     others.retain(|run| started.as_ref().is_none_or(|(at, id)| (run.created_at, &run.id) < (*at, id)));
     Ok(others.into_iter().map(|run| run.id.to_string()).collect())
 }
 
 impl Check<'_> {
     pub(super) async fn issue(&mut self, repo: &RepoRef, number: u64) -> Result<()> {
-        let session = accounts::session(self.app, &repo.host).await?;
+        let session = accounts::session(self.cx, &repo.host).await?;
         let github = &session.github;
         let info = github.repo(repo).await?;
         let mut issue = github.issue(&info.repo, number).await?;
@@ -63,12 +63,12 @@ impl Check<'_> {
         self.download(github, &info.repo, &texts).await?;
         let issues = [&mut issue].into_iter().chain(linked.iter_mut().map(|(_, issue)| issue));
         let texts = issues.flat_map(|issue| [&mut issue.title, &mut issue.body]);
-        texts.chain(comments.iter_mut().map(|comment| &mut comment.body)).for_each(|text| self.app.mask(text));
+        texts.chain(comments.iter_mut().map(|comment| &mut comment.body)).for_each(|text| self.cx.mask(text));
 
         let earlier = self.mirror.commits_mentioning(&base, number).await?;
         let earlier_fixes = earlier.into_iter().take(3).map(|commit| (commit.id, commit.subject)).collect();
         (self.target.base_commit, self.target.base_name) = (base, info.default_branch.clone());
-        self.target.other_runs = other_runs(self.app, &self.run.request.project, number, &self.run.id).await?;
+        self.target.other_runs = other_runs(self.cx, &self.run.request.project, number, Some(&self.run.id)).await?;
         let mut found = GitHubTarget { info, issue, comments, linked, open_pulls, earlier_fixes, login };
         if self.run.choices.branch == Some(BranchChoice::UpdatePull) {
             self.own_pull(&session, &mut found).await?;
@@ -80,7 +80,7 @@ impl Check<'_> {
     /// With no clone to take objects from, the first fetch is the whole repository, so the user is told of it.
     pub(super) async fn fetch(&self, session: &Session, info: &RepoInfo, branch: &str) -> Result<String> {
         let cloning = self.clone.is_none() && self.mirror.pinned("cloned").await?.is_none();
-        let say = |text: String| transcript::say(self.app, self.run, cloning.then(|| LogItem::note(text)));
+        let say = |text: String| transcript::say(self.cx, self.run, cloning.then(|| LogItem::note(text)));
         say(format!(
             "You have no clone of {}, so Darn clones it into `{}`.",
             info.repo.full_name(),
@@ -101,17 +101,16 @@ impl Check<'_> {
     }
 
     async fn download(&mut self, github: &GitHub, repo: &RepoRef, texts: &[&str]) -> Result<()> {
-        let folder = self.app.layout.attachments(&self.run.id);
+        let folder = self.cx.layout.attachments(&self.run.id);
         for (index, url) in (1..).zip(github.attachment_urls(texts).iter().take(MOST_ATTACHMENTS)) {
             match github.download_attachment_in(repo, url, LARGEST_ATTACHMENT).await {
                 Ok(file) => {
                     let path = folder.join(format!("{index}-{}", file.name));
-                    std::fs::create_dir_all(&folder)
-                        .and_then(|()| std::fs::write(&path, file.bytes))
-                        .or_io("write", &path)?;
+                    tokio::fs::create_dir_all(&folder).await.or_io("write", &path)?;
+                    tokio::fs::write(&path, file.bytes).await.or_io("write", &path)?;
                 }
                 Err(error) => {
-                    let text = format!("The agent does not get attachment {index}. {}", self.app.masked(error).message);
+                    let text = format!("The agent does not get attachment {index}. {}", self.cx.masked(error).message);
                     self.warnings.push(Warning::new("attachment", text));
                 }
             }

@@ -5,7 +5,7 @@ mod pull;
 pub(super) mod rules;
 mod subject;
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::collections::BTreeSet;
 
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
@@ -20,11 +20,15 @@ use darn_model::{
 use darn_workflow::branch;
 
 pub use self::{issue::other_runs, pull::on_base};
-use crate::{accounts, agents, app::App, notify, projects};
+use super::Effects;
+use crate::{
+    base::{Base, accounts, agents, projects},
+    services::notify,
+};
 
 /// A check under way.
 struct Check<'a> {
-    app: &'a App,
+    cx: &'a Base,
     run: &'a Run,
     mirror: Mirror,
     clone: Option<Checkout>,
@@ -33,34 +37,34 @@ struct Check<'a> {
     receipt: Option<TestClaim>,
 }
 
-pub async fn check(app: &Arc<App>, run: &Run) -> Result<Product> {
+pub async fn check(cx: &Effects, run: &Run) -> Result<Product> {
     if let Some(number) = run.request.pull {
-        return pull::adopt(app, run, number, None).await;
+        return pull::adopt(cx, run, number, None).await;
     }
-    let (target, warnings, receipt) = match (find_target(app, run).await, run.request.issue) {
+    let (target, warnings, receipt) = match (find_target(cx, run).await, run.request.issue) {
         (Err(error), Some(number)) if error.is(Code::IsPullRequest) => {
-            return pull::adopt(app, run, number, None).await;
+            return pull::adopt(cx, run, number, None).await;
         }
         (found, _) => found?,
     };
-    if let Some(number) = pull::own_for(app, run, &target).await? {
-        return pull::adopt(app, run, number, run.request.issue).await;
+    if let Some(number) = pull::own_for(cx, run, &target).await? {
+        return pull::adopt(cx, run, number, run.request.issue).await;
     }
-    super::setup::forget_if_incomplete(app, run, &target)?;
+    super::setup::forget_if_incomplete(cx, run, &target)?;
     Ok(Product::Checked { target: Box::new(target), warnings, receipt })
 }
 
-pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, Option<TestClaim>)> {
+pub async fn find_target(cx: &Base, run: &Run) -> Result<(Target, Vec<Warning>, Option<TestClaim>)> {
     let (request, project) = (&run.request, &run.request.project);
     if request.kind != RunKind::Verify {
         let lineup = request.race.iter().filter(|_| run.race.is_none());
         let entrants = lineup.flat_map(|lineup| &lineup.entrants).map(|entrant| &*entrant.agent);
         for name in entrants.chain([run.agent().0]).chain(request.reviewer.as_deref()).collect::<BTreeSet<_>>() {
-            agents::ready(app, Some(name)).await?;
+            agents::ready(cx, Some(name)).await?;
         }
     }
-    let sandbox = app.sandbox().await?;
-    let mut check = Check::new(app, run).await?;
+    let sandbox = cx.sandbox().await?;
+    let mut check = Check::new(cx, run).await?;
     match (&request.subject, run.issue().zip(project.github.as_ref())) {
         (Some(subject), _) => check.subject(subject).await?,
         (None, Some((number, repo))) => check.issue(repo, number).await?,
@@ -85,20 +89,20 @@ pub async fn find_target(app: &App, run: &Run) -> Result<(Target, Vec<Warning>, 
         check.find_sign_off(&conventions).await?;
     }
     if request.kind != RunKind::Verify {
-        check.warnings.extend(notify::warning(app, request.notify.as_ref()).await);
+        check.warnings.extend(notify::warning(cx, request.notify.as_ref()).await);
     }
     sandbox.check_services(&check.target.services)?;
-    let attached = std::fs::read_dir(app.layout.attachments(&run.id)).into_iter().flatten().flatten();
+    let attached = std::fs::read_dir(cx.layout.attachments(&run.id)).into_iter().flatten().flatten();
     check.target.attachments = attached.map(|file| file.file_name().to_string_lossy().into_owned()).collect();
     check.target.attachments.sort();
     Ok((check.target, check.warnings, check.receipt))
 }
 
 impl<'a> Check<'a> {
-    async fn new(app: &'a App, run: &'a Run) -> Result<Self> {
+    async fn new(cx: &'a Base, run: &'a Run) -> Result<Self> {
         let project = &run.request.project;
-        let (clone, mirror) = (projects::checkout(app, project).await?, app.mirror(project).await?);
-        Ok(Self { app, run, mirror, clone, target: Target::default(), warnings: Vec::new(), receipt: None })
+        let (clone, mirror) = (projects::checkout(cx, project).await?, cx.mirror(project).await?);
+        Ok(Self { cx, run, mirror, clone, target: Target::default(), warnings: Vec::new(), receipt: None })
     }
 
     async fn pin_base(&mut self) -> Result<()> {
@@ -108,7 +112,7 @@ impl<'a> Check<'a> {
     }
 
     async fn find_sign_off(&mut self, conventions: &Conventions) -> Result<()> {
-        let who = self.app.git().identity(self.run.request.project.path.as_deref()).await?;
+        let who = self.cx.git().identity(self.run.request.project.path.as_deref()).await?;
         self.target.sign_off = (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
         Ok(())
     }
@@ -170,7 +174,7 @@ impl<'a> Check<'a> {
             self.target.branch = branch::free(&wanted, &taken);
             return Ok(());
         };
-        let source = accounts::session(self.app, &github.info.repo.host).await?.source(&github.info.clone_url);
+        let source = accounts::session(self.cx, &github.info.repo.host).await?.source(&github.info.clone_url);
         let (taken, choice) = (self.mirror.remote_branches(&source).await?, self.run.choices.branch);
         let is_ours = github.info.can_push != Some(false) && wanted != github.info.default_branch;
         if !is_ours || !taken.contains(&wanted) || choice == Some(BranchChoice::NewName) {

@@ -1,7 +1,5 @@
 //! A pull request to follow up, known from GitHub alone.
 
-use std::sync::Arc;
-
 use darn_model::{
     Code, Error, Result,
     fact::Product,
@@ -11,15 +9,14 @@ use darn_model::{
 
 use super::Check;
 use crate::{
-    accounts, agents,
-    app::App,
-    effects::{publish::take_over, target},
-    notify, projects,
-    pulls::Reader,
+    base::{Base, accounts, agents, projects, pulls::Reader},
+    effects::{Effects, publish::take_over},
+    services::notify,
+    workspace::target,
 };
 
 /// The user's open pull request for the run's issue, unless they want a new fix all the same.
-pub async fn own_for(app: &App, run: &Run, target: &Target) -> Result<Option<u64>> {
+pub async fn own_for(cx: &Base, run: &Run, target: &Target) -> Result<Option<u64>> {
     let wanted = !run.request.afresh && !run.choices.started_anyway && run.request.issue.is_some();
     let Some((github, login)) = target.github.as_ref().filter(|_| wanted).and_then(|it| Some((it, it.login.as_ref()?)))
     else {
@@ -29,13 +26,13 @@ pub async fn own_for(app: &App, run: &Run, target: &Target) -> Result<Option<u64
         return Ok(Some(pull.number));
     }
     let repo = &github.info.repo;
-    accounts::session(app, &repo.host).await?.github.my_pull_closing(repo, login, github.issue.number).await
+    accounts::session(cx, &repo.host).await?.github.my_pull_closing(repo, login, github.issue.number).await
 }
 
-pub async fn adopt(app: &Arc<App>, run: &Run, number: u64, issue: Option<u64>) -> Result<Product> {
+pub async fn adopt(cx: &Effects, run: &Run, number: u64, issue: Option<u64>) -> Result<Product> {
     let (project, repo) = (&run.request.project, projects::on_github(&run.request.project)?);
-    agents::ready(app, Some(run.agent().0)).await?;
-    let (sandbox, session) = (app.sandbox().await?, accounts::session(app, &repo.host).await?);
+    agents::ready(cx, Some(run.agent().0)).await?;
+    let (sandbox, session) = (cx.sandbox().await?, accounts::session(cx, &repo.host).await?);
     let github = session.github.clone();
     session.token.as_ref().ok_or_else(|| accounts::not_signed_in(&repo.host))?;
     let (info, login) = (github.repo(repo).await?, github.login().await.ok());
@@ -46,9 +43,9 @@ pub async fn adopt(app: &Arc<App>, run: &Run, number: u64, issue: Option<u64>) -
         return Err(Error::new(Code::PullClosed, message, "Reopen it, or prove it with `darn verify`."));
     }
 
-    let mut check = Check::new(app, run).await?;
+    let mut check = Check::new(cx, run).await?;
     check.fetch(&session, &info, &detail.base_branch).await?;
-    let reader = Reader { app, session, project, info: &info, number, known: None };
+    let reader = Reader { cx, session, project, info: &info, number, known: None };
     let news = reader.read(None).await?;
     let (head, _, base) = reader.fetch(&news.seen).await?;
     let issue = issue.or(detail.closes.first().copied());
@@ -57,7 +54,7 @@ pub async fn adopt(app: &Arc<App>, run: &Run, number: u64, issue: Option<u64>) -
         None => (as_issue(&news), Vec::new()),
     };
     let texts = comments.iter_mut().map(|comment| &mut comment.body);
-    texts.chain([&mut about.title, &mut about.body]).for_each(|text| app.mask(text));
+    texts.chain([&mut about.title, &mut about.body]).for_each(|text| cx.mask(text));
     check.warnings.extend(darn_workflow::text_warnings(&about, &comments));
 
     check.target.foreign = news.pull.author.is_none() || news.pull.author != login;
@@ -68,9 +65,9 @@ pub async fn adopt(app: &Arc<App>, run: &Run, number: u64, issue: Option<u64>) -
     let conventions = check.stand_on(&base, &head).await?;
     check.find_sign_off(&conventions).await?;
     (check.target.base_name, check.target.branch) = (news.seen.base_branch.clone(), news.seen.head_branch.clone());
-    check.warnings.extend(notify::warning(app, run.request.notify.as_ref()).await);
+    check.warnings.extend(notify::warning(cx, run.request.notify.as_ref()).await);
     sandbox.check_services(&check.target.services)?;
-    take_over(app, run, &news.pull).await?;
+    take_over(cx, run, &news.pull).await?;
     Ok(Product::Adopted { target: Box::new(check.target), warnings: check.warnings, news: Box::new(news), issue })
 }
 
@@ -94,11 +91,11 @@ fn as_issue(news: &darn_model::pull::News) -> Issue {
 }
 
 /// The run's target on `base`, with the rules that hold there, for a pull request that is at `head`.
-pub async fn on_base(app: &App, run: &Run, base: &str, head: &Snapshot) -> Result<Target> {
+pub async fn on_base(cx: &Base, run: &Run, base: &str, head: &Snapshot) -> Result<Target> {
     let old = target(run)?;
     // A pull request outlives a clone that was moved or deleted.
-    let (mirror, target) = (app.mirror(&run.request.project).await?, old.clone());
-    let mut check = Check { app, run, mirror, clone: None, target, warnings: Vec::new(), receipt: None };
+    let (mirror, target) = (cx.mirror(&run.request.project).await?, old.clone());
+    let mut check = Check { cx, run, mirror, clone: None, target, warnings: Vec::new(), receipt: None };
     check.target.stage_guidance.clear();
     check.stand_on(base, head).await?;
     Ok(Target { commands: old.commands.clone(), narrow: old.narrow, ..check.target })

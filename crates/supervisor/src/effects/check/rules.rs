@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use darn_config::{Conventions, RepoSettings};
 use darn_git::Mirror;
-use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow};
+use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow, text::decode};
 
 use super::Check;
 
@@ -85,9 +85,9 @@ impl Check<'_> {
         if let Some(start) = self.target.start.as_ref().filter(|_| detected.test.is_none()) {
             detected.test = Survey::of(&self.mirror, &start.tree).await?.commands().test;
         }
-        let preferred = self.app.store.preferences(&self.run.request.project).await?.commands;
+        let preferred = self.cx.store.preferences(&self.run.request.project).await?.commands;
         let chosen_suite = preferred.test.is_some() || settings.test.is_some();
-        let conventions = settings.conventions.over(&self.app.settings()?.commit);
+        let conventions = settings.conventions.over(&self.cx.settings()?.commit);
 
         let mut guidance: Vec<(String, String)> = Vec::new();
         for name in GUIDANCE_FILES {
@@ -97,7 +97,7 @@ impl Check<'_> {
                 text.filter(|text| guidance.iter().all(|(_, seen)| seen != text)).map(|text| (name.to_owned(), text)),
             );
         }
-        let notes = std::fs::read(self.app.layout.notes(&self.run.request.project)).unwrap_or_default();
+        let notes = std::fs::read(self.cx.layout.notes(&self.run.request.project)).unwrap_or_default();
         guidance.extend(tidy(&notes).map(|text| ("the user's own notes".to_owned(), text)));
         for stage in STAGES {
             let text = self.text(survey.find(&format!(".darn/instructions/{stage}.md"))).await?;
@@ -121,7 +121,7 @@ impl Check<'_> {
 }
 
 fn tidy(bytes: &[u8]) -> Option<String> {
-    let text = String::from_utf8_lossy(bytes);
-    let text: String = text.chars().filter(|c| !matches!(c, '\0' | '\r' | '\u{feff}')).take(LONGEST_TEXT).collect();
+    let text = decode(bytes);
+    let text: String = text.chars().filter(|c| !matches!(c, '\0' | '\r')).take(LONGEST_TEXT).collect();
     Some(text).filter(|text| !text.trim().is_empty())
 }

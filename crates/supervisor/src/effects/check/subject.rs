@@ -6,7 +6,7 @@ use darn_model::{Code, Error, Result, request::Subject, run::RunKind, target::Re
 use globset::GlobBuilder;
 
 use super::Check;
-use crate::{accounts, projects};
+use crate::base::{accounts, projects};
 
 impl Check<'_> {
     pub(super) async fn subject(&mut self, subject: &Subject) -> Result<()> {
@@ -46,6 +46,7 @@ impl Check<'_> {
         self.target.base_commit = self.mirror.merge_base(&against, &head).await?.ok_or_else(|| {
             let hint = "If the clone is shallow, deepen it with `git fetch --unshallow`.";
             Error::new(Code::NoMergeBase, "The head shares no history with its base.", hint)
+                .with_shell("git fetch --unshallow")
         })?;
         if matches!(subject, Subject::Range { .. }) {
             self.target.unmerged_base = !self.default_branch_has_base().await?;
@@ -73,7 +74,7 @@ impl Check<'_> {
     /// The pull request's base and head.
     async fn pull(&mut self, number: u64) -> Result<(String, String)> {
         let repo = projects::on_github(&self.run.request.project)?;
-        let session = accounts::session(self.app, &repo.host).await?;
+        let session = accounts::session(self.cx, &repo.host).await?;
         let info = session.github.repo(repo).await?;
         let detail = session.github.pull_detail(&info.repo, number).await?;
         let tip = self.fetch(&session, &info, &detail.base_branch).await?;

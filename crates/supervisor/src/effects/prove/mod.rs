@@ -19,25 +19,28 @@ use darn_workflow::{
     proof::{self, Meant, Plan},
 };
 
-use super::{changes, check::rules::Survey, setup, target, trial::measure};
-use crate::{app::App, engine, scratch::throw_away, transcript};
+use super::{Effects, changes, check::rules::Survey, setup, trial::measure};
+use crate::{
+    base::{scratch::throw_away, transcript},
+    workspace::target,
+};
 
 /// A fix with more hunks is checked up to here.
 const MOST_HUNKS: usize = 100;
 
 /// Runs the base's suite while the agent works on the change, so that no proof waits for it.
-pub async fn warm_up(app: &Arc<App>, run: &Run) {
-    let (own, copy) = (app.clone(), run.clone());
+pub async fn warm_up(cx: &Arc<Effects>, run: &Run) {
+    let (own, copy) = (cx.clone(), run.clone());
     let work = async move {
-        let (app, run, (_, base)) = (&own, &copy, target(&copy)?.origin());
+        let (cx, run, (_, base)) = (&own, &copy, target(&copy)?.origin());
         let expected = run.progress.analysis.iter().flat_map(|analysis| analysis.files.clone()).collect::<Vec<_>>();
-        let commands = commands(&app.mirror(&run.request.project).await?, run, base, &expected).await?;
+        let commands = commands(&cx.mirror(&run.request.project).await?, run, base, &expected).await?;
         match proof::base_suite(&commands) {
-            Some(trial) => measure(app, run, base, &trial).await.map(drop),
+            Some(trial) => measure(cx, run, base, &trial).await.map(drop),
             None => Ok(()),
         }
     };
-    engine::beside(app, &run.id, async move { drop(work.await) }).await;
+    cx.engine.beside(&run.id, async move { drop(work.await) }).await;
 }
 
 /// The repository's commands, fitted to a change of these paths.
@@ -52,13 +55,13 @@ async fn commands(mirror: &Mirror, run: &Run, tree: &str, changed: &[String]) ->
     Ok(commands)
 }
 
-pub async fn reproduce(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product> {
+pub async fn reproduce(cx: &Effects, run: &Run, tree: &str) -> Result<Product> {
     let claim = run.progress.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
-    let (split, _) = split(&app.mirror(&run.request.project).await?, run, tree).await?;
-    let mut measurement = measure(app, run, &split.red_tree, &proof::red_trial(claim)).await?;
+    let (split, _) = split(&cx.mirror(&run.request.project).await?, run, tree).await?;
+    let mut measurement = measure(cx, run, &split.red_tree, &proof::red_trial(claim)).await?;
     let mut runs = vec![measurement.clone()];
     while let Some(trial) = proof::reproduce_again(claim, &runs) {
-        measurement = measure(app, run, &split.red_tree, &trial).await?;
+        measurement = measure(cx, run, &split.red_tree, &trial).await?;
         runs.push(measurement.clone());
     }
     let mut found = proof::reproduction(claim, &measurement);
@@ -68,15 +71,15 @@ pub async fn reproduce(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product>
     Ok(Product::Reproduced(found))
 }
 
-pub async fn prove(app: &Arc<App>, run: &Run, tree: &str, fresh: bool) -> Result<Product> {
+pub async fn prove(cx: &Effects, run: &Run, tree: &str, fresh: bool) -> Result<Product> {
     if fresh {
-        throw_away(&app.layout, &app.layout.measurements(&run.id))?;
-        setup::forget_if_incomplete(app, run, target(run)?)?;
+        throw_away(&cx.layout, &cx.layout.measurements(&run.id))?;
+        setup::forget_if_incomplete(cx, run, target(run)?)?;
     }
-    let mirror = app.mirror(&run.request.project).await?;
+    let mirror = cx.mirror(&run.request.project).await?;
     let (split, mut warnings) = split(&mirror, run, tree).await?;
-    let missing = setup::base(app, run).await?.notes.missing;
-    let missing = missing.iter().map(|text| Warning::new("missing_files", app.masker.mask(text)));
+    let missing = setup::base(cx, run).await?.notes.missing;
+    let missing = missing.iter().map(|text| Warning::new("missing_files", cx.masker.mask(text)));
     warnings.extend(missing.filter(|warning| !run.warnings.contains(warning)));
     let changed = changes::paths(&mirror, &split.base_tree, tree).await?;
     let commands = commands(&mirror, run, tree, &changed).await?;
@@ -88,45 +91,45 @@ pub async fn prove(app: &Arc<App>, run: &Run, tree: &str, fresh: bool) -> Result
         meant: if run.request.allow_changed_tests { Meant::All } else { Meant::These(run.choices.meant_tests.clone()) },
         ..Plan::new(run.progress.claim.clone(), commands, split)
     };
-    plan.old_tests = old_tests::restore(app, run, &plan, &plan.split.base_tree, None).await?;
-    old_tests::restore_checks(app, run, &mut plan).await?;
-    old_tests::restore_head(app, run, &mut plan).await?;
+    plan.old_tests = old_tests::restore(cx, run, &plan, &plan.split.base_tree, None).await?;
+    old_tests::restore_checks(cx, run, &mut plan).await?;
+    old_tests::restore_head(cx, run, &mut plan).await?;
     if let Some(first) = plan.reproduced.as_ref().filter(|first| first.red_tree != plan.split.red_tree) {
         let files = [&first.test_files[..], &plan.split.test_files].concat();
-        plan.first_tests = old_tests::restore(app, run, &plan, &first.red_tree, Some(&files)).await?;
+        plan.first_tests = old_tests::restore(cx, run, &plan, &first.red_tree, Some(&files)).await?;
     }
     let mut measurements = Vec::new();
     while let Some(trial) = plan.next(&measurements) {
-        let measurement = measure(app, run, plan.tree(trial.side), &trial).await?;
+        let measurement = measure(cx, run, plan.tree(trial.side), &trial).await?;
         let (ok, title, detail) = proof::describe(&plan, &measurement);
-        transcript::say(app, run, [LogItem::Measured { ok, title, detail, output: Some(measurement.output.clone()) }]);
+        transcript::say(cx, run, [LogItem::Measured { ok, title, detail, output: Some(measurement.output.clone()) }]);
         measurements.push(measurement);
     }
     if let Some(suite) = plan.failing_suite(&measurements) {
-        plan.unrun = old_tests::unrun(app, run, &plan, suite).await?;
+        plan.unrun = old_tests::unrun(cx, run, &plan, suite).await?;
     }
-    if setup::kept_base_packages(app, run) {
+    if setup::kept_base_packages(cx, run) {
         let files = old_tests::changed_files(&mirror, &plan.split.base_tree, tree).await?;
         plan.lingering = darn_proof::takes_packages_away(&files).map(String::from);
     }
     let mut judged = plan.judge(&measurements);
     let mut feedback = proof::feedback(&judged, &measurements);
     for (name, trial) in ci::rechecks(run) {
-        let measured = measure(app, run, tree, &trial).await?;
+        let measured = measure(cx, run, tree, &trial).await?;
         let fault = ci::add_recheck(&mut judged, &name, &measured);
         let title = if fault.is_none() { "The check's command now passes" } else { "The check's command still fails" };
         let (ok, title, output) = (fault.is_none(), title.to_owned(), Some(measured.output));
-        transcript::say(app, run, [LogItem::Measured { ok, title, detail: trial.command, output }]);
+        transcript::say(cx, run, [LogItem::Measured { ok, title, detail: trial.command, output }]);
         feedback.extend(fault.map(|text| format!("\n\n{text}")));
     }
     Ok(Product::Proved { feedback, proof: Box::new(judged) })
 }
 
-pub async fn check_hunks(app: &Arc<App>, run: &Run, tree: &str) -> Result<Product> {
+pub async fn check_hunks(cx: &Effects, run: &Run, tree: &str) -> Result<Product> {
     let (Some(claim), Some(proved)) = (&run.progress.claim, &run.proof) else {
         return Err(Error::internal("The run has no proof to check."));
     };
-    let (mirror, Split { base_tree, red_tree, .. }) = (app.mirror(&run.request.project).await?, &proved.split);
+    let (mirror, Split { base_tree, red_tree, .. }) = (cx.mirror(&run.request.project).await?, &proved.split);
     let mut marks = Vec::new();
     for change in mirror.changes(red_tree, tree).await? {
         if darn_proof::is_docs_path(&change.path) || darn_proof::is_generated(&change.path) {
@@ -142,12 +145,12 @@ pub async fn check_hunks(app: &Arc<App>, run: &Run, tree: &str) -> Result<Produc
                 continue;
             }
             let without = mirror.revert(base_tree, tree, &change.path, Some(number as usize)).await?;
-            let measurement = measure(app, run, &without, &proof::hunk_trial(claim)).await?;
+            let measurement = measure(cx, run, &without, &proof::hunk_trial(claim)).await?;
             let needed = !proof::still_passes(claim, proved, &measurement);
             let title = if needed { "The test needs this hunk" } else { "No test needs this hunk" }.to_owned();
             let detail = format!("{}, from line {}", change.path, hunk.new_start);
             transcript::say(
-                app,
+                cx,
                 run,
                 [LogItem::Measured { ok: needed, title, detail, output: Some(measurement.output) }],
             );

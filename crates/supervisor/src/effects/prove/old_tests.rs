@@ -11,9 +11,9 @@ use darn_proof::{Changed, Suite, TestSide};
 use darn_workflow::proof::{EarlierTests, Head, Plan};
 
 use crate::{
-    app::App,
-    effects::{changes, target},
-    scratch::blocking,
+    base::{Base, scratch::blocking},
+    effects::changes,
+    workspace::target,
 };
 
 /// The most text of one file, and of a tree, that is read to learn what a suite uses or leaves out.
@@ -50,24 +50,24 @@ pub fn parts(sides: Vec<(String, TestSide)>) -> Vec<(String, Part)> {
 
 /// The tests of the tree `earlier`, put back onto the proposal. With `only`, no other file is looked at.
 pub async fn restore(
-    app: &App,
+    cx: &Base,
     run: &Run,
     plan: &Plan,
     earlier: &str,
     only: Option<&[String]>,
 ) -> Result<EarlierTests> {
-    let (mirror, green) = (app.mirror(&run.request.project).await?, &plan.split.green_tree);
+    let (mirror, green) = (cx.mirror(&run.request.project).await?, &plan.split.green_tree);
     let mut changed = changed_files(&mirror, earlier, green).await?;
     let sides = test_side(run, &changed);
     changed.retain(|file| only.is_none_or(|paths| paths.contains(&file.path)));
     let restored = blocking(move || Ok(darn_proof::earlier_tests(&changed, &sides))).await?;
     let tree = mirror.compose(green, earlier, parts(restored.parts)).await?;
-    Ok(EarlierTests { tree: (tree != *green).then_some(tree), edits: masked(app, restored.edits) })
+    Ok(EarlierTests { tree: (tree != *green).then_some(tree), edits: masked(cx, restored.edits) })
 }
 
 /// Adds to `plan` the base's version of the scripts and data that its suite and its linter use outside the tests.
-pub async fn restore_checks(app: &App, run: &Run, plan: &mut Plan) -> Result<()> {
-    let mirror = app.mirror(&run.request.project).await?;
+pub async fn restore_checks(cx: &Base, run: &Run, plan: &mut Plan) -> Result<()> {
+    let mirror = cx.mirror(&run.request.project).await?;
     let (base, green) = (&plan.split.base_tree, &plan.split.green_tree);
     let changed = changed_files(&mirror, base, green).await?;
     if !darn_proof::may_alter_checks(&changed) {
@@ -81,7 +81,7 @@ pub async fn restore_checks(app: &App, run: &Run, plan: &mut Plan) -> Result<()>
     .await?;
     let with_old_tests = plan.old_tests.tree.as_ref().unwrap_or(green);
     let tree = mirror.compose(with_old_tests, base, parts(checks.parts)).await?;
-    checks.edits = masked(app, checks.edits);
+    checks.edits = masked(cx, checks.edits);
     checks.edits.lines.extend(plan.old_tests.edits.lines.iter().cloned());
     checks.edits.removed.clone_from(&plan.old_tests.edits.removed);
     plan.old_checks = EarlierTests { tree: (tree != *with_old_tests).then_some(tree), edits: checks.edits };
@@ -90,15 +90,15 @@ pub async fn restore_checks(app: &App, run: &Run, plan: &mut Plan) -> Result<()>
 }
 
 /// Adds to `plan` the tests that a round's pull request already has.
-pub async fn restore_head(app: &App, run: &Run, plan: &mut Plan) -> Result<()> {
+pub async fn restore_head(cx: &Base, run: &Run, plan: &mut Plan) -> Result<()> {
     let Some((round, mut tree)) = run.round().and_then(|round| Some((round, round.since()?))) else { return Ok(()) };
     // A tree with conflict markers cannot be run, but it defines the tests of both sides.
     if let Some(resolved) = round.merge.as_ref().and_then(|merge| merge.resolved.as_deref()).filter(|it| *it != tree) {
-        let removed = restore(app, run, plan, tree, None).await?.edits.removed;
+        let removed = restore(cx, run, plan, tree, None).await?.edits.removed;
         plan.lost_in_merge = removed.into_iter().filter(|it| it.successors.is_empty()).map(|it| it.name).collect();
         tree = resolved;
     }
-    let tests = restore(app, run, plan, tree, None).await?;
+    let tests = restore(cx, run, plan, tree, None).await?;
     plan.head = tests.tree.is_some().then(|| Head { tree: tree.to_owned(), tests });
     Ok(())
 }
@@ -107,17 +107,17 @@ fn is_code(path: &str) -> bool {
     !darn_proof::is_skipped_in_audit(path) && !darn_proof::is_docs_path(path)
 }
 
-fn masked(app: &App, mut edits: TestEdits) -> TestEdits {
+fn masked(cx: &Base, mut edits: TestEdits) -> TestEdits {
     for lines in &mut edits.lines {
-        app.mask(&mut lines.old);
-        app.mask(&mut lines.new);
+        cx.mask(&mut lines.old);
+        cx.mask(&mut lines.new);
     }
     edits
 }
 
 /// What the failing `suite` left out.
-pub async fn unrun(app: &App, run: &Run, plan: &Plan, suite: &Measurement) -> Result<Unrun> {
-    let mirror = app.mirror(&run.request.project).await?;
+pub async fn unrun(cx: &Base, run: &Run, plan: &Plan, suite: &Measurement) -> Result<Unrun> {
+    let mirror = cx.mirror(&run.request.project).await?;
     let files = mirror.read_texts(&plan.split.green_tree, is_code, MOST_READ).await?;
     let fix = changes::paths(&mirror, &plan.split.red_tree, &plan.split.green_tree).await?;
     let (is_narrowed, suite) = (plan.commands.test != target(run)?.commands.test, suite.clone());

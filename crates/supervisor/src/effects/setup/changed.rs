@@ -1,6 +1,6 @@
 //! The set-up of a tree that changes what the base's set-up read. It starts afresh, so nothing that was made lingers.
 
-use std::{collections::BTreeSet, fs, sync::Arc};
+use std::{collections::BTreeSet, fs};
 
 use darn_git::Mirror;
 use darn_model::{Result, diff::FileChange, error::IoContext, log::LogItem, proof::Exit, run::Run};
@@ -13,17 +13,14 @@ use super::{
     mark_used, prune, reserve,
 };
 use crate::{
-    app::App,
-    effects::{
-        base_branch,
-        bench::{Bench, CACHE, HOME},
+    base::{Base, layout::key, scratch::Scratch, transcript},
+    effects::{Effects, base_branch},
+    workspace::{
+        CACHE, HOME, Workspace,
         network::{Gateway, allowed_hosts},
         output::OutputFile,
         target,
     },
-    layout::key,
-    scratch::Scratch,
-    transcript,
 };
 
 /// A run keeps this many set-ups of its own: enough for red and green of each attempt in a race.
@@ -55,8 +52,8 @@ async fn needs_checkout(mirror: &Mirror, tree: &str, change: &FileChange) -> Res
 
 impl Setup {
     /// Readies it to be copied for `tree`, unless that could alter what it made.
-    async fn fit(&mut self, app: &App, run: &Run, tree: &str) -> Result<Option<Misfit>> {
-        let mirror = app.mirror(&run.request.project).await?;
+    async fn fit(&mut self, cx: &Base, run: &Run, tree: &str) -> Result<Option<Misfit>> {
+        let mirror = cx.mirror(&run.request.project).await?;
         let changes = mirror.changes(&self.tree, tree).await?;
         for change in &changes {
             if needs_checkout(&mirror, tree, change).await? {
@@ -66,8 +63,8 @@ impl Setup {
         if changes.is_empty() || target(run)?.commands.setup.is_none() {
             return Ok(None);
         }
-        let habits = inputs::habits(app, run, &self.tree).await?;
-        let changed = inputs::first_changed(&Bench::at(&mirror, &self.dir, &run.id), &habits, changes).await?;
+        let habits = inputs::habits(cx, run, &self.tree).await?;
+        let changed = inputs::first_changed(&Workspace::at(&mirror, &self.dir, &run.id), &habits, changes).await?;
         self.build_scripts = habits.build_scripts;
         Ok(changed.map(Misfit::Input))
     }
@@ -75,49 +72,49 @@ impl Setup {
 
 /// The set-up that serves `tree`: the base's or an earlier tree's, unless the tree changes what that read. `None` if
 /// setting it up fails, as `output` then shows.
-pub async fn of_tree(app: &Arc<App>, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
-    let mut base = base(app, run).await?;
-    let Some(misfit) = base.fit(app, run, tree).await? else { return Ok(Some(base)) };
-    let (target, folder) = (target(run)?, app.layout.own_setups(&run.id));
+pub async fn of_tree(cx: &Effects, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
+    let mut base = base(cx, run).await?;
+    let Some(misfit) = base.fit(cx, run, tree).await? else { return Ok(Some(base)) };
+    let (target, folder) = (target(run)?, cx.layout.own_setups(&run.id));
     let command = target.commands.setup.as_deref();
     let name = key(&[tree, &target.base_commit, command.unwrap_or_default()]);
-    let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
-    let (dir, in_use) = reserve(app, &folder, &name).await;
+    let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
+    let (dir, in_use) = reserve(cx, &folder, &name).await;
     if !dir.exists() {
-        if let Some(earlier) = earlier(app, run, &base, tree).await? {
+        if let Some(earlier) = earlier(cx, run, &base, tree).await? {
             return Ok(Some(earlier));
         }
         let (Misfit::Checkout(path) | Misfit::Input(path)) = &misfit;
         let text = format!("The set-up runs again, since it may depend on `{path}`.");
-        transcript::say(app, run, command.map(|_| LogItem::note(text)));
-        let own = Own { app, run, base: &base, tree, name: &name, checkout: matches!(misfit, Misfit::Checkout(_)) };
+        transcript::say(cx, run, command.map(|_| LogItem::note(text)));
+        let own = Own { cx, run, base: &base, tree, name: &name, checkout: matches!(misfit, Misfit::Checkout(_)) };
         let Some(scratch) = own.make(output).await? else { return Ok(None) };
         scratch.keep_as(&dir)?;
     }
     mark_used(&dir);
-    prune(app, &folder, KEPT);
+    prune(cx, &folder, KEPT);
     Ok(Some(Setup { dir, tree: tree.to_owned(), notes: base.notes, build_scripts: Vec::new(), _in_use: in_use }))
 }
 
 /// Whether any of the run's own set-ups was made on top of the base's installed packages.
-pub fn kept_base_packages(app: &App, run: &Run) -> bool {
-    by_last_use(&app.layout.own_setups(&run.id)).iter().any(|dir| dir.join(ON_BASE_PACKAGES).exists())
+pub fn kept_base_packages(cx: &Base, run: &Run) -> bool {
+    by_last_use(&cx.layout.own_setups(&run.id)).iter().any(|dir| dir.join(ON_BASE_PACKAGES).exists())
 }
 
 /// One of the run's own set-ups that serves `tree` too, as red's often does green.
-async fn earlier(app: &App, run: &Run, base: &Setup, tree: &str) -> Result<Option<Setup>> {
-    let (target, mirror) = (target(run)?, app.mirror(&run.request.project).await?);
-    for dir in by_last_use(&app.layout.own_setups(&run.id)) {
-        let in_use = app.locks.get(&dir.to_string_lossy()).read_owned().await;
-        let Some(record) = Record::of(&Bench::at(&mirror, &dir, &run.id)).filter(|record| {
-            (&*record.run, &record.base_commit) == (&*run.id, &target.base_commit)
+async fn earlier(cx: &Base, run: &Run, base: &Setup, tree: &str) -> Result<Option<Setup>> {
+    let (target, mirror) = (target(run)?, cx.mirror(&run.request.project).await?);
+    for dir in by_last_use(&cx.layout.own_setups(&run.id)) {
+        let in_use = cx.locks.get(&dir.to_string_lossy()).read_owned().await;
+        let Some(record) = Record::of(&Workspace::at(&mirror, &dir, &run.id)).filter(|record| {
+            (&record.run, &record.base_commit) == (&run.id, &target.base_commit)
                 && Some(&record.command) == target.commands.setup.as_ref()
         }) else {
             continue;
         };
         let notes = base.notes.clone();
         let mut setup = Setup { dir, tree: record.tree, notes, build_scripts: Vec::new(), _in_use: in_use };
-        if setup.fit(app, run, tree).await?.is_none() {
+        if setup.fit(cx, run, tree).await?.is_none() {
             mark_used(&setup.dir);
             return Ok(Some(setup));
         }
@@ -127,7 +124,7 @@ async fn earlier(app: &App, run: &Run, base: &Setup, tree: &str) -> Result<Optio
 
 /// A tree's own set-up, in the making.
 struct Own<'a> {
-    app: &'a Arc<App>,
+    cx: &'a Effects,
     run: &'a Run,
     base: &'a Setup,
     tree: &'a str,
@@ -138,20 +135,20 @@ struct Own<'a> {
 
 impl Own<'_> {
     async fn make(&self, output: &OutputFile) -> Result<Option<Scratch>> {
-        let Self { app, run, base, tree, .. } = *self;
+        let Self { cx, run, base, tree, .. } = *self;
         // Private packages may not be had afresh without credentials, which changed code never gets. A second try
         // starts from the packages that the base's set-up installed.
         for with_packages in [false].into_iter().chain(base.notes.credentials.then_some(true)) {
-            let Some((scratch, bench)) = self.check_out(output).await? else { break };
+            let Some((scratch, workspace)) = self.check_out(output).await? else { break };
             if with_packages {
                 let text =
                     "That failed without your registry credentials, so it runs on the base's installed packages.";
-                transcript::say(app, run, [LogItem::note(text)]);
-                self.copy_packages(&scratch, &bench).await?;
+                transcript::note(cx, run, text);
+                self.copy_packages(&scratch, &workspace).await?;
                 scratch.folder(ON_BASE_PACKAGES)?;
             }
             let Some(command) = &target(run)?.commands.setup else { return Ok(Some(scratch)) };
-            match install_changed(app, run, (&bench, tree), &base.notes.hosts, (command, output)).await? {
+            match install_changed(cx, run, (&workspace, tree), &base.notes.hosts, (command, output)).await? {
                 exit if exit.success() => return Ok(Some(scratch)),
                 Exit::TimedOut => break,
                 _ => {}
@@ -160,54 +157,58 @@ impl Own<'_> {
         Ok(None)
     }
 
-    /// A new bench that holds the tree. `None` if a submodule or an LFS file cannot be had, as `output` then says.
-    async fn check_out(&self, output: &OutputFile) -> Result<Option<(Scratch, Bench)>> {
-        let Self { app, run, base, tree, .. } = *self;
+    /// A new workspace that holds the tree. `None` if a submodule or an LFS file cannot be had, as `output` then says.
+    async fn check_out(&self, output: &OutputFile) -> Result<Option<(Scratch, Workspace)>> {
+        let Self { cx, run, base, tree, .. } = *self;
         let (target, mirror, scratch) =
-            (target(run)?, app.mirror(&run.request.project).await?, Scratch::new(&app.layout)?);
+            (target(run)?, cx.mirror(&run.request.project).await?, Scratch::new(&cx.layout)?);
         scratch.folder(HOME)?;
         scratch.copy(&base.dir.join(CACHE), CACHE).await?;
-        let bench = Bench::at(&mirror, scratch.path(), &format!("setup-{}", self.name));
-        let head = base_branch::commit_of(app, run, tree).await?;
-        let mut missing = check_out(app, run, &bench, if self.checkout { &head } else { &target.base_commit }).await?;
+        let workspace = Workspace::at(&mirror, scratch.path(), &format!("setup-{}", self.name));
+        let head = base_branch::commit_of(cx, run, tree).await?;
+        let mut missing =
+            check_out(cx, run, &workspace, if self.checkout { &head } else { &target.base_commit }).await?;
         missing.retain(|sentence| !base.notes.missing.contains(sentence));
         if !missing.is_empty() {
             return fs::write(&output.path, missing.join("\n")).or_io("write", &output.path).map(|()| None);
         }
         if !self.checkout {
             // This leaves the changed files newer than the rest, as they are where the change was written.
-            bench.worktree.write_tree_over(&target.base_tree, tree).await?;
+            workspace.worktree.write_tree_over(&target.base_tree, tree).await?;
         }
-        base_branch::show(app, run, &bench, &head).await?;
-        Ok(Some((scratch, bench)))
+        base_branch::show(cx, run, &workspace, &head).await?;
+        Ok(Some((scratch, workspace)))
     }
 
-    async fn copy_packages(&self, scratch: &Scratch, bench: &Bench) -> Result<()> {
-        let mirror = self.app.mirror(&self.run.request.project).await?;
+    async fn copy_packages(&self, scratch: &Scratch, workspace: &Workspace) -> Result<()> {
+        let mirror = self.cx.mirror(&self.run.request.project).await?;
         scratch.copy(&self.base.dir.join(HOME), HOME).await?;
         let files = mirror.list_files(self.tree).await?;
         let folders = files.iter().map(|file| file.rfind('/').map_or("", |at| &file[..=at])).chain([""]);
         let folders = folders.collect::<BTreeSet<_>>().into_iter();
         let packages = folders.flat_map(|folder| PACKAGE_FOLDERS.map(|name| format!("{folder}{name}"))).collect();
-        bench.worktree.copy_folders_of(&Bench::at(&mirror, &self.base.dir, &self.run.id).worktree, packages).await
+        workspace
+            .worktree
+            .copy_folders_of(&Workspace::at(&mirror, &self.base.dir, &self.run.id).worktree, packages)
+            .await
     }
 }
 
 /// Runs the set-up on code that nobody has merged: with no credentials, and only `hosts` and those that are allowed.
 pub async fn install_changed(
-    app: &Arc<App>,
+    cx: &Effects,
     run: &Run,
-    (bench, tree): (&Bench, &str),
+    (workspace, tree): (&Workspace, &str),
     hosts: &[String],
     command: (&str, &OutputFile),
 ) -> Result<Exit> {
-    let allowed = [&allowed_hosts(app, run).await?, hosts].concat();
-    let mut gateway = Gateway::open(app, Access::Allow(allowed), None).await?;
+    let allowed = [&allowed_hosts(cx, run).await?, hosts].concat();
+    let mut gateway = Gateway::open(cx, Access::Allow(allowed), None).await?;
     let (policy, (over, ended)) =
-        (Policy { network: gateway.network(), ..bench.policy(run) }, oneshot::channel::<()>());
+        (Policy { network: gateway.network(), ..workspace.policy(run) }, oneshot::channel::<()>());
     let installing = async {
         let _over = over;
-        inputs::install(app, run, (bench, tree), policy, command).await
+        inputs::install(cx, run, (workspace, tree), policy, command).await
     };
-    Ok(tokio::join!(installing, gateway.mind(app, &run.id, ended)).0?.exit)
+    Ok(tokio::join!(installing, gateway.supervise(&cx.engine, &run.id, ended)).0?.exit)
 }

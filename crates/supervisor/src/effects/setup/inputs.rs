@@ -1,32 +1,25 @@
 //! Runs a set-up command, records what it read, and says whether a tree changes any of that.
 
-use std::fs;
-
-use darn_model::{Error, Result, diff::FileChange, error::IoContext, run::Run};
+use darn_model::{Result, RunId, diff::FileChange, run::Run};
 use darn_proof::{Habits, Inputs, Reads};
 use darn_sandbox::{Finished, Policy, run_to_file};
 use serde::{Deserialize, Serialize};
 
 use super::watch::Watch;
 use crate::{
-    app::App,
-    effects::{
-        bench::{Bench, shell},
-        check::rules::Survey,
-        output::OutputFile,
-        target,
-    },
-    scratch::blocking,
+    base::{Base, json_file::JsonFile, scratch::blocking},
+    effects::check::rules::Survey,
+    workspace::{Workspace, output::OutputFile, shell, target},
 };
 
-/// In a bench's folder, beside what a sandbox can write.
+/// In a workspace's folder, beside what a sandbox can write.
 const RECORD_FILE: &str = "inputs.json";
 
-/// How a bench was last set up.
+/// How a workspace was last set up.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {
     /// The run that it was made for.
-    pub run: String,
+    pub run: RunId,
     pub base_commit: String,
     pub tree: String,
     pub command: String,
@@ -35,22 +28,23 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn of(bench: &Bench) -> Option<Self> {
-        serde_json::from_slice(&fs::read(bench.dir().join(RECORD_FILE)).ok()?).ok()
+    pub fn of(workspace: &Workspace) -> Option<Self> {
+        JsonFile(workspace.dir().join(RECORD_FILE)).load()
     }
 }
 
-/// Runs `command` on a bench that holds `tree`.
+/// Runs `command` on a workspace that holds `tree`.
 pub async fn install(
-    app: &App,
+    cx: &Base,
     run: &Run,
-    (bench, tree): (&Bench, &str),
+    (workspace, tree): (&Workspace, &str),
     policy: Policy,
     (command, output): (&str, &OutputFile),
 ) -> Result<Finished> {
-    let (sandbox, limit) = (app.sandbox().await?, app.settings()?.limits.setup);
-    bench.worktree.refresh_index(&*sandbox.launcher(bench.policy(run))).await?;
-    let (worktree, files) = (bench.worktree.clone(), app.mirror(&run.request.project).await?.list_files(tree).await?);
+    let (sandbox, limit) = (cx.sandbox().await?, cx.settings()?.limits.setup);
+    workspace.worktree.refresh_index(&*sandbox.launcher(workspace.policy(run))).await?;
+    let (worktree, files) =
+        (workspace.worktree.clone(), cx.mirror(&run.request.project).await?.list_files(tree).await?);
     let mut watch = blocking(move || Ok(Watch::start(&worktree, files))).await?;
 
     let launcher = sandbox.launcher(policy);
@@ -65,29 +59,28 @@ pub async fn install(
     };
     let reads = blocking(move || Ok(watch.and_then(Watch::finish))).await?;
     let record = Record {
-        run: run.id.to_string(),
+        run: run.id.clone(),
         base_commit: target(run)?.base_commit.clone(),
         tree: tree.to_owned(),
         command: command.to_owned(),
         reads: reads.inspect_err(|cause| tracing::warn!(%cause, "what a set-up read is not known")).ok(),
     };
-    let file = bench.dir().join(RECORD_FILE);
-    fs::write(&file, serde_json::to_vec(&record).map_err(Error::internal)?).or_io("write", &file)?;
-    output.seal(app).map(|()| finished)
+    JsonFile(workspace.dir().join(RECORD_FILE)).try_save(&record)?;
+    output.seal(cx).await.map(|()| finished)
 }
 
 /// What is known of the run's set-up command, on `tree`.
-pub async fn habits(app: &App, run: &Run, tree: &str) -> Result<Habits> {
-    let survey = Survey::of(&app.mirror(&run.request.project).await?, tree).await?;
+pub async fn habits(cx: &Base, run: &Run, tree: &str) -> Result<Habits> {
+    let survey = Survey::of(&cx.mirror(&run.request.project).await?, tree).await?;
     Ok(survey.setup_habits(&target(run)?.commands))
 }
 
-/// A path of `changes` that may alter the result of the bench's set-up. They start from the tree that it ran on.
-pub async fn first_changed(bench: &Bench, habits: &Habits, changes: Vec<FileChange>) -> Result<Option<String>> {
-    let Some(Record { command, reads: Some(reads), .. }) = Record::of(bench) else {
+/// A path of `changes` that may alter the result of the workspace's set-up. They start from the tree that it ran on.
+pub async fn first_changed(workspace: &Workspace, habits: &Habits, changes: Vec<FileChange>) -> Result<Option<String>> {
+    let Some(Record { command, reads: Some(reads), .. }) = Record::of(workspace) else {
         return Ok(changes.into_iter().next().map(|change| change.path));
     };
-    let (worktree, habits) = (bench.worktree.clone(), habits.clone());
+    let (worktree, habits) = (workspace.worktree.clone(), habits.clone());
     blocking(move || {
         let (exists, read) = (|path: &str| worktree.has(path), |path: &str| worktree.read(path));
         let inputs = Inputs { command: &command, reads: &reads, habits: &habits, exists: &exists, read: &read };

@@ -15,7 +15,6 @@ use std::{
 use darn_git::Populate;
 use darn_model::{
     Code, Error, Result,
-    error::IoContext,
     log::LogItem,
     proof::Exit,
     request::Subject,
@@ -30,20 +29,17 @@ pub use self::{
     refresh::refresh,
     spare::Spares,
 };
-use super::{
-    base_branch,
-    bench::{Bench, CACHE, HOME},
-    network::Gateway,
-    output::OutputFile,
-    target,
-};
+use super::{Effects, base_branch};
 use crate::{
-    accounts,
-    app::App,
-    layout::key,
-    projects,
-    scratch::{Scratch, blocking, throw_away},
-    transcript,
+    base::{
+        Base, accounts,
+        json_file::JsonFile,
+        layout::key,
+        projects,
+        scratch::{Scratch, blocking, throw_away},
+        transcript,
+    },
+    workspace::{CACHE, HOME, Workspace, network::Gateway, output::OutputFile, target},
 };
 
 /// Holds the set-up's [`Notes`]. Its time is that of the last use.
@@ -76,69 +72,69 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// A throwaway bench that holds `tree`, committed on top of the base as it is for CI.
-    pub async fn copy(&self, app: &App, run: &Run, tree: &str) -> Result<(Scratch, Bench)> {
-        self.copy_at(app, run, tree, &base_branch::commit_of(app, run, tree).await?).await
+    /// A throwaway workspace that holds `tree`, committed on top of the base as it is for CI.
+    pub async fn copy(&self, cx: &Effects, run: &Run, tree: &str) -> Result<(Scratch, Workspace)> {
+        self.copy_at(cx, run, tree, &base_branch::commit_of(cx, run, tree).await?).await
     }
 
     /// The same with the change staged, as it is for a commit hook.
-    pub async fn copy_staged(&self, app: &App, run: &Run, tree: &str) -> Result<(Scratch, Bench)> {
-        self.copy_at(app, run, tree, &target(run)?.base_commit).await
+    pub async fn copy_staged(&self, cx: &Effects, run: &Run, tree: &str) -> Result<(Scratch, Workspace)> {
+        self.copy_at(cx, run, tree, &target(run)?.base_commit).await
     }
 
-    async fn copy_at(&self, app: &App, run: &Run, tree: &str, head: &str) -> Result<(Scratch, Bench)> {
-        let scratch = spare::copy(app, &self.dir, self.notes.missing.is_empty()).await?;
-        let bench = Bench::at(&app.mirror(&run.request.project).await?, scratch.path(), &run.id);
+    async fn copy_at(&self, cx: &Effects, run: &Run, tree: &str, head: &str) -> Result<(Scratch, Workspace)> {
+        let scratch = spare::copy(cx, &self.dir, self.notes.missing.is_empty()).await?;
+        let workspace = Workspace::at(&cx.mirror(&run.request.project).await?, scratch.path(), &run.id);
         if self.tree != tree {
-            bench.worktree.touch(&self.build_scripts)?;
-            bench.worktree.write_tree_over(&self.tree, tree).await?;
+            workspace.worktree.touch(&self.build_scripts)?;
+            workspace.worktree.write_tree_over(&self.tree, tree).await?;
         }
-        base_branch::show(app, run, &bench, head).await?;
-        Ok((scratch, bench))
+        base_branch::show(cx, run, &workspace, head).await?;
+        Ok((scratch, workspace))
     }
 }
 
 /// The folder and the name of the set-up of the run's base.
-fn place(app: &App, run: &Run, target: &Target) -> (PathBuf, String) {
+fn place(cx: &Base, run: &Run, target: &Target) -> (PathBuf, String) {
     let folder = if darn_workflow::branch::base_is_merged(target) {
-        app.layout.setups(&run.request.project)
+        cx.layout.setups(&run.request.project)
     } else {
-        app.layout.own_setups(&run.id)
+        cx.layout.own_setups(&run.id)
     };
     (folder, key(&[&target.base_commit, target.commands.setup.as_deref().unwrap_or_default()]))
 }
 
 fn notes_of(dir: &Path) -> Notes {
-    fs::read(dir.join(NOTES_FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default()
+    JsonFile(dir.join(NOTES_FILE)).load()
 }
 
 /// Lets a set-up that lacks a submodule or an LFS file be made again, as they may be within reach by now.
-pub fn forget_if_incomplete(app: &App, run: &Run, target: &Target) -> Result<()> {
-    let (folder, name) = place(app, run, target);
+pub fn forget_if_incomplete(cx: &Effects, run: &Run, target: &Target) -> Result<()> {
+    let (folder, name) = place(cx, run, target);
     let dir = folder.join(name);
-    if notes_of(&dir).missing.is_empty() { Ok(()) } else { remove_if_unused(app, &dir) }
+    if notes_of(&dir).missing.is_empty() { Ok(()) } else { remove_if_unused(cx, &dir) }
 }
 
-fn remove_if_unused(app: &App, dir: &Path) -> Result<()> {
-    app.spares.forget(dir);
-    app.locks.get(&dir.to_string_lossy()).try_write_owned().map_or(Ok(()), |_unused| throw_away(&app.layout, dir))
+fn remove_if_unused(cx: &Effects, dir: &Path) -> Result<()> {
+    cx.spares.forget(dir);
+    cx.locks.get(&dir.to_string_lossy()).try_write_owned().map_or(Ok(()), |_unused| throw_away(&cx.layout, dir))
 }
 
 /// The set-up of the run's base commit.
-pub async fn base(app: &App, run: &Run) -> Result<Setup> {
+pub async fn base(cx: &Effects, run: &Run) -> Result<Setup> {
     let target = target(run)?;
-    let (command, (folder, name)) = (target.commands.setup.as_deref(), place(app, run, target));
-    let _making = app.locks.lock(&format!("making {}", folder.join(&name).display())).await;
-    let (dir, in_use) = reserve(app, &folder, &name).await;
+    let (command, (folder, name)) = (target.commands.setup.as_deref(), place(cx, run, target));
+    let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
+    let (dir, in_use) = reserve(cx, &folder, &name).await;
     if !dir.exists() {
-        transcript::say(app, run, command.map(|command| LogItem::note(format!("Setting up with `{command}`."))));
-        let output = command.map(|_| OutputFile::new(app, &run.id, "setup")).transpose()?;
-        let (scratch, finished) = make_base(app, run, &name, command.zip(output.as_ref())).await?;
+        transcript::say(cx, run, command.map(|command| LogItem::note(format!("Setting up with `{command}`."))));
+        let output = command.map(|_| OutputFile::new(cx, &run.id, "setup")).transpose()?;
+        let (scratch, finished) = make_base(cx, run, &name, command.zip(output.as_ref())).await?;
         if let (Some(command), Some(output), Some(finished)) = (command, output, finished) {
-            report(app, run, command, &output, finished).await?;
+            report(cx, run, command, &output, finished).await?;
         }
         scratch.keep_as(&dir)?;
-        prune(app, &app.layout.setups(&run.request.project), KEPT);
+        prune(cx, &cx.layout.setups(&run.request.project), KEPT);
     }
     mark_used(&dir);
     Ok(Setup { notes: notes_of(&dir), dir, tree: target.base_tree.clone(), build_scripts: Vec::new(), _in_use: in_use })
@@ -151,35 +147,35 @@ fn mark_used(dir: &Path) {
 
 /// Checks the base out, and runs the set-up command on it with the open network.
 pub async fn make_base(
-    app: &App,
+    cx: &Base,
     run: &Run,
     name: &str,
     command: Option<(&str, &OutputFile)>,
 ) -> Result<(Scratch, Option<Finished>)> {
     let (project, target) = (&run.request.project, target(run)?);
-    let scratch = Scratch::new(&app.layout)?;
+    let scratch = Scratch::new(&cx.layout)?;
     scratch.folder(HOME)?;
     let hosts = if target.unmerged_base {
         // The cache may hold private packages, and this code gets the open network.
         scratch.folder(CACHE).map(|_| Vec::new())?
     } else {
         // What a warm cache holds came from hosts that this set-up need not ask again.
-        seed_downloads(app, &app.layout.setups(project), &scratch).await?
+        seed_downloads(cx, &cx.layout.setups(project), &scratch).await?
     };
-    let bench = Bench::at(&app.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
-    let missing = check_out(app, run, &bench, &target.base_commit).await?;
-    base_branch::show(app, run, &bench, &target.base_commit).await?;
+    let workspace = Workspace::at(&cx.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
+    let missing = check_out(cx, run, &workspace, &target.base_commit).await?;
+    base_branch::show(cx, run, &workspace, &target.base_commit).await?;
 
     let (mut notes, mut finished) = (Notes { hosts, missing, credentials: false }, None);
     if let Some((command, output)) = command {
         let consent =
-            app.store.preferences(project).await?.registry_credentials && darn_workflow::branch::base_is_merged(target);
-        let credentials = Some(app.registry_credentials().await).filter(|found| consent && !found.is_empty());
-        credentials.iter().flat_map(Credentials::secrets).for_each(|secret| app.masker.learn(&secret));
-        let mut gateway = Gateway::for_setup(app, run).await?;
-        let policy = Policy { network: gateway.network(), credentials: credentials.clone(), ..bench.policy(run) };
-        finished = Some(inputs::install(app, run, (&bench, &target.base_tree), policy, (command, output)).await?);
-        gateway.log_refused(app, run);
+            cx.store.preferences(project).await?.registry_credentials && darn_workflow::branch::base_is_merged(target);
+        let credentials = Some(cx.registry_credentials().await).filter(|found| consent && !found.is_empty());
+        credentials.iter().flat_map(Credentials::secrets).for_each(|secret| cx.masker.learn(&secret));
+        let mut gateway = Gateway::for_setup(cx, run).await?;
+        let policy = Policy { network: gateway.network(), credentials: credentials.clone(), ..workspace.policy(run) };
+        finished = Some(inputs::install(cx, run, (&workspace, &target.base_tree), policy, (command, output)).await?);
+        gateway.log_refused(cx, run);
         notes.hosts.extend(gateway.used_hosts());
         notes.hosts.sort();
         notes.hosts.dedup();
@@ -189,48 +185,50 @@ pub async fn make_base(
             let folder = scratch.clone();
             blocking(move || credentials.find_in(folder.path()).iter().try_for_each(|path| remove_tree(path))).await?;
         }
-        bench.worktree.note_setup(&*bench.git_launcher(app).await?).await?;
+        workspace.worktree.note_setup(&*workspace.git_launcher(cx).await?).await?;
     }
-    let file = scratch.path().join(NOTES_FILE);
-    fs::write(&file, serde_json::to_vec(&notes).map_err(Error::internal)?).or_io("write", &file)?;
+    JsonFile(scratch.path().join(NOTES_FILE)).try_save(&notes)?;
     Ok((scratch, finished))
 }
 
 /// Returns what is missing of the commit's submodules and LFS files.
-async fn check_out(app: &App, run: &Run, bench: &Bench, commit: &str) -> Result<Vec<String>> {
-    bench.worktree.create(commit, BRANCH).await?;
+async fn check_out(cx: &Base, run: &Run, workspace: &Workspace, commit: &str) -> Result<Vec<String>> {
+    workspace.worktree.create(commit, BRANCH).await?;
     let project = &run.request.project;
     let remote = match (run.github(), &project.github) {
-        (Some(github), _) => Some(accounts::session(app, &github.info.repo.host).await?.source(&github.info.clone_url)),
+        (Some(github), _) => Some(accounts::session(cx, &github.info.repo.host).await?.source(&github.info.clone_url)),
         (None, Some(repo)) if matches!(run.request.subject, Some(Subject::Pull { .. })) => {
-            let session = accounts::session(app, &repo.host).await?;
+            let session = accounts::session(cx, &repo.host).await?;
             Some(session.source(&session.github.repo(repo).await?.clone_url))
         }
         _ => None,
     };
-    let clone = projects::checkout(app, project).await.ok().flatten();
-    let gateway = Gateway::for_setup(app, run).await?;
-    let sandbox = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..Policy::default() });
-    bench.worktree.populate(Populate { clone: clone.as_ref(), remote: remote.as_ref(), sandbox: Some(&*sandbox) }).await
+    let clone = projects::checkout(cx, project).await.ok().flatten();
+    let gateway = Gateway::for_setup(cx, run).await?;
+    let sandbox = cx.sandbox().await?.launcher(Policy { network: gateway.network(), ..Policy::default() });
+    workspace
+        .worktree
+        .populate(Populate { clone: clone.as_ref(), remote: remote.as_ref(), sandbox: Some(&*sandbox) })
+        .await
 }
 
-async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finished: Finished) -> Result<()> {
+async fn report(cx: &Base, run: &Run, command: &str, output: &OutputFile, finished: Finished) -> Result<()> {
     let how = match finished.exit {
         exit if exit.success() => "finished",
         Exit::TimedOut => "ran out of time",
         _ => "failed",
     };
     let text = format!("The set-up {how} after {} s.", finished.duration_ms.div_ceil(1000));
-    transcript::say(app, run, [LogItem::Note { text, output: Some(output.name.clone()) }]);
+    transcript::say(cx, run, [LogItem::Note { text, output: Some(output.name.clone()) }]);
     if finished.exit.success() {
         return Ok(());
     }
-    let tail = output.tail(app)?;
+    let tail = output.tail(cx).await?;
     let lines: Vec<_> = tail.lines().collect();
     let mut hint =
         format!("Retry if the network was at fault, or correct the command with `darn commands {} --setup`.", run.id);
-    let withheld = !app.store.preferences(&run.request.project).await?.registry_credentials;
-    if !app.registry_credentials().await.is_empty() {
+    let withheld = !cx.store.preferences(&run.request.project).await?.registry_credentials;
+    if !cx.registry_credentials().await.is_empty() {
         if !darn_workflow::branch::base_is_merged(target(run)?) {
             hint += " It gets no credentials for your private registry, since this base is not merged code.";
         } else if withheld {
@@ -241,9 +239,9 @@ async fn report(app: &App, run: &Run, command: &str, output: &OutputFile, finish
     Err(Error::new(Code::SetupFailed, message, hint))
 }
 
-async fn reserve(app: &App, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockReadGuard<()>) {
+async fn reserve(cx: &Base, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockReadGuard<()>) {
     let dir = folder.join(name);
-    let in_use = app.locks.get(&dir.to_string_lossy()).read_owned().await;
+    let in_use = cx.locks.get(&dir.to_string_lossy()).read_owned().await;
     (dir, in_use)
 }
 
@@ -257,9 +255,9 @@ fn by_last_use(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Starts from what the last set-up downloaded. Returns the hosts that it came from.
-async fn seed_downloads(app: &App, folder: &Path, scratch: &Scratch) -> Result<Vec<String>> {
+async fn seed_downloads(cx: &Base, folder: &Path, scratch: &Scratch) -> Result<Vec<String>> {
     if let Some(last) = by_last_use(folder).first() {
-        let _in_use = app.locks.get(&last.to_string_lossy()).read_owned().await;
+        let _in_use = cx.locks.get(&last.to_string_lossy()).read_owned().await;
         if last.exists() {
             return scratch.copy(&last.join(CACHE), CACHE).await.map(|()| notes_of(last).hosts);
         }
@@ -267,9 +265,9 @@ async fn seed_downloads(app: &App, folder: &Path, scratch: &Scratch) -> Result<V
     scratch.folder(CACHE).map(|_| Vec::new())
 }
 
-fn prune(app: &App, folder: &Path, kept: usize) {
+fn prune(cx: &Effects, folder: &Path, kept: usize) {
     for dir in by_last_use(folder).iter().skip(kept) {
-        if let Err(error) = remove_if_unused(app, dir) {
+        if let Err(error) = remove_if_unused(cx, dir) {
             tracing::warn!(%error, "an old set-up stays");
         }
     }

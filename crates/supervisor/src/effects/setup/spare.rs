@@ -2,14 +2,14 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
 
 use darn_model::Result;
+use parking_lot::Mutex;
 use tokio_util::task::AbortOnDropHandle;
 
-use crate::{app::App, scratch::Scratch};
+use crate::{base::scratch::Scratch, effects::Effects};
 
 /// A set-up that is copied faster gets no spare.
 const SLOW: Duration = Duration::from_millis(150);
@@ -29,17 +29,13 @@ struct Spare {
 }
 
 impl Spares {
-    fn all(&self) -> MutexGuard<'_, Vec<Spare>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn take(&self, setup: &Path) -> Option<Spare> {
-        self.all().extract_if(.., |spare| spare.of == setup).next()
+        self.0.lock().extract_if(.., |spare| spare.of == setup).next()
     }
 
     /// The set-up is being removed.
     pub fn forget(&self, setup: &Path) {
-        self.all().retain(|spare| !spare.of.starts_with(setup));
+        self.0.lock().retain(|spare| !spare.of.starts_with(setup));
     }
 }
 
@@ -49,27 +45,27 @@ fn free_bytes(path: &Path) -> u64 {
 
 /// A copy of `setup` that nothing has touched. The caller keeps the set-up from being removed. One that is not
 /// `complete` may be made again at any time, so it gets no spare.
-pub async fn copy(app: &App, setup: &Path, complete: bool) -> Result<Scratch> {
-    if let Some(spare) = app.spares.take(setup)
+pub async fn copy(cx: &Effects, setup: &Path, complete: bool) -> Result<Scratch> {
+    if let Some(spare) = cx.spares.take(setup)
         && let Ok(Ok(copy)) = spare.copy.await
     {
-        prepare(app, setup, spare.bytes);
+        prepare(cx, setup, spare.bytes);
         return Ok(copy);
     }
-    let (copy, started, free) = (Scratch::new(&app.layout)?, Instant::now(), free_bytes(setup));
+    let (copy, started, free) = (Scratch::new(&cx.layout)?, Instant::now(), free_bytes(setup));
     copy.copy(setup, "").await?;
     if complete && started.elapsed() > SLOW {
-        prepare(app, setup, free.saturating_sub(free_bytes(setup)));
+        prepare(cx, setup, free.saturating_sub(free_bytes(setup)));
     }
     Ok(copy)
 }
 
-fn prepare(app: &App, setup: &Path, bytes: u64) {
-    let mut spares = app.spares.all();
+fn prepare(cx: &Effects, setup: &Path, bytes: u64) {
+    let mut spares = cx.spares.0.lock();
     if spares.iter().any(|spare| spare.of == setup) || free_bytes(setup) < RESERVE + 3 * bytes {
         return;
     }
-    let (Ok(in_use), Ok(copy)) = (app.locks.get(&setup.to_string_lossy()).try_read_owned(), Scratch::new(&app.layout))
+    let (Ok(in_use), Ok(copy)) = (cx.locks.get(&setup.to_string_lossy()).try_read_owned(), Scratch::new(&cx.layout))
     else {
         return;
     };

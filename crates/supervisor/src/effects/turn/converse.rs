@@ -1,7 +1,5 @@
 //! Starts an agent's program with its model and its network, and follows it to the end of its turn.
 
-use std::sync::Arc;
-
 use darn_agents::{Auth, Route, TurnRequest};
 use darn_model::{
     Code, Error, Result,
@@ -17,25 +15,28 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::monitor::Monitor;
 use crate::{
-    agents::{Agent, Credential},
-    app::App,
-    effects::network::{Gateway, allowed_hosts},
-    skills, transcript,
+    base::{
+        agents::{Agent, Credential},
+        transcript,
+    },
+    effects::Effects,
+    services::skills,
+    workspace::network::{Gateway, allowed_hosts},
 };
 
 pub async fn converse(
-    app: &Arc<App>,
+    cx: &Effects,
     run: &Run,
     turn: &Turn,
     (mut agent, credential): (Agent, Credential),
     mut policy: Policy,
     monitor: Monitor<'_>,
 ) -> Result<TurnEnd> {
-    let mut allowed = allowed_hosts(app, run).await?;
+    let mut allowed = allowed_hosts(cx, run).await?;
     policy.mounts.extend(agent.mounts);
     // A stranger's hooks and plugins would run as the agent.
     agent.spec.repo_config &= !policy.stranger;
-    let supply = skills::supply(app, run, &agent.spec, turn, &mut policy).await;
+    let supply = skills::supply(&cx.skills, run, &agent.spec, turn, &mut policy).await;
     let (auth, model) = match credential {
         Credential::Key(key) => {
             let route = darn_agents::model_route(&agent.spec, &key);
@@ -44,7 +45,7 @@ pub async fn converse(
             (Auth::Proxy, route)
         }
         Credential::Login(folder) => {
-            if policy.stranger && !app.store.preferences(&run.request.project).await?.sign_in_on_strangers {
+            if policy.stranger && !cx.store.preferences(&run.request.project).await?.sign_in_on_strangers {
                 return Ok(TurnEnd::bare(Err(sign_in_needs_consent(run, &agent.spec))));
             }
             allowed.extend(darn_agents::login_hosts(&agent.spec));
@@ -53,10 +54,10 @@ pub async fn converse(
         }
         Credential::NotNeeded => (Auth::None, None),
     };
-    let mut gateway = Gateway::open(app, Access::Allow(allowed), model).await?;
-    let launcher = app.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
+    let mut gateway = Gateway::open(cx, Access::Allow(allowed), model).await?;
+    let launcher = cx.sandbox().await?.launcher(Policy { network: gateway.network(), ..policy });
 
-    transcript::say(app, run, [LogItem::Prompt { text: supply.prompt.clone() }]);
+    transcript::say(cx, run, [LogItem::Prompt { text: supply.prompt.clone() }]);
     let request = TurnRequest {
         spec: agent.spec,
         program: agent.program,
@@ -67,10 +68,11 @@ pub async fn converse(
         auth,
         safe: run.request.safe,
         skills: supply.mounted,
-        masker: app.masker.clone(),
+        masker: cx.masker.clone(),
     };
-    let ((events, heard), (controls, commands), (log, logged)) =
-        (mpsc::channel(32), mpsc::channel(256), mpsc::channel(32));
+    let (events, received) = mpsc::channel(32);
+    let (controls, commands) = mpsc::channel(256);
+    let (log, logged) = mpsc::channel(32);
     let (over, ended) = oneshot::channel::<()>();
     let talk = async {
         let _over = over;
@@ -78,17 +80,17 @@ pub async fn converse(
     };
     let (outcome, stopped, (), ()) = tokio::join!(
         talk,
-        monitor.follow(heard, controls, log),
-        transcript::follow(app, run, logged),
-        gateway.mind(app, &run.id, ended),
+        monitor.follow(received, controls, log),
+        transcript::follow(cx, run, logged),
+        gateway.supervise(&cx.engine, &run.id, ended),
     );
     let message = match (outcome.message, stopped) {
-        (Ok(text), _) => Ok(app.masker.mask(&text).into_owned()),
+        (Ok(text), _) => Ok(cx.mask_text(&text)),
         (Err(_), Some(why)) => Err(why),
-        (Err(error), None) => Err(app.masked(error)),
+        (Err(error), None) => Err(cx.masked(error)),
     };
     if let Ok(message) = &message {
-        supply.ended(app, run, message).await;
+        supply.ended(&cx.skills, run, message).await;
     }
     Ok(TurnEnd {
         session: outcome.session,
@@ -110,5 +112,5 @@ fn sign_in_needs_consent(run: &Run, agent: &AgentSpec) -> Error {
         agent.name,
         run.request.project.id()
     );
-    Error::new(Code::AgentNeedsConsent, message, hint)
+    Error::new(Code::AgentNeedsConsent, message, hint).with_darn(format!("agent key {}", agent.name))
 }

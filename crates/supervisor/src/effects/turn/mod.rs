@@ -20,25 +20,26 @@ use darn_model::{
 use darn_workflow::report::{self, Report};
 
 use self::{converse::converse, monitor::Monitor};
-use super::{
-    bench::{Bench, HOME},
-    changes, last_commit, prove, setup, target, worktree,
-};
+use super::{Effects, changes, prove, setup, worktree};
 use crate::{
-    agents::{self, Agent, Credential},
-    app::{App, now},
+    base::{
+        Base,
+        agents::{self, Agent, Credential},
+        now,
+    },
+    workspace::{HOME, Workspace, last_commit, target},
 };
 
-pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
+pub async fn take(cx: &Arc<Effects>, run: &Run, turn: &Turn) -> Result<Product> {
     let reviewing = turn.kind == TurnKind::Review;
     let (name, model) = run.request.reviewer.as_deref().filter(|_| reviewing).map_or(run.agent(), |name| (name, None));
-    let (mut agent, credential) = agents::ready(app, Some(name)).await?;
+    let (mut agent, credential) = agents::ready(cx, Some(name)).await?;
     agents::check_safe(&agent.spec, run.request.safe)?;
     agent.spec.model = model.map(str::to_owned).or(agent.spec.model);
 
-    let monitor = Monitor::new(app, run, name, !turn.kind.only_reads() || run.request.kind == RunKind::Review)?;
+    let monitor = Monitor::new(cx, run, name, !turn.kind.only_reads() || run.request.kind == RunKind::Review)?;
     monitor.tell(TurnEvent::Started).await;
-    let reserve = app.settings()?.budget.reserve_percent.zip(app.windows.fullest(name));
+    let reserve = cx.settings()?.budget.reserve_percent.zip(cx.usage_windows.fullest(name));
     let end = if let Some(error) = monitor.over_budget(run).await {
         TurnEnd::bare(Err(error))
     } else if let Some((error, until)) =
@@ -46,48 +47,48 @@ pub async fn take(app: &Arc<App>, run: &Run, turn: &Turn) -> Result<Product> {
     {
         TurnEnd { resets_at: Some(until), ..TurnEnd::bare(Err(error)) }
     } else if turn.kind.only_reads() {
-        review(app, &Run { session: None, ..run.clone() }, turn, (agent, credential), monitor).await?
+        review(cx, &Run { session: None, ..run.clone() }, turn, (agent, credential), monitor).await?
     } else {
-        work(app, run, turn, (agent, credential), monitor).await?
+        work(cx, run, turn, (agent, credential), monitor).await?
     };
     Ok(Product::Turned(Box::new(end)))
 }
 
 async fn work(
-    app: &Arc<App>,
+    cx: &Arc<Effects>,
     run: &Run,
     turn: &Turn,
     agent: (Agent, Credential),
     monitor: Monitor<'_>,
 ) -> Result<TurnEnd> {
-    let bench = worktree::ensure(app, run).await?;
-    setup::refresh(app, run, &bench).await?;
+    let workspace = worktree::ensure(cx, run).await?;
+    setup::refresh(cx, run, &workspace).await?;
     if turn.kind != TurnKind::Analyse {
-        prove::warm_up(app, run).await;
+        prove::warm_up(cx, run).await;
     }
-    let mut end = converse(app, run, turn, agent, bench.agent_policy(app, run), monitor).await?;
-    end.snapshot = Some(snapshot(app, run, &bench, turn.kind, &mut end.warnings).await?);
+    let mut end = converse(cx, run, turn, agent, workspace.agent_policy(cx, run), monitor).await?;
+    end.snapshot = Some(snapshot(cx, run, &workspace, turn.kind, &mut end.warnings).await?);
     if let Some(snapshot) = end.snapshot.as_ref().filter(|_| run.progress.review.is_some()) {
         end.changed =
-            changes::paths(&app.mirror(&run.request.project).await?, last_commit(run)?, &snapshot.tree).await?;
+            changes::paths(&cx.mirror(&run.request.project).await?, last_commit(run)?, &snapshot.tree).await?;
     }
     Ok(end)
 }
 
 async fn snapshot(
-    app: &App,
+    cx: &Base,
     run: &Run,
-    bench: &Bench,
+    workspace: &Workspace,
     kind: TurnKind,
     warnings: &mut Vec<Warning>,
 ) -> Result<darn_model::run::Snapshot> {
-    let git = bench.git_launcher(app).await?;
+    let git = workspace.git_launcher(cx).await?;
     // An agent's own branch means nothing: its files are the work.
-    if bench.worktree.switched().await?.is_some() {
-        bench.worktree.switch_back(&*git).await?;
+    if workspace.worktree.switched().await?.is_some() {
+        workspace.worktree.switch_back(&*git).await?;
     }
     let message = format!("After the {} turn", kind.name());
-    let (snapshot, omitted) = bench.worktree.snapshot_with_omissions(&*git, last_commit(run)?, &message).await?;
+    let (snapshot, omitted) = workspace.worktree.snapshot_with_omissions(&*git, last_commit(run)?, &message).await?;
     let left_out =
         |path| Warning::new("left_out", format!("`{path}` is in the worktree, but is left out of the change."));
     warnings.extend(omitted.iter().take(10).map(left_out));
@@ -96,7 +97,7 @@ async fn snapshot(
 
 /// An agent that only reads gets a read-only copy, and no conversation of the author's.
 async fn review(
-    app: &Arc<App>,
+    cx: &Effects,
     run: &Run,
     turn: &Turn,
     agent: (Agent, Credential),
@@ -104,8 +105,8 @@ async fn review(
 ) -> Result<TurnEnd> {
     let tree = &run.snapshot().ok_or_else(|| Error::internal("The run has nothing to review."))?.tree;
     // The change's own set-up could leave settings for the reviewer in the home folder.
-    let (copy, bench) = setup::base(app, run).await?.copy_staged(app, run, tree).await?;
-    let mut policy = bench.agent_policy(app, run);
+    let (copy, workspace) = setup::base(cx, run).await?.copy_staged(cx, run, tree).await?;
+    let mut policy = workspace.agent_policy(cx, run);
     policy
         .mounts
         .iter_mut()
@@ -113,9 +114,9 @@ async fn review(
         .for_each(|mount| mount.writable = false);
     // A `command` agent has no conversation to forget, and its home folder lasts for the run.
     if agent.0.spec.protocol == AgentProtocol::Command {
-        worktree::ensure(app, run).await?;
+        worktree::ensure(cx, run).await?;
         let is_another = run.request.reviewer.is_some() && turn.kind == TurnKind::Review;
-        let home = app.layout.bench(&run.id).join(if is_another { "reviewer-home" } else { HOME });
+        let home = cx.layout.workspace(&run.id).join(if is_another { "reviewer-home" } else { HOME });
         if !home.exists() {
             std::fs::rename(copy.path().join(HOME), &home).or_io("create", &home)?;
         }
@@ -125,10 +126,10 @@ async fn review(
             .filter(|mount| mount.target.as_os_str() == HOME_DIR)
             .for_each(|mount| mount.source.clone_from(&home));
     }
-    let mut end = converse(app, run, turn, agent, policy, monitor).await?;
+    let mut end = converse(cx, run, turn, agent, policy, monitor).await?;
     if let Some(Report::Review(review)) = end.message.as_ref().ok().and_then(|text| report::parse(turn.kind, text).ok())
     {
-        let (mirror, base) = (app.mirror(&run.request.project).await?, &target(run)?.base_tree);
+        let (mirror, base) = (cx.mirror(&run.request.project).await?, &target(run)?.base_tree);
         let files: std::collections::BTreeSet<_> = review.findings.into_iter().map(|finding| finding.file).collect();
         for file in files {
             let Ok(Some(bytes)) = mirror.read_file(tree, &file).await else { continue };

@@ -1,31 +1,29 @@
 //! Stands between a running agent and its run: news go to the workflow, and what the run then holds goes back.
 
-use std::{collections::VecDeque, sync::Arc, time::Duration};
+use std::{collections::VecDeque, time::Duration};
 
 use darn_agents::{AgentEvent, Control, Decision};
 use darn_model::{
-    Error, Result,
+    Error, Result, RunId,
     budget::Budget,
     fact::Fact,
     log::LogItem,
-    race::family_of,
     run::{Run, RunState},
     turn::{Permission, TurnEvent},
 };
 use tokio::{sync::mpsc, time::Instant};
 
 use crate::{
-    app::{App, now},
-    effects::effect_id,
-    engine,
+    base::now,
+    effects::{Effects, effect_id},
 };
 
 /// How often the clocks are looked at.
 const TICK: Duration = Duration::from_secs(1);
 
 pub struct Monitor<'a> {
-    app: &'a Arc<App>,
-    id: &'a str,
+    cx: &'a Effects,
+    id: &'a RunId,
     effect: u32,
     agent: &'a str,
     day: Budget,
@@ -45,10 +43,10 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(app: &'a Arc<App>, run: &'a Run, agent: &'a str, steerable: bool) -> Result<Self> {
-        let settings = app.settings()?;
+    pub fn new(cx: &'a Effects, run: &'a Run, agent: &'a str, steerable: bool) -> Result<Self> {
+        let settings = cx.settings()?;
         Ok(Self {
-            app,
+            cx,
             id: &run.id,
             effect: effect_id(run),
             agent,
@@ -66,21 +64,21 @@ impl<'a> Monitor<'a> {
     }
 
     pub async fn tell(&self, event: TurnEvent) {
-        if let Err(error) = engine::apply(self.app, self.id, Fact::Turn { effect: self.effect, event }).await {
-            tracing::error!(%error, run = self.id, "news of a turn could not be saved");
+        if let Err(error) = self.cx.engine.apply(self.id, Fact::Turn { effect: self.effect, event }).await {
+            tracing::error!(%error, run = %self.id, "news of a turn could not be saved");
         }
     }
 
     pub async fn over_budget(&self, run: &Run) -> Option<Error> {
         let (mut today, midnight) =
-            if self.day == Budget::default() { Default::default() } else { self.app.store.spent_today().await.ok()? };
+            if self.day == Budget::default() { Default::default() } else { self.cx.store.spent_today().await.ok()? };
         // Time at work is saved with each step, so what has passed since is added here.
-        let lives = engine::present(self.app).await;
-        let working =
-            lives.values().map(|live| &live.run).filter(|run| run.state == RunState::Working && !run.is_attempt());
+        let live = self.cx.engine.live_runs().await;
+        let working = live.iter().filter(|run| run.state == RunState::Working && !run.is_attempt());
         today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
         // A race has one budget.
-        let payer = lives.get(family_of(&run.id)).map_or(run, |live| &live.run);
+        let family = run.id.family();
+        let payer = live.iter().find(|other| other.id == family).map_or(run, |payer| payer);
         darn_workflow::budget::exceeded(payer, now(), &self.day, &today, midnight)
     }
 
@@ -91,12 +89,12 @@ impl<'a> Monitor<'a> {
         controls: mpsc::Sender<Control>,
         log: mpsc::Sender<LogItem>,
     ) -> Option<Error> {
-        let (mut steps, mut tick) = (self.app.engine.steps_of(self.id), tokio::time::interval(TICK));
+        let (mut steps, mut tick) = (self.cx.engine.steps_of(self.id), tokio::time::interval(TICK));
         self.last_sign = Instant::now();
         loop {
             tokio::select! {
                 event = events.recv() => match event {
-                    Some(event) => self.hear(event, &log).await,
+                    Some(event) => self.on_event(event, &log).await,
                     None => return self.stopped,
                 },
                 _ = steps.changed() => self.steer(&controls).await,
@@ -105,7 +103,7 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    async fn hear(&mut self, event: AgentEvent, log: &mpsc::Sender<LogItem>) {
+    async fn on_event(&mut self, event: AgentEvent, log: &mpsc::Sender<LogItem>) {
         self.last_sign = Instant::now();
         if std::mem::take(&mut self.silent) {
             self.tell(TurnEvent::Silent(false)).await;
@@ -114,14 +112,14 @@ impl<'a> Monitor<'a> {
             AgentEvent::Log(item) => return drop(log.send(item).await),
             AgentEvent::Alive => return,
             AgentEvent::Permission { id, command } => {
-                TurnEvent::Asks(Permission { id, command: self.app.masker.mask(&command).into_owned() })
+                TurnEvent::Asks(Permission { id, command: self.cx.mask_text(&command) })
             }
             AgentEvent::Usage(usage) => TurnEvent::Spent(usage),
             AgentEvent::Session(session) => TurnEvent::Session(session),
             AgentEvent::Steered => TurnEvent::Heard(self.steers.pop_front().unwrap_or(0)),
             AgentEvent::Window(window) => {
-                self.app.windows.note(self.agent, window.clone());
-                TurnEvent::Window(self.app.windows.fullest(self.agent).unwrap_or(window))
+                self.cx.usage_windows.note(self.agent, window.clone());
+                TurnEvent::Window(self.cx.usage_windows.fullest(self.agent).unwrap_or(window))
             }
         };
         self.tell(news).await;
@@ -129,7 +127,7 @@ impl<'a> Monitor<'a> {
 
     /// Passes on what the run now holds for the agent. A full channel is tried again at the next tick.
     async fn steer(&mut self, controls: &mpsc::Sender<Control>) {
-        let Some(run) = self.app.engine.pause().await.get(self.id).map(|live| live.run.clone()) else { return };
+        let Some(run) = self.cx.engine.live_run(self.id).await else { return };
         let Some(turn) = run.turn.as_ref().filter(|_| effect_id(&run) == self.effect) else { return };
         for permit in turn.process.answers.iter().skip(self.permits) {
             let decision = permit.denied.clone().map_or(Decision::Allow, |reason| Decision::Deny { reason });

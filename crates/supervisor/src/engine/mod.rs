@@ -1,0 +1,337 @@
+//! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
+
+mod clock;
+pub mod workers;
+
+use std::{
+    collections::HashMap,
+    fs, io,
+    panic::AssertUnwindSafe,
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
+
+use darn_model::{
+    Code, Error, Result, RunId,
+    effect::{Effect, Pending},
+    error::IoContext,
+    fact::{Fact, Product},
+    run::{Run, RunState},
+};
+use darn_store::Saved;
+use darn_workflow::{Step, budget, holds_slot, next_in_queue, race};
+use futures_util::{FutureExt, future::BoxFuture};
+use tokio::sync::{Mutex, MutexGuard, broadcast, watch};
+use tokio_util::sync::{CancellationToken, DropGuard};
+use tracing::Instrument;
+
+use self::{clock::Clock, workers::Workers};
+use crate::base::{Base, extends_base, fault, layout::random_name, now};
+
+/// How long a result waits before the next attempt to save it, as when the disk is full.
+const SAVE_PAUSE: Duration = Duration::from_secs(3);
+const QUEUE_PAUSE: Duration = Duration::from_secs(1);
+const BACKLOG: usize = 512;
+
+/// Carries out effects. The engine may drop one at any point, and repeat it.
+pub trait EffectRunner: Send + Sync {
+    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<Product>>;
+}
+
+/// A step that has been saved.
+#[derive(Clone)]
+pub struct SavedStep {
+    pub run: Arc<Run>,
+    /// The step put a notice into the outbox.
+    pub has_notice: bool,
+}
+
+pub struct Engine {
+    base: Arc<Base>,
+    runner: OnceLock<Arc<dyn EffectRunner>>,
+    workers: Workers,
+    clock: Clock,
+    /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order, and
+    /// is held for nothing but the workflow's step and the database.
+    live: Mutex<LiveRuns>,
+    saved: broadcast::Sender<SavedStep>,
+    any_step: watch::Sender<()>,
+    /// By the id of each run or race that somebody follows.
+    followed: parking_lot::Mutex<HashMap<RunId, watch::Sender<()>>>,
+}
+
+extends_base!(Engine);
+
+type LiveRuns = HashMap<RunId, Live>;
+
+struct Live {
+    run: Arc<Run>,
+    /// The effect that is under way. Dropping its guard stops it.
+    started: Option<(u32, DropGuard)>,
+    /// Cancelled when the run stops working.
+    side_work: CancellationToken,
+}
+
+impl Engine {
+    pub fn new(base: Arc<Base>) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            base,
+            runner: OnceLock::new(),
+            workers: Workers::start()?,
+            clock: Clock::default(),
+            live: Mutex::default(),
+            saved: broadcast::Sender::new(BACKLOG),
+            any_step: watch::Sender::default(),
+            followed: parking_lot::Mutex::default(),
+        }))
+    }
+
+    /// Takes the runner, and starts again whatever the last supervisor was doing.
+    pub async fn start(self: &Arc<Self>, runner: Arc<dyn EffectRunner>) -> Result<()> {
+        self.runner.get_or_init(|| runner);
+        let mut live = self.live.lock().await;
+        for run in self.store.runs_with_effects().await? {
+            // The step of another run in its race may have changed it.
+            let run = Arc::new(if run.has_family() { self.store.find_run(&run.id).await? } else { run });
+            // On a full disk the run still starts, and its result waits for room.
+            let restarted = self.advance(&mut live, &run, Fact::Restarted).await;
+            self.track(&mut live, restarted.unwrap_or(run));
+        }
+        drop(self.admit(live).await);
+        self.spawn(self.clone().poll_queue());
+        Ok(())
+    }
+
+    /// Every step from now on, in order. A listener that falls behind reads the database again.
+    pub fn subscribe(&self) -> broadcast::Receiver<SavedStep> {
+        self.saved.subscribe()
+    }
+
+    /// Changes after every step of any run.
+    pub fn steps(&self) -> watch::Receiver<()> {
+        self.any_step.subscribe()
+    }
+
+    /// Changes after every step of this run, or of its race.
+    pub fn steps_of(&self, id: &RunId) -> watch::Receiver<()> {
+        let mut followed = self.followed.lock();
+        followed.retain(|_, steps| !steps.is_closed());
+        followed.entry(id.family()).or_default().subscribe()
+    }
+
+    /// Returns once every step that the database already holds has been announced.
+    pub async fn announced(&self) {
+        drop(self.live.lock().await);
+    }
+
+    /// The run, if it waits for an effect.
+    pub async fn live_run(&self, id: &RunId) -> Option<Arc<Run>> {
+        self.live.lock().await.get(id).map(|live| live.run.clone())
+    }
+
+    /// Every run that waits for an effect, with its times corrected for any jump of the clock.
+    pub async fn live_runs(self: &Arc<Self>) -> Vec<Arc<Run>> {
+        self.lock().await.values().map(|live| live.run.clone()).collect()
+    }
+
+    pub async fn new_id(&self) -> Result<RunId> {
+        loop {
+            let id = RunId::new(random_name(4));
+            match self.store.find_run(&id).await {
+                Err(error) if error.is(Code::NoRun) => {}
+                Err(error) => return Err(error),
+                Ok(_) => continue,
+            }
+            // The folder reserves the id until the run is saved.
+            let folder = self.layout.run(&id);
+            match folder.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::create_dir(&folder)) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+                created => return created.or_io("create", &folder).map(|()| id),
+            }
+        }
+    }
+
+    pub async fn create(self: &Arc<Self>, first: Step) -> Result<Run> {
+        let run = first.run.clone();
+        self.commit(&mut *self.lock().await, vec![first]).await.map(|_| run)
+    }
+
+    /// Returns the run once its new state is saved.
+    pub async fn apply(self: &Arc<Self>, id: &RunId, fact: Fact) -> Result<Run> {
+        self.apply_if(id, |_| Ok(()), fact).await
+    }
+
+    /// The same, unless `guard` refuses the run as it stands. No other step comes between the two.
+    pub async fn apply_if(
+        self: &Arc<Self>,
+        id: &RunId,
+        guard: impl FnOnce(&Run) -> Result<()>,
+        fact: Fact,
+    ) -> Result<Run> {
+        let mut live = self.lock().await;
+        let run = match live.get(id) {
+            Some(live) => live.run.clone(),
+            None => Arc::new(self.store.find_run(id).await?),
+        };
+        guard(&run)?;
+        let run = self.advance(&mut live, &run, fact).await?;
+        let run = self.admit(live).await.get(id).map_or(run, |live| live.run.clone());
+        Ok(Arc::unwrap_or_clone(run))
+    }
+
+    /// Returns the run once `reached` holds of it.
+    pub async fn wait_until(&self, id: &RunId, reached: impl Fn(&Run) -> bool) -> Result<Run> {
+        let mut steps = self.steps_of(id);
+        loop {
+            let run = self.store.find_run(id).await?;
+            if reached(&run) {
+                return Ok(run);
+            }
+            steps.changed().await.map_err(Error::internal)?;
+        }
+    }
+
+    /// Runs `work` beside the run's effects, for as long as the run works.
+    pub async fn beside(&self, id: &RunId, work: impl Future<Output = ()> + Send + 'static) {
+        if let Some(live) = self.live.lock().await.get(id) {
+            self.tasks.spawn(live.side_work.clone().run_until_cancelled_owned(work));
+        }
+    }
+
+    /// Takes the lock, and tells the runs of any jump of the clock.
+    async fn lock(self: &Arc<Self>) -> MutexGuard<'_, LiveRuns> {
+        let mut live = self.live.lock().await;
+        let Some(by) = self.clock.jump() else { return live };
+        for id in live.keys().cloned().collect::<Vec<_>>() {
+            let Some(run) = live.get(&id).map(|live| live.run.clone()) else { continue };
+            if let Err(error) = self.advance(&mut live, &run, Fact::ClockJumped(by)).await {
+                tracing::error!(%error, run = %id, "a jump of the clock could not be saved");
+            }
+        }
+        live
+    }
+
+    /// Takes the step of `run`, and of its race if it has one. Returns the run as it then is.
+    async fn advance(self: &Arc<Self>, live: &mut LiveRuns, run: &Arc<Run>, fact: Fact) -> Result<Arc<Run>> {
+        let steps = if run.has_family() {
+            race::step(self.store.family(&run.id.family()).await?, &run.id, fact, now())?
+        } else {
+            Vec::from_iter(darn_workflow::step(run, fact, now())?)
+        };
+        if steps.is_empty() {
+            return Ok(run.clone());
+        }
+        let saved = self.commit(live, steps).await?;
+        Ok(saved.iter().find(|next| next.id == run.id).unwrap_or(run).clone())
+    }
+
+    async fn commit(self: &Arc<Self>, live: &mut LiveRuns, mut steps: Vec<Step>) -> Result<Vec<Arc<Run>>> {
+        let mut rows = Vec::new();
+        for Step { run, log, notice } in &mut steps {
+            // Queued before the save. Readers flush the queue, so whoever sees a state can read what led to it.
+            self.transcripts.append(&run.id, std::mem::take(log));
+            fault::point(self, run, || "before the step".to_owned());
+            rows.push(Saved { spent: budget::charged(run), run, notice: notice.as_ref() });
+        }
+        self.store.save_runs(&rows).await?;
+        let mut runs = Vec::new();
+        for Step { run, notice, .. } in steps {
+            fault::point(self, &run, || "after the step".to_owned());
+            let run = Arc::new(run);
+            self.announce(SavedStep { run: run.clone(), has_notice: notice.is_some() });
+            self.track(live, run.clone());
+            runs.push(run);
+        }
+        Ok(runs)
+    }
+
+    fn announce(&self, step: SavedStep) {
+        if let Some(followers) = self.followed.lock().get(&step.run.id.family()) {
+            followers.send_replace(());
+        }
+        self.any_step.send_replace(());
+        _ = self.saved.send(step);
+    }
+
+    /// Makes what is under way match what the run waits for.
+    fn track(self: &Arc<Self>, live: &mut LiveRuns, run: Arc<Run>) {
+        let (started, mut side_work) = match live.remove(&run.id) {
+            Some(live) => (live.started, live.side_work),
+            None => (None, self.stop.child_token()),
+        };
+        if run.state == RunState::Queued || run.pending.is_none() || run.state == RunState::Cancelled {
+            std::mem::replace(&mut side_work, self.stop.child_token()).cancel();
+        }
+        let Some(pending) = &run.pending else { return };
+        let mut started = started.filter(|(id, _)| *id == pending.id);
+        if started.is_none() && run.state != RunState::Queued && !race::is_on(&run) {
+            let stop = self.stop.child_token();
+            let span = tracing::info_span!("effect", run = %run.id, id = pending.id, stage = run.stage.name());
+            let effect = self.clone().run_effect(run.clone(), pending.clone(), stop.clone());
+            self.tasks.spawn_on(effect.instrument(span), &self.workers.handle);
+            started = Some((pending.id, stop.drop_guard()));
+        }
+        live.insert(run.id.clone(), Live { run, started, side_work });
+    }
+
+    /// Carries the effect out and saves its result, unless it is stopped.
+    async fn run_effect(self: Arc<Self>, run: Arc<Run>, pending: Pending, stop: CancellationToken) {
+        let work = async {
+            let runner = self.runner.get().ok_or_else(|| Error::internal("The engine has not been started."))?;
+            // An effect that was stopped has let go of the run's files before the next begins.
+            let _alone = self.lock_run(&run.id).await;
+            fault::point(&self, &run, || "at the start".to_owned());
+            let result = AssertUnwindSafe(runner.clone().run(&run, &pending.effect)).catch_unwind().await;
+            fault::point(&self, &run, || "at the end".to_owned());
+            result.unwrap_or_else(|_| Err(Error::internal("A step of the run crashed.")))
+        };
+        let result = tokio::select! {
+            biased;
+            () = stop.cancelled() => return,
+            result = work => result.map_err(|error| self.masked(error)),
+        };
+        let fact = Fact::Ended { effect: pending.id, result };
+        while let Err(error) = self.apply(&run.id, fact.clone()).await {
+            tracing::error!(%error, "a result could not be saved");
+            if stop.run_until_cancelled(tokio::time::sleep(SAVE_PAUSE)).await.is_none() {
+                return;
+            }
+        }
+    }
+
+    /// Gives free slots to the runs that have waited longest. The lock is released while the settings are read.
+    async fn admit<'a>(self: &'a Arc<Self>, live: MutexGuard<'a, LiveRuns>) -> MutexGuard<'a, LiveRuns> {
+        if next_queued(&live).is_none() {
+            return live;
+        }
+        drop(live);
+        let slots = self.settings().unwrap_or_default().max_parallel;
+        let mut live = self.lock().await;
+        while let Some(next) = next_queued(&live)
+            && live.values().filter(|live| holds_slot(&live.run)).count() < slots
+        {
+            if let Err(error) = self.advance(&mut live, &next, Fact::Admitted).await {
+                tracing::error!(%error, "a queued run could not be started");
+                break;
+            }
+        }
+        live
+    }
+
+    /// While runs are queued, looks for what no step announces: a pause that has ended, or a raised `max_parallel`.
+    async fn poll_queue(self: Arc<Self>) {
+        let mut steps = self.steps();
+        loop {
+            while !self.live.lock().await.values().any(|live| live.run.state == RunState::Queued) {
+                _ = steps.changed().await;
+            }
+            tokio::time::sleep(QUEUE_PAUSE).await;
+            drop(self.admit(self.lock().await).await);
+        }
+    }
+}
+
+fn next_queued(live: &LiveRuns) -> Option<Arc<Run>> {
+    let next = next_in_queue(live.values().map(|live| &*live.run), now())?;
+    live.get(&next.id).map(|live| live.run.clone())
+}

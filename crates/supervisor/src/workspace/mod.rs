@@ -1,0 +1,154 @@
+//! A workspace: a worktree with the home folder and the download caches that go with it.
+//!
+//! A set-up is a frozen workspace. An agent works on a copy of it, and so does each command of a proof.
+
+pub mod network;
+pub mod output;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use darn_git::{Mirror, Overlay, Worktree};
+use darn_model::{
+    Error, Result,
+    launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
+    run::{Run, Snapshot, Target},
+};
+use darn_sandbox::Policy;
+
+use crate::base::{Base, projects, secrets};
+
+pub const HOME: &str = "home";
+pub const CACHE: &str = "cache";
+const INCLUDE_FILE: &str = ".worktreeinclude";
+
+pub struct Workspace {
+    pub worktree: Worktree,
+    dir: PathBuf,
+}
+
+impl Workspace {
+    /// `name` is the worktree's, for its refs.
+    pub fn at(mirror: &Mirror, dir: &Path, name: &str) -> Self {
+        Self { worktree: Worktree::at(mirror, &dir.join("work"), name), dir: dir.to_owned() }
+    }
+
+    /// The agent's.
+    pub async fn open(cx: &Base, run: &Run) -> Result<Self> {
+        let mirror = cx.mirror(&run.request.project).await?;
+        let workspace = Self::at(&mirror, &cx.layout.workspace(&run.id), &run.id);
+        if workspace.worktree.exists() && !mirror.has_view(&run.id) {
+            workspace.confine(run, &[last_commit(run)?]).await?;
+        }
+        Ok(workspace)
+    }
+
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// The workspace and the repository's variables, with no network.
+    pub fn policy(&self, run: &Run) -> Policy {
+        let mut mounts =
+            vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
+        mounts.extend(self.worktree.mounts_in_view(&run.id));
+        let env = run.target.iter().flat_map(|target| target.env.clone()).collect();
+        Policy { mounts, env, stranger: foreign(run).is_some(), ..Policy::default() }
+    }
+
+    /// The same with the repository's services, for whatever may run its tests.
+    pub fn test_policy(&self, run: &Run) -> Policy {
+        Policy { services: run.target.iter().flat_map(|target| target.services.clone()).collect(), ..self.policy(run) }
+    }
+
+    /// The same with the attachments, for an agent or a person.
+    pub fn work_policy(&self, cx: &Base, run: &Run) -> Policy {
+        let (mut policy, attachments) = (self.test_policy(run), cx.layout.attachments(&run.id));
+        policy.mounts.extend(attachments.exists().then(|| Mount::read(attachments, ATTACHMENTS_DIR)));
+        policy
+    }
+
+    /// The same for an agent. A service's commands may run a stranger's files, which must not start beside its sign-in.
+    pub fn agent_policy(&self, cx: &Base, run: &Run) -> Policy {
+        let mut policy = self.work_policy(cx, run);
+        if foreign(run).is_some() {
+            policy.services.retain(|service| service.command.is_none());
+            policy.services.iter_mut().for_each(|service| service.ready = None);
+        }
+        policy
+    }
+
+    /// Lets the run's sandboxes see the git objects that its base, its start and `commits` reach. They see no others.
+    pub async fn confine(&self, run: &Run, commits: &[&str]) -> Result<()> {
+        let target = target(run)?;
+        let start = target.start.as_ref().map(|start| &*start.commit);
+        let more: Vec<_> = start.into_iter().chain(commits.iter().copied()).collect();
+        self.worktree.confine(&run.id, &target.base_commit, &more).await
+    }
+
+    /// What has changed in the home folder since the set-up.
+    pub fn home(&self) -> Overlay {
+        Overlay { folder: self.dir.join(HOME), listing: self.dir.join("home-listing") }
+    }
+
+    /// For Darn's own git commands, which must not run a program that an agent left in its home folder.
+    pub async fn git_launcher(&self, cx: &Base) -> Result<Arc<dyn Launcher>> {
+        Ok(cx.sandbox().await?.launcher(Policy { mounts: self.worktree.mounts(), ..Policy::default() }))
+    }
+
+    /// Copies in the ignored files of the user's clone that the repository names. They never enter a shared set-up.
+    /// A stranger's code gets none.
+    pub async fn include(&self, cx: &Base, run: &Run) -> Result<Vec<String>> {
+        let (target, project) = (target(run)?, &run.request.project);
+        let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(Vec::new()) };
+        let committed = cx.mirror(project).await?.read_file(&target.base_commit, INCLUDE_FILE).await?;
+        let Some(patterns) = committed.or_else(|| std::fs::read(root.join(INCLUDE_FILE)).ok()) else {
+            return Ok(Vec::new());
+        };
+        let Ok(Some(clone)) = projects::checkout(cx, project).await else { return Ok(Vec::new()) };
+        let copied = self.worktree.include_from(&clone, &patterns).await?;
+        secrets::learn_copied(cx, run, vec![self.worktree.path().to_owned()], &copied).await?;
+        Ok(copied)
+    }
+}
+
+/// While the clone is out of reach, the rules that were last read from it hold.
+pub async fn renew_ignore_rules(cx: &Base, run: &Run, workspace: &Workspace) -> Result<()> {
+    match projects::checkout(cx, &run.request.project).await {
+        Ok(clone) => workspace.worktree.ignore_as_user(clone.as_ref()).await,
+        Err(_) => Ok(()),
+    }
+}
+
+/// A snapshot of the worktree as it is, unless it is gone or on another branch.
+pub async fn present_files(cx: &Base, run: &Run) -> Result<Option<Snapshot>> {
+    let workspace = Workspace::open(cx, run).await?;
+    if !workspace.worktree.exists() || workspace.worktree.switched().await?.is_some() {
+        return Ok(None);
+    }
+    renew_ignore_rules(cx, run, &workspace).await?;
+    Ok(Some(
+        workspace.worktree.snapshot(&*workspace.git_launcher(cx).await?, last_commit(run)?, "Edits by hand").await?,
+    ))
+}
+
+pub fn target(run: &Run) -> Result<&Target> {
+    run.target.as_ref().ok_or_else(|| Error::internal("The run has not been checked."))
+}
+
+/// The commit that the next snapshot follows.
+pub fn last_commit(run: &Run) -> Result<&str> {
+    Ok(run.snapshot().map_or(&target(run)?.base_commit, |snapshot| &snapshot.commit))
+}
+
+fn foreign(run: &Run) -> Option<&Target> {
+    run.target.as_ref().filter(|target| target.foreign)
+}
+
+/// People and agents write commands for bash, and nearly every machine has it.
+pub fn shell(command: &str) -> Launch {
+    let program = if Path::new("/bin/bash").exists() { "/bin/bash" } else { "/bin/sh" };
+    Launch::new([program, "-c", command])
+}

@@ -1,0 +1,3 @@
+-- Lists are rendered from the runs themselves.
+DROP TRIGGER shown_follows_its_run;
+DROP TABLE shown;
