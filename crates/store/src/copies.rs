@@ -7,10 +7,14 @@ use std::{
     time::SystemTime,
 };
 
-use darn_model::{Result, budget::Spending, error::IoContext, run::Run};
+use darn_model::{Result, budget::Spending, error::IoContext};
 use sqlx::{ConnectOptions, Connection, SqliteConnection, query, query_as, query_scalar, sqlite::SqliteConnectOptions};
 
-use crate::{MIGRATIONS, Store, decode, failed};
+use crate::{
+    MIGRATIONS, Store, decode,
+    document::{next_document, read_run},
+    failed,
+};
 
 /// A damaged table is read until this many rows in a row are missing.
 const LONGEST_GAP: i64 = 1000;
@@ -73,11 +77,9 @@ pub async fn is_sound(file: &Path) -> Result<bool> {
     let verdict: Option<String> = query_scalar("PRAGMA integrity_check(1)").fetch_one(&mut db).await.ok();
     let (mut sound, mut after) = (verdict.as_deref() == Some("ok") && version(&mut db).await.is_some(), 0);
     while sound {
-        let select = query_as("SELECT rowid, document FROM runs WHERE rowid > ? ORDER BY rowid LIMIT 1").bind(after);
-        let row: Result<Option<(i64, String)>, _> = select.fetch_optional(&mut db).await;
-        match row {
+        match next_document(&mut db, after).await {
             Ok(None) => break,
-            Ok(Some((row, document))) => (sound, after) = (decode::<Run>(&document).is_ok(), row),
+            Ok(Some((row, document))) => (sound, after) = (read_run(&document).is_ok(), row),
             Err(_) => sound = false,
         }
     }
@@ -121,7 +123,7 @@ async fn rescue_runs(damaged: &mut SqliteConnection, store: &Store) -> Result<Ve
         let select = query_as("SELECT document, cost_usd, tokens, time_ms FROM runs WHERE rowid = ?").bind(row);
         let found: Result<(String, f64, u64, i64), _> = select.fetch_one(&mut *damaged).await;
         let Ok((document, cost_usd, tokens, time_ms)) = found else { continue };
-        let Ok(run) = decode::<Run>(&document) else { continue };
+        let Ok(run) = read_run(&document) else { continue };
         store.save_run(&run, None, &Spending { cost_usd, tokens, time_ms }).await?;
         rescued.push(run.id.to_string());
         last = row;

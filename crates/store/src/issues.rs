@@ -1,12 +1,12 @@
-//! The cache of GitHub's issues.
+//! The cache of the trackers' issues.
 
 use darn_model::{
-    Millis, Result,
+    IssueId, Millis, Result,
     repo::{Comment, Issue},
 };
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
-use crate::{Store, decode, decode_all, encode, failed};
+use crate::{Store, decode, encode, failed};
 
 /// Starts each saved ETag. It changes when `Issue` gains a field, so that pages saved without it are fetched again.
 const FORM: &str = "2 ";
@@ -35,7 +35,7 @@ impl Store {
         }
         for (index, page) in (0_i64..).zip(pages) {
             let Some(issues) = &page.issues else { continue };
-            let numbers: Vec<u64> = issues.iter().map(|issue| issue.number).collect();
+            let numbers: Vec<_> = issues.iter().map(|issue| &issue.id).collect();
             query("INSERT OR REPLACE INTO issue_pages (repo, page, etag, numbers) VALUES (?, ?, ?, ?)")
                 .bind(repo)
                 .bind(index)
@@ -51,7 +51,7 @@ impl Store {
         let trim = query("DELETE FROM issue_pages WHERE repo = ? AND page >= ?").bind(repo).bind(pages.len() as i64);
         trim.execute(&mut *transaction).await.map_err(failed)?;
         query(
-            "DELETE FROM issues WHERE repo = ?1 AND number NOT IN
+            "DELETE FROM issues WHERE repo = ?1 AND id NOT IN
              (SELECT value FROM issue_pages, json_each(numbers) WHERE repo = ?1)",
         )
         .bind(repo)
@@ -67,11 +67,11 @@ impl Store {
     }
 
     /// The issue, with its comments if they have been fetched.
-    pub async fn issue(&self, repo: &str, number: u64) -> Result<Option<(Issue, Option<Vec<Comment>>)>> {
+    pub async fn issue(&self, repo: &str, id: &IssueId) -> Result<Option<(Issue, Option<Vec<Comment>>)>> {
         let row: Option<(String, Option<String>)> =
-            query_as("SELECT document, comments FROM issues WHERE repo = ? AND number = ?")
+            query_as("SELECT document, comments FROM issues WHERE repo = ? AND id = ? ->> '$'")
                 .bind(repo)
-                .bind(number.cast_signed())
+                .bind(encode(id)?)
                 .fetch_optional(&self.pool)
                 .await
                 .map_err(failed)?;
@@ -80,16 +80,17 @@ impl Store {
 
     /// Each open issue, newest first, with few in memory at a time.
     pub async fn each_open_issue(&self, repo: &str, mut take: impl FnMut(Issue) -> Result<()>) -> Result<()> {
-        let mut before = i64::MAX;
+        let mut before = None;
         loop {
             let select = query_as(
-                "SELECT number, document FROM issues WHERE repo = ? AND number < ? AND open
-                 ORDER BY number DESC LIMIT 200",
+                // A blob sorts after every number and key.
+                "SELECT json_quote(id), document FROM issues WHERE repo = ? AND id < coalesce(? ->> '$', x'') AND open
+                 ORDER BY id DESC LIMIT 200",
             );
-            let rows: Vec<(i64, String)> =
+            let rows: Vec<(String, String)> =
                 select.bind(repo).bind(before).fetch_all(&self.pool).await.map_err(failed)?;
             let Some((last, _)) = rows.last() else { return Ok(()) };
-            before = *last;
+            before = Some(last.clone());
             rows.iter().try_for_each(|(_, document)| take(decode(document)?))?;
         }
     }
@@ -99,14 +100,15 @@ impl Store {
         let words: Vec<String> = words.split_whitespace().map(str::to_lowercase).collect();
         let documents = query_scalar(
             "SELECT document FROM issues WHERE repo = ? AND open AND NOT EXISTS
-             (SELECT 1 FROM json_each(?) WHERE instr(search, value) = 0 AND ltrim(value, '#') != CAST(number AS TEXT))
-             ORDER BY number DESC",
+             (SELECT 1 FROM json_each(?) WHERE instr(search, value) = 0 AND ltrim(value, '#') != lower(id))
+             ORDER BY id DESC",
         )
         .bind(repo)
         .bind(encode(&words)?)
         .fetch_all(&self.pool)
         .await;
-        let mut issues: Vec<Issue> = decode_all(&documents.map_err(failed)?)?;
+        let mut issues: Vec<Issue> =
+            documents.map_err(failed)?.iter().map(|text: &String| decode(text)).collect::<Result<_>>()?;
         let has =
             |issue: &Issue, label: &str| issue.labels.iter().any(|own| own.to_lowercase() == label.to_lowercase());
         issues.retain(|issue| labels.iter().all(|label| has(issue, label)));
@@ -118,12 +120,12 @@ async fn put(db: &mut SqliteConnection, repo: &str, issue: &Issue, comments: Opt
     let author = issue.author.as_deref().unwrap_or_default();
     let search = format!("{}\n{}\n{author}\n{}", issue.title, issue.body, issue.labels.join("\n")).to_lowercase();
     query(
-        "INSERT INTO issues (repo, number, open, document, search, comments)
-         SELECT id, ?2, ?3, ?4, ?5, ?6 FROM repos WHERE id = ?1
-         ON CONFLICT (repo, number) DO UPDATE SET open = ?3, document = ?4, search = ?5, comments = coalesce(?6, comments)",
+        "INSERT INTO issues (repo, id, open, document, search, comments)
+         SELECT id, ?2 ->> '$', ?3, ?4, ?5, ?6 FROM repos WHERE id = ?1
+         ON CONFLICT (repo, id) DO UPDATE SET open = ?3, document = ?4, search = ?5, comments = coalesce(?6, comments)",
     )
     .bind(repo)
-    .bind(issue.number.cast_signed())
+    .bind(encode(&issue.id)?)
     .bind(issue.open)
     .bind(encode(issue)?)
     .bind(search)

@@ -1,6 +1,7 @@
 //! What Darn remembers: SQLite for state, and append-only files for transcripts.
 
 pub mod copies;
+mod document;
 mod issues;
 mod log;
 mod outbox;
@@ -19,6 +20,7 @@ use sqlx::{
 };
 
 pub use self::{
+    document::{read_run, write_run},
     issues::Page,
     log::{LogFile, LogSlice},
     outbox::Undelivered,
@@ -71,7 +73,8 @@ impl Store {
             MigrateError::VersionMissing(_) => newer(file),
             MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => unusable(file, &cause),
             cause => damaged(format!("{} is not as Darn left it: {cause}.", file.display()), RECOVER),
-        })
+        })?;
+        self.upgrade_documents().await
     }
 
     pub async fn close(&self) {
@@ -117,12 +120,10 @@ fn encode(value: &impl Serialize) -> Result<String> {
 }
 
 fn decode<T: DeserializeOwned>(document: &str) -> Result<T> {
-    serde_json::from_str(document).map_err(|cause| {
-        let message = format!("A record in Darn's database cannot be read: {cause}.");
-        damaged(message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
-    })
+    serde_json::from_str(document).map_err(unreadable)
 }
 
-fn decode_all<T: DeserializeOwned>(documents: &[String]) -> Result<Vec<T>> {
-    documents.iter().map(|document| decode(document)).collect()
+fn unreadable(cause: impl std::fmt::Display) -> Error {
+    let message = format!("A record in Darn's database cannot be read: {cause}.");
+    damaged(message, "If a newer Darn wrote it, upgrade. Otherwise run `darn recover`.")
 }

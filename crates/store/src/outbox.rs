@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use darn_model::{Error, Millis, Result, effect::Notice, run::Run};
 use sqlx::{query, query_as, query_scalar};
 
-use crate::{Store, decode, encode, failed};
+use crate::{Store, decode, encode, failed, read_run};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Undelivered {
@@ -23,7 +23,7 @@ pub struct Undelivered {
 type Row = (i64, String, String, String, u32, Millis);
 
 fn item((id, run, notice, told, failures, due_at): Row) -> Result<Undelivered> {
-    Ok(Undelivered { id, run, notice: decode(&notice)?, told: decode(&told)?, failures, due_at })
+    Ok(Undelivered { id, run, notice: decode(&notice)?, told: read_run(&told)?, failures, due_at })
 }
 
 impl Store {

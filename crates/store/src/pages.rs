@@ -3,7 +3,7 @@
 use darn_model::{Result, run::Run};
 use sqlx::query_as;
 
-use crate::{Store, decode, failed};
+use crate::{Store, failed, read_run};
 
 /// How many documents are in memory at a time.
 const CHUNK: usize = 50;
@@ -19,7 +19,7 @@ impl Store {
             let select = select.bind(from.unwrap_or(i64::MAX)).bind(CHUNK as u32);
             let rows: Vec<(i64, String)> = select.fetch_all(&self.pool).await.map_err(failed)?;
             for (row, document) in &rows {
-                take(decode(document)?);
+                take(read_run(document)?);
                 from = Some(*row);
             }
             if rows.len() < CHUNK {

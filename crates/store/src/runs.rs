@@ -8,7 +8,7 @@ use darn_model::{
 };
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
-use crate::{Store, decode, decode_all, encode, failed};
+use crate::{Store, encode, failed, read_run, write_run};
 
 /// One run's part of a step.
 pub struct Saved<'a> {
@@ -37,7 +37,7 @@ impl Store {
     pub async fn family(&self, race: &str) -> Result<Vec<Run>> {
         let select =
             query_scalar("SELECT document FROM runs WHERE id = ?1 OR (id > ?1 || '.' AND id < ?1 || '/') ORDER BY id");
-        decode_all(&select.bind(race).fetch_all(&self.pool).await.map_err(failed)?)
+        read_all(&select.bind(race).fetch_all(&self.pool).await.map_err(failed)?)
     }
 
     /// The run with this id, or the only one whose id starts so. An attempt's number follows its race's id or prefix.
@@ -55,7 +55,7 @@ impl Store {
         .map_err(failed)?;
         match found.as_slice() {
             [] => Err(Error::new(Code::NoRun, format!("There is no run `{id}`."), "See the runs with `darn list`.")),
-            [(whole, document), more @ ..] if more.is_empty() || *whole == typed => decode(document),
+            [(whole, document), more @ ..] if more.is_empty() || *whole == typed => read_run(document),
             _ => Err(Error::new(Code::AmbiguousRun, format!("Several runs start with `{id}`."), "Give the whole id.")),
         }
     }
@@ -92,14 +92,14 @@ impl Store {
         for page in rows.chunks(32) {
             let select = query_scalar(
                 "SELECT document FROM runs WHERE rowid IN (SELECT value FROM json_each(?1)) AND instr(id, '.') = 0
-                     AND (NOT ?2 OR json_array_length(document, '$.follow.past') > 0) ORDER BY rowid DESC",
+                     AND (NOT ?2 OR json_array_length(document, '$.run.follow.past') > 0) ORDER BY rowid DESC",
             );
             let documents: Vec<String> =
                 select.bind(encode(&page)?).bind(with_rounds).fetch_all(&self.pool).await.map_err(failed)?;
             for document in documents {
                 // It may have changed since the rows were listed.
-                let run: Run = decode(&document)?;
-                if states.is_none_or(|all| all.contains(&run.state)) {
+                let run = read_run(&document)?;
+                if states.is_none_or(|all| all.contains(&run.state())) {
                     take(run);
                 }
             }
@@ -110,7 +110,7 @@ impl Store {
     /// The runs and attempts that wait for an effect, oldest first.
     pub async fn runs_with_effects(&self) -> Result<Vec<Run>> {
         let select = query_scalar("SELECT document FROM runs WHERE has_effect ORDER BY rowid");
-        decode_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
+        read_all(&select.fetch_all(&self.pool).await.map_err(failed)?)
     }
 
     /// How many runs will move on without the user. A race and its attempts count as one.
@@ -134,6 +134,10 @@ impl Store {
         .map_err(failed)?;
         Ok((Spending { cost_usd, tokens: tokens.try_into().unwrap_or(0), time_ms }, midnight))
     }
+}
+
+fn read_all(documents: &[String]) -> Result<Vec<Run>> {
+    documents.iter().map(|document| read_run(document)).collect()
 }
 
 async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: &Saved<'_>) -> Result<()> {
@@ -160,21 +164,21 @@ async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: 
                  time_ms = ?7",
     )
     .bind(&*run.id)
-    .bind(run.state.name())
-    .bind(run.pending.is_some())
-    .bind(encode(run)?)
+    .bind(run.state().to_string())
+    .bind(run.pending().is_some())
+    .bind(write_run(run)?)
     .bind(spent.cost_usd)
     .bind(tokens)
     .bind(spent.time_ms)
     .execute(&mut *transaction)
     .await
     .map_err(failed)?;
-    if let Some(Effect::Publish { approved }) = run.pending.as_ref().map(|pending| &pending.effect) {
+    if let Some(Effect::Publish { approved }) = run.effect() {
         query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)")
             .bind(&*run.id)
             .bind(approved.digest())
             .bind(run.updated_at)
-            .bind(encode(approved)?)
+            .bind(approved.record())
             .execute(&mut *transaction)
             .await
             .map_err(failed)?;

@@ -1,4 +1,7 @@
-use darn_model::repo::{Issue, Project, RepoRef};
+use darn_model::{
+    IssueId,
+    repo::{Issue, Project, RepoRef},
+};
 use darn_store::{Page, Store};
 
 use crate::scratch;
@@ -7,7 +10,7 @@ const REPO: &str = "example.org/acme/shop";
 
 fn issue(number: u64, title: &str) -> Issue {
     Issue {
-        number,
+        id: IssueId::Number(number),
         title: title.into(),
         body: String::new(),
         open: true,
@@ -29,11 +32,17 @@ fn page(etag: &str, issues: &[Issue]) -> Page {
 
 async fn add(store: &Store) {
     let github = RepoRef { host: "example.org".into(), owner: "acme".into(), name: "shop".into() };
-    store.add_repo(&Project { path: None, github: Some(github) }).await.unwrap();
+    store.add_repo(&Project { path: None, repo: Some(github) }).await.unwrap();
 }
 
 async fn found(store: &Store, words: &str, labels: &[String]) -> Vec<u64> {
-    store.open_issues(REPO, words, labels).await.unwrap().iter().map(|issue| issue.number).collect()
+    store
+        .open_issues(REPO, words, labels)
+        .await
+        .unwrap()
+        .iter()
+        .map(|issue| issue.id.to_string().parse().unwrap())
+        .collect()
 }
 
 #[tokio::test]
@@ -71,4 +80,23 @@ async fn search_takes_words_as_text() {
         assert_eq!(found(&store, words, &[]).await, numbers, "{words}");
     }
     assert_eq!(found(&store, "wrong", &["bug".into()]).await, [2]);
+}
+
+#[tokio::test]
+async fn an_issue_may_have_a_key_in_place_of_a_number() {
+    let (_dir, store) = scratch().await;
+    add(&store).await;
+    let keyed = Issue { id: IssueId::Key("SHOP-12".into()), ..issue(0, "Keyed") };
+    let mut issues: Vec<_> = (1..300).map(|number| issue(number, "Plain")).chain([keyed.clone()]).collect();
+    store.save_pages(REPO, &[page("a", &issues)], 1).await.unwrap();
+    assert_eq!(store.issue(REPO, &keyed.id).await.unwrap(), Some((keyed.clone(), None)));
+    assert_eq!(store.open_issues(REPO, "shop-12", &[]).await.unwrap(), [keyed]);
+    store
+        .each_open_issue(REPO, |issue| {
+            assert_eq!(Some(issue), issues.pop());
+            Ok(())
+        })
+        .await
+        .unwrap();
+    assert!(issues.is_empty());
 }

@@ -6,6 +6,10 @@ mod outbox;
 mod runs;
 mod stored;
 
+fn run(id: &str, phase: darn_model::run::Phase) -> darn_model::run::Run {
+    darn_model::run::Run { phase, ..darn_model::run::Run::new(id.into(), Default::default(), 0) }
+}
+
 async fn scratch() -> (tempfile::TempDir, darn_store::Store) {
     let dir = tempfile::tempdir().unwrap();
     let store = darn_store::Store::open(&dir.path().join("darn.db")).await.unwrap();

@@ -1,15 +1,16 @@
 use darn_model::{
     Code, Error,
+    ask::{Ask, Topic},
     budget::Spending,
     effect::Notice,
-    run::{Run, RunState},
+    run::{Phase, RunState},
 };
 use darn_store::{Store, Undelivered};
 
 use crate::scratch;
 
 async fn notify(store: &Store, id: &str, routes: &[&str]) -> i64 {
-    let run = Run { id: darn_model::RunId::new(id), state: RunState::NeedsYou, ..Run::default() };
+    let run = crate::run(id, Phase::Asking { ask: Ask::new(Topic::Question, "Which?", &[]), error: None });
     let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
     store.save_run(&run, Some(&notice), &Spending::default()).await.unwrap();
     let id = store.undelivered().await.unwrap().pop().unwrap().id;
@@ -56,9 +57,9 @@ async fn a_notice_ends_with_its_last_route_and_its_id_is_not_used_again() {
 async fn a_notice_keeps_the_run_as_it_stood() {
     let (_dir, store) = scratch().await;
     notify(&store, "aaaa", &["team"]).await;
-    let later = Run { id: darn_model::RunId::new("aaaa"), state: RunState::Done, ..Run::default() };
+    let later = crate::run("aaaa", Phase::DONE);
     store.save_run(&later, None, &Spending::default()).await.unwrap();
-    assert_eq!(store.waiting_for("team").await.unwrap()[0].told.state, RunState::NeedsYou);
+    assert_eq!(store.waiting_for("team").await.unwrap()[0].told.state(), RunState::NeedsYou);
 }
 
 #[tokio::test]

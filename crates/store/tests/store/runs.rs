@@ -1,21 +1,23 @@
 use darn_model::{
+    ask::{Ask, Topic},
     budget::Spending,
     effect::{Effect, Notice, Pending},
-    run::{Run, RunState},
+    run::{Phase, Run},
 };
 use darn_store::Store;
 
 use crate::scratch;
 
+const PENDING: Pending = Pending { id: 2, effect: Effect::Prepare, since: 5 };
+
 fn run(id: &str) -> Run {
-    Run { id: darn_model::RunId::new(id), ..Run::default() }
+    crate::run(id, Phase::DONE)
 }
 
 #[tokio::test]
 async fn a_run_its_effect_and_its_notice_survive_a_restart() {
     let (dir, store) = scratch().await;
-    let waiting =
-        Run { pending: Some(Pending { id: 2, effect: Effect::Prepare, since: 5, not_before: None }), ..run("k3f9") };
+    let waiting = crate::run("k3f9", Phase::Working { pending: PENDING });
     let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
     store.save_run(&run("k3f9"), None, &Spending::default()).await.unwrap();
     store.save_run(&run("idle"), None, &Spending::default()).await.unwrap();
@@ -67,15 +69,15 @@ async fn a_day_counts_what_each_run_spent_once() {
 #[tokio::test]
 async fn a_race_counts_as_one_busy_run() {
     let (_dir, store) = scratch().await;
-    let pending = Some(Pending { id: 2, effect: Effect::Prepare, since: 5, not_before: None });
-    for (id, state) in [
-        ("race", RunState::Working),
-        ("race.1", RunState::Working),
-        ("race.2", RunState::Queued),
-        ("next", RunState::Queued),
-        ("asks", RunState::NeedsYou),
+    let (working, queued) = (Phase::Working { pending: PENDING }, Phase::Queued { pending: PENDING, not_before: None });
+    for (id, phase) in [
+        ("race", working.clone()),
+        ("race.1", working.clone()),
+        ("race.2", queued.clone()),
+        ("next", queued.clone()),
+        ("asks", Phase::Blocked { pending: PENDING, ask: Ask::new(Topic::Permission, "ls", &[]) }),
     ] {
-        store.save_run(&Run { state, pending: pending.clone(), ..run(id) }, None, &Spending::default()).await.unwrap();
+        store.save_run(&crate::run(id, phase), None, &Spending::default()).await.unwrap();
     }
     assert_eq!(store.busy_runs().await.unwrap(), 2);
 }
