@@ -52,6 +52,7 @@ pub struct Race {
     pub wanted: Option<Pick>,
     pub comparison: Option<Comparison>,
     /// The user's wording for the attempts that the run does not hold now, by number.
+    #[serde(default)]
     pub edits: BTreeMap<u32, Edits>,
 }
 

@@ -52,6 +52,7 @@ pub struct Run {
     pub evidence: Evidence,
     pub publication: Publication,
     pub warnings: Vec<Warning>,
+    #[serde(default)]
     pub follow: Follow,
     pub race: Option<Box<Race>>,
 }

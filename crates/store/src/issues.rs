@@ -100,7 +100,7 @@ impl Store {
         let words: Vec<String> = words.split_whitespace().map(str::to_lowercase).collect();
         let documents = query_scalar(
             "SELECT document FROM issues WHERE repo = ? AND open AND NOT EXISTS
-             (SELECT 1 FROM json_each(?) WHERE instr(search, value) = 0 AND ltrim(value, '#') != lower(id))
+             (SELECT 1 FROM json_each(?) WHERE instr(search, value) = 0 AND ltrim(value, '#') != lower(issues.id))
              ORDER BY id DESC",
         )
         .bind(repo)

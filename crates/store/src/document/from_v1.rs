@@ -16,7 +16,8 @@ pub fn upgrade(mut old: Value) -> Value {
     run["conversation"] = pick(&old, "turn session usage window allowance instructions instructions_sent repairs");
     run["evidence"] = pick(&old, "proof hunks inspection hook_rounds");
     run["publication"] = pick(&old, "edits proposal commit pull awaits_reply");
-    run["publication"]["partly_sent"] = json!({"pushed": old["partly_sent"][0], "opened": old["partly_sent"][1]});
+    run["publication"]["partly_sent"] =
+        json!({"pushed": old["partly_sent"][0] == true, "opened": old["partly_sent"][1] == true});
     run["publication"]["intent"] = match old["intent"].as_str() {
         Some(name @ ("ask_reporter" | "close_as_fixed")) => json!({name: old["aside"]}),
         _ => old["intent"].clone(),
@@ -43,7 +44,9 @@ fn request(run: &Value) -> Value {
             let allowed = old["allow_changed_tests"] == true;
             json!({"verify": {"subject": old["subject"], "command": old["command"], "allow_changed_tests": allowed}})
         }
-        _ => json!({"fix": pick(old, "issue afresh no_test_first")}),
+        _ => {
+            json!({"fix": {"issue": old["issue"], "afresh": old["afresh"] == true, "no_test_first": old["no_test_first"]}})
+        }
     };
     new
 }
@@ -79,7 +82,9 @@ fn target(run: &Value) -> Value {
     }
     let mut new = old.clone();
     new["base"] = json!({"commit": old["base_commit"], "tree": old["base_tree"]});
-    new["unmerged_base"] = json!(old["unmerged_base"] == true);
+    for flag in ["unmerged_base", "own_pull"] {
+        new[flag] = json!(old[flag] == true);
+    }
     new["rules"] = pick(
         old,
         "commands formatter narrow env services sign_off trailer subject pull_template guidance stage_guidance",
