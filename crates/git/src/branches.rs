@@ -1,17 +1,12 @@
 //! The branches of the user's clone, which are all that Darn ever writes there.
 
-use std::fs;
-
-use darn_model::{Code, Error, Result};
+use darn_model::{CommitId, Result};
 
 use crate::{
     Checkout, Mirror,
     files::blocking,
-    names::{branch_exists, branch_moved, branch_ref, branches_clash, object_id},
+    names::{branch_exists, branch_ref, branches_clash},
 };
-
-/// Where git notes the branch that an unfinished rebase or bisection will return to.
-const IN_PROGRESS: [&str; 3] = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"];
 
 impl Checkout {
     /// The local branches.
@@ -21,7 +16,7 @@ impl Checkout {
     }
 
     /// The commit that the local `branch` is at.
-    pub async fn tip(&self, branch: &str) -> Result<Option<String>> {
+    pub async fn tip(&self, branch: &str) -> Result<Option<CommitId>> {
         self.commit_at(&branch_ref(branch)?).await
     }
 
@@ -46,7 +41,7 @@ impl Checkout {
     }
 
     /// Adds `branch` and its objects, and nothing else. An existing branch never moves.
-    pub async fn create_branch(&self, mirror: &Mirror, branch: &str, commit: &str) -> Result<()> {
+    pub async fn create_branch(&self, mirror: &Mirror, branch: &str, commit: &CommitId) -> Result<()> {
         let name = branch_ref(branch)?;
         mirror.check_commit(commit).await?;
         if self.has_branch(branch, commit).await? {
@@ -60,63 +55,24 @@ impl Checkout {
         if output.succeeded() || self.has_branch(branch, commit).await? { Ok(()) } else { Err(output.failure()) }
     }
 
-    /// Moves `branch` to `commit`, forwards or not, if it is at `expected` (else `branch_moved`) and is checked out
-    /// nowhere (else `branch_checked_out`).
-    pub async fn move_branch(&self, mirror: &Mirror, branch: &str, commit: &str, expected: &str) -> Result<()> {
-        let name = branch_ref(branch)?;
-        object_id(expected)?;
-        mirror.check_commit(commit).await?;
-        let arrived = async || match self.tip(branch).await? {
-            Some(tip) if tip == commit => Ok(true),
-            Some(tip) if tip == expected => Ok(false),
-            found => Err(branch_moved(branch, found.as_deref(), &self.root().display().to_string())),
-        };
-        if arrived().await? {
-            return Ok(());
-        }
-        let purpose = format!("move the branch {branch}");
-        self.check_not_in_use(branch, &name).await?;
-        self.take_objects(mirror, commit, &purpose).await?;
-        let update = ["update-ref", "--no-deref", "--create-reflog", "-m", "darn: approved", &name, commit, expected];
-        let output = self.call(&purpose).args(update).output().await?;
-        if output.succeeded() || arrived().await? { Ok(()) } else { Err(output.failure()) }
-    }
-
-    async fn check_not_in_use(&self, branch: &str, name: &str) -> Result<()> {
-        let worktrees = self.call("list the worktrees").args(["worktree", "list", "--porcelain"]).text().await?;
-        let common = self.common_dir().await?;
-        let linked = fs::read_dir(common.join("worktrees")).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut notes = linked.chain([common]).flat_map(|dir| IN_PROGRESS.map(|note| dir.join(note)));
-        if worktrees.lines().any(|line| line.strip_prefix("branch ") == Some(name))
-            || notes.any(|note| fs::read_to_string(note).is_ok_and(|text| [branch, name].contains(&text.trim_end())))
-        {
-            return Err(Error::new(
-                Code::BranchCheckedOut,
-                format!("The branch {branch} is checked out in {} or one of its worktrees.", self.root().display()),
-                "Switch to another branch there, then try again. `git worktree list` shows where it is.",
-            ));
-        }
-        Ok(())
-    }
-
-    async fn take_objects(&self, mirror: &Mirror, commit: &str, purpose: &str) -> Result<()> {
+    async fn take_objects(&self, mirror: &Mirror, commit: &CommitId, purpose: &str) -> Result<()> {
         if mirror.uses_lfs(commit).await? {
             let tips = self.call(purpose).args(["rev-parse", "--branches", "--remotes"]).text().await?;
-            let pointers = mirror.new_pointers(commit, tips.lines().map(str::to_owned).collect()).await?;
+            let pointers = mirror.new_pointers(commit, tips.lines().map(CommitId::new).collect()).await?;
             let (from, to) = (mirror.lfs_store(), self.lfs_store().await?);
             blocking(move || to.fill_from(&from, &pointers)).await?;
         }
         let fetch = ["fetch", "-q", "--no-tags", "--no-prune", "--no-write-fetch-head", "--no-recurse-submodules"];
         let call = self.call(purpose).env("GIT_ALLOW_PROTOCOL", "file");
-        call.args(fetch).arg("--").arg(mirror.path()).arg(commit).bytes().await.map(drop)
+        call.args(fetch).arg("--").arg(mirror.path()).arg(&**commit).bytes().await.map(drop)
     }
 
     /// Whether `branch` is at `commit`. It is an error if it can never be.
-    async fn has_branch(&self, branch: &str, commit: &str) -> Result<bool> {
+    async fn has_branch(&self, branch: &str, commit: &CommitId) -> Result<bool> {
         let Some(found) = self.branches().await?.into_iter().find(|other| branches_clash(other, branch)) else {
             return Ok(false);
         };
-        if self.tip(branch).await?.as_deref() == Some(commit) {
+        if self.tip(branch).await?.as_ref() == Some(commit) {
             return Ok(true);
         }
         Err(branch_exists(branch, &found, &self.root().display().to_string()))

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, Result, error::IoContext};
 
 use crate::{
     Git,
@@ -20,7 +20,7 @@ pub struct Checkout {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Head {
-    pub commit: String,
+    pub commit: CommitId,
     /// Absent when HEAD is detached.
     pub branch: Option<String>,
 }
@@ -122,9 +122,10 @@ impl Checkout {
         Ok(self.root.join(as_path(path.strip_suffix(b"\n").unwrap_or(&path))))
     }
 
-    pub(crate) async fn commit_at(&self, name: &str) -> Result<Option<String>> {
+    pub(crate) async fn commit_at(&self, name: &str) -> Result<Option<CommitId>> {
         let call = self.call(&format!("read {name}"));
-        call.args(["rev-parse", "-q", "--verify", &format!("{name}^{{commit}}")]).optional_text().await
+        let found = call.args(["rev-parse", "-q", "--verify", &format!("{name}^{{commit}}")]).optional_text().await?;
+        Ok(found.map(CommitId::new))
     }
 
     /// Whether the clone was made with `--filter`, and so lacks some objects.

@@ -37,13 +37,8 @@ pub struct Push {
 }
 
 impl Hooks {
-    /// The hooks of a commit.
-    pub async fn find(checkout: &Checkout) -> Result<Option<Self>> {
-        Self::find_with(checkout, None).await
-    }
-
-    /// The same, and `pre-push` if there is a `push`.
-    pub async fn find_with(checkout: &Checkout, push: Option<Push>) -> Result<Option<Self>> {
+    /// The hooks of a commit, and `pre-push` if there is a `push`.
+    pub async fn find(checkout: &Checkout, push: Option<Push>) -> Result<Option<Self>> {
         let read = ["config", "-z", "--type=path", "--get-all", "core.hooksPath"];
         let values = checkout.call("read the repository's settings").args(read).text().await?;
         // The last value is Darn's own, which turns hooks off outside the sandbox.

@@ -3,13 +3,13 @@
 //! git2 reads and builds objects. The machine's git fetches, pushes, signs and reads the user's settings. Three rules
 //! hold throughout:
 //!
-//! - The user's clone is only read, except by [`Checkout::create_branch`] and [`Checkout::move_branch`].
+//! - The user's clone is only read, except by [`Checkout::create_branch`].
 //! - Outside a sandbox, git never looks at files or a git directory that an agent could write.
 //! - A file has the same bytes in a worktree as in its commit, and no filter runs. Darn's own code makes two
 //!   exceptions, where `.gitattributes` asks: LFS content is a pointer in a commit, and new CRLF in a text file is LF.
 //!   Other filters run only on request, in [`Mirror::apply_filters`].
 //!
-//! Object ids are 40 hex digits. Paths are in the display form of [`darn_model::diff::FileChange`].
+//! Paths are in the display form of [`darn_model::diff::FileChange`].
 
 mod branches;
 mod checkout;
@@ -32,10 +32,10 @@ mod worktree;
 pub use checkout::{Checkout, Head};
 pub use files::disk_usage;
 pub use hooks::{Hooks, Push};
-pub use mirror::{CommitInfo, Filtered, FilteredFile, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Part, Source};
+pub use mirror::{Auth, CommitInfo, Filtered, FilteredFile, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Part, Source};
 pub use names::{branches_clash, valid_branch_name};
 pub use overlay::Overlay;
 pub use progress::Progress;
 pub use remotes::Remote;
 pub use system::{Git, Identity};
-pub use worktree::{BaseNames, HookRun, Populate, PrivateCommit, PutAway, Worktree};
+pub use worktree::{Archived, BaseNames, HookRun, Populate, PrivateCommit, Worktree};

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, CommitId, Error, Result, TreeId, TreeIsh};
 use git2::Oid;
 
 /// A file name's 255 bytes, less git's `.lock`.
@@ -52,6 +52,19 @@ pub(crate) fn branch_moved(branch: &str, found: Option<&str>, place: &str) -> Er
 
 pub(crate) fn object_id(hex: &str) -> Result<Oid> {
     Oid::from_str(hex).ok().filter(|_| hex.len() == 40).ok_or_else(|| unknown_object(hex))
+}
+
+/// The id of a tree, or of a commit that stands for its tree.
+pub(crate) fn tree_ish(id: impl Into<TreeIsh>) -> Result<Oid> {
+    object_id(&id.into())
+}
+
+pub(crate) fn commit_id(id: Oid) -> CommitId {
+    CommitId::new(id.to_string())
+}
+
+pub(crate) fn tree_id(id: Oid) -> TreeId {
+    TreeId::new(id.to_string())
 }
 
 pub(crate) fn unknown_object(id: &str) -> Error {

@@ -36,7 +36,7 @@ enum Input {
     File(File),
 }
 
-pub(crate) struct Output {
+pub(crate) struct Finished {
     /// Absent when a signal or the time limit ended the program.
     pub status: Option<i32>,
     pub timed_out: bool,
@@ -108,12 +108,12 @@ impl Call {
         if output.status == Some(1) { Ok(None) } else { output.checked()?.text().map(Some) }
     }
 
-    pub async fn output(self) -> Result<Output> {
+    pub async fn output(self) -> Result<Finished> {
         self.watched(None).await
     }
 
     /// Like [`Self::output`], and passes on the progress that git prints.
-    pub async fn watched(self, progress: Option<Progress<'_>>) -> Result<Output> {
+    pub async fn watched(self, progress: Option<Progress<'_>>) -> Result<Finished> {
         let Self { mut command, purpose, input, limit, secret } = self;
         // Files, not pipes: a daemon that git starts (ssh, gpg-agent) can hold a pipe open for hours.
         let mut stdout = tempfile::tempfile().map_err(temp_error)?;
@@ -153,11 +153,11 @@ impl Call {
         } else {
             complaint(&mut stderr, secret.as_deref()).map_err(temp_error)?
         };
-        Ok(Output { status, timed_out, stderr, stdout, purpose })
+        Ok(Finished { status, timed_out, stderr, stdout, purpose })
     }
 }
 
-impl Output {
+impl Finished {
     pub fn succeeded(&self) -> bool {
         self.status == Some(0)
     }

@@ -23,7 +23,7 @@ pub struct Remote {
 }
 
 impl Checkout {
-    /// The remotes that name an `owner/name` on some host: `upstream`, then `origin`, then the rest.
+    /// The remotes that name a repository on some host: `upstream`, then `origin`, then the rest.
     pub async fn remotes(&self) -> Result<Vec<Remote>> {
         const PURPOSE: &str = "read the repository's remotes";
         let mut remotes = Vec::new();
@@ -38,7 +38,7 @@ impl Checkout {
             let repo = self.resolve(&address).await?;
             // Many fetch over HTTPS and push over ssh.
             let push = self.call(PURPOSE).args(["remote", "get-url", "--push", "--", &name]).text().await;
-            let Address { url, over_ssh, .. } = match push.ok().as_deref().and_then(parse) {
+            let RemoteUrl { url, over_ssh, .. } = match push.ok().as_deref().and_then(parse) {
                 Some(push) if push.url != address.url && self.resolve(&push).await? == repo => push,
                 _ => address,
             };
@@ -68,7 +68,7 @@ impl Checkout {
         Ok(self.remotes().await?.iter().any(|remote| folded(&remote.repo) == wanted))
     }
 
-    async fn resolve(&self, address: &Address) -> Result<RepoRef> {
+    async fn resolve(&self, address: &RemoteUrl) -> Result<RepoRef> {
         let mut repo = address.repo.clone();
         if address.over_ssh && repo.host != GITHUB_COM {
             repo.host = self.ssh_host(&repo.host).await?.unwrap_or(repo.host);
@@ -102,13 +102,13 @@ impl Checkout {
     }
 }
 
-struct Address {
+struct RemoteUrl {
     repo: RepoRef,
     url: String,
     over_ssh: bool,
 }
 
-fn parse(address: &str) -> Option<Address> {
+fn parse(address: &str) -> Option<RemoteUrl> {
     let (host, path, over_ssh) = if address.contains("://") {
         let url = Url::parse(address).ok()?;
         let (host, path) = (url.host_str()?.to_owned(), url.path().to_owned());
@@ -123,12 +123,12 @@ fn parse(address: &str) -> Option<Address> {
         (login.rsplit('@').next()?.to_owned(), path.to_owned(), true)
     };
     let path = path.trim_matches('/');
-    let (owner, name) = path.strip_suffix(".git").unwrap_or(path).split_once('/')?;
+    let (owner, name) = path.strip_suffix(".git").unwrap_or(path).rsplit_once('/')?;
     let plain = |part: &str| {
         !matches!(part, "" | "." | "..") && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
     };
-    let url = Source { url: address.to_owned(), token: None }.address();
-    (!host.is_empty() && plain(owner) && plain(name)).then(|| Address {
+    let url = Source::new(address).address();
+    (!host.is_empty() && owner.split('/').all(plain) && plain(name)).then(|| RemoteUrl {
         repo: RepoRef { host, owner: owner.to_owned(), name: name.to_owned() },
         url,
         over_ssh,

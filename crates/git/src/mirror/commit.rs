@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result, TreeIsh,
     proposal::{CommitSpec, NewCommit},
 };
 use git2::Signature;
@@ -12,7 +12,7 @@ use super::{Mirror, pin, pinned};
 use crate::{
     Checkout,
     layout::{DARN_EMAIL, DARN_NAME},
-    names::{key, object_id},
+    names::{commit_id, key, object_id},
     process::Call,
     trees::{self, GitContext},
 };
@@ -20,13 +20,19 @@ use crate::{
 impl Mirror {
     /// Commits `spec` with the identity and signing settings of `clone`, or else the user's global ones, and pins it
     /// at `refs/darn/NAME`. The same name and spec always give the same commit.
-    pub async fn commit(&self, name: &str, spec: &CommitSpec, clone: Option<&Path>) -> Result<String> {
+    pub async fn commit(&self, name: &str, spec: &CommitSpec, clone: Option<&Path>) -> Result<CommitId> {
         let new = NewCommit { tree: spec.tree.clone(), message: spec.message.clone(), merges: None, author: None };
         self.commit_on(name, &spec.parent, &new, clone).await
     }
 
     /// The same for a commit that may be a merge, or keep another author.
-    pub async fn commit_on(&self, name: &str, parent: &str, new: &NewCommit, clone: Option<&Path>) -> Result<String> {
+    pub async fn commit_on(
+        &self,
+        name: &str,
+        parent: &CommitId,
+        new: &NewCommit,
+        clone: Option<&Path>,
+    ) -> Result<CommitId> {
         let mut parts = vec![name, &new.tree, parent, &new.message];
         parts.extend(new.merges.as_deref());
         parts.extend(new.author.iter().flat_map(|author| [&*author.name, &author.email, &author.date]));
@@ -41,35 +47,36 @@ impl Mirror {
             let commit = pinned(repo, &record)?.unwrap_or(made);
             pin(repo, &record, commit)?;
             pin(repo, &name, commit)?;
-            Ok(commit.to_string())
+            Ok(commit_id(commit))
         })
         .await
     }
 
     /// An unsigned commit in Darn's name, for its own use. The same arguments always give the same commit.
-    pub async fn commit_tree(&self, tree: &str, parent: &str, message: &str) -> Result<String> {
-        let record = format!("made/{}", key(&[tree, parent, message])?);
-        let (tree, parent, message) = (object_id(tree)?, object_id(parent)?, message.replace('\0', ""));
+    pub async fn commit_tree(&self, tree: impl Into<TreeIsh>, parent: &CommitId, message: &str) -> Result<CommitId> {
+        let tree = tree.into();
+        let record = format!("made/{}", key(&[&tree, parent, message])?);
+        let (tree, parent, message) = (object_id(&tree)?, object_id(parent)?, message.replace('\0', ""));
         self.with(move |repo| {
             let _turn = crate::files::lock(&repo.path().join("darn-commit"))?;
             if let Some(earlier) = pinned(repo, &record)? {
-                return Ok(earlier.to_string());
+                return Ok(commit_id(earlier));
             }
             let (tree, parent) = (trees::tree(repo, tree)?, trees::commit(repo, parent)?);
             let darn = Signature::now(DARN_NAME, DARN_EMAIL).or_git()?;
             let commit = repo.commit(None, &darn, &darn, &message, &tree, &[&parent]).or_git()?;
-            pin(repo, &record, commit).map(|()| commit.to_string())
+            pin(repo, &record, commit).map(|()| commit_id(commit))
         })
         .await
     }
 
-    async fn write_commit(&self, parent: &str, spec: &NewCommit, clone: Option<&Path>) -> Result<String> {
+    async fn write_commit(&self, parent: &CommitId, spec: &NewCommit, clone: Option<&Path>) -> Result<CommitId> {
         if spec.message.contains('\0') {
             let hint = "Remove it from the message, then approve again.";
             return Err(Error::new(Code::BadMessage, "The commit message holds a NUL character.", hint));
         }
         let tree = self.tree_of(&spec.tree).await?;
-        let parents: Vec<_> = [parent].into_iter().chain(spec.merges.as_deref()).collect();
+        let parents: Vec<_> = [parent].into_iter().chain(spec.merges.as_ref()).collect();
         for parent in &parents {
             self.check_commit(parent).await?;
         }
@@ -108,13 +115,13 @@ impl Mirror {
             .args(parents.iter().flat_map(|parent| ["-p", parent]))
             .input(spec.message.as_str());
         if !sign {
-            return commit.text().await;
+            return commit.text().await.map(CommitId::new);
         }
         let output = commit.arg("-S").limit(self.git.signing_limit).output().await?;
         if !output.succeeded() {
             let hint = "Unlock your signing key (with `ssh-add`, or by signing something with gpg), then try again.";
             return Err(output.error(Code::Signing, hint));
         }
-        output.text()
+        output.text().map(CommitId::new)
     }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::Result;
+use darn_model::{Result, TreeId, TreeIsh, text::decode};
 
 use super::Mirror;
 use crate::{
-    names::{check_inside, display_path, is_inside, object_id, raw_path},
+    names::{check_inside, display_path, is_inside, raw_path, tree_id, tree_ish},
     trees::{self, EXECUTABLE, Entry, FILE, GitContext, SUBMODULE},
 };
 
@@ -19,14 +19,14 @@ pub enum Part {
 }
 
 impl Mirror {
-    pub async fn tree_of(&self, commit: &str) -> Result<String> {
-        let commit = object_id(commit)?;
-        self.with(move |repo| Ok(trees::tree(repo, commit)?.id().to_string())).await
+    pub async fn tree_of(&self, commit: impl Into<TreeIsh>) -> Result<TreeId> {
+        let commit = tree_ish(commit)?;
+        self.with(move |repo| Ok(tree_id(trees::tree(repo, commit)?.id()))).await
     }
 
     /// A file's bytes, or a symbolic link's target. A folder or submodule has none.
-    pub async fn read_file(&self, tree_or_commit: &str, path: &str) -> Result<Option<Vec<u8>>> {
-        let (id, path) = (object_id(tree_or_commit)?, raw_path(path));
+    pub async fn read_file(&self, tree: impl Into<TreeIsh>, path: &str) -> Result<Option<Vec<u8>>> {
+        let (id, path) = (tree_ish(tree)?, raw_path(path));
         self.with(move |repo| {
             let tree = trees::tree(repo, id)?;
             let entry = is_inside(&path).then(|| trees::entry(&tree, &path)).flatten();
@@ -37,8 +37,8 @@ impl Mirror {
     }
 
     /// Every file and symbolic link, in path order.
-    pub async fn list_files(&self, tree_or_commit: &str) -> Result<Vec<String>> {
-        let id = object_id(tree_or_commit)?;
+    pub async fn list_files(&self, tree: impl Into<TreeIsh>) -> Result<Vec<String>> {
+        let id = tree_ish(tree)?;
         self.with(move |repo| {
             let all = trees::difference(repo, None, &trees::tree(repo, id)?)?;
             let files = all.iter().filter(|(_, entry)| entry.is_some_and(|entry| entry.mode != SUBMODULE));
@@ -50,11 +50,11 @@ impl Mirror {
     /// The wanted files that are text of at most `most.0` bytes. Nothing if together they are over `most.1`.
     pub async fn read_texts(
         &self,
-        tree: &str,
+        tree: impl Into<TreeIsh>,
         wanted: fn(&str) -> bool,
         most: (usize, usize),
     ) -> Result<Option<BTreeMap<String, String>>> {
-        let id = object_id(tree)?;
+        let id = tree_ish(tree)?;
         self.with(move |repo| {
             let (objects, mut texts, mut total) = (repo.odb().or_git()?, BTreeMap::new(), 0);
             for (path, entry) in trees::difference(repo, None, &trees::tree(repo, id)?)? {
@@ -69,7 +69,7 @@ impl Mirror {
                     if total > most.1 {
                         return Ok(None);
                     }
-                    texts.insert(path, String::from_utf8_lossy(blob.content()).into_owned());
+                    texts.insert(path, decode(blob.content()).into_owned());
                 }
             }
             Ok(Some(texts))
@@ -78,8 +78,13 @@ impl Mirror {
     }
 
     /// The tree that is `base` with `parts` put in. A renamed file needs a part for each of its two paths.
-    pub async fn compose(&self, base: &str, green: &str, parts: Vec<(String, Part)>) -> Result<String> {
-        let (base, green) = (object_id(base)?, object_id(green)?);
+    pub async fn compose(
+        &self,
+        base: impl Into<TreeIsh>,
+        green: impl Into<TreeIsh>,
+        parts: Vec<(String, Part)>,
+    ) -> Result<TreeId> {
+        let (base, green) = (tree_ish(base)?, tree_ish(green)?);
         self.with(move |repo| {
             let (base, green) = (trees::tree(repo, base)?, trees::tree(repo, green)?);
             let mut edits = Vec::with_capacity(parts.len());
@@ -97,7 +102,7 @@ impl Mirror {
                 };
                 edits.push((path, entry));
             }
-            Ok(trees::edit(repo, &base, &edits)?.id().to_string())
+            Ok(tree_id(trees::edit(repo, &base, &edits)?.id()))
         })
         .await
     }

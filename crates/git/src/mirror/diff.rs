@@ -1,14 +1,14 @@
 //! What differs between two trees. No `.gitattributes` is read, so a change cannot hide itself.
 
 use darn_model::{
-    Code, Error, Result,
+    BlobId, Code, Error, Result, TreeIsh,
     diff::{FileChange, FileStatus},
 };
 use git2::{Delta, Diff, DiffDelta, DiffFile, DiffFindOptions, DiffOptions, Oid, Patch, Repository};
 
 use super::Mirror;
 use crate::{
-    names::{display_path, object_id, raw_path, readable},
+    names::{display_path, raw_path, readable, tree_ish},
     trees::{self, GitContext},
 };
 
@@ -18,9 +18,9 @@ pub const LARGEST_FILE_PATCH: usize = 1024 * 1024;
 const LARGEST_TEXT_FILE: i64 = 64 * 1024 * 1024;
 
 impl Mirror {
-    /// One entry per path, in path order. `old` and `new` are trees or commits, here and below.
-    pub async fn changes(&self, old: &str, new: &str) -> Result<Vec<FileChange>> {
-        let (old, new) = (object_id(old)?, object_id(new)?);
+    /// One entry per path, in path order.
+    pub async fn changes(&self, old: impl Into<TreeIsh>, new: impl Into<TreeIsh>) -> Result<Vec<FileChange>> {
+        let (old, new) = (tree_ish(old)?, tree_ish(new)?);
         self.with(move |repo| {
             let mut diff = compare(repo, old, new)?;
             find_renames(&mut diff)?;
@@ -47,8 +47,13 @@ impl Mirror {
 
     /// One changed file's patch, for display: bytes that are not UTF-8 are written `\xNN`, so that a damaged accent
     /// shows. Absent if it is longer than [`LARGEST_FILE_PATCH`].
-    pub async fn file_patch(&self, old: &str, new: &str, path: &str) -> Result<Option<String>> {
-        let (old, new, path) = (object_id(old)?, object_id(new)?, raw_path(path));
+    pub async fn file_patch(
+        &self,
+        old: impl Into<TreeIsh>,
+        new: impl Into<TreeIsh>,
+        path: &str,
+    ) -> Result<Option<String>> {
+        let (old, new, path) = (tree_ish(old)?, tree_ish(new)?, raw_path(path));
         self.with(move |repo| {
             let mut bytes = Vec::new();
             for mut patch in patches(repo, old, new, &path)? {
@@ -60,10 +65,10 @@ impl Mirror {
     }
 
     /// The whole change, binary files included. git itself writes it, since git is to apply it.
-    pub async fn patch(&self, old: &str, new: &str) -> Result<Vec<u8>> {
+    pub async fn patch(&self, old: impl Into<TreeIsh>, new: impl Into<TreeIsh>) -> Result<Vec<u8>> {
         let (old, new) = (self.tree_of(old).await?, self.tree_of(new).await?);
         let options = ["diff-tree", "-p", "-M", "--binary", "--full-index", "--no-ext-diff", "--no-textconv"];
-        self.call("write the patch").args(options).args([old, new]).bytes().await
+        self.call("write the patch").args(options).args([&*old, &*new]).bytes().await
     }
 }
 
@@ -118,6 +123,6 @@ fn change(diff: &Diff, at: usize) -> Result<FileChange> {
         binary: delta.flags().is_binary(),
         old_mode: mode(&old),
         new_mode: mode(&new),
-        blob: if status == FileStatus::Deleted { old.id() } else { new.id() }.to_string(),
+        blob: BlobId::new(if status == FileStatus::Deleted { old.id() } else { new.id() }.to_string()),
     })
 }

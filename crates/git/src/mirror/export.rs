@@ -10,7 +10,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, Result, error::IoContext};
 use git2::{Repository, Tree};
 
 use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
@@ -25,7 +25,7 @@ const MOST_LINKS: usize = 16;
 
 impl Mirror {
     /// Fetches a branch, a tag, a commit or else the default branch, without its history. Returns the commit.
-    pub async fn fetch_tip(&self, source: &Source, revision: Option<&str>) -> Result<String> {
+    pub async fn fetch_tip(&self, source: &Source, revision: Option<&str>) -> Result<CommitId> {
         let (name, address) = (revision.unwrap_or("HEAD"), source.address());
         if name != "HEAD" && !crate::valid_branch_name(name) {
             let hint = "Give a branch, a tag or a commit's whole id.";
@@ -35,17 +35,13 @@ impl Mirror {
         let call = call.args(FETCH).args(["--depth=1", "--no-tags", "--", &address, &format!("+{name}:refs/darn/tip")]);
         let output = call.limit(TRANSFER_LIMIT).output().await?;
         let tip = if output.succeeded() { self.pinned("tip").await? } else { None };
-        let id = object_id(&tip.ok_or_else(|| source::failure(&output))?)?;
-        self.with(move |repo| {
-            Ok(repo.find_object(id, None).and_then(|it| it.peel_to_commit()).or_git()?.id().to_string())
-        })
-        .await
+        tip.ok_or_else(|| source::failure(&output))
     }
 
     /// Writes `folders` of a commit, where it has them, into the empty folder `to`. An empty path is the whole tree.
     /// Links stay links, and one on the way to a folder brings along what it leads to. Past `most` bytes or files, it
     /// fails with `too_large` and writes nothing.
-    pub async fn export(&self, commit: &str, folders: &[&str], to: &Path, most: (u64, usize)) -> Result<()> {
+    pub async fn export(&self, commit: &CommitId, folders: &[&str], to: &Path, most: (u64, usize)) -> Result<()> {
         let (id, to) = (object_id(commit)?, to.to_owned());
         let wanted = folders.iter().filter_map(|folder| normal(Path::new(folder))).collect();
         self.with(move |repo| {

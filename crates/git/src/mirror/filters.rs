@@ -3,16 +3,16 @@
 //! A worktree holds files as commits store them, so a file that an agent writes has met no filter. Only the user's
 //! clone can choose the program that runs: a tree's attributes can demand a filter, and start none.
 
-use std::fs;
+use std::{collections::HashSet, fs};
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{CommitId, Result, TreeId, TreeIsh, error::IoContext};
 use git2::Oid;
 
 use super::{Mirror, pin, pinned};
 use crate::{
     Checkout,
     lfs::Pointer,
-    names::{display_path, join_list, key, object_id},
+    names::{display_path, join_list, key, object_id, tree_id, tree_ish},
     process::Call,
     trees::{self, Entry, GitContext},
 };
@@ -20,13 +20,15 @@ use crate::{
 const READ_ATTRIBUTES: &str = "find the files that have a git filter";
 /// Darn makes LFS pointers itself, where the tree's own attributes ask for them.
 const LFS: &str = "lfs";
+/// How much of a file is read to tell whether it is an edit of another.
+const COMPARED_BYTES: usize = 64 * 1024;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filtered {
     /// The changed files that are not as their filter makes them.
     pub files: Vec<FilteredFile>,
     /// The tree with the filters' output, for each of those files that has no `obstacle`.
-    pub tree: String,
+    pub tree: TreeId,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,19 +54,23 @@ impl Mirror {
     /// the same filter stays as it is, and so does what a filter has made before.
     pub async fn apply_filters(
         &self,
-        from: &str,
-        tree: &str,
-        published: &[&str],
+        from: impl Into<TreeIsh>,
+        tree: impl Into<TreeIsh>,
+        published: &[&CommitId],
         clone: Option<&Checkout>,
     ) -> Result<Filtered> {
-        let (from, tree) = (object_id(from)?, object_id(tree)?);
+        let (from, tree) = (tree_ish(from)?, tree_ish(tree)?);
         let mut candidates = self.under_filters(from, tree, clone).await?;
-        for known in published.iter().map(|id| object_id(id)).chain([Ok(from)]) {
-            self.drop_stored(&mut candidates, known?, clone).await?;
+        let mut stored = Vec::new();
+        if !candidates.is_empty() {
+            for known in published.iter().map(|id| object_id(id)).chain([Ok(from)]) {
+                stored.extend(self.filtered_blobs(known?, clone).await?);
+            }
         }
+        candidates.retain(|file| !stored.contains(&(file.new.id, file.filter.clone())));
         let (mut files, mut edits) = (Vec::new(), Vec::new());
         for file in candidates {
-            let obstacle = match self.clean(&file, clone).await? {
+            let obstacle = match self.clean(&file, &stored, clone).await? {
                 Ok(id) if id == file.new.id => continue,
                 Ok(id) => {
                     edits.push((file.path.clone(), Some(Entry { id, ..file.new })));
@@ -75,7 +81,7 @@ impl Mirror {
             files.push(FilteredFile { path: display_path(&file.path), filter: file.filter, obstacle });
         }
         let tree = self.with(move |repo| Ok(trees::edit(repo, &trees::tree(repo, tree)?, &edits)?.id())).await?;
-        Ok(Filtered { files, tree: tree.to_string() })
+        Ok(Filtered { files, tree: tree_id(tree) })
     }
 
     /// Remembers that git itself, in the clone, has passed these files of `tree` through any of `drivers`.
@@ -139,19 +145,33 @@ impl Mirror {
         .await
     }
 
-    /// Takes out of `candidates` those whose content `tree` stores under the same filter, such as a moved file.
-    async fn drop_stored(&self, candidates: &mut Vec<Candidate>, tree: Oid, clone: Option<&Checkout>) -> Result<()> {
-        if candidates.is_empty() {
-            return Ok(());
-        }
+    /// Each blob that `tree` stores under a filter, with that filter.
+    async fn filtered_blobs(&self, tree: Oid, clone: Option<&Checkout>) -> Result<Vec<(Oid, String)>> {
         let all = self.with(move |repo| trees::difference(repo, None, &trees::tree(repo, tree)?)).await?;
-        let all = all.into_iter().filter_map(|(path, entry)| Some((path, entry?.id)));
-        let (paths, blobs): (Vec<_>, Vec<_>) =
-            all.filter(|(_, blob)| candidates.iter().any(|file| file.new.id == *blob)).unzip();
-        for (blob, filter) in blobs.into_iter().zip(self.filters_in(tree, clone, &paths).await?) {
-            candidates.retain(|file| file.new.id != blob || Some(&file.filter) != filter.as_ref());
-        }
-        Ok(())
+        let files = all.into_iter().filter_map(|(path, entry)| Some((path, entry.filter(Entry::is_file)?.id)));
+        let (paths, blobs): (Vec<_>, Vec<_>) = files.unzip();
+        let filters = self.filters_in(tree, clone, &paths).await?;
+        Ok(blobs.into_iter().zip(filters).filter_map(|(blob, filter)| Some((blob, filter?))).collect())
+    }
+
+    /// The outputs of the file's filter that it may be an edit of, among `stored` and those that Darn has made.
+    async fn similar_outputs(&self, file: &Candidate, stored: &[(Oid, String)]) -> Result<Vec<Oid>> {
+        let (new, filter) = (file.new.id, file.filter.clone());
+        let mut outputs: Vec<_> = stored.iter().filter(|(_, name)| *name == filter).map(|&(blob, _)| blob).collect();
+        self.with(move |repo| {
+            let pins = repo.references_glob("refs/darn/filtered/*").or_git()?;
+            for blob in pins.flatten().filter_map(|pin| pin.target()) {
+                outputs.extend(pinned(repo, &output_pin(&filter, blob)?)?);
+            }
+            let new = repo.find_blob(new).or_git()?;
+            outputs.retain(|&blob| repo.find_blob(blob).is_ok_and(|it| is_edit_of(new.content(), it.content(), b"")));
+            Ok(outputs)
+        })
+        .await
+    }
+
+    async fn blob(&self, id: Oid) -> Result<Vec<u8>> {
+        self.with(move |repo| Ok(repo.find_blob(id).or_git()?.content().to_vec())).await
     }
 
     /// Each path's filter, by the attributes of `tree`, the user, the machine and the clone's `info/attributes`.
@@ -176,7 +196,12 @@ impl Mirror {
     }
 
     /// The blob that the filter makes of the file. The inner error says why there is none.
-    async fn clean(&self, file: &Candidate, clone: Option<&Checkout>) -> Result<Result<Oid, String>> {
+    async fn clean(
+        &self,
+        file: &Candidate,
+        stored: &[(Oid, String)],
+        clone: Option<&Checkout>,
+    ) -> Result<Result<Oid, String>> {
         let stop = |why: &str| Ok(Err(why.to_owned()));
         if file.filter == LFS {
             return stop("Darn stores a file with LFS only where the repository's own `.gitattributes` says so.");
@@ -202,15 +227,24 @@ impl Mirror {
             Ok(cleaned) => cleaned,
             Err(error) => return stop(&error.message),
         };
-        // Filtering an edit of ciphertext would encrypt it twice, and lose what the file held.
-        if let Some(old) = file.old.filter(|_| cleaned != file.new.id)
-            && run(old.id).await.ok() != Some(old.id)
-        {
-            let smudge = in_clone().args(["cat-file", "--filters", "--path"]).arg(path).arg(old.id.to_string());
-            let readable = smudge.bytes().await.ok();
-            let stored = self.with(move |repo| Ok(repo.find_blob(old.id).or_git()?.content().to_vec())).await?;
-            if readable != Some(stored) {
+        // Filtering an edit of ciphertext would encrypt it twice, and lose what the file held. The ciphertext is the
+        // file's old content, that of a file that was moved or copied, or what Darn made of a new file earlier.
+        let old = file.old.map(|old| old.id);
+        for output in old.into_iter().chain(self.similar_outputs(file, stored).await?) {
+            if cleaned == file.new.id || run(output).await.ok() == Some(output) {
+                continue;
+            }
+            let smudge = in_clone().args(["cat-file", "--filters", "--path"]).arg(path).arg(output.to_string());
+            let readable = smudge.bytes().await.unwrap_or_default();
+            let content = self.blob(output).await?;
+            if Some(output) == old && readable != content {
                 return stop("The worktree had only the file's stored form, so make this edit in your clone.");
+            }
+            if is_edit_of(&self.blob(file.new.id).await?, &content, &readable) {
+                return stop(
+                    "It is an edit of what the filter has already made, so it would be filtered twice. Write the \
+                     whole file again in its readable form.",
+                );
             }
         }
         let name = output_pin(&file.filter, cleaned)?;
@@ -245,6 +279,21 @@ async fn filters(check_attr: Call, paths: &[Vec<u8>]) -> Result<Vec<Option<Strin
         name => Some(String::from_utf8_lossy(name).into_owned()),
     };
     Ok(values.map(name).collect())
+}
+
+/// Whether `new` was made from `output`, which is a filter's form of `readable`: it starts with `output`, or the two
+/// share a quarter of the smaller one. What the filter left readable does not count, since plain text shares it too.
+fn is_edit_of(new: &[u8], output: &[u8], readable: &[u8]) -> bool {
+    let is_appended = new.starts_with(output) && !readable.starts_with(output);
+    let (new, output) = (runs(new), &runs(output) - &runs(readable));
+    let shared = new.intersection(&output).count();
+    is_appended || (shared > 0 && 4 * shared >= new.len().min(output.len()))
+}
+
+/// Every run of eight visible ASCII characters. Other bytes are skipped, since an editor may re-encode them.
+fn runs(content: &[u8]) -> HashSet<[u8; 8]> {
+    let visible: Vec<_> = content.iter().copied().filter(u8::is_ascii_graphic).take(COMPARED_BYTES).collect();
+    visible.array_windows().copied().collect()
 }
 
 /// The ref that marks a blob as the output of a filter. Many filters change their own output again.

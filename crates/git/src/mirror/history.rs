@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Code, Millis, Result};
+use darn_model::{Code, CommitId, IssueId, Millis, Result};
 
 use super::Mirror;
 use crate::{
@@ -15,7 +15,7 @@ const CHURN_COMMITS: &str = "--max-count=300";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CommitInfo {
-    pub id: String,
+    pub id: CommitId,
     pub subject: String,
     /// All of it, the subject included.
     pub message: String,
@@ -26,8 +26,7 @@ pub struct CommitInfo {
 }
 
 impl Mirror {
-    /// False too for text that is no object id.
-    pub async fn has_commit(&self, id: &str) -> Result<bool> {
+    pub async fn has_commit(&self, id: &CommitId) -> Result<bool> {
         match self.check_commit(id).await {
             Err(error) if error.is(Code::UnknownObject) => Ok(false),
             other => other.map(|()| true),
@@ -35,31 +34,37 @@ impl Mirror {
     }
 
     /// Absent if the two share no history, as far as the mirror has it.
-    pub async fn merge_base(&self, one: &str, other: &str) -> Result<Option<String>> {
+    pub async fn merge_base(&self, one: &CommitId, other: &CommitId) -> Result<Option<CommitId>> {
         self.check_commit(one).await?;
         self.check_commit(other).await?;
-        self.call("find the merge base").args(["merge-base", one, other]).optional_text().await
+        Ok(self.call("find the merge base").args(["merge-base", one, other]).optional_text().await?.map(CommitId::new))
     }
 
     /// The commits that `to` has and `from` lacks, newest first.
-    pub async fn log(&self, from: Option<&str>, to: &str, limit: usize) -> Result<Vec<CommitInfo>> {
+    pub async fn log(&self, from: Option<&CommitId>, to: &CommitId, limit: usize) -> Result<Vec<CommitInfo>> {
         if let Some(from) = from {
             self.check_commit(from).await?;
         }
         self.list_commits(to, limit, from.map(|from| format!("^{from}")).as_slice()).await
     }
 
-    /// The newest 50 commits in the history of `commit` that say `#NUMBER` or `GH-NUMBER`, or close an issue of that
-    /// number by its URL. `other/repo#NUMBER` does not count.
-    pub async fn commits_mentioning(&self, commit: &str, number: u64) -> Result<Vec<CommitInfo>> {
+    /// The newest 50 commits in the history of `commit` that name an issue: by its key, as `#NUMBER` or `GH-NUMBER`, or
+    /// by its URL after a closing keyword. `other/repo#NUMBER` does not count.
+    pub async fn commits_mentioning(&self, commit: &CommitId, issue: &IssueId) -> Result<Vec<CommitInfo>> {
         let named = "(^|[^[:alnum:]&/_])(#|GH-)";
         let closed = "(close[sd]?|fix(e[sd])?|resolve[sd]?):? +https?://[^ ]+/issues/";
-        let grep = format!("--grep=({named}|{closed}){number}([^[:alnum:]_]|$)");
+        let mention = match issue {
+            IssueId::Number(number) => format!("({named}|{closed}){number}"),
+            IssueId::Key(key) => {
+                format!("(^|[^[:alnum:]_]){}", key.replace(|c: char| !c.is_alphanumeric(), "[[:punct:]]"))
+            }
+        };
+        let grep = format!("--grep={mention}([^[:alnum:]_]|$)");
         self.list_commits(commit, MOST_MENTIONS, &["-E".to_owned(), "-i".to_owned(), grep]).await
     }
 
     /// How many of the last 300 commits changed each file that `commit` still has, most changed first.
-    pub async fn churn(&self, commit: &str) -> Result<Vec<(String, u32)>> {
+    pub async fn churn(&self, commit: &CommitId) -> Result<Vec<(String, u32)>> {
         self.check_commit(commit).await?;
         let log = ["log", CHURN_COMMITS, "--no-merges", "--no-renames", "--name-only", "-z", "--format=", commit, "--"];
         let (paths, commit) = (self.call("read the history").args(log).bytes().await?, object_id(commit)?);
@@ -76,15 +81,15 @@ impl Mirror {
         .await
     }
 
-    async fn list_commits(&self, tip: &str, limit: usize, filter: &[String]) -> Result<Vec<CommitInfo>> {
+    async fn list_commits(&self, tip: &CommitId, limit: usize, filter: &[String]) -> Result<Vec<CommitInfo>> {
         self.check_commit(tip).await?;
         // git reads the count as a C int.
         let count = format!("--max-count={}", i32::try_from(limit).unwrap_or(i32::MAX));
         let log = ["log", "-z", "--date-order", "--encoding=UTF-8", "--format=%H%x00%s%x00%an%x00%ct%x00%B", &count];
-        let text = self.call("read the history").args(log).args(filter).args([tip, "--"]).text().await?;
+        let text = self.call("read the history").args(log).args(filter).args([&**tip, "--"]).text().await?;
         let fields: Vec<_> = text.split('\0').collect();
         let commits = fields.as_chunks().0.iter().map(|&[id, subject, author, seconds, message]| CommitInfo {
-            id: id.to_owned(),
+            id: CommitId::new(id),
             subject: subject.to_owned(),
             message: message.trim_end().to_owned(),
             author: author.to_owned(),

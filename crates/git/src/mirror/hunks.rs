@@ -1,11 +1,11 @@
 //! Lists a file's hunks, and takes one back.
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, Error, Result, TreeId, TreeIsh};
 use git2::{DiffHunk, Patch, Repository, Tree};
 
 use super::{Mirror, diff::patches};
 use crate::{
-    names::{display_path, object_id, raw_path},
+    names::{display_path, raw_path, tree_id, tree_ish},
     trees::{self, Edit, Entry, GitContext},
 };
 
@@ -22,8 +22,8 @@ pub struct Hunk {
 
 impl Mirror {
     /// The hunks that [`Self::file_patch`] shows, in its order. A binary file has none.
-    pub async fn hunks(&self, old: &str, new: &str, path: &str) -> Result<Vec<Hunk>> {
-        let (old, new, path) = (object_id(old)?, object_id(new)?, raw_path(path));
+    pub async fn hunks(&self, old: impl Into<TreeIsh>, new: impl Into<TreeIsh>, path: &str) -> Result<Vec<Hunk>> {
+        let (old, new, path) = (tree_ish(old)?, tree_ish(new)?, raw_path(path));
         self.with(move |repo| {
             let patches = patches(repo, old, new, &path)?;
             patches.iter().flat_map(|patch| (0..patch.num_hunks()).map(move |at| describe(patch, at))).collect()
@@ -33,8 +33,14 @@ impl Mirror {
 
     /// The tree `new` without the change to `path`, or without one of its [`Self::hunks`], counted from 0. Taking
     /// back a whole file undoes its renaming and its mode too. Fails with `not_changed` or `cannot_revert`.
-    pub async fn revert(&self, old: &str, new: &str, path: &str, hunk: Option<usize>) -> Result<String> {
-        let (old, new, path) = (object_id(old)?, object_id(new)?, raw_path(path));
+    pub async fn revert(
+        &self,
+        old: impl Into<TreeIsh>,
+        new: impl Into<TreeIsh>,
+        path: &str,
+        hunk: Option<usize>,
+    ) -> Result<TreeId> {
+        let (old, new, path) = (tree_ish(old)?, tree_ish(new)?, raw_path(path));
         self.with(move |repo| {
             let patches = patches(repo, old, new, &path)?;
             let (old, new) = (trees::tree(repo, old)?, trees::tree(repo, new)?);
@@ -103,11 +109,11 @@ fn cut(text: &[u8], start: u32, lines: u32) -> (&[u8], &[u8], &[u8]) {
 }
 
 /// Refuses to bring a file back over a new folder of its name, or the reverse, which would drop other changes.
-fn apply_alone(repo: &Repository, new: &Tree, edits: &[Edit], path: &[u8]) -> Result<String> {
+fn apply_alone(repo: &Repository, new: &Tree, edits: &[Edit], path: &[u8]) -> Result<TreeId> {
     let tree = trees::edit(repo, new, edits)?;
     let touched = trees::difference(repo, Some(new), &tree)?;
     let Some((other, _)) = touched.iter().find(|(other, _)| edits.iter().all(|(edited, _)| edited != other)) else {
-        return Ok(tree.id().to_string());
+        return Ok(tree_id(tree.id()));
     };
     let (path, other) = (display_path(path), display_path(other));
     let message = format!("The change to {path} cannot be taken back while {other} is in its way.");

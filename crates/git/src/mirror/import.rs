@@ -1,6 +1,6 @@
 //! Copies commits and uncommitted edits out of the user's clone.
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, CommitId, Error, Result, TreeId};
 
 use super::{Mirror, filters};
 use crate::{
@@ -16,12 +16,12 @@ const UNTRACKED: [u8; 2] = *b"??";
 
 impl Mirror {
     /// Copies the commit that `checkout` is at, with its history, and returns it.
-    pub async fn import_head(&self, checkout: &Checkout) -> Result<String> {
+    pub async fn import_head(&self, checkout: &Checkout) -> Result<CommitId> {
         self.import_commit(checkout, checkout.head().await?.commit).await
     }
 
     /// Copies the commit that `rev` names in `checkout`. `rev` may be any text; fails with `bad_revision`.
-    pub async fn import_rev(&self, checkout: &Checkout, rev: &str) -> Result<String> {
+    pub async fn import_rev(&self, checkout: &Checkout, rev: &str) -> Result<CommitId> {
         let bad = || {
             let message = format!("{rev:?} does not name a commit in {}.", checkout.root().display());
             Error::new(Code::BadRevision, message, "Give one branch, tag or commit id. Run `git fetch` if it is new.")
@@ -37,7 +37,7 @@ impl Mirror {
         self.import_commit(checkout, commit).await
     }
 
-    async fn import_commit(&self, checkout: &Checkout, commit: String) -> Result<String> {
+    async fn import_commit(&self, checkout: &Checkout, commit: CommitId) -> Result<CommitId> {
         let refspec = format!("+{commit}:refs/darn/fetched/{commit}");
         let fetch =
             |options: &[&str]| self.fetch_from_clone().args(options).arg("--").arg(checkout.root()).arg(&refspec);
@@ -60,13 +60,13 @@ impl Mirror {
         ))
     }
 
-    /// A commit on top of HEAD with what `git add -A` would stage, but for editors' litter, or HEAD itself if that is
+    /// A commit on top of HEAD with what `git add -A` would stage, but for editors' scratch files, or HEAD itself if that is
     /// nothing. The user's own line-ending settings and filters apply, and all that git writes goes to the mirror.
-    pub async fn import_dirty(&self, checkout: &Checkout) -> Result<String> {
+    pub async fn import_dirty(&self, checkout: &Checkout) -> Result<CommitId> {
         let head = self.import_head(checkout).await?;
         let in_clone = || checkout.call(PURPOSE).config(&self.lfs_store().setting()).config("core.safecrlf=false");
         let status = ["status", "--porcelain=v2", "-z", "-uall", "--no-renames", "--ignore-submodules=dirty"];
-        let status = self.without_litter(&head, split_list(&in_clone().args(status).bytes().await?)).await?;
+        let status = self.without_editor_files(&head, split_list(&in_clone().args(status).bytes().await?)).await?;
         let changes: Vec<_> = status.iter().filter_map(|line| Change::parse(line)).collect();
         if changes.is_empty() {
             return Ok(head);
@@ -107,7 +107,7 @@ impl Mirror {
         for (list, options) in steps.iter().filter(|(list, _)| !list.is_empty()) {
             apart().args(["update-index", "-z", "--replace"]).args(options).input(join_list(list)).bytes().await?;
         }
-        let tree = apart().arg("write-tree").text().await?;
+        let tree = TreeId::new(apart().arg("write-tree").text().await?);
         if tree == self.tree_of(&head).await? {
             return Ok(head);
         }
@@ -116,15 +116,15 @@ impl Mirror {
     }
 
     /// The records of `git status`, less those of new files that an editor has left.
-    async fn without_litter(&self, head: &str, mut status: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
+    async fn without_editor_files(&self, head: &CommitId, mut status: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
         let head = object_id(head)?;
         self.with(move |repo| {
             let head = trees::tree(repo, head)?;
-            let is_litter = |Change { path, state, .. }: Change| {
+            let is_editor_file = |Change { path, state, .. }: Change| {
                 let is_settings = state == UNTRACKED && editors::settings(&head, path).is_some();
                 trees::entry(&head, path).is_none() && (is_settings || editors::is_scratch(&head, path))
             };
-            status.retain(|line| !Change::parse(line).is_some_and(is_litter));
+            status.retain(|line| !Change::parse(line).is_some_and(is_editor_file));
             Ok(status)
         })
         .await

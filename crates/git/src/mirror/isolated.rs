@@ -8,7 +8,7 @@ use darn_model::{
 };
 
 use super::{Mirror, Source, TRANSFER_LIMIT};
-use crate::process::{Call, Output};
+use crate::process::{Call, Finished};
 
 /// git may neither read a local path nor run a helper for such a URL.
 const PROTOCOLS: &str = "https:http:ssh:git";
@@ -41,7 +41,7 @@ impl Mirror {
         git_dir: &Path,
         purpose: &str,
         args: &[&str],
-    ) -> Result<Output> {
+    ) -> Result<Finished> {
         let mut env = vec![
             ("GIT_DIR", git_dir.to_string_lossy().into_owned()),
             ("GIT_OBJECT_DIRECTORY", self.dir.join("objects").to_string_lossy().into_owned()),

@@ -2,15 +2,15 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, CommitId, Error, Result, TreeIsh};
 use git2::Oid;
 
-use super::{Mirror, Place, Source, Strangers, source};
+use super::{Mirror, RepoAddress, Source, Strangers, source};
 use crate::{
     Checkout,
     lfs::{Pointer, Store},
-    names::object_id,
-    process::Output,
+    names::{object_id, tree_id, tree_ish},
+    process::Finished,
     trees::{self, GitContext},
 };
 
@@ -19,8 +19,8 @@ const BATCH: usize = 500;
 
 impl Mirror {
     /// The file that holds the content behind `path`, if that is an LFS pointer and the mirror has its content.
-    pub async fn lfs_content(&self, tree_or_commit: &str, path: &str) -> Result<Option<PathBuf>> {
-        let pointer = self.read_file(tree_or_commit, path).await?.and_then(|bytes| Pointer::parse(&bytes));
+    pub async fn lfs_content(&self, tree: impl Into<TreeIsh>, path: &str) -> Result<Option<PathBuf>> {
+        let pointer = self.read_file(tree, path).await?.and_then(|bytes| Pointer::parse(&bytes));
         let store = self.lfs_store();
         Ok(pointer.filter(|pointer| store.has(pointer)).map(|pointer| store.path(&pointer)))
     }
@@ -29,8 +29,8 @@ impl Mirror {
         Store(self.dir.join("lfs"))
     }
 
-    pub(crate) async fn uses_lfs(&self, tree_or_commit: &str) -> Result<bool> {
-        let id = object_id(tree_or_commit)?;
+    pub(crate) async fn uses_lfs(&self, tree: impl Into<TreeIsh>) -> Result<bool> {
+        let id = tree_ish(tree)?;
         self.with(move |repo| {
             let mut folders = vec![trees::tree(repo, id)?];
             while let Some(folder) = folders.pop() {
@@ -50,7 +50,7 @@ impl Mirror {
 
     /// The pointers in `tree` that its attributes give to LFS. Any other is just a file that looks like one.
     pub(crate) async fn pointers(&self, tree: Oid) -> Result<Vec<(Vec<u8>, Pointer)>> {
-        if !self.uses_lfs(&tree.to_string()).await? {
+        if !self.uses_lfs(&tree_id(tree)).await? {
             return Ok(Vec::new());
         }
         let all = self.with(move |repo| trees::difference(repo, None, &trees::tree(repo, tree)?)).await?;
@@ -68,7 +68,7 @@ impl Mirror {
     }
 
     /// The stored content that the history of `commit` adds to that of `known`, and of all fetched from a server.
-    pub(crate) async fn new_pointers(&self, commit: &str, known: Vec<String>) -> Result<Vec<Pointer>> {
+    pub(crate) async fn new_pointers(&self, commit: &CommitId, known: Vec<CommitId>) -> Result<Vec<Pointer>> {
         let (commit, store) = (object_id(commit)?, self.lfs_store());
         self.with(move |repo| {
             let mut known: Vec<_> = known.iter().filter_map(|id| object_id(id).ok()).collect();
@@ -102,7 +102,7 @@ impl Mirror {
     pub(crate) async fn download_lfs(
         &self,
         source: &Source,
-        commit: &str,
+        commit: &CommitId,
         strangers: Option<Strangers<'_>>,
     ) -> Result<()> {
         let excluded = format!("--exclude={}", self.lfs_setting(commit, "lfs.fetchExclude").await?.unwrap_or_default());
@@ -112,7 +112,7 @@ impl Mirror {
     }
 
     /// Goes before a push, since a server may refuse a pointer whose content it lacks.
-    pub(super) async fn upload_lfs(&self, source: &Source, commit: &str) -> Result<()> {
+    pub(super) async fn upload_lfs(&self, source: &Source, commit: &CommitId) -> Result<()> {
         if !self.uses_lfs(commit).await? {
             return Ok(());
         }
@@ -141,9 +141,9 @@ impl Mirror {
     }
 
     /// The server that `.lfsconfig` names, under the rule for submodules.
-    async fn lfs_url(&self, source: &Source, commit: &str) -> Result<Option<Source>> {
+    async fn lfs_url(&self, source: &Source, commit: &CommitId) -> Result<Option<Source>> {
         let Some(url) = self.lfs_setting(commit, "lfs.url").await? else { return Ok(None) };
-        let known = self.lfs_server.as_deref().and_then(Place::of).filter(|_| !source.is_anonymous());
+        let known = self.lfs_server.as_deref().and_then(RepoAddress::of).filter(|_| !source.is_anonymous());
         let ways = source.related(&url, |place| known.as_ref().is_some_and(|known| known.is(place))).await?;
         Ok(ways.into_iter().next())
     }
@@ -156,7 +156,7 @@ impl Mirror {
         strangers: Option<Strangers<'_>>,
         purpose: &str,
         args: &[&str],
-    ) -> Result<Output> {
+    ) -> Result<Finished> {
         let mut settings = vec![
             self.lfs_store().setting(),
             "lfs.locksverify=false".to_owned(),
@@ -179,7 +179,7 @@ impl Mirror {
         Ok(output)
     }
 
-    async fn lfs_setting(&self, commit: &str, key: &str) -> Result<Option<String>> {
+    async fn lfs_setting(&self, commit: &CommitId, key: &str) -> Result<Option<String>> {
         let settings = self.settings_in(commit, ".lfsconfig").await?;
         Ok(settings.into_iter().rev().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value))
     }

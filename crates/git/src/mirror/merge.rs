@@ -2,19 +2,19 @@
 
 use std::fs;
 
-use darn_model::{Code, Result, error::IoContext};
+use darn_model::{Code, Result, TreeId, TreeIsh, error::IoContext};
 use git2::{Signature, Time};
 
 use super::Mirror;
 use crate::{
     layout::{DARN_EMAIL, DARN_NAME},
-    names::{display_path, object_id, split_list},
+    names::{display_path, object_id, split_list, tree_id, tree_ish},
     trees::{self, GitContext},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Merged {
-    pub tree: String,
+    pub tree: TreeId,
     /// A text file here holds markers labelled `ours` and `theirs`. A binary one is ours, a deleted one is the side
     /// that changed it, and one in a folder's way is renamed `NAME~ours` or `NAME~theirs`.
     pub conflicts: Vec<String>,
@@ -22,8 +22,13 @@ pub struct Merged {
 
 impl Mirror {
     /// A three-way merge of trees or commits, which follows renames. It needs git 2.38.
-    pub async fn merge_trees(&self, base: &str, ours: &str, theirs: &str) -> Result<Merged> {
-        let (base, sides) = (object_id(base)?, [("ours", object_id(ours)?), ("theirs", object_id(theirs)?)]);
+    pub async fn merge_trees(
+        &self,
+        base: impl Into<TreeIsh>,
+        ours: impl Into<TreeIsh>,
+        theirs: impl Into<TreeIsh>,
+    ) -> Result<Merged> {
+        let (base, sides) = (tree_ish(base)?, [("ours", tree_ish(ours)?), ("theirs", tree_ish(theirs)?)]);
         let scratch = self.scratch()?;
         let heads = scratch.path().join("refs/heads");
         // git merges commits, and labels conflicts with their branches.
@@ -50,7 +55,7 @@ impl Mirror {
         };
         let listed = split_list(&output.bytes()?);
         let (tree, conflicts) = listed.split_first().ok_or(failure)?;
-        let tree = object_id(&String::from_utf8_lossy(tree))?.to_string();
+        let tree = tree_id(object_id(&String::from_utf8_lossy(tree))?);
         Ok(Merged { tree, conflicts: conflicts.iter().map(|path| display_path(path)).collect() })
     }
 }

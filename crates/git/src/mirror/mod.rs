@@ -6,7 +6,6 @@ mod content;
 mod diff;
 mod export;
 mod filters;
-mod held;
 mod history;
 mod hunks;
 mod import;
@@ -26,7 +25,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{CommitId, Error, Result, error::IoContext};
 use git2::{ErrorCode, Oid, Reference, Repository};
 use tempfile::TempDir;
 
@@ -37,14 +36,14 @@ pub use self::{
     history::CommitInfo,
     hunks::Hunk,
     merge::Merged,
-    source::Source,
+    source::{Auth, Source},
 };
-pub(crate) use self::{isolated::Strangers, related::Place, transfer::TRANSFER_LIMIT};
+pub(crate) use self::{isolated::Strangers, related::RepoAddress, transfer::TRANSFER_LIMIT};
 use crate::{
     Checkout, Git,
     files::{self, blocking},
     layout,
-    names::object_id,
+    names::{commit_id, object_id},
     process::{Call, temp_error},
     trees::{self, GitContext},
 };
@@ -83,18 +82,22 @@ impl Mirror {
     }
 
     /// Points `refs/darn/NAME` at `commit`.
-    pub async fn pin(&self, name: &str, commit: &str) -> Result<()> {
+    pub async fn pin(&self, name: &str, commit: &CommitId) -> Result<()> {
         let (name, commit) = (name.to_owned(), object_id(commit)?);
         self.with(move |repo| pin(repo, &name, trees::commit(repo, commit)?.id())).await
     }
 
-    /// What `refs/darn/NAME` points at.
-    pub async fn pinned(&self, name: &str) -> Result<Option<String>> {
+    /// The commit that `refs/darn/NAME` leads to, directly or through a tag.
+    pub async fn pinned(&self, name: &str) -> Result<Option<CommitId>> {
         let name = name.to_owned();
-        self.with(move |repo| Ok(pinned(repo, &name)?.map(|id| id.to_string()))).await
+        self.with(move |repo| {
+            let Some(id) = pinned(repo, &name)? else { return Ok(None) };
+            Ok(Some(commit_id(repo.find_object(id, None).and_then(|it| it.peel_to_commit()).or_git()?.id())))
+        })
+        .await
     }
 
-    pub(crate) async fn check_commit(&self, commit: &str) -> Result<()> {
+    pub(crate) async fn check_commit(&self, commit: &CommitId) -> Result<()> {
         let commit = object_id(commit)?;
         self.with(move |repo| trees::commit(repo, commit).map(drop)).await
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, CommitId, Error, Result};
 
 use super::{Mirror, Source, Strangers, source, transfer::FETCH};
 
@@ -10,7 +10,7 @@ pub(super) const INIT: &str = "Run `git submodule update --init --recursive` in 
 
 impl Mirror {
     /// The keys and values of a file in git's settings format. One that is absent or malformed has none.
-    pub(crate) async fn settings_in(&self, commit: &str, file: &str) -> Result<Vec<(String, String)>> {
+    pub(crate) async fn settings_in(&self, commit: &CommitId, file: &str) -> Result<Vec<(String, String)>> {
         let list = ["config", "--no-includes", "-z", "--list", "--blob", &format!("{commit}:{file}")];
         let output = self.call(&format!("read {file}")).args(list).output().await?;
         let text = if output.succeeded() { output.text()? } else { String::new() };
@@ -22,7 +22,7 @@ impl Mirror {
     /// nothing for someone who does not know its commits. Its tags would pass for the project's own, and stay behind.
     pub(crate) async fn fetch_module(
         &self,
-        commit: &str,
+        commit: &CommitId,
         git_dirs: &[PathBuf],
         sources: &Result<Vec<Source>>,
         strangers: Option<Strangers<'_>>,

@@ -2,20 +2,19 @@
 
 use std::path::Path;
 
-use darn_model::{Code, address::is_local_address};
-use darn_model::{Error, Result};
+use darn_model::{Code, Error, Result, address::is_local_address};
 use url::Url;
 
-use super::Source;
+use super::{Auth, Source};
 use crate::files::blocking;
 
 /// A repository on the network, however its URL is spelled.
-pub(crate) struct Place {
+pub(crate) struct RepoAddress {
     host: String,
     path: String,
 }
 
-impl Place {
+impl RepoAddress {
     /// Of an HTTP, SSH or git URL, or of `user@host:path`.
     pub fn of(address: &str) -> Option<Self> {
         if address.starts_with('-') || address.contains(char::is_control) {
@@ -59,12 +58,13 @@ impl Place {
 
 impl Source {
     pub(crate) fn is_anonymous(&self) -> bool {
-        self.token.as_deref() == Some("")
+        self.auth == Auth::Anonymous
     }
 
     /// Whether nothing but a repository's files vouches for it, and it is on another host than `home`.
     pub(crate) fn is_stranger_to(&self, home: Option<&Self>) -> bool {
-        self.is_anonymous() && !Place::of(&self.url).zip(home).is_some_and(|(place, home)| place.shares_host(home))
+        self.is_anonymous()
+            && !RepoAddress::of(&self.url).zip(home).is_some_and(|(place, home)| place.shares_host(home))
     }
 
     /// The ways to reach `url`, which this source's own files name, best first. It may be relative. A local path or a
@@ -72,31 +72,32 @@ impl Source {
     ///
     /// Credentials go only to this source's owner and to a place that is `vouched` for, and the token only to this
     /// source's host. Any other place is asked anonymously, and not at all if it is a local address of another host.
-    pub(crate) async fn related(&self, url: &str, vouched: impl Fn(&Place) -> bool) -> Result<Vec<Self>> {
+    pub(crate) async fn related(&self, url: &str, vouched: impl Fn(&RepoAddress) -> bool) -> Result<Vec<Self>> {
         let is_relative = url.starts_with("./") || url.starts_with("../");
         let url = if is_relative { self.join(url) } else { Some(url.to_owned()) };
-        let Some((place, url)) = url.and_then(|url| Place::of(&url).map(|place| (place, url))) else {
+        let Some((place, url)) = url.and_then(|url| RepoAddress::of(&url).map(|place| (place, url))) else {
             return Ok(Vec::new());
         };
-        let named = Self { url, token: None };
+        let named = Self::new(url);
         // Someone who signs in over HTTPS may have no ssh key.
         let over_web =
             self.web_url().filter(|_| named.web_url().is_none() && place.shares_host(self)).map(|mut own| {
                 own.set_path(&place.path);
                 String::from(own)
             });
-        let same_owner = Place::of(&self.url).is_some_and(|own| own.owner().is_some() && own.owner() == place.owner());
+        let same_owner =
+            RepoAddress::of(&self.url).is_some_and(|own| own.owner().is_some() && own.owner() == place.owner());
         if vouched(&place) || (same_owner && !self.is_anonymous()) {
-            let token = self.token.clone().filter(|_| !self.is_anonymous());
+            let auth = if self.is_anonymous() { Auth::User } else { self.auth.clone() };
             return Ok(match (over_web, self.web_url().zip(named.web_url())) {
-                (Some(url), _) => vec![Self { url, token }, named],
-                (None, Some((own, other))) if own.origin() == other.origin() => vec![Self { token, ..named }],
+                (Some(url), _) => vec![Self { url, auth }, named],
+                (None, Some((own, other))) if own.origin() == other.origin() => vec![Self { auth, ..named }],
                 _ => vec![named],
             });
         }
 
         let url = match over_web {
-            Some(url) => Self { url, token: None }.address(),
+            Some(url) => Self::new(url).address(),
             None if named.web_url().is_some() => named.address(),
             None if named.url.starts_with("git://") && place.shares_host(self) => named.address(),
             None => format!("https://{}/{}", place.host, place.path.trim_start_matches('/')),
@@ -110,7 +111,7 @@ impl Source {
                 return Err(Error::new(Code::BadUrl, message, super::modules::INIT));
             }
         }
-        Ok(vec![Self { url, token: Some(String::new()) }])
+        Ok(vec![Self { url, auth: Auth::Anonymous }])
     }
 
     /// As git does for submodules, takes this source's URL for a folder. The result stays on its host.

@@ -1,7 +1,7 @@
 //! Lists a branch's own commits, and finds the trees that they have on another base.
 
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result, TreeId,
     proposal::{Author, OldCommit},
 };
 
@@ -13,19 +13,19 @@ const MOST_COMMITS: usize = 250;
 impl Mirror {
     /// The commits that `head` has and `base` lacks, oldest first and without merges. Those with the address `email`
     /// are the user's own.
-    pub async fn own_commits(&self, base: &str, head: &str, email: &str) -> Result<Vec<OldCommit>> {
+    pub async fn own_commits(&self, base: &CommitId, head: &CommitId, email: &str) -> Result<Vec<OldCommit>> {
         self.check_commit(base).await?;
         self.check_commit(head).await?;
         let format = "--format=%H%x00%T%x00%P%x00%an%x00%ae%x00%ad%x00%B";
         let log = ["log", "-z", "--reverse", "--topo-order", "--no-merges", "--date=raw", "--encoding=UTF-8", format];
-        let text = self.call("list the commits").args(log).args([head, &format!("^{base}"), "--"]).text().await?;
+        let text = self.call("list the commits").args(log).args([&**head, &format!("^{base}"), "--"]).text().await?;
         let fields: Vec<_> = text.split('\0').collect();
-        let mut follows = Some(base);
+        let mut follows = Some(&**base);
         let commits = fields.as_chunks().0.iter().map(|&[id, tree, parent, name, address, date, message]| {
             follows = (follows == Some(parent)).then_some(id);
             OldCommit {
-                id: id.to_owned(),
-                tree: tree.to_owned(),
+                id: CommitId::new(id),
+                tree: TreeId::new(tree),
                 message: message.to_owned(),
                 author: Author { name: name.to_owned(), email: address.to_owned(), date: date.to_owned() },
                 own: address.eq_ignore_ascii_case(email),
@@ -37,7 +37,13 @@ impl Mirror {
 
     /// [`Self::own_commits`], each with its tree on `base`. `result` is the tree that the last must have, and a file
     /// that conflicts on the way is taken from it.
-    pub async fn replay(&self, base: &str, head: &str, email: &str, result: &str) -> Result<Vec<OldCommit>> {
+    pub async fn replay(
+        &self,
+        base: &CommitId,
+        head: &CommitId,
+        email: &str,
+        result: &TreeId,
+    ) -> Result<Vec<OldCommit>> {
         let mut commits = self.own_commits(base, head, email).await?;
         if commits.len() > MOST_COMMITS {
             let message = format!("The pull request has {} commits, and Darn replays {MOST_COMMITS}.", commits.len());
@@ -47,15 +53,16 @@ impl Mirror {
         for commit in &mut commits {
             if !commit.in_place {
                 let parent = ["rev-parse", "-q", "--verify", &format!("{}^", commit.id)].map(str::to_owned);
-                let parent = self.call("find a commit's parent").args(parent).optional_text().await?;
-                let merged = self.merge_trees(parent.as_deref().unwrap_or(base), &tree, &commit.id).await?;
+                let parent = self.call("find a commit's parent").args(parent).optional_text().await?.map(CommitId::new);
+                let merged = self.merge_trees(parent.as_ref().unwrap_or(base), &tree, &commit.id).await?;
                 let resolved = merged.conflicts.into_iter().map(|path| (path, Part::Whole)).collect();
                 commit.tree = self.compose(&merged.tree, result, resolved).await?;
             }
             tree.clone_from(&commit.tree);
         }
-        if let Some(last) = commits.last_mut().filter(|last| last.tree != result) {
-            (last.tree, last.in_place) = (result.to_owned(), false);
+        if let Some(last) = commits.last_mut().filter(|last| last.tree != *result) {
+            last.tree = result.clone();
+            last.in_place = false;
         }
         Ok(commits)
     }

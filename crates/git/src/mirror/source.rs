@@ -5,7 +5,7 @@ use std::fmt;
 use darn_model::{Code, Error, Result};
 use url::Url;
 
-use crate::process::{Call, Output};
+use crate::process::{Call, Finished};
 
 /// Answers git from the environment, which unlike its arguments other users cannot read.
 const HELPER: &str =
@@ -14,9 +14,19 @@ const HELPER: &str =
 #[derive(Clone, PartialEq, Eq)]
 pub struct Source {
     pub url: String,
-    /// Sent only to the host in `url`, and only over HTTP(S). It outranks credentials in the URL. An empty
-    /// one asks without credentials.
-    pub token: Option<String>,
+    pub auth: Auth,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Auth {
+    /// As the user's own git would: with credentials in the URL, a credential helper or ssh.
+    User,
+    /// Sent only to the host in the URL, and only over HTTP(S). It outranks credentials in the URL.
+    Token {
+        user: String,
+        token: String,
+    },
+    Anonymous,
 }
 
 impl fmt::Debug for Source {
@@ -26,6 +36,11 @@ impl fmt::Debug for Source {
 }
 
 impl Source {
+    /// A source that is reached with the user's own credentials.
+    pub fn new(url: impl Into<String>) -> Self {
+        Self { url: url.into(), auth: Auth::User }
+    }
+
     pub(super) fn web_url(&self) -> Option<Url> {
         Url::parse(&self.url).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
     }
@@ -38,7 +53,7 @@ impl Source {
         url.into()
     }
 
-    /// Adds the settings for talking to this source. With no token, the user's own credential helpers apply.
+    /// Adds the settings for talking to this source.
     pub(crate) fn prepare(&self, call: Call) -> Result<Call> {
         let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
         let Some(url) = self.web_url() else {
@@ -47,15 +62,13 @@ impl Source {
             }
             return Ok(call);
         };
-        if self.is_anonymous() {
-            return Ok(call.config("credential.helper="));
-        }
-        let (user, token) = match (&self.token, url.username(), url.password()) {
-            (Some(token), ..) => ("x-access-token".to_owned(), token.trim().to_owned()),
-            (None, user, Some(password)) => (decode(user), decode(password)),
-            (None, "", None) => return Ok(call),
-            (None, token, None) if is_token(token) => ("x-access-token".to_owned(), decode(token)),
-            (None, user, None) => return Ok(call.config(&format!("credential.username={}", decode(user)))),
+        let (user, token) = match (&self.auth, url.username(), url.password()) {
+            (Auth::Anonymous, ..) => return Ok(call.config("credential.helper=")),
+            (Auth::Token { user, token }, ..) => (user.clone(), token.trim().to_owned()),
+            (Auth::User, user, Some(password)) => (decode(user), decode(password)),
+            (Auth::User, "", None) => return Ok(call),
+            (Auth::User, token, None) if is_token(token) => (decode(token), decode(token)),
+            (Auth::User, user, None) => return Ok(call.config(&format!("credential.username={}", decode(user)))),
         };
         if user.chars().chain(token.chars()).any(char::is_control) {
             return Err(Error::new(Code::GitAuth, "The token holds a line break or control character.", SIGN_IN));
@@ -69,7 +82,7 @@ impl Source {
     }
 }
 
-/// GitHub takes a token in place of the user name. Its logins have at most 39 characters, and its tokens more.
+/// A URL can hold a token in place of the user name. Logins have at most 39 characters, and tokens more.
 fn is_token(user: &str) -> bool {
     user.len() > 39
 }
@@ -82,7 +95,7 @@ fn decode(part: &str) -> String {
 const SIGN_IN: &str = "Sign in to GitHub again, with a token that can reach this repository.";
 
 /// Names the cause of a failed fetch, listing or push.
-pub(crate) fn failure(output: &Output) -> Error {
+pub(crate) fn failure(output: &Finished) -> Error {
     let unreachable = ["unable to access", "could not resolve", "connection", "early eof", "rpc failed", "hung up"];
     if output.says(&["authentication failed", "could not read username", "could not read password"])
         || output.says(&["returned error: 401", "returned error: 403"])

@@ -5,21 +5,21 @@ use std::{
     io::{Cursor, Read},
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{Result, TreeIsh, error::IoContext};
 use git2::Oid;
 
 use super::Mirror;
 use crate::{
     lfs::Pointer,
-    names::{object_id, raw_path},
+    names::{raw_path, tree_ish},
     trees::{self, GitContext, SUBMODULE},
 };
 
 /// A bigger blob goes through a temporary file.
 const LARGEST_IN_MEMORY: usize = 16 << 20;
 
-enum Place {
-    Nowhere,
+enum Content {
+    Absent,
     Open(Box<dyn Read + Send>),
     LargeBlob(Oid),
 }
@@ -27,25 +27,25 @@ enum Place {
 impl Mirror {
     /// What a push sends for `path`: a file's bytes, a link's target, or the content behind an LFS pointer if the
     /// mirror has it. A folder or submodule has none.
-    pub async fn open_content(&self, tree_or_commit: &str, path: &str) -> Result<Option<Box<dyn Read + Send>>> {
-        let (id, path, store) = (object_id(tree_or_commit)?, raw_path(path), self.lfs_store());
-        let place = self.with(move |repo| {
+    pub async fn open_content(&self, tree: impl Into<TreeIsh>, path: &str) -> Result<Option<Box<dyn Read + Send>>> {
+        let (id, path, store) = (tree_ish(tree)?, raw_path(path), self.lfs_store());
+        let content = self.with(move |repo| {
             let entry = trees::entry(&trees::tree(repo, id)?, &path);
-            let Some(entry) = entry.filter(|entry| entry.mode != SUBMODULE) else { return Ok(Place::Nowhere) };
+            let Some(entry) = entry.filter(|entry| entry.mode != SUBMODULE) else { return Ok(Content::Absent) };
             if let Some(pointer) = Pointer::in_blob(repo, entry)?.filter(|pointer| store.has(pointer)) {
                 let path = store.path(&pointer);
-                return Ok(Place::Open(Box::new(File::open(&path).or_io("read", &path)?)));
+                return Ok(Content::Open(Box::new(File::open(&path).or_io("read", &path)?)));
             }
             let (size, _) = repo.odb().or_git()?.read_header(entry.id).or_git()?;
             if size > LARGEST_IN_MEMORY {
-                return Ok(Place::LargeBlob(entry.id));
+                return Ok(Content::LargeBlob(entry.id));
             }
-            Ok(Place::Open(Box::new(Cursor::new(repo.find_blob(entry.id).or_git()?.content().to_vec()))))
+            Ok(Content::Open(Box::new(Cursor::new(repo.find_blob(entry.id).or_git()?.content().to_vec()))))
         });
-        Ok(match place.await? {
-            Place::Nowhere => None,
-            Place::Open(content) => Some(content),
-            Place::LargeBlob(id) => Some(Box::new(self.blob_file(id).await?)),
+        Ok(match content.await? {
+            Content::Absent => None,
+            Content::Open(content) => Some(content),
+            Content::LargeBlob(id) => Some(Box::new(self.blob_file(id).await?)),
         })
     }
 

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, Result, error::IoContext};
 
 use super::{
     Mirror,
@@ -16,8 +16,7 @@ use crate::{
     Checkout, Progress,
     files::{self, blocking},
     names::{branch_exists, branch_moved, branch_ref, branches_clash, key, object_id},
-    process::{Call, Output},
-    trees::GitContext,
+    process::{Call, Finished},
 };
 
 /// Outer limits. A transfer over HTTP that stalls ends much sooner.
@@ -30,7 +29,7 @@ pub(super) const FETCH: [&str; 6] =
 
 impl Mirror {
     /// Fetches `branch` and returns its commit. What `seed` already has is not downloaded.
-    pub async fn fetch_branch(&self, source: &Source, branch: &str, seed: Option<&Checkout>) -> Result<String> {
+    pub async fn fetch_branch(&self, source: &Source, branch: &str, seed: Option<&Checkout>) -> Result<CommitId> {
         self.fetch(source, &branch_ref(branch)?, seed, None).await
     }
 
@@ -41,15 +40,15 @@ impl Mirror {
         branch: &str,
         seed: Option<&Checkout>,
         progress: Progress<'_>,
-    ) -> Result<String> {
+    ) -> Result<CommitId> {
         progress(0);
         self.fetch(source, &branch_ref(branch)?, seed, Some(progress)).await.inspect(|_| progress(100))
     }
 
-    /// Fetches a full ref name, such as `refs/pull/3/head`, and returns its commit. Fails with `no_such_branch`.
-    pub async fn fetch_ref(&self, source: &Source, name: &str) -> Result<String> {
+    /// Fetches a full ref name and returns its commit. Fails with `no_such_branch`.
+    pub async fn fetch_ref(&self, source: &Source, name: &str) -> Result<CommitId> {
         if !name.starts_with("refs/") || !crate::valid_branch_name(name) {
-            let hint = "Give a full name, such as `refs/pull/3/head`.";
+            let hint = "Give a full name, which starts with `refs/`.";
             return Err(Error::new(Code::BadRevision, format!("{name:?} is not the name of a ref."), hint));
         }
         self.fetch(source, name, None, None).await
@@ -61,7 +60,7 @@ impl Mirror {
         name: &str,
         seed: Option<&Checkout>,
         progress: Option<Progress<'_>>,
-    ) -> Result<String> {
+    ) -> Result<CommitId> {
         let (short, address) = (name.strip_prefix("refs/heads/").unwrap_or(name), source.address());
         let call = source.prepare(self.call_as_user(&format!("fetch {short} from {address}")))?;
         let local = format!("fetched/{}", key(&[&address, short])?);
@@ -78,11 +77,7 @@ impl Mirror {
         if !output.succeeded() {
             return Err(source::failure(&output));
         }
-        let id = object_id(&self.pinned(&local).await?.ok_or_else(|| output.failure())?)?;
-        self.with(move |repo| {
-            Ok(repo.find_object(id, None).and_then(|it| it.peel_to_commit()).or_git()?.id().to_string())
-        })
-        .await
+        self.pinned(&local).await?.ok_or_else(|| output.failure())
     }
 
     /// Takes only what the clone itself fetched, since agents can read every object in the mirror.
@@ -97,7 +92,7 @@ impl Mirror {
     }
 
     /// The commit that `branch` is at in `source`. Nothing is fetched.
-    pub async fn remote_tip(&self, source: &Source, branch: &str) -> Result<Option<String>> {
+    pub async fn remote_tip(&self, source: &Source, branch: &str) -> Result<Option<CommitId>> {
         branch_ref(branch)?;
         Ok(self.remote_heads(source).await?.into_iter().find(|(name, _)| name == branch).map(|(_, commit)| commit))
     }
@@ -106,10 +101,33 @@ impl Mirror {
         Ok(self.remote_heads(source).await?.into_iter().map(|(branch, _)| branch).collect())
     }
 
+    /// Whether `commit` is the tip of a branch of `source`, or in the history of a branch that `may_hold` it.
+    pub async fn remote_has(
+        &self,
+        source: &Source,
+        commit: &CommitId,
+        may_hold: impl Fn(&str) -> bool,
+    ) -> Result<bool> {
+        let heads = self.remote_heads(source).await?;
+        if heads.iter().any(|(_, tip)| tip == commit) {
+            return Ok(true);
+        }
+        for (branch, tip) in heads {
+            if !may_hold(&branch) {
+                continue;
+            }
+            let tip = if self.has_commit(&tip).await? { tip } else { self.fetch_branch(source, &branch, None).await? };
+            if self.merge_base(commit, &tip).await?.as_ref() == Some(commit) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Creates `branch` at `commit`. An existing branch never moves.
-    pub async fn push_new_branch(&self, source: &Source, branch: &str, commit: &str) -> Result<()> {
+    pub async fn push_new_branch(&self, source: &Source, branch: &str, commit: &CommitId) -> Result<()> {
         // A lease on nothing: the server refuses if the branch exists, even where it could fast-forward.
-        let (output, address) = (self.push(source, branch, commit, "").await?, source.address());
+        let (output, address) = (self.push(source, branch, commit, None).await?, source.address());
         if output.succeeded() {
             return Ok(());
         }
@@ -124,31 +142,43 @@ impl Mirror {
     }
 
     /// Moves `branch` to `commit`, forwards or not, if it is at `expected`. Otherwise fails with `branch_moved`.
-    pub async fn push_branch(&self, source: &Source, branch: &str, commit: &str, expected: &str) -> Result<()> {
+    pub async fn push_branch(
+        &self,
+        source: &Source,
+        branch: &str,
+        commit: &CommitId,
+        expected: &CommitId,
+    ) -> Result<()> {
         object_id(expected)?;
-        let output = self.push(source, branch, commit, expected).await?;
+        let output = self.push(source, branch, commit, Some(expected)).await?;
         if output.succeeded() {
             return Ok(());
         }
         match self.remote_tip(source, branch).await {
-            Ok(Some(tip)) if tip == commit => Ok(()),
-            Ok(tip) if tip.as_deref() != Some(expected) => Err(branch_moved(branch, tip.as_deref(), &source.address())),
+            Ok(Some(tip)) if tip == *commit => Ok(()),
+            Ok(tip) if tip.as_ref() != Some(expected) => Err(branch_moved(branch, tip.as_deref(), &source.address())),
             _ => Err(push_failure(&output)),
         }
     }
 
-    async fn push(&self, source: &Source, branch: &str, commit: &str, lease: &str) -> Result<Output> {
+    async fn push(
+        &self,
+        source: &Source,
+        branch: &str,
+        commit: &CommitId,
+        lease: Option<&CommitId>,
+    ) -> Result<Finished> {
         let (name, address) = (branch_ref(branch)?, source.address());
         self.check_commit(commit).await?;
         self.upload_lfs(source, commit).await?;
         let call = source.prepare(self.call_as_user(&format!("push {branch} to {address}")))?;
         let push = ["push", "-q", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
-        let lease = format!("--force-with-lease={name}:{lease}");
+        let lease = format!("--force-with-lease={name}:{}", lease.map_or("", |commit| commit));
         call.args(push).args([&lease, "--", &address, &format!("{commit}:{name}")]).limit(TRANSFER_LIMIT).output().await
     }
 
     /// Each branch, with its commit.
-    pub(super) async fn remote_heads(&self, source: &Source) -> Result<Vec<(String, String)>> {
+    pub(super) async fn remote_heads(&self, source: &Source) -> Result<Vec<(String, CommitId)>> {
         let address = source.address();
         let call = source.prepare(self.call_as_user(&format!("list the branches of {address}")))?;
         let output = call.args(["ls-remote", "--heads", "--", &address]).limit(LISTING_LIMIT).output().await?;
@@ -157,7 +187,7 @@ impl Mirror {
         }
         let listing = output.text()?;
         let heads = listing.lines().filter_map(|line| line.split_once("\trefs/heads/"));
-        Ok(heads.map(|(commit, branch)| (branch.to_owned(), commit.to_owned())).collect())
+        Ok(heads.map(|(commit, branch)| (branch.to_owned(), CommitId::new(commit))).collect())
     }
 
     pub(super) fn fetch_from_clone(&self) -> Call {
@@ -189,7 +219,7 @@ fn remove_locks(path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn push_failure(output: &Output) -> Error {
+fn push_failure(output: &Finished) -> Error {
     if output.says(&["`workflow` scope", "`workflows` permission"]) {
         output.error(Code::PushDenied, "Sign in with a token that may change workflows, then try again.")
     } else if output.says(&["hook declined", "protected branch", "rule violations"]) {

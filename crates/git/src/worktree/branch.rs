@@ -7,7 +7,7 @@ use darn_model::{
     launch::{GIT_DIR, Launcher},
 };
 
-use super::{PRIVATE_GIT_LIMIT, Worktree, state::State};
+use super::{PRIVATE_GIT_LIMIT, Worktree, state::WorktreeState};
 use crate::{
     files::{self, blocking},
     names::{branch_ref, object_id, valid_branch_name},
@@ -82,6 +82,6 @@ impl Worktree {
             files::replace(&dir, Path::new("HEAD"), format!("ref: {new}\n"))
         })
         .await?;
-        self.save(State { head, ..state }).await
+        self.save(WorktreeState { head, ..state }).await
     }
 }

@@ -8,7 +8,7 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, TreeId, TreeIsh,
     error::IoContext,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
     mask::Masker,
@@ -19,7 +19,7 @@ use crate::{
     Hooks,
     files::{self, blocking},
     hooks::{HUSKY, PRE_PUSH},
-    names::{branch_ref, object_id, split_list},
+    names::{branch_ref, object_id, split_list, tree_id},
     process::{self, Call, temp_error},
     trees,
 };
@@ -70,7 +70,7 @@ pub struct HookRun {
     /// The end of what the hooks printed, with secrets masked.
     pub output: String,
     /// With the hooks' edits, staged or not and even if they failed. A new file counts only if a hook staged it.
-    pub tree: String,
+    pub tree: TreeId,
     pub message: String,
 }
 
@@ -82,7 +82,7 @@ impl Worktree {
         git: &dyn Launcher,
         launcher: &dyn Launcher,
         hooks: &Hooks,
-        tree: &str,
+        tree: impl Into<TreeIsh>,
         message: &str,
     ) -> Result<HookRun> {
         let (_turn, state) = self.begin().await?;
@@ -92,14 +92,14 @@ impl Worktree {
         let (folder, mounts) = blocking(move || {
             files::replace(&this.git_dir(), Path::new(MESSAGE), text)?;
             files::replace(&this.git_dir(), Path::new(STAGED), "")?;
-            this.place(&found)
+            this.install_hooks(&found)
         })
         .await?;
         let before = self.scan(git, &state, None).await?.found;
 
         let mut launch = Launch { mounts: mounts.clone(), ..Launch::new(["/bin/sh", "-c", RUN, "sh"]) };
         let answers = [MESSAGE, STAGED].map(|name| format!("{GIT_DIR}/{name}").into());
-        launch.argv.extend([folder.clone().into(), tree.clone().into()].into_iter().chain(answers));
+        launch.argv.extend([folder.clone().into(), tree.to_string().into()].into_iter().chain(answers));
         launch.argv.extend(hooks.names.iter().filter(|name| **name != PRE_PUSH).map(Into::into));
         launch.env.push(("GIT_EDITOR".to_owned(), ":".to_owned()));
         let (passed, mut output) = run(launcher, hooks, launch).await?;
@@ -117,7 +117,7 @@ impl Worktree {
             let tree = trees::tree(repo, given_tree)?;
             let mut edits = trees::difference(repo, Some(&trees::tree(repo, before)?), &trees::tree(repo, after)?)?;
             edits.retain(|(path, _)| staged.contains(path) || trees::entry(&tree, path).is_some());
-            Ok(trees::edit(repo, &tree, &edits)?.id().to_string())
+            Ok(tree_id(trees::edit(repo, &tree, &edits)?.id()))
         });
         let (hooked, mut ok) = (hooked.await?, passed && !emptied);
 
@@ -126,7 +126,7 @@ impl Worktree {
             let mut launch = Launch { mounts, ..Launch::new(["/bin/sh", "-c", RUN_PRE_PUSH, "sh"]) };
             let (message, branch) = (format!("{GIT_DIR}/{MESSAGE}"), branch_ref(&push.branch)?);
             launch.argv.push(folder.join(PRE_PUSH).into());
-            launch.argv.extend([&tree, &message, &push.remote, &push.url, &branch].map(Into::into));
+            launch.argv.extend([&*tree, &message, &push.remote, &push.url, &branch].map(Into::into));
             let (passed, more) = run(launcher, hooks, launch).await?;
             ok = passed;
             output.push_str(&more);
@@ -141,7 +141,7 @@ impl Worktree {
 
     /// Copies the hooks, and returns their folder in the sandbox with the mounts that put them there. They are the
     /// user's own, even where the change edits them.
-    fn place(&self, hooks: &Hooks) -> Result<(PathBuf, Vec<Mount>)> {
+    fn install_hooks(&self, hooks: &Hooks) -> Result<(PathBuf, Vec<Mount>)> {
         let copies = self.state_file("hooks");
         files::remove(&copies)?;
         let Some(inside) = hooks.in_tree(&hooks.folder) else {

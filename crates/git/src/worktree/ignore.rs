@@ -7,7 +7,7 @@ use std::{
 
 use darn_model::Result;
 
-use super::{Worktree, litter};
+use super::{Worktree, artefacts};
 use crate::{
     Checkout, Git, editors,
     files::{self, as_path, blocking},
@@ -15,6 +15,7 @@ use crate::{
 
 /// The copy of the rules, in the worktree's `state`.
 const USER_RULES: &str = "user-ignore";
+/// Rules match paths byte for byte, so they are never decoded. git skips this mark only at the start of a file.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 impl Worktree {
@@ -46,7 +47,7 @@ impl Worktree {
     /// Makes git in the sandbox ignore what snapshots leave out, so that it stages such a file only by force.
     pub(super) fn write_private_rules(&self) -> Result<()> {
         let mut rules = self.user_rules()?;
-        rules.extend([litter::as_ignore_rules(), editors::as_ignore_rules()].concat().bytes());
+        rules.extend([artefacts::as_ignore_rules(), editors::as_ignore_rules()].concat().bytes());
         rules.extend(self.included()?.iter().flat_map(|path| rule_for(path)));
         files::replace(&self.git_dir(), Path::new("info/exclude"), rules)
     }

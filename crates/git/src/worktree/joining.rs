@@ -7,7 +7,7 @@ use std::{
 
 use git2::Tree;
 
-use super::litter::{self, Litter};
+use super::artefacts::{self, Artefacts};
 use crate::{
     editors,
     files::{self, as_path},
@@ -43,13 +43,13 @@ impl Listed {
         let mut candidates: BTreeSet<_> = self.untracked.iter().collect();
         candidates.extend(staged.iter().filter(|path| is_new_file(checkout, tracked, path)));
 
-        let (litter, mut sorted) = (Litter::new(tracked, &self.untracked), Joining::default());
+        let (artefacts, mut sorted) = (Artefacts::new(tracked, &self.untracked), Joining::default());
         for path in candidates.into_iter().filter(|path| !editors::is_scratch(tracked, path)) {
             let is_staged = staged.contains(path);
-            let is_staged_fixture = is_staged && litter::is_fixture(path);
+            let is_staged_fixture = is_staged && artefacts::is_fixture(path);
             if self.included.contains(path) {
                 sorted.withheld.extend(is_staged.then(|| path.clone()));
-            } else if let Some(root) = litter.root(path).filter(|_| !is_staged_fixture) {
+            } else if let Some(root) = artefacts.root(path).filter(|_| !is_staged_fixture) {
                 sorted.withheld.extend(is_staged.then(|| root.to_vec()));
             } else if let Some(settings) = editors::settings(tracked, path).filter(|_| !is_staged) {
                 sorted.withheld.insert(settings.to_vec());
@@ -76,5 +76,5 @@ fn is_new_file(checkout: &Path, tracked: &Tree, path: &[u8]) -> bool {
     is_inside(path)
         && trees::entry(tracked, path).is_none()
         && files::reach(checkout, as_path(path)).is_some_and(|found| is_file(&found))
-        && !litter::folders(path).any(is_repository)
+        && !artefacts::folders(path).any(is_repository)
 }

@@ -3,6 +3,7 @@
 //! A worktree's folder holds `repo` (the checkout), `git` (a private git directory) and `state` (which no agent can
 //! write). Nothing in it depends on the folder's own path, so a copy of it is a worktree too.
 
+mod artefacts;
 mod branch;
 mod confine;
 mod hooks;
@@ -10,7 +11,6 @@ mod ignore;
 mod include;
 mod joining;
 mod large;
-mod litter;
 mod overwrite;
 mod populate;
 mod private;
@@ -28,13 +28,13 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result,
     error::IoContext,
     launch::{GIT_DIR, Mount, REPO_DIR},
 };
 
-use self::state::State;
-pub use self::{hooks::HookRun, populate::Populate, private::PrivateCommit, recovery::PutAway, refs::BaseNames};
+use self::state::WorktreeState;
+pub use self::{hooks::HookRun, populate::Populate, private::PrivateCommit, recovery::Archived, refs::BaseNames};
 use crate::{
     Mirror,
     files::{self, blocking},
@@ -88,7 +88,7 @@ impl Worktree {
     }
 
     /// Checks out `base_commit` on `branch`, replacing whatever was in the folder.
-    pub async fn create(&self, base_commit: &str, branch: &str) -> Result<()> {
+    pub async fn create(&self, base_commit: &CommitId, branch: &str) -> Result<()> {
         let (base, head) = (object_id(base_commit)?, branch_ref(branch)?);
         self.mirror.pin(&self.pin_name("base"), base_commit).await?;
         let tags = ["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags/"];
@@ -105,7 +105,7 @@ impl Worktree {
             let gitfile = format!("gitdir: {GIT_DIR}\n").into_bytes();
             let mut files = vec![
                 (git_dir.join("packed-refs"), [format!("{base} {head_name}\n").into_bytes(), tags].concat()),
-                (git_dir.join("info/exclude"), litter::as_ignore_rules().into_bytes()),
+                (git_dir.join("info/exclude"), artefacts::as_ignore_rules().into_bytes()),
                 (this.checkout.join(".git"), gitfile.clone()),
                 (this.state_file("gitfile"), gitfile),
             ];
@@ -118,11 +118,11 @@ impl Worktree {
 
         let call = self.mirror.call("check out the base commit").env("GIT_INDEX_FILE", self.git_dir().join("index"));
         call.env("GIT_WORK_TREE", &self.checkout).args(["read-tree", "--reset", "-u", base_commit]).bytes().await?;
-        self.save(State { base, head, setup: None, held: None }).await
+        self.save(WorktreeState { base, head, setup: None, held: None }).await
     }
 
     /// Waits until nothing else is working on this folder, which lasts until the file is dropped.
-    async fn begin(&self) -> Result<(File, State)> {
+    async fn begin(&self) -> Result<(File, WorktreeState)> {
         let this = self.clone();
         blocking(move || {
             if !this.exists() {
@@ -133,11 +133,11 @@ impl Worktree {
         .await
     }
 
-    fn state(&self) -> Result<State> {
-        if self.exists() { State::read(&self.state_file(state::FILE)) } else { Err(self.missing()) }
+    fn state(&self) -> Result<WorktreeState> {
+        if self.exists() { WorktreeState::read(&self.state_file(state::FILE)) } else { Err(self.missing()) }
     }
 
-    async fn save(&self, state: State) -> Result<()> {
+    async fn save(&self, state: WorktreeState) -> Result<()> {
         let path = self.state_file(state::FILE);
         blocking(move || state.write(&path)).await
     }

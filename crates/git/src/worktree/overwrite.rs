@@ -8,13 +8,13 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{Result, TreeIsh, error::IoContext};
 use git2::Repository;
 
-use super::{Worktree, state::State};
+use super::{Worktree, state::WorktreeState};
 use crate::{
     files::{self, as_path, blocking},
-    names::{check_inside, object_id},
+    names::{check_inside, tree_ish},
     trees::{self, EXECUTABLE, Entry, GitContext, LINK, SUBMODULE},
 };
 
@@ -24,9 +24,9 @@ const VISIBLY_NEWER: Duration = Duration::from_secs(2);
 impl Worktree {
     /// Turns a checkout of `from_tree` into one of `to_tree`, leaving all other files and their times alone. Inside
     /// a sandbox, git then shows the differences from the base as staged. Nothing may be running in the worktree.
-    pub async fn write_tree_over(&self, from_tree: &str, to_tree: &str) -> Result<()> {
+    pub async fn write_tree_over(&self, from_tree: impl Into<TreeIsh>, to_tree: impl Into<TreeIsh>) -> Result<()> {
         let (_turn, state) = self.begin().await?;
-        let (from, to, root) = (object_id(from_tree)?, object_id(to_tree)?, self.checkout.clone());
+        let (from, to, root) = (tree_ish(from_tree)?, tree_ish(to_tree)?, self.checkout.clone());
         let written = self.mirror.with(move |repo| {
             let to = trees::tree(repo, to)?;
             let edits = trees::difference(repo, Some(&trees::tree(repo, from)?), &to)?;
@@ -50,7 +50,7 @@ impl Worktree {
         self.hide_content(&draft, &large).await?;
         blocking(move || files::remove(&index).and_then(|()| fs::rename(&draft, &index).or_io("write", &index)))
             .await?;
-        self.save(State { held: Some(to), ..state }).await
+        self.save(WorktreeState { held: Some(to), ..state }).await
     }
 }
 

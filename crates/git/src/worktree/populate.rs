@@ -19,8 +19,8 @@ use crate::{
     files::{self, as_path, blocking},
     layout,
     lfs::{Pointer, Store},
-    mirror::{Place, Strangers},
-    names::{display_path, is_inside, key},
+    mirror::{RepoAddress, Strangers},
+    names::{commit_id, display_path, is_inside, key},
     trees::{self, GitContext, LINK, SUBMODULE},
 };
 
@@ -79,7 +79,7 @@ impl Worktree {
             if modules.is_empty() {
                 continue;
             }
-            let settings = self.mirror.settings_in(&commit.to_string(), ".gitmodules").await?;
+            let settings = self.mirror.settings_in(&commit_id(commit), ".gitmodules").await?;
             for (path, commit) in modules {
                 let shown = display_path(level.folder.join(as_path(&path)).as_os_str().as_bytes());
                 match self.fill_module(&level, &settings, &path, commit, sources).await? {
@@ -116,15 +116,15 @@ impl Worktree {
         let mut theirs: Vec<_> = above.theirs.iter().filter_map(|dir| Some(dir.join("modules").join(name?))).collect();
         theirs.extend(from.clone.and_then(|clone| files::reach(clone.root(), &folder.join(".git"))));
         theirs.retain(|dir| dir.join("HEAD").is_file());
-        let nowhere = Source { url: String::new(), token: None };
-        let cloned_from: Vec<_> = theirs.iter().filter_map(|dir| Place::origin_of(dir)).collect();
-        let vouched = |place: &Place| cloned_from.iter().any(|known| known.is(place));
+        let nowhere = Source::new("");
+        let cloned_from: Vec<_> = theirs.iter().filter_map(|dir| RepoAddress::origin_of(dir)).collect();
+        let vouched = |place: &RepoAddress| cloned_from.iter().any(|known| known.is(place));
         let sources =
             above.source.as_ref().unwrap_or(&nowhere).related(setting("url").unwrap_or_default(), vouched).await;
         if setting("update") == Some("none") && theirs.is_empty() {
             return Ok(Err("`.gitmodules` says not to check it out.".to_owned()));
         }
-        if let Err(error) = self.mirror.fetch_module(&commit.to_string(), &theirs, &sources, from.strangers()).await {
+        if let Err(error) = self.mirror.fetch_module(&commit_id(commit), &theirs, &sources, from.strangers()).await {
             return Ok(Err(error.to_string()));
         }
 
@@ -162,7 +162,7 @@ impl Worktree {
                 Some(clone) => self.mirror.with_lfs_server_of(clone).await?,
                 None => self.mirror.clone(),
             };
-            if let Err(error) = mirror.download_lfs(source, &level.commit.to_string(), from.strangers()).await {
+            if let Err(error) = mirror.download_lfs(source, &commit_id(level.commit), from.strangers()).await {
                 why = if error.is(Code::NoGitLfs) { error.to_string() } else { error.message };
             }
         }

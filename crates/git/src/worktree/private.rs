@@ -1,15 +1,15 @@
 //! Keeps the commits and stashes that were made inside the sandbox.
 
 use darn_model::{
-    Result,
+    CommitId, Result,
     launch::{GIT_DIR, Launcher},
 };
 use git2::Repository;
 
-use super::{PRIVATE_GIT_LIMIT, Worktree, state::State};
+use super::{PRIVATE_GIT_LIMIT, Worktree, state::WorktreeState};
 use crate::{
     mirror::{pin, pinned},
-    names::{object_id, valid_branch_name},
+    names::{commit_id, object_id, valid_branch_name},
     process::Call,
     trees::{self, GitContext},
 };
@@ -49,16 +49,16 @@ pub struct PrivateCommit {
     /// `refs/stash`, or the full name that the branch has after a restore.
     pub name: String,
     /// The mirror has it, at `refs/darn/runs/NAME/private/COMMIT`.
-    pub commit: String,
+    pub commit: CommitId,
 }
 
 impl Worktree {
-    pub(super) async fn keep_private(&self, launcher: &dyn Launcher, state: &State) -> Result<()> {
+    pub(super) async fn keep_private(&self, launcher: &dyn Launcher, state: &WorktreeState) -> Result<()> {
         let run = |script: &str, args: &[&str]| -> Result<Call> {
             let command = launcher.command(self.script(GIT_DIR, script, args))?;
             Ok(Call::new(command, "save the commits made in the worktree").limit(PRIVATE_GIT_LIMIT))
         };
-        let base = state.base.to_string();
+        let base = commit_id(state.base);
         let mut tips = parse(&run(LIST_TIPS, &[])?.text().await?);
         tips.retain(|tip| tip.commit != base);
         if !tips.is_empty() {
@@ -92,7 +92,7 @@ impl Worktree {
         Ok(parse(&String::from_utf8_lossy(repo.find_blob(list).or_git()?.content())))
     }
 
-    /// Brings back the branches and stashes that [`Self::put_away`] saved.
+    /// Brings back the branches and stashes that [`Self::archive`] saved.
     pub async fn restore_private(&self, launcher: &dyn Launcher) -> Result<()> {
         let this = self.clone();
         let tips = self.mirror.with(move |repo| this.private_commits(repo)).await?;
@@ -114,5 +114,5 @@ fn parse(list: &str) -> Vec<PrivateCommit> {
         |name: &str| [STASH, "HEAD"].contains(&name) || name.strip_prefix("refs/heads/").is_some_and(valid_branch_name);
     let pairs = list.lines().filter_map(|line| line.split_once(' '));
     let sound = pairs.filter(|(commit, name)| object_id(commit).is_ok() && known(name));
-    sound.map(|(commit, name)| PrivateCommit { name: name.to_owned(), commit: commit.to_owned() }).collect()
+    sound.map(|(commit, name)| PrivateCommit { name: name.to_owned(), commit: CommitId::new(commit) }).collect()
 }

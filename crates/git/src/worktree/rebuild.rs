@@ -6,16 +6,16 @@ use std::{
 };
 
 use darn_model::{
-    Result,
+    Result, TreeId,
     error::IoContext,
     launch::{GIT_DIR, Launcher},
 };
 
-use super::{Worktree, state::State};
+use super::{Worktree, state::WorktreeState};
 use crate::{
     files::{self, as_path, blocking},
     mirror::pin,
-    names::{object_id, raw_path},
+    names::{object_id, raw_path, tree_id},
     process::Call,
     trees,
 };
@@ -77,14 +77,14 @@ impl Worktree {
     }
 
     /// The tree of what is on disk, with the set-up's own files.
-    pub async fn files_on_disk(&self, launcher: &dyn Launcher) -> Result<String> {
+    pub async fn files_on_disk(&self, launcher: &dyn Launcher) -> Result<TreeId> {
         let (_turn, state) = self.begin().await?;
-        Ok(self.scan(launcher, &state, None).await?.found.to_string())
+        Ok(tree_id(self.scan(launcher, &state, None).await?.found))
     }
 
     /// Like [`Self::note_setup`], for a set-up that ran again among the work. `before` is what was on disk until then.
     /// Files that it added, or had made before, stay out of snapshots. Its edits to any other are part of the work.
-    pub async fn note_setup_again(&self, launcher: &dyn Launcher, before: &str) -> Result<()> {
+    pub async fn note_setup_again(&self, launcher: &dyn Launcher, before: &TreeId) -> Result<()> {
         let (before, (_turn, state)) = (object_id(before)?, self.begin().await?);
         let (after, base, setup) = (self.scan(launcher, &state, None).await?.found, state.base, state.setup);
         let setup = self.mirror.with(move |repo| {
@@ -98,7 +98,7 @@ impl Worktree {
             let setup = trees::edit(repo, &setup, &edits)?.id();
             pin(repo, &format!("setups/{setup}"), setup).map(|()| setup)
         });
-        self.save(State { setup: Some(setup.await?), ..state }).await
+        self.save(WorktreeState { setup: Some(setup.await?), ..state }).await
     }
 }
 

@@ -3,18 +3,18 @@
 use std::{fs, os::unix::fs::DirBuilderExt, path::Path};
 
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result,
     error::IoContext,
     launch::{GIT_DIR, Launcher},
     run::Snapshot,
 };
 use git2::Repository;
 
-use super::{NO_CHECKOUT, PrivateCommit, Worktree, litter::Litter, populate::is_untouched, state::State};
+use super::{NO_CHECKOUT, PrivateCommit, Worktree, artefacts::Artefacts, populate::is_untouched, state::WorktreeState};
 use crate::{
     files::{self, as_path},
     mirror::{pin, pinned},
-    names::{check_inside, display_path, join_list, object_id, split_list},
+    names::{check_inside, commit_id, display_path, join_list, object_id, split_list, tree_id},
     process::Call,
     trees::{self, GitContext},
 };
@@ -31,7 +31,7 @@ find . -type d ! -perm -700 -exec chmod u+rwx {} \; -o -type f ! -perm -400 -exe
 ";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct PutAway {
+pub struct Archived {
     pub snapshot: Snapshot,
     /// What was moved aside. Each has the same path there as it had in the checkout.
     pub kept: Vec<String>,
@@ -42,7 +42,7 @@ pub struct PutAway {
 impl Worktree {
     /// Saves the files under a recovery ref, moves to `keep_dir` what no commit holds and no build makes, and removes
     /// the worktree. A repeat finishes the job, and gives the same answer. Of a deleted checkout, `parent` is saved.
-    pub async fn put_away(&self, launcher: &dyn Launcher, parent: &str, keep_dir: &Path) -> Result<PutAway> {
+    pub async fn archive(&self, launcher: &dyn Launcher, parent: &CommitId, keep_dir: &Path) -> Result<Archived> {
         let mut turn = None;
         if self.exists() {
             let (held, state) = self.begin().await?;
@@ -65,12 +65,12 @@ impl Worktree {
                 }
                 this.remove_folder()?;
                 let kept = kept.iter().map(|path| display_path(path)).collect();
-                Ok(PutAway { snapshot, kept, private: this.private_commits(repo)? })
+                Ok(Archived { snapshot, kept, private: this.private_commits(repo)? })
             })
             .await
     }
 
-    /// Brings back what [`Self::put_away`] saved, onto a fresh copy of the set-up. `keep_dir` stays as it is.
+    /// Brings back what [`Self::archive`] saved, onto a fresh copy of the set-up. `keep_dir` stays as it is.
     pub async fn restore(&self, launcher: &dyn Launcher, keep_dir: &Path) -> Result<()> {
         let this = self.clone();
         let (snapshot, kept) = self.mirror.with(move |repo| this.recovery(repo)).await?.ok_or_else(|| {
@@ -95,7 +95,7 @@ impl Worktree {
     }
 
     /// The agent may have broken its git directory. The files are saved all the same.
-    async fn try_to_keep_private(&self, launcher: &dyn Launcher, state: &State) -> Result<()> {
+    async fn try_to_keep_private(&self, launcher: &dyn Launcher, state: &WorktreeState) -> Result<()> {
         match self.keep_private(launcher, state).await {
             Err(error) if error.is(Code::Io) => return Err(error),
             Err(error) => tracing::warn!("{}", error.message),
@@ -104,12 +104,12 @@ impl Worktree {
         Ok(())
     }
 
-    async fn record_deleted(&self, launcher: &dyn Launcher, parent: &str) -> Result<()> {
+    async fn record_deleted(&self, launcher: &dyn Launcher, parent: &CommitId) -> Result<()> {
         if self.checkout.exists() {
             let message = format!("The folder around {} is damaged.", self.checkout.display());
             return Err(Error::new(Code::DamagedWorktree, message, "Move that worktree somewhere safe, then retry."));
         }
-        if let Ok(state) = State::read(&self.state_file(super::state::FILE)) {
+        if let Ok(state) = WorktreeState::read(&self.state_file(super::state::FILE)) {
             files::make_folder(&self.state_file(NO_CHECKOUT))?;
             self.try_to_keep_private(launcher, &state).await?;
         }
@@ -128,7 +128,7 @@ impl Worktree {
             .await
     }
 
-    async fn record_recovery(&self, launcher: &dyn Launcher, state: &State, parent: &str) -> Result<()> {
+    async fn record_recovery(&self, launcher: &dyn Launcher, state: &WorktreeState, parent: &CommitId) -> Result<()> {
         let open_up = launcher.command(self.script(GIT_DIR, MAKE_READABLE, &[]))?;
         Call::new(open_up, "read the worktree's files").bytes().await?;
         let (snapshot, scan) = self.take_snapshot(launcher, state, parent, "Save the worktree before removal").await?;
@@ -137,8 +137,8 @@ impl Worktree {
         self.mirror
             .with(move |repo| {
                 let (found, others) = (trees::tree(repo, scan.found)?, split_list(&others));
-                let litter = Litter::new(&found, &others);
-                let worth_keeping = others.iter().filter(|path| !litter.is_rebuildable(path));
+                let artefacts = Artefacts::new(&found, &others);
+                let worth_keeping = others.iter().filter(|path| !artefacts.is_rebuildable(path));
                 let mut kept: Vec<_> = worth_keeping
                     .chain(&scan.left_out)
                     .map(|path| path.strip_suffix(b"/").unwrap_or(path).to_vec())
@@ -167,7 +167,7 @@ impl Worktree {
     fn recovery(&self, repo: &Repository) -> Result<Option<(Snapshot, Vec<Vec<u8>>)>> {
         let pins = (pinned(repo, &self.pin_name(RECOVERY))?, pinned(repo, &self.pin_name(KEPT))?);
         let (Some(commit), Some(list)) = pins else { return Ok(None) };
-        let snapshot = Snapshot { commit: commit.to_string(), tree: trees::tree(repo, commit)?.id().to_string() };
+        let snapshot = Snapshot { commit: commit_id(commit), tree: tree_id(trees::tree(repo, commit)?.id()) };
         Ok(Some((snapshot, split_list(repo.find_blob(list).or_git()?.content()))))
     }
 }

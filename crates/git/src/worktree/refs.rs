@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{CommitId, Result, error::IoContext};
 
 use super::Worktree;
 use crate::{
@@ -34,16 +34,16 @@ impl Checkout {
     }
 
     /// Whether the history of `revision` holds `commit`.
-    pub async fn is_ancestor(&self, commit: &str, revision: &str) -> Result<bool> {
+    pub async fn is_ancestor(&self, commit: &CommitId, revision: &str) -> Result<bool> {
         let call = self.call("compare two commits").args(["merge-base", "--is-ancestor", "--end-of-options"]);
-        Ok(call.args([commit, revision]).optional_text().await?.is_some())
+        Ok(call.args([&**commit, revision]).optional_text().await?.is_some())
     }
 }
 
 impl Worktree {
     /// Points each of `names` at `base`, as a branch and on each remote, and removes other such names. The worktree's
     /// own branch is put at `head`. For a fresh copy, in which nothing is running.
-    pub async fn set_branches(&self, names: &BaseNames, base: &str, head: &str) -> Result<()> {
+    pub async fn set_branches(&self, names: &BaseNames, base: &CommitId, head: &CommitId) -> Result<()> {
         let (base, head, (_turn, state)) = (object_id(base)?, object_id(head)?, self.begin().await?);
         let mut refs = vec![(state.head.clone(), head.to_string())];
         let branches = || names.branches.iter().filter(|name| valid_branch_name(name));

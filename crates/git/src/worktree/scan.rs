@@ -16,7 +16,7 @@ use git2::{Oid, Repository};
 use super::{
     Worktree,
     joining::{Joining, Listed},
-    state::State,
+    state::WorktreeState,
 };
 use crate::{
     files::{self, blocking},
@@ -78,7 +78,7 @@ printf '%s\n^%s\n' "$tree" "$1" | git pack-objects -q --revs --local --window=0 
 pub(super) struct Scan {
     /// What is on disk, as a commit would hold it, set-up's own changes included.
     pub found: Oid,
-    /// What is neither ignored nor litter, yet cannot be in a tree: nested repositories, and names such as `.GIT`.
+    /// What is neither ignored nor an artefact, yet cannot be in a tree: nested repositories, and names such as `.GIT`.
     pub left_out: Vec<Vec<u8>>,
     /// What a tree could hold and someone may have meant for it, yet stays out, such as a staged copy of `.env`.
     pub withheld: BTreeSet<Vec<u8>>,
@@ -86,8 +86,8 @@ pub(super) struct Scan {
 
 impl Worktree {
     /// Afterwards the index that [`Self::scanner`] uses matches the disk. `also` is one more tracked tree.
-    pub(super) async fn scan(&self, launcher: &dyn Launcher, state: &State, also: Option<Oid>) -> Result<Scan> {
-        let (this, State { base, setup, held, .. }) = (self.clone(), state.clone());
+    pub(super) async fn scan(&self, launcher: &dyn Launcher, state: &WorktreeState, also: Option<Oid>) -> Result<Scan> {
+        let (this, WorktreeState { base, setup, held, .. }) = (self.clone(), state.clone());
         let known = self.mirror.with(move |repo| {
             this.fresh_scan_dir()?;
             let committed = union(repo, base, [also, held].into_iter().flatten())?;

@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use darn_model::{
-    Result,
+    CommitId, Result, TreeIsh,
     launch::{GIT_DIR, Launcher},
     run::Snapshot,
 };
 use git2::{Oid, Repository, Signature, Tree};
 
-use super::{PRIVATE_GIT_LIMIT, Worktree, scan::Scan, state::State};
+use super::{PRIVATE_GIT_LIMIT, Worktree, scan::Scan, state::WorktreeState};
 use crate::{
     layout::{DARN_EMAIL, DARN_NAME},
     mirror::pin,
-    names::{display_path, object_id},
+    names::{commit_id, display_path, object_id, tree_id, tree_ish},
     process::Call,
     trees::{self, Edit, GitContext},
 };
@@ -35,20 +35,20 @@ impl Worktree {
         state.setup = None;
         let found = self.scan(launcher, &state, None).await?.found;
         self.mirror.with(move |repo| pin(repo, &format!("setups/{found}"), found)).await?;
-        self.save(State { setup: Some(found), ..state }).await
+        self.save(WorktreeState { setup: Some(found), ..state }).await
     }
 
     /// Commits the files as they are now on top of `parent`. Nothing else may be writing to them.
-    pub async fn snapshot(&self, launcher: &dyn Launcher, parent: &str, message: &str) -> Result<Snapshot> {
+    pub async fn snapshot(&self, launcher: &dyn Launcher, parent: &CommitId, message: &str) -> Result<Snapshot> {
         Ok(self.snapshot_with_omissions(launcher, parent, message).await?.0)
     }
 
     /// Also names what no commit can hold: nested repositories, submodules that were moved to another commit, and
-    /// files with names that git reserves. Staged litter and an editor's settings, which stay out, are named too.
+    /// files with names that git reserves. Staged artefacts and an editor's settings, which stay out, are named too.
     pub async fn snapshot_with_omissions(
         &self,
         launcher: &dyn Launcher,
-        parent: &str,
+        parent: &CommitId,
         message: &str,
     ) -> Result<(Snapshot, Vec<String>)> {
         let (_turn, state) = self.begin().await?;
@@ -59,8 +59,8 @@ impl Worktree {
     pub(super) async fn take_snapshot(
         &self,
         launcher: &dyn Launcher,
-        state: &State,
-        parent: &str,
+        state: &WorktreeState,
+        parent: &CommitId,
         message: &str,
     ) -> Result<(Snapshot, Scan)> {
         let parent = object_id(parent)?;
@@ -85,15 +85,15 @@ impl Worktree {
                 let parent = trees::commit(repo, parent)?;
                 let commit = repo.commit(None, &author, &committer, &message, &tree, &[&parent]).or_git()?;
                 pin(repo, &format!("{pins}/{commit}"), commit)?;
-                Ok((Snapshot { commit: commit.to_string(), tree: tree.id().to_string() }, scan))
+                Ok((Snapshot { commit: commit_id(commit), tree: tree_id(tree.id()) }, scan))
             })
             .await
     }
 
-    /// Makes the worktree hold `tree`, which may be a commit. Ignored files, litter and set-up's changes stay.
-    pub async fn reset_to(&self, launcher: &dyn Launcher, tree: &str) -> Result<()> {
+    /// Makes the worktree hold `tree`. Ignored files, artefacts and set-up's changes stay.
+    pub async fn reset_to(&self, launcher: &dyn Launcher, tree: impl Into<TreeIsh>) -> Result<()> {
         let (_turn, state) = self.begin().await?;
-        let (id, known) = (object_id(tree)?, state.clone());
+        let (id, known) = (tree_ish(tree)?, state.clone());
         let trees = self.mirror.with(move |repo| {
             let (base, wanted) = (trees::tree(repo, known.base)?, trees::tree(repo, id)?);
             let mut edits = setup_edits(repo, &known, &base)?;
@@ -110,7 +110,7 @@ impl Worktree {
         self.scanner(launcher, "reset the worktree", write, &[&on_disk.to_string()])?.bytes().await?;
         self.write_content(Path::new(""), self.mirror.pointers(on_disk).await?).await?;
         let rewind = self.script(GIT_DIR, REWIND_GIT, &[&state.head, &state.base.to_string()]);
-        self.save(State { held: Some(wanted), ..state }).await?;
+        self.save(WorktreeState { held: Some(wanted), ..state }).await?;
 
         // The agent may have broken its git directory, on which nothing of Darn's depends.
         let rewind = Call::new(launcher.command(rewind)?, "reset the agent's git directory").limit(PRIVATE_GIT_LIMIT);
@@ -121,7 +121,7 @@ impl Worktree {
     }
 }
 
-fn setup_edits(repo: &Repository, state: &State, base: &Tree) -> Result<Vec<Edit>> {
+fn setup_edits(repo: &Repository, state: &WorktreeState, base: &Tree) -> Result<Vec<Edit>> {
     state.setup.map_or(Ok(Vec::new()), |setup| trees::difference(repo, Some(base), &trees::tree(repo, setup)?))
 }
 

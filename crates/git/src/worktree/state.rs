@@ -10,7 +10,7 @@ use crate::{files::write_whole, names::object_id};
 pub(super) const FILE: &str = "facts";
 
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct WorktreeState {
     /// The commit that was checked out.
     pub base: Oid,
     /// The full name of the branch inside the sandbox.
@@ -21,7 +21,7 @@ pub(super) struct State {
     pub held: Option<Oid>,
 }
 
-impl State {
+impl WorktreeState {
     pub fn read(path: &Path) -> Result<Self> {
         let text = fs::read_to_string(path).or_io("read", path)?;
         let field = |name: &str| text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));

@@ -1,4 +1,4 @@
-use darn_model::proposal::CommitSpec;
+use darn_model::{CommitId, proposal::CommitSpec};
 
 use crate::world::{World, code};
 
@@ -15,35 +15,14 @@ async fn a_push_never_overwrites_what_a_colleague_pushed() {
     }
     let theirs = world.sh("git clone -q -b fix origin other; cd other; git commit -qm Theirs --allow-empty
         git push -q; git push -q origin @:refs/pull/3/head; git rev-parse @");
-    assert_eq!(mirror.fetch_branch(&origin, "fix", None).await.unwrap(), theirs);
+    assert_eq!(*mirror.fetch_branch(&origin, "fix", None).await.unwrap(), *theirs);
     assert_eq!(code(mirror.push_branch(&origin, "fix", &first, &rewritten).await), "branch_moved");
-    assert_eq!(mirror.remote_tip(&origin, "fix").await.unwrap(), Some(theirs.clone()));
+    assert_eq!(mirror.remote_tip(&origin, "fix").await.unwrap(), Some(CommitId::new(&theirs)));
     assert_eq!(mirror.remote_tip(&origin, "fi").await.unwrap(), None);
 
-    assert_eq!(mirror.fetch_ref(&origin, "refs/pull/3/head").await.unwrap(), theirs);
+    assert_eq!(*mirror.fetch_ref(&origin, "refs/pull/3/head").await.unwrap(), *theirs);
     assert_eq!(code(mirror.fetch_ref(&origin, "refs/pull/4/head").await), "no_such_branch");
     assert_eq!(code(mirror.fetch_ref(&origin, "refs/pull/*").await), "bad_revision");
-}
-
-#[tokio::test]
-async fn a_local_branch_moves_only_from_where_it_was_and_while_unused() {
-    let world = World::new("echo a > a").await;
-    let (mirror, clone, base) = (&world.mirror, world.checkout("clone").await, world.head().await);
-    let one = mirror.commit_tree(&base, &base, "One").await.unwrap();
-    let two = mirror.commit_tree(&base, &base, "Two").await.unwrap();
-    clone.create_branch(mirror, "fix", &one).await.unwrap();
-    assert_eq!(code(clone.move_branch(mirror, "fix", &two, &base).await), "branch_moved");
-    assert_eq!(code(clone.move_branch(mirror, "absent", &two, &base).await), "branch_moved");
-    assert_eq!(code(clone.move_branch(mirror, "trunk", &two, &base).await), "branch_checked_out");
-    for script in ["git -C clone worktree add -q ../linked fix", "! git -C linked rebase -q -x false trunk || exit 1"] {
-        world.sh(script);
-        assert_eq!(code(clone.move_branch(mirror, "fix", &two, &one).await), "branch_checked_out", "{script}");
-    }
-    world.sh("git -C clone worktree remove --force ../linked");
-    for _ in 0..2 {
-        clone.move_branch(mirror, "fix", &two, &one).await.unwrap();
-    }
-    assert_eq!((clone.tip("fix").await.unwrap(), clone.tip("absent").await.unwrap()), (Some(two), None));
 }
 
 #[tokio::test]

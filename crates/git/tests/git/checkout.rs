@@ -16,7 +16,7 @@ async fn finds_the_root_from_subfolders_and_linked_worktrees() {
     let linked = world.checkout("linked one/src").await;
     assert_eq!(linked.root(), world.path("linked one"));
     assert_eq!(linked.head().await.unwrap().branch, None);
-    assert_eq!(world.mirror.import_head(&linked).await.unwrap(), world.sh("git -C clone rev-parse HEAD"));
+    assert_eq!(*world.mirror.import_head(&linked).await.unwrap(), *world.sh("git -C clone rev-parse HEAD"));
 }
 
 #[tokio::test]
@@ -45,11 +45,14 @@ async fn resolves_remotes_best_first() {
         git remote add c ssh://git@git.example:2222/acme/a.b
         git remote add d https://cached.example/acme/cached
         git remote add local ../a/b
-        git remote add nested https://git.example/group/sub/name");
+        git remote add nested https://git.example/group/sub/name
+        git remote add nested-ssh git@git.example:group/sub/deeper/name.git
+        git remote add odd git@git.example:group/../name; git remote add short https://git.example/name");
     let remotes = world.checkout("clone").await.remotes().await.unwrap();
     let urls: Vec<_> = remotes[1..4].iter().map(|remote| (remote.url.as_str(), remote.over_ssh)).collect();
     let without_secret = "http://127.0.0.1:8080/acme/port.git/";
     assert_eq!(urls, [("git@work:acme/shop.git", true), ("git@work:acme/short", true), (without_secret, false)]);
+    assert_eq!((&*remotes[7].repo.owner, &*remotes[7].repo.name), ("group/sub/deeper", "name"));
     let remotes: Vec<_> = remotes.iter().map(|remote| format!("{} {}", remote.name, remote.repo)).collect();
     let expected = [
         "upstream github.com/acme/up",
@@ -58,6 +61,8 @@ async fn resolves_remotes_best_first() {
         "b 127.0.0.1:8080/acme/port",
         "c git.example/acme/a.b",
         "d cached.example/acme/cached",
+        "nested git.example/group/sub/name",
+        "nested-ssh git.example/group/sub/deeper/name",
     ];
     assert_eq!(remotes, expected);
 }
@@ -75,7 +80,7 @@ async fn reading_leaves_the_clone_untouched() {
     assert!(clone.is_dirty().await.unwrap());
     assert_eq!(clone.branches().await.unwrap(), ["trunk"]);
     let parent = world.mirror.fetch_branch(&world.origin(), "trunk", Some(&clone)).await.unwrap();
-    let spec = CommitSpec { tree: world.head().await, parent, message: "Fix".to_owned() };
+    let spec = CommitSpec { tree: world.mirror.tree_of(&parent).await.unwrap(), parent, message: "Fix".to_owned() };
     world.mirror.commit("run", &spec, Some(clone.root())).await.unwrap();
     assert_eq!(world.fingerprint("clone"), before);
     world.sh("! git -C mirror cat-file -e $(git -C clone rev-parse stash) || exit 1");

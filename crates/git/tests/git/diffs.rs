@@ -1,5 +1,5 @@
 use darn_git::Part;
-use darn_model::diff::FileStatus;
+use darn_model::{TreeId, diff::FileStatus};
 
 use crate::world::{World, code};
 
@@ -37,7 +37,7 @@ async fn lists_and_shows_every_kind_of_change() {
     assert_eq!(modes("mode"), (Some("100644"), Some("100755")));
     assert_eq!(modes("gone"), (Some("100644"), None));
     assert_eq!(find("new name").old_path.as_deref(), Some("moved"));
-    assert_eq!(find("gone").blob, world.sh("git -C clone rev-parse @~:gone"));
+    assert_eq!(*find("gone").blob, world.sh("git -C clone rev-parse @~:gone"));
     assert!(find("binary").binary && !find("latin").binary);
 
     let shown = [
@@ -53,8 +53,8 @@ async fn lists_and_shows_every_kind_of_change() {
         assert!(patch.contains(text), "{patch}");
     }
     assert_eq!(code(mirror.file_patch(&old, &new, "absent").await), "not_changed");
-    assert_eq!(code(mirror.changes(&old, &"1".repeat(40)).await), "unknown_object");
-    assert_eq!(code(mirror.patch("--help", &new).await), "unknown_object");
+    assert_eq!(code(mirror.changes(&old, &TreeId::new("1".repeat(40))).await), "unknown_object");
+    assert_eq!(code(mirror.patch(&TreeId::new("--help"), &new).await), "unknown_object");
 }
 
 #[tokio::test]
@@ -63,7 +63,7 @@ async fn the_patch_and_the_parts_each_rebuild_the_tree() {
     let (old, new, mirror) = (world.head().await, world.next(AFTER).await, &world.mirror);
     let tree = mirror.tree_of(&new).await.unwrap();
     std::fs::write(world.path("patch"), mirror.patch(&old, &new).await.unwrap()).unwrap();
-    assert_eq!(world.sh("cd clone; git checkout -q @~; git apply --index ../patch; git write-tree"), tree);
+    assert_eq!(world.sh("cd clone; git checkout -q @~; git apply --index ../patch; git write-tree"), *tree);
 
     let changes = mirror.changes(&old, &new).await.unwrap();
     let paths = changes.into_iter().flat_map(|change| change.old_path.into_iter().chain([change.path]));

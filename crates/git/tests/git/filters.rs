@@ -72,7 +72,8 @@ async fn a_filter_that_cannot_run_is_named_and_nothing_passes_for_filtered() {
 async fn stored_content_may_move_and_is_never_filtered_twice() {
     let world = World::new(&format!(
         "{SET_UP}; {RULE} > .gitattributes; mkdir vault; echo old > vault/old.yml; echo open > open.yml
-        echo '*.nb filter=strip' >> .gitattributes; echo 'output' > a.nb; git add .; git config filter.strip.clean 'sed /output/d'"
+        echo '*.nb filter=strip' >> .gitattributes; echo 'output' > a.nb; git add .; git config filter.strip.clean 'sed /output/d'
+        git config filter.strip.smudge cat"
     ))
     .await;
     let clone = world.checkout("clone").await;
@@ -100,4 +101,49 @@ async fn uncommitted_edits_count_as_filtered_only_if_the_filter_ran() {
     assert_eq!(mirror.apply_filters(&head, &unlocked, &[], Some(&clone)).await.unwrap().files, []);
     let late = mirror.apply_filters(&head, &locked, &[], Some(&clone)).await.unwrap();
     assert_eq!(late.tree, mirror.tree_of(&unlocked).await.unwrap());
+}
+
+/// The worktree holds what the filter made of a new file, and someone works on from there.
+#[tokio::test]
+async fn an_edit_of_a_filters_output_is_refused_and_a_rewrite_is_filtered() {
+    let world =
+        World::new(&format!("{SET_UP}; {RULE} > .gitattributes; mkdir vault; echo 'user: admin' > vault/old.yml"))
+            .await;
+    let clone = world.checkout("clone").await;
+    for plain in ["a\n", "password: first and long\n"] {
+        let once = filter(&world, Some(&clone), &[("vault/new.yml", plain)]).await;
+        let output = world.sh(&format!("git -C mirror show {}:vault/new.yml", once.tree));
+        let appended = filter(&world, Some(&clone), &[("vault/new.yml", &format!("{output}\nmore\n"))]).await;
+        assert!(obstacle(&appended).contains("filtered twice"), "{plain}");
+    }
+    for edit in [
+        ("vault/new.yml", "# Note\r\ncGFzc3dvcmQ6IGZpcnN0IGFuZCBsb25nCg==\r\n"),
+        ("vault/new.yml", "cGFzc3dvcmQ6IGZp-edit-IGFuZCBsb25nCg==\n"),
+        ("vault/moved.yml", "cGFzc3dvcmQ6IGZpcnN0IGFuZCBsb25nCg==\nmore\n"),
+        ("vault/copy-of-old.yml", "dXNlcjogYWRtaW4K\nmore\n"),
+    ] {
+        assert!(obstacle(&filter(&world, Some(&clone), &[edit]).await).contains("filtered twice"), "{edit:?}");
+    }
+    let plain = "password: first and long\nmore";
+    let rewritten = filter(&world, Some(&clone), &[("vault/new.yml", plain)]).await;
+    assert_eq!(world.sh(&format!("git -C mirror show {}:vault/new.yml | base64 -d", rewritten.tree)), plain);
+}
+
+#[tokio::test]
+async fn re_encoded_ciphertext_is_known_and_a_readable_part_is_not_taken_for_it() {
+    // Binary after a header, like git-crypt. It leaves the first line readable, like the keys of a sops file.
+    let world = World::new(&format!(
+        r#"{RULE} > .gitattributes
+        git config filter.crypt.clean 'read -r line; echo "$line"; printf "\0GITCRYPT\0"; gzip -n'
+        git config filter.crypt.smudge 'read -r line; echo "$line"; tail -c +11 | gunzip'"#
+    ))
+    .await;
+    let (clone, heading) = (world.checkout("clone").await, "# The settings of the shop's database\n");
+    let plain = format!("{heading}{}", (0..200).map(|number| format!("{}\n", number * number)).collect::<String>());
+    let once = filter(&world, Some(&clone), &[("vault/new.yml", &plain)]).await;
+    let output = world.mirror.read_file(&once.tree, "vault/new.yml").await.unwrap().unwrap();
+    let resaved = format!("{}more\n", String::from_utf8_lossy(&output));
+    assert!(obstacle(&filter(&world, Some(&clone), &[("vault/new.yml", &resaved)]).await).contains("filtered twice"));
+    let rewritten = filter(&world, Some(&clone), &[("vault/new.yml", &format!("{heading}other\n"))]).await;
+    assert_eq!(rewritten.files[0].obstacle, None);
 }

@@ -1,3 +1,5 @@
+use darn_model::{CommitId, IssueId};
+
 use crate::world::{World, code};
 
 #[tokio::test]
@@ -14,10 +16,16 @@ async fn reads_logs_mentions_and_churn() {
     assert_eq!((log.len(), &log[0].id, mirror.log(None, &last, 2).await.unwrap().len()), (5, &last, 2));
     let tidy = (log[2].subject.as_str(), log[2].message.as_str(), log[2].author.as_str(), log[2].at);
     assert_eq!(tidy, ("Tidy", "Tidy\n\nCloses gh-12.", "Contributor", 1_700_000_000_000));
-    assert_eq!(mirror.commits_mentioning(&last, 12).await.unwrap(), [1, 2, 4].map(|at| log[at].clone()));
-    assert_eq!(mirror.commits_mentioning(&last, 1).await.unwrap(), []);
+    assert_eq!(
+        mirror.commits_mentioning(&last, &IssueId::Number(12)).await.unwrap(),
+        [1, 2, 4].map(|at| log[at].clone())
+    );
+    assert_eq!(mirror.commits_mentioning(&last, &IssueId::Number(1)).await.unwrap(), []);
+    for (key, expected) in [("GH-12", &log[2..3]), ("GH-1", &[]), ("H-12", &[])] {
+        assert_eq!(mirror.commits_mentioning(&last, &IssueId::Key(key.into())).await.unwrap(), expected, "{key}");
+    }
     assert_eq!(mirror.churn(&last).await.unwrap(), [("größe".to_owned(), 6), ("a".to_owned(), 1)]);
-    assert_eq!(code(mirror.log(None, "--all", 1).await), "unknown_object");
+    assert_eq!(code(mirror.log(None, &CommitId::new("--all"), 1).await), "unknown_object");
 
     let side = mirror.commit_tree(&first, &first, "Side").await.unwrap();
     assert_eq!(mirror.commit_tree(&first, &first, "Side").await.unwrap(), side);
@@ -26,7 +34,7 @@ async fn reads_logs_mentions_and_churn() {
     assert_eq!(mirror.merge_base(&unrelated, &last).await.unwrap(), None);
     let tree = mirror.tree_of(&first).await.unwrap();
     for (id, has) in [(&*side, true), (&tree, false), (&"1".repeat(40), false), ("trunk", false)] {
-        assert_eq!(mirror.has_commit(id).await.unwrap(), has, "{id}");
+        assert_eq!(mirror.has_commit(&CommitId::new(id)).await.unwrap(), has, "{id}");
     }
 }
 

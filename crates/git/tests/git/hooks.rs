@@ -5,7 +5,7 @@ use darn_git::{HookRun, Hooks, Part};
 use crate::world::World;
 
 async fn find(world: &World) -> Option<Hooks> {
-    Hooks::find(&world.checkout("clone").await).await.unwrap()
+    Hooks::find(&world.checkout("clone").await, None).await.unwrap()
 }
 
 fn install(world: &World, path: &str, script: &str) {

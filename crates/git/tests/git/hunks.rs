@@ -35,7 +35,7 @@ async fn every_kind_of_change_can_be_taken_back_but_not_over_another() {
         .await;
     assert_eq!(code(mirror.revert(&old, &new, "folder", None).await), "cannot_revert");
     assert_eq!(mirror.hunks(&old, &new, "binary").await.unwrap(), []);
-    let mut tree = new;
+    let mut tree = mirror.tree_of(&new).await.unwrap();
     let steps = [("deleted", Some(0)), ("link", Some(1)), ("empty", Some(0)), ("added", Some(0))];
     for (path, hunk) in steps.into_iter().chain(["binary", "folder/in", "folder"].map(|path| (path, None))) {
         tree = mirror.revert(&old, &tree, path, hunk).await.unwrap();

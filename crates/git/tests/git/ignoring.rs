@@ -1,4 +1,4 @@
-//! Which new files join a snapshot: ignore rules, editors' litter, and files that are staged by force.
+//! Which new files join a snapshot: ignore rules, editors' files, and files that are staged by force.
 
 use crate::world::World;
 
@@ -57,12 +57,12 @@ async fn a_private_file_stays_out_although_the_set_up_made_one_of_its_name() {
     assert_eq!(bench.worktree.include_from(&clone, b".env").await.unwrap(), [".env"]);
     bench.sh("echo mine > .envrc; git add -f .env").await;
     assert_eq!(bench.changed().await, [""; 0]);
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert_eq!(put.kept, [".env", ".envrc"]);
 }
 
 #[tokio::test]
-async fn editors_litter_never_joins_and_tracked_files_are_unaffected() {
+async fn editors_files_never_joins_and_tracked_files_are_unaffected() {
     let files = format!("{TOUCH}; touch_all old~ .idea/shared.xml .vscode/tasks.json");
     let world = World::new(&files).await;
     let scratch = "'.a.py.swp' src/.a.py.swo .swp a.py~ .a.py.un~ '#a.py#' a.py.~1~ a.py___jb_tmp___ src/.DS_Store ._a.py \
@@ -79,7 +79,7 @@ async fn editors_litter_never_joins_and_tracked_files_are_unaffected() {
     let (_, named) = bench.worktree.snapshot_with_omissions(&*bench.launcher, &bench.base, "Turn").await.unwrap();
     assert_eq!(named, [".idea", "app.iml", "web/.vscode"]);
     // A swap file may hold edits that were never saved.
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert!(put.kept.contains(&".a.py.swp".to_owned()), "{:?}", put.kept);
 
     world.sh(&format!("cd clone; {edits}"));

@@ -20,8 +20,8 @@ async fn takes_every_uncommitted_edit_and_touches_nothing() {
     let dirty = mirror.import_dirty(&clone).await.unwrap();
     assert_eq!(mirror.import_dirty(&clone).await.unwrap(), dirty);
     assert_eq!(fingerprint(), before);
-    assert_eq!(mirror.tree_of(&dirty).await.unwrap(), world.sh("cd clone; git add -A; git write-tree"));
-    assert_eq!(world.sh(&format!("rm -rf clone; cd mirror; git fsck >&2; git rev-parse {dirty}~")), head);
+    assert_eq!(*mirror.tree_of(&dirty).await.unwrap(), world.sh("cd clone; git add -A; git write-tree"));
+    assert_eq!(world.sh(&format!("rm -rf clone; cd mirror; git fsck >&2; git rev-parse {dirty}~")), *head);
 }
 
 #[tokio::test]
@@ -41,9 +41,9 @@ async fn a_revision_is_any_name_for_one_commit_and_never_an_option() {
     let clone = world.checkout("clone").await;
     let first = world.sh("cd clone; git tag -am One v1; git rev-parse @; git commit -qm Second --allow-empty");
     for rev in ["v1", "HEAD~", "origin/trunk", ":/First", &first[..8], " v1 "] {
-        assert_eq!(world.mirror.import_rev(&clone, rev).await.unwrap(), first, "{rev}");
+        assert_eq!(*world.mirror.import_rev(&clone, rev).await.unwrap(), *first, "{rev}");
     }
-    assert!(world.mirror.has_commit(&first).await.unwrap());
+    assert!(world.mirror.has_commit(&darn_model::CommitId::new(first)).await.unwrap());
     for rev in
         ["", "absent", "--all", "v1..trunk", "^v1", "HEAD:a", "HEAD^{tree}", "@{upstream}", "a\0", &"1".repeat(40)]
     {

@@ -16,7 +16,7 @@ async fn named_ignored_files_are_copied_and_stay_out_of_snapshots() {
     assert_eq!(world.fingerprint("clone"), before);
     assert_eq!(bench.sh("cat .env local/* near.env t.env; git status -s; rm .gitignore").await, "1\n2\n1\ntracked");
     assert_eq!(bench.changed().await, ["Deleted .gitignore"]);
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert_eq!(put.kept, [".env", ":(x).env", "local/a b", "near.env"]);
 }
 

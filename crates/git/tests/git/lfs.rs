@@ -1,7 +1,7 @@
 use darn_git::{Git, Mirror, Populate, Source, Worktree};
 
 use crate::{
-    server::{READER, serve, served},
+    server::{READER, serve, served, token},
     world::{World, code},
 };
 
@@ -32,7 +32,7 @@ async fn content_comes_from_the_clone_and_is_committed_as_pointers() {
     bench.sh(edits).await;
     let green = bench.snapshot().await;
     world.sh("cp -a clone reference");
-    assert_eq!(green.tree, world.sh(&format!("cd reference; {edits}; git add -A; git write-tree")));
+    assert_eq!(*green.tree, world.sh(&format!("cd reference; {edits}; git add -A; git write-tree")));
     let stored = world.mirror.lfs_content(&green.tree, "new.bin").await.unwrap().unwrap();
     assert_eq!(std::fs::read(stored).unwrap(), b"new\n");
 
@@ -42,7 +42,7 @@ async fn content_comes_from_the_clone_and_is_committed_as_pointers() {
     bench.worktree.reset_to(&*bench.launcher, &bench.base).await.unwrap();
     assert_eq!(bench.sh("test ! -e new.bin; cat data/* two.bin").await, "one\ntwo");
     bench.worktree.reset_to(&*bench.launcher, &green.tree).await.unwrap();
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert_eq!((put.snapshot.tree, put.kept), (green.tree, vec![]));
     let bench = world.copy("setup", "run").await;
     bench.worktree.restore(&*bench.launcher, &world.path("keep")).await.unwrap();
@@ -66,7 +66,7 @@ async fn content_travels_to_and_from_the_server_and_what_is_missing_is_named() {
 
     bench.sh("echo new > new.bin").await;
     let first = bench.snapshot().await.commit;
-    let reader = Source { token: Some(READER.to_owned()), ..remote.clone() };
+    let reader = Source { auth: token(READER), ..remote.clone() };
     assert_eq!(code(world.mirror.push_new_branch(&reader, "fix", &first).await), "lfs_upload");
     world.mirror.push_new_branch(&remote, "fix", &first).await.unwrap();
     bench.sh("echo newer > new.bin").await;

@@ -28,7 +28,7 @@ async fn submodules_come_from_the_clone_and_snapshots_keep_their_commits() {
     let clean = world.copy("setup", "clean").await;
     let script = "git submodule -q update --init --recursive; git status -s; cat vendor/lib/file vendor/lib/deep/file";
     assert_eq!(clean.sh(script).await, "lib\ndeep");
-    let put = clean.worktree.put_away(&*clean.launcher, &clean.base, &world.path("keep")).await.unwrap();
+    let put = clean.worktree.archive(&*clean.launcher, &clean.base, &world.path("keep")).await.unwrap();
     assert_eq!((put.snapshot.tree, put.kept), (world.mirror.tree_of(&clean.base).await.unwrap(), vec![]));
 
     let bench = world.copy("setup", "run").await;
@@ -40,7 +40,7 @@ async fn submodules_come_from_the_clone_and_snapshots_keep_their_commits() {
         (world.mirror.tree_of(&bench.base).await.unwrap(), vec!["vendor/lib/".to_owned()])
     );
     bench.sh("rm -r /darn/git/*").await;
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert_eq!((put.kept, world.sh("cat keep/vendor/lib/file")), (vec!["vendor/lib".to_owned()], "edit".to_owned()));
 }
 

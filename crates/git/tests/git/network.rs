@@ -31,7 +31,7 @@ async fn fetching_and_cloning_report_progress_and_keep_no_token() {
     let commit = world.mirror.fetch_branch_with_progress(&source, "trunk", None, &note).await.unwrap();
     assert_rises_to_the_end(seen);
 
-    let signed_out = Source { token: None, ..source.clone() };
+    let signed_out = Source::new(&source.url);
     assert_eq!(code(Checkout::clone_from(git, &signed_out, &dir, &|_| ()).await), "git_auth");
     assert_eq!(world.sh("ls -A new; mkdir new/shop new/.shop.darn-clone; touch new/.shop.darn-clone/half"), "");
     let seen = Mutex::new(Vec::new());
@@ -87,7 +87,7 @@ async fn fetches_and_pushes_over_ssh_with_the_clones_own_key() {
     let (stranger, mirror) = (with_key("stranger").await, with_key("user").await);
     let remote = clone.remotes().await.unwrap().remove(0);
     assert_eq!((remote.repo.to_string().as_str(), remote.over_ssh), ("127.0.0.1/acme/shop", true));
-    let source = Source { url: remote.url, token: None };
+    let source = Source::new(remote.url);
 
     let base = mirror.fetch_branch(&source, "trunk", None).await.unwrap();
     let next = world.next("echo b > a").await;
@@ -104,7 +104,7 @@ async fn git_dies_with_the_process_that_started_it() {
     if let (Ok(url), Ok(dir)) = (std::env::var("STALLED_URL"), std::env::var("STALLED_MIRROR")) {
         let env = [("PATH", std::env::var("PATH").unwrap()), ("GIT_CONFIG_NOSYSTEM", "1".to_owned())];
         let git = Git::new(BTreeMap::from(env.map(|(name, value)| (name.to_owned(), value))));
-        Mirror::open(&git, dir).await.unwrap().fetch_branch(&Source { url, token: None }, "trunk", None).await.unwrap();
+        Mirror::open(&git, dir).await.unwrap().fetch_branch(&Source::new(url), "trunk", None).await.unwrap();
     }
     let (dir, server) = (tempfile::tempdir().unwrap(), tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap());
     let mut child = tokio::process::Command::new(std::env::current_exe().unwrap())

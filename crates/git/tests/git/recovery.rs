@@ -15,12 +15,12 @@ async fn putting_away_loses_nothing_and_restoring_brings_it_back() {
         echo x > node_modules/x; echo notes > local/notes; ln -s /absent local/link; git init -q nested; echo n > nested/n")
         .await;
 
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
     assert_eq!(put.kept, [".env", "local/link", "local/notes", "nested"]);
     assert!(!bench.worktree.exists());
     assert_eq!(world.sh("ls -d run* 2>/dev/null || cat keep/.env; stat -c %a keep"), "key\n700");
     assert_eq!(world.sh("git -C mirror gc -q --prune=now; git -C mirror show refs/darn/runs/run/recovery:a"), "b");
-    assert_eq!(bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap(), put);
+    assert_eq!(bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap(), put);
     assert_eq!(code(bench.worktree.snapshot(&*bench.launcher, &bench.base, "Turn").await), "no_worktree");
 
     let bench = world.copy("setup", "run").await;
@@ -38,11 +38,11 @@ async fn a_removal_that_stopped_half_way_is_finished_with_later_work() {
     let (bench, keep) = (world.bench("run").await, world.path("keep"));
     bench.sh("echo key > .env; mkdir local; echo notes > local/notes").await;
     world.sh("touch keep");
-    assert_eq!(code(bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await), "io");
+    assert_eq!(code(bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await), "io");
     assert_eq!(bench.read(".env").unwrap(), "key\n");
 
     world.sh("rm keep; mkdir keep; mv run/repo/.env keep; echo later > run/repo/a");
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
     assert_eq!(put.kept, [".env", "local/notes"]);
     assert_eq!(world.sh("cat keep/.env keep/local/notes"), "key\nnotes");
     assert_eq!(world.mirror.read_file(&put.snapshot.tree, "a").await.unwrap().unwrap(), b"later\n");
@@ -53,7 +53,7 @@ async fn unreadable_folders_and_edits_in_submodules_are_saved() {
     let world = World::new("git init -q module; git -C module commit -qm Module --allow-empty").await;
     let (bench, keep) = (world.bench("run").await, world.path("keep"));
     bench.sh("echo edit > module/file; mkdir shut; echo work > shut/file; chmod 0 shut/file shut").await;
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
     assert_eq!(put.kept, ["module"]);
 
     let bench = world.bench("run").await;
@@ -70,7 +70,7 @@ async fn private_branches_and_stashes_outlive_the_worktree() {
         .sh("git checkout -qb idea; echo idea > a; git commit -qam Idea; git checkout -q fix/it
         for text in older newer; do echo $text > a; git stash -q; done; echo mine > a; git commit -qam Mine; echo last > a")
         .await;
-    let put = bench.worktree.put_away(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
     world.sh("git -C mirror gc -q --prune=now");
     let show = |commit: &str| world.sh(&format!("git -C mirror show {commit}:a"));
     let saved: Vec<_> = put.private.iter().map(|private| show(&private.commit)).collect();
@@ -92,7 +92,7 @@ async fn work_is_found_again_by_a_new_process_and_saved_despite_a_broken_git_dir
     let mirror = darn_git::Mirror::open(&world.git, world.path("mirror")).await.unwrap();
     let (again, bench) = (darn_git::Worktree::at(&mirror, &world.path("run"), "run"), world.open("run").await);
     assert_eq!(bench.sh("git log -1 --format=%s; rm -r /darn/git/*").await, "Mine");
-    let put = again.put_away(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
+    let put = again.archive(&*bench.launcher, &bench.base, &world.path("keep")).await.unwrap();
     assert_eq!(world.sh(&format!("cd mirror; git show {0}:a {0}:new", put.snapshot.commit)), "b\nnew");
 }
 

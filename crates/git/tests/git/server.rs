@@ -1,4 +1,4 @@
-//! git's own HTTP backend and a small LFS server on loopback, behind two tokens.
+//! git's own HTTP backend and a small LFS server on loopback, behind tokens.
 
 use std::{
     io::{BufRead, BufReader, Read, Write},
@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use darn_git::Source;
+use darn_git::{Auth, Source};
 use serde_json::{Value, json};
 
 use crate::world::World;
@@ -17,6 +17,9 @@ pub const READER: &str = "reader-secret";
 /// `x-access-token:TOKEN` in Base64.
 const WRITER_HEADER: &str = "Basic eC1hY2Nlc3MtdG9rZW46d3JpdGVyK3NlY3JldA==";
 pub const READER_HEADER: &str = "Basic eC1hY2Nlc3MtdG9rZW46cmVhZGVyLXNlY3JldA==";
+pub const LONG: &str = "long-secret-of-more-than-thirty-nine-characters";
+/// `LONG:LONG` in Base64.
+const LONG_HEADER: &str = "Basic bG9uZy1zZWNyZXQtb2YtbW9yZS10aGFuLXRoaXJ0eS1uaW5lLWNoYXJhY3RlcnM6bG9uZy1zZWNyZXQtb2YtbW9yZS10aGFuLXRoaXJ0eS1uaW5lLWNoYXJhY3RlcnM=";
 
 /// Returns `HOST:PORT`.
 pub fn serve(world: &World) -> String {
@@ -28,7 +31,11 @@ pub fn serve(world: &World) -> String {
 
 /// `origin` on a new server, with the token that may write.
 pub fn served(world: &World) -> Source {
-    Source { url: format!("http://{}/origin", serve(world)), token: Some(WRITER.to_owned()) }
+    Source { url: format!("http://{}/origin", serve(world)), auth: token(WRITER) }
+}
+
+pub fn token(token: &str) -> Auth {
+    Auth::Token { user: "x-access-token".to_owned(), token: token.to_owned() }
 }
 
 /// Keeps every object as a file in `store`.
@@ -75,7 +82,7 @@ fn answer(mut stream: &TcpStream, root: &Path) {
         READER_HEADER | WRITER_HEADER if !root.join(path.split('/').nth(1).unwrap()).exists() => {
             ("404 Not Found", b"\r\n".to_vec())
         }
-        READER_HEADER | WRITER_HEADER => {
+        READER_HEADER | WRITER_HEADER | LONG_HEADER => {
             let mut backend = Command::new("git")
                 .arg("http-backend")
                 .env_clear()

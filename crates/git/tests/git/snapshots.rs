@@ -55,7 +55,7 @@ async fn odd_names_stay_exact() {
         assert!(patch.ends_with(&format!("+{number}\n")) && patch.matches("diff --git").count() == 1, "{patch}");
     }
     std::fs::write(world.path("patch"), mirror.patch(&bench.base, &tree).await.unwrap()).unwrap();
-    assert_eq!(world.sh("cd clone; git apply --index ../patch; git write-tree"), tree);
+    assert_eq!(world.sh("cd clone; git apply --index ../patch; git write-tree"), *tree);
 }
 
 #[tokio::test]
@@ -92,7 +92,7 @@ async fn nested_repositories_and_reserved_names_are_named_and_left_out() {
 }
 
 #[tokio::test]
-async fn litter_stays_out_unless_its_folder_is_tracked() {
+async fn artefacts_stay_out_unless_their_folder_is_tracked() {
     let world = World::new("touch Cargo.toml; mkdir -p data/node_modules; echo a > data/node_modules/a").await;
     let bench = world.bench("run").await;
     bench
@@ -112,7 +112,7 @@ async fn a_file_from_an_earlier_turn_leaves_once_it_is_ignored() {
     bench.sh("echo .env > .gitignore").await;
     let second = bench.worktree.snapshot(&*bench.launcher, &first.commit, "Turn").await.unwrap();
     assert_eq!(world.mirror.list_files(&second.tree).await.unwrap(), [".gitignore", "a"]);
-    assert_eq!(world.sh(&format!("git -C mirror rev-parse {}~", second.commit)), first.commit);
+    assert_eq!(world.sh(&format!("git -C mirror rev-parse {}~", second.commit)), *first.commit);
 }
 
 #[tokio::test]

@@ -1,10 +1,10 @@
 use std::net::TcpListener;
 
-use darn_git::Source;
+use darn_git::{Auth, Source};
 use darn_model::Code;
 
 use crate::{
-    server::{READER, WRITER, serve},
+    server::{LONG, READER, WRITER, serve, token},
     world::{World, code},
 };
 
@@ -14,7 +14,7 @@ async fn fetches_the_fresh_branch_and_outlives_the_clone() {
     let fresh = world.sh("git clone -q origin other; cd other; echo new > a; git commit -qam New; git tag v1
         git push -q origin trunk v1; git rev-parse HEAD");
     let clone = world.checkout("clone").await;
-    assert_eq!(world.mirror.fetch_branch(&world.origin(), "trunk", Some(&clone)).await.unwrap(), fresh);
+    assert_eq!(*world.mirror.fetch_branch(&world.origin(), "trunk", Some(&clone)).await.unwrap(), *fresh);
     assert_eq!(world.sh(&format!("rm -rf clone; cd mirror; git fsck >&2; git show {fresh}~:a v1:a")), "old\nnew");
     assert_eq!(code(world.mirror.fetch_branch(&world.origin(), "main", None).await), "no_such_branch");
 }
@@ -23,7 +23,7 @@ async fn fetches_the_fresh_branch_and_outlives_the_clone() {
 async fn takes_objects_from_the_clone_before_the_network() {
     let world = World::new("echo a > a").await;
     let hangs_up = TcpListener::bind("127.0.0.1:0").unwrap();
-    let source = Source { url: format!("http://{}/origin", hangs_up.local_addr().unwrap()), token: None };
+    let source = Source::new(format!("http://{}/origin", hangs_up.local_addr().unwrap()));
     std::thread::spawn(move || hangs_up.incoming().for_each(drop));
     let clone = world.checkout("clone").await;
     assert_eq!(code(world.mirror.fetch_branch(&source, "trunk", Some(&clone)).await), "network");
@@ -49,7 +49,7 @@ async fn locks_left_by_a_crash_do_not_block() {
     let second = world.mirror.fetch_branch(&world.origin(), "trunk", None).await.unwrap();
     assert_ne!(second, first);
     world.mirror.pin("kept", &second).await.unwrap();
-    assert_eq!(world.sh("git -C mirror rev-parse refs/darn/kept"), second);
+    assert_eq!(world.sh("git -C mirror rev-parse refs/darn/kept"), *second);
 }
 
 #[tokio::test]
@@ -80,8 +80,9 @@ async fn tokens_reach_the_server_and_nothing_else() {
     let world = World::new("echo a > a").await;
     world.sh("git config --global credential.helper store; git config --global trace2.normalTarget $PWD/arguments");
     let host = serve(&world);
-    let with = |token: Option<&str>| Source { url: format!("http://{host}/origin"), token: token.map(str::to_owned) };
-    let in_url = Source { url: format!("http://x-access-token:{WRITER}@{host}/origin"), token: None };
+    let with =
+        |secret: Option<&str>| Source { url: format!("http://{host}/origin"), auth: secret.map_or(Auth::User, token) };
+    let in_url = Source::new(format!("http://x-access-token:{WRITER}@{host}/origin"));
     let mirror = &world.mirror;
 
     assert_eq!(code(mirror.fetch_branch(&with(None), "trunk", None).await), "git_auth");
@@ -95,7 +96,10 @@ async fn tokens_reach_the_server_and_nothing_else() {
     assert!(denied.is(Code::PushDenied) && denied.message.contains("[masked] may not push"), "{denied}");
     mirror.push_new_branch(&with(Some(WRITER)), "fix", &commit).await.unwrap();
     assert_eq!(mirror.remote_branches(&in_url).await.unwrap(), ["fix", "trunk"]);
+    // A token in place of the user name goes as the password too.
+    let as_user = Source::new(format!("http://{LONG}@{host}/origin"));
+    assert_eq!(mirror.remote_branches(&as_user).await.unwrap(), ["fix", "trunk"]);
 
     assert!(!format!("{in_url:?}").contains("secret"));
-    assert_eq!(world.sh("grep -q ls-remote arguments; grep -rlE '(writer.|reader-|wrong-)secret' . || true"), "");
+    assert_eq!(world.sh("grep -q ls-remote arguments; grep -rlE '(writer.|reader-|wrong-|long-)secret' . || true"), "");
 }

@@ -10,6 +10,7 @@ use std::{
 
 use darn_git::{Checkout, Git, Mirror, Source, Worktree};
 use darn_model::{
+    CommitId,
     launch::{Launch, Launcher},
     run::Snapshot,
 };
@@ -60,16 +61,16 @@ impl World {
     }
 
     pub fn origin(&self) -> Source {
-        Source { url: self.path("origin").display().to_string(), token: None }
+        Source::new(self.path("origin").display().to_string())
     }
 
     /// The clone's HEAD, once the mirror has it.
-    pub async fn head(&self) -> String {
+    pub async fn head(&self) -> CommitId {
         self.mirror.import_head(&self.checkout("clone").await).await.unwrap()
     }
 
     /// Commits what `script` does in the clone.
-    pub async fn next(&self, script: &str) -> String {
+    pub async fn next(&self, script: &str) -> CommitId {
         self.sh(&format!("cd clone\n{script}\ngit add -A; git commit -qm Next"));
         self.head().await
     }
@@ -108,7 +109,7 @@ impl World {
 pub struct Bench {
     pub worktree: Worktree,
     pub launcher: Arc<dyn Launcher>,
-    pub base: String,
+    pub base: CommitId,
     mirror: Mirror,
 }
 

@@ -1,0 +1,231 @@
+//! GitHub as a [`Forge`]. The longer methods have their work in the neighbouring files.
+
+use std::{
+    collections::BTreeMap,
+    path::Path,
+    time::{Duration, Instant},
+};
+
+use async_trait::async_trait;
+use darn_model::{
+    Code, CommitId, Error, IssueId, PullId, Result,
+    proposal::PullSpec,
+    pull::{CheckInfo, CheckKind, Etags, PullStatus},
+    repo::{PullRequest, PullState, RepoInfo, RepoRef},
+};
+use octocrab::models::repos::{Object, Ref};
+use serde_json::json;
+use url::Url;
+
+use super::{
+    GIT_USER, GitHub, device, endpoint, gh,
+    links::mentions,
+    reviews::{MARK_READY, RESOLVE, no_comment},
+    transport::Request,
+    wire,
+    writes::{once, same_text},
+};
+use crate::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, SignIn, Tracker};
+
+/// How long a refusal to show checks is remembered. Each one counts against the rate limit.
+const REFUSAL_HOLDS: Duration = Duration::from_secs(900);
+
+#[async_trait]
+impl Forge for GitHub {
+    async fn login(&self) -> Result<String> {
+        self.transport.require_sign_in()?;
+        let request = Request::get(endpoint::rest(&self.transport.api, "/user"), "your account");
+        Ok(self.transport.json::<wire::User>(request).await?.login)
+    }
+
+    async fn start_sign_in(&self, client_id: &str) -> Result<SignIn> {
+        device::start(&self.transport.host, &self.transport.web, client_id.trim()).await
+    }
+
+    fn cli_name(&self) -> &'static str {
+        "gh"
+    }
+
+    async fn cli_token(&self, program: &Path, env: &BTreeMap<String, String>) -> Option<String> {
+        gh::token(program, &self.transport.host, env).await
+    }
+
+    fn git_login(&self, url: &str) -> Option<GitLogin> {
+        let origin = Url::parse(url).ok()?.origin();
+        let is_own = origin == self.transport.web.origin() || origin == self.transport.api.origin();
+        let token = self.transport.token.clone().filter(|_| is_own)?;
+        Some(GitLogin { user: GIT_USER.to_owned(), token })
+    }
+
+    async fn repo(&self, repo: &RepoRef) -> Result<RepoInfo> {
+        self.repo_info(self.repo_as_sent(repo).await?)
+    }
+
+    async fn tip(&self, repo: &RepoRef, branch: &str) -> Result<CommitId> {
+        let url = self.url_with(repo, "/git/ref/heads", branch.split('/'))?;
+        let subject = format!("the branch {branch} of {}", repo.full_name());
+        match self.transport.json::<Ref>(Request::get(url, &subject)).await?.object {
+            Object::Commit { sha, .. } => Ok(CommitId::new(sha)),
+            _ => Err(self.transport.unexpected(&format!("names no commit for {subject}"))),
+        }
+    }
+
+    async fn fork(&self, repo: &RepoRef) -> Result<RepoInfo> {
+        self.ready_fork(repo).await
+    }
+
+    fn pull_head_ref(&self, number: PullId) -> String {
+        format!("refs/pull/{number}/head")
+    }
+
+    async fn pull(&self, repo: &RepoRef, number: PullId) -> Result<PullRequest> {
+        Ok(self.pull_as_sent(repo, number).await?.into())
+    }
+
+    async fn pull_detail(&self, repo: &RepoRef, number: PullId) -> Result<PullDetail> {
+        self.read_detail(repo, number).await
+    }
+
+    /// Seven conditional requests, which cost a signed-in account nothing while nothing changes.
+    async fn pull_activity(&self, repo: &RepoRef, number: PullId) -> Result<Activity> {
+        let detail = self.pull_detail(repo, number).await?;
+        let (checks, checks_hidden) = match self.checks(&detail.repo, &detail.pull.head_commit).await {
+            Err(error) if error.is(Code::Forbidden) => (Vec::new(), true),
+            checks => (checks?, false),
+        };
+        let feedback = self.feedback(&detail.repo, number).await?;
+        Ok(Activity { detail, checks, checks_hidden, feedback })
+    }
+
+    async fn probe_pull(&self, repo: &RepoRef, pull: &PullRequest, last: &PullStatus, depth: Depth) -> Result<Etags> {
+        self.pull_etags(repo, pull, last, depth).await
+    }
+
+    async fn my_open_pulls(&self, repo: &RepoRef) -> Result<Vec<PullDetail>> {
+        let mut pulls = Vec::new();
+        for item in self.opened_by(repo, &self.login().await?, "open").await? {
+            if item.pull_request.is_some() {
+                pulls.push(self.pull_detail(repo, PullId(item.number)).await?);
+            }
+        }
+        pulls.retain(|detail| detail.pull.state == PullState::Open);
+        Ok(pulls)
+    }
+
+    async fn my_pull_closing(&self, repo: &RepoRef, login: &str, issue: &IssueId) -> Result<Option<PullId>> {
+        let closes = |text: &str| {
+            let mut closed = mentions(repo, text).into_iter().filter(|it| it.closing && it.repo.id() == repo.id());
+            closed.any(|it| IssueId::Number(it.number) == *issue)
+        };
+        let mut own = self.opened_by(repo, login, "open").await?.into_iter().filter(|item| item.pull_request.is_some());
+        let found = own.find(|pull| pull.body.as_deref().is_some_and(closes) || closes(&pull.title));
+        Ok(found.map(|pull| PullId(pull.number)))
+    }
+
+    async fn open_pulls_for_issue(&self, repo: &RepoRef, issue: &IssueId) -> Result<Vec<PullRequest>> {
+        self.check(repo)?;
+        match issue {
+            // Only GraphQL tells, and it demands a token.
+            IssueId::Number(number) if self.transport.is_signed_in() => self.closing_pulls(repo, *number).await,
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    async fn open_pull(&self, spec: &PullSpec) -> Result<PullRequest> {
+        let _writing = self.begin_write().await?;
+        // A head is looked up under its owner's name, which a transfer changes.
+        let repo = self.repo(&spec.repo).await?.repo;
+        once(|| self.open_pull_of(&repo, spec), self.make_pull(&repo, spec)).await
+    }
+
+    async fn edit_pull(&self, repo: &RepoRef, number: PullId, title: &str, body: &str) -> Result<PullRequest> {
+        let _writing = self.begin_write().await?;
+        let look = || async {
+            let pull = self.pull_as_sent(repo, number).await?;
+            let is_same = same_text(&pull.title, title) && same_text(pull.body.as_deref().unwrap_or_default(), body);
+            Ok(is_same.then_some(pull))
+        };
+        let (url, fields) = (self.url(repo, &format!("/pulls/{number}"))?, json!({"title": title, "body": body}));
+        let subject = format!("a change to the pull request {}#{number}", repo.full_name());
+        Ok(once(look, self.transport.json(Request::patch(url, &fields, &subject))).await?.into())
+    }
+
+    async fn mark_ready(&self, repo: &RepoRef, number: PullId) -> Result<()> {
+        let _writing = self.begin_write().await?;
+        let name = format!("{}#{number}", repo.full_name());
+        let look = || async {
+            let pull = self.pull(repo, number).await?;
+            if pull.draft && pull.state != PullState::Open {
+                return Err(Error::new(Code::PullClosed, format!("The draft {name} is closed."), "Reopen it first."));
+            }
+            Ok((!pull.draft).then_some(()))
+        };
+        let make = async {
+            let id = self.pull_as_sent(repo, number).await?.node_id;
+            self.mutate(MARK_READY, &id, &format!("marking {name} ready")).await
+        };
+        once(look, make).await
+    }
+
+    async fn put_pull_comment(&self, repo: &RepoRef, number: PullId, marker: &str, body: &str) -> Result<u64> {
+        // To GitHub, a pull request's conversation is that of the issue with its number.
+        self.put_comment(repo, &IssueId::Number(number.0), marker, body).await
+    }
+
+    async fn reply(&self, repo: &RepoRef, number: PullId, comment_id: u64, marker: &str, body: &str) -> Result<u64> {
+        self.post_reply(repo, number, comment_id, marker, body).await
+    }
+
+    async fn resolve_thread(&self, repo: &RepoRef, number: PullId, comment_id: u64) -> Result<()> {
+        let _writing = self.begin_write().await?;
+        let find = || async {
+            let found = self.threads(repo, number).await?.into_iter().find(|it| it.comments.contains(&comment_id));
+            found.ok_or_else(|| no_comment(repo, number, "comment on lines", comment_id))
+        };
+        let subject = format!("resolving a thread of {}#{number}", repo.full_name());
+        let make = async { self.mutate(RESOLVE, &find().await?.id, &subject).await };
+        once(|| async { Ok(find().await?.resolved.then_some(())) }, make).await
+    }
+
+    async fn resolved_comments(&self, repo: &RepoRef, number: PullId) -> Result<Vec<u64>> {
+        let threads = self.threads(repo, number).await?;
+        Ok(threads.into_iter().filter(|thread| thread.resolved).flat_map(|thread| thread.comments).collect())
+    }
+
+    async fn checks(&self, repo: &RepoRef, commit: &CommitId) -> Result<Vec<CheckInfo>> {
+        if let Some((_, refusal)) = self.checks_refused.get(&repo.id()).filter(|(at, _)| at.elapsed() < REFUSAL_HOLDS) {
+            return Err(refusal);
+        }
+        self.read_checks(repo, commit).await.inspect_err(|error| {
+            if error.is(Code::Forbidden) {
+                self.checks_refused.put(repo.id(), (Instant::now(), error.clone()), 1);
+            }
+        })
+    }
+
+    async fn check_log(&self, repo: &RepoRef, check: &CheckInfo) -> Result<Option<String>> {
+        let mut text = check.summary.clone();
+        if check.kind == CheckKind::CheckRun {
+            let repo = self.repo(repo).await?.repo;
+            let log = if check.workflow_run.is_some() { self.job_log(&repo, check).await? } else { None };
+            text = match log {
+                Some(log) => log,
+                None => self.check_output(&repo, check).await?,
+            };
+        }
+        let end = &text[text.ceil_char_boundary(text.len().saturating_sub(LONGEST_LOG))..];
+        Ok((!end.trim().is_empty()).then(|| end.to_owned()))
+    }
+
+    async fn rerun_check(&self, repo: &RepoRef, check: &CheckInfo) -> Result<()> {
+        let workflow_run = check.workflow_run.ok_or_else(|| {
+            let message = format!("The check {} is not a job of GitHub Actions.", check.name);
+            Error::new(Code::CannotRerun, message, "Run it again from the service that ran it.")
+        })?;
+        let latest = self.checks(repo, &check.commit).await?;
+        if latest.iter().any(|it| (it.kind, it.id) == (check.kind, check.id)) {
+            self.rerun_failed(repo, workflow_run).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! The issues and pull requests that a text refers to.
+
+use std::{collections::HashSet, sync::LazyLock};
+
+use darn_model::{
+    IssueId, Result,
+    repo::{Issue, RepoRef},
+};
+use regex::Regex;
+
+use super::{
+    GitHub,
+    prose::{pattern, prose},
+    transport::Request,
+    wire,
+};
+use crate::{Forge, MOST_LINKED_ISSUES, parse_reference};
+
+/// A whole URL is taken even if it is no reference, so that its anchor is not read as one.
+static MENTION: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"(?i)(?<closing>\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?)(?::[ \t]*|[ \t]+))?",
+        r#"(?<target>https?://[^\s<>"')\]]+|[\w.-]+/[\w.-]+#\d+\b|\B#\d+\b|\b(?:gh-|pr#|issue#)\d+\b)"#,
+    ))
+});
+
+pub(super) struct Mention {
+    pub repo: RepoRef,
+    pub number: u64,
+    /// Whether it follows one of GitHub's closing keywords.
+    pub closing: bool,
+}
+
+/// What `markdown`, written in `home`, refers to on the same host.
+pub(super) fn mentions(home: &RepoRef, markdown: &str) -> Vec<Mention> {
+    let text = prose(markdown);
+    let read = |found: regex::Captures| {
+        let reference = parse_reference(found["target"].trim_end_matches(['!', '?', ':'])).ok()?;
+        if reference.host.is_some_and(|host| !host.eq_ignore_ascii_case(&home.host)) {
+            return None;
+        }
+        let elsewhere = |(owner, name)| RepoRef { host: home.host.clone(), owner, name };
+        let repo = reference.repo.map_or_else(|| home.clone(), elsewhere);
+        Some(Mention { repo, number: reference.number, closing: found.name("closing").is_some() })
+    };
+    MENTION.captures_iter(&text).filter_map(read).collect()
+}
+
+impl GitHub {
+    /// Pull requests count too. References in code and hidden comments do not, and what cannot be read is left out.
+    pub(super) async fn mentioned_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Vec<(String, Issue)> {
+        let Ok(home) = self.repo(repo).await.map(|info| info.repo) else { return Vec::new() };
+        let mut asked = HashSet::from([(repo.id(), own.clone())]);
+        let mut wanted: Vec<Mention> = texts.iter().flat_map(|text| mentions(repo, text)).collect();
+        wanted.retain(|mention| asked.insert((mention.repo.id(), IssueId::Number(mention.number))));
+        // One repository can be named in several ways, which only GitHub can tell.
+        let (mut found, mut seen) = (Vec::new(), HashSet::from([(home.id(), own.clone())]));
+        for mention in wanted.iter().take(2 * MOST_LINKED_ISSUES) {
+            if let Ok(Some((place, issue))) = self.linked_issue(&home, mention).await
+                && seen.insert((place.id(), issue.id.clone()))
+            {
+                found.push((format!("{}#{}", place.full_name(), issue.id), issue));
+            }
+            if found.len() == MOST_LINKED_ISSUES {
+                break;
+            }
+        }
+        found
+    }
+
+    async fn linked_issue(&self, home: &RepoRef, mention: &Mention) -> Result<Option<(RepoRef, Issue)>> {
+        let mut place = home.clone();
+        if mention.repo.id() != home.id() {
+            let found = self.repo_as_sent(&mention.repo).await?;
+            place = self.named(found.owner.login, found.name)?;
+            if found.private != Some(false) && place.id() != home.id() {
+                return Ok(None);
+            }
+        }
+        let url = self.url(&place, &format!("/issues/{}", mention.number))?;
+        // An issue that was moved redirects, perhaps into a private repository.
+        let reply = self.transport.send(Request::get(url, "a linked issue").unfollowed()).await?;
+        if reply.status.is_redirection() {
+            return Ok(None);
+        }
+        Ok(Some((place, self.transport.read::<wire::Issue>(&reply)?.into())))
+    }
+}

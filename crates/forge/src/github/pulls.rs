@@ -1,0 +1,122 @@
+//! Pull requests.
+
+use darn_model::{
+    Code, Error, PullId, Result,
+    proposal::PullSpec,
+    repo::{PullRequest, PullState, RepoRef},
+};
+use serde::{Deserialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+
+use super::{
+    GitHub, MOST_PAGES, PAGE_SIZE,
+    transport::Request,
+    wire::{self, Connection, PullNode},
+};
+
+const CLOSING_PULLS: &str = include_str!("closing_pulls.graphql");
+
+#[derive(Deserialize)]
+struct ClosingPulls {
+    repository: RepositoryNode,
+}
+
+#[derive(Deserialize)]
+struct RepositoryNode {
+    issue: IssueNode,
+}
+
+#[derive(Deserialize)]
+struct IssueNode {
+    pulls: Connection<PullNode>,
+}
+
+#[derive(Deserialize)]
+struct AboutPull<T> {
+    repository: WithPull<T>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct WithPull<T> {
+    pull_request: T,
+}
+
+impl GitHub {
+    pub(super) async fn pull_as_sent(&self, repo: &RepoRef, number: PullId) -> Result<wire::Pull> {
+        let subject = format!("the pull request {}#{number}", repo.full_name());
+        let request = Request::get(self.url(repo, &format!("/pulls/{number}"))?, &subject);
+        self.transport.json(request).await
+    }
+
+    /// What a GraphQL query selects of one pull request. `variables` holds those beyond the three that name it.
+    pub(super) async fn query_pull<T: DeserializeOwned>(
+        &self,
+        query: &str,
+        repo: &RepoRef,
+        number: PullId,
+        mut variables: Value,
+    ) -> Result<T> {
+        self.transport.require_sign_in()?;
+        self.check(repo)?;
+        variables["owner"] = json!(repo.owner);
+        variables["name"] = json!(repo.name);
+        variables["number"] = json!(number);
+        let subject = format!("the pull request {}#{number}", repo.full_name());
+        Ok(self.transport.graphql::<AboutPull<T>>(query, variables, &subject).await?.repository.pull_request)
+    }
+
+    /// The open pull requests that would close an issue.
+    pub(super) async fn closing_pulls(&self, repo: &RepoRef, number: u64) -> Result<Vec<PullRequest>> {
+        let subject = format!("the issue {}#{number}", repo.full_name());
+        let (mut open, mut after) = (Vec::new(), None);
+        for _ in 0..MOST_PAGES {
+            let variables = json!({"owner": repo.owner, "name": repo.name, "number": number, "after": after});
+            let data: ClosingPulls = self.transport.graphql(CLOSING_PULLS, variables, &subject).await?;
+            let page = data.repository.issue.pulls;
+            let pulls = page.nodes.into_iter().flatten().flatten().map(PullRequest::from);
+            open.extend(pulls.filter(|pull| pull.state == PullState::Open));
+            if !page.page_info.has_next_page {
+                return Ok(open);
+            }
+            after = page.page_info.end_cursor;
+        }
+        Err(self.too_many_pages(&format!("pull requests for {subject}")))
+    }
+
+    pub(super) async fn make_pull(&self, repo: &RepoRef, spec: &PullSpec) -> Result<PullRequest> {
+        let subject = format!("a pull request from {} into {} of {}", spec.head, spec.base, repo.full_name());
+        let url = self.url(repo, "/pulls")?;
+        let mut body =
+            json!({"head": spec.head, "base": spec.base, "title": spec.title, "body": spec.body, "draft": spec.draft});
+        let says = |error: &Error, words: &str| error.message.to_lowercase().contains(words);
+        let mut made = self.transport.json::<wire::Pull>(Request::post(url.clone(), &body, &subject)).await;
+        // Only a fork's owner can let the maintainers push to its branch.
+        if made.as_ref().is_err_and(|error| says(error, "fork_collab") || says(error, "fork collab")) {
+            body["maintainer_can_modify"] = json!(false);
+            made = self.transport.json(Request::post(url, &body, &subject)).await;
+        }
+        match made {
+            Err(error) if spec.draft && says(&error, "draft pull requests are not supported") => Err(Error::new(
+                Code::DraftsUnsupported,
+                format!("{} does not allow draft pull requests.", repo.full_name()),
+                "Open it as ready for review instead; on the command line, that is --ready.",
+            )),
+            made => made.map(PullRequest::from),
+        }
+    }
+
+    pub(super) async fn open_pull_of(&self, repo: &RepoRef, spec: &PullSpec) -> Result<Option<PullRequest>> {
+        let (owner, branch) = spec.head.split_once(':').unwrap_or((&repo.owner, &spec.head));
+        let label = format!("{owner}:{branch}");
+        let mut url = self.url(repo, "/pulls")?;
+        url.query_pairs_mut().extend_pairs([("state", "open"), ("head", &label), ("per_page", &PAGE_SIZE.to_string())]);
+        let subject = format!("the pull requests of {}", repo.full_name());
+        let found: Vec<wire::Pull> = self.transport.json(Request::get(url, &subject)).await?;
+        // GitHub answers a filter that it does not understand with every pull request.
+        let same_head = found.into_iter().filter(|pull| {
+            pull.head.name == branch && pull.head.label.as_ref().is_some_and(|its| its.eq_ignore_ascii_case(&label))
+        });
+        Ok(same_head.min_by_key(|pull| pull.base.name != spec.base).map(PullRequest::from))
+    }
+}
