@@ -21,8 +21,9 @@ const SIGNATURES: [(usize, &[u8], &str); 11] = [
 
 /// `segment` is the end of a URL's path. The name is ASCII, and is neither hidden nor like an option.
 pub fn file_name(segment: &str, bytes: &[u8]) -> String {
-    let decoded: String = url::form_urlencoded::parse(segment.replace(['&', '='], "_").as_bytes())
-        .flat_map(|(text, _)| text.chars().collect::<Vec<_>>())
+    let decoded: String = percent_encoding::percent_decode_str(segment)
+        .decode_utf8_lossy()
+        .chars()
         .map(|c| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' })
         .collect();
     let is_extension = |text: &str| (1..=LONGEST_EXTENSION).contains(&text.len());

@@ -15,11 +15,6 @@ impl Checkout {
         Ok(self.call("list the branches").args(list).text().await?.lines().map(str::to_owned).collect())
     }
 
-    /// The commit that the local `branch` is at.
-    pub async fn tip(&self, branch: &str) -> Result<Option<CommitId>> {
-        self.commit_at(&branch_ref(branch)?).await
-    }
-
     /// A revision such as `origin/trunk`: the HEAD of `upstream`, `origin` or another remote, as last fetched. Failing
     /// that, a remote's and then the local `main` or `master`.
     pub async fn default_branch(&self) -> Result<Option<String>> {
@@ -72,7 +67,7 @@ impl Checkout {
         let Some(found) = self.branches().await?.into_iter().find(|other| branches_clash(other, branch)) else {
             return Ok(false);
         };
-        if self.tip(branch).await?.as_ref() == Some(commit) {
+        if self.commit_at(&branch_ref(branch)?).await?.as_ref() == Some(commit) {
             return Ok(true);
         }
         Err(branch_exists(branch, &found, &self.root().display().to_string()))

@@ -3,7 +3,7 @@
 use std::{
     collections::HashSet,
     ffi::OsStr,
-    fs::{self, File, Permissions},
+    fs::{self, File, Metadata, Permissions},
     io::{self, ErrorKind, Read, Write},
     os::unix::{
         ffi::OsStrExt,
@@ -14,6 +14,7 @@ use std::{
 
 use darn_model::{Error, Result, error::IoContext};
 use rustix::fs::{Mode, OFlags};
+use walkdir::WalkDir;
 
 pub(crate) async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
@@ -143,15 +144,9 @@ pub(crate) fn replace(root: &Path, relative: &Path, bytes: impl AsRef<[u8]>) -> 
 /// The bytes that `path` and all in it take on disk. A file with several names counts once, and what cannot be read
 /// counts as nothing.
 pub fn disk_usage(path: &Path) -> u64 {
-    let (mut pending, mut counted, mut total) = (vec![path.to_owned()], HashSet::new(), 0);
-    while let Some(path) = pending.pop() {
-        let Ok(about) = path.symlink_metadata() else { continue };
-        if about.is_dir() {
-            pending.extend(fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()));
-        } else if about.nlink() > 1 && !counted.insert((about.dev(), about.ino())) {
-            continue;
-        }
-        total += about.blocks() * 512;
-    }
-    total
+    let entries = WalkDir::new(path).follow_root_links(false).into_iter().flatten();
+    let mut counted = HashSet::new();
+    let is_first =
+        |about: &Metadata| about.is_dir() || about.nlink() == 1 || counted.insert((about.dev(), about.ino()));
+    entries.filter_map(|entry| entry.metadata().ok()).filter(is_first).map(|about| about.blocks() * 512).sum()
 }

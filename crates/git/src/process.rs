@@ -3,8 +3,8 @@
 use std::{
     ffi::OsStr,
     fs::File,
-    io::{self, Read, Seek, SeekFrom, Write},
-    os::unix::process::CommandExt,
+    io::{self, Read, Seek, SeekFrom},
+    os::unix::{fs::FileExt, process::CommandExt},
     path::Path,
     process::{Command, Stdio},
     time::Duration,
@@ -26,14 +26,9 @@ pub(crate) struct Call {
     command: Command,
     /// Completes "Could not …".
     purpose: String,
-    input: Option<Input>,
+    input: Option<io::Result<File>>,
     limit: Duration,
     secret: Option<String>,
-}
-
-enum Input {
-    Bytes(Vec<u8>),
-    File(File),
 }
 
 pub(crate) struct Finished {
@@ -77,14 +72,15 @@ impl Call {
         self.env(name, value)
     }
 
-    pub fn input(mut self, bytes: impl Into<Vec<u8>>) -> Self {
-        self.input = Some(Input::Bytes(bytes.into()));
+    pub fn input(mut self, bytes: impl AsRef<[u8]>) -> Self {
+        // `write_all_at` leaves the file's position at its start.
+        self.input = Some(tempfile::tempfile().and_then(|file| file.write_all_at(bytes.as_ref(), 0).map(|()| file)));
         self
     }
 
     /// The program reads on from the file's present position.
     pub fn input_file(mut self, file: File) -> Self {
-        self.input = Some(Input::File(file));
+        self.input = Some(Ok(file));
         self
     }
 
@@ -118,7 +114,7 @@ impl Call {
         // Files, not pipes: a daemon that git starts (ssh, gpg-agent) can hold a pipe open for hours.
         let mut stdout = tempfile::tempfile().map_err(temp_error)?;
         let mut stderr = tempfile::tempfile().map_err(temp_error)?;
-        command.stdin(stdin(input).map_err(temp_error)?);
+        command.stdin(input.transpose().map_err(temp_error)?.map_or_else(Stdio::null, Stdio::from));
         command.stdout(stdout.try_clone().map_err(temp_error)?).stderr(stderr.try_clone().map_err(temp_error)?);
         let mut group = Group::start()?;
         command.process_group(Pid::as_raw(group.leader));
@@ -229,19 +225,6 @@ impl Drop for Group {
             let _ = kill_process_group(leader, Signal::KILL);
         }
     }
-}
-
-fn stdin(input: Option<Input>) -> io::Result<Stdio> {
-    Ok(match input {
-        None => Stdio::null(),
-        Some(Input::File(file)) => file.into(),
-        Some(Input::Bytes(bytes)) => {
-            let mut file = tempfile::tempfile()?;
-            file.write_all(&bytes)?;
-            file.rewind()?;
-            file.into()
-        }
-    })
 }
 
 /// The whole lines among a file's last `limit` bytes.

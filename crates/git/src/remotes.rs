@@ -63,9 +63,8 @@ impl Checkout {
             }
         }
         let Some(address) = parse(address) else { return Ok(false) };
-        let folded = |repo: &RepoRef| [&repo.host, &repo.owner, &repo.name].map(|part| part.to_lowercase());
-        let wanted = folded(&self.resolve(&address).await?);
-        Ok(self.remotes().await?.iter().any(|remote| folded(&remote.repo) == wanted))
+        let wanted = self.resolve(&address).await?.id();
+        Ok(self.remotes().await?.iter().any(|remote| remote.repo.id() == wanted))
     }
 
     async fn resolve(&self, address: &RemoteUrl) -> Result<RepoRef> {

@@ -5,9 +5,8 @@ use darn_model::{
     repo::{PullState, RepoRef},
 };
 use serde::Deserialize;
-use serde_json::json;
 
-use super::{GitHub, links::mentions, transport::Request, wire};
+use super::{GitHub, links::mentions, transport::Request};
 use crate::{Forge, PullDetail, Tracker};
 
 const CLOSING_ISSUES: &str = include_str!("closing_issues.graphql");
@@ -24,11 +23,6 @@ pub(super) struct CachedDetail {
 #[derive(Deserialize)]
 struct Comparison {
     behind_by: u64,
-}
-
-#[derive(Deserialize)]
-struct ClosingIssues {
-    issues: wire::Nodes<IssueNode>,
 }
 
 #[derive(Deserialize)]
@@ -108,9 +102,10 @@ impl GitHub {
     async fn closes(&self, asked_as: &RepoRef, detail: &PullDetail) -> Result<Vec<IssueId>> {
         let (repo, mut closes) = (&detail.repo, Vec::new());
         if self.transport.is_signed_in() {
-            let linked: ClosingIssues = self.query_pull(CLOSING_ISSUES, repo, detail.pull.number, json!({})).await?;
+            let at = "/repository/pullRequest/issues";
+            let linked: Vec<IssueNode> = self.nodes(CLOSING_ISSUES, at, repo, detail.pull.number.0).await?;
             let here = |issue: &IssueNode| issue.repository.name_with_owner.eq_ignore_ascii_case(&repo.full_name());
-            closes.extend(linked.issues.visible().filter(here).map(|issue| issue.number));
+            closes.extend(linked.into_iter().filter(here).map(|issue| issue.number));
         }
         let mut named = Vec::new();
         for mention in [&detail.body, &detail.title].into_iter().flat_map(|text| mentions(repo, text)) {

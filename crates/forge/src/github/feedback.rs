@@ -1,10 +1,11 @@
 //! What people wrote on a pull request.
 
 use darn_model::{
-    CommitId, Millis, PullId, Result,
+    CommitId, PullId, Result,
     pull::{Feedback, FeedbackKind},
-    repo::{RepoRef, Role},
+    repo::{Comment, RepoRef, Role},
 };
+use jiff::Timestamp;
 use serde::Deserialize;
 
 use super::{GitHub, wire};
@@ -18,10 +19,9 @@ pub(super) struct Remark {
     pub in_reply_to_id: Option<u64>,
     author_association: Option<String>,
     html_url: String,
-    #[serde(default, alias = "submitted_at", deserialize_with = "wire::optional_millis")]
-    created_at: Option<Millis>,
-    #[serde(default, deserialize_with = "wire::optional_millis")]
-    updated_at: Option<Millis>,
+    #[serde(alias = "submitted_at")]
+    created_at: Option<Timestamp>,
+    updated_at: Option<Timestamp>,
     state: Option<String>,
     pull_request_review_id: Option<u64>,
     path: Option<String>,
@@ -44,7 +44,7 @@ impl Remark {
         } else {
             (self.commit_id, self.line.filter(|_| !on_file), self.start_line)
         };
-        let created_at = self.created_at.unwrap_or_default();
+        let created_at = self.created_at.map_or(0, Timestamp::as_millisecond);
         Feedback {
             id: self.id,
             kind,
@@ -61,9 +61,16 @@ impl Remark {
             in_reply_to: self.in_reply_to_id,
             review_state: self.state.and_then(wire::variant),
             created_at,
-            updated_at: self.updated_at.unwrap_or(created_at),
+            updated_at: self.updated_at.map_or(created_at, Timestamp::as_millisecond),
             url: self.html_url,
         }
+    }
+}
+
+impl From<Remark> for Comment {
+    fn from(remark: Remark) -> Self {
+        let Feedback { id, author, role, body, created_at, .. } = remark.into_feedback(FeedbackKind::Comment);
+        Self { id, author, role, body, created_at }
     }
 }
 

@@ -18,15 +18,17 @@ use serde_json::json;
 use url::Url;
 
 use super::{
-    GIT_USER, GitHub, device, endpoint, gh,
+    GIT_USER, GitHub, endpoint,
     links::mentions,
     reviews::{MARK_READY, RESOLVE, no_comment},
+    sign_in,
     transport::Request,
     wire,
     writes::{once, same_text},
 };
 use crate::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, SignIn, Tracker};
 
+const CLOSING_PULLS: &str = include_str!("closing_pulls.graphql");
 /// How long a refusal to show checks is remembered. Each one counts against the rate limit.
 const REFUSAL_HOLDS: Duration = Duration::from_secs(900);
 
@@ -39,7 +41,7 @@ impl Forge for GitHub {
     }
 
     async fn start_sign_in(&self, client_id: &str) -> Result<SignIn> {
-        device::start(&self.transport.host, &self.transport.web, client_id.trim()).await
+        sign_in::start(&self.transport.host, &self.transport.web, client_id.trim()).await
     }
 
     fn cli_name(&self) -> &'static str {
@@ -47,7 +49,7 @@ impl Forge for GitHub {
     }
 
     async fn cli_token(&self, program: &Path, env: &BTreeMap<String, String>) -> Option<String> {
-        gh::token(program, &self.transport.host, env).await
+        sign_in::gh_token(program, &self.transport.host, env).await
     }
 
     fn git_login(&self, url: &str) -> Option<GitLogin> {
@@ -124,11 +126,10 @@ impl Forge for GitHub {
 
     async fn open_pulls_for_issue(&self, repo: &RepoRef, issue: &IssueId) -> Result<Vec<PullRequest>> {
         self.check(repo)?;
-        match issue {
-            // Only GraphQL tells, and it demands a token.
-            IssueId::Number(number) if self.transport.is_signed_in() => self.closing_pulls(repo, *number).await,
-            _ => Ok(Vec::new()),
-        }
+        // Only GraphQL tells, and it demands a token.
+        let (IssueId::Number(number), true) = (issue, self.transport.is_signed_in()) else { return Ok(Vec::new()) };
+        let linked: Vec<wire::PullNode> = self.nodes(CLOSING_PULLS, "/repository/issue/pulls", repo, *number).await?;
+        Ok(linked.into_iter().map(PullRequest::from).filter(|pull| pull.state == PullState::Open).collect())
     }
 
     async fn open_pull(&self, spec: &PullSpec) -> Result<PullRequest> {

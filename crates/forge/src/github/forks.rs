@@ -25,7 +25,7 @@ struct OwnForks {
 
 #[derive(Deserialize)]
 struct RepositoryNode {
-    forks: wire::Nodes<Name>,
+    forks: wire::Connection<Name>,
 }
 
 #[derive(Deserialize)]
@@ -39,7 +39,6 @@ impl GitHub {
     pub(super) async fn ready_fork(&self, repo: &RepoRef) -> Result<RepoInfo> {
         let fork = {
             let _writing = self.begin_write().await?;
-            self.check(repo)?;
             once(|| self.own_fork(repo), self.make_fork(repo)).await?
         };
         let (end, mut pause) = (Instant::now() + self.fork_limit, FIRST_PAUSE);
@@ -63,12 +62,11 @@ impl GitHub {
 
     /// The name of the user's fork, if there is one. This makes nothing.
     pub async fn own_fork(&self, repo: &RepoRef) -> Result<Option<RepoRef>> {
-        self.transport.require_sign_in()?;
         self.check(repo)?;
         let (variables, subject) =
             (json!({"owner": repo.owner, "name": repo.name}), format!("the repository {}", repo.full_name()));
-        let data: OwnForks = self.transport.graphql(OWN_FORKS, variables, &subject).await?;
-        let own = data.repository.forks.visible().find(|fork| fork.owner.login == data.viewer.login);
+        let mut data: OwnForks = self.transport.graphql(OWN_FORKS, &variables, "", &subject).await?;
+        let own = data.repository.forks.take_visible().find(|fork| fork.owner.login == data.viewer.login);
         own.map(|fork| self.named(fork.owner.login, fork.name)).transpose()
     }
 

@@ -1,21 +1,20 @@
-//! The issues and pull requests that a text refers to.
+//! Finds where a Markdown text has links, and reads the issues and pull requests that it refers to.
 
 use std::{collections::HashSet, sync::LazyLock};
 
 use darn_model::{
     IssueId, Result,
     repo::{Issue, RepoRef},
+    text::decode,
 };
+use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 use regex::Regex;
 
-use super::{
-    GitHub,
-    prose::{pattern, prose},
-    transport::Request,
-    wire,
-};
+use super::{GitHub, transport::Request, wire};
 use crate::{Forge, MOST_LINKED_ISSUES, parse_reference};
 
+static UNLINKED_HTML: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?is)<!--.*?(-->|\z)|<pre\b[^>]*>.*?</pre>|<code\b[^>]*>.*?</code>"));
 /// A whole URL is taken even if it is no reference, so that its anchor is not read as one.
 static MENTION: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
@@ -85,4 +84,28 @@ impl GitHub {
         }
         Ok(Some((place, self.transport.read::<wire::Issue>(&reply)?.into())))
     }
+}
+
+#[allow(clippy::unwrap_used, reason = "every pattern is a constant")]
+pub fn pattern(source: &str) -> Regex {
+    Regex::new(source).unwrap()
+}
+
+/// `markdown` without its code and its HTML comments, and with each link's address in place of its text.
+pub fn prose(markdown: &str) -> String {
+    let (mut text, mut depth_unlinked) = (String::new(), 0_usize);
+    for event in Parser::new(&decode(markdown.as_bytes())) {
+        match event {
+            Event::Start(Tag::CodeBlock(_)) => depth_unlinked += 1,
+            Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) => {
+                depth_unlinked += 1;
+                text.extend([" ", &*dest_url, " "]);
+            }
+            Event::End(TagEnd::CodeBlock | TagEnd::Link | TagEnd::Image) => depth_unlinked -= 1,
+            Event::Text(part) | Event::Html(part) | Event::InlineHtml(part) if depth_unlinked == 0 => text += &part,
+            Event::Start(Tag::Emphasis | Tag::Strong) | Event::End(TagEnd::Emphasis | TagEnd::Strong) => {}
+            _ => text.push('\n'),
+        }
+    }
+    UNLINKED_HTML.replace_all(&text, "\n").into_owned()
 }

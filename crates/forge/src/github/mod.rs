@@ -1,23 +1,20 @@
 //! GitHub's API, for github.com and Enterprise hosts.
 
 mod checks;
-mod comments;
 mod detail;
-mod device;
 mod download;
 mod endpoint;
 mod failure;
 mod feedback;
 mod forge;
 mod forks;
-mod gh;
 mod limit;
 mod links;
 mod probe;
-mod prose;
 mod pulls;
 pub(crate) mod reference;
 mod reviews;
+mod sign_in;
 mod tracker;
 mod transport;
 mod uploads;
@@ -25,7 +22,6 @@ mod wire;
 mod writes;
 
 use std::{
-    fmt,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -35,6 +31,7 @@ use darn_model::{
     repo::{RepoInfo, RepoRef},
 };
 use serde::de::DeserializeOwned;
+use serde_json::json;
 use tokio::sync::Mutex;
 use url::Url;
 
@@ -54,7 +51,8 @@ const MOST_PAGES: usize = 1000;
 const FORK_LIMIT: Duration = Duration::from_secs(300);
 const MOST_REMEMBERED: usize = 1000;
 
-/// One account on one host. Clones share their connections, cached replies and a rate limit's pause.
+/// One account on one host. Clones share their connections, cached replies and a rate limit's pause. It has no
+/// `Debug`, since it holds a token.
 #[derive(Clone)]
 pub struct GitHub {
     transport: Transport,
@@ -173,15 +171,24 @@ impl GitHub {
         Err(self.too_many_pages(subject))
     }
 
+    /// Every page of the list at the JSON pointer `at`, for a GraphQL query about one issue or pull request.
+    async fn nodes<T: DeserializeOwned>(&self, query: &str, at: &str, repo: &RepoRef, number: u64) -> Result<Vec<T>> {
+        self.transport.require_sign_in()?;
+        self.check(repo)?;
+        let subject = format!("{}#{number}", repo.full_name());
+        let mut variables = json!({"owner": repo.owner, "name": repo.name, "number": number});
+        let mut all = Vec::new();
+        for _ in 0..MOST_PAGES {
+            let mut page: wire::Connection<T> = self.transport.graphql(query, &variables, at, &subject).await?;
+            all.extend(page.take_visible());
+            let Some(info) = page.page_info.filter(|info| info.has_next_page) else { return Ok(all) };
+            variables["after"] = json!(info.end_cursor);
+        }
+        Err(self.too_many_pages(&subject))
+    }
+
     fn too_many_pages(&self, subject: &str) -> Error {
         let message = format!("{} lists more than {MOST_PAGES} pages of {subject}.", self.transport.host);
         Error::new(Code::Github, message, "That is more than Darn reads. Use a browser for this list.")
-    }
-}
-
-/// Leaves out the token.
-impl fmt::Debug for GitHub {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("GitHub").field("host", &self.transport.host).finish_non_exhaustive()
     }
 }

@@ -3,85 +3,17 @@
 use darn_model::{
     Code, Error, PullId, Result,
     proposal::PullSpec,
-    repo::{PullRequest, PullState, RepoRef},
+    repo::{PullRequest, RepoRef},
 };
-use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{
-    GitHub, MOST_PAGES, PAGE_SIZE,
-    transport::Request,
-    wire::{self, Connection, PullNode},
-};
-
-const CLOSING_PULLS: &str = include_str!("closing_pulls.graphql");
-
-#[derive(Deserialize)]
-struct ClosingPulls {
-    repository: RepositoryNode,
-}
-
-#[derive(Deserialize)]
-struct RepositoryNode {
-    issue: IssueNode,
-}
-
-#[derive(Deserialize)]
-struct IssueNode {
-    pulls: Connection<PullNode>,
-}
-
-#[derive(Deserialize)]
-struct AboutPull<T> {
-    repository: WithPull<T>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct WithPull<T> {
-    pull_request: T,
-}
+use super::{GitHub, PAGE_SIZE, transport::Request, wire};
 
 impl GitHub {
     pub(super) async fn pull_as_sent(&self, repo: &RepoRef, number: PullId) -> Result<wire::Pull> {
         let subject = format!("the pull request {}#{number}", repo.full_name());
         let request = Request::get(self.url(repo, &format!("/pulls/{number}"))?, &subject);
         self.transport.json(request).await
-    }
-
-    /// What a GraphQL query selects of one pull request. `variables` holds those beyond the three that name it.
-    pub(super) async fn query_pull<T: DeserializeOwned>(
-        &self,
-        query: &str,
-        repo: &RepoRef,
-        number: PullId,
-        mut variables: Value,
-    ) -> Result<T> {
-        self.transport.require_sign_in()?;
-        self.check(repo)?;
-        variables["owner"] = json!(repo.owner);
-        variables["name"] = json!(repo.name);
-        variables["number"] = json!(number);
-        let subject = format!("the pull request {}#{number}", repo.full_name());
-        Ok(self.transport.graphql::<AboutPull<T>>(query, variables, &subject).await?.repository.pull_request)
-    }
-
-    /// The open pull requests that would close an issue.
-    pub(super) async fn closing_pulls(&self, repo: &RepoRef, number: u64) -> Result<Vec<PullRequest>> {
-        let subject = format!("the issue {}#{number}", repo.full_name());
-        let (mut open, mut after) = (Vec::new(), None);
-        for _ in 0..MOST_PAGES {
-            let variables = json!({"owner": repo.owner, "name": repo.name, "number": number, "after": after});
-            let data: ClosingPulls = self.transport.graphql(CLOSING_PULLS, variables, &subject).await?;
-            let page = data.repository.issue.pulls;
-            let pulls = page.nodes.into_iter().flatten().flatten().map(PullRequest::from);
-            open.extend(pulls.filter(|pull| pull.state == PullState::Open));
-            if !page.page_info.has_next_page {
-                return Ok(open);
-            }
-            after = page.page_info.end_cursor;
-        }
-        Err(self.too_many_pages(&format!("pull requests for {subject}")))
     }
 
     pub(super) async fn make_pull(&self, repo: &RepoRef, spec: &PullSpec) -> Result<PullRequest> {

@@ -1,14 +1,14 @@
 //! Review threads, and replies to feedback.
 
-use darn_model::{Code, Error, PullId, Result, pull::FeedbackKind, repo::RepoRef};
+use darn_model::{Code, Error, IssueId, PullId, Result, pull::FeedbackKind, repo::RepoRef};
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::json;
 
 use super::{
-    GitHub, MOST_PAGES,
+    GitHub,
     feedback::Remark,
     transport::Request,
-    wire::{Connection, Nodes},
+    wire::Connection,
     writes::{Marker, once},
 };
 
@@ -18,16 +18,11 @@ pub const RESOLVE: &str =
 pub const MARK_READY: &str = "mutation Ready($id: ID!) { markPullRequestReadyForReview(input: {pullRequestId: $id}) { pullRequest { isDraft } } }";
 
 #[derive(Deserialize)]
-struct Threads {
-    threads: Connection<ThreadNode>,
-}
-
-#[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct ThreadNode {
     id: String,
     is_resolved: bool,
-    comments: Nodes<CommentNode>,
+    comments: Connection<CommentNode>,
 }
 
 #[derive(Deserialize)]
@@ -45,10 +40,6 @@ pub struct Thread {
 
 fn first_of(comment: &Remark) -> u64 {
     comment.in_reply_to_id.unwrap_or(comment.id)
-}
-
-fn first_in_thread(comments: &[Remark], id: u64) -> Option<u64> {
-    comments.iter().find(|comment| comment.id == id).map(first_of)
 }
 
 pub fn no_comment(repo: &RepoRef, number: PullId, what: &str, id: u64) -> Error {
@@ -75,7 +66,7 @@ impl GitHub {
             return answer.map(|item| item.id).ok_or_else(|| no_comment(repo, number, "comment", comment_id));
         };
         if answered.kind != FeedbackKind::Line {
-            return self.post_comment(repo, number.0, &marker, &body).await;
+            return self.post_comment(repo, &IssueId::Number(number.0), &marker, &body).await;
         }
         let first = answered.in_reply_to.unwrap_or(comment_id);
         let look = || async {
@@ -92,26 +83,19 @@ impl GitHub {
     }
 
     pub(super) async fn mutate(&self, mutation: &str, id: &str, subject: &str) -> Result<()> {
-        self.transport.graphql::<IgnoredAny>(mutation, json!({"id": id}), subject).await.map(drop)
+        self.transport.graphql::<IgnoredAny>(mutation, &json!({"id": id}), "", subject).await.map(drop)
     }
 
     /// GraphQL names each thread's first comment, and REST the others, so a long thread needs no paging of its own.
     pub(super) async fn threads(&self, repo: &RepoRef, number: PullId) -> Result<Vec<Thread>> {
         let comments = self.remarks(repo, number, FeedbackKind::Line).await?;
-        let (mut threads, mut after) = (Vec::new(), None);
-        for _ in 0..MOST_PAGES {
-            let page = self.query_pull::<Threads>(THREADS, repo, number, json!({"after": after})).await?.threads;
-            for node in page.nodes.into_iter().flatten().flatten() {
-                let named = node.comments.visible().find_map(|comment| comment.full_database_id?.parse().ok());
-                let first = named.and_then(|id| first_in_thread(&comments, id));
-                let ids = comments.iter().filter(|comment| Some(first_of(comment)) == first).map(|comment| comment.id);
-                threads.push(Thread { id: node.id, resolved: node.is_resolved, comments: ids.collect() });
-            }
-            if !page.page_info.has_next_page {
-                return Ok(threads);
-            }
-            after = page.page_info.end_cursor;
-        }
-        Err(self.too_many_pages(&format!("threads on {}#{number}", repo.full_name())))
+        let nodes: Vec<ThreadNode> = self.nodes(THREADS, "/repository/pullRequest/threads", repo, number.0).await?;
+        let thread = |mut node: ThreadNode| {
+            let named = node.comments.take_visible().find_map(|comment| comment.full_database_id?.parse().ok());
+            let first = named.and_then(|id: u64| comments.iter().find(|comment| comment.id == id)).map(first_of);
+            let ids = comments.iter().filter(|comment| Some(first_of(comment)) == first).map(|comment| comment.id);
+            Thread { id: node.id, resolved: node.is_resolved, comments: ids.collect() }
+        };
+        Ok(nodes.into_iter().map(thread).collect())
     }
 }

@@ -10,6 +10,7 @@ use serde_json::json;
 
 use super::{
     GitHub, MOST_PAGES, PAGE_SIZE,
+    feedback::Remark,
     transport::{Request, is_token},
     wire,
     writes::{Marker, once, same_text},
@@ -76,7 +77,9 @@ impl Tracker for GitHub {
     }
 
     async fn comments(&self, repo: &RepoRef, id: &IssueId) -> Result<Vec<Comment>> {
-        self.conversation(repo, issue_number(id)?).await
+        let url = self.url(repo, &format!("/issues/{}/comments", issue_number(id)?))?;
+        let subject = format!("the comments on {}#{id}", repo.full_name());
+        Ok(self.list::<Remark>(url, &subject).await?.into_iter().map(Comment::from).collect())
     }
 
     async fn linked_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Vec<(String, Issue)> {
@@ -96,17 +99,17 @@ impl Tracker for GitHub {
         let _writing = self.begin_write().await?;
         let marker = Marker::new(self, marker).await?;
         let body = marker.keep_in(body);
-        let Some(Comment { id: comment_id, .. }) = self.marked_comment(repo, number, &marker).await? else {
-            return self.post_comment(repo, number, &marker, &body).await;
+        let Some(Comment { id: comment_id, .. }) = self.marked_comment(repo, id, &marker).await? else {
+            return self.post_comment(repo, id, &marker, &body).await;
         };
         let (url, fields) = (self.url(repo, &format!("/issues/comments/{comment_id}"))?, json!({"body": body}));
         let subject = format!("your comment on {}#{number}", repo.full_name());
         let look = || async {
-            let found = self.marked_comment(repo, number, &marker).await?;
+            let found = self.marked_comment(repo, id, &marker).await?;
             Ok(found.filter(|comment| same_text(&comment.body, &body)).map(|comment| comment.id))
         };
-        once(look, async { self.transport.send(Request::patch(url, &fields, &subject)).await.map(|_| comment_id) })
-            .await
+        let update = async { self.transport.send(Request::patch(url, &fields, &subject)).await.map(|_| comment_id) };
+        once(look, update).await
     }
 
     async fn open_issue(&self, repo: &RepoRef, marker: &str, title: &str, body: &str) -> Result<Issue> {

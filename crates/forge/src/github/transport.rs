@@ -164,14 +164,21 @@ impl Transport {
         serde_json::from_slice(&reply.body).map_err(|cause| self.unreadable(&cause))
     }
 
-    /// The `data` of a query. GraphQL reports its errors under status 200.
-    pub async fn graphql<T: DeserializeOwned>(&self, query: &str, variables: Value, subject: &str) -> Result<T> {
+    /// The part of a query's `data` at the JSON pointer `at`. GraphQL reports its errors under status 200.
+    pub async fn graphql<T: DeserializeOwned>(
+        &self,
+        query: &str,
+        variables: &Value,
+        at: &str,
+        subject: &str,
+    ) -> Result<T> {
         let body = json!({"query": query, "variables": variables});
         let reply = self.send(Request::post(endpoint::graphql(&self.api), &body, subject)).await?;
         let answer: Value = self.read(&reply)?;
         let first = &answer["errors"][0];
         if first.is_null() {
-            return T::deserialize(&answer["data"]).map_err(|cause| self.unreadable(&cause));
+            let selected = answer["data"].pointer(at).unwrap_or(&Value::Null);
+            return T::deserialize(selected).map_err(|cause| self.unreadable(&cause));
         }
         Err(match first["type"].as_str().unwrap_or_default() {
             "RATE_LIMITED" | "RATE_LIMIT" => self.pause(&reply),

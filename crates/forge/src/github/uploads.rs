@@ -8,7 +8,7 @@ use url::Url;
 
 use super::{
     GitHub, failure,
-    prose::{pattern, prose},
+    links::{pattern, prose},
 };
 use crate::{Attachment, MOST_ATTACHMENTS, file_name::file_name};
 

@@ -1,23 +1,14 @@
 //! The fields of GitHub's replies that Darn reads. What may be null or missing is optional.
 
 use darn_model::{
-    CommitId, IssueId, Millis, PullId,
-    repo::{self, PullRequest, PullState, Role},
+    CommitId, IssueId, PullId,
+    repo::{self, PullRequest, PullState},
 };
+use jiff::Timestamp;
 use serde::{
-    Deserialize, Deserializer,
-    de::{DeserializeOwned, Error, IgnoredAny},
+    Deserialize,
+    de::{DeserializeOwned, IgnoredAny},
 };
-
-fn millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Millis, D::Error> {
-    String::deserialize(deserializer)?.parse().map(jiff::Timestamp::as_millisecond).map_err(D::Error::custom)
-}
-
-pub fn optional_millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Millis>, D::Error> {
-    #[derive(Deserialize)]
-    struct Time(#[serde(deserialize_with = "millis")] Millis);
-    Ok(Option::deserialize(deserializer)?.map(|Time(millis)| millis))
-}
 
 /// The variant of one of the model's enums that GitHub writes in capitals.
 pub fn variant<T: DeserializeOwned>(word: String) -> Option<T> {
@@ -82,10 +73,8 @@ pub struct Issue {
     milestone: Option<Milestone>,
     #[serde(default)]
     comments: u32,
-    #[serde(deserialize_with = "millis")]
-    created_at: Millis,
-    #[serde(deserialize_with = "millis")]
-    updated_at: Millis,
+    created_at: Timestamp,
+    updated_at: Timestamp,
     pub html_url: String,
     pub pull_request: Option<IgnoredAny>,
 }
@@ -112,31 +101,9 @@ impl From<Issue> for repo::Issue {
             labels: issue.labels.into_iter().filter_map(name).collect(),
             milestone: issue.milestone.map(|milestone| milestone.title),
             comment_count: issue.comments,
-            created_at: issue.created_at,
-            updated_at: issue.updated_at,
+            created_at: issue.created_at.as_millisecond(),
+            updated_at: issue.updated_at.as_millisecond(),
             url: issue.html_url,
-        }
-    }
-}
-
-#[derive(Deserialize)]
-pub struct Comment {
-    id: u64,
-    user: Option<User>,
-    author_association: Option<String>,
-    body: Option<String>,
-    #[serde(deserialize_with = "millis")]
-    created_at: Millis,
-}
-
-impl From<Comment> for repo::Comment {
-    fn from(comment: Comment) -> Self {
-        Self {
-            id: comment.id,
-            author: login(comment.user),
-            role: comment.author_association.and_then(variant).unwrap_or(Role::None),
-            body: comment.body.unwrap_or_default(),
-            created_at: comment.created_at,
         }
     }
 }
@@ -146,7 +113,7 @@ pub struct Pull {
     number: PullId,
     pub node_id: String,
     html_url: String,
-    pub user: Option<User>,
+    user: Option<User>,
     state: String,
     #[serde(default)]
     draft: bool,
@@ -172,30 +139,15 @@ pub struct Branch {
 
 impl From<Pull> for PullRequest {
     fn from(pull: Pull) -> Self {
+        let state = variant(pull.state).unwrap_or(PullState::Closed);
         Self {
             number: pull.number,
             url: pull.html_url,
             author: login(pull.user),
-            state: if pull.merged_at.is_some() {
-                PullState::Merged
-            } else {
-                variant(pull.state).unwrap_or(PullState::Closed)
-            },
+            state: if pull.merged_at.is_some() { PullState::Merged } else { state },
             draft: pull.draft,
             head_commit: pull.head.sha,
         }
-    }
-}
-
-/// The start of a GraphQL list.
-#[derive(Deserialize)]
-pub struct Nodes<T> {
-    nodes: Option<Vec<Option<T>>>,
-}
-
-impl<T> Nodes<T> {
-    pub fn visible(self) -> impl Iterator<Item = T> {
-        self.nodes.into_iter().flatten().flatten()
     }
 }
 
@@ -203,8 +155,14 @@ impl<T> Nodes<T> {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Connection<T> {
-    pub nodes: Option<Vec<Option<T>>>,
-    pub page_info: PageInfo,
+    nodes: Option<Vec<Option<T>>>,
+    pub page_info: Option<PageInfo>,
+}
+
+impl<T> Connection<T> {
+    pub fn take_visible(&mut self) -> impl Iterator<Item = T> {
+        self.nodes.take().into_iter().flatten().flatten()
+    }
 }
 
 #[derive(Deserialize)]

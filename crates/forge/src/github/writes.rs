@@ -1,16 +1,44 @@
 //! What makes a write safe to repeat: it looks first, and looks again when it cannot tell what happened.
 
-use darn_model::{Code, Error, Result};
+use darn_model::{
+    Code, Error, IssueId, Result,
+    repo::{Comment, RepoRef},
+};
+use serde_json::json;
 use tokio::sync::MutexGuard;
 
-use super::GitHub;
-use crate::Forge;
+use super::{GitHub, feedback::Remark, transport::Request};
+use crate::{Forge, Tracker};
 
 impl GitHub {
     /// Held from the look to the end of the write, so that two calls cannot both find nothing.
     pub(super) async fn begin_write(&self) -> Result<MutexGuard<'_, ()>> {
         self.transport.require_sign_in()?;
         Ok(self.writing.lock().await)
+    }
+
+    /// Posts a comment unless there is one with `marker`.
+    pub(super) async fn post_comment(
+        &self,
+        repo: &RepoRef,
+        issue: &IssueId,
+        marker: &Marker<'_>,
+        body: &str,
+    ) -> Result<u64> {
+        let (url, fields) = (self.url(repo, &format!("/issues/{issue}/comments"))?, json!({"body": body}));
+        let subject = format!("a comment on {}#{issue}", repo.full_name());
+        let make = async { Ok(self.transport.json::<Remark>(Request::post(url, &fields, &subject)).await?.into()) };
+        Ok(once(|| self.marked_comment(repo, issue, marker), make).await?.id)
+    }
+
+    pub(super) async fn marked_comment(
+        &self,
+        repo: &RepoRef,
+        issue: &IssueId,
+        marker: &Marker<'_>,
+    ) -> Result<Option<Comment>> {
+        let comments = self.comments(repo, issue).await?;
+        Ok(comments.into_iter().find(|comment| marker.marks(comment.author.as_deref(), &comment.body)))
     }
 }
 

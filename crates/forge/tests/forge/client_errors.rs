@@ -30,14 +30,14 @@ fn each_kind_of_host_has_its_address() {
 fn unsafe_addresses_and_impossible_tokens_are_refused_at_once() {
     let new = |url, token| GitHub::new("git.example", url, token);
     for url in ["http://127.0.0.1:1/api/v3/", "http://localhost:1", "http://[::1]:1"] {
-        assert!(!format!("{:?}", new(url, Some("secret")).unwrap()).contains("secret"));
+        assert!(new(url, Some("secret")).is_ok());
     }
     for url in ["", "git.example", "http://git.example", "http://127.0.0.1.example", "https://me:secret@git.example"] {
-        let error = new(url, None).unwrap_err();
+        let error = new(url, None).err().unwrap();
         assert!(error.is(Code::BadApiUrl) && !error.to_string().contains("secret"), "{url}: {error}");
     }
     for token in ["secret\nmore", "Bearer secret", "secret…"] {
-        let error = new("http://127.0.0.1:1", Some(token)).unwrap_err();
+        let error = new("http://127.0.0.1:1", Some(token)).err().unwrap();
         assert!(error.is(Code::BadToken) && !error.to_string().contains("secret"), "{error}");
     }
 }

@@ -5,7 +5,7 @@
 
 use std::{collections::HashSet, fs};
 
-use darn_model::{CommitId, Result, TreeId, TreeIsh, error::IoContext};
+use darn_model::{CommitId, Result, TreeId, TreeIsh, error::IoContext, proposal::Unfiltered};
 use git2::Oid;
 
 use super::{Mirror, pin, pinned};
@@ -26,17 +26,9 @@ const COMPARED_BYTES: usize = 64 * 1024;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filtered {
     /// The changed files that are not as their filter makes them.
-    pub files: Vec<FilteredFile>,
+    pub files: Vec<Unfiltered>,
     /// The tree with the filters' output, for each of those files that has no `obstacle`.
     pub tree: TreeId,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct FilteredFile {
-    pub path: String,
-    pub filter: String,
-    /// Why the filter's output cannot be had, and what would help, in sentences.
-    pub obstacle: Option<String>,
 }
 
 /// A changed file under a filter.
@@ -78,7 +70,7 @@ impl Mirror {
                 }
                 Err(obstacle) => Some(obstacle),
             };
-            files.push(FilteredFile { path: display_path(&file.path), filter: file.filter, obstacle });
+            files.push(Unfiltered { path: display_path(&file.path), filter: file.filter, obstacle });
         }
         let tree = self.with(move |repo| Ok(trees::edit(repo, &trees::tree(repo, tree)?, &edits)?.id())).await?;
         Ok(Filtered { files, tree: tree_id(tree) })

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Code, CommitId, IssueId, Millis, Result};
+use darn_model::{Code, CommitId, IssueId, Result};
 
 use super::Mirror;
 use crate::{
@@ -10,20 +10,8 @@ use crate::{
     trees,
 };
 
-const MOST_MENTIONS: usize = 50;
+const MENTION_COMMITS: &str = "--max-count=50";
 const CHURN_COMMITS: &str = "--max-count=300";
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct CommitInfo {
-    pub id: CommitId,
-    pub subject: String,
-    /// All of it, the subject included.
-    pub message: String,
-    /// The author's name.
-    pub author: String,
-    /// When it was committed.
-    pub at: Millis,
-}
 
 impl Mirror {
     pub async fn has_commit(&self, id: &CommitId) -> Result<bool> {
@@ -40,17 +28,10 @@ impl Mirror {
         Ok(self.call("find the merge base").args(["merge-base", one, other]).optional_text().await?.map(CommitId::new))
     }
 
-    /// The commits that `to` has and `from` lacks, newest first.
-    pub async fn log(&self, from: Option<&CommitId>, to: &CommitId, limit: usize) -> Result<Vec<CommitInfo>> {
-        if let Some(from) = from {
-            self.check_commit(from).await?;
-        }
-        self.list_commits(to, limit, from.map(|from| format!("^{from}")).as_slice()).await
-    }
-
-    /// The newest 50 commits in the history of `commit` that name an issue: by its key, as `#NUMBER` or `GH-NUMBER`, or
-    /// by its URL after a closing keyword. `other/repo#NUMBER` does not count.
-    pub async fn commits_mentioning(&self, commit: &CommitId, issue: &IssueId) -> Result<Vec<CommitInfo>> {
+    /// The newest 50 commits in the history of `commit` that name an issue, each with its subject. A number counts as
+    /// `#NUMBER`, `GH-NUMBER` or a URL after a closing keyword, but not as `other/repo#NUMBER`.
+    pub async fn commits_mentioning(&self, commit: &CommitId, issue: &IssueId) -> Result<Vec<(CommitId, String)>> {
+        self.check_commit(commit).await?;
         let named = "(^|[^[:alnum:]&/_])(#|GH-)";
         let closed = "(close[sd]?|fix(e[sd])?|resolve[sd]?):? +https?://[^ ]+/issues/";
         let mention = match issue {
@@ -60,7 +41,10 @@ impl Mirror {
             }
         };
         let grep = format!("--grep={mention}([^[:alnum:]_]|$)");
-        self.list_commits(commit, MOST_MENTIONS, &["-E".to_owned(), "-i".to_owned(), grep]).await
+        let log = ["log", MENTION_COMMITS, "--date-order", "--encoding=UTF-8", "--format=%H %s", "-z", "-E", "-i"];
+        let text = self.call("read the history").args(log).args([&grep, &**commit, "--"]).text().await?;
+        let commits = text.split('\0').filter_map(|line| line.split_once(' '));
+        Ok(commits.map(|(id, subject)| (CommitId::new(id), subject.to_owned())).collect())
     }
 
     /// How many of the last 300 commits changed each file that `commit` still has, most changed first.
@@ -79,22 +63,5 @@ impl Mirror {
             Ok(counts)
         })
         .await
-    }
-
-    async fn list_commits(&self, tip: &CommitId, limit: usize, filter: &[String]) -> Result<Vec<CommitInfo>> {
-        self.check_commit(tip).await?;
-        // git reads the count as a C int.
-        let count = format!("--max-count={}", i32::try_from(limit).unwrap_or(i32::MAX));
-        let log = ["log", "-z", "--date-order", "--encoding=UTF-8", "--format=%H%x00%s%x00%an%x00%ct%x00%B", &count];
-        let text = self.call("read the history").args(log).args(filter).args([&**tip, "--"]).text().await?;
-        let fields: Vec<_> = text.split('\0').collect();
-        let commits = fields.as_chunks().0.iter().map(|&[id, subject, author, seconds, message]| CommitInfo {
-            id: CommitId::new(id),
-            subject: subject.to_owned(),
-            message: message.trim_end().to_owned(),
-            author: author.to_owned(),
-            at: seconds.parse::<Millis>().unwrap_or(0).saturating_mul(1000),
-        });
-        Ok(commits.collect())
     }
 }

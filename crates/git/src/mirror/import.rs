@@ -60,8 +60,8 @@ impl Mirror {
         ))
     }
 
-    /// A commit on top of HEAD with what `git add -A` would stage, but for editors' scratch files, or HEAD itself if that is
-    /// nothing. The user's own line-ending settings and filters apply, and all that git writes goes to the mirror.
+    /// A commit on top of HEAD with what `git add -A` would stage, but for editors' files. If that is nothing, it is
+    /// HEAD. The user's own line-ending settings and filters apply, and all that git writes goes to the mirror.
     pub async fn import_dirty(&self, checkout: &Checkout) -> Result<CommitId> {
         let head = self.import_head(checkout).await?;
         let in_clone = || checkout.call(PURPOSE).config(&self.lfs_store().setting()).config("core.safecrlf=false");

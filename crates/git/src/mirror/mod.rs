@@ -32,8 +32,7 @@ use tempfile::TempDir;
 pub use self::{
     content::Part,
     diff::LARGEST_FILE_PATCH,
-    filters::{Filtered, FilteredFile},
-    history::CommitInfo,
+    filters::Filtered,
     hunks::Hunk,
     merge::Merged,
     source::{Auth, Source},

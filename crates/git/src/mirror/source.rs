@@ -1,7 +1,5 @@
 //! A remote repository: how git signs in to it, and what its failures mean.
 
-use std::fmt;
-
 use darn_model::{Code, Error, Result};
 use url::Url;
 
@@ -11,6 +9,7 @@ use crate::process::{Call, Finished};
 const HELPER: &str =
     r#"!f() { test "$1" != get || printf 'username=%s\npassword=%s\n' "$DARN_GIT_USER" "$DARN_GIT_TOKEN"; }; f"#;
 
+/// It has no `Debug`, since it can hold a token.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Source {
     pub url: String,
@@ -27,12 +26,6 @@ pub enum Auth {
         token: String,
     },
     Anonymous,
-}
-
-impl fmt::Debug for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Source").field("url", &self.address()).finish_non_exhaustive()
-    }
 }
 
 impl Source {
@@ -88,8 +81,7 @@ fn is_token(user: &str) -> bool {
 }
 
 fn decode(part: &str) -> String {
-    let as_form = part.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
-    url::form_urlencoded::parse(as_form.as_bytes()).map(|(text, _)| text).collect()
+    percent_encoding::percent_decode_str(part).decode_utf8_lossy().into_owned()
 }
 
 const SIGN_IN: &str = "Sign in to GitHub again, with a token that can reach this repository.";

@@ -1,12 +1,9 @@
 //! Fetches into the mirror and pushes from it.
 
-use std::{
-    fs::{self, File},
-    path::Path,
-    time::Duration,
-};
+use std::{fs::File, path::Path, time::Duration};
 
-use darn_model::{Code, CommitId, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, Result};
+use walkdir::WalkDir;
 
 use super::{
     Mirror,
@@ -208,15 +205,9 @@ impl Mirror {
     }
 }
 
-fn remove_locks(path: &Path) -> Result<()> {
-    if path.extension().is_some_and(|extension| extension == "lock") {
-        files::remove(path)?;
-    } else if files::is_folder(path) {
-        for entry in fs::read_dir(path).or_io("read", path)? {
-            remove_locks(&entry.or_io("read", path)?.path())?;
-        }
-    }
-    Ok(())
+fn remove_locks(folder: &Path) -> Result<()> {
+    let paths = WalkDir::new(folder).into_iter().flatten().map(|entry| entry.into_path());
+    paths.filter(|path| path.extension() == Some("lock".as_ref())).try_for_each(|path| files::remove(&path))
 }
 
 fn push_failure(output: &Finished) -> Error {

@@ -8,10 +8,11 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result, TreeId, TreeIsh,
+    Code, Error, Result, TreeIsh,
     error::IoContext,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
     mask::Masker,
+    proposal::HookResult,
 };
 
 use super::Worktree;
@@ -63,20 +64,11 @@ echo "$6 $commit $6 $parent" | GIT_LFS_SKIP_PUSH=1 "$1" "$4" "$5" || {
 }
 "#;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct HookRun {
-    /// Whether git would have made the commit, and pushed it.
-    pub ok: bool,
-    /// The end of what the hooks printed, with secrets masked.
-    pub output: String,
-    /// With the hooks' edits, staged or not and even if they failed. A new file counts only if a hook staged it.
-    pub tree: TreeId,
-    pub message: String,
-}
-
 impl Worktree {
     /// Runs `hooks` for a commit of `tree`, in a throwaway copy on which [`Self::write_tree_over`] has put it. `git`
     /// runs only Darn's own git, which needs all of the mirror's objects.
+    ///
+    /// The result's tree has the hooks' edits, even if they failed. A new file counts only if a hook staged it.
     pub async fn run_hooks(
         &self,
         git: &dyn Launcher,
@@ -84,7 +76,7 @@ impl Worktree {
         hooks: &Hooks,
         tree: impl Into<TreeIsh>,
         message: &str,
-    ) -> Result<HookRun> {
+    ) -> Result<HookResult> {
         let (_turn, state) = self.begin().await?;
         let tree = self.mirror.tree_of(tree).await?;
         let given = if message.ends_with('\n') { message.to_owned() } else { format!("{message}\n") };
@@ -131,9 +123,9 @@ impl Worktree {
             ok = passed;
             output.push_str(&more);
         }
-        Ok(HookRun {
+        Ok(HookResult {
             ok,
-            output: Masker::default().mask(&output).into_owned(),
+            tail: Masker::default().mask(&output).into_owned(),
             tree: hooked,
             message: if emptied || left == given { message.to_owned() } else { left },
         })

@@ -34,7 +34,7 @@ use darn_model::{
 };
 
 use self::state::WorktreeState;
-pub use self::{hooks::HookRun, populate::Populate, private::PrivateCommit, recovery::Archived, refs::BaseNames};
+pub use self::{populate::Populate, recovery::Archived, refs::BaseNames};
 use crate::{
     Mirror,
     files::{self, blocking},

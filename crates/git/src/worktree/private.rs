@@ -44,12 +44,11 @@ done
 "#;
 
 /// A branch's tip or a stash, made inside the sandbox.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct PrivateCommit {
+struct PrivateCommit {
     /// `refs/stash`, or the full name that the branch has after a restore.
-    pub name: String,
+    name: String,
     /// The mirror has it, at `refs/darn/runs/NAME/private/COMMIT`.
-    pub commit: CommitId,
+    commit: CommitId,
 }
 
 impl Worktree {
@@ -87,7 +86,7 @@ impl Worktree {
             .await
     }
 
-    pub(super) fn private_commits(&self, repo: &Repository) -> Result<Vec<PrivateCommit>> {
+    fn private_commits(&self, repo: &Repository) -> Result<Vec<PrivateCommit>> {
         let Some(list) = pinned(repo, &self.pin_name(LIST))? else { return Ok(Vec::new()) };
         Ok(parse(&String::from_utf8_lossy(repo.find_blob(list).or_git()?.content())))
     }

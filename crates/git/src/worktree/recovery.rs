@@ -10,7 +10,7 @@ use darn_model::{
 };
 use git2::Repository;
 
-use super::{NO_CHECKOUT, PrivateCommit, Worktree, artefacts::Artefacts, populate::is_untouched, state::WorktreeState};
+use super::{NO_CHECKOUT, Worktree, artefacts::Artefacts, populate::is_untouched, state::WorktreeState};
 use crate::{
     files::{self, as_path},
     mirror::{pin, pinned},
@@ -35,8 +35,6 @@ pub struct Archived {
     pub snapshot: Snapshot,
     /// What was moved aside. Each has the same path there as it had in the checkout.
     pub kept: Vec<String>,
-    /// The branches and stashes that were made inside the sandbox.
-    pub private: Vec<PrivateCommit>,
 }
 
 impl Worktree {
@@ -65,7 +63,7 @@ impl Worktree {
                 }
                 this.remove_folder()?;
                 let kept = kept.iter().map(|path| display_path(path)).collect();
-                Ok(Archived { snapshot, kept, private: this.private_commits(repo)? })
+                Ok(Archived { snapshot, kept })
             })
             .await
     }

@@ -3,7 +3,7 @@ use darn_model::{CommitId, IssueId};
 use crate::world::{World, code};
 
 #[tokio::test]
-async fn reads_logs_mentions_and_churn() {
+async fn reads_mentions_and_churn() {
     let world = World::new("echo a > a; echo b > größe; echo c > gone").await;
     let (mirror, first) = (&world.mirror, world.head().await);
     world.sh(r#"cd clone; git rm -q gone; export GIT_COMMITTER_DATE='@1700000000 +0000'
@@ -12,10 +12,8 @@ async fn reads_logs_mentions_and_churn() {
             echo more >> größe; printf %b "$message" | git commit -qaF -
         done"#);
     let last = world.head().await;
-    let log = mirror.log(Some(&first), &last, usize::MAX).await.unwrap();
-    assert_eq!((log.len(), &log[0].id, mirror.log(None, &last, 2).await.unwrap().len()), (5, &last, 2));
-    let tidy = (log[2].subject.as_str(), log[2].message.as_str(), log[2].author.as_str(), log[2].at);
-    assert_eq!(tidy, ("Tidy", "Tidy\n\nCloses gh-12.", "Contributor", 1_700_000_000_000));
+    let log = world.sh(&format!("git -C mirror log --format='%H %s' {last}"));
+    let log: Vec<_> = log.lines().map(|line| (CommitId::new(&line[..40]), line[41..].to_owned())).collect();
     assert_eq!(
         mirror.commits_mentioning(&last, &IssueId::Number(12)).await.unwrap(),
         [1, 2, 4].map(|at| log[at].clone())
@@ -25,7 +23,7 @@ async fn reads_logs_mentions_and_churn() {
         assert_eq!(mirror.commits_mentioning(&last, &IssueId::Key(key.into())).await.unwrap(), expected, "{key}");
     }
     assert_eq!(mirror.churn(&last).await.unwrap(), [("größe".to_owned(), 6), ("a".to_owned(), 1)]);
-    assert_eq!(code(mirror.log(None, &CommitId::new("--all"), 1).await), "unknown_object");
+    assert_eq!(code(mirror.commits_mentioning(&CommitId::new("--all"), &IssueId::Number(1)).await), "unknown_object");
 
     let side = mirror.commit_tree(&first, &first, "Side").await.unwrap();
     assert_eq!(mirror.commit_tree(&first, &first, "Side").await.unwrap(), side);

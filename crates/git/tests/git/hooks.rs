@@ -1,6 +1,7 @@
 use std::time::Duration;
 
-use darn_git::{HookRun, Hooks, Part};
+use darn_git::{Hooks, Part};
+use darn_model::proposal::HookResult;
 
 use crate::world::World;
 
@@ -13,7 +14,7 @@ fn install(world: &World, path: &str, script: &str) {
 }
 
 /// Runs the hooks on a change that writes `files`. Returns the run, and what the hooks changed, as `PATH: TEXT`.
-async fn run(world: &World, hooks: &Hooks, files: &[(&str, &str)]) -> (HookRun, Vec<String>) {
+async fn run(world: &World, hooks: &Hooks, files: &[(&str, &str)]) -> (HookResult, Vec<String>) {
     let (bench, mirror) = (world.bench("hooks").await, &world.mirror);
     let parts = files.iter().map(|&(path, text)| (path.to_owned(), Part::Content(text.into()))).collect();
     let tree = mirror.compose(&bench.base, &bench.base, parts).await.unwrap();
@@ -45,7 +46,7 @@ async fn hooks_reformat_the_change_and_its_message_but_not_the_users_repository(
     install(&world, "clone/.git/hooks/prepare-commit-msg", r#"printf '\nSource: %s\n' "$2" >> "$1""#);
     world.sh("ln -s ../../check clone/.git/hooks/commit-msg");
     let (ran, changed) = run(&world, &find(&world).await.unwrap(), &[("a", "bad\n")]).await;
-    assert_eq!((ran.ok, ran.output.as_str()), (true, "refused\nrefused\nfrom the project\n"));
+    assert_eq!((ran.ok, ran.tail.as_str()), (true, "refused\nrefused\nfrom the project\n"));
     assert_eq!(ran.message, "Fix it\n\nSource: message\n");
     assert_eq!(changed, ["a: good", "made: made"]);
 }
@@ -56,12 +57,12 @@ async fn a_rejection_stops_the_rest_and_a_hang_is_ended() {
     install(&world, "home/hooks/pre-commit", "echo not tidy >&2; exit 3");
     install(&world, "home/hooks/commit-msg", "echo never");
     let (ran, changed) = run(&world, &find(&world).await.unwrap(), &[("a", "b\n")]).await;
-    assert_eq!((ran.ok, ran.output.as_str()), (false, "not tidy\nThe pre-commit hook failed with status 3.\n"));
+    assert_eq!((ran.ok, ran.tail.as_str()), (false, "not tidy\nThe pre-commit hook failed with status 3.\n"));
     assert_eq!((ran.message.as_str(), changed), ("Fix it", vec![]));
 
     install(&world, "home/hooks/pre-commit", "sleep 600");
     let (ran, _) = run(&world, &find(&world).await.unwrap().with_limit(Duration::from_secs(1)), &[]).await;
-    assert!(!ran.ok && ran.output.contains("stopped after 1 seconds"), "{ran:?}");
+    assert!(!ran.ok && ran.tail.contains("stopped after 1 seconds"), "{ran:?}");
 }
 
 #[tokio::test]
@@ -72,7 +73,7 @@ async fn a_change_cannot_switch_off_hooks_that_the_project_tracks() {
     world.sh("git -C clone config core.hooksPath tools");
     let edits = [("tools/pre-commit", "exit 0\n"), ("tools/data", "new\n")];
     let (ran, changed) = run(&world, &find(&world).await.unwrap(), &edits).await;
-    assert!(!ran.ok && ran.output.starts_with("new\n") && changed.is_empty(), "{ran:?} {changed:?}");
+    assert!(!ran.ok && ran.tail.starts_with("new\n") && changed.is_empty(), "{ran:?} {changed:?}");
 }
 
 #[tokio::test]
@@ -87,7 +88,7 @@ async fn stubs_in_huskys_ignored_folder_reach_the_projects_scripts() {
     world.sh(r#"echo 'grep ^Fix "$1"; git add -A' > clone/.husky/commit-msg"#);
     let hooks = find(&world).await.unwrap();
     let (ran, changed) = run(&world, &hooks, &[("a", "b\n")]).await;
-    assert_eq!((hooks.names(), ran.ok, ran.output.as_str(), changed), (&["commit-msg"][..], true, "Fix it\n", vec![]));
+    assert_eq!((hooks.names(), ran.ok, ran.tail.as_str(), changed), (&["commit-msg"][..], true, "Fix it\n", vec![]));
 }
 
 #[tokio::test]
@@ -97,7 +98,7 @@ async fn the_pre_commit_framework_runs_and_its_fixes_come_back() {
     world.sh("cd clone; pre-commit install");
     let hooks = find(&world).await.unwrap();
     let (ran, changed) = run(&world, &hooks, &[("a", "bad\n")]).await;
-    assert!(!ran.ok && ran.output.contains("files were modified by this hook"), "{ran:?}");
+    assert!(!ran.ok && ran.tail.contains("files were modified by this hook"), "{ran:?}");
     assert_eq!(changed, ["a: good"]);
     let (ran, _) = run(&world, &hooks, &[("a", "good\n")]).await;
     assert!(ran.ok, "{ran:?}");

@@ -70,10 +70,12 @@ async fn private_branches_and_stashes_outlive_the_worktree() {
         .sh("git checkout -qb idea; echo idea > a; git commit -qam Idea; git checkout -q fix/it
         for text in older newer; do echo $text > a; git stash -q; done; echo mine > a; git commit -qam Mine; echo last > a")
         .await;
-    let put = bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
+    bench.worktree.archive(&*bench.launcher, &bench.base, &keep).await.unwrap();
     world.sh("git -C mirror gc -q --prune=now");
     let show = |commit: &str| world.sh(&format!("git -C mirror show {commit}:a"));
-    let saved: Vec<_> = put.private.iter().map(|private| show(&private.commit)).collect();
+    let list = world.sh("git -C mirror cat-file blob refs/darn/runs/run/private-list");
+    let private: Vec<_> = list.lines().map(|line| line.split_once(' ').unwrap()).collect();
+    let saved: Vec<_> = private.iter().map(|(commit, _)| show(commit)).collect();
     assert_eq!(saved, ["mine", "idea", "older", "newer"]);
 
     let bench = world.bench("run").await;
@@ -81,7 +83,7 @@ async fn private_branches_and_stashes_outlive_the_worktree() {
         bench.worktree.restore(&*bench.launcher, &keep).await.unwrap();
     }
     let script =
-        format!("cat a; git show {}:a idea:a stash@{{0}}:a stash@{{1}}:a; git stash list | wc -l", put.private[0].name);
+        format!("cat a; git show {}:a idea:a stash@{{0}}:a stash@{{1}}:a; git stash list | wc -l", private[0].1);
     assert_eq!(bench.sh(&script).await, "last\nmine\nidea\nnewer\nolder\n2");
 }
 

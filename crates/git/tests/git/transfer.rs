@@ -100,6 +100,5 @@ async fn tokens_reach_the_server_and_nothing_else() {
     let as_user = Source::new(format!("http://{LONG}@{host}/origin"));
     assert_eq!(mirror.remote_branches(&as_user).await.unwrap(), ["fix", "trunk"]);
 
-    assert!(!format!("{in_url:?}").contains("secret"));
     assert_eq!(world.sh("grep -q ls-remote arguments; grep -rlE '(writer.|reader-|wrong-|long-)secret' . || true"), "");
 }

@@ -1,12 +1,15 @@
-//! Signing in by typing a short code into a browser: OAuth's device flow.
+//! Gets a token: by OAuth's device flow, in which the user types a code into a browser, or from `gh`.
 
-use std::time::Duration;
+use std::{collections::BTreeMap, path::Path, process::Stdio, time::Duration};
 
 use darn_model::{Code, Error, Result};
 use octocrab::auth::DeviceCodes;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tokio::time::{Instant, sleep_until};
+use tokio::{
+    process::Command,
+    time::{Instant, sleep_until, timeout},
+};
 use url::Url;
 
 use super::{
@@ -21,6 +24,8 @@ const GRANT: &str = "urn:ietf:params:oauth:grant-type:device_code";
 /// What `slow_down` adds to the interval, unless it names a new one.
 const SLOW_DOWN_SECONDS: u64 = 5;
 const LONGEST_SECONDS: u64 = 3600;
+/// `gh` can wait for ever on a locked keyring.
+const GH_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 pub async fn start(host: &str, web: &Url, client_id: &str) -> Result<SignIn> {
     let transport = Transport::new(host, web.as_str(), None)?;
@@ -96,4 +101,14 @@ fn refusal(host: &str, answer: &Value) -> Error {
 
 fn expired() -> Error {
     Error::new(Code::SignInExpired, "The sign-in code expired before it was entered.", "Start again for a new code.")
+}
+
+/// The token that `gh` holds for `host`. `env` is the whole of its environment.
+pub async fn gh_token(gh: &Path, host: &str, env: &BTreeMap<String, String>) -> Option<String> {
+    let mut command = Command::new(gh);
+    command.args(["auth", "token", "--hostname", host]).env_clear().envs(env).env("GH_PROMPT_DISABLED", "1");
+    command.stdin(Stdio::null()).kill_on_drop(true);
+    let output = timeout(GH_TIME_LIMIT, command.output()).await.ok()?.ok()?;
+    let token = str::from_utf8(&output.stdout).ok()?.trim();
+    (output.status.success() && is_token(token)).then(|| token.to_owned())
 }
