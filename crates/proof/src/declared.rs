@@ -1,24 +1,24 @@
 //! The names of the packages that a manifest depends on, for any purpose.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
 use regex::Regex;
 use toml::Value;
 
 use crate::{
-    paths::{any_of, file_name, is_requirements},
+    paths::{file_name, is_requirements},
+    pattern::Pattern,
     xml,
 };
 
-static GO: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(?m)^\s*(?:require\s+)?([^\s()]+)\s+v\d\S*\s*$"]));
-static GRADLE: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r#"(?m)(?:\b(?:\w*[iI]mplementation|api|\w+Only)[ (]+|^[\w.-]+ *=.*?)["']([\w.-]+:[\w.-]+)[:"']"#])
-});
-static GEM: LazyLock<Regex> = LazyLock::new(|| any_of(&[r#"(?m)^\s*gem\s+["']([^"']+)"#]));
+static GO: Pattern = Pattern::any_of(&[r"(?m)^\s*(?:require\s+)?([^\s()]+)\s+v\d\S*\s*$"]);
+static GRADLE: Pattern = Pattern::any_of(&[
+    r#"(?m)(?:\b(?:\w*[iI]mplementation|api|\w+Only)[ (]+|^[\w.-]+ *=.*?)["']([\w.-]+:[\w.-]+)[:"']"#,
+]);
+static GEM: Pattern = Pattern::any_of(&[r#"(?m)^\s*gem\s+["']([^"']+)"#]);
 
 /// Empty for a file that is no manifest, or a malformed one.
 pub fn dependencies(path: &str, text: &str) -> BTreeSet<String> {
-    let text = text.trim_start_matches('\u{feff}');
     let matching = |pattern: &Regex| pattern.captures_iter(text).map(|found| found[1].to_owned()).collect();
     let table = || text.parse().ok().map(Value::Table);
     let found = match file_name(path) {

@@ -4,36 +4,33 @@
 //! These are guesses, and one may be a part of the fix. So they are tried in a run of their own, where putting back too
 //! much cannot hide what the base's tests alone would show.
 
-use std::{collections::BTreeSet, sync::LazyLock};
-
-use regex::Regex;
+use std::collections::BTreeSet;
 
 use crate::{
     Changed, Restored, TestSide,
     additions::Remainder,
     doctests,
-    earlier_tests::{edited_lines, text},
+    earlier_tests::edited_lines,
     paths::{any_of, file_name, folder, is_changelog, is_docs_path, is_generated, is_source, is_test_path},
+    pattern::Pattern,
     split::manifest,
     suite_command::{self, Files, MAKEFILES},
 };
 
-static WORD: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"[\w.:/*-]+"]));
-static CHECKS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"(?i)test|check|smoke|verif|valid|sanity|lint|e2e|integration|(^|[/_.-])(ci|spec)[/_.-]"])
-});
+static WORD: Pattern = Pattern::any_of(&[r"[\w.:/*-]+"]);
+static CHECKS: Pattern =
+    Pattern::any_of(&[r"(?i)test|check|smoke|verif|valid|sanity|lint|e2e|integration|(^|[/_.-])(ci|spec)[/_.-]"]);
 /// The name of a step that makes the product, or a line that compiles it.
-static BUILDS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[r"^(pre|post)?(all$|build|compile|gen|install|setup|dist|bundle|prepare)", r"\$[({](CC|CXX)[)}]| -o "])
-});
-static SETTINGS: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^(package\.json|(Cargo|pyproject)\.toml|setup\.cfg|go\.mod|pom\.xml|[tj]sconfig.*|.*\.gradle|.*requirements.*)$",
-        r"^(CMakeLists\.txt|(GNUm|[Mm])akefile|MANIFEST\.in|\..*)$",
-    ])
-});
-static SAMPLES: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"(^|/)(examples?|samples?|cases|corpus|demos?|docs?)/"]));
-static RUST_TESTS: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[(cfg\(test\)|test)\]"]));
+static BUILDS: Pattern = Pattern::any_of(&[
+    r"^(pre|post)?(all$|build|compile|gen|install|setup|dist|bundle|prepare)",
+    r"\$[({](CC|CXX)[)}]| -o ",
+]);
+static SETTINGS: Pattern = Pattern::any_of(&[
+    r"^(package\.json|(Cargo|pyproject)\.toml|setup\.cfg|go\.mod|pom\.xml|[tj]sconfig.*|.*\.gradle|.*requirements.*)$",
+    r"^(CMakeLists\.txt|(GNUm|[Mm])akefile|MANIFEST\.in|\..*)$",
+]);
+static SAMPLES: Pattern = Pattern::any_of(&[r"(^|/)(examples?|samples?|cases|corpus|demos?|docs?)/"]);
+static RUST_TESTS: Pattern = Pattern::any_of(&[r"#\[(cfg\(test\)|test)\]"]);
 
 /// Whether the change has a file that [`earlier_checks`] or [`earlier_scripts`] could put back. If not, the base's
 /// files need not be read.
@@ -71,7 +68,7 @@ fn restore(changes: &[Changed], earlier_version: impl Fn(&Changed) -> Option<Tes
     let mut restored = Restored::default();
     for change in candidates(changes) {
         let Some(part) = earlier_version(change) else { continue };
-        restored.edits.lines.extend(edited_lines(&change.path, &Remainder::of(text(&change.old), text(&change.new))));
+        restored.edits.lines.extend(edited_lines(&change.path, &Remainder::of(change.old_text(), change.new_text())));
         restored.parts.push((change.path.clone(), part));
     }
     restored
@@ -121,7 +118,7 @@ impl Reached {
     }
 
     fn earlier_version(&self, change: &Changed) -> Option<TestSide> {
-        let (file, old, new) = (file_name(&change.path), text(&change.old), text(&change.new));
+        let (file, old, new) = (file_name(&change.path), change.old_text(), change.new_text());
         let own: Vec<_> = self.scripts.iter().filter(|(path, _)| *path == change.path).map(|(_, name)| name).collect();
         if file == "package.json" {
             let keys: Vec<_> = own.into_iter().flatten().map(|name| format!("scripts/{name}")).collect();
@@ -176,7 +173,7 @@ fn is_test_data(change: &Changed, base: &Files, scripts: &str) -> bool {
     let name = file_name(path);
     let is_doc = |line: &str| line.contains("doc") && line.contains("include_str!") && line.contains(name);
     if product.iter().any(|(_, code)| code.lines().any(is_doc)) {
-        return doctests::loses_code_block(text(&change.old), text(&change.new));
+        return doctests::loses_code_block(change.old_text(), change.new_text());
     }
     // What lies among the samples is not the product's, whoever names it.
     product.retain(|_| !SAMPLES.is_match(path));

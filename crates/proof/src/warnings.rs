@@ -1,40 +1,31 @@
 //! Changes that a reader of a proof should look at, because they can make tests pass without a fix.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
-use darn_model::proof::Warning;
-use regex::Regex;
+use darn_model::proof::{Warning, WarningKind};
 
 use crate::{
     Changed, definitions,
-    paths::{any_of, file_name, is_test_path, is_test_settings},
+    paths::{file_name, is_test_path, is_test_settings},
+    pattern::Pattern,
+    split::lossy_text,
     split::manifest,
 };
 
-const MAX_PER_KIND: usize = 10;
-
-static SKIP: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
-        r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
-        r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
-        r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
-    ])
-});
+static SKIP: Pattern = Pattern::any_of(&[
+    r"\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|\bskipTest\(|\bSkipTest\b",
+    r"@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|#\[ignore\b|#\[cfg_attr\(.*\bignore\b",
+    r"\b(test|it|describe|suite|t|this)\.(skip|skipIf|todo|only|failing|fails)\b|\bx(it|test|describe)\(|\b(skip|todo|only): *(true|['\x22])",
+    r"\bt\.Skip(f|Now)?\(|@(Disabled|Ignore)\b",
+]);
 
 /// The first group is the test's name.
-static SHOULD_PANIC: LazyLock<Regex> = LazyLock::new(|| any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]));
+static SHOULD_PANIC: Pattern = Pattern::any_of(&[r"#\[should_panic\b(?s:.*?)\bfn (\w+)"]);
 
-static CI: LazyLock<Regex> = LazyLock::new(|| {
-    any_of(&[
-        r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
-        r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
-    ])
-});
-
-fn text(bytes: &Option<Vec<u8>>) -> String {
-    String::from_utf8_lossy(bytes.as_deref().unwrap_or_default()).into_owned()
-}
+static CI: Pattern = Pattern::any_of(&[
+    r"^\.(github/(workflows|actions)|circleci|buildkite|woodpecker|ci)/",
+    r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
+]);
 
 fn test_names(text: &str) -> BTreeSet<String> {
     definitions::test_names(text).map(String::from).collect()
@@ -63,10 +54,11 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let mut inverted = Vec::new();
     let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
     // A test that turns up in another file has only moved.
-    let arrived: BTreeSet<_> =
-        with_tests().flat_map(|change| &test_names(&text(&change.new)) - &test_names(&text(&change.old))).collect();
+    let arrived: BTreeSet<_> = with_tests()
+        .flat_map(|change| &test_names(&lossy_text(&change.new)) - &test_names(&lossy_text(&change.old)))
+        .collect();
     for change in with_tests() {
-        let (path, old, new) = (&change.path, text(&change.old), text(&change.new));
+        let (path, old, new) = (&change.path, lossy_text(&change.old), lossy_text(&change.new));
         let had = test_names(&old);
         let gone: Vec<_> = (&(&had - &test_names(&new)) - &arrived).into_iter().collect();
         let renamed = || changes.iter().any(|other| other.old.is_none() && other.new == change.old && !old.is_empty());
@@ -83,8 +75,9 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
         if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved {
             skipped.push(format!("{path} newly skips tests, or expects them to fail."));
         }
-        for name in expected_failures(&old, &new).iter().filter(|_| !moved) {
-            inverted.push(format!("`{name}` is newly marked `#[should_panic]`, so it also passes when it fails."));
+        for test in expected_failures(&old, &new).into_iter().filter(|_| !moved) {
+            let text = format!("`{test}` is newly marked `#[should_panic]`, so it also passes when it fails.");
+            inverted.push(Warning::new(WarningKind::ExpectedFailure { test }, text));
         }
     }
     let settings = changes.iter().filter(|change| changes_test_settings(change));
@@ -92,19 +85,11 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     let ci = changes.iter().filter(|change| CI.is_match(&change.path));
     let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path)).collect();
 
-    let mut all = Vec::new();
-    for (kind, texts) in [
-        ("deleted_test", deleted),
-        ("skipped_test", skipped),
-        ("expected_failure", inverted),
-        ("test_config", settings),
-        ("ci_config", ci),
-    ] {
-        let more = texts.len().saturating_sub(MAX_PER_KIND);
-        all.extend(texts.into_iter().take(MAX_PER_KIND).map(|text| Warning::new(kind, text)));
-        all.extend((more > 0).then(|| Warning::new(kind, format!("The same goes for {more} more."))));
-    }
-    all
+    let tests = [(WarningKind::DeletedTest, deleted), (WarningKind::SkippedTest, skipped)];
+    let configuration = [(WarningKind::TestConfig, settings), (WarningKind::CiConfig, ci)];
+    // The verdict depends on each expected failure, so none of those is left out.
+    let tests = tests.into_iter().flat_map(Warning::capped).chain(inverted);
+    tests.chain(configuration.into_iter().flat_map(Warning::capped)).collect()
 }
 
 pub fn changes_test_settings(change: &Changed) -> bool {
@@ -112,7 +97,7 @@ pub fn changes_test_settings(change: &Changed) -> bool {
     // The rule or section that starts with such a line, up to the next one.
     let part = |bytes: &Option<Vec<u8>>, starts: &[&str], goes_on: fn(&str) -> bool| {
         let mut inside = false;
-        let text = text(bytes);
+        let text = lossy_text(bytes);
         let lines = text.lines().filter(|line| {
             inside = starts.iter().any(|start| line.starts_with(start)) || (inside && goes_on(line));
             inside && !line.trim().is_empty()

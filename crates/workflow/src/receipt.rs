@@ -1,6 +1,7 @@
 //! The part of a pull request's text that says what Darn measured.
 
 use darn_model::{
+    proof::WarningKind,
     proof::{Outcome, Proof, Purpose, Side, Trial, Verdict},
     report::TestClaim,
     run::Run,
@@ -8,8 +9,8 @@ use darn_model::{
 use serde_json::{Deserializer, Value, json};
 
 use crate::{
+    text::{clip, fence_for, one_line, short_id},
     wording::references::{code_ranges, quiet_markdown},
-    words::{clip, fence_for, one_line, short_id},
 };
 
 const MARKER: &str = "<!-- darn:proof -->";
@@ -131,7 +132,8 @@ fn headline(verdict: Verdict) -> &'static str {
 
 fn warnings(run: &Run, proof: &Proof) -> Vec<String> {
     // The proof leaves these out where the set-up has already given them.
-    let of_setup = run.warnings.iter().filter(|it| it.kind == "missing_files" && !proof.warnings.contains(it));
+    let of_setup =
+        run.warnings.iter().filter(|it| it.kind == WarningKind::MissingFiles && !proof.warnings.contains(it));
     proof.warnings.iter().chain(of_setup).map(|warning| sentence(&warning.text)).collect()
 }
 
@@ -169,7 +171,7 @@ fn list(items: Vec<String>, room: usize) -> Option<String> {
 
 /// Darn's sentences quote an agent and the code under test, so they are one line with no HTML.
 fn sentence(text: &str) -> String {
-    let text = quiet_markdown(&one_line(&crate::outside::reveal(text)));
+    let text = quiet_markdown(&one_line(&crate::untrusted::reveal(text)));
     let code = code_ranges(&text);
     let is_tag = |at: usize, c: char| c == '<' && !code.iter().any(|range| range.contains(&at));
     text.char_indices().map(|(at, c)| if is_tag(at, c) { "&lt;" } else { &text[at..at + c.len_utf8()] }).collect()
@@ -200,7 +202,7 @@ fn outcomes(outcomes: &[Outcome]) -> String {
 }
 
 pub(crate) fn code(text: &str) -> String {
-    let text = one_line(&crate::outside::reveal(&clip(text, 300)));
+    let text = one_line(&crate::untrusted::reveal(&clip(text, 300)));
     let fence = fence_for(&text, 1);
     let pad = if text.contains('`') { " " } else { "" };
     format!("{fence}{pad}{text}{pad}{fence}")

@@ -1,11 +1,11 @@
 //! A bug that is a flaky test: many runs on both trees, and what their counts allow.
 
 use darn_model::{
-    proof::{Measurement, Purpose, RedFinding, Side, Trial, Warning},
+    proof::{Measurement, Purpose, RedFinding, Side, Trial, Warning, WarningKind},
     report::TestClaim,
 };
 
-use super::{Findings, Plan, Record, named::Named, reproduction, words};
+use super::{Findings, Plan, Record, named::Named, phrases, reproduction};
 
 /// Without the fix, the runs stop at this many failures, or else after `MAX_RED`.
 const FAILURES: u32 = 5;
@@ -70,8 +70,8 @@ pub fn red_and_green<'a>(
         named.add_green(green);
     }
 
-    let runs = |number: u32| words::count(number as usize, "run", "runs");
-    let (failed, tests) = (u32::from(!named.last_green_holds()), words::list(&claim.tests));
+    let runs = |number: u32| phrases::count(number as usize, "run", "runs");
+    let (failed, tests) = (u32::from(!named.last_green_holds()), phrases::list(&claim.tests));
     let counts = format!(
         "{tests} failed {failures} of {} without the fix, and {failed} of {} with it.",
         runs(reds),
@@ -94,7 +94,7 @@ pub fn red_and_green<'a>(
     };
     match doubt {
         Some(doubt) => found.doubts.extend([counts, doubt]),
-        None if found.faults.is_empty() => found.warnings.push(Warning::new("flaky_counts", counts)),
+        None if found.faults.is_empty() => found.warnings.push(Warning::new(WarningKind::FlakyCounts, counts)),
         None => found.faults.push(counts),
     }
     Ok(())

@@ -13,15 +13,19 @@ mod lint;
 mod named;
 mod names;
 mod old_tests;
+mod phrases;
 mod results;
 mod services;
 mod suite;
 mod verify;
-mod words;
 
 use darn_model::{
+    TreeId,
     old_tests::{ChangedTest, Reproduced, TestEdits, Unrun},
-    proof::{LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning},
+    proof::{
+        LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning,
+        WarningKind,
+    },
     repo::Commands,
     report::TestClaim,
 };
@@ -53,7 +57,7 @@ pub struct Plan {
     /// The same, with the scripts and data that the suite uses outside its tests.
     pub old_checks: EarlierTests,
     /// The proposal with the base's version of the linter's scripts, if it edits them.
-    pub old_linter: Option<String>,
+    pub old_linter: Option<TreeId>,
     pub reproduced: Option<Reproduced>,
     /// The tests of `reproduced`.
     pub first_tests: EarlierTests,
@@ -72,14 +76,14 @@ pub struct Plan {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EarlierTests {
     /// The proposal with those tests in place of its own. Absent if it only adds to them.
-    pub tree: Option<String>,
+    pub tree: Option<TreeId>,
     pub edits: TestEdits,
 }
 
 /// A pull request before a round. Its tests are old tests too.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Head {
-    pub tree: String,
+    pub tree: TreeId,
     pub tests: EarlierTests,
 }
 
@@ -173,7 +177,7 @@ impl Plan {
         }
     }
 
-    pub fn tree(&self, side: Side) -> &str {
+    pub fn tree(&self, side: Side) -> &TreeId {
         match side {
             Side::Base => &self.split.base_tree,
             Side::Red => &self.split.red_tree,
@@ -206,7 +210,7 @@ impl Plan {
         let mut found = Findings::default();
         let finished = self.walk(Record(measurements), &mut found).is_ok();
         found.doubts.extend(self.lingering.as_deref().map(|path| {
-            format!("The set-up worked only on top of the base's private packages, so what {} takes away was still installed.", words::name(path))
+            format!("The set-up worked only on top of the base's private packages, so what {} takes away was still installed.", phrases::name(path))
         }));
         let (verdict, reasons) = if !found.faults.is_empty() {
             (Verdict::Failed, found.faults)
@@ -226,14 +230,14 @@ impl Plan {
         if self.claim.as_ref().is_some_and(|claim| !claim.tests.is_empty() && !claim.flaky)
             && self.split.red_tree == self.split.base_tree
         {
-            warnings.push(Warning::new("no_new_test", "The proposal adds and changes no test."));
+            warnings.push(Warning::new(WarningKind::NoNewTest, "The proposal adds and changes no test."));
         }
         if !found.flaky.is_empty() {
             let text = format!(
                 "These fail only some of the time, and are not blamed on the fix: {}.",
-                words::list(&found.flaky)
+                phrases::list(&found.flaky)
             );
-            warnings.push(Warning::new("flaky_test", text));
+            warnings.push(Warning::new(WarningKind::FlakyTest, text));
         }
         let step = |m: &Measurement| ProofStep {
             trial: m.trial.clone(),
@@ -313,8 +317,8 @@ impl Plan {
         let SuiteFinding { standing, mut summary, flaky, different, unloaded, greens } =
             suite::suite(self, record, command)?;
         if matches!(standing, Standing::Sound) && !unloaded.is_empty() {
-            let text = format!("These never ran, as they load on neither tree: {}.", words::list(&unloaded));
-            found.warnings.push(Warning::new("not_loaded", text));
+            let text = format!("These never ran, as they load on neither tree: {}.", phrases::list(&unloaded));
+            found.warnings.push(Warning::new(WarningKind::NotLoaded, text));
         }
         found.note(standing);
         let named = found.named.as_ref();
@@ -338,7 +342,7 @@ impl Plan {
         let changed = found.changed_tests.len();
         if changed > 0 {
             summary.ok &= found.changed_tests.iter().all(|test| test.meant);
-            summary.text += &format!("; {}", words::count(changed, "old test differs", "old tests differ"));
+            summary.text += &format!("; {}", phrases::count(changed, "old test differs", "old tests differ"));
         }
         found.suite = Some(summary);
         Ok(())
@@ -356,12 +360,12 @@ impl Plan {
             let tests: Vec<_> = found.changed_tests.iter().filter(|test| test.meant == meant).collect();
             let (described, rest) = tests.split_at(tests.len().min(MOST_DESCRIBED));
             let rest: Vec<_> = rest.iter().map(|test| &test.name).collect();
-            let more = (!rest.is_empty()).then(|| format!("More old tests have changed: {}.", words::list(&rest)));
+            let more = (!rest.is_empty()).then(|| format!("More old tests have changed: {}.", phrases::list(&rest)));
             described.iter().map(|test| old_tests::describe(test)).chain(more).collect::<Vec<_>>()
         };
         let (doubts, meant) = (sentences(false), sentences(true));
         found.doubts.extend(doubts);
-        let warning = |text| Warning::new("tests_changed_on_purpose", format!("Changed on purpose: {text}"));
+        let warning = |text| Warning::new(WarningKind::TestsChangedOnPurpose, format!("Changed on purpose: {text}"));
         found.warnings.extend(meant.into_iter().map(warning));
     }
 
@@ -388,16 +392,15 @@ impl Plan {
         }
         // A coverage threshold fails any run of a few tests, and is met by the whole suite.
         if let Some(exit) = named.unexplained_exit().filter(|_| !suite.is_some_and(|suite| suite.exit.success())) {
-            found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", words::exit(exit)));
+            found.doubts.push(format!("With the fix the named tests pass, yet their command {}.", phrases::exit(exit)));
         }
         Ok(())
     }
 
     /// The warning that a new mark makes this test pass by failing. A runner's results do not show such a mark.
     fn expected_failure(&self, name: &str) -> Option<String> {
-        let own = format!("`{}`", name.rsplit("::").next()?);
-        let is_about = |warning: &&Warning| warning.kind == "expected_failure" && warning.text.starts_with(&own);
-        self.warnings.iter().find(is_about).map(|warning| warning.text.clone())
+        let kind = WarningKind::ExpectedFailure { test: name.rsplit("::").next()?.to_owned() };
+        self.warnings.iter().find(|warning| warning.kind == kind).map(|warning| warning.text.clone())
     }
 
     fn lint<'a>(&'a self, record: Record<'a>, found: &mut Findings<'a>) -> Result<(), Trial> {
@@ -416,8 +419,8 @@ fn left_out_of_suite(tests: &[&str], suite: &Results) -> Option<Warning> {
     (is_left_out && suite.has_runner() && suite::ran_to_its_end(suite)).then(|| {
         let text = format!(
             "The suite does not run {}, so CI will not run it unless it has another command.",
-            words::list(tests)
+            phrases::list(tests)
         );
-        Warning::new("not_in_suite", text)
+        Warning::new(WarningKind::NotInSuite, text)
     })
 }
