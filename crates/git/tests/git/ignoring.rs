@@ -62,7 +62,7 @@ async fn a_private_file_stays_out_although_the_set_up_made_one_of_its_name() {
 }
 
 #[tokio::test]
-async fn editors_files_never_joins_and_tracked_files_are_unaffected() {
+async fn editors_files_never_join_and_tracked_files_are_unaffected() {
     let files = format!("{TOUCH}; touch_all old~ .idea/shared.xml .vscode/tasks.json");
     let world = World::new(&files).await;
     let scratch = "'.a.py.swp' src/.a.py.swo .swp a.py~ .a.py.un~ '#a.py#' a.py.~1~ a.py___jb_tmp___ src/.DS_Store ._a.py \
