@@ -8,10 +8,11 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, TreeIsh,
     error::IoContext,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
     mask::Masker,
+    proposal::HookResult,
 };
 
 use super::Worktree;
@@ -19,7 +20,7 @@ use crate::{
     Hooks,
     files::{self, blocking},
     hooks::{HUSKY, PRE_PUSH},
-    names::{branch_ref, object_id, split_list},
+    names::{branch_ref, object_id, split_list, tree_id},
     process::{self, Call, temp_error},
     trees,
 };
@@ -63,28 +64,19 @@ echo "$6 $commit $6 $parent" | GIT_LFS_SKIP_PUSH=1 "$1" "$4" "$5" || {
 }
 "#;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct HookRun {
-    /// Whether git would have made the commit, and pushed it.
-    pub ok: bool,
-    /// The end of what the hooks printed, with secrets masked.
-    pub output: String,
-    /// With the hooks' edits, staged or not and even if they failed. A new file counts only if a hook staged it.
-    pub tree: String,
-    pub message: String,
-}
-
 impl Worktree {
     /// Runs `hooks` for a commit of `tree`, in a throwaway copy on which [`Self::write_tree_over`] has put it. `git`
     /// runs only Darn's own git, which needs all of the mirror's objects.
+    ///
+    /// The result's tree has the hooks' edits, even if they failed. A new file counts only if a hook staged it.
     pub async fn run_hooks(
         &self,
         git: &dyn Launcher,
         launcher: &dyn Launcher,
         hooks: &Hooks,
-        tree: &str,
+        tree: impl Into<TreeIsh>,
         message: &str,
-    ) -> Result<HookRun> {
+    ) -> Result<HookResult> {
         let (_turn, state) = self.begin().await?;
         let tree = self.mirror.tree_of(tree).await?;
         let given = if message.ends_with('\n') { message.to_owned() } else { format!("{message}\n") };
@@ -92,14 +84,14 @@ impl Worktree {
         let (folder, mounts) = blocking(move || {
             files::replace(&this.git_dir(), Path::new(MESSAGE), text)?;
             files::replace(&this.git_dir(), Path::new(STAGED), "")?;
-            this.place(&found)
+            this.install_hooks(&found)
         })
         .await?;
         let before = self.scan(git, &state, None).await?.found;
 
         let mut launch = Launch { mounts: mounts.clone(), ..Launch::new(["/bin/sh", "-c", RUN, "sh"]) };
         let answers = [MESSAGE, STAGED].map(|name| format!("{GIT_DIR}/{name}").into());
-        launch.argv.extend([folder.clone().into(), tree.clone().into()].into_iter().chain(answers));
+        launch.argv.extend([folder.clone().into(), tree.to_string().into()].into_iter().chain(answers));
         launch.argv.extend(hooks.names.iter().filter(|name| **name != PRE_PUSH).map(Into::into));
         launch.env.push(("GIT_EDITOR".to_owned(), ":".to_owned()));
         let (passed, mut output) = run(launcher, hooks, launch).await?;
@@ -117,7 +109,7 @@ impl Worktree {
             let tree = trees::tree(repo, given_tree)?;
             let mut edits = trees::difference(repo, Some(&trees::tree(repo, before)?), &trees::tree(repo, after)?)?;
             edits.retain(|(path, _)| staged.contains(path) || trees::entry(&tree, path).is_some());
-            Ok(trees::edit(repo, &tree, &edits)?.id().to_string())
+            Ok(tree_id(trees::edit(repo, &tree, &edits)?.id()))
         });
         let (hooked, mut ok) = (hooked.await?, passed && !emptied);
 
@@ -126,14 +118,14 @@ impl Worktree {
             let mut launch = Launch { mounts, ..Launch::new(["/bin/sh", "-c", RUN_PRE_PUSH, "sh"]) };
             let (message, branch) = (format!("{GIT_DIR}/{MESSAGE}"), branch_ref(&push.branch)?);
             launch.argv.push(folder.join(PRE_PUSH).into());
-            launch.argv.extend([&tree, &message, &push.remote, &push.url, &branch].map(Into::into));
+            launch.argv.extend([&*tree, &message, &push.remote, &push.url, &branch].map(Into::into));
             let (passed, more) = run(launcher, hooks, launch).await?;
             ok = passed;
             output.push_str(&more);
         }
-        Ok(HookRun {
+        Ok(HookResult {
             ok,
-            output: Masker::default().mask(&output).into_owned(),
+            tail: Masker::default().mask(&output).into_owned(),
             tree: hooked,
             message: if emptied || left == given { message.to_owned() } else { left },
         })
@@ -141,7 +133,7 @@ impl Worktree {
 
     /// Copies the hooks, and returns their folder in the sandbox with the mounts that put them there. They are the
     /// user's own, even where the change edits them.
-    fn place(&self, hooks: &Hooks) -> Result<(PathBuf, Vec<Mount>)> {
+    fn install_hooks(&self, hooks: &Hooks) -> Result<(PathBuf, Vec<Mount>)> {
         let copies = self.state_file("hooks");
         files::remove(&copies)?;
         let Some(inside) = hooks.in_tree(&hooks.folder) else {
