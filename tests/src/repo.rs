@@ -15,9 +15,14 @@ pub struct Repo<'a> {
 }
 
 impl World {
+    /// A repository that the world already has.
+    pub fn existing_repo(&self, name: &str) -> Repo<'_> {
+        Repo { name: format!("acme/{name}"), path: self.path("home/code").join(name), world: self }
+    }
+
     /// A repository with no remote, and one commit on `main` that holds `files` and whatever its folder already did.
     pub fn local_repo(&self, name: &str, files: &[(&str, &str)]) -> Repo<'_> {
-        let repo = Repo { name: format!("acme/{name}"), path: self.path("home/code").join(name), world: self };
+        let repo = self.existing_repo(name);
         std::fs::create_dir_all(&repo.path).unwrap();
         repo.git(&["init", "--quiet"]);
         repo.commit("Start", files);

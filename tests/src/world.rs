@@ -14,7 +14,7 @@ use std::{
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::{Forge, Text, block_on, write};
+use crate::{Forge, Text, block_on, read, stdout, write};
 
 /// The user's git identity.
 pub const USER: &str = "Test User <user@example.invalid>";
@@ -58,11 +58,7 @@ pub struct World {
 impl World {
     #[allow(clippy::new_without_default)]
     pub fn new() -> Self {
-        let dir = tempfile::Builder::new().prefix("darn-test-").tempdir().unwrap();
-        let root = dir.path().canonicalize().unwrap();
-        let forge = block_on(Forge::start(&root.join("forge"), 0)).unwrap();
-        let world = Self { forge, env: RefCell::default(), settings: json!({}).into(), root, dir };
-        world.build_environment();
+        let world = Self::within(tempfile::Builder::new().prefix("darn-test-").tempdir().unwrap(), 0);
         let identity = "[user]\nname = Test User\nemail = user@example.invalid\n[init]\ndefaultBranch = main\n";
         write(world.path("home/.gitconfig"), identity);
         // github.com leads to the stand-in too, so that no default reaches the real one.
@@ -71,6 +67,24 @@ impl World {
             "hosts": {world.forge.host(): api, "github.com": api},
             "agents": {"claude": {"enabled": false}},
         }));
+        world
+    }
+
+    /// A world that was packed up in `root`, with its stand-in on `port`. Its settings stay as they were.
+    pub fn unpack(archive: &str, root: &Path, port: u16) -> Self {
+        let (parent, name) = (root.parent().unwrap(), root.file_name().unwrap());
+        let dir = tempfile::Builder::new().prefix(name).rand_bytes(0).tempdir_in(parent).unwrap();
+        stdout(Command::new("tar").args(["--extract", "--no-same-owner", "--file", archive, "--directory"]).arg(root));
+        let world = Self::within(dir, port);
+        world.settings.replace(toml::from_str(&read(world.path("darn/config.toml"))).unwrap());
+        world
+    }
+
+    fn within(dir: TempDir, port: u16) -> Self {
+        let root = dir.path().canonicalize().unwrap();
+        let forge = block_on(Forge::start(&root.join("forge"), port)).unwrap();
+        let world = Self { forge, env: RefCell::default(), settings: json!({}).into(), root, dir };
+        world.build_environment();
         world
     }
 
@@ -87,7 +101,7 @@ impl World {
         }
         self.set_var("PATH", format!("{}:{}", self.path("bin").display(), env::var("PATH").unwrap()));
         for (name, folder) in [("HOME", "home"), ("DARN_HOME", "darn"), ("XDG_RUNTIME_DIR", "run"), ("TMPDIR", "tmp")] {
-            fs::create_dir(self.path(folder)).unwrap();
+            fs::create_dir_all(self.path(folder)).unwrap();
             fs::set_permissions(self.path(folder), std::os::unix::fs::PermissionsExt::from_mode(0o700)).unwrap();
             self.set_var(name, self.path(folder));
         }

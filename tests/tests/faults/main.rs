@@ -7,6 +7,7 @@ mod floods;
 mod fuzz;
 mod hardship;
 mod journey;
+mod released;
 mod sweeps;
 mod texts;
 
