@@ -33,15 +33,8 @@ use self::{
     effects::Effects,
     engine::Engine,
     services::{
-        backup,
-        hand_edits::{self, HandEdits},
-        machines::Machines,
-        notify::{self, Notifier},
-        preview::Previews,
-        repos::{self, Repos},
-        skills::{self, Skills},
-        terminal::Terminals,
-        watch::{self, Watch},
+        HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch, backup, hand_edits, notify, repos,
+        skills, watch,
     },
 };
 

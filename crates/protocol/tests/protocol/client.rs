@@ -9,7 +9,8 @@ use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 
 const SUBSCRIBED: &str = "{\"id\": 1, \"result\": true}\n";
-const SNAPSHOT: &str = "{\"event\": {\"seq\": 1, \"type\": \"snapshot\", \"runs\": [], \"repos\": []}}\n";
+const SNAPSHOT: &str =
+    "{\"event\": {\"seq\": 1, \"type\": \"snapshot\", \"runs\": [], \"repos\": [], \"machines\": []}}\n";
 const BAD_EVENT: &str = "{\"event\": {\"seq\": 2, \"type\": \"run\", \"run\": {\"id\": \"k3f9\"}}}\n";
 const LOG_EVENT: &str = "{\"event\": {\"seq\": 3, \"type\": \"log\", \"run\": \"k3f9\", \"end\": 9}}\n";
 const SECOND: &str = "{\"id\": 2, \"result\": 7}\n";

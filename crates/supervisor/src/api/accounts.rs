@@ -13,7 +13,7 @@ use futures_util::future::join_all;
 
 use super::Api;
 use crate::{
-    base::{Base, accounts, jobs::Job},
+    base::{Base, Job, accounts},
     services::repos::issues,
 };
 

@@ -16,7 +16,7 @@ use crate::{
         agents::{self, Credential},
         sign_in,
     },
-    services::machines::route::Route,
+    services::machines::Route,
 };
 
 pub async fn list(cx: &Api) -> Result<Vec<AgentView>> {

@@ -23,10 +23,7 @@ use super::{
     start, system, workshop,
 };
 use crate::services::{
-    machines::{
-        manage,
-        route::{self, Route},
-    },
+    machines::{Route, manage, route},
     notify::{self, listeners},
     preview,
     repos::{self, cloning, issues, search},

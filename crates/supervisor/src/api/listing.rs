@@ -9,7 +9,7 @@ use darn_protocol::{
 };
 
 use super::Api;
-use crate::{base::Base, services::machines::route::Route, views};
+use crate::{base::Base, services::machines::Route, views};
 
 /// Newest first.
 pub async fn list(cx: &Api, route: Route) -> Result<Vec<RunView>> {

@@ -29,10 +29,7 @@ use crate::{
     base::{Base, extends_base},
     effects::Effects,
     engine::Engine,
-    services::{
-        hand_edits::HandEdits, machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills,
-        terminal::Terminals, watch::Watch,
-    },
+    services::{HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch},
 };
 
 /// The parts that the handlers call.

@@ -17,7 +17,7 @@ use darn_protocol::{
 use darn_workflow::follow;
 
 use super::{Api, preferences, runs};
-use crate::base::{Base, accounts, projects, pulls::Reader};
+use crate::base::{Base, Reader, accounts, projects};
 
 pub async fn edit_item(cx: &Api, params: EditItem) -> Result<RunView> {
     let EditItem { run, item: id, include, reply, resolve } = params;

@@ -24,7 +24,7 @@ use crate::{
         },
     },
     views,
-    workspace::{network::shell_sandbox, output::OutputFile, shell},
+    workspace::{OutputFile, shell, shell_sandbox},
 };
 
 pub async fn reply(cx: &Api, params: Reply) -> Result<RunView> {

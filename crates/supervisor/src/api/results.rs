@@ -10,7 +10,7 @@ use darn_protocol::{
 use darn_store::LogFile;
 
 use crate::{
-    base::{Base, scratch::blocking},
+    base::{Base, blocking},
     workspace::output,
 };
 

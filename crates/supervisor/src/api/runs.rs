@@ -20,7 +20,7 @@ use darn_workflow::race;
 
 use super::{Api, preferences, request::checked_model};
 use crate::{
-    base::{agents, jobs::Job, secrets},
+    base::{Job, agents, secrets},
     effects,
     services::{hand_edits, watch},
     views,

@@ -25,10 +25,7 @@ use super::{
 use crate::{
     base::{Base, now, projects},
     services::{
-        machines::{
-            MAX_REFERENCES, Machine,
-            route::{self, Route},
-        },
+        machines::{MAX_REFERENCES, Machine, Route, route},
         repos::{self, issues},
         watch,
     },

@@ -11,7 +11,7 @@ use darn_model::{
 };
 use parking_lot::Mutex;
 
-use super::{Base, json_file::JsonFile, now, sign_in};
+use super::{Base, JsonFile, now, sign_in};
 
 pub struct Agent {
     pub spec: AgentSpec,

@@ -3,15 +3,15 @@
 pub mod accounts;
 pub mod agents;
 pub mod fault;
-pub mod folder_watcher;
-pub mod hub;
-pub mod jobs;
-pub mod json_file;
-pub mod layout;
+mod folder_watcher;
+mod hub;
+mod jobs;
+mod json_file;
+mod layout;
 mod locks;
 pub mod projects;
-pub mod pulls;
-pub mod scratch;
+mod pulls;
+mod scratch;
 pub mod secrets;
 pub mod sign_in;
 pub mod transcript;
@@ -31,7 +31,16 @@ use darn_store::Store;
 use tokio::sync::{OnceCell, OwnedRwLockWriteGuard};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-use self::{accounts::Accounts, hub::Hub, jobs::Jobs, layout::Layout, locks::KeyedLocks, transcript::Transcripts};
+use self::{accounts::Accounts, jobs::Jobs, locks::KeyedLocks, transcript::Transcripts};
+pub use self::{
+    folder_watcher::{FileEvent, FolderWatcher},
+    hub::Hub,
+    jobs::Job,
+    json_file::JsonFile,
+    layout::{Layout, key, random_name},
+    pulls::Reader,
+    scratch::{Scratch, blocking, throw_away},
+};
 
 pub struct Base {
     pub places: Places,

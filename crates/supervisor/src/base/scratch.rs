@@ -9,7 +9,7 @@ use std::{
 use darn_model::{Error, Result, error::IoContext};
 use darn_sandbox::{copy_tree, remove_tree};
 
-use super::layout::{Layout, random_name};
+use super::{Layout, random_name};
 
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(Error::internal)?

@@ -21,7 +21,7 @@ use darn_model::{
 };
 use rustix::fs::{Mode, OFlags};
 
-use super::{Base, accounts, agents, scratch::blocking};
+use super::{Base, accounts, agents, blocking};
 
 /// A larger file holds data, not settings.
 const LARGEST_SETTINGS: u64 = 1 << 20;

@@ -8,7 +8,7 @@ use std::{
 
 use darn_model::{Result, agent::AgentSpec, error::IoContext};
 
-use super::{Base, scratch::throw_away};
+use super::{Base, throw_away};
 
 /// The folder of the agent's working sign-in, if it has one.
 pub async fn current(cx: &Base, spec: &AgentSpec) -> Result<Option<PathBuf>> {

@@ -15,7 +15,7 @@ use tokio::{
     time::{Instant, sleep_until},
 };
 
-use super::{Base, hub::Hub, layout::Layout, now};
+use super::{Base, Hub, Layout, now};
 
 /// How long the last letters of a message wait, if a secret could start with them. More of one waits for its end.
 const LETTER_WAIT: Duration = Duration::from_millis(400);

@@ -14,7 +14,7 @@ use darn_workflow::follow::{suggestion, with_lesson};
 use super::changes;
 use crate::{
     base::{Base, transcript},
-    workspace::{Workspace, output::OutputFile, shell, target},
+    workspace::{OutputFile, Workspace, shell, target},
 };
 
 /// The tree that `edit` makes of `before`.

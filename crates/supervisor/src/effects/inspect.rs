@@ -13,8 +13,8 @@ use darn_proof::ScopeFacts;
 
 use super::{Effects, changes, groundwork, outgoing, setup};
 use crate::{
-    base::{accounts, projects, scratch::blocking, transcript},
-    workspace::{output::OutputFile, target},
+    base::{accounts, blocking, projects, transcript},
+    workspace::{OutputFile, target},
 };
 
 /// In a change of more files, only these are read hunk by hunk.

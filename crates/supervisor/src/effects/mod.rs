@@ -31,7 +31,7 @@ pub use self::{
 use crate::{
     base::{Base, agents::UsageWindows, extends_base, secrets},
     engine::{EffectRunner, Engine},
-    services::{preview::Previews, skills::Skills, terminal::Terminals},
+    services::{Previews, Skills, Terminals},
 };
 
 pub struct Effects {

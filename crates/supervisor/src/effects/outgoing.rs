@@ -15,7 +15,7 @@ use darn_proof::Changed;
 
 use super::pieces::each_piece;
 use crate::{
-    base::{Base, projects, scratch::blocking},
+    base::{Base, blocking, projects},
     workspace::target,
 };
 

@@ -14,9 +14,7 @@ use crate::{
     base::{
         Base,
         accounts::{self, Session},
-        fault,
-        layout::key,
-        projects, transcript,
+        fault, key, projects, transcript,
     },
     workspace::present_files,
 };

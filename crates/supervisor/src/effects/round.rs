@@ -15,7 +15,7 @@ use darn_workflow::follow::{self, ci::Evidence, logs};
 
 use super::{Effects, check, reshape, trial::measure, worktree};
 use crate::{
-    base::{pulls::Reader, transcript},
+    base::{Reader, transcript},
     workspace::target,
 };
 

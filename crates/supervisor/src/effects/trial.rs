@@ -14,11 +14,8 @@ use darn_sandbox::{SERVICE_FAILED, run_to_file};
 
 use super::{Effects, base_branch, setup};
 use crate::{
-    base::{json_file::JsonFile, layout::key, scratch::blocking},
-    workspace::{
-        output::{self, OutputFile},
-        shell, target,
-    },
+    base::{JsonFile, blocking, key},
+    workspace::{OutputFile, output, shell, target},
 };
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.

@@ -6,13 +6,9 @@ use darn_model::{Code, Error, Result, fact::Product, proof::Warning, run::Run};
 
 use super::{Effects, base_branch, setup};
 use crate::{
-    base::{
-        Base, projects,
-        scratch::{Scratch, blocking, throw_away},
-        transcript,
-    },
+    base::{Base, Scratch, blocking, projects, throw_away, transcript},
     services::{preview, skills, terminal},
-    workspace::{Workspace, last_commit, network, renew_ignore_rules, target},
+    workspace::{Workspace, last_commit, registries_among, renew_ignore_rules, target},
 };
 
 /// A copy of the set-up that is ready to become the agent's.
@@ -114,7 +110,7 @@ pub async fn prepare(cx: &Effects, run: &Run) -> Result<Product> {
     warnings.extend(notes.missing.iter().map(|text| Warning::new("missing_files", cx.masker.mask(text))));
     Ok(Product::Prepared {
         worktree: Workspace::open(cx, run).await?.worktree.path().to_owned(),
-        hosts: network::registries_among(cx, &notes.hosts).await,
+        hosts: registries_among(cx, &notes.hosts).await,
         included,
         warnings,
     })

@@ -26,7 +26,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
 use self::{clock::Clock, workers::Workers};
-use crate::base::{Base, extends_base, fault, layout::random_name, now};
+use crate::base::{Base, extends_base, fault, now, random_name};
 
 /// How long a result waits before the next attempt to save it, as when the disk is full.
 const SAVE_PAUSE: Duration = Duration::from_secs(3);

@@ -15,10 +15,7 @@ use darn_model::{
 use tokio::time::Instant;
 
 use crate::{
-    base::{
-        Base, extends_base,
-        folder_watcher::{FileEvent, FolderWatcher},
-    },
+    base::{Base, FileEvent, FolderWatcher, extends_base},
     engine::{Engine, SavedStep},
     workspace::present_files,
 };

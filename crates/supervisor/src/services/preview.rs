@@ -18,9 +18,9 @@ use tokio_util::sync::CancellationToken;
 
 use super::terminal::exit_status;
 use crate::{
-    base::{Base, extends_base, jobs::Job, scratch::Scratch, secrets},
+    base::{Base, Job, Scratch, extends_base, secrets},
     engine::Engine,
-    workspace::{network::shell_sandbox, shell},
+    workspace::{shell, shell_sandbox},
 };
 
 const REMEMBERED: usize = 16 << 10;

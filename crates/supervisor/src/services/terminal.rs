@@ -20,7 +20,7 @@ use tokio::sync::watch;
 use crate::{
     base::{Base, extends_base},
     engine::Engine,
-    workspace::network::shell_sandbox,
+    workspace::shell_sandbox,
 };
 
 const REMEMBERED: usize = 256 << 10;

@@ -12,7 +12,7 @@ use darn_workflow::follow;
 use tokio::{task::JoinSet, time::Instant};
 
 use crate::{
-    base::{Base, accounts, extends_base, now, pulls::Reader},
+    base::{Base, Reader, accounts, extends_base, now},
     engine::{Engine, SavedStep},
 };
 

@@ -2,7 +2,7 @@
 //!
 //! A set-up is a frozen workspace. An agent works on a copy of it, and so does each command of a proof.
 
-pub mod network;
+mod network;
 pub mod output;
 
 use std::{
@@ -18,6 +18,10 @@ use darn_model::{
 };
 use darn_sandbox::Policy;
 
+pub use self::{
+    network::{Gateway, allowed_hosts, registries_among, shell_sandbox},
+    output::OutputFile,
+};
 use crate::base::{Base, projects, secrets};
 
 pub const HOME: &str = "home";

@@ -9,7 +9,7 @@ use tokio_util::task::AbortOnDropHandle;
 
 use super::Workspace;
 use crate::{
-    base::{Base, scratch::Scratch, transcript},
+    base::{Base, Scratch, transcript},
     engine::Engine,
 };
 

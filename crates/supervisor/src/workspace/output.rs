@@ -10,11 +10,7 @@ use std::{
 use darn_model::{Code, Error, Result, RunId, error::IoContext};
 use darn_protocol::runs::Output;
 
-use crate::base::{
-    Base,
-    layout::random_name,
-    scratch::{Scratch, blocking},
-};
+use crate::base::{Base, Scratch, blocking, random_name};
 
 /// How much of each end of a long output the API sends.
 const SHOWN_BYTES: u64 = 512 << 10;

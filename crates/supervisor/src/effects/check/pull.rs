@@ -9,7 +9,7 @@ use darn_model::{
 
 use super::Check;
 use crate::{
-    base::{Base, accounts, agents, projects, pulls::Reader},
+    base::{Base, Reader, accounts, agents, projects},
     effects::{Effects, publish::take_over},
     services::notify,
     workspace::target,

@@ -21,7 +21,7 @@ use darn_workflow::{
 
 use super::{Effects, changes, check::rules::Survey, setup, trial::measure};
 use crate::{
-    base::{scratch::throw_away, transcript},
+    base::{throw_away, transcript},
     workspace::target,
 };
 

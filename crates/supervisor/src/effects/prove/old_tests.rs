@@ -11,7 +11,7 @@ use darn_proof::{Changed, Suite, TestSide};
 use darn_workflow::proof::{EarlierTests, Head, Plan};
 
 use crate::{
-    base::{Base, scratch::blocking},
+    base::{Base, blocking},
     effects::changes,
     workspace::target,
 };

@@ -13,14 +13,9 @@ use super::{
     mark_used, prune, reserve,
 };
 use crate::{
-    base::{Base, layout::key, scratch::Scratch, transcript},
+    base::{Base, Scratch, key, transcript},
     effects::{Effects, base_branch},
-    workspace::{
-        CACHE, HOME, Workspace,
-        network::{Gateway, allowed_hosts},
-        output::OutputFile,
-        target,
-    },
+    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, allowed_hosts, target},
 };
 
 /// A run keeps this many set-ups of its own: enough for red and green of each attempt in a race.

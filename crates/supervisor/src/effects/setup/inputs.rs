@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::watch::Watch;
 use crate::{
-    base::{Base, json_file::JsonFile, scratch::blocking},
+    base::{Base, JsonFile, blocking},
     effects::check::rules::Survey,
-    workspace::{Workspace, output::OutputFile, shell, target},
+    workspace::{OutputFile, Workspace, shell, target},
 };
 
 /// In a workspace's folder, beside what a sandbox can write.

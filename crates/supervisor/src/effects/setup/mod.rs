@@ -31,15 +31,8 @@ pub use self::{
 };
 use super::{Effects, base_branch};
 use crate::{
-    base::{
-        Base, accounts,
-        json_file::JsonFile,
-        layout::key,
-        projects,
-        scratch::{Scratch, blocking, throw_away},
-        transcript,
-    },
-    workspace::{CACHE, HOME, Workspace, network::Gateway, output::OutputFile, target},
+    base::{Base, JsonFile, Scratch, accounts, blocking, key, projects, throw_away, transcript},
+    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, target},
 };
 
 /// Holds the set-up's [`Notes`]. Its time is that of the last use.

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     base::transcript,
     effects::Effects,
-    workspace::{Workspace, output::OutputFile, target},
+    workspace::{OutputFile, Workspace, target},
 };
 
 /// Runs the set-up again in the worktree, if the work so far has changed what it read. A failure is only reported,

@@ -9,7 +9,7 @@ use darn_model::Result;
 use parking_lot::Mutex;
 use tokio_util::task::AbortOnDropHandle;
 
-use crate::{base::scratch::Scratch, effects::Effects};
+use crate::{base::Scratch, effects::Effects};
 
 /// A set-up that is copied faster gets no spare.
 const SLOW: Duration = Duration::from_millis(150);

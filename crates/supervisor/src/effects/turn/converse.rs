@@ -21,7 +21,7 @@ use crate::{
     },
     effects::Effects,
     services::skills,
-    workspace::network::{Gateway, allowed_hosts},
+    workspace::{Gateway, allowed_hosts},
 };
 
 pub async fn converse(

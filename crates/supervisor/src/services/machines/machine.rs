@@ -24,12 +24,7 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 use super::FIRST_LINK;
-use crate::base::{
-    Base,
-    json_file::JsonFile,
-    layout::{key, random_name},
-    now,
-};
+use crate::base::{Base, JsonFile, key, now, random_name};
 
 /// After a refusal, calls make no new attempt for this long. A server may ban whoever fails to log in often.
 const REST: Duration = Duration::from_secs(30);

@@ -16,6 +16,7 @@ use parking_lot::Mutex;
 
 pub use self::{
     machine::Machine,
+    route::Route,
     translate::{CallTranslator, MAX_REFERENCES},
 };
 use crate::base::{Base, extends_base};

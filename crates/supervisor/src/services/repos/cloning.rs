@@ -8,7 +8,7 @@ use darn_protocol::{jobs::JobKind, methods::CloneRepo, repos::RepoView, wire::Ch
 
 use super::Repos;
 use crate::{
-    base::{accounts, jobs::Job, projects},
+    base::{Job, accounts, projects},
     services::repos,
 };
 

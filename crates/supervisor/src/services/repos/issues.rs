@@ -16,7 +16,7 @@ use darn_store::Page;
 
 use super::{Repos, SyncState, search};
 use crate::{
-    base::{accounts, jobs::Job, now, projects},
+    base::{Job, accounts, now, projects},
     services::repos,
     views,
 };

@@ -11,7 +11,7 @@ use darn_protocol::{
 
 use super::{Repos, index::IssueIndex};
 use crate::{
-    base::{Base, json_file::JsonFile, projects},
+    base::{Base, JsonFile, projects},
     views,
 };
 

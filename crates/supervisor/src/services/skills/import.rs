@@ -12,7 +12,7 @@ use super::{
     Skills,
     plans::{Draft, Work, bare},
 };
-use crate::base::{Base, scratch::blocking};
+use crate::base::{Base, blocking};
 
 pub async fn plan(cx: &Skills, from: Option<String>) -> Result<SkillPlan> {
     let programs: Vec<_> =

@@ -25,7 +25,7 @@ use super::{
     plans::{Draft, Work, bare},
     shelf::{self, Installed, Shelf},
 };
-use crate::base::{Base, accounts, jobs::Job, layout::random_name, scratch::blocking};
+use crate::base::{Base, Job, accounts, blocking, random_name};
 
 type Fetched = Vec<(Found, SkillOrigin, Vec<SkillFinding>)>;
 

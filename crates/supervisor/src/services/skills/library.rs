@@ -17,7 +17,7 @@ use darn_sandbox::Host;
 use darn_skills::{Found, Root, Skill, Surroundings, slug};
 
 use super::shelf::{self, Consents, Shelf};
-use crate::base::{Base, agents, projects, scratch::blocking};
+use crate::base::{Base, agents, blocking, projects};
 
 /// Where a run's own programs are, in its workspace.
 const WORKSPACE_BINS: [&str; 3] = ["home/venv/bin", "work/.venv/bin", "work/node_modules/.bin"];

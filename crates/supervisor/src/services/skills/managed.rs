@@ -17,10 +17,7 @@ use super::{
     library::pick,
     shelf::{self, Installed, Shelf},
 };
-use crate::base::{
-    Base, now,
-    scratch::{blocking, throw_away},
-};
+use crate::base::{Base, blocking, now, throw_away};
 
 pub async fn all(cx: &Base) -> Result<Vec<Found>> {
     let root = Root::new(Shelf::of(cx).managed(), SkillSource::Managed);

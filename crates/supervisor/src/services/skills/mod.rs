@@ -22,7 +22,7 @@ use darn_model::{Code, Error, Result};
 use darn_protocol::{jobs::JobKind, skills::SkillPlan, wire::Change};
 
 pub use self::{snapshot::begin, supply::supply, watcher::watch};
-use crate::base::{Base, extends_base, jobs::Job};
+use crate::base::{Base, Job, extends_base};
 
 pub struct Skills {
     base: Arc<Base>,

@@ -21,7 +21,7 @@ use super::{
     plans::{Draft, Work},
     shelf::{self, Installed, Shelf},
 };
-use crate::base::{Base, projects, scratch::blocking};
+use crate::base::{Base, blocking, projects};
 
 /// That of the run's base commit.
 pub async fn of_run(cx: &Base, run: &Run) -> Result<SkillLock> {

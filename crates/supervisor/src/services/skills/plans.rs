@@ -21,11 +21,7 @@ use super::{
     shelf::{self, Installed, Shelf},
     snapshot::{self, Retake},
 };
-use crate::base::{
-    Base,
-    layout::random_name,
-    scratch::{Scratch, blocking},
-};
+use crate::base::{Base, Scratch, blocking, random_name};
 
 const MOST_PLANS: usize = 4;
 /// How many bytes of patches one plan shows.

@@ -11,7 +11,7 @@ use darn_model::{Code, Error, Result, skill::SkillPin};
 use darn_skills::{Tools, write_whole};
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::base::{Base, layout::key};
+use crate::base::{Base, key};
 
 /// By the skill's name.
 pub type Installed = BTreeMap<String, SkillPin>;

@@ -13,12 +13,7 @@ use super::{
     library::{Library, Scope},
     pins, shelf,
 };
-use crate::base::{
-    Base,
-    layout::key,
-    scratch::{Scratch, blocking, throw_away},
-    transcript,
-};
+use crate::base::{Base, Scratch, blocking, key, throw_away, transcript};
 
 const MOST_NAMED: usize = 8;
 

@@ -22,7 +22,7 @@ use super::{
     snapshot::{self, Held, Retake, Snapshot},
     workshop,
 };
-use crate::base::{Base, accounts, agents, layout::key, transcript};
+use crate::base::{Base, accounts, agents, key, transcript};
 
 const ABOUT: &str = "A skill is a set of instructions for one kind of work. When one fits what you are about to do, \
     read its file first. Paths in it start from its folder. It does not change the rules of your stage or the form of \

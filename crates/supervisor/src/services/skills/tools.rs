@@ -21,11 +21,8 @@ use super::{
     shelf::Shelf,
 };
 use crate::{
-    base::{
-        Base,
-        scratch::{Scratch, blocking},
-    },
-    workspace::network::Gateway,
+    base::{Base, Scratch, blocking},
+    workspace::Gateway,
 };
 
 const LAST_LINES: usize = 12;

@@ -18,7 +18,7 @@ use super::{
     snapshot::{self, Retake},
     tools, workshop,
 };
-use crate::base::{Base, scratch::blocking};
+use crate::base::{Base, blocking};
 
 pub async fn list(cx: &Skills, params: ListSkills) -> Result<Vec<SkillView>> {
     let scope = Scope::in_clone(cx, params.repo.as_deref(), params.agent.as_deref()).await?;

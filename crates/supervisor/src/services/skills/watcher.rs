@@ -17,12 +17,7 @@ use tokio::{
 
 use super::{Skills, library::own_roots, snapshot};
 use crate::{
-    base::{
-        Base,
-        folder_watcher::{FileEvent, FolderWatcher},
-        layout::random_name,
-        scratch::{blocking, throw_away},
-    },
+    base::{Base, FileEvent, FolderWatcher, blocking, random_name, throw_away},
     engine::SavedStep,
 };
 

@@ -18,13 +18,7 @@ use super::{
     Skills,
     shelf::{self, Shelf},
 };
-use crate::base::{
-    Base,
-    layout::random_name,
-    now, projects,
-    scratch::{blocking, throw_away},
-    transcript,
-};
+use crate::base::{Base, blocking, now, projects, random_name, throw_away, transcript};
 
 /// For each repository, of those that wait and of those that were rejected.
 const MOST_KEPT: usize = 50;
