@@ -29,8 +29,8 @@ pub use self::{
 };
 use self::{
     api::{Api, events::RunEvents},
-    base::{Base, agents::UsageWindows},
-    effects::Effects,
+    base::Base,
+    effects::{Effects, UsageWindows},
     engine::Engine,
     services::{
         HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch, backup, hand_edits, notify, repos,

@@ -62,11 +62,8 @@ async fn login(cx: &Context, agent: &str) -> Result<()> {
     let login = cx.call(api::GetLoginCommand { agent: agent.to_owned() }).await?;
     if !io::stdin().is_terminal() {
         let hint = format!("Run this on a terminal, or {other_route}.");
-        return Err(Error::new(
-            Code::NoTerminal,
-            "An agent's own sign-in asks questions, and there is no terminal.",
-            hint,
-        ));
+        let message = "An agent's own sign-in asks questions, and there is no terminal.";
+        return Err(Error::new(Code::NoTerminal, message, hint));
     }
     let (program, args) = login.argv.split_first().ok_or_else(|| Error::internal("The sign-in names no program."))?;
     let mut command = Command::new(program);

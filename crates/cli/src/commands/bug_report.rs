@@ -85,7 +85,7 @@ fn machine() -> String {
 
 fn settings(cx: &Context, masker: &Masker) -> String {
     let Ok(bytes) = fs::read(&cx.places.config_file) else { return "There is no file.".to_owned() };
-    let Some(table) = darn_config::decode_text(&bytes).and_then(|text| text.parse::<toml::Table>().ok()) else {
+    let Ok(table) = darn_model::text::decode(&bytes).parse::<toml::Table>() else {
         return "The file is not TOML, so it is left out.".to_owned();
     };
     let mut lines = String::new();

@@ -51,11 +51,8 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
             return Ok(None);
         }
         let subject = format!("{}#{number}", repo.unwrap_or_default());
-        return Err(Error::new(
-            Code::NoRun,
-            format!("There is no run for {subject}."),
-            "See the runs with `darn list`.",
-        ));
+        let message = format!("There is no run for {subject}.");
+        return Err(Error::new(Code::NoRun, message, "See the runs with `darn list`."));
     };
     if meant.iter().all(|run| run.repo_name == newest.repo_name) {
         meant.retain(|run| RunState::OPEN.contains(&run.state));

@@ -1,7 +1,7 @@
 //! Following up a pull request.
 
 use darn_model::{Result, follow::LessonFate, item::HistoryEdit};
-use darn_protocol::{methods as api, methods::ShowRun};
+use darn_protocol::methods as api;
 
 use super::Context;
 use crate::{
@@ -18,7 +18,7 @@ pub async fn round(cx: &Context, command: Round) -> Result<()> {
     let of = |Item { id, item }| api::EditItem { run: id.run, item, ..Default::default() };
     let take = |Item { id, item }, take| api::TakeItem { run: id.run, item, take: Some(take) };
     let edit = match command {
-        Round::Show(id) => return cx.show(ShowRun { run: id.run }, with_round).await,
+        Round::Show(id) => return cx.show(api::ShowRun { run: id.run }, with_round).await,
         Round::Take(item) => return cx.change(take(item, true)).await,
         Round::Ignore(item) => return cx.change(take(item, false)).await,
         Round::Discard(id) => return cx.change(api::DiscardRound { run: id.run }).await,

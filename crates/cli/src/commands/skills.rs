@@ -123,11 +123,8 @@ fn is_chosen(change: &SkillChange, choice: &Choice) -> bool {
 /// Shows a plan, and makes the chosen changes if the user agrees. With `agreed`, they have.
 async fn carry_out(cx: &Context, mut plan: SkillPlan, choice: &Choice, agreed: bool) -> Result<ExitCode> {
     if let Some(id) = choice.only.iter().chain(&choice.skip).find(|id| plan.changes.iter().all(|it| it.id != **id)) {
-        return Err(Error::new(
-            Code::NoSkill,
-            format!("There is nothing named `{id}` here."),
-            "See the names with `--dry-run`.",
-        ));
+        let message = format!("There is nothing named `{id}` here.");
+        return Err(Error::new(Code::NoSkill, message, "See the names with `--dry-run`."));
     }
     plan.changes.retain(|change| choice.only.is_empty() || choice.only.contains(&change.id));
     plan.changes.iter_mut().for_each(|change| change.suggested = is_chosen(change, choice));
@@ -203,11 +200,8 @@ async fn workshop(cx: &Context, command: Option<Workshop>) -> Result<()> {
         Some(Workshop::Show { proposal: id }) => {
             let all = cx.call(api::ShowWorkshop { repo: None }).await?.proposals;
             let proposal = all.into_iter().find(|proposal| proposal.id == id).ok_or_else(|| {
-                Error::new(
-                    Code::NoProposal,
-                    format!("The workshop has no proposal `{id}`."),
-                    "See them with `darn skills workshop`.",
-                )
+                let message = format!("The workshop has no proposal `{id}`.");
+                Error::new(Code::NoProposal, message, "See them with `darn skills workshop`.")
             })?;
             cx.out.show(&proposal, render::proposal)
         }

@@ -24,11 +24,8 @@ pub async fn send(cx: &Context, keys: SendKeys) -> Result<()> {
         _ => input::words("-".to_owned())?.into_bytes(),
     };
     if bytes.len() > MOST_SENT {
-        return Err(Error::new(
-            Code::TooLarge,
-            "That is over 1 MiB.",
-            "Put it in a file in the run's worktree instead.",
-        ));
+        let message = "That is over 1 MiB.";
+        return Err(Error::new(Code::TooLarge, message, "Put it in a file in the run's worktree instead."));
     }
     if !keys.raw && !keys.paste {
         bytes.pop_if(|last| *last == b'\n');

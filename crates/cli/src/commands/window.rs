@@ -34,7 +34,7 @@ pub async fn open(cx: &Context, run: Option<RunRef>) -> Result<()> {
 
 /// `shown` is the user's `own` places, or their demo. Returns whether a window had to be started.
 pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<RunRef>) -> Result<bool> {
-    if raise(shown, &run).await {
+    if raise(shown, run.as_ref()).await {
         return Ok(false);
     }
     let other_route = "The command line does all that the window does: see `darn --help`.";
@@ -63,7 +63,7 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<RunRef>) -
         })?;
 
     let deadline = Instant::now() + WATCH;
-    while Instant::now() < deadline && !raise(shown, &run).await {
+    while Instant::now() < deadline && !raise(shown, run.as_ref()).await {
         match window.try_wait().or_io("watch", &program)? {
             None => tokio::time::sleep(Duration::from_millis(50)).await,
             Some(status) if status.success() => break,
@@ -79,9 +79,9 @@ pub async fn raise_or_start(own: &Places, shown: &Places, run: Option<RunRef>) -
     Ok(true)
 }
 
-async fn raise(places: &Places, run: &Option<RunRef>) -> bool {
+async fn raise(places: &Places, run: Option<&RunRef>) -> bool {
     match Client::connect_running(places).await {
-        Some(client) => client.call(RaiseWindow { run: run.clone() }).await.unwrap_or(false),
+        Some(client) => client.call(RaiseWindow { run: run.cloned() }).await.unwrap_or(false),
         None => false,
     }
 }

@@ -73,11 +73,8 @@ pub async fn login_command(cx: &Base, route: Route, params: GetLoginCommand) -> 
     let agent = agents::find(cx, settings.agent(Some(&params.agent))?).await?;
     let folder = sign_in::draft(cx, &agent.spec);
     let (argv, mut env) = darn_agents::login_command(&agent.spec, &agent.program, &folder).ok_or_else(|| {
-        Error::new(
-            Code::NoLogin,
-            format!("{} has no sign-in of its own.", agent.spec.label),
-            "Give it an API key, if it needs one.",
-        )
+        let message = format!("{} has no sign-in of its own.", agent.spec.label);
+        Error::new(Code::NoLogin, message, "Give it an API key, if it needs one.")
     })?;
     sign_in::begin(cx, &agent.spec).await?;
     // A desktop session's own PATH may lack the interpreter that the agent needs.

@@ -19,8 +19,8 @@ use serde_json::{
 };
 
 use super::{
-    Api, Session, accounts, agents, doctor, link, listing, preferences, pulls, races, reply, results, runs, settings,
-    start, system, workshop,
+    Api, Session, accounts, agents, doctor, link, listing, preferences, preflight, pulls, races, reply, results, runs,
+    settings, start, system, workshop,
 };
 use crate::services::{
     machines::{Route, manage, route},
@@ -71,7 +71,7 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::ListIssues(p) => call.serve(p, |p| issues::list(&api.repos, p)),
         Request::SyncIssues(p) => call.serve(p, |p| issues::sync_named(&api.repos, p)),
         Request::ShowIssue(p) => call.serve(p, |p| issues::show(&api.repos, p)),
-        Request::Preflight(p) => call.about(Some(p.number.to_string())).serve(p, |p| doctor::preflight(api, p)),
+        Request::Preflight(p) => call.about(Some(p.number.to_string())).serve(p, |p| preflight::check(api, p)),
         Request::SearchIssues(p) => call.serve(p, |p| search::search(&api.repos, p)),
         Request::ListFacets(p) => call.serve(p, |p| search::facets(&api.repos, p)),
 

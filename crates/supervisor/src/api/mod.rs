@@ -8,6 +8,7 @@ pub mod events;
 mod link;
 mod listing;
 mod preferences;
+mod preflight;
 mod pulls;
 mod races;
 mod reply;

@@ -55,11 +55,8 @@ pub async fn show(cx: &Base, repo: &str) -> Result<PreferencesView> {
 
 pub async fn set_notes(cx: &Base, params: SetNotes) -> Result<PreferencesView> {
     if params.notes.chars().count() > LONGEST_NOTES {
-        return Err(Error::new(
-            Code::TooLong,
-            format!("The notes are over {LONGEST_NOTES} characters."),
-            "Shorten them.",
-        ));
+        let message = format!("The notes are over {LONGEST_NOTES} characters.");
+        return Err(Error::new(Code::TooLong, message, "Shorten them."));
     }
     change_notes(cx, &project(cx, &params.repo).await?, |_| params.notes.into_bytes()).await?;
     show(cx, &params.repo).await

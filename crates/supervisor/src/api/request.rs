@@ -81,11 +81,8 @@ pub fn checked_model(model: Option<String>) -> Result<Option<String>> {
                 || name.len() > 200
                 || name.contains(|c: char| c.is_whitespace() || c.is_control()) =>
         {
-            Err(Error::new(
-                Code::BadModel,
-                "That is not a model's name.",
-                "Give it as the agent takes it, in one word.",
-            ))
+            let message = "That is not a model's name.";
+            Err(Error::new(Code::BadModel, message, "Give it as the agent takes it, in one word."))
         }
         _ => Ok(model),
     }

@@ -49,11 +49,8 @@ fn known<'a>(run: &Run, tree: &'a str) -> Result<&'a str> {
     if points.chain(starts).chain(head).any(|own| own == tree) {
         return Ok(tree);
     }
-    Err(Error::new(
-        Code::NoTree,
-        "The run has no such tree.",
-        "Ask for its changes again, and use a tree that they name.",
-    ))
+    let message = "The run has no such tree.";
+    Err(Error::new(Code::NoTree, message, "Ask for its changes again, and use a tree that they name."))
 }
 
 pub async fn changes(cx: &Base, params: ListChanges) -> Result<Changes> {
@@ -110,11 +107,8 @@ pub async fn patch_bytes(cx: &Base, id: &RunId) -> Result<Vec<u8>> {
 pub async fn report(cx: &Base, id: &RunId) -> Result<Markdown> {
     let run = cx.store.find_run(id).await?;
     let missing = || {
-        Error::new(
-            Code::NoReview,
-            format!("Run {} has not been reviewed.", run.id),
-            "Wait for its review, or start one with `darn review`.",
-        )
+        let message = format!("Run {} has not been reviewed.", run.id);
+        Error::new(Code::NoReview, message, "Wait for its review, or start one with `darn review`.")
     };
     Ok(Markdown { markdown: darn_workflow::review_report::markdown(&run).ok_or_else(missing)? })
 }

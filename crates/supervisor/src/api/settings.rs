@@ -59,11 +59,8 @@ fn announce(cx: &Api, history: &History) -> SettingsView {
 
 fn edit(change: SettingChange) -> Result<Edit> {
     if change.path.len() > LONGEST_PATH || change.path.last().is_none_or(|key| key.trim().is_empty()) {
-        return Err(Error::new(
-            Code::BadSettings,
-            "That does not name a setting.",
-            "Give its key, as in `max_parallel`.",
-        ));
+        let message = "That does not name a setting.";
+        return Err(Error::new(Code::BadSettings, message, "Give its key, as in `max_parallel`."));
     }
     Ok(Edit::set(&change.path.iter().map(String::as_str).collect::<Vec<_>>(), change.value))
 }

@@ -158,11 +158,8 @@ pub async fn review(cx: &Api, params: StartReview) -> Result<RunView> {
     let audit = params.audit.unwrap_or(false) || !paths.is_empty();
     let (project, subject, text) = match &params.pull {
         Some(_) if audit => {
-            return Err(Error::new(
-                Code::BadRequest,
-                "A review takes a pull request or paths, not both.",
-                "Leave one out.",
-            ));
+            let message = "A review takes a pull request or paths, not both.";
+            return Err(Error::new(Code::BadRequest, message, "Leave one out."));
         }
         Some(reference) => {
             let (project, number) = pull(cx, reference, here).await?;

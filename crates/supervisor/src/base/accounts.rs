@@ -65,7 +65,8 @@ pub fn api_url(cx: &Base, host: &str) -> Result<String> {
         } else {
             format!("If it is a GitHub Enterprise Server, add `[hosts.\"{host}\"]` to {file}.")
         };
-        return Err(Error::new(Code::UnknownHost, format!("Darn does not know {host} as a GitHub host."), hint));
+        return Err(Error::new(Code::UnknownHost, format!("Darn does not know {host} as a GitHub host."), hint)
+            .with(Remedy::EditSettings));
     }
     let named = settings.hosts.get(host).and_then(|host| host.api_url.clone());
     Ok(named.unwrap_or_else(|| darn_github::default_api_url(host)))

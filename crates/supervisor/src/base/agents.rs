@@ -1,17 +1,11 @@
 //! Finds an agent's program and the way that it reaches its model.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::path::PathBuf;
 
 use darn_config::{Secret, Settings};
-use darn_model::{
-    Code, Error, Result,
-    agent::{AgentSpec, UsageWindow},
-    error::Remedy,
-    launch::Mount,
-};
-use parking_lot::Mutex;
+use darn_model::{Code, Error, Result, agent::AgentSpec, error::Remedy, launch::Mount};
 
-use super::{Base, JsonFile, now, sign_in};
+use super::{Base, sign_in};
 
 pub struct Agent {
     pub spec: AgentSpec,
@@ -26,34 +20,6 @@ pub enum Credential {
     /// The folder that holds the agent's own sign-in.
     Login(PathBuf),
     NotNeeded,
-}
-
-/// What each agent last said of its subscription. It is kept in a file, so that a restart does not spend the reserve.
-pub struct UsageWindows {
-    file: JsonFile,
-    by_agent: Mutex<BTreeMap<String, Vec<UsageWindow>>>,
-}
-
-impl UsageWindows {
-    pub fn load(file: PathBuf) -> Self {
-        let file = JsonFile(file);
-        Self { by_agent: Mutex::new(file.load()), file }
-    }
-
-    pub fn note(&self, agent: &str, window: UsageWindow) {
-        let mut by_agent = self.by_agent.lock();
-        let windows = by_agent.entry(agent.to_owned()).or_default();
-        windows.retain(|other| other.name != window.name);
-        windows.push(window);
-        self.file.save(&*by_agent);
-    }
-
-    /// The fullest window that has not been reset since.
-    pub fn fullest(&self, agent: &str) -> Option<UsageWindow> {
-        let by_agent = self.by_agent.lock();
-        let open = by_agent.get(agent)?.iter().filter(|window| window.resets_at.is_none_or(|at| at > now()));
-        open.max_by(|one, other| one.used_percent.total_cmp(&other.used_percent)).cloned()
-    }
 }
 
 /// Refuses an agent that cannot do what `--safe` promises.

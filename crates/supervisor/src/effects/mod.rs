@@ -17,6 +17,7 @@ mod setup;
 mod since;
 mod trial;
 mod turn;
+mod usage_windows;
 mod worktree;
 
 use std::sync::Arc;
@@ -27,9 +28,10 @@ use futures_util::future::BoxFuture;
 pub use self::{
     check::{other_runs, rules::GUIDANCE_FILES},
     trial::try_command,
+    usage_windows::UsageWindows,
 };
 use crate::{
-    base::{Base, agents::UsageWindows, extends_base, secrets},
+    base::{Base, extends_base, secrets},
     engine::{EffectRunner, Engine},
     services::{Previews, Skills, Terminals},
 };

@@ -50,11 +50,8 @@ async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Publish
         && approved.actions().iter().any(makes_a_commit)
     {
         let message = format!("Your clone at {} is gone. Its git settings say who commits, and how.", clone.display());
-        return Err(Error::new(
-            Code::CloneGone,
-            message,
-            "Move it back, or clone the repository there again. Then retry.",
-        ));
+        let hint = "Move it back, or clone the repository there again. Then retry.";
+        return Err(Error::new(Code::CloneGone, message, hint));
     }
     if let Some(tip) = (Proposal { actions: approved.actions().to_vec() }).tip() {
         outgoing::confirm(cx, run, &mirror, &tip.tree).await?;

@@ -44,11 +44,8 @@ pub async fn reshape(cx: &Effects, run: &Run, how: &Reshape) -> Result<Product> 
             if matches!(how, Reshape::Toggle { .. }) && !merged.conflicts.is_empty() {
                 let message =
                     format!("Another change of this round builds on that one, in {}.", merged.conflicts.join(", "));
-                return Err(Error::new(
-                    Code::Entangled,
-                    message,
-                    "Start with the later change, or tell the agent what you want.",
-                ));
+                let hint = "Start with the later change, or tell the agent what you want.";
+                return Err(Error::new(Code::Entangled, message, hint));
             }
             conflicts = merged.conflicts;
             merged.tree

@@ -110,11 +110,8 @@ pub async fn try_command(cx: &Effects, params: TryCommand) -> Result<Tried> {
     let run = cx.store.find_run(&params.run.id).await?;
     let command = darn_workflow::checked_text("command", &params.command)?;
     let Some(target) = &run.target else {
-        return Err(Error::new(
-            Code::NoCommands,
-            format!("Run {} has not found its code yet.", run.id),
-            "Try again after its check.",
-        ));
+        let message = format!("Run {} has not found its code yet.", run.id);
+        return Err(Error::new(Code::NoCommands, message, "Try again after its check."));
     };
     let (output, started) = (OutputFile::new(cx, &run.id, "tried")?, Instant::now());
     let exit = if params.setup == Some(true) {

@@ -234,9 +234,9 @@ impl Engine {
             rows.push(Saved { spent: budget::charged(run), run, notice: notice.as_ref() });
         }
         self.store.save_runs(&rows).await?;
+        steps.iter().for_each(|step| fault::point(self, &step.run, || "after the step".to_owned()));
         let mut runs = Vec::new();
         for Step { run, notice, .. } in steps {
-            fault::point(self, &run, || "after the step".to_owned());
             let run = Arc::new(run);
             self.announce(SavedStep { run: run.clone(), has_notice: notice.is_some() });
             self.track(live, run.clone());

@@ -1,4 +1,4 @@
-//! The parts that work beside the engine. Each may use the engine and the services that `tests/supervisor` lists before it.
+//! The parts that work beside the engine. `tests/supervisor` says which may use which.
 
 pub mod backup;
 pub mod hand_edits;

@@ -154,11 +154,8 @@ pub async fn open(cx: &Arc<Terminals>, params: OpenTerminal) -> Result<TerminalO
 pub async fn read(cx: &Terminals, params: ReadTerminal) -> Result<TerminalOutput> {
     let Some(shell) = find(cx, &params.run.id).await else {
         let id = cx.store.find_run(&params.run.id).await?.id;
-        return Err(Error::new(
-            Code::NoTerminal,
-            format!("Run {id} has no terminal."),
-            format!("Open one with `darn shell {id}`."),
-        ));
+        let message = format!("Run {id} has no terminal.");
+        return Err(Error::new(Code::NoTerminal, message, format!("Open one with `darn shell {id}`.")));
     };
     let mut screen = shell.screen.subscribe();
     let ready = |screen: &Screen| {

@@ -83,7 +83,8 @@ pub async fn poll(cx: Arc<Watch>) {
                 },
             },
             () = tokio::time::sleep_until(next.as_ref().map_or_else(Instant::now, |(due, _)| *due)), if next.is_some() => {
-                let Some((id, slot)) = next.and_then(|(_, id)| Some((id.clone(), slots.get_mut(&id)?))) else { continue };
+                let Some((_, id)) = next else { continue };
+                let Some(slot) = slots.get_mut(&id) else { continue };
                 slot.due = None;
                 let (cx, slot) = (cx.clone(), *slot);
                 looks.spawn(async move { (poll_once(&cx, &id, slot).await, id) });

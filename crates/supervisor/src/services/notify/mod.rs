@@ -17,7 +17,7 @@ use tokio::sync::{Notify, watch};
 
 use self::{
     message::{Address, Message},
-    routes::{Named, desktop::Service},
+    routes::{Route, desktop::Service},
 };
 use crate::{
     base::{Base, extends_base},
@@ -97,7 +97,7 @@ pub async fn routes(cx: &Base) -> Result<Vec<RouteView>> {
     let settings = cx.settings()?.notify;
     let mut views = Vec::new();
     for name in routes::names(&settings) {
-        let route = Named::open(cx, name)?;
+        let route = Route::open(cx, name)?;
         views.push(view(&route, &settings, route.health(cx).await.err()));
     }
     Ok(views)
@@ -105,19 +105,19 @@ pub async fn routes(cx: &Base) -> Result<Vec<RouteView>> {
 
 /// Sends a message at once, and only once.
 pub async fn test(cx: &Base, route: &str) -> Result<RouteView> {
-    let route = Named::open(cx, route)?;
+    let route = Route::open(cx, route)?;
     let error = route.send(cx, &Message::test()).await.err().map(|failure| failure.error);
     Ok(view(&route, &cx.settings()?.notify, error))
 }
 
-fn view(route: &Named, settings: &NotifySettings, error: Option<Error>) -> RouteView {
+fn view(route: &Route, settings: &NotifySettings, error: Option<Error>) -> RouteView {
     let default = settings.default.contains(&route.name);
     RouteView { name: route.name.clone(), kind: route.kind.to_owned(), default, error }
 }
 
 /// Refuses an unknown route, and a target or thread that the route cannot use.
 pub fn check_route(cx: &Base, to: &NotifyTo) -> Result<()> {
-    Named::open(cx, &to.route)?.accepts(&Address::of(Some(to)))
+    Route::open(cx, &to.route)?.accepts(&Address::of(Some(to)))
 }
 
 /// Says so if none of a run's routes works. Whoever has turned them all off knows it.
@@ -127,7 +127,7 @@ pub async fn warning(cx: &Base, to: Option<&NotifyTo>) -> Option<Warning> {
     }
     let defaults = cx.settings().ok()?.notify.default;
     let problems = join_all(chosen(to, &defaults).iter().map(|name| async move {
-        let health = async { Named::open(cx, name)?.health(cx).await };
+        let health = async { Route::open(cx, name)?.health(cx).await };
         match tokio::time::timeout(WARNING_LIMIT, health).await {
             Ok(health) => health.err().map(|error| error.message),
             Err(_) => Some(format!("The route `{name}` does not answer.")),

@@ -15,7 +15,7 @@ use super::{
     Notifier, STORE_PAUSE,
     message::{Address, Message},
     need,
-    routes::{Failure, Named, Retry},
+    routes::{Failure, Retry, Route},
     screen,
 };
 use crate::base::now;
@@ -102,7 +102,7 @@ impl Queue {
     async fn send(&mut self, items: Vec<Undelivered>, message: &Message) -> Result<()> {
         let (cx, route) = (&self.cx, &self.route);
         let ids: Vec<_> = items.iter().map(|item| item.id).collect();
-        let sent = async { Named::open(cx, route)?.send(cx, message).await };
+        let sent = async { Route::open(cx, route)?.send(cx, message).await };
         let receipt = match sent.await {
             Ok(shown) => shown.map(|shown| screen::attend(cx, items, shown)),
             Err(failure) => return self.postpone(&items, &failure).await,

@@ -47,11 +47,8 @@ async fn each_index(
 pub async fn search(cx: &Repos, params: SearchIssues) -> Result<FoundIssues> {
     let text = params.query.unwrap_or_default();
     if text.chars().count() > LONGEST_QUERY {
-        return Err(Error::new(
-            Code::TooLong,
-            format!("The search is over {LONGEST_QUERY} characters."),
-            "Shorten it.",
-        ));
+        let message = format!("The search is over {LONGEST_QUERY} characters.");
+        return Err(Error::new(Code::TooLong, message, "Shorten it."));
     }
     let (query, limit) = (IssueQuery::parse(&text), params.limit.map_or(usize::MAX, |limit| limit as usize));
     let logins = if query.names_me() { logins(cx) } else { BTreeMap::new() };

@@ -179,11 +179,8 @@ impl<'a> Fetcher<'a> {
         }
         // A lock file's URL has not been through the user's hands.
         if !matches!(darn_skills::locate(url, "https://registry.invalid")?, SkillOrigin::Git { .. }) {
-            return Err(Error::new(
-                Code::BadUrl,
-                format!("`{url}` is not a git URL."),
-                "Use an https, ssh or file URL.",
-            ));
+            let message = format!("`{url}` is not a git URL.");
+            return Err(Error::new(Code::BadUrl, message, "Use an https, ssh or file URL."));
         }
         let host = url.strip_prefix("https://").or(url.strip_prefix("http://")).and_then(|rest| rest.split('/').next());
         let source = match host

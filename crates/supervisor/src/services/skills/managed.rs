@@ -42,11 +42,8 @@ pub fn place(
     let shelf = Shelf::of(cx);
     let mut installed: Installed = shelf::load(&shelf.installed())?;
     if present(managed, name)?.map(|package| package.digest()).as_ref() != seen {
-        return Err(Error::new(
-            Code::StalePlan,
-            format!("`{name}` has changed since its diff was shown."),
-            "Ask for it again.",
-        ));
+        let message = format!("`{name}` has changed since its diff was shown.");
+        return Err(Error::new(Code::StalePlan, message, "Ask for it again."));
     }
     if seen != Some(&pin.digest) {
         let free = || {

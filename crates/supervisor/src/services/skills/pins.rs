@@ -95,12 +95,10 @@ fn pinned(root: &Path, names: &[String], all: &[Found], installed: &Installed) -
         chosen.extend(all.iter().filter(|found| found.source == SkillSource::Managed && found.skill.is_ok()));
     }
     if chosen.is_empty() {
-        return Err(Error::new(
-            Code::NoSkill,
-            "No managed skill is installed.",
-            "Install one with `darn skills install`.",
-        )
-        .with_darn("skills install"));
+        let message = "No managed skill is installed.";
+        return Err(
+            Error::new(Code::NoSkill, message, "Install one with `darn skills install`.").with_darn("skills install")
+        );
     }
     let pin = |found: &Found| {
         let (name, digest) = (found.name(), Package::read(found)?.digest());

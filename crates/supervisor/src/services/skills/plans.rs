@@ -116,11 +116,8 @@ impl Draft {
 
     fn stage(&mut self, found: &Found, origin: SkillOrigin, known: Vec<SkillFinding>) -> Result<(SkillChange, Work)> {
         let skill = found.skill.as_ref().map_err(|fault| {
-            Error::new(
-                Code::BadSkill,
-                format!("Its SKILL.md cannot be loaded. {fault}"),
-                "Mend it, or tell its author.",
-            )
+            let message = format!("Its SKILL.md cannot be loaded. {fault}");
+            Error::new(Code::BadSkill, message, "Mend it, or tell its author.")
         })?;
         let (package, old) = (Package::read(found)?, present(&self.managed, &skill.name)?);
         let (digest, replaces) = (package.digest(), old.as_ref().map(Package::digest));
@@ -169,11 +166,8 @@ pub async fn apply(cx: &Skills, params: ApplySkillPlan) -> Result<SkillPlan> {
         plan.ok_or_else(|| Error::new(Code::StalePlan, "Darn no longer holds that plan.", "Ask for it again."))?;
     let is_known = |id: &&String| plan.steps.iter().any(|(change, _)| change.id == **id);
     if let Some(id) = params.only.iter().flatten().find(|id| !is_known(id)) {
-        return Err(Error::new(
-            Code::NoSkill,
-            format!("The plan has nothing named `{id}`."),
-            "Choose from its changes.",
-        ));
+        let message = format!("The plan has nothing named `{id}`.");
+        return Err(Error::new(Code::NoSkill, message, "Choose from its changes."));
     }
     let chosen = |change: &SkillChange| params.only.as_ref().map_or(change.suggested, |only| only.contains(&change.id));
     let unsafe_one = plan.steps.iter().map(|(change, _)| change).find(|change| chosen(change) && change.is_critical());

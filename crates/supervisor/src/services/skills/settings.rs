@@ -21,11 +21,8 @@ pub async fn loaded(cx: &Base, repo: Option<&str>, name: &str) -> Result<(Librar
     let library = Library::open(cx, Scope::in_clone(cx, repo, None).await?).await?;
     let found = library.found[pick(&library.found, name)?].clone();
     let skill = found.skill.clone().map_err(|fault| {
-        Error::new(
-            Code::BadSkill,
-            format!("{} cannot be loaded. {fault}", found.file.display()),
-            "Mend that file first.",
-        )
+        let message = format!("{} cannot be loaded. {fault}", found.file.display());
+        Error::new(Code::BadSkill, message, "Mend that file first.")
     })?;
     Ok((library, found, skill))
 }

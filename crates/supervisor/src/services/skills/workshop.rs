@@ -149,20 +149,13 @@ pub async fn set(cx: &Base, params: SetWorkshop) -> Result<Workshop> {
 /// The proposal with this id. With `safe`, a quarantined one is refused.
 pub fn find(cx: &Base, id: &str, safe: bool) -> Result<SkillProposal> {
     let proposal = proposals(cx, |proposal| proposal.id == id)?.pop().ok_or_else(|| {
-        Error::new(
-            Code::NoProposal,
-            format!("The workshop has no proposal `{id}`."),
-            "See them with `darn skills workshop`.",
-        )
-        .with_darn("skills workshop")
+        let message = format!("The workshop has no proposal `{id}`.");
+        Error::new(Code::NoProposal, message, "See them with `darn skills workshop`.").with_darn("skills workshop")
     })?;
     if safe && proposal.state == State::Quarantined {
         let message = format!("The scanner finds `{}` unsafe, so it is quarantined.", proposal.name);
-        return Err(Error::new(
-            Code::UnsafeSkill,
-            message,
-            "Reject it. If it has a sound part, write that as a skill yourself.",
-        ));
+        let hint = "Reject it. If it has a sound part, write that as a skill yourself.";
+        return Err(Error::new(Code::UnsafeSkill, message, hint));
     }
     Ok(proposal)
 }

@@ -3,7 +3,6 @@
 use std::{path::PathBuf, process::Stdio, time::Duration};
 
 use darn_model::{Error, Result};
-use futures_util::future::BoxFuture;
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
@@ -12,10 +11,10 @@ use tokio::{
 };
 use tokio_util::task::AbortOnDropHandle;
 
-use super::{Route, Sent, TIME_LIMIT, failed};
+use super::{TIME_LIMIT, failed};
 use crate::{
     base::Base,
-    services::notify::message::{Address, Message, clip, legible},
+    services::notify::message::{Message, clip, legible},
 };
 
 /// How much of the end of its standard error is kept.
@@ -25,7 +24,7 @@ const LAST_WORDS: Duration = Duration::from_secs(1);
 
 pub struct Program {
     name: String,
-    command: Vec<String>,
+    pub command: Vec<String>,
 }
 
 impl Program {
@@ -37,13 +36,13 @@ impl Program {
         failed(&self.name, cause, "Check its `command` in the settings")
     }
 
-    async fn find(&self, cx: &Base) -> Result<PathBuf> {
+    pub async fn find(&self, cx: &Base) -> Result<PathBuf> {
         let program = self.command.first().map_or("", String::as_str);
         let missing = |_| self.failed(&format!("needs `{program}`, which is missing or not executable"));
         cx.host().await.which(program).map_err(missing)
     }
 
-    async fn run(&self, cx: &Base, message: &Message) -> Result<()> {
+    pub async fn run(&self, cx: &Base, message: &Message) -> Result<()> {
         let mut input = serde_json::to_vec(message).map_err(Error::internal)?;
         input.push(b'\n');
         let mut command = Command::new(self.find(cx).await?);
@@ -65,24 +64,6 @@ impl Program {
         let why = last.map(|line| format!(": {}", clip(legible(cx, line).trim_end_matches('.'), 200)));
         let how = status.code().map_or_else(|| "was killed".to_owned(), |code| format!("ended with status {code}"));
         Err(self.failed(&format!("{how}{}", why.unwrap_or_default())))
-    }
-}
-
-impl Route for Program {
-    fn accepts(&self, _: &Address) -> Result<()> {
-        Ok(())
-    }
-
-    fn probe<'a>(&'a self, cx: &'a Base) -> BoxFuture<'a, Result<()>> {
-        Box::pin(async { self.find(cx).await.map(drop) })
-    }
-
-    fn send<'a>(&'a self, cx: &'a Base, message: &'a Message) -> BoxFuture<'a, Sent> {
-        Box::pin(async { Ok(self.run(cx, message).await.map(|()| None)?) })
-    }
-
-    fn setup(&self) -> Option<String> {
-        Some(format!("{:?}", self.command))
     }
 }
 

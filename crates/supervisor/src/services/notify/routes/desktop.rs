@@ -3,42 +3,14 @@
 use std::time::Duration;
 
 use darn_model::{Code, Error, Result};
-use futures_util::future::BoxFuture;
 use notify_rust::{Hint, Notification, NotificationHandle, NotificationResponse, Timeout};
 use zbus::Connection;
 
-use super::{Route, Sent, bad_address};
-use crate::{
-    base::Base,
-    services::notify::message::{Address, Message, escape_markup},
-};
+use crate::services::notify::message::{Message, escape_markup};
 
 const NAME: &str = "org.freedesktop.Notifications";
 const PATH: &str = "/org/freedesktop/Notifications";
 const SERVICE_LIMIT: Duration = Duration::from_secs(10);
-
-pub struct Desktop;
-
-impl Route for Desktop {
-    fn accepts(&self, address: &Address) -> Result<()> {
-        if *address == Address::default() {
-            return Ok(());
-        }
-        Err(bad_address("The desktop has no targets or threads.", "Leave them out, or name another route."))
-    }
-
-    fn probe<'a>(&'a self, _: &'a Base) -> BoxFuture<'a, Result<()>> {
-        Box::pin(async { Service::find().await.map(drop) })
-    }
-
-    fn send<'a>(&'a self, _: &'a Base, message: &'a Message) -> BoxFuture<'a, Sent> {
-        Box::pin(async { Ok(Some(show(message).await?)) })
-    }
-
-    fn setup(&self) -> Option<String> {
-        None
-    }
-}
 
 /// The program that shows notifications.
 pub struct Service {

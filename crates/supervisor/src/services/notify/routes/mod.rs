@@ -11,8 +11,7 @@ mod webhook;
 use std::time::Duration;
 
 use darn_config::{NotifySettings, RouteSettings, WebhookFormat};
-use darn_model::{Code, Error, Result};
-use futures_util::future::BoxFuture;
+use darn_model::{Code, Error, Result, error::Remedy};
 use sha2::{Digest, Sha256};
 
 use self::{desktop::Shown, webhook::Webhook};
@@ -23,35 +22,27 @@ use crate::base::Base;
 const TIME_LIMIT: Duration = Duration::from_secs(15);
 const LONGEST_ADDRESS: usize = 200;
 
-/// `Some` for a message that stays on the screen.
-type Sent = Result<Option<Shown>, Failure>;
-
-trait Route: Send + Sync {
-    /// Refuses a target or thread that it cannot honour.
-    fn accepts(&self, address: &Address) -> Result<()>;
-
-    /// What can be known without sending anything.
-    fn probe<'a>(&'a self, cx: &'a Base) -> BoxFuture<'a, Result<()>>;
-
-    fn send<'a>(&'a self, cx: &'a Base, message: &'a Message) -> BoxFuture<'a, Sent>;
-
-    /// Everything that decides whether it works. `None` if the probe tells, so that no failure need be remembered.
-    fn setup(&self) -> Option<String>;
+enum Transport {
+    Desktop,
+    Command(command::Program),
+    Webhook(Box<Webhook>),
 }
 
-fn build(cx: &Base, name: &str, settings: &RouteSettings) -> Box<dyn Route> {
-    match settings {
-        RouteSettings::Command { command } => Box::new(command::Program::new(name, command)),
-        RouteSettings::Webhook { format, url, url_env, token_env } => {
-            let dialect: &dyn webhook::Dialect = match format {
-                WebhookFormat::Slack => &slack::Slack,
-                WebhookFormat::Discord => &discord::Discord,
-                WebhookFormat::Ntfy => &ntfy::Ntfy,
-                WebhookFormat::Json => &json::Json,
-            };
-            let access =
-                webhook::Access::read(cx, name, *format, url.as_deref(), url_env.as_deref(), token_env.as_deref());
-            Box::new(Webhook { name: name.to_owned(), dialect, access })
+impl Transport {
+    fn new(cx: &Base, name: &str, settings: &RouteSettings) -> Self {
+        match settings {
+            RouteSettings::Command { command } => Self::Command(command::Program::new(name, command)),
+            RouteSettings::Webhook { format, url, url_env, token_env } => {
+                let dialect: &dyn webhook::Dialect = match format {
+                    WebhookFormat::Slack => &slack::Slack,
+                    WebhookFormat::Discord => &discord::Discord,
+                    WebhookFormat::Ntfy => &ntfy::Ntfy,
+                    WebhookFormat::Json => &json::Json,
+                };
+                let access =
+                    webhook::Access::read(cx, name, *format, url.as_deref(), url_env.as_deref(), token_env.as_deref());
+                Self::Webhook(Box::new(Webhook { name: name.to_owned(), dialect, access }))
+            }
         }
     }
 }
@@ -80,20 +71,16 @@ pub fn names(settings: &NotifySettings) -> impl Iterator<Item = &str> {
 }
 
 /// A route as the settings have it now.
-pub struct Named {
+pub struct Route {
     pub name: String,
     pub kind: &'static str,
-    route: Box<dyn Route>,
+    transport: Transport,
 }
 
-impl Named {
+impl Route {
     pub fn open(cx: &Base, name: &str) -> Result<Self> {
         if name == NotifySettings::DESKTOP {
-            return Ok(Self {
-                name: name.to_owned(),
-                kind: NotifySettings::DESKTOP,
-                route: Box::new(desktop::Desktop),
-            });
+            return Ok(Self { name: name.to_owned(), kind: NotifySettings::DESKTOP, transport: Transport::Desktop });
         }
         let settings = cx.settings()?.notify;
         let Some(route) = settings.routes.get(name) else {
@@ -102,29 +89,46 @@ impl Named {
             let known = names(&settings).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
             let file = cx.places.config_file.display();
             let hint = format!("Choose from {known}, or add a `[notify.routes.NAME]` table to {file}.");
-            return Err(Error::new(Code::NoRoute, format!("There is no notification route {named}."), hint));
+            return Err(Error::new(Code::NoRoute, format!("There is no notification route {named}."), hint)
+                .with(Remedy::EditSettings));
         };
-        Ok(Self { name: name.to_owned(), kind: route.kind(), route: build(cx, name, route) })
+        Ok(Self { name: name.to_owned(), kind: route.kind(), transport: Transport::new(cx, name, route) })
     }
 
+    /// Refuses a target or thread that the route cannot honour.
     pub fn accepts(&self, address: &Address) -> Result<()> {
         let unusable = |text: &String| text.chars().count() > LONGEST_ADDRESS || text.contains(char::is_control);
         if address.target.iter().chain(&address.thread).any(unusable) {
             let message = format!("A target or thread is one line of at most {LONGEST_ADDRESS} characters.");
             return Err(bad_address(&message, "Give just its name or id."));
         }
-        self.route.accepts(address)
+        match &self.transport {
+            Transport::Desktop if *address != Address::default() => {
+                Err(bad_address("The desktop has no targets or threads.", "Leave them out, or name another route."))
+            }
+            Transport::Desktop | Transport::Command(_) => Ok(()),
+            Transport::Webhook(webhook) => webhook.accepts(address),
+        }
     }
 
     /// Whether it works, as far as its probe and its last message show.
     pub async fn health(&self, cx: &Base) -> Result<()> {
-        self.route.probe(cx).await?;
+        match &self.transport {
+            Transport::Desktop => drop(desktop::Service::find().await?),
+            Transport::Command(program) => drop(program.find(cx).await?),
+            Transport::Webhook(webhook) => _ = webhook.access()?,
+        }
         let Some(setup) = self.setup() else { return Ok(()) };
         cx.store.route_error(&self.name, &setup).await?.map_or(Ok(()), Err)
     }
 
-    pub async fn send(&self, cx: &Base, message: &Message) -> Sent {
-        let sent = self.route.send(cx, message).await;
+    /// `Some` for a message that stays on the screen.
+    pub async fn send(&self, cx: &Base, message: &Message) -> Result<Option<Shown>, Failure> {
+        let sent = match &self.transport {
+            Transport::Desktop => desktop::show(message).await.map(Some).map_err(Failure::from),
+            Transport::Command(program) => program.run(cx, message).await.map(|()| None).map_err(Failure::from),
+            Transport::Webhook(webhook) => webhook.post(message).await.map(|()| None),
+        };
         let sent = sent.map_err(|failure| Failure { error: cx.masked(failure.error), ..failure });
         let error = sent.as_ref().err().map(|failure| &failure.error);
         if let Some(setup) = self.setup()
@@ -135,8 +139,14 @@ impl Named {
         sent
     }
 
+    /// A digest of all that decides whether it works. `None` if a probe tells, so that no failure need be remembered.
     fn setup(&self) -> Option<String> {
-        Some(hex::encode(Sha256::digest(format!("{} {}", self.kind, self.route.setup()?))))
+        let setup = match &self.transport {
+            Transport::Desktop => return None,
+            Transport::Command(program) => format!("{:?}", program.command),
+            Transport::Webhook(webhook) => webhook.setup()?,
+        };
+        Some(hex::encode(Sha256::digest(format!("{} {setup}", self.kind))))
     }
 }
 

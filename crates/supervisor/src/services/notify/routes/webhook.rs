@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use darn_config::WebhookFormat;
 use darn_model::{Error, Result};
-use futures_util::future::BoxFuture;
 use reqwest::{Client, Response, StatusCode, Url, header::RETRY_AFTER, redirect};
 use serde_json::Value;
 
-use super::{Failure, Retry, Route, Sent, TIME_LIMIT, failed};
+use super::{Failure, Retry, TIME_LIMIT, failed};
 use crate::{
     base::Base,
     services::notify::message::{Address, Message},
@@ -89,11 +88,11 @@ impl Access {
 }
 
 impl Webhook {
-    fn access(&self) -> Result<&Access> {
+    pub fn access(&self) -> Result<&Access> {
         self.access.as_ref().map_err(Clone::clone)
     }
 
-    async fn post(&self, message: &Message) -> Result<(), Failure> {
+    pub async fn post(&self, message: &Message) -> Result<(), Failure> {
         let access = self.access()?;
         let endpoint = self.dialect.endpoint(&access.url, &message.address)?;
         let payload = self.dialect.payload(&access.url, message)?;
@@ -135,23 +134,13 @@ impl Webhook {
         };
         failed(&self.name, &cause, "Check its URL and the network")
     }
-}
 
-impl Route for Webhook {
-    fn accepts(&self, address: &Address) -> Result<()> {
+    pub fn accepts(&self, address: &Address) -> Result<()> {
         // A run may start while the URL is missing, and is warned of that.
         self.access.iter().try_for_each(|access| self.dialect.endpoint(&access.url, address).map(drop))
     }
 
-    fn probe<'a>(&'a self, _: &'a Base) -> BoxFuture<'a, Result<()>> {
-        Box::pin(async { self.access().map(drop) })
-    }
-
-    fn send<'a>(&'a self, _: &'a Base, message: &'a Message) -> BoxFuture<'a, Sent> {
-        Box::pin(async { self.post(message).await.map(|()| None) })
-    }
-
-    fn setup(&self) -> Option<String> {
+    pub fn setup(&self) -> Option<String> {
         self.access.as_ref().ok().map(|access| format!("{} {:?}", access.url, access.token))
     }
 }
