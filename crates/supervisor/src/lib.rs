@@ -29,19 +29,12 @@ pub use self::{
 };
 use self::{
     api::{Api, events::RunEvents},
-    base::{Base, agents::UsageWindows},
-    effects::Effects,
+    base::Base,
+    effects::{Effects, UsageWindows},
     engine::Engine,
     services::{
-        backup,
-        hand_edits::{self, HandEdits},
-        machines::Machines,
-        notify::{self, Notifier},
-        preview::Previews,
-        repos::{self, Repos},
-        skills::{self, Skills},
-        terminal::Terminals,
-        watch::{self, Watch},
+        HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch, backup, hand_edits, notify, repos,
+        skills, watch,
     },
 };
 

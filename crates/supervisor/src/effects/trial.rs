@@ -14,11 +14,8 @@ use darn_sandbox::{SERVICE_FAILED, run_to_file};
 
 use super::{Effects, base_branch, setup};
 use crate::{
-    base::{json_file::JsonFile, layout::key, scratch::blocking},
-    workspace::{
-        output::{self, OutputFile},
-        shell, target,
-    },
+    base::{JsonFile, blocking, key},
+    workspace::{OutputFile, output, shell, target},
 };
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.
@@ -113,11 +110,8 @@ pub async fn try_command(cx: &Effects, params: TryCommand) -> Result<Tried> {
     let run = cx.store.find_run(&params.run.id).await?;
     let command = darn_workflow::checked_text("command", &params.command)?;
     let Some(target) = &run.target else {
-        return Err(Error::new(
-            Code::NoCommands,
-            format!("Run {} has not found its code yet.", run.id),
-            "Try again after its check.",
-        ));
+        let message = format!("Run {} has not found its code yet.", run.id);
+        return Err(Error::new(Code::NoCommands, message, "Try again after its check."));
     };
     let (output, started) = (OutputFile::new(cx, &run.id, "tried")?, Instant::now());
     let exit = if params.setup == Some(true) {

@@ -26,7 +26,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
 use self::{clock::Clock, workers::Workers};
-use crate::base::{Base, extends_base, fault, layout::random_name, now};
+use crate::base::{Base, extends_base, fault, now, random_name};
 
 /// How long a result waits before the next attempt to save it, as when the disk is full.
 const SAVE_PAUSE: Duration = Duration::from_secs(3);
@@ -234,9 +234,9 @@ impl Engine {
             rows.push(Saved { spent: budget::charged(run), run, notice: notice.as_ref() });
         }
         self.store.save_runs(&rows).await?;
+        steps.iter().for_each(|step| fault::point(self, &step.run, || "after the step".to_owned()));
         let mut runs = Vec::new();
         for Step { run, notice, .. } in steps {
-            fault::point(self, &run, || "after the step".to_owned());
             let run = Arc::new(run);
             self.announce(SavedStep { run: run.clone(), has_notice: notice.is_some() });
             self.track(live, run.clone());
