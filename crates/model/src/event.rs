@@ -40,7 +40,7 @@ pub enum Event {
     /// A slot is free for a queued run.
     Admitted,
     /// The proxy refused a host.
-    Blocked {
+    HostRefused {
         host: String,
     },
     /// Somebody changed the worktree since the snapshot commit `after`.

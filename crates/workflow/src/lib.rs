@@ -113,7 +113,7 @@ fn handle(next: &mut Transition, event: Event) -> Result<Outcome> {
             }
         }
         Event::TakenOver(by) => steps::publish::taken_over(next, &by),
-        Event::Blocked { host } => hosts::blocked(next, host),
+        Event::HostRefused { host } => hosts::blocked(next, host),
     }
     Ok(Outcome::Waiting)
 }

@@ -230,7 +230,7 @@ fn a_cancel_keeps_its_reason_and_a_message_takes_the_run_up_again() {
 #[test]
 fn a_refused_host_is_shown_once_until_it_is_allowed() {
     let mut run = Driver::analysing();
-    let blocked = Event::Blocked { host: "example.org".into() };
+    let blocked = Event::HostRefused { host: "example.org".into() };
     assert_eq!(run.happen(blocked.clone()).happen(blocked).run.warnings.len(), 1);
     assert_eq!(run.refused(Command::AllowHost("example.org/a".into())), "bad_host");
     assert_eq!(run.command(Command::AllowHost(" Example.org".into())).run.workspace.hosts, ["example.org"]);

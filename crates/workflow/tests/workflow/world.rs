@@ -220,7 +220,7 @@ impl World {
         let after = run.run.snapshot().map_or("none".into(), |last| last.commit.clone());
         match self.0.u8(..9) {
             0 => Event::Admitted,
-            1 => Event::Blocked { host: "example.org".into() },
+            1 => Event::HostRefused { host: "example.org".into() },
             2 if run.run.pull().is_some() => {
                 let pull = pull(self.pick([PullState::Open, PullState::Closed, PullState::Merged]));
                 Event::Watched(Watched::Read(Box::new(PullReading { at: run.now, pull, ..news() })))
