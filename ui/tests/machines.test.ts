@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import type { MachineView } from "../src/host";
+import type { MachineView, Problem } from "../src/host";
 import { choose } from "../src/machines/choice";
-import { isElsewhere, standing } from "../src/machines/words";
+import { standing } from "../src/machines/standing";
+import { remedyOf } from "../src/state/remedies";
 
 const SHOP = "github.com/acme/shop";
 const BOX: MachineView = {
@@ -30,10 +31,8 @@ test("a machine that is away has an age", () => {
   expect(standing({ ...BOX, seen_at: null }, 0)).toBe("Offline");
 });
 
-test.each([
-  ["On box: You are not signed in to github.com.", true],
-  ["me@box runs Darn 0.2.0, and this machine 0.1.0.", true],
-  ["You are not signed in to github.com.", false],
-])("%s is another machine's: %s", (message, elsewhere) => {
-  expect(isElsewhere({ code: "any", message, hint: "" })).toBe(elsewhere);
+test("only this machine's problem gets a button", () => {
+  const problem: Problem = { code: "database", message: "", hint: "", remedy: { kind: "recover_database" } };
+  expect(remedyOf(problem)?.label).toBe("Rebuild the database");
+  expect(remedyOf({ ...problem, machine: "box" })).toBeUndefined();
 });

@@ -33,8 +33,15 @@ use self::{
     effects::{Effects, UsageWindows},
     engine::Engine,
     services::{
-        HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch, backup, hand_edits, notify, repos,
-        skills, watch,
+        backup,
+        hand_edits::{self, HandEdits},
+        machines::Machines,
+        notify::{self, Notifier},
+        preview::Previews,
+        repos::{self, Repos},
+        skills::{self, Skills},
+        terminal::Terminals,
+        watch::{self, Watch},
     },
 };
 

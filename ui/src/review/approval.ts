@@ -70,7 +70,7 @@ export function isRewording(saved: ProposalView, shown: ProposalView, words: Wor
 }
 
 export const CHANGED: Problem = {
-  code: "stale_digest",
+  code: "proposal_changed" as Problem["code"],
   message: "The proposal is no longer the one that was on screen, so nothing was published.",
   hint: "Read it again, then approve.",
 };

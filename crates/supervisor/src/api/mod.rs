@@ -30,7 +30,10 @@ use crate::{
     base::{Base, extends_base},
     effects::Effects,
     engine::Engine,
-    services::{HandEdits, Machines, Notifier, Previews, Repos, Skills, Terminals, Watch},
+    services::{
+        hand_edits::HandEdits, machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills,
+        terminal::Terminals, watch::Watch,
+    },
 };
 
 /// The parts that the handlers call.

@@ -33,7 +33,7 @@ pub use self::{
 use crate::{
     base::{Base, extends_base, secrets},
     engine::{EffectRunner, Engine},
-    services::{Previews, Skills, Terminals},
+    services::{preview::Previews, skills::Skills, terminal::Terminals},
 };
 
 pub struct Effects {

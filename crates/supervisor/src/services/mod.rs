@@ -9,8 +9,3 @@ pub mod repos;
 pub mod skills;
 pub mod terminal;
 pub mod watch;
-
-pub use self::{
-    hand_edits::HandEdits, machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills,
-    terminal::Terminals, watch::Watch,
-};
