@@ -1,6 +1,7 @@
 //! What a reviewing agent found, and what became of it.
 
 use serde::{Deserialize, Serialize};
+use strum::Display;
 use ts_rs::TS;
 
 use crate::TreeId;
@@ -62,6 +63,15 @@ pub enum FixKind {
 pub enum FindingOutcome {
     Fixed,
     Reported,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Risk {
+    Low,
+    Medium,
+    High,
 }
 
 /// What Darn sees of a file that a finding names. A file that does not exist has none.

@@ -1,7 +1,7 @@
 //! Pull requests and their follow-up rounds, as the API shows them.
 
 use darn_model::{
-    Error, Millis,
+    CommitId, Error, IssueId, Millis, PullId,
     follow::{Lesson, PermissionUse},
     item::{Change, Gap, HistoryEdit, Hold, Said, Sort},
     pull::{CheckInfo, Ci},
@@ -13,21 +13,21 @@ use crate::RunRef;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct PullView {
-    pub number: u64,
+    pub number: PullId,
     pub title: String,
     pub url: String,
     pub draft: bool,
     pub branch: String,
     pub base: String,
     /// The issues that it closes.
-    pub closes: Vec<u64>,
+    pub closes: Vec<IssueId>,
     /// The run that follows it.
     pub run: Option<RunRef>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct CommitView {
-    pub id: String,
+    pub id: CommitId,
     pub message: String,
     pub author: String,
     /// The user wrote it, so it can be reworded or squashed.
@@ -38,7 +38,7 @@ pub struct CommitView {
 pub struct FollowView {
     pub title: String,
     pub draft: bool,
-    pub head: String,
+    pub head: CommitId,
     /// When GitHub last answered. While nothing changes, it is renewed every few minutes.
     pub synced_at: Option<Millis>,
     /// Why GitHub has not answered since.

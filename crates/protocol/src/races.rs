@@ -1,7 +1,7 @@
 //! Races, as the API shows them.
 
 use darn_model::{
-    Millis,
+    Millis, TreeId,
     agent::Usage,
     proof::Proof,
     race::{AttemptState, Cell, RaceMode, Worth},
@@ -49,7 +49,7 @@ pub struct AttemptView {
     pub blocker: String,
     pub proof: Option<Proof>,
     /// Null while it has changed nothing.
-    pub tree: Option<String>,
+    pub tree: Option<TreeId>,
     /// The title of its change, once the race is over.
     pub title: Option<String>,
     /// Counts from 1. Null until the attempts have been compared.

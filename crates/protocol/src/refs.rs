@@ -9,7 +9,7 @@ use ts_rs::TS;
 macro_rules! machine_ref {
     ($(#[$doc:meta])* $name:ident($id:ty, $new:path)) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
+        #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
         #[serde(from = "String", into = "String")]
         #[ts(type = "string")]
         pub struct $name {
@@ -22,6 +22,12 @@ macro_rules! machine_ref {
             fn from(text: String) -> Self {
                 let (id, machine) = split(text);
                 Self { machine, id: $new(id) }
+            }
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                String::new().into()
             }
         }
 

@@ -4,6 +4,7 @@ use darn_model::{
     Code, Error, RunId,
     error::Remedy,
     log::{LogEntry, LogItem},
+    proof::WarningKind,
     race::AgentRecord,
     skill::SkillProposal,
 };
@@ -162,7 +163,7 @@ impl Relayed for runs::RunView {
         self.error.relay(origin);
         self.follow_up.relay(origin);
         self.attempts.relay(origin);
-        for warning in self.warnings.iter_mut().filter(|warning| warning.kind == <&str>::from(Code::NotSignedIn)) {
+        for warning in self.warnings.iter_mut().filter(|warning| warning.kind == WarningKind::NotSignedIn) {
             let host = self.repo.split('/').next().unwrap_or_default();
             let hint = origin.hint("", Some(&Remedy::SignIn { host: host.to_owned() }));
             warning.text = format!("You are not signed in to {host}. Publishing needs it. {hint}");

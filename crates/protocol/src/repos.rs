@@ -1,7 +1,7 @@
 //! Repositories and their issues, as the API shows them.
 
 use darn_model::{
-    Error, Millis,
+    Error, IssueId, Millis, PullId,
     follow::PermissionUse,
     proof::Warning,
     repo::{Comment, Issue, Preferences},
@@ -43,14 +43,14 @@ pub struct PreferencesView {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct RepoPermissionUse {
     pub run: RunRef,
-    pub pr_number: Option<u64>,
+    pub pr_number: Option<PullId>,
     #[serde(flatten)]
     pub used: PermissionUse,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct IssueSummary {
-    pub number: u64,
+    pub number: IssueId,
     pub title: String,
     pub author: Option<String>,
     pub labels: Vec<String>,

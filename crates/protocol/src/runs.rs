@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 
 use darn_model::{
-    Error, Millis,
+    CommitId, Error, IssueId, Millis, PullId, TreeId, TreeIsh,
     agent::{Usage, UsageWindow},
+    ask::{Choice, Topic},
     budget::Budget,
+    command::CommandKind,
     diff::FileChange,
     log::LogEntry,
     proof::{HunkMark, Proof, Warning},
     repo::Commands,
     report::Analysis,
     request::NotifyTo,
-    review::Finding,
-    run::{Ask, RunKind, RunState, Stage},
-    status::{Lane, StageProgress, Status},
+    review::{Finding, Risk},
+    run::{AskKind, RunKind, RunState, Stage},
+    status::{Approval, Lane, StageProgress, Status},
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -34,12 +36,18 @@ pub struct RunView {
     pub stage: Stage,
     #[serde(flatten)]
     pub status: Status,
-    pub ask: Option<Ask>,
+    pub ask: Option<AskView>,
     pub error: Option<Error>,
+    /// The commands that the run takes now, and that would do something.
+    #[serde(default)]
+    pub allowed: Vec<CommandKind>,
+    /// The stages that `runs.retry` can do again.
+    #[serde(default)]
+    pub redoable: Vec<Stage>,
     /// The repository's id, as in [`crate::repos::RepoView::id`].
     pub repo: String,
     pub repo_name: String,
-    pub issue: Option<u64>,
+    pub issue: Option<IssueId>,
     pub issue_url: Option<String>,
     /// The work in the user's words, for a run with no issue.
     pub text: Option<String>,
@@ -63,8 +71,8 @@ pub struct RunView {
     pub base: Option<String>,
     pub branch: Option<String>,
     /// The commit that was published.
-    pub commit: Option<String>,
-    pub pr_number: Option<u64>,
+    pub commit: Option<CommitId>,
+    pub pr_number: Option<PullId>,
     pub pr_url: Option<String>,
     /// The names of the pull request's checks that have failed.
     pub failing_checks: Vec<String>,
@@ -100,6 +108,20 @@ pub struct RunView {
     pub updated_at: Millis,
 }
 
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(rename = "Ask")]
+pub struct AskView {
+    pub kind: AskKind,
+    pub topic: Topic,
+    /// For a `permission`, the command itself.
+    pub text: String,
+    /// What `runs.answer` takes. For a `question` these are the agent's words, and otherwise the same as `choices`.
+    pub options: Vec<String>,
+    /// Darn's own options.
+    #[serde(default)]
+    pub choices: Vec<Choice>,
+}
+
 /// What a list shows of a run. The fields are the run's own.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct RunLine {
@@ -109,8 +131,8 @@ pub struct RunLine {
     pub lane: Lane,
     pub blocker: String,
     pub repo_name: String,
-    pub issue: Option<u64>,
-    pub pr_number: Option<u64>,
+    pub issue: Option<IssueId>,
+    pub pr_number: Option<PullId>,
     pub created_at: Millis,
     pub stale_since: Option<Millis>,
 }
@@ -133,6 +155,8 @@ pub struct RunLines {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct ProposalView {
     pub digest: String,
+    /// Set while the proposal waits for the user.
+    pub approval: Option<Approval>,
     /// Everything that an approval does, in order, one sentence each. Backticks mark code.
     pub actions: Vec<String>,
     /// The same in a few words, for a button.
@@ -161,9 +185,9 @@ pub enum Destination {
     /// Create `branch` in the clone at `path`.
     LocalBranch { path: String, branch: String },
     /// Post `body` on this issue of `repo`. With no number, open an issue with `title` and `body`.
-    Issue { repo: String, number: Option<u64> },
+    Issue { repo: String, number: Option<IssueId> },
     /// Send a round to the open pull request `number`, whose branch is `branch`, as `login`.
-    FollowUp { repo: String, number: u64, branch: String, rewrites: bool, login: Option<String> },
+    FollowUp { repo: String, number: PullId, branch: String, rewrites: bool, login: Option<String> },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -173,7 +197,7 @@ pub struct CheckpointView {
     pub label: String,
     pub at: Millis,
     pub stage: Stage,
-    pub tree: String,
+    pub tree: TreeId,
     /// False for the present one, and for those on an earlier base.
     pub can_rewind: bool,
 }
@@ -181,11 +205,11 @@ pub struct CheckpointView {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct ReviewView {
     /// The tree that the findings' lines belong to.
-    pub tree: String,
+    pub tree: TreeId,
     /// Whole files were read, not a diff.
     pub audit: bool,
-    /// `low`, `medium` or `high`, from the findings that stand.
-    pub risk: String,
+    /// From the findings that stand.
+    pub risk: Risk,
     /// One sentence, and then what the review has not seen. Backticks mark code.
     pub verdict: String,
     /// The review has seen the change as it is now.
@@ -304,8 +328,8 @@ pub struct Output {
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct Changes {
     /// The older side. Like `tree`, absent until there is a change to show.
-    pub from: Option<String>,
-    pub tree: Option<String>,
+    pub from: Option<TreeIsh>,
+    pub tree: Option<TreeId>,
     /// The paths of lock files and other generated files.
     pub generated: Vec<String>,
     pub files: Vec<FileChange>,

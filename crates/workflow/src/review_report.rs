@@ -2,7 +2,7 @@
 
 use darn_model::{
     request::Subject,
-    review::{Finding, FindingOutcome, Review, Severity},
+    review::{Finding, FindingOutcome, Review, Risk, Severity},
     run::Run,
 };
 
@@ -23,22 +23,22 @@ pub(crate) fn is_of_pull(run: &Run) -> bool {
     matches!(run.request.spec.subject(), Some(Subject::Pull { .. }))
 }
 
-/// The risk (`low`, `medium` or `high`) and the verdict, from the findings that stand in the code that is rated.
-pub fn assess(run: &Run, review: &Review) -> (&'static str, String) {
+/// The risk and the verdict, from the findings that stand in the code that is rated.
+pub fn assess(run: &Run, review: &Review) -> (Risk, String) {
     let repaired = review.findings.iter().filter(|it| it.outcome == FindingOutcome::Fixed && !it.dismissed);
     let still_on_forge: Vec<_> = repaired.filter(|_| is_of_pull(run)).collect();
     let severities: Vec<_> = standing(review).chain(still_on_forge.iter().copied()).map(|it| it.severity).collect();
     let with = |severity, noun| count(severities.iter().filter(|other| **other == severity).count(), noun);
     let unseen = unseen(run, review);
     let (risk, verdict) = match severities.iter().min() {
-        Some(Severity::Blocker) => ("high", format!("Do not merge yet: {}.", with(Severity::Blocker, "blocker"))),
+        Some(Severity::Blocker) => (Risk::High, format!("Do not merge yet: {}.", with(Severity::Blocker, "blocker"))),
         Some(Severity::Important) => {
-            ("medium", format!("Look before you merge: {}.", with(Severity::Important, "important finding")))
+            (Risk::Medium, format!("Look before you merge: {}.", with(Severity::Important, "important finding")))
         }
-        Some(Severity::Minor) => ("low", format!("Only {}.", with(Severity::Minor, "minor finding"))),
-        None if !review.findings.is_empty() => ("low", "Every finding was repaired or dismissed.".to_owned()),
-        None if unseen.is_some() => ("low", "An earlier version had no findings.".to_owned()),
-        None => ("low", "The review found nothing.".to_owned()),
+        Some(Severity::Minor) => (Risk::Low, format!("Only {}.", with(Severity::Minor, "minor finding"))),
+        None if !review.findings.is_empty() => (Risk::Low, "Every finding was repaired or dismissed.".to_owned()),
+        None if unseen.is_some() => (Risk::Low, "An earlier version had no findings.".to_owned()),
+        None => (Risk::Low, "The review found nothing.".to_owned()),
     };
     let local = (!still_on_forge.is_empty()).then(|| "The repairs are not in the pull request.".to_owned());
     (risk, [Some(verdict), local, unseen].into_iter().flatten().collect::<Vec<_>>().join(" "))

@@ -133,6 +133,11 @@ export type AnswerNotice = { listener: string, notice: string, option: string, }
 export type ApplySkillPlan = { plan: PlanRef, only?: Array<string>, force?: boolean, };
 
 /**
+ * What an approval of the run's proposal takes.
+ */
+export type Approval = "plain" | "forced" | "refused";
+
+/**
  * A proposal whose proof failed needs `force`.
  */
 export type Approve = { run: RunRef, digest: string, force?: boolean, };
@@ -143,9 +148,13 @@ export type Ask = { kind: AskKind, topic: Topic,
  */
 text: string,
 /**
- * What `runs.answer` takes. For a `question` these are the agent's words; otherwise short fixed strings.
+ * What `runs.answer` takes. For a `question` these are the agent's words, and otherwise the same as `choices`.
  */
-options: Array<string>, };
+options: Array<string>,
+/**
+ * Darn's own options.
+ */
+choices: Array<Choice>, };
 
 export type AskKind = "approval" | "question" | "permission" | "choice" | "not_reproduced" | "stuck";
 
@@ -173,7 +182,7 @@ id: RunRef | null, agent: string, model: string | null, state: AttemptState, sta
 /**
  * Null while it has changed nothing.
  */
-tree: string | null,
+tree: TreeId | null,
 /**
  * The title of its change, once the race is over.
  */
@@ -211,6 +220,11 @@ lines: number | null, usage: Usage, time_ms: number, };
  * The listener's notifications that are still true, once their ids differ from `known`.
  */
 export type AwaitNotices = { listener: string, known?: Array<string>, };
+
+/**
+ * The content of one file.
+ */
+export type BlobId = string;
 
 /**
  * An absent figure is no limit.
@@ -284,7 +298,7 @@ export type Changes = {
 /**
  * The older side. Like `tree`, absent until there is a change to show.
  */
-from: string | null, tree: string | null,
+from: TreeIsh | null, tree: TreeId | null,
 /**
  * The paths of lock files and other generated files.
  */
@@ -316,7 +330,7 @@ id: number, name: string, state: CheckState,
 /**
  * GitHub's own word. `skipped` and `neutral` pass, `cancelled` fails, and `action_required` waits for a person.
  */
-conclusion: string | null, kind: CheckKind, commit: string,
+conclusion: string | null, kind: CheckKind, commit: CommitId,
 /**
  * Always `http` or `https`, but chosen by whoever reported the check.
  */
@@ -336,11 +350,16 @@ export type CheckpointView = {
 /**
  * For `runs.rewind`. Counts from 0.
  */
-number: number, label: string, at: number, stage: Stage, tree: string,
+number: number, label: string, at: number, stage: Stage, tree: TreeId,
 /**
  * False for the present one, and for those on an earlier base.
  */
 can_rewind: boolean, };
+
+/**
+ * Darn's own options. Scripts pass their names to `darn answer`.
+ */
+export type Choice = "continue" | "try_again" | "discard" | "local_branch" | "update_pr" | "reuse" | "recreate" | "new_name" | "fix_anyway" | "ask_reporter" | "test_only" | "close_as_fixed" | "back" | "allow_once" | "allow_for_run" | "deny" | "undo" | "switch_back" | "update_base" | "skip_review" | "skip_hooks" | "not_a_secret" | "tests_changed_on_purpose" | "make_change" | "leave_it" | "discard_round";
 
 /**
  * What the checks of a commit come to.
@@ -363,6 +382,11 @@ export type CloseTerminal = { run: RunRef, };
 export type Code = "agent_auth" | "agent_crashed" | "agent_needs_consent" | "already_running" | "ambiguous_run" | "ambiguous_skill" | "attempt" | "bad_api_url" | "bad_archive" | "bad_base_url" | "bad_branch" | "bad_budget" | "bad_client_id" | "bad_command" | "bad_host" | "bad_input" | "bad_installer" | "bad_key" | "bad_link" | "bad_message" | "bad_model" | "bad_mount" | "bad_name" | "bad_notify" | "bad_option" | "bad_path" | "bad_race" | "bad_reference" | "bad_request" | "bad_revision" | "bad_service" | "bad_settings" | "bad_skill" | "bad_source" | "bad_target" | "bad_text" | "bad_token" | "bad_url" | "bad_verdict" | "base_gone" | "branch_checked_out" | "branch_exists" | "branch_moved" | "budget" | "busy" | "cancelled" | "cannot_ask" | "cannot_fork" | "cannot_repair" | "cannot_rerun" | "cannot_retry" | "cannot_revert" | "cannot_undo" | "check_failed" | "clone_differs" | "clone_gone" | "closed_pipe" | "command_failed" | "concerns" | "conflict" | "damaged_worktree" | "database" | "day_budget" | "declined" | "demo" | "dirty_conflict" | "discarded" | "disconnected" | "download_failed" | "drafts_unsupported" | "edited_skill" | "empty_text" | "entangled" | "exists" | "filter" | "finished" | "folder_not_empty" | "forbidden" | "forge" | "fork_not_ready" | "git" | "git_auth" | "github" | "hooks_failed" | "host_key" | "in_round" | "inspection_outdated" | "installer_failed" | "internal" | "interrupted" | "io" | "is_pull_request" | "left_out" | "lfs_upload" | "login_failed" | "login_refused" | "machine_exists" | "machine_offline" | "model_error" | "network" | "newer_database" | "no_agent" | "no_attempt" | "no_branch" | "no_browser" | "no_changes" | "no_checkpoint" | "no_client_id" | "no_clone" | "no_commands" | "no_comment" | "no_commit" | "no_commits" | "no_consent_needed" | "no_darn" | "no_default_branch" | "no_desktop" | "no_device_flow" | "no_display" | "no_editor" | "no_files" | "no_finding" | "no_git" | "no_git_lfs" | "no_greeting" | "no_home" | "no_identity" | "no_installer" | "no_item" | "no_job" | "no_key" | "no_keyring" | "no_lesson" | "no_login" | "no_machine" | "no_merge_base" | "no_notifications" | "no_origin" | "no_output" | "no_preview" | "no_proof" | "no_proposal" | "no_pull" | "no_python" | "no_question" | "no_race" | "no_repo" | "no_review" | "no_round" | "no_route" | "no_run" | "no_sandbox" | "no_skill" | "no_ssh" | "no_such_branch" | "no_supervisor" | "no_systemd" | "no_terminal" | "no_test" | "no_thread" | "no_tool" | "no_tree" | "no_view" | "no_window" | "no_worktree" | "not_a_repository" | "not_applied" | "not_approvable" | "not_attachment" | "not_changed" | "not_demo" | "not_discarded" | "not_failed" | "not_found" | "not_in_turn" | "not_invocable" | "not_listening" | "not_on_github" | "not_proposed" | "not_remote" | "not_signed_in" | "not_synced" | "not_waiting" | "nothing_to_restore" | "off_script" | "port_in_use" | "preview_failed" | "proof_failed" | "pull_closed" | "push_denied" | "racing" | "rate_limited" | "recovered" | "registry_failed" | "repo_not_found" | "route_failed" | "secret" | "service_exists" | "service_failed" | "setup_failed" | "sign_in_denied" | "sign_in_expired" | "signing" | "stale_answer" | "stale_ask" | "stale_digest" | "stale_installer" | "stale_plan" | "stale_tree" | "still_running" | "supervisor_stuck" | "switched" | "terminal_closed" | "timeout" | "too_large" | "too_long" | "too_many" | "uncommitted_edits" | "unknown_host" | "unknown_method" | "unknown_object" | "unsafe_skill" | "unsupported_repository" | "usage" | "usage_limit" | "version_mismatch" | "wrong_digest" | "unknown";
 
 /**
+ *Auto-generated discriminant enum variants
+ */
+export type CommandKind = "answer" | "reply" | "edit" | "approve" | "allow_host" | "set_commands" | "interrupt" | "retry" | "redo" | "rewind" | "handoff" | "drop" | "split" | "check_hunks" | "repair_findings" | "dismiss_finding" | "hand_back" | "dismiss" | "cancel" | "discard" | "restore" | "pick" | "edit_item" | "take_item" | "discard_round" | "mark_ready" | "update_pull" | "edit_history" | "lesson";
+
+/**
  * A repository's shell commands, from its `.darn/config.toml` or detected.
  */
 export type Commands = { setup: string | null,
@@ -371,13 +395,11 @@ export type Commands = { setup: string | null,
  */
 build: string | null, test: string | null, lint: string | null, };
 
-export type Comment = { id: number, author: string | null,
-/**
- * GitHub's `author_association` in lower case: `owner`, `member`, `collaborator`, `contributor`, `none`.
- */
-role: string, body: string, created_at: number, };
+export type Comment = { id: number, author: string | null, role: Role, body: string, created_at: number, };
 
-export type CommitView = { id: string, message: string, author: string,
+export type CommitId = string;
+
+export type CommitView = { id: CommitId, message: string, author: string,
 /**
  * The user wrote it, so it can be reworded or squashed.
  */
@@ -399,7 +421,7 @@ seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoV
  */
 export type DecideSkillProposal = { proposal: string, approve: boolean, };
 
-export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: number | null, } | { "kind": "follow_up", repo: string, number: number, branch: string, rewrites: boolean, login: string | null, };
+export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: IssueId | null, } | { "kind": "follow_up", repo: string, number: PullId, branch: string, rewrites: boolean, login: string | null, };
 
 export type DetachLink = { listener: string, };
 
@@ -432,7 +454,7 @@ export type Doctor = Record<symbol, never>;
 /**
  * Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
  */
-export type DropChange = { run: RunRef, tree: string, path: string, hunk?: number, };
+export type DropChange = { run: RunRef, tree: TreeId, path: string, hunk?: number, };
 
 /**
  * Starts a round that replays the commits on the latest base.
@@ -480,7 +502,7 @@ old_mode: string | null, new_mode: string | null,
 /**
  * The id of the new content, or of the old for a deleted file.
  */
-blob: string, };
+blob: BlobId, };
 
 export type FileContent = {
 /**
@@ -549,7 +571,7 @@ push_ci_repairs: boolean,
  */
 max_rounds: number, };
 
-export type FollowView = { title: string, draft: boolean, head: string,
+export type FollowView = { title: string, draft: boolean, head: CommitId,
 /**
  * When GitHub last answered. While nothing changes, it is renewed every few minutes.
  */
@@ -575,7 +597,7 @@ export type FoundIssue = {
 /**
  * The repository's id.
  */
-repo: string, repo_name: string, assignees: Array<string>, milestone: string | null, number: number, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
+repo: string, repo_name: string, assignees: Array<string>, milestone: string | null, number: IssueId, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
 
 export type FoundIssues = { issues: Array<FoundIssue>,
 /**
@@ -651,7 +673,7 @@ stale: Problem | null,
 /**
  * Hidden or instruction-like text in the issue and its comments.
  */
-warnings: Array<Warning>, number: number, title: string,
+warnings: Array<Warning>, number: IssueId, title: string,
 /**
  * Markdown, as untrusted as the title.
  */
@@ -665,9 +687,14 @@ author: string | null, assignees: Array<string>, labels: Array<string>,
  */
 milestone: string | null, comment_count: number, created_at: number, updated_at: number, url: string, };
 
+/**
+ * An issue's id in its tracker: a number on a forge, or a key such as `SHOP-123`.
+ */
+export type IssueId = number | string;
+
 export type IssueKind = "bug" | "feature" | "docs" | "chore" | "question" | "needs_design";
 
-export type IssueSummary = { number: number, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
+export type IssueSummary = { number: IssueId, title: string, author: string | null, labels: Array<string>, comment_count: number, created_at: number, updated_at: number, url: string, };
 
 export type ItemSource = { "kind": "check", name: string, url: string | null,
 /**
@@ -1053,7 +1080,7 @@ sign_in_on_strangers: boolean, follow_up: FollowPolicy, };
 /**
  * What a fix would check before it starts.
  */
-export type Preflight = { repo: string, number: number, agent?: string, };
+export type Preflight = { repo: string, number: IssueId, agent?: string, };
 
 export type PreviewAddress = {
 /**
@@ -1125,6 +1152,10 @@ attempt: number, };
 
 export type ProposalView = { digest: string,
 /**
+ * Set while the proposal waits for the user.
+ */
+approval: Approval | null,
+/**
  * Everything that an approval does, in order, one sentence each. Backticks mark code.
  */
 actions: Array<string>,
@@ -1153,11 +1184,16 @@ receipt: string,
  */
 decision_log: string | null, destination: Destination, };
 
-export type PullView = { number: number, title: string, url: string, draft: boolean, branch: string, base: string,
+/**
+ * A pull request's number in its repository.
+ */
+export type PullId = number;
+
+export type PullView = { number: PullId, title: string, url: string, draft: boolean, branch: string, base: string,
 /**
  * The issues that it closes.
  */
-closes: Array<number>,
+closes: Array<IssueId>,
 /**
  * The run that follows it.
  */
@@ -1273,7 +1309,7 @@ export type RepairFindings = { run: RunRef, findings: Array<number>, };
  */
 export type Reply = { run: RunRef, text: string, comments?: Array<LineComment>, };
 
-export type RepoPermissionUse = { run: RunRef, pr_number: number | null, round: number, at: number, digest: string, actions: Array<string>, };
+export type RepoPermissionUse = { run: RunRef, pr_number: PullId | null, round: number, at: number, digest: string, actions: Array<string>, };
 
 export type RepoView = {
 /**
@@ -1314,15 +1350,15 @@ export type ReviewView = {
 /**
  * The tree that the findings' lines belong to.
  */
-tree: string,
+tree: TreeId,
 /**
  * Whole files were read, not a diff.
  */
 audit: boolean,
 /**
- * `low`, `medium` or `high`, from the findings that stand.
+ * From the findings that stand.
  */
-risk: string,
+risk: Risk,
 /**
  * One sentence, and then what the review has not seen. Backticks mark code.
  */
@@ -1344,6 +1380,13 @@ modified: Array<string>, };
  * Goes back to a checkpoint. The present state becomes a checkpoint too, so this can be undone.
  */
 export type Rewind = { run: RunRef, checkpoint: number, };
+
+export type Risk = "low" | "medium" | "high";
+
+/**
+ * What a comment's author is to the repository.
+ */
+export type Role = "owner" | "member" | "collaborator" | "contributor" | "first_time_contributor" | "first_timer" | "mannequin" | "none";
 
 export type RoundView = { number: number, started_at: number, items: Array<ItemView>,
 /**
@@ -1373,7 +1416,7 @@ export type RunKind = "fix" | "task" | "review" | "verify";
 /**
  * What a list shows of a run. The fields are the run's own.
  */
-export type RunLine = { id: RunRef, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: number | null, pr_number: number | null, created_at: number, stale_since: number | null, };
+export type RunLine = { id: RunRef, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: IssueId | null, pr_number: PullId | null, created_at: number, stale_since: number | null, };
 
 export type RunLines = { runs: Array<RunLine>,
 /**
@@ -1436,13 +1479,24 @@ untrusted: Array<string>,
  */
 proposals: Array<SkillProposal>, };
 
+/**
+ * A [`Phase`] without its data, as users and scripts see it.
+ */
 export type RunState = "queued" | "working" | "needs_you" | "in_review" | "done" | "failed" | "cancelled";
 
 export type RunView = { id: RunRef, kind: RunKind, title: string, state: RunState, stage: Stage, ask: Ask | null, error: Problem | null,
 /**
+ * The commands that the run takes now, and that would do something.
+ */
+allowed: Array<CommandKind>,
+/**
+ * The stages that `runs.retry` can do again.
+ */
+redoable: Array<Stage>,
+/**
  * The repository's id, as in [`crate::repos::RepoView::id`].
  */
-repo: string, repo_name: string, issue: number | null, issue_url: string | null,
+repo: string, repo_name: string, issue: IssueId | null, issue_url: string | null,
 /**
  * The work in the user's words, for a run with no issue.
  */
@@ -1478,7 +1532,7 @@ base: string | null, branch: string | null,
 /**
  * The commit that was published.
  */
-commit: string | null, pr_number: number | null, pr_url: string | null,
+commit: CommitId | null, pr_number: PullId | null, pr_url: string | null,
 /**
  * The names of the pull request's checks that have failed.
  */
@@ -1617,7 +1671,7 @@ export type ShadowedSkill = { source: SkillSource, path: string, };
 
 export type ShowBudget = Record<symbol, never>;
 
-export type ShowIssue = { repo: string, number: number,
+export type ShowIssue = { repo: string, number: IssueId,
 /**
  * Ask GitHub first. An issue that is not in the cache is always asked for.
  */
@@ -1854,7 +1908,7 @@ export type Spending = { cost_usd: number, tokens: number, time_ms: number, };
 /**
  * The three trees of a proof.
  */
-export type Split = { base_commit: string, base_tree: string, red_tree: string, green_tree: string,
+export type Split = { base_commit: CommitId, base_tree: TreeId, red_tree: TreeId, green_tree: TreeId,
 /**
  * The changed files that went into the red tree, in whole or in part.
  */
@@ -2040,7 +2094,14 @@ export type Topic = "proposal" | "question" | "permission" | "not_reproduced" | 
 /**
  * What lies between two trees.
  */
-export type TreeChange = { before: string, after: string, };
+export type TreeChange = { before: TreeId, after: TreeId, };
+
+export type TreeId = string;
+
+/**
+ * A tree, or a commit that stands for its tree.
+ */
+export type TreeIsh = string;
 
 export type Tried = { ok: boolean, duration_ms: number, output: Output, };
 
@@ -2108,7 +2169,7 @@ export type WaitForDeviceFlow = { host: string, };
  */
 export type WaitForRun = { run: RunRef, };
 
-export type Warning = { kind: string, text: string, };
+export type Warning = { text: string, } & ({ "kind": "blocked_host", host: string, } | { "kind": "expected_failure", test: string, } | { "kind": "attachment" } | { "kind": "binary" } | { "kind": "ci_config" } | { "kind": "deleted_test" } | { "kind": "encoding" } | { "kind": "fewer_assertions" } | { "kind": "flaky_counts" } | { "kind": "flaky_test" } | { "kind": "hidden_text" } | { "kind": "instruction" } | { "kind": "left_behind" } | { "kind": "left_out" } | { "kind": "line_endings" } | { "kind": "missing_files" } | { "kind": "new_dependency" } | { "kind": "no_new_test" } | { "kind": "no_notifications" } | { "kind": "not_in_suite" } | { "kind": "not_loaded" } | { "kind": "not_signed_in" } | { "kind": "old_test_rewritten" } | { "kind": "outside_analysis" } | { "kind": "public_api" } | { "kind": "settings" } | { "kind": "size" } | { "kind": "skills" } | { "kind": "skills_consent" } | { "kind": "skills_lock" } | { "kind": "skipped_test" } | { "kind": "test_changed" } | { "kind": "test_config" } | { "kind": "tests_changed_on_purpose" } | { "kind": "uncommitted" } | { "kind": "unproved_head" } | { "kind": "whitespace" } | { "kind": "workflow_file" });
 
 export type Workshop = { enabled: boolean, auto_approve: boolean,
 /**

@@ -3,6 +3,7 @@
 mod table;
 
 use darn_model::{
+    IssueId, TreeId,
     follow::LessonFate,
     item::HistoryEdit,
     race::AgentRecord,
@@ -36,6 +37,7 @@ use crate::{
 methods! {
     "status": GetStatus {} -> SupervisorStatus;
     /// Stops the supervisor. Its runs go on when it next starts.
+    #[derive(Default)]
     "shutdown" as Stop: Shutdown {
         /// Wait until no run is queued or working.
         when_idle: Option<bool>,
@@ -88,6 +90,7 @@ methods! {
     "repos.remove": RemoveRepo { repo: String } -> RepoView;
 
     /// Open issues from the cache, newest first.
+    #[derive(Default)]
     "issues.list": ListIssues {
         repo: String,
         /// Every word must be in the title, body, author or labels, or be the number.
@@ -99,14 +102,14 @@ methods! {
     "issues.sync": SyncIssues { repo: String } -> RepoView;
     "issues.show": ShowIssue {
         repo: String,
-        number: u64,
+        number: IssueId,
         /// Ask GitHub first. An issue that is not in the cache is always asked for.
         refresh: Option<bool>,
         /// Do not ask GitHub for the comments that the cache lacks.
         cached: Option<bool>,
     } -> IssueDetail;
     /// What a fix would check before it starts.
-    "issues.preflight": Preflight { repo: String, number: u64, agent: Option<String> } -> Vec<Check>;
+    "issues.preflight": Preflight { repo: String, number: IssueId, agent: Option<String> } -> Vec<Check>;
 
     /// Starts one run for each reference, or one for `text`. A bad reference is a failed run. A pull request, or an
     /// issue that has one of the user's, is followed up, by the run that has it if there is one.
@@ -199,7 +202,7 @@ methods! {
     /// Looks for hand edits now. Darn also notices them by itself.
     "runs.refresh": Refresh { run: RunRef } -> RunView;
     /// Takes a file, or one hunk of its patch (from 0), out of the proposal whose tree is `tree`.
-    "runs.drop": DropChange { run: RunRef, tree: String, path: String, hunk: Option<u32> } -> RunView;
+    "runs.drop": DropChange { run: RunRef, tree: TreeId, path: String, hunk: Option<u32> } -> RunView;
     /// Corrects the proof's split: whether a changed file is on the test side.
     "runs.split": CorrectSplit { run: RunRef, path: String, test: bool } -> RunView;
     /// Finds the hunks of the fix that no named test needs.
@@ -311,6 +314,7 @@ methods! {
     /// The commits of a run's pull request, oldest first, without merges.
     "pulls.commits": ListCommits { run: RunRef } -> Vec<CommitView>;
     /// Changes what a round would send for one item. An empty reply is none.
+    #[derive(Default)]
     "pulls.edit_item": EditItem {
         run: RunRef,
         item: u32,
@@ -429,6 +433,7 @@ methods! {
     /// Presses a notification's button, unless the run now asks something else.
     "link.answer": AnswerNotice { listener: String, notice: String, option: String } -> bool;
     /// The `repo` parameter that means here what a clone means to the caller.
+    #[derive(Default)]
     "link.repo": MatchRepo {
         /// The clone's remotes as `host/owner/name`, best first.
         remotes: Vec<String>,

@@ -101,7 +101,7 @@ macro_rules! methods {
     )*) => {
         $(
             $(#[$doc])*
-            #[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize, ts_rs::TS)]
+            #[derive(Debug, Clone, serde::Serialize, serde::Deserialize, ts_rs::TS)]
             #[ts(optional_fields)]
             pub struct $params { $($(#[$field_doc])* pub $field: $type),* }
 
