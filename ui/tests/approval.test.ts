@@ -12,6 +12,7 @@ const destination = {
 } as const;
 const shown: ProposalView = {
   digest: "first",
+  approval: "plain",
   tree: "tree",
   parent: "parent",
   commit_message: "Fix it\n",

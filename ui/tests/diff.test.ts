@@ -5,7 +5,7 @@ import { type Row, rowsOf, sideBySide, type Span } from "../src/diff/rows";
 import { matcher, patchesByPath, search, stretchesOf } from "../src/diff/search";
 import { inTreeOrder, treeRows } from "../src/diff/tree";
 import { markOf } from "../src/diff/view";
-import { mark } from "../src/diff/words";
+import { mark } from "../src/diff/marks";
 import { linesOf } from "../src/text/bytes";
 import { reveal } from "../src/text/reveal";
 import { changed } from "./changed";

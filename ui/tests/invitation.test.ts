@@ -3,8 +3,8 @@ import type { RunView } from "../src/host";
 import { invitation } from "../src/run/invitation";
 
 const says = (run: object) =>
-  invitation({ ask: null, proposal: null, follow_up: { round: { number: 1 } }, ...run } as RunView, true);
-const approval = { state: "needs_you", proposal: {}, ask: { kind: "approval", topic: "proposal" } };
+  invitation({ ask: null, allowed: [], follow_up: { round: { number: 1 } }, ...run } as RunView, true);
+const approval = { state: "needs_you", allowed: ["approve"], ask: { kind: "approval", topic: "proposal" } };
 
 test("the message box says what words do to a round, and to a pull request at rest", () => {
   expect(says({ state: "in_review", follow_up: { round: null } })).toBe("Ask the agent for a change, in a new round");

@@ -1,19 +1,22 @@
 import { expect, test } from "vitest";
-import rust from "../../crates/workflow/src/options.rs?raw";
+import { issueKey, mention, parseIssueKey } from "../src/issues/id";
 import { compact, diskSize } from "../src/run/amounts";
-import { optionWords, revealed } from "../src/run/options";
+import { optionsOf, revealed } from "../src/run/options";
 import { withoutTicks } from "../src/text/format";
 
-test("every fixed option of the workflow is explained", () => {
-  const options = [...rust.matchAll(/&str = "(\w+)"/g)].map(([, option]) => option ?? "");
-  expect(options).toContain("allow_once");
-  expect(options.filter((option) => !optionWords({ topic: "proposal" }, option).about)).toEqual([]);
+test("an option's label follows its topic, and an agent's own words are left alone", () => {
+  expect(optionsOf({ topic: "plan", options: ["continue"], choices: ["continue"] })).toMatchObject([
+    { value: "continue", choice: "continue", label: "Accept the plan" },
+  ]);
+  expect(optionsOf({ topic: "question", options: ["discard"], choices: [] })).toEqual([
+    { value: "discard", label: "discard" },
+  ]);
 });
 
-test("an option's label follows its topic, and an agent's own words are left alone", () => {
-  expect(optionWords({ topic: "plan" }, "continue").label).toBe("Accept the plan");
-  expect(optionWords({ topic: "plan" }, "wait_a_while").label).toBe("Wait a while");
-  expect(optionWords({ topic: "question" }, "try_again")).toEqual({ label: "try_again" });
+test("an issue's id is a number or a tracker's key", () => {
+  expect([12, "SHOP-123"].map(mention)).toEqual(["#12", "SHOP-123"]);
+  for (const id of [12, "SHOP-123"]) expect(parseIssueKey(issueKey("host/a/b", id))).toEqual({ repo: "host/a/b", id });
+  expect(parseIssueKey("")).toBeUndefined();
 });
 
 test("a command shows the characters that would hide in it", () => {

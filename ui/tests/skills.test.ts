@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import type { RunSkill } from "../src/host";
 import { completions, goesToTool } from "../src/skills/complete";
-import { isSource, totalWords, unwrapped } from "../src/skills/words";
+import { totalCostLabel } from "../src/skills/labels";
+import { isSource } from "../src/skills/source";
+import { unwrapped } from "../src/skills/unwrap";
 
 const cost = { characters: 0, tokens: 0 };
 const skills = ["flash", "shrink", null, "sh"].map((command): RunSkill => ({
@@ -32,8 +34,8 @@ test("a path, a URL or an owner's skill is fetched, and other words are searched
 
 test("a total that no prompt holds says so", () => {
   const one = { cost: { characters: 20_000, tokens: 5000 } };
-  expect(totalWords([one])).toBe("20,000 characters, about 5,000 tokens");
-  expect(totalWords([one, one])).toContain("only the first 30,000 characters");
+  expect(totalCostLabel([one])).toBe("20,000 characters, about 5,000 tokens");
+  expect(totalCostLabel([one, one])).toContain("only the first 30,000 characters");
 });
 
 test("a wrapped paragraph is joined, and code, lists and tables keep their lines", () => {

@@ -5,6 +5,7 @@ mod agents;
 mod approving;
 mod issues;
 mod keyboard;
+mod replying;
 mod screens;
 mod settings;
 

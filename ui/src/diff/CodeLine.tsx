@@ -3,7 +3,7 @@ import { count } from "../text/format";
 import { reveal } from "../text/reveal";
 import type { Line } from "./patch";
 import { stretchesOf } from "./search";
-import { mark } from "./words";
+import { mark } from "./marks";
 
 const LONGEST_LINE = 5000;
 

@@ -75,7 +75,7 @@ export function FileDiff({ generated, open, viewed, menuOpen, onMenu, onWhole, o
         <Menu
           open={menuOpen}
           onOpenChange={onMenu}
-          trigger={<IconButton label="More for this file (M)" icon={<Ellipsis />} data-testid="file-menu" />}
+          trigger={<IconButton label="More for this file" keys="M" icon={<Ellipsis />} data-testid="file-menu" />}
         >
           {hasSurroundings(file) && (
             <MenuItem

@@ -88,8 +88,8 @@ export function SearchBox({ sides, whole, files, query, onQuery, onShow }: Props
             {hits.length === 0 ? "No match" : `${at + 1} of ${hits.length}${hits.length === MOST_HITS ? "+" : ""}`}
             {patches.error && ", in names only"}
           </span>
-          <IconButton label="Previous (Shift Enter)" icon={<ChevronUp />} onClick={() => go(-1)} />
-          <IconButton label="Next (Enter)" icon={<ChevronDown />} onClick={() => go(1)} />
+          <IconButton label="Previous" keys="Shift Enter" icon={<ChevronUp />} onClick={() => go(-1)} />
+          <IconButton label="Next" keys="Enter" icon={<ChevronDown />} onClick={() => go(1)} />
         </>
       )}
     </div>

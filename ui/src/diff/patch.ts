@@ -2,7 +2,7 @@
 
 import { parsePatch } from "diff";
 import { highlight } from "../text/highlight";
-import { markChanges, type Piece } from "./words";
+import { markChanges, type Piece } from "./marks";
 
 export interface Line {
   kind: "same" | "added" | "removed";

@@ -2,7 +2,7 @@
 
 import { asText } from "../text/bytes";
 import { readHunks } from "./patch";
-import type { Stretch } from "./words";
+import type { Stretch } from "./marks";
 
 /** With no `line`, the file's name matches. */
 export interface Hit {

@@ -6,7 +6,7 @@ import { Button } from "../kit/Button";
 import { Loading } from "../kit/States";
 import { TextArea } from "../kit/TextArea";
 import { send } from "../review/actions";
-import { isBusy } from "../run/facts";
+import { allows, isBusy } from "../run/facts";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { InlineChange } from "./InlineChange";
@@ -160,7 +160,7 @@ export function Held({ run, item: { id, hold } }: { run: RunView; item: ItemView
   return (
     <div className="item-draft">
       <p className="soft">{hold ? HOLDS[hold] : "It goes into the next round."}</p>
-      {run.state !== "done" && (
+      {allows(run, "take_item") && (
         <div className="row">
           {hold && (
             <Button data-testid={`take-${id}`} onClick={take(true)}>

@@ -11,7 +11,7 @@ import { useNow } from "../kit/time";
 import { Outgoing } from "../review/Outgoing";
 import { useSeen } from "../review/useApproval";
 import { Composer } from "../run/Composer";
-import { takesReply } from "../run/facts";
+import { allows } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunBar } from "../run/RunBar";
 import { useCall } from "../state/queries";
@@ -82,7 +82,7 @@ export function FollowUp({ run, follow }: { run: RunView; follow: FollowView }) 
         </div>
         <div className="run-foot stack">
           {!proposal && (run.state !== "in_review" || run.error) && <NextStep run={run} />}
-          {takesReply(run) && <Composer run={run} />}
+          {allows(run, "reply") && <Composer run={run} />}
         </div>
       </section>
       {proposal ? (

@@ -14,17 +14,18 @@ import { IconButton } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { ProblemNotice, type Tone } from "../kit/States";
 import { useNow } from "../kit/time";
+import { isFollowed } from "../run/facts";
 import { LaneIcon, RunStatus, Stages } from "../run/Status";
 import { acceptRun } from "../state/live";
 import { useAction } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { ago, count, listed } from "../text/format";
-import { Link } from "../text/Link";
+import { LinkButton } from "../text/Link";
 
 export function Head({ run, follow }: { run: RunView; follow: FollowView }) {
   const now = useNow();
   const { stale, synced_at: syncedAt, approved_by: approvers, changes_requested_by: objectors } = follow;
-  const open = run.state !== "done" && !run.discarded;
+  const open = isFollowed(run);
   const sync = useAction(() =>
     call("runs.sync", { run: run.id }).then((runs) => runs.forEach(acceptRun), toastProblem),
   );
@@ -35,10 +36,10 @@ export function Head({ run, follow }: { run: RunView; follow: FollowView }) {
       <div className="row">
         <h1 title={follow.title}>{follow.title}</h1>
         <span className="grow muted figures">PR #{run.pr_number}</span>
-        <Link href={run.pr_url ?? undefined} className="button ghost" testId="pr-link">
+        <LinkButton href={run.pr_url ?? undefined} look="ghost" testId="pr-link">
           Open on GitHub
           <ArrowUpRight />
-        </Link>
+        </LinkButton>
       </div>
       <div className="row wrap small soft" data-testid="pull-facts">
         {open ? (
@@ -70,7 +71,8 @@ export function Head({ run, follow }: { run: RunView; follow: FollowView }) {
             <span className="run-status toned" data-tone={stale ? "amber" : "grey"} data-testid="synced">
               {age}
               <IconButton
-                label="Ask GitHub now (S)"
+                label="Ask GitHub now"
+                keys="S"
                 icon={<RefreshCw />}
                 data-testid="sync-run"
                 busy={sync.isPending}

@@ -6,7 +6,7 @@ import type { Lesson, LessonFate, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { TextArea } from "../kit/TextArea";
 import { send } from "../review/actions";
-import { isBusy } from "../run/facts";
+import { allows } from "../run/facts";
 import { Link } from "../text/Link";
 
 export function Lessons({ run, lessons }: { run: RunView; lessons: Lesson[] }) {
@@ -15,11 +15,11 @@ export function Lessons({ run, lessons }: { run: RunView; lessons: Lesson[] }) {
 
 function Row({ run, lesson }: { run: RunView; lesson: Lesson }) {
   const [text, setText] = useState(lesson.text);
-  const button = (fate: LessonFate, label: string, disabled = false) => (
+  const button = (fate: LessonFate, label: string) => (
     <Button
       look={fate === "dropped" ? "ghost" : "plain"}
       data-testid={`lesson-${fate}`}
-      disabled={disabled}
+      disabled={!allows(run, "lesson")}
       onClick={() =>
         send("pulls.lesson", { run: run.id, lesson: lesson.id, fate, text: fate === "dropped" ? undefined : text })
       }
@@ -43,7 +43,7 @@ function Row({ run, lesson }: { run: RunView; lesson: Lesson }) {
         <TextArea className="field small" aria-label="The instruction" value={text} onChange={setText} />
         <div className="row wrap">
           {button("private", "Keep it privately")}
-          {run.state !== "done" && button("pull", "Add it to the pull request", isBusy(run))}
+          {allows(run, "update_pull") && button("pull", "Add it to the pull request")}
           {button("dropped", "No thanks")}
         </div>
       </div>

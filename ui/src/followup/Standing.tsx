@@ -6,7 +6,7 @@ import type { FollowView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Loading, Notice } from "../kit/States";
 import { send } from "../review/actions";
-import { isBusy } from "../run/facts";
+import { allows, isBusy, isFollowed } from "../run/facts";
 import { RunStatus } from "../run/Status";
 import { show } from "../state/nav";
 import { Link } from "../text/Link";
@@ -22,7 +22,6 @@ const STATES = {
 export function Standing({ run, follow }: { run: RunView; follow: FollowView }) {
   const [rewriting, setRewriting] = useState(false);
   const { round, stale } = follow;
-  const atRest = run.state === "in_review";
   const checks = follow.checks.toSorted((a, b) => STATES[a.state].rank - STATES[b.state].rank);
   const warnings = run.warnings.filter(({ kind }) => kind === "left_behind" || kind === "unproved_head");
   const params = { run: run.id };
@@ -73,11 +72,11 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
           </dl>
         </div>
       </div>
-      {run.state !== "done" && !run.discarded && (
+      {isFollowed(run) && (
         <footer className="foot stack">
-          {atRest && <RunStatus run={run} />}
+          {run.state === "in_review" && <RunStatus run={run} />}
           <div className="decision">
-            {atRest && follow.draft && (
+            {allows(run, "mark_ready") && (
               <Button
                 look={run.next_action === "mark_ready" ? "primary" : "large"}
                 data-testid="mark-ready"
@@ -86,7 +85,7 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
                 Mark #{run.pr_number} ready for review
               </Button>
             )}
-            {atRest && (
+            {!round && allows(run, "update_pull") && (
               <div className="row">
                 <Button
                   className="stretch"
@@ -100,6 +99,7 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
                   className="stretch"
                   icon={<History />}
                   data-testid="edit-history"
+                  disabled={!allows(run, "edit_history")}
                   onClick={() => setRewriting(true)}
                 >
                   Edit history…
@@ -115,7 +115,7 @@ export function Standing({ run, follow }: { run: RunView; follow: FollowView }) 
                 Standing permissions…
               </Button>
               <span className="grow" />
-              {round && run.stage !== "publish" && (
+              {allows(run, "discard_round") && (
                 <Button look="ghost" data-testid="discard-round" onClick={() => send("pulls.discard_round", params)}>
                   Discard round
                 </Button>

@@ -1,6 +1,7 @@
 import { call, type ItemView, type RunView } from "../host";
 import { CHANGED } from "../review/approval";
 import type { OtherEdits, Seen } from "../review/useApproval";
+import { allows } from "../run/facts";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { useAction } from "../state/queries";
@@ -36,7 +37,7 @@ export function useRound(run: RunView, seen: Seen) {
   );
   return {
     /** The round waits for the user, and takes edits. */
-    open: run.state === "needs_you" && (run.proposal !== null || run.ask?.topic === "feedback") && !changing.isPending,
+    open: allows(run, "edit_item") && !changing.isPending,
     change: ({ id }: ItemView, edit: ItemEdit) => changing.mutate({ item: id, ...edit }),
     replyTo: ({ id, reply }: ItemView) => typed[id] ?? reply,
     setReply: ({ id }: ItemView, text: string) => setJson(JSON.stringify({ ...typed, [id]: text })),

@@ -2,9 +2,14 @@
 
 import { Channel, invoke } from "@tauri-apps/api/core";
 import { toBase64 } from "./base64";
-import type { DarnEvent, Methods, Problem, SupervisorStatus, VerdictInput } from "./generated";
+import type { Code, DarnEvent, Methods, Problem as HostProblem, SupervisorStatus, VerdictInput } from "./generated";
 
 export type * from "./generated";
+
+/** Errors that the page makes itself. */
+type PageCode = "proposal_changed" | "unknown_run_link" | "invalid_budget_field" | "invalid_setting_field";
+
+export type Problem = Omit<HostProblem, "code"> & { code: Code | PageCode };
 
 export type Method = keyof Methods;
 /** Any method is served on the added `machine` that it names. */

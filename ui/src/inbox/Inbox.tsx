@@ -117,6 +117,7 @@ function RunRow({ run, current }: { run: RunView; current: boolean }) {
         <Button
           look={urgent ? "plain" : "ghost"}
           data-testid="next-action"
+          inPalette={false}
           onClick={(event) => {
             event.stopPropagation();
             takeNextAction(run);

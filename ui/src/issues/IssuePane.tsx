@@ -1,6 +1,6 @@
 import { ArrowUpRight, ChevronRight } from "lucide-react";
 import { memo, useState } from "react";
-import type { Check, RepoView, RunView } from "../host";
+import type { Check, IssueId, RepoView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Checks } from "../kit/Checks";
 import { useKeys } from "../kit/keys";
@@ -12,14 +12,15 @@ import { Options } from "../start/Options";
 import { useStart } from "../start/useStart";
 import { openRun, openSettings } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
-import { browse, Link } from "../text/Link";
+import { browse, LinkButton } from "../text/Link";
+import { mention } from "./id";
 import { IssueText, useCachedIssue } from "./IssueText";
 
 interface Props {
   repo: RepoView;
   /** Set in a list of several repositories' issues. */
   view: string | undefined;
-  number: number;
+  number: IssueId;
   /** The issue's newest run. */
   run: RunView | undefined;
 }
@@ -33,12 +34,12 @@ export const IssuePane = memo(function IssuePane({ repo, view, number, run }: Pr
       <header className="bar wide">
         <span className="clip muted">{repo.name}</span>
         <ChevronRight className="chevron muted" />
-        <strong className="grow">#{number}</strong>
+        <strong className="grow">{mention(number)}</strong>
         {url && (
-          <Link href={url} className="button ghost">
+          <LinkButton href={url} look="ghost">
             Open on GitHub
             <ArrowUpRight />
-          </Link>
+          </LinkButton>
         )}
       </header>
       <IssueText repo={repo.id} number={number} />
@@ -68,7 +69,7 @@ function headline(checks: Check[] | undefined): string {
   return checks.some(({ status }) => status === "error") ? "Not ready to start" : "Ready to start";
 }
 
-function Launch({ repo, view, number, last }: { repo: string; view?: string; number: number; last?: RunView }) {
+function Launch({ repo, view, number, last }: { repo: string; view?: string; number: IssueId; last?: RunView }) {
   const start = useStart(repo, "fix", true, view === undefined ? undefined : { name: view, repo });
   const preflight = useCall(
     "issues.preflight",
@@ -76,7 +77,7 @@ function Launch({ repo, view, number, last }: { repo: string; view?: string; num
     { enabled: useSettled(400), staleTime: 30_000, version: [start.machine.name, start.machine.current?.state] },
   );
   const fix = useAction(() =>
-    start.fix({ references: [`#${number}`], ...(last?.state === "in_review" && { afresh: true }) }),
+    start.fix({ references: [mention(number)], ...(last?.state === "in_review" && { afresh: true }) }),
   );
   const failed = preflight.data?.find(({ status }) => status === "error");
   const blocked = failed !== undefined;
@@ -121,7 +122,7 @@ function Launch({ repo, view, number, last }: { repo: string; view?: string; num
           disabled={blocked}
           onClick={() => fix.mutate()}
         >
-          Fix #{number}
+          Fix {mention(number)}
         </Button>
       </div>
     </footer>

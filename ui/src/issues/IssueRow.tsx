@@ -2,6 +2,7 @@ import { memo } from "react";
 import type { FoundIssue, RunView } from "../host";
 import { RunStatus } from "../run/Status";
 import { ago } from "../text/format";
+import { mention } from "./id";
 
 interface Props {
   issue: FoundIssue;
@@ -16,7 +17,7 @@ interface Props {
 }
 
 export const IssueRow = memo(function IssueRow({ issue, withRepo, run, now, current, ticked, onTick, onOpen }: Props) {
-  const name = `${withRepo ? `${issue.repo_name.split("/").at(-1)} ` : ""}#${issue.number}`;
+  const name = `${withRepo ? `${issue.repo_name.split("/").at(-1)} ` : ""}${mention(issue.number)}`;
   const facts = [name, ago(issue.created_at, now, "short"), issue.labels.join(", "), issue.assignees.join(", ")];
   return (
     <div

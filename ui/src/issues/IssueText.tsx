@@ -1,19 +1,20 @@
-import type { Comment, IssueDetail } from "../host";
+import type { Comment, IssueDetail, IssueId } from "../host";
 import { useKeptScroll } from "../kit/scroll";
 import { Loaded, Loading, ProblemNotice } from "../kit/States";
 import { useNow, useSettled } from "../kit/time";
 import { Warnings } from "../kit/Warnings";
 import { GITHUB_STALE_MS, useCall } from "../state/queries";
-import { ago, capitalise, count } from "../text/format";
+import { ago, count, humanise } from "../text/format";
 import { Markdown } from "../text/Markdown";
+import { issueKey } from "./id";
 
 const DELETED = "a deleted account";
 
-export const useCachedIssue = (repo: string, number: number) =>
+export const useCachedIssue = (repo: string, number: IssueId) =>
   useCall("issues.show", { repo, number, refresh: false, cached: true });
 
 /** The cached issue at once, then GitHub's present one. */
-export function IssueText({ repo, number }: { repo: string; number: number }) {
+export function IssueText({ repo, number }: { repo: string; number: IssueId }) {
   const cached = useCachedIssue(repo, number);
   const settled = useSettled(300);
   const fresh = useCall(
@@ -26,7 +27,7 @@ export function IssueText({ repo, number }: { repo: string; number: number }) {
     },
   );
   return (
-    <div ref={useKeptScroll(`${repo}#${number}`)} className="scroll" tabIndex={0}>
+    <div ref={useKeptScroll(issueKey(repo, number))} className="scroll" tabIndex={0}>
       <Loaded query={fresh.isSuccess ? fresh : cached} waiting="Reading the issue" className="padded">
         {(issue) => (
           <article className="issue stack" data-testid="issue-detail">
@@ -96,7 +97,7 @@ function CommentView({ comment, issue }: { comment: Comment; issue: IssueDetail 
       <div className="grow">
         <div className="row small">
           <span className="medium">{comment.author ?? DELETED}</span>
-          {comment.role !== "none" && <span className="tag">{capitalise(comment.role.replaceAll("_", " "))}</span>}
+          {comment.role !== "none" && <span className="tag">{humanise(comment.role)}</span>}
           {comment.author !== null && comment.author === issue.author && <span className="tag">Author</span>}
           <span className="muted">{ago(comment.created_at, now)}</span>
         </div>

@@ -1,7 +1,7 @@
 import { keepPreviousData } from "@tanstack/react-query";
 import { CircleCheck, CircleDot, FolderGit2, SearchX } from "lucide-react";
 import { useEffect, useMemo, useState } from "react";
-import type { FoundIssue, FoundIssues, RepoView } from "../host";
+import type { FoundIssue, FoundIssues, RepoView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { step, useKeys } from "../kit/keys";
 import { useStable } from "../kit/stable";
@@ -15,6 +15,7 @@ import { useLive } from "../state/live";
 import { show } from "../state/nav";
 import { useCall } from "../state/queries";
 import { Filters } from "./Filters";
+import { issueKey, parseIssueKey } from "./id";
 import { IssueRow } from "./IssueRow";
 import { Pulls } from "./Pulls";
 import { Selection, useTicked } from "./Selection";
@@ -27,7 +28,7 @@ const FIRST_ROWS = 40;
 const PAUSE_MS = 300;
 
 const describeBug = () => show({ kind: "task", mode: "bug" });
-const keyOf = ({ repo, number }: { repo: string; number: number | null }) => `${repo}#${number}`;
+const keyOf = ({ repo, number }: FoundIssue) => issueKey(repo, number);
 
 /** The issues of one repository, or with none, of all. */
 export function Issues({ repo, view: name }: { repo: RepoView | undefined; view: string | undefined }) {
@@ -100,14 +101,16 @@ function GitHubIssues({ repo, repos, view }: Props) {
   // While the user types, the pane waits for a pause. Its keys are off then, so none can act on the issue before.
   const [typing, setTyping] = useState(false);
   const rested = useRested(current, PAUSE_MS);
-  const [, shownRepo, shownNumber] = /^(.*)#(\d+)$/.exec((typing && !chosen ? rested : current) ?? "") ?? [];
-  const paneRepo = repos.find(({ id }) => id === shownRepo);
+  const shownKey = (typing && !chosen ? rested : current) ?? "";
+  const shown = parseIssueKey(shownKey);
+  const paneRepo = repos.find(({ id }) => id === shown?.repo);
 
   const allRuns = useLive((live) => live.runs);
-  const runs = useMemo(
-    () => new Map(allRuns.toReversed().map((run) => [keyOf({ repo: run.repo, number: run.issue }), run])),
-    [allRuns],
-  );
+  const runs = useMemo(() => {
+    const byIssue = new Map<string, RunView>();
+    for (const run of allRuns.toReversed()) if (run.issue !== null) byIssue.set(issueKey(run.repo, run.issue), run);
+    return byIssue;
+  }, [allRuns]);
   const now = useNow();
   const ticked = useTicked(scope);
   const open = useStable((issue: FoundIssue) => choose(keyOf(issue)));
@@ -192,13 +195,13 @@ function GitHubIssues({ repo, repos, view }: Props) {
           <Selection repo={repo?.id} view={repo ? undefined : { name: scope, repo: paneRepo?.id }} ticked={ticked} />
         )}
       </section>
-      {paneRepo && screens && (
-        <Boundary key={`${shownRepo}#${shownNumber}`}>
+      {shown && paneRepo && screens && (
+        <Boundary key={shownKey}>
           <screens.IssuePane
             repo={paneRepo}
             view={repo ? undefined : scope}
-            number={Number(shownNumber)}
-            run={runs.get(`${shownRepo}#${shownNumber}`)}
+            number={shown.id}
+            run={runs.get(shownKey)}
           />
         </Boundary>
       )}

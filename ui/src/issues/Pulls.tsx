@@ -13,6 +13,7 @@ import { useLive } from "../state/live";
 import { openRun } from "../state/nav";
 import { GITHUB_STALE_MS, useAction, useCall } from "../state/queries";
 import { toastProblem } from "../state/toasts";
+import { mention } from "./id";
 
 export const Pulls = memo(function Pulls({ repo, quiet }: { repo: string; quiet: boolean }) {
   const followed = useLive(({ runs }) => runs.filter((run) => run.repo === repo && isFollowed(run)).length);
@@ -50,7 +51,7 @@ function Row({ repo, pull }: { repo: string; pull: PullView }) {
   const facts = [
     `#${pull.number}`,
     pull.draft && "draft",
-    pull.closes.length > 0 && `closes #${pull.closes.join(", #")}`,
+    pull.closes.length > 0 && `closes ${pull.closes.map(mention).join(", ")}`,
   ];
   return (
     <div className="row pull-row" data-testid={`pull-${pull.number}`}>

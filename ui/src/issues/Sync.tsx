@@ -47,7 +47,8 @@ export const SyncBar = memo(function SyncBar({
         {syncing ? "Syncing" : syncedAt === null ? "Not synced" : `Synced ${ago(syncedAt, now)}`}
       </span>
       <IconButton
-        label="Sync with GitHub (S)"
+        label="Sync with GitHub"
+        keys="S"
         icon={<RefreshCw />}
         data-testid="sync"
         busy={syncing}

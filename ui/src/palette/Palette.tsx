@@ -1,9 +1,11 @@
 import { keepPreviousData } from "@tanstack/react-query";
 import { Command as Menu } from "cmdk";
-import { Hash, Link2, Search, SlidersHorizontal } from "lucide-react";
+import { CornerDownRight, Hash, Link2, Search, SlidersHorizontal } from "lucide-react";
 import { useRef, useState } from "react";
+import { issueKey, mention } from "../issues/id";
 import { useViews } from "../issues/views";
 import { Dialog } from "../kit/Dialog";
+import { screenCommands } from "../kit/screenCommands";
 import { knownHosts } from "../links/follow";
 import { parseLink } from "../links/parse";
 import { runPlace } from "../run/facts";
@@ -14,7 +16,6 @@ import { useLive } from "../state/live";
 import { closeOverlay, openIssue, openRun, openSettings, show, useNav } from "../state/nav";
 import { useCall } from "../state/queries";
 import { type Command, demoCommands, GLOBAL, repoCommands, viewCommands } from "./commands";
-import { commandsHere } from "./here";
 import { KeyCaps } from "./Shortcuts";
 
 const MOST_FOUND = 12;
@@ -87,7 +88,9 @@ function useCommands(query: string): Record<string, Command[]> {
   const { runs, repos, status, canLeaveDemo } = useLive();
   const screen = useNav((nav) => nav.screen);
   const views = useViews();
-  const [here] = useState(commandsHere);
+  const [here] = useState(() =>
+    screenCommands().map((command) => ({ ...command, icon: <CornerDownRight />, afterwards: true })),
+  );
   const issues = useCall(
     "search.issues",
     { query, limit: MOST_FOUND },
@@ -149,10 +152,10 @@ function useCommands(query: string): Record<string, Command[]> {
     ...everywhere,
     Runs: matching(runCommands(false), MOST_FOUND),
     Issues: (issues.data?.issues ?? []).map(({ repo, repo_name: name, number, title }) => ({
-      id: `${repo}#${number}`,
+      id: issueKey(repo, number),
       label: title,
       icon: <Hash />,
-      note: `${name} #${number}`,
+      note: `${name} ${mention(number)}`,
       run: () => openIssue(repo, number),
     })),
     Settings: matching(settings, MOST_FOUND),

@@ -25,22 +25,18 @@ import {
 } from "lucide-react";
 import type { ReactNode } from "react";
 import type { View } from "../issues/views";
+import type { ScreenCommand } from "../kit/screenCommands";
 import { leaveDemo, showDemo } from "../state/connection";
 import type { Live } from "../state/live";
 import { type ExamineMode, go, show } from "../state/nav";
 import { setTheme, zoomBy, zoomTo } from "../state/theme";
 import { toast, toastProblem, undoLast } from "../state/toasts";
 
-export interface Command {
+export interface Command extends ScreenCommand {
   id?: string;
-  label: string;
   icon: ReactNode;
-  note?: string;
-  /** Its shortcut, named as `useKeys` names it. */
-  keys?: string;
   /** It works on the screen behind the palette, so it runs once that has the focus again. */
   afterwards?: boolean;
-  run: () => void;
 }
 
 const examine = (mode: ExamineMode) => () => show({ kind: "examine", mode });

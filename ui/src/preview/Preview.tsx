@@ -11,7 +11,7 @@ import { useDraft } from "../state/drafts";
 import { refresh, useAction, useCall } from "../state/queries";
 import { copy } from "../state/toasts";
 import { plainOutput } from "../text/format";
-import { Link } from "../text/Link";
+import { LinkButton } from "../text/Link";
 
 export function Preview({ run }: { run: RunView }) {
   const preview = useCall("preview.show", { run: run.id }, { staleTime: 0, enabled: run.worktree !== null });
@@ -82,10 +82,10 @@ function Server({ run, preview }: { run: RunView; preview: PreviewView }) {
           <code className="medium">{url}</code>
           <IconButton label="Copy the address" icon={<Copy />} onClick={() => copy(url)} />
           <span className="grow clip small muted">Port {port} in the sandbox</span>
-          <Link href={url} className={index === 0 ? "button primary" : "button"} testId="preview-link">
+          <LinkButton href={url} look={index === 0 ? "primary" : "plain"} testId="preview-link">
             {index === 0 ? "Open in the browser" : `Open port ${port}`}
             <ArrowUpRight />
-          </Link>
+          </LinkButton>
         </div>
       ))}
       {preview.output ? (

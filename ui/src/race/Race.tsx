@@ -6,7 +6,7 @@ import type { RaceView, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Loading } from "../kit/States";
 import { Composer } from "../run/Composer";
-import { awaitsApproval, isBusy, takesReply } from "../run/facts";
+import { allows, isBusy } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunBar } from "../run/RunBar";
 import { Spending } from "../run/Spending";
@@ -26,7 +26,7 @@ export function Race({ run, race }: { run: RunView; race: RaceView }) {
     const other = side === 0 ? right : left;
     setAsked(number === other ? [right, left] : side === 0 ? [number, right] : [left, number]);
   };
-  const offers = run.ask?.topic === "proposal" && awaitsApproval(run);
+  const offers = run.proposal?.approval === "plain";
   return (
     <section className="pane" data-testid="race" data-run={run.id} data-state={run.state}>
       <RunBar run={run} tab="race" />
@@ -77,7 +77,7 @@ export function Race({ run, race }: { run: RunView; race: RaceView }) {
       {!offers && run.commit === null && (
         <div className="run-foot stack race-foot">
           <NextStep run={run} />
-          {takesReply(run) && <Composer run={run} />}
+          {allows(run, "reply") && <Composer run={run} />}
         </div>
       )}
     </section>

@@ -2,12 +2,13 @@
 
 import { Square } from "lucide-react";
 import { useState } from "react";
-import { type AttemptView, call, type RunView } from "../host";
+import { type AttemptView, call, type CommandKind, type RunView } from "../host";
 import { Button, Tabs } from "../kit/Button";
 import { Select } from "../kit/Form";
 import { Loaded } from "../kit/States";
 import { send } from "../review/actions";
 import { Conversation } from "../run/Conversation";
+import { allows } from "../run/facts";
 import { refresh, useCall } from "../state/queries";
 import { copy, toastProblem } from "../state/toasts";
 import { entrant, ranked } from "./order";
@@ -31,13 +32,15 @@ export function Side({ run, attempt, other, onChoose }: Props) {
   const [asked, setPart] = useState<Part>();
   const { number, tree, state } = attempt;
   const id = attempt.id ?? "";
-  const part = asked ?? (tree !== null && (state === "finished" || state === "stopped") ? "change" : "talk");
+  const hasEnded = state === "finished" || state === "stopped";
+  const part = asked ?? (tree !== null && hasEnded ? "change" : "talk");
   const version = [state, attempt.blocker, attempt.stage, run.updated_at];
   const own = useCall("runs.show", { run: id }, { version, placeholderData: (previous) => previous });
   const tell = (verb: "cancel" | "restore") =>
     void call(`runs.${verb}`, { run: id }).then(() => refresh("runs.show", { run: id }), toastProblem);
   const started = ranked(run.attempts).filter((it) => it.id !== null);
   const worktree = own.data?.worktree;
+  const attemptAllows = (command: CommandKind) => own.data !== undefined && allows(own.data, command);
   return (
     <section className="side" data-testid="side" data-attempt={number} aria-label={`Attempt ${number}`}>
       <header className="row wrap">
@@ -49,7 +52,7 @@ export function Side({ run, attempt, other, onChoose }: Props) {
         />
         <Tabs label="What to show" testId="side-part" value={part} options={PARTS} onChange={setPart} />
         <span className="grow" />
-        {!run.race?.over && state !== "finished" && state !== "stopped" && (
+        {!hasEnded && attemptAllows("cancel") && (
           <Button look="ghost" icon={<Square />} onClick={() => tell("cancel")}>
             Stop this one
           </Button>
@@ -70,7 +73,7 @@ export function Side({ run, attempt, other, onChoose }: Props) {
           ) : (
             <WholeChange run={id} tree={tree} />
           )}
-          {run.race?.over && !attempt.picked && (own.data?.discarded || worktree) && (
+          {run.race?.over && !attempt.picked && (attemptAllows("restore") || worktree) && (
             <div className="side-note">
               <Button
                 look="ghost"
@@ -91,8 +94,9 @@ export function Side({ run, attempt, other, onChoose }: Props) {
 
 function Picks({ run, attempt: { number, tree, picked, state }, other }: Omit<Props, "onChoose">) {
   const { race } = run;
-  const settled = race?.over ? race.reason !== null : state === "finished";
-  if (!settled || tree === null || run.commit !== null || run.worktree === null) return null;
+  // Picking is offered once there is a result to judge by.
+  const hasResult = race?.over ? race.reason !== null : state === "finished";
+  if (!allows(run, "pick") || !hasResult || tree === null) return null;
   const tester = race?.tests.find(({ attempt }) => attempt === other?.number)?.attempt;
   const pick = (test?: number) => () => send("races.pick", { run: run.id, attempt: number, with_test: test });
   const taken = picked ? race?.with_test : undefined;

@@ -11,9 +11,9 @@ import { Button } from "../kit/Button";
 import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
 import { MenuItem } from "../kit/Menu";
-import { awaitsApproval } from "../run/facts";
+import { allows } from "../run/facts";
 import { count } from "../text/format";
-import { canReprove, send, stands } from "./actions";
+import { send, stands } from "./actions";
 import { CommentCard } from "./CommentCard";
 import type { Placed } from "./comments";
 import { FindingCard, FindingList } from "./Findings";
@@ -91,7 +91,7 @@ export function Change({ run, sides, list, changes, comments, takesComments, onD
   const testFiles = useMemo(() => new Set(proved ? proof.split.test_files : []), [proved, proof]);
   // Hunks are counted in the whole change.
   const spare = proved && !since ? run.hunks.filter(({ needed }) => !needed) : [];
-  const canDrop = awaitsApproval(run) && run.proposal?.tree === sides.tree && !since;
+  const canDrop = allows(run, "drop") && run.proposal?.tree === sides.tree && !since;
   const extras: Extras = {
     notes: [...findingNotes, ...commentNotes],
     takesComment,
@@ -122,7 +122,7 @@ export function Change({ run, sides, list, changes, comments, takesComments, onD
       ),
     menu: ({ path }) =>
       proved &&
-      canReprove(run) && (
+      allows(run, "split") && (
         <MenuItem
           icon={testFiles.has(path) ? <Wrench /> : <FlaskConical />}
           label={`Count as ${testFiles.has(path) ? "part of the fix" : "a test"}, and prove again`}

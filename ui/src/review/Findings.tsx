@@ -5,9 +5,10 @@ import type { ReactNode } from "react";
 import type { Finding, RunView, Severity } from "../host";
 import { Button } from "../kit/Button";
 import type { Tone } from "../kit/States";
+import { allows } from "../run/facts";
 import { reveal } from "../text/reveal";
 import { Ticks } from "../text/Ticks";
-import { canRepair, repair, send, stands } from "./actions";
+import { repair, send, stands } from "./actions";
 
 const TONES: Record<Severity, Tone> = { blocker: "red", important: "amber", minor: "grey" };
 
@@ -48,7 +49,7 @@ export function FindingCard({ run, finding, children }: CardProps) {
             {facts.filter(Boolean).join(" · ").toLowerCase()}
           </p>
         </div>
-        {finding.outcome === "reported" && (
+        {finding.outcome === "reported" && allows(run, "dismiss_finding") && (
           <Button
             look="ghost"
             data-testid="dismiss-finding"
@@ -57,7 +58,7 @@ export function FindingCard({ run, finding, children }: CardProps) {
             {dismissed ? "Bring back" : "Dismiss"}
           </Button>
         )}
-        {stands(finding) && canRepair(run) && (
+        {stands(finding) && allows(run, "repair_findings") && (
           <Button
             title="Ask the agent to repair it"
             data-testid="repair-finding"

@@ -4,6 +4,7 @@ import { Copy } from "lucide-react";
 import { useState } from "react";
 import { call, type RunView } from "../host";
 import { Button, IconButton } from "../kit/Button";
+import { allows } from "../run/facts";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
 import { copy, toastProblem } from "../state/toasts";
@@ -23,7 +24,13 @@ export function HandBackButton({ run }: { run: RunView }) {
       <Button data-testid="hand-back" onClick={() => setOpen(true)}>
         Hand back…
       </Button>
-      {open && <HandBackDialog run={run} onBranch={proposeBranch} onClose={() => setOpen(false)} />}
+      {open && (
+        <HandBackDialog
+          run={run}
+          onBranch={allows(run, "hand_back") ? proposeBranch : undefined}
+          onClose={() => setOpen(false)}
+        />
+      )}
     </>
   );
 }

@@ -1,14 +1,15 @@
 // Everything that would leave Darn, and the button that sends it.
 
 import { type ReactNode, useState } from "react";
-import { type Ask, call, type ProposalView, type RunView, type Topic } from "../host";
+import { type Ask, call, type Choice, type ProposalView, type RunView, type Topic } from "../host";
 import { Button } from "../kit/Button";
 import { followsTyping, useKeys } from "../kit/keys";
 import { useKeptScroll } from "../kit/scroll";
 import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { discard } from "../run/actions";
-import { awaitsApproval, isBusy, optionLabel, roundOf } from "../run/facts";
+import { allows, isBusy, roundOf } from "../run/facts";
 import { NextStep } from "../run/NextStep";
+import { describeChoice } from "../run/options";
 import { RunStatus } from "../run/Status";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
@@ -23,29 +24,28 @@ import { SecondStep, VerdictLine, verdictOf } from "./SecondStep";
 import { type OtherEdits, type Seen, useApproval } from "./useApproval";
 import { Wording } from "./Wording";
 
-/** What may be published all the same, once the user has said so twice. A secret is not among them. */
+/** What a forced approval overrides, as it follows "Publish despite". */
 const OBJECTIONS: Partial<Record<Topic, string>> = {
   proof_fails: "the failed proof",
   hooks: "the hooks",
   conflict: "the conflict markers",
 };
 
-/** What no approval gets past. */
-const BLOCKS: Partial<Record<Topic, string>> = {
+/** What the approve button says when approval is refused. */
+const REFUSALS: Partial<Record<Topic, string>> = {
   secret: "A secret blocks publishing",
   filter: "A git filter blocks publishing",
 };
 
-/** Why a proposal has this option. The rest of what the run asks stands in the proof panel. */
-const OCCASIONS: Record<string, string> = {
+/** Why the option is offered. Shown in place of the ask's text, which repeats the proof panel. */
+const REASONS: Partial<Record<Choice, string>> = {
   tests_changed_on_purpose: "The change alters old tests, as the proof shows.",
   update_base: "The base branch has moved.",
 };
 
-const OPTIONS: Record<string, string> = {
+/** Labels that differ from the usual ones beside a proposal. */
+const LABELS: Partial<Record<Choice, string>> = {
   update_base: "Update and prove again",
-  back: "Go back",
-  skip_hooks: "Skip the hooks",
   not_a_secret: "It is not a secret…",
 };
 
@@ -71,10 +71,11 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
   const [dialog, setDialog] = useState<"force" | "second_step" | "hand_back">();
   const close = () => setDialog(undefined);
   const { destination } = proposal;
-  const ask = awaitsApproval(run) ? run.ask : null;
-  const objection = ask && OBJECTIONS[ask.topic];
+  const ask = allows(run, "approve") ? run.ask : null;
+  const objection = ask && proposal.approval === "forced" && (OBJECTIONS[ask.topic] ?? "the objection");
+  const refusal = ask && proposal.approval === "refused" ? (REFUSALS[ask.topic] ?? run.blocker) : undefined;
   const ready = ask !== null && !changed && !sending.isPending;
-  const canApprove = ready && diffShown && (ask.topic === "proposal" || Boolean(objection));
+  const canApprove = ready && diffShown && refusal === undefined;
   const verdict = verdictOf(run, proposal);
   const lacksProof = verdict !== undefined && verdict !== "proven";
   const approve = () => {
@@ -102,7 +103,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
       </header>
       <div ref={useKeptScroll(`${run.id}/outgoing`)} className="scroll">
         {children}
-        <Wording proposal={proposal} approval={approval} open={ask !== null} />
+        <Wording proposal={proposal} approval={approval} open={allows(run, "edit")} />
       </div>
       <footer className="foot stack">
         {ask && <Options key={proposal.digest} run={run} ask={ask} />}
@@ -144,17 +145,17 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
             )}
             {verdict && <VerdictLine verdict={verdict} />}
             <Button
-              look={sendsComments || ask.topic !== "proposal" ? "large" : "primary"}
-              keys={sendsComments || BLOCKS[ask.topic] ? undefined : "Ctrl Enter"}
+              look={sendsComments || proposal.approval !== "plain" ? "large" : "primary"}
+              keys={sendsComments || refusal ? undefined : "Ctrl Enter"}
               data-testid="approve"
+              paletteFocusNote="Approve, with one more Enter"
               busy={sending.isPending}
               disabled={!canApprove}
               onClick={approve}
               // The palette puts the focus here while its Enter may still be held.
               onKeyDown={(event) => event.repeat && event.key === "Enter" && event.preventDefault()}
             >
-              {BLOCKS[ask.topic] ??
-                (objection ? `Publish despite ${objection}…` : proposal.label + (lacksProof ? "…" : ""))}
+              {refusal ?? (objection ? `Publish despite ${objection}…` : proposal.label + (lacksProof ? "…" : ""))}
             </Button>
             <div className="row">
               {round && proposal.tree !== "" && (
@@ -177,7 +178,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
                   Hand back
                 </Button>
               )}
-              {round ? (
+              {allows(run, "discard_round") && (
                 <Button
                   look="ghost"
                   data-testid="discard-round"
@@ -185,7 +186,8 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
                 >
                   Discard round
                 </Button>
-              ) : (
+              )}
+              {!round && allows(run, "discard") && (
                 <Button look="ghost" data-testid="discard" onClick={() => discard(run)}>
                   Discard run
                 </Button>
@@ -215,7 +217,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
       {dialog === "hand_back" && (
         <HandBackDialog
           run={run}
-          onBranch={ready && destination.kind === "pull_request" ? () => sending.mutate("hand_back") : undefined}
+          onBranch={ready && allows(run, "hand_back") ? () => sending.mutate("hand_back") : undefined}
           onClose={close}
         />
       )}
@@ -223,11 +225,11 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
   );
 }
 
-/** An action that is taken several times stands once. */
+/** Lists a repeated action once, with its count. */
 function tallied(actions: string[]): string[] {
   return [...new Set(actions)].map((action) => {
     const times = actions.filter((other) => other === action).length;
-    return times > 1 ? `${action.replace(/\.$/, "")}, ${times === 2 ? "twice" : `${times} times`}.` : action;
+    return times > 1 ? `${action} (${times === 2 ? "Twice" : `${times} times`}.)` : action;
   });
 }
 
@@ -261,16 +263,16 @@ function Changed({ parts, stopped, onRead }: { parts: string[]; stopped: boolean
   );
 }
 
-/** What stands in the proposal's way, and the ways on that the run offers. */
+/** What blocks the proposal, and the options that the run offers. Discarding has its own button. */
 function Options({ run, ask }: { run: RunView; ask: Ask }) {
   const [doubting, setDoubting] = useState(false);
-  const options = ask.options.filter((option) => option !== "discard" && option !== "discard_round");
-  const answer = useAction(async (option: string) => {
+  const options = ask.choices.filter((option) => option !== "discard" && option !== "discard_round");
+  const answer = useAction(async (option: Choice) => {
     const answered = await call("runs.answer", { run: run.id, option }).catch(toastProblem);
     if (answered) acceptRun(answered);
     if (answered && (option === "back" || option === "try_again")) openRun(answered, "run");
   });
-  const choose = (option: string) => {
+  const choose = (option: Choice) => {
     if (option === "not_a_secret") setDoubting(true);
     else if (!answer.isPending) answer.mutate(option);
   };
@@ -285,7 +287,7 @@ function Options({ run, ask }: { run: RunView; ask: Ask }) {
       data-option={option}
       onClick={() => choose(option)}
     >
-      {OPTIONS[option] ?? optionLabel(ask, option)}
+      {LABELS[option] ?? describeChoice(ask.topic, option).label}
     </Button>
   ));
   if (options.includes("back")) {
@@ -299,7 +301,7 @@ function Options({ run, ask }: { run: RunView; ask: Ask }) {
   return (
     <Notice tone={ask.topic === "proposal" ? "amber" : "red"} testId="ask" actions={buttons}>
       <p className="small objection">
-        <Ticks text={options.flatMap((option) => OCCASIONS[option] ?? []).join(" ") || plainOutput(ask.text)} />
+        <Ticks text={options.flatMap((option) => REASONS[option] ?? []).join(" ") || plainOutput(ask.text)} />
       </p>
       {doubting && (
         <Confirm

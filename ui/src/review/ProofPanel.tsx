@@ -5,10 +5,11 @@ import { CheckIcon } from "../kit/Checks";
 import { Fold } from "../kit/Fold";
 import { useKeys } from "../kit/keys";
 import { Seam } from "../kit/Seam";
+import { allows } from "../run/facts";
 import { OutputButton } from "../run/Output";
 import { count, duration, humanise, plainOutput } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { canCheckHunks, send } from "./actions";
+import { send } from "./actions";
 import { failingFirst, tally } from "./evidence";
 
 export const VERDICTS = {
@@ -58,7 +59,8 @@ export function ProofPanel({ run, proof }: { run: RunView; proof: Proof }) {
   const [showSteps, setShowSteps] = useState(false);
   const { suite, lint } = proof;
   const ordered = failingFirst(proof.tests);
-  const checkHunks = canCheckHunks(run) && (() => send("runs.check_hunks", { run: run.id }));
+  const checkHunks =
+    allows(run, "check_hunks") && run.hunks.length === 0 && (() => send("runs.check_hunks", { run: run.id }));
   const spare = run.hunks.filter(({ needed }) => !needed).length;
   useKeys({ a: () => setShowSteps(!showSteps), "shift+a": checkHunks });
   const tests = (some: TestEvidence[]) => some.map((test, index) => <Evidence key={index} test={test} />);

@@ -5,13 +5,14 @@ import { Excerpt } from "../diff/Excerpt";
 import { type ReviewView, type RunView, saveText } from "../host";
 import { Button } from "../kit/Button";
 import { ProblemNotice } from "../kit/States";
+import { allows } from "../run/facts";
 import { useCall } from "../state/queries";
 import { copy } from "../state/toasts";
 import { capitalise, count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { reveal } from "../text/reveal";
 import { Ticks } from "../text/Ticks";
-import { canRepair, repair, stands } from "./actions";
+import { repair, stands } from "./actions";
 import { FindingCard } from "./Findings";
 import { saved } from "./saved";
 
@@ -79,7 +80,7 @@ export function Report({ run, review }: { run: RunView; review: ReviewView }) {
         >
           Save…
         </Button>
-        {standing.length > 1 && canRepair(run) && (
+        {standing.length > 1 && allows(run, "repair_findings") && (
           <Button data-testid="repair-all" onClick={() => repair(run, standing)}>
             Repair {count(standing.length, "finding")}
           </Button>

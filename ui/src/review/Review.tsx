@@ -4,9 +4,10 @@ import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { useKeys } from "../kit/keys";
+import { useScreenCommands } from "../kit/screenCommands";
 import { useKeptScroll } from "../kit/scroll";
 import { Empty, Loaded } from "../kit/States";
-import { isBusy, takesReply } from "../run/facts";
+import { allows, isBusy } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { RunBar } from "../run/RunBar";
 import { RunStatus, Stitches } from "../run/Status";
@@ -20,6 +21,7 @@ import { Outgoing, Pending } from "./Outgoing";
 import { ProofPanel } from "./ProofPanel";
 import { Report, ReportLine } from "./Report";
 import { RunWarnings } from "./RunWarnings";
+import { diffCommands } from "./shortcuts";
 import { useSeen } from "./useApproval";
 import { useChanges } from "./useChanges";
 import { useComments } from "./useComments";
@@ -41,7 +43,7 @@ export function Review({ run }: { run: RunView }) {
   const drops = useDrop(run);
 
   const wordsOnly = proposal?.tree === "";
-  const listens = takesReply(run) && run.kind !== "verify" && run.ask?.kind !== "permission" && !wordsOnly;
+  const listens = allows(run, "reply") && run.ask?.kind !== "permission" && !wordsOnly;
   const ask = listens ? () => setDialog("changes") : undefined;
   const unsent = listens ? comments.written.length : 0;
   // An audit has no diff until something is repaired, so its report takes the diff's place.
@@ -50,6 +52,7 @@ export function Review({ run }: { run: RunView }) {
   // The status of a finished run is green, whatever the verdict below it says.
   const concluded = run.state === "done" && run.commit === null && (review !== null || proof !== null);
   const pending = !round && seen.proposal !== null && (isBusy(run) || drops.undoing);
+  useScreenCommands(diffCommands);
   useKeys({
     r: ask,
     "shift+f": openReport,

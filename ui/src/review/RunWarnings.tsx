@@ -1,4 +1,4 @@
-import type { RunView } from "../host";
+import type { RunView, Warning } from "../host";
 import { Fold } from "../kit/Fold";
 import { Notice } from "../kit/States";
 import { count } from "../text/format";
@@ -6,7 +6,7 @@ import { Ticks } from "../text/Ticks";
 
 const FIRST_WARNINGS = 4;
 
-export function RunWarnings({ run, except }: { run: RunView; except?: string }) {
+export function RunWarnings({ run, except }: { run: RunView; except?: Warning["kind"] }) {
   // How the user is notified says nothing about the change.
   const warnings = [...run.warnings, ...(run.proof?.warnings ?? [])].filter(
     ({ kind }) => kind !== "no_notifications" && kind !== except,

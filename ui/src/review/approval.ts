@@ -35,8 +35,11 @@ export function edits(proposal: ProposalView, words: Words): Partial<Words> {
 
 export const isEdited = (proposal: ProposalView, words: Words) => Object.keys(edits(proposal, words)).length > 0;
 
-/** A new field of a proposal does not compile until it is named here, so none can change unnoticed. */
-const PARTS: Record<Exclude<keyof ProposalView, "digest" | "body">, string> = {
+/**
+ * A new field of a proposal does not compile until it is named here, so none can change unnoticed.
+ * `approval` is left out because it is not sent anywhere, and is null while the hooks check an edit.
+ */
+const PARTS: Record<Exclude<keyof ProposalView, "digest" | "body" | "approval">, string> = {
   tree: "the diff",
   parent: "the base",
   commit_message: "the commit message",
@@ -70,7 +73,7 @@ export function isRewording(saved: ProposalView, shown: ProposalView, words: Wor
 }
 
 export const CHANGED: Problem = {
-  code: "proposal_changed" as Problem["code"],
+  code: "proposal_changed",
   message: "The proposal is no longer the one that was on screen, so nothing was published.",
   hint: "Read it again, then approve.",
 };

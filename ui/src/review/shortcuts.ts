@@ -1,3 +1,6 @@
+import { actionOf } from "../kit/keys";
+import type { ScreenCommand } from "../kit/screenCommands";
+
 /** The review screen's keys, as the list of shortcuts shows them. */
 export const REVIEW_SHORTCUTS: Record<string, string> = {
   "[ ]": "Previous and next file",
@@ -22,3 +25,15 @@ export const REVIEW_SHORTCUTS: Record<string, string> = {
   h: "Hand back",
   "ctrl+enter": "Approve, or send the comments",
 };
+
+/** Keys that act on a diff, and have no single button. */
+const DIFF_KEYS = ["c", "v", "z", "w", "delete", "/", "s", "f", "a", "shift+a", "shift+f", "e", "x"];
+
+/** The diff's keys that do something now, as commands for the palette. */
+export function diffCommands(): ScreenCommand[] {
+  return DIFF_KEYS.filter(actionOf).map((key) => ({
+    label: REVIEW_SHORTCUTS[key] ?? key,
+    keys: key,
+    run: () => (actionOf(key) || undefined)?.(),
+  }));
+}

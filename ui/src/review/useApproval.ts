@@ -34,7 +34,7 @@ export function useSeen(run: RunView) {
 
 export type Seen = ReturnType<typeof useSeen>;
 export type Approval = ReturnType<typeof useApproval>;
-type Wish = "save" | "approve" | "force" | "switch_log" | "hand_back";
+type Intent = "save" | "approve" | "force" | "switch_log" | "hand_back";
 
 /** Unsaved edits of what is sent beside the proposal's own words. */
 export interface OtherEdits {
@@ -99,14 +99,14 @@ export function useApproval(run: RunView, proposal: ProposalView, seen: Seen, ot
     acceptRun(handed);
   };
   const unseen = proposal.digest !== seen.proposal?.digest;
-  const sending = useAction(async (wish: Wish) => {
+  const sending = useAction(async (intent: Intent) => {
     if (unseen) throw CHANGED;
-    if (wish === "switch_log") return switchLog();
-    if (wish === "hand_back") return handBack();
+    if (intent === "switch_log") return switchLog();
+    if (intent === "hand_back") return handBack();
     const shown = others?.edited ? await others.save() : proposal;
     const [own, edit] = [{ ...wordsOf(shown), ...edits(proposal, words) }, editOf(shown)];
-    if (wish === "save") await save(shown, own, edit);
-    else await approveShown(shown, own, { edit, approve: (digest) => approve(digest, wish === "force") });
+    if (intent === "save") await save(shown, own, edit);
+    else await approveShown(shown, own, { edit, approve: (digest) => approve(digest, intent === "force") });
   });
 
   return {

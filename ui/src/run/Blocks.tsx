@@ -15,6 +15,7 @@ import { CodeBlock } from "../text/Code";
 import { plainOutput, withoutTicks } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
+import { allows } from "./facts";
 import { OutputButton } from "./Output";
 import { type Block, type Measurement, splitReport, summarise, type ToolCall } from "./transcript";
 
@@ -139,9 +140,10 @@ function Tool({ call: { name, summary, result } }: { call: ToolCall }) {
 }
 
 function Blocked({ run, host }: { run: string; host: string }) {
-  const allowed = useLive(({ runs }) => runs.find(({ id }) => id === run)?.hosts.includes(host));
-  const repo = useLive(({ runs }) => runs.find(({ id }) => id === run)?.repo_name);
-  if (allowed)
+  const view = useLive(({ runs }) => runs.find(({ id }) => id === run));
+  // A race's attempts are not in the list of runs, so for them the supervisor answers the click.
+  const offersAllow = view === undefined || allows(view, "allow_host");
+  if (view?.hosts.includes(host))
     return (
       <p className="soft">
         The sandbox refused <code>{host}</code>. It is allowed now.
@@ -157,14 +159,16 @@ function Blocked({ run, host }: { run: string; host: string }) {
       tone="amber"
       icon={<ShieldBan />}
       actions={
-        <>
-          <Button data-testid="allow-host" onClick={() => void allow(false)}>
-            Allow for this run
-          </Button>
-          <Button data-testid="allow-host-always" onClick={() => void allow(true)}>
-            Always for {repo}
-          </Button>
-        </>
+        offersAllow && (
+          <>
+            <Button data-testid="allow-host" onClick={() => void allow(false)}>
+              Allow for this run
+            </Button>
+            <Button data-testid="allow-host-always" onClick={() => void allow(true)}>
+              Always for {view?.repo_name}
+            </Button>
+          </>
+        )
       }
     >
       <p className="medium">

@@ -13,6 +13,7 @@ import { acceptRun } from "../state/live";
 import { refresh, useAction } from "../state/queries";
 import { toast } from "../state/toasts";
 import { duration, plainOutput } from "../text/format";
+import { allows } from "./facts";
 
 export const COMMANDS = [
   ["setup", "Set-up"],
@@ -37,7 +38,7 @@ export function RunCommands({ run, commands }: { run: RunView; commands: Command
     toast({ message: remember ? `Saved, for later runs in ${run.repo_name} too.` : "Saved for this run." });
   });
   const dirty = COMMANDS.some(([name]) => differs(name));
-  const ready = dirty || (remember && draft !== undefined);
+  const ready = allows(run, "set_commands") && (dirty || (remember && draft !== undefined));
   return (
     <Form onSubmit={() => ready && save.mutate()}>
       {COMMANDS.map(([name, label]) => (

@@ -58,7 +58,8 @@ export function Composer({ run }: { run: RunView }) {
         />
         {reply.empty && <kbd>R</kbd>}
         <IconButton
-          label="Send (Enter)"
+          label="Send"
+          keys="Enter"
           look="plain"
           icon={<ArrowUp />}
           data-testid="reply-send"

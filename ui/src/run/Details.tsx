@@ -15,7 +15,7 @@ import { copy } from "../state/toasts";
 import { Ticks } from "../text/Ticks";
 import { clockTime, diskSize } from "./amounts";
 import { RunCommands } from "./Commands";
-import { stageLabel } from "./facts";
+import { allows, stageLabel } from "./facts";
 import { BudgetMeters, WindowMeter } from "./Meters";
 import { useSpent } from "./Spending";
 
@@ -101,7 +101,7 @@ function Checkpoints({ run }: { run: RunView }) {
                     look="ghost"
                     icon={<History />}
                     data-testid="rewind"
-                    disabled={rewind.isPending}
+                    disabled={rewind.isPending || !allows(run, "rewind")}
                     onClick={() => rewind.mutate(number)}
                   >
                     Rewind to here

@@ -1,7 +1,7 @@
-// The controls of a run that need a word more than a click.
+// The dialogs that stop a run, hand it to another agent, or do a stage again.
 
 import { useState } from "react";
-import { call, type RunView } from "../host";
+import { call, type RunView, type Stage } from "../host";
 import { Button } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { Form, Input, Labelled, Select } from "../kit/Form";
@@ -11,7 +11,7 @@ import { useDraft } from "../state/drafts";
 import { acceptRun, useLive } from "../state/live";
 import { closeOverlay, openRun, type RunDialogKind } from "../state/nav";
 import { useAction } from "../state/queries";
-import { repeatableStages, stageLabel } from "./facts";
+import { stageLabel } from "./facts";
 
 export function RunDialog({ kind, run: id }: { kind: RunDialogKind; run: string }) {
   const run = useLive(({ runs }) => runs.find((one) => one.id === id));
@@ -94,8 +94,7 @@ function Handoff({ run }: { run: RunView }) {
 }
 
 function Redo({ run }: { run: RunView }) {
-  const stages = repeatableStages(run);
-  const redo = useChange((stage: RunView["stage"]) => call("runs.retry", { run: run.id, stage }));
+  const redo = useChange((stage: Stage) => call("runs.retry", { run: run.id, stage }));
   return (
     <Dialog title="Do a stage again" testId="redo-dialog" onClose={closeOverlay}>
       <p className="soft">
@@ -104,7 +103,7 @@ function Redo({ run }: { run: RunView }) {
       </p>
       <ProblemNotice problem={redo.error} />
       <div className="row wrap">
-        {stages.map((stage) => (
+        {run.redoable.map((stage) => (
           <Button
             key={stage}
             look="large"

@@ -2,19 +2,22 @@
 
 import { ArrowUpRight } from "lucide-react";
 import type { ReactNode } from "react";
-import type { RunView } from "../host";
+import type { Code, RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Notice, ProblemNotice } from "../kit/States";
 import { HandBackButton } from "../review/Handback";
 import { openRun, show } from "../state/nav";
 import { copy } from "../state/toasts";
-import { Link } from "../text/Link";
+import { LinkButton } from "../text/Link";
 import { Ticks } from "../text/Ticks";
 import { act, checkPull, takeNextAction } from "./actions";
-import { endsInReport, failedToPublish, isBusy, mayHandOff, toneOf } from "./facts";
+import { allows, endsInReport, isBusy, toneOf } from "./facts";
 import { Question } from "./Question";
 import { RunIcon } from "./Status";
 import { Waiting } from "./Waiting";
+
+/** Failures that another agent may not have. */
+const AGENT_FAILURES: Code[] = ["agent_auth", "agent_crashed", "agent_needs_consent", "model_error", "no_agent"];
 
 export function NextStep({ run }: { run: RunView }) {
   if (isBusy(run)) return <Waiting run={run} />;
@@ -27,7 +30,7 @@ export function NextStep({ run }: { run: RunView }) {
         <Ticks text={run.blocker} />
       </p>
       {run.discarded && <p className="small soft">The worktree is put away. Restoring brings it back whole.</p>}
-      {run.next_action === "retry" && <p className="small soft">Its work is kept, and it can go on from here.</p>}
+      {allows(run, "retry") && <p className="small soft">Its work is kept, and it can go on from here.</p>}
       {run.commit && (
         <p className="small soft">
           Commit <code>{run.commit.slice(0, 7)}</code> on <code>{run.branch}</code> holds exactly what you approved.
@@ -39,6 +42,7 @@ export function NextStep({ run }: { run: RunView }) {
 
 function endActions(run: RunView): ReactNode[] | undefined {
   const { branch } = run;
+  const failure = allows(run, "retry") ? run.error?.code : undefined;
   const actions = [
     endsInReport(run) && (
       <Button key="report" keys="D" data-testid="open-review" onClick={() => openRun(run, "review")}>
@@ -46,10 +50,10 @@ function endActions(run: RunView): ReactNode[] | undefined {
       </Button>
     ),
     run.pr_url && (
-      <Link key="pr" href={run.pr_url} className="button" testId="pr-link">
+      <LinkButton key="pr" href={run.pr_url} testId="pr-link">
         Open pull request #{run.pr_number}
         <ArrowUpRight />
-      </Link>
+      </LinkButton>
     ),
     run.next_action === "mark_ready" && (
       <Button key="ready" data-testid="mark-ready" onClick={() => takeNextAction(run)}>
@@ -66,33 +70,33 @@ function endActions(run: RunView): ReactNode[] | undefined {
         Copy the branch name
       </Button>
     ),
-    run.next_action === "retry" && (
+    allows(run, "retry") && (
       <Button key="retry" data-testid="retry" onClick={() => act("retry", run)}>
         {run.state === "failed" ? "Retry" : "Go on"}
       </Button>
     ),
-    failedToPublish(run) && <HandBackButton key="hand-back" run={run} />,
-    run.next_action === "retry" && run.error?.code.startsWith("setup") && run.commands && (
+    run.error && run.handback && <HandBackButton key="hand-back" run={run} />,
+    failure === "setup_failed" && allows(run, "set_commands") && (
       <Button key="commands" onClick={() => openRun(run, "details")}>
         Correct the commands
       </Button>
     ),
-    run.next_action === "retry" && run.error?.code === "agent_needs_consent" && (
+    failure === "agent_needs_consent" && (
       <Button key="consent" data-testid="consent" onClick={() => show({ kind: "preferences", repo: run.repo })}>
         Allow its sign-in…
       </Button>
     ),
-    run.next_action === "retry" && /^(agent|model|no_agent)/.test(run.error?.code ?? "") && mayHandOff(run) && (
+    failure && AGENT_FAILURES.includes(failure) && allows(run, "handoff") && (
       <Button key="handoff" onClick={() => show({ kind: "handoff", run: run.id })}>
         Hand to another agent…
       </Button>
     ),
-    run.state === "failed" && run.lane === "needs_you" && (
+    allows(run, "dismiss") && (
       <Button key="dismiss" data-testid="dismiss" onClick={() => act("dismiss", run)}>
         Dismiss
       </Button>
     ),
-    run.discarded && (
+    allows(run, "restore") && (
       <Button key="restore" data-testid="restore" onClick={() => act("restore", run)}>
         Restore
       </Button>

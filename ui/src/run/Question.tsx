@@ -1,4 +1,4 @@
-import { type Ask, call, type RunView } from "../host";
+import { type Ask, call, type RunView, type Topic } from "../host";
 import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { Notice } from "../kit/States";
@@ -11,12 +11,15 @@ import { count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { discard } from "./actions";
-import { awaitsApproval, roundOf } from "./facts";
-import { optionWords, revealed } from "./options";
+import { allows, roundOf } from "./facts";
+import { type AskOption, optionsOf, revealed } from "./options";
 import { RunIcon } from "./Status";
 
 /** A second click or key press must not allow the command that came next, unread. */
 const READING_MS = 500;
+
+/** The questions beside which another agent is suggested. */
+const AGENT_IS_STUCK: Topic[] = ["crashed", "no_report", "proof_fails"];
 
 export function Question({ run, ask }: { run: RunView; ask: Ask }) {
   const answer = useAction((option: string) =>
@@ -24,19 +27,20 @@ export function Question({ run, ask }: { run: RunView; ask: Ask }) {
   );
   const settled = useSettled(READING_MS);
   const held = answer.isPending || (ask.topic === "permission" && !settled);
-  const choose = (option: string) => {
-    if (option === "discard" && ask.kind !== "question") discard(run);
-    else if (!held) answer.mutate(option);
+  const choose = ({ value, choice }: AskOption) => {
+    if (choice === "discard") discard(run);
+    else if (!held) answer.mutate(value);
   };
-  useKeys(Object.fromEntries(ask.options.slice(0, 9).map((option, index) => [index + 1, () => choose(option)])));
-  const rows = ask.options.map((option, index) => {
-    const { label, about } = optionWords(ask, option);
+  const options = optionsOf(ask);
+  useKeys(Object.fromEntries(options.slice(0, 9).map((option, index) => [index + 1, () => choose(option)])));
+  const rows = options.map((option, index) => {
+    const { value, label, about } = option;
     const button = (
       <Button
         keys={index < 9 ? String(index + 1) : undefined}
         disabled={held}
         data-testid="ask-option"
-        data-option={option}
+        data-option={value}
         onClick={() => choose(option)}
       >
         {label}
@@ -44,7 +48,7 @@ export function Question({ run, ask }: { run: RunView; ask: Ask }) {
     );
     return { button, about };
   });
-  if (awaitsApproval(run)) {
+  if (allows(run, "approve")) {
     const button = roundOf(run) ? (
       <Button keys="Enter" data-testid="open-round" onClick={() => openRun(run, "follow_up")}>
         Review the round
@@ -56,11 +60,9 @@ export function Question({ run, ask }: { run: RunView; ask: Ask }) {
     );
     rows.unshift({ button, about: rows.length > 0 ? "Read what would be published." : undefined });
   }
-  if (ask.topic === "crashed" || ask.topic === "no_report" || ask.topic === "proof_fails") {
-    const button = run.agent && (
-      <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>
-    );
-    if (button) rows.push({ button, about: "It goes on from the same files." });
+  if (AGENT_IS_STUCK.includes(ask.topic) && allows(run, "handoff")) {
+    const button = <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>;
+    rows.push({ button, about: "It goes on from the same files." });
   }
   return (
     <Notice tone="amber" icon={<RunIcon run={run} />} testId="ask">

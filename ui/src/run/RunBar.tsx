@@ -8,7 +8,7 @@ import { MachineTag } from "../machines/Stale";
 import { openRun, type RunTab } from "../state/nav";
 import { browse } from "../text/Link";
 import { act, stop } from "./actions";
-import { isBusy, mayInterrupt, roundOf } from "./facts";
+import { allows, isBusy, roundOf, runSubject } from "./facts";
 import { runMenu } from "./menu";
 import { Spending } from "./Spending";
 
@@ -24,7 +24,7 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
   if (run.kind !== "verify")
     tabs.push({ value: "terminal", label: "Terminal" }, { value: "preview", label: "Preview" });
   tabs.push({ value: "details", label: "Details" });
-  const number = run.issue ?? run.pr_number;
+  const offersInterrupt = run.in_turn && allows(run, "interrupt");
   const link = prUrl ?? issueUrl;
   useKeys({
     d: () => openRun(run, tab !== "review" ? "review" : roundOf(run) ? "follow_up" : "run"),
@@ -32,7 +32,7 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
     t: run.kind !== "verify" && (() => openRun(run, "terminal")),
     "shift+t": run.kind !== "verify" && (() => openRun(run, "preview")),
     i: () => openRun(run, tab === "details" ? "run" : "details"),
-    "shift+i": mayInterrupt(run) && (() => act("interrupt", run)),
+    "shift+i": offersInterrupt && (() => act("interrupt", run)),
     escape: tab !== "run" && (() => openRun(run, "run")),
     o: link !== null && (() => browse(link)),
   });
@@ -40,12 +40,12 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
     <header className="bar wide run-bar">
       <span className="clip muted spare">{run.repo_name}</span>
       <ChevronRight className="chevron muted spare" />
-      <strong className="run-name">{number === null ? run.id : `#${number}`}</strong>
+      <strong className="run-name">{runSubject(run) ?? run.id}</strong>
       <Tabs label="Views of the run" testId="tab" value={tab} options={tabs} onChange={(next) => openRun(run, next)} />
       <span className="grow" />
       <MachineTag run={run} />
       {(tab === "review" || tab === "follow_up") && <Spending brief run={run} />}
-      {mayInterrupt(run) && (
+      {offersInterrupt && (
         <Button
           look="ghost"
           icon={<Pause />}
@@ -64,12 +64,13 @@ export function RunBar({ run, tab }: { run: RunView; tab: RunTab }) {
           aria-label="Stop"
           title="Stop the run, and keep its work"
           data-testid="cancel"
+          disabled={!allows(run, "cancel")}
           onClick={() => stop(run)}
         >
           <span className="spare">Stop</span>
         </Button>
       )}
-      <Menu trigger={<IconButton label="More" icon={<Ellipsis />} data-testid="run-menu" data-in-palette />}>
+      <Menu trigger={<IconButton label="More" icon={<Ellipsis />} data-testid="run-menu" inPalette={false} />}>
         {runMenu(run).map((items, index) => (
           <Fragment key={index}>
             {index > 0 && <MenuRule />}

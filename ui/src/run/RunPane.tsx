@@ -12,7 +12,7 @@ import { count } from "../text/format";
 import { Composer } from "./Composer";
 import { Conversation } from "./Conversation";
 import { Details } from "./Details";
-import { takesReply } from "./facts";
+import { allows } from "./facts";
 import { NextStep } from "./NextStep";
 import { RunBar } from "./RunBar";
 import { Spending } from "./Spending";
@@ -39,7 +39,7 @@ function View({ run, tab }: { run: RunView; tab: RunTab }) {
       <div className="run-foot stack">
         <SkillNotices run={run} />
         <NextStep run={run} />
-        {takesReply(run) && <Composer run={run} />}
+        {allows(run, "reply") && <Composer run={run} />}
       </div>
     </>
   );

@@ -8,15 +8,20 @@ import { useNow } from "../kit/time";
 import { show } from "../state/nav";
 import { act } from "./actions";
 import { clockTime } from "./amounts";
+import { allows } from "./facts";
 
 export function Waiting({ run }: { run: RunView }) {
   const now = useNow();
   const actions = (verb: "interrupt" | "retry", label: string) => (
     <>
-      <Button data-testid={`waiting-${verb}`} onClick={() => act(verb, run)}>
-        {label}
-      </Button>
-      <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>
+      {allows(run, verb) && (
+        <Button data-testid={`waiting-${verb}`} onClick={() => act(verb, run)}>
+          {label}
+        </Button>
+      )}
+      {allows(run, "handoff") && (
+        <Button onClick={() => show({ kind: "handoff", run: run.id })}>Hand to another agent…</Button>
+      )}
     </>
   );
   if (run.stalled) {

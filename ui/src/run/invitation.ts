@@ -1,9 +1,9 @@
 // What the message box says that a message will do.
 
 import type { RunView, Topic } from "../host";
-import { awaitsApproval, isBusy, isFollowed, roundOf } from "./facts";
+import { allows, isBusy, isFollowed, roundOf } from "./facts";
 
-/** Words also settle what the run asks, so the field says how. */
+/** A message also answers the open question, so the box says what that answer is. */
 const INVITATIONS: Partial<Record<Topic, string>> = {
   permission: "Deny it, and tell the agent why",
   plan: "Ask for changes",
@@ -27,7 +27,7 @@ export function invitation(run: RunView, steering: boolean): string {
   const ofTopic = run.ask && INVITATIONS[run.ask.topic];
   if (ofTopic) return ofTopic;
   if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
-  if (awaitsApproval(run)) return inRound ? "Tell the agent what to change in this round" : "Ask for changes";
+  if (allows(run, "approve")) return inRound ? "Tell the agent what to change in this round" : "Ask for changes";
   if (run.ask) return "Answer in words";
   return isFollowed(run) ? "Ask the agent for a change, in a new round" : "Go on with a message to the agent";
 }

@@ -18,11 +18,11 @@ import { type RunDialogKind, show } from "../state/nav";
 import { copy } from "../state/toasts";
 import { browse } from "../text/Link";
 import { act, discard } from "./actions";
-import { isBusy, mayHandOff, repeatableStages } from "./facts";
+import { allows } from "./facts";
 
 type Item = Command & { testId?: string };
 
-/** In groups. */
+/** The items, in groups. An empty group is left out. */
 export function runMenu(run: RunView): Item[][] {
   const { branch, worktree, issue_url: issueUrl, pr_url: prUrl } = run;
   const dialog = (kind: RunDialogKind) => ({ testId: `menu-${kind}`, run: () => show({ kind, run: run.id }) });
@@ -36,29 +36,28 @@ export function runMenu(run: RunView): Item[][] {
       worktree && { icon: <Copy />, label: "Copy the worktree's path", run: () => copy(worktree) },
     ],
     [
-      mayHandOff(run) && { icon: <Repeat />, label: "Hand to another agent…", ...dialog("handoff") },
-      repeatableStages(run).length > 0 && { icon: <RotateCw />, label: "Do a stage again…", ...dialog("redo") },
-      run.state === "needs_you" &&
+      allows(run, "handoff") && { icon: <Repeat />, label: "Hand to another agent…", ...dialog("handoff") },
+      allows(run, "redo") && { icon: <RotateCw />, label: "Do a stage again…", ...dialog("redo") },
+      run.ask &&
         worktree && {
           icon: <RefreshCw />,
           label: "Look for my edits now",
           testId: "menu-refresh",
           run: () => act("refresh", run),
         },
-      (isBusy(run) || run.state === "needs_you") && {
+      allows(run, "cancel") && {
         icon: <Square />,
         label: "Stop, with a reason…",
         ...dialog("stop"),
       },
-      run.discarded
-        ? { icon: <Undo2 />, label: "Restore the worktree", run: () => act("restore", run) }
-        : {
-            icon: <Trash2 />,
-            label: run.state === "done" ? "Put the worktree away" : "Discard the run",
-            testId: "menu-discard",
-            run: () => discard(run),
-          },
+      allows(run, "restore") && { icon: <Undo2 />, label: "Restore the worktree", run: () => act("restore", run) },
+      allows(run, "discard") && {
+        icon: <Trash2 />,
+        label: run.state === "done" ? "Put the worktree away" : "Discard the run",
+        testId: "menu-discard",
+        run: () => discard(run),
+      },
     ],
   ];
-  return groups.map((items) => items.flatMap((item) => item || []));
+  return groups.map((items) => items.flatMap((item) => item || [])).filter((items) => items.length > 0);
 }

@@ -1,11 +1,10 @@
-// What each of a run's fixed options is called, and what it does.
+// What each of Darn's own options is called, and what it does.
 
-import type { Ask, Topic } from "../host";
-import { humanise } from "../text/format";
+import type { Ask, Choice, Topic } from "../host";
 
-type Words = readonly [label: string, about: string];
+type Description = readonly [label: string, about: string];
 
-const ANYWHERE: Record<string, Words> = {
+const DEFAULTS: Record<Choice, Description> = {
   continue: ["Go ahead", "The run goes on from here."],
   try_again: ["Try again", "The agent has another go."],
   discard: ["Discard the run", "Its worktree is put away, and can be restored."],
@@ -37,9 +36,9 @@ const ANYWHERE: Record<string, Words> = {
   not_a_secret: ["It is not a secret", "It may then be published as it is."],
 };
 
-const UNSTARTED: Words = ["Discard the run", "No work has been done yet."];
+const UNSTARTED: Description = ["Discard the run", "No work has been done yet."];
 
-const BY_TOPIC: Partial<Record<Topic, Record<string, Words>>> = {
+const BY_TOPIC: Partial<Record<Topic, Partial<Record<Choice, Description>>>> = {
   concerns: { continue: ["Start anyway", "The agent starts on a new fix."], discard: UNSTARTED },
   security: {
     continue: ["Go on to a pull request", "You still approve it before anything is pushed."],
@@ -63,11 +62,24 @@ const BY_TOPIC: Partial<Record<Topic, Record<string, Words>>> = {
   conflict: { try_again: ["Have the agent resolve them", "The change is then proved again."] },
 };
 
-/** An agent's own options are left in its words. */
-export function optionWords({ topic }: Pick<Ask, "topic">, option: string): { label: string; about?: string } {
-  if (topic === "question") return { label: option };
-  const words = BY_TOPIC[topic]?.[option] ?? ANYWHERE[option];
-  return { label: words?.[0] ?? humanise(option), about: words?.[1] };
+export function describeChoice(topic: Topic, choice: Choice): { label: string; about: string } {
+  const [label, about] = BY_TOPIC[topic]?.[choice] ?? DEFAULTS[choice];
+  return { label, about };
+}
+
+export interface AskOption {
+  /** What `runs.answer` takes. */
+  value: string;
+  /** Absent for an answer that the agent suggested. */
+  choice?: Choice;
+  label: string;
+  about?: string;
+}
+
+/** Darn's own options with their descriptions, or else the agent's, in its words. */
+export function optionsOf({ topic, choices, options }: Pick<Ask, "topic" | "choices" | "options">): AskOption[] {
+  if (choices.length === 0) return options.map((value) => ({ value, label: value }));
+  return choices.map((choice) => ({ value: choice, choice, ...describeChoice(topic, choice) }));
 }
 
 /** Spells out the characters that could make a command read as another. */

@@ -71,7 +71,7 @@ export function AgentPicker({ choice: { machine, name, usual, current, pick }, s
     <Button
       look={small ? "plain" : "large"}
       title={small ? "Choose the agent" : "Choose the agent (A)"}
-      data-in-palette={small}
+      inPalette={!small}
       data-testid={small ? "agent-selected" : "agent-picker"}
     >
       <span className="clip">{current?.label ?? name ?? "Agent"}</span>

@@ -5,7 +5,7 @@ import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { CancelJob } from "../shell/Jobs";
 import { recheck, useAction } from "../state/queries";
 import { copy } from "../state/toasts";
-import { Link } from "../text/Link";
+import { LinkButton } from "../text/Link";
 
 /** Signs in with a code that the user types on GitHub. */
 export function DeviceFlow({ host }: { host: string }) {
@@ -35,10 +35,10 @@ export function DeviceFlow({ host }: { host: string }) {
       <Button icon={<Copy />} onClick={() => copy(code.user_code)}>
         Copy the code
       </Button>
-      <Link href={code.verification_uri} className="button" testId="device-link">
+      <LinkButton href={code.verification_uri} testId="device-link">
         Open {host}
         <ArrowUpRight />
-      </Link>
+      </LinkButton>
       <CancelJob kind="sign_in" subject={host} />
       <Loading>Waiting for you</Loading>
     </>

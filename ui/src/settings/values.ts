@@ -1,6 +1,6 @@
 // A setting's value as the text of its control, and back. The supervisor judges whether the value will do.
 
-import type { SettingChange } from "../host";
+import type { Problem, SettingChange } from "../host";
 import type { Choice } from "../kit/Form";
 
 export interface Field {
@@ -72,7 +72,7 @@ export function textOf({ kind, none }: Field, value: unknown): string {
 }
 
 function refuse({ label }: Field, cause: string, hint: string): never {
-  throw { code: "bad_settings", message: `${label}: ${cause}`, hint };
+  throw { code: "invalid_setting_field", message: `${label}: ${cause}`, hint } satisfies Problem;
 }
 
 function json(field: Field, text: string): unknown {

@@ -1,6 +1,7 @@
 import { useEffect } from "react";
 import { Issues } from "../issues/Issues";
 import { useKeys } from "../kit/keys";
+import { InScreen } from "../kit/screenCommands";
 import { Boundary } from "../kit/States";
 import { StaleNotice } from "../machines/Stale";
 import { GLOBAL, repoCommands } from "../palette/commands";
@@ -57,7 +58,9 @@ function Shell() {
         <Connection />
         <StaleNotice run={run} />
         <main>
-          <Boundary key={screen.kind}>{wide || main}</Boundary>
+          <InScreen value>
+            <Boundary key={screen.kind}>{wide || main}</Boundary>
+          </InScreen>
         </main>
         <DemoLabel />
       </div>

@@ -1,7 +1,7 @@
 // Long work that is not a run: how far it has got, and the way to cancel it.
 
 import { AppWindow, X } from "lucide-react";
-import { call, type JobKind, type JobView } from "../host";
+import { call, type JobKind, type JobView, type Problem } from "../host";
 import { Button, IconButton, Spinner } from "../kit/Button";
 import { useSettled } from "../kit/time";
 import { useCall } from "../state/queries";
@@ -16,7 +16,7 @@ export const useJob = (kind: JobKind, subject?: string) =>
   useJobs().findLast((job) => job.kind === kind && job.subject === (subject ?? job.subject));
 
 export function cancelJob({ id }: JobView): void {
-  call("jobs.cancel", { job: id }).catch((problem) => problem.code !== "no_job" && toastProblem(problem));
+  call("jobs.cancel", { job: id }).catch((problem: Problem) => problem.code !== "no_job" && toastProblem(problem));
 }
 
 /** Stands beside the control that started the job. */

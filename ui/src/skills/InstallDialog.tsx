@@ -7,7 +7,7 @@ import { Form, Input } from "../kit/Form";
 import { ProblemNotice } from "../kit/States";
 import { useAction } from "../state/queries";
 import { toastProblem } from "../state/toasts";
-import { isSource } from "./words";
+import { isSource } from "./source";
 
 /** Finds a source. Nothing is sent to the registry until the user asks. */
 export function InstallDialog({ onPick, onClose }: { onPick: (source: string) => void; onClose: () => void }) {

@@ -16,7 +16,7 @@ import { capitalise, count } from "../text/format";
 import { languageOf } from "../text/highlight";
 import { Ticks } from "../text/Ticks";
 import { Findings, isUnsafe } from "./parts";
-import { originWords } from "./words";
+import { originLabel } from "./labels";
 
 interface Props {
   title: string;
@@ -126,7 +126,7 @@ function Change({ change, ...state }: { change: SkillChange; checked: boolean; o
         {...state}
       />
       <div className="stack skill-change">
-        {origin && <p className="small muted">From {originWords(origin)}</p>}
+        {origin && <p className="small muted">From {originLabel(origin)}</p>}
         {change.cautions.map((caution) => (
           <p key={caution} className="small soft">
             <Ticks text={caution} />

@@ -11,7 +11,7 @@ import { useAction } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { reveal } from "../text/reveal";
 import { Findings, Part, Status } from "./parts";
-import { proposalStanding } from "./words";
+import { proposalStanding } from "./labels";
 
 export function ProposalPane({ proposal, onApproved }: { proposal: SkillProposal; onApproved: () => void }) {
   const deciding = useAction(async (approve: boolean) => {

@@ -7,7 +7,7 @@ import { go } from "../state/nav";
 import { useAction, useCall } from "../state/queries";
 import { count } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { SOURCES, totalWords } from "./words";
+import { SOURCES, totalCostLabel } from "./labels";
 
 const MOST_SHOWN = 100;
 
@@ -45,7 +45,7 @@ export function RunSkills({ run }: { run: RunView }) {
           )}
           <div className="row wrap">
             <span className="grow small muted">
-              {count(skills.length, "skill")}: {totalWords(skills)}.
+              {count(skills.length, "skill")}: {totalCostLabel(skills)}.
             </span>
             {run.worktree && !isBusy(run) && (
               <Button look="ghost" busy={refresh.isPending} onClick={() => refresh.mutate()}>

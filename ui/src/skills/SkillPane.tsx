@@ -9,13 +9,14 @@ import { Loaded, Notice } from "../kit/States";
 import { useCall } from "../state/queries";
 import { copy, toast, toastProblem } from "../state/toasts";
 import { count } from "../text/format";
-import { Link, webUrl } from "../text/Link";
+import { LinkButton, webUrl } from "../text/Link";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { Installers, Variables } from "./Needs";
 import { Findings, Part, Status } from "./parts";
 import { AddToRun } from "./ProposalPane";
-import { costWords, originWords, SOURCES, standing, unwrapped } from "./words";
+import { costLabel, originLabel, SOURCES, standing } from "./labels";
+import { unwrapped } from "./unwrap";
 
 interface Props {
   skill: SkillView;
@@ -56,10 +57,10 @@ export function SkillPane({ skill, repo, agent, pinned, onUpdate }: Props) {
         <Status {...standing(skill)} />
         <span className="grow" />
         {homepage && (
-          <Link href={homepage} className="button ghost">
+          <LinkButton href={homepage} look="ghost">
             Website
             <ArrowUpRight />
-          </Link>
+          </LinkButton>
         )}
         {skill.loaded && <Toggle label="Enabled" testId="skill-enabled" checked={skill.enabled} onChange={enable} />}
         <Menu trigger={<IconButton label="More" icon={<Ellipsis />} data-testid="skill-menu" />}>
@@ -120,7 +121,7 @@ function Detail({ skill, repo, pinned }: { skill: SkillDetail; repo: string | un
   const facts = {
     Source: SOURCES[skill.source] + (pinned ? ", pinned in the lock file" : ""),
     Path: <code>{skill.path}</code>,
-    From: skill.origin && originWords(skill.origin),
+    From: skill.origin && originLabel(skill.origin),
     Shadows:
       skill.shadows.length > 0 &&
       skill.shadows.map(({ source, path }) => (
@@ -134,7 +135,7 @@ function Detail({ skill, repo, pinned }: { skill: SkillDetail; repo: string | un
       />
     ),
     "In a prompt":
-      skill.loaded && (skill.model_invocable ? costWords(skill.cost) : "Nothing: the model is not told of it"),
+      skill.loaded && (skill.model_invocable ? costLabel(skill.cost) : "Nothing: the model is not told of it"),
   };
   return (
     <>

@@ -18,7 +18,7 @@ import { Status } from "./parts";
 import { PlanDialog } from "./PlanDialog";
 import { ProposalPane } from "./ProposalPane";
 import { SkillPane } from "./SkillPane";
-import { proposalStanding, SOURCES, standing, totalWords } from "./words";
+import { proposalStanding, SOURCES, standing, totalCostLabel } from "./labels";
 
 const NO_REPO = "none";
 /** A program or a variable can come with no event to say so. */
@@ -138,7 +138,7 @@ export function Skills({ repo: named, skill }: { repo?: string; skill?: string }
           }
         </Loaded>
         <footer className="foot small muted" data-testid="skills-cost">
-          {ready.length} ready: {totalWords(ready)}
+          {ready.length} ready: {totalCostLabel(ready)}
         </footer>
       </section>
       {current && (

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import type { SkillFinding } from "../host";
 import { Notice } from "../kit/States";
 import { reveal } from "../text/reveal";
-import type { Standing } from "./words";
+import type { Standing } from "./labels";
 
 export function Status({ label, tone }: Standing) {
   const icons = { green: <Check />, red: <CircleAlert />, grey: <CircleOff /> };

@@ -1,6 +1,6 @@
 // The options of a run that is about to start.
 
-import type { RaceOptions, RunOptions } from "../host";
+import type { Problem, RaceOptions, RunOptions } from "../host";
 
 /** As the user left the form. An empty text leaves the matter to the settings. */
 export const PLAIN = {
@@ -67,7 +67,8 @@ function limit(choices: Choices, unit: "cost" | "tokens" | "minutes"): number | 
   const value = amount(choices[unit], unit);
   if (value !== null) return value;
   const message = `\`${choices[unit]}\` is not a budget.`;
-  throw { code: "bad_budget", message, hint: "Under Options, give a number above zero, or leave the field empty." };
+  const hint = "Under Options, give a number above zero, or leave the field empty.";
+  throw { code: "invalid_budget_field", message, hint } satisfies Problem;
 }
 
 export function runOptions(chosen: Choices, work: Work): RunOptions {

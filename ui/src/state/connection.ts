@@ -4,7 +4,7 @@ import { asProblem, attach, type DarnEvent, type Message, switchDemo } from "../
 import { useLive, withRun } from "./live";
 import { firstScreen, go, openRun, useNav } from "./nav";
 import { queries, recheck, refresh, refreshArea } from "./queries";
-import { toastProblem } from "./toasts";
+import { toast, toastProblem } from "./toasts";
 
 export function connect(): void {
   attach(receive).catch((thrown) => useLive.setState({ lost: { error: asProblem(thrown) } }));
@@ -84,5 +84,5 @@ export function openNamedRun(name: string): void {
   const [run, another] = runs.filter(({ id }) => id.startsWith(name)).toSorted((a, b) => a.id.length - b.id.length);
   if (run && (!another || run.id === name)) return openRun(run);
   const message = run ? `Several runs start with \`${name}\`.` : `There is no run \`${name}\`.`;
-  toastProblem({ code: "no_such_run", message, hint: "Pick one from the inbox." });
+  toast({ code: "unknown_run_link", message, hint: "Pick one from the inbox." });
 }

@@ -1,9 +1,10 @@
 // What the window shows.
 
 import { create } from "zustand";
-import type { RepoView, RunView } from "../host";
+import type { IssueId, RepoView, RunView } from "../host";
+import { issueKey } from "../issues/id";
 import type { GitHubLink } from "../links/parse";
-import { awaitsApproval, endsInReport, isFollowed, isRacing } from "../run/facts";
+import { allows, endsInReport, isFollowed, isRacing } from "../run/facts";
 import { writeDraft } from "./drafts";
 import { useLive } from "./live";
 import { keep, recall } from "./places";
@@ -54,17 +55,17 @@ export const closeOverlay = () => useNav.setState({ overlay: null });
 /** Where the run has the most to show. */
 function usualTab(run: RunView): RunTab {
   if (isFollowed(run)) return "follow_up";
-  if (isRacing(run) || (run.race && awaitsApproval(run))) return "race";
-  return awaitsApproval(run) || endsInReport(run) ? "review" : "run";
+  if (isRacing(run) || (run.race && allows(run, "approve"))) return "race";
+  return allows(run, "approve") || endsInReport(run) ? "review" : "run";
 }
 
 export function openRun(run: RunView, tab = usualTab(run)): void {
   go({ kind: "inbox", run: run.id, tab });
 }
 
-export function openIssue(repo: string, number: number): void {
+export function openIssue(repo: string, id: IssueId): void {
   writeDraft(`issues/${repo}/query`, undefined);
-  writeDraft(`issues/${repo}/chosen`, `${repo}#${number}`);
+  writeDraft(`issues/${repo}/chosen`, issueKey(repo, id));
   go({ kind: "issues", repo });
 }
 

@@ -11,7 +11,7 @@ export interface Offer {
 }
 
 /** Each with the button's label, the section of the settings, and the codes that it mends. */
-const IN_SETTINGS: [label: string, section: string, codes: string[]][] = [
+const IN_SETTINGS: [label: string, section: string, codes: Problem["code"][]][] = [
   ["Sign in to GitHub", "GitHub", ["not_signed_in", "bad_token", "sign_in_expired"]],
   ["Check the sign-in", "GitHub", ["forbidden", "push_denied"]],
   ["Set up the host", "GitHub", ["unknown_host", "no_client_id", "no_device_flow"]],

@@ -1,5 +1,6 @@
 import type { MouseEvent, ReactNode } from "react";
 import { openLink } from "../host";
+import { textOf, useScreenCommands } from "../kit/screenCommands";
 import { toastProblem } from "../state/toasts";
 
 export const browse = (url: string) => void openLink(url).catch(toastProblem);
@@ -35,4 +36,14 @@ export function Link({ href, className, testId, children }: Props) {
       {children}
     </a>
   );
+}
+
+/** A link that looks like a button, and is in the palette like one. */
+export function LinkButton({
+  look = "plain",
+  ...link
+}: Omit<Props, "className"> & { look?: "plain" | "ghost" | "primary" }) {
+  const url = webUrl(link.href);
+  useScreenCommands(() => (url ? [{ label: textOf(link.children), run: () => browse(url) }] : []));
+  return <Link className={`button ${look}`} {...link} />;
 }

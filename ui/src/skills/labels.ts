@@ -29,7 +29,7 @@ export function proposalStanding({ state }: SkillProposal): Standing {
   return state === "pending" ? { label: "Needs you", tone: "amber" } : { label: "In effect", tone: "green" };
 }
 
-export const costWords = ({ characters, tokens }: SkillCost) =>
+export const costLabel = ({ characters, tokens }: SkillCost) =>
   `${count(characters, "character")}, about ${count(tokens, "token")}`;
 
 const totalCost = (skills: { cost: SkillCost }[]): SkillCost => ({
@@ -40,32 +40,15 @@ const totalCost = (skills: { cost: SkillCost }[]): SkillCost => ({
 /** As `LONGEST_CATALOGUE` in the supervisor. */
 const LONGEST_CATALOGUE = 30_000;
 
-export function totalWords(skills: { cost: SkillCost }[]): string {
+export function totalCostLabel(skills: { cost: SkillCost }[]): string {
   const total = totalCost(skills);
   const cut = total.characters > LONGEST_CATALOGUE;
-  return costWords(total) + (cut ? `. A prompt lists only the first ${count(LONGEST_CATALOGUE, "character")}` : "");
+  return costLabel(total) + (cut ? `. A prompt lists only the first ${count(LONGEST_CATALOGUE, "character")}` : "");
 }
 
-export function originWords(origin: SkillOrigin): string {
+export function originLabel(origin: SkillOrigin): string {
   if (origin.kind === "folder") return origin.path;
   if (origin.kind === "git") return origin.commit ? `${origin.url} at ${origin.commit.slice(0, 7)}` : origin.url;
   const name = origin.owner ? `@${origin.owner}/${origin.slug}` : origin.slug;
   return [name, origin.version, "at", origin.url].filter(Boolean).join(" ");
-}
-
-/** Whether what was typed is a place to install from, and not words to search for. */
-export const isSource = (typed: string) => /^(?:@|(?:~|\.\.?)?\/|[\w+.-]+:\/\/|[\w.-]+@[\w.-]+:)/.test(typed.trim());
-
-/** Joins the lines of each paragraph, since the window shows a line break as GitHub shows one in a comment. */
-export function unwrapped(markdown: string): string {
-  const lines: string[] = [];
-  let fenced = false;
-  for (const line of markdown.split("\n")) {
-    const last = lines.at(-1) ?? "";
-    const goesOn = /^\s*(?:[\p{L}("']|`[^`])/u.test(line) && /^ {0,3}(?:[\p{L}\d("'*-]|`[^`]).*[^\s\\|-]$/u.test(last);
-    if (!fenced && goesOn) lines[lines.length - 1] = `${last} ${line.trim()}`;
-    else lines.push(line);
-    if (/^\s*(?:```|~~~)/.test(line)) fenced = !fenced;
-  }
-  return lines.join("\n");
 }
