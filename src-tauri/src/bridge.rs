@@ -172,7 +172,7 @@ impl Bridge {
 
 fn need(run: &RunView) -> Option<Need> {
     (run.status.lane == Lane::NeedsYou).then(|| {
-        let number = run.issue.map(|number| format!("#{number}")).unwrap_or_default();
+        let number = run.issue.as_ref().map(|issue| issue.mention()).unwrap_or_default();
         let place = run.machine.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         Need { run: run.id.to_string(), label: format!("{}{number}{place}: {}", run.repo_name, run.title) }
     })

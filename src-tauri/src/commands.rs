@@ -12,7 +12,7 @@ use tauri_plugin_dialog::{DialogExt, FilePath};
 use crate::{
     bridge::{Bridge, Message},
     files,
-    frame::{Frame, News},
+    frame::{Frame, PullReading},
     links, scheme,
     size::{Size, SizeFile},
     terminal,
@@ -93,7 +93,7 @@ pub async fn sign_in_agent(bridge: State<'_, Bridge>, agent: String) -> Result<S
 }
 
 #[tauri::command]
-pub fn listen_to_frame(frame: State<'_, Frame>, page: Channel<News>) {
+pub fn listen_to_frame(frame: State<'_, Frame>, page: Channel<PullReading>) {
     frame.listen(page);
 }
 

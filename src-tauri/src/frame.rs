@@ -11,7 +11,7 @@ use crate::args::Args;
 /// Mirrored by `FrameNews` in `ui/src/host/frame.ts`.
 #[derive(Clone, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-pub enum News {
+pub enum PullReading {
     Started(Args),
     /// The user tried to close the window, and the page had asked to be told first.
     Closing,
@@ -22,20 +22,20 @@ pub struct Frame(Arc<Mutex<FrameState>>);
 
 #[derive(Default)]
 struct FrameState {
-    page: Option<Channel<News>>,
+    page: Option<Channel<PullReading>>,
     /// What came before the page listened.
-    waiting: Vec<News>,
+    waiting: Vec<PullReading>,
     holds_close: bool,
 }
 
 impl Frame {
-    pub fn listen(&self, page: Channel<News>) {
+    pub fn listen(&self, page: Channel<PullReading>) {
         let mut state = self.0.lock();
         state.waiting.drain(..).for_each(|news| drop(page.send(news)));
         state.page = Some(page);
     }
 
-    pub fn tell(&self, news: News) {
+    pub fn tell(&self, news: PullReading) {
         let mut state = self.0.lock();
         match &state.page {
             Some(page) => drop(page.send(news)),
@@ -55,7 +55,7 @@ impl Frame {
                 let held = std::mem::take(&mut frame.0.lock().holds_close);
                 if held {
                     api.prevent_close();
-                    frame.tell(News::Closing);
+                    frame.tell(PullReading::Closing);
                 }
             }
         });

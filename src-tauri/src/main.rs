@@ -24,7 +24,7 @@ use darn_protocol::{Client, VERSION, methods::RaiseWindow};
 use crate::{
     args::{Args, Invocation, USAGE},
     bridge::Bridge,
-    frame::{Frame, News},
+    frame::{Frame, PullReading},
     instance::Instance,
     size::SizeFile,
 };
@@ -59,7 +59,7 @@ fn open(args: Args) -> Result<()> {
     let Some(instance) = tauri::async_runtime::block_on(Instance::claim(&storage, &args))? else { return Ok(()) };
     let (frame, size) = (Frame::default(), SizeFile::within(&storage));
     if args.link.is_some() {
-        frame.tell(News::Started(Args { run: None, ..args.clone() }));
+        frame.tell(PullReading::Started(Args { run: None, ..args.clone() }));
     }
     let (bridge, first_size) = (Bridge::new(own.clone(), args), size.read());
     tauri::Builder::default()
@@ -92,7 +92,7 @@ fn open(args: Args) -> Result<()> {
             bridge.show_tray(window.clone());
             tauri::async_runtime::spawn(instance.serve(move |args| {
                 window::raise(&window);
-                frame.tell(News::Started(args));
+                frame.tell(PullReading::Started(args));
             }));
             Ok(())
         })

@@ -21,7 +21,6 @@ mod turn;
 
 use std::{collections::BTreeMap, path::Path};
 
-pub use darn_model::launch::ModelRoute as Route;
 use darn_model::{
     Code, Error, Result,
     agent::{Abilities, AgentSpec},
@@ -74,7 +73,7 @@ pub fn takes_plugin(spec: &AgentSpec) -> bool {
 
 /// The route for [`Auth::Proxy`]. An empty key is for an endpoint that takes none. There is no route if the settings
 /// name no endpoint; a turn that needs one then says so.
-pub fn model_route(spec: &AgentSpec, key: &str) -> Option<Route> {
+pub fn model_route(spec: &AgentSpec, key: &str) -> Option<darn_model::launch::ModelRoute> {
     adapter::of(spec).model_route(spec, key)
 }
 

@@ -1,6 +1,6 @@
 //! How branches and commits are named. The user and the repository may each say.
 
-use darn_model::Result;
+use darn_model::{IssueId, Result};
 
 use crate::schema::{Choice, labels, tables};
 use crate::{table::Field, values};
@@ -40,7 +40,7 @@ impl Conventions {
         }
     }
 
-    pub fn branch_for(&self, number: u64, title: &str) -> String {
+    pub fn branch_for(&self, number: &IssueId, title: &str) -> String {
         let pattern = self.branch.as_deref().unwrap_or(DEFAULT_BRANCH);
         let slug = slug(title);
         let name = fill_branch(pattern, number, &slug);
@@ -56,7 +56,7 @@ fn trailer(field: &Field) -> Result<String> {
     values::one_of(&trailers())(field).map(str::to_owned)
 }
 
-fn fill_branch(pattern: &str, number: u64, slug: &str) -> String {
+fn fill_branch(pattern: &str, number: &IssueId, slug: &str) -> String {
     pattern.replace("{number}", &number.to_string()).replace("{slug}", slug)
 }
 
@@ -76,7 +76,7 @@ fn slug(title: &str) -> String {
 
 fn branch(field: &Field) -> Result<String> {
     let pattern = field.word()?;
-    let sample = fill_branch(&pattern, 1, SPARE_SLUG);
+    let sample = fill_branch(&pattern, &IssueId::Number(1), SPARE_SLUG);
     let hint = "Write it as in `branch = \"fix/{number}-{slug}\"`.";
     if sample.contains(['{', '}']) {
         return Err(field.error("has a placeholder other than `{number}` and `{slug}`.", hint));

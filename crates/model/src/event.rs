@@ -48,6 +48,8 @@ pub enum Event {
         after: CommitId,
         snapshot: Snapshot,
     },
+    /// The present state of a pull request that the run no longer follows.
+    Pull(PullRequest),
     /// What the watch on the pull request has found.
     Watched(Watched),
     /// The run with this id has taken the pull request over.

@@ -155,3 +155,9 @@ pub struct IssueContext {
     /// Commits on the base that name it, each with its subject.
     pub earlier_fixes: Vec<(CommitId, String)>,
 }
+
+impl IssueContext {
+    pub fn of(issue: Issue) -> Self {
+        Self { issue, comments: Vec::new(), linked: Vec::new(), open_pulls: Vec::new(), earlier_fixes: Vec::new() }
+    }
+}

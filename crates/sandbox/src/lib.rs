@@ -16,7 +16,7 @@ mod sandbox;
 mod services;
 mod terminal;
 
-pub use backend::{INIT_ARG, ResourceLimits as Ceiling, init_main};
+pub use backend::{INIT_ARG, ResourceLimits, init_main};
 pub use credentials::Credentials;
 pub use darn_model::launch::ModelRoute;
 pub use files::{copy_tree, remove_tree};

@@ -68,7 +68,7 @@ impl Sandbox {
     }
 
     /// Sets the limits of every sandbox that starts from now on.
-    pub fn set_ceiling(&self, limits: ResourceLimits) {
+    pub fn set_limits(&self, limits: ResourceLimits) {
         *self.limits.lock() = limits;
     }
 

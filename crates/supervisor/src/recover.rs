@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, time::UNIX_EPOCH};
 
-use darn_model::{Millis, Result, fact::Fact, places::Places};
+use darn_model::{Millis, Result, event::Event, places::Places};
 use darn_store::copies;
 use serde::Serialize;
 
@@ -32,7 +32,7 @@ pub async fn recover(_lock: &Lock, places: &Places) -> Result<Recovered> {
     let (new, aside) = (places.data.join("rebuilt.db"), places.data.join(format!("damaged-{}.db", now() / 1000)));
     let (store, found) = copies::rebuild(&file, &new).await?;
     for run in store.runs_with_effects().await?.iter().filter(|run| !found.rescued.contains(&run.id.to_string())) {
-        if let Some(step) = darn_workflow::step(run, Fact::Recovered, run.updated_at)? {
+        if let Some(step) = darn_workflow::step(run, Event::Recovered, run.updated_at)? {
             store.save_run(&step.run, None, &darn_workflow::budget::charged(&step.run)).await?;
         }
     }

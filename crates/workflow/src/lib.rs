@@ -43,7 +43,7 @@ pub use self::{
     queue::{holds_slot, next_in_queue},
     status::{is_stalled, stages, status},
     steps::{
-        check::{CheckPlan, concerns, rivals, security_concern, text_warnings},
+        check::{CheckPlan, concerns, is_rival, security_concern, text_warnings},
         control::in_turn,
         inspect::follows_base,
         propose::approval,
@@ -112,6 +112,7 @@ fn handle(next: &mut Transition, event: Event) -> Result<Outcome> {
                 span.from += by;
             }
         }
+        Event::Pull(pull) => next.run.publication.pull = Some(pull),
         Event::TakenOver(by) => steps::publish::taken_over(next, &by),
         Event::HostRefused { host } => hosts::blocked(next, host),
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum, builder::BoolishValueParser};
+use darn_model::IssueId;
 
 use super::{CommandFlags, InRepo, values};
 
@@ -30,7 +31,7 @@ pub struct Issues {
 pub struct Issue {
     /// The issue's number
     #[arg(value_parser = values::issue_number)]
-    pub number: u64,
+    pub number: IssueId,
     /// Ask GitHub first, and not just the cache
     #[arg(long, conflicts_with = "check")]
     pub sync: bool,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Millis, run::Stage};
+use darn_model::{IssueId, Millis, run::Stage};
 use darn_protocol::runs::LineComment;
 
 const STAGES: [Stage; 7] =
@@ -13,8 +13,8 @@ pub fn timeout(text: &str) -> Result<Duration, &'static str> {
     seconds.or_else(|| darn_config::parse_duration(text)).ok_or("give a number of seconds, or 90s, 20m or 2h")
 }
 
-pub fn issue_number(text: &str) -> Result<u64, &'static str> {
-    text.trim().trim_start_matches('#').parse().map_err(|_| "give the issue's number, as in 12")
+pub fn issue_number(text: &str) -> Result<IssueId, &'static str> {
+    text.trim().trim_start_matches('#').parse().map(IssueId::Number).map_err(|_| "give the issue's number, as in 12")
 }
 
 pub fn cost(text: &str) -> Result<f64, &'static str> {
@@ -32,8 +32,8 @@ pub fn time(text: &str) -> Result<Millis, &'static str> {
 
 pub fn stage(text: &str) -> Result<Stage, String> {
     let name = text.trim().to_lowercase().replace("analyze", "analyse");
-    let found = STAGES.into_iter().find(|stage| stage.name() == name);
-    found.ok_or_else(|| format!("choose from {}", STAGES.map(Stage::name).join(", ")))
+    let found = STAGES.into_iter().find(|stage| stage.to_string() == name);
+    found.ok_or_else(|| format!("choose from {}", STAGES.map(|stage| stage.to_string()).join(", ")))
 }
 
 /// A path from the repository's root.

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result, ask::Topic, run::RunState};
+use darn_model::{Code, Error, Result, status::Approval};
 use darn_protocol::{
     RunRef,
     methods::{Approve, ReadPatch, ShowRun},
@@ -22,7 +22,7 @@ pub async fn approve(cx: &Context, run: RunRef, digest: Option<String>, force: b
         return Err(Error::new(Code::Usage, "`--digest` is missing.", hint));
     }
     let run = cx.call(ShowRun { run }).await?;
-    let Some(proposal) = run.proposal.as_ref().filter(|_| run.state == RunState::NeedsYou) else {
+    let Some(proposal) = run.proposal.as_ref().filter(|proposal| proposal.approval.is_some()) else {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
         return Err(Error::new(Code::NoProposal, format!("Run {} has nothing to approve now.", run.id), hint));
     };
@@ -31,8 +31,7 @@ pub async fn approve(cx: &Context, run: RunRef, digest: Option<String>, force: b
         let patch = cx.call(ReadPatch { run: run.id.clone() }).await?.base64;
         output::text(&(render::patch::coloured(&BASE64_STANDARD.decode(patch).map_err(Error::internal)?) + "\n"))?;
     }
-    let topic = run.ask.as_ref().map(|ask| ask.topic);
-    if topic != Some(Topic::Proposal) && (force != Some(true) || matches!(topic, Some(Topic::Secret | Topic::Filter))) {
+    if !matches!((proposal.approval, force), (Some(Approval::Plain), _) | (Some(Approval::Forced), Some(true))) {
         output::text(&render::run::full(&run))?;
         let hint = "Take one of the steps above.";
         return Err(Error::new(Code::NotApprovable, "It cannot be approved as it is, so nothing was published.", hint));

@@ -122,10 +122,10 @@ fn flatten(path: &mut Vec<String>, value: &Value, masker: &Masker, lines: &mut S
 /// No title, prompt or code.
 fn summary(runs: &[RunView]) -> String {
     let mut counts = BTreeMap::new();
-    runs.iter().for_each(|run| *counts.entry(run.state.name()).or_insert(0) += 1);
+    runs.iter().for_each(|run| *counts.entry(run.state.to_string()).or_insert(0) += 1);
     let line = |run: &RunView| {
         let error = run.error.as_ref().map(|error| format!(": {} {}", error.code, error.message)).unwrap_or_default();
-        format!("{} {:?} by {}, {} at {}{error}\n", run.id, run.kind, run.agent, run.state.name(), run.stage.name())
+        format!("{} {:?} by {}, {} at {}{error}\n", run.id, run.kind, run.agent, run.state, run.stage)
     };
     format!("{counts:?}\n{}", runs.iter().take(MOST_RUNS).map(line).collect::<String>())
 }

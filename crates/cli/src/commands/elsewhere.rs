@@ -92,7 +92,7 @@ impl Context {
         let Some(name) = self.site.machine.as_ref().filter(|_| !self.site.is_here()) else {
             return Ok(self.site.ssh.clone());
         };
-        let machines = self.call(ListMachines::default()).await?;
+        let machines = self.call(ListMachines { connect: None }).await?;
         let machine = machines.into_iter().find(|machine| machine.name.eq_ignore_ascii_case(name.trim()));
         let missing =
             || Error::new(Code::NoMachine, format!("No machine is named `{name}`."), "See `darn machine list`.");

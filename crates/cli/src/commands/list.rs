@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{Code, Error, Result, run::RunState};
+use darn_model::{Code, Error, IssueId, PullId, Result};
 use darn_protocol::{
     methods::{ListRepos, ListRunLines, ListRuns},
     runs::RunLine,
@@ -42,7 +42,7 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
     }
     let repo = if repo.is_empty() { repo_here(cx).await? } else { Some(repo.to_owned()) };
     let is_meant = |run: &&RunLine| {
-        [run.issue, run.pr_number].contains(&Some(number))
+        (run.issue == Some(IssueId::Number(number)) || run.pr_number == Some(PullId(number)))
             && repo.as_ref().is_none_or(|repo| repo.eq_ignore_ascii_case(&run.repo_name))
     };
     let mut meant: Vec<_> = runs.iter().filter(is_meant).collect();
@@ -55,7 +55,7 @@ pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
         return Err(Error::new(Code::NoRun, message, "See the runs with `darn list`."));
     };
     if meant.iter().all(|run| run.repo_name == newest.repo_name) {
-        meant.retain(|run| RunState::OPEN.contains(&run.state));
+        meant.retain(|run| run.state.is_open());
         meant.extend(meant.is_empty().then_some(newest));
     }
     let by_prefix: Vec<_> =

@@ -56,7 +56,7 @@ async fn tree_of(client: &Client, run: &RunRef, checkpoint: &str) -> Result<Stri
         SHORTEST_TREE.. => known.tree.starts_with(checkpoint),
         _ => checkpoint.parse() == Ok(known.number),
     });
-    found.map(|found| found.tree).ok_or_else(|| {
+    found.map(|found| found.tree.to_string()).ok_or_else(|| {
         let hint = format!("`darn rewind {}` lists them, and changes nothing.", run.id);
         Error::new(Code::NoCheckpoint, format!("Run {} has no checkpoint {checkpoint}.", run.id), hint)
     })
@@ -65,9 +65,9 @@ async fn tree_of(client: &Client, run: &RunRef, checkpoint: &str) -> Result<Stri
 /// The files' patches in a row, and the paths of those that are too large.
 async fn patch_of(client: &Client, run: &RunRef, changes: Changes) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut patch, mut omitted) = (Vec::new(), Vec::new());
-    let tree = changes.tree.unwrap_or_default();
+    let tree = changes.tree.as_deref().unwrap_or_default().to_owned();
     for file in changes.files {
-        let (run, from) = (run.to_owned(), changes.from.clone());
+        let (run, from) = (run.to_owned(), changes.from.as_deref().map(str::to_owned));
         match client.call(api::ReadFilePatch { run, from, tree: tree.clone(), path: file.path.clone() }).await?.patch {
             Some(text) => patch.extend(text.into_bytes()),
             None => omitted.push(file.path),

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, Error, Result, text::AnsiStripper};
 use darn_protocol::{Client, RunRef, methods as api};
 use serde_json::json;
 use tokio::{
@@ -22,7 +22,6 @@ use super::{
 };
 use crate::{
     output,
-    render::plain::Plain,
     tty::{self, RawMode},
 };
 
@@ -61,7 +60,7 @@ pub async fn shell(cx: &Context, run: RunRef) -> Result<ExitCode> {
     let opened = client.call(api::OpenTerminal { run: run.clone(), cols, rows }).await?;
     let session = Session { client, run, interactive, at: Cell::new(opened.next) };
 
-    let (exact, mut plain, mut kept) = (interactive && io::stdout().is_terminal(), Plain::default(), Vec::new());
+    let (exact, mut plain, mut kept) = (interactive && io::stdout().is_terminal(), AnsiStripper::default(), Vec::new());
     let mut print = |bytes: &[u8]| match (cx.out.json, exact) {
         (true, _) => {
             kept.extend(plain.strip(bytes));

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Code, Error, Result, repo::Commands};
+use darn_model::{Code, Error, Result, TreeId, repo::Commands};
 use darn_protocol::{RunRef, methods as api, runs::LineComment};
 use serde_json::json;
 
@@ -51,7 +51,7 @@ pub async fn rewind(cx: &Context, rewind: Rewind) -> Result<()> {
 
 pub async fn drop_change(cx: &Context, change: DropChange) -> Result<()> {
     let run = cx.call(api::ShowRun { run: change.id.run }).await?;
-    let tree = run.proposal.map(|proposal| proposal.tree).filter(|tree| !tree.is_empty());
+    let tree = run.proposal.map(|proposal| TreeId::new(proposal.tree)).filter(|tree| !tree.is_empty());
     let tree = tree.ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`. You can also edit its worktree.", run.id);
         Error::new(Code::NoProposal, format!("Run {} proposes no changes to take anything out of.", run.id), hint)

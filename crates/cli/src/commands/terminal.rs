@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStringExt;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, Error, Result, text::AnsiStripper};
 use darn_protocol::{Client, RunRef, methods as api, runs::TerminalOutput};
 use serde_json::json;
 
@@ -11,7 +11,6 @@ use super::Context;
 use crate::{
     args::{RunId, SendKeys, Terminal},
     input, output,
-    render::plain::Plain,
 };
 
 /// A paste is one request, so that it stays one paste.
@@ -42,7 +41,7 @@ pub async fn terminal(cx: &Context, command: Terminal) -> Result<()> {
         Terminal::Read { id, from, wait, raw } => {
             let read = cx.call(api::ReadTerminal { run: id.run, from, wait: Some(wait) }).await?;
             let bytes = printed(&read)?;
-            let text = String::from_utf8_lossy(&Plain::default().strip(&bytes)).into_owned();
+            let text = String::from_utf8_lossy(&AnsiStripper::default().strip(&bytes)).into_owned();
             if cx.out.json {
                 let TerminalOutput { base64, next, exit } = read;
                 return output::json_line(&json!({ "text": text, "base64": base64, "next": next, "exit": exit }));

@@ -26,7 +26,7 @@ impl Transcript {
         let mut text = String::new();
         if self.stage != Some(entry.stage) {
             let gap = if self.stage.replace(entry.stage).is_some() { "\n" } else { "" };
-            text = format!("{}{gap}{}\n", self.end_line(), Style::Strong.on(&format!("== {} ==", entry.stage.name())));
+            text = format!("{}{gap}{}\n", self.end_line(), Style::Strong.on(&format!("== {} ==", entry.stage)));
         }
         let whole = match &entry.item {
             LogItem::Text { text: piece } => return text + &self.piece("agent:", piece),

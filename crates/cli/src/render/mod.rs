@@ -6,7 +6,6 @@ pub mod machine;
 pub mod machines;
 mod next;
 pub mod patch;
-pub mod plain;
 pub mod preview;
 pub mod proof;
 mod proposal;

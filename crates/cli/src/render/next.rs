@@ -1,10 +1,11 @@
 //! The commands that a run's state invites.
 
 use darn_model::{
-    ask::{Ask, Topic},
+    ask::{Choice, Topic},
+    command::CommandKind,
     item::Hold,
     run::{RunKind, RunState},
-    status::NextAction,
+    status::{Approval, NextAction},
 };
 use darn_protocol::runs::RunView;
 
@@ -13,34 +14,6 @@ use crate::style::Style;
 
 /// Enough that two proposals never share it.
 const SHOWN_DIGEST: usize = 16;
-const OPTIONS: &[(&str, &str)] = &[
-    ("make_change", "have the change made"),
-    ("leave_it", "send nothing for it"),
-    ("discard_round", "end the round with nothing sent"),
-    ("continue", "go on"),
-    ("try_again", "try once more"),
-    ("discard", "end the run and remove its worktree"),
-    ("local_branch", "fix it in a branch of your clone, and push nothing"),
-    ("update_pr", "update your open pull request"),
-    ("reuse", "build on the branch as it is"),
-    ("recreate", "start the branch afresh; its old tip is kept"),
-    ("new_name", "use another branch name"),
-    ("fix_anyway", "fix it with no test; the verdict is unproven"),
-    ("ask_reporter", "propose a question to the reporter"),
-    ("test_only", "propose a draft with just the test, for CI to run"),
-    ("close_as_fixed", "propose to comment and close the issue"),
-    ("back", "return to the other choices"),
-    ("allow_once", "let it run this time"),
-    ("allow_for_run", "let it run for the rest of the run"),
-    ("deny", "refuse it"),
-    ("undo", "take it back"),
-    ("switch_back", "return the worktree to the run's branch"),
-    ("update_base", "move to the new base and prove again"),
-    ("skip_review", "go on without a review"),
-    ("skip_hooks", "go on without the repository's hooks"),
-    ("tests_changed_on_purpose", "the old tests are meant to change; the receipt says so"),
-    ("not_a_secret", "it is no secret; go on"),
-];
 
 /// A command, and what it is for.
 pub type Step = [String; 2];
@@ -91,7 +64,7 @@ pub fn steps(run: &RunView) -> Vec<Step> {
         let round = |verb: &str, item: &dyn std::fmt::Display, purpose| {
             line(format!("darn round {verb} {} {item}", run.id), purpose)
         };
-        if pull.round.is_some() && run.proposal.is_some() {
+        if run.proposal.is_some() && run.allowed.contains(&CommandKind::EditItem) {
             steps.extend([
                 round("exclude", &"N", "leave an item out"),
                 round("reply", &"N TEXT", "write its reply yourself"),
@@ -111,15 +84,12 @@ pub fn steps(run: &RunView) -> Vec<Step> {
         }
     }
     steps.extend(run.race.as_ref().filter(|_| run.commit.is_none()).map(|_| step("race", "compare the attempts")));
-    let is_review = run.kind == RunKind::Review;
-    let open = run.state == RunState::NeedsYou && run.proposal.is_some() || is_review && run.state == RunState::Done;
-    if let Some(finding) =
-        run.findings.iter().find(|finding| review::stands(finding)).filter(|_| open && !run.discarded)
-    {
+    let may_repair = run.allowed.contains(&CommandKind::RepairFindings);
+    if let Some(finding) = run.findings.iter().find(|finding| may_repair && review::stands(finding)) {
         steps.push(line(format!("darn finding repair {} {}", run.id, finding.id), "have a finding repaired"));
         steps.push(line(format!("darn finding dismiss {} {}", run.id, finding.id), "set it aside"));
     }
-    if is_review && run.review.is_some() && !run.state.is_busy() {
+    if run.kind == RunKind::Review && run.review.is_some() && !run.state.is_busy() {
         steps.insert(0, step("report", "the review as Markdown"));
     }
     steps
@@ -133,22 +103,26 @@ fn answers(run: &RunView) -> Vec<Step> {
     if has_changes || matches!(topic, Some(Topic::Test | Topic::Fix | Topic::Secret | Topic::Hooks)) {
         steps.push(step("diff", "read the changes"));
     }
-    if let Some(proposal) =
-        run.proposal.as_ref().filter(|_| matches!(topic, Some(Topic::Proposal | Topic::ProofFails | Topic::Hooks)))
-    {
+    if let Some(proposal) = &run.proposal {
         let digest: String = proposal.digest.chars().take(SHOWN_DIGEST).collect();
-        steps.push(match topic {
-            Some(Topic::Proposal) => step(&format!("approve --digest {digest}"), "publish it"),
-            _ => step(&format!("approve --digest {digest} --force"), "publish it anyway"),
-        });
+        match proposal.approval {
+            Some(Approval::Plain) => steps.push(step(&format!("approve --digest {digest}"), "publish it")),
+            Some(Approval::Forced) => {
+                steps.push(step(&format!("approve --digest {digest} --force"), "publish it anyway"))
+            }
+            Some(Approval::Refused) | None => {}
+        }
     }
     if let Some(ask) = &run.ask {
-        steps.extend(ask.options.iter().map(|option| {
+        steps.extend(ask.options.iter().enumerate().map(|(index, option)| {
             let guard = if option.starts_with('-') { "-- " } else { "" };
-            step(&format!("answer {guard}{}", quote(option)), meaning(ask, option))
+            step(
+                &format!("answer {guard}{}", quote(option)),
+                ask.choices.get(index).map_or("", |choice| meaning(ask.topic, *choice)),
+            )
         }));
     }
-    if matches!(topic, Some(Topic::Secret | Topic::Filter)) && has_changes {
+    if matches!(topic, Some(Topic::Secret | Topic::Filter)) && run.allowed.contains(&CommandKind::Drop) {
         steps.push(step("drop PATH", "take the file out"));
     }
     let reply = match topic {
@@ -166,17 +140,40 @@ fn answers(run: &RunView) -> Vec<Step> {
         _ if run.proposal.is_some() => (has_changes || run.follow_up.is_some()).then_some("ask for changes"),
         _ => Some("tell the agent what to do"),
     };
-    steps.extend(reply.map(|purpose| step("reply TEXT", purpose)));
+    steps
+        .extend(reply.filter(|_| run.allowed.contains(&CommandKind::Reply)).map(|purpose| step("reply TEXT", purpose)));
     steps
 }
 
-/// A question's options are the agent's own words, and may only look like Darn's.
-fn meaning(ask: &Ask, option: &str) -> &'static str {
-    match (ask.topic, option) {
-        (Topic::Security, "continue") => return "go on towards a pull request",
-        (Topic::Filter, "try_again") => return "try the filter again",
-        _ => {}
+fn meaning(topic: Topic, choice: Choice) -> &'static str {
+    match choice {
+        Choice::Continue if topic == Topic::Security => "go on towards a pull request",
+        Choice::TryAgain if topic == Topic::Filter => "try the filter again",
+        Choice::MakeChange => "have the change made",
+        Choice::LeaveIt => "send nothing for it",
+        Choice::DiscardRound => "end the round with nothing sent",
+        Choice::Continue => "go on",
+        Choice::TryAgain => "try once more",
+        Choice::Discard => "end the run and remove its worktree",
+        Choice::LocalBranch => "fix it in a branch of your clone, and push nothing",
+        Choice::UpdatePr => "update your open pull request",
+        Choice::Reuse => "build on the branch as it is",
+        Choice::Recreate => "start the branch afresh; its old tip is kept",
+        Choice::NewName => "use another branch name",
+        Choice::FixAnyway => "fix it with no test; the verdict is unproven",
+        Choice::AskReporter => "propose a question to the reporter",
+        Choice::TestOnly => "propose a draft with just the test, for CI to run",
+        Choice::CloseAsFixed => "propose to comment and close the issue",
+        Choice::Back => "return to the other choices",
+        Choice::AllowOnce => "let it run this time",
+        Choice::AllowForRun => "let it run for the rest of the run",
+        Choice::Deny => "refuse it",
+        Choice::Undo => "take it back",
+        Choice::SwitchBack => "return the worktree to the run's branch",
+        Choice::UpdateBase => "move to the new base and prove again",
+        Choice::SkipReview => "go on without a review",
+        Choice::SkipHooks => "go on without the repository's hooks",
+        Choice::TestsChangedOnPurpose => "the old tests are meant to change; the receipt says so",
+        Choice::NotASecret => "it is no secret; go on",
     }
-    let known = OPTIONS.iter().find(|(name, _)| *name == option && ask.topic != Topic::Question);
-    known.map_or("", |(_, meaning)| meaning)
 }

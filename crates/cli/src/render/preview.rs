@@ -1,8 +1,9 @@
 //! A run's dev server.
 
+use darn_model::text::AnsiStripper;
 use darn_protocol::previews::{PreviewState, PreviewView};
 
-use super::{plain::Plain, section, table};
+use super::{section, table};
 
 pub fn brief(preview: &PreviewView) -> String {
     match preview.state {
@@ -17,6 +18,6 @@ pub fn brief(preview: &PreviewView) -> String {
 }
 
 pub fn full(preview: &PreviewView) -> String {
-    let output = Plain::default().strip(preview.output.as_bytes());
+    let output = AnsiStripper::default().strip(preview.output.as_bytes());
     brief(preview) + &section("Output", &String::from_utf8_lossy(&output))
 }

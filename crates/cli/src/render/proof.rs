@@ -50,7 +50,7 @@ fn verdict(verdict: Verdict) -> String {
         Verdict::Weak | Verdict::Unproven => Style::Waiting,
         Verdict::Failed => Style::Bad,
     };
-    style.on(verdict.name())
+    style.on(&verdict.to_string())
 }
 
 fn side(name: &str, outcomes: &[Outcome], message: Option<&str>) -> String {

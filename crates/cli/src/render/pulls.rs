@@ -68,7 +68,7 @@ pub fn follow_up(run: &RunView) -> String {
         ),
     ]);
     let draft = if pull.draft { ", a draft" } else { "" };
-    let mut text = section(&format!("Pull request #{}{draft}", run.pr_number.unwrap_or_default()), &rows);
+    let mut text = section(&format!("Pull request #{}{draft}", run.pr_number.map_or(0, |number| number.0)), &rows);
     let items = |items: &[ItemView]| items.iter().map(item).collect::<String>();
     match (&pull.round, pull.past.first()) {
         (Some(round), _) => text += &section(&format!("Round {}", round.number), &items(&round.items)),

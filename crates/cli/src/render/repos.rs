@@ -120,13 +120,13 @@ pub fn issue(detail: &IssueDetail, repo: Option<&str>) -> String {
         }
     }
     let (title, url) = (one_line(&issue.title), one_line(&issue.url));
-    let mut text = format!("#{} {title}\n{}\n{url}\n\n{}", issue.number, one_line(&about), indent(&issue.body, 2));
+    let mut text = format!("#{} {title}\n{}\n{url}\n\n{}", issue.id, one_line(&about), indent(&issue.body, 2));
     for comment in &detail.comments {
         let author = comment.author.as_deref().unwrap_or(DELETED_ACCOUNT);
         text += &section(&one_line(&format!("Comment by {author} (role: {})", comment.role)), &comment.body);
     }
     text += &warnings(&detail.warnings);
     text.extend(detail.stale.iter().map(|error| section("This is the cached copy", &error.to_string())));
-    let next = if issue.open { format!("darn fix {}", issue.number) } else { "darn issues".to_owned() };
+    let next = if issue.open { format!("darn fix {}", issue.id) } else { "darn issues".to_owned() };
     format!("{text}\nNext: {}", in_repo(&next, repo))
 }

@@ -12,7 +12,7 @@ pub fn review(run: &RunView) -> String {
     let Some(review) = &run.review else { return findings };
     let repaired =
         if review.modified.is_empty() { String::new() } else { format!("Repaired: {}", review.modified.join(", ")) };
-    let heading = format!("{}: {} risk", if review.audit { "Audit" } else { "Review" }, one_line(&review.risk));
+    let heading = format!("{}: {} risk", if review.audit { "Audit" } else { "Review" }, review.risk);
     section(&heading, &format!("{}\n{}", one_line(&review.verdict), one_line(&repaired)))
         + &section("The reviewer's summary", &review.summary)
         + &findings

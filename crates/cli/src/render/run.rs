@@ -1,7 +1,7 @@
 //! Runs.
 
 use darn_model::{
-    Millis,
+    IssueId, Millis, PullId,
     run::{AskKind, RunState},
     status::Lane,
 };
@@ -19,7 +19,7 @@ pub fn list(runs: &[RunLine]) -> String {
     };
     let row = |run: &RunLine| {
         let (state, subject) =
-            (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.or(run.pr_number)));
+            (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.as_ref(), run.pr_number));
         [run.id.to_string(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
     };
     let rows = headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row));
@@ -31,7 +31,7 @@ pub fn progress(run: &RunView) -> String {
     let stretch = |since: Millis| (now() - since).max(0);
     let time: Millis = run.stages.iter().map(|stage| stage.elapsed_ms + stage.running_since.map_or(0, stretch)).sum();
     let cost = run.usage.cost_usd.map(|cost| format!(" · ${cost:.2}")).unwrap_or_default();
-    format!("{} · {}{cost} · {}", run.stage.name(), length(time), run.status.blocker)
+    format!("{} · {}{cost} · {}", run.stage, length(time), run.status.blocker)
 }
 
 /// Where the run stands, and what to do about it.
@@ -112,7 +112,7 @@ fn about(run: &RunView) -> String {
         ("Subscription", run.window.as_ref().map(spending::window)),
         ("Base", run.base.clone()),
         ("Branch", run.branch.clone()),
-        ("Commit", run.commit.clone()),
+        ("Commit", run.commit.as_deref().map(str::to_owned)),
         ("Worktree", if run.discarded { Some("discarded".to_owned()) } else { run.worktree.clone() }),
         ("Copied in", Some(run.included.join(", "))),
         ("Hosts", Some(run.hosts.join(", "))),
@@ -120,7 +120,7 @@ fn about(run: &RunView) -> String {
 }
 
 fn state(state: RunState, stale_since: Option<Millis>) -> String {
-    let name = state.name().replace('_', " ");
+    let name = state.to_string().replace('_', " ");
     let style = match state {
         _ if stale_since.is_some() => Style::Faint,
         RunState::NeedsYou => Style::Waiting,
@@ -132,14 +132,15 @@ fn state(state: RunState, stale_since: Option<Millis>) -> String {
     style.on(&stale_since.map_or(name.clone(), |at| format!("{name} ({})", when(at))))
 }
 
-fn subject(repo: &str, number: Option<u64>) -> String {
-    format!("{repo}{}", number.map(|number| format!("#{number}")).unwrap_or_default())
+fn subject(repo: &str, issue: Option<&IssueId>, pull: Option<PullId>) -> String {
+    let number = issue.map(IssueId::mention).or(pull.map(|pull| format!("#{pull}")));
+    format!("{repo}{}", number.unwrap_or_default())
 }
 
 fn heading(run: &RunView) -> String {
     // A failed run's blocker is the start of its error, which is shown whole.
     let blocker = if run.error.is_some() { String::new() } else { format!(": {}", one_line(&run.status.blocker)) };
-    let title = one_line(&format!("{} {}", subject(&run.repo_name, run.issue.or(run.pr_number)), run.title));
+    let title = one_line(&format!("{} {}", subject(&run.repo_name, run.issue.as_ref(), run.pr_number), run.title));
     let (title, state) = (Style::Strong.on(&format!("Run {}  {title}", run.id)), state(run.state, run.stale_since));
     let notes = [
         run.machine
@@ -157,7 +158,7 @@ fn heading(run: &RunView) -> String {
         run.cancel_reason.as_ref().filter(|why| !blocker.contains(*why)).map(|why| format!("Your reason: {why}")),
     ];
     let notes: String = notes.iter().flatten().map(|note| one_line(note) + "\n").collect();
-    format!("{title}\n{state}, at {}{blocker}\n{notes}", run.stage.name())
+    format!("{title}\n{state}, at {}{blocker}\n{notes}", run.stage)
 }
 
 fn need(run: &RunView) -> String {

@@ -54,7 +54,7 @@ fn checkpoint_rows(checkpoints: &[CheckpointView]) -> String {
             false if at + 1 == checkpoints.len() => "(present)",
             false => "(cannot be returned to)",
         };
-        let (stage, label) = (checkpoint.stage.name().to_owned(), clip(&checkpoint.label, 60));
+        let (stage, label) = (checkpoint.stage.to_string(), clip(&checkpoint.label, 60));
         [checkpoint.number.to_string(), stage, when(checkpoint.at), label, note.to_owned()]
     }))
 }

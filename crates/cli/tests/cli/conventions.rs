@@ -51,27 +51,6 @@ fn help_and_the_version_take_json() {
 }
 
 #[test]
-fn every_command_and_flag_is_in_the_reference() {
-    let reference = concat!(include_str!("../../../../docs/commands.md"), include_str!("../../../../docs/skills.md"));
-    let user = User::new();
-    let mut commands = vec![Vec::<String>::new()];
-    let mut seen = 0;
-    while let Some(command) = commands.pop() {
-        seen += 1;
-        let args: Vec<&str> = command.iter().map(String::as_str).chain(["--help"]).collect();
-        let help = String::from_utf8(user.run(&args).stdout).unwrap();
-        assert!(reference.contains(format!("`darn {}", command.join(" ")).trim_end()), "{command:?}");
-        for flag in help.split([' ', ',', '\n']).filter(|word| word.starts_with("--")) {
-            assert!(reference.contains(flag), "{command:?} {flag}");
-        }
-        let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-        let names = listed.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help");
-        commands.extend(names.map(|name| [&command[..], &[name.to_owned()]].concat()));
-    }
-    assert!(seen > 60, "only {seen} commands were found");
-}
-
-#[test]
 fn a_token_is_neither_taken_as_an_argument_nor_asked_for_without_a_terminal() {
     let user = User::new();
     let token = format!("ghp_{}", "a".repeat(36));

@@ -20,7 +20,7 @@ fn the_repository_comes_before_the_user() {
 
 #[test]
 fn the_branch_takes_the_issues_number_and_title() {
-    assert_eq!(Conventions::default().branch_for(12, "Crash"), "fix/issue-12");
+    assert_eq!(Conventions::default().branch_for(&darn_model::IssueId::Number(12), "Crash"), "fix/issue-12");
     let cases = [
         ("Can't save: `a..b` {number}!", "7-cant-save-a-b-number"),
         ("Größe ist falsch", "7-größe-ist-falsch"),
@@ -28,9 +28,9 @@ fn the_branch_takes_the_issues_number_and_title() {
         ("The total is wrong whenever the basket holds two coupons", "7-the-total-is-wrong-whenever-the-basket"),
     ];
     for (title, branch) in cases {
-        assert_eq!(of_repo("branch = '{number}-{slug}'").branch_for(7, title), branch);
+        assert_eq!(of_repo("branch = '{number}-{slug}'").branch_for(&darn_model::IssueId::Number(7), title), branch);
     }
-    assert_eq!(of_repo("branch = 'fix.{slug}'").branch_for(7, "Lock"), "fix.change");
+    assert_eq!(of_repo("branch = 'fix.{slug}'").branch_for(&darn_model::IssueId::Number(7), "Lock"), "fix.change");
 }
 
 #[test]

@@ -1,9 +1,7 @@
-//! Signing in to GitHub.
-
-use std::sync::Arc;
+//! Signing in to a forge.
 
 use darn_config::Secret;
-use darn_github::{DeviceFlow, GitHub};
+
 use darn_model::{Code, Error, Result, text::decode};
 use darn_protocol::{
     jobs::JobKind,
@@ -36,7 +34,7 @@ async fn account(cx: &Base, host: &str) -> Account {
         Ok(session) if session.token.is_none() => {}
         Ok(session) => {
             account.source = session.source;
-            match session.github.login().await {
+            match session.forge.login().await {
                 Ok(login) => account.login = Some(login),
                 Err(error) => account.error = Some(cx.masked(error)),
             }
@@ -49,11 +47,11 @@ async fn account(cx: &Base, host: &str) -> Account {
 pub async fn sign_in(cx: &Api, host: &str, token: &str) -> Result<Account> {
     let (host, token) = (host.trim().to_lowercase(), &checked_secret("token", token)?);
     cx.masker.learn(token);
-    GitHub::new(&host, &accounts::api_url(cx, &host)?, Some(token))?.login().await?;
+    darn_forge::connect(&accounts::host(cx, &host)?, Some(token))?.forge.login().await?;
     cx.secrets.set(&Secret::GitHub(host.clone()), token).await?;
     cx.accounts.forget(&host);
     for repo in cx.store.repos().await? {
-        if repo.project.github.as_ref().is_some_and(|github| github.host == host) {
+        if repo.project.repo.as_ref().is_some_and(|forge| forge.host == host) {
             issues::sync_soon(&cx.repos, repo.project);
         }
     }
@@ -66,16 +64,16 @@ fn client_id(cx: &Base, host: &str) -> Option<String> {
 
 pub async fn device_start(cx: &Base, host: &str) -> Result<DeviceCode> {
     let host = host.trim().to_lowercase();
-    let api_url = accounts::api_url(cx, &host)?;
+    let forge = darn_forge::connect(&accounts::host(cx, &host)?, None)?.forge;
     let client_id = client_id(cx, &host).ok_or_else(|| {
         let hint = format!("Set `client_id` under `[hosts.\"{host}\"]` to an OAuth app's, or paste a token.");
         Error::new(Code::NoClientId, format!("A sign-in through the browser needs a client id for {host}."), hint)
     })?;
     // Without a keyring the token could not be kept, so say so before the user types a code.
     cx.secrets.probe().await?;
-    let flow = DeviceFlow::start(&host, &api_url, &client_id).await?;
+    let flow = forge.start_sign_in(&client_id).await?;
     let code = DeviceCode { user_code: flow.user_code.clone(), verification_uri: flow.verification_uri.clone() };
-    cx.accounts.device_flows.lock().insert(host, Arc::new(flow));
+    cx.accounts.device_flows.lock().insert(host, flow);
     Ok(code)
 }
 
@@ -84,7 +82,7 @@ pub async fn device_wait(cx: &Api, host: &str) -> Result<Account> {
     let flow = cx.accounts.device_flows.lock().remove(&host);
     let flow = flow.ok_or_else(|| Error::new(Code::NoDeviceFlow, "No sign-in has begun.", "Start one first."))?;
     let job = Job::begin(cx, JobKind::SignIn, &host, &format!("Signing in to {host}"));
-    job.run(async { sign_in(cx, &host, &flow.wait().await?).await }).await
+    job.run(async { sign_in(cx, &host, &flow.token.await?).await }).await
 }
 
 pub async fn sign_out(cx: &Base, host: &str) -> Result<Account> {

@@ -4,10 +4,7 @@
 
 use std::future::ready;
 
-use darn_model::{
-    Code, Error, Result,
-    fact::{FollowWish, Wish},
-};
+use darn_model::{Code, Error, Result, command::Command};
 use darn_protocol::{
     RunRef,
     methods::{Address, Method, Request},
@@ -35,7 +32,7 @@ type Reply<'a> = BoxFuture<'a, Result<Box<RawValue>>>;
 /// `machine` is the parameter of that name, which any method may have.
 pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machine: Value) -> Reply<'a> {
     let call = Call { api, is_link: session.is_link(), machine, reference: None };
-    let wish = move |run: RunRef, wish| async move { runs::wish(api, &run.id, wish).await };
+    let command = move |run: RunRef, command| async move { runs::command(api, &run.id, command).await };
     let skills = &api.skills;
     match request {
         Request::GetStatus(p) => call.serve(p, |_| system::status(api)),
@@ -95,28 +92,28 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
 
         Request::Answer(p) => call.serve(p, |p| runs::answer(api, p)),
         Request::Reply(p) => call.serve(p, |p| reply::reply(api, p)),
-        Request::Interrupt(p) => call.serve(p, move |p| wish(p.run, Wish::Interrupt)),
+        Request::Interrupt(p) => call.serve(p, move |p| command(p.run, Command::Interrupt)),
         Request::Handoff(p) => call.serve(p, |p| runs::hand_off(api, p)),
-        Request::Rewind(p) => call.serve(p, move |p| wish(p.run, Wish::Rewind(p.checkpoint as usize))),
+        Request::Rewind(p) => call.serve(p, move |p| command(p.run, Command::Rewind(p.checkpoint as usize))),
         Request::Refresh(p) => call.serve(p, async |p| runs::refresh(api, &p.run.id).await),
         Request::DropChange(p) => call.serve(p, |p| runs::drop_change(api, p)),
         Request::CorrectSplit(p) => call.serve(p, |p| runs::correct_split(api, p)),
-        Request::CheckHunks(p) => call.serve(p, move |p| wish(p.run, Wish::CheckHunks)),
-        Request::RepairFindings(p) => call.serve(p, move |p| wish(p.run, Wish::RepairFindings(p.findings))),
+        Request::CheckHunks(p) => call.serve(p, move |p| command(p.run, Command::CheckHunks)),
+        Request::RepairFindings(p) => call.serve(p, move |p| command(p.run, Command::RepairFindings(p.findings))),
         Request::DismissFinding(p) => call.serve(p, |p| runs::dismiss_finding(api, p)),
         Request::SetCommands(p) => call.serve(p, |p| runs::set_commands(api, p)),
         Request::TryCommand(p) => call.serve(p, |p| runs::try_command(api, p)),
-        Request::HandBack(p) => call.serve(p, move |p| wish(p.run, Wish::HandBack)),
+        Request::HandBack(p) => call.serve(p, move |p| command(p.run, Command::HandBack)),
         Request::EditProposal(p) => call.serve(p, |p| runs::edit(api, p)),
         Request::Approve(p) => call.serve(p, |p| runs::approve(api, p)),
         Request::AllowHost(p) => call.serve(p, |p| runs::allow_host(api, p)),
-        Request::Retry(p) => call.serve(p, move |p| wish(p.run, p.stage.map_or(Wish::Retry, Wish::Redo))),
-        Request::Dismiss(p) => call.serve(p, move |p| wish(p.run, Wish::Dismiss)),
+        Request::Retry(p) => call.serve(p, move |p| command(p.run, p.stage.map_or(Command::Retry, Command::Redo))),
+        Request::Dismiss(p) => call.serve(p, move |p| command(p.run, Command::Dismiss)),
         Request::Cancel(p) => {
-            call.serve(p, move |p| wish(p.run, Wish::Cancel(p.reason.map(|text| api.mask_text(&text)))))
+            call.serve(p, move |p| command(p.run, Command::Cancel(p.reason.map(|text| api.mask_text(&text)))))
         }
-        Request::Discard(p) => call.serve(p, move |p| wish(p.run, Wish::Discard)),
-        Request::Restore(p) => call.serve(p, move |p| wish(p.run, Wish::Restore)),
+        Request::Discard(p) => call.serve(p, move |p| command(p.run, Command::Discard)),
+        Request::Restore(p) => call.serve(p, move |p| command(p.run, Command::Restore)),
         Request::SyncRuns(p) => call.serve(p, |p| runs::sync(api, p.run)),
         Request::PickAttempt(p) => call.serve(p, |p| races::pick(api, p)),
         Request::ShowRecord(p) => call.serve(p, async |p| races::record(api, &p.repo).await),
@@ -125,9 +122,9 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::ListCommits(p) => call.serve(p, async |p| pulls::commits(api, &p.run.id).await),
         Request::EditItem(p) => call.serve(p, |p| pulls::edit_item(api, p)),
         Request::TakeItem(p) => call.serve(p, |p| pulls::take_item(api, p)),
-        Request::DiscardRound(p) => call.serve(p, move |p| wish(p.run, Wish::Follow(FollowWish::DiscardRound))),
-        Request::MarkReady(p) => call.serve(p, move |p| wish(p.run, Wish::Follow(FollowWish::MarkReady))),
-        Request::UpdateBranch(p) => call.serve(p, move |p| wish(p.run, Wish::Follow(FollowWish::Update))),
+        Request::DiscardRound(p) => call.serve(p, move |p| command(p.run, Command::DiscardRound)),
+        Request::MarkReady(p) => call.serve(p, move |p| command(p.run, Command::MarkReady)),
+        Request::UpdateBranch(p) => call.serve(p, move |p| command(p.run, Command::UpdatePull)),
         Request::EditHistory(p) => call.serve(p, |p| pulls::edit_history(api, p)),
         Request::SettleLesson(p) => call.serve(p, |p| pulls::lesson(api, p)),
 

@@ -26,17 +26,17 @@ pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
         clones.extend(projects::at(cx, path).await.ok().filter(|project| project.path.as_deref() == Some(path)));
     }
     let id = github.map(RepoRef::id);
-    clones.retain(|project| project.path.is_some() && project.github.as_ref().map(RepoRef::id) == id);
+    clones.retain(|project| project.path.is_some() && project.repo.as_ref().map(RepoRef::id) == id);
 
     if let (Some(repo), None) = (github, &wanted.within) {
-        let project = clones.into_iter().next().unwrap_or_else(|| Project { path: None, github: Some(repo.clone()) });
+        let project = clones.into_iter().next().unwrap_or_else(|| Project { path: None, repo: Some(repo.clone()) });
         return repos::remember(&cx.repos, &project).await.map(|_| project.id());
     }
     let mut elsewhere = None;
     for clone in &clones {
         let Ok(Some(checkout)) = projects::checkout(cx, clone).await else { continue };
         let Ok(head) = checkout.head().await else { continue };
-        if wanted.head.as_ref().map_or(github.is_some(), |commit| *commit == head.commit) {
+        if wanted.head.as_ref().map_or(github.is_some(), |commit| **commit == *head.commit) {
             let within = Path::new(wanted.within.as_deref().unwrap_or_default()).components();
             let mut folder = checkout.root().to_owned();
             folder.extend(within.filter(|part| matches!(part, Component::Normal(_))));

@@ -60,5 +60,5 @@ pub async fn wait(cx: &Api, route: Route, params: WaitForRun) -> Result<RunView>
         return machine.wait_for_run(params).await;
     }
     let id = cx.store.find_run(&params.run.id).await?.id;
-    Ok(views::run(&cx.engine.wait_until(&id, |run| !run.state.is_busy()).await?))
+    Ok(views::run(&cx.engine.wait_until(&id, |run| !run.state().is_busy()).await?))
 }

@@ -5,7 +5,7 @@ use std::fs;
 use darn_model::{
     Code, Error, Result,
     error::IoContext,
-    fact::{Fact, Watched},
+    event::{Event, Watched},
     repo::{Preferences, Project, RepoRef},
     run::Run,
     text::decode,
@@ -31,15 +31,19 @@ async fn project(cx: &Base, name: &str) -> Result<Project> {
         return found;
     }
     let github = RepoRef { host: host.to_owned(), owner: owner.to_owned(), name: repo.to_owned() };
-    Ok(Project { path: None, github: Some(github) })
+    Ok(Project { path: None, repo: Some(github) })
 }
 
 pub async fn show(cx: &Base, repo: &str) -> Result<PreferencesView> {
     let project = project(cx, repo).await?;
     let mut permission_uses = Vec::new();
     let take = |run: Run| {
-        let listed = |used| RepoPermissionUse { run: RunRef::from(&run.id), pr_number: pulls::number(&run), used };
-        if run.request.project.id() == project.id() {
+        let listed = |used| RepoPermissionUse {
+            run: RunRef::from(&run.id),
+            pr_number: darn_workflow::follow::pull_of(&run),
+            used,
+        };
+        if run.project().id() == project.id() {
             permission_uses.extend(run.follow.uses.iter().cloned().map(listed));
         }
     };
@@ -86,7 +90,7 @@ pub async fn set(cx: &Api, params: SetPreferences) -> Result<PreferencesView> {
     change(cx, &project, |preferences| *preferences = wanted).await?;
     // A permission that is taken back is gone for a round that is under way, too.
     for run in pulls::followers(cx, &project).await? {
-        cx.engine.apply(&run.id, Fact::Watched(Watched::Policy(policy))).await?;
+        cx.engine.apply(&run.id, Event::Watched(Watched::Policy(policy))).await?;
     }
     show(cx, &params.repo).await
 }

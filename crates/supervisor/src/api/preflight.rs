@@ -2,7 +2,11 @@
 
 use std::fs;
 
-use darn_model::{Code, Error, Result, run::GitHubTarget, text::decode};
+use darn_model::{
+    Code, Error, Result,
+    target::{ForgeTarget, IssueContext},
+    text::decode,
+};
 use darn_protocol::{
     machine::{Check, CheckStatus},
     methods::Preflight,
@@ -15,26 +19,23 @@ use crate::{
 
 pub async fn check(cx: &Base, params: Preflight) -> Result<Vec<Check>> {
     let project = projects::resolve(cx, &params.repo).await?;
-    let repo = projects::on_github(&project)?;
+    let repo = projects::on_forge(&project)?;
     let issue = async {
         let session = accounts::session(cx, &repo.host).await?;
-        let github = &session.github;
-        let (info, issue, pulls) = tokio::try_join!(
-            github.repo(repo),
-            github.issue(repo, params.number),
-            github.open_pulls_for_issue(repo, params.number),
-        )?;
-        let login = if session.token.is_some() { github.login().await.ok() } else { None };
+        let (forge, id) = (&session.forge, &params.number);
+        let (info, issue, open_pulls) =
+            tokio::try_join!(forge.repo(repo), session.tracker.issue(repo, id), forge.open_pulls_for_issue(repo, id))?;
+
         let (branch, fork) = (info.default_branch.clone(), info.can_push == Some(false));
-        let (comments, linked, earlier_fixes) = Default::default();
-        let found = GitHubTarget { info, issue, comments, linked, open_pulls: pulls, earlier_fixes, login };
-        let others = effects::other_runs(cx, &project, params.number, None).await?;
+        let forge = ForgeTarget { info, login: session.login().await };
+        let found = IssueContext { open_pulls, ..IssueContext::of(issue) };
+        let others = effects::other_runs(cx, &project, id, None).await?;
         // The run itself reads these from the freshly fetched base.
         let read =
             |name: &&str| Some((name.to_string(), decode(&fs::read(project.path.as_ref()?.join(name)).ok()?).into()));
         let guidance: Vec<_> = effects::GUIDANCE_FILES.iter().filter_map(read).collect();
         let mut concerns = Vec::from_iter(darn_workflow::security_concern(&found.issue));
-        concerns.extend(darn_workflow::concerns(&found, &others, &guidance));
+        concerns.extend(darn_workflow::concerns(&forge, &found, &others, &guidance));
         if !concerns.is_empty() {
             return Err(Error::new(Code::Concerns, concerns.join(" "), "Darn asks you before it starts the agent."));
         }

@@ -1,8 +1,8 @@
-//! The user's pull requests, and their wishes for a round.
+//! The user's pull requests, and their commands for a round.
 
 use darn_model::{
     Code, Error, Result, RunId,
-    fact::{FollowWish, Wish},
+    command::{Command, ItemEdit},
     follow::LessonFate,
     item::HistoryEdit,
     repo::Project,
@@ -22,39 +22,35 @@ use crate::base::{Base, Reader, accounts, projects};
 pub async fn edit_item(cx: &Api, params: EditItem) -> Result<RunView> {
     let EditItem { run, item: id, include, reply, resolve } = params;
     let reply = reply.map(|text| cx.mask_text(&text));
-    runs::wish(cx, &run.id, Wish::Follow(FollowWish::Item { id, include, reply, resolve })).await
+    runs::command(cx, &run.id, Command::EditItem(ItemEdit { id, include, reply, resolve })).await
 }
 
 pub async fn take_item(cx: &Api, TakeItem { run, item, take }: TakeItem) -> Result<RunView> {
-    runs::wish(cx, &run.id, Wish::Follow(FollowWish::Take { id: item, take: take.unwrap_or(true) })).await
+    runs::command(cx, &run.id, Command::TakeItem { id: item, take: take.unwrap_or(true) }).await
 }
 
 pub async fn edit_history(cx: &Api, EditHistory { run, edit }: EditHistory) -> Result<RunView> {
     let id = cx.store.find_run(&run.id).await?.id;
     check_history(cx, &id, &edit).await?;
-    runs::wish(cx, &id, Wish::Follow(FollowWish::History(edit))).await
+    runs::command(cx, &id, Command::EditHistory(edit)).await
 }
 
 /// The runs that follow a pull request of the project, or are about to.
 pub async fn followers(cx: &Base, project: &Project) -> Result<Vec<Run>> {
     let follows = |run: &Run| {
-        let starting = run.request.pull.is_some() && run.state.is_busy();
-        let renamed = run.github().is_some_and(|github| github.info.repo.id() == project.id());
-        (follow::is_followed(run) || starting) && (renamed || run.request.project.id() == project.id())
+        let starting = run.request.spec.followed_pull().is_some() && run.state().is_busy();
+        let renamed = run.forge().is_some_and(|forge| forge.info.repo.id() == project.id());
+        (follow::is_followed(run) || starting) && (renamed || run.project().id() == project.id())
     };
     cx.store.runs_where(&darn_model::run::RunState::OPEN, follows).await
 }
 
-pub fn number(run: &Run) -> Option<u64> {
-    run.pull.as_ref().map(|pull| pull.number).or(run.request.pull)
-}
-
 pub async fn list(cx: &Base, repo: &str) -> Result<Vec<PullView>> {
     let project = projects::resolve(cx, repo).await?;
-    let (repo, runs) = (projects::on_github(&project)?, followers(cx, &project).await?);
-    let pulls = accounts::session(cx, &repo.host).await?.github.my_open_pulls(repo).await?;
-    let view = |detail: darn_github::PullDetail| PullView {
-        run: runs.iter().find(|run| number(run) == Some(detail.pull.number)).map(|run| RunRef::from(&run.id)),
+    let (repo, runs) = (projects::on_forge(&project)?, followers(cx, &project).await?);
+    let pulls = accounts::session(cx, &repo.host).await?.forge.my_open_pulls(repo).await?;
+    let view = |detail: darn_forge::PullDetail| PullView {
+        run: runs.iter().find(|run| follow::pull_of(run) == Some(detail.pull.number)).map(|run| RunRef::from(&run.id)),
         number: detail.pull.number,
         title: detail.title,
         url: detail.pull.url,
@@ -68,7 +64,7 @@ pub async fn list(cx: &Base, repo: &str) -> Result<Vec<PullView>> {
 
 pub async fn commits(cx: &Base, id: &RunId) -> Result<Vec<CommitView>> {
     let run = &cx.store.find_run(id).await?;
-    let (reader, project) = (Reader::of(cx, run).await?, &run.request.project);
+    let (reader, project) = (Reader::of(cx, run).await?, run.project());
     let (head, tip, _) = reader.fetch(&reader.read(None).await?.seen).await?;
     let user = cx.git().identity(project.path.as_deref()).await?;
     let commits = cx.mirror(project).await?.own_commits(&tip, &head, &user.email).await?.into_iter();
@@ -106,10 +102,10 @@ async fn check_history(cx: &Base, run: &RunId, edit: &HistoryEdit) -> Result<()>
 
 pub async fn lesson(cx: &Api, SettleLesson { run, lesson: id, fate, text }: SettleLesson) -> Result<RunView> {
     let text = text.map(|text| cx.mask_text(&text));
-    let view = runs::wish(cx, &run.id, Wish::Follow(FollowWish::Lesson { id, fate, text })).await?;
+    let view = runs::command(cx, &run.id, Command::Lesson { id, fate, text }).await?;
     let run = cx.store.find_run(&view.id.id).await?;
     if let Some(lesson) = run.follow.lessons.iter().find(|lesson| lesson.id == id && fate == LessonFate::Private) {
-        preferences::change_notes(cx, &run.request.project, |notes| follow::with_lesson(notes, &lesson.text)).await?;
+        preferences::change_notes(cx, run.project(), |notes| follow::with_lesson(notes, &lesson.text)).await?;
     }
     Ok(view)
 }

@@ -2,10 +2,10 @@
 
 use darn_model::{
     Code, Error, Result,
-    fact::Wish,
-    race::{AgentRecord, Entrant, Pick},
+    command::Command,
+    race::{AgentChoice, AgentRecord, Pick},
     repo::Project,
-    run::{Request, Run, RunKind},
+    run::{Request, Run, Spec},
 };
 use darn_protocol::{
     methods::PickAttempt,
@@ -18,14 +18,14 @@ use super::{Api, request, runs};
 use crate::base::{Base, agents, projects};
 
 pub async fn pick(cx: &Api, PickAttempt { run, attempt, with_test }: PickAttempt) -> Result<RunView> {
-    runs::wish(cx, &run.id, Wish::Pick(Pick { attempt, with_test })).await
+    runs::command(cx, &run.id, Command::Pick(Pick { attempt, with_test })).await
 }
 
 pub async fn record(cx: &Base, repo: &str) -> Result<Vec<AgentRecord>> {
     let repo = projects::resolve(cx, repo).await?.id();
     let mut tally = Tally::default();
     let add = |run: Run| {
-        if run.request.project.id() == repo {
+        if run.project().id() == repo {
             tally.add(&run);
         }
     };
@@ -43,7 +43,7 @@ pub async fn request(
     let named = race.agents.as_deref().unwrap_or_default();
     let words: Vec<_> = if named.is_empty() { vec![agent] } else { named.iter().map(|word| Some(&**word)).collect() };
     // Refused before any agent is looked for.
-    race::lineup(&vec![Entrant::default(); words.len()], race.attempts, race.mode.unwrap_or_default())?;
+    race::lineup(&vec![AgentChoice::default(); words.len()], race.attempts, race.mode.unwrap_or_default())?;
     let (settings, mut requests) = (agents::settings(cx).await?, Vec::new());
     for word in words {
         let (name, model) =
@@ -52,14 +52,13 @@ pub async fn request(
                 None => (word, options.model.clone()),
             };
         let own = RunOptions { model, ..options.clone() };
-        requests.push(request::build(cx, RunKind::Fix, project.clone(), name, &own).await?);
+        requests.push(request::build(cx, Spec::default(), project.clone(), name, &own).await?);
     }
-    if options.model.is_some() && requests.iter().any(|request| request.agent != requests[0].agent) {
+    if options.model.is_some() && requests.iter().any(|request| request.author.agent != requests[0].author.agent) {
         let hint = "Give each agent its own, as in `--agent NAME:MODEL`.";
         return Err(Error::new(Code::BadRace, "One model cannot serve several agents.", hint));
     }
-    let entrant = |request: &Request| Entrant { agent: request.agent.clone(), model: request.model.clone() };
-    let entrants: Vec<_> = requests.iter().map(entrant).collect();
+    let entrants: Vec<_> = requests.iter().map(|request| request.author.clone()).collect();
     let reviewer = requests.iter().find_map(|request| request.reviewer.clone());
     let race = race::lineup(&entrants, race.attempts, race.mode.unwrap_or_default())?;
     Ok(Request { race, reviewer, ..requests.swap_remove(0) })

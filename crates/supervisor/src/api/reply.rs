@@ -1,6 +1,6 @@
 //! The user's message to a run: words for its agent, or a skill's command.
 
-use darn_model::{Code, Error, Result, error::IoContext, fact::Wish, log::LogItem, proof::Exit, run::Run};
+use darn_model::{Code, Error, Result, command::Command, error::IoContext, log::LogItem, proof::Exit, run::Run};
 use darn_protocol::{
     RunRef,
     methods::{Handoff, Reply, TryCommand},
@@ -11,7 +11,7 @@ use futures_util::{FutureExt, TryFutureExt};
 
 use super::{
     Api, results,
-    runs::{self, wish},
+    runs::{self, command},
 };
 use crate::{
     base::{Base, secrets, transcript},
@@ -55,7 +55,7 @@ pub async fn reply(cx: &Api, params: Reply) -> Result<RunView> {
             return Ok(views::run(&cx.store.find_run(&run.id).await?));
         }
     };
-    let view = wish(cx, &run.id, Wish::Reply(with_comments(&text))).await?;
+    let view = command(cx, &run.id, Command::Reply(with_comments(&text))).await?;
     skills::workshop::learn_from(&cx.skills, &run, &with_comments(&params.text)).await;
     Ok(view)
 }
@@ -68,16 +68,16 @@ async fn run_tool(cx: &Api, run: &Run, tool: Tool, skill: &Held, args: &str, typ
         let hint = format!("After its name it takes: {takes}.");
         Error::new(Code::BadRequest, "The words after the skill's name do not fit its command.", hint)
     };
-    let wish_for = |wanted| wish(cx, id, wanted).map_ok(drop).boxed();
+    let wish_for = |wanted| command(cx, id, wanted).map_ok(drop).boxed();
     let work = match tool {
         Tool::Shell => return run_shell(cx, run, skill, args, typed).await,
-        Tool::Cancel => wish_for(Wish::Cancel(given(&cx.mask_text(args)))),
-        Tool::Hunks => wish_for(Wish::CheckHunks),
-        Tool::Interrupt => wish_for(Wish::Interrupt),
-        Tool::Rewind => wish_for(Wish::Rewind(args.trim().parse().map_err(|_| misfit("checkpoint"))?)),
+        Tool::Cancel => wish_for(Command::Cancel(given(&cx.mask_text(args)))),
+        Tool::Hunks => wish_for(Command::CheckHunks),
+        Tool::Interrupt => wish_for(Command::Interrupt),
+        Tool::Rewind => wish_for(Command::Rewind(args.trim().parse().map_err(|_| misfit("checkpoint"))?)),
         Tool::Retry => {
             let stage: Option<_> = serde_json::from_value(given(args).into()).map_err(|_| misfit("stage"))?;
-            wish_for(stage.map_or(Wish::Retry, Wish::Redo))
+            wish_for(stage.map_or(Command::Retry, Command::Redo))
         }
         Tool::Handoff => {
             let (agent, model) = args.split_once(' ').unwrap_or((args, ""));
@@ -108,7 +108,7 @@ async fn run_shell(cx: &Api, run: &Run, held: &Held, args: &str, typed: LogItem)
     let command = darn_workflow::checked_text("command", args)?.replace("{baseDir}", &held.entry().folder());
     let (sandbox, output) = (shell_sandbox(&cx.engine, run).await?, OutputFile::new(cx, &run.id, "skill")?);
     let mut launch = shell(&command);
-    launch.mounts = skills::supply::mounts(cx, run, run.agent().0);
+    launch.mounts = skills::supply::mounts(cx, run, &run.agent().agent);
     transcript::say(cx, run, [typed]);
     let exit = run_to_file(&*sandbox.launcher, launch, &output.path, cx.settings()?.limits.test).await?.exit;
     let title = match exit {

@@ -7,8 +7,9 @@ use darn_model::{
     Code, Error, Result, RunId,
     budget::Budget,
     error::IoContext,
+    race::AgentChoice,
     repo::Project,
-    run::{Request, RunKind},
+    run::{Request, Spec},
     text::decode,
 };
 use darn_protocol::runs::{RunOptions, VerdictInput};
@@ -23,17 +24,17 @@ const LONGEST_VERDICT: usize = 200_000;
 /// Fails where no run could work with these options.
 pub async fn build(
     cx: &Base,
-    kind: RunKind,
+    kind: Spec,
     project: Project,
     agent: Option<&str>,
     options: &RunOptions,
 ) -> Result<Request> {
     let (settings, preferred) = (agents::settings(cx).await?, cx.store.preferences(&project).await?);
     let reviewer = options.reviewer.as_deref().or(settings.review_agent.as_deref());
-    let asked = if kind == RunKind::Review { agent.or(reviewer) } else { agent };
+    let is_review = matches!(kind, Spec::Review { .. });
+    let asked = if is_review { agent.or(reviewer) } else { agent };
     let spec = settings.agent(asked.or(preferred.agent.as_deref()))?;
-    let reviewer =
-        reviewer.filter(|name| kind != RunKind::Review && *name != spec.name && options.no_review != Some(true));
+    let reviewer = reviewer.filter(|name| !is_review && *name != spec.name && options.no_review != Some(true));
     let reviewer = reviewer.map(|name| settings.agent(Some(name))).transpose()?;
     let safe = options.safe.unwrap_or(false);
     for spec in [Some(spec), reviewer].into_iter().flatten() {
@@ -44,11 +45,11 @@ pub async fn build(
     }
     // A preferred model belongs to the preferred agent.
     let is_usual = settings.agent(preferred.agent.as_deref()).is_ok_and(|usual| usual.name == spec.name);
+    let model = checked_model(options.model.clone())?.or(preferred.model.filter(|_| is_usual));
     Ok(Request {
-        kind,
+        spec: kind,
         project,
-        agent: spec.name.clone(),
-        model: checked_model(options.model.clone())?.or(preferred.model.filter(|_| is_usual)),
+        author: AgentChoice { agent: spec.name.clone(), model },
         reviewer: reviewer.map(|spec| spec.name.clone()),
         safe,
         step: options.step.unwrap_or(false),

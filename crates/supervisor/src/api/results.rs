@@ -1,7 +1,7 @@
 //! What a run has produced: its log, its commands' output, its changes and its report.
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
-use darn_model::{Code, Error, Result, RunId, run::Run};
+use darn_model::{Code, Error, Result, RunId, TreeId, TreeIsh, run::Run};
 use darn_protocol::{
     RunRef,
     methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
@@ -28,26 +28,27 @@ pub async fn output(cx: &Base, params: ReadOutput) -> Result<Output> {
 }
 
 /// The run's own change: from what its receiver has to the proposal's tree, or else to the last snapshot's.
-fn own_trees(run: &Run) -> Option<(&str, &str)> {
+fn own_trees(run: &Run) -> Option<(TreeIsh, &TreeId)> {
     let target = run.target.as_ref()?;
-    let proposed = run.proposal.as_ref().and_then(|proposal| proposal.commit()).map(|commit| &commit.tree);
+    let proposed = run.proposal().and_then(|proposal| proposal.commit()).map(|commit| &commit.tree);
     Some((run.shown_from()?, proposed.or_else(|| Some(&run.snapshot().or(target.start.as_ref())?.tree))?))
 }
 
 /// The run's own change, or for a review of a diff that has repaired nothing, the diff that it read.
-fn shown_trees(run: &Run) -> Option<(&str, &str)> {
+fn shown_trees(run: &Run) -> Option<(TreeIsh, &TreeId)> {
     let (target, (from, tree)) = (run.target.as_ref()?, own_trees(run)?);
     let reads_diff = target.review.as_ref().is_some_and(|scope| !scope.audit);
-    Some((if from == tree && reads_diff { &target.base_tree } else { from }, tree))
+    Some((if *from == **tree && reads_diff { (&target.base.tree).into() } else { from }, tree))
 }
 
-fn known<'a>(run: &Run, tree: &'a str) -> Result<&'a str> {
-    let points = run.checkpoints.iter().map(|checkpoint| &checkpoint.snapshot.tree);
+/// A tree that a client names, if it is one of the run's.
+fn known(run: &Run, tree: &str) -> Result<TreeIsh> {
+    let points = run.workspace.checkpoints.iter().map(|checkpoint| &checkpoint.snapshot.tree);
     let starts =
-        run.target.iter().flat_map(|target| target.start.iter().map(|start| &start.tree).chain([&target.base_tree]));
-    let head = run.target.iter().flat_map(|target| &target.review).map(|scope| &scope.head);
-    if points.chain(starts).chain(head).any(|own| own == tree) {
-        return Ok(tree);
+        run.target.iter().flat_map(|target| target.start.iter().map(|start| &start.tree).chain([&target.base.tree]));
+    let head = run.target.iter().flat_map(|target| &target.review).map(|scope| &*scope.head);
+    if points.chain(starts).map(|own| &**own).chain(head).any(|own| own == tree) {
+        return Ok(tree.into());
     }
     let message = "The run has no such tree.";
     Err(Error::new(Code::NoTree, message, "Ask for its changes again, and use a tree that they name."))
@@ -58,25 +59,23 @@ pub async fn changes(cx: &Base, params: ListChanges) -> Result<Changes> {
     let Some((from, tree)) = shown_trees(&run) else {
         return Ok(Changes { from: None, tree: None, generated: Vec::new(), files: Vec::new() });
     };
-    let (from, tree) = (
-        known(&run, params.from.as_deref().unwrap_or(from))?,
-        params.to.as_deref().map_or(Ok(tree), |to| known(&run, to))?,
-    );
-    let files = cx.mirror(&run.request.project).await?.changes(from, tree).await?;
+    let from = known(&run, params.from.as_deref().unwrap_or(&from))?;
+    let tree = params.to.as_deref().map_or(Ok(tree.into()), |to| known(&run, to))?;
+    let files = cx.mirror(run.project()).await?.changes(&from, &tree).await?;
     let generated = files.iter().map(|file| file.path.clone()).filter(|path| darn_proof::is_generated(path)).collect();
-    Ok(Changes { from: Some(from.to_owned()), tree: Some(tree.to_owned()), generated, files })
+    Ok(Changes { from: Some(from), tree: Some(TreeId::new(&*tree)), generated, files })
 }
 
 pub async fn file_patch(cx: &Base, params: ReadFilePatch) -> Result<FilePatch> {
     let run = cx.store.find_run(&params.run.id).await?;
-    let from = params.from.as_deref().or_else(|| Some(shown_trees(&run)?.0)).unwrap_or_default();
-    let (from, tree) = (known(&run, from)?, known(&run, &params.tree)?);
-    Ok(FilePatch { patch: cx.mirror(&run.request.project).await?.file_patch(from, tree, &params.path).await? })
+    let from = params.from.or_else(|| Some(shown_trees(&run)?.0.to_string())).unwrap_or_default();
+    let (from, tree) = (known(&run, &from)?, known(&run, &params.tree)?);
+    Ok(FilePatch { patch: cx.mirror(run.project()).await?.file_patch(from, tree, &params.path).await? })
 }
 
 pub async fn file(cx: &Base, params: ReadFile) -> Result<FileContent> {
     let run = cx.store.find_run(&params.run.id).await?;
-    let (mirror, tree) = (cx.mirror(&run.request.project).await?, known(&run, &params.tree)?);
+    let (mirror, tree) = (cx.mirror(run.project()).await?, &known(&run, &params.tree)?);
     let stored = mirror.lfs_content(tree, &params.path).await?;
     let stored = stored.filter(|path| path.metadata().is_ok_and(|file| file.len() <= LARGEST_FILE as u64));
     let bytes = match blocking(move || Ok(stored.and_then(|path| std::fs::read(path).ok()))).await? {
@@ -100,8 +99,8 @@ pub async fn patch_bytes(cx: &Base, id: &RunId) -> Result<Vec<u8>> {
         Error::new(Code::NoChanges, format!("Run {} has no worktree yet.", run.id), hint)
     })?;
     // A patch has to apply to the branch, so it holds what a merge brings in.
-    let from = run.round().and_then(|round| round.footing.as_ref()).map_or(from, |footing| &footing.tree);
-    cx.mirror(&run.request.project).await?.patch(from, tree).await
+    let from = run.round().and_then(|round| round.base.as_ref()).map_or(from, |base| (&base.tree).into());
+    cx.mirror(run.project()).await?.patch(from, tree).await
 }
 
 pub async fn report(cx: &Base, id: &RunId) -> Result<Markdown> {

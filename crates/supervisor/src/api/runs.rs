@@ -1,9 +1,11 @@
-//! The user's wishes for a run.
+//! The user's commands for a run.
 
 use darn_model::{
     Code, Error, Result, RunId,
+    command::Command,
     effect::Effect,
-    fact::{Fact, FollowWish, Wish},
+    event::Event,
+    race::AgentChoice,
     repo::Preferences,
     run::{Edits, Run, RunState},
 };
@@ -24,30 +26,30 @@ use crate::{
     effects,
     services::{hand_edits, watch},
     views,
+    workspace::shown_from,
 };
 
 /// `id` may be a prefix.
-pub async fn wish(cx: &Api, id: &RunId, wish: Wish) -> Result<RunView> {
-    wish_if(cx, id, |_| Ok(()), wish).await
+pub async fn command(cx: &Api, id: &RunId, command: Command) -> Result<RunView> {
+    command_if(cx, id, |_| Ok(()), command).await
 }
 
-async fn wish_if(cx: &Api, id: &RunId, guard: impl FnOnce(&Run) -> Result<()>, wish: Wish) -> Result<RunView> {
+async fn command_if(cx: &Api, id: &RunId, guard: impl FnOnce(&Run) -> Result<()>, command: Command) -> Result<RunView> {
     let before = cx.store.find_run(id).await?;
-    secrets::check_wish(cx, &before, &wish).await?;
-    let is_brief = matches!(wish, Wish::Interrupt | Wish::Follow(FollowWish::MarkReady));
-    let mut run = cx.engine.apply_if(&before.id, guard, Fact::User(wish)).await?;
+    secrets::check_command(cx, &before, &command).await?;
+    let is_brief = matches!(command, Command::Interrupt | Command::MarkReady);
+    let mut run = cx.engine.apply_if(&before.id, guard, Event::User(command)).await?;
     let brief =
-        |effect: &Effect| is_brief || matches!(effect, Effect::PutAway | Effect::Restore | Effect::Reshape { .. });
+        |effect: &Effect| is_brief || matches!(effect, Effect::Archive | Effect::Restore | Effect::Reshape { .. });
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
     if is_brief && race::is_on(&run) {
         run = cx.engine.wait_until(&run.id, |run| !race::running(run).iter().any(|it| it.interrupting)).await?;
-    } else if let Some(effect) = run.pending.as_ref().filter(|pending| brief(&pending.effect)).map(|pending| pending.id)
-    {
-        run = cx.engine.wait_until(&run.id, |run| run.pending.as_ref().is_none_or(|next| next.id != effect)).await?;
-        if let Some(error) = run.error {
-            return Err(error);
+    } else if let Some(effect) = run.pending().filter(|pending| brief(&pending.effect)).map(|pending| pending.id) {
+        run = cx.engine.wait_until(&run.id, |run| run.pending().is_none_or(|next| next.id != effect)).await?;
+        if let Some(error) = run.error() {
+            return Err(error.clone());
         }
-    } else if run.state == RunState::Cancelled {
+    } else if run.state() == RunState::Cancelled {
         // Its effect holds this lock until it has stopped.
         let attempts = run.race.iter().flat_map(|race| &race.attempts).map(|it| run.id.attempt(it.number));
         for id in attempts.chain([run.id.clone()]) {
@@ -58,7 +60,7 @@ async fn wish_if(cx: &Api, id: &RunId, guard: impl FnOnce(&Run) -> Result<()>, w
 }
 
 pub async fn answer(cx: &Api, params: Answer) -> Result<RunView> {
-    let still_asks = |run: &Run| match (&params.asked, &run.ask) {
+    let still_asks = |run: &Run| match (&params.asked, &run.ask()) {
         (Some(seen), Some(ask)) if *seen != ask.text => Err(Error::new(
             Code::StaleAsk,
             "The run now asks something else, so nothing was answered.",
@@ -66,21 +68,21 @@ pub async fn answer(cx: &Api, params: Answer) -> Result<RunView> {
         )),
         _ => Ok(()),
     };
-    wish_if(cx, &params.run.id, still_asks, Wish::Answer(params.option)).await
+    command_if(cx, &params.run.id, still_asks, Command::Answer(params.option)).await
 }
 
 pub async fn edit(cx: &Api, params: EditProposal) -> Result<RunView> {
     let EditProposal { run, commit_message, title, body, decision_log } = params;
-    wish(cx, &run.id, Wish::Edit(Edits { commit_message, title, body, decision_log })).await
+    command(cx, &run.id, Command::Edit(Edits { commit_message, title, body, decision_log })).await
 }
 
 pub async fn approve(cx: &Api, Approve { run, digest, force }: Approve) -> Result<RunView> {
-    wish(cx, &run.id, Wish::Approve { digest, force: force.unwrap_or(false) }).await
+    command(cx, &run.id, Command::Approve { digest, force: force.unwrap_or(false) }).await
 }
 
 pub async fn dismiss_finding(cx: &Api, params: DismissFinding) -> Result<RunView> {
     let dismissed = params.dismissed.unwrap_or(true);
-    wish(cx, &params.run.id, Wish::DismissFinding { id: params.finding, dismissed }).await
+    command(cx, &params.run.id, Command::DismissFinding { id: params.finding, dismissed }).await
 }
 
 pub async fn refresh(cx: &Api, id: &RunId) -> Result<RunView> {
@@ -95,16 +97,14 @@ pub async fn try_command(cx: &Api, params: TryCommand) -> Result<Tried> {
 /// A path or hunk that cannot be dropped is refused here, before the run leaves its proposal.
 pub async fn drop_change(cx: &Api, params: DropChange) -> Result<RunView> {
     let run = cx.store.find_run(&params.run.id).await?;
-    if let Some(split) = run.proof.as_ref().map(|proof| &proof.split).filter(|split| split.green_tree == params.tree) {
-        let (mirror, hunk) = (cx.mirror(&run.request.project).await?, params.hunk.map(|hunk| hunk as usize));
-        mirror.revert(run.shown_from().unwrap_or_default(), &split.green_tree, &params.path, hunk).await.map_err(
-            |error| match error {
-                _ if error.is(Code::NotChanged) => Error { hint: files_hint(&run), ..error },
-                _ => error,
-            },
-        )?;
+    if let Some(split) = run.proof().map(|proof| &proof.split).filter(|split| split.green_tree == params.tree) {
+        let (mirror, hunk) = (cx.mirror(run.project()).await?, params.hunk.map(|hunk| hunk as usize));
+        mirror.revert(shown_from(&run)?, &split.green_tree, &params.path, hunk).await.map_err(|error| match error {
+            _ if error.is(Code::NotChanged) => Error { hint: files_hint(&run), ..error },
+            _ => error,
+        })?;
     }
-    wish(cx, &run.id, Wish::Drop { tree: params.tree, path: params.path, hunk: params.hunk }).await
+    command(cx, &run.id, Command::Drop { tree: params.tree, path: params.path, hunk: params.hunk }).await
 }
 
 fn files_hint(run: &Run) -> String {
@@ -115,20 +115,21 @@ pub async fn hand_off(cx: &Api, params: Handoff) -> Result<RunView> {
     let run = cx.store.find_run(&params.run.id).await?;
     let (agent, _) = agents::ready(cx, Some(&params.agent)).await?;
     agents::check_safe(&agent.spec, run.request.safe)?;
-    wish(cx, &run.id, Wish::Handoff { agent: agent.spec.name, model: checked_model(params.model)? }).await
+    command(cx, &run.id, Command::Handoff(AgentChoice { agent: agent.spec.name, model: checked_model(params.model)? }))
+        .await
 }
 
 pub async fn allow_host(cx: &Api, params: AllowHost) -> Result<RunView> {
     let (run, host) = (cx.store.find_run(&params.run.id).await?, darn_workflow::checked_host(&params.host)?);
     if params.remember == Some(true) {
-        preferences::change(cx, &run.request.project, |kept| kept.allow_hosts.push(host.clone())).await?;
+        preferences::change(cx, run.project(), |kept| kept.allow_hosts.push(host.clone())).await?;
     }
-    wish(cx, &run.id, Wish::AllowHost(host)).await
+    command(cx, &run.id, Command::AllowHost(host)).await
 }
 
 pub async fn set_commands(cx: &Api, params: SetCommands) -> Result<RunView> {
     let (run, new) = (cx.store.find_run(&params.run.id).await?, params.commands);
-    let view = wish(cx, &run.id, Wish::SetCommands(new.clone())).await?;
+    let view = command(cx, &run.id, Command::SetCommands(new.clone())).await?;
     if params.remember == Some(true) {
         let remember = |kept: &mut Preferences| {
             let old = &mut kept.commands;
@@ -137,21 +138,21 @@ pub async fn set_commands(cx: &Api, params: SetCommands) -> Result<RunView> {
             old.test = new.test.or(old.test.take());
             old.lint = new.lint.or(old.lint.take());
         };
-        preferences::change(cx, &run.request.project, remember).await?;
+        preferences::change(cx, run.project(), remember).await?;
     }
     Ok(view)
 }
 
 pub async fn correct_split(cx: &Api, params: CorrectSplit) -> Result<RunView> {
     let run = cx.store.find_run(&params.run.id).await?;
-    if let Some(split) = run.proof.as_ref().map(|proof| &proof.split) {
-        let changes = cx.mirror(&run.request.project).await?.changes(&split.base_tree, &split.green_tree).await?;
+    if let Some(split) = run.proof().map(|proof| &proof.split) {
+        let changes = cx.mirror(run.project()).await?.changes(&split.base_tree, &split.green_tree).await?;
         if !changes.iter().any(|change| change.path == params.path || change.old_path.as_ref() == Some(&params.path)) {
             let hint = files_hint(&run);
             return Err(Error::new(Code::NotChanged, format!("The change does not touch `{}`.", params.path), hint));
         }
     }
-    wish(cx, &run.id, Wish::Split { path: params.path, test: params.test }).await
+    command(cx, &run.id, Command::Split { path: params.path, test: params.test }).await
 }
 
 /// Fails only if GitHub has answered for none of the runs. One that it has not answered for says so itself.
@@ -159,7 +160,7 @@ pub async fn sync(cx: &Api, run: Option<RunRef>) -> Result<Vec<RunView>> {
     if let Some(run) = run {
         let run = watch::sync(&cx.watch, cx.store.find_run(&run.id).await?).await?;
         let run =
-            if run.state == RunState::InReview { hand_edits::survey(&cx.hand_edits, &run.id).await? } else { run };
+            if run.state() == RunState::InReview { hand_edits::survey(&cx.hand_edits, &run.id).await? } else { run };
         return Ok(vec![views::run(&run)]);
     }
     let (mut synced, mut errors) = (Vec::new(), Vec::new());

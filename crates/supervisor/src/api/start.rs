@@ -2,14 +2,15 @@
 
 use std::{sync::Arc, time::Duration};
 
+use darn_forge::Reference;
 use darn_git::Checkout;
-use darn_github::Reference;
 use darn_model::{
-    Code, Error, Result, RunId,
-    fact::{Fact, Wish},
+    Code, Error, IssueId, PullId, Result, RunId,
+    command::Command,
+    event::Event,
     repo::Project,
-    request::Subject,
-    run::{Request, Run, RunKind, RunState, Stage},
+    request::{Subject, TaskIssue},
+    run::{Request, Run, RunState, Spec, Stage},
 };
 use darn_protocol::{
     methods::{StartFix, StartReview, StartTask, StartVerify},
@@ -83,12 +84,13 @@ async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Re
     let race = params.race.unwrap_or_default();
     // A verdict is new work, whatever is open for its issue.
     let afresh = params.afresh.unwrap_or(false) || verdict.is_some();
-    let request_in = async |project: Project| -> Result<Request> {
+    let fix_of = |issue| Spec::Fix { issue, afresh, no_test_first: params.no_test_first.unwrap_or(false) };
+    let request_in = async |project: Project, spec: Spec, text: String| -> Result<Request> {
         Ok(Request {
-            no_test_first: params.no_test_first.unwrap_or(false),
+            spec,
+            text,
             ready: params.ready.unwrap_or(false),
-            afresh,
-            verdict: verdict.as_ref().map(|verdict| verdict.json.clone()),
+            reproducer: verdict.as_ref().map(|verdict| verdict.json.clone()),
             ..races::request(cx, project, params.agent.as_deref(), &options, &race).await?
         })
     };
@@ -96,14 +98,16 @@ async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Re
     let mut requests = Vec::new();
     if let Some(text) = text {
         let text = words(cx, "description", &text)?;
-        requests.push((Request { text, ..request_in(clone(cx, here).await?).await? }, None));
+        requests.push((request_in(clone(cx, here).await?, fix_of(None), text).await?, None));
     }
     for text in references {
         requests.push(match issue(cx, &text, here).await {
-            Ok((project, Reference { number, pull, .. })) => {
-                let (issue, pull) = ((!pull).then_some(number), pull.then_some(number));
-                let text = pull.map(|number| format!("Pull request #{number}")).unwrap_or_default();
-                (Request { issue, pull, text, ..request_in(project).await? }, None)
+            Ok((project, Reference { number, pull: true, .. })) => {
+                let spec = Spec::FollowUp { pull: PullId(number), issue: None };
+                (request_in(project, spec, format!("Pull request #{number}")).await?, None)
+            }
+            Ok((project, Reference { number, .. })) => {
+                (request_in(project, fix_of(Some(IssueId::Number(number))), String::new()).await?, None)
             }
             Err(error) => {
                 let text = cx.masker.mask(&text).chars().take(200).collect();
@@ -137,14 +141,11 @@ pub async fn task(cx: &Api, params: StartTask) -> Result<RunView> {
     }
     let project = if scratch { Project::default() } else { clone(cx, params.repo.as_deref()).await? };
     if file_issue {
-        projects::on_github(&project)?;
+        projects::on_forge(&project)?;
     }
     let options = params.options.unwrap_or_default();
-    let mut request = Request {
-        text,
-        file_issue,
-        ..request::build(cx, RunKind::Task, project, params.agent.as_deref(), &options).await?
-    };
+    let spec = Spec::Task(if file_issue { TaskIssue::Wanted } else { TaskIssue::None });
+    let mut request = Request { text, ..request::build(cx, spec, project, params.agent.as_deref(), &options).await? };
     let id = cx.engine.new_id().await?;
     if scratch {
         let checkout = Checkout::init_scratch(&cx.git(), &cx.layout.scratch_repo(&id)).await?;
@@ -182,16 +183,11 @@ pub async fn review(cx: &Api, params: StartReview) -> Result<RunView> {
             (project, Subject::Branch, format!("Review of {}", branch.as_deref().unwrap_or("HEAD")))
         }
     };
-    let request = Request {
-        text,
-        subject: Some(subject),
-        // Repairs end in a local branch.
-        report_only: params.report_only.unwrap_or(false) || project.path.is_none(),
-        confirmed: params.yes.unwrap_or(false),
-        ..request::build(cx, RunKind::Review, project, params.agent.as_deref(), &params.options.unwrap_or_default())
-            .await?
-    };
-    begin(cx, cx.engine.new_id().await?, request).await
+    let spec =
+        Spec::Review { subject, report_only: params.report_only == Some(true), confirmed: params.yes == Some(true) };
+    let request =
+        request::build(cx, spec, project, params.agent.as_deref(), &params.options.unwrap_or_default()).await?;
+    begin(cx, cx.engine.new_id().await?, Request { text, ..request }).await
 }
 
 pub async fn verify(cx: &Api, params: StartVerify) -> Result<RunView> {
@@ -211,15 +207,8 @@ pub async fn verify(cx: &Api, params: StartVerify) -> Result<RunView> {
         }
     };
     let command = params.command.map(|command| checked_text("command", &command)).transpose()?;
-    let request = Request {
-        kind: RunKind::Verify,
-        project,
-        text,
-        subject: Some(subject),
-        command,
-        allow_changed_tests: params.allow_changed_tests == Some(true),
-        ..Request::default()
-    };
+    let spec = Spec::Verify { subject, command, allow_changed_tests: params.allow_changed_tests == Some(true) };
+    let request = Request { spec, project, text, ..Request::default() };
     begin(cx, cx.engine.new_id().await?, request).await
 }
 
@@ -238,28 +227,25 @@ async fn clone(cx: &Base, name: Option<&str>) -> Result<Project> {
 
 /// The run that follows the pull request that `request` names, or one for its issue, once GitHub has been asked.
 async fn go_on_following(cx: &Api, request: &Request, names_agent: bool) -> Result<Option<Run>> {
-    let Some(number) = request.pull.or(request.issue) else { return Ok(None) };
-    let is_meant = |run: &Run| {
-        pulls::number(run) == Some(number)
-            || (request.issue.is_some() && !request.afresh && run.issue() == Some(number))
-    };
+    let is_meant = |run: &Run| darn_workflow::follow::continues(&request.spec, run);
     let Some(run) = pulls::followers(cx, &request.project).await?.into_iter().find(is_meant) else { return Ok(None) };
     let id = run.id.clone();
-    if names_agent && run.agent() != (&*request.agent, request.model.as_deref()) {
-        let handoff = Wish::Handoff { agent: request.agent.clone(), model: request.model.clone() };
-        cx.engine.apply(&id, Fact::User(handoff)).await?;
+    if names_agent && *run.agent() != request.author {
+        cx.engine.apply(&id, Event::User(Command::Handoff(request.author.clone()))).await?;
     }
     // If GitHub does not answer, the run says so.
     drop(watch::sync(&cx.watch, run).await);
     let run = match cx.store.find_run(&id).await? {
-        run if run.state == RunState::Failed => cx.engine.apply(&id, Fact::User(Wish::Retry)).await.unwrap_or(run),
+        run if run.state() == RunState::Failed => {
+            cx.engine.apply(&id, Event::User(Command::Retry)).await.unwrap_or(run)
+        }
         run => run,
     };
-    Ok(Some(run).filter(|run| run.state != RunState::Done))
+    Ok(Some(run).filter(|run| run.state() != RunState::Done))
 }
 
 async fn issue(cx: &Api, text: &str, here: Option<&str>) -> Result<(Project, Reference)> {
-    let reference = darn_github::parse_reference(text)?;
+    let reference = darn_forge::parse_reference(text)?;
     let project = projects::of_reference(cx, &reference, here).await?;
     if project.path.is_some() && repos::remember(&cx.repos, &project).await? {
         issues::sync_soon(&cx.repos, project.clone());
@@ -267,9 +253,9 @@ async fn issue(cx: &Api, text: &str, here: Option<&str>) -> Result<(Project, Ref
     Ok((project, reference))
 }
 
-async fn pull(cx: &Base, text: &str, here: Option<&str>) -> Result<(Project, u64)> {
-    let reference = darn_github::parse_reference(text)?;
-    Ok((projects::of_reference(cx, &reference, here).await?, reference.number))
+async fn pull(cx: &Base, text: &str, here: Option<&str>) -> Result<(Project, PullId)> {
+    let reference = darn_forge::parse_reference(text)?;
+    Ok((projects::of_reference(cx, &reference, here).await?, PullId(reference.number)))
 }
 
 async fn begin(cx: &Api, id: RunId, request: Request) -> Result<RunView> {
@@ -277,7 +263,7 @@ async fn begin(cx: &Api, id: RunId, request: Request) -> Result<RunView> {
 }
 
 async fn checked(cx: &Api, run: &Run) -> Result<RunView> {
-    let past_check = cx.engine.wait_until(&run.id, |run| run.stage != Stage::Check || !run.state.is_busy());
+    let past_check = cx.engine.wait_until(&run.id, |run| run.stage != Stage::Check || !run.state().is_busy());
     Ok(match tokio::time::timeout(CHECK_WAIT, past_check).await {
         Ok(later) => views::run(&later?),
         Err(_) => views::run(run),

@@ -1,4 +1,4 @@
-//! GitHub hosts, and the token for each.
+//! Forge hosts, and the token for each.
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -7,9 +7,13 @@ use std::{
 };
 
 use darn_config::{Secret, Settings, usual_token_variables};
-use darn_git::Source;
-use darn_github::{DeviceFlow, GitHub};
-use darn_model::{Code, Error, Result, error::Remedy, repo::GITHUB_COM};
+use darn_forge::{Client, Forge, GitLogin, Host, SignIn, Tracker};
+use darn_git::{Auth, Source};
+use darn_model::{
+    Code, Error, Result,
+    error::Remedy,
+    repo::{GITHUB_COM, RepoRef},
+};
 use darn_protocol::machine::TokenSource;
 use parking_lot::Mutex;
 
@@ -20,10 +24,11 @@ const FRESH: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
 pub struct Session {
-    pub github: GitHub,
+    pub forge: Arc<dyn Forge>,
+    pub tracker: Arc<dyn Tracker>,
     pub token: Option<String>,
     pub source: Option<TokenSource>,
-    api_url: String,
+    api_url: Option<String>,
     /// What the host's variable held. The settings can name another at any time.
     from_variable: Option<String>,
     found_at: Instant,
@@ -32,7 +37,14 @@ pub struct Session {
 impl Session {
     /// A URL on any other host gets no token.
     pub fn source(&self, url: &str) -> Source {
-        Source { url: url.to_owned(), token: self.token.clone().filter(|_| self.github.serves(url)) }
+        let auth = self.forge.git_login(url).map_or(Auth::User, |GitLogin { user, token }| Auth::Token { user, token });
+        Source { url: url.to_owned(), auth }
+    }
+
+    /// Who is signed in. An app's token has no user, yet it can push.
+    pub async fn login(&self) -> Option<String> {
+        self.token.as_ref()?;
+        self.forge.login().await.ok()
     }
 }
 
@@ -40,7 +52,7 @@ impl Session {
 pub struct Accounts {
     sessions: Mutex<HashMap<String, Session>>,
     /// The sign-ins through a browser that have begun, by host.
-    pub device_flows: Mutex<HashMap<String, Arc<DeviceFlow>>>,
+    pub device_flows: Mutex<HashMap<String, SignIn>>,
 }
 
 impl Accounts {
@@ -56,7 +68,7 @@ pub fn hosts(cx: &Base, settings: &Settings) -> Vec<String> {
 }
 
 /// A token goes only to a host that the user has named, so a pasted link cannot send it elsewhere.
-pub fn api_url(cx: &Base, host: &str) -> Result<String> {
+pub fn host(cx: &Base, host: &str) -> Result<Host> {
     let settings = cx.settings()?;
     if !hosts(cx, &settings).iter().any(|known| known == host) {
         let file = cx.places.config_file.display();
@@ -68,39 +80,46 @@ pub fn api_url(cx: &Base, host: &str) -> Result<String> {
         return Err(Error::new(Code::UnknownHost, format!("Darn does not know {host} as a GitHub host."), hint)
             .with(Remedy::EditSettings));
     }
-    let named = settings.hosts.get(host).and_then(|host| host.api_url.clone());
-    Ok(named.unwrap_or_else(|| darn_github::default_api_url(host)))
+    let api_url = settings.hosts.get(host).and_then(|host| host.api_url.clone());
+    Ok(Host { name: host.to_owned(), api_url, time_limit: fault::time_limit(cx) })
 }
 
 pub async fn session(cx: &Base, host: &str) -> Result<Session> {
-    let api_url = api_url(cx, host)?;
+    let known = self::host(cx, host)?;
     let from_variable = cx.settings()?.token_variables(host).iter().find_map(|name| cx.var(name)).map(str::to_owned);
-    let is_current = |last: &&Session| last.api_url == api_url && last.from_variable == from_variable;
+    let is_current = |last: &&Session| last.api_url == known.api_url && last.from_variable == from_variable;
     let last = cx.accounts.sessions.lock().get(host).filter(is_current).cloned();
     if let Some(last) = last.as_ref().filter(|last| last.token.is_some() && last.found_at.elapsed() < FRESH) {
         return Ok(last.clone());
     }
     let (token, source) = match &from_variable {
         Some(token) => (Some(token.clone()), Some(TokenSource::Environment)),
-        None => saved_token(cx, host).await.unzip(),
+        None => saved_token(cx, &known).await.unzip(),
     };
     token.iter().for_each(|token| cx.masker.learn(token));
     // A client remembers a rate limit, so it is kept for as long as its token is.
-    let github = match last.filter(|last| last.token == token) {
-        Some(last) => last.github,
-        None => fault::with_time_limit(cx, GitHub::new(host, &api_url, token.as_deref())?),
+    let Client { forge, tracker } = match last.filter(|last| last.token == token) {
+        Some(last) => Client { forge: last.forge, tracker: last.tracker },
+        None => darn_forge::connect(&known, token.as_deref())?,
     };
-    let session = Session { github, token, source, api_url, from_variable, found_at: Instant::now() };
+    let session =
+        Session { forge, tracker, token, source, api_url: known.api_url, from_variable, found_at: Instant::now() };
     cx.accounts.sessions.lock().insert(host.to_owned(), session.clone());
     Ok(session)
 }
 
-async fn saved_token(cx: &Base, host: &str) -> Option<(String, TokenSource)> {
-    if let Ok(Some(token)) = cx.secrets.get(&Secret::GitHub(host.to_owned())).await {
+pub async fn signed_in(cx: &Base, repo: &RepoRef) -> Result<Session> {
+    let session = session(cx, &repo.host).await?;
+    if session.token.is_some() { Ok(session) } else { Err(not_signed_in(&repo.host)) }
+}
+
+async fn saved_token(cx: &Base, host: &Host) -> Option<(String, TokenSource)> {
+    if let Ok(Some(token)) = cx.secrets.get(&Secret::GitHub(host.name.clone())).await {
         return Some((token, TokenSource::Keyring));
     }
-    let gh = cx.host().await.which("gh").ok()?;
-    Some((darn_github::gh_token(&gh, host, &env_without_tokens(cx)).await?, TokenSource::Gh))
+    let forge = darn_forge::connect(host, None).ok()?.forge;
+    let program = cx.host().await.which(forge.cli_name()).ok()?;
+    Some((forge.cli_token(&program, &env_without_tokens(cx)).await?, TokenSource::Gh))
 }
 
 /// For `gh` and git. Either would otherwise answer for one host with a variable that belongs to another, git through

@@ -1,8 +1,7 @@
 //! Where tests make the supervisor fail. A release build has none of this.
 
-use std::{fs, io::Write, path::Path};
+use std::{fs, io::Write, path::Path, time::Duration};
 
-use darn_github::GitHub;
 use darn_model::run::Run;
 use rustix::process::{Signal, getpid, kill_process};
 
@@ -12,7 +11,7 @@ use super::Base;
 /// yet, and lists it. If the folder has a file `only`, it dies only at the point that this names.
 pub fn point(cx: &Base, run: &Run, what: impl FnOnce() -> String) {
     let Some(folder) = cfg!(debug_assertions).then(|| cx.var("DARN_FAULTS")).flatten().map(Path::new) else { return };
-    let (stage, state, waiting) = (run.stage.name(), run.state.name(), run.follow.waiting.len());
+    let (stage, state, waiting) = (run.stage, run.state(), run.follow.waiting.len());
     let name = format!("{} of effect {} ({stage}, {state}, {waiting} waiting)", what(), run.effects_issued);
     if fs::read_to_string(folder.join("passed")).unwrap_or_default().lines().any(|line| line == name) {
         return;
@@ -24,11 +23,7 @@ pub fn point(cx: &Base, run: &Run, what: impl FnOnce() -> String) {
     }
 }
 
-/// `DARN_FAULTS_TIME_LIMIT` shortens the wait for GitHub.
-pub fn with_time_limit(cx: &Base, github: GitHub) -> GitHub {
-    let limit = cfg!(debug_assertions).then(|| cx.var("DARN_FAULTS_TIME_LIMIT")).flatten();
-    match limit.and_then(darn_config::parse_duration) {
-        Some(limit) => github.with_time_limit(limit),
-        None => github,
-    }
+/// `DARN_FAULTS_TIME_LIMIT` shortens the wait for the forge.
+pub fn time_limit(cx: &Base) -> Option<Duration> {
+    cx.var("DARN_FAULTS_TIME_LIMIT").filter(|_| cfg!(debug_assertions)).and_then(darn_config::parse_duration)
 }

@@ -159,7 +159,7 @@ impl Base {
     pub async fn sandbox(&self) -> Result<&Sandbox> {
         let sandbox = &self.probed_sandbox().await?.0;
         if let Ok(Settings { limits, .. }) = self.settings() {
-            sandbox.set_ceiling(darn_sandbox::Ceiling { processes: limits.processes, memory: limits.memory });
+            sandbox.set_limits(darn_sandbox::ResourceLimits { processes: limits.processes, memory: limits.memory });
         }
         Ok(sandbox)
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use darn_forge::Reference;
 use darn_git::Checkout;
-use darn_github::Reference;
 use darn_model::{
     Code, Error, Result,
     repo::{GITHUB_COM, Project, RepoRef},
@@ -14,8 +14,7 @@ use super::{Base, accounts};
 /// `name` is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 pub async fn resolve(cx: &Base, name: &str) -> Result<Project> {
     let added: Vec<_> = cx.store.repos().await?.into_iter().map(|repo| repo.project).collect();
-    if let Some(project) = added.iter().find(|project| project.github.is_some() && project.id() == name.to_lowercase())
-    {
+    if let Some(project) = added.iter().find(|project| project.repo.is_some() && project.id() == name.to_lowercase()) {
         return Ok(project.clone());
     }
     if Path::new(name).is_absolute() {
@@ -42,7 +41,7 @@ pub async fn at(cx: &Base, path: &Path) -> Result<Project> {
     let hosts = accounts::hosts(cx, &cx.settings()?);
     let github =
         checkout.remotes().await?.into_iter().map(|remote| remote.repo).find(|repo| hosts.contains(&repo.host));
-    Ok(Project { path: Some(checkout.root().to_owned()), github })
+    Ok(Project { path: Some(checkout.root().to_owned()), repo: github })
 }
 
 pub async fn current(cx: &Base, name: Option<&str>) -> Result<Project> {
@@ -58,8 +57,8 @@ pub async fn checkout(cx: &Base, project: &Project) -> Result<Option<Checkout>> 
     }
 }
 
-pub fn on_github(project: &Project) -> Result<&RepoRef> {
-    project.github.as_ref().ok_or_else(|| {
+pub fn on_forge(project: &Project) -> Result<&RepoRef> {
+    project.repo.as_ref().ok_or_else(|| {
         Error::new(
             Code::NotOnGithub,
             format!("{} has no remote on a GitHub host that Darn knows, so it has no issues.", project.name()),
@@ -72,7 +71,7 @@ pub fn on_github(project: &Project) -> Result<&RepoRef> {
 pub async fn of_reference(cx: &Base, reference: &Reference, here: Option<&str>) -> Result<Project> {
     let here = current(cx, here).await;
     let Some((owner, name)) = &reference.repo else {
-        return here.and_then(|project| on_github(&project).map(drop).map(|()| project));
+        return here.and_then(|project| on_forge(&project).map(drop).map(|()| project));
     };
     let is_meant = |repo: &RepoRef| {
         repo.owner.eq_ignore_ascii_case(owner)
@@ -84,13 +83,13 @@ pub async fn of_reference(cx: &Base, reference: &Reference, here: Option<&str>) 
         && let Ok(checkout) = Checkout::find(&cx.git(), path).await
         && let Some(remote) = checkout.remotes().await?.into_iter().find(|remote| is_meant(&remote.repo))
     {
-        return Ok(Project { path: Some(path.clone()), github: Some(remote.repo) });
+        return Ok(Project { path: Some(path.clone()), repo: Some(remote.repo) });
     }
     let mut added = cx.store.repos().await?.into_iter().map(|repo| repo.project);
-    if let Some(project) = added.find(|project| project.github.as_ref().is_some_and(is_meant)) {
+    if let Some(project) = added.find(|project| project.repo.as_ref().is_some_and(is_meant)) {
         return Ok(project);
     }
-    let host = reference.host.clone().or_else(|| Some(here?.github?.host)).unwrap_or_else(|| GITHUB_COM.to_owned());
-    accounts::api_url(cx, &host)?;
-    Ok(Project { path: None, github: Some(RepoRef { host, owner: owner.clone(), name: name.clone() }) })
+    let host = reference.host.clone().or_else(|| Some(here?.repo?.host)).unwrap_or_else(|| GITHUB_COM.to_owned());
+    accounts::host(cx, &host)?;
+    Ok(Project { path: None, repo: Some(RepoRef { host, owner: owner.clone(), name: name.clone() }) })
 }

@@ -1,9 +1,9 @@
 //! Reads a pull request for the workflow.
 
-use darn_github::Depth;
+use darn_forge::Depth;
 use darn_model::{
-    Code, Error, Result,
-    pull::{Etags, FeedbackKind, News, Seen},
+    Code, CommitId, Error, PullId, Result,
+    pull::{Etags, FeedbackKind, PullReading, PullStatus},
     repo::{Project, PullRequest, PullState, RepoInfo},
     run::Run,
 };
@@ -20,55 +20,58 @@ pub struct Reader<'a> {
     pub session: Session,
     pub project: &'a Project,
     pub info: &'a RepoInfo,
-    pub number: u64,
+    pub number: PullId,
     /// The last reading.
-    pub known: Option<(&'a PullRequest, &'a Seen)>,
+    pub known: Option<(&'a PullRequest, &'a PullStatus)>,
 }
 
 impl<'a> Reader<'a> {
     pub async fn of(cx: &'a Base, run: &'a Run) -> Result<Self> {
-        let (github, pull) = run.github().zip(run.pull.as_ref()).ok_or_else(|| {
+        let (forge, pull) = run.forge().zip(run.pull()).ok_or_else(|| {
             Error::new(Code::NoPull, format!("Run {} has no pull request.", run.id), "Approve its proposal first.")
         })?;
-        let session = accounts::session(cx, &github.info.repo.host).await?;
+        let session = accounts::session(cx, &forge.info.repo.host).await?;
         let known = run.follow.seen.as_ref().map(|seen| (pull, seen));
-        Ok(Self { cx, session, project: &run.request.project, info: &github.info, number: pull.number, known })
+        Ok(Self { cx, session, project: run.project(), info: &forge.info, number: pull.number, known })
     }
 
     /// Everything. `etags` are newer than the last reading's, if a probe has just found them.
-    pub async fn read(&self, etags: Option<Etags>) -> Result<News> {
-        let (github, at) = (&self.session.github, now());
-        let detail = github.pull_detail(&self.info.repo, self.number).await?;
-        let last = self.known.map(|(_, seen)| seen.clone()).unwrap_or_default();
-        let mut seen = Seen {
+    pub async fn read(&self, etags: Option<Etags>) -> Result<PullReading> {
+        let (forge, at) = (&self.session.forge, now());
+        let detail = forge.pull_detail(&self.info.repo, self.number).await?;
+        let last = self.known.map(|(_, seen)| seen);
+        let mut seen = PullStatus {
+            title: detail.title,
             head_repo: detail.head_repo,
             head_branch: detail.head_branch,
-            etags: etags.unwrap_or(last.etags),
-            ..last
+            base_branch: detail.base_branch,
+            base_tip: detail.base_commit,
+            conflicts: Vec::new(),
+            checks: Vec::new(),
+            checks_hidden: last.is_some_and(|last| last.checks_hidden),
+            etags: etags.or(last.map(|last| last.etags.clone())).unwrap_or_default(),
         };
         // Taken first, so that whatever happens during the reading is news to the next probe.
-        seen.etags = github.probe_pull(&detail.repo, &detail.pull, &seen, Depth::Thorough).await?;
+        seen.etags = forge.probe_pull(&detail.repo, &detail.pull, &seen, Depth::Thorough).await?;
 
-        let mut activity = github.pull_activity(&detail.repo, self.number).await?;
+        let mut activity = forge.pull_activity(&detail.repo, self.number).await?;
         let detail = activity.detail;
         let open = detail.pull.state == PullState::Open;
         let has_threads = activity.feedback.iter().any(|comment| comment.kind == FeedbackKind::Line);
         let resolved = match &self.session.token {
-            Some(_) if has_threads && open => github.resolved_comments(&detail.repo, self.number).await?,
+            Some(_) if has_threads && open => forge.resolved_comments(&detail.repo, self.number).await?,
             _ => Vec::new(),
         };
-        seen.conflicts = if open && detail.behind {
-            self.conflicts(&detail.base_branch, &detail.base_commit, &detail.pull.head_commit).await?
-        } else {
-            Vec::new()
-        };
+        if open && detail.behind {
+            seen.conflicts = self.conflicts(&detail.base_branch, &detail.base_commit, &detail.pull.head_commit).await?;
+        }
         (seen.title, seen.base_branch, seen.base_tip) = (detail.title, detail.base_branch, detail.base_commit);
         (seen.checks, seen.checks_hidden) = (activity.checks, activity.checks_hidden);
         let mut body = detail.body;
         let texts = activity.feedback.iter_mut().map(|comment| &mut comment.body);
         let texts = texts.chain(seen.checks.iter_mut().map(|check| &mut check.summary));
         texts.chain([&mut body, &mut seen.title]).for_each(|text| self.cx.mask(text));
-        Ok(News {
+        Ok(PullReading {
             at,
             pull: detail.pull,
             repo: detail.repo,
@@ -81,8 +84,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Darn merges for itself: GitHub is slow to say, names no files, and counts each asking.
-    pub async fn conflicts(&self, branch: &str, tip: &str, head: &str) -> Result<Vec<String>> {
-        if let Some((_, seen)) = self.known.filter(|(pull, seen)| pull.head_commit == head && seen.base_tip == tip) {
+    pub async fn conflicts(&self, branch: &str, tip: &CommitId, head: &CommitId) -> Result<Vec<String>> {
+        if let Some((_, seen)) = self.known.filter(|(pull, seen)| pull.head_commit == *head && seen.base_tip == *tip) {
             return Ok(seen.conflicts.clone());
         }
         let (mirror, source) = (self.cx.mirror(self.project).await?, self.session.source(&self.info.clone_url));
@@ -98,14 +101,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    async fn fetch_pull(&self) -> Result<String> {
+    async fn fetch_pull(&self) -> Result<CommitId> {
         let source = self.session.source(&self.info.clone_url);
-        self.cx.mirror(self.project).await?.fetch_ref(&source, &format!("refs/pull/{}/head", self.number)).await
+        self.cx.mirror(self.project).await?.fetch_ref(&source, &self.session.forge.pull_head_ref(self.number)).await
     }
 
     /// Fetches the branches themselves, which the API can lag behind. Returns the head, the base's tip, and their
     /// merge base.
-    pub async fn fetch(&self, seen: &Seen) -> Result<(String, String, String)> {
+    pub async fn fetch(&self, seen: &PullStatus) -> Result<(CommitId, CommitId, CommitId)> {
         let mirror = self.cx.mirror(self.project).await?;
         let tip = mirror.fetch_branch(&self.session.source(&self.info.clone_url), &seen.base_branch, None).await?;
         let head = match &seen.head_repo {

@@ -11,8 +11,8 @@ use std::{
 use darn_config::Secret;
 use darn_model::{
     Code, Error, Result,
+    command::Command,
     effect::Effect,
-    fact::Wish,
     mask::{Origin, values},
     proposal::Action,
     run::{Edits, Run},
@@ -48,11 +48,11 @@ pub async fn learn_copied(cx: &Base, run: &Run, roots: Vec<PathBuf>, paths: &[St
         (!secrets.is_empty()).then_some((path, secrets))
     };
     let files: Vec<_> = blocking(move || Ok(paths.into_iter().filter_map(with_secrets).collect())).await?;
-    let mirror = cx.mirror(&run.request.project).await?;
+    let mirror = cx.mirror(run.project()).await?;
     for (path, secrets) in files {
         let mut public = String::new();
         for ending in TEMPLATE_ENDINGS {
-            let template = mirror.read_file(&target.base_commit, &format!("{path}{ending}")).await;
+            let template = mirror.read_file(&target.base.commit, &format!("{path}{ending}")).await;
             public += &decode(&template.ok().flatten().unwrap_or_default());
         }
         let origin = Origin::File(path);
@@ -78,18 +78,18 @@ fn read_settings(root: &Path, path: &str) -> Option<String> {
 /// Learns what the run's own files hold. The clone's file may have changed since it was copied, and the copy too.
 pub async fn recall(cx: &Base, run: &Run) -> Result<()> {
     recall_flagged(cx, run).await?;
-    let roots = [run.request.project.path.clone(), run.worktree.clone(), Some(cx.layout.kept(&run.id))];
-    learn_copied(cx, run, roots.into_iter().flatten().collect(), &run.included).await
+    let roots = [run.project().path.clone(), run.worktree().map(Path::to_owned), Some(cx.layout.kept(&run.id))];
+    learn_copied(cx, run, roots.into_iter().flatten().collect(), &run.workspace.included).await
 }
 
 /// Learns the secrets of the private settings that the change once held, since other files and words may repeat them.
 async fn recall_flagged(cx: &Base, run: &Run) -> Result<()> {
     let Some(target) = &run.target else { return Ok(()) };
-    let private = run.flagged.iter().filter(|file| darn_proof::is_private_settings(&file.path));
+    let private = run.workspace.flagged.iter().filter(|file| darn_proof::is_private_settings(&file.path));
     for file in private.filter(|file| !run.choices.not_secrets.contains(&file.blob)) {
-        let mirror = cx.mirror(&run.request.project).await?;
+        let mirror = cx.mirror(run.project()).await?;
         let read = async |tree| mirror.read_file(tree, &file.path).await.ok().flatten().unwrap_or_default();
-        let (old, new) = (read(&target.base_commit).await, read(&file.tree).await);
+        let (old, new) = (read(&target.base.tree).await, read(&file.tree).await);
         let [old, new] = [old, new].map(|bytes| values::secrets_in(&decode(&bytes)));
         new.difference(&old).for_each(|secret| cx.masker.learn_from(&Origin::File(file.path.clone()), secret));
     }
@@ -125,7 +125,7 @@ async fn recall_all(cx: &Base, run: &Run) -> Result<()> {
     }
     credentials.iter().for_each(|credential| cx.masker.learn(credential));
     // Finding a token or a model's key learns it.
-    if let Some(github) = run.github() {
+    if let Some(github) = run.forge() {
         drop(accounts::session(cx, &github.info.repo.host).await);
     }
     for agent in &settings.agents {
@@ -135,12 +135,12 @@ async fn recall_all(cx: &Base, run: &Run) -> Result<()> {
 }
 
 /// Refuses an edit that would put a secret into a proposal's words, and an approval of words that hold one.
-pub async fn check_wish(cx: &Base, run: &Run, wish: &Wish) -> Result<()> {
-    if !matches!(wish, Wish::Edit(_) | Wish::Approve { .. }) {
+pub async fn check_command(cx: &Base, run: &Run, command: &Command) -> Result<()> {
+    if !matches!(command, Command::Edit(_) | Command::Approve { .. }) {
         return Ok(());
     }
-    let Wish::Edit(Edits { commit_message, title, body, decision_log, .. }) = wish else {
-        return check_actions(cx, run, run.proposal.as_ref().map_or(&[], |proposal| &proposal.actions)).await;
+    let Command::Edit(Edits { commit_message, title, body, decision_log, .. }) = command else {
+        return check_actions(cx, run, run.proposal().map_or(&[], |proposal| &proposal.actions)).await;
     };
     let edited = [(MESSAGE, commit_message), (TITLE, title), (TEXT, body), ("The decision log", decision_log)];
     check_words(cx, run, edited.iter().filter_map(|(name, text)| Some((*name, text.as_deref()?))).collect()).await
@@ -180,7 +180,7 @@ fn words_of(action: &Action) -> Vec<(&'static str, &str)> {
         }
         Action::OpenPull(pull) | Action::EditPull { pull, .. } => vec![(TITLE, &pull.title), (TEXT, &pull.body)],
         Action::OpenIssue { title, body, .. } => vec![(TITLE, title), (TEXT, body)],
-        Action::Comment { body, .. } => vec![("The comment", body)],
+        Action::IssueComment { body, .. } | Action::PullComment { body, .. } => vec![("The comment", body)],
         Action::Reply { body, .. } => vec![("A reply", body)],
         Action::Receipt { receipt, measured, .. } => {
             let lines = measured.iter().flat_map(|measured| measured.files.iter().chain([&measured.testing]));

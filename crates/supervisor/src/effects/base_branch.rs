@@ -1,7 +1,7 @@
 //! What git shows in a sandbox: the base under its real names, and the change as a commit on top of it.
 
 use darn_git::BaseNames;
-use darn_model::{Result, request::Subject, run::Run, text::decode};
+use darn_model::{CommitId, Result, TreeId, request::Subject, run::Run, text::decode};
 
 use crate::{
     base::{Base, projects},
@@ -12,19 +12,19 @@ use crate::{
 const MESSAGE: &str = "chore: apply the change\n";
 
 /// Gives a fresh workspace its git objects and branches, with HEAD at the commit `head`.
-pub async fn show(cx: &Base, run: &Run, workspace: &Workspace, head: &str) -> Result<()> {
+pub async fn show(cx: &Base, run: &Run, workspace: &Workspace, head: &CommitId) -> Result<()> {
     workspace.confine(run, &[head]).await?;
-    workspace.worktree.set_branches(&names(cx, run).await?, &target(run)?.base_commit, head).await
+    workspace.worktree.set_branches(&names(cx, run).await?, &target(run)?.base.commit, head).await
 }
 
 /// A commit of `tree` that follows the base: the real one, where the run started from it.
-pub async fn commit_of(cx: &Base, run: &Run, tree: &str) -> Result<String> {
-    let (target, mirror) = (target(run)?, cx.mirror(&run.request.project).await?);
-    let base = &target.base_commit;
-    if tree == target.base_tree {
+pub async fn commit_of(cx: &Base, run: &Run, tree: &TreeId) -> Result<CommitId> {
+    let (target, mirror) = (target(run)?, cx.mirror(run.project()).await?);
+    let base = &target.base.commit;
+    if *tree == target.base.tree {
         return Ok(base.clone());
     }
-    if let Some(start) = target.start.as_ref().filter(|start| start.tree == tree)
+    if let Some(start) = target.start.as_ref().filter(|start| start.tree == *tree)
         && mirror.merge_base(base, &start.commit).await?.as_ref() == Some(base)
     {
         return Ok(start.commit.clone());
@@ -34,7 +34,7 @@ pub async fn commit_of(cx: &Base, run: &Run, tree: &str) -> Result<String> {
 
 /// Takes the change's commit back, and leaves it staged, if the linter `command` looks there. Says whether it did.
 pub async fn stage_for(cx: &Base, run: &Run, workspace: &Workspace, command: &str) -> Result<bool> {
-    let (base, mirror, mut files) = (&target(run)?.base_commit, cx.mirror(&run.request.project).await?, Vec::new());
+    let (base, mirror, mut files) = (&target(run)?.base.commit, cx.mirror(run.project()).await?, Vec::new());
     for path in darn_proof::command_files(command) {
         let bytes = mirror.read_file(base, path).await.ok().flatten();
         files.extend(bytes.map(|bytes| (path, decode(&bytes).into_owned())));
@@ -47,15 +47,15 @@ pub async fn stage_for(cx: &Base, run: &Run, workspace: &Workspace, command: &st
 
 async fn names(cx: &Base, run: &Run) -> Result<BaseNames> {
     let target = target(run)?;
-    let mut names = match projects::checkout(cx, &run.request.project).await {
+    let mut names = match projects::checkout(cx, run.project()).await {
         Ok(Some(clone)) => clone.base_names(&target.base_name).await?,
         _ => BaseNames::default(),
     };
-    if let Some(github) = &target.github {
-        names.branches.insert(0, github.info.default_branch.clone());
+    if let Some(forge) = &target.forge {
+        names.branches.insert(0, forge.info.default_branch.clone());
     }
     // These two name their base by a revision, which only the clone can tell from a branch.
-    if !matches!(run.request.subject, Some(Subject::Range { .. } | Subject::Branch)) {
+    if !matches!(run.request.spec.subject(), Some(Subject::Range { .. } | Subject::Branch)) {
         names.branches.push(target.base_name.clone());
     }
     names.remotes.push("origin".to_owned());

@@ -2,7 +2,7 @@
 
 use darn_git::{Mirror, Part};
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, TreeId,
     effect::Edit,
     item::Suggestion,
     log::LogItem,
@@ -18,8 +18,8 @@ use crate::{
 };
 
 /// The tree that `edit` makes of `before`.
-pub async fn apply(cx: &Base, run: &Run, before: &Snapshot, edit: &Edit) -> Result<String> {
-    let mirror = cx.mirror(&run.request.project).await?;
+pub async fn apply(cx: &Base, run: &Run, before: &Snapshot, edit: &Edit) -> Result<TreeId> {
+    let mirror = cx.mirror(run.project()).await?;
     match edit {
         Edit::Suggestion(suggestion) => suggest(&mirror, &before.tree, suggestion).await?.ok_or_else(|| {
             let message = format!("The lines of `{}` that the suggestion is for have changed.", suggestion.path);
@@ -33,18 +33,20 @@ pub async fn apply(cx: &Base, run: &Run, before: &Snapshot, edit: &Edit) -> Resu
     }
 }
 
-async fn with_file(mirror: &Mirror, tree: &str, path: &str, bytes: Vec<u8>) -> Result<String> {
+async fn with_file(mirror: &Mirror, tree: &TreeId, path: &str, bytes: Vec<u8>) -> Result<TreeId> {
     mirror.compose(tree, tree, vec![(path.to_owned(), Part::Content(bytes))]).await
 }
 
-async fn suggest(mirror: &Mirror, tree: &str, wanted: &Suggestion) -> Result<Option<String>> {
+async fn suggest(mirror: &Mirror, tree: &TreeId, wanted: &Suggestion) -> Result<Option<TreeId>> {
     let Suggestion { commit, path, .. } = wanted;
     let commented = if mirror.has_commit(commit).await? { mirror.read_file(commit, path).await? } else { None };
     let Some((commented, applied)) = commented.and_then(|old| suggestion::apply(&old, wanted).map(|new| (old, new)))
     else {
         return Ok(None);
     };
-    let merged = mirror.merge_trees(commit, tree, &with_file(mirror, commit, path, applied).await?).await?;
+    let merged = mirror
+        .merge_trees(commit, tree, &with_file(mirror, &mirror.tree_of(commit).await?, path, applied).await?)
+        .await?;
     if merged.conflicts.is_empty() {
         return Ok(Some(merged.tree));
     }
@@ -55,7 +57,7 @@ async fn suggest(mirror: &Mirror, tree: &str, wanted: &Suggestion) -> Result<Opt
     }
 }
 
-async fn format(cx: &Base, run: &Run, mirror: &Mirror, before: &Snapshot, command: &str) -> Result<String> {
+async fn format(cx: &Base, run: &Run, mirror: &Mirror, before: &Snapshot, command: &str) -> Result<TreeId> {
     let (workspace, output) = (Workspace::open(cx, run).await?, OutputFile::new(cx, &run.id, "format")?);
     let launcher = cx.sandbox().await?.launcher(workspace.policy(run));
     let ok = run_to_file(&*launcher, shell(command), &output.path, cx.settings()?.limits.test).await?.exit.success();
@@ -65,6 +67,6 @@ async fn format(cx: &Base, run: &Run, mirror: &Mirror, before: &Snapshot, comman
 
     let formatted =
         workspace.worktree.snapshot(&*workspace.git_launcher(cx).await?, &before.commit, "Formatted").await?;
-    let own = changes::paths(mirror, &target(run)?.base_tree, &before.tree).await?;
+    let own = changes::paths(mirror, &target(run)?.base.tree, &before.tree).await?;
     mirror.compose(&before.tree, &formatted.tree, own.into_iter().map(|path| (path, Part::Whole)).collect()).await
 }

@@ -2,16 +2,16 @@
 
 use darn_git::{Hooks, Push};
 use darn_model::{
-    Result,
+    Result, TreeId,
     error::IoContext,
-    fact::Product,
+    event::EffectOutput,
     log::LogItem,
     proposal::{HookResult, Inspection},
-    run::Run,
+    run::{ForgeTarget, Run},
 };
 use darn_proof::ScopeFacts;
 
-use super::{Effects, changes, groundwork, outgoing, setup};
+use super::{Effects, changes, outgoing, preceding, setup, since};
 use crate::{
     base::{accounts, blocking, projects, transcript},
     workspace::{OutputFile, target},
@@ -20,12 +20,12 @@ use crate::{
 /// In a change of more files, only these are read hunk by hunk.
 const MOST_DIFFED: usize = 300;
 
-pub async fn inspect(cx: &Effects, run: &Run, tree: &str, message: &str) -> Result<Product> {
-    let (mirror, (_, origin)) = (cx.mirror(&run.request.project).await?, target(run)?.origin());
+pub async fn inspect(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> Result<EffectOutput> {
+    let (mirror, origin) = (cx.mirror(run.project()).await?, &target(run)?.origin().tree);
     let outgoing::Findings { secrets, unfiltered, filtered_tree } = outgoing::check(cx, run, &mirror, tree).await?;
     let mut found = Inspection { secrets, unfiltered, filtered_tree, ..Inspection::default() };
     // A round's scope is that of its whole pull request.
-    let from = run.shown_from().filter(|_| run.round().is_none()).unwrap_or(origin);
+    let from = &run.shown_from().filter(|_| run.round().is_none()).unwrap_or(origin.into());
     let (mut changed, mut facts) = (Vec::new(), Vec::new());
     for change in mirror.changes(from, tree).await? {
         let file = changes::read(&mirror, from, tree, &change).await?;
@@ -45,39 +45,40 @@ pub async fn inspect(cx: &Effects, run: &Run, tree: &str, message: &str) -> Resu
     }
     let analysis = run.progress.analysis.clone();
     found.warnings = blocking(move || Ok(darn_proof::scope(&changed, analysis.as_ref(), &facts))).await?;
-    found.groundwork = groundwork::build(cx, run, &mirror, tree).await?;
+    found.preceding = preceding::build(cx, run, &mirror, tree).await?;
     found.hooks = hooks(cx, run, tree, message).await?;
 
     // A proposal is still made while GitHub is out of reach.
-    let mut standing = None;
-    if let Some(github) = run.github()
+    let mut forge = None;
+    if let Some(github) = run.forge()
         && let Ok(session) = accounts::session(cx, &github.info.repo.host).await
     {
         if github.login.is_none() && session.token.is_some() {
-            let (login, info) = tokio::join!(session.github.login(), session.github.repo(&github.info.repo));
-            standing = info.ok().map(|info| (login.ok(), info.can_push));
+            let (login, info) = tokio::join!(session.forge.login(), session.forge.repo(&github.info.repo));
+            forge = info.ok().map(|info| ForgeTarget { info, login: login.ok() });
         }
         if darn_workflow::follows_base(run) {
             let target = target(run)?;
             let tip = mirror.remote_tip(&session.source(&github.info.clone_url), &target.base_name).await;
-            found.new_base = tip.ok().flatten().filter(|tip| *tip != target.base_commit);
+            found.new_base = tip.ok().flatten().filter(|tip| *tip != target.base.commit);
         }
     }
-    Ok(Product::Inspected { inspection: Box::new(found), standing })
+    found.since = Some(Box::pin(since::compare(&mirror, run, tree)).await?);
+    Ok(EffectOutput::Inspected { inspection: Box::new(found), forge })
 }
 
 /// Runs the clone's commit hooks, and its `pre-push` for a change that is pushed, in the sandbox,
 /// on a throwaway copy.
-async fn hooks(cx: &Effects, run: &Run, tree: &str, message: &str) -> Result<Option<HookResult>> {
+async fn hooks(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> Result<Option<HookResult>> {
     let target = target(run)?;
     let wanted = !run.choices.skip_hooks && !target.foreign;
-    let push = run.github().filter(|_| !run.choices.hand_back).map(|github| Push {
+    let push = run.forge().filter(|_| !run.choices.hand_back).map(|github| Push {
         remote: target.remote.as_ref().unwrap_or(&github.info.clone_url).clone(),
         url: github.info.clone_url.clone(),
         branch: target.branch.clone(),
     });
-    let clone = projects::checkout(cx, &run.request.project).await.ok().flatten().filter(|_| wanted);
-    let Some(hooks) = (if let Some(clone) = &clone { Hooks::find_with(clone, push).await? } else { None }) else {
+    let clone = projects::checkout(cx, run.project()).await.ok().flatten().filter(|_| wanted);
+    let Some(hooks) = (if let Some(clone) = &clone { Hooks::find(clone, push).await? } else { None }) else {
         return Ok(None);
     };
     let output = OutputFile::new(cx, &run.id, "hooks")?;
@@ -91,15 +92,15 @@ async fn hooks(cx: &Effects, run: &Run, tree: &str, message: &str) -> Result<Opt
     let launcher = cx.sandbox().await?.launcher(workspace.test_policy(run));
     let ran =
         workspace.worktree.run_hooks(&*workspace.git_launcher(cx).await?, &*launcher, &hooks, tree, message).await?;
-    std::fs::write(&output.path, &ran.output).or_io("write", &output.path)?;
+    std::fs::write(&output.path, &ran.tail).or_io("write", &output.path)?;
     output.seal(cx).await?;
-    let title = match (ran.tree == tree, ran.ok) {
+    let title = match (ran.tree == *tree, ran.ok) {
         (false, _) => "The commit hooks changed the files",
         (true, true) => "The commit hooks pass",
         (true, false) => "The commit hooks refuse the change",
     };
     let (tail, detail) = (output.tail(cx).await?, hooks.names().join(", "));
-    let ok = ran.ok && ran.tree == tree;
+    let ok = ran.ok && ran.tree == *tree;
     transcript::say(cx, run, [LogItem::Measured { ok, title: title.to_owned(), detail, output: Some(output.name) }]);
-    Ok(Some(HookResult { ok: ran.ok, tail, tree: ran.tree, message: ran.message }))
+    Ok(Some(HookResult { tail, ..ran }))
 }

@@ -4,10 +4,10 @@ mod base_branch;
 mod changes;
 mod check;
 mod edit;
-mod groundwork;
 mod inspect;
 mod outgoing;
 mod pieces;
+mod preceding;
 mod prove;
 mod publish;
 mod race;
@@ -22,7 +22,7 @@ mod worktree;
 
 use std::sync::Arc;
 
-use darn_model::{Result, effect::Effect, fact::Product, run::Run};
+use darn_model::{Result, effect::Effect, event::EffectOutput, run::Run};
 use futures_util::future::BoxFuture;
 
 pub use self::{
@@ -49,12 +49,12 @@ pub struct Effects {
 extends_base!(Effects);
 
 impl EffectRunner for Effects {
-    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<Product>> {
+    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<EffectOutput>> {
         Box::pin(async move { carry_out(&self, run, effect).await })
     }
 }
 
-async fn carry_out(cx: &Arc<Effects>, run: &Run, effect: &Effect) -> Result<Product> {
+async fn carry_out(cx: &Arc<Effects>, run: &Run, effect: &Effect) -> Result<EffectOutput> {
     Box::pin(secrets::before(cx, run, effect)).await?;
     match effect {
         Effect::Check => Box::pin(check::check(cx, run)).await,
@@ -63,25 +63,18 @@ async fn carry_out(cx: &Arc<Effects>, run: &Run, effect: &Effect) -> Result<Prod
         Effect::Reproduce { tree } => Box::pin(prove::reproduce(cx, run, tree)).await,
         Effect::Prove { tree, fresh } => Box::pin(prove::prove(cx, run, tree, *fresh)).await,
         Effect::CheckHunks { tree } => Box::pin(prove::check_hunks(cx, run, tree)).await,
-        Effect::Inspect { tree, message } => {
-            let mut product = Box::pin(inspect::inspect(cx, run, tree, message)).await?;
-            if let Product::Inspected { inspection, .. } = &mut product {
-                let mirror = cx.mirror(&run.request.project).await?;
-                inspection.since = Some(Box::pin(since::compare(&mirror, run, tree)).await?);
-            }
-            Ok(product)
-        }
+        Effect::Inspect { tree, message } => Box::pin(inspect::inspect(cx, run, tree, message)).await,
         Effect::Reshape { how } => Box::pin(reshape::reshape(cx, run, how)).await,
         Effect::Publish { approved } => Box::pin(publish::publish(cx, run, approved)).await,
         Effect::Gather => Box::pin(round::gather(cx, run)).await,
         Effect::Diagnose => Box::pin(round::diagnose(cx, run)).await,
         Effect::Race => std::future::pending().await,
         Effect::Compare => Box::pin(race::compare(cx, run)).await,
-        Effect::PutAway => Box::pin(worktree::put_away(cx, run)).await,
+        Effect::Archive => Box::pin(worktree::archive(cx, run)).await,
         Effect::Restore => Box::pin(worktree::restore(cx, run)).await,
     }
 }
 
 fn effect_id(run: &Run) -> u32 {
-    run.pending.as_ref().map_or(0, |pending| pending.id)
+    run.pending().map_or(0, |pending| pending.id)
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, io::Read, path::Path};
 
 use darn_git::{Mirror, Source};
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result, TreeId, TreeIsh,
     diff::{FileChange, FileStatus},
     error::IoContext,
     mask::Masker,
@@ -16,7 +16,7 @@ use darn_proof::Changed;
 use super::pieces::each_piece;
 use crate::{
     base::{Base, blocking, projects},
-    workspace::target,
+    workspace::{shown_from, target},
 };
 
 /// One finding blocks a file, so there is no need to keep more than these.
@@ -27,12 +27,12 @@ pub struct Findings {
     pub secrets: Vec<Secret>,
     pub unfiltered: Vec<Unfiltered>,
     /// The tree with the output of those filters that Darn could run, if there are any.
-    pub filtered_tree: Option<String>,
+    pub filtered_tree: Option<TreeId>,
 }
 
 /// Reads every file that the run's diff shows for `tree`.
-pub async fn check(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<Findings> {
-    let from = run.shown_from().ok_or_else(|| Error::internal("The run has not been checked."))?;
+pub async fn check(cx: &Base, run: &Run, mirror: &Mirror, tree: &TreeId) -> Result<Findings> {
+    let from = &shown_from(run)?;
     let mut secrets = Vec::new();
     for change in mirror.changes(from, tree).await?.iter().filter(|change| change.status != FileStatus::Deleted) {
         let path = cx.masker.mask(&change.path);
@@ -43,22 +43,21 @@ pub async fn check(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<
         secrets.extend(new_secrets(&cx.masker, mirror, from, tree, change).await?.into_iter().map(secret));
     }
 
-    let clone = projects::checkout(cx, &run.request.project).await.ok().flatten();
-    let footing = run.round().and_then(|round| round.footing.as_ref());
-    let published: Vec<_> = footing.iter().flat_map(|footing| [&*footing.head, &*footing.base_tip]).collect();
+    let clone = projects::checkout(cx, run.project()).await.ok().flatten();
+    let base = run.round().and_then(|round| round.base.as_ref());
+    let published: Vec<_> = base.iter().flat_map(|base| [&base.head, &base.base_tip]).collect();
     let filtered = mirror.apply_filters(from, tree, &published, clone.as_ref()).await?;
-    let unfiltered = filtered.files.into_iter().map(|file| Unfiltered {
-        path: file.path,
-        filter: file.filter,
-        obstacle: file.obstacle.map(|text| cx.mask_text(&text)),
-    });
+    let unfiltered = filtered
+        .files
+        .into_iter()
+        .map(|file| Unfiltered { obstacle: file.obstacle.map(|text| cx.mask_text(&text)), ..file });
     let filtered_tree = Some(filtered.tree).filter(|filtered| filtered != tree);
     Ok(Findings { secrets, unfiltered: unfiltered.collect(), filtered_tree })
 }
 
 /// Checks an approved tree once more, as the user's attributes and Darn's knowledge of secrets may have changed
 /// while the approval waited.
-pub async fn confirm(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Result<()> {
+pub async fn confirm(cx: &Base, run: &Run, mirror: &Mirror, tree: &TreeId) -> Result<()> {
     let found = check(cx, run, mirror, tree).await?;
     let cleared = |secret: &Secret| run.choices.not_secrets.contains(&secret.blob);
     if found.unfiltered.is_empty() && found.secrets.iter().all(cleared) {
@@ -70,7 +69,7 @@ pub async fn confirm(cx: &Base, run: &Run, mirror: &Mirror, tree: &str) -> Resul
 
 /// Whether one of `remotes` has `commit`. If a branch was rewritten or deleted, a push that builds on its old tip would
 /// publish the removed commits again.
-pub async fn is_published(run: &Run, mirror: &Mirror, remotes: &[&Source], commit: &str) -> Result<bool> {
+pub async fn is_published(run: &Run, mirror: &Mirror, remotes: &[&Source], commit: &CommitId) -> Result<bool> {
     let target = target(run)?;
     // A branch that the run builds on has another `-vN` ending than the run's own, once that has had to move aside.
     let stem = |branch: &str| branch.split("-v").next().map(str::to_owned);
@@ -87,8 +86,8 @@ pub async fn is_published(run: &Run, mirror: &Mirror, remotes: &[&Source], commi
 async fn new_secrets(
     masker: &Masker,
     mirror: &Mirror,
-    from: &str,
-    tree: &str,
+    from: &TreeIsh,
+    tree: &TreeId,
     change: &FileChange,
 ) -> Result<BTreeSet<(u32, String)>> {
     let pieces = suspect_pieces(masker, &change.path, mirror.open_content(tree, &change.path).await?, None).await?;

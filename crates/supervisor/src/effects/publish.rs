@@ -2,8 +2,8 @@
 
 use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
-    Code, Error, Result,
-    fact::{Fact, Product, Published},
+    Code, CommitId, Error, Result,
+    event::{EffectOutput, Event, Published},
     proposal::{Action, Approved, CommitSpec, Proposal},
     repo::{PullRequest, PullState, RepoRef},
     run::{Run, RunState},
@@ -11,15 +11,11 @@ use darn_model::{
 
 use super::{Effects, outgoing, worktree};
 use crate::{
-    base::{
-        Base,
-        accounts::{self, Session},
-        fault, key, projects, transcript,
-    },
+    base::{Base, accounts::signed_in, fault, key, projects, transcript},
     workspace::present_files,
 };
 
-pub async fn publish(cx: &Effects, run: &Run, approved: &Approved) -> Result<Product> {
+pub async fn publish(cx: &Effects, run: &Run, approved: &Approved) -> Result<EffectOutput> {
     worktree::refuse_if_switched(cx, run).await?;
     let mut done = Published::default();
     done.error = carry_out(cx, run, approved, &mut done).await.err().map(|error| cx.masked(error));
@@ -29,20 +25,20 @@ pub async fn publish(cx: &Effects, run: &Run, approved: &Approved) -> Result<Pro
     if run.round().is_some() && done.error.is_none() {
         done.left = present_files(cx, run).await?.map(|files| files.tree);
     }
-    Ok(Product::Published(done))
+    Ok(EffectOutput::Published(done))
 }
 
 /// A pull request has one run.
 pub async fn take_over(cx: &Effects, run: &Run, pull: &PullRequest) -> Result<()> {
-    let same = |other: &Run| other.id != run.id && other.pull.as_ref().is_some_and(|theirs| theirs.url == pull.url);
+    let same = |other: &Run| other.id != run.id && other.pull().is_some_and(|theirs| theirs.url == pull.url);
     for earlier in cx.store.runs_where(&[RunState::InReview], same).await? {
-        cx.engine.apply(&earlier.id, Fact::TakenOver(run.id.to_string())).await?;
+        cx.engine.apply(&earlier.id, Event::TakenOver(run.id.clone())).await?;
     }
     Ok(())
 }
 
 async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Published) -> Result<()> {
-    let (mirror, clone) = (cx.mirror(&run.request.project).await?, run.request.project.path.as_deref());
+    let (mirror, clone) = (cx.mirror(run.project()).await?, run.project().path.as_deref());
     // The same commit keeps its id from one proposal to the next, so a push that got through is recognised.
     let pin =
         |spec: &CommitSpec| format!("runs/{}/published/{}", run.id, key(&[&spec.tree, &spec.parent, &spec.message]));
@@ -60,7 +56,7 @@ async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Publish
     for (number, action) in approved.actions().iter().enumerate() {
         fault::point(cx, run, || format!("before action {number}"));
         match action {
-            Action::Fork { repo } => fork_url = Some(signed_in(cx, repo).await?.github.fork(repo).await?.clone_url),
+            Action::Fork { repo } => fork_url = Some(signed_in(cx, repo).await?.forge.fork(repo).await?.clone_url),
             Action::KeepTip { repo, url, branch, commit } => {
                 let source = signed_in(cx, repo).await?.source(fork_url.as_ref().unwrap_or(url));
                 if !outgoing::is_published(run, &mirror, &[&source], commit).await? {
@@ -78,7 +74,7 @@ async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Publish
                 }
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
                 let own = fork_url.is_none().then_some(repo);
-                push_somehow(cx, run, own, &source, branch, &made, replaces.as_deref()).await?;
+                push_somehow(cx, run, own, &source, branch, &made, replaces.as_ref()).await?;
                 done.commit = Some(made);
             }
             Action::PushRound { repo, url, branch, lease, onto, commits } => {
@@ -93,43 +89,46 @@ async fn carry_out(cx: &Base, run: &Run, approved: &Approved, done: &mut Publish
                 done.commit = Some(made);
             }
             Action::Receipt { repo, number, receipt, measured } => {
-                let github = signed_in(cx, repo).await?.github;
-                let pull = github.pull_detail(repo, *number).await?;
+                let forge = signed_in(cx, repo).await?.forge;
+                let pull = forge.pull_detail(repo, *number).await?;
                 if let Some(body) = darn_workflow::update_text(&pull.body, measured.as_ref(), receipt) {
-                    github.edit_pull(repo, *number, &pull.title, &body).await?;
+                    forge.edit_pull(repo, *number, &pull.title, &body).await?;
                 }
             }
             Action::Reply { repo, number, to, marker, body, .. } => {
-                let github = signed_in(cx, repo).await?.github;
-                unless_deleted(cx, run, github.reply(repo, *number, *to, marker, body).await.map(drop))?;
+                let forge = signed_in(cx, repo).await?.forge;
+                unless_deleted(cx, run, forge.reply(repo, *number, *to, marker, body).await.map(drop))?;
             }
             Action::Resolve { repo, number, comment } => {
-                let github = signed_in(cx, repo).await?.github;
-                unless_deleted(cx, run, github.resolve_thread(repo, *number, *comment).await)?;
+                let forge = signed_in(cx, repo).await?.forge;
+                unless_deleted(cx, run, forge.resolve_thread(repo, *number, *comment).await)?;
             }
-            Action::Rerun { repo, check } => signed_in(cx, repo).await?.github.rerun_check(repo, check).await?,
-            Action::MarkReady { repo, number } => signed_in(cx, repo).await?.github.mark_ready(repo, *number).await?,
-            Action::OpenPull(pull) => done.pull = Some(signed_in(cx, &pull.repo).await?.github.open_pull(pull).await?),
+            Action::Rerun { repo, check } => signed_in(cx, repo).await?.forge.rerun_check(repo, check).await?,
+            Action::MarkReady { repo, number } => signed_in(cx, repo).await?.forge.mark_ready(repo, *number).await?,
+            Action::OpenPull(pull) => done.pull = Some(signed_in(cx, &pull.repo).await?.forge.open_pull(pull).await?),
             Action::EditPull { number, pull } => {
-                let github = signed_in(cx, &pull.repo).await?.github;
+                let forge = signed_in(cx, &pull.repo).await?.forge;
                 let (mut title, mut body) = (pull.title.clone(), pull.body.clone());
                 if let Some((seen_title, seen_body)) = run.target.as_ref().and_then(|it| it.pull_text.as_ref()) {
-                    let present = github.pull_detail(&pull.repo, *number).await?;
+                    let present = forge.pull_detail(&pull.repo, *number).await?;
                     title = if title == *seen_title { present.title } else { title };
                     body = darn_workflow::keep_later_edits(&body, seen_body, &present.body);
                 }
-                done.pull = Some(github.edit_pull(&pull.repo, *number, &title, &body).await?);
+                done.pull = Some(forge.edit_pull(&pull.repo, *number, &title, &body).await?);
             }
-            Action::Comment { repo, number, marker, body } => {
-                let number = number.or(done.pull.as_ref().or(run.pull.as_ref()).map(|pull| pull.number));
+            Action::IssueComment { repo, issue, marker, body } => {
+                done.comment = Some(signed_in(cx, repo).await?.tracker.put_comment(repo, issue, marker, body).await?);
+            }
+            Action::PullComment { repo, number, marker, body } => {
+                let number = number.or(done.pull.as_ref().or(run.pull()).map(|pull| pull.number));
                 let number = number.ok_or_else(|| Error::internal("A comment has no place."))?;
-                done.comment = Some(signed_in(cx, repo).await?.github.put_comment(repo, number, marker, body).await?);
+                done.comment =
+                    Some(signed_in(cx, repo).await?.forge.put_pull_comment(repo, number, marker, body).await?);
             }
             Action::OpenIssue { repo, marker, title, body } => {
-                done.issue =
-                    Some(signed_in(cx, repo).await?.github.open_issue(repo, marker, title, body).await?.number);
+                done.issue = Some(signed_in(cx, repo).await?.tracker.open_issue(repo, marker, title, body).await?.id);
             }
-            Action::CloseIssue { repo, number } => signed_in(cx, repo).await?.github.close_issue(repo, *number).await?,
+            Action::CloseIssue { repo, issue } => signed_in(cx, repo).await?.tracker.close_issue(repo, issue).await?,
             Action::LocalBranch { clone: path, branch, commit } => {
                 let made = mirror.commit(&pin(commit), commit, clone).await?;
                 Checkout::find(&cx.git(), path).await?.create_branch(&mirror, branch, &made).await?;
@@ -145,10 +144,10 @@ fn makes_a_commit(action: &Action) -> bool {
 }
 
 /// A commit that is pushed to a merged pull request's branch is in no pull request at all.
-async fn refuse_if_closed(cx: &Base, run: &Run, commit: &str) -> Result<()> {
-    let (Some(pull), Some(github)) = (&run.pull, run.github()) else { return Ok(()) };
-    let now = signed_in(cx, &github.info.repo).await?.github.pull(&github.info.repo, pull.number).await?;
-    if now.state == PullState::Open || now.head_commit == commit {
+async fn refuse_if_closed(cx: &Base, run: &Run, commit: &CommitId) -> Result<()> {
+    let (Some(pull), Some(forge)) = (&run.publication.pull, run.forge()) else { return Ok(()) };
+    let now = signed_in(cx, &forge.info.repo).await?.forge.pull(&forge.info.repo, pull.number).await?;
+    if now.state == PullState::Open || now.head_commit == *commit {
         return Ok(());
     }
     Err(Error::new(Code::BranchMoved, "The pull request is no longer open.", "Nothing was pushed."))
@@ -156,16 +155,16 @@ async fn refuse_if_closed(cx: &Base, run: &Run, commit: &str) -> Result<()> {
 
 /// A round that takes in the base branch pushes that branch's history too.
 async fn refuse_if_base_rewritten(cx: &Base, run: &Run, mirror: &Mirror) -> Result<()> {
-    let footing = run.round().filter(|round| round.merge.is_some()).and_then(|round| round.footing.as_ref());
-    let (Some(footing), Some(github)) = (footing, run.github()) else { return Ok(()) };
-    let upstream = signed_in(cx, &github.info.repo).await?.source(&github.info.clone_url);
-    if outgoing::is_published(run, mirror, &[&upstream], &footing.base_tip).await? {
+    let base = run.round().filter(|round| round.merge.is_some()).and_then(|round| round.base.as_ref());
+    let (Some(base), Some(forge)) = (base, run.forge()) else { return Ok(()) };
+    let upstream = signed_in(cx, &forge.info.repo).await?.source(&forge.info.clone_url);
+    if outgoing::is_published(run, mirror, &[&upstream], &base.base_tip).await? {
         return Ok(());
     }
-    Err(removed(Code::BranchMoved, &footing.base_tip))
+    Err(removed(Code::BranchMoved, &base.base_tip))
 }
 
-fn removed(code: Code, commit: &str) -> Error {
+fn removed(code: Code, commit: &CommitId) -> Error {
     let message = format!("The commit `{commit:.7}` has been removed from GitHub, and this push would bring it back.");
     Error::new(code, message, "Nothing was pushed. Darn proposes the change again, on what GitHub has now.")
 }
@@ -188,11 +187,11 @@ async fn push_somehow(
     repo: Option<&RepoRef>,
     source: &Source,
     branch: &str,
-    commit: &str,
-    replaces: Option<&str>,
+    commit: &CommitId,
+    replaces: Option<&CommitId>,
 ) -> Result<()> {
-    let mut mirror = cx.mirror(&run.request.project).await?;
-    if let Ok(Some(clone)) = projects::checkout(cx, &run.request.project).await {
+    let mut mirror = cx.mirror(run.project()).await?;
+    if let Ok(Some(clone)) = projects::checkout(cx, run.project()).await {
         mirror = mirror.with_lfs_server_of(&clone).await?;
     }
     let Err(error) = push(&mirror, source, branch, commit, replaces).await else { return Ok(()) };
@@ -201,7 +200,13 @@ async fn push_somehow(
     push(&mirror, &source, branch, commit, replaces).await.map_err(|_| error)
 }
 
-async fn push(mirror: &Mirror, source: &Source, branch: &str, commit: &str, replaces: Option<&str>) -> Result<()> {
+async fn push(
+    mirror: &Mirror,
+    source: &Source,
+    branch: &str,
+    commit: &CommitId,
+    replaces: Option<&CommitId>,
+) -> Result<()> {
     match replaces {
         Some(tip) => mirror.push_branch(source, branch, commit, tip).await,
         None => mirror.push_new_branch(source, branch, commit).await,
@@ -210,13 +215,8 @@ async fn push(mirror: &Mirror, source: &Source, branch: &str, commit: &str, repl
 
 /// The way that the user's clone reaches `repo`, if that is SSH.
 async fn over_ssh(cx: &Base, run: &Run, repo: &RepoRef, mirror: &Mirror) -> Option<(Mirror, Source)> {
-    let clone = projects::checkout(cx, &run.request.project).await.ok()??;
+    let clone = projects::checkout(cx, run.project()).await.ok()??;
     let remote =
         clone.remotes().await.ok()?.into_iter().find(|remote| remote.over_ssh && remote.repo.id() == repo.id())?;
-    Some((mirror.with_ssh_of(&clone).await.ok()?, Source { url: remote.url, token: None }))
-}
-
-async fn signed_in(cx: &Base, repo: &RepoRef) -> Result<Session> {
-    let session = accounts::session(cx, &repo.host).await?;
-    if session.token.is_some() { Ok(session) } else { Err(accounts::not_signed_in(&repo.host)) }
+    Some((mirror.with_ssh_of(&clone).await.ok()?, Source::new(remote.url)))
 }

@@ -3,7 +3,7 @@
 use darn_git::{Merged, Mirror};
 use darn_model::{
     Error, Result,
-    fact::Product,
+    event::EffectOutput,
     log::LogItem,
     proof::{RedFinding, Split},
     race::{Attempt, Cell, CellResult, Comparison, Fix, Pick, Race, TestRow},
@@ -22,8 +22,8 @@ fn race(run: &Run) -> Result<&Race> {
     run.race.as_deref().ok_or_else(|| Error::internal("The run is no race."))
 }
 
-pub async fn compare(cx: &Effects, run: &Run) -> Result<Product> {
-    let (mirror, mut splits) = (cx.mirror(&run.request.project).await?, Vec::new());
+pub async fn compare(cx: &Effects, run: &Run) -> Result<EffectOutput> {
+    let (mirror, mut splits) = (cx.mirror(run.project()).await?, Vec::new());
     for attempt in &race(run)?.attempts {
         match (&attempt.proof, &attempt.tree) {
             (Some(proof), _) => splits.push((attempt, proof.split.clone())),
@@ -56,7 +56,7 @@ pub async fn compare(cx: &Effects, run: &Run) -> Result<Product> {
         }
         comparison.tests.push(TestRow { attempt: attempt.number, red_tree: red_tree.clone(), on_base, on_fixes });
     }
-    Ok(Product::Compared(comparison))
+    Ok(EffectOutput::Compared(comparison))
 }
 
 async fn fix(mirror: &Mirror, attempt: &Attempt, split: &Split) -> Result<Fix> {
@@ -94,19 +94,19 @@ fn describe(tester: &Attempt, fixer: &Attempt, cell: &Cell) -> LogItem {
 
 /// Gives the run the attempt's home folder, and returns the files that its worktree is to hold.
 pub async fn take(cx: &Base, run: &Run, pick: Pick) -> Result<Merged> {
-    let (race, target, mirror) = (race(run)?, target(run)?, cx.mirror(&run.request.project).await?);
+    let (race, target, mirror) = (race(run)?, target(run)?, cx.mirror(run.project()).await?);
     let own = race.attempt(pick.attempt).and_then(|attempt| attempt.tree.clone());
-    let mut merged = Merged { tree: own.unwrap_or_else(|| race.base.clone()), conflicts: Vec::new() };
+    let mut merged = Merged { tree: own.unwrap_or(mirror.tree_of(&race.base).await?), conflicts: Vec::new() };
     let mut tests = race.comparison.iter().flat_map(|comparison| &comparison.tests);
     let test = tests.find(|test| Some(test.attempt) == pick.with_test).map(|test| &test.red_tree);
-    for more in test.into_iter().chain(Some(&target.base_commit).filter(|base| **base != race.base)) {
+    for more in test.into_iter().chain((target.base.commit != race.base).then_some(&target.base.tree)) {
         let next = mirror.merge_trees(&race.base, &merged.tree, more).await?;
         merged = Merged { tree: next.tree, conflicts: [merged.conflicts, next.conflicts].concat() };
     }
     for (path, held_in) in &run.progress.dropped {
         let differs = async |from, to| changes::paths(&mirror, from, to).await.map(|paths| paths.contains(path));
-        if differs(&target.base_commit, &merged.tree).await? && !differs(held_in, &merged.tree).await? {
-            merged.tree = mirror.revert(&target.base_commit, &merged.tree, path, None).await?;
+        if differs(&target.base.tree, &merged.tree).await? && !differs(held_in, &merged.tree).await? {
+            merged.tree = mirror.revert(&target.base.commit, &merged.tree, path, None).await?;
         }
     }
     let attempt = cx.store.find_run(&run.id.attempt(pick.attempt)).await?;

@@ -3,8 +3,9 @@
 use darn_model::{
     Code, Error, Result,
     effect::Reshape,
-    fact::{Product, Reshaped},
+    event::{EffectOutput, Reshaped},
     run::{Run, Snapshot, Target},
+    target::RepoRules,
 };
 
 use super::{
@@ -13,12 +14,12 @@ use super::{
 };
 use crate::{
     base::transcript,
-    workspace::{Workspace, last_commit, target},
+    workspace::{Workspace, last_commit, shown_from, target},
 };
 
 /// What the worktree holds before this effect. A repeat must not take its own half-done work for that.
 pub async fn held(cx: &Effects, run: &Run) -> Result<Snapshot> {
-    let (mirror, workspace) = (cx.mirror(&run.request.project).await?, worktree::ensure(cx, run).await?);
+    let (mirror, workspace) = (cx.mirror(run.project()).await?, worktree::ensure(cx, run).await?);
     let git = workspace.git_launcher(cx).await?;
     workspace.worktree.switch_back(&*git).await?;
     let pin = format!("runs/{}/before/{}", run.id, effect_id(run));
@@ -30,8 +31,8 @@ pub async fn held(cx: &Effects, run: &Run) -> Result<Snapshot> {
     Ok(Snapshot { tree: mirror.tree_of(&commit).await?, commit })
 }
 
-pub async fn reshape(cx: &Effects, run: &Run, how: &Reshape) -> Result<Product> {
-    let (mirror, before) = (cx.mirror(&run.request.project).await?, held(cx, run).await?);
+pub async fn reshape(cx: &Effects, run: &Run, how: &Reshape) -> Result<EffectOutput> {
+    let (mirror, before) = (cx.mirror(run.project()).await?, held(cx, run).await?);
     let mut conflicts = Vec::new();
     let tree = match how {
         Reshape::UpdateBase => return update_base(cx, run, before).await,
@@ -56,48 +57,49 @@ pub async fn reshape(cx: &Effects, run: &Run, how: &Reshape) -> Result<Product> 
             merged.tree
         }
         Reshape::Rewind { checkpoint, .. } => {
-            let to =
-                run.checkpoints.get(*checkpoint).ok_or_else(|| Error::internal("The run has no such checkpoint."))?;
+            let to = run
+                .workspace
+                .checkpoints
+                .get(*checkpoint)
+                .ok_or_else(|| Error::internal("The run has no such checkpoint."))?;
             to.snapshot.tree.clone()
         }
         Reshape::Drop { path, hunk } => {
-            mirror
-                .revert(run.shown_from().unwrap_or_default(), last_commit(run)?, path, hunk.map(|hunk| hunk as usize))
-                .await?
+            mirror.revert(shown_from(run)?, last_commit(run)?, path, hunk.map(|hunk| hunk as usize)).await?
         }
     };
     let workspace = Workspace::open(cx, run).await?;
     let git = workspace.git_launcher(cx).await?;
     workspace.worktree.reset_to(&*git, &tree).await?;
     let after = workspace.worktree.snapshot(&*git, &before.commit, "After a change by Darn").await?;
-    Ok(Product::Reshaped(Box::new(Reshaped { before, after, target: None, conflicts })))
+    Ok(EffectOutput::Reshaped(Box::new(Reshaped { before, after, target: None, conflicts })))
 }
 
-async fn update_base(cx: &Effects, run: &Run, before: Snapshot) -> Result<Product> {
+async fn update_base(cx: &Effects, run: &Run, before: Snapshot) -> Result<EffectOutput> {
     let old = target(run)?.clone();
-    let (new, ..) = check::find_target(cx, run).await?;
+    let new = check::find_target(cx, run).await?.target;
     // The issue stays as it was checked: text added since has had no warnings.
     let new = Target {
-        github: old.github,
+        forge: old.forge,
+        issue: old.issue,
         attachments: old.attachments,
         branch: old.branch,
         branch_tip: old.branch_tip,
-        commands: old.commands,
-        narrow: old.narrow,
+        rules: RepoRules { commands: old.rules.commands, narrow: old.rules.narrow, ..new.rules },
         ..new
     };
     let merged =
-        cx.mirror(&run.request.project).await?.merge_trees(&old.base_commit, &before.commit, &new.base_commit).await?;
+        cx.mirror(run.project()).await?.merge_trees(&old.base.commit, &before.commit, &new.base.commit).await?;
 
     let moved = Run { target: Some(new.clone()), ..run.clone() };
     let fresh = Fresh::make(cx, &moved, Some(&merged.tree)).await?;
     let after = fresh
         .workspace
         .worktree
-        .snapshot(&*fresh.workspace.git_launcher(cx).await?, &new.base_commit, "On the new base")
+        .snapshot(&*fresh.workspace.git_launcher(cx).await?, &new.base.commit, "On the new base")
         .await?;
     take_over(cx, run, fresh).await?;
-    Ok(Product::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
+    Ok(EffectOutput::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
 }
 
 /// Puts a fresh workspace in the place of the run's, with all that the old one held beside its files.
@@ -112,7 +114,7 @@ async fn take_over(cx: &Effects, run: &Run, fresh: Fresh) -> Result<()> {
 /// Makes the worktree hold `after` on the base of `new`. It is set up anew only if that is another base.
 pub async fn move_to(cx: &Effects, run: &Run, new: &Target, before: &Snapshot, after: &Snapshot) -> Result<()> {
     let moved = Run { target: Some(new.clone()), ..run.clone() };
-    if new.base_commit != target(run)?.base_commit {
+    if new.base.commit != target(run)?.base.commit {
         return take_over(cx, run, Fresh::make(cx, &moved, Some(&after.tree)).await?).await;
     }
     let workspace = Workspace::open(cx, run).await?;
@@ -123,15 +125,15 @@ pub async fn move_to(cx: &Effects, run: &Run, new: &Target, before: &Snapshot, a
     Ok(())
 }
 
-async fn merge(cx: &Effects, run: &Run, before: Snapshot) -> Result<Product> {
-    let footing = run.round().and_then(|round| round.footing.as_ref());
-    let footing = footing.ok_or_else(|| Error::internal("The run has no head to merge."))?;
-    let mirror = cx.mirror(&run.request.project).await?;
-    let merged = mirror.merge_trees(&target(run)?.base_commit, &footing.head, &footing.base_tip).await?;
-    let commit = mirror.commit_tree(&merged.tree, &footing.base_tip, "The pull request, on its base\n").await?;
+async fn merge(cx: &Effects, run: &Run, before: Snapshot) -> Result<EffectOutput> {
+    let base = run.round().and_then(|round| round.base.as_ref());
+    let base = base.ok_or_else(|| Error::internal("The run has no head to merge."))?;
+    let mirror = cx.mirror(run.project()).await?;
+    let merged = mirror.merge_trees(&target(run)?.base.commit, &base.head, &base.base_tip).await?;
+    let commit = mirror.commit_tree(&merged.tree, &base.base_tip, "The pull request, on its base\n").await?;
     let (head, after) =
-        (Snapshot { commit: footing.head.clone(), tree: footing.tree.clone() }, Snapshot { commit, tree: merged.tree });
-    let new = check::on_base(cx, run, &footing.base_tip, &head).await?;
+        (Snapshot { commit: base.head.clone(), tree: base.tree.clone() }, Snapshot { commit, tree: merged.tree });
+    let new = check::on_base(cx, run, &base.base_tip, &head).await?;
     move_to(cx, run, &new, &before, &after).await?;
-    Ok(Product::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
+    Ok(EffectOutput::Reshaped(Box::new(Reshaped { before, after, target: Some(new), conflicts: merged.conflicts })))
 }

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use darn_git::Mirror;
 use darn_model::{
-    Result, checkpoint::Checkpoint, diff::FileStatus, item::Change, proposal::Since, review::FindingOutcome, run::Run,
+    Result, TreeId, checkpoint::Checkpoint, diff::FileStatus, item::Change, proposal::Since, review::FindingOutcome,
+    run::Run,
 };
 
 use super::changes;
 use crate::workspace::target;
 
-pub async fn compare(mirror: &Mirror, run: &Run, tree: &str) -> Result<Since> {
+pub async fn compare(mirror: &Mirror, run: &Run, tree: &TreeId) -> Result<Since> {
     let mut since = Since::default();
-    let reviewed = run.progress.review.as_ref().map(|review| &review.tree);
-    if let Some(reviewed) = run.checkpoints.iter().find(|point| Some(&point.snapshot.tree) == reviewed) {
+    let reviewed = run.progress.review.as_ref().and_then(|review| review.tree.as_ref());
+    if let Some(reviewed) = run.workspace.checkpoints.iter().find(|point| Some(&point.snapshot.tree) == reviewed) {
         since.unreviewed = Some(changed_since(mirror, run, reviewed, tree).await?);
         since.unrepaired = unrepaired(mirror, run, &reviewed.snapshot.tree, tree).await?;
     }
@@ -34,12 +35,14 @@ pub async fn compare(mirror: &Mirror, run: &Run, tree: &str) -> Result<Since> {
                 since.in_part.extend((!holds(mirror, &written, &undoing).await?).then_some(item.id));
             }
         }
-    } else if let Some(described) = run.checkpoints.iter().find(|point| point.progress.change == run.progress.change) {
-        let present = changes::paths(mirror, target(run)?.origin().1, tree).await?;
+    } else if let Some(described) =
+        run.workspace.checkpoints.iter().find(|point| point.progress.change == run.progress.change)
+    {
+        let present = changes::paths(mirror, &target(run)?.origin().tree, tree).await?;
         since.gone = changed_since(mirror, run, described, tree).await?;
         since.gone.retain(|path| !present.contains(path));
     }
-    if let Some(split) = run.proof.as_ref().map(|proof| &proof.split) {
+    if let Some(split) = run.proof().map(|proof| &proof.split) {
         let tests = mirror.changes(&split.base_tree, &split.red_tree).await?;
         since.adds_tests = tests.iter().any(|file| file.status != FileStatus::Deleted && file.additions > 0);
     }
@@ -47,8 +50,8 @@ pub async fn compare(mirror: &Mirror, run: &Run, tree: &str) -> Result<Since> {
 }
 
 /// The paths in which `tree` differs from a checkpoint. What a newer base brought does not count.
-async fn changed_since(mirror: &Mirror, run: &Run, earlier: &Checkpoint, tree: &str) -> Result<Vec<String>> {
-    let base = &target(run)?.base_commit;
+async fn changed_since(mirror: &Mirror, run: &Run, earlier: &Checkpoint, tree: &TreeId) -> Result<Vec<String>> {
+    let base = &target(run)?.base.commit;
     let mut then = earlier.snapshot.tree.clone();
     if earlier.base != *base {
         then = mirror.merge_trees(&earlier.base, &then, base).await?.tree;
@@ -56,7 +59,7 @@ async fn changed_since(mirror: &Mirror, run: &Run, earlier: &Checkpoint, tree: &
     changes::paths(mirror, &then, tree).await
 }
 
-async fn unrepaired(mirror: &Mirror, run: &Run, reviewed: &str, tree: &str) -> Result<Vec<u32>> {
+async fn unrepaired(mirror: &Mirror, run: &Run, reviewed: &TreeId, tree: &TreeId) -> Result<Vec<u32>> {
     let findings = run.progress.review.as_ref().map_or(&[][..], |review| &review.findings);
     let mut unrepaired = Vec::new();
     for finding in findings.iter().filter(|finding| finding.outcome == FindingOutcome::Fixed) {
@@ -71,8 +74,8 @@ async fn unrepaired(mirror: &Mirror, run: &Run, reviewed: &str, tree: &str) -> R
 }
 
 /// Whether `tree` holds all of `change`. It does if making the change once more would alter nothing.
-async fn holds(mirror: &Mirror, tree: &str, change: &Change) -> Result<bool> {
-    if change.after == tree {
+async fn holds(mirror: &Mirror, tree: &TreeId, change: &Change) -> Result<bool> {
+    if change.after == *tree {
         return Ok(true);
     }
     let again = mirror.merge_trees(&change.before, tree, &change.after).await?;

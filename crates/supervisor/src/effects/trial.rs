@@ -3,7 +3,7 @@
 use std::{fs, time::Instant};
 
 use darn_model::{
-    Code, Error, Result,
+    Code, Error, Result, TreeId,
     error::IoContext,
     launch::{Mount, REPORT_DIR},
     proof::{Exit, Measurement, Purpose, Reading, Side, Trial},
@@ -19,8 +19,8 @@ use crate::{
 };
 
 /// A trial is run once: a repeated effect, or a later proof that needs the same one, gets its saved result.
-pub async fn measure(cx: &Effects, run: &Run, tree: &str, trial: &Trial) -> Result<Measurement> {
-    let commands = &target(run)?.commands;
+pub async fn measure(cx: &Effects, run: &Run, tree: &TreeId, trial: &Trial) -> Result<Measurement> {
+    let commands = &target(run)?.rules.commands;
     let what = serde_json::to_string(&(trial, &commands.setup, &commands.build)).map_err(Error::internal)?;
     let file = JsonFile(cx.layout.measurements(&run.id).join(key(&[tree, &what])));
     let _alone = cx.locks.lock(&file.0.to_string_lossy()).await;
@@ -68,7 +68,13 @@ fn label(trial: &Trial) -> String {
     format!("{side}-{purpose}")
 }
 
-async fn execute(cx: &Effects, run: &Run, tree: &str, trial: &Trial, output: &OutputFile) -> Result<(Exit, Reading)> {
+async fn execute(
+    cx: &Effects,
+    run: &Run,
+    tree: &TreeId,
+    trial: &Trial,
+    output: &OutputFile,
+) -> Result<(Exit, Reading)> {
     const NOT_BUILT: (Exit, Reading) = (Exit::NotBuilt, Reading { runner: None, results: Vec::new() });
     let Some(setup) = setup::of_tree(cx, run, tree, output).await? else { return Ok(NOT_BUILT) };
     let (copy, workspace) = setup.copy(cx, run, tree).await?;
@@ -76,7 +82,7 @@ async fn execute(cx: &Effects, run: &Run, tree: &str, trial: &Trial, output: &Ou
 
     let (sandbox, limit) = (cx.sandbox().await?, cx.settings()?.limits.test);
     let plain = sandbox.launcher(workspace.policy(run));
-    if let Some(build) = &target(run)?.commands.build
+    if let Some(build) = &target(run)?.rules.commands.build
         && !run_to_file(&*plain, shell(build), &output.path, limit).await?.exit.success()
     {
         return Ok(NOT_BUILT);
@@ -117,7 +123,7 @@ pub async fn try_command(cx: &Effects, params: TryCommand) -> Result<Tried> {
     let exit = if params.setup == Some(true) {
         setup::make_base(cx, &run, "tried", Some((&command, &output))).await?.1.map(|finished| finished.exit)
     } else {
-        let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base_tree, |snapshot| &snapshot.tree);
+        let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base.tree, |snapshot| &snapshot.tree);
         let trial = Trial { side: Side::Green, purpose: Purpose::Suite, command, attempt: 1 };
         Some(execute(cx, &run, tree, &trial, &output).await?.0)
     };

@@ -2,7 +2,12 @@
 
 use std::{collections::HashSet, fs, path::PathBuf};
 
-use darn_model::{Code, Error, Result, fact::Product, proof::Warning, run::Run};
+use darn_model::{
+    Code, Error, Result, TreeId,
+    event::EffectOutput,
+    proof::{Warning, WarningKind},
+    run::Run,
+};
 
 use super::{Effects, base_branch, setup};
 use crate::{
@@ -18,28 +23,28 @@ pub struct Fresh {
     notes: setup::Notes,
     included: Vec<String>,
     /// The tree or commit that its worktree holds.
-    holding: String,
+    holding: TreeId,
 }
 
 impl Fresh {
-    pub async fn make(cx: &Effects, run: &Run, holding: Option<&str>) -> Result<Self> {
+    pub async fn make(cx: &Effects, run: &Run, holding: Option<&TreeId>) -> Result<Self> {
         let (target, setup) = (target(run)?, setup::base(cx, run).await?);
-        let (scratch, workspace) = setup.copy(cx, run, &target.base_tree).await?;
+        let (scratch, workspace) = setup.copy(cx, run, &target.base.tree).await?;
         workspace.worktree.rename_branch(&target.branch).await?;
-        base_branch::show(cx, run, &workspace, &target.base_commit).await?;
-        let clone = projects::checkout(cx, &run.request.project).await.ok().flatten();
+        base_branch::show(cx, run, &workspace, &target.base.commit).await?;
+        let clone = projects::checkout(cx, run.project()).await.ok().flatten();
         workspace.worktree.ignore_as_user(clone.as_ref()).await?;
         if let Some(tree) = holding {
             workspace.worktree.reset_to(&*workspace.git_launcher(cx).await?, tree).await?;
         }
-        let holding = holding.unwrap_or(&target.base_tree).to_owned();
+        let holding = holding.unwrap_or(&target.base.tree).to_owned();
         Ok(Self { included: workspace.include(cx, run).await?, scratch, workspace, notes: setup.notes, holding })
     }
 
     /// Copies in the ignored files that were kept from the last worktree. They also stay where they were kept.
     /// None replaces a file that is tracked by now, as its content would join the change.
     pub async fn take_kept(&self, cx: &Base, run: &Run, paths: &[String]) -> Result<()> {
-        let tracked = HashSet::<_>::from_iter(cx.mirror(&run.request.project).await?.list_files(&self.holding).await?);
+        let tracked = HashSet::<_>::from_iter(cx.mirror(run.project()).await?.list_files(&self.holding).await?);
         let paths: Vec<_> = paths.iter().filter(|path| !tracked.contains(*path)).cloned().collect();
         let (kept, root) = (cx.layout.kept(&run.id), self.workspace.worktree.path().to_owned());
         blocking(move || {
@@ -98,8 +103,8 @@ fn say_home_is_lost(cx: &Base, run: &Run, error: &Error) {
     transcript::note(cx, run, text);
 }
 
-pub async fn prepare(cx: &Effects, run: &Run) -> Result<Product> {
-    let fresh = Fresh::make(cx, run, target(run)?.start.as_ref().map(|start| &*start.tree)).await?;
+pub async fn prepare(cx: &Effects, run: &Run) -> Result<EffectOutput> {
+    let fresh = Fresh::make(cx, run, target(run)?.start.as_ref().map(|start| &start.tree)).await?;
     let (notes, included) = (fresh.notes.clone(), fresh.included.clone());
     fresh.install(cx, run).await?;
     if !included.is_empty() {
@@ -107,8 +112,8 @@ pub async fn prepare(cx: &Effects, run: &Run) -> Result<Product> {
         transcript::note(cx, run, text);
     }
     let mut warnings = skills::begin(&cx.skills, run).await?;
-    warnings.extend(notes.missing.iter().map(|text| Warning::new("missing_files", cx.masker.mask(text))));
-    Ok(Product::Prepared {
+    warnings.extend(notes.missing.iter().map(|text| Warning::new(WarningKind::MissingFiles, cx.masker.mask(text))));
+    Ok(EffectOutput::Prepared {
         worktree: Workspace::open(cx, run).await?.worktree.path().to_owned(),
         hosts: registries_among(cx, &notes.hosts).await,
         included,
@@ -131,7 +136,7 @@ pub async fn ensure(cx: &Effects, run: &Run) -> Result<Workspace> {
             return Err(Error::new(Code::DamagedWorktree, message, "Move that worktree somewhere safe, then retry."));
         }
         transcript::note(cx, run, "The worktree was gone, so Darn rebuilt it from the last snapshot.");
-        Fresh::make(cx, run, Some(last_commit(run)?)).await?.install(cx, run).await?;
+        Fresh::make(cx, run, run.tree()).await?.install(cx, run).await?;
     }
     renew_ignore_rules(cx, run, &workspace).await?;
     Ok(workspace)
@@ -151,7 +156,7 @@ pub async fn refuse_if_switched(cx: &Base, run: &Run) -> Result<()> {
 pub async fn save_and_remove(cx: &Effects, run: &Run) -> Result<Vec<String>> {
     let (workspace, keep) = (Workspace::open(cx, run).await?, cx.layout.kept(&run.id));
     tokio::join!(terminal::close(&cx.terminals, &run.id), preview::close(&cx.previews, &run.id));
-    let kept = workspace.worktree.put_away(&*workspace.git_launcher(cx).await?, last_commit(run)?, &keep).await?.kept;
+    let kept = workspace.worktree.archive(&*workspace.git_launcher(cx).await?, last_commit(run)?, &keep).await?.kept;
     if !kept.is_empty() {
         let text = format!("Files that git ignores ({}) are kept in `{}`.", first_of(&kept), keep.display());
         transcript::note(cx, run, text);
@@ -159,8 +164,8 @@ pub async fn save_and_remove(cx: &Effects, run: &Run) -> Result<Vec<String>> {
     Ok(kept)
 }
 
-pub async fn put_away(cx: &Effects, run: &Run) -> Result<Product> {
-    if run.worktree.is_some() {
+pub async fn archive(cx: &Effects, run: &Run) -> Result<EffectOutput> {
+    if run.worktree().is_some() {
         refuse_if_switched(cx, run).await?;
         let text = if Workspace::open(cx, run).await?.worktree.exists() {
             "The worktree was removed. Restore brings it back whole."
@@ -176,13 +181,13 @@ pub async fn put_away(cx: &Effects, run: &Run) -> Result<Product> {
         cx.spares.forget(&cx.layout.own_setups(&run.id));
         throw_away(&cx.layout, &cx.layout.own_setups(&run.id))?;
     }
-    throw_away(&cx.layout, &cx.mirror(&run.request.project).await?.view(&run.id))?;
-    Ok(Product::PutAway)
+    throw_away(&cx.layout, &cx.mirror(run.project()).await?.view(&run.id))?;
+    Ok(EffectOutput::Archived)
 }
 
-pub async fn restore(cx: &Effects, run: &Run) -> Result<Product> {
+pub async fn restore(cx: &Effects, run: &Run) -> Result<EffectOutput> {
     let fresh = Fresh::make(cx, run, None).await?;
     fresh.workspace.worktree.restore(&*fresh.workspace.git_launcher(cx).await?, &cx.layout.kept(&run.id)).await?;
     fresh.install(cx, run).await?;
-    Ok(Product::Restored { worktree: Workspace::open(cx, run).await?.worktree.path().to_owned() })
+    Ok(EffectOutput::Restored { worktree: Workspace::open(cx, run).await?.worktree.path().to_owned() })
 }

@@ -1,4 +1,4 @@
-//! Feeds facts to the workflow, saves each step, and only then starts or stops its effect.
+//! Feeds events to the workflow, saves each step, and only then starts or stops its effect.
 
 mod clock;
 pub mod workers;
@@ -15,7 +15,7 @@ use darn_model::{
     Code, Error, Result, RunId,
     effect::{Effect, Pending},
     error::IoContext,
-    fact::{Fact, Product},
+    event::{EffectOutput, Event},
     run::{Run, RunState},
 };
 use darn_store::Saved;
@@ -35,7 +35,7 @@ const BACKLOG: usize = 512;
 
 /// Carries out effects. The engine may drop one at any point, and repeat it.
 pub trait EffectRunner: Send + Sync {
-    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<Product>>;
+    fn run<'a>(self: Arc<Self>, run: &'a Run, effect: &'a Effect) -> BoxFuture<'a, Result<EffectOutput>>;
 }
 
 /// A step that has been saved.
@@ -52,7 +52,7 @@ pub struct Engine {
     workers: Workers,
     clock: Clock,
     /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order, and
-    /// is held for nothing but the workflow's step and the database.
+    /// is held for nothing but the workflow's step and its saving.
     live: Mutex<LiveRuns>,
     saved: broadcast::Sender<SavedStep>,
     any_step: watch::Sender<()>,
@@ -94,7 +94,7 @@ impl Engine {
             // The step of another run in its race may have changed it.
             let run = Arc::new(if run.has_family() { self.store.find_run(&run.id).await? } else { run });
             // On a full disk the run still starts, and its result waits for room.
-            let restarted = self.advance(&mut live, &run, Fact::Restarted).await;
+            let restarted = self.advance(&mut live, &run, Event::Restarted).await;
             self.track(&mut live, restarted.unwrap_or(run));
         }
         drop(self.admit(live).await);
@@ -157,8 +157,8 @@ impl Engine {
     }
 
     /// Returns the run once its new state is saved.
-    pub async fn apply(self: &Arc<Self>, id: &RunId, fact: Fact) -> Result<Run> {
-        self.apply_if(id, |_| Ok(()), fact).await
+    pub async fn apply(self: &Arc<Self>, id: &RunId, event: Event) -> Result<Run> {
+        self.apply_if(id, |_| Ok(()), event).await
     }
 
     /// The same, unless `guard` refuses the run as it stands. No other step comes between the two.
@@ -166,7 +166,7 @@ impl Engine {
         self: &Arc<Self>,
         id: &RunId,
         guard: impl FnOnce(&Run) -> Result<()>,
-        fact: Fact,
+        event: Event,
     ) -> Result<Run> {
         let mut live = self.lock().await;
         let run = match live.get(id) {
@@ -174,7 +174,7 @@ impl Engine {
             None => Arc::new(self.store.find_run(id).await?),
         };
         guard(&run)?;
-        let run = self.advance(&mut live, &run, fact).await?;
+        let run = self.advance(&mut live, &run, event).await?;
         let run = self.admit(live).await.get(id).map_or(run, |live| live.run.clone());
         Ok(Arc::unwrap_or_clone(run))
     }
@@ -204,7 +204,7 @@ impl Engine {
         let Some(by) = self.clock.jump() else { return live };
         for id in live.keys().cloned().collect::<Vec<_>>() {
             let Some(run) = live.get(&id).map(|live| live.run.clone()) else { continue };
-            if let Err(error) = self.advance(&mut live, &run, Fact::ClockJumped(by)).await {
+            if let Err(error) = self.advance(&mut live, &run, Event::ClockJumped(by)).await {
                 tracing::error!(%error, run = %id, "a jump of the clock could not be saved");
             }
         }
@@ -212,11 +212,11 @@ impl Engine {
     }
 
     /// Takes the step of `run`, and of its race if it has one. Returns the run as it then is.
-    async fn advance(self: &Arc<Self>, live: &mut LiveRuns, run: &Arc<Run>, fact: Fact) -> Result<Arc<Run>> {
+    async fn advance(self: &Arc<Self>, live: &mut LiveRuns, run: &Arc<Run>, event: Event) -> Result<Arc<Run>> {
         let steps = if run.has_family() {
-            race::step(self.store.family(&run.id.family()).await?, &run.id, fact, now())?
+            race::step(self.store.family(&run.id.family()).await?, &run.id, event, now())?
         } else {
-            Vec::from_iter(darn_workflow::step(run, fact, now())?)
+            Vec::from_iter(darn_workflow::step(run, event, now())?)
         };
         if steps.is_empty() {
             return Ok(run.clone());
@@ -226,12 +226,16 @@ impl Engine {
     }
 
     async fn commit(self: &Arc<Self>, live: &mut LiveRuns, mut steps: Vec<Step>) -> Result<Vec<Arc<Run>>> {
+        let has_log = steps.iter().any(|step| !step.log.is_empty());
         let mut rows = Vec::new();
         for Step { run, log, notice } in &mut steps {
-            // Queued before the save. Readers flush the queue, so whoever sees a state can read what led to it.
             self.transcripts.append(&run.id, std::mem::take(log));
             fault::point(self, run, || "before the step".to_owned());
             rows.push(Saved { spent: budget::charged(run), run, notice: notice.as_ref() });
+        }
+        // The log comes first, so that whoever sees a state can read what led to it, even after a crash.
+        if has_log {
+            self.transcripts.flush().await;
         }
         self.store.save_runs(&rows).await?;
         steps.iter().for_each(|step| fault::point(self, &step.run, || "after the step".to_owned()));
@@ -259,14 +263,14 @@ impl Engine {
             Some(live) => (live.started, live.side_work),
             None => (None, self.stop.child_token()),
         };
-        if run.state == RunState::Queued || run.pending.is_none() || run.state == RunState::Cancelled {
+        if run.state() == RunState::Queued || run.pending().is_none() || run.state() == RunState::Cancelled {
             std::mem::replace(&mut side_work, self.stop.child_token()).cancel();
         }
-        let Some(pending) = &run.pending else { return };
+        let Some(pending) = run.pending() else { return };
         let mut started = started.filter(|(id, _)| *id == pending.id);
-        if started.is_none() && run.state != RunState::Queued && !race::is_on(&run) {
+        if started.is_none() && run.state() != RunState::Queued && !race::is_on(&run) {
             let stop = self.stop.child_token();
-            let span = tracing::info_span!("effect", run = %run.id, id = pending.id, stage = run.stage.name());
+            let span = tracing::info_span!("effect", run = %run.id, id = pending.id, stage = %run.stage);
             let effect = self.clone().run_effect(run.clone(), pending.clone(), stop.clone());
             self.tasks.spawn_on(effect.instrument(span), &self.workers.handle);
             started = Some((pending.id, stop.drop_guard()));
@@ -290,8 +294,8 @@ impl Engine {
             () = stop.cancelled() => return,
             result = work => result.map_err(|error| self.masked(error)),
         };
-        let fact = Fact::Ended { effect: pending.id, result };
-        while let Err(error) = self.apply(&run.id, fact.clone()).await {
+        let event = Event::Ended { effect: pending.id, result };
+        while let Err(error) = self.apply(&run.id, event.clone()).await {
             tracing::error!(%error, "a result could not be saved");
             if stop.run_until_cancelled(tokio::time::sleep(SAVE_PAUSE)).await.is_none() {
                 return;
@@ -310,7 +314,7 @@ impl Engine {
         while let Some(next) = next_queued(&live)
             && live.values().filter(|live| holds_slot(&live.run)).count() < slots
         {
-            if let Err(error) = self.advance(&mut live, &next, Fact::Admitted).await {
+            if let Err(error) = self.advance(&mut live, &next, Event::Admitted).await {
                 tracing::error!(%error, "a queued run could not be started");
                 break;
             }
@@ -322,7 +326,7 @@ impl Engine {
     async fn poll_queue(self: Arc<Self>) {
         let mut steps = self.steps();
         loop {
-            while !self.live.lock().await.values().any(|live| live.run.state == RunState::Queued) {
+            while !self.live.lock().await.values().any(|live| live.run.state() == RunState::Queued) {
                 _ = steps.changed().await;
             }
             tokio::time::sleep(QUEUE_PAUSE).await;

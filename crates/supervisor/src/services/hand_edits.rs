@@ -9,7 +9,7 @@ use std::{
 
 use darn_model::{
     Result, RunId,
-    fact::Fact,
+    event::Event,
     run::{Run, RunState},
 };
 use tokio::time::Instant;
@@ -39,12 +39,12 @@ impl HandEdits {
 }
 
 fn waits(run: &Run) -> bool {
-    run.state == RunState::NeedsYou && run.pending.is_none() && run.worktree.is_some()
+    run.state() == RunState::NeedsYou && run.pending().is_none() && run.worktree().is_some()
 }
 
 /// Its worktree is looked at only on request, as there may be very many.
 fn is_in_review(run: &Run) -> bool {
-    run.state == RunState::InReview && run.pull.is_some() && run.pending.is_none() && run.worktree.is_some()
+    run.state() == RunState::InReview && run.pull().is_some() && run.pending().is_none() && run.worktree().is_some()
 }
 
 /// Snapshots the worktree, and tells the workflow if it has changed.
@@ -59,7 +59,7 @@ pub async fn survey(cx: &HandEdits, id: &RunId) -> Result<Run> {
         present_files(cx, &run).await?
     };
     let Some(snapshot) = snapshot else { return Ok(run) };
-    cx.engine.apply(&run.id, Fact::Edited { after, snapshot }).await
+    cx.engine.apply(&run.id, Event::Edited { after, snapshot }).await
 }
 
 pub async fn watch(cx: Arc<HandEdits>) {
@@ -134,11 +134,11 @@ impl Worktrees {
     /// Watches the folders that hold the run's files, which leaves out dependencies and build output, and surveys it.
     async fn look(&mut self, cx: &HandEdits, id: &RunId) -> Result<()> {
         let run = cx.store.find_run(id).await?;
-        let (Some(root), Some(last), true) = (&run.worktree, run.snapshot(), waits(&run)) else {
+        let (Some(root), Some(last), true) = (&run.worktree(), run.snapshot(), waits(&run)) else {
             self.forget(id);
             return Ok(());
         };
-        let files = cx.mirror(&run.request.project).await?.list_files(&last.tree).await?;
+        let files = cx.mirror(run.project()).await?.list_files(&last.tree).await?;
         let folders: BTreeSet<_> = files.iter().flat_map(|file| Path::new(file).ancestors().skip(1)).collect();
         for folder in [Path::new("")].into_iter().chain(folders).take(MOST_FOLDERS).map(|folder| root.join(folder)) {
             if !folder.is_symlink() && self.watcher.add(&folder) {

@@ -49,19 +49,19 @@ impl Previews {
 
 struct Preview {
     command: String,
-    seen: watch::Sender<Seen>,
+    seen: watch::Sender<PullStatus>,
     stop: CancellationToken,
 }
 
 #[derive(Default)]
-struct Seen {
+struct PullStatus {
     output: Vec<u8>,
     ports: Ports,
     /// With the server's status, if it ended by itself.
     ended: Option<Option<i32>>,
 }
 
-impl Seen {
+impl PullStatus {
     fn state(&self) -> PreviewState {
         match self.ended {
             Some(Some(_)) => PreviewState::Exited,
@@ -114,12 +114,12 @@ async fn default_command(cx: &Previews, run: &Run) -> Result<Option<String>> {
         return Ok(Some(last.command.clone()));
     }
     let Some(target) = &run.target else { return Ok(None) };
-    let mirror = cx.mirror(&run.request.project).await?;
-    let own = mirror.read_file(&target.base_commit, RepoSettings::PATH).await?.unwrap_or_default();
+    let mirror = cx.mirror(run.project()).await?;
+    let own = mirror.read_file(&target.base.commit, RepoSettings::PATH).await?.unwrap_or_default();
     if let Some(command) = RepoSettings::parse(&own)?.preview {
         return Ok(Some(command).filter(|command| !command.is_empty()));
     }
-    let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base_tree, |snapshot| &snapshot.tree);
+    let tree = run.snapshot().or(target.start.as_ref()).map_or(&target.base.tree, |snapshot| &snapshot.tree);
     let package = mirror.read_file(tree, "package.json").await?.unwrap_or_default();
     Ok(darn_proof::dev_server(&mirror.list_files(tree).await?, &package))
 }

@@ -2,10 +2,10 @@
 
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
-use darn_github::Depth;
+use darn_forge::Depth;
 use darn_model::{
     Code, Millis, Result, RunId,
-    fact::{Fact, Watched},
+    event::{Event, Watched},
     run::{Run, RunState},
 };
 use darn_workflow::follow;
@@ -59,10 +59,10 @@ pub async fn poll(cx: Arc<Watch>) {
     let mut looks = JoinSet::new();
     let slot = |after| Slot { due: Some(Instant::now() + after), looks: 0, failures: 0 };
     for run in watched(&cx).await.unwrap_or_default() {
-        if run.pending.is_none() {
-            drop(cx.engine.apply(&run.id, Fact::Restarted).await);
+        if run.pending().is_none() {
+            drop(cx.engine.apply(&run.id, Event::Restarted).await);
         }
-        slots.insert(run.id.clone(), slot(if run.pull.is_some() { Duration::ZERO } else { pause(&cx) }));
+        slots.insert(run.id.clone(), slot(if run.pull().is_some() { Duration::ZERO } else { pause(&cx) }));
     }
     loop {
         let next = slots.iter().filter_map(|(id, slot)| Some((slot.due?, id))).min().filter(|_| looks.len() < AT_ONCE);
@@ -73,7 +73,7 @@ pub async fn poll(cx: Arc<Watch>) {
                 Ok(SavedStep { run, .. }) if may_be_watched(&run) => {
                     let soon = slot(pause(&cx));
                     let known = slots.entry(run.id.clone()).or_insert(soon);
-                    if run.state == RunState::InReview && known.failures == 0 {
+                    if run.state() == RunState::InReview && known.failures == 0 {
                         known.due = known.due.min(soon.due);
                     }
                 }
@@ -120,7 +120,7 @@ async fn poll_once(cx: &Watch, id: &RunId, slot: Slot) -> Option<Slot> {
             let spell = Millis::try_from(interval.as_millis() * 3 / 5).unwrap_or(Millis::MAX);
             match follow::due_at(&run, spell).map(|at| u64::try_from(at - now())) {
                 Some(Ok(left @ 1..)) => wait = wait.min(Duration::from_millis(left)),
-                Some(_) => drop(cx.engine.apply(id, Fact::Watched(Watched::Due)).await),
+                Some(_) => drop(cx.engine.apply(id, Event::Watched(Watched::Due)).await),
                 None => {}
             }
         }
@@ -140,21 +140,21 @@ pub async fn watched(cx: &Base) -> Result<Vec<Run>> {
 }
 
 fn may_be_watched(run: &Run) -> bool {
-    !run.is_attempt() && (matches!(run.state, RunState::InReview | RunState::NeedsYou) || run.pull.is_some())
+    !run.is_attempt() && (matches!(run.state(), RunState::InReview | RunState::NeedsYou) || run.pull().is_some())
 }
 
 fn is_watched(run: &Run) -> bool {
-    follow::is_followed(run) || run.state == RunState::InReview || could_fall_behind(run)
+    follow::is_followed(run) || run.state() == RunState::InReview || could_fall_behind(run)
 }
 
 fn could_fall_behind(run: &Run) -> bool {
-    run.state == RunState::NeedsYou && run.inspection.is_some() && darn_workflow::follows_base(run)
+    run.state() == RunState::NeedsYou && run.inspection().is_some() && darn_workflow::follows_base(run)
 }
 
 /// Asks GitHub now, and starts the round that is due.
 pub async fn sync(cx: &Watch, run: Run) -> Result<Run> {
     let run = look(cx, run, None).await?;
-    cx.engine.apply(&run.id, Fact::Watched(Watched::Due)).await
+    cx.engine.apply(&run.id, Event::Watched(Watched::Due)).await
 }
 
 /// With a `probe`, a pull request is read only if that finds a change.
@@ -162,41 +162,41 @@ async fn look(cx: &Watch, run: Run, probe: Option<Depth>) -> Result<Run> {
     if follow::is_followed(&run) {
         let found = Box::pin(look_at_pull(cx, &run, probe)).await.map_err(|error| cx.masked(error));
         let watched = found.clone().unwrap_or_else(Watched::Unreachable);
-        let run = cx.engine.apply(&run.id, Fact::Watched(watched)).await?;
+        let run = cx.engine.apply(&run.id, Event::Watched(watched)).await?;
         return found.map(|_| run);
     }
-    let (Some(target), Some(github)) = (&run.target, run.github()) else { return Ok(run) };
-    let repo = &github.info.repo;
+    let (Some(target), Some(forge)) = (&run.target, run.forge()) else { return Ok(run) };
+    let repo = &forge.info.repo;
     let session = accounts::session(cx, &repo.host).await?;
-    let fact = if let Some(pull) = &run.pull {
-        Fact::Pull(session.github.pull(repo, pull.number).await?)
-    } else if run.awaits_reply.is_some() {
-        let mut comments = session.github.comments(repo, github.issue.number).await?;
+    let event = if let Some(pull) = &run.publication.pull {
+        Event::Pull(session.forge.pull(repo, pull.number).await?)
+    } else if let Some(issue) = run.issue_id().filter(|_| run.publication.awaits_reply.is_some()) {
+        let mut comments = session.tracker.comments(repo, issue).await?;
         comments.iter_mut().for_each(|comment| cx.mask(&mut comment.body));
-        Fact::Comments(comments)
+        Event::Comments(comments)
     } else if could_fall_behind(&run) {
-        let (mirror, source) = (cx.mirror(&run.request.project).await?, session.source(&github.info.clone_url));
+        let (mirror, source) = (cx.mirror(run.project()).await?, session.source(&forge.info.clone_url));
         let Some(tip) = mirror.remote_tip(&source, &target.base_name).await? else { return Ok(run) };
-        Fact::BaseAt(tip)
+        Event::BaseAt(tip)
     } else {
         return Ok(run);
     };
-    cx.engine.apply(&run.id, fact).await
+    cx.engine.apply(&run.id, event).await
 }
 
 async fn look_at_pull(cx: &Base, run: &Run, probe: Option<Depth>) -> Result<Watched> {
     let reader = Reader::of(cx, run).await?;
     let Some((depth, (pull, seen))) = probe.zip(reader.known) else {
-        return Ok(Watched::News(Box::new(reader.read(None).await?)));
+        return Ok(Watched::Read(Box::new(reader.read(None).await?)));
     };
-    let (github, repo) = (&reader.session.github, &reader.info.repo);
-    let etags = github.probe_pull(repo, pull, seen, depth).await?;
+    let (forge, repo) = (&reader.session.forge, &reader.info.repo);
+    let etags = forge.probe_pull(repo, pull, seen, depth).await?;
     if etags != seen.etags {
-        return Ok(Watched::News(Box::new(reader.read(Some(etags)).await?)));
+        return Ok(Watched::Read(Box::new(reader.read(Some(etags)).await?)));
     }
-    let base_tip = match github.tip(repo, &seen.base_branch).await {
+    let base_tip = match forge.tip(repo, &seen.base_branch).await {
         // The base was renamed, or went with its own merge, and the pull request has another now.
-        Err(error) if error.is(Code::NotFound) => return Ok(Watched::News(Box::new(reader.read(None).await?))),
+        Err(error) if error.is(Code::NotFound) => return Ok(Watched::Read(Box::new(reader.read(None).await?))),
         tip => tip?,
     };
     Ok(Watched::Same { conflicts: reader.conflicts(&seen.base_branch, &base_tip, &pull.head_commit).await?, base_tip })

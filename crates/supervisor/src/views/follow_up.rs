@@ -19,20 +19,20 @@ pub fn failing_checks(run: &Run) -> Vec<String> {
 }
 
 pub fn view(run: &Run) -> Option<FollowView> {
-    let (pull, follow) = (run.pull.as_ref()?, &run.follow);
-    let seen = follow.seen.clone().unwrap_or_default();
+    let (pull, follow) = (run.pull()?, &run.follow);
+    let seen = follow.seen.as_ref();
     let who =
         |approves| follow.verdicts.iter().filter(|(_, own)| **own == approves).map(|(name, _)| name.clone()).collect();
-    let opened_as = || Some(run.proposal.as_ref()?.pull()?.title.clone());
+    let opened_as = || Some(run.proposal()?.pull()?.title.clone());
     Some(FollowView {
-        title: Some(seen.title).filter(|title| !title.is_empty()).or_else(opened_as).unwrap_or_else(|| run.title()),
+        title: seen.map(|seen| seen.title.clone()).or_else(opened_as).unwrap_or_else(|| run.title()),
         draft: pull.draft,
         head: pull.head_commit.clone(),
         synced_at: follow.synced_at,
         stale: follow.stale.clone(),
         ci: follow::ci(run),
-        checks: seen.checks,
-        conflicts: seen.conflicts,
+        checks: seen.map(|seen| seen.checks.clone()).unwrap_or_default(),
+        conflicts: seen.map(|seen| seen.conflicts.clone()).unwrap_or_default(),
         open_threads: follow.open_threads,
         approved_by: who(true),
         changes_requested_by: who(false),
@@ -63,7 +63,7 @@ fn item(run: Option<&Run>, item: &Item) -> ItemView {
     let source = match item.signal.clone() {
         Signal::Check { check, diagnosis } => {
             let found = diagnosis.unwrap_or_default();
-            let proof = run.and_then(|run| run.proof.as_ref()).filter(|_| item.change.is_some() && !item.left_out);
+            let proof = run.and_then(|run| run.proof()).filter(|_| item.change.is_some() && !item.left_out);
             ItemSource::Check {
                 mended: proof.is_some_and(|proof| follow::ci::is_mended(proof, &found)),
                 name: check.name,
@@ -107,13 +107,13 @@ fn item(run: Option<&Run>, item: &Item) -> ItemView {
 }
 
 pub fn destination(run: &Run, proposal: &Proposal) -> Option<Destination> {
-    let github = run.github()?;
+    let forge = run.forge()?;
     let rewrites = |action: &Action| matches!(action, Action::PushRound { lease, onto, .. } if lease != onto);
     Some(Destination::FollowUp {
-        repo: github.info.repo.full_name(),
-        number: run.pull.as_ref()?.number,
+        repo: forge.info.repo.full_name(),
+        number: run.pull()?.number,
         branch: run.target.as_ref()?.branch.clone(),
         rewrites: proposal.actions.iter().any(rewrites),
-        login: github.login.clone(),
+        login: forge.login.clone(),
     })
 }

@@ -8,14 +8,14 @@ use darn_protocol::{
     RunRef,
     races::{AttemptView, FixCell, RaceView, TestRowView},
 };
-use darn_workflow::race::rank::{self, Place};
+use darn_workflow::race::rank::{self, Rank};
 
 pub fn view(run: &Run) -> (Option<RaceView>, Vec<AttemptView>) {
     let Some(lineup) = &run.request.race else { return (None, Vec::new()) };
     let mut view = RaceView { mode: lineup.mode, over: false, reason: None, with_test: None, tests: Vec::new() };
     let Some(race) = &run.race else { return (Some(view), Vec::new()) };
     let (ranking, pick) = (rank::ranking(race), run.progress.pick);
-    let attempt = |(rank, place): (u32, &Place)| {
+    let attempt = |(rank, place): (u32, &Rank)| {
         let attempt = race.attempt(place.attempt)?;
         Some(AttemptView {
             number: attempt.number,

@@ -12,7 +12,7 @@ use std::{
 
 use darn_git::{Mirror, Overlay, Worktree};
 use darn_model::{
-    Error, Result,
+    CommitId, Error, Result, TreeIsh,
     launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
     run::{Run, Snapshot, Target},
 };
@@ -41,7 +41,7 @@ impl Workspace {
 
     /// The agent's.
     pub async fn open(cx: &Base, run: &Run) -> Result<Self> {
-        let mirror = cx.mirror(&run.request.project).await?;
+        let mirror = cx.mirror(run.project()).await?;
         let workspace = Self::at(&mirror, &cx.layout.workspace(&run.id), &run.id);
         if workspace.worktree.exists() && !mirror.has_view(&run.id) {
             workspace.confine(run, &[last_commit(run)?]).await?;
@@ -58,13 +58,16 @@ impl Workspace {
         let mut mounts =
             vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
         mounts.extend(self.worktree.mounts_in_view(&run.id));
-        let env = run.target.iter().flat_map(|target| target.env.clone()).collect();
+        let env = run.target.iter().flat_map(|target| target.rules.env.clone()).collect();
         Policy { mounts, env, stranger: foreign(run).is_some(), ..Policy::default() }
     }
 
     /// The same with the repository's services, for whatever may run its tests.
     pub fn test_policy(&self, run: &Run) -> Policy {
-        Policy { services: run.target.iter().flat_map(|target| target.services.clone()).collect(), ..self.policy(run) }
+        Policy {
+            services: run.target.iter().flat_map(|target| target.rules.services.clone()).collect(),
+            ..self.policy(run)
+        }
     }
 
     /// The same with the attachments, for an agent or a person.
@@ -85,11 +88,11 @@ impl Workspace {
     }
 
     /// Lets the run's sandboxes see the git objects that its base, its start and `commits` reach. They see no others.
-    pub async fn confine(&self, run: &Run, commits: &[&str]) -> Result<()> {
+    pub async fn confine(&self, run: &Run, commits: &[&CommitId]) -> Result<()> {
         let target = target(run)?;
-        let start = target.start.as_ref().map(|start| &*start.commit);
+        let start = target.start.as_ref().map(|start| &start.commit);
         let more: Vec<_> = start.into_iter().chain(commits.iter().copied()).collect();
-        self.worktree.confine(&run.id, &target.base_commit, &more).await
+        self.worktree.confine(&run.id, &target.base.commit, &more).await
     }
 
     /// What has changed in the home folder since the set-up.
@@ -105,9 +108,9 @@ impl Workspace {
     /// Copies in the ignored files of the user's clone that the repository names. They never enter a shared set-up.
     /// A stranger's code gets none.
     pub async fn include(&self, cx: &Base, run: &Run) -> Result<Vec<String>> {
-        let (target, project) = (target(run)?, &run.request.project);
+        let (target, project) = (target(run)?, run.project());
         let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(Vec::new()) };
-        let committed = cx.mirror(project).await?.read_file(&target.base_commit, INCLUDE_FILE).await?;
+        let committed = cx.mirror(project).await?.read_file(&target.base.commit, INCLUDE_FILE).await?;
         let Some(patterns) = committed.or_else(|| std::fs::read(root.join(INCLUDE_FILE)).ok()) else {
             return Ok(Vec::new());
         };
@@ -120,7 +123,7 @@ impl Workspace {
 
 /// While the clone is out of reach, the rules that were last read from it hold.
 pub async fn renew_ignore_rules(cx: &Base, run: &Run, workspace: &Workspace) -> Result<()> {
-    match projects::checkout(cx, &run.request.project).await {
+    match projects::checkout(cx, run.project()).await {
         Ok(clone) => workspace.worktree.ignore_as_user(clone.as_ref()).await,
         Err(_) => Ok(()),
     }
@@ -143,8 +146,8 @@ pub fn target(run: &Run) -> Result<&Target> {
 }
 
 /// The commit that the next snapshot follows.
-pub fn last_commit(run: &Run) -> Result<&str> {
-    Ok(run.snapshot().map_or(&target(run)?.base_commit, |snapshot| &snapshot.commit))
+pub fn last_commit(run: &Run) -> Result<&CommitId> {
+    Ok(run.snapshot().map_or(&target(run)?.base.commit, |snapshot| &snapshot.commit))
 }
 
 fn foreign(run: &Run) -> Option<&Target> {
@@ -155,4 +158,8 @@ fn foreign(run: &Run) -> Option<&Target> {
 pub fn shell(command: &str) -> Launch {
     let program = if Path::new("/bin/bash").exists() { "/bin/bash" } else { "/bin/sh" };
     Launch::new([program, "-c", command])
+}
+
+pub fn shown_from(run: &Run) -> Result<TreeIsh> {
+    run.shown_from().ok_or_else(|| Error::internal("The run has not been checked."))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Code, Error, Result, RunId, fact::Fact, launch::Launcher, log::LogItem, run::Run};
+use darn_model::{Code, Error, Result, RunId, event::Event, launch::Launcher, log::LogItem, run::Run};
 use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules};
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
@@ -22,8 +22,8 @@ pub async fn registries_among(cx: &Base, used: &[String]) -> Vec<String> {
 
 /// The registries that the run's set-up used, and the hosts that the user has allowed for it, its repository or all runs.
 pub async fn allowed_hosts(cx: &Base, run: &Run) -> Result<Vec<String>> {
-    let preferred = cx.store.preferences(&run.request.project).await?.allow_hosts;
-    Ok([run.hosts.clone(), preferred, cx.settings()?.sandbox.allow_hosts].concat())
+    let preferred = cx.store.preferences(run.project()).await?.allow_hosts;
+    Ok([run.workspace.hosts.clone(), preferred, cx.settings()?.sandbox.allow_hosts].concat())
 }
 
 pub struct Gateway {
@@ -71,12 +71,12 @@ impl Gateway {
         loop {
             tokio::select! {
                 biased;
-                Some(host) = self.refused.recv() => drop(engine.apply(id, Fact::Blocked { host }).await),
+                Some(host) = self.refused.recv() => drop(engine.apply(id, Event::HostRefused { host }).await),
                 _ = &mut ended => return,
                 _ = steps.changed() => {
                     let hosts = match engine.live_run(id).await {
-                        Some(run) => run.hosts.clone(),
-                        None => engine.store.find_run(id).await.map(|run| run.hosts).unwrap_or_default(),
+                        Some(run) => run.workspace.hosts.clone(),
+                        None => engine.store.find_run(id).await.map(|run| run.workspace.hosts).unwrap_or_default(),
                     };
                     hosts.iter().for_each(|host| self.proxy.allow(host));
                 }
@@ -93,7 +93,7 @@ pub struct ShellSandbox {
 
 pub async fn shell_sandbox(cx: &Arc<Engine>, run: &Run) -> Result<ShellSandbox> {
     let workspace = Workspace::open(cx, run).await?;
-    if run.worktree.is_none() || !workspace.worktree.exists() {
+    if run.worktree().is_none() || !workspace.worktree.exists() {
         let hint = "Wait until it has been prepared, or restore it if you discarded it.";
         return Err(Error::new(Code::NoWorktree, format!("Run {} has no worktree.", run.id), hint));
     }

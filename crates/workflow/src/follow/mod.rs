@@ -17,7 +17,7 @@ pub mod suggestion;
 pub(crate) mod work;
 
 use darn_model::{
-    Code, CommitId, Error, Millis,
+    Code, CommitId, Error, IssueId, Millis, PullId,
     effect::Effect,
     event::{Checked, Watched},
     proof::{Warning, WarningKind},
@@ -193,4 +193,21 @@ fn left_behind(run: &Run, head: &CommitId) -> Option<String> {
             receipt::code(branch)
         )
     })
+}
+
+/// The pull request that the run follows, or is about to.
+pub fn pull_of(run: &Run) -> Option<PullId> {
+    run.pull().map(|pull| pull.number).or(run.request.spec.followed_pull())
+}
+
+/// Whether a new fix with this `spec` goes on with `follower` instead: it names that run's pull request, or its issue.
+pub fn continues(spec: &Spec, follower: &Run) -> bool {
+    match spec {
+        Spec::FollowUp { pull, .. } => pull_of(follower) == Some(*pull),
+        Spec::Fix { issue: Some(issue), afresh, .. } => {
+            let names_pull = pull_of(follower).is_some_and(|pull| *issue == IssueId::Number(pull.0));
+            names_pull || (!afresh && follower.issue_id() == Some(issue))
+        }
+        _ => false,
+    }
 }

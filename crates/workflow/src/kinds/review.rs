@@ -58,10 +58,10 @@ fn after(next: &mut Transition, outcome: Outcome) -> Outcome {
     }
 }
 
-/// Someone else's pull request is repaired only on request.
+/// Someone else's pull request is repaired only on request. Repairs end in a local branch, so they need a clone.
 fn repairs_unasked(run: &Run) -> bool {
     let is_own = !review_report::is_of_pull(run) || run.target.as_ref().is_some_and(|target| target.own_pull);
-    is_own && matches!(run.request.spec, Spec::Review { report_only: false, .. })
+    is_own && run.project().path.is_some() && matches!(run.request.spec, Spec::Review { report_only: false, .. })
 }
 
 fn checked(next: &mut Transition) -> Outcome {

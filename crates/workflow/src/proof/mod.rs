@@ -28,6 +28,7 @@ use darn_model::{
     },
     repo::Commands,
     report::TestClaim,
+    run::{Run, Spec},
 };
 
 pub use explain::{describe, feedback, reproduced, reproduction};
@@ -150,6 +151,15 @@ impl Findings<'_> {
             Standing::Sound => {}
             Standing::Doubtful(reason) => self.doubts.push(reason),
             Standing::Broken(reason) => self.faults.push(reason),
+        }
+    }
+}
+
+impl Meant {
+    pub fn of(run: &Run) -> Self {
+        match run.request.spec {
+            Spec::Verify { allow_changed_tests: true, .. } => Self::All,
+            _ => Self::These(run.choices.meant_tests.clone()),
         }
     }
 }

@@ -51,13 +51,12 @@ impl<'a> CheckPlan<'a> {
     }
 }
 
-/// Those of `runs` that are at work on the issue, and started before `own`. Of two that start together, the first
-/// goes on and the second asks.
-pub fn rivals(runs: &[Run], project: &Project, issue: &IssueId, own: Option<&Run>) -> Vec<RunId> {
-    let is_at_work = |run: &Run| run.state().is_busy() || run.state() == RunState::NeedsYou;
-    let is_on_issue = |run: &Run| run.issue_id() == Some(issue) && run.project().id() == project.id();
-    let is_earlier = |run: &Run| own.is_none_or(|own| (run.created_at, &run.id) < (own.created_at, &own.id.family()));
-    runs.iter().filter(|run| is_at_work(run) && is_on_issue(run) && is_earlier(run)).map(|run| run.id.clone()).collect()
+/// Whether `run` is at work on the issue, and started before `own`. Of two that start together, the first goes on and
+/// the second asks.
+pub fn is_rival(run: &Run, project: &Project, issue: &IssueId, own: Option<&Run>) -> bool {
+    let is_at_work = run.state().is_busy() || run.state() == RunState::NeedsYou;
+    let is_earlier = own.is_none_or(|own| (run.created_at, &run.id) < (own.created_at, &own.id.family()));
+    is_at_work && is_earlier && run.issue_id() == Some(issue) && run.project().id() == project.id()
 }
 
 pub(crate) fn ended(next: &mut Transition, found: Checked) -> Outcome {

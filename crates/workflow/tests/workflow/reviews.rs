@@ -133,7 +133,7 @@ fn a_reported_finding_can_be_dismissed_or_repaired_onto_a_local_branch() {
     assert_eq!(run.blocker(), "Look before you merge: 1 important finding");
     assert_eq!(run.refused(Command::RepairFindings(vec![1, 2])), "no_finding");
     run.command(Command::DismissFinding { id: 1, dismissed: true });
-    assert_eq!(review_report::assess(&run.run, run.review()).0, "low");
+    assert_eq!(review_report::assess(&run.run, run.review()).0, darn_model::review::Risk::Low);
     run.command(Command::RepairFindings(vec![1])).report(CHANGE).pass(Verdict::Unproven);
     assert!(matches!(run.actions(), [Action::LocalBranch { commit, .. }] if commit.parent == "head-commit"));
     let report = review_report::markdown(&run.run).unwrap();

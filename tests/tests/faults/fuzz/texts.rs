@@ -1,7 +1,7 @@
 //! References, reports, front matter, issue text and test output.
 
 use darn_model::run::TurnKind;
-use darn_workflow::{outside, receipt, report};
+use darn_workflow::{receipt, report, untrusted};
 
 use super::{mutate, mutate_json, mutate_text, rounds};
 
@@ -17,7 +17,7 @@ fn references() {
     let mut read = 0;
     for mut rng in rounds(4000) {
         let text = mutate_text(&mut rng, &corpus);
-        match darn_github::parse_reference(&text) {
+        match darn_forge::parse_reference(&text) {
             Ok(reference) => {
                 let is_plain =
                     |name: &str| name != ".." && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
@@ -100,7 +100,7 @@ fn text_from_github() {
     let mut warned = 0;
     for mut rng in rounds(1000) {
         let text = mutate_text(&mut rng, &corpus);
-        let warnings = outside::warnings("The issue", &text);
+        let warnings = untrusted::warnings("The issue", &text);
         assert!(warnings.iter().all(|warning| warning.text.len() < 4000), "{text:?}");
         assert_eq!(receipt::claim(&text), None);
         warned += usize::from(!warnings.is_empty());

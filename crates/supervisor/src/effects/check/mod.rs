@@ -5,19 +5,17 @@ mod pull;
 pub(super) mod rules;
 mod subject;
 
-use std::collections::BTreeSet;
-
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
 use darn_model::{
-    Code, Error, Result,
-    fact::Product,
-    proof::Warning,
+    Code, CommitId, Error, Result,
+    event::{Checked, EffectOutput},
+    proof::{Warning, WarningKind},
     report::TestClaim,
-    run::{Run, RunKind, Snapshot, Target},
+    run::{Run, Snapshot, Target},
     target::BranchChoice,
 };
-use darn_workflow::branch;
+use darn_workflow::{CheckPlan, branch};
 
 pub use self::{issue::other_runs, pull::on_base};
 use super::Effects;
@@ -30,163 +28,151 @@ use crate::{
 struct Check<'a> {
     cx: &'a Base,
     run: &'a Run,
+    plan: CheckPlan<'a>,
     mirror: Mirror,
     clone: Option<Checkout>,
-    target: Target,
     warnings: Vec<Warning>,
     receipt: Option<TestClaim>,
 }
 
-pub async fn check(cx: &Effects, run: &Run) -> Result<Product> {
-    if let Some(number) = run.request.pull {
-        return pull::adopt(cx, run, number, None).await;
+pub async fn check(cx: &Effects, run: &Run) -> Result<EffectOutput> {
+    if let Some(number) = run.request.spec.followed_pull() {
+        return pull::adopt(cx, run, number).await;
     }
-    let (target, warnings, receipt) = match (find_target(cx, run).await, run.request.issue) {
-        (Err(error), Some(number)) if error.is(Code::IsPullRequest) => {
-            return pull::adopt(cx, run, number, None).await;
-        }
-        (found, _) => found?,
-    };
-    if let Some(number) = pull::own_for(cx, run, &target).await? {
-        return pull::adopt(cx, run, number, run.request.issue).await;
+    let mut found = find_target(cx, run).await?;
+    if CheckPlan::of(run).finds_own_pull {
+        found.own_pull = pull::own_for(cx, &found.target).await?;
     }
-    super::setup::forget_if_incomplete(cx, run, &target)?;
-    Ok(Product::Checked { target: Box::new(target), warnings, receipt })
+    super::setup::forget_if_incomplete(cx, run, &found.target)?;
+    Ok(EffectOutput::Checked(Box::new(found)))
 }
 
-pub async fn find_target(cx: &Base, run: &Run) -> Result<(Target, Vec<Warning>, Option<TestClaim>)> {
-    let (request, project) = (&run.request, &run.request.project);
-    if request.kind != RunKind::Verify {
-        let lineup = request.race.iter().filter(|_| run.race.is_none());
-        let entrants = lineup.flat_map(|lineup| &lineup.entrants).map(|entrant| &*entrant.agent);
-        for name in entrants.chain([run.agent().0]).chain(request.reviewer.as_deref()).collect::<BTreeSet<_>>() {
-            agents::ready(cx, Some(name)).await?;
-        }
-    }
-    let sandbox = cx.sandbox().await?;
-    let mut check = Check::new(cx, run).await?;
-    match (&request.subject, run.issue().zip(project.github.as_ref())) {
+pub async fn find_target(cx: &Base, run: &Run) -> Result<Checked> {
+    let (mut check, subject) = (Check::new(cx, run).await?, run.request.spec.subject());
+    let mut target = match (subject, run.issue_id().zip(run.project().repo.as_ref())) {
         (Some(subject), _) => check.subject(subject).await?,
-        (None, Some((number, repo))) => check.issue(repo, number).await?,
+        (None, Some((issue, repo))) => check.issue(repo, issue).await?,
         (None, None) => check.head().await?,
-    }
-    if let (Some(clone), Some(repo)) = (&check.clone, &project.github) {
+    };
+    if let (Some(clone), Some(repo)) = (&check.clone, &run.project().repo) {
         let mut remotes = clone.remotes().await?.into_iter();
-        check.target.remote = remotes.find(|remote| remote.repo.id() == repo.id()).map(|remote| remote.name);
+        target.remote = remotes.find(|remote| remote.repo.id() == repo.id()).map(|remote| remote.name);
     }
-    let conventions = check.rules().await?;
-    if request.kind != RunKind::Verify {
-        let title = check.target.github.as_ref().map(|github| (github.issue.number, &github.issue.title));
-        let wanted =
-            title.map_or_else(|| branch::for_text(run), |(number, title)| conventions.branch_for(number, title));
-        check.name_branch(wanted).await?;
+    let conventions = check.rules(&mut target).await?;
+    if check.plan.proposes && target.branch.is_empty() {
+        check.name_branch(&mut target, &conventions).await?;
     }
-    check.pin_base().await?;
-    if request.subject.is_none() {
-        check.uncommitted_edits().await?;
+    check.pin_base(&target).await?;
+    if subject.is_none() {
+        target.start = check.uncommitted_edits(&target.base).await?;
     }
-    if matches!(request.kind, RunKind::Fix | RunKind::Task) {
-        check.find_sign_off(&conventions).await?;
-    }
-    if request.kind != RunKind::Verify {
-        check.warnings.extend(notify::warning(cx, request.notify.as_ref()).await);
-    }
-    sandbox.check_services(&check.target.services)?;
     let attached = std::fs::read_dir(cx.layout.attachments(&run.id)).into_iter().flatten().flatten();
-    check.target.attachments = attached.map(|file| file.file_name().to_string_lossy().into_owned()).collect();
-    check.target.attachments.sort();
-    Ok((check.target, check.warnings, check.receipt))
+    target.attachments = attached.map(|file| file.file_name().to_string_lossy().into_owned()).collect();
+    target.attachments.sort();
+    check.finish(target, &conventions).await
 }
 
 impl<'a> Check<'a> {
+    /// Fails unless the run's agents and the sandbox are ready.
     async fn new(cx: &'a Base, run: &'a Run) -> Result<Self> {
-        let project = &run.request.project;
+        let (project, plan) = (run.project(), CheckPlan::of(run));
+        for name in &plan.agents {
+            agents::ready(cx, Some(name)).await?;
+        }
+        cx.sandbox().await?;
         let (clone, mirror) = (projects::checkout(cx, project).await?, cx.mirror(project).await?);
-        Ok(Self { cx, run, mirror, clone, target: Target::default(), warnings: Vec::new(), receipt: None })
+        Ok(Self { cx, run, plan, mirror, clone, warnings: Vec::new(), receipt: None })
     }
 
-    async fn pin_base(&mut self) -> Result<()> {
-        let base = &self.target.base_commit;
-        self.target.base_tree = self.mirror.tree_of(base).await?;
-        self.mirror.pin(&format!("runs/{}/bases/{base}", self.run.id), base).await
+    async fn finish(mut self, mut target: Target, conventions: &Conventions) -> Result<Checked> {
+        if self.plan.signs_off {
+            let who = self.cx.git().identity(self.run.project().path.as_deref()).await?;
+            target.rules.sign_off =
+                (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
+        }
+        if self.plan.proposes {
+            self.warnings.extend(notify::warning(self.cx, self.run.request.notify.as_ref()).await);
+        }
+        self.cx.sandbox().await?.check_services(&target.rules.services)?;
+        Ok(Checked { target, warnings: self.warnings, receipt: self.receipt, own_pull: None })
     }
 
-    async fn find_sign_off(&mut self, conventions: &Conventions) -> Result<()> {
-        let who = self.cx.git().identity(self.run.request.project.path.as_deref()).await?;
-        self.target.sign_off = (conventions.sign_off == Some(true)).then(|| format!("{} <{}>", who.name, who.email));
-        Ok(())
+    async fn snapshot(&self, commit: CommitId) -> Result<Snapshot> {
+        Ok(Snapshot { tree: self.mirror.tree_of(&commit).await?, commit })
+    }
+
+    async fn pin_base(&self, Target { base, .. }: &Target) -> Result<()> {
+        self.mirror.pin(&format!("runs/{}/bases/{}", self.run.id, base.commit), &base.commit).await
     }
 
     fn checkout(&self) -> Result<&Checkout> {
         self.clone.as_ref().ok_or_else(|| Error::internal("The run has neither an issue nor a clone."))
     }
 
-    async fn head(&mut self) -> Result<()> {
+    async fn head(&self) -> Result<Target> {
         let clone = self.checkout()?;
-        let (name, commit) = (clone.head().await?.branch, self.mirror.import_head(clone).await?);
-        (self.target.base_name, self.target.base_commit) = (name.unwrap_or_else(|| "HEAD".to_owned()), commit);
-        Ok(())
+        let name = clone.head().await?.branch.unwrap_or_else(|| "HEAD".to_owned());
+        Ok(Target::new(self.snapshot(self.mirror.import_head(clone).await?).await?, name))
     }
 
-    /// Makes `commit` what the worktree holds at first, unless it is the base over again.
-    async fn start_at(&mut self, commit: String) -> Result<()> {
-        let tree = self.mirror.tree_of(&commit).await?;
-        if tree != self.mirror.tree_of(&self.target.base_commit).await? {
-            self.mirror.pin(&format!("runs/{}/start", self.run.id), &commit).await?;
-            self.target.start = Some(Snapshot { commit, tree });
+    /// What the worktree holds at first, unless `commit` is the base over again.
+    async fn start_at(&self, commit: CommitId, base: &Snapshot) -> Result<Option<Snapshot>> {
+        let start = self.snapshot(commit).await?;
+        if start.tree == base.tree {
+            return Ok(None);
         }
-        Ok(())
+        self.mirror.pin(&format!("runs/{}/start", self.run.id), &start.commit).await?;
+        Ok(Some(start))
     }
 
-    async fn uncommitted_edits(&mut self) -> Result<()> {
-        let Some(clone) = self.clone.as_ref().filter(|_| self.run.checkpoints.is_empty()) else { return Ok(()) };
+    /// The base with the clone's uncommitted edits, if the user wants them taken along.
+    async fn uncommitted_edits(&mut self, base: &Snapshot) -> Result<Option<Snapshot>> {
+        let Some(clone) = self.clone.as_ref().filter(|_| self.run.snapshot().is_none()) else { return Ok(None) };
         if !self.run.request.allow_dirty {
-            if clone.is_dirty().await? {
-                let text = "Your checkout has uncommitted edits, which are left out. `--allow-dirty` takes them along.";
-                self.warnings.push(Warning::new("uncommitted", text));
-            }
-            return Ok(());
+            let text = "Your checkout has uncommitted edits, which are left out. `--allow-dirty` takes them along.";
+            self.warnings.extend(clone.is_dirty().await?.then(|| Warning::new(WarningKind::Uncommitted, text)));
+            return Ok(None);
         }
         let (head, dirty) = (self.mirror.import_head(clone).await?, self.mirror.import_dirty(clone).await?);
-        let base = &self.target.base_commit;
-        let merged = self.mirror.merge_trees(&head, base, &dirty).await?;
+        let merged = self.mirror.merge_trees(&head, &base.commit, &dirty).await?;
         if !merged.conflicts.is_empty() {
             let message = format!("Your uncommitted edits conflict with the base in {}.", merged.conflicts.join(", "));
             return Err(Error::new(Code::DirtyConflict, message, "Bring your checkout up to date, then retry."));
         }
-        self.start_at(self.mirror.commit_tree(&merged.tree, base, "Uncommitted edits\n").await?).await?;
-        let taken = Warning::new("uncommitted", "Your uncommitted edits were taken along, and are part of the change.");
-        self.warnings.extend(self.target.start.as_ref().map(|_| taken));
-        Ok(())
+        let commit = self.mirror.commit_tree(&merged.tree, &base.commit, "Uncommitted edits\n").await?;
+        let start = self.start_at(commit, base).await?;
+        let text = "Your uncommitted edits were taken along, and are part of the change.";
+        self.warnings.extend(start.as_ref().map(|_| Warning::new(WarningKind::Uncommitted, text)));
+        Ok(start)
     }
 
-    /// A branch of the issue that exists on GitHub is the user's choice. Any other taken name is passed over.
-    async fn name_branch(&mut self, wanted: String) -> Result<()> {
-        if !self.target.branch.is_empty() {
-            return Ok(());
-        }
+    async fn name_branch(&self, target: &mut Target, conventions: &Conventions) -> Result<()> {
+        let wanted = match &target.issue {
+            Some(context) => conventions.branch_for(&context.issue.id, &context.issue.title),
+            None => branch::for_text(self.run),
+        };
         if !valid_branch_name(&wanted) {
             let message = format!("`{wanted}` is not a name that git allows for a branch.");
             return Err(Error::new(Code::BadSettings, message, "Correct `branch` in the settings."));
         }
-        let Some(github) = &self.target.github else {
+        let Some(forge) = &target.forge else {
             let taken = if let Some(clone) = &self.clone { clone.branches().await? } else { Vec::new() };
-            self.target.branch = branch::free(&wanted, &taken);
+            target.branch = branch::free(&wanted, &taken);
             return Ok(());
         };
-        let source = accounts::session(self.cx, &github.info.repo.host).await?.source(&github.info.clone_url);
-        let (taken, choice) = (self.mirror.remote_branches(&source).await?, self.run.choices.branch);
-        let is_ours = github.info.can_push != Some(false) && wanted != github.info.default_branch;
-        if !is_ours || !taken.contains(&wanted) || choice == Some(BranchChoice::NewName) {
-            self.target.branch = branch::free(&wanted, &taken);
+        let source = accounts::session(self.cx, &forge.info.repo.host).await?.source(&forge.info.clone_url);
+        let taken = self.mirror.remote_branches(&source).await?;
+        if !branch::takes_existing(self.run, forge, &wanted, &taken) {
+            target.branch = branch::free(&wanted, &taken);
             return Ok(());
         }
         let tip = self.mirror.fetch_branch(&source, &wanted, None).await?;
         self.mirror.pin(&format!("runs/{}/old-tip", self.run.id), &tip).await?;
-        if choice == Some(BranchChoice::Reuse) {
-            self.target.base_commit.clone_from(&tip);
+        if self.run.choices.branch == Some(BranchChoice::Reuse) {
+            target.base = self.snapshot(tip.clone()).await?;
         }
-        (self.target.branch, self.target.branch_tip) = (wanted, Some(tip));
+        target.branch = wanted;
+        target.branch_tip = Some(tip);
         Ok(())
     }
 }

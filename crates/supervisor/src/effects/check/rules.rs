@@ -1,10 +1,16 @@
 //! A repository's own rules, read from the base commit, under the user's preferences.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use darn_config::{Conventions, RepoSettings};
 use darn_git::Mirror;
-use darn_model::{Result, proof::Warning, repo::Commands, target::Narrow, text::decode};
+use darn_model::{
+    Result, TreeId,
+    proof::{Warning, WarningKind},
+    repo::Commands,
+    target::{Narrow, RepoRules, Target},
+    text::decode,
+};
 
 use super::Check;
 
@@ -28,7 +34,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub async fn of(mirror: &Mirror, tree: &str) -> Result<Self> {
+    pub async fn of(mirror: &Mirror, tree: &TreeId) -> Result<Self> {
         let files = mirror.list_files(tree).await?;
         let mut manifests = HashMap::new();
         for path in darn_proof::detect_reads(&files) {
@@ -72,51 +78,57 @@ impl Survey {
 }
 
 impl Check<'_> {
-    pub(super) async fn rules(&mut self) -> Result<Conventions> {
-        let base = &self.target.base_commit;
+    pub(super) async fn rules(&mut self, target: &mut Target) -> Result<Conventions> {
+        let base = &target.base.tree;
         let settings = match self.mirror.read_file(base, RepoSettings::PATH).await? {
             Some(bytes) => RepoSettings::parse(&bytes)?,
             None => RepoSettings::default(),
         };
-        self.warnings.extend(settings.warnings.iter().map(|text| Warning::new("settings", text)));
+        self.warnings.extend(settings.warnings.iter().map(|text| Warning::new(WarningKind::Settings, text)));
         let survey = Survey::of(&self.mirror, base).await?;
         let mut detected = survey.commands();
         // A change may bring the project's first tests.
-        if let Some(start) = self.target.start.as_ref().filter(|_| detected.test.is_none()) {
+        if let Some(start) = target.start.as_ref().filter(|_| detected.test.is_none()) {
             detected.test = Survey::of(&self.mirror, &start.tree).await?.commands().test;
         }
-        let preferred = self.cx.store.preferences(&self.run.request.project).await?.commands;
+        let preferred = self.cx.store.preferences(self.run.project()).await?.commands;
         let chosen_suite = preferred.test.is_some() || settings.test.is_some();
         let conventions = settings.conventions.over(&self.cx.settings()?.commit);
 
         let mut guidance: Vec<(String, String)> = Vec::new();
         for name in GUIDANCE_FILES {
             // One of these files is often a link to another, or a copy of it.
-            let text = self.text(survey.find(name)).await?.filter(|text| survey.find(text.trim()).is_none());
-            guidance.extend(
-                text.filter(|text| guidance.iter().all(|(_, seen)| seen != text)).map(|text| (name.to_owned(), text)),
-            );
+            let is_new =
+                |text: &String| survey.find(text.trim()).is_none() && guidance.iter().all(|(_, seen)| seen != text);
+            let found = self.text(base, survey.find(name)).await?.filter(is_new);
+            guidance.extend(found.map(|text| (name.to_owned(), text)));
         }
-        let notes = std::fs::read(self.cx.layout.notes(&self.run.request.project)).unwrap_or_default();
+        let notes = std::fs::read(self.cx.layout.notes(self.run.project())).unwrap_or_default();
         guidance.extend(tidy(&notes).map(|text| ("the user's own notes".to_owned(), text)));
+        let mut stage_guidance = BTreeMap::new();
         for stage in STAGES {
-            let text = self.text(survey.find(&format!(".darn/instructions/{stage}.md"))).await?;
-            self.target.stage_guidance.extend(text.map(|text| (stage.to_owned(), text)));
+            let found = self.text(base, survey.find(&format!(".darn/instructions/{stage}.md"))).await?;
+            stage_guidance.extend(found.map(|text| (stage.to_owned(), text)));
         }
-        self.target.pull_template = self.text(survey.pull_template()).await?;
-        let target = &mut self.target;
-        target.guidance = guidance;
-        target.commands = preferred.over(settings.commands(detected));
-        target.narrow = settings.narrow.unwrap_or(if chosen_suite { Narrow::Never } else { Narrow::Package });
-        (target.env, target.services, target.formatter) = (settings.env, settings.services, settings.format);
-        target.subject.clone_from(&conventions.subject);
-        target.trailer = conventions.trailer.clone().filter(|key| !key.is_empty());
+        target.rules = RepoRules {
+            pull_template: self.text(base, survey.pull_template()).await?,
+            commands: preferred.over(settings.commands(detected)),
+            narrow: settings.narrow.unwrap_or(if chosen_suite { Narrow::Never } else { Narrow::Package }),
+            formatter: settings.format,
+            env: settings.env,
+            services: settings.services,
+            sign_off: target.rules.sign_off.take(),
+            trailer: conventions.trailer.clone().filter(|key| !key.is_empty()),
+            subject: conventions.subject.clone(),
+            guidance,
+            stage_guidance,
+        };
         Ok(conventions)
     }
 
-    async fn text(&self, path: Option<&String>) -> Result<Option<String>> {
+    async fn text(&self, tree: &TreeId, path: Option<&String>) -> Result<Option<String>> {
         let Some(path) = path else { return Ok(None) };
-        Ok(tidy(&self.mirror.read_file(&self.target.base_commit, path).await?.unwrap_or_default()))
+        Ok(tidy(&self.mirror.read_file(tree, path).await?.unwrap_or_default()))
     }
 }
 

@@ -2,98 +2,88 @@
 
 use std::{cmp::Reverse, collections::HashMap};
 
-use darn_model::{Code, Error, Result, request::Subject, run::RunKind, target::ReviewScope};
+use darn_model::{
+    Code, CommitId, Error, PullId, Result,
+    request::Subject,
+    target::{ReviewScope, Target},
+};
+use darn_workflow::{follow, receipt};
 use globset::GlobBuilder;
 
 use super::Check;
 use crate::base::{accounts, projects};
 
 impl Check<'_> {
-    pub(super) async fn subject(&mut self, subject: &Subject) -> Result<()> {
-        let (against, head, start) = match subject {
+    pub(super) async fn subject(&mut self, subject: &Subject) -> Result<Target> {
+        let (mirror, mut own_pull) = (self.mirror.clone(), false);
+        let (name, against, head) = match subject {
             Subject::Branch => {
                 let clone = self.checkout()?;
                 let name = clone.default_branch().await?.ok_or_else(|| {
-                    let hint = "Name the files to audit, or create `main`.";
-                    Error::new(
-                        Code::NoDefaultBranch,
-                        "The repository has no remote's HEAD, `main` or `master` to compare with.",
-                        hint,
-                    )
+                    let message = "The repository has no remote's HEAD, `main` or `master` to compare with.";
+                    Error::new(Code::NoDefaultBranch, message, "Name the files to audit, or create `main`.")
                 })?;
-                let (head, dirty) = (self.mirror.import_head(clone).await?, self.mirror.import_dirty(clone).await?);
-                let against = self.mirror.import_rev(clone, &name).await?;
-                self.target.base_name = name;
-                (against, head, dirty)
+                (name.clone(), mirror.import_rev(clone, &name).await?, mirror.import_head(clone).await?)
             }
             Subject::Files { .. } => {
-                self.head().await?;
-                let head = self.target.base_commit.clone();
-                (head.clone(), head, self.mirror.import_dirty(self.checkout()?).await?)
+                let Target { base, base_name, .. } = self.head().await?;
+                (base_name, base.commit.clone(), base.commit)
             }
             Subject::Range { base, head } => {
                 let clone = self.checkout()?;
-                let (against, head) =
-                    (self.mirror.import_rev(clone, base).await?, self.mirror.import_rev(clone, head).await?);
-                (self.target.base_name, self.target.foreign) = (base.clone(), true);
-                (against, head.clone(), head)
+                (base.clone(), mirror.import_rev(clone, base).await?, mirror.import_rev(clone, head).await?)
             }
-            Subject::Pull { number } => {
-                let (against, head) = self.pull(*number).await?;
-                (against, head.clone(), head)
-            }
+            Subject::Pull { number } => self.pull(*number, &mut own_pull).await?,
         };
-        self.target.base_commit = self.mirror.merge_base(&against, &head).await?.ok_or_else(|| {
+        let base = mirror.merge_base(&against, &head).await?.ok_or_else(|| {
             let hint = "If the clone is shallow, deepen it with `git fetch --unshallow`.";
             Error::new(Code::NoMergeBase, "The head shares no history with its base.", hint)
                 .with_shell("git fetch --unshallow")
         })?;
-        if matches!(subject, Subject::Range { .. }) {
-            self.target.unmerged_base = !self.default_branch_has_base().await?;
-        }
-        self.start_at(start.clone()).await?;
-        if self.run.request.kind == RunKind::Review {
+        let foreign = matches!(subject, Subject::Range { .. } | Subject::Pull { .. });
+        let start = if foreign { head.clone() } else { mirror.import_dirty(self.checkout()?).await? };
+        let mut target = Target { foreign, own_pull, ..Target::new(self.snapshot(base.clone()).await?, name) };
+        target.unmerged_base = matches!(subject, Subject::Range { .. }) && !self.is_on_default_branch(&base).await?;
+        target.start = self.start_at(start.clone(), &target.base).await?;
+        if self.plan.reviews {
             let (audit, files) = match subject {
                 Subject::Files { patterns } => (true, self.audited(patterns, &start).await?),
-                _ => {
-                    let changes = self.mirror.changes(&self.target.base_commit, &start).await?;
-                    (false, changes.into_iter().map(|change| change.path).collect())
-                }
+                _ => (false, mirror.changes(&base, &start).await?.into_iter().map(|change| change.path).collect()),
             };
-            self.target.review = Some(ReviewScope { audit, files, head });
+            target.review = Some(ReviewScope { audit, files, head });
         }
-        Ok(())
+        Ok(target)
     }
 
-    async fn default_branch_has_base(&self) -> Result<bool> {
-        let (clone, base) = (self.checkout()?, &self.target.base_commit);
+    async fn is_on_default_branch(&self, commit: &CommitId) -> Result<bool> {
+        let clone = self.checkout()?;
         let Some(branch) = clone.default_branch().await? else { return Ok(false) };
-        clone.is_ancestor(base, &branch).await
+        clone.is_ancestor(commit, &branch).await
     }
 
-    /// The pull request's base and head.
-    async fn pull(&mut self, number: u64) -> Result<(String, String)> {
-        let repo = projects::on_github(&self.run.request.project)?;
+    /// The pull request's base branch, base and head.
+    async fn pull(&mut self, number: PullId, is_own: &mut bool) -> Result<(String, CommitId, CommitId)> {
+        let repo = projects::on_forge(self.run.project())?;
         let session = accounts::session(self.cx, &repo.host).await?;
-        let info = session.github.repo(repo).await?;
-        let detail = session.github.pull_detail(&info.repo, number).await?;
+        let info = session.forge.repo(repo).await?;
+        let detail = session.forge.pull_detail(&info.repo, number).await?;
         let tip = self.fetch(&session, &info, &detail.base_branch).await?;
-        let head = self.mirror.fetch_ref(&session.source(&info.clone_url), &format!("refs/pull/{number}/head")).await?;
+        let head =
+            self.mirror.fetch_ref(&session.source(&info.clone_url), &session.forge.pull_head_ref(number)).await?;
         // Once it is merged, the base branch holds the head.
         let merged = self.mirror.merge_base(&tip, &head).await?.as_ref() == Some(&head);
         let against =
             if merged && self.mirror.has_commit(&detail.base_commit).await? { detail.base_commit } else { tip };
-        if self.run.request.kind == RunKind::Verify {
-            self.receipt = darn_workflow::receipt::claim(&detail.body);
-        } else if let (Ok(login), Some(author)) = (session.github.login().await, &detail.pull.author) {
-            self.target.own_pull = login.eq_ignore_ascii_case(author);
+        if self.plan.reviews {
+            *is_own = !follow::is_foreign(&detail.pull, session.login().await.as_deref());
+        } else {
+            self.receipt = receipt::claim(&detail.body);
         }
-        (self.target.base_name, self.target.foreign) = (detail.base_branch, true);
-        Ok((against, head))
+        Ok((detail.base_branch, against, head))
     }
 
     /// The files that `patterns` name, the riskiest first.
-    async fn audited(&self, patterns: &[String], commit: &str) -> Result<Vec<String>> {
+    async fn audited(&self, patterns: &[String], commit: &CommitId) -> Result<Vec<String>> {
         let all = self.mirror.list_files(commit).await?;
         let mut files = Vec::new();
         for pattern in patterns {

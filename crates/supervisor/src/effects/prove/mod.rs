@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use darn_git::Mirror;
 use darn_model::{
-    Error, Result,
-    fact::Product,
+    Error, Result, TreeId,
+    event::EffectOutput,
     log::LogItem,
-    proof::{HunkMark, RedFinding, Split, Warning},
+    proof::{HunkMark, RedFinding, Split, Warning, WarningKind},
     repo::Commands,
-    run::Run,
+    run::{Run, Snapshot},
     target::Narrow,
 };
 use darn_workflow::{
@@ -32,9 +32,9 @@ const MOST_HUNKS: usize = 100;
 pub async fn warm_up(cx: &Arc<Effects>, run: &Run) {
     let (own, copy) = (cx.clone(), run.clone());
     let work = async move {
-        let (cx, run, (_, base)) = (&own, &copy, target(&copy)?.origin());
+        let (cx, run, base) = (&own, &copy, &target(&copy)?.origin().tree);
         let expected = run.progress.analysis.iter().flat_map(|analysis| analysis.files.clone()).collect::<Vec<_>>();
-        let commands = commands(&cx.mirror(&run.request.project).await?, run, base, &expected).await?;
+        let commands = commands(&cx.mirror(run.project()).await?, run, base, &expected).await?;
         match proof::base_suite(&commands) {
             Some(trial) => measure(cx, run, base, &trial).await.map(drop),
             None => Ok(()),
@@ -44,20 +44,20 @@ pub async fn warm_up(cx: &Arc<Effects>, run: &Run) {
 }
 
 /// The repository's commands, fitted to a change of these paths.
-async fn commands(mirror: &Mirror, run: &Run, tree: &str, changed: &[String]) -> Result<Commands> {
+async fn commands(mirror: &Mirror, run: &Run, tree: &TreeId, changed: &[String]) -> Result<Commands> {
     let target = target(run)?;
-    let mut commands = target.commands.clone();
+    let mut commands = target.rules.commands.clone();
     if commands.test.is_none() && commands.lint.is_none() {
         commands.lint = darn_proof::fallback_check(changed, &mirror.list_files(tree).await?);
-    } else if commands.test.is_some() && target.narrow != Narrow::Never && !changed.is_empty() {
-        commands.test = Survey::of(mirror, tree).await?.narrow(changed, target.narrow).or(commands.test);
+    } else if commands.test.is_some() && target.rules.narrow != Narrow::Never && !changed.is_empty() {
+        commands.test = Survey::of(mirror, tree).await?.narrow(changed, target.rules.narrow).or(commands.test);
     }
     Ok(commands)
 }
 
-pub async fn reproduce(cx: &Effects, run: &Run, tree: &str) -> Result<Product> {
+pub async fn reproduce(cx: &Effects, run: &Run, tree: &TreeId) -> Result<EffectOutput> {
     let claim = run.progress.claim.as_ref().ok_or_else(|| Error::internal("The run has no test to run."))?;
-    let (split, _) = split(&cx.mirror(&run.request.project).await?, run, tree).await?;
+    let (split, _) = split(&cx.mirror(run.project()).await?, run, tree).await?;
     let mut measurement = measure(cx, run, &split.red_tree, &proof::red_trial(claim)).await?;
     let mut runs = vec![measurement.clone()];
     while let Some(trial) = proof::reproduce_again(claim, &runs) {
@@ -68,18 +68,18 @@ pub async fn reproduce(cx: &Effects, run: &Run, tree: &str) -> Result<Product> {
     if found.finding == RedFinding::Fails {
         found.reproduced = Some(Box::new(proof::reproduced(claim, split, &measurement)));
     }
-    Ok(Product::Reproduced(found))
+    Ok(EffectOutput::Reproduced(found))
 }
 
-pub async fn prove(cx: &Effects, run: &Run, tree: &str, fresh: bool) -> Result<Product> {
+pub async fn prove(cx: &Effects, run: &Run, tree: &TreeId, fresh: bool) -> Result<EffectOutput> {
     if fresh {
         throw_away(&cx.layout, &cx.layout.measurements(&run.id))?;
         setup::forget_if_incomplete(cx, run, target(run)?)?;
     }
-    let mirror = cx.mirror(&run.request.project).await?;
+    let mirror = cx.mirror(run.project()).await?;
     let (split, mut warnings) = split(&mirror, run, tree).await?;
     let missing = setup::base(cx, run).await?.notes.missing;
-    let missing = missing.iter().map(|text| Warning::new("missing_files", cx.masker.mask(text)));
+    let missing = missing.iter().map(|text| Warning::new(WarningKind::MissingFiles, cx.masker.mask(text)));
     warnings.extend(missing.filter(|warning| !run.warnings.contains(warning)));
     let changed = changes::paths(&mirror, &split.base_tree, tree).await?;
     let commands = commands(&mirror, run, tree, &changed).await?;
@@ -88,7 +88,7 @@ pub async fn prove(cx: &Effects, run: &Run, tree: &str, fresh: bool) -> Result<P
         warnings,
         changed,
         reproduced: run.progress.reproduced.as_deref().filter(|_| run.progress.claim.is_some()).cloned(),
-        meant: if run.request.allow_changed_tests { Meant::All } else { Meant::These(run.choices.meant_tests.clone()) },
+        meant: Meant::of(run),
         ..Plan::new(run.progress.claim.clone(), commands, split)
     };
     plan.old_tests = old_tests::restore(cx, run, &plan, &plan.split.base_tree, None).await?;
@@ -122,14 +122,14 @@ pub async fn prove(cx: &Effects, run: &Run, tree: &str, fresh: bool) -> Result<P
         transcript::say(cx, run, [LogItem::Measured { ok, title, detail: trial.command, output }]);
         feedback.extend(fault.map(|text| format!("\n\n{text}")));
     }
-    Ok(Product::Proved { feedback, proof: Box::new(judged) })
+    Ok(EffectOutput::Proved { feedback, proof: Box::new(judged) })
 }
 
-pub async fn check_hunks(cx: &Effects, run: &Run, tree: &str) -> Result<Product> {
-    let (Some(claim), Some(proved)) = (&run.progress.claim, &run.proof) else {
+pub async fn check_hunks(cx: &Effects, run: &Run, tree: &TreeId) -> Result<EffectOutput> {
+    let (Some(claim), Some(proved)) = (&run.progress.claim, &run.evidence.proof) else {
         return Err(Error::internal("The run has no proof to check."));
     };
-    let (mirror, Split { base_tree, red_tree, .. }) = (cx.mirror(&run.request.project).await?, &proved.split);
+    let (mirror, Split { base_tree, red_tree, .. }) = (cx.mirror(run.project()).await?, &proved.split);
     let mut marks = Vec::new();
     for change in mirror.changes(red_tree, tree).await? {
         if darn_proof::is_docs_path(&change.path) || darn_proof::is_generated(&change.path) {
@@ -157,11 +157,11 @@ pub async fn check_hunks(cx: &Effects, run: &Run, tree: &str) -> Result<Product>
             marks.push(HunkMark { path: change.path.clone(), hunk: number, needed });
         }
     }
-    Ok(Product::HunksChecked(marks))
+    Ok(EffectOutput::HunksChecked(marks))
 }
 
-pub async fn split(mirror: &Mirror, run: &Run, green: &str) -> Result<(Split, Vec<Warning>)> {
-    let (commit, base) = target(run)?.origin();
+pub async fn split(mirror: &Mirror, run: &Run, green: &TreeId) -> Result<(Split, Vec<Warning>)> {
+    let Snapshot { commit, tree: base } = target(run)?.origin();
     let changed = old_tests::changed_files(mirror, base, green).await?;
     let parts = old_tests::parts(old_tests::test_side(run, &changed));
     let split = Split {

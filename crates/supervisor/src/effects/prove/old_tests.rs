@@ -2,7 +2,7 @@
 
 use darn_git::{Mirror, Part};
 use darn_model::{
-    Result,
+    Result, TreeId,
     old_tests::{TestEdits, Unrun},
     proof::Measurement,
     run::Run,
@@ -20,7 +20,7 @@ use crate::{
 const MOST_READ: (usize, usize) = (1 << 20, 64 << 20);
 
 /// The files that differ. A rename is a deletion and an addition.
-pub async fn changed_files(mirror: &Mirror, from: &str, to: &str) -> Result<Vec<Changed>> {
+pub async fn changed_files(mirror: &Mirror, from: &TreeId, to: &TreeId) -> Result<Vec<Changed>> {
     let mut changed = Vec::new();
     for change in mirror.changes(from, to).await? {
         let file = changes::read(mirror, from, to, &change).await?;
@@ -53,10 +53,10 @@ pub async fn restore(
     cx: &Base,
     run: &Run,
     plan: &Plan,
-    earlier: &str,
+    earlier: &TreeId,
     only: Option<&[String]>,
 ) -> Result<EarlierTests> {
-    let (mirror, green) = (cx.mirror(&run.request.project).await?, &plan.split.green_tree);
+    let (mirror, green) = (cx.mirror(run.project()).await?, &plan.split.green_tree);
     let mut changed = changed_files(&mirror, earlier, green).await?;
     let sides = test_side(run, &changed);
     changed.retain(|file| only.is_none_or(|paths| paths.contains(&file.path)));
@@ -67,7 +67,7 @@ pub async fn restore(
 
 /// Adds to `plan` the base's version of the scripts and data that its suite and its linter use outside the tests.
 pub async fn restore_checks(cx: &Base, run: &Run, plan: &mut Plan) -> Result<()> {
-    let mirror = cx.mirror(&run.request.project).await?;
+    let mirror = cx.mirror(run.project()).await?;
     let (base, green) = (&plan.split.base_tree, &plan.split.green_tree);
     let changed = changed_files(&mirror, base, green).await?;
     if !darn_proof::may_alter_checks(&changed) {
@@ -93,7 +93,7 @@ pub async fn restore_checks(cx: &Base, run: &Run, plan: &mut Plan) -> Result<()>
 pub async fn restore_head(cx: &Base, run: &Run, plan: &mut Plan) -> Result<()> {
     let Some((round, mut tree)) = run.round().and_then(|round| Some((round, round.since()?))) else { return Ok(()) };
     // A tree with conflict markers cannot be run, but it defines the tests of both sides.
-    if let Some(resolved) = round.merge.as_ref().and_then(|merge| merge.resolved.as_deref()).filter(|it| *it != tree) {
+    if let Some(resolved) = round.merge.as_ref().and_then(|merge| merge.resolved.as_ref()).filter(|it| *it != tree) {
         let removed = restore(cx, run, plan, tree, None).await?.edits.removed;
         plan.lost_in_merge = removed.into_iter().filter(|it| it.successors.is_empty()).map(|it| it.name).collect();
         tree = resolved;
@@ -117,10 +117,10 @@ fn masked(cx: &Base, mut edits: TestEdits) -> TestEdits {
 
 /// What the failing `suite` left out.
 pub async fn unrun(cx: &Base, run: &Run, plan: &Plan, suite: &Measurement) -> Result<Unrun> {
-    let mirror = cx.mirror(&run.request.project).await?;
+    let mirror = cx.mirror(run.project()).await?;
     let files = mirror.read_texts(&plan.split.green_tree, is_code, MOST_READ).await?;
     let fix = changes::paths(&mirror, &plan.split.red_tree, &plan.split.green_tree).await?;
-    let (is_narrowed, suite) = (plan.commands.test != target(run)?.commands.test, suite.clone());
+    let (is_narrowed, suite) = (plan.commands.test != target(run)?.rules.commands.test, suite.clone());
     blocking(move || {
         let suite = Suite { command: &suite.trial.command, is_narrowed, reading: &suite.reading };
         Ok(darn_proof::unrun(&suite, files.as_ref(), &fix))

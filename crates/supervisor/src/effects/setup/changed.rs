@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, fs};
 
 use darn_git::Mirror;
-use darn_model::{Result, diff::FileChange, error::IoContext, log::LogItem, proof::Exit, run::Run};
+use darn_model::{Result, TreeId, diff::FileChange, error::IoContext, log::LogItem, proof::Exit, run::Run};
 use darn_sandbox::{Access, Policy};
 use tokio::sync::oneshot;
 
@@ -33,7 +33,7 @@ enum Misfit {
     Input(String),
 }
 
-async fn needs_checkout(mirror: &Mirror, tree: &str, change: &FileChange) -> Result<bool> {
+async fn needs_checkout(mirror: &Mirror, tree: &TreeId, change: &FileChange) -> Result<bool> {
     const SUBMODULE: &str = "160000";
     if [&change.old_mode, &change.new_mode].iter().any(|mode| mode.as_deref() == Some(SUBMODULE)) {
         return Ok(true);
@@ -47,15 +47,15 @@ async fn needs_checkout(mirror: &Mirror, tree: &str, change: &FileChange) -> Res
 
 impl Setup {
     /// Readies it to be copied for `tree`, unless that could alter what it made.
-    async fn fit(&mut self, cx: &Base, run: &Run, tree: &str) -> Result<Option<Misfit>> {
-        let mirror = cx.mirror(&run.request.project).await?;
+    async fn fit(&mut self, cx: &Base, run: &Run, tree: &TreeId) -> Result<Option<Misfit>> {
+        let mirror = cx.mirror(run.project()).await?;
         let changes = mirror.changes(&self.tree, tree).await?;
         for change in &changes {
             if needs_checkout(&mirror, tree, change).await? {
                 return Ok(Some(Misfit::Checkout(change.path.clone())));
             }
         }
-        if changes.is_empty() || target(run)?.commands.setup.is_none() {
+        if changes.is_empty() || target(run)?.rules.commands.setup.is_none() {
             return Ok(None);
         }
         let habits = inputs::habits(cx, run, &self.tree).await?;
@@ -67,12 +67,12 @@ impl Setup {
 
 /// The set-up that serves `tree`: the base's or an earlier tree's, unless the tree changes what that read. `None` if
 /// setting it up fails, as `output` then shows.
-pub async fn of_tree(cx: &Effects, run: &Run, tree: &str, output: &OutputFile) -> Result<Option<Setup>> {
+pub async fn of_tree(cx: &Effects, run: &Run, tree: &TreeId, output: &OutputFile) -> Result<Option<Setup>> {
     let mut base = base(cx, run).await?;
     let Some(misfit) = base.fit(cx, run, tree).await? else { return Ok(Some(base)) };
     let (target, folder) = (target(run)?, cx.layout.own_setups(&run.id));
-    let command = target.commands.setup.as_deref();
-    let name = key(&[tree, &target.base_commit, command.unwrap_or_default()]);
+    let command = target.rules.commands.setup.as_deref();
+    let name = key(&[tree, &target.base.commit, command.unwrap_or_default()]);
     let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(cx, &folder, &name).await;
     if !dir.exists() {
@@ -97,13 +97,13 @@ pub fn kept_base_packages(cx: &Base, run: &Run) -> bool {
 }
 
 /// One of the run's own set-ups that serves `tree` too, as red's often does green.
-async fn earlier(cx: &Base, run: &Run, base: &Setup, tree: &str) -> Result<Option<Setup>> {
-    let (target, mirror) = (target(run)?, cx.mirror(&run.request.project).await?);
+async fn earlier(cx: &Base, run: &Run, base: &Setup, tree: &TreeId) -> Result<Option<Setup>> {
+    let (target, mirror) = (target(run)?, cx.mirror(run.project()).await?);
     for dir in by_last_use(&cx.layout.own_setups(&run.id)) {
         let in_use = cx.locks.get(&dir.to_string_lossy()).read_owned().await;
         let Some(record) = Record::of(&Workspace::at(&mirror, &dir, &run.id)).filter(|record| {
-            (&record.run, &record.base_commit) == (&run.id, &target.base_commit)
-                && Some(&record.command) == target.commands.setup.as_ref()
+            (&record.run, &record.base_commit) == (&run.id, &target.base.commit)
+                && Some(&record.command) == target.rules.commands.setup.as_ref()
         }) else {
             continue;
         };
@@ -122,7 +122,7 @@ struct Own<'a> {
     cx: &'a Effects,
     run: &'a Run,
     base: &'a Setup,
-    tree: &'a str,
+    tree: &'a TreeId,
     name: &'a str,
     /// It has submodules or LFS files that the base lacks.
     checkout: bool,
@@ -142,7 +142,7 @@ impl Own<'_> {
                 self.copy_packages(&scratch, &workspace).await?;
                 scratch.folder(ON_BASE_PACKAGES)?;
             }
-            let Some(command) = &target(run)?.commands.setup else { return Ok(Some(scratch)) };
+            let Some(command) = &target(run)?.rules.commands.setup else { return Ok(Some(scratch)) };
             match install_changed(cx, run, (&workspace, tree), &base.notes.hosts, (command, output)).await? {
                 exit if exit.success() => return Ok(Some(scratch)),
                 Exit::TimedOut => break,
@@ -155,28 +155,27 @@ impl Own<'_> {
     /// A new workspace that holds the tree. `None` if a submodule or an LFS file cannot be had, as `output` then says.
     async fn check_out(&self, output: &OutputFile) -> Result<Option<(Scratch, Workspace)>> {
         let Self { cx, run, base, tree, .. } = *self;
-        let (target, mirror, scratch) =
-            (target(run)?, cx.mirror(&run.request.project).await?, Scratch::new(&cx.layout)?);
+        let (target, mirror, scratch) = (target(run)?, cx.mirror(run.project()).await?, Scratch::new(&cx.layout)?);
         scratch.folder(HOME)?;
         scratch.copy(&base.dir.join(CACHE), CACHE).await?;
         let workspace = Workspace::at(&mirror, scratch.path(), &format!("setup-{}", self.name));
         let head = base_branch::commit_of(cx, run, tree).await?;
         let mut missing =
-            check_out(cx, run, &workspace, if self.checkout { &head } else { &target.base_commit }).await?;
+            check_out(cx, run, &workspace, if self.checkout { &head } else { &target.base.commit }).await?;
         missing.retain(|sentence| !base.notes.missing.contains(sentence));
         if !missing.is_empty() {
             return fs::write(&output.path, missing.join("\n")).or_io("write", &output.path).map(|()| None);
         }
         if !self.checkout {
             // This leaves the changed files newer than the rest, as they are where the change was written.
-            workspace.worktree.write_tree_over(&target.base_tree, tree).await?;
+            workspace.worktree.write_tree_over(&target.base.tree, tree).await?;
         }
         base_branch::show(cx, run, &workspace, &head).await?;
         Ok(Some((scratch, workspace)))
     }
 
     async fn copy_packages(&self, scratch: &Scratch, workspace: &Workspace) -> Result<()> {
-        let mirror = self.cx.mirror(&self.run.request.project).await?;
+        let mirror = self.cx.mirror(self.run.project()).await?;
         scratch.copy(&self.base.dir.join(HOME), HOME).await?;
         let files = mirror.list_files(self.tree).await?;
         let folders = files.iter().map(|file| file.rfind('/').map_or("", |at| &file[..=at])).chain([""]);
@@ -193,7 +192,7 @@ impl Own<'_> {
 pub async fn install_changed(
     cx: &Effects,
     run: &Run,
-    (workspace, tree): (&Workspace, &str),
+    (workspace, tree): (&Workspace, &TreeId),
     hosts: &[String],
     command: (&str, &OutputFile),
 ) -> Result<Exit> {

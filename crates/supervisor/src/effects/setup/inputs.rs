@@ -1,6 +1,6 @@
 //! Runs a set-up command, records what it read, and says whether a tree changes any of that.
 
-use darn_model::{Result, RunId, diff::FileChange, run::Run};
+use darn_model::{CommitId, Result, RunId, TreeId, diff::FileChange, run::Run};
 use darn_proof::{Habits, Inputs, Reads};
 use darn_sandbox::{Finished, Policy, run_to_file};
 use serde::{Deserialize, Serialize};
@@ -20,8 +20,8 @@ const RECORD_FILE: &str = "inputs.json";
 pub struct Record {
     /// The run that it was made for.
     pub run: RunId,
-    pub base_commit: String,
-    pub tree: String,
+    pub base_commit: CommitId,
+    pub tree: TreeId,
     pub command: String,
     /// Absent if that could not be seen. Every change then counts.
     pub reads: Option<Reads>,
@@ -37,14 +37,13 @@ impl Record {
 pub async fn install(
     cx: &Base,
     run: &Run,
-    (workspace, tree): (&Workspace, &str),
+    (workspace, tree): (&Workspace, &TreeId),
     policy: Policy,
     (command, output): (&str, &OutputFile),
 ) -> Result<Finished> {
     let (sandbox, limit) = (cx.sandbox().await?, cx.settings()?.limits.setup);
     workspace.worktree.refresh_index(&*sandbox.launcher(workspace.policy(run))).await?;
-    let (worktree, files) =
-        (workspace.worktree.clone(), cx.mirror(&run.request.project).await?.list_files(tree).await?);
+    let (worktree, files) = (workspace.worktree.clone(), cx.mirror(run.project()).await?.list_files(tree).await?);
     let mut watch = blocking(move || Ok(Watch::start(&worktree, files))).await?;
 
     let launcher = sandbox.launcher(policy);
@@ -60,7 +59,7 @@ pub async fn install(
     let reads = blocking(move || Ok(watch.and_then(Watch::finish))).await?;
     let record = Record {
         run: run.id.clone(),
-        base_commit: target(run)?.base_commit.clone(),
+        base_commit: target(run)?.base.commit.clone(),
         tree: tree.to_owned(),
         command: command.to_owned(),
         reads: reads.inspect_err(|cause| tracing::warn!(%cause, "what a set-up read is not known")).ok(),
@@ -70,9 +69,9 @@ pub async fn install(
 }
 
 /// What is known of the run's set-up command, on `tree`.
-pub async fn habits(cx: &Base, run: &Run, tree: &str) -> Result<Habits> {
-    let survey = Survey::of(&cx.mirror(&run.request.project).await?, tree).await?;
-    Ok(survey.setup_habits(&target(run)?.commands))
+pub async fn habits(cx: &Base, run: &Run, tree: &TreeId) -> Result<Habits> {
+    let survey = Survey::of(&cx.mirror(run.project()).await?, tree).await?;
+    Ok(survey.setup_habits(&target(run)?.rules.commands))
 }
 
 /// A path of `changes` that may alter the result of the workspace's set-up. They start from the tree that it ran on.

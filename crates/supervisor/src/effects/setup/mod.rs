@@ -14,7 +14,7 @@ use std::{
 
 use darn_git::Populate;
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result, TreeId,
     log::LogItem,
     proof::Exit,
     request::Subject,
@@ -56,7 +56,7 @@ pub struct Notes {
 pub struct Setup {
     dir: PathBuf,
     /// The tree that is checked out in it.
-    tree: String,
+    tree: TreeId,
     pub notes: Notes,
     /// These must run again in a copy that holds another tree.
     build_scripts: Vec<String>,
@@ -66,19 +66,19 @@ pub struct Setup {
 
 impl Setup {
     /// A throwaway workspace that holds `tree`, committed on top of the base as it is for CI.
-    pub async fn copy(&self, cx: &Effects, run: &Run, tree: &str) -> Result<(Scratch, Workspace)> {
+    pub async fn copy(&self, cx: &Effects, run: &Run, tree: &TreeId) -> Result<(Scratch, Workspace)> {
         self.copy_at(cx, run, tree, &base_branch::commit_of(cx, run, tree).await?).await
     }
 
     /// The same with the change staged, as it is for a commit hook.
-    pub async fn copy_staged(&self, cx: &Effects, run: &Run, tree: &str) -> Result<(Scratch, Workspace)> {
-        self.copy_at(cx, run, tree, &target(run)?.base_commit).await
+    pub async fn copy_staged(&self, cx: &Effects, run: &Run, tree: &TreeId) -> Result<(Scratch, Workspace)> {
+        self.copy_at(cx, run, tree, &target(run)?.base.commit).await
     }
 
-    async fn copy_at(&self, cx: &Effects, run: &Run, tree: &str, head: &str) -> Result<(Scratch, Workspace)> {
+    async fn copy_at(&self, cx: &Effects, run: &Run, tree: &TreeId, head: &CommitId) -> Result<(Scratch, Workspace)> {
         let scratch = spare::copy(cx, &self.dir, self.notes.missing.is_empty()).await?;
-        let workspace = Workspace::at(&cx.mirror(&run.request.project).await?, scratch.path(), &run.id);
-        if self.tree != tree {
+        let workspace = Workspace::at(&cx.mirror(run.project()).await?, scratch.path(), &run.id);
+        if self.tree != *tree {
             workspace.worktree.touch(&self.build_scripts)?;
             workspace.worktree.write_tree_over(&self.tree, tree).await?;
         }
@@ -90,11 +90,11 @@ impl Setup {
 /// The folder and the name of the set-up of the run's base.
 fn place(cx: &Base, run: &Run, target: &Target) -> (PathBuf, String) {
     let folder = if darn_workflow::branch::base_is_merged(target) {
-        cx.layout.setups(&run.request.project)
+        cx.layout.setups(run.project())
     } else {
         cx.layout.own_setups(&run.id)
     };
-    (folder, key(&[&target.base_commit, target.commands.setup.as_deref().unwrap_or_default()]))
+    (folder, key(&[&target.base.commit, target.rules.commands.setup.as_deref().unwrap_or_default()]))
 }
 
 fn notes_of(dir: &Path) -> Notes {
@@ -116,7 +116,7 @@ fn remove_if_unused(cx: &Effects, dir: &Path) -> Result<()> {
 /// The set-up of the run's base commit.
 pub async fn base(cx: &Effects, run: &Run) -> Result<Setup> {
     let target = target(run)?;
-    let (command, (folder, name)) = (target.commands.setup.as_deref(), place(cx, run, target));
+    let (command, (folder, name)) = (target.rules.commands.setup.as_deref(), place(cx, run, target));
     let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(cx, &folder, &name).await;
     if !dir.exists() {
@@ -127,10 +127,10 @@ pub async fn base(cx: &Effects, run: &Run) -> Result<Setup> {
             report(cx, run, command, &output, finished).await?;
         }
         scratch.keep_as(&dir)?;
-        prune(cx, &cx.layout.setups(&run.request.project), KEPT);
+        prune(cx, &cx.layout.setups(run.project()), KEPT);
     }
     mark_used(&dir);
-    Ok(Setup { notes: notes_of(&dir), dir, tree: target.base_tree.clone(), build_scripts: Vec::new(), _in_use: in_use })
+    Ok(Setup { notes: notes_of(&dir), dir, tree: target.base.tree.clone(), build_scripts: Vec::new(), _in_use: in_use })
 }
 
 fn mark_used(dir: &Path) {
@@ -145,7 +145,7 @@ pub async fn make_base(
     name: &str,
     command: Option<(&str, &OutputFile)>,
 ) -> Result<(Scratch, Option<Finished>)> {
-    let (project, target) = (&run.request.project, target(run)?);
+    let (project, target) = (run.project(), target(run)?);
     let scratch = Scratch::new(&cx.layout)?;
     scratch.folder(HOME)?;
     let hosts = if target.unmerged_base {
@@ -156,8 +156,8 @@ pub async fn make_base(
         seed_downloads(cx, &cx.layout.setups(project), &scratch).await?
     };
     let workspace = Workspace::at(&cx.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
-    let missing = check_out(cx, run, &workspace, &target.base_commit).await?;
-    base_branch::show(cx, run, &workspace, &target.base_commit).await?;
+    let missing = check_out(cx, run, &workspace, &target.base.commit).await?;
+    base_branch::show(cx, run, &workspace, &target.base.commit).await?;
 
     let (mut notes, mut finished) = (Notes { hosts, missing, credentials: false }, None);
     if let Some((command, output)) = command {
@@ -167,7 +167,7 @@ pub async fn make_base(
         credentials.iter().flat_map(Credentials::secrets).for_each(|secret| cx.masker.learn(&secret));
         let mut gateway = Gateway::for_setup(cx, run).await?;
         let policy = Policy { network: gateway.network(), credentials: credentials.clone(), ..workspace.policy(run) };
-        finished = Some(inputs::install(cx, run, (&workspace, &target.base_tree), policy, (command, output)).await?);
+        finished = Some(inputs::install(cx, run, (&workspace, &target.base.tree), policy, (command, output)).await?);
         gateway.log_refused(cx, run);
         notes.hosts.extend(gateway.used_hosts());
         notes.hosts.sort();
@@ -185,14 +185,14 @@ pub async fn make_base(
 }
 
 /// Returns what is missing of the commit's submodules and LFS files.
-async fn check_out(cx: &Base, run: &Run, workspace: &Workspace, commit: &str) -> Result<Vec<String>> {
+async fn check_out(cx: &Base, run: &Run, workspace: &Workspace, commit: &CommitId) -> Result<Vec<String>> {
     workspace.worktree.create(commit, BRANCH).await?;
-    let project = &run.request.project;
-    let remote = match (run.github(), &project.github) {
-        (Some(github), _) => Some(accounts::session(cx, &github.info.repo.host).await?.source(&github.info.clone_url)),
-        (None, Some(repo)) if matches!(run.request.subject, Some(Subject::Pull { .. })) => {
+    let project = run.project();
+    let remote = match (run.forge(), &project.repo) {
+        (Some(forge), _) => Some(accounts::session(cx, &forge.info.repo.host).await?.source(&forge.info.clone_url)),
+        (None, Some(repo)) if matches!(run.request.spec.subject(), Some(Subject::Pull { .. })) => {
             let session = accounts::session(cx, &repo.host).await?;
-            Some(session.source(&session.github.repo(repo).await?.clone_url))
+            Some(session.source(&session.forge.repo(repo).await?.clone_url))
         }
         _ => None,
     };
@@ -220,7 +220,7 @@ async fn report(cx: &Base, run: &Run, command: &str, output: &OutputFile, finish
     let lines: Vec<_> = tail.lines().collect();
     let mut hint =
         format!("Retry if the network was at fault, or correct the command with `darn commands {} --setup`.", run.id);
-    let withheld = !cx.store.preferences(&run.request.project).await?.registry_credentials;
+    let withheld = !cx.store.preferences(run.project()).await?.registry_credentials;
     if !cx.registry_credentials().await.is_empty() {
         if !darn_workflow::branch::base_is_merged(target(run)?) {
             hint += " It gets no credentials for your private registry, since this base is not merged code.";

@@ -21,11 +21,11 @@ pub async fn refresh(cx: &Effects, run: &Run, workspace: &Workspace) -> Result<(
     if target.foreign {
         return Ok(());
     }
-    let (Some(command), Some(now)) = (&target.commands.setup, run.snapshot().or(target.start.as_ref())) else {
+    let (Some(command), Some(now)) = (&target.rules.commands.setup, run.snapshot().or(target.start.as_ref())) else {
         return Ok(());
     };
     let Some(Record { tree: then, reads: Some(reads), .. }) = Record::of(workspace) else { return Ok(()) };
-    let mut changes = cx.mirror(&run.request.project).await?.changes(&then, &now.tree).await?;
+    let mut changes = cx.mirror(run.project()).await?.changes(&then, &now.tree).await?;
     // A set-up may overwrite the agent's own tools and settings, and no verdict rests on this worktree. So a file that
     // it only may have asked for is no cause.
     changes.retain(|change| reads.saw(change));

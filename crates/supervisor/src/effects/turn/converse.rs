@@ -1,16 +1,16 @@
 //! Starts an agent's program with its model and its network, and follows it to the end of its turn.
 
-use darn_agents::{Auth, Route, TurnRequest};
+use darn_agents::{Auth, TurnRequest};
 use darn_model::{
     Code, Error, Result,
     agent::AgentSpec,
     effect::Turn,
-    fact::TurnEnd,
+    event::TurnEnd,
     launch::{LOGIN_DIR, Mount},
     log::LogItem,
     run::{Run, TurnKind},
 };
-use darn_sandbox::{Access, ModelRoute, Policy};
+use darn_sandbox::{Access, Policy};
 use tokio::sync::{mpsc, oneshot};
 
 use super::monitor::Monitor;
@@ -38,14 +38,9 @@ pub async fn converse(
     agent.spec.repo_config &= !policy.stranger;
     let supply = skills::supply(&cx.skills, run, &agent.spec, turn, &mut policy).await;
     let (auth, model) = match credential {
-        Credential::Key(key) => {
-            let route = darn_agents::model_route(&agent.spec, &key);
-            let route =
-                route.map(|Route { base_url, headers, placeholder }| ModelRoute { base_url, headers, placeholder });
-            (Auth::Proxy, route)
-        }
+        Credential::Key(key) => (Auth::Proxy, darn_agents::model_route(&agent.spec, &key)),
         Credential::Login(folder) => {
-            if policy.stranger && !cx.store.preferences(&run.request.project).await?.sign_in_on_strangers {
+            if policy.stranger && !cx.store.preferences(run.project()).await?.sign_in_on_strangers {
                 return Ok(TurnEnd::bare(Err(sign_in_needs_consent(run, &agent.spec))));
             }
             allowed.extend(darn_agents::login_hosts(&agent.spec));
@@ -64,7 +59,7 @@ pub async fn converse(
         stage: turn.kind,
         prompt: supply.prompt.clone(),
         continuation: supply.continuation.clone(),
-        session: run.session.clone().filter(|_| turn.kind != TurnKind::Review),
+        session: run.conversation.session.clone().filter(|_| turn.kind != TurnKind::Review),
         auth,
         safe: run.request.safe,
         skills: supply.mounted,
@@ -110,7 +105,7 @@ fn sign_in_needs_consent(run: &Run, agent: &AgentSpec) -> Error {
         "Give it an API key with `darn agent key {}`, or accept the risk in the repository's preferences: \
          `darn repo prefs --repo {} --sign-in-on-strangers yes`. Then retry.",
         agent.name,
-        run.request.project.id()
+        run.project().id()
     );
     Error::new(Code::AgentNeedsConsent, message, hint).with_darn(format!("agent key {}", agent.name))
 }

@@ -10,11 +10,12 @@ use darn_model::{
     agent::AgentProtocol,
     effect::Turn,
     error::IoContext,
-    fact::{Product, TurnEnd},
+    event::{EffectOutput, TurnEnd},
     launch::{HOME_DIR, REPO_DIR},
-    proof::Warning,
+    proof::{Warning, WarningKind},
+    race::AgentChoice,
     review::Site,
-    run::{Run, RunKind, TurnKind},
+    run::{Run, TurnKind},
     turn::TurnEvent,
 };
 use darn_workflow::report::{self, Report};
@@ -30,14 +31,13 @@ use crate::{
     workspace::{HOME, Workspace, last_commit, target},
 };
 
-pub async fn take(cx: &Arc<Effects>, run: &Run, turn: &Turn) -> Result<Product> {
-    let reviewing = turn.kind == TurnKind::Review;
-    let (name, model) = run.request.reviewer.as_deref().filter(|_| reviewing).map_or(run.agent(), |name| (name, None));
+pub async fn take(cx: &Arc<Effects>, run: &Run, turn: &Turn) -> Result<EffectOutput> {
+    let AgentChoice { agent: ref name, model } = darn_workflow::agent_for(run, turn.kind);
     let (mut agent, credential) = agents::ready(cx, Some(name)).await?;
     agents::check_safe(&agent.spec, run.request.safe)?;
-    agent.spec.model = model.map(str::to_owned).or(agent.spec.model);
+    agent.spec.model = model.or(agent.spec.model);
 
-    let monitor = Monitor::new(cx, run, name, !turn.kind.only_reads() || run.request.kind == RunKind::Review)?;
+    let monitor = Monitor::new(cx, run, name, darn_workflow::takes_messages(run, turn.kind))?;
     monitor.tell(TurnEvent::Started).await;
     let reserve = cx.settings()?.budget.reserve_percent.zip(cx.usage_windows.fullest(name));
     let end = if let Some(error) = monitor.over_budget(run).await {
@@ -47,11 +47,13 @@ pub async fn take(cx: &Arc<Effects>, run: &Run, turn: &Turn) -> Result<Product> 
     {
         TurnEnd { resets_at: Some(until), ..TurnEnd::bare(Err(error)) }
     } else if turn.kind.only_reads() {
-        review(cx, &Run { session: None, ..run.clone() }, turn, (agent, credential), monitor).await?
+        let mut fresh = run.clone();
+        fresh.conversation.session = None;
+        review(cx, &fresh, turn, (agent, credential), monitor).await?
     } else {
         work(cx, run, turn, (agent, credential), monitor).await?
     };
-    Ok(Product::Turned(Box::new(end)))
+    Ok(EffectOutput::Turned(Box::new(end)))
 }
 
 async fn work(
@@ -69,8 +71,7 @@ async fn work(
     let mut end = converse(cx, run, turn, agent, workspace.agent_policy(cx, run), monitor).await?;
     end.snapshot = Some(snapshot(cx, run, &workspace, turn.kind, &mut end.warnings).await?);
     if let Some(snapshot) = end.snapshot.as_ref().filter(|_| run.progress.review.is_some()) {
-        end.changed =
-            changes::paths(&cx.mirror(&run.request.project).await?, last_commit(run)?, &snapshot.tree).await?;
+        end.changed = changes::paths(&cx.mirror(run.project()).await?, last_commit(run)?, &snapshot.tree).await?;
     }
     Ok(end)
 }
@@ -89,8 +90,9 @@ async fn snapshot(
     }
     let message = format!("After the {} turn", kind.name());
     let (snapshot, omitted) = workspace.worktree.snapshot_with_omissions(&*git, last_commit(run)?, &message).await?;
-    let left_out =
-        |path| Warning::new("left_out", format!("`{path}` is in the worktree, but is left out of the change."));
+    let left_out = |path| {
+        Warning::new(WarningKind::LeftOut, format!("`{path}` is in the worktree, but is left out of the change."))
+    };
     warnings.extend(omitted.iter().take(10).map(left_out));
     Ok(snapshot)
 }
@@ -129,7 +131,7 @@ async fn review(
     let mut end = converse(cx, run, turn, agent, policy, monitor).await?;
     if let Some(Report::Review(review)) = end.message.as_ref().ok().and_then(|text| report::parse(turn.kind, text).ok())
     {
-        let (mirror, base) = (cx.mirror(&run.request.project).await?, &target(run)?.base_tree);
+        let (mirror, base) = (cx.mirror(run.project()).await?, &target(run)?.base.tree);
         let files: std::collections::BTreeSet<_> = review.findings.into_iter().map(|finding| finding.file).collect();
         for file in files {
             let Ok(Some(bytes)) = mirror.read_file(tree, &file).await else { continue };

@@ -6,7 +6,7 @@ use darn_agents::{AgentEvent, Control, Decision};
 use darn_model::{
     Error, Result, RunId,
     budget::Budget,
-    fact::Fact,
+    event::Event,
     log::LogItem,
     run::{Run, RunState},
     turn::{Permission, TurnEvent},
@@ -53,7 +53,7 @@ impl<'a> Monitor<'a> {
             day: settings.budget.day,
             stall: settings.limits.stall,
             steerable,
-            told: run.instructions_sent,
+            told: run.conversation.instructions_sent,
             permits: 0,
             steers: VecDeque::new(),
             interrupted: false,
@@ -64,7 +64,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub async fn tell(&self, event: TurnEvent) {
-        if let Err(error) = self.cx.engine.apply(self.id, Fact::Turn { effect: self.effect, event }).await {
+        if let Err(error) = self.cx.engine.apply(self.id, Event::Turn { effect: self.effect, event }).await {
             tracing::error!(%error, run = %self.id, "news of a turn could not be saved");
         }
     }
@@ -74,7 +74,7 @@ impl<'a> Monitor<'a> {
             if self.day == Budget::default() { Default::default() } else { self.cx.store.spent_today().await.ok()? };
         // Time at work is saved with each step, so what has passed since is added here.
         let live = self.cx.engine.live_runs().await;
-        let working = live.iter().filter(|run| run.state == RunState::Working && !run.is_attempt());
+        let working = live.iter().filter(|run| run.state() == RunState::Working && !run.is_attempt());
         today.time_ms += working.map(|run| (now() - run.updated_at).max(0)).sum::<i64>();
         // A race has one budget.
         let family = run.id.family();
@@ -128,7 +128,7 @@ impl<'a> Monitor<'a> {
     /// Passes on what the run now holds for the agent. A full channel is tried again at the next tick.
     async fn steer(&mut self, controls: &mpsc::Sender<Control>) {
         let Some(run) = self.cx.engine.live_run(self.id).await else { return };
-        let Some(turn) = run.turn.as_ref().filter(|_| effect_id(&run) == self.effect) else { return };
+        let Some(turn) = run.turn().filter(|_| effect_id(&run) == self.effect) else { return };
         for permit in turn.process.answers.iter().skip(self.permits) {
             let decision = permit.denied.clone().map_or(Decision::Allow, |reason| Decision::Deny { reason });
             if controls.try_send(Control::Permit { id: permit.id.clone(), decision }).is_err() {
@@ -136,7 +136,7 @@ impl<'a> Monitor<'a> {
             }
             self.permits += 1;
         }
-        for text in run.instructions.iter().skip(self.told).filter(|_| self.steerable) {
+        for text in run.conversation.instructions.iter().skip(self.told).filter(|_| self.steerable) {
             if controls.try_send(Control::Steer(text.clone())).is_err() {
                 return;
             }

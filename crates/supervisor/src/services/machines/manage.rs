@@ -107,7 +107,7 @@ pub async fn assign(cx: &Arc<Machines>, params: AssignMachine) -> Result<Vec<Mac
     // One that has left the list of repositories can still be taken off a machine by its id.
     let repo = match machines.values().flat_map(|machine| &machine.repos).find(|repo| **repo == params.repo) {
         Some(repo) => repo.clone(),
-        None => projects::on_github(&projects::resolve(cx, &params.repo).await?)?.id(),
+        None => projects::on_forge(&projects::resolve(cx, &params.repo).await?)?.id(),
     };
     let is_local = params.name.trim().eq_ignore_ascii_case(LOCAL);
     let chosen = if is_local { None } else { Some(cx.find(&params.name)?.name.clone()) };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Code, Error, Result, RunId, run::RunState};
+use darn_model::{Code, Error, IssueId, PullId, Result, RunId, run::RunState};
 use darn_protocol::{RunRef, methods::Address, remote::LOCAL, runs::RunView};
 use serde_json::Value;
 
@@ -61,14 +61,16 @@ pub async fn of_reference(
     }
     cx.reload()?;
     // A bad reference is reported by the start itself.
-    let Ok(reference) = darn_github::parse_reference(text) else { return Ok(None) };
+    let Ok(reference) = darn_forge::parse_reference(text) else { return Ok(None) };
     let Ok(project) = projects::of_reference(cx, &reference, here).await else { return Ok(None) };
     let (repo, number) = (project.id(), Some(reference.number));
     let machines = cx.all();
     if follows {
         let is_meant = |run: &RunView| {
             let is_open = run.pr_number.is_some() && !matches!(run.state, RunState::Done | RunState::Cancelled);
-            is_open && run.repo == repo && (run.pr_number == number || run.issue == number)
+            is_open
+                && run.repo == repo
+                && (run.pr_number == number.map(PullId) || run.issue == number.map(IssueId::Number))
         };
         if !cx.store.runs_where(&RunState::OPEN, |run| is_meant(&views::run(run))).await?.is_empty() {
             return Ok(None);

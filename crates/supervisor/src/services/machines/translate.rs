@@ -59,8 +59,8 @@ impl CallTranslator {
         let Address { repo: Some(slot), references, allow_dirty, .. } = address else { return Ok(()) };
         let Some(repo) = slot.value() else { return Ok(()) };
         let named = Path::new(repo);
-        let Project { path, github } = match &self.base {
-            _ if named.is_absolute() => Project { path: Some(named.to_owned()), github: None },
+        let Project { path, repo: github } = match &self.base {
+            _ if named.is_absolute() => Project { path: Some(named.to_owned()), repo: None },
             Some(base) => projects::resolve(base, repo).await.unwrap_or_default(),
             None => Project::default(),
         };
@@ -74,7 +74,7 @@ impl CallTranslator {
         if let Some(checkout) = &checkout {
             wanted.remotes.extend(checkout.remotes().await?.iter().map(|remote| remote.repo.to_string()));
             wanted.path = Some(checkout.root().display().to_string());
-            wanted.head = checkout.head().await.ok().map(|head| head.commit);
+            wanted.head = checkout.head().await.ok().map(|head| head.commit.to_string());
             let reads_edits = allow_dirty || method == StartReview::NAME && references.is_empty();
             if reads_edits && checkout.is_dirty().await? {
                 let message = format!("Your clone has uncommitted edits, and {} cannot see them.", self.origin.name());
@@ -91,7 +91,7 @@ impl CallTranslator {
         }
         // A whole reference needs no repository, so the folder that it was typed in does not matter.
         let is_whole =
-            |text: &String| darn_github::parse_reference(text).is_ok_and(|reference| reference.repo.is_some());
+            |text: &String| darn_forge::parse_reference(text).is_ok_and(|reference| reference.repo.is_some());
         let is_optional = (!references.is_empty() && references.iter().all(is_whole))
             || [ListSkills::NAME, ShowSkill::NAME].contains(&method);
         match client.call(wanted).await {
@@ -104,10 +104,10 @@ impl CallTranslator {
 
 /// `owner/name#12` gets the GitHub host that it has here, which the other machine could not guess.
 async fn add_host(base: &Base, text: &mut String, here: Option<&str>) {
-    if let Ok(reference) = darn_github::parse_reference(text)
+    if let Ok(reference) = darn_forge::parse_reference(text)
         && reference.repo.is_some()
         && reference.host.is_none()
-        && let Ok(Project { github: Some(repo), .. }) = projects::of_reference(base, &reference, here).await
+        && let Ok(Project { repo: Some(repo), .. }) = projects::of_reference(base, &reference, here).await
     {
         let kind = if reference.pull { "pull" } else { "issues" };
         *text = format!("https://{repo}/{kind}/{}", reference.number);

@@ -47,13 +47,17 @@ pub fn event(cx: &Base, item: &Undelivered) -> RunNotice {
         id: id(item),
         run: RunRef::from(&run.id),
         title: legible(cx, &item.notice.title),
-        state: run.state,
+        state: run.state(),
         stage: run.stage,
         needs_you: darn_workflow::status(run).lane == Lane::NeedsYou,
-        ask: run.ask.as_ref().map(|ask| ask.kind),
+        ask: run.ask().map(|ask| ask.topic.kind()),
         // Nobody is asked to allow a command that is not shown as it is.
-        options: if body == item.notice.body { item.notice.options.clone() } else { Vec::new() },
-        pr_url: run.pull.as_ref().map(|pull| pull.url.clone()),
+        options: if body == item.notice.body {
+            item.notice.options.iter().map(ToString::to_string).collect()
+        } else {
+            Vec::new()
+        },
+        pr_url: run.pull().map(|pull| pull.url.clone()),
         body,
     }
 }

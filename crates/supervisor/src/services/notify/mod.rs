@@ -10,7 +10,11 @@ pub mod screen;
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use darn_config::NotifySettings;
-use darn_model::{Error, Result, proof::Warning, request::NotifyTo};
+use darn_model::{
+    Error, Result,
+    proof::{Warning, WarningKind},
+    request::NotifyTo,
+};
 use darn_protocol::machine::RouteView;
 use futures_util::future::join_all;
 use tokio::sync::{Notify, watch};
@@ -135,5 +139,5 @@ pub async fn warning(cx: &Base, to: Option<&NotifyTo>) -> Option<Warning> {
     }));
     let problems = problems.await.into_iter().collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())?.join(" ");
     let text = format!("No notification will reach you. {problems} Watch the inbox, or see `darn notify list`.");
-    Some(Warning::new("no_notifications", text))
+    Some(Warning::new(WarningKind::NoNotifications, text))
 }

@@ -1,42 +1,13 @@
 //! Whether what a notice says is still true.
 
-use darn_model::{
-    Result,
-    ask::Topic,
-    run::{Run, RunState},
-    turn::Permission,
-};
+use darn_model::{Result, run::Run};
 use darn_store::Undelivered;
 
 use super::Notifier;
 use crate::base::Base;
 
-/// What tells one stop of a run from the next.
-#[derive(PartialEq)]
-struct Need<'a> {
-    state: RunState,
-    /// Rises whenever the run goes back to work, so the same question asked again is another need.
-    stretches: usize,
-    topic: Option<Topic>,
-    permission: Option<&'a Permission>,
-    stalled: bool,
-    put_aside: bool,
-}
-
-fn need(run: &Run) -> Need<'_> {
-    Need {
-        state: run.state,
-        stretches: run.spans.len(),
-        topic: run.ask.as_ref().map(|ask| ask.topic),
-        permission: run.turn.as_ref().and_then(|turn| turn.process.asking.first()),
-        stalled: darn_workflow::is_stalled(run),
-        // A merge is still news once its worktree has been cleaned up.
-        put_aside: run.dismissed || (run.discarded && !(run.state == RunState::Done && run.pull.is_some())),
-    }
-}
-
 pub fn is_true_of(item: &Undelivered, run: &Run) -> bool {
-    need(run) == need(&item.told)
+    darn_workflow::notice::still_holds(&item.told, run)
 }
 
 pub async fn holds(cx: &Base, item: &Undelivered) -> Result<bool> {

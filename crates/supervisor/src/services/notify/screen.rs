@@ -3,11 +3,7 @@
 use std::{process::Stdio, sync::Arc};
 
 use darn_config::NotifySettings;
-use darn_model::{
-    Code, Error, Result,
-    fact::{Fact, Wish},
-    run::Run,
-};
+use darn_model::{Code, Error, Result, command::Command, event::Event, run::Run};
 use darn_protocol::{RunRef, client::sibling_program};
 use darn_store::Undelivered;
 
@@ -75,12 +71,12 @@ async fn forget(cx: &Base, items: &[Undelivered]) {
 /// The run may have gone on to another command, which this button must not allow.
 pub async fn answer(cx: &Notifier, item: &Undelivered, option: &str) -> Result<()> {
     let still_asks = |run: &Run| {
-        if item.notice.options.iter().any(|offered| offered == option) && need::is_true_of(item, run) {
+        if item.notice.options.iter().any(|offered| offered.to_string() == option) && need::is_true_of(item, run) {
             return Ok(());
         }
         Err(Error::new(Code::StaleAnswer, "The run no longer asks that.", "See what it asks now."))
     };
-    cx.engine.apply_if(&item.told.id, still_asks, Fact::User(Wish::Answer(option.to_owned()))).await.map(drop)
+    cx.engine.apply_if(&item.told.id, still_asks, Event::User(Command::Answer(option.to_owned()))).await.map(drop)
 }
 
 /// With no run, at the inbox.

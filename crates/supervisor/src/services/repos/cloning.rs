@@ -13,14 +13,14 @@ use crate::{
 };
 
 pub async fn clone(cx: &Arc<Repos>, params: CloneRepo) -> Result<RepoView> {
-    let reference = as_reference(&params.source).ok_or_else(|| {
+    let reference = darn_forge::parse_repo(&params.source).ok_or_else(|| {
         let message = format!("`{}` does not name a repository.", cx.masker.mask(params.source.trim()));
         Error::new(Code::BadReference, message, "Give its URL, or write owner/name.")
     })?;
     let project = projects::of_reference(cx, &reference, None).await?;
-    let session = accounts::session(cx, &projects::on_github(&project)?.host).await?;
+    let session = accounts::session(cx, &projects::on_forge(&project)?.host).await?;
     let job = Job::begin(cx, JobKind::Clone, &project.id(), &format!("Cloning {}", project.name()));
-    let info = job.run(session.github.repo(projects::on_github(&project)?)).await?;
+    let info = job.run(session.forge.repo(projects::on_forge(&project)?)).await?;
     let folder = match params.path.filter(|path| !path.trim().is_empty()) {
         Some(path) => repos::absolute(cx, &path)?,
         None => {
@@ -37,12 +37,4 @@ pub async fn clone(cx: &Arc<Repos>, params: CloneRepo) -> Result<RepoView> {
     progress(0);
     job.run(Checkout::clone_from(&cx.git(), &session.source(&info.clone_url), &folder, &progress)).await?;
     repos::add(cx, &path).await
-}
-
-/// Reads a repository's name or address as a reference to any of its issues.
-fn as_reference(source: &str) -> Option<darn_github::Reference> {
-    let source = source.trim().trim_end_matches('/').trim_end_matches(".git");
-    let address = source.strip_prefix("git@").map_or_else(|| source.to_owned(), |rest| rest.replacen(':', "/", 1));
-    let guesses = [format!("{address}#1"), format!("{address}/issues/1"), address];
-    guesses.iter().filter_map(|guess| darn_github::parse_reference(guess).ok()).find(|found| found.repo.is_some())
 }

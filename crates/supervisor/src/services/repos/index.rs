@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use darn_github::Searchable;
+use darn_forge::Searchable;
 use darn_model::{Error, Result, error::IoContext, repo::RepoRef};
 use tempfile::SpooledTempFile;
 

@@ -23,7 +23,7 @@ use crate::{
 
 pub async fn list(cx: &Repos, params: ListIssues) -> Result<Vec<IssueSummary>> {
     let project = projects::resolve(cx, &params.repo).await?;
-    projects::on_github(&project)?;
+    projects::on_forge(&project)?;
     repos::remember(cx, &project).await?;
     let id = project.id();
     // An empty cache must not read as "no issues".
@@ -36,7 +36,7 @@ pub async fn list(cx: &Repos, params: ListIssues) -> Result<Vec<IssueSummary>> {
 
 pub async fn sync_named(cx: &Repos, params: SyncIssues) -> Result<RepoView> {
     let project = projects::resolve(cx, &params.repo).await?;
-    projects::on_github(&project)?;
+    projects::on_forge(&project)?;
     repos::remember(cx, &project).await?;
     sync(cx, &project).await?;
     repos::find(cx, &project.id()).await
@@ -44,7 +44,7 @@ pub async fn sync_named(cx: &Repos, params: SyncIssues) -> Result<RepoView> {
 
 /// Refreshes in the background. A failure shows in the repository's view.
 pub fn sync_soon(cx: &Arc<Repos>, project: Project) {
-    if project.github.is_some() {
+    if project.repo.is_some() {
         cx.syncs.lock().insert(project.id(), SyncState { running: true, error: None });
         let own = cx.clone();
         cx.spawn(async move { drop(sync(&own, &project).await) });
@@ -64,7 +64,7 @@ async fn sync(cx: &Repos, project: &Project) -> Result<()> {
 }
 
 async fn fetch(cx: &Repos, project: &Project) -> Result<()> {
-    let (id, repo) = (project.id(), projects::on_github(project)?);
+    let (id, repo) = (project.id(), projects::on_forge(project)?);
     let etags = cx.store.page_etags(&id).await?;
     let job = Job::begin(cx, JobKind::Sync, &id, &format!("Syncing {}", repo.full_name()));
     let progress = |page: usize| {
@@ -72,13 +72,13 @@ async fn fetch(cx: &Repos, project: &Project) -> Result<()> {
         job.progress(format!("Page {page}"), percent);
     };
     let reading = async {
-        let github = accounts::session(cx, &repo.host).await?.github;
-        let pages = github.open_issues_watched(repo, &etags, progress).await?;
-        search::learn_login(cx, &repo.host, &github).await;
+        let session = accounts::session(cx, &repo.host).await?;
+        let pages = session.tracker.open_issues(repo, &etags, &progress).await?;
+        search::learn_login(cx, &repo.host, &*session.forge).await;
         Ok(pages)
     };
     let pages = job.run(reading).await?;
-    let pages: Vec<_> = pages.into_iter().map(|page| Page { etag: page.etag, issues: page.issues }).collect();
+    let pages: Vec<_> = pages.into_iter().map(|page| Page { etag: page.cursor, issues: page.issues }).collect();
     cx.store.save_pages(&id, &pages, now()).await?;
     if pages.len() != etags.len() || pages.iter().any(|page| page.issues.is_some()) {
         announce(cx, id).await;
@@ -97,8 +97,8 @@ fn detail(issue: Issue, comments: Vec<Comment>, stale: Option<Error>) -> IssueDe
 
 pub async fn show(cx: &Repos, params: ShowIssue) -> Result<IssueDetail> {
     let project = projects::resolve(cx, &params.repo).await?;
-    let (id, repo) = (project.id(), projects::on_github(&project)?);
-    let cached = cx.store.issue(&id, params.number).await?;
+    let (id, repo) = (project.id(), projects::on_forge(&project)?);
+    let cached = cx.store.issue(&id, &params.number).await?;
     if let Some((issue, comments)) = cached.clone().filter(|_| params.refresh != Some(true)) {
         let comments = comments.unwrap_or_default();
         if params.cached == Some(true) || comments.len() == issue.comment_count as usize {
@@ -106,14 +106,14 @@ pub async fn show(cx: &Repos, params: ShowIssue) -> Result<IssueDetail> {
         }
     }
     let fetched = async {
-        let github = accounts::session(cx, &repo.host).await?.github;
-        tokio::try_join!(github.issue(repo, params.number), github.comments(repo, params.number))
+        let tracker = accounts::session(cx, &repo.host).await?.tracker;
+        tokio::try_join!(tracker.issue(repo, &params.number), tracker.comments(repo, &params.number))
     };
     match (fetched.await, cached) {
         (Ok((issue, comments)), cached) => {
             cx.store.save_issue(&id, &issue, &comments).await?;
             // A repository that was not added has no cache to change.
-            let saved = cx.store.issue(&id, params.number).await?;
+            let saved = cx.store.issue(&id, &params.number).await?;
             if saved.map(|(new, _)| new) != cached.map(|(old, _)| old) {
                 announce(cx, id).await;
             }

@@ -44,7 +44,7 @@ pub async fn list(cx: &Repos) -> Result<Vec<RepoView>> {
         let sync = cx.syncs.lock().get(&id).cloned().unwrap_or_default();
         RepoView {
             name: repo.project.name(),
-            host: repo.project.github.map(|github| github.host),
+            host: repo.project.repo.map(|forge| forge.host),
             path: repo.project.path.map(|path| path.display().to_string()),
             open_issues: repo.open_issues,
             syncing: sync.running,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_github::{GitHub, IssueQuery, Searchable};
+use darn_forge::{Forge, IssueQuery, Searchable};
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
     methods::{ListFacets, SearchIssues},
@@ -31,9 +31,9 @@ async fn each_index(
             Some(project) => vec![project],
             None => vec![projects::resolve(cx, name).await?],
         };
-        projects.iter().try_for_each(|project| projects::on_github(project).map(drop))?;
+        projects.iter().try_for_each(|project| projects::on_forge(project).map(drop))?;
     }
-    for (id, repo) in projects.into_iter().filter_map(|project| Some((project.id(), project.github?))) {
+    for (id, repo) in projects.into_iter().filter_map(|project| Some((project.id(), project.repo?))) {
         let mut index = match known.remove(&id) {
             Some(index) => index,
             None => IssueIndex::build(cx, &id, repo).await?,
@@ -116,7 +116,7 @@ fn logins(cx: &Base) -> BTreeMap<String, String> {
 }
 
 /// Saves who is signed in, so that `@me` works offline. A failure leaves the last answer.
-pub async fn learn_login(cx: &Base, host: &str, github: &GitHub) {
+pub async fn learn_login(cx: &Base, host: &str, github: &dyn Forge) {
     let Ok(login) = github.login().await.map(|login| login.to_lowercase()) else { return };
     let _alone = cx.locks.lock("logins").await;
     let mut logins = logins(cx);

@@ -75,7 +75,7 @@ pub async fn interpret<'a>(cx: &Skills, run: &Run, text: &'a str) -> Result<Mess
 
 /// The skills that the user has invoked for the agent, in the request or since.
 pub fn invoked<'a>(run: &'a Run, taken: &'a Snapshot) -> impl Iterator<Item = &'a Held> {
-    let texts = || [&run.request.text].into_iter().chain(&run.instructions);
+    let texts = || [&run.request.text].into_iter().chain(&run.conversation.instructions);
     let names: Vec<_> = texts().filter_map(|text| Some(command(text)?.0)).collect();
     let is_named = move |held: &&Held| names.contains(&held.slug) || texts().any(|text| text.contains(&pointer(held)));
     taken.skills.iter().filter(|held| held.user_invocable && held.tool.is_none()).filter(is_named)

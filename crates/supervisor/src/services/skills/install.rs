@@ -8,7 +8,7 @@ use std::{
 
 use darn_git::{Mirror, Source};
 use darn_model::{
-    Code, Error, Result,
+    Code, CommitId, Error, Result,
     error::IoContext,
     skill::{SkillFinding, SkillOrigin, SkillPin},
 };
@@ -95,7 +95,7 @@ pub struct Fetcher<'a> {
     cx: &'a Base,
     folder: PathBuf,
     /// Each repository and commit that has been fetched, by its URL and the revision that was asked for.
-    fetched: HashMap<(String, Option<String>), (Mirror, String)>,
+    fetched: HashMap<(String, Option<String>), (Mirror, CommitId)>,
 }
 
 impl<'a> Fetcher<'a> {
@@ -140,7 +140,7 @@ impl<'a> Fetcher<'a> {
                 (
                     top.clone(),
                     top.join(folder),
-                    SkillOrigin::Git { url, revision, commit: Some(commit), path: None },
+                    SkillOrigin::Git { url, revision, commit: Some(commit.to_string()), path: None },
                     Vec::new(),
                 )
             }
@@ -172,7 +172,7 @@ impl<'a> Fetcher<'a> {
         .await
     }
 
-    async fn clone_of(&mut self, url: &str, revision: Option<String>) -> Result<(Mirror, String)> {
+    async fn clone_of(&mut self, url: &str, revision: Option<String>) -> Result<(Mirror, CommitId)> {
         let (cx, key) = (self.cx, (url.to_owned(), revision));
         if let Some(known) = self.fetched.get(&key) {
             return Ok(known.clone());
@@ -187,7 +187,7 @@ impl<'a> Fetcher<'a> {
             .filter(|host| cx.settings().is_ok_and(|all| accounts::hosts(cx, &all).iter().any(|it| it == host)))
         {
             Some(host) => accounts::session(cx, host).await?.source(url),
-            None => Source { url: url.to_owned(), token: None },
+            None => Source::new(url),
         };
         let mirror = Mirror::open(&cx.git(), self.folder.join(random_name(8))).await?;
         let commit = mirror.fetch_tip(&source, key.1.as_deref()).await?;

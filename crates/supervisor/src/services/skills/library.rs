@@ -55,10 +55,10 @@ impl Scope {
 
     pub fn in_run(cx: &Base, run: &Run, agent: &AgentSpec, files: Option<PathBuf>) -> Self {
         Self {
-            repo: Some(run.request.project.id()),
+            repo: Some(run.project().id()),
             files,
             agent: Some(agent.clone()),
-            env: run.target.iter().flat_map(|target| target.env.keys().cloned()).collect(),
+            env: run.target.iter().flat_map(|target| target.rules.env.keys().cloned()).collect(),
             workspace: Some(cx.layout.workspace(&run.id)),
             foreign: run.target.as_ref().is_some_and(|target| target.foreign),
         }

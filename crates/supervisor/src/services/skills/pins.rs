@@ -26,7 +26,7 @@ use crate::base::{Base, blocking, projects};
 /// That of the run's base commit.
 pub async fn of_run(cx: &Base, run: &Run) -> Result<SkillLock> {
     let Some(target) = &run.target else { return Ok(SkillLock::default()) };
-    let bytes = cx.mirror(&run.request.project).await?.read_file(&target.base_commit, SkillLock::PATH).await?;
+    let bytes = cx.mirror(run.project()).await?.read_file(&target.base.commit, SkillLock::PATH).await?;
     SkillLock::parse(&bytes.unwrap_or_default())
 }
 

@@ -3,7 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use darn_config::SkillLock;
-use darn_model::{Result, RunId, agent::AgentSpec, proof::Warning, run::Run, skill::SkillSource};
+use darn_model::{
+    CommitId, Result, RunId,
+    agent::AgentSpec,
+    proof::{Warning, WarningKind},
+    run::Run,
+    skill::SkillSource,
+};
 use darn_protocol::{skills::LeftOutSkill, wire::Change};
 use darn_skills::{Entry, Limit, Package, REPOSITORY_ROOTS};
 use serde::{Deserialize, Serialize};
@@ -22,7 +28,7 @@ const MOST_NAMED: usize = 8;
 pub struct Snapshot {
     /// The watcher's stamp when it was taken.
     stamp: String,
-    base_commit: String,
+    base_commit: Option<CommitId>,
     /// The highest sources first.
     pub skills: Vec<Held>,
     pub left_out: Vec<LeftOutSkill>,
@@ -77,10 +83,12 @@ pub async fn begin(cx: &Skills, run: &Run) -> Result<Vec<Warning>> {
         // Its own turn tries again, and says what fails.
         drop(current(cx, run, reviewer, Retake::Now).await);
     }
-    let Ok(agent) = settings.agent(Some(run.agent().0)) else { return Ok(Vec::new()) };
+    let Ok(agent) = settings.agent(Some(&run.agent().agent)) else { return Ok(Vec::new()) };
     let taken = match current(cx, run, agent, Retake::Now).await {
         Ok(taken) => taken,
-        Err(error) => return Ok(vec![Warning::new("skills", format!("The skills could not be read. {error}"))]),
+        Err(error) => {
+            return Ok(vec![Warning::new(WarningKind::Skills, format!("The skills could not be read. {error}"))]);
+        }
     };
     cx.hub.publish(Change::Skills);
     let own: Vec<_> = taken.skills.iter().filter(|held| held.source != SkillSource::Bundled).collect();
@@ -91,7 +99,8 @@ pub async fn begin(cx: &Skills, run: &Run) -> Result<Vec<Warning>> {
         let text = format!("The agent has the skills `{}`{}.", names.join("`, `"), more.unwrap_or_default());
         transcript::note(cx, run, text);
     }
-    let mut warnings: Vec<_> = taken.faults.iter().map(|fault| Warning::new("skills", fault.as_str())).collect();
+    let mut warnings: Vec<_> =
+        taken.faults.iter().map(|fault| Warning::new(WarningKind::Skills, fault.as_str())).collect();
     if !taken.mismatches.is_empty() {
         let (listed, file, id) =
             (taken.mismatches[..taken.mismatches.len().min(MOST_NAMED)].join(" "), SkillLock::PATH, &run.id);
@@ -99,22 +108,22 @@ pub async fn begin(cx: &Skills, run: &Run) -> Result<Vec<Warning>> {
             "At the start, the skills did not match those that `{file}` pins: {listed} Sync them with `darn skills sync --run {id}`."
         );
         transcript::note(cx, run, &text);
-        warnings.push(Warning::new("skills_lock", text));
+        warnings.push(Warning::new(WarningKind::SkillsLock, text));
     }
     warnings.extend(taken.untrusted.iter().take(MOST_NAMED).map(|name| {
         let command = format!("darn skills trust {}", darn_skills::slug(name));
         let text = format!("The repository's skill `{name}` gets none of your variables without `{command}`.");
-        Warning::new("skills_consent", text)
+        Warning::new(WarningKind::SkillsConsent, text)
     }));
     Ok(warnings)
 }
 
 /// That of the agent that writes the change, if the run has got that far. A step that is under way keeps what it has.
 pub async fn of_author(cx: &Skills, run: &Run, retake: Retake) -> Result<Option<Snapshot>> {
-    let (settings, name) = (cx.settings()?, run.agent().0);
-    let may_go_on = run.worktree.is_some() && run.state != darn_model::run::RunState::Done;
+    let (settings, name) = (cx.settings()?, &run.agent().agent);
+    let may_go_on = run.worktree().is_some() && run.state() != darn_model::run::RunState::Done;
     match settings.agent(Some(name)) {
-        Ok(agent) if run.pending.is_none() && may_go_on => current(cx, run, agent, retake).await.map(Some),
+        Ok(agent) if run.pending().is_none() && may_go_on => current(cx, run, agent, retake).await.map(Some),
         _ => shelf::load(&record(cx, &run.id, name)),
     }
 }
@@ -123,7 +132,7 @@ pub async fn current(cx: &Skills, run: &Run, agent: &AgentSpec, retake: Retake) 
     let _alone = cx.locks.lock(&format!("skills {}", run.id)).await;
     let (folder, record) = (folder(cx, &run.id, &agent.name), record(cx, &run.id, &agent.name));
     let stamp = cx.watched.settle(None).await;
-    let base_commit = run.target.as_ref().map(|target| target.base_commit.clone()).unwrap_or_default();
+    let base_commit = run.target.as_ref().map(|target| target.base.commit.clone());
     let watched = cx.settings()?.skills.watch;
     let holds = |last: &Snapshot| last.base_commit == base_commit && (last.stamp == stamp || !watched);
     let last: Option<Snapshot> = shelf::load(&record).unwrap_or_default();
@@ -135,8 +144,8 @@ pub async fn current(cx: &Skills, run: &Run, agent: &AgentSpec, retake: Retake) 
     let mut snapshot = Snapshot { stamp, base_commit, ..Snapshot::default() };
     let (roots, most) =
         (REPOSITORY_ROOTS.map(|(path, _)| path), (Limit::COLLECTION.bytes(), Limit::COLLECTION.entries));
-    if let Err(error) =
-        cx.mirror(&run.request.project).await?.export(&snapshot.base_commit, &roots, base.path(), most).await
+    if let Some(commit) = &snapshot.base_commit
+        && let Err(error) = cx.mirror(run.project()).await?.export(commit, &roots, base.path(), most).await
     {
         snapshot.faults.push(format!("The repository's own skills are left out. {}", error.message));
     }

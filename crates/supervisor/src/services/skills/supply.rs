@@ -72,7 +72,7 @@ async fn try_supply(cx: &Skills, run: &Run, agent: &AgentSpec, turn: &Turn, poli
     if !listed.is_empty() && !darn_agents::takes_plugin(agent) {
         parts.push(format!("## Skills\n\n{ABOUT}\n\n{}", darn_skills::catalogue(&listed)));
     }
-    if is_author || run.request.kind == RunKind::Review {
+    if is_author || run.request.spec.kind() == RunKind::Review {
         parts.extend(commands::invoked(run, &taken).map(|held| quoted(cx, run, agent, held)));
     }
     if is_author && workshop::is_open(run, &settings) {
@@ -127,7 +127,7 @@ async fn variables(
     if run.target.as_ref().is_some_and(|target| target.foreign) {
         return Ok(env);
     }
-    let (consents, repo): (Consents, _) = (shelf::load(&Shelf::of(cx).consents())?, run.request.project.id());
+    let (consents, repo): (Consents, _) = (shelf::load(&Shelf::of(cx).consents())?, run.project().id());
     for held in &taken.skills {
         let skill = Skill { key: held.key.clone(), primary_env: held.primary_env.clone(), ..Skill::default() };
         let given = darn_skills::variables(&skill, settings);

@@ -97,7 +97,7 @@ pub async fn watch(cx: Arc<Skills>, mut steps: broadcast::Receiver<SavedStep>) {
             }
             step = steps.recv() => {
                 // A run that is restored takes its snapshot again.
-                if let Ok(SavedStep { run, .. }) = step && run.discarded && run.worktree.is_none() {
+                if let Ok(SavedStep { run, .. }) = step && run.is_archived() && run.worktree().is_none() {
                     let copies = snapshot::all_folders(&cx, &run.id);
                     _ = copies.exists().then(|| throw_away(&cx.layout, &copies));
                 }

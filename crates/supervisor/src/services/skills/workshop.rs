@@ -45,7 +45,7 @@ async fn learn(cx: &Skills, run: &Run, draft: Option<Draft>, from_correction: bo
 }
 
 async fn propose(cx: &Skills, run: &Run, draft: Draft, from_correction: bool) -> Result<()> {
-    let (settings, repo) = (cx.settings()?.skills, run.request.project.id());
+    let (settings, repo) = (cx.settings()?.skills, run.project().id());
     if !is_open(run, &settings) {
         return Ok(());
     }

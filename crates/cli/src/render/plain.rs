@@ -1,3 +1,0 @@
-//! A terminal's output without its escape sequences.
-
-pub use darn_model::text::AnsiStripper as Plain;
