@@ -19,7 +19,6 @@ pub mod search;
 pub mod settings;
 pub mod skills;
 pub mod socket;
-pub mod typescript;
 pub mod wire;
 
 pub use self::{

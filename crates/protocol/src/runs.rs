@@ -44,7 +44,7 @@ pub struct RunView {
     /// The stages that `runs.retry` can do again.
     #[serde(default)]
     pub redoable: Vec<Stage>,
-    /// The repository's id, as in [`crate::repos::RepoView::id`].
+    /// The repository's id, as in `repos.list`.
     pub repo: String,
     pub repo_name: String,
     pub issue: Option<IssueId>,

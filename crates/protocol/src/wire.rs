@@ -45,54 +45,31 @@ pub struct Event {
 pub enum Change {
     /// The whole state. It comes first, and again whenever the client has fallen behind or a machine has come or
     /// gone; logs and issues may then have changed too.
-    Snapshot {
-        runs: Vec<RunView>,
-        repos: Vec<RepoView>,
-        machines: Vec<MachineView>,
-    },
-    Run {
-        run: Box<RunView>,
-    },
-    Repos {
-        repos: Vec<RepoView>,
-    },
-    Machines {
-        machines: Vec<MachineView>,
-    },
+    Snapshot { runs: Vec<RunView>, repos: Vec<RepoView>, machines: Vec<MachineView> },
+    /// This run has changed.
+    Run { run: Box<RunView> },
+    /// The repositories have changed.
+    Repos { repos: Vec<RepoView> },
+    /// A machine is offline for another reason.
+    Machines { machines: Vec<MachineView> },
     /// This repository's cached issues have changed.
-    Issues {
-        repo: String,
-    },
+    Issues { repo: String },
     /// This run's log now ends at byte `end`. Read on with `runs.log`.
-    Log {
-        run: RunRef,
-        end: u64,
-    },
+    Log { run: RunRef, end: u64 },
     /// This run's terminal now ends at byte `end`, or has exited. Read on with `terminal.read`.
-    Terminal {
-        run: RunRef,
-        end: u64,
-    },
+    Terminal { run: RunRef, end: u64 },
     /// The skills, their settings or the workshop's proposals have changed.
     Skills,
     /// A job has begun, got further or ended. Read them with `jobs.list`.
     Jobs,
     /// This run's preview has changed. Read it with `preview.show`.
-    Preview {
-        run: RunRef,
-    },
+    Preview { run: RunRef },
     /// Darn has changed `config.toml`.
     Settings,
     /// How far `repos.clone` has got.
-    Cloning {
-        repo: String,
-        path: String,
-        percent: u8,
-    },
+    Cloning { repo: String, path: String, percent: u8 },
     /// A window should come to the front, and show this run.
-    Open {
-        run: Option<RunRef>,
-    },
+    Open { run: Option<RunRef> },
     /// From a newer supervisor.
     #[serde(other)]
     Unknown,

@@ -116,6 +116,9 @@ remember?: boolean, };
 
 export type Analysis = { kind: IssueKind, root_cause: string, files: Array<string>, strategy: string, risk: string, estimated_lines: number | null, };
 
+/**
+ * Picks one of `ask.options`.
+ */
 export type Answer = { run: RunRef, option: string,
 /**
  * The text of the ask that the user saw. If the run now asks something else, the answer is refused.
@@ -138,7 +141,7 @@ export type ApplySkillPlan = { plan: PlanRef, only?: Array<string>, force?: bool
 export type Approval = "plain" | "forced" | "refused";
 
 /**
- * A proposal whose proof failed needs `force`.
+ * Publishes the proposal that has this digest. One whose proof failed needs `force`.
  */
 export type Approve = { run: RunRef, digest: string, force?: boolean, };
 
@@ -249,15 +252,18 @@ today: Spending, day: Budget,
  */
 run: Budget, };
 
+/**
+ * Stops the run.
+ */
 export type Cancel = { run: RunRef, reason?: string, };
 
 /**
- * Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
+ * Ends this connection's waiting call with this `id`, such as `runs.wait`, unanswered. False if there is none.
  */
 export type CancelCall = { call: number, };
 
 /**
- * The call that waits for the job fails with `cancelled`.
+ * Ends a job. The call that waits for it fails with `cancelled`.
  */
 export type CancelJob = { job: number, };
 
@@ -367,7 +373,7 @@ export type Choice = "continue" | "try_again" | "discard" | "local_branch" | "up
 export type Ci = "unknown" | "none" | "pending" | "failed" | "passed";
 
 /**
- * Clones `owner/name` or a repository's URL into `path`, else into the settings' `clone_dir`, and adds it.
+ * Clones `owner/name` or a URL into `path`, else `clone_dir`, and adds it. `cloning` events tell the progress.
  */
 export type CloneRepo = { source: string, path?: string, };
 
@@ -417,12 +423,15 @@ export type DarnEvent = {
 seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: RunRef, end: number, } | { "type": "terminal", run: RunRef, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: RunRef, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: RunRef | null, } | { "type": "unknown" });
 
 /**
- * Rejecting a proposal that was approved takes its skill away again.
+ * Approves or rejects a proposal. Rejecting one that was approved takes its skill away again.
  */
 export type DecideSkillProposal = { proposal: string, approve: boolean, };
 
 export type Destination = { "kind": "pull_request", repo: string, branch: string, base: string, draft: boolean, login: string | null, } | { "kind": "local_branch", path: string, branch: string, } | { "kind": "issue", repo: string, number: IssueId | null, } | { "kind": "follow_up", repo: string, number: PullId, branch: string, rewrites: boolean, login: string | null, };
 
+/**
+ * Forgets the listener.
+ */
 export type DetachLink = { listener: string, };
 
 /**
@@ -430,6 +439,9 @@ export type DetachLink = { listener: string, };
  */
 export type DeviceCode = { user_code: string, verification_uri: string, };
 
+/**
+ * Removes the run's worktree.
+ */
 export type Discard = { run: RunRef, };
 
 /**
@@ -440,15 +452,18 @@ export type DiscardRound = { run: RunRef, };
 export type DiskUse = { run: RunRef, bytes: number, };
 
 /**
- * Moves a failed run out of the `needs_you` lane.
+ * Marks a failure as seen, which moves the run out of the `needs_you` lane.
  */
 export type Dismiss = { run: RunRef, };
 
 /**
- * `dismissed: false` takes it back.
+ * Sets a finding aside. `dismissed: false` brings it back.
  */
 export type DismissFinding = { run: RunRef, finding: number, dismissed?: boolean, };
 
+/**
+ * Checks what Darn needs on this machine.
+ */
 export type Doctor = Record<symbol, never>;
 
 /**
@@ -457,7 +472,7 @@ export type Doctor = Record<symbol, never>;
 export type DropChange = { run: RunRef, tree: TreeId, path: string, hunk?: number, };
 
 /**
- * Starts a round that replays the commits on the latest base.
+ * Starts a round that squashes, rewords or rebases the commits, or drops a trailer.
  */
 export type EditHistory = { run: RunRef, edit: HistoryEdit, };
 
@@ -475,6 +490,9 @@ export type EditProposal = { run: RunRef, commit_message?: string, title?: strin
  */
 decision_log?: string, };
 
+/**
+ * Turns a skill on or off.
+ */
 export type EnableSkill = { repo?: string, name: string, enabled: boolean, };
 
 export type Exit = { "kind": "code", code: number, } | { "kind": "timed_out" } | { "kind": "not_built" };
@@ -615,8 +633,14 @@ notes: Array<string>, };
 
 export type Gap = "not_made" | "undone" | "other_file";
 
+/**
+ * The agent's own sign-in. The working sign-in stays until it succeeds.
+ */
 export type GetLoginCommand = { agent: string, };
 
+/**
+ * Describes the supervisor.
+ */
 export type GetStatus = Record<symbol, never>;
 
 /**
@@ -807,10 +831,13 @@ passed: boolean, text: string, };
  */
 export type ListAccounts = Record<symbol, never>;
 
+/**
+ * Every agent, and whether it can take a run.
+ */
 export type ListAgents = Record<symbol, never>;
 
 /**
- * `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
+ * The changed files. `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
  */
 export type ListChanges = { run: RunRef, from?: string, to?: string, };
 
@@ -820,7 +847,7 @@ export type ListChanges = { run: RunRef, from?: string, to?: string, };
 export type ListCommits = { run: RunRef, };
 
 /**
- * What their labels, assignees, authors and milestones are.
+ * The labels, assignees, authors and milestones of those issues.
  */
 export type ListFacets = { repo?: string, };
 
@@ -838,10 +865,13 @@ query?: string,
 labels?: Array<string>, };
 
 /**
- * Oldest first.
+ * The jobs under way, oldest first.
  */
 export type ListJobs = Record<symbol, never>;
 
+/**
+ * The added machines.
+ */
 export type ListMachines = {
 /**
  * First try to reach those that are offline.
@@ -853,17 +883,23 @@ connect?: boolean, };
  */
 export type ListPulls = { repo: string, };
 
+/**
+ * The added repositories.
+ */
 export type ListRepos = Record<symbol, never>;
 
+/**
+ * The routes that a notification can take.
+ */
 export type ListRoutes = Record<symbol, never>;
 
 /**
- * The same in brief, a page at a time.
+ * A page of the runs in brief, newest first. Give `next` as `from` until it is null.
  */
 export type ListRunLines = { from?: number, };
 
 /**
- * Newest first.
+ * Every run, newest first.
  */
 export type ListRuns = Record<symbol, never>;
 
@@ -873,7 +909,7 @@ export type ListRuns = Record<symbol, never>;
 export type ListSkillPins = { repo: string, };
 
 /**
- * By name. A skill that is shadowed appears only in the winner's `shadows`.
+ * The skills, by name. One that is shadowed appears only in the winner's `shadows`.
  */
 export type ListSkills = { repo?: string,
 /**
@@ -927,6 +963,9 @@ error: Problem | null,
  */
 repos: Array<string>, };
 
+/**
+ * Marks the draft ready for review.
+ */
 export type MarkReady = { run: RunRef, };
 
 export type Markdown = { markdown: string, };
@@ -1245,10 +1284,13 @@ export type RaiseWindow = { run?: RunRef, };
 export type ReadFile = { run: RunRef, tree: string, path: string, };
 
 /**
- * `from`, `tree` and `path` are as `runs.changes` gave them.
+ * One file's diff. `from`, `tree` and `path` are as `runs.changes` gave them.
  */
 export type ReadFilePatch = { run: RunRef, from?: string, tree: string, path: string, };
 
+/**
+ * A page of the run's log, from byte `from`.
+ */
 export type ReadLog = { run: RunRef, from?: number, };
 
 /**
@@ -1261,6 +1303,9 @@ export type ReadOutput = { run: RunRef, name: string, };
  */
 export type ReadOwnLog = Record<symbol, never>;
 
+/**
+ * The whole change as a patch.
+ */
 export type ReadPatch = { run: RunRef, };
 
 /**
@@ -1268,6 +1313,9 @@ export type ReadPatch = { run: RunRef, };
  */
 export type ReadReport = { run: RunRef, };
 
+/**
+ * What the terminal has printed from byte `from` on.
+ */
 export type ReadTerminal = { run: RunRef, from: number,
 /**
  * Return only once there is something to read, or the shell has ended.
@@ -1282,7 +1330,7 @@ export type Refresh = { run: RunRef, };
 export type Remedy = { "kind": "sign_in", host: string, } | { "kind": "recover_database" } | { "kind": "edit_settings" } | { "kind": "darn", arguments: string, } | { "kind": "shell", command: string, } | { "kind": "unknown" };
 
 /**
- * Its runs leave the inbox, and go on there.
+ * Forgets a machine. Its runs leave the inbox, and go on there.
  */
 export type RemoveMachine = { name: string, };
 
@@ -1302,6 +1350,9 @@ export type RemovedSkill = { name: string,
  */
 kept: string, };
 
+/**
+ * Asks the agent to repair the findings with these ids.
+ */
 export type RepairFindings = { run: RunRef, findings: Array<number>, };
 
 /**
@@ -1333,8 +1384,14 @@ synced_at: number | null,
  */
 sync_error: Problem | null, };
 
+/**
+ * Sets the terminal's size.
+ */
 export type ResizeTerminal = { run: RunRef, cols: number, rows: number, };
 
+/**
+ * Brings a discarded worktree back.
+ */
 export type Restore = { run: RunRef, };
 
 /**
@@ -1494,7 +1551,7 @@ allowed: Array<CommandKind>,
  */
 redoable: Array<Stage>,
 /**
- * The repository's id, as in [`crate::repos::RepoView::id`].
+ * The repository's id, as in `repos.list`.
  */
 repo: string, repo_name: string, issue: IssueId | null, issue_url: string | null,
 /**
@@ -1589,6 +1646,9 @@ query?: string,
  */
 limit?: number, };
 
+/**
+ * Searches the registry.
+ */
 export type SearchSkills = { query: string, };
 
 /**
@@ -1597,7 +1657,7 @@ export type SearchSkills = { query: string, };
 export type SetAgentKey = { agent: string, key?: string, };
 
 /**
- * Corrects the run's commands. An absent one stays, and an empty one is turned off.
+ * Corrects the run's commands. A null one stays, and an empty one is turned off.
  */
 export type SetCommands = { run: RunRef, commands: Commands,
 /**
@@ -1611,7 +1671,7 @@ remember?: boolean, };
 export type SetNotes = { repo: string, notes: string, };
 
 /**
- * Replaces them all.
+ * Replaces all the preferences.
  */
 export type SetPreferences = { repo: string, preferences: Preferences, };
 
@@ -1629,6 +1689,9 @@ variable?: string, key?: string, from_env?: string, };
  */
 export type SetViewing = { run?: RunRef, };
 
+/**
+ * Changes the workshop's settings.
+ */
 export type SetWorkshop = { enabled?: boolean, auto_approve?: boolean, };
 
 export type SettingChange = { path: Array<string>,
@@ -1669,8 +1732,14 @@ export type Severity = "blocker" | "important" | "minor";
 
 export type ShadowedSkill = { source: SkillSource, path: string, };
 
+/**
+ * Today's spending, and the limits.
+ */
 export type ShowBudget = Record<symbol, never>;
 
+/**
+ * One issue, with its comments.
+ */
 export type ShowIssue = { repo: string, number: IssueId,
 /**
  * Ask GitHub first. An issue that is not in the cache is always asked for.
@@ -1681,8 +1750,14 @@ refresh?: boolean,
  */
 cached?: boolean, };
 
+/**
+ * What the user has chosen for a repository.
+ */
 export type ShowPreferences = { repo: string, };
 
+/**
+ * The run's dev server.
+ */
 export type ShowPreview = { run: RunRef,
 /**
  * Return only once it is no longer `starting`.
@@ -1695,7 +1770,7 @@ wait?: boolean, };
 export type ShowRecord = { repo: string, };
 
 /**
- * Here and below, `run` is a run's id, or a prefix that only one has.
+ * One run.
  */
 export type ShowRun = { run: RunRef, };
 
@@ -1704,10 +1779,19 @@ export type ShowRun = { run: RunRef, };
  */
 export type ShowRunSkills = { run: RunRef, refresh?: boolean, };
 
+/**
+ * Reads `config.toml`.
+ */
 export type ShowSettings = Record<symbol, never>;
 
+/**
+ * One skill in full.
+ */
 export type ShowSkill = { repo?: string, name: string, agent?: string, };
 
+/**
+ * The workshop's settings and proposals.
+ */
 export type ShowWorkshop = { repo?: string, };
 
 /**
@@ -1726,6 +1810,9 @@ export type Side = "base" | "red" | "green" | "old_tests" | "old_checks" | "old_
  */
 export type SignIn = { host: string, token: string, };
 
+/**
+ * Removes the host's token from the keyring.
+ */
 export type SignOut = { host: string, };
 
 export type SkillAction = "add" | "replace" | "none";
@@ -1973,6 +2060,9 @@ audit?: boolean, report_only?: boolean,
  */
 yes?: boolean, agent?: string, options?: RunOptions, };
 
+/**
+ * Starts work that is described in words.
+ */
 export type StartTask = { repo?: string, text: string, agent?: string,
 /**
  * Work in a new, empty repository.
@@ -1996,6 +2086,9 @@ command?: string,
  */
 allow_changed_tests?: boolean, };
 
+/**
+ * Ends the dev server and all that it started.
+ */
 export type StopPreview = { run: RunRef, };
 
 /**

@@ -35,6 +35,7 @@ use crate::{
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
 methods! {
+    /// Describes the supervisor.
     "status": GetStatus {} -> SupervisorStatus;
     /// Stops the supervisor. Its runs go on when it next starts.
     #[derive(Default)]
@@ -47,16 +48,19 @@ methods! {
         /// This client is a window, and acts on `open` events.
         window: Option<bool>,
     } -> bool;
-    /// Ends a call of this connection that only waits, such as `runs.wait`. That call gets no reply.
+    /// Ends this connection's waiting call with this `id`, such as `runs.wait`, unanswered. False if there is none.
     "calls.cancel" as Inline: CancelCall { call: u64 } -> bool;
     /// Brings a connected window to the front. False if there is none.
     "window.raise": RaiseWindow { run: Option<RunRef> } -> bool;
     /// The run that this window shows while it has the focus. It sends no desktop notification.
     "window.viewing" as Inline: SetViewing { run: Option<RunRef> } -> bool;
+    /// Checks what Darn needs on this machine.
     "doctor": Doctor {} -> Vec<Check>;
     /// The end of the supervisor's own log, masked.
     "doctor.log": ReadOwnLog {} -> String;
+    /// Today's spending, and the limits.
     "budget": ShowBudget {} -> BudgetView;
+    /// The routes that a notification can take.
     "notify.routes": ListRoutes {} -> Vec<RouteView>;
     /// Sends a test message, and says whether it was taken.
     "notify.test": TestRoute { route: String } -> RouteView;
@@ -69,20 +73,25 @@ methods! {
     "github.device_start": StartDeviceFlow { host: String } -> DeviceCode;
     /// Returns once the user has typed the code, and the token is in the keyring.
     "github.device_wait": WaitForDeviceFlow { host: String } -> Account;
+    /// Removes the host's token from the keyring.
     "github.sign_out": SignOut { host: String } -> Account;
 
+    /// Every agent, and whether it can take a run.
     "agents.list": ListAgents {} -> Vec<AgentView>;
     /// Saves an API key in the keyring. With no key, removes it.
     "agents.set_key": SetAgentKey { agent: String, key: Option<String> } -> AgentView;
+    /// The agent's own sign-in. The working sign-in stays until it succeeds.
     "agents.login_command": GetLoginCommand { agent: String } -> LoginCommand;
 
+    /// The added repositories.
     "repos.list": ListRepos {} -> Vec<RepoView>;
     /// Adds the clone that holds `path`, and starts to fetch its issues.
     "repos.add": AddRepo { path: String } -> RepoView;
-    /// Clones `owner/name` or a repository's URL into `path`, else into the settings' `clone_dir`, and adds it.
+    /// Clones `owner/name` or a URL into `path`, else `clone_dir`, and adds it. `cloning` events tell the progress.
     "repos.clone": CloneRepo { source: String, path: Option<String> } -> RepoView;
+    /// What the user has chosen for a repository.
     "repos.preferences": ShowPreferences { repo: String } -> PreferencesView;
-    /// Replaces them all.
+    /// Replaces all the preferences.
     "repos.set_preferences": SetPreferences { repo: String, preferences: Preferences } -> PreferencesView;
     /// Replaces the user's own instructions for the repository's agents.
     "repos.set_notes": SetNotes { repo: String, notes: String } -> PreferencesView;
@@ -100,6 +109,7 @@ methods! {
     } -> Vec<IssueSummary>;
     /// Asks GitHub for the open issues, and returns when the cache holds them.
     "issues.sync": SyncIssues { repo: String } -> RepoView;
+    /// One issue, with its comments.
     "issues.show": ShowIssue {
         repo: String,
         number: IssueId,
@@ -127,6 +137,7 @@ methods! {
         race: Option<RaceOptions>,
         options: Option<RunOptions>,
     } -> Vec<RunView>;
+    /// Starts work that is described in words.
     "runs.task": StartTask {
         repo: Option<String>,
         text: String,
@@ -163,20 +174,21 @@ methods! {
         /// Takes a changed, skipped or deleted old test as meant.
         allow_changed_tests: Option<bool>,
     } -> RunView;
-    /// Newest first.
+    /// Every run, newest first.
     "runs.list": ListRuns {} -> Vec<RunView>;
-    /// The same in brief, a page at a time.
+    /// A page of the runs in brief, newest first. Give `next` as `from` until it is null.
     "runs.lines": ListRunLines { from: Option<i64> } -> RunLines;
-    /// Here and below, `run` is a run's id, or a prefix that only one has.
+    /// One run.
     "runs.show": ShowRun { run: RunRef } -> RunView;
     /// Returns once the run is neither queued nor working.
     "runs.wait" as Wait: WaitForRun { run: RunRef } -> RunView;
+    /// A page of the run's log, from byte `from`.
     "runs.log": ReadLog { run: RunRef, from: Option<u64> } -> LogPage;
     /// The output of a command that Darn ran.
     "runs.output": ReadOutput { run: RunRef, name: String } -> Output;
-    /// `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
+    /// The changed files. `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
     "runs.changes": ListChanges { run: RunRef, from: Option<String>, to: Option<String> } -> Changes;
-    /// `from`, `tree` and `path` are as `runs.changes` gave them.
+    /// One file's diff. `from`, `tree` and `path` are as `runs.changes` gave them.
     "runs.file_patch": ReadFilePatch { run: RunRef, from: Option<String>, tree: String, path: String } -> FilePatch;
     /// A whole file from one of the run's trees.
     "runs.file": ReadFile { run: RunRef, tree: String, path: String } -> FileContent;
@@ -184,7 +196,9 @@ methods! {
     "runs.report": ReadReport { run: RunRef } -> Markdown;
     /// The disk that one run takes, or each.
     "runs.disk": MeasureDisk { run: Option<RunRef> } -> Vec<DiskUse>;
+    /// The whole change as a patch.
     "runs.patch": ReadPatch { run: RunRef } -> Patch;
+    /// Picks one of `ask.options`.
     "runs.answer": Answer {
         run: RunRef,
         option: String,
@@ -207,10 +221,11 @@ methods! {
     "runs.split": CorrectSplit { run: RunRef, path: String, test: bool } -> RunView;
     /// Finds the hunks of the fix that no named test needs.
     "runs.check_hunks": CheckHunks { run: RunRef } -> RunView;
+    /// Asks the agent to repair the findings with these ids.
     "runs.repair_findings": RepairFindings { run: RunRef, findings: Vec<u32> } -> RunView;
-    /// `dismissed: false` takes it back.
+    /// Sets a finding aside. `dismissed: false` brings it back.
     "runs.dismiss_finding": DismissFinding { run: RunRef, finding: u32, dismissed: Option<bool> } -> RunView;
-    /// Corrects the run's commands. An absent one stays, and an empty one is turned off.
+    /// Corrects the run's commands. A null one stays, and an empty one is turned off.
     "runs.set_commands": SetCommands {
         run: RunRef,
         commands: Commands,
@@ -235,7 +250,7 @@ methods! {
         /// Empty to leave it out.
         decision_log: Option<String>,
     } -> RunView;
-    /// A proposal whose proof failed needs `force`.
+    /// Publishes the proposal that has this digest. One whose proof failed needs `force`.
     "runs.approve": Approve { run: RunRef, digest: String, force: Option<bool> } -> RunView;
     /// Lets this run's agent reach a host that was refused.
     "runs.allow_host": AllowHost {
@@ -250,10 +265,13 @@ methods! {
         /// Do this stage again instead, from the files that it began with.
         stage: Option<Stage>,
     } -> RunView;
-    /// Moves a failed run out of the `needs_you` lane.
+    /// Marks a failure as seen, which moves the run out of the `needs_you` lane.
     "runs.dismiss": Dismiss { run: RunRef } -> RunView;
+    /// Stops the run.
     "runs.cancel": Cancel { run: RunRef, reason: Option<String> } -> RunView;
+    /// Removes the run's worktree.
     "runs.discard": Discard { run: RunRef } -> RunView;
+    /// Brings a discarded worktree back.
     "runs.restore": Restore { run: RunRef } -> RunView;
     /// Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
     /// that is due starts at once.
@@ -261,6 +279,7 @@ methods! {
 
     /// Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.
     "terminal.open": OpenTerminal { run: RunRef, cols: Option<u16>, rows: Option<u16> } -> TerminalOutput;
+    /// What the terminal has printed from byte `from` on.
     "terminal.read" as Wait: ReadTerminal {
         run: RunRef,
         from: u64,
@@ -274,13 +293,14 @@ methods! {
         /// Mark the bytes as pasted, if the program in front has asked for that.
         paste: Option<bool>,
     } -> u64;
+    /// Sets the terminal's size.
     "terminal.resize" as Typing: ResizeTerminal { run: RunRef, cols: u16, rows: u16 } -> bool;
     /// Ends the shell and all that it started. False if there was none.
     "terminal.close": CloseTerminal { run: RunRef } -> bool;
 
-    /// Oldest first.
+    /// The jobs under way, oldest first.
     "jobs.list": ListJobs {} -> Vec<JobView>;
-    /// The call that waits for the job fails with `cancelled`.
+    /// Ends a job. The call that waits for it fails with `cancelled`.
     "jobs.cancel": CancelJob { job: u32 } -> JobView;
 
     /// Open issues of one repository, or of all that were added.
@@ -291,15 +311,17 @@ methods! {
         /// How many of the first matches to return.
         limit: Option<u32>,
     } -> FoundIssues;
-    /// What their labels, assignees, authors and milestones are.
+    /// The labels, assignees, authors and milestones of those issues.
     "search.facets": ListFacets { repo: Option<String> } -> Facets;
 
+    /// Reads `config.toml`.
     "settings.show": ShowSettings {} -> SettingsView;
     /// Makes all the changes or none, and keeps the file's comments.
     "settings.change": ChangeSettings { changes: Vec<SettingChange> } -> SettingsView;
     /// Takes back the last change. With `change`, only if that is the last.
     "settings.undo": UndoSettings { change: Option<u32> } -> SettingsView;
 
+    /// The run's dev server.
     "preview.show" as Wait: ShowPreview {
         run: RunRef,
         /// Return only once it is no longer `starting`.
@@ -307,6 +329,7 @@ methods! {
     } -> PreviewView;
     /// Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
     "preview.start": StartPreview { run: RunRef, command: Option<String> } -> PreviewView;
+    /// Ends the dev server and all that it started.
     "preview.stop": StopPreview { run: RunRef } -> PreviewView;
 
     /// The user's open pull requests, newest first. `runs.fix` follows one up.
@@ -326,10 +349,11 @@ methods! {
     "pulls.take": TakeItem { run: RunRef, item: u32, take: Option<bool> } -> RunView;
     /// Ends the round with nothing sent. Its items are set aside.
     "pulls.discard_round": DiscardRound { run: RunRef } -> RunView;
+    /// Marks the draft ready for review.
     "pulls.mark_ready": MarkReady { run: RunRef } -> RunView;
     /// Starts a round that takes in the latest base.
     "pulls.update": UpdateBranch { run: RunRef } -> RunView;
-    /// Starts a round that replays the commits on the latest base.
+    /// Starts a round that squashes, rewords or rebases the commits, or drops a trailer.
     "pulls.history": EditHistory { run: RunRef, edit: HistoryEdit } -> RunView;
     /// Says what becomes of a proposed addition to the instructions. `text` rewords it.
     "pulls.lesson": SettleLesson { run: RunRef, lesson: u32, fate: LessonFate, text: Option<String> } -> RunView;
@@ -345,7 +369,7 @@ methods! {
     "races.record": ShowRecord { repo: String } -> Vec<AgentRecord>;
 
     // With a `repo`, its own skills count too, as they are in its clone. `name` is a skill's name, or its `path`.
-    /// By name. A skill that is shadowed appears only in the winner's `shadows`.
+    /// The skills, by name. One that is shadowed appears only in the winner's `shadows`.
     "skills.list": ListSkills {
         repo: Option<String>,
         /// Whose allowlist and variables count. Without it, the default agent's.
@@ -353,7 +377,9 @@ methods! {
         /// Send `skills` events when these change on disk.
         watch: Option<bool>,
     } -> Vec<SkillView>;
+    /// One skill in full.
     "skills.show": ShowSkill { repo: Option<String>, name: String, agent: Option<String> } -> SkillDetail;
+    /// Turns a skill on or off.
     "skills.enable": EnableSkill { repo: Option<String>, name: String, enabled: bool } -> SkillDetail;
     /// Saves `key` in the keyring, or names the variable that holds it. With neither, removes it.
     "skills.set_key": SetSkillKey {
@@ -377,6 +403,7 @@ methods! {
         force: Option<bool>,
     } -> SkillDetail;
 
+    /// Searches the registry.
     "skills.search": SearchSkills { query: String } -> Vec<SkillHit>;
     /// Fetches and scans what `source` holds: an absolute path, a git URL or a registry's name. Nothing is installed.
     "skills.plan_install": PlanSkillInstall { source: String } -> SkillPlan;
@@ -397,13 +424,16 @@ methods! {
     /// The skills of the run's agent. `refresh` takes the snapshot again, unless a step is under way.
     "skills.of_run": ShowRunSkills { run: RunRef, refresh: Option<bool> } -> RunSkillsView;
 
+    /// The workshop's settings and proposals.
     "skills.workshop": ShowWorkshop { repo: Option<String> } -> Workshop;
+    /// Changes the workshop's settings.
     "skills.set_workshop": SetWorkshop { enabled: Option<bool>, auto_approve: Option<bool> } -> Workshop;
-    /// Rejecting a proposal that was approved takes its skill away again.
+    /// Approves or rejects a proposal. Rejecting one that was approved takes its skill away again.
     "skills.decide": DecideSkillProposal { proposal: String, approve: bool } -> SkillProposal;
     /// Writes a proposal into the worktree of a run that waits, as an edit by hand.
     "skills.add_to_run": AddSkillToRun { proposal: String, run: RunRef } -> RunView;
 
+    /// The added machines.
     "machines.list": ListMachines {
         /// First try to reach those that are offline.
         connect: Option<bool>,
@@ -417,7 +447,7 @@ methods! {
         /// The path of `darn` there.
         program: Option<String>,
     } -> MachineView;
-    /// Its runs leave the inbox, and go on there.
+    /// Forgets a machine. Its runs leave the inbox, and go on there.
     "machines.remove": RemoveMachine { name: String } -> MachineView;
     /// Says where a repository's issues and pull requests are worked on. `local` is this machine.
     "machines.assign": AssignMachine { repo: String, name: String } -> Vec<MachineView>;
@@ -425,6 +455,7 @@ methods! {
     // A `listener` is the lasting, random name of the supervisor that calls.
     /// From now on, notifications are kept for `listener`. This connection sees only the machine's own runs.
     "link.attach" as Inline: AttachLink { listener: String } -> bool;
+    /// Forgets the listener.
     "link.detach": DetachLink { listener: String } -> bool;
     /// The listener's notifications that are still true, once their ids differ from `known`.
     "link.notices" as Wait: AwaitNotices { listener: String, known: Option<Vec<String>> } -> Vec<KeptNotice>;

@@ -3,19 +3,9 @@ use darn_protocol::{
     RunRef,
     methods::Request,
     relay::{Origin, Relayed},
-    typescript,
     wire::ServerLine,
 };
 use serde_json::json;
-
-#[test]
-fn the_windows_types_are_current() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../ui/src/host/generated.ts");
-    if std::env::var_os("DARN_WRITE_BINDINGS").is_some() {
-        std::fs::write(path, typescript::declarations()).unwrap();
-    }
-    assert!(std::fs::read_to_string(path).unwrap() == typescript::declarations(), "run scripts/bindings");
-}
 
 #[test]
 fn a_wrong_request_names_its_fault() {
