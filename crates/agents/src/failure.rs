@@ -1,6 +1,6 @@
 //! Names the cause and the remedy of a failed turn.
 
-use darn_model::{Code, Error};
+use darn_model::{Code, Error, error::Remedy};
 
 use crate::turn::{Auth, TurnRequest};
 
@@ -60,7 +60,8 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
             Code::ModelError,
             format!("{label} could not get a reply from its model. {detail}"),
             "Check the network, and the agent's `model` and `base_url` in config.toml, then try again.",
-        ),
+        )
+        .with(Remedy::EditSettings),
     }
 }
 

@@ -25,6 +25,7 @@ pub use darn_model::launch::ModelRoute as Route;
 use darn_model::{
     Code, Error, Result,
     agent::{Abilities, AgentSpec},
+    error::Remedy,
     launch::Launcher,
 };
 use tokio::sync::mpsc;
@@ -118,10 +119,8 @@ pub async fn version(launcher: &dyn Launcher, spec: &AgentSpec, program: &Path) 
     let printed = Process::start(launcher, setup.launch(spec, program), &spec.label)?.output(&spec.label).await?;
     let number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
     printed.split_whitespace().find(number).map(|word| Some(word.to_owned())).ok_or_else(|| {
-        Error::new(
-            Code::AgentCrashed,
-            format!("{} did not print a version, so it may not be {}.", program.display(), spec.label),
-            "Check the agent's command and protocol in config.toml.",
-        )
+        let message = format!("{} did not print a version, so it may not be {}.", program.display(), spec.label);
+        Error::new(Code::AgentCrashed, message, "Check the agent's command and protocol in config.toml.")
+            .with(Remedy::EditSettings)
     })
 }

@@ -7,6 +7,7 @@ use std::{
 
 use darn_model::{
     Code, Error, Result,
+    error::Remedy,
     launch::{Launch, Launcher},
     mask::Masker,
 };
@@ -55,13 +56,7 @@ impl Process {
     pub fn start(launcher: &dyn Launcher, launch: Launch, label: &str) -> Result<Self> {
         let mut command = tokio::process::Command::from(launcher.command(launch)?);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
-        let mut child = command.spawn().map_err(|cause| {
-            Error::new(
-                Code::AgentCrashed,
-                format!("Could not start {label}: {cause}."),
-                "Run `darn doctor` to see why.",
-            )
-        })?;
+        let mut child = command.spawn().map_err(|cause| not_started(format!("Could not start {label}: {cause}.")))?;
         Ok(Self {
             stdin: child.stdin.take(),
             stdout: child.stdout.take(),
@@ -162,10 +157,7 @@ impl Process {
                 ProcessEvent::Stderr => {}
                 ProcessEvent::Exited if self.succeeded() => break,
                 ProcessEvent::Exited => return Err(self.crashed(label, &Masker::default())),
-                ProcessEvent::TimedOut => {
-                    let message = format!("{label} did not start within a minute.");
-                    return Err(Error::new(Code::AgentCrashed, message, "Run `darn doctor` to see why."));
-                }
+                ProcessEvent::TimedOut => return Err(not_started(format!("{label} did not start within a minute."))),
             }
         }
         Ok(String::from_utf8_lossy(&printed).into_owned())
@@ -195,7 +187,12 @@ impl Process {
             format!("{label} stopped unexpectedly{how}.{said}"),
             "Try again. If it keeps stopping, check the agent's command in config.toml and run `darn doctor`.",
         )
+        .with(Remedy::EditSettings)
     }
+}
+
+fn not_started(message: String) -> Error {
+    Error::new(Code::AgentCrashed, message, "Run `darn doctor` to see why.").with_darn("doctor")
 }
 
 /// The next bytes. At the end it closes the pipe and returns none; a closed pipe never answers.

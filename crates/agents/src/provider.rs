@@ -3,6 +3,7 @@
 use darn_model::{
     Code, Error, Result,
     agent::{AgentSpec, Provider},
+    error::Remedy,
     launch::ModelRoute,
 };
 
@@ -20,6 +21,7 @@ pub(crate) fn of(spec: &AgentSpec) -> Result<Provider> {
             spec.name
         );
         Error::new(Code::NoAgent, format!("{} does not know which provider its API key is for.", spec.label), hint)
+            .with(Remedy::EditSettings)
     })
 }
 

@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, places::Places};
+use darn_model::{Code, Error, Result, error::Remedy, places::Places};
 use keyring::Entry;
 use keyring_core::api::CredentialStoreApi;
 use tokio::sync::{Mutex, oneshot};
@@ -157,7 +157,9 @@ fn describe(cause: &keyring::Error) -> String {
         keyring::Error::NoStorageAccess(cause) => {
             format!("The keyring is locked, or has no default collection ({cause}).")
         }
-        keyring::Error::PlatformFailure(cause) if cause.to_string().contains("Failed to connect") => {
+        keyring::Error::PlatformFailure(cause)
+            if matches!(cause.source().and_then(|it| it.downcast_ref()), Some(zbus::Error::Connection(..))) =>
+        {
             "No keyring is available, as Darn is not in a desktop session.".to_owned()
         }
         keyring::Error::PlatformFailure(cause) => format!("No keyring is available ({cause})."),
@@ -180,5 +182,10 @@ fn no_keyring(secret: Option<&Secret>, message: &str) -> Error {
             .to_owned(),
     };
     let hint = format!("Start or unlock a keyring, such as GNOME Keyring or KWallet. Without one, {other_route}.");
-    Error::new(Code::NoKeyring, message, hint)
+    let error = Error::new(Code::NoKeyring, message, hint);
+    match secret {
+        Some(Secret::Agent(_)) => error.with(Remedy::EditSettings),
+        Some(Secret::Skill(..)) => error.with_darn("skills key"),
+        Some(Secret::GitHub(_)) | None => error.with_shell("gh auth login"),
+    }
 }

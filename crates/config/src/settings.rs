@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fs, time::Duration};
 
-use darn_model::{Code, Error, Result, agent::AgentSpec, skill::SkillSettings};
+use darn_model::{Code, Error, Result, agent::AgentSpec, error::Remedy, skill::SkillSettings};
 use serde_json::Value;
 
 use crate::document::{Document, MAX_BYTES};
@@ -106,13 +106,14 @@ impl Default for Settings {
 impl Settings {
     /// A missing file gives the defaults.
     pub fn load(file: &Path) -> Result<Self> {
-        Self::parse(open(file)?)
+        open(file).and_then(Self::parse).map_err(needs_editing)
     }
 
     /// Makes all the changes or none, and keeps the file's comments and layout. Fails, changing nothing, if the result
     /// would not load.
     pub fn edit(file: &Path, edits: &[Edit]) -> Result<Self> {
-        Ok(edit::apply(file, edits, |bytes| Self::parse(Document::decode(file.display(), bytes)?))?.0)
+        let check = |bytes: &[u8]| Self::parse(Document::decode(file.display(), bytes)?);
+        Ok(edit::apply(file, edits, check).map_err(needs_editing)?.0)
     }
 
     /// The same for what a user has typed: it also fails if Darn would ignore the change, and can be taken back.
@@ -128,12 +129,12 @@ impl Settings {
                 None => Ok(()),
             }
         };
-        Ok(edit::apply(file, edits, check)?.1)
+        Ok(edit::apply(file, edits, check).map_err(needs_editing)?.1)
     }
 
     /// What the file itself holds at a key path.
     pub fn value(file: &Path, path: &[&str]) -> Result<Option<Value>> {
-        let (whole, _) = open(file)?.read(|top| Ok(json(top.value)))?;
+        let (whole, _) = open(file).and_then(|it| it.read(|top| Ok(json(top.value)))).map_err(needs_editing)?;
         Ok(path.iter().try_fold(&whole, |value, key| value.get(key)).cloned())
     }
 
@@ -160,16 +161,21 @@ impl Settings {
             _ => format!("Choose from {} with `--agent`, or with `default_agent` in config.toml.", listed(&names)),
         };
         let unnamed = agents::unnamed(&self.agents).map(|agent| agent.name.as_str());
+        let refuse = |message: &str, hint| Error::new(Code::NoAgent, message, hint).with(Remedy::EditSettings);
         let wanted = match (name.or(self.default_agent.as_deref()).or(unnamed), names.as_slice()) {
             (Some(name), _) => name,
-            (None, []) => return Err(Error::new(Code::NoAgent, "No agent can take a run.", choices)),
-            (None, _) => return Err(Error::new(Code::NoAgent, "No agent is the default.", choices)),
+            (None, []) => return Err(refuse("No agent can take a run.", choices)),
+            (None, _) => return Err(refuse("No agent is the default.", choices)),
         };
         self.agents.iter().find(|agent| agent.name == wanted).ok_or_else(|| {
             let guess = closest(wanted, &names).map(|near| format!("Did you mean `{near}`? ")).unwrap_or_default();
-            Error::new(Code::NoAgent, format!("No enabled agent is named `{wanted}`."), guess + &choices)
+            refuse(&format!("No enabled agent is named `{wanted}`."), guess + &choices)
         })
     }
+}
+
+fn needs_editing(error: Error) -> Error {
+    if error.is(Code::BadSettings) { error.with(Remedy::EditSettings) } else { error }
 }
 
 fn open(file: &Path) -> Result<Document> {

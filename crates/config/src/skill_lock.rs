@@ -70,11 +70,12 @@ fn fields(pin: &SkillPin) -> impl Iterator<Item = (&'static str, Option<String>)
 
 fn pin(field: &Field) -> Result<SkillPin> {
     let hint = "Run `darn skills lock NAME` on a machine that has the skill.";
+    let unpinned = |cause| field.error(cause, hint).with_darn("skills lock");
     field.table(|table| {
-        let digest = table.get("digest", Field::word)?.ok_or_else(|| field.error("has no `digest`.", hint))?;
+        let digest = table.get("digest", Field::word)?.ok_or_else(|| unpinned("has no `digest`."))?;
         let hash = digest.to_lowercase().trim_start_matches("sha256:").to_owned();
         if hash.len() != 64 || !hash.bytes().all(|digit| digit.is_ascii_hexdigit()) {
-            return Err(field.error("has a `digest` that is not `sha256:` and 64 hex digits.", hint));
+            return Err(unpinned("has a `digest` that is not `sha256:` and 64 hex digits."));
         }
         Ok(SkillPin { origin: origin(field, table)?, digest: format!("sha256:{hash}") })
     })

@@ -259,6 +259,7 @@ pub(crate) fn temp_error(cause: io::Error) -> Error {
 fn spawn_error(program: &Path, cause: &io::Error) -> Error {
     if program.ends_with("git") && cause.kind() == io::ErrorKind::NotFound {
         Error::new(Code::NoGit, "git is not on the PATH.", "Install it, for example with `sudo apt install git`.")
+            .with_shell("sudo apt install git")
     } else {
         Error::io("start", program, cause)
     }

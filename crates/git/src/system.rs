@@ -99,6 +99,7 @@ impl Git {
                 "Run `git config --global user.name \"Your Name\"` and \
                  `git config --global user.email you@example.com`, then try again.",
             )
+            .with_shell("git config --global user.name \"Your Name\"")
         })
     }
 

@@ -129,6 +129,9 @@ impl Relayed for Error {
         if !self.is(Code::MachineOffline) {
             self.message = format!("On {}: {}", origin.name(), self.message);
             self.hint = origin.hint(&self.hint, self.remedy.as_ref());
+            if self.is(Code::NotFound) && matches!(self.remedy, Some(Remedy::SignIn { .. })) {
+                self.hint.insert_str(0, "Check the name and number. A private repository needs a sign-in. ");
+            }
             self.machine = Some(origin.name().to_owned());
         }
     }

@@ -7,6 +7,7 @@ use std::{
 
 use darn_model::{
     Code, Error, Result,
+    error::Remedy,
     skill::{SkillFinding, SkillOrigin},
 };
 use reqwest::Response;
@@ -126,21 +127,23 @@ impl Registry {
         let said = said.map(|said| format!(": {said:.300}")).unwrap_or_default();
         let choices: Vec<_> =
             json["matches"].as_array().into_iter().flatten().filter_map(|it| text(&it["ref"])).collect();
-        let (code, hint) = match status.as_u16() {
-            404 | 410 => {
-                (Code::NoSkill, "Find the name with `darn skills search`. Start a folder with `./`.".to_owned())
-            }
-            409 if !choices.is_empty() => (Code::AmbiguousSkill, format!("Choose from `{}`.", choices.join("`, `"))),
-            429 => (Code::RateLimited, format!("Try again in {} seconds.", wait.unwrap_or(60))),
-            _ => (Code::RegistryFailed, "Check `skills.registry` in config.toml, or try again later.".to_owned()),
-        };
         let message = format!("The registry at {} answered {}{said}", self.url, status.as_u16());
-        Error::new(code, format!("{}.", message.trim_end_matches(['.', ':'])), hint)
+        let error = |code, hint: &str| Error::new(code, format!("{}.", message.trim_end_matches(['.', ':'])), hint);
+        match status.as_u16() {
+            404 | 410 => error(Code::NoSkill, "Find the name with `darn skills search`. Start a folder with `./`.")
+                .with_darn("skills search"),
+            409 if !choices.is_empty() => {
+                error(Code::AmbiguousSkill, &format!("Choose from `{}`.", choices.join("`, `")))
+            }
+            429 => error(Code::RateLimited, &format!("Try again in {} seconds.", wait.unwrap_or(60))),
+            _ => error(Code::RegistryFailed, "Check `skills.registry` in config.toml, or try again later.")
+                .with(Remedy::EditSettings),
+        }
     }
 
     fn not_understood(&self) -> Error {
         let message = format!("{} does not answer as a skill registry does.", self.url);
-        Error::new(Code::RegistryFailed, message, "Check `skills.registry` in config.toml.")
+        Error::new(Code::RegistryFailed, message, "Check `skills.registry` in config.toml.").with(Remedy::EditSettings)
     }
 }
 

@@ -3,6 +3,7 @@
 use darn_model::{
     Code, Error, Result,
     address::is_local_address,
+    error::Remedy,
     log::LogItem,
     proof::{Warning, WarningKind},
 };
@@ -41,11 +42,8 @@ pub fn checked_host(host: &str) -> Result<String> {
     };
     if local {
         let hint = "Name it, with its port, under `sandbox.allow_local` in the settings.";
-        return Err(Error::new(
-            Code::BadHost,
-            format!("`{host}` is local to this machine, so one click cannot open it."),
-            hint,
-        ));
+        let message = format!("`{host}` is local to this machine, so one click cannot open it.");
+        return Err(Error::new(Code::BadHost, message, hint).with(Remedy::EditSettings));
     }
     Ok(host)
 }

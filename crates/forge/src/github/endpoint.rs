@@ -1,6 +1,6 @@
 //! Where a host's API is.
 
-use darn_model::{Code, Error, Result, repo::GITHUB_COM};
+use darn_model::{Code, Error, Result, error::Remedy, repo::GITHUB_COM};
 use url::{Host, Url};
 
 /// The REST address of github.com, of a `ghe.com` tenant, or else of an Enterprise Server.
@@ -17,7 +17,7 @@ pub(super) fn parse(host: &str, api_url: &str) -> Result<Url> {
     // The address is not quoted, as it may hold a password.
     let refuse = |why: &str| {
         let hint = format!("Set this host's api_url in config.toml to an address such as {}.", default_api_url(host));
-        Error::new(Code::BadApiUrl, format!("The API address of {host} {why}."), hint)
+        Error::new(Code::BadApiUrl, format!("The API address of {host} {why}."), hint).with(Remedy::EditSettings)
     };
     let url = Url::parse(api_url).map_err(|cause| refuse(&format!("is not a URL: {cause}")))?;
     if !(url.scheme() == "https" || (url.scheme() == "http" && is_loopback(&url))) {

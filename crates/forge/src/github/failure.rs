@@ -2,7 +2,7 @@
 
 use std::{error::Error as Cause, iter};
 
-use darn_model::{Code, Error, Millis};
+use darn_model::{Code, Error, Millis, error::Remedy};
 use jiff::Timestamp;
 use serde_json::Value;
 
@@ -11,25 +11,27 @@ use super::transport::Reply;
 const LONGEST_QUOTE: usize = 500;
 
 pub fn not_signed_in(host: &str) -> Error {
-    Error::new(Code::NotSignedIn, format!("You are not signed in to {host}."), sign_in(host))
+    needs_sign_in(host, Code::NotSignedIn, format!("You are not signed in to {host}."), "")
 }
 
 pub fn bad_token(host: &str, why: &str) -> Error {
-    let hint = format!("{} If the token is in an environment variable, replace it there.", sign_in(host));
-    Error::new(Code::BadToken, format!("The token for {host} {why}."), hint)
+    let mut error = needs_sign_in(host, Code::BadToken, format!("The token for {host} {why}."), "");
+    error.hint += " If the token is in an environment variable, replace it there.";
+    error
 }
 
-fn sign_in(host: &str) -> String {
-    format!("Sign in from Darn's window, or run `gh auth login --hostname {host}`.")
+fn needs_sign_in(host: &str, code: Code, message: String, advice: &str) -> Error {
+    let hint = format!("{advice}Sign in from Darn's window, or run `gh auth login --hostname {host}`.");
+    Error::new(code, message, hint).with(Remedy::SignIn { host: host.to_owned() })
 }
 
 pub fn not_found(host: &str, subject: &str, signed_in: bool) -> Error {
-    let hint = if signed_in {
-        "Check the name and number, and that your account and token can see the repository.".to_owned()
-    } else {
-        format!("Check the name and number. A private repository needs a sign-in. {}", sign_in(host))
-    };
-    Error::new(Code::NotFound, format!("{host} could not find {subject}."), hint)
+    let message = format!("{host} could not find {subject}.");
+    if signed_in {
+        let hint = "Check the name and number, and that your account and token can see the repository.";
+        return Error::new(Code::NotFound, message, hint);
+    }
+    needs_sign_in(host, Code::NotFound, message, "Check the name and number. A private repository needs a sign-in. ")
 }
 
 pub fn forbidden(host: &str, subject: &str, said: &str) -> Error {
@@ -65,7 +67,7 @@ pub fn root_cause(error: &(dyn Cause + 'static)) -> String {
 
 pub fn unexpected(host: &str, what: &str) -> Error {
     let hint = "Try again. If it goes on, check this host's api_url in config.toml, and any proxy in between.";
-    Error::new(Code::Github, format!("{host} {what}."), hint)
+    Error::new(Code::Github, format!("{host} {what}."), hint).with(Remedy::EditSettings)
 }
 
 /// The error for a reply that is neither a success nor a rate limit.

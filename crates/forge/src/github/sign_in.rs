@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, path::Path, process::Stdio, time::Duration};
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, Error, Result, error::Remedy};
 use octocrab::auth::DeviceCodes;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -90,7 +90,8 @@ fn refusal(host: &str, answer: &Value) -> Error {
             Code::BadClientId,
             format!("{host} knows no app with this client id that has the device flow turned on."),
             "Correct this host's client id in config.toml, or paste a token.",
-        ),
+        )
+        .with(Remedy::EditSettings),
         _ => Error::new(
             Code::Github,
             format!("{host} ended the sign-in with {:?}.", code.chars().take(80).collect::<String>()),

@@ -25,6 +25,7 @@ impl Mirror {
         let bad = || {
             let message = format!("{rev:?} does not name a commit in {}.", checkout.root().display());
             Error::new(Code::BadRevision, message, "Give one branch, tag or commit id. Run `git fetch` if it is new.")
+                .with_shell("git fetch")
         };
         if rev.len() > 4096 || rev.starts_with('-') || rev.contains(char::is_control) {
             return Err(bad());
@@ -57,7 +58,8 @@ impl Mirror {
             Code::UnsupportedRepository,
             format!("{} is a partial clone that lacks some files of {commit}.", checkout.root().display()),
             "Check that commit out there after `git sparse-checkout disable`, or use a full clone.",
-        ))
+        )
+        .with_shell("git sparse-checkout disable"))
     }
 
     /// A commit on top of HEAD with what `git add -A` would stage, but for editors' files. If that is nothing, it is

@@ -170,11 +170,8 @@ impl Mirror {
         let output = self.talk_to(server.unwrap_or(source), strangers, scratch.path(), purpose, &args).await?;
         if output.says(&["'lfs' is not a git command"]) {
             let message = format!("Could not {purpose}: git-lfs is not installed.");
-            return Err(Error::new(
-                Code::NoGitLfs,
-                message,
-                "Install it, for example with `sudo apt install git-lfs`.",
-            ));
+            let hint = "Install it, for example with `sudo apt install git-lfs`.";
+            return Err(Error::new(Code::NoGitLfs, message, hint).with_shell("sudo apt install git-lfs"));
         }
         Ok(output)
     }

@@ -6,7 +6,11 @@ use darn_model::{Code, CommitId, Error, Result};
 
 use super::{Mirror, Source, Strangers, source, transfer::FETCH};
 
-pub(super) const INIT: &str = "Run `git submodule update --init --recursive` in your clone.";
+/// An error that the user mends by checking the submodules out. `advice` starts the hint.
+pub(super) fn needs_init(code: Code, message: impl Into<String>, advice: &str) -> Error {
+    const INIT: &str = "git submodule update --init --recursive";
+    Error::new(code, message, format!("{advice}Run `{INIT}` in your clone.")).with_shell(INIT)
+}
 
 impl Mirror {
     /// The keys and values of a file in git's settings format. One that is absent or malformed has none.
@@ -49,15 +53,15 @@ impl Mirror {
             }
             first_failure.get_or_insert_with(|| match source::failure(&output) {
                 error if source.is_anonymous() && !error.is(Code::Network) => {
-                    let hint = format!("Darn signs in only for submodules of the same owner, or of your clone. {INIT}");
-                    Error::new(error.code, error.message, hint)
+                    let advice = "Darn signs in only for submodules of the same owner, or of your clone. ";
+                    needs_init(error.code, error.message, advice)
                 }
                 error => error,
             });
         }
         Err(first_failure.unwrap_or_else(|| {
             let message = "`.gitmodules` gives no HTTP, SSH or git URL for it, and Darn follows no other kind.";
-            Error::new(Code::BadUrl, message, INIT)
+            needs_init(Code::BadUrl, message, "")
         }))
     }
 }

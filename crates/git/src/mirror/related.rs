@@ -108,7 +108,7 @@ impl Source {
             let addresses = blocking(move || Ok(parsed.socket_addrs(|| Some(0)).unwrap_or_default())).await?;
             if addresses.iter().any(|address| is_local_address(address.ip())) {
                 let message = format!("{} is a local address, and Darn does not fetch from it.", place.host);
-                return Err(Error::new(Code::BadUrl, message, super::modules::INIT));
+                return Err(super::modules::needs_init(Code::BadUrl, message, ""));
             }
         }
         Ok(vec![Self { url, auth: Auth::Anonymous }])

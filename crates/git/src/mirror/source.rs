@@ -94,7 +94,9 @@ pub(crate) fn failure(output: &Finished) -> Error {
     {
         output.error(Code::GitAuth, SIGN_IN)
     } else if output.says(&["permission denied (", "host key verification failed"]) {
-        output.error(Code::GitAuth, "Check that `git fetch` works over ssh in a terminal without asking anything.")
+        output
+            .error(Code::GitAuth, "Check that `git fetch` works over ssh in a terminal without asking anything.")
+            .with_shell("git fetch")
     } else if output.says(&["couldn't find remote ref"]) {
         output.error(Code::NoSuchBranch, "Check the branch's name, and that the repository has a first commit.")
     } else if output.says(&["repository not found", "' not found", "does not appear to be a git repository"]) {

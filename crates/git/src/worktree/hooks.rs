@@ -191,7 +191,7 @@ async fn run(launcher: &dyn Launcher, hooks: &Hooks, launch: Launch) -> Result<(
     if ran.timed_out {
         output.push_str(&format!("The hooks were stopped after {} seconds.\n", hooks.limit.as_secs()));
     } else if !ran.succeeded() && output.is_empty() && !ran.stderr.is_empty() {
-        return Err(ran.error(Code::NoSandbox, "Run `darn doctor`, then try again."));
+        return Err(ran.error(Code::NoSandbox, "Run `darn doctor`, then try again.").with_darn("doctor"));
     }
     Ok((ran.succeeded(), output))
 }

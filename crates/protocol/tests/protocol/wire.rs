@@ -1,4 +1,4 @@
-use darn_model::{Code, Error};
+use darn_model::{Code, Error, error::Remedy};
 use darn_protocol::{
     RunRef,
     methods::Request,
@@ -45,4 +45,12 @@ fn another_machines_remedy_is_aimed_at_it_whatever_the_words() {
         "machine": "box",
     });
     assert_eq!(json!(errors[1]), aimed);
+}
+
+#[test]
+fn what_another_machine_could_not_find_may_be_misnamed_or_private() {
+    let sign_in = Remedy::SignIn { host: "github.com".to_owned() };
+    let mut error = Error::new(Code::NotFound, "None.", "Sign in from Darn's window.").with(sign_in);
+    error.relay(&Origin::Machine("box".to_owned()));
+    assert!(error.hint.starts_with("Check the name") && error.hint.contains("--machine box auth login"), "{error}");
 }

@@ -103,6 +103,7 @@ impl Bubblewrap {
         self.host.which("bwrap").map_err(|cause| {
             let hint = "Install bubblewrap: `sudo apt install bubblewrap` on Debian and Ubuntu.";
             Error::new(Code::NoSandbox, format!("The sandbox needs bubblewrap. {}", cause.message), hint)
+                .with_shell("sudo apt install bubblewrap")
         })
     }
 }

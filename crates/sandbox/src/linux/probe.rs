@@ -12,9 +12,9 @@ use super::Bubblewrap;
 use crate::backend::{Backend, Job};
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
-const APPARMOR: &str = "AppArmor forbids user namespaces to programs without a profile. Load bubblewrap's: `sudo apt \
-    install apparmor-profiles && sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/ && \
-    sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict`.";
+const LOAD_PROFILE: &str = "sudo apt install apparmor-profiles && \
+    sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/ && \
+    sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict";
 
 pub(super) async fn run(backend: &Bubblewrap) -> Result<String> {
     let mut version = Command::new(backend.bwrap()?);
@@ -41,25 +41,28 @@ async fn output(command: Command) -> Result<String> {
         }
         Err(_) => format!("bubblewrap did not answer in {} seconds", TIME_LIMIT.as_secs()),
     };
-    let message = format!("The sandbox could not start: {}.", cause.trim_end_matches('.'));
-    Err(Error::new(Code::NoSandbox, message, remedy(&cause)))
+    Err(explain(&cause))
 }
 
-fn remedy(cause: &str) -> &'static str {
+fn explain(cause: &str) -> Error {
+    let message = format!("The sandbox could not start: {}.", cause.trim_end_matches('.'));
     let is = |setting: &str, value: &str| {
         fs::read_to_string(format!("/proc/sys/{setting}")).is_ok_and(|text| text.trim() == value)
     };
     // Under AppArmor's restriction the namespace is made, and the first privileged step in it fails.
     let first_step_failed = cause.contains("uid map: Permission denied") || cause.contains("RTM_NEWADDR");
     let refused = cause.contains("namespace");
-    if first_step_failed || (refused && is("kernel/apparmor_restrict_unprivileged_userns", "1")) {
-        APPARMOR
+    let (advice, command) = if first_step_failed || (refused && is("kernel/apparmor_restrict_unprivileged_userns", "1"))
+    {
+        ("AppArmor forbids user namespaces to programs without a profile. Load bubblewrap's", LOAD_PROFILE)
     } else if refused && is("kernel/unprivileged_userns_clone", "0") {
-        "Allow user namespaces: `sudo sysctl kernel.unprivileged_userns_clone=1`."
+        ("Allow user namespaces", "sudo sysctl kernel.unprivileged_userns_clone=1")
     } else if refused && is("user/max_user_namespaces", "0") {
-        "Allow user namespaces: `sudo sysctl user.max_user_namespaces=15000`."
+        ("Allow user namespaces", "sudo sysctl user.max_user_namespaces=15000")
     } else {
-        "Darn needs bubblewrap 0.8 or later and unprivileged user namespaces. A container must allow them, and \
-         allow mounting /proc."
-    }
+        let hint = "Darn needs bubblewrap 0.8 or later and unprivileged user namespaces. A container must allow them, \
+                    and allow mounting /proc.";
+        return Error::new(Code::NoSandbox, message, hint);
+    };
+    Error::new(Code::NoSandbox, message, format!("{advice}: `{command}`.")).with_shell(command)
 }

@@ -2,7 +2,7 @@
 
 use std::{fs, sync::LazyLock};
 
-use darn_model::{Code, Error, Result};
+use darn_model::{Code, Error, Result, error::Remedy};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, StatusCode};
 use hyper::body::Incoming;
 use regex::Regex;
@@ -42,7 +42,7 @@ impl Model {
         let base = Url::parse(route.base_url.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let base = base.ok_or_else(|| {
             let hint = "Set the agent's `base_url` to an address that starts with http:// or https://.";
-            Error::new(Code::BadBaseUrl, "The model's address is not an HTTP URL.", hint)
+            Error::new(Code::BadBaseUrl, "The model's address is not an HTTP URL.", hint).with(Remedy::EditSettings)
         })?;
         let mut headers = HeaderMap::new();
         for (name, value) in &route.headers {

@@ -114,7 +114,7 @@ fn bad(message: String, hint: &str) -> Error {
 fn not_installed(server: &str, package: &str) -> Error {
     let message = format!("This repository's tests need {server}, and Darn could not find it on PATH or in conda.");
     let hint = format!("Install it: `sudo apt install {package}` on Debian and Ubuntu. It need not be running.");
-    Error::new(Code::NotFound, message, hint)
+    Error::new(Code::NotFound, message, hint).with_shell(format!("sudo apt install {package}"))
 }
 
 /// The port in the variable `name`, if it is set.

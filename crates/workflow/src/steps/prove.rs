@@ -155,7 +155,8 @@ pub(crate) fn hunks_checked(next: &mut Transition, marks: Vec<HunkMark>) -> Outc
 pub(crate) fn may_set_commands(run: &Run) -> Result<()> {
     if run.target.is_none() || (run.publication.commit.is_some() && run.round().is_none()) {
         let message = format!("Run {} has no commands to correct now.", run.id);
-        return Err(Error::new(Code::NoCommands, message, "Set them for the repository with `darn repo prefs`."));
+        let hint = "Set them for the repository with `darn repo prefs`.";
+        return Err(Error::new(Code::NoCommands, message, hint).with_darn("repo prefs"));
     }
     Ok(())
 }
