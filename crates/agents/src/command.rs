@@ -93,7 +93,7 @@ async fn run(turn: &mut Turn<'_>) -> Result<String> {
                 message.push(&piece);
                 transcript.say(Voice::Text, &piece);
                 let earlier = stop_at.filter(|_| !piece.contains("```"));
-                stop_at = message.is_done().then(|| earlier.unwrap_or(Instant::now() + turn.limits.grace));
+                stop_at = message.is_done().then(|| earlier.unwrap_or(Instant::now() + turn.grace));
             }
             Input::Process(ProcessEvent::TimedOut | ProcessEvent::Exited) => break false,
             Input::Control(Control::Interrupt) => break true,

@@ -54,7 +54,13 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
                 (Auth::Login, _) => format!("Sign in to {label} again, then try again."),
                 (Auth::None, _) => format!("Give Darn an API key for {label}, or sign in to it, then try again."),
             };
-            Error::new(Code::AgentAuth, format!("The model did not accept {label}'s credentials. {detail}"), hint)
+            let error =
+                Error::new(Code::AgentAuth, format!("The model did not accept {label}'s credentials. {detail}"), hint);
+            if request.auth == Auth::Login {
+                error.with_darn(format!("agent login {}", request.spec.name))
+            } else {
+                error
+            }
         }
         Cause::Request | Cause::Other => Error::new(
             Code::ModelError,

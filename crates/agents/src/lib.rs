@@ -19,7 +19,7 @@ mod state;
 mod transcript;
 mod turn;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, path::Path, time::Duration};
 
 pub use darn_model::launch::ModelRoute as Route;
 use darn_model::{
@@ -30,7 +30,7 @@ use darn_model::{
 };
 use tokio::sync::mpsc;
 
-pub use self::turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest};
+pub use self::turn::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest};
 use self::{process::Process, setup::Setup, turn::Turn};
 
 /// Gives the agent one turn, sending what it says and does to `events` as it happens. A full channel holds the agent
@@ -44,18 +44,18 @@ pub async fn run_turn(
     events: mpsc::Sender<AgentEvent>,
     controls: mpsc::Receiver<Control>,
 ) -> TurnOutcome {
-    run_turn_within(launcher, request, events, controls, Limits::default()).await
+    run_turn_within(launcher, request, events, controls, Duration::from_secs(10)).await
 }
 
-/// [`run_turn`] with other limits.
+/// [`run_turn`] with another time for the agent to exit in, once it has reported.
 pub async fn run_turn_within(
     launcher: &dyn Launcher,
     request: TurnRequest,
     events: mpsc::Sender<AgentEvent>,
     controls: mpsc::Receiver<Control>,
-    limits: Limits,
+    grace: Duration,
 ) -> TurnOutcome {
-    adapter::of(&request.spec).turn(Turn { launcher, request, limits, events, controls, alive_at: None }).await
+    adapter::of(&request.spec).turn(Turn { launcher, request, grace, events, controls, alive_at: None }).await
 }
 
 pub fn abilities(spec: &AgentSpec) -> Abilities {

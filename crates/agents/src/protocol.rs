@@ -149,9 +149,9 @@ async fn follow(
                         Next::Listen if state.has_unacknowledged() => {}
                         Next::Listen => paused = None,
                         Next::Pause(message) if stop_at.is_some() => break 'turn (Ok(message), Duration::ZERO),
-                        Next::Pause(message) => paused = Some((Instant::now() + turn.limits.grace, message)),
+                        Next::Pause(message) => paused = Some((Instant::now() + turn.grace, message)),
                         Next::GiveUp(error) => break 'turn (Err(error), Duration::ZERO),
-                        Next::Done(message) => break 'turn (message, turn.limits.grace),
+                        Next::Done(message) => break 'turn (message, turn.grace),
                     }
                 }
             }

@@ -104,23 +104,12 @@ impl TurnOutcome {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits {
-    /// How long an agent may take to exit once it has reported.
-    pub grace: Duration,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { grace: Duration::from_secs(10) }
-    }
-}
-
 /// A turn as an adapter gets it.
 pub(crate) struct Turn<'a> {
     pub launcher: &'a dyn Launcher,
     pub request: TurnRequest,
-    pub limits: Limits,
+    /// How long the agent may take to exit once it has reported.
+    pub grace: Duration,
     pub events: mpsc::Sender<AgentEvent>,
     pub controls: mpsc::Receiver<Control>,
     /// When `Alive` was last sent.

@@ -1,6 +1,6 @@
 //! A settings file's bytes as TOML, with every complaint tied to a line.
 
-use std::{borrow::Cow, cell::RefCell, collections::BTreeSet};
+use std::{cell::RefCell, collections::BTreeSet};
 
 use darn_model::{Code, Error, Result, text};
 use toml::de::{DeTable, DeValue};
@@ -27,7 +27,7 @@ impl Document {
             return Err(Error::new(Code::BadSettings, format!("{name} is over 1 MiB."), hint));
         }
         let text = text::decode(bytes);
-        let lossy = is_lossy(bytes, &text);
+        let lossy = text.contains(char::REPLACEMENT_CHARACTER) && str::from_utf8(bytes).is_err();
         // DOS editors end a file with Ctrl-Z, and a file that was converted twice has doubled carriage returns.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
         let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
@@ -97,15 +97,6 @@ impl Document {
         };
         self.error(at, &format!("{}.", cause.message().trim().replace('\n', "; ")), hint)
     }
-}
-
-/// The text of a file, unless some of its bytes fit no character.
-pub fn decode_text(bytes: &[u8]) -> Option<String> {
-    Some(text::decode(bytes)).filter(|text| !is_lossy(bytes, text)).map(Cow::into_owned)
-}
-
-fn is_lossy(bytes: &[u8], decoded: &str) -> bool {
-    decoded.contains(char::REPLACEMENT_CHARACTER) && str::from_utf8(bytes).is_err()
 }
 
 /// What text copied from a web page has in place of a space.

@@ -24,7 +24,6 @@ mod variables;
 pub use amounts::{parse_cost, parse_duration, parse_tokens};
 pub use budget::BudgetSettings;
 pub use conventions::Conventions;
-pub use document::decode_text;
 pub use edit::{Edit, Undo};
 pub use hosts::HostSettings;
 pub use machines::{MACHINE_NAMES, MachineSettings, is_machine_name};

@@ -29,7 +29,6 @@ const UNSUPPORTED: [&str; 11] = [
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Searchable {
     /// Without its body.
-    #[serde(with = "IssueRecord")]
     pub issue: Issue,
     // These are in lower case.
     title: String,
@@ -39,33 +38,6 @@ pub struct Searchable {
     assignees: Vec<String>,
     author: Option<String>,
     milestone: Option<String>,
-}
-
-/// An [`Issue`] whose id is tagged, so that a compact format such as postcard can read it back.
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Issue")]
-struct IssueRecord {
-    #[serde(with = "TaggedId")]
-    id: IssueId,
-    title: String,
-    body: String,
-    open: bool,
-    locked: bool,
-    author: Option<String>,
-    assignees: Vec<String>,
-    labels: Vec<String>,
-    milestone: Option<String>,
-    comment_count: u32,
-    created_at: Millis,
-    updated_at: Millis,
-    url: String,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "IssueId")]
-enum TaggedId {
-    Number(u64),
-    Key(String),
 }
 
 impl Searchable {

@@ -50,10 +50,11 @@ impl Checkout {
         let call = call.args(["clone", "--progress", "--origin=origin", "--no-recurse-submodules", "--", &address]);
         let _tidy = Leftover(&draft);
         let output = call.arg(&draft).limit(TRANSFER_LIMIT).watched(Some(progress)).await?;
+        let failure = (!output.succeeded()).then(|| source::failure(source, &output));
         let (draft, target) = (draft.clone(), dir.clone());
         blocking(move || {
-            if !output.succeeded() {
-                return files::remove(&draft).and(Err(source::failure(&output)));
+            if let Some(error) = failure {
+                return files::remove(&draft).and(Err(error));
             }
             fs::rename(&draft, &target).or_io("create", &target)
         })

@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::Deref};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use ts_rs::TS;
 
 /// Defines an id that is a string in JSON, and that can be read as a `&str`.
@@ -108,6 +108,7 @@ impl fmt::Display for PullId {
 /// An issue's id in its tracker: a number on a forge, or a key such as `SHOP-123`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
 #[serde(untagged)]
+#[serde(remote = "Self")]
 pub enum IssueId {
     Number(u64),
     Key(String),
@@ -120,6 +121,21 @@ impl IssueId {
             Self::Number(number) => format!("#{number}"),
             Self::Key(key) => key.clone(),
         }
+    }
+}
+
+/// A compact format such as postcard cannot read an untagged enum, so there the id is its [`Self::mention`].
+impl Serialize for IssueId {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        if to.is_human_readable() { Self::serialize(self, to) } else { to.serialize_str(&self.mention()) }
+    }
+}
+
+impl<'de> Deserialize<'de> for IssueId {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let read =
+            |text: String| text.strip_prefix('#').and_then(|it| it.parse().ok()).map_or(Self::Key(text), Self::Number);
+        if from.is_human_readable() { Self::deserialize(from) } else { String::deserialize(from).map(read) }
     }
 }
 

@@ -44,7 +44,7 @@ pub enum LogItem {
     Text {
         text: String,
     },
-    /// A piece of the agent's reasoning. Pieces join as for `Text`.
+    /// A piece of the agent's reasoning. Pieces join as those of its message do.
     Thought {
         text: String,
     },

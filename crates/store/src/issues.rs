@@ -6,7 +6,7 @@ use darn_model::{
 };
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
-use crate::{Store, decode, encode, failed};
+use crate::{Store, decode, encode, execute, failed};
 
 /// Starts each saved ETag. It changes when `Issue` gains a field, so that pages saved without it are fetched again.
 const FORM: &str = "2 ";
@@ -36,28 +36,20 @@ impl Store {
         for (index, page) in (0_i64..).zip(pages) {
             let Some(issues) = &page.issues else { continue };
             let numbers: Vec<_> = issues.iter().map(|issue| &issue.id).collect();
-            query("INSERT OR REPLACE INTO issue_pages (repo, page, etag, numbers) VALUES (?, ?, ?, ?)")
-                .bind(repo)
-                .bind(index)
-                .bind(format!("{FORM}{}", page.etag))
-                .bind(encode(&numbers)?)
-                .execute(&mut *transaction)
-                .await
-                .map_err(failed)?;
+            let insert = query("INSERT OR REPLACE INTO issue_pages (repo, page, etag, numbers) VALUES (?, ?, ?, ?)");
+            let insert = insert.bind(repo).bind(index);
+            execute(&mut *transaction, insert.bind(format!("{FORM}{}", page.etag)).bind(encode(&numbers)?)).await?;
             for issue in issues {
                 put(&mut transaction, repo, issue, None).await?;
             }
         }
         let trim = query("DELETE FROM issue_pages WHERE repo = ? AND page >= ?").bind(repo).bind(pages.len() as i64);
-        trim.execute(&mut *transaction).await.map_err(failed)?;
-        query(
+        execute(&mut *transaction, trim).await?;
+        let delete = query(
             "DELETE FROM issues WHERE repo = ?1 AND id NOT IN
              (SELECT value FROM issue_pages, json_each(numbers) WHERE repo = ?1)",
-        )
-        .bind(repo)
-        .execute(&mut *transaction)
-        .await
-        .map_err(failed)?;
+        );
+        execute(&mut *transaction, delete.bind(repo)).await?;
         transaction.commit().await.map_err(failed)
     }
 
@@ -119,19 +111,12 @@ impl Store {
 async fn put(db: &mut SqliteConnection, repo: &str, issue: &Issue, comments: Option<&[Comment]>) -> Result<()> {
     let author = issue.author.as_deref().unwrap_or_default();
     let search = format!("{}\n{}\n{author}\n{}", issue.title, issue.body, issue.labels.join("\n")).to_lowercase();
-    query(
+    let insert = query(
         "INSERT INTO issues (repo, id, open, document, search, comments)
          SELECT id, ?2 ->> '$', ?3, ?4, ?5, ?6 FROM repos WHERE id = ?1
          ON CONFLICT (repo, id) DO UPDATE SET open = ?3, document = ?4, search = ?5, comments = coalesce(?6, comments)",
-    )
-    .bind(repo)
-    .bind(encode(&issue.id)?)
-    .bind(issue.open)
-    .bind(encode(issue)?)
-    .bind(search)
-    .bind(comments.as_ref().map(encode).transpose()?)
-    .execute(db)
-    .await
-    .map_err(failed)
-    .map(drop)
+    );
+    let insert = insert.bind(repo).bind(encode(&issue.id)?).bind(issue.open);
+    let insert = insert.bind(encode(issue)?).bind(search).bind(comments.as_ref().map(encode).transpose()?);
+    execute(db, insert).await
 }

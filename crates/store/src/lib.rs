@@ -14,7 +14,7 @@ use std::{path::Path, time::Duration};
 use darn_model::{Code, Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 use sqlx::{
-    SqlitePool,
+    Execute, Sqlite, SqliteExecutor, SqlitePool,
     migrate::{MigrateError, Migrator},
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions},
 };
@@ -113,6 +113,11 @@ fn explain(message: String, cause: &sqlx::Error) -> Error {
         _ => "Check that the disk has room, and the file's permissions, then try again.",
     };
     Error::new(Code::Database, message, hint)
+}
+
+/// Runs a statement that returns no rows.
+async fn execute<'a>(db: impl SqliteExecutor<'a>, statement: impl Execute<'a, Sqlite> + 'a) -> Result<()> {
+    db.execute(statement).await.map(drop).map_err(failed)
 }
 
 fn encode(value: &impl Serialize) -> Result<String> {

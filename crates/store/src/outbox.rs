@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use darn_model::{Error, Millis, Result, effect::Notice, run::Run};
 use sqlx::{query, query_as, query_scalar};
 
-use crate::{Store, decode, encode, failed, read_run};
+use crate::{Store, decode, encode, execute, failed, read_run};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Undelivered {
@@ -38,7 +38,7 @@ impl Store {
 
     /// Ends a notice's way on every route.
     pub async fn mark_delivered(&self, id: i64) -> Result<()> {
-        query("DELETE FROM outbox WHERE id = ?").bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, query("DELETE FROM outbox WHERE id = ?").bind(id)).await
     }
 
     /// Gives a notice all its routes at once.
@@ -47,7 +47,7 @@ impl Store {
             return self.mark_delivered(id).await;
         }
         let insert = query("INSERT OR IGNORE INTO deliveries (notice, route) SELECT ?, value FROM json_each(?)");
-        insert.bind(id).bind(encode(&routes)?).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, insert.bind(id).bind(encode(&routes)?)).await
     }
 
     /// The routes that have a notice to take.
@@ -68,14 +68,14 @@ impl Store {
     /// Counts a failure, and sets the time of the next attempt.
     pub async fn postpone(&self, route: &str, id: i64, due_at: Millis) -> Result<()> {
         let update = query("UPDATE deliveries SET failures = failures + 1, due_at = ? WHERE route = ? AND notice = ?");
-        update.bind(due_at).bind(route).bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, update.bind(due_at).bind(route).bind(id)).await
     }
 
     /// The route has taken these notices as one message, which `receipt` can withdraw.
     pub async fn mark_shown(&self, route: &str, ids: &[i64], receipt: &str) -> Result<()> {
         let update =
             query("UPDATE deliveries SET receipt = ? WHERE route = ? AND notice IN (SELECT value FROM json_each(?))");
-        update.bind(receipt).bind(route).bind(encode(&ids)?).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, update.bind(receipt).bind(route).bind(encode(&ids)?)).await
     }
 
     /// What the route still shows, by receipt.
@@ -102,7 +102,7 @@ impl Store {
             "DELETE FROM outbox WHERE id IN (SELECT value FROM json_each(?1))
                  AND id NOT IN (SELECT notice FROM deliveries WHERE route != ?2)",
         ] {
-            query(statement).bind(&ids).bind(route).execute(&mut *transaction).await.map_err(failed)?;
+            execute(&mut *transaction, query(statement).bind(&ids).bind(route)).await?;
         }
         transaction.commit().await.map_err(failed)
     }
@@ -116,7 +116,7 @@ impl Store {
                 .bind(encode(error)?),
             None => query("DELETE FROM route_errors WHERE route = ?").bind(route),
         };
-        change.execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, change).await
     }
 
     /// Why the route's last message failed, unless its settings have changed since.

@@ -6,7 +6,7 @@ use darn_model::{
 };
 use sqlx::{query, query_as, query_scalar};
 
-use crate::{Store, decode, encode, failed};
+use crate::{Store, decode, encode, execute, failed};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct StoredRepo {
@@ -18,17 +18,13 @@ pub struct StoredRepo {
 impl Store {
     /// Adding a repository again keeps its issues, and takes the new clone.
     pub async fn add_repo(&self, project: &Project) -> Result<()> {
-        query("INSERT INTO repos (id, project) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET project = ?2")
-            .bind(project.id())
-            .bind(encode(project)?)
-            .execute(&self.pool)
-            .await
-            .map_err(failed)
-            .map(drop)
+        let insert =
+            query("INSERT INTO repos (id, project) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET project = ?2");
+        execute(&self.pool, insert.bind(project.id()).bind(encode(project)?)).await
     }
 
     pub async fn remove_repo(&self, id: &str) -> Result<()> {
-        query("DELETE FROM repos WHERE id = ?").bind(id).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, query("DELETE FROM repos WHERE id = ?").bind(id)).await
     }
 
     pub async fn preferences(&self, project: &Project) -> Result<Preferences> {
@@ -39,7 +35,7 @@ impl Store {
 
     pub async fn set_preferences(&self, project: &Project, preferences: &Preferences) -> Result<()> {
         let insert = query("INSERT OR REPLACE INTO preferences (repo, document) VALUES (?, ?)");
-        insert.bind(project.id()).bind(encode(preferences)?).execute(&self.pool).await.map_err(failed).map(drop)
+        execute(&self.pool, insert.bind(project.id()).bind(encode(preferences)?)).await
     }
 
     /// In the order that they were added.

@@ -8,7 +8,7 @@ use darn_model::{
 };
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
-use crate::{Store, encode, failed, read_run, write_run};
+use crate::{Store, encode, execute, failed, read_run, write_run};
 
 /// One run's part of a step.
 pub struct Saved<'a> {
@@ -60,13 +60,7 @@ impl Store {
         }
     }
 
-    /// Newest first. Here and below, attempts are left out unless they are named.
-    pub async fn runs(&self) -> Result<Vec<Run>> {
-        let mut runs = Vec::new();
-        self.each_run(|run| runs.push(run)).await.map(|()| runs)
-    }
-
-    /// Newest first, with few in memory at a time.
+    /// Newest first, with few in memory at a time. Here and below, attempts are left out unless they are named.
     pub async fn each_run(&self, take: impl FnMut(Run)) -> Result<()> {
         self.each(None, false, take).await
     }
@@ -142,54 +136,32 @@ fn read_all(documents: &[String]) -> Result<Vec<Run>> {
 
 async fn save(transaction: &mut SqliteConnection, Saved { run, notice, spent }: &Saved<'_>) -> Result<()> {
     let tokens = i64::try_from(spent.tokens).unwrap_or(i64::MAX).min(1 << 48);
-    query(
+    let insert = query(
         "INSERT INTO spending (day, cost_usd, tokens, time_ms)
              SELECT date('now', 'localtime'), ?2 - total(cost_usd), ?3 - coalesce(sum(tokens), 0),
                     ?4 - coalesce(sum(time_ms), 0)
              FROM runs WHERE id = ?1
              ON CONFLICT (day) DO UPDATE SET cost_usd = cost_usd + excluded.cost_usd,
                  tokens = tokens + excluded.tokens, time_ms = time_ms + excluded.time_ms",
-    )
-    .bind(&*run.id)
-    .bind(spent.cost_usd)
-    .bind(tokens)
-    .bind(spent.time_ms)
-    .execute(&mut *transaction)
-    .await
-    .map_err(failed)?;
-    query(
+    );
+    execute(&mut *transaction, insert.bind(&*run.id).bind(spent.cost_usd).bind(tokens).bind(spent.time_ms)).await?;
+    let insert = query(
         "INSERT INTO runs (id, state, has_effect, document, cost_usd, tokens, time_ms)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
              ON CONFLICT (id) DO UPDATE SET state = ?2, has_effect = ?3, document = ?4, cost_usd = ?5, tokens = ?6,
                  time_ms = ?7",
-    )
-    .bind(&*run.id)
-    .bind(run.state().to_string())
-    .bind(run.pending().is_some())
-    .bind(write_run(run)?)
-    .bind(spent.cost_usd)
-    .bind(tokens)
-    .bind(spent.time_ms)
-    .execute(&mut *transaction)
-    .await
-    .map_err(failed)?;
+    );
+    let insert = insert.bind(&*run.id).bind(run.state().to_string()).bind(run.pending().is_some());
+    let insert = insert.bind(write_run(run)?).bind(spent.cost_usd).bind(tokens).bind(spent.time_ms);
+    execute(&mut *transaction, insert).await?;
     if let Some(Effect::Publish { approved }) = run.effect() {
-        query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)")
-            .bind(&*run.id)
-            .bind(approved.digest())
-            .bind(run.updated_at)
-            .bind(approved.record())
-            .execute(&mut *transaction)
-            .await
-            .map_err(failed)?;
+        let insert = query("INSERT OR IGNORE INTO approvals (run, digest, approved_at, document) VALUES (?, ?, ?, ?)");
+        let insert = insert.bind(&*run.id).bind(approved.digest());
+        execute(&mut *transaction, insert.bind(run.updated_at).bind(approved.record())).await?;
     }
     if let Some(notice) = notice {
-        query("INSERT INTO outbox (run, document) VALUES (?, ?)")
-            .bind(&*run.id)
-            .bind(encode(notice)?)
-            .execute(&mut *transaction)
-            .await
-            .map_err(failed)?;
+        let insert = query("INSERT INTO outbox (run, document) VALUES (?, ?)");
+        execute(&mut *transaction, insert.bind(&*run.id).bind(encode(notice)?)).await?;
     }
     Ok(())
 }

@@ -22,7 +22,7 @@ fn every_reason_not_to_start_is_named_and_none_is_a_dead_end() {
         json!({"title": "Mend it", "body": "Fixes #1", "head": "theirs", "base": "main"}),
     );
     api(&world, &repo, "PATCH", "/issues/1", json!({"state": "closed"}));
-    world.forge.assign(&repo.name, 1, &["maintainer"]);
+    world.forge.triage(&repo.name, 1, &["maintainer"], None);
     world.forge.set_locked(&repo.name, 1, true);
     world.forge.configure(&repo.name, Settings { archived: true, ..Settings::default() });
 

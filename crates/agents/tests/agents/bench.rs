@@ -8,9 +8,7 @@ use std::{
     time::Duration,
 };
 
-use darn_agents::{
-    AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest, model_route, run_turn_within,
-};
+use darn_agents::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest, model_route, run_turn_within};
 use darn_config::Settings;
 use darn_demo::model::{Model, Script, agent_settings};
 use darn_model::{
@@ -31,7 +29,7 @@ pub struct Bench {
     pub program: PathBuf,
     pub launcher: Arc<dyn Launcher>,
     pub refused: mpsc::Receiver<String>,
-    pub limits: Limits,
+    pub grace: Duration,
     pub auth: Auth,
     pub safe: bool,
     dir: TempDir,
@@ -110,7 +108,7 @@ impl Bench {
         ]);
         let network = Network::Proxy(proxy.dir().into());
         let launcher = sandbox.launcher(Policy { mounts, network, ..Policy::default() });
-        Self { spec, program, launcher, refused, limits: Limits::default(), auth, safe: false, dir, _proxy: proxy }
+        Self { spec, program, launcher, refused, grace: Duration::from_secs(10), auth, safe: false, dir, _proxy: proxy }
     }
 
     /// `repo/…`, `home/…` or `login/…`.
@@ -154,8 +152,8 @@ impl Bench {
     pub fn start(&self, request: TurnRequest) -> Live {
         let (sender, events) = mpsc::channel(4);
         let (controls, receiver) = mpsc::channel(4);
-        let (launcher, limits) = (self.launcher.clone(), self.limits);
-        let task = tokio::spawn(async move { run_turn_within(&*launcher, request, sender, receiver, limits).await });
+        let (launcher, grace) = (self.launcher.clone(), self.grace);
+        let task = tokio::spawn(async move { run_turn_within(&*launcher, request, sender, receiver, grace).await });
         Live { task, events, controls, seen: Vec::new() }
     }
 

@@ -85,7 +85,7 @@ async fn a_result_counts_after_noise_and_without_an_exit() {
         printf '%s\n' '{"type":"result","subtype":"success","is_error":false,"result":"cut \ud83d \\ud83d"}'
         sleep 1000"#;
     let mut bench = Bench::shell(Claude, script).await;
-    bench.limits.grace = Duration::from_millis(100);
+    bench.grace = Duration::from_millis(100);
     assert_eq!(bench.turn(Fix, None).await.0.message.unwrap(), "cut \u{fffd} \\ud83d");
 }
 

@@ -65,7 +65,7 @@ async fn a_flood_is_passed_on_in_small_pieces_and_only_its_end_is_kept() {
 async fn a_report_counts_however_the_agent_ends() {
     for ending in ["exit 3", "exec sleep 1000", "echo Bye.; while :; do echo busy >&2; sleep 0.05; done"] {
         let mut bench = agent(&format!(r#"exec 9> lock; flock 9; printf 'Done.\n%s' "$REPORT"; {ending}"#)).await;
-        bench.limits.grace = Duration::from_millis(200);
+        bench.grace = Duration::from_millis(200);
         let (outcome, _) = bench.turn(TurnKind::Fix, None).await;
         assert!(outcome.message.unwrap().starts_with(&format!("Done.\n{REPORT}")));
         bench.lock_is_released().await;
@@ -78,7 +78,7 @@ async fn other_json_and_an_echoed_prompt_do_not_start_the_grace() {
         let mut bench =
             agent(r#"printf '%sthinking' "$EARLY"; until [ -e go ]; do sleep 0.05; done; echo ' on'"#).await;
         bench.spec.env.insert("EARLY".into(), early);
-        bench.limits.grace = Duration::ZERO;
+        bench.grace = Duration::ZERO;
         let mut turn = bench.start(bench.request(TurnKind::Fix, None));
         turn.hear("thinking").await;
         bench.write("repo/go", "");

@@ -27,13 +27,10 @@ pub fn store(site: &Site, repo: &Repo) -> PathBuf {
 /// Takes in the objects that the repository at `from` holds.
 pub fn copy_from(from: &Path, store: &Path) -> Result<()> {
     let objects = ["rev-parse", "--path-format=absolute", "--git-path", "lfs/objects"];
-    let mut paths = vec![PathBuf::from(git::run(git::command().arg("-C").arg(from).args(objects))?)];
-    while let Some(path) = paths.pop() {
-        if path.is_dir() {
-            paths.extend(fs::read_dir(&path).or_io("read", &path)?.flatten().map(|entry| entry.path()));
-        } else if path.is_file() {
-            put(store, &fs::read(&path).or_io("read", &path)?)?;
-        }
+    let folder = git::run(git::command().arg("-C").arg(from).args(objects))?;
+    for file in walkdir::WalkDir::new(folder).follow_links(true).into_iter().flatten().filter(|it| it.path().is_file())
+    {
+        put(store, &fs::read(file.path()).or_io("read", file.path())?)?;
     }
     Ok(())
 }

@@ -30,6 +30,7 @@ use std::{
 use darn_model::{Code, Error, Result, error::IoContext};
 use serde::{Deserialize, Serialize};
 use tokio::net::TcpListener;
+use tokio_util::sync::DropGuard;
 
 pub use self::{
     checks::{CheckRecord, NewCheck},
@@ -92,6 +93,7 @@ pub struct Settings {
 pub struct Forge {
     site: Arc<Site>,
     port: u16,
+    _stop: DropGuard,
 }
 
 impl Forge {
@@ -105,10 +107,7 @@ impl Forge {
         data.save(&dir)?;
         let site = Arc::new(Site::new(dir, address.to_string(), data));
         let app = axum::Router::new().fallback(server::serve).with_state(site.clone());
-        tokio::spawn(
-            axum::serve(listener, app).with_graceful_shutdown(site.stopped.clone().cancelled_owned()).into_future(),
-        );
-        Ok(Self { site, port: address.port() })
+        Ok(Self { _stop: crate::spawn_server(listener, app, site.stopped.clone()), site, port: address.port() })
     }
 
     /// `127.0.0.1:PORT`.
@@ -265,12 +264,6 @@ impl Forge {
             eprintln!("{error}");
         }
         result
-    }
-}
-
-impl Drop for Forge {
-    fn drop(&mut self) {
-        self.site.stopped.cancel();
     }
 }
 

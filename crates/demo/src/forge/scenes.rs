@@ -5,11 +5,7 @@ use darn_model::{Code, Error, Result};
 use serde_json::{Value, json};
 use url::Url;
 
-use super::{
-    Forge, api,
-    data::{Issue, now},
-    server::Incoming,
-};
+use super::{Forge, api, data::now, server::Incoming};
 
 /// A comment on the lines of a pull request's head.
 #[derive(Debug, Clone, Default)]
@@ -22,15 +18,12 @@ pub struct NewLineComment {
 }
 
 impl Forge {
-    pub fn assign(&self, full_name: &str, number: u64, logins: &[&str]) {
-        self.change_issue(full_name, number, |issue| {
-            issue.assignees = logins.iter().map(|it| it.to_string()).collect()
-        });
-    }
-
     /// Only those who can push may comment on what is locked.
     pub fn set_locked(&self, full_name: &str, number: u64, locked: bool) {
-        self.change_issue(full_name, number, |issue| issue.locked = locked);
+        self.change(full_name, |repo| {
+            let issue = repo.issue_mut(number).unwrap_or_else(|| panic!("{full_name} has no issue {number}"));
+            (issue.locked, issue.updated_at) = (locked, now());
+        });
     }
 
     /// Sets the `author_association` of what `login` writes, such as `member` or `first_time_contributor`.
@@ -89,13 +82,5 @@ impl Forge {
 
     fn add_as(&self, login: &'static str, path: &str, body: Value) -> Result<u64> {
         self.call_as(login, "POST", path, body)?["id"].as_u64().ok_or_else(|| Error::internal("The reply has no id."))
-    }
-
-    fn change_issue(&self, full_name: &str, number: u64, change: impl FnOnce(&mut Issue)) {
-        self.change(full_name, |repo| {
-            let issue = repo.issue_mut(number).unwrap_or_else(|| panic!("{full_name} has no issue {number}"));
-            change(issue);
-            issue.updated_at = now();
-        });
     }
 }

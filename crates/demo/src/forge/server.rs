@@ -149,9 +149,10 @@ fn answer(site: &Site, incoming: &Incoming, fault: Option<Fault>) -> Option<Resp
 }
 
 fn route(site: &Site, incoming: &Incoming) -> Response {
-    let path: Vec<String> = incoming.url.path().split('/').filter(|part| !part.is_empty()).map(decode).collect();
+    let decode = |part| percent_encoding::percent_decode_str(part).decode_utf8_lossy();
+    let path: Vec<_> = incoming.url.path().split('/').filter(|part| !part.is_empty()).map(decode).collect();
     let full_name = |owner: &str, name: &str| format!("{owner}/{}", name.strip_suffix(".git").unwrap_or(name));
-    match path.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
+    match path.iter().map(|part| &**part).collect::<Vec<_>>().as_slice() {
         ["api", rest @ ..] => api::serve(site, incoming, rest),
         ["login", rest @ ..] => device::serve(site, incoming, rest),
         ["user-attachments", "assets", id] | ["user-attachments", "files", id, _] => {
@@ -164,12 +165,6 @@ fn route(site: &Site, incoming: &Incoming) -> Response {
         }
         path => pages::serve(site, incoming, path),
     }
-}
-
-/// Undoes percent-encoding. The form decoder gives `+`, `&` and `=` meanings that they lack in a path.
-fn decode(part: &str) -> String {
-    let literal = part.replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
-    url::form_urlencoded::parse(literal.as_bytes()).map(|(text, _)| text).collect()
 }
 
 /// A body that fails makes the server drop the connection.

@@ -18,11 +18,7 @@ mod responses;
 mod script;
 mod tools;
 
-use std::{
-    collections::BTreeMap,
-    net::Ipv4Addr,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, net::Ipv4Addr, sync::Arc};
 
 use axum::{
     Json, Router,
@@ -31,6 +27,7 @@ use axum::{
     http::{HeaderMap, HeaderName, HeaderValue, Uri},
     response::{IntoResponse, Response},
 };
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -97,10 +94,7 @@ impl Model {
         let url = format!("http://{}", listener.local_addr().expect("a bound socket has an address"));
         let shared = Arc::new(Shared { script, requests: Mutex::default() });
         let router = Router::new().fallback(serve).layer(DefaultBodyLimit::disable()).with_state(shared.clone());
-        let stop = CancellationToken::new();
-        let server = axum::serve(listener, router).with_graceful_shutdown(stop.clone().cancelled_owned());
-        tokio::spawn(server.into_future());
-        Self { url, shared, _stop: stop.drop_guard() }
+        Self { url, shared, _stop: crate::spawn_server(listener, router, CancellationToken::new()) }
     }
 
     /// The agent's `base_url`.
@@ -110,7 +104,7 @@ impl Model {
 
     /// Every request so far, oldest first.
     pub fn requests(&self) -> Vec<Request> {
-        self.shared.requests.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.shared.requests.lock().clone()
     }
 
     /// The prompts that the model was given for a stage, oldest first. The same prompt twice in a row counts once.
@@ -139,7 +133,7 @@ async fn serve(State(shared): State<Arc<Shared>>, uri: Uri, headers: HeaderMap, 
         prompts: events.iter().filter_map(prompt).collect(),
         body,
     };
-    shared.requests.lock().unwrap_or_else(PoisonError::into_inner).push(request.clone());
+    shared.requests.lock().push(request.clone());
 
     let mut response = answer(&shared.script, &request, &events).await.unwrap_or_else(dialect::refuse);
     for (name, value) in &shared.script.headers {

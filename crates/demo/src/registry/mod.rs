@@ -4,7 +4,7 @@ use std::{
     collections::BTreeMap,
     io::{self, Cursor, Write},
     net::Ipv4Addr,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::Arc,
 };
 
 use axum::{
@@ -14,6 +14,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::get,
 };
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -55,27 +56,19 @@ struct Held {
 }
 
 type Params = Query<BTreeMap<String, String>>;
-type Answer = Result<Response, Box<Response>>;
+type Answer<T = Response> = axum::response::Result<T>;
 
 impl Registry {
     pub async fn start() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
         let shared = Shared { url: format!("http://{}", listener.local_addr()?), held: Arc::default() };
-        let plain = |answer: Answer| answer.unwrap_or_else(|refusal| *refusal);
         let router = Router::new()
-            .route("/api/v1/search", get(async move |State(it), query| plain(search(&it, &query))))
-            .route(
-                "/api/v1/skills/{slug}",
-                get(async move |State(it), Path(slug), query| plain(about(&it, slug, &query))),
-            )
-            .route("/api/v1/download", get(async move |State(it), query| plain(download(&it, &query))))
+            .route("/api/v1/search", get(search))
+            .route("/api/v1/skills/{slug}", get(about))
+            .route("/api/v1/download", get(download))
             .fallback(file)
             .with_state(shared.clone());
-        let stop = CancellationToken::new();
-        tokio::spawn(
-            axum::serve(listener, router).with_graceful_shutdown(stop.clone().cancelled_owned()).into_future(),
-        );
-        Ok(Self { shared, _stop: stop.drop_guard() })
+        Ok(Self { shared, _stop: crate::spawn_server(listener, router, CancellationToken::new()) })
     }
 
     pub fn url(&self) -> String {
@@ -84,38 +77,34 @@ impl Registry {
 
     /// It becomes the latest version.
     pub fn publish(&self, release: Release) {
-        self.shared.held().releases.push(release);
+        self.shared.held.lock().releases.push(release);
     }
 
     /// Serves any other file, as a download site would, and returns its URL. `path` starts with a slash.
     pub fn serve(&self, path: &str, bytes: impl Into<Vec<u8>>) -> String {
-        self.shared.held().files.insert(path.to_owned(), bytes.into());
+        self.shared.held.lock().files.insert(path.to_owned(), bytes.into());
         format!("{}{path}", self.shared.url)
     }
 
     /// With a number of seconds, the API answers 429 from now on.
     pub fn limit(&self, retry_after: Option<u32>) {
-        self.shared.held().retry_after = retry_after;
+        self.shared.held.lock().retry_after = retry_after;
     }
 }
 
 impl Shared {
-    fn held(&self) -> MutexGuard<'_, Held> {
-        self.held.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Each publisher's latest version of each skill that `wanted` takes.
-    fn latest(&self, wanted: impl Fn(&Release) -> bool) -> Result<Vec<Release>, Box<Response>> {
-        let held = self.held();
+    fn latest(&self, wanted: impl Fn(&Release) -> bool) -> Answer<Vec<Release>> {
+        let held = self.held.lock();
         if let Some(seconds) = held.retry_after {
             let wait = [(header::RETRY_AFTER, seconds.to_string())];
-            return Err((StatusCode::TOO_MANY_REQUESTS, wait, "Rate limit exceeded").into_response().into());
+            return Err((StatusCode::TOO_MANY_REQUESTS, wait, "Rate limit exceeded").into());
         }
         let by_name = held.releases.iter().filter(|it| wanted(it)).map(|it| ((&it.slug, &it.owner), it.clone()));
         Ok(by_name.collect::<BTreeMap<_, _>>().into_values().collect())
     }
 
-    fn one(&self, slug: &str, query: &Params) -> Result<Release, Box<Response>> {
+    fn one(&self, slug: &str, query: &Params) -> Answer<Release> {
         let fits = |key: &str, own: &String| query.get(key).is_none_or(|wanted| wanted == own);
         let mut all =
             self.latest(|it| it.slug == slug && fits("ownerHandle", &it.owner) && fits("version", &it.version))?;
@@ -124,13 +113,13 @@ impl Shared {
                 |it: &Release| json!({"ownerHandle": it.owner, "slug": slug, "ref": format!("@{}/{slug}", it.owner)});
             let matches: Vec<_> = all.iter().map(choice).collect();
             let body = json!({"code": "AMBIGUOUS_SKILL_SLUG", "message": "Several publishers use that slug.", "matches": matches});
-            return Err((StatusCode::CONFLICT, Json(body)).into_response().into());
+            return Err((StatusCode::CONFLICT, Json(body)).into());
         }
-        all.pop().ok_or_else(|| (StatusCode::NOT_FOUND, "Skill not found").into_response().into())
+        all.pop().ok_or_else(|| (StatusCode::NOT_FOUND, "Skill not found").into())
     }
 }
 
-fn search(shared: &Shared, query: &Params) -> Answer {
+async fn search(shared: State<Shared>, query: Params) -> Answer {
     let words = query.get("q").map(|words| words.to_lowercase()).unwrap_or_default();
     let matches =
         |it: &Release| words.split(' ').all(|word| format!("{} {}", it.slug, it.summary).to_lowercase().contains(word));
@@ -138,8 +127,8 @@ fn search(shared: &Shared, query: &Params) -> Answer {
     Ok(Json(json!({"results": shared.latest(matches)?.iter().map(hit).collect::<Value>()})).into_response())
 }
 
-fn about(shared: &Shared, slug: String, query: &Params) -> Answer {
-    let release = shared.one(&slug, query)?;
+async fn about(shared: State<Shared>, Path(slug): Path<String>, query: Params) -> Answer {
+    let release = shared.one(&slug, &query)?;
     let body = json!({
         "skill": {"slug": slug, "displayName": slug, "summary": release.summary},
         "latestVersion": release.on_github.is_none().then(|| json!({"version": release.version})),
@@ -149,26 +138,26 @@ fn about(shared: &Shared, slug: String, query: &Params) -> Answer {
     Ok(Json(body).into_response())
 }
 
-fn download(shared: &Shared, query: &Params) -> Answer {
+async fn download(shared: State<Shared>, query: Params) -> Answer {
     let Release { owner, slug, version, mut files, on_github, .. } =
-        shared.one(query.get("slug").map_or("", String::as_str), query)?;
+        shared.one(query.get("slug").map_or("", String::as_str), &query)?;
     let Some(path) = on_github else {
         files.push(("_meta.json".to_owned(), json!({"slug": slug, "version": version}).to_string()));
         return Ok(([(header::CONTENT_TYPE, "application/zip")], zipped(&files)?).into_response());
     };
     files.iter_mut().for_each(|(name, _)| *name = format!("{owner}-{slug}/{path}/{name}"));
     let place = format!("/repos/{owner}/{slug}/zipball");
-    shared.held().files.insert(place.clone(), zipped(&files)?);
+    shared.held.lock().files.insert(place.clone(), zipped(&files)?);
     let (repo, url) = (format!("{owner}/{slug}"), format!("{}{place}", shared.url));
     Ok(Json(json!({"sourceRef": "public-github", "repo": repo, "path": path, "archiveUrl": url})).into_response())
 }
 
 async fn file(State(shared): State<Shared>, uri: Uri) -> Response {
-    let bytes = shared.held().files.get(uri.path()).cloned();
+    let bytes = shared.held.lock().files.get(uri.path()).cloned();
     bytes.map_or(StatusCode::NOT_FOUND.into_response(), IntoResponse::into_response)
 }
 
-fn zipped(files: &[(String, String)]) -> Result<Vec<u8>, Box<Response>> {
+fn zipped(files: &[(String, String)]) -> Answer<Vec<u8>> {
     let write = || {
         let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
         for (path, text) in files {
@@ -177,5 +166,5 @@ fn zipped(files: &[(String, String)]) -> Result<Vec<u8>, Box<Response>> {
         }
         io::Result::Ok(zip.finish()?.into_inner())
     };
-    write().map_err(|cause| (StatusCode::INTERNAL_SERVER_ERROR, cause.to_string()).into_response().into())
+    write().map_err(|cause| (StatusCode::INTERNAL_SERVER_ERROR, cause.to_string()).into())
 }

@@ -2,7 +2,7 @@ use std::{fs, path::Path, time::Duration};
 
 use darn_demo::tour::{self, REPO, Tour};
 use darn_model::{Code, places::Places};
-use darn_workflow::outside;
+use darn_workflow::untrusted;
 use serde_json::Value;
 use tempfile::TempDir;
 use tokio::{net::TcpListener, process::Command};
@@ -65,10 +65,10 @@ async fn no_issue_raises_a_warning_or_a_doubt() {
     let tour = tour::start(&demo(&home)).await.unwrap();
     for issue in issues(&tour).await {
         let labels = issue["labels"].as_array().unwrap().iter().map(|label| label["name"].as_str().unwrap().to_owned());
-        assert_eq!(outside::doubtful_label(&labels.collect::<Vec<_>>()), None);
+        assert_eq!(untrusted::doubtful_label(&labels.collect::<Vec<_>>()), None);
         let comments = list(&tour, &format!("issues/{}/comments", issue["number"])).await;
         for text in comments.iter().map(|comment| &comment["body"]).chain([&issue["title"], &issue["body"]]) {
-            assert_eq!(outside::warnings("The issue", text.as_str().unwrap()), []);
+            assert_eq!(untrusted::warnings("The issue", text.as_str().unwrap()), []);
         }
     }
 }

@@ -14,8 +14,9 @@ use super::{GitHub, transport::Request, writes::once};
 use crate::LONGEST_LOG;
 
 #[derive(Deserialize)]
-struct CheckRuns {
-    check_runs: Vec<CheckRun>,
+struct Page<T> {
+    #[serde(alias = "check_runs", alias = "statuses")]
+    items: Vec<T>,
 }
 
 #[derive(Deserialize)]
@@ -42,11 +43,6 @@ struct CheckOutput {
 #[derive(Deserialize)]
 struct App {
     slug: Option<String>,
-}
-
-#[derive(Deserialize)]
-struct Statuses {
-    statuses: Vec<Status>,
 }
 
 #[derive(Deserialize)]
@@ -107,7 +103,7 @@ impl GitHub {
     pub(super) async fn read_checks(&self, repo: &RepoRef, commit: &CommitId) -> Result<Vec<CheckInfo>> {
         let subject = format!("the checks of {commit} in {}", repo.full_name());
         let url = |last| self.url_with(repo, "/commits", [&**commit, last]);
-        let runs = self.list_within(url("check-runs")?, &subject, |page: CheckRuns| page.check_runs).await?;
+        let runs = self.list_within(url("check-runs")?, &subject, |page: Page<CheckRun>| page.items).await?;
         let runs: Vec<CheckInfo> = runs.into_iter().map(CheckInfo::from).collect();
         // A workflow that was cancelled to make way for another run of it leaves its jobs on the commit.
         let gave_way = |check: &CheckInfo| {
@@ -115,7 +111,7 @@ impl GitHub {
                 && runs.iter().any(|it| it.name == check.name && it.id > check.id)
         };
         let mut checks: Vec<CheckInfo> = runs.iter().filter(|check| !gave_way(check)).cloned().collect();
-        let statuses = self.list_within(url("status")?, &subject, |page: Statuses| page.statuses).await?;
+        let statuses = self.list_within(url("status")?, &subject, |page: Page<Status>| page.items).await?;
         checks.extend(statuses.into_iter().map(|status| CheckInfo {
             id: status.id,
             name: status.context,

@@ -10,7 +10,7 @@ use async_trait::async_trait;
 use darn_model::{
     Code, CommitId, Error, IssueId, PullId, Result,
     proposal::PullSpec,
-    pull::{CheckInfo, CheckKind, Etags, PullStatus},
+    pull::{CheckInfo, CheckKind, Etags, FeedbackKind, PullStatus},
     repo::{PullRequest, PullState, RepoInfo, RepoRef},
 };
 use octocrab::models::repos::{Object, Ref};
@@ -19,12 +19,13 @@ use url::Url;
 
 use super::{
     GIT_USER, GitHub, endpoint,
+    feedback::Remark,
     links::mentions,
-    reviews::{MARK_READY, RESOLVE, no_comment},
+    reviews::{MARK_READY, RESOLVE, first_of, no_comment},
     sign_in,
     transport::Request,
     wire,
-    writes::{once, same_text},
+    writes::{Marker, once, same_text},
 };
 use crate::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, SignIn, Tracker};
 
@@ -174,7 +175,30 @@ impl Forge for GitHub {
     }
 
     async fn reply(&self, repo: &RepoRef, number: PullId, comment_id: u64, marker: &str, body: &str) -> Result<u64> {
-        self.post_reply(repo, number, comment_id, marker, body).await
+        let _writing = self.begin_write().await?;
+        let marker = Marker::new(self, marker).await?;
+        let body = marker.keep_in(body);
+        let feedback = self.feedback(repo, number).await?;
+        let Some(answered) = feedback.iter().filter(|item| item.id == comment_id).max_by_key(|item| item.kind) else {
+            // What was answered can have been deleted between the answer and its repeat.
+            let answer = feedback.iter().find(|item| marker.marks(item.author.as_deref(), &item.body));
+            return answer.map(|item| item.id).ok_or_else(|| no_comment(repo, number, "comment", comment_id));
+        };
+        if answered.kind != FeedbackKind::Line {
+            return self.post_comment(repo, &IssueId::Number(number.0), &marker, &body).await;
+        }
+        let first = answered.in_reply_to.unwrap_or(comment_id);
+        let look = || async {
+            let is_answer = |comment: &Remark| {
+                let author = comment.user.as_ref().map(|user| user.login.as_str());
+                first_of(comment) == first && marker.marks(author, comment.body.as_deref().unwrap_or_default())
+            };
+            Ok(self.remarks(repo, number, FeedbackKind::Line).await?.into_iter().find(is_answer))
+        };
+        let (url, fields) =
+            (self.url(repo, &format!("/pulls/{number}/comments/{first}/replies"))?, json!({"body": body}));
+        let subject = format!("a reply on {}#{number}", repo.full_name());
+        Ok(once(look, self.transport.json(Request::post(url, &fields, &subject))).await?.id)
     }
 
     async fn resolve_thread(&self, repo: &RepoRef, number: PullId, comment_id: u64) -> Result<()> {

@@ -1,16 +1,10 @@
-//! Review threads, and replies to feedback.
+//! Review threads.
 
-use darn_model::{Code, Error, IssueId, PullId, Result, pull::FeedbackKind, repo::RepoRef};
+use darn_model::{Code, Error, PullId, Result, pull::FeedbackKind, repo::RepoRef};
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::json;
 
-use super::{
-    GitHub,
-    feedback::Remark,
-    transport::Request,
-    wire::Connection,
-    writes::{Marker, once},
-};
+use super::{GitHub, feedback::Remark, wire::Connection};
 
 const THREADS: &str = include_str!("threads.graphql");
 pub const RESOLVE: &str =
@@ -38,7 +32,7 @@ pub struct Thread {
     pub comments: Vec<u64>,
 }
 
-fn first_of(comment: &Remark) -> u64 {
+pub fn first_of(comment: &Remark) -> u64 {
     comment.in_reply_to_id.unwrap_or(comment.id)
 }
 
@@ -48,40 +42,6 @@ pub fn no_comment(repo: &RepoRef, number: PullId, what: &str, id: u64) -> Error 
 }
 
 impl GitHub {
-    pub(super) async fn post_reply(
-        &self,
-        repo: &RepoRef,
-        number: PullId,
-        comment_id: u64,
-        marker: &str,
-        body: &str,
-    ) -> Result<u64> {
-        let _writing = self.begin_write().await?;
-        let marker = Marker::new(self, marker).await?;
-        let body = marker.keep_in(body);
-        let feedback = self.feedback(repo, number).await?;
-        let Some(answered) = feedback.iter().filter(|item| item.id == comment_id).max_by_key(|item| item.kind) else {
-            // What was answered can have been deleted between the answer and its repeat.
-            let answer = feedback.iter().find(|item| marker.marks(item.author.as_deref(), &item.body));
-            return answer.map(|item| item.id).ok_or_else(|| no_comment(repo, number, "comment", comment_id));
-        };
-        if answered.kind != FeedbackKind::Line {
-            return self.post_comment(repo, &IssueId::Number(number.0), &marker, &body).await;
-        }
-        let first = answered.in_reply_to.unwrap_or(comment_id);
-        let look = || async {
-            let is_answer = |comment: &Remark| {
-                let author = comment.user.as_ref().map(|user| user.login.as_str());
-                first_of(comment) == first && marker.marks(author, comment.body.as_deref().unwrap_or_default())
-            };
-            Ok(self.remarks(repo, number, FeedbackKind::Line).await?.into_iter().find(is_answer))
-        };
-        let (url, fields) =
-            (self.url(repo, &format!("/pulls/{number}/comments/{first}/replies"))?, json!({"body": body}));
-        let subject = format!("a reply on {}#{number}", repo.full_name());
-        Ok(once(look, self.transport.json(Request::post(url, &fields, &subject))).await?.id)
-    }
-
     pub(super) async fn mutate(&self, mutation: &str, id: &str, subject: &str) -> Result<()> {
         self.transport.graphql::<IgnoredAny>(mutation, &json!({"id": id}), "", subject).await.map(drop)
     }

@@ -83,7 +83,7 @@ async fn assignees_and_locks() {
     let world = World::new().await;
     let visitor = world.forge.visitor_token();
     world.add_issues(1);
-    world.forge.assign(REPO, 1, &["maintainer"]);
+    world.forge.triage(REPO, 1, &["maintainer"], None);
     world.maintainer("POST /issues/1/assignees", json!({"assignees": ["contributor"]})).await.expect(201);
     world.maintainer("DELETE /issues/1/assignees", json!({"assignees": ["maintainer"]})).await.expect(200);
     world.call(Some(&visitor), "PUT /issues/1/lock", json!({})).await.expect(403);

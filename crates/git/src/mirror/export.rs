@@ -35,7 +35,7 @@ impl Mirror {
         let call = call.args(FETCH).args(["--depth=1", "--no-tags", "--", &address, &format!("+{name}:refs/darn/tip")]);
         let output = call.limit(TRANSFER_LIMIT).output().await?;
         let tip = if output.succeeded() { self.pinned("tip").await? } else { None };
-        tip.ok_or_else(|| source::failure(&output))
+        tip.ok_or_else(|| source::failure(source, &output))
     }
 
     /// Writes `folders` of a commit, where it has them, into the empty folder `to`. An empty path is the whole tree.

@@ -108,7 +108,7 @@ impl Mirror {
         let excluded = format!("--exclude={}", self.lfs_setting(commit, "lfs.fetchExclude").await?.unwrap_or_default());
         let (fetch, server) = (["fetch", "--include=", &excluded, "darn", commit], self.lfs_url(source, commit).await?);
         let output = self.git_lfs(source, server.as_ref(), strangers, "download the LFS files", &fetch).await?;
-        if output.succeeded() { Ok(()) } else { Err(source::failure(&output)) }
+        if output.succeeded() { Ok(()) } else { Err(source::failure(source, &output)) }
     }
 
     /// Goes before a push, since a server may refuse a pointer whose content it lacks.

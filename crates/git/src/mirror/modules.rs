@@ -51,7 +51,7 @@ impl Mirror {
             if output.succeeded() {
                 return Ok(());
             }
-            first_failure.get_or_insert_with(|| match source::failure(&output) {
+            first_failure.get_or_insert_with(|| match source::failure(source, &output) {
                 error if source.is_anonymous() && !error.is(Code::Network) => {
                     let advice = "Darn signs in only for submodules of the same owner, or of your clone. ";
                     needs_init(error.code, error.message, advice)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{Code, Error, Result, address::is_local_address};
+use darn_model::{Code, Result, address::is_local_address};
 use url::Url;
 
 use super::{Auth, Source};

@@ -1,7 +1,7 @@
 //! A remote repository: how git signs in to it, and what its failures mean.
 
-use darn_model::{Code, Error, Result};
-use url::Url;
+use darn_model::{Code, Error, Result, error::Remedy};
+use url::{Position, Url};
 
 use crate::process::{Call, Finished};
 
@@ -46,6 +46,11 @@ impl Source {
         url.into()
     }
 
+    fn sign_in(&self) -> Remedy {
+        let host = self.web_url().map(|url| url[Position::BeforeHost..Position::AfterPort].to_owned());
+        Remedy::SignIn { host: host.unwrap_or_default() }
+    }
+
     /// Adds the settings for talking to this source.
     pub(crate) fn prepare(&self, call: Call) -> Result<Call> {
         let call = call.config("http.lowSpeedLimit=1").config("http.lowSpeedTime=120");
@@ -64,7 +69,8 @@ impl Source {
             (Auth::User, user, None) => return Ok(call.config(&format!("credential.username={}", decode(user)))),
         };
         if user.chars().chain(token.chars()).any(char::is_control) {
-            return Err(Error::new(Code::GitAuth, "The token holds a line break or control character.", SIGN_IN));
+            return Err(Error::new(Code::GitAuth, "The token holds a line break or control character.", SIGN_IN)
+                .with(self.sign_in()));
         }
         // The empty value turns off the user's helpers, which would store the token.
         Ok(call
@@ -87,12 +93,12 @@ fn decode(part: &str) -> String {
 const SIGN_IN: &str = "Sign in to GitHub again, with a token that can reach this repository.";
 
 /// Names the cause of a failed fetch, listing or push.
-pub(crate) fn failure(output: &Finished) -> Error {
+pub(crate) fn failure(source: &Source, output: &Finished) -> Error {
     let unreachable = ["unable to access", "could not resolve", "connection", "early eof", "rpc failed", "hung up"];
     if output.says(&["authentication failed", "could not read username", "could not read password"])
         || output.says(&["returned error: 401", "returned error: 403"])
     {
-        output.error(Code::GitAuth, SIGN_IN)
+        output.error(Code::GitAuth, SIGN_IN).with(source.sign_in())
     } else if output.says(&["permission denied (", "host key verification failed"]) {
         output
             .error(Code::GitAuth, "Check that `git fetch` works over ssh in a terminal without asking anything.")

@@ -72,7 +72,7 @@ impl Mirror {
         let call = call.args(["--", &address, &format!("+{name}:refs/darn/{local}")]);
         let output = call.limit(TRANSFER_LIMIT).watched(progress).await?;
         if !output.succeeded() {
-            return Err(source::failure(&output));
+            return Err(source::failure(source, &output));
         }
         self.pinned(&local).await?.ok_or_else(|| output.failure())
     }
@@ -134,7 +134,7 @@ impl Mirror {
             Some((found, at)) if found == branch && at == commit => Ok(()),
             Some((found, _)) => Err(branch_exists(branch, found, &address)),
             None if output.says(&["(stale info)"]) => Err(branch_exists(branch, branch, &address)),
-            None => Err(push_failure(&output)),
+            None => Err(push_failure(source, &output)),
         }
     }
 
@@ -154,7 +154,7 @@ impl Mirror {
         match self.remote_tip(source, branch).await {
             Ok(Some(tip)) if tip == *commit => Ok(()),
             Ok(tip) if tip.as_ref() != Some(expected) => Err(branch_moved(branch, tip.as_deref(), &source.address())),
-            _ => Err(push_failure(&output)),
+            _ => Err(push_failure(source, &output)),
         }
     }
 
@@ -180,7 +180,7 @@ impl Mirror {
         let call = source.prepare(self.call_as_user(&format!("list the branches of {address}")))?;
         let output = call.args(["ls-remote", "--heads", "--", &address]).limit(LISTING_LIMIT).output().await?;
         if !output.succeeded() {
-            return Err(source::failure(&output));
+            return Err(source::failure(source, &output));
         }
         let listing = output.text()?;
         let heads = listing.lines().filter_map(|line| line.split_once("\trefs/heads/"));
@@ -210,7 +210,7 @@ fn remove_locks(folder: &Path) -> Result<()> {
     paths.filter(|path| path.extension() == Some("lock".as_ref())).try_for_each(|path| files::remove(&path))
 }
 
-fn push_failure(output: &Finished) -> Error {
+fn push_failure(source: &Source, output: &Finished) -> Error {
     if output.says(&["`workflow` scope", "`workflows` permission"]) {
         output.error(Code::PushDenied, "Sign in with a token that may change workflows, then try again.")
     } else if output.says(&["hook declined", "protected branch", "rule violations"]) {
@@ -221,6 +221,6 @@ fn push_failure(output: &Finished) -> Error {
     } else if output.says(&["returned error: 403", "[remote rejected]", "denied to", "read only", "read-only"]) {
         output.error(Code::PushDenied, "Check that your account and token may push this branch, then try again.")
     } else {
-        source::failure(output)
+        source::failure(source, output)
     }
 }

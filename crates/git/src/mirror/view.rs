@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashSet, fs, path::PathBuf, time::SystemTime};
 
-use darn_model::{CommitId, Result, RunId, error::IoContext};
+use darn_model::{CommitId, Result, error::IoContext};
 use git2::{Odb, Oid};
 
 use super::{Mirror, pinned};
@@ -19,31 +19,23 @@ const KEPT_HISTORIES: usize = 4;
 const MOST_PACKS: usize = 50;
 
 impl Mirror {
-    /// The folder of a run's view. It may be removed when no sandbox uses it.
-    pub fn view(&self, run: &RunId) -> PathBuf {
-        self.view_dir(run)
-    }
-
-    pub fn has_view(&self, run: &RunId) -> bool {
-        self.is_started(run)
-    }
-
-    fn view_dir(&self, name: &str) -> PathBuf {
+    /// The folder of a view, which for a run has its id as its name. It may be removed when no sandbox uses it.
+    pub fn view(&self, name: &str) -> PathBuf {
         self.dir.join("views").join(name)
     }
 
-    pub(crate) fn view_objects(&self, name: &str) -> PathBuf {
-        self.view_dir(name).join("objects")
+    pub fn has_view(&self, name: &str) -> bool {
+        self.view(name).join("tips").exists()
     }
 
-    fn is_started(&self, name: &str) -> bool {
-        self.view_dir(name).join("tips").exists()
+    pub(crate) fn view_objects(&self, name: &str) -> PathBuf {
+        self.view(name).join("objects")
     }
 
     /// Starts the view `name`, if it has nothing yet, with the history of `commit`. That is packed once, on top of an
     /// ancestor's, and all the views that start from it share its files.
     pub(crate) async fn start_view(&self, name: &str, commit: &CommitId) -> Result<()> {
-        if self.is_started(name) {
+        if self.has_view(name) {
             return Ok(());
         }
         let lock = self.dir.join("darn-histories");
@@ -56,7 +48,7 @@ impl Mirror {
         for other in &others {
             let packs = fs::read_dir(self.view_objects(other).join("pack")).into_iter().flatten().flatten();
             let packs = packs.filter(|file| file.path().extension().is_some_and(|ending| ending == "pack")).count();
-            if let Some(tip) = other.strip_prefix(&prefix).filter(|_| packs < MOST_PACKS && self.is_started(other))
+            if let Some(tip) = other.strip_prefix(&prefix).filter(|_| packs < MOST_PACKS && self.has_view(other))
                 && self.merge_base(&CommitId::new(tip), commit).await?.as_deref() == Some(tip)
             {
                 self.copy_view(other, &own).await?;
@@ -66,27 +58,27 @@ impl Mirror {
         self.add_to_view(&own, &[commit]).await?;
         self.copy_view(&own, name).await?;
 
-        let used = self.view_dir(&own);
+        let used = self.view(&own);
         fs::File::open(&used).and_then(|folder| folder.set_modified(SystemTime::now())).or_io("open", &used)?;
         for old in others.iter().skip(KEPT_HISTORIES - 1) {
             // Without its list, what a crash leaves of it is not used.
-            files::remove(&self.view_dir(old).join("tips")).and_then(|()| files::remove(&self.view_dir(old)))?;
+            files::remove(&self.view(old).join("tips")).and_then(|()| files::remove(&self.view(old)))?;
         }
         Ok(())
     }
 
     /// The last used first.
     fn histories(&self) -> Vec<String> {
-        let views = fs::read_dir(self.view_dir("")).into_iter().flatten().flatten();
+        let views = fs::read_dir(self.view("")).into_iter().flatten().flatten();
         let mut names: Vec<_> = views.filter_map(|view| view.file_name().into_string().ok()).collect();
         names.retain(|name| name.starts_with(HISTORY));
-        names.sort_by_cached_key(|name| Reverse(fs::metadata(self.view_dir(name)).and_then(|it| it.modified()).ok()));
+        names.sort_by_cached_key(|name| Reverse(fs::metadata(self.view(name)).and_then(|it| it.modified()).ok()));
         names
     }
 
     /// Starts the view `name`, if it has nothing yet, with what the view `from` has. The two share those files.
     async fn copy_view(&self, from: &str, name: &str) -> Result<()> {
-        let (from, to) = (self.view_dir(from), self.view_dir(name));
+        let (from, to) = (self.view(from), self.view(name));
         blocking(move || {
             let (packs, own) = (from.join("objects/pack"), to.join("objects/pack"));
             fs::create_dir_all(&own).or_io("create", &own)?;
@@ -109,9 +101,9 @@ impl Mirror {
     /// been fetched. What it has already is not packed again.
     pub(crate) async fn add_to_view(&self, name: &str, ids: &[&str]) -> Result<()> {
         let mut pending = ids.iter().map(|id| object_id(id)).collect::<Result<Vec<_>>>()?;
-        let (packs, list) = (self.view_objects(name).join("pack"), self.view_dir(name).join("tips"));
+        let (packs, list) = (self.view_objects(name).join("pack"), self.view(name).join("tips"));
         fs::create_dir_all(&packs).or_io("create", &packs)?;
-        let lock = self.view_dir(name).join("lock");
+        let lock = self.view(name).join("lock");
         let _turn = blocking(move || files::lock(&lock)).await?;
         let listed = String::from_utf8_lossy(&files::read_if_there(&list)?.unwrap_or_default()).into_owned();
 

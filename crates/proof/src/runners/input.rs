@@ -9,9 +9,10 @@ use std::{
 
 use darn_model::text::strip_ansi;
 use rustix::fs::{Mode, OFlags};
+use walkdir::WalkDir;
 
 const MAX_ENTRIES: usize = 20_000;
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 5;
 /// For all the reports together.
 const MAX_REPORT_BYTES: u64 = 64 << 20;
 const MAX_LINE: u64 = 16 << 10;
@@ -25,21 +26,13 @@ pub struct Input<'a> {
 
 impl<'a> Input<'a> {
     pub fn new(report_dir: &Path, output: &'a Path) -> Self {
-        let mut files = Vec::new();
-        let mut folders = vec![(report_dir.to_owned(), 0)];
-        let mut entries = 0;
-        while let Some((folder, depth)) = folders.pop() {
-            for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(MAX_ENTRIES - entries) {
-                entries += 1;
-                match entry.file_type() {
-                    Ok(kind) if kind.is_file() => files.push(entry.path()),
-                    Ok(kind) if kind.is_dir() && depth < MAX_DEPTH => folders.push((entry.path(), depth + 1)),
-                    _ => {}
-                }
-            }
-        }
+        let walk = WalkDir::new(report_dir).min_depth(1).max_depth(MAX_DEPTH);
+        let entries: Vec<_> = walk.into_iter().flatten().take(MAX_ENTRIES).collect();
+        let cut = Cell::new(entries.len() == MAX_ENTRIES);
+        let mut files: Vec<_> =
+            entries.into_iter().filter(|it| it.file_type().is_file()).map(|it| it.into_path()).collect();
         files.sort();
-        Self { files, output, budget: Cell::new(MAX_REPORT_BYTES), cut: Cell::new(entries == MAX_ENTRIES) }
+        Self { files, output, budget: Cell::new(MAX_REPORT_BYTES), cut }
     }
 
     /// Whether a limit kept some results from being read.

@@ -8,10 +8,8 @@ mod junit;
 mod jvm;
 mod nextest;
 mod node;
-mod pytest;
 mod python;
 mod tap;
-mod unittest;
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
@@ -27,8 +25,8 @@ use self::input::Input;
 use crate::pattern::Pattern;
 
 const RUNNERS: &[Runner] = &[
-    pytest::RUNNER,
-    unittest::RUNNER,
+    python::PYTEST,
+    python::UNITTEST,
     node::RUNNER,
     node::JEST,
     node::VITEST,

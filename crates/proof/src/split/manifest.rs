@@ -1,11 +1,9 @@
 //! The test-only dependencies and test settings in a project's manifest.
 
-use std::fmt;
+use std::collections::BTreeSet;
 
-use serde::{
-    Deserialize, Deserializer, Serialize, Serializer,
-    de::{MapAccess, Visitor},
-};
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 
 use super::TestSide;
 
@@ -53,16 +51,7 @@ fn keys(file: &str) -> Option<Keys> {
 
 pub fn test_side(file: &str, old: &str, new: &str) -> Option<TestSide> {
     let keys = keys(file)?;
-    let (old, new) = (parse(file, old)?, parse(file, new)?);
-    let mut red = old.clone();
-    keys.dependencies.iter().chain(keys.settings).for_each(|path| red.copy(&new, path));
-    if red.means_the_same(&old) {
-        None
-    } else if red.means_the_same(&new) {
-        Some(TestSide::Whole)
-    } else {
-        write(file, &red)
-    }
+    take_from(file, &parse(file, old)?, &parse(file, new)?, &[keys.dependencies, keys.settings].concat())
 }
 
 pub fn is_manifest(file: &str) -> bool {
@@ -76,25 +65,21 @@ pub fn with_earlier_settings(file: &str, old: &str, new: &str) -> Option<TestSid
 
 /// The new manifest with what the old one has at `paths`, if that differs.
 pub fn with_earlier(file: &str, old: &str, new: &str, paths: &[impl AsRef<str>]) -> Option<TestSide> {
-    let (old, new) =
-        (if old.is_empty() { Node::Table(Table::default()) } else { parse(file, old)? }, parse(file, new)?);
-    let mut restored = new.clone();
-    paths.iter().for_each(|path| restored.copy(&old, path.as_ref()));
-    if restored.means_the_same(&new) {
-        None
-    } else if restored.means_the_same(&old) {
-        Some(TestSide::Whole)
-    } else {
-        write(file, &restored)
-    }
+    let old = if old.is_empty() { Node::Table(IndexMap::new()) } else { parse(file, old)? };
+    take_from(file, &parse(file, new)?, &old, paths)
 }
 
-fn write(file: &str, manifest: &Node) -> Option<TestSide> {
-    let text = if file.ends_with(".json") {
-        serde_json::to_string_pretty(manifest).ok()
-    } else {
-        toml::to_string(manifest).ok()
-    };
+/// `manifest` with what `source` has at `paths`, if that differs. `Whole` stands for `source` itself.
+fn take_from(file: &str, manifest: &Node, source: &Node, paths: &[impl AsRef<str>]) -> Option<TestSide> {
+    let mut mixed = manifest.clone();
+    paths.iter().for_each(|path| mixed.copy(source, path.as_ref()));
+    if mixed.means_the_same(manifest) {
+        return None;
+    } else if mixed.means_the_same(source) {
+        return Some(TestSide::Whole);
+    }
+    let text =
+        if file.ends_with(".json") { serde_json::to_string_pretty(&mixed).ok() } else { toml::to_string(&mixed).ok() };
     text.map(|text| TestSide::Content(text.into_bytes()))
 }
 
@@ -114,13 +99,10 @@ fn parse(file: &str, text: &str) -> Option<Node> {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
 enum Node {
-    Table(Table),
+    Table(IndexMap<String, Node>),
     List(Vec<Node>),
     Plain(serde_json::Value),
 }
-
-#[derive(Clone, Default)]
-struct Table(Vec<(String, Node)>);
 
 impl Node {
     fn means_the_same(&self, other: &Self) -> bool {
@@ -129,57 +111,26 @@ impl Node {
 
     /// Makes what lies at `path` the same as in `source`.
     fn copy(&mut self, source: &Self, path: &str) {
-        let (Self::Table(Table(own)), Self::Table(Table(theirs))) = (self, source) else { return };
+        let (Self::Table(own), Self::Table(theirs)) = (self, source) else { return };
         let (pattern, rest) = path.split_once('/').map_or((path, None), |(first, rest)| (first, Some(rest)));
         let fits = |key: &str| pattern.strip_suffix('*').map_or(key == pattern, |start| key.starts_with(start));
-        let mut keys: Vec<_> = own.iter().chain(theirs).map(|(key, _)| key.clone()).filter(|key| fits(key)).collect();
-        keys.sort();
-        keys.dedup();
-        let empty = Self::Table(Table::default());
+        let keys: BTreeSet<_> = own.keys().chain(theirs.keys()).filter(|key| fits(key)).cloned().collect();
+        let empty = Self::Table(IndexMap::new());
         for key in keys {
-            let place = own.iter().position(|(name, _)| *name == key);
-            let theirs = theirs.iter().find(|(name, _)| *name == key).map(|(_, value)| value);
+            let (ours, theirs) = (own.get(&key), theirs.get(&key));
             let value = match rest {
                 None => theirs.cloned(),
                 Some(rest) => {
-                    let mut inner = place.map_or(&empty, |place| &own[place].1).clone();
+                    let mut inner = ours.unwrap_or(&empty).clone();
                     inner.copy(theirs.unwrap_or(&empty), rest);
-                    let needless = (place.is_none() || theirs.is_none()) && inner.means_the_same(&empty);
+                    let needless = (ours.is_none() || theirs.is_none()) && inner.means_the_same(&empty);
                     (!needless).then_some(inner)
                 }
             };
-            match (place, value) {
-                (Some(place), Some(value)) => own[place].1 = value,
-                (Some(place), None) => drop(own.remove(place)),
-                (None, value) => own.extend(value.map(|value| (key, value))),
-            }
+            match value {
+                Some(value) => own.insert(key, value),
+                None => own.shift_remove(&key),
+            };
         }
-    }
-}
-
-impl Serialize for Table {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
-    }
-}
-
-impl<'de> Deserialize<'de> for Table {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
-    }
-}
-
-impl<'de> Visitor<'de> for Table {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a table")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(entry) = map.next_entry()? {
-            self.0.push(entry);
-        }
-        Ok(self)
     }
 }

@@ -136,7 +136,7 @@ fn should_panic_is_suspect_on_an_old_test_or_one_that_asserts() {
     assert!(kinds(marked, &marked.replace("f()", "assert!(f())")).is_empty());
     // The verdict reads each of them.
     let many = |test: &str| (0..12).map(|n| test.replace("t()", &format!("t{n}()"))).collect::<String>();
-    let last = warnings(&[edit("src/a.rs", &many(plain), &many(marked))]).pop().unwrap();
+    let last = warnings(&[edit("src/a.rs", many(plain), many(marked))]).pop().unwrap();
     assert_eq!(last.kind, darn_model::proof::WarningKind::ExpectedFailure { test: "t11".into() });
 }
 

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::paths::{entries, name};
+use walkdir::{DirEntry, WalkDir};
+
+use crate::paths::name;
 
 const FILES: &[&str] = &[
     ".bunfig.toml",
@@ -41,16 +43,7 @@ pub(crate) fn at_top(root: &Path) -> Vec<PathBuf> {
 
 /// Those of every version installed under `root`.
 pub(crate) fn under(root: &Path) -> Vec<PathBuf> {
-    let mut found = Vec::new();
-    let mut pending = vec![(root.to_owned(), 0)];
-    while let Some((dir, depth)) = pending.pop() {
-        for entry in entries(&dir) {
-            if FILES.contains(&name(&entry)) && entry.is_file() {
-                found.push(entry);
-            } else if depth < DEPTH && !CODE.contains(&name(&entry)) && !entry.is_symlink() && entry.is_dir() {
-                pending.push((entry, depth + 1));
-            }
-        }
-    }
-    found
+    let walk = WalkDir::new(root).min_depth(1).max_depth(DEPTH + 1).into_iter();
+    let paths = walk.filter_entry(|entry| !CODE.contains(&name(entry.path()))).flatten().map(DirEntry::into_path);
+    paths.filter(|path| FILES.contains(&name(path)) && path.is_file()).collect()
 }

@@ -25,7 +25,9 @@ async fn a_run_its_effect_and_its_notice_survive_a_restart() {
     store.close().await;
 
     let store = Store::open(&dir.path().join("darn.db")).await.unwrap();
-    assert_eq!(store.runs().await.unwrap(), [run("idle"), waiting.clone()]);
+    let mut all = Vec::new();
+    store.each_run(|run| all.push(run)).await.unwrap();
+    assert_eq!(all, [run("idle"), waiting.clone()]);
     assert_eq!(store.runs_with_effects().await.unwrap(), [waiting]);
     let undelivered = store.undelivered().await.unwrap();
     assert_eq!((undelivered[0].run.as_str(), &undelivered[0].notice), ("k3f9", &notice));
