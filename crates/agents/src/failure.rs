@@ -1,6 +1,6 @@
 //! Names the cause and the remedy of a failed turn.
 
-use darn_model::{Code, Error};
+use darn_model::{Code, Error, error::Remedy};
 
 use crate::turn::{Auth, TurnRequest};
 
@@ -54,13 +54,20 @@ pub(crate) fn explain(request: &TurnRequest, cause: Cause, detail: &str) -> Erro
                 (Auth::Login, _) => format!("Sign in to {label} again, then try again."),
                 (Auth::None, _) => format!("Give Darn an API key for {label}, or sign in to it, then try again."),
             };
-            Error::new(Code::AgentAuth, format!("The model did not accept {label}'s credentials. {detail}"), hint)
+            let error =
+                Error::new(Code::AgentAuth, format!("The model did not accept {label}'s credentials. {detail}"), hint);
+            if request.auth == Auth::Login {
+                error.with_darn(format!("agent login {}", request.spec.name))
+            } else {
+                error
+            }
         }
         Cause::Request | Cause::Other => Error::new(
             Code::ModelError,
             format!("{label} could not get a reply from its model. {detail}"),
             "Check the network, and the agent's `model` and `base_url` in config.toml, then try again.",
-        ),
+        )
+        .with(Remedy::EditSettings),
     }
 }
 

@@ -19,16 +19,17 @@ mod state;
 mod transcript;
 mod turn;
 
-use std::{collections::BTreeMap, path::Path};
+use std::{collections::BTreeMap, path::Path, time::Duration};
 
 use darn_model::{
     Code, Error, Result,
     agent::{Abilities, AgentSpec},
+    error::Remedy,
     launch::Launcher,
 };
 use tokio::sync::mpsc;
 
-pub use self::turn::{AgentEvent, Auth, Control, Decision, Limits, TurnOutcome, TurnRequest};
+pub use self::turn::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest};
 use self::{process::Process, setup::Setup, turn::Turn};
 
 /// Gives the agent one turn, sending what it says and does to `events` as it happens. A full channel holds the agent
@@ -42,18 +43,18 @@ pub async fn run_turn(
     events: mpsc::Sender<AgentEvent>,
     controls: mpsc::Receiver<Control>,
 ) -> TurnOutcome {
-    run_turn_within(launcher, request, events, controls, Limits::default()).await
+    run_turn_within(launcher, request, events, controls, Duration::from_secs(10)).await
 }
 
-/// [`run_turn`] with other limits.
+/// [`run_turn`] with another time for the agent to exit in, once it has reported.
 pub async fn run_turn_within(
     launcher: &dyn Launcher,
     request: TurnRequest,
     events: mpsc::Sender<AgentEvent>,
     controls: mpsc::Receiver<Control>,
-    limits: Limits,
+    grace: Duration,
 ) -> TurnOutcome {
-    adapter::of(&request.spec).turn(Turn { launcher, request, limits, events, controls, alive_at: None }).await
+    adapter::of(&request.spec).turn(Turn { launcher, request, grace, events, controls, alive_at: None }).await
 }
 
 pub fn abilities(spec: &AgentSpec) -> Abilities {
@@ -117,10 +118,8 @@ pub async fn version(launcher: &dyn Launcher, spec: &AgentSpec, program: &Path) 
     let printed = Process::start(launcher, setup.launch(spec, program), &spec.label)?.output(&spec.label).await?;
     let number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
     printed.split_whitespace().find(number).map(|word| Some(word.to_owned())).ok_or_else(|| {
-        Error::new(
-            Code::AgentCrashed,
-            format!("{} did not print a version, so it may not be {}.", program.display(), spec.label),
-            "Check the agent's command and protocol in config.toml.",
-        )
+        let message = format!("{} did not print a version, so it may not be {}.", program.display(), spec.label);
+        Error::new(Code::AgentCrashed, message, "Check the agent's command and protocol in config.toml.")
+            .with(Remedy::EditSettings)
     })
 }
