@@ -3,7 +3,7 @@
 use std::{fs, os::unix::fs::FileExt, path::Path};
 
 use darn_tests::{Agent, Run, Text, World, read, sample, stdout};
-use serde_json::{Value, json};
+use serde_json::json;
 
 /// Made by release 0.1, and never rewritten.
 const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/stored/darn-0.1.db");
@@ -14,31 +14,11 @@ fn sql(world: &World, file: &Path, statements: &str) -> String {
     stdout(world.command("python3").args(["-c", program]).arg(file).arg(statements))
 }
 
-/// Whether `new` has all that `old` has.
-fn holds(new: &Value, old: &Value) -> bool {
-    match (new, old) {
-        (Value::Object(new), Value::Object(old)) => {
-            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| holds(new, old)))
-        }
-        (Value::Array(new), Value::Array(old)) => {
-            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| holds(new, old))
-        }
-        _ => new == old,
-    }
-}
-
 #[test]
 fn the_database_of_the_first_release_opens_whole() {
     let world = World::new();
     let file = world.path("darn/darn.db");
     fs::copy(RELEASED, &file).unwrap();
-    let documents = sql(&world, &file, "SELECT document FROM runs");
-    for document in documents.lines() {
-        let run: darn_model::run::Run = serde_json::from_str(document).unwrap();
-        assert!(holds(&json!(run), &serde_json::from_str(document).unwrap()), "run {}", run.id);
-    }
-    assert_eq!(documents.lines().count(), 5);
-
     let runs = world.darn(&["list"]).runs();
     assert_eq!(runs.iter().map(|run| run["state"].text()).collect::<Vec<_>>(), ["failed", "needs_you", "done"]);
     assert_eq!((runs[1]["attempts"].items().len(), runs[1]["proof"]["verdict"].text()), (2, "proven"));

@@ -45,6 +45,19 @@ fn a_stored_run_opens_whole() {
     }
 }
 
+#[tokio::test]
+async fn the_runs_in_a_released_database_open_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("darn.db");
+    std::fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored/darn-0.1.db"), &file).unwrap();
+    let database = sqlx::SqlitePool::connect(&format!("sqlite:{}", file.display())).await.unwrap();
+    let documents: Vec<String> = sqlx::query_scalar("SELECT document FROM runs").fetch_all(&database).await.unwrap();
+    assert_eq!(documents.len(), 5);
+    for document in documents {
+        open_whole(&serde_json::from_str(&document).unwrap());
+    }
+}
+
 /// Each line holds a run, and what the release said of it.
 #[test]
 fn a_run_of_format_1_stands_where_it_stood_in_every_state() {
