@@ -5,12 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, places::Places, status::Lane};
+use darn_model::{Code, Error, Lane, Places, Result};
 use darn_protocol::{
-    Client,
-    machine::SupervisorStatus,
+    Client, RunView, SupervisorStatus,
     methods::{GetStatus, RaiseWindow},
-    runs::RunView,
     wire::{Change, Event},
 };
 use parking_lot::Mutex;

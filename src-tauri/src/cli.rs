@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use darn_protocol::client::sibling_program;
 use serde_json::Value;
 use tokio::process::Command;

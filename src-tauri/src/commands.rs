@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
-use darn_protocol::{methods::GetLoginCommand, runs::VerdictInput};
+use darn_model::{Code, Error, IoContext, Places, Result};
+use darn_protocol::{VerdictInput, methods::GetLoginCommand};
 use serde::Serialize;
 use serde_json::Value;
 use tauri::{AppHandle, State, WebviewWindow, ipc::Channel};

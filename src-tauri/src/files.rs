@@ -3,8 +3,8 @@
 use std::{fs, io::Read, path::Path};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result, error::IoContext, text::decode};
-use darn_protocol::{runs::VerdictInput, wire::MAX_REQUEST_BYTES};
+use darn_model::{Code, Error, IoContext, Result, text::decode};
+use darn_protocol::{VerdictInput, wire::MAX_REQUEST_BYTES};
 
 /// Leaves room in one request for base64 and for the rest of it.
 const MOST_VERDICT_BYTES: usize = MAX_REQUEST_BYTES / 2;

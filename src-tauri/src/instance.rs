@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use darn_protocol::socket;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},

@@ -18,7 +18,7 @@ mod window;
 
 use std::{process::ExitCode, time::Duration};
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Error, Places, Result};
 use darn_protocol::{Client, VERSION, methods::RaiseWindow};
 
 use crate::{

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use tokio::process::Command;
 
 use crate::links::launch;

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 use serde::{Deserialize, Serialize};
 
 pub const SMALLEST: (f64, f64) = (900.0, 600.0);

@@ -1,6 +1,6 @@
 //! Runs an agent's own sign-in in a terminal emulator.
 
-use darn_protocol::machine::LoginCommand;
+use darn_protocol::LoginCommand;
 use tokio::process::Command;
 
 use crate::links::launch;

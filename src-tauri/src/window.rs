@@ -2,7 +2,7 @@
 
 use std::{fs::DirBuilder, os::unix::fs::DirBuilderExt, path::PathBuf};
 
-use darn_model::{Result, error::IoContext, places::Places};
+use darn_model::{IoContext, Places, Result};
 use tauri::{App, WebviewUrl, WebviewWindow, WebviewWindowBuilder, webview::NewWindowResponse};
 use url::Url;
 

@@ -2,10 +2,7 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use darn_model::{
-    agent::{Abilities, AgentProtocol, AgentSpec},
-    launch::ModelRoute,
-};
+use darn_model::{Abilities, AgentProtocol, AgentSpec, launch::ModelRoute};
 use futures_util::future::BoxFuture;
 
 use crate::{

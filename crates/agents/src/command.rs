@@ -1,10 +1,8 @@
 //! The `command` protocol: any program, with the prompt on standard input and its message on standard output.
 
 use darn_model::{
-    Result,
-    agent::{Abilities, AgentSpec, Provider},
+    Abilities, AgentSpec, Provider, Result, TurnKind,
     launch::{MODEL_URL, ModelRoute},
-    run::TurnKind,
 };
 use futures_util::future::BoxFuture;
 use serde_json::{Map, Value};

@@ -1,6 +1,6 @@
 //! Names the cause and the remedy of a failed turn.
 
-use darn_model::{Code, Error, error::Remedy};
+use darn_model::{Code, Error, Remedy};
 
 use crate::turn::{Auth, TurnRequest};
 

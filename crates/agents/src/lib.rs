@@ -21,12 +21,7 @@ mod turn;
 
 use std::{collections::BTreeMap, path::Path, time::Duration};
 
-use darn_model::{
-    Code, Error, Result,
-    agent::{Abilities, AgentSpec},
-    error::Remedy,
-    launch::Launcher,
-};
+use darn_model::{Abilities, AgentSpec, Code, Error, Remedy, Result, launch::Launcher};
 use tokio::sync::mpsc;
 
 pub use self::turn::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest};

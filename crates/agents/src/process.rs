@@ -6,8 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
-    error::Remedy,
+    Code, Error, Remedy, Result,
     launch::{Launch, Launcher},
     mask::Masker,
 };

@@ -1,11 +1,6 @@
 //! Where each model API is, and how it takes a key.
 
-use darn_model::{
-    Code, Error, Result,
-    agent::{AgentSpec, Provider},
-    error::Remedy,
-    launch::ModelRoute,
-};
+use darn_model::{AgentSpec, Code, Error, Provider, Remedy, Result, launch::ModelRoute};
 
 use crate::setup::placeholder;
 

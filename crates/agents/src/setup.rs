@@ -3,9 +3,7 @@
 use std::{ffi::OsString, fs, path::Path, sync::LazyLock};
 
 use darn_model::{
-    Result,
-    agent::AgentSpec,
-    error::IoContext,
+    AgentSpec, IoContext, Result,
     launch::{AgentLaunch, COMMAND_SHELL, Launch, Launcher, Mount, REPO_DIR},
 };
 use tempfile::TempDir;

@@ -5,10 +5,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{
-    Error, Millis,
-    agent::{Usage, UsageWindow},
-};
+use darn_model::{Error, Millis, Usage, UsageWindow};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tokio::time::Instant;

@@ -1,10 +1,6 @@
 //! What an agent says and does, shaped for the run's log.
 
-use darn_model::{
-    launch::REPO_DIR,
-    log::{LogItem, ToolKind},
-    mask::Masker,
-};
+use darn_model::{LogItem, ToolKind, launch::REPO_DIR, mask::Masker};
 
 use crate::AgentEvent;
 

@@ -2,14 +2,7 @@
 
 use std::{path::PathBuf, time::Duration};
 
-use darn_model::{
-    Millis, Result,
-    agent::{AgentSpec, Usage, UsageWindow},
-    launch::Launcher,
-    log::LogItem,
-    mask::Masker,
-    run::TurnKind,
-};
+use darn_model::{AgentSpec, LogItem, Millis, Result, TurnKind, Usage, UsageWindow, launch::Launcher, mask::Masker};
 use tokio::{sync::mpsc, time::Instant};
 
 use crate::{

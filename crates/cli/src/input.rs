@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, repo::Commands, text::decode};
+use darn_model::{Code, Commands, Error, IoContext, Result, text::decode};
 use darn_protocol::wire::MAX_REQUEST_BYTES;
 
 use crate::args::{CommandFlags, InRepo};

@@ -7,7 +7,7 @@ use std::{
     process::Stdio,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use serde::{Deserialize, Serialize};
 use tokio::process::Command;
 

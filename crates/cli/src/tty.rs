@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use rustix::termios::{OptionalActions, QueueSelector, Termios, tcflush, tcgetattr, tcgetwinsize, tcsetattr};
 
 use crate::output;

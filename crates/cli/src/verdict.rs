@@ -8,8 +8,8 @@ use std::{
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result, error::IoContext};
-use darn_protocol::runs::VerdictInput;
+use darn_model::{Code, Error, IoContext, Result};
+use darn_protocol::VerdictInput;
 use serde_json::Value;
 
 use crate::{input, render::clip};

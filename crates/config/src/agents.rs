@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::PathBuf};
 
 use darn_model::Result;
-use darn_model::agent::{AgentProtocol, AgentSpec, Preset, Provider};
+use darn_model::{AgentProtocol, AgentSpec, Preset, Provider};
 
 use crate::schema::{Choice, labels, names, tables};
 use crate::variables::{agent_env, secret_variable};

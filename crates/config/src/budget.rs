@@ -1,6 +1,6 @@
 //! The `[budget]` table.
 
-use darn_model::{Millis, Result, budget::Budget};
+use darn_model::{Budget, Millis, Result};
 
 use crate::amounts::{decimal, parse_cost, parse_tokens};
 use crate::{schema::tables, table::Field, values};

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, text};
+use darn_model::{Code, Error, IoContext, Result, text};
 use parking_lot::Mutex;
 use serde_json::Value;
 use toml_edit::{Decor, DocumentMut, Item, Table, TableLike};

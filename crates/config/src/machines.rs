@@ -63,7 +63,7 @@ fn repo(field: &Field) -> Result<String> {
     let bare = text.split_once("://").map_or(&*text, |(_, rest)| rest).trim_end_matches('/').trim_end_matches(".git");
     let sound = bare.split('/').all(|part| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || c == '@'));
     match bare.split('/').count() {
-        2 if sound => Ok(format!("{}/{bare}", darn_model::repo::GITHUB_COM)),
+        2 if sound => Ok(format!("{}/{bare}", darn_model::GITHUB_COM)),
         3 if sound => Ok(bare.to_owned()),
         _ => Err(field.error("has an entry that is not a repository.", "Write \"owner/name\" or \"host/owner/name\".")),
     }

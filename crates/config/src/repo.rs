@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Result, launch::Service, repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow, Result, launch::Service};
 
 use crate::schema::{Choice, labels, tables};
 use crate::values::{one_of, shell_command, without_repeats};

@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, error::Remedy, places::Places};
+use darn_model::{Code, Error, Places, Remedy, Result};
 use keyring::Entry;
 use keyring_core::api::CredentialStoreApi;
 use tokio::sync::{Mutex, oneshot};

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fs, time::Duration};
 
-use darn_model::{Code, Error, Result, agent::AgentSpec, error::Remedy, skill::SkillSettings};
+use darn_model::{AgentSpec, Code, Error, Remedy, Result, SkillSettings};
 use serde_json::Value;
 
 use crate::document::{Document, MAX_BYTES};

@@ -2,10 +2,7 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use darn_model::{
-    Code, Error, Result,
-    skill::{SkillOrigin, SkillPin},
-};
+use darn_model::{Code, Error, Result, SkillOrigin, SkillPin};
 
 use crate::table::{Field, Table};
 use crate::{Edit, document::Document, edit, hosts, settings::read_if_any};

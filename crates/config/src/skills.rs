@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use darn_model::Result;
-use darn_model::skill::{NodeManager, SkillEntry, SkillSettings, SkillValue};
+use darn_model::{NodeManager, SkillEntry, SkillSettings, SkillValue};
 use serde_json::Value;
 
 use crate::schema::{Choice, labels, tables};

@@ -1,6 +1,6 @@
 //! Which environment variables hold the token of which host. The usual ones are those that `gh` reads.
 
-use darn_model::repo::GITHUB_COM;
+use darn_model::GITHUB_COM;
 
 use crate::Settings;
 

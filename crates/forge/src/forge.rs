@@ -4,10 +4,7 @@ use std::{collections::BTreeMap, path::Path, pin::Pin};
 
 use async_trait::async_trait;
 use darn_model::{
-    CommitId, IssueId, PullId, Result,
-    proposal::PullSpec,
-    pull::{CheckInfo, Etags, Feedback, PullStatus},
-    repo::{PullRequest, RepoInfo, RepoRef},
+    CheckInfo, CommitId, Etags, Feedback, IssueId, PullId, PullRequest, PullSpec, PullStatus, RepoInfo, RepoRef, Result,
 };
 
 /// The most of a log that [`Forge::check_log`] returns, in bytes.

@@ -2,10 +2,7 @@
 
 use std::{cmp::Reverse, ops::RangeInclusive, str::FromStr};
 
-use darn_model::{
-    IssueId, Millis,
-    repo::{Issue, RepoRef},
-};
+use darn_model::{Issue, IssueId, Millis, RepoRef};
 use serde::{Deserialize, Serialize};
 use strum::EnumString;
 

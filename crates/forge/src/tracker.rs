@@ -1,10 +1,7 @@
 //! What Darn needs of a source of issues. It need not be the forge that hosts the code.
 
 use async_trait::async_trait;
-use darn_model::{
-    IssueId, Result,
-    repo::{Comment, Issue, RepoRef},
-};
+use darn_model::{Comment, Issue, IssueId, RepoRef, Result};
 
 pub const MOST_LINKED_ISSUES: usize = 10;
 pub const MOST_ATTACHMENTS: usize = 20;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::{Code, CommitId, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, IoContext, Result};
 
 use crate::{
     Git,

@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 
 use crate::{
     Checkout, Git, Progress, Source,

@@ -12,7 +12,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 use rustix::fs::{Mode, OFlags};
 use walkdir::WalkDir;
 

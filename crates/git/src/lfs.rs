@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use git2::Repository;
 use sha2::{Digest, Sha256};
 

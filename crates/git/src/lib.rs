@@ -9,7 +9,7 @@
 //!   exceptions, where `.gitattributes` asks: LFS content is a pointer in a commit, and new CRLF in a text file is LF.
 //!   Other filters run only on request, in [`Mirror::apply_filters`].
 //!
-//! Paths are in the display form of [`darn_model::diff::FileChange`].
+//! Paths are in the display form of [`darn_model::FileChange`].
 
 mod branches;
 mod checkout;

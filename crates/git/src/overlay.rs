@@ -10,7 +10,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 
 use crate::{
     files::{self, as_path},

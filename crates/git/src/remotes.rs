@@ -2,10 +2,7 @@
 
 use std::{net::IpAddr, path::Path, time::Duration};
 
-use darn_model::{
-    Result,
-    repo::{GITHUB_COM, RepoRef},
-};
+use darn_model::{GITHUB_COM, RepoRef, Result};
 use url::Url;
 
 use crate::{Checkout, Source};

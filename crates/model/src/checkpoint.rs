@@ -3,12 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    CommitId, Millis, TreeId,
-    old_tests::Reproduced,
-    race::{AgentChoice, Pick},
-    report::{Analysis, ChangeReport, TestClaim},
-    review::Review,
-    run::{Ask, Snapshot, Stage, TurnState},
+    AgentChoice, Analysis, Ask, ChangeReport, CommitId, Millis, Pick, Reproduced, Review, Snapshot, Stage, TestClaim,
+    TreeId, TurnState,
 };
 
 /// What is known of the work so far.

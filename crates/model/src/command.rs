@@ -4,14 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumDiscriminants, EnumIter};
 use ts_rs::TS;
 
-use crate::{
-    TreeId,
-    follow::LessonFate,
-    item::HistoryEdit,
-    race::{AgentChoice, Pick},
-    repo::Commands,
-    run::{Edits, Stage},
-};
+use crate::{AgentChoice, Commands, Edits, HistoryEdit, LessonFate, Pick, Stage, TreeId};
 
 #[derive(Debug, Clone, PartialEq, Eq, EnumDiscriminants)]
 #[strum_discriminants(

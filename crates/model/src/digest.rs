@@ -7,11 +7,7 @@ use std::fmt::Display;
 
 use serde_json::json;
 
-use crate::{
-    proposal::{Action, Author, CommitSpec, Measured, NewCommit, PullSpec, Tick},
-    pull::CheckInfo,
-    repo::RepoRef,
-};
+use crate::{Action, Author, CheckInfo, CommitSpec, Measured, NewCommit, PullSpec, RepoRef, Tick};
 
 /// The keys and values of an object, without its braces. Each value must display as JSON.
 macro_rules! fields {

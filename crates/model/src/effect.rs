@@ -2,14 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    Millis, TreeId,
-    ask::Choice,
-    item::{Change, Suggestion},
-    proposal::Approved,
-    race::Pick,
-    run::{Stage, TurnKind},
-};
+use crate::{Approved, Change, Choice, Millis, Pick, Stage, Suggestion, TreeId, TurnKind};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "effect", rename_all = "snake_case")]

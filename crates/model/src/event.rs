@@ -3,20 +3,9 @@
 use std::path::PathBuf;
 
 use crate::{
-    CommitId, IssueId, Millis, PullId, Result, RunId, TreeId,
-    agent::Usage,
-    command::Command,
-    follow::{Policy, RoundBase},
-    item::Diagnosis,
-    proof::{HunkMark, Proof, Reproduction, Warning},
-    proposal::Inspection,
-    pull::PullReading,
-    race::Comparison,
-    repo::{Comment, PullRequest},
-    report::TestClaim,
-    review::Site,
-    run::{ForgeTarget, Snapshot, Target},
-    turn::TurnEvent,
+    Command, Comment, CommitId, Comparison, Diagnosis, ForgeTarget, HunkMark, Inspection, IssueId, Millis, Policy,
+    Proof, PullId, PullReading, PullRequest, Reproduction, Result, RoundBase, RunId, Site, Snapshot, Target, TestClaim,
+    TreeId, TurnEvent, Usage, Warning,
 };
 
 #[derive(Debug, Clone, PartialEq)]

@@ -5,12 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    CommitId, Error, Millis, TreeId,
-    item::{Change, Item},
-    proof::Proof,
-    pull::PullStatus,
-};
+use crate::{Change, CommitId, Error, Item, Millis, Proof, PullStatus, TreeId};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

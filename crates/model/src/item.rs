@@ -3,10 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    CommitId, Millis, TreeId,
-    pull::{CheckInfo, Feedback},
-};
+use crate::{CheckInfo, CommitId, Feedback, Millis, TreeId};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

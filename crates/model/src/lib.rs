@@ -4,45 +4,47 @@
 //! and the store's tests fail until it has one.
 
 pub mod address;
-pub mod agent;
-pub mod ask;
-pub mod budget;
-pub mod checkpoint;
+mod agent;
+mod ask;
+mod budget;
+mod checkpoint;
 mod code;
-pub mod command;
-pub mod diff;
+mod command;
+mod diff;
 mod digest;
-pub mod effect;
-pub mod error;
-pub mod event;
-pub mod follow;
+mod effect;
+mod error;
+mod event;
+mod follow;
 mod ids;
-pub mod item;
+mod item;
 pub mod launch;
-pub mod log;
+mod log;
 pub mod mask;
-pub mod old_tests;
-pub mod phase;
-pub mod places;
-pub mod proof;
-pub mod proposal;
-pub mod pull;
-pub mod race;
-pub mod repo;
-pub mod report;
-pub mod request;
-pub mod review;
-pub mod run;
-pub mod skill;
-pub mod status;
-pub mod target;
+mod old_tests;
+mod phase;
+mod places;
+mod proof;
+mod proposal;
+mod pull;
+mod race;
+mod repo;
+mod report;
+mod request;
+mod review;
+mod run;
+mod skill;
+mod status;
+mod target;
 pub mod text;
-pub mod turn;
+mod turn;
 mod warning;
 
-pub use code::Code;
-pub use error::{Error, Result};
-pub use ids::{BlobId, CommitId, IssueId, PullId, RunId, TreeId, TreeIsh};
+pub use self::{
+    agent::*, ask::*, budget::*, checkpoint::*, code::*, command::*, diff::*, effect::*, error::*, event::*, follow::*,
+    ids::*, item::*, log::*, old_tests::*, phase::*, places::*, proof::*, proposal::*, pull::*, race::*, repo::*,
+    report::*, request::*, review::*, run::*, skill::*, status::*, target::*, turn::*, warning::*,
+};
 
 /// Milliseconds since the Unix epoch.
 pub type Millis = i64;

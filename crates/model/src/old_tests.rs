@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{TreeId, report::TestClaim};
+use crate::{TestClaim, TreeId};
 
 /// An old test whose result the change alters. Unless the user means it, the verdict is `weak` at best.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, TS)]

@@ -4,11 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::Display;
 use ts_rs::TS;
 
-use crate::{
-    Error, Millis,
-    ask::Ask,
-    effect::{Effect, Pending},
-};
+use crate::{Ask, Effect, Error, Millis, Pending};
 
 /// A run waits for one effect at most. The result of any other is stale.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{Code, Error, Result, error::IoContext};
+use crate::{Code, Error, IoContext, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Places {

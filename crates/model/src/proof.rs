@@ -4,11 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::Display;
 use ts_rs::TS;
 
-pub use crate::warning::{Warning, WarningKind};
-use crate::{
-    CommitId, TreeId,
-    old_tests::{ChangedTest, Reproduced},
-};
+use crate::warning::Warning;
+use crate::{ChangedTest, CommitId, Reproduced, TreeId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, TS)]
 #[serde(rename_all = "snake_case")]

@@ -5,10 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{
-    BlobId, Code, CommitId, Error, IssueId, PullId, Result, TreeId, ask::Ask, digest, proof::Warning, pull::CheckInfo,
-    repo::RepoRef,
-};
+use crate::{Ask, BlobId, CheckInfo, Code, CommitId, Error, IssueId, PullId, RepoRef, Result, TreeId, Warning, digest};
 
 /// Enough of a digest to name a proposal by hand.
 pub const SHORTEST_DIGEST: usize = 7;

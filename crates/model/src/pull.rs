@@ -5,10 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    CommitId, Millis,
-    repo::{PullRequest, RepoInfo, RepoRef, Role},
-};
+use crate::{CommitId, Millis, PullRequest, RepoInfo, RepoRef, Role};
 
 /// One whole reading of a pull request.
 #[derive(Debug, Clone, PartialEq)]

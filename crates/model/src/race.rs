@@ -6,11 +6,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    CommitId, Error, Millis, TreeId,
-    agent::Usage,
-    checkpoint::{Checkpoint, Progress},
-    proof::{Proof, Warning},
-    run::{Edits, ResumePoint, Stage, TurnState},
+    Checkpoint, CommitId, Edits, Error, Millis, Progress, Proof, ResumePoint, Stage, TreeId, TurnState, Usage, Warning,
 };
 
 /// An agent, and the model that it is to use.

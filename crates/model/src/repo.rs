@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use strum::Display;
 use ts_rs::TS;
 
-use crate::{CommitId, IssueId, Millis, PullId, follow::Policy};
+use crate::{CommitId, IssueId, Millis, Policy, PullId};
 
 pub const GITHUB_COM: &str = "github.com";
 

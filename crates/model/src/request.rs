@@ -3,12 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    IssueId, PullId,
-    budget::Budget,
-    race::{AgentChoice, Lineup},
-    repo::Project,
-};
+use crate::{AgentChoice, Budget, IssueId, Lineup, Project, PullId};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

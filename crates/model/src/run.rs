@@ -10,27 +10,11 @@ use strum::Display;
 use ts_rs::TS;
 
 use crate::{
-    BlobId, CommitId, Error, IssueId, Millis, RunId, TreeId, TreeIsh,
-    agent::{Usage, UsageWindow},
-    ask::Topic,
-    budget::Budget,
-    checkpoint::{Checkpoint, Progress, Undo},
-    effect::{Effect, Pending},
-    follow::{Follow, Round},
-    old_tests::ChangedTest,
-    proof::{HunkMark, Proof, Warning},
-    proposal::{FlaggedFile, Inspection, Intent, Proposal},
-    race::{AgentChoice, Race},
-    repo::{Project, PullRequest},
-    target::{BranchChoice, IssueContext},
+    AgentChoice, BlobId, BranchChoice, Budget, ChangedTest, Checkpoint, CommitId, Effect, Error, FlaggedFile, Follow,
+    HunkMark, Inspection, Intent, IssueContext, IssueId, Millis, Pending, Progress, Project, Proof, Proposal,
+    PullRequest, Race, Round, RunId, Topic, TreeId, TreeIsh, Undo, Usage, UsageWindow, Warning,
 };
-pub use crate::{
-    ask::{Ask, AskKind},
-    phase::{Phase, ResumePoint, RunState},
-    request::{Request, RunKind, Spec},
-    target::{ForgeTarget, Target},
-    turn::{TurnKind, TurnState},
-};
+use crate::{Ask, ForgeTarget, Phase, Request, RunState, Spec, Target, TurnState};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Run {

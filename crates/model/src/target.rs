@@ -4,12 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    CommitId, RunId,
-    launch::Service,
-    repo::{Commands, Comment, Issue, PullRequest, RepoInfo},
-    run::Snapshot,
-};
+use crate::{Commands, Comment, CommitId, Issue, PullRequest, RepoInfo, RunId, Snapshot, launch::Service};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Target {

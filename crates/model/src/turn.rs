@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr};
 
-use crate::agent::{Usage, UsageWindow};
+use crate::{Usage, UsageWindow};
 
 /// What the agent is asked for in one turn: its `DARN_STAGE`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, Display, IntoStaticStr)]

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use darn_model::old_tests::{EditedLines, RemovedTest, TestEdits};
+use darn_model::{EditedLines, RemovedTest, TestEdits};
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use crate::{

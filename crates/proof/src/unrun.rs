@@ -2,10 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use darn_model::{
-    old_tests::Unrun,
-    proof::{Outcome, Reading},
-};
+use darn_model::{Outcome, Reading, Unrun};
 
 use crate::{
     definitions,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::proof::{Warning, WarningKind};
+use darn_model::{Warning, WarningKind};
 
 use crate::{
     Changed, definitions,

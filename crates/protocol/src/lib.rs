@@ -3,27 +3,27 @@
 //! Messages are JSON, one a line, on a Unix socket. The window's TypeScript types are generated from these.
 
 pub mod client;
-pub mod jobs;
-pub mod link;
-pub mod machine;
+mod jobs;
+mod link;
+mod machine;
 pub mod methods;
-pub mod previews;
-pub mod pulls;
-pub mod races;
+mod previews;
+mod pulls;
+mod races;
 mod refs;
 pub mod relay;
-pub mod remote;
-pub mod repos;
-pub mod runs;
-pub mod search;
-pub mod settings;
-pub mod skills;
+mod remote;
+mod repos;
+mod runs;
+mod search;
+mod settings;
+mod skills;
 pub mod socket;
 pub mod wire;
 
 pub use self::{
-    client::Client,
-    refs::{PlanRef, RunRef},
+    client::Client, jobs::*, link::*, machine::*, previews::*, pulls::*, races::*, refs::*, remote::*, repos::*,
+    runs::*, search::*, settings::*, skills::*,
 };
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,10 +1,6 @@
 //! What one machine's Darn says to another's, beyond the ordinary methods.
 
-use darn_model::{
-    Error,
-    ask::AskKind,
-    run::{RunState, Stage},
-};
+use darn_model::{AskKind, Error, RunState, Stage};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

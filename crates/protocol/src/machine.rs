@@ -2,12 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{
-    Error,
-    agent::{Abilities, AgentProtocol, UsageWindow},
-    budget::{Budget, Spending},
-    error::Remedy,
-};
+use darn_model::{Abilities, AgentProtocol, Budget, Error, Remedy, Spending, UsageWindow};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

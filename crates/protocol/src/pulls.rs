@@ -1,10 +1,8 @@
 //! Pull requests and their follow-up rounds, as the API shows them.
 
 use darn_model::{
-    CommitId, Error, IssueId, Millis, PullId,
-    follow::{Lesson, PermissionUse},
-    item::{Change, Gap, HistoryEdit, Hold, Said, Sort},
-    pull::{CheckInfo, Ci},
+    Change, CheckInfo, Ci, CommitId, Error, Gap, HistoryEdit, Hold, IssueId, Lesson, Millis, PermissionUse, PullId,
+    Said, Sort,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;

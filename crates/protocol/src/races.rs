@@ -1,12 +1,6 @@
 //! Races, as the API shows them.
 
-use darn_model::{
-    Millis, TreeId,
-    agent::Usage,
-    proof::Proof,
-    race::{AttemptState, Cell, RaceMode, Worth},
-    run::Stage,
-};
+use darn_model::{AttemptState, Cell, Millis, Proof, RaceMode, Stage, TreeId, Usage, Worth};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

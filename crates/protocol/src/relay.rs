@@ -1,13 +1,6 @@
 //! Adapts what another machine sends: its ids name that machine, and its remedies apply there.
 
-use darn_model::{
-    Code, Error, RunId,
-    error::Remedy,
-    log::{LogEntry, LogItem},
-    proof::WarningKind,
-    race::AgentRecord,
-    skill::SkillProposal,
-};
+use darn_model::{AgentRecord, Code, Error, LogEntry, LogItem, Remedy, RunId, SkillProposal, WarningKind};
 
 use crate::{
     PlanRef, RunRef, jobs, link, machine, previews, pulls, races, remote, repos, runs, search, settings, skills,

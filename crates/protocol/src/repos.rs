@@ -1,11 +1,6 @@
 //! Repositories and their issues, as the API shows them.
 
-use darn_model::{
-    Error, IssueId, Millis, PullId,
-    follow::PermissionUse,
-    proof::Warning,
-    repo::{Comment, Issue, Preferences},
-};
+use darn_model::{Comment, Error, Issue, IssueId, Millis, PermissionUse, Preferences, PullId, Warning};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

@@ -3,29 +3,14 @@
 use std::collections::BTreeMap;
 
 use darn_model::{
-    CommitId, Error, IssueId, Millis, PullId, TreeId, TreeIsh,
-    agent::{Usage, UsageWindow},
-    ask::{Choice, Topic},
-    budget::Budget,
-    command::CommandKind,
-    diff::FileChange,
-    log::LogEntry,
-    proof::{HunkMark, Proof, Warning},
-    repo::Commands,
-    report::Analysis,
-    request::NotifyTo,
-    review::{Finding, Risk},
-    run::{AskKind, RunKind, RunState, Stage},
-    status::{Approval, Lane, StageProgress, Status},
+    Analysis, Approval, AskKind, Budget, Choice, CommandKind, Commands, CommitId, Error, FileChange, Finding, HunkMark,
+    IssueId, Lane, LogEntry, Millis, NotifyTo, Proof, PullId, Risk, RunKind, RunState, Stage, StageProgress, Status,
+    Topic, TreeId, TreeIsh, Usage, UsageWindow, Warning,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{
-    RunRef,
-    pulls::FollowView,
-    races::{AttemptView, RaceView},
-};
+use crate::{AttemptView, FollowView, RaceView, RunRef};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct RunView {

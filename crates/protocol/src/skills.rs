@@ -1,9 +1,6 @@
 //! Skills, as the API shows them.
 
-use darn_model::{
-    Error,
-    skill::{SkillCost, SkillFileDiff, SkillFinding, SkillOrigin, SkillProposal, SkillSource},
-};
+use darn_model::{Error, SkillCost, SkillFileDiff, SkillFinding, SkillOrigin, SkillProposal, SkillSource};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

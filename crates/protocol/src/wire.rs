@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::{RunRef, remote::MachineView, repos::RepoView, runs::RunView};
+use crate::{MachineView, RepoView, RunRef, RunView};
 
 /// The longest line that the supervisor reads.
 pub const MAX_REQUEST_BYTES: usize = 4 << 20;

@@ -11,7 +11,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, copy_file_range, ioctl_ficlone, utimensat};
 use tokio::net::UnixListener;
 

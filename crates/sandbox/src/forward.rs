@@ -13,8 +13,7 @@ use std::{
 };
 
 use darn_model::{
-    Result,
-    error::IoContext,
+    IoContext, Result,
     launch::{DARN_BIN, Launch, Mount},
 };
 use tokio::{

@@ -11,10 +11,8 @@ use std::{
 };
 
 use darn_model::{
-    Result,
-    error::IoContext,
+    Exit, IoContext, Result,
     launch::{Launch, Launcher},
-    proof::Exit,
 };
 use tokio::{
     io::AsyncReadExt,

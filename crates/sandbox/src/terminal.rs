@@ -3,10 +3,8 @@
 use std::{io, os::fd::OwnedFd, path::Path};
 
 use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
+    Code, Error, Exit, IoContext, Result,
     launch::{DARN_BIN, Launch, Launcher},
-    proof::Exit,
 };
 use rustix::{
     io::ioctl_fionbio,

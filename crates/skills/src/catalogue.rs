@@ -2,11 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{
-    Code, Error, Result,
-    launch::SKILLS_DIR,
-    skill::{LONGEST_CATALOGUE, SkillCost},
-};
+use darn_model::{Code, Error, LONGEST_CATALOGUE, Result, SkillCost, launch::SKILLS_DIR};
 use serde_json::{Value, json};
 
 use crate::{

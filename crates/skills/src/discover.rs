@@ -7,7 +7,7 @@ use std::{
     thread,
 };
 
-use darn_model::skill::SkillSource;
+use darn_model::SkillSource;
 
 use crate::{
     files::read_small,

@@ -6,7 +6,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use rustix::{
     fs::{AtFlags, Mode, OFlags, mkdirat, open, openat, unlinkat},
     io::Errno,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::skill::{SkillSettings, SkillSource, SkillValue};
+use darn_model::{SkillSettings, SkillSource, SkillValue};
 
 use crate::manifest::{Skill, slug};
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::skill::SkillSource;
+use darn_model::SkillSource;
 use serde_json::{Value, json};
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::{launch::TOOLS_DIR, skill::NodeManager};
+use darn_model::{NodeManager, launch::TOOLS_DIR};
 use serde_json::Value;
 use strum::{IntoStaticStr, VariantNames};
 

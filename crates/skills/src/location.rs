@@ -1,6 +1,6 @@
 //! From what the user types to where a skill is.
 
-use darn_model::{Code, Error, Result, skill::SkillOrigin};
+use darn_model::{Code, Error, Result, SkillOrigin};
 use url::Url;
 
 use crate::web;

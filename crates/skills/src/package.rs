@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Error, Result, error::IoContext, skill::SkillFileDiff};
+use darn_model::{Error, IoContext, Result, SkillFileDiff};
 use sha2::{Digest, Sha256};
 use similar::TextDiff;
 

@@ -5,11 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{
-    Code, Error, Result,
-    error::Remedy,
-    skill::{SkillFinding, SkillOrigin},
-};
+use darn_model::{Code, Error, Remedy, Result, SkillFinding, SkillOrigin};
 use reqwest::Response;
 use serde_json::Value;
 use url::Url;

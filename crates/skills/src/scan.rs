@@ -1,6 +1,6 @@
 //! Reads a skill for the marks of malware. It finds the careless; the sandbox is the defence against the careful.
 
-use darn_model::skill::SkillFinding;
+use darn_model::SkillFinding;
 use regex::bytes::{Regex, RegexBuilder};
 
 use crate::{front, package::Package};

@@ -8,7 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, launch::TOOL_BINS};
+use darn_model::{Code, Error, IoContext, Result, launch::TOOL_BINS};
 
 use crate::manifest::slug;
 

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Write, path::Path, time::Duration};
 
-use darn_model::{Code, Error, Result, address::is_local_address, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result, address::is_local_address};
 use reqwest::{Client, Response, redirect};
 use sha2::{Digest, Sha256};
 use url::{Host, Url};

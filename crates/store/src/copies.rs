@@ -7,7 +7,7 @@ use std::{
     time::SystemTime,
 };
 
-use darn_model::{Result, budget::Spending, error::IoContext};
+use darn_model::{IoContext, Result, Spending};
 use sqlx::{ConnectOptions, Connection, SqliteConnection, query, query_as, query_scalar, sqlite::SqliteConnectOptions};
 
 use crate::{

@@ -1,9 +1,6 @@
 //! The cache of the trackers' issues.
 
-use darn_model::{
-    IssueId, Millis, Result,
-    repo::{Comment, Issue},
-};
+use darn_model::{Comment, Issue, IssueId, Millis, Result};
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
 use crate::{Store, decode, encode, execute, failed};

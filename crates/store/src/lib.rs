@@ -98,7 +98,7 @@ fn failed(cause: sqlx::Error) -> Error {
 }
 
 fn damaged(message: String, hint: impl Into<String>) -> Error {
-    Error::new(Code::Database, message, hint).with(darn_model::error::Remedy::RecoverDatabase)
+    Error::new(Code::Database, message, hint).with(darn_model::Remedy::RecoverDatabase)
 }
 
 fn explain(message: String, cause: &sqlx::Error) -> Error {

@@ -7,7 +7,7 @@ use std::{
     path::PathBuf,
 };
 
-use darn_model::{Result, error::IoContext, log::LogEntry};
+use darn_model::{IoContext, LogEntry, Result};
 
 /// A slice ends with the first line that takes it past this.
 const SLICE_BYTES: u64 = 512 << 10;

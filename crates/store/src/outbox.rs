@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{Error, Millis, Result, effect::Notice, run::Run};
+use darn_model::{Error, Millis, Notice, Result, Run};
 use sqlx::{query, query_as, query_scalar};
 
 use crate::{Store, decode, encode, execute, failed, read_run};

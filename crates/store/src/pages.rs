@@ -1,6 +1,6 @@
 //! Runs, a page at a time.
 
-use darn_model::{Result, run::Run};
+use darn_model::{Result, Run};
 use sqlx::query_as;
 
 use crate::{Store, failed, read_run};

@@ -1,9 +1,6 @@
 //! The repositories that the user has added.
 
-use darn_model::{
-    Millis, Result,
-    repo::{Preferences, Project},
-};
+use darn_model::{Millis, Preferences, Project, Result};
 use sqlx::{query, query_as, query_scalar};
 
 use crate::{Store, decode, encode, execute, failed};

@@ -1,11 +1,6 @@
 //! Runs, and what is saved with each of their steps.
 
-use darn_model::{
-    Code, Error, Millis, Result,
-    budget::Spending,
-    effect::{Effect, Notice},
-    run::{Run, RunState},
-};
+use darn_model::{Code, Effect, Error, Millis, Notice, Result, Run, RunState, Spending};
 use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
 use crate::{Store, encode, execute, failed, read_run, write_run};

@@ -16,7 +16,7 @@ mod workspace;
 
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Error, Places, Result};
 use tokio::signal::unix::{SignalKind, signal};
 
 pub use self::{

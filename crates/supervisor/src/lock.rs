@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 
 /// Clients hold the lock for an instant to see whether it is free, so one refusal proves nothing.
 const ATTEMPTS: u32 = 20;

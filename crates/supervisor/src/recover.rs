@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, time::UNIX_EPOCH};
 
-use darn_model::{Millis, Result, event::Event, places::Places};
+use darn_model::{Event, Millis, Places, Result};
 use darn_store::copies;
 use serde::Serialize;
 

@@ -1,10 +1,6 @@
 //! The list of everything that a run would send, and that list in words.
 
-use darn_model::{
-    proposal::{Action, CommitSpec, Intent, Proposal, PullSpec},
-    run::{Run, Target},
-    target::BranchChoice,
-};
+use darn_model::{Action, BranchChoice, CommitSpec, Intent, Proposal, PullSpec, Run, Target};
 
 use crate::{
     receipt::code,

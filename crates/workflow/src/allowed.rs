@@ -1,11 +1,6 @@
 //! What the user may do to a run, and when. The same checks refuse a command and fill the view's list.
 
-use darn_model::{
-    Code, Error, Result,
-    command::CommandKind,
-    effect::Effect,
-    run::{Run, RunState, Stage},
-};
+use darn_model::{Code, CommandKind, Effect, Error, Result, Run, RunState, Stage};
 use strum::IntoEnumIterator;
 
 use crate::{

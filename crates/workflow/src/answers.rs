@@ -1,14 +1,8 @@
 //! Where each answer to an ask leads, whether it is an option or words.
 
 use darn_model::{
-    Code, Error, Result,
-    ask::{AskOption, Choice, Topic},
-    command::Command,
-    effect::{Effect, Reshape},
-    log::LogItem,
-    proposal::Intent,
-    run::{Ask, Run, RunState, TurnKind},
-    target::BranchChoice,
+    Ask, AskOption, BranchChoice, Choice, Code, Command, Effect, Error, Intent, LogItem, Reshape, Result, Run,
+    RunState, Topic, TurnKind,
 };
 
 use crate::{

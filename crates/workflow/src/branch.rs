@@ -1,9 +1,6 @@
 //! Names for the branch that a run creates.
 
-use darn_model::{
-    run::{ForgeTarget, Run, Target},
-    target::BranchChoice,
-};
+use darn_model::{BranchChoice, ForgeTarget, Run, Target};
 
 use crate::kinds;
 

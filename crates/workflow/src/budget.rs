@@ -1,11 +1,6 @@
 //! When spending pauses a run.
 
-use darn_model::{
-    Code, Error, Millis,
-    agent::UsageWindow,
-    budget::{Budget, Spending},
-    run::Run,
-};
+use darn_model::{Budget, Code, Error, Millis, Run, Spending, UsageWindow};
 
 use crate::transition::Transition;
 

@@ -1,11 +1,6 @@
 //! Where each command of the user's goes.
 
-use darn_model::{
-    Result,
-    command::{Command, CommandKind},
-    item::{Item, Signal},
-    phase::CancelReason,
-};
+use darn_model::{CancelReason, Command, CommandKind, Item, Result, Signal};
 
 use crate::{
     allowed, answers, follow, hosts, kinds,

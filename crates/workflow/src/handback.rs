@@ -1,10 +1,6 @@
 //! How the user finishes by hand: a summary, and the exact commands.
 
-use darn_model::{
-    effect::Effect,
-    run::{PartlySent, Run, RunState, Target},
-    target::BranchChoice,
-};
+use darn_model::{BranchChoice, Effect, PartlySent, Run, RunState, Target};
 
 use crate::{
     steps::check::security_concern,

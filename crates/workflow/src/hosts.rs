@@ -1,12 +1,6 @@
 //! The hosts that a run's agent may reach.
 
-use darn_model::{
-    Code, Error, Result,
-    address::is_local_address,
-    error::Remedy,
-    log::LogItem,
-    proof::{Warning, WarningKind},
-};
+use darn_model::{Code, Error, LogItem, Remedy, Result, Warning, WarningKind, address::is_local_address};
 
 use crate::{outcome::Outcome, transition::Transition};
 

@@ -28,12 +28,7 @@ pub mod untrusted;
 mod wording;
 
 use darn_model::{
-    Error, Millis, Result, RunId,
-    effect::{Effect, Notice},
-    event::Event,
-    log::LogEntry,
-    run::{Phase, Request, Run, RunState, Stage},
-    turn::TurnEvent,
+    Effect, Error, Event, LogEntry, Millis, Notice, Phase, Request, Result, Run, RunId, RunState, Stage, TurnEvent,
 };
 
 pub use self::{

@@ -1,11 +1,6 @@
 //! When the user is notified, of what, and for how long that stays true.
 
-use darn_model::{
-    ask::Topic,
-    effect::Notice,
-    run::{Run, RunState, Stage},
-    turn::Permission,
-};
+use darn_model::{Notice, Permission, Run, RunState, Stage, Topic};
 
 use crate::{
     in_turn, is_stalled, race, status,

@@ -1,13 +1,6 @@
 //! How a step ends.
 
-use darn_model::{
-    PullId,
-    ask::Topic,
-    proof::Proof,
-    report::ChangeReport,
-    review::{Review, Site},
-    run::TurnKind,
-};
+use darn_model::{ChangeReport, Proof, PullId, Review, Site, Topic, TurnKind};
 
 use crate::report::Replies;
 

@@ -1,11 +1,6 @@
 //! Builds a turn's prompt from the Markdown files in `prompts/`. Outside text enters only as quoted data.
 
-use darn_model::{
-    effect::Turn,
-    launch::ATTACHMENTS_DIR,
-    run::{ForgeTarget, Run, Spec, TurnKind, TurnState},
-    target::IssueContext,
-};
+use darn_model::{ForgeTarget, IssueContext, Run, Spec, Turn, TurnKind, TurnState, launch::ATTACHMENTS_DIR};
 
 use crate::{
     follow, kinds,

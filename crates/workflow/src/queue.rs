@@ -1,10 +1,6 @@
 //! Which run gets a free slot.
 
-use darn_model::{
-    Millis,
-    effect::Effect,
-    run::{Run, RunState},
-};
+use darn_model::{Effect, Millis, Run, RunState};
 
 use crate::race;
 

@@ -1,11 +1,6 @@
 //! The part of a pull request's text that says what Darn measured.
 
-use darn_model::{
-    proof::WarningKind,
-    proof::{Outcome, Proof, Purpose, Side, Trial, Verdict},
-    report::TestClaim,
-    run::Run,
-};
+use darn_model::{Outcome, Proof, Purpose, Run, Side, TestClaim, Trial, Verdict, WarningKind};
 use serde_json::{Deserializer, Value, json};
 
 use crate::{

@@ -1,10 +1,7 @@
 //! Reads the report that ends an agent's message. An error is a sentence for the agent.
 
 use darn_model::{
-    item::Sort,
-    report::{Analysis, ChangeReport, IssueKind, TestClaim},
-    review::{Finding, FindingOutcome, FixKind, Review, Severity},
-    run::TurnKind,
+    Analysis, ChangeReport, Finding, FindingOutcome, FixKind, IssueKind, Review, Severity, Sort, TestClaim, TurnKind,
 };
 use serde_json::{Deserializer, Map, Value};
 

@@ -1,6 +1,6 @@
 //! Which of a reviewer's findings stand, and which Darn has repaired unasked. The agent scores; this decides.
 
-use darn_model::review::{Finding, FixKind, Site};
+use darn_model::{Finding, FixKind, Site};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {

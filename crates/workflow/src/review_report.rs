@@ -1,10 +1,6 @@
 //! A review's report.
 
-use darn_model::{
-    request::Subject,
-    review::{Finding, FindingOutcome, Review, Risk, Severity},
-    run::Run,
-};
+use darn_model::{Finding, FindingOutcome, Review, Risk, Run, Severity, Subject};
 
 use crate::{
     receipt::code,

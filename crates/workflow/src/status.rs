@@ -1,13 +1,8 @@
 //! Where a run stands: its lane, its blocker, its next action and its checklist.
 
 use darn_model::{
-    ask::Topic,
-    effect::Effect,
-    proof::Verdict,
-    proposal::Intent,
-    repo::PullState,
-    run::{Phase, Run, RunState, Stage, TurnKind},
-    status::{Lane, NextAction, StageProgress, StageStatus, Status},
+    Effect, Intent, Lane, NextAction, Phase, PullState, Run, RunState, Stage, StageProgress, StageStatus, Status,
+    Topic, TurnKind, Verdict,
 };
 
 use crate::{

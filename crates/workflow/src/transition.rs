@@ -1,15 +1,8 @@
 //! A run on its way from one saved state to the next, and the moves that every step is made of.
 
 use darn_model::{
-    Error, Millis,
-    ask::{Choice, Topic},
-    checkpoint::Checkpoint,
-    effect::{Effect, Notice, Pending, Reshape},
-    log::{LogEntry, LogItem},
-    phase::Archiving,
-    proof::Warning,
-    proposal::Intent,
-    run::{Ask, Edits, Phase, Run, RunState, Snapshot, Span, Stage},
+    Archiving, Ask, Checkpoint, Choice, Edits, Effect, Error, Intent, LogEntry, LogItem, Millis, Notice, Pending,
+    Phase, Reshape, Run, RunState, Snapshot, Span, Stage, Topic, Warning,
 };
 
 use crate::{Step, holds_slot, outcome::Outcome};

@@ -23,7 +23,7 @@ mod picked_files;
 use std::process::Command;
 
 use darn_model::Code;
-use darn_protocol::machine::LoginCommand;
+use darn_protocol::LoginCommand;
 
 /// The exit status and standard error, with no display.
 fn start(args: &[&str]) -> (Option<i32>, String) {

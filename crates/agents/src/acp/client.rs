@@ -10,7 +10,7 @@ use agent_client_protocol_schema::{
         SetSessionConfigOptionRequest, StopReason,
     },
 };
-use darn_model::{Result, agent::Preset, launch::REPO_DIR};
+use darn_model::{Preset, Result, launch::REPO_DIR};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 

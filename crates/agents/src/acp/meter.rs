@@ -1,7 +1,7 @@
 //! Counts what an ACP agent uses. The protocol tells tokens only as a prompt ends, and not for a cancelled one.
 
 use agent_client_protocol_schema::v1 as acp;
-use darn_model::agent::{Preset, Usage};
+use darn_model::{Preset, Usage};
 
 use crate::state::TurnState;
 

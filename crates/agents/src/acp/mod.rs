@@ -6,11 +6,7 @@ mod meter;
 mod opencode;
 mod updates;
 
-use darn_model::{
-    Result,
-    agent::{Abilities, AgentSpec, Preset, Provider},
-    launch::ModelRoute,
-};
+use darn_model::{Abilities, AgentSpec, Preset, Provider, Result, launch::ModelRoute};
 use futures_util::future::BoxFuture;
 
 use self::client::Client;

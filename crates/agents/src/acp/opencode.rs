@@ -2,11 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{
-    Result,
-    agent::{Provider, Usage},
-    launch::MODEL_URL,
-};
+use darn_model::{Provider, Result, Usage, launch::MODEL_URL};
 use serde_json::{Value, json};
 
 use super::meter::Meter;

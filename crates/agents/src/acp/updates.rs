@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use agent_client_protocol_schema::v1::{
     self as acp, ContentBlock, SessionUpdate, ToolCall, ToolCallContent, ToolCallStatus, ToolCallUpdate,
 };
-use darn_model::log::ToolKind;
+use darn_model::ToolKind;
 use serde_json::Value;
 
 use crate::{state::TurnState, transcript::Voice};

@@ -4,7 +4,7 @@ mod stream;
 mod tools;
 
 use darn_model::{
-    agent::{Abilities, AgentSpec, Provider},
+    Abilities, AgentSpec, Provider,
     launch::{COMMAND_SHELL, LOGIN_DIR, MODEL_URL, ModelRoute, RESTORE_PATH_SCRIPT, SKILLS_DIR},
 };
 use futures_util::future::BoxFuture;

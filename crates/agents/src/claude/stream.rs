@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Result, agent::Usage};
+use darn_model::{Result, Usage};
 use serde_json::{Value, json};
 use uuid::Uuid;
 

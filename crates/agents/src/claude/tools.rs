@@ -1,6 +1,6 @@
 //! Claude Code's tools, in Darn's terms.
 
-use darn_model::log::ToolKind;
+use darn_model::ToolKind;
 use serde_json::{Value, json};
 
 use crate::decode::{items, text};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{launch::COMMAND_SHELL, log::ToolKind};
+use darn_model::{ToolKind, launch::COMMAND_SHELL};
 use serde_json::Value;
 
 use crate::decode::{content, items, text};

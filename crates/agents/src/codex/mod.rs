@@ -4,7 +4,7 @@ mod items;
 mod server;
 
 use darn_model::{
-    agent::{Abilities, AgentSpec, Provider},
+    Abilities, AgentSpec, Provider,
     launch::{LOGIN_DIR, MODEL_URL, ModelRoute, REPO_DIR},
 };
 use futures_util::future::BoxFuture;

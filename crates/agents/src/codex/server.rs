@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Result, agent::Usage, launch::REPO_DIR};
+use darn_model::{Result, Usage, launch::REPO_DIR};
 use serde_json::{Value, json};
 
 use super::items as actions;

@@ -3,8 +3,7 @@
 mod rpc;
 
 use darn_model::{
-    Result,
-    agent::{Abilities, AgentSpec, Provider},
+    Abilities, AgentSpec, Provider, Result,
     launch::{COMMAND_SHELL, HOME_DIR, LOGIN_DIR, MODEL_URL, ModelRoute},
 };
 use futures_util::future::BoxFuture;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Result, agent::Usage, log::ToolKind};
+use darn_model::{Result, ToolKind, Usage};
 use serde_json::{Value, json};
 
 use crate::{

@@ -3,8 +3,9 @@
 use darn_agents::{Auth, Decision};
 use darn_demo::model::{Model, Script, Turn};
 use darn_model::{
-    agent::{AgentProtocol::Acp, AgentSpec, Provider},
-    run::TurnKind::{Analyse, Fix},
+    AgentProtocol::Acp,
+    AgentSpec, Provider,
+    TurnKind::{Analyse, Fix},
 };
 
 use crate::bench::{Bench, KEY, pinned};

@@ -12,10 +12,8 @@ use darn_agents::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest,
 use darn_config::Settings;
 use darn_demo::model::{Model, Script, agent_settings};
 use darn_model::{
-    agent::{AgentProtocol, AgentSpec},
+    AgentProtocol, AgentSpec, LogItem, ToolKind, TurnKind,
     launch::{GIT_DIR, HOME_DIR, LOGIN_DIR, Launcher, Mount, REPO_DIR},
-    log::{LogItem, ToolKind},
-    run::TurnKind,
 };
 use darn_sandbox::{Access, Host, Network, Policy, Proxy, Rules, Sandbox};
 use tempfile::TempDir;

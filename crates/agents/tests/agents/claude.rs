@@ -5,8 +5,8 @@ use std::fs;
 use darn_agents::TurnRequest;
 use darn_demo::model::{Gate, INPUT_TOKENS, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
-    log::{LogItem, ToolKind},
-    run::TurnKind::{Analyse, Fix, Repair},
+    LogItem, ToolKind,
+    TurnKind::{Analyse, Fix, Repair},
 };
 use serde_json::json;
 

@@ -3,10 +3,9 @@ use std::time::Duration;
 use darn_agents::{Auth, version};
 use darn_demo::model::{Gate, Script, Turn};
 use darn_model::{
-    Code,
-    agent::AgentProtocol::Claude,
-    log::LogItem,
-    run::TurnKind::{Analyse, Fix},
+    AgentProtocol::Claude,
+    Code, LogItem,
+    TurnKind::{Analyse, Fix},
 };
 use tokio::net::TcpSocket;
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_agents::{AgentEvent, Control, TurnRequest, version};
-use darn_model::{Code, agent::AgentProtocol::Command, log::LogItem, run::TurnKind};
+use darn_model::{AgentProtocol::Command, Code, LogItem, TurnKind};
 
 use crate::bench::{Bench, log, said, soon};
 

@@ -7,10 +7,9 @@ use std::fs;
 use darn_agents::{AgentEvent, Control, Decision, TurnRequest, abilities, model_route, version};
 use darn_demo::model::{Gate, INPUT_TOKENS, Model, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
-    Code,
+    Code, LogItem, ToolKind,
+    TurnKind::{Analyse, Fix, Repair},
     launch::MODEL_URL,
-    log::{LogItem, ToolKind},
-    run::TurnKind::{Analyse, Fix, Repair},
 };
 use serde_json::{Value, json};
 

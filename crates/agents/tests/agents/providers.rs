@@ -2,11 +2,7 @@
 
 use darn_agents::{Auth, abilities, model_route};
 use darn_demo::model::{Model, Script, Turn};
-use darn_model::{
-    Code,
-    agent::{AgentSpec, Provider},
-    run::TurnKind::Fix,
-};
+use darn_model::{AgentSpec, Code, Provider, TurnKind::Fix};
 
 use crate::bench::{Bench, KEY, pinned};
 

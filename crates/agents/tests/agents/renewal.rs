@@ -14,7 +14,7 @@ use axum::{
 };
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use darn_agents::{Auth, is_signed_in, login_hosts};
-use darn_model::{agent::AgentSpec, run::TurnKind::Fix};
+use darn_model::{AgentSpec, TurnKind::Fix};
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;

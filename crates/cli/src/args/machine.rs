@@ -1,7 +1,7 @@
 //! The commands for accounts, agents, notifications and the demo.
 
 use clap::{Args, Subcommand};
-use darn_model::repo::GITHUB_COM;
+use darn_model::GITHUB_COM;
 
 #[derive(Subcommand)]
 pub enum Auth {

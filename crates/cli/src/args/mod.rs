@@ -18,7 +18,7 @@ mod values;
 use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand};
-use darn_model::run::Stage;
+use darn_model::Stage;
 
 pub use self::{
     line::*, machine::*, preview::*, pulls::*, races::*, remote::*, repos::*, settings::*, skills::*, start::*,

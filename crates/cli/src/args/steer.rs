@@ -1,7 +1,7 @@
 //! The commands that change a run.
 
 use clap::{ArgGroup, Args, Subcommand};
-use darn_protocol::runs::LineComment;
+use darn_protocol::LineComment;
 
 use super::{RunId, values};
 

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use darn_model::{IssueId, Millis, run::Stage};
-use darn_protocol::runs::LineComment;
+use darn_model::{IssueId, Millis, Stage};
+use darn_protocol::LineComment;
 
 const STAGES: [Stage; 7] =
     [Stage::Check, Stage::Prepare, Stage::Analyse, Stage::Reproduce, Stage::Fix, Stage::Prove, Stage::Review];

@@ -2,8 +2,8 @@
 
 use std::io::{self, IsTerminal};
 
-use darn_model::{Code, Error, Result, error::IoContext};
-use darn_protocol::{machine::AgentView, methods as api};
+use darn_model::{Code, Error, IoContext, Result};
+use darn_protocol::{AgentView, methods as api};
 use tokio::process::Command;
 
 use super::Context;

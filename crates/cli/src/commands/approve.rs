@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use darn_model::{Code, Error, Result, status::Approval};
+use darn_model::{Approval, Code, Error, Result};
 use darn_protocol::{
     RunRef,
     methods::{Approve, ReadPatch, ShowRun},

@@ -10,11 +10,10 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
+    Code, Error, IoContext, Result,
     mask::{MASK, Masker},
 };
-use darn_protocol::{VERSION, methods as api, runs::RunView};
+use darn_protocol::{RunView, VERSION, methods as api};
 use darn_supervisor::last_lines;
 use serde_json::json;
 use toml::Value;
@@ -40,7 +39,7 @@ pub async fn write(cx: &Context, file: PathBuf) -> Result<()> {
         masker.learn(&value.to_string_lossy());
     }
     let log = cx.places.supervisor_log();
-    let line = |check: darn_protocol::machine::Check| format!("{:?} {}: {}\n", check.status, check.name, check.message);
+    let line = |check: darn_protocol::Check| format!("{:?} {}: {}\n", check.status, check.name, check.message);
     let parts = [
         ("Machine", machine()),
         ("Supervisor", or_why(cx.call(api::GetStatus {}).await.map(|status| format!("{status:#?}")))),

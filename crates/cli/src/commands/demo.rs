@@ -3,7 +3,7 @@
 use std::fs;
 
 use darn_demo::{forge::Forge, tour};
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use darn_protocol::{Client, methods::GetStatus};
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};

@@ -7,8 +7,8 @@ use std::{
     rc::Rc,
 };
 
-use darn_model::{Code, Error, Result, places::Places};
-use darn_protocol::{Client, client::Ssh, methods::ListMachines, remote::LOCAL};
+use darn_model::{Code, Error, Places, Result};
+use darn_protocol::{Client, LOCAL, client::Ssh, methods::ListMachines};
 use darn_supervisor::CallTranslator;
 
 use super::Context;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use darn_model::{Code, Error, IssueId, PullId, Result};
 use darn_protocol::{
+    RunLine,
     methods::{ListRepos, ListRunLines, ListRuns},
-    runs::RunLine,
 };
 
 use super::Context;

@@ -6,13 +6,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, places::Places};
-use darn_protocol::{
-    Client,
-    client::wait_for_exit,
-    machine::{Check, CheckStatus},
-    methods as api,
-};
+use darn_model::{Code, Error, Places, Result};
+use darn_protocol::{Check, CheckStatus, Client, client::wait_for_exit, methods as api};
 use serde_json::json;
 
 use super::Context;

@@ -3,7 +3,7 @@
 use std::{fs, path::PathBuf};
 
 use clap_complete::Shell;
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 use serde_json::json;
 
 use super::Context;

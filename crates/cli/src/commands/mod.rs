@@ -31,11 +31,10 @@ mod window;
 
 use std::process::ExitCode;
 
-use darn_model::{Error, Result, places::Places};
+use darn_model::{Error, Places, Result};
 use darn_protocol::{
-    Client,
+    Client, RunView,
     methods::{self as api, MarkReady, Method, PickAttempt, ShowRecord, UpdateBranch},
-    runs::RunView,
 };
 
 use self::elsewhere::Site;

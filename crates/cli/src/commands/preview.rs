@@ -2,8 +2,8 @@
 
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
+    PreviewState,
     methods::{ShowPreview, StartPreview, StopPreview},
-    previews::PreviewState,
 };
 
 use super::Context;

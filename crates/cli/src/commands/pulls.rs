@@ -1,6 +1,6 @@
 //! Following up a pull request.
 
-use darn_model::{Result, follow::LessonFate, item::HistoryEdit};
+use darn_model::{HistoryEdit, LessonFate, Result};
 use darn_protocol::methods as api;
 
 use super::Context;

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Client, RunRef, methods as api, runs::Changes};
+use darn_protocol::{Changes, Client, RunRef, methods as api};
 use serde_json::json;
 
 use super::Context;

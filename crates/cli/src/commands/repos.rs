@@ -5,11 +5,7 @@ use std::{
     path::PathBuf,
 };
 
-use darn_model::{
-    Code, Error, Result,
-    follow::Policy,
-    repo::{Commands, Preferences},
-};
+use darn_model::{Code, Commands, Error, Policy, Preferences, Result};
 use darn_protocol::{methods as api, wire::Change};
 
 use super::Context;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use darn_protocol::{Client, client::service_marker};
 use serde_json::json;
 

@@ -3,8 +3,8 @@
 use darn_config::{parse_key, parse_value};
 use darn_model::Result;
 use darn_protocol::{
+    SettingChange,
     methods::{ChangeSettings, ShowSettings, UndoSettings},
-    settings::SettingChange,
 };
 use serde_json::Value;
 

@@ -6,10 +6,10 @@ use std::{
     process::ExitCode,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use darn_protocol::{
+    SkillAction, SkillChange, SkillDetail, SkillPlan,
     methods::{self as api, Method},
-    skills::{SkillAction, SkillChange, SkillDetail, SkillPlan},
 };
 
 use super::Context;

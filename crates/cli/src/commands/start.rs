@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Code, Error, Result, proof::Verdict, race::RaceMode, request::NotifyTo, run::RunState};
-use darn_protocol::{methods as api, races::RaceOptions, runs::RunOptions};
+use darn_model::{Code, Error, NotifyTo, RaceMode, Result, RunState, Verdict};
+use darn_protocol::{RaceOptions, RunOptions, methods as api};
 
 use super::{Context, watch};
 use crate::{

@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Code, Error, Result, places::Places};
-use darn_protocol::{Client, VERSION, link::Greeting, socket};
+use darn_model::{Code, Error, Places, Result};
+use darn_protocol::{Client, Greeting, VERSION, socket};
 use tokio::{
     io::{self, AsyncWriteExt},
     net::UnixStream,

@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Code, Error, Result, TreeId, repo::Commands};
-use darn_protocol::{RunRef, methods as api, runs::LineComment};
+use darn_model::{Code, Commands, Error, Result, TreeId};
+use darn_protocol::{LineComment, RunRef, methods as api};
 use serde_json::json;
 
 use super::Context;

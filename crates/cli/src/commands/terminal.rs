@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Code, Error, Result, text::AnsiStripper};
-use darn_protocol::{Client, RunRef, methods as api, runs::TerminalOutput};
+use darn_protocol::{Client, RunRef, TerminalOutput, methods as api};
 use serde_json::json;
 
 use super::Context;

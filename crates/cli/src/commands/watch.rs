@@ -5,11 +5,10 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result, log::LogEntry};
+use darn_model::{Code, Error, LogEntry, Result};
 use darn_protocol::{
-    Client, RunRef,
+    Client, RunRef, RunView,
     methods::{ReadLog, ShowRun, WaitForRun},
-    runs::RunView,
     wire::Change,
 };
 

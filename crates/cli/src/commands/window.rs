@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use darn_protocol::{
     Client, RunRef,
     client::sibling_program,

@@ -1,6 +1,6 @@
 //! Long work that is not a run.
 
-use darn_protocol::jobs::JobView;
+use darn_protocol::JobView;
 
 use super::{clip, headed, when};
 

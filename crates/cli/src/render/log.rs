@@ -1,9 +1,6 @@
 //! A run's transcript, entry by entry. Only Darn's own lines start at the margin.
 
-use darn_model::{
-    log::{LogEntry, LogItem},
-    run::Stage,
-};
+use darn_model::{LogEntry, LogItem, Stage};
 use darn_protocol::RunRef;
 
 use super::{indent, one_line, quote};

@@ -1,7 +1,7 @@
 //! The supervisor, the checks, accounts and agents.
 
-use darn_model::repo::GITHUB_COM;
-use darn_protocol::machine::{
+use darn_model::GITHUB_COM;
+use darn_protocol::{
     Account, AgentAuth, AgentView, Check, CheckStatus, DeviceCode, RouteView, SupervisorStatus, TokenSource,
 };
 

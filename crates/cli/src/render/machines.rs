@@ -1,6 +1,6 @@
 //! Other machines, and the service.
 
-use darn_protocol::remote::{MachineState, MachineView};
+use darn_protocol::{MachineState, MachineView};
 
 use super::{facts, headed, quote, section, table, when};
 use crate::systemd::ServiceStatus;

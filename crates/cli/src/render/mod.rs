@@ -25,7 +25,7 @@ use std::{
     time::{SystemTime, UNIX_EPOCH},
 };
 
-use darn_model::{Millis, proof::Warning};
+use darn_model::{Millis, Warning};
 
 pub use self::table::clip;
 use self::table::{grid, headed, table};

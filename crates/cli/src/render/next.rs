@@ -1,13 +1,7 @@
 //! The commands that a run's state invites.
 
-use darn_model::{
-    ask::{Choice, Topic},
-    command::CommandKind,
-    item::Hold,
-    run::{RunKind, RunState},
-    status::{Approval, NextAction},
-};
-use darn_protocol::runs::RunView;
+use darn_model::{Approval, Choice, CommandKind, Hold, NextAction, RunKind, RunState, Topic};
+use darn_protocol::RunView;
 
 use super::{quote, review};
 use crate::style::Style;

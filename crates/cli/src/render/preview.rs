@@ -1,7 +1,7 @@
 //! A run's dev server.
 
 use darn_model::text::AnsiStripper;
-use darn_protocol::previews::{PreviewState, PreviewView};
+use darn_protocol::{PreviewState, PreviewView};
 
 use super::{section, table};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::proof::{Exit, Outcome, Proof, Purpose, Side, Verdict};
+use darn_model::{Exit, Outcome, Proof, Purpose, Side, Verdict};
 use darn_protocol::RunRef;
 
 use super::{indent, one_line, quote, section, table, warnings};

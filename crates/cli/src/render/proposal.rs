@@ -1,6 +1,6 @@
 //! What an approval would publish, and how to do that by hand.
 
-use darn_protocol::runs::{Destination, Handback, ProposalView};
+use darn_protocol::{Destination, Handback, ProposalView};
 
 use super::{bullets, one_line, section};
 

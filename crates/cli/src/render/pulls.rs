@@ -1,15 +1,7 @@
 //! Pull requests and their rounds.
 
-use darn_model::{
-    follow::{Lesson, LessonFate},
-    item::{Gap, HistoryEdit, Hold, Sort},
-    pull::{CheckState, Ci},
-};
-use darn_protocol::{
-    RunRef,
-    pulls::{CommitView, ItemSource, ItemStatus, ItemView, PullView},
-    runs::RunView,
-};
+use darn_model::{CheckState, Ci, Gap, HistoryEdit, Hold, Lesson, LessonFate, Sort};
+use darn_protocol::{CommitView, ItemSource, ItemStatus, ItemView, PullView, RunRef, RunView};
 
 use super::{bullets, clip, facts, headed, indent, one_line, repos::in_repo, section, table, when};
 

@@ -1,10 +1,7 @@
 //! Races, and the agents' record.
 
-use darn_model::race::{AgentRecord, Cell, CellResult, Worth};
-use darn_protocol::{
-    races::{AttemptView, TestRowView},
-    runs::RunView,
-};
+use darn_model::{AgentRecord, Cell, CellResult, Worth};
+use darn_protocol::{AttemptView, RunView, TestRowView};
 
 use super::{clip, grid, headed, length, next, one_line, section, spending::dollars};
 

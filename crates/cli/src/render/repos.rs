@@ -1,9 +1,6 @@
 //! Repositories and issues.
 
-use darn_protocol::{
-    repos::{IssueDetail, PreferencesView, RepoView},
-    search::FoundIssue,
-};
+use darn_protocol::{FoundIssue, IssueDetail, PreferencesView, RepoView};
 
 use super::{bullets, clip, facts, headed, indent, one_line, quote, section, table, warnings, when};
 

@@ -1,7 +1,7 @@
 //! What a review found.
 
-use darn_model::review::{Finding, FindingOutcome, FixKind, Severity};
-use darn_protocol::runs::RunView;
+use darn_model::{Finding, FindingOutcome, FixKind, Severity};
+use darn_protocol::RunView;
 
 use super::{bullets, indent, one_line, section};
 

@@ -1,11 +1,7 @@
 //! Runs.
 
-use darn_model::{
-    IssueId, Millis, PullId,
-    run::{AskKind, RunState},
-    status::Lane,
-};
-use darn_protocol::runs::{RunLine, RunView};
+use darn_model::{AskKind, IssueId, Lane, Millis, PullId, RunState};
+use darn_protocol::{RunLine, RunView};
 
 use super::{
     clip, facts, headed, length, next, now, one_line, proof, proposal, pulls, race, review, section, spending, table,

@@ -1,6 +1,6 @@
 //! What config.toml holds.
 
-use darn_protocol::settings::SettingsView;
+use darn_protocol::SettingsView;
 use serde_json::Value;
 
 use super::{bullets, one_line, section};

@@ -1,7 +1,7 @@
 //! Skills, plans to install them, and the workshop's proposals.
 
-use darn_model::skill::{LONGEST_CATALOGUE, SkillCost, SkillFinding, SkillProposal, SkillProposalState};
-use darn_protocol::skills::{
+use darn_model::{LONGEST_CATALOGUE, SkillCost, SkillFinding, SkillProposal, SkillProposalState};
+use darn_protocol::{
     RemovedSkill, RunSkillsView, SkillAction, SkillChange, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView,
     Workshop,
 };
@@ -65,8 +65,7 @@ pub fn state(detail: &SkillDetail) -> String {
         None => format!("/{command}"),
     });
     let consent = detail.trusted.map(|trusted| if trusted { "given" } else { "not given; see `darn skills trust`" });
-    let variable =
-        |it: &darn_protocol::skills::SkillVariable| [it.name.clone(), it.from.clone().unwrap_or("not set".into())];
+    let variable = |it: &darn_protocol::SkillVariable| [it.name.clone(), it.from.clone().unwrap_or("not set".into())];
     let head = facts([
         ("Name", Some(skill.name.clone())),
         ("About", Some(skill.description.clone())),
@@ -96,7 +95,7 @@ pub fn whole(detail: &SkillDetail) -> String {
 }
 
 fn installers(detail: &SkillDetail) -> String {
-    let one = |it: &darn_protocol::skills::SkillInstaller| {
+    let one = |it: &darn_protocol::SkillInstaller| {
         let place = if it.on_host { "It runs outside the sandbox, as you." } else { "" };
         let lines = [&it.command, place, it.problem.as_deref().unwrap_or_default()].map(one_line);
         format!("{}\n{}", one_line(&it.id), lines.map(|line| indent(&line, 2)).concat())
@@ -149,7 +148,7 @@ fn change(change: &SkillChange) -> String {
     if change.action == SkillAction::None {
         return head + &indent(&change.problem.as_ref().map(ToString::to_string).unwrap_or_default(), 2);
     }
-    let file = |file: &darn_model::skill::SkillFileDiff| {
+    let file = |file: &darn_model::SkillFileDiff| {
         let patch = file.patch.as_deref().unwrap_or("It is binary, or too long to show.");
         format!("{} {}\n{}", file.status, one_line(&file.path), indent(patch, 2))
     };
@@ -193,7 +192,7 @@ pub fn pins(all: &[SkillPinView]) -> String {
 }
 
 pub fn of_run(run: &RunSkillsView) -> String {
-    let row = |skill: &darn_protocol::skills::RunSkill| {
+    let row = |skill: &darn_protocol::RunSkill| {
         let command = skill.command.as_ref().map(|command| format!("/{command}")).unwrap_or_default();
         [clip(&skill.name, 32), skill.source.name().to_owned(), command, cost(skill.cost)]
     };

@@ -1,10 +1,7 @@
 //! Money, tokens, time and disk.
 
-use darn_model::{
-    agent::{Usage, UsageWindow},
-    budget::Budget,
-};
-use darn_protocol::{machine::BudgetView, runs::DiskUse};
+use darn_model::{Budget, Usage, UsageWindow};
+use darn_protocol::{BudgetView, DiskUse};
 
 use super::{headed, length, one_line, when};
 

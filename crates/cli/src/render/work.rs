@@ -1,7 +1,7 @@
 //! A run's files, checkpoints and commands.
 
-use darn_model::{diff::FileStatus, repo::Commands};
-use darn_protocol::runs::{Changes, CheckpointView, RunView, Tried};
+use darn_model::{Commands, FileStatus};
+use darn_protocol::{Changes, CheckpointView, RunView, Tried};
 
 use super::{clip, facts, indent, quote, section, table, when};
 

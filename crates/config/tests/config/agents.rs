@@ -1,9 +1,6 @@
 use std::path::PathBuf;
 
-use darn_model::{
-    Code,
-    agent::{AgentProtocol, AgentSpec, Preset, Provider},
-};
+use darn_model::{AgentProtocol, AgentSpec, Code, Preset, Provider};
 
 use crate::load;
 

@@ -1,5 +1,5 @@
 use darn_config::{BudgetSettings, parse_cost, parse_tokens};
-use darn_model::budget::Budget;
+use darn_model::Budget;
 
 use crate::load;
 

@@ -1,5 +1,5 @@
 use darn_config::RepoSettings;
-use darn_model::{launch::Service, repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow, launch::Service};
 
 fn some(text: &str) -> Option<String> {
     Some(text.to_owned())

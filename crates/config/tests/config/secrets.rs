@@ -9,7 +9,7 @@ use std::{
 };
 
 use darn_config::{Secret, Secrets};
-use darn_model::{Code, places::Places};
+use darn_model::{Code, Places};
 
 const INSIDE: &str = "DARN_TEST_PRIVATE_BUS";
 

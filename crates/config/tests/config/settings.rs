@@ -1,10 +1,7 @@
 use std::time::Duration;
 
 use darn_config::{Settings, parse_duration};
-use darn_model::{
-    Code,
-    agent::{AgentProtocol, AgentSpec},
-};
+use darn_model::{AgentProtocol, AgentSpec, Code};
 
 use crate::load;
 

@@ -1,5 +1,5 @@
 use darn_config::SkillLock;
-use darn_model::skill::{SkillOrigin, SkillPin, SkillSettings, SkillValue};
+use darn_model::{SkillOrigin, SkillPin, SkillSettings, SkillValue};
 
 use crate::load;
 

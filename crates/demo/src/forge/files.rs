@@ -6,7 +6,7 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use sha2::{Digest, Sha256};
 
 use super::{

@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 
 pub fn command() -> Command {
     let mut git = Command::new("git");

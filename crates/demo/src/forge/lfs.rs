@@ -9,7 +9,7 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 

@@ -7,7 +7,7 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 
 use super::{
     data::Repo,

@@ -7,7 +7,7 @@ use std::{
     process::ExitCode,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use serde_json::{Value, json};
 
 use super::{

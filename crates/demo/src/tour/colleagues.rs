@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use serde_json::{Value, json};
 
 use super::{

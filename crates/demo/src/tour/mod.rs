@@ -16,7 +16,7 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, launch::DARN_BIN, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result, launch::DARN_BIN};
 use serde_json::{Value, json};
 use tokio::process::Command;
 

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 
 macro_rules! embed {
     ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../../sample/", $path)))),*] };

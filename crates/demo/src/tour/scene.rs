@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use serde_json::{Value, json};
 
 const WORD_PAUSE: Duration = Duration::from_millis(35);

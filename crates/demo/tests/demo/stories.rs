@@ -3,10 +3,7 @@
 use std::{fs, process::Command};
 
 use darn_demo::tour::{agent_turn, write_sample};
-use darn_model::{
-    review::{Finding, FixKind, Severity},
-    run::TurnKind,
-};
+use darn_model::{Finding, FixKind, Severity, TurnKind};
 use darn_workflow::report::{self, Report};
 use serde_json::Value;
 use tempfile::TempDir;

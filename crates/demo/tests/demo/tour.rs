@@ -1,7 +1,7 @@
 use std::{fs, path::Path, time::Duration};
 
 use darn_demo::tour::{self, REPO, Tour};
-use darn_model::{Code, places::Places};
+use darn_model::{Code, Places};
 use darn_workflow::untrusted;
 use serde_json::Value;
 use tempfile::TempDir;

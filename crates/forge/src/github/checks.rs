@@ -1,11 +1,6 @@
 //! What CI says of a commit: check runs and statuses, their logs, and reruns.
 
-use darn_model::{
-    Code, CommitId, Error, Result,
-    pull::{CheckInfo, CheckKind, CheckState},
-    repo::RepoRef,
-    text::decode,
-};
+use darn_model::{CheckInfo, CheckKind, CheckState, Code, CommitId, Error, RepoRef, Result, text::decode};
 use octocrab::params::checks::CheckRunAnnotation;
 use serde::Deserialize;
 use serde_json::json;

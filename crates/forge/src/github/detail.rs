@@ -1,9 +1,6 @@
 //! A pull request in full: its branches, how it stands to its base, and the issues that it closes.
 
-use darn_model::{
-    Code, IssueId, PullId, Result,
-    repo::{PullState, RepoRef},
-};
+use darn_model::{Code, IssueId, PullId, PullState, RepoRef, Result};
 use serde::Deserialize;
 
 use super::{GitHub, links::mentions, transport::Request};

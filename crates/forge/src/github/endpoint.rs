@@ -1,6 +1,6 @@
 //! Where a host's API is.
 
-use darn_model::{Code, Error, Result, error::Remedy, repo::GITHUB_COM};
+use darn_model::{Code, Error, GITHUB_COM, Remedy, Result};
 use url::{Host, Url};
 
 /// The REST address of github.com, of a `ghe.com` tenant, or else of an Enterprise Server.

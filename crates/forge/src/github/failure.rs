@@ -2,7 +2,7 @@
 
 use std::{error::Error as Cause, iter};
 
-use darn_model::{Code, Error, Millis, error::Remedy};
+use darn_model::{Code, Error, Millis, Remedy};
 use jiff::Timestamp;
 use serde_json::Value;
 

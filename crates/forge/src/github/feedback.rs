@@ -1,10 +1,6 @@
 //! What people wrote on a pull request.
 
-use darn_model::{
-    CommitId, PullId, Result,
-    pull::{Feedback, FeedbackKind},
-    repo::{Comment, RepoRef, Role},
-};
+use darn_model::{Comment, CommitId, Feedback, FeedbackKind, PullId, RepoRef, Result, Role};
 use jiff::Timestamp;
 use serde::Deserialize;
 

@@ -8,10 +8,8 @@ use std::{
 
 use async_trait::async_trait;
 use darn_model::{
-    Code, CommitId, Error, IssueId, PullId, Result,
-    proposal::PullSpec,
-    pull::{CheckInfo, CheckKind, Etags, FeedbackKind, PullStatus},
-    repo::{PullRequest, PullState, RepoInfo, RepoRef},
+    CheckInfo, CheckKind, Code, CommitId, Error, Etags, FeedbackKind, IssueId, PullId, PullRequest, PullSpec,
+    PullState, PullStatus, RepoInfo, RepoRef, Result,
 };
 use octocrab::models::repos::{Object, Ref};
 use serde_json::json;

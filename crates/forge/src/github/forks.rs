@@ -2,10 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{
-    Code, Error, Result,
-    repo::{RepoInfo, RepoRef},
-};
+use darn_model::{Code, Error, RepoInfo, RepoRef, Result};
 use serde::Deserialize;
 use serde_json::json;
 use tokio::time::{Instant, sleep};

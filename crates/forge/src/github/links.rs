@@ -2,11 +2,7 @@
 
 use std::{collections::HashSet, sync::LazyLock};
 
-use darn_model::{
-    IssueId, Result,
-    repo::{Issue, RepoRef},
-    text::decode,
-};
+use darn_model::{Issue, IssueId, RepoRef, Result, text::decode};
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 use regex::Regex;
 

@@ -26,10 +26,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{
-    Code, Error, Millis, Result,
-    repo::{RepoInfo, RepoRef},
-};
+use darn_model::{Code, Error, Millis, RepoInfo, RepoRef, Result};
 use serde::de::DeserializeOwned;
 use serde_json::json;
 use tokio::sync::Mutex;

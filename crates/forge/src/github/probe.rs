@@ -3,11 +3,7 @@
 //! The pull request and the combined status are of no use here: their replies hold the repository, whose counters
 //! change with every star, and only a reply of "not modified" is free.
 
-use darn_model::{
-    Code, Result,
-    pull::{Etags, PullStatus},
-    repo::{PullRequest, RepoRef},
-};
+use darn_model::{Code, Etags, PullRequest, PullStatus, RepoRef, Result};
 
 use super::{GitHub, PAGE_SIZE, transport::Request};
 use crate::Depth;

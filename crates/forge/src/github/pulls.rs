@@ -1,10 +1,6 @@
 //! Pull requests.
 
-use darn_model::{
-    Code, Error, PullId, Result,
-    proposal::PullSpec,
-    repo::{PullRequest, RepoRef},
-};
+use darn_model::{Code, Error, PullId, PullRequest, PullSpec, RepoRef, Result};
 use serde_json::json;
 
 use super::{GitHub, PAGE_SIZE, transport::Request, wire};

@@ -1,6 +1,6 @@
 //! GitHub's ways to write a reference. A repository's path has exactly two parts.
 
-use darn_model::repo::GITHUB_COM;
+use darn_model::GITHUB_COM;
 use url::Url;
 
 use crate::Reference;

@@ -1,6 +1,6 @@
 //! Review threads.
 
-use darn_model::{Code, Error, PullId, Result, pull::FeedbackKind, repo::RepoRef};
+use darn_model::{Code, Error, FeedbackKind, PullId, RepoRef, Result};
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::json;
 

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, path::Path, process::Stdio, time::Duration};
 
-use darn_model::{Code, Error, Result, error::Remedy};
+use darn_model::{Code, Error, Remedy, Result};
 use octocrab::auth::DeviceCodes;
 use serde::Deserialize;
 use serde_json::{Value, json};

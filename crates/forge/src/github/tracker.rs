@@ -1,10 +1,7 @@
 //! GitHub as a [`Tracker`]. The longer methods have their work in the neighbouring files.
 
 use async_trait::async_trait;
-use darn_model::{
-    Code, Error, IssueId, Result,
-    repo::{Comment, Issue, RepoRef},
-};
+use darn_model::{Code, Comment, Error, Issue, IssueId, RepoRef, Result};
 use http::StatusCode;
 use serde_json::json;
 

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use darn_model::{Code, Error, Result, repo::RepoRef};
+use darn_model::{Code, Error, RepoRef, Result};
 use regex::Regex;
 use url::Url;
 

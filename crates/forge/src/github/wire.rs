@@ -1,9 +1,6 @@
 //! The fields of GitHub's replies that Darn reads. What may be null or missing is optional.
 
-use darn_model::{
-    CommitId, IssueId, PullId,
-    repo::{self, PullRequest, PullState},
-};
+use darn_model::{CommitId, IssueId, PullId, PullRequest, PullState};
 use jiff::Timestamp;
 use serde::{
     Deserialize,
@@ -84,7 +81,7 @@ struct Milestone {
     title: String,
 }
 
-impl From<Issue> for repo::Issue {
+impl From<Issue> for darn_model::Issue {
     fn from(issue: Issue) -> Self {
         let name = |label| match label {
             Label::Name(name) => Some(name),

@@ -1,9 +1,6 @@
 //! What makes a write safe to repeat: it looks first, and looks again when it cannot tell what happened.
 
-use darn_model::{
-    Code, Error, IssueId, Result,
-    repo::{Comment, RepoRef},
-};
+use darn_model::{Code, Comment, Error, IssueId, RepoRef, Result};
 use serde_json::json;
 use tokio::sync::MutexGuard;
 

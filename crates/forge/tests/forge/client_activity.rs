@@ -4,13 +4,9 @@ use darn_demo::forge::{Fault, NewCheck, NewLineComment, Settings};
 use darn_forge::{Depth, Forge};
 use darn_model::{
     Code, CommitId,
+    FeedbackKind::{Comment, Line, Review},
     IssueId::Number,
-    PullId,
-    pull::{
-        FeedbackKind::{Comment, Line, Review},
-        PullStatus, ReviewState,
-    },
-    repo::Role,
+    PullId, PullStatus, ReviewState, Role,
 };
 use serde_json::{Value::Null, json};
 

@@ -3,11 +3,9 @@
 use darn_demo::forge::{Fault, NewCheck};
 use darn_forge::{Forge, LONGEST_LOG};
 use darn_model::{
+    CheckKind,
+    CheckState::{Failed, Passed, Pending},
     Code, CommitId,
-    pull::{
-        CheckKind,
-        CheckState::{Failed, Passed, Pending},
-    },
 };
 use serde_json::json;
 

@@ -10,8 +10,7 @@ use darn_forge::{
 use darn_model::{
     Code,
     IssueId::{Key, Number},
-    PullId,
-    repo::RepoRef,
+    PullId, RepoRef,
 };
 use jiff::Timestamp;
 use serde_json::json;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use darn_demo::forge::{Fault, Settings};
 use darn_forge::{Forge, Tracker};
-use darn_model::{Code, IssueId::Number, PullId, repo::PullState};
+use darn_model::{Code, IssueId::Number, PullId, PullState};
 use serde_json::{Value::Null, json};
 
 use crate::{

@@ -2,11 +2,7 @@
 
 use darn_demo::forge::NewIssue;
 use darn_forge::{Forge, Tracker, github::GitHub};
-use darn_model::{
-    Code,
-    IssueId::Number,
-    repo::{Issue, RepoRef, Role},
-};
+use darn_model::{Code, Issue, IssueId::Number, RepoRef, Role};
 use serde_json::json;
 
 use crate::world::{REPO, World, answer, issue};

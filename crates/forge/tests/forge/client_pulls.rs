@@ -2,7 +2,7 @@
 
 use darn_demo::forge::{Fault, Settings};
 use darn_forge::{Forge, Tracker};
-use darn_model::{Code, IssueId::Number, PullId, proposal::PullSpec, repo::PullState};
+use darn_model::{Code, IssueId::Number, PullId, PullSpec, PullState};
 use serde_json::{Value, json};
 
 use crate::world::{REPO, World, answer};

@@ -1,8 +1,5 @@
 use darn_forge::{IssueQuery, Searchable};
-use darn_model::{
-    IssueId,
-    repo::{Issue, RepoRef},
-};
+use darn_model::{Issue, IssueId, RepoRef};
 
 /// 2024-03-01, in UTC.
 const MARCH: i64 = 1_709_251_200_000;

@@ -9,7 +9,7 @@ use std::{
 
 use darn_demo::forge::{Fault, Forge, NewIssue};
 use darn_forge::github::GitHub;
-use darn_model::{proposal::PullSpec, repo::RepoRef};
+use darn_model::{PullSpec, RepoRef};
 use http::HeaderMap;
 use serde_json::{Value, json};
 use tempfile::TempDir;

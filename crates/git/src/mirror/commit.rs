@@ -2,10 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{
-    Code, CommitId, Error, Result, TreeIsh,
-    proposal::{CommitSpec, NewCommit},
-};
+use darn_model::{Code, CommitId, CommitSpec, Error, NewCommit, Result, TreeIsh};
 use git2::Signature;
 
 use super::{Mirror, pin, pinned};

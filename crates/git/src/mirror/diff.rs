@@ -1,9 +1,6 @@
 //! What differs between two trees. No `.gitattributes` is read, so a change cannot hide itself.
 
-use darn_model::{
-    BlobId, Code, Error, Result, TreeIsh,
-    diff::{FileChange, FileStatus},
-};
+use darn_model::{BlobId, Code, Error, FileChange, FileStatus, Result, TreeIsh};
 use git2::{Delta, Diff, DiffDelta, DiffFile, DiffFindOptions, DiffOptions, Oid, Patch, Repository};
 
 use super::Mirror;

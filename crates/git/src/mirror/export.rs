@@ -10,7 +10,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use darn_model::{Code, CommitId, Error, Result, error::IoContext};
+use darn_model::{Code, CommitId, Error, IoContext, Result};
 use git2::{Repository, Tree};
 
 use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};

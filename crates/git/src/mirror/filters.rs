@@ -5,7 +5,7 @@
 
 use std::{collections::HashSet, fs};
 
-use darn_model::{CommitId, Result, TreeId, TreeIsh, error::IoContext, proposal::Unfiltered};
+use darn_model::{CommitId, IoContext, Result, TreeId, TreeIsh, Unfiltered};
 use git2::Oid;
 
 use super::{Mirror, pin, pinned};

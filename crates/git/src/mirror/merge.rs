@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Code, Result, TreeId, TreeIsh, error::IoContext};
+use darn_model::{Code, IoContext, Result, TreeId, TreeIsh};
 use git2::{Signature, Time};
 
 use super::Mirror;

@@ -25,7 +25,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{CommitId, Error, Result, error::IoContext};
+use darn_model::{CommitId, Error, IoContext, Result};
 use git2::{ErrorCode, Oid, Reference, Repository};
 use tempfile::TempDir;
 

@@ -1,9 +1,6 @@
 //! Lists a branch's own commits, and finds the trees that they have on another base.
 
-use darn_model::{
-    Code, CommitId, Error, Result, TreeId,
-    proposal::{Author, OldCommit},
-};
+use darn_model::{Author, Code, CommitId, Error, OldCommit, Result, TreeId};
 
 use super::{Mirror, Part};
 

@@ -1,6 +1,6 @@
 //! A remote repository: how git signs in to it, and what its failures mean.
 
-use darn_model::{Code, Error, Result, error::Remedy};
+use darn_model::{Code, Error, Remedy, Result};
 use url::{Position, Url};
 
 use crate::process::{Call, Finished};

@@ -5,7 +5,7 @@ use std::{
     io::{Cursor, Read},
 };
 
-use darn_model::{Result, TreeIsh, error::IoContext};
+use darn_model::{IoContext, Result, TreeIsh};
 use git2::Oid;
 
 use super::Mirror;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashSet, fs, path::PathBuf, time::SystemTime};
 
-use darn_model::{CommitId, Result, error::IoContext};
+use darn_model::{CommitId, IoContext, Result};
 use git2::{Odb, Oid};
 
 use super::{Mirror, pinned};

@@ -8,11 +8,9 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result, TreeIsh,
-    error::IoContext,
+    Code, Error, HookResult, IoContext, Result, TreeIsh,
     launch::{GIT_DIR, Launch, Launcher, Mount, REPO_DIR},
     mask::Masker,
-    proposal::HookResult,
 };
 
 use super::Worktree;

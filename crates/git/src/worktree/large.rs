@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use git2::Oid;
 
 use super::Worktree;

@@ -28,8 +28,7 @@ use std::{
 };
 
 use darn_model::{
-    Code, CommitId, Error, Result,
-    error::IoContext,
+    Code, CommitId, Error, IoContext, Result,
     launch::{GIT_DIR, Mount, REPO_DIR},
 };
 

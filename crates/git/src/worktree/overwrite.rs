@@ -8,7 +8,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use darn_model::{Result, TreeIsh, error::IoContext};
+use darn_model::{IoContext, Result, TreeIsh};
 use git2::Repository;
 
 use super::{Worktree, state::WorktreeState};

@@ -7,8 +7,7 @@ use std::{
 };
 
 use darn_model::{
-    Code, Result,
-    error::IoContext,
+    Code, IoContext, Result,
     launch::{GIT_DIR, Launcher},
 };
 use git2::{Oid, Repository};

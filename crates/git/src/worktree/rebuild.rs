@@ -6,8 +6,7 @@ use std::{
 };
 
 use darn_model::{
-    Result, TreeId,
-    error::IoContext,
+    IoContext, Result, TreeId,
     launch::{GIT_DIR, Launcher},
 };
 

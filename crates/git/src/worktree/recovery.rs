@@ -3,10 +3,8 @@
 use std::{fs, os::unix::fs::DirBuilderExt, path::Path};
 
 use darn_model::{
-    Code, CommitId, Error, Result,
-    error::IoContext,
+    Code, CommitId, Error, IoContext, Result, Snapshot,
     launch::{GIT_DIR, Launcher},
-    run::Snapshot,
 };
 use git2::Repository;
 

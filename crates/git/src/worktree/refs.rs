@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_model::{CommitId, Result, error::IoContext};
+use darn_model::{CommitId, IoContext, Result};
 
 use super::Worktree;
 use crate::{

@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use darn_model::{
-    CommitId, Result, TreeIsh,
+    CommitId, Result, Snapshot, TreeIsh,
     launch::{GIT_DIR, Launcher},
-    run::Snapshot,
 };
 use git2::{Oid, Repository, Signature, Tree};
 

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use darn_model::{Code, Error, Result, error::IoContext};
+use darn_model::{Code, Error, IoContext, Result};
 use git2::Oid;
 
 use crate::{files::write_whole, names::object_id};

@@ -1,4 +1,4 @@
-use darn_model::{CommitId, proposal::CommitSpec};
+use darn_model::{CommitId, CommitSpec};
 
 use crate::world::{World, code};
 

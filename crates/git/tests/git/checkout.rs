@@ -1,5 +1,5 @@
 use darn_git::{Checkout, Git, valid_branch_name};
-use darn_model::proposal::CommitSpec;
+use darn_model::CommitSpec;
 
 use crate::world::{World, code};
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_git::Mirror;
-use darn_model::{Code, proposal::CommitSpec};
+use darn_model::{Code, CommitSpec};
 
 use crate::world::{World, code};
 

@@ -1,5 +1,5 @@
 use darn_git::Part;
-use darn_model::{TreeId, diff::FileStatus};
+use darn_model::{FileStatus, TreeId};
 
 use crate::world::{World, code};
 

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_git::{Hooks, Part};
-use darn_model::proposal::HookResult;
+use darn_model::HookResult;
 
 use crate::world::World;
 

@@ -1,7 +1,7 @@
 use std::{sync::Arc, time::Duration};
 
 use darn_git::Mirror;
-use darn_model::proposal::CommitSpec;
+use darn_model::CommitSpec;
 
 use crate::world::{World, code};
 

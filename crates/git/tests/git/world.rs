@@ -10,9 +10,8 @@ use std::{
 
 use darn_git::{Checkout, Git, Mirror, Source, Worktree};
 use darn_model::{
-    CommitId,
+    CommitId, Snapshot,
     launch::{Launch, Launcher},
-    run::Snapshot,
 };
 use darn_sandbox::{Host, Policy, Sandbox};
 use tokio::sync::OnceCell;

@@ -1,4 +1,4 @@
-use darn_model::target::Narrow;
+use darn_model::Narrow;
 
 use super::{
     Habits, Kind, Project, commands, compiles_ahead,

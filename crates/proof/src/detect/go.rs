@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use darn_model::{repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow};
 
 use super::{
     Habits, Kind, Project,

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::diff::FileChange;
+use darn_model::FileChange;
 use serde::{Deserialize, Serialize};
 
 use crate::{

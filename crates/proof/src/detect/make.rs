@@ -1,4 +1,4 @@
-use darn_model::repo::Commands;
+use darn_model::Commands;
 
 use super::{Kind, Project, only_installs};
 

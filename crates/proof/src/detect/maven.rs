@@ -1,4 +1,4 @@
-use darn_model::{repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow};
 use roxmltree::Node;
 
 use super::{

@@ -18,7 +18,7 @@ mod staged;
 
 use std::collections::BTreeSet;
 
-use darn_model::{launch::HOME_DIR, repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow, launch::HOME_DIR};
 
 pub use self::{
     dev_server::dev_server,

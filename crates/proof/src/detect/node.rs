@@ -1,4 +1,4 @@
-use darn_model::{launch::HOME_DIR, repo::Commands};
+use darn_model::{Commands, launch::HOME_DIR};
 use serde_json::Value;
 
 use super::{Habits, Kind, Project, node_workspace, only_installs, quote};

@@ -1,6 +1,6 @@
 //! The workspaces of npm, pnpm, Yarn and Bun. Each package's own script runs in its folder, which all four allow.
 
-use darn_model::target::Narrow;
+use darn_model::Narrow;
 use serde_json::Value;
 
 use super::{

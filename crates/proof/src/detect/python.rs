@@ -1,4 +1,4 @@
-use darn_model::{launch::HOME_DIR, repo::Commands};
+use darn_model::{Commands, launch::HOME_DIR};
 use toml::Value;
 
 use super::{Kind, Project, is_named, only_installs, python_narrow::narrow, quote};

@@ -1,6 +1,6 @@
 //! A part of a Python suite: some members of a uv workspace, or the tests of some modules.
 
-use darn_model::target::Narrow;
+use darn_model::Narrow;
 
 use super::{
     Project,

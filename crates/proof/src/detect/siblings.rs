@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::{repo::Commands, target::Narrow};
+use darn_model::{Commands, Narrow};
 
 use super::{
     Habits, Kind, Project, is_named, own_reads,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use darn_model::proof::{Outcome, TestResult};
+use darn_model::{Outcome, TestResult};
 
 use super::{Input, MAX_MESSAGE, MAX_RESULTS, Runner, result};
 use crate::pattern::Pattern;

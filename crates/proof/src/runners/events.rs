@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use darn_model::proof::{Outcome, TestResult};
+use darn_model::{Outcome, TestResult};
 use serde::Deserialize;
 
 use super::{Input, MAX_NAME, result};

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{
-    Result,
-    proof::{Outcome, TestResult},
-};
+use darn_model::{Outcome, Result, TestResult};
 use serde::Deserialize;
 
 use super::{Hooks, Input, MAX_MESSAGE, REST, Runner, quote, result};

@@ -1,6 +1,6 @@
 //! JUnit XML that a command leaves in the report folder.
 
-use darn_model::proof::{Outcome, TestResult};
+use darn_model::{Outcome, TestResult};
 use roxmltree::Node;
 
 use super::{Input, Runner, failure_from, result};

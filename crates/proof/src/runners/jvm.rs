@@ -1,9 +1,6 @@
 //! Maven and Gradle, from the JUnit XML that they leave in the project. A shim would miss `./mvnw` and `./gradlew`.
 
-use darn_model::{
-    Result,
-    proof::{Outcome, TestResult},
-};
+use darn_model::{Outcome, Result, TestResult};
 
 use super::{Hooks, Input, MAX_RESULTS, REST, Runner, junit, quote, result};
 use crate::pattern::Pattern;

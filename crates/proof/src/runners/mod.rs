@@ -13,13 +13,7 @@ mod tap;
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
-use darn_model::{
-    Error, Result,
-    error::IoContext,
-    launch::REPORT_DIR,
-    proof::{Outcome, Reading, TestResult},
-    text::strip_ansi,
-};
+use darn_model::{Error, IoContext, Outcome, Reading, Result, TestResult, launch::REPORT_DIR, text::strip_ansi};
 
 use self::input::Input;
 use crate::pattern::Pattern;

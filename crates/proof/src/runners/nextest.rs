@@ -2,10 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{
-    Result,
-    proof::{Outcome, TestResult},
-};
+use darn_model::{Outcome, Result, TestResult};
 
 use super::{Hooks, Input, MAX_MESSAGE, MAX_RESULTS, REST, Runner, result};
 use crate::pattern::Pattern;

@@ -1,9 +1,6 @@
 //! node:test, Jest, Vitest and Mocha, through a script that every Node process loads first.
 
-use darn_model::{
-    Result,
-    proof::{Outcome, TestResult},
-};
+use darn_model::{Outcome, Result, TestResult};
 
 use super::{Hooks, Input, Runner, events, quote};
 

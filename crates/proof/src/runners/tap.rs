@@ -1,6 +1,6 @@
 //! The Test Anything Protocol, in a command's output.
 
-use darn_model::proof::{Outcome, TestResult};
+use darn_model::{Outcome, TestResult};
 
 use super::{Input, MAX_MESSAGE, MAX_RESULTS, Runner, failure_from, result};
 use crate::pattern::Pattern;

@@ -8,11 +8,7 @@ pub use dependencies::takes_packages_away;
 
 use std::collections::BTreeSet;
 
-use darn_model::{
-    launch::REPO_DIR,
-    proof::{Warning, WarningKind},
-    report::Analysis,
-};
+use darn_model::{Analysis, Warning, WarningKind, launch::REPO_DIR};
 
 use crate::{
     Changed, TestSide,

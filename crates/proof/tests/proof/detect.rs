@@ -1,4 +1,4 @@
-use darn_model::repo::Commands;
+use darn_model::Commands;
 use darn_proof::detect_reads;
 
 use crate::project::Project;

@@ -1,5 +1,5 @@
 use crate::{detect::detect, narrow::narrow, project::Project};
-use darn_model::target::Narrow;
+use darn_model::Narrow;
 
 const TESTS: &str = r#"package shop
 import ("fmt"; "testing")

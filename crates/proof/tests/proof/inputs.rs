@@ -1,7 +1,4 @@
-use darn_model::{
-    diff::{FileChange, FileStatus},
-    repo::Commands,
-};
+use darn_model::{Commands, FileChange, FileStatus};
 use darn_proof::{Habits, Inputs, Reads, setup_habits};
 
 use crate::detect::detect;

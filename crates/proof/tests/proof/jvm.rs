@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::target::Narrow;
+use darn_model::Narrow;
 
 use crate::{narrow::narrow, project::Project};
 

@@ -1,6 +1,6 @@
 //! Monorepos, the tests of one module, and the check for a project with no tests.
 
-use darn_model::target::Narrow::{self, Module, Never, Package};
+use darn_model::Narrow::{self, Module, Never, Package};
 use darn_proof::{detect_reads, fallback_check};
 
 use crate::{detect::detect, project::Project};

@@ -8,7 +8,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use darn_model::proof::Reading;
+use darn_model::Reading;
 use tempfile::TempDir;
 
 pub struct Project(TempDir);

@@ -1,4 +1,4 @@
-use darn_model::report::{Analysis, IssueKind};
+use darn_model::{Analysis, IssueKind};
 use darn_proof::{Changed, ScopeFacts, is_docs_path, is_generated, is_skipped_in_audit, risk, scope, warnings};
 
 pub fn edit(path: &str, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Changed {
@@ -137,7 +137,7 @@ fn should_panic_is_suspect_on_an_old_test_or_one_that_asserts() {
     // The verdict reads each of them.
     let many = |test: &str| (0..12).map(|n| test.replace("t()", &format!("t{n}()"))).collect::<String>();
     let last = warnings(&[edit("src/a.rs", many(plain), many(marked))]).pop().unwrap();
-    assert_eq!(last.kind, darn_model::proof::WarningKind::ExpectedFailure { test: "t11".into() });
+    assert_eq!(last.kind, darn_model::WarningKind::ExpectedFailure { test: "t11".into() });
 }
 
 #[test]

@@ -1,9 +1,6 @@
 //! What a failing suite may have left out.
 
-use darn_model::{
-    old_tests::Unrun,
-    proof::{Outcome, Reading, TestResult},
-};
+use darn_model::{Outcome, Reading, TestResult, Unrun};
 use darn_proof::{Suite, unrun};
 
 const FILES: [(&str, &str); 9] = [

@@ -13,10 +13,7 @@ use tokio::{
 use tokio_util::task::AbortOnDropHandle;
 
 use super::{Client, ssh_failure as failure};
-use crate::{
-    VERSION,
-    link::{Greeting, STDIO},
-};
+use crate::{Greeting, STDIO, VERSION};
 
 /// These win over the user's configuration. A connection that the user has open is shared, but none is offered, since
 /// it would end with Darn's. Nothing of this machine's is forwarded.

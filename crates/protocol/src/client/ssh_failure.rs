@@ -8,7 +8,7 @@ use super::{
     ssh::{Ssh, is_compatible},
     start::is_older,
 };
-use crate::{VERSION, link::Greeting};
+use crate::{Greeting, VERSION};
 
 /// What `ssh` itself exits with. Any other status is the command's.
 const SSH_FAILED: i32 = 255;

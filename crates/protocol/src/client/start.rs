@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, places::Places};
+use darn_model::{Code, Error, IoContext, Places, Result};
 use serde_json::json;
 use tokio::process::{Child, Command};
 

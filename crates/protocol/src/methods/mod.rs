@@ -2,35 +2,16 @@
 
 mod table;
 
-use darn_model::{
-    IssueId, TreeId,
-    follow::LessonFate,
-    item::HistoryEdit,
-    race::AgentRecord,
-    repo::{Commands, Preferences},
-    run::Stage,
-    skill::SkillProposal,
-};
+use darn_model::{AgentRecord, Commands, HistoryEdit, IssueId, LessonFate, Preferences, SkillProposal, Stage, TreeId};
 
 pub use self::table::{Address, Method, MethodVisitor, Mode, Slot};
 use self::table::{address_field, methods};
 use crate::{
-    PlanRef, RunRef,
-    jobs::JobView,
-    link::KeptNotice,
-    machine::{Account, AgentView, BudgetView, Check, DeviceCode, LoginCommand, RouteView, SupervisorStatus},
-    previews::PreviewView,
-    pulls::{CommitView, PullView},
-    races::RaceOptions,
-    remote::MachineView,
-    repos::{IssueDetail, IssueSummary, PreferencesView, RepoView},
-    runs::{
-        Changes, DiskUse, FileContent, FilePatch, LineComment, LogPage, Markdown, Output, Patch, RunLines, RunOptions,
-        RunView, TerminalOutput, Tried, VerdictInput,
-    },
-    search::{Facets, FoundIssues},
-    settings::{SettingChange, SettingsView},
-    skills::{RemovedSkill, RunSkillsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, Workshop},
+    Account, AgentView, BudgetView, Changes, Check, CommitView, DeviceCode, DiskUse, Facets, FileContent, FilePatch,
+    FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment, LogPage, LoginCommand, MachineView,
+    Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView, RaceOptions, RemovedSkill, RepoView,
+    RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, SettingChange, SettingsView, SkillDetail,
+    SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus, TerminalOutput, Tried, VerdictInput, Workshop,
 };
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use darn_model::{Code, places::Places};
+use darn_model::{Code, Places};
 use darn_protocol::{VERSION, client::Client, methods::GetStatus, socket};
 use serde_json::json;
 use tempfile::TempDir;

@@ -1,4 +1,4 @@
-use darn_model::{Code, Error, error::Remedy};
+use darn_model::{Code, Error, Remedy};
 use darn_protocol::{
     RunRef,
     methods::Request,

@@ -22,8 +22,7 @@ use std::{
 
 use async_trait::async_trait;
 use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
+    Code, Error, IoContext, Result,
     launch::{CACHE_DIR, COMMAND_SHELL, DARN_BIN, HOME_DIR, Mount, REPO_DIR, RESTORE_PATH_SCRIPT},
 };
 

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, error::IoContext, launch::Mount};
+use darn_model::{Code, Error, IoContext, Result, launch::Mount};
 
 use crate::{
     Host,

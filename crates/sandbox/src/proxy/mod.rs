@@ -13,7 +13,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Result, error::IoContext, launch::ModelRoute};
+use darn_model::{IoContext, Result, launch::ModelRoute};
 use http::{HeaderMap, Request, StatusCode, header};
 use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::TokioIo;

@@ -2,7 +2,7 @@
 
 use std::{fs, sync::LazyLock};
 
-use darn_model::{Code, Error, Result, error::Remedy};
+use darn_model::{Code, Error, Remedy, Result};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, StatusCode};
 use hyper::body::Incoming;
 use regex::Regex;

@@ -3,8 +3,8 @@
 use std::{fs, path::Path, process::Stdio, time::Duration};
 
 use darn_model::{
+    Exit,
     launch::{Launch, Mount, REPO_DIR},
-    proof::Exit,
 };
 use darn_sandbox::{OUTPUT_LIMIT, Policy, run_to_file};
 use tokio::{

@@ -3,9 +3,8 @@
 use std::{fs::File, process::Command, sync::Arc};
 
 use darn_model::{
-    Code, Result,
+    Code, Exit, Result,
     launch::{Launch, Launcher, Mount, REPO_DIR},
-    proof::Exit,
 };
 use darn_sandbox::{Policy, Size, Terminal};
 use tokio::time::timeout;

@@ -5,7 +5,7 @@
 
 mod from_v1;
 
-use darn_model::{Result, run::Run};
+use darn_model::{Result, Run};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::{SqliteConnection, query, query_as, query_scalar};

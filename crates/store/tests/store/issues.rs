@@ -1,7 +1,4 @@
-use darn_model::{
-    IssueId,
-    repo::{Issue, Project, RepoRef},
-};
+use darn_model::{Issue, IssueId, Project, RepoRef};
 use darn_store::{Page, Store};
 
 use crate::scratch;

@@ -1,9 +1,6 @@
 use std::io::Write;
 
-use darn_model::{
-    log::{LogEntry, LogItem},
-    run::Stage,
-};
+use darn_model::{LogEntry, LogItem, Stage};
 use darn_store::LogFile;
 
 fn entry(text: &str) -> LogEntry {

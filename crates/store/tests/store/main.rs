@@ -6,8 +6,8 @@ mod outbox;
 mod runs;
 mod stored;
 
-fn run(id: &str, phase: darn_model::run::Phase) -> darn_model::run::Run {
-    darn_model::run::Run { phase, ..darn_model::run::Run::new(id.into(), Default::default(), 0) }
+fn run(id: &str, phase: darn_model::Phase) -> darn_model::Run {
+    darn_model::Run { phase, ..darn_model::Run::new(id.into(), Default::default(), 0) }
 }
 
 async fn scratch() -> (tempfile::TempDir, darn_store::Store) {

@@ -1,10 +1,4 @@
-use darn_model::{
-    Code, Error,
-    ask::{Ask, Topic},
-    budget::Spending,
-    effect::Notice,
-    run::{Phase, RunState},
-};
+use darn_model::{Ask, Code, Error, Notice, Phase, RunState, Spending, Topic};
 use darn_store::{Store, Undelivered};
 
 use crate::scratch;

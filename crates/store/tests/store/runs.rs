@@ -1,9 +1,4 @@
-use darn_model::{
-    ask::{Ask, Topic},
-    budget::Spending,
-    effect::{Effect, Notice, Pending},
-    run::{Phase, Run},
-};
+use darn_model::{Ask, Effect, Notice, Pending, Phase, Run, Spending, Topic};
 use darn_store::Store;
 
 use crate::scratch;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::proposal::Approved;
+use darn_model::Approved;
 use darn_store::{read_run, write_run};
 use serde_json::{Value, json};
 
@@ -17,7 +17,7 @@ fn values(value: &Value) -> BTreeSet<String> {
 }
 
 /// Opens a document of format 1, and checks that today's form holds all of its data.
-fn open_whole(old: &Value) -> darn_model::run::Run {
+fn open_whole(old: &Value) -> darn_model::Run {
     let run = read_run(&old.to_string()).unwrap_or_else(|error| panic!("{error}: {old}"));
     let written = write_run(&run).unwrap();
     assert_eq!(read_run(&written).unwrap(), run);

@@ -3,10 +3,7 @@
 use darn_config::Secret;
 
 use darn_model::{Code, Error, Result, text::decode};
-use darn_protocol::{
-    jobs::JobKind,
-    machine::{Account, DeviceCode},
-};
+use darn_protocol::{Account, DeviceCode, JobKind};
 use futures_util::future::join_all;
 
 use super::Api;

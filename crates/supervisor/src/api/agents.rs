@@ -1,11 +1,8 @@
 //! The agents, and how each reaches its model.
 
 use darn_config::{Secret, Settings};
-use darn_model::{Code, Error, Result, agent::AgentSpec};
-use darn_protocol::{
-    machine::{AgentAuth, AgentView, LoginCommand},
-    methods::GetLoginCommand,
-};
+use darn_model::{AgentSpec, Code, Error, Result};
+use darn_protocol::{AgentAuth, AgentView, LoginCommand, methods::GetLoginCommand};
 use darn_sandbox::Policy;
 use futures_util::future::join_all;
 

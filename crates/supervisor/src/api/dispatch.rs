@@ -4,7 +4,7 @@
 
 use std::future::ready;
 
-use darn_model::{Code, Error, Result, command::Command};
+use darn_model::{Code, Command, Error, Result};
 use darn_protocol::{
     RunRef,
     methods::{Address, Method, Request},

@@ -2,8 +2,8 @@
 
 use std::{fs::File, os::unix::fs::FileExt, path::Path};
 
-use darn_model::{Code, Error, Result, error::Remedy};
-use darn_protocol::machine::{Check, CheckStatus};
+use darn_model::{Code, Error, Remedy, Result};
+use darn_protocol::{Check, CheckStatus};
 
 use super::Api;
 use crate::{

@@ -2,11 +2,7 @@
 
 use std::path::{Component, Path};
 
-use darn_model::{
-    Code, Error, Result,
-    error::Remedy,
-    repo::{Project, RepoRef},
-};
+use darn_model::{Code, Error, Project, Remedy, RepoRef, Result};
 use darn_protocol::methods::MatchRepo;
 
 use super::Api;

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use darn_model::Result;
 use darn_protocol::{
+    RunLine, RunLines, RunView,
     methods::{ListRunLines, ListRuns, ShowRun, WaitForRun},
-    runs::{RunLine, RunLines, RunView},
 };
 
 use super::Api;

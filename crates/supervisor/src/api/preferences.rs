@@ -2,18 +2,10 @@
 
 use std::fs;
 
-use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
-    event::{Event, Watched},
-    repo::{Preferences, Project, RepoRef},
-    run::Run,
-    text::decode,
-};
+use darn_model::{Code, Error, Event, IoContext, Preferences, Project, RepoRef, Result, Run, Watched, text::decode};
 use darn_protocol::{
-    RunRef,
+    PreferencesView, RepoPermissionUse, RunRef,
     methods::{SetNotes, SetPreferences},
-    repos::{PreferencesView, RepoPermissionUse},
 };
 use darn_workflow::checked_host;
 

@@ -2,15 +2,8 @@
 
 use std::fs;
 
-use darn_model::{
-    Code, Error, Result,
-    target::{ForgeTarget, IssueContext},
-    text::decode,
-};
-use darn_protocol::{
-    machine::{Check, CheckStatus},
-    methods::Preflight,
-};
+use darn_model::{Code, Error, ForgeTarget, IssueContext, Result, text::decode};
+use darn_protocol::{Check, CheckStatus, methods::Preflight};
 
 use crate::{
     base::{Base, accounts, agents, projects},

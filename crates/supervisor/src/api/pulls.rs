@@ -1,18 +1,9 @@
 //! The user's pull requests, and their commands for a round.
 
-use darn_model::{
-    Code, Error, Result, RunId,
-    command::{Command, ItemEdit},
-    follow::LessonFate,
-    item::HistoryEdit,
-    repo::Project,
-    run::Run,
-};
+use darn_model::{Code, Command, Error, HistoryEdit, ItemEdit, LessonFate, Project, Result, Run, RunId};
 use darn_protocol::{
-    RunRef,
+    CommitView, PullView, RunRef, RunView,
     methods::{EditHistory, EditItem, SettleLesson, TakeItem},
-    pulls::{CommitView, PullView},
-    runs::RunView,
 };
 use darn_workflow::follow;
 
@@ -42,7 +33,7 @@ pub async fn followers(cx: &Base, project: &Project) -> Result<Vec<Run>> {
         let renamed = run.forge().is_some_and(|forge| forge.info.repo.id() == project.id());
         (follow::is_followed(run) || starting) && (renamed || run.project().id() == project.id())
     };
-    cx.store.runs_where(&darn_model::run::RunState::OPEN, follows).await
+    cx.store.runs_where(&darn_model::RunState::OPEN, follows).await
 }
 
 pub async fn list(cx: &Base, repo: &str) -> Result<Vec<PullView>> {

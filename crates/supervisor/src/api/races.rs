@@ -1,17 +1,7 @@
 //! Races: who enters one, picking an attempt, and the agents' record.
 
-use darn_model::{
-    Code, Error, Result,
-    command::Command,
-    race::{AgentChoice, AgentRecord, Pick},
-    repo::Project,
-    run::{Request, Run, Spec},
-};
-use darn_protocol::{
-    methods::PickAttempt,
-    races::RaceOptions,
-    runs::{RunOptions, RunView},
-};
+use darn_model::{AgentChoice, AgentRecord, Code, Command, Error, Pick, Project, Request, Result, Run, Spec};
+use darn_protocol::{RaceOptions, RunOptions, RunView, methods::PickAttempt};
 use darn_workflow::race::{self, record::Tally};
 
 use super::{Api, request, runs};

@@ -1,10 +1,9 @@
 //! The user's message to a run: words for its agent, or a skill's command.
 
-use darn_model::{Code, Error, Result, command::Command, error::IoContext, log::LogItem, proof::Exit, run::Run};
+use darn_model::{Code, Command, Error, Exit, IoContext, LogItem, Result, Run};
 use darn_protocol::{
-    RunRef,
+    LineComment, RunRef, RunView,
     methods::{Handoff, Reply, TryCommand},
-    runs::{LineComment, RunView},
 };
 use darn_sandbox::run_to_file;
 use futures_util::{FutureExt, TryFutureExt};

@@ -3,16 +3,8 @@
 use std::path::{Component, Path};
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
-use darn_model::{
-    Code, Error, Result, RunId,
-    budget::Budget,
-    error::IoContext,
-    race::AgentChoice,
-    repo::Project,
-    run::{Request, Spec},
-    text::decode,
-};
-use darn_protocol::runs::{RunOptions, VerdictInput};
+use darn_model::{AgentChoice, Budget, Code, Error, IoContext, Project, Request, Result, RunId, Spec, text::decode};
+use darn_protocol::{RunOptions, VerdictInput};
 
 use crate::{
     base::{Base, agents},

@@ -1,11 +1,10 @@
 //! What a run has produced: its log, its commands' output, its changes and its report.
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
-use darn_model::{Code, Error, Result, RunId, TreeId, TreeIsh, run::Run};
+use darn_model::{Code, Error, Result, Run, RunId, TreeId, TreeIsh};
 use darn_protocol::{
-    RunRef,
+    Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch, RunRef,
     methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
-    runs::{Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch},
 };
 use darn_store::LogFile;
 

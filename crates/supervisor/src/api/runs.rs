@@ -1,22 +1,12 @@
 //! The user's commands for a run.
 
-use darn_model::{
-    Code, Error, Result, RunId,
-    command::Command,
-    effect::Effect,
-    event::Event,
-    race::AgentChoice,
-    repo::Preferences,
-    run::{Edits, Run, RunState},
-};
+use darn_model::{AgentChoice, Code, Command, Edits, Effect, Error, Event, Preferences, Result, Run, RunId, RunState};
 use darn_protocol::{
-    RunRef,
-    jobs::JobKind,
+    JobKind, RunRef, RunView, Tried,
     methods::{
         AllowHost, Answer, Approve, CorrectSplit, DismissFinding, DropChange, EditProposal, Handoff, SetCommands,
         TryCommand,
     },
-    runs::{RunView, Tried},
 };
 use darn_workflow::race;
 

@@ -3,8 +3,8 @@
 use darn_config::{Edit, Settings, Undo};
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
+    SettingChange, SettingsView,
     methods::{ChangeSettings, UndoSettings},
-    settings::{SettingChange, SettingsView},
     wire::Change,
 };
 use serde_json::{Value, json};

@@ -5,16 +5,12 @@ use std::{sync::Arc, time::Duration};
 use darn_forge::Reference;
 use darn_git::Checkout;
 use darn_model::{
-    Code, Error, IssueId, PullId, Result, RunId,
-    command::Command,
-    event::Event,
-    repo::Project,
-    request::{Subject, TaskIssue},
-    run::{Request, Run, RunState, Spec, Stage},
+    Code, Command, Error, Event, IssueId, Project, PullId, Request, Result, Run, RunId, RunState, Spec, Stage, Subject,
+    TaskIssue,
 };
 use darn_protocol::{
+    RunView,
     methods::{StartFix, StartReview, StartTask, StartVerify},
-    runs::RunView,
 };
 use darn_workflow::checked_text;
 use futures_util::future::try_join_all;

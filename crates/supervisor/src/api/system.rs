@@ -1,11 +1,7 @@
 //! The supervisor itself.
 
 use darn_model::Result;
-use darn_protocol::{
-    VERSION,
-    machine::{BudgetView, SupervisorStatus},
-    methods::Shutdown,
-};
+use darn_protocol::{BudgetView, SupervisorStatus, VERSION, methods::Shutdown};
 
 use super::Api;
 use crate::base::Base;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use darn_model::{Code, Error, Result, run::RunState};
-use darn_protocol::{methods::AddSkillToRun, runs::RunView};
+use darn_model::{Code, Error, Result, RunState};
+use darn_protocol::{RunView, methods::AddSkillToRun};
 use darn_skills::SKILL_FILE;
 use darn_workflow::follow;
 

@@ -9,12 +9,8 @@ use std::{
 use darn_config::{Secret, Settings, usual_token_variables};
 use darn_forge::{Client, Forge, GitLogin, Host, SignIn, Tracker};
 use darn_git::{Auth, Source};
-use darn_model::{
-    Code, Error, Result,
-    error::Remedy,
-    repo::{GITHUB_COM, RepoRef},
-};
-use darn_protocol::machine::TokenSource;
+use darn_model::{Code, Error, GITHUB_COM, Remedy, RepoRef, Result};
+use darn_protocol::TokenSource;
 use parking_lot::Mutex;
 
 use super::{Base, fault};

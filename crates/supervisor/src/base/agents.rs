@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use darn_config::{Secret, Settings};
-use darn_model::{Code, Error, Result, agent::AgentSpec, error::Remedy, launch::Mount};
+use darn_model::{AgentSpec, Code, Error, Remedy, Result, launch::Mount};
 
 use super::{Base, sign_in};
 

@@ -2,7 +2,7 @@
 
 use std::{fs, io::Write, path::Path, time::Duration};
 
-use darn_model::run::Run;
+use darn_model::Run;
 use rustix::process::{Signal, getpid, kill_process};
 
 use super::Base;

@@ -6,10 +6,7 @@ use std::{
 };
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::{
-    jobs::{JobKind, JobView},
-    wire::Change,
-};
+use darn_protocol::{JobKind, JobView, wire::Change};
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 

@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use serde::{Serialize, de::DeserializeOwned};
 
 pub struct JsonFile(pub PathBuf);

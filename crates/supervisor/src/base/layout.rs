@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use darn_model::{RunId, repo::Project};
+use darn_model::{Project, RunId};
 use sha2::{Digest, Sha256};
 
 #[derive(Debug, Clone)]

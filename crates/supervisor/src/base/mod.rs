@@ -25,7 +25,7 @@ use std::{
 
 use darn_config::{Secrets, Settings};
 use darn_git::{Git, Mirror};
-use darn_model::{Error, Millis, Result, RunId, mask::Masker, places::Places, repo::Project};
+use darn_model::{Error, Millis, Places, Project, Result, RunId, mask::Masker};
 use darn_sandbox::{Credentials, Host, Sandbox};
 use darn_store::Store;
 use tokio::sync::{OnceCell, OwnedRwLockWriteGuard};

@@ -4,10 +4,7 @@ use std::path::Path;
 
 use darn_forge::Reference;
 use darn_git::Checkout;
-use darn_model::{
-    Code, Error, Result,
-    repo::{GITHUB_COM, Project, RepoRef},
-};
+use darn_model::{Code, Error, GITHUB_COM, Project, RepoRef, Result};
 
 use super::{Base, accounts};
 

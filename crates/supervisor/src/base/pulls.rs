@@ -2,10 +2,8 @@
 
 use darn_forge::Depth;
 use darn_model::{
-    Code, CommitId, Error, PullId, Result,
-    pull::{Etags, FeedbackKind, PullReading, PullStatus},
-    repo::{Project, PullRequest, PullState, RepoInfo},
-    run::Run,
+    Code, CommitId, Error, Etags, FeedbackKind, Project, PullId, PullReading, PullRequest, PullState, PullStatus,
+    RepoInfo, Result, Run,
 };
 
 use super::{

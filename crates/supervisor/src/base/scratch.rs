@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Error, Result, error::IoContext};
+use darn_model::{Error, IoContext, Result};
 use darn_sandbox::{copy_tree, remove_tree};
 
 use super::{Layout, random_name};

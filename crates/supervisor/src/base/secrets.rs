@@ -10,13 +10,8 @@ use std::{
 
 use darn_config::Secret;
 use darn_model::{
-    Code, Error, Result,
-    command::Command,
-    effect::Effect,
+    Action, Code, Command, Edits, Effect, Error, Result, Run, SkillValue,
     mask::{Origin, values},
-    proposal::Action,
-    run::{Edits, Run},
-    skill::SkillValue,
     text::decode,
 };
 use rustix::fs::{Mode, OFlags};

@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use darn_model::{Result, agent::AgentSpec, error::IoContext};
+use darn_model::{AgentSpec, IoContext, Result};
 
 use super::{Base, throw_away};
 

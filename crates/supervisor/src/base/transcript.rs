@@ -3,10 +3,8 @@
 use std::{sync::Arc, time::Duration};
 
 use darn_model::{
-    Error, Result, RunId,
-    log::{LogEntry, LogItem},
+    Error, LogEntry, LogItem, Result, Run, RunId,
     mask::{MaskedStream, Masker},
-    run::Run,
 };
 use darn_protocol::{RunRef, wire::Change};
 use darn_store::LogFile;

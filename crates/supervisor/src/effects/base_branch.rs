@@ -1,7 +1,7 @@
 //! What git shows in a sandbox: the base under its real names, and the change as a commit on top of it.
 
 use darn_git::BaseNames;
-use darn_model::{CommitId, Result, TreeId, request::Subject, run::Run, text::decode};
+use darn_model::{CommitId, Result, Run, Subject, TreeId, text::decode};
 
 use crate::{
     base::{Base, projects},

@@ -1,10 +1,7 @@
 //! A change's files, before and after.
 
 use darn_git::Mirror;
-use darn_model::{
-    Result, TreeId, TreeIsh,
-    diff::{FileChange, FileStatus},
-};
+use darn_model::{FileChange, FileStatus, Result, TreeId, TreeIsh};
 use darn_proof::Changed;
 
 /// A bigger file, or a binary one, is judged by its path alone.

@@ -1,13 +1,7 @@
 //! The changes that Darn makes itself in a round. One that does not fit fails with `not_applied`.
 
 use darn_git::{Mirror, Part};
-use darn_model::{
-    Code, Error, Result, TreeId,
-    effect::Edit,
-    item::Suggestion,
-    log::LogItem,
-    run::{Run, Snapshot},
-};
+use darn_model::{Code, Edit, Error, LogItem, Result, Run, Snapshot, Suggestion, TreeId};
 use darn_sandbox::run_to_file;
 use darn_workflow::follow::{suggestion, with_lesson};
 

@@ -1,14 +1,7 @@
 //! Looks at a proved tree before it is proposed.
 
 use darn_git::{Hooks, Push};
-use darn_model::{
-    Result, TreeId,
-    error::IoContext,
-    event::EffectOutput,
-    log::LogItem,
-    proposal::{HookResult, Inspection},
-    run::{ForgeTarget, Run},
-};
+use darn_model::{EffectOutput, ForgeTarget, HookResult, Inspection, IoContext, LogItem, Result, Run, TreeId};
 use darn_proof::ScopeFacts;
 
 use super::{Effects, changes, outgoing, preceding, setup, since};

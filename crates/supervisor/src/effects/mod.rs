@@ -22,7 +22,7 @@ mod worktree;
 
 use std::sync::Arc;
 
-use darn_model::{Result, effect::Effect, event::EffectOutput, run::Run};
+use darn_model::{Effect, EffectOutput, Result, Run};
 use futures_util::future::BoxFuture;
 
 pub use self::{

@@ -4,12 +4,8 @@ use std::{collections::BTreeSet, io::Read, path::Path};
 
 use darn_git::{Mirror, Source};
 use darn_model::{
-    Code, CommitId, Error, Result, TreeId, TreeIsh,
-    diff::{FileChange, FileStatus},
-    error::IoContext,
+    Code, CommitId, Error, FileChange, FileStatus, IoContext, Result, Run, Secret, TreeId, TreeIsh, Unfiltered,
     mask::Masker,
-    proposal::{Secret, Unfiltered},
-    run::Run,
 };
 use darn_proof::Changed;
 

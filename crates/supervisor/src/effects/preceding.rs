@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use darn_git::{Mirror, Part};
-use darn_model::{Result, TreeId, proposal::PrecedingCommits, run::Run};
+use darn_model::{PrecedingCommits, Result, Run, TreeId};
 use darn_proof::Changed;
 
 use crate::{base::Base, workspace::target};

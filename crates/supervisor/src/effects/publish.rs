@@ -2,11 +2,8 @@
 
 use darn_git::{Checkout, Mirror, Source};
 use darn_model::{
-    Code, CommitId, Error, Result,
-    event::{EffectOutput, Event, Published},
-    proposal::{Action, Approved, CommitSpec, Proposal},
-    repo::{PullRequest, PullState, RepoRef},
-    run::{Run, RunState},
+    Action, Approved, Code, CommitId, CommitSpec, EffectOutput, Error, Event, Proposal, Published, PullRequest,
+    PullState, RepoRef, Result, Run, RunState,
 };
 
 use super::{Effects, outgoing, worktree};

@@ -2,13 +2,8 @@
 
 use darn_git::{Merged, Mirror};
 use darn_model::{
-    Error, Result,
-    event::EffectOutput,
-    log::LogItem,
-    proof::{RedFinding, Split},
-    race::{Attempt, Cell, CellResult, Comparison, Fix, Pick, Race, TestRow},
-    report::TestClaim,
-    run::Run,
+    Attempt, Cell, CellResult, Comparison, EffectOutput, Error, Fix, LogItem, Pick, Race, RedFinding, Result, Run,
+    Split, TestClaim, TestRow,
 };
 use darn_workflow::proof;
 

@@ -1,12 +1,6 @@
 //! Changes the worktree's files without an agent. What it held before is always saved first.
 
-use darn_model::{
-    Code, Error, Result,
-    effect::Reshape,
-    event::{EffectOutput, Reshaped},
-    run::{Run, Snapshot, Target},
-    target::RepoRules,
-};
+use darn_model::{Code, EffectOutput, Error, RepoRules, Reshape, Reshaped, Result, Run, Snapshot, Target};
 
 use super::{
     Effects, check, edit, effect_id, race,

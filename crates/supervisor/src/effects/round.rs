@@ -1,15 +1,8 @@
 //! The start of a round: the pull request as it is now, and why its checks fail.
 
 use darn_model::{
-    Error, Result,
-    event::{EffectOutput, Gathered, Reshaped},
-    follow::RoundBase,
-    item::Todo,
-    log::LogItem,
-    proof::Side,
-    pull::{CheckInfo, CheckState},
-    repo::PullState,
-    run::{Run, Snapshot},
+    CheckInfo, CheckState, EffectOutput, Error, Gathered, LogItem, PullState, Reshaped, Result, RoundBase, Run, Side,
+    Snapshot, Todo,
 };
 use darn_workflow::follow::{self, ci::Evidence, logs};
 

@@ -3,10 +3,7 @@
 use std::collections::HashMap;
 
 use darn_git::Mirror;
-use darn_model::{
-    Result, TreeId, checkpoint::Checkpoint, diff::FileStatus, item::Change, proposal::Since, review::FindingOutcome,
-    run::Run,
-};
+use darn_model::{Change, Checkpoint, FileStatus, FindingOutcome, Result, Run, Since, TreeId};
 
 use super::changes;
 use crate::workspace::target;

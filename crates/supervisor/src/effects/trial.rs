@@ -3,13 +3,10 @@
 use std::{fs, time::Instant};
 
 use darn_model::{
-    Code, Error, Result, TreeId,
-    error::IoContext,
+    Code, Error, Exit, IoContext, Measurement, Purpose, Reading, Result, Run, Side, TreeId, Trial,
     launch::{Mount, REPORT_DIR},
-    proof::{Exit, Measurement, Purpose, Reading, Side, Trial},
-    run::Run,
 };
-use darn_protocol::{methods::TryCommand, runs::Tried};
+use darn_protocol::{Tried, methods::TryCommand};
 use darn_sandbox::{SERVICE_FAILED, run_to_file};
 
 use super::{Effects, base_branch, setup};

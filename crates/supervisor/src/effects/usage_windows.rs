@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, path::PathBuf};
 
-use darn_model::agent::UsageWindow;
+use darn_model::UsageWindow;
 use parking_lot::Mutex;
 
 use crate::base::{JsonFile, now};

@@ -2,12 +2,7 @@
 
 use std::{collections::HashSet, fs, path::PathBuf};
 
-use darn_model::{
-    Code, Error, Result, TreeId,
-    event::EffectOutput,
-    proof::{Warning, WarningKind},
-    run::Run,
-};
+use darn_model::{Code, EffectOutput, Error, Result, Run, TreeId, Warning, WarningKind};
 
 use super::{Effects, base_branch, setup};
 use crate::{

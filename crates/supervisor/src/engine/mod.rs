@@ -11,13 +11,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{
-    Code, Error, Result, RunId,
-    effect::{Effect, Pending},
-    error::IoContext,
-    event::{EffectOutput, Event},
-    run::{Run, RunState},
-};
+use darn_model::{Code, Effect, EffectOutput, Error, Event, IoContext, Pending, Result, Run, RunId, RunState};
 use darn_store::Saved;
 use darn_workflow::{Step, budget, holds_slot, next_in_queue, race};
 use futures_util::{FutureExt, future::BoxFuture};

@@ -4,7 +4,7 @@ mod connection;
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path, sync::Arc, time::Duration};
 
-use darn_model::{Result, error::IoContext};
+use darn_model::{IoContext, Result};
 use darn_protocol::socket;
 use tokio::net::UnixListener;
 

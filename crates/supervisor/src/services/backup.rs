@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use darn_model::places::Places;
+use darn_model::Places;
 use darn_store::copies;
 
 use crate::engine::Engine;

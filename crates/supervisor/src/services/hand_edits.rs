@@ -7,11 +7,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{
-    Result, RunId,
-    event::Event,
-    run::{Run, RunState},
-};
+use darn_model::{Event, Result, Run, RunId, RunState};
 use tokio::time::Instant;
 
 use crate::{

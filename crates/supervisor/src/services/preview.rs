@@ -3,12 +3,10 @@
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use darn_config::RepoSettings;
-use darn_model::{Code, Error, Result, RunId, run::Run};
+use darn_model::{Code, Error, Result, Run, RunId};
 use darn_protocol::{
-    RunRef,
-    jobs::JobKind,
+    JobKind, PreviewAddress, PreviewState, PreviewView, RunRef,
     methods::{ShowPreview, StartPreview, StopPreview},
-    previews::{PreviewAddress, PreviewState, PreviewView},
     wire::Change,
 };
 use darn_sandbox::{Forward, Ports, Size, Terminal};

@@ -7,10 +7,10 @@ use std::{
 };
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
-use darn_model::{Code, Error, Result, RunId, proof::Exit};
+use darn_model::{Code, Error, Exit, Result, RunId};
 use darn_protocol::{
+    TerminalOutput,
     methods::{OpenTerminal, ReadTerminal, ResizeTerminal, WriteTerminal},
-    runs::TerminalOutput,
     wire::Change,
 };
 use darn_sandbox::{Size, Terminal};

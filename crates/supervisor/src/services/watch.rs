@@ -3,11 +3,7 @@
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use darn_forge::Depth;
-use darn_model::{
-    Code, Millis, Result, RunId,
-    event::{Event, Watched},
-    run::{Run, RunState},
-};
+use darn_model::{Code, Event, Millis, Result, Run, RunId, RunState, Watched};
 use darn_workflow::follow;
 use tokio::{task::JoinSet, time::Instant};
 

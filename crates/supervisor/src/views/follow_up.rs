@@ -1,16 +1,7 @@
 //! A run's pull request and its rounds, as the API sends them.
 
-use darn_model::{
-    follow::Round,
-    item::{Item, Signal, Todo},
-    proposal::{Action, Proposal},
-    pull::{CheckState, FeedbackKind},
-    run::Run,
-};
-use darn_protocol::{
-    pulls::{FollowView, ItemSource, ItemStatus, ItemView, RoundView},
-    runs::Destination,
-};
+use darn_model::{Action, CheckState, FeedbackKind, Item, Proposal, Round, Run, Signal, Todo};
+use darn_protocol::{Destination, FollowView, ItemSource, ItemStatus, ItemView, RoundView};
 use darn_workflow::follow;
 
 pub fn failing_checks(run: &Run) -> Vec<String> {

@@ -3,15 +3,9 @@
 mod follow_up;
 mod race;
 
-use darn_model::{
-    proposal::Action,
-    repo::Issue,
-    run::{Ask, Run, RunState, Spec},
-};
+use darn_model::{Action, Ask, Issue, Run, RunState, Spec};
 use darn_protocol::{
-    RunRef,
-    repos::IssueSummary,
-    runs::{AskView, CheckpointView, Destination, Handback, ProposalView, ReviewView, RunLine, RunView},
+    AskView, CheckpointView, Destination, Handback, IssueSummary, ProposalView, ReviewView, RunLine, RunRef, RunView,
 };
 use darn_workflow::{Wording, actions, review_report};
 
@@ -115,7 +109,7 @@ fn ask(ask: &Ask) -> AskView {
 }
 
 fn checkpoints(run: &Run) -> Vec<CheckpointView> {
-    let view = |(number, checkpoint): (u32, &darn_model::checkpoint::Checkpoint)| CheckpointView {
+    let view = |(number, checkpoint): (u32, &darn_model::Checkpoint)| CheckpointView {
         number,
         label: checkpoint.label.clone(),
         at: checkpoint.at,

@@ -1,13 +1,7 @@
 //! A race and its attempts.
 
-use darn_model::{
-    race::{AttemptState, TestRow},
-    run::Run,
-};
-use darn_protocol::{
-    RunRef,
-    races::{AttemptView, FixCell, RaceView, TestRowView},
-};
+use darn_model::{AttemptState, Run, TestRow};
+use darn_protocol::{AttemptView, FixCell, RaceView, RunRef, TestRowView};
 use darn_workflow::race::rank::{self, Rank};
 
 pub fn view(run: &Run) -> (Option<RaceView>, Vec<AttemptView>) {

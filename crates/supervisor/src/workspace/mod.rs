@@ -12,9 +12,8 @@ use std::{
 
 use darn_git::{Mirror, Overlay, Worktree};
 use darn_model::{
-    CommitId, Error, Result, TreeIsh,
+    CommitId, Error, Result, Run, Snapshot, Target, TreeIsh,
     launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
-    run::{Run, Snapshot, Target},
 };
 use darn_sandbox::Policy;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use darn_model::{Code, Error, Result, RunId, event::Event, launch::Launcher, log::LogItem, run::Run};
+use darn_model::{Code, Error, Event, LogItem, Result, Run, RunId, launch::Launcher};
 use darn_sandbox::{Access, ModelRoute, Network, Policy, Proxy, Rules};
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;

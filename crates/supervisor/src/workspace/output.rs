@@ -7,8 +7,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, RunId, error::IoContext};
-use darn_protocol::runs::Output;
+use darn_model::{Code, Error, IoContext, Result, RunId};
+use darn_protocol::Output;
 
 use crate::base::{Base, Scratch, blocking, random_name};
 

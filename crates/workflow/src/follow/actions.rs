@@ -1,11 +1,6 @@
 //! Everything that a round would send. The push comes first, so no reply tells of a change that is not there.
 
-use darn_model::{
-    item::{Item, Sort},
-    proposal::{Action, Proposal},
-    pull::FeedbackKind,
-    run::Run,
-};
+use darn_model::{Action, FeedbackKind, Item, Proposal, Run, Sort};
 
 use super::{commits, feedback::marker, round::has_change};
 use crate::{

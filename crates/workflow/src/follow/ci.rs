@@ -3,11 +3,8 @@
 use std::sync::LazyLock;
 
 use darn_model::{
-    item::{Diagnosis, Item, Sort},
-    proof::{Exit, Measurement, Outcome, Proof, ProofStep, Purpose, Side, Trial, Verdict},
-    pull::CheckInfo,
-    repo::Commands,
-    run::Run,
+    CheckInfo, Commands, Diagnosis, Exit, Item, Measurement, Outcome, Proof, ProofStep, Purpose, Run, Side, Sort,
+    Trial, Verdict,
 };
 use regex::Regex;
 

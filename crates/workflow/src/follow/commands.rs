@@ -1,14 +1,8 @@
 //! What the user may do to a pull request and its rounds.
 
 use darn_model::{
-    Code, Error, Result,
-    command::ItemEdit,
-    effect::{Effect, Reshape},
-    follow::{LessonFate, Mark},
-    item::{Change, HistoryEdit, Hold, Item, Signal, Sort, Todo},
-    proposal::{Action, Proposal},
-    pull::FeedbackKind,
-    run::{Phase, Run, RunState, Stage},
+    Action, Change, Code, Effect, Error, FeedbackKind, HistoryEdit, Hold, Item, ItemEdit, LessonFate, Mark, Phase,
+    Proposal, Reshape, Result, Run, RunState, Signal, Sort, Stage, Todo,
 };
 
 use super::{is_at_rest, is_followed, lessons, propose::undecided, round};

@@ -1,11 +1,6 @@
 //! The commits that a round pushes. Nobody else's is squashed, reworded or dropped.
 
-use darn_model::{
-    CommitId,
-    item::{HistoryEdit, Signal},
-    proposal::{NewCommit, OldCommit},
-    run::Run,
-};
+use darn_model::{CommitId, HistoryEdit, NewCommit, OldCommit, Run, Signal};
 
 use crate::wording;
 

@@ -3,10 +3,7 @@
 use std::collections::BTreeMap;
 
 use darn_model::{
-    Millis,
-    follow::Mark,
-    item::{Hold, Item, Said, Signal, Thread, Todo},
-    pull::{Feedback, FeedbackKind, PullReading, ReviewState},
+    Feedback, FeedbackKind, Hold, Item, Mark, Millis, PullReading, ReviewState, Said, Signal, Thread, Todo,
 };
 
 use super::suggestion;

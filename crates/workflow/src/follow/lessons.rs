@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::{follow::Lesson, item::Sort, pull::Feedback, run::Run};
+use darn_model::{Feedback, Lesson, Run, Sort};
 
 use crate::{
     text::{clip, one_line},

@@ -17,14 +17,8 @@ pub mod suggestion;
 pub(crate) mod work;
 
 use darn_model::{
-    Code, CommitId, Error, IssueId, Millis, PullId,
-    effect::Effect,
-    event::{Checked, Watched},
-    proof::{Warning, WarningKind},
-    pull::{CheckState, PullReading},
-    repo::{PullRequest, PullState},
-    report::{ChangeReport, TestClaim},
-    run::{Phase, Run, RunState, Spec, Stage},
+    ChangeReport, CheckState, Checked, Code, CommitId, Effect, Error, IssueId, Millis, Phase, PullId, PullReading,
+    PullRequest, PullState, Run, RunState, Spec, Stage, TestClaim, Warning, WarningKind, Watched,
 };
 
 pub use self::{

@@ -1,10 +1,6 @@
 //! What an agent is told in a round.
 
-use darn_model::{
-    follow::Round,
-    item::{Item, Signal, Sort, Thread, Todo},
-    run::Run,
-};
+use darn_model::{Item, Round, Run, Signal, Sort, Thread, Todo};
 
 use super::ci::{is_cancelled, is_same_failure};
 use crate::{prompt::quote, text::one_line, wording};

@@ -1,14 +1,7 @@
 //! Puts a round before the user, unless their standing permission covers all of it.
 
 use darn_model::{
-    Code, Error,
-    ask::{Choice, Topic},
-    effect::Effect,
-    follow::PermissionUse,
-    item::{Item, Signal, Sort, Todo},
-    proof::Verdict,
-    proposal::{Action, Proposal},
-    run::{Run, Stage},
+    Action, Choice, Code, Effect, Error, Item, PermissionUse, Proposal, Run, Signal, Sort, Stage, Todo, Topic, Verdict,
 };
 
 use super::{actions, replies, round};

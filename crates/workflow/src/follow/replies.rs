@@ -2,10 +2,7 @@
 
 use std::sync::LazyLock;
 
-use darn_model::{
-    item::{Gap, Item, Sort},
-    run::Run,
-};
+use darn_model::{Gap, Item, Run, Sort};
 use regex::Regex;
 
 use super::round::has_change;

@@ -1,15 +1,8 @@
 //! A round from its start to its end. Its next step always follows from what its items still need.
 
 use darn_model::{
-    Code, Error, Millis,
-    effect::{Edit, Effect, Reshape},
-    event::{Gathered, Published, Reshaped},
-    follow::{Mark, Round, RoundBase},
-    item::{Change, Item, Signal, Sort, Todo},
-    proof::Proof,
-    proposal::{Action, Approved, Proposal},
-    pull::CheckState,
-    run::{Edits, Phase, Run, Stage, TurnKind},
+    Action, Approved, Change, CheckState, Code, Edit, Edits, Effect, Error, Gathered, Item, Mark, Millis, Phase, Proof,
+    Proposal, Published, Reshape, Reshaped, Round, RoundBase, Run, Signal, Sort, Stage, Todo, TurnKind,
 };
 
 use super::{prompt, signals};

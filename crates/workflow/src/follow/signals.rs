@@ -1,11 +1,6 @@
 //! From a reading of the pull request to the items that wait for a round. Nothing that was handled comes again.
 
-use darn_model::{
-    CommitId,
-    follow::Mark,
-    item::{Hold, Item, Signal, Todo},
-    pull::{CheckInfo, CheckKind, CheckState, PullReading},
-};
+use darn_model::{CheckInfo, CheckKind, CheckState, CommitId, Hold, Item, Mark, PullReading, Signal, Todo};
 
 use super::feedback::Discussion;
 use crate::{receipt, text::clip, transition::Transition};

@@ -1,13 +1,7 @@
 //! Where a pull request stands, in a few words. What is unknown or out of date never reads as success.
 
 use darn_model::{
-    Code, Error, Millis,
-    item::{Hold, Sort},
-    proof::{Warning, WarningKind},
-    pull::{CheckInfo, CheckState, Ci},
-    repo::PullRequest,
-    run::Run,
-    status::NextAction,
+    CheckInfo, CheckState, Ci, Code, Error, Hold, Millis, NextAction, PullRequest, Run, Sort, Warning, WarningKind,
 };
 
 use crate::{

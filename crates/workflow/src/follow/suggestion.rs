@@ -1,6 +1,6 @@
 //! GitHub's suggestion blocks.
 
-use darn_model::{item::Suggestion, mask::MASK, pull::Feedback};
+use darn_model::{Feedback, Suggestion, mask::MASK};
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 const LONGEST: usize = 64_000;

@@ -1,14 +1,8 @@
 //! Takes in what a round's steps have found and made, item by item.
 
 use darn_model::{
-    Error,
-    effect::Edit,
-    event::Reshaped,
-    follow::Merge,
-    item::{Change, Diagnosis, Gap, HistoryEdit, Item, Signal, Sort, Todo},
-    pull::FeedbackKind,
-    report::ChangeReport,
-    run::{Run, Snapshot, Stage, TurnKind},
+    Change, ChangeReport, Diagnosis, Edit, Error, FeedbackKind, Gap, HistoryEdit, Item, Merge, Reshaped, Run, Signal,
+    Snapshot, Sort, Stage, Todo, TurnKind,
 };
 
 use super::{

@@ -1,11 +1,6 @@
 //! What every kind that makes a change does unless it says otherwise: change, prove, inspect, review, propose.
 
-use darn_model::{
-    Error, Result,
-    ask::{Choice, Topic},
-    proof::Verdict,
-    run::{Run, Stage, TurnKind},
-};
+use darn_model::{Choice, Error, Result, Run, Stage, Topic, TurnKind, Verdict};
 
 use super::{Kind, Lead};
 use crate::{

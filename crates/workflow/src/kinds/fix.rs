@@ -1,12 +1,6 @@
 //! A fix: find the cause, show it with a test, then cure it.
 
-use darn_model::{
-    IssueId,
-    ask::{Choice, Topic},
-    effect::Effect,
-    report::IssueKind,
-    run::{Spec, Stage, TurnKind},
-};
+use darn_model::{Choice, Effect, IssueId, IssueKind, Spec, Stage, Topic, TurnKind};
 
 use super::{Kind, change};
 use crate::{

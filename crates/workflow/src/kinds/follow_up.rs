@@ -1,6 +1,6 @@
 //! A pull request that the run did not open. Once it is prepared, all its work is in rounds.
 
-use darn_model::{effect::Effect, run::Stage};
+use darn_model::{Effect, Stage};
 
 use super::{Kind, change};
 use crate::{follow::round, outcome::Outcome, transition::Transition};

@@ -10,10 +10,7 @@ mod round;
 mod task;
 mod verify;
 
-use darn_model::{
-    Result,
-    run::{Run, Spec, Stage},
-};
+use darn_model::{Result, Run, Spec, Stage};
 
 use crate::{outcome::Outcome, steps::reshape::Redo, transition::Transition};
 

@@ -1,10 +1,6 @@
 //! A review of code that exists: one pass, then a proposal if anything was repaired.
 
-use darn_model::{
-    Result,
-    ask::{Choice, Topic},
-    run::{Phase, Run, Spec, Stage},
-};
+use darn_model::{Choice, Phase, Result, Run, Spec, Stage, Topic};
 
 use super::{Kind, Lead, change};
 use crate::{

@@ -1,10 +1,6 @@
 //! A round of work on an open pull request, whatever kind of run opened it.
 
-use darn_model::{
-    Result,
-    proof::Verdict,
-    run::{Run, Stage},
-};
+use darn_model::{Result, Run, Stage, Verdict};
 
 use super::{Kind, change};
 use crate::{

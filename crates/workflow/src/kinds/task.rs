@@ -1,10 +1,6 @@
 //! A task: free-form work in one turn, then the suite.
 
-use darn_model::{
-    proposal::Intent,
-    request::TaskIssue,
-    run::{Spec, Stage},
-};
+use darn_model::{Intent, Spec, Stage, TaskIssue};
 
 use super::{Kind, change};
 use crate::{outcome::Outcome, steps::reproduce, transition::Transition};

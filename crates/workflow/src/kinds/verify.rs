@@ -1,10 +1,6 @@
 //! A verification: the proof of a change that anyone wrote. It needs no agent and no worktree.
 
-use darn_model::{
-    Code, Error, Result,
-    report::TestClaim,
-    run::{Phase, Run, RunState, Spec, Stage},
-};
+use darn_model::{Code, Error, Phase, Result, Run, RunState, Spec, Stage, TestClaim};
 
 use super::{Kind, Lead, change};
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::proof::{Exit, Outcome};
+use darn_model::{Exit, Outcome};
 
 use super::{
     failures,

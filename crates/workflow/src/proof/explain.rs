@@ -1,9 +1,8 @@
 //! Measurements in words: for the reproduce stage, the live log and the agent.
 
 use darn_model::{
-    old_tests::Reproduced,
-    proof::{Exit, Measurement, Outcome, Proof, Purpose, RedFinding, Reproduction, Side, Split, TestResult},
-    report::TestClaim,
+    Exit, Measurement, Outcome, Proof, Purpose, RedFinding, Reproduced, Reproduction, Side, Split, TestClaim,
+    TestResult,
 };
 
 use super::{

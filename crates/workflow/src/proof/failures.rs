@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, sync::LazyLock};
 
-use darn_model::proof::TestResult;
+use darn_model::TestResult;
 use regex::Regex;
 
 use super::{

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::{
-    old_tests::Reproduced,
-    proof::{Outcome, Purpose, Side, Trial, Warning, WarningKind},
-};
+use darn_model::{Outcome, Purpose, Reproduced, Side, Trial, Warning, WarningKind};
 
 use super::{
     MOST_DESCRIBED, Plan, Record, names, old_tests, phrases,

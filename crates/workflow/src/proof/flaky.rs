@@ -1,9 +1,6 @@
 //! A bug that is a flaky test: many runs on both trees, and what their counts allow.
 
-use darn_model::{
-    proof::{Measurement, Purpose, RedFinding, Side, Trial, Warning, WarningKind},
-    report::TestClaim,
-};
+use darn_model::{Measurement, Purpose, RedFinding, Side, TestClaim, Trial, Warning, WarningKind};
 
 use super::{Findings, Plan, Record, named::Named, phrases, reproduction};
 

@@ -1,9 +1,6 @@
 //! Whether the tests need a hunk of the fix: they are run on the proposal with that hunk taken out.
 
-use darn_model::{
-    proof::{Measurement, Outcome, Proof, Purpose, Side, TestEvidence, Trial},
-    report::TestClaim,
-};
+use darn_model::{Measurement, Outcome, Proof, Purpose, Side, TestClaim, TestEvidence, Trial};
 
 use super::{
     named::Named,

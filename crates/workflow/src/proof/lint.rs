@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::proof::{Exit, LintSummary, Measurement, Purpose, Side, Trial};
+use darn_model::{Exit, LintSummary, Measurement, Purpose, Side, Trial};
 
 use super::{Plan, Record, phrases, services, suite::Standing};
 

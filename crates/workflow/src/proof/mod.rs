@@ -20,15 +20,8 @@ mod suite;
 mod verify;
 
 use darn_model::{
-    TreeId,
-    old_tests::{ChangedTest, Reproduced, TestEdits, Unrun},
-    proof::{
-        LintSummary, Measurement, Proof, ProofStep, Purpose, Side, Split, SuiteSummary, Trial, Verdict, Warning,
-        WarningKind,
-    },
-    repo::Commands,
-    report::TestClaim,
-    run::{Run, Spec},
+    ChangedTest, Commands, LintSummary, Measurement, Proof, ProofStep, Purpose, Reproduced, Run, Side, Spec, Split,
+    SuiteSummary, TestClaim, TestEdits, TreeId, Trial, Unrun, Verdict, Warning, WarningKind,
 };
 
 pub use explain::{describe, feedback, reproduced, reproduction};

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use darn_model::{
-    proof::{Exit, Measurement, Outcome, Purpose, TestEvidence, TestResult},
-    report::TestClaim,
-};
+use darn_model::{Exit, Measurement, Outcome, Purpose, TestClaim, TestEvidence, TestResult};
 
 use super::{
     changed::ChangedTests,

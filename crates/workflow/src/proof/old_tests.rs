@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use darn_model::{
-    old_tests::{ChangedTest, EditedLines, TestChange, TestEdits},
-    proof::{Outcome, Purpose, Side, Trial, Warning, WarningKind},
+    ChangedTest, EditedLines, Outcome, Purpose, Side, TestChange, TestEdits, Trial, Warning, WarningKind,
 };
 
 use super::{

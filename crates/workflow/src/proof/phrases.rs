@@ -1,6 +1,6 @@
 //! Phrases that the reasons, the log and the feedback share.
 
-use darn_model::proof::{Exit, Outcome};
+use darn_model::{Exit, Outcome};
 
 /// Completes "The command …".
 pub fn exit(exit: Exit) -> String {

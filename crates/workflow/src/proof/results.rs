@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::proof::{Exit, Measurement, Outcome, TestResult};
+use darn_model::{Exit, Measurement, Outcome, TestResult};
 
 /// Whether the test itself ran and went wrong, which is what a proof needs on the red tree.
 pub fn is_red(outcome: Outcome) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use darn_model::proof::{Exit, Measurement, Outcome, TestResult};
+use darn_model::{Exit, Measurement, Outcome, TestResult};
 use regex::Regex;
 
 use super::{phrases, results::is_failure};

@@ -1,9 +1,6 @@
 //! Whether the proposal breaks anything else: the suite, compared with the base.
 
-use darn_model::{
-    old_tests::Unrun,
-    proof::{Exit, Outcome, Purpose, Side, SuiteSummary, Trial},
-};
+use darn_model::{Exit, Outcome, Purpose, Side, SuiteSummary, Trial, Unrun};
 
 use super::{
     Plan, Record,

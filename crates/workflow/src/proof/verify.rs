@@ -1,9 +1,6 @@
 //! The red and green runs of a change whose tests nobody has named.
 
-use darn_model::{
-    proof::{Purpose, Side, Trial},
-    report::TestClaim,
-};
+use darn_model::{Purpose, Side, TestClaim, Trial};
 
 use super::{
     Findings, Plan, Record,

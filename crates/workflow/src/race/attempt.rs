@@ -1,14 +1,8 @@
 //! One attempt: how it starts, what its race sees of it, and how it ends.
 
 use darn_model::{
-    Millis,
-    ask::Topic,
-    effect::Effect,
-    phase::CancelReason,
-    proof::Verdict,
-    race::{Attempt, AttemptState, Work},
-    review::Severity,
-    run::{Phase, Request, ResumePoint, Run, RunState, Stage},
+    Attempt, AttemptState, CancelReason, Effect, Millis, Phase, Request, ResumePoint, Run, RunState, Severity, Stage,
+    Topic, Verdict, Work,
 };
 
 use crate::{

@@ -1,12 +1,7 @@
 //! Which run of a race a command of the user's is for.
 
 use darn_model::{
-    Code, Error, Result,
-    ask::{AskOption, Choice, Topic},
-    command::{Command, CommandKind},
-    event::Event,
-    race::{AttemptState, Pick},
-    run::{Run, RunState},
+    AskOption, AttemptState, Choice, Code, Command, CommandKind, Error, Event, Pick, Result, Run, RunState, Topic,
 };
 
 use super::{

@@ -1,14 +1,8 @@
 //! Keeps a race and its attempts in step.
 
 use darn_model::{
-    Error, Millis, Result, RunId,
-    agent::Usage,
-    command::{Command, CommandKind},
-    effect::Effect,
-    event::Event,
-    phase::CancelReason,
-    race::{Attempt, AttemptState, RaceMode},
-    run::{Phase, Run, RunState, Stage},
+    Attempt, AttemptState, CancelReason, Command, CommandKind, Effect, Error, Event, Millis, Phase, RaceMode, Result,
+    Run, RunId, RunState, Stage, Usage,
 };
 
 use super::{attempt, commands, finish, is_moving, is_on, titled};

@@ -1,15 +1,8 @@
 //! The end of a race: the comparison, and taking on one attempt's work.
 
 use darn_model::{
-    Code, Error, Result,
-    ask::Topic,
-    checkpoint::{Checkpoint, Progress},
-    effect::{Effect, Reshape},
-    event::Reshaped,
-    phase::Archiving,
-    proposal::Intent,
-    race::{Attempt, AttemptState, Comparison, Pick},
-    run::{Edits, Phase, ResumePoint, Run, Stage, TurnKind},
+    Archiving, Attempt, AttemptState, Checkpoint, Code, Comparison, Edits, Effect, Error, Intent, Phase, Pick,
+    Progress, Reshape, Reshaped, Result, ResumePoint, Run, Stage, Topic, TurnKind,
 };
 
 use super::{named, rank, titled};

@@ -9,12 +9,7 @@ pub(crate) mod finish;
 pub mod rank;
 pub mod record;
 
-use darn_model::{
-    Code, Error, Result,
-    effect::Effect,
-    race::{AgentChoice, Attempt, AttemptState, Lineup, Race, RaceMode},
-    run::{Run, Stage},
-};
+use darn_model::{AgentChoice, Attempt, AttemptState, Code, Effect, Error, Lineup, Race, RaceMode, Result, Run, Stage};
 
 pub use self::family::step;
 use crate::{outcome::Outcome, text::count, transition::Transition};

@@ -2,10 +2,7 @@
 
 use std::cmp::Reverse;
 
-use darn_model::{
-    proof::Verdict,
-    race::{Attempt, CellResult, Fix, Race, TestRow, Worth},
-};
+use darn_model::{Attempt, CellResult, Fix, Race, TestRow, Verdict, Worth};
 
 use super::{named, titled};
 use crate::text::count;

@@ -2,13 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use darn_model::{
-    Millis,
-    proof::{Proof, Verdict},
-    race::{AgentChoice, AgentRecord, AttemptState},
-    repo::PullState,
-    run::{Run, Spec, Stage},
-};
+use darn_model::{AgentChoice, AgentRecord, AttemptState, Millis, Proof, PullState, Run, Spec, Stage, Verdict};
 
 use super::rank;
 use crate::budget;

@@ -3,14 +3,8 @@
 use std::{collections::BTreeSet, path::PathBuf};
 
 use darn_model::{
-    IssueId, RunId,
-    ask::{Choice, Topic},
-    effect::Effect,
-    event::Checked,
-    proof::Warning,
-    repo::{Comment, Issue, Project},
-    run::{ForgeTarget, Run, RunState, Spec, Stage, WorktreeState},
-    target::{BranchChoice, IssueContext},
+    BranchChoice, Checked, Choice, Comment, Effect, ForgeTarget, Issue, IssueContext, IssueId, Project, Run, RunId,
+    RunState, Spec, Stage, Topic, Warning, WorktreeState,
 };
 
 use crate::{

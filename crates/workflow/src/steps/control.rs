@@ -1,13 +1,7 @@
 //! A turn that is under way: its events, its commands that need permission, and the user's control of it.
 
 use darn_model::{
-    Code, Error, Result,
-    agent::Usage,
-    ask::{Choice, Topic},
-    effect::Effect,
-    race::AgentChoice,
-    run::{Ask, Run, RunState},
-    turn::{Permit, ProcessState, TurnEvent},
+    AgentChoice, Ask, Choice, Code, Effect, Error, Permit, ProcessState, Result, Run, RunState, Topic, TurnEvent, Usage,
 };
 
 use super::{stop, turn};

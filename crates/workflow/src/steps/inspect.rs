@@ -1,12 +1,8 @@
 //! Darn's own look at a proved change: scope, secrets, the repository's hooks and the base.
 
 use darn_model::{
-    CommitId, Error,
-    effect::{Effect, Reshape},
-    proof::Verdict,
-    proposal::{FlaggedFile, HookResult, Inspection, Secret, Unfiltered},
-    run::{ForgeTarget, Run, Stage},
-    target::BranchChoice,
+    BranchChoice, CommitId, Effect, Error, FlaggedFile, ForgeTarget, HookResult, Inspection, Reshape, Run, Secret,
+    Stage, Unfiltered, Verdict,
 };
 
 use super::{propose, review};

@@ -12,11 +12,7 @@ pub(crate) mod review;
 pub(crate) mod stop;
 pub(crate) mod turn;
 
-use darn_model::{
-    Code, Error, IssueId, PullId, Result,
-    effect::{Effect, Reshape},
-    event::{EffectOutput, Published},
-};
+use darn_model::{Code, Effect, EffectOutput, Error, IssueId, Published, PullId, Reshape, Result};
 
 use crate::{
     follow::{self, round, work},

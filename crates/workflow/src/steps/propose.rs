@@ -1,13 +1,8 @@
 //! Puts a proposal before the user, and takes their edits and their approval.
 
 use darn_model::{
-    Code, Error, Result,
-    ask::{Choice, Topic},
-    effect::Effect,
-    proof::Verdict,
-    proposal::{Intent, Proposal},
-    run::{Edits, PartlySent, Run, RunState, Stage},
-    status::Approval,
+    Approval, Choice, Code, Edits, Effect, Error, Intent, PartlySent, Proposal, Result, Run, RunState, Stage, Topic,
+    Verdict,
 };
 
 use super::{

@@ -1,14 +1,8 @@
 //! The proof, and the repairs that a failed one calls for.
 
 use darn_model::{
-    Code, Error, Result, TreeId,
-    ask::{Choice, Topic},
-    effect::Effect,
-    old_tests::ChangedTest,
-    proof::{self, HunkMark, Proof, Verdict},
-    repo::Commands,
-    run::{Phase, ResumePoint, Run, RunState, Stage, TurnKind},
-    target::Narrow,
+    ChangedTest, Choice, Code, Commands, Effect, Error, HunkMark, Narrow, Phase, Proof, Result, ResumePoint, Run,
+    RunState, Stage, Topic, TreeId, TurnKind, Verdict,
 };
 
 use super::{inspect, stop, turn};
@@ -130,7 +124,7 @@ pub(crate) fn proof_for_hunks(run: &Run) -> Result<&Proof> {
         let hint = "This check needs a test that fails without the fix and passes with it.";
         return Err(Error::new(Code::NoProof, format!("The verdict is `{}`.", proof.verdict), hint));
     }
-    let passed = proof::Outcome::Passed;
+    let passed = darn_model::Outcome::Passed;
     if proof.tests.iter().any(|test| test.red.contains(&passed) && test.red.iter().any(|red| *red != passed)) {
         let hint = "This check needs a test that always fails without the fix.";
         return Err(Error::new(Code::NoProof, "The test fails only some of the time without the fix.", hint));

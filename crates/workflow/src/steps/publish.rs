@@ -1,14 +1,8 @@
 //! What follows an approval.
 
 use darn_model::{
-    Code, Error, RunId,
-    effect::{Effect, Reshape},
-    event::Published,
-    log::LogItem,
-    proposal::{Action, Approved, Intent},
-    request::TaskIssue,
-    run::{Edits, PartlySent, Phase, Publication, RunState, Spec, Stage},
-    target::BranchChoice,
+    Action, Approved, BranchChoice, Code, Edits, Effect, Error, Intent, LogItem, PartlySent, Phase, Publication,
+    Published, Reshape, RunId, RunState, Spec, Stage, TaskIssue,
 };
 
 use super::inspect;

@@ -1,15 +1,8 @@
 //! The new test, run before any fix exists, and the ways on when it shows nothing.
 
 use darn_model::{
-    Error,
-    ask::{Choice, Topic},
-    effect::Effect,
-    log::LogItem,
-    proof::{RedFinding, Reproduction},
-    proposal::Intent,
-    repo::Comment,
-    report::{ChangeReport, IssueKind},
-    run::{Edits, Run, RunState, Spec, Stage, TurnKind},
+    ChangeReport, Choice, Comment, Edits, Effect, Error, Intent, IssueKind, LogItem, RedFinding, Reproduction, Run,
+    RunState, Spec, Stage, Topic, TurnKind,
 };
 
 use super::{check, turn};

@@ -1,14 +1,8 @@
 //! Changes to the worktree that no agent makes: rewinds, drops, hand edits and a new base.
 
 use darn_model::{
-    Code, CommitId, Error, Result, TreeId,
-    ask::{Choice, Topic},
-    checkpoint::{Checkpoint, Undo},
-    effect::Reshape,
-    event::Reshaped,
-    item::Change,
-    proposal::Intent,
-    run::{Ask, Phase, Run, RunState, Snapshot, Stage, TurnKind},
+    Ask, Change, Checkpoint, Choice, Code, CommitId, Error, Intent, Phase, Reshape, Reshaped, Result, Run, RunState,
+    Snapshot, Stage, Topic, TreeId, TurnKind, Undo,
 };
 
 use super::{inspect, review, turn};

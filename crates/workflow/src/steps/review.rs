@@ -1,11 +1,6 @@
 //! One pass by an agent with a fresh context, and the repairs that follow from it.
 
-use darn_model::{
-    Code, Error, Result,
-    proposal::Intent,
-    review::{FindingOutcome, Review, Site},
-    run::{Run, RunState, TurnKind},
-};
+use darn_model::{Code, Error, FindingOutcome, Intent, Result, Review, Run, RunState, Site, TurnKind};
 
 use super::{propose, turn};
 use crate::{

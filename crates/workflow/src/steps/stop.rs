@@ -3,12 +3,8 @@
 use std::path::PathBuf;
 
 use darn_model::{
-    Code, Error, Result,
-    effect::Effect,
-    log::LogItem,
-    phase::{Archiving, CancelReason},
-    repo::PullState,
-    run::{Phase, ResumePoint, Run, RunState, WorktreeState},
+    Archiving, CancelReason, Code, Effect, Error, LogItem, Phase, PullState, Result, ResumePoint, Run, RunState,
+    WorktreeState,
 };
 
 use super::turn;

@@ -1,14 +1,8 @@
 //! One turn of the agent, up to a report that Darn can read.
 
 use darn_model::{
-    Code, Error, Millis,
-    ask::{AskOption, Choice, Topic},
-    effect::Effect,
-    event::TurnEnd,
-    race::AgentChoice,
-    report::ChangeReport,
-    run::{Ask, Run, Stage, TurnKind, TurnState},
-    turn::ProcessState,
+    AgentChoice, Ask, AskOption, ChangeReport, Choice, Code, Effect, Error, Millis, ProcessState, Run, Stage, Topic,
+    TurnEnd, TurnKind, TurnState,
 };
 
 use super::{control, reproduce, review};

@@ -12,7 +12,7 @@ mod template;
 
 use std::sync::LazyLock;
 
-use darn_model::proof::{Warning, WarningKind};
+use darn_model::{Warning, WarningKind};
 use regex::bytes::{Regex, RegexBuilder};
 
 pub(crate) use self::template::{files_heading, is_heading, retick, ticks};

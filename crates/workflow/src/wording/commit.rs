@@ -1,6 +1,6 @@
 //! The commit message.
 
-use darn_model::{IssueId, checkpoint::Progress, proposal::Intent, race::AgentChoice, report::IssueKind, run::Run};
+use darn_model::{AgentChoice, Intent, IssueId, IssueKind, Progress, Run};
 
 use super::{
     account::account,

@@ -1,6 +1,6 @@
 //! Comments on an issue that did not reproduce.
 
-use darn_model::{ask::Choice, run::Run};
+use darn_model::{Choice, Run};
 
 use crate::{receipt::code, text::short_id};
 

@@ -3,7 +3,7 @@
 
 use std::{ops::Range, sync::LazyLock};
 
-use darn_model::{proof::Verdict, proposal::Measured};
+use darn_model::{Measured, Verdict};
 use regex::{NoExpand, Regex};
 
 use crate::{receipt, untrusted};

@@ -10,12 +10,7 @@ mod pull;
 pub(crate) mod references;
 mod round;
 
-use darn_model::{
-    Code, Error, Result,
-    checkpoint::Progress,
-    proposal::{Action, Intent},
-    run::{Edits, Run},
-};
+use darn_model::{Action, Code, Edits, Error, Intent, Progress, Result, Run};
 
 pub use self::measured::{keep_later_edits, update_text};
 pub(crate) use self::{

@@ -1,6 +1,6 @@
 //! The pull request's description, and the decision log that goes with it.
 
-use darn_model::{checkpoint::Progress, proof::Verdict, proposal::Measured, run::Run, target::BranchChoice};
+use darn_model::{BranchChoice, Measured, Progress, Run, Verdict};
 
 use super::{
     account::account,

@@ -1,10 +1,6 @@
 //! What a round's own commit says.
 
-use darn_model::{
-    follow::Round,
-    item::{Gap, Item, Signal},
-    run::Run,
-};
+use darn_model::{Gap, Item, Round, Run, Signal};
 
 use super::without_files;
 use crate::text::bullets;

@@ -1,4 +1,4 @@
-use darn_model::{IssueId, report::IssueKind};
+use darn_model::{IssueId, IssueKind};
 use darn_workflow::untrusted::{PullFacts, fill_template};
 
 fn facts() -> PullFacts {

@@ -1,12 +1,9 @@
 //! Wrong fixes and awkward right ones. A row gives only the runs that its verdict may need.
 
 use darn_model::{
-    proof::{
-        Purpose, Side,
-        Verdict::{self, Failed, Proven, Unproven, Weak},
-        Warning,
-    },
-    report::TestClaim,
+    Purpose, Side, TestClaim,
+    Verdict::{self, Failed, Proven, Unproven, Weak},
+    Warning,
 };
 use darn_workflow::proof::{base_suite, hunk_trial, red_trial, still_passes};
 
@@ -161,10 +158,8 @@ fn a_test_whose_service_does_not_start_is_not_blamed() {
 #[test]
 fn a_test_that_is_newly_expected_to_fail_does_not_prove() {
     let mut plan = plan(&["t", "u"]);
-    plan.warnings.push(Warning::new(
-        darn_model::proof::WarningKind::ExpectedFailure { test: "t".into() },
-        "`t` is newly marked.",
-    ));
+    plan.warnings
+        .push(Warning::new(darn_model::WarningKind::ExpectedFailure { test: "t".into() }, "`t` is newly marked."));
     let green = "a::t=passed, a::u=passed";
     let (proof, _) = prove(&plan, &["a::t=failed, a::u=passed", green, green]);
     assert_eq!((proof.verdict, proof.reasons), (Weak, vec!["`t` is newly marked.".to_owned()]));

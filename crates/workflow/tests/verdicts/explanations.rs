@@ -1,4 +1,4 @@
-use darn_model::proof::RedFinding::{DidNotRun, Fails, Passes};
+use darn_model::RedFinding::{DidNotRun, Fails, Passes};
 use darn_workflow::proof::{describe, feedback, red_trial, reproduction};
 
 use crate::world::{measure, plan, prove};

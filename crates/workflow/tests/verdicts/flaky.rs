@@ -1,6 +1,6 @@
 //! Bugs that are a flaky test.
 
-use darn_model::proof::{
+use darn_model::{
     Outcome, Proof, Purpose, Side,
     Verdict::{Failed, Proven, Weak},
 };
@@ -23,7 +23,7 @@ fn repeat(plan: &Plan, [base, red, green]: [u32; 3]) -> Proof {
         Side::Red => red,
         _ => green,
     };
-    let fails = |trial: &darn_model::proof::Trial| trial.attempt.is_multiple_of(every(trial.side));
+    let fails = |trial: &darn_model::Trial| trial.attempt.is_multiple_of(every(trial.side));
     drive(plan, |trial| if trial.purpose == Purpose::Test && fails(trial) { "t=failed" } else { "t=passed" }.into()).0
 }
 

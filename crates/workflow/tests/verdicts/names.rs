@@ -1,4 +1,4 @@
-use darn_model::proof::Verdict;
+use darn_model::Verdict;
 
 use crate::world::{plan, prove};
 

@@ -1,11 +1,8 @@
 //! Every old test is accounted for, and an old failure hides nothing.
 
 use darn_model::{
-    old_tests::{EditedLines, RemovedTest, Reproduced},
-    proof::{
-        Proof,
-        Verdict::{self, Failed, Proven, Weak},
-    },
+    EditedLines, Proof, RemovedTest, Reproduced,
+    Verdict::{self, Failed, Proven, Weak},
 };
 use darn_workflow::proof::{Meant, Plan};
 

@@ -1,6 +1,6 @@
 use std::collections::{HashMap, HashSet};
 
-use darn_model::proof::{Measurement, Outcome, Purpose, Side, Verdict};
+use darn_model::{Measurement, Outcome, Purpose, Side, Verdict};
 use darn_workflow::proof::{describe, feedback};
 
 use crate::world::{drive, plan};

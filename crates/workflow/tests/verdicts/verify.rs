@@ -1,6 +1,6 @@
 //! Changes whose tests nobody has named. The changed test file is `tests/test_a.py`.
 
-use darn_model::proof::{
+use darn_model::{
     Proof, Side,
     Verdict::{self, Failed, Proven, Unproven, Weak},
 };

@@ -3,9 +3,7 @@
 use std::collections::HashMap;
 
 use darn_model::{
-    proof::{Exit, Measurement, Outcome, Proof, Purpose, Reading, Side, Split, TestResult, Trial},
-    repo::Commands,
-    report::TestClaim,
+    Commands, Exit, Measurement, Outcome, Proof, Purpose, Reading, Side, Split, TestClaim, TestResult, Trial,
 };
 use darn_workflow::proof::Plan;
 

@@ -1,17 +1,8 @@
 //! What a run asks before it spends, and when the bug does not show.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::{EffectOutput, Event, Published},
-    proof::{RedFinding, Verdict},
-    proposal::Action,
-    repo::{PullRequest, PullState},
-    request::TaskIssue,
-    run::Spec,
-    run::{RunKind, RunState, Target, TurnKind},
-    target::BranchChoice,
+    Action, BranchChoice, Command, Effect, EffectOutput, Event, Published, PullRequest, PullState, RedFinding, RunKind,
+    RunState, Spec, Target, TaskIssue, Topic, TurnKind, Verdict,
 };
 
 use crate::driver::*;

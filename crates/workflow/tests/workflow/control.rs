@@ -1,15 +1,8 @@
 //! The user's hand on a working agent, and what happens when nobody is there.
 
 use darn_model::{
-    agent::UsageWindow,
-    ask::Topic,
-    budget::{Budget, Spending},
-    command::Command,
-    event::{Event, TurnEnd},
-    proof::{RedFinding, Verdict},
-    run::{RunKind, RunState, TurnKind},
-    status::Lane,
-    turn::TurnEvent,
+    Budget, Command, Event, Lane, RedFinding, RunKind, RunState, Spending, Topic, TurnEnd, TurnEvent, TurnKind,
+    UsageWindow, Verdict,
 };
 use darn_workflow::{budget, holds_slot, status};
 

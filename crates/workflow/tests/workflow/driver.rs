@@ -1,17 +1,9 @@
 //! Plays the supervisor's part, with made-up results.
 
 use darn_model::{
-    Error, Result, TreeId,
-    ask::Topic,
-    command::Command,
-    effect::{Effect, Notice, Reshape, Turn},
-    event::{Checked, EffectOutput, Event, Reshaped, TurnEnd},
-    proof::{Proof, RedFinding, Reproduction, Split, Verdict},
-    proposal::{Action, CommitSpec, Inspection, PrecedingCommits, PullSpec},
-    race::{Comparison, Fix},
-    review::Review,
-    run::{Request, Run, RunKind, RunState, Target, TurnKind},
-    turn::TurnEvent,
+    Action, Checked, Command, CommitSpec, Comparison, Effect, EffectOutput, Error, Event, Fix, Inspection, Notice,
+    PrecedingCommits, Proof, PullSpec, RedFinding, Reproduction, Request, Reshape, Reshaped, Result, Review, Run,
+    RunKind, RunState, Split, Target, Topic, TreeId, Turn, TurnEnd, TurnEvent, TurnKind, Verdict,
 };
 
 pub use crate::{github::*, samples::*};
@@ -197,7 +189,7 @@ impl Driver {
 
     pub fn verdict(&mut self, verdict: Verdict) -> &mut Self {
         let Effect::Prove { tree, .. } = self.effect().clone() else { panic!("not proving: {:?}", self.effect()) };
-        let darn_model::run::Snapshot { commit: base_commit, tree: base_tree } = self.run.target.clone().unwrap().base;
+        let darn_model::Snapshot { commit: base_commit, tree: base_tree } = self.run.target.clone().unwrap().base;
         let split = Split { base_commit, base_tree, red_tree: "red".into(), green_tree: tree, test_files: vec![] };
         let command = self.run.progress.claim.as_ref().map(|claim| claim.command.clone());
         let (reasons, tests, steps, warnings) = Default::default();

@@ -1,17 +1,8 @@
 //! Where two rules meet.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::{EffectOutput, Event, Published, Reshaped},
-    proof::{RedFinding, Verdict},
-    proposal::{Action, Inspection},
-    request::Subject,
-    request::TaskIssue,
-    review::FindingOutcome,
-    run::Spec,
-    run::{RunKind, RunState, Stage, TurnKind},
+    Action, Command, Effect, EffectOutput, Event, FindingOutcome, Inspection, Published, RedFinding, Reshaped, RunKind,
+    RunState, Spec, Stage, Subject, TaskIssue, Topic, TurnKind, Verdict,
 };
 
 use crate::driver::*;
@@ -134,7 +125,7 @@ fn a_deleted_account_is_not_the_reporter() {
 fn step_confirms_a_flaky_test_too() {
     let mut run = Driver::working(RunKind::Fix, |request, _| request.step = true);
     run.report(ANALYSIS).answer("continue").report(r#"{"command": "pytest", "tests": ["t"], "flaky": true}"#);
-    assert_eq!(run.red(darn_model::proof::RedFinding::Fails).asks(), Topic::Test);
+    assert_eq!(run.red(darn_model::RedFinding::Fails).asks(), Topic::Test);
 }
 
 #[test]

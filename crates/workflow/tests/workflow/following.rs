@@ -1,19 +1,9 @@
 //! What starts a round, what it proposes, and when the user hears of it.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    command::ItemEdit,
-    effect::{Effect, Reshape},
-    event::{EffectOutput, Event, Published, Watched},
-    follow::{LessonFate, Policy},
-    item::{Diagnosis, HistoryEdit, Hold, Sort},
-    proof::Verdict,
-    proposal::{Action, Inspection, PrecedingCommits},
-    pull::{CheckState, Feedback, PullReading},
-    repo::PullState,
-    run::{RunState, TurnKind},
-    status::NextAction,
+    Action, CheckState, Command, Diagnosis, Effect, EffectOutput, Event, Feedback, HistoryEdit, Hold, Inspection,
+    ItemEdit, LessonFate, NextAction, Policy, PrecedingCommits, Published, PullReading, PullState, Reshape, RunState,
+    Sort, Topic, TurnKind, Verdict, Watched,
 };
 use darn_workflow::{follow::due_at, status};
 

@@ -1,14 +1,9 @@
 //! A made-up pull request, and runs that follow it.
 
 use darn_model::{
-    effect::Effect,
-    event::{EffectOutput, Event, Gathered, Published, Reshaped, Watched},
-    follow::RoundBase,
-    item::{Diagnosis, Item, Sort},
-    proposal::{Action, Author, OldCommit},
-    pull::{CheckInfo, CheckKind, CheckState, Feedback, FeedbackKind, PullReading, PullStatus},
-    repo::{PullState, Role},
-    run::{RunKind, Snapshot},
+    Action, Author, CheckInfo, CheckKind, CheckState, Diagnosis, Effect, EffectOutput, Event, Feedback, FeedbackKind,
+    Gathered, Item, OldCommit, Published, PullReading, PullState, PullStatus, Reshaped, Role, RoundBase, RunKind,
+    Snapshot, Sort, Watched,
 };
 use serde_json::json;
 

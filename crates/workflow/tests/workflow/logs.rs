@@ -1,10 +1,7 @@
 //! Reading CI's logs, diagnosing a failed check, and applying what a comment suggests.
 
 use darn_model::{
-    item::{Sort, Suggestion},
-    proof::{Exit, Measurement, Outcome, Reading, Side, TestResult},
-    pull::{CheckState, PullReading},
-    repo::Commands,
+    CheckState, Commands, Exit, Measurement, Outcome, PullReading, Reading, Side, Sort, Suggestion, TestResult,
 };
 use darn_workflow::follow::{
     ci::Evidence,

@@ -1,18 +1,9 @@
 //! What Darn measured is current in every text, and the user's own words are kept.
 
 use darn_model::{
-    command::Command,
-    event::{EffectOutput, Event, Watched},
-    follow::Policy,
-    item::Sort,
-    old_tests::{ChangedTest, TestChange},
-    proof::{
-        Exit, LintSummary, Proof, ProofStep, Purpose, RedFinding, Side, SuiteSummary, Trial, Verdict, Warning,
-        WarningKind,
-    },
-    proposal::{Action, Inspection, Since},
-    pull::{CheckState, PullReading},
-    run::{Edits, RunKind},
+    Action, ChangedTest, CheckState, Command, Edits, EffectOutput, Event, Exit, Inspection, LintSummary, Policy, Proof,
+    ProofStep, PullReading, Purpose, RedFinding, RunKind, Side, Since, Sort, SuiteSummary, TestChange, Trial, Verdict,
+    Warning, WarningKind, Watched,
 };
 use darn_workflow::{Wording, receipt, update_text};
 
@@ -191,7 +182,7 @@ fn a_round_makes_the_open_text_current_even_on_standing_permission() {
     for template in [None, Some(TEMPLATE)] {
         let mut run = proposing(template, |_| {});
         let body = format!("Mine above.\n\n{}\n\nA bot's, below.", run.pull().body).replace('\n', "\r\n");
-        run.approve().end(landed(Some(pull(darn_model::repo::PullState::Open))));
+        run.approve().end(landed(Some(pull(darn_model::PullState::Open))));
         run.happen(Event::Watched(Watched::Policy(Policy { push_ci_repairs: true, ..Policy::default() })));
         let mut news = PullReading { body, ..news() };
         news.seen.checks.push(job(1, "docs", CheckState::Failed));

@@ -3,17 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use darn_model::{
-    Code,
-    ask::Topic,
-    command::{Command, CommandKind},
-    effect::Effect,
-    event::Event,
-    proof::Verdict,
-    proposal::{Action, Approved},
-    race::{Pick, RaceMode},
-    repo::PullState,
-    run::Spec,
-    run::{Run, RunKind, RunState, TurnKind},
+    Action, Approved, Code, Command, CommandKind, Effect, Event, Pick, PullState, RaceMode, Run, RunKind, RunState,
+    Spec, Topic, TurnKind, Verdict,
 };
 use darn_workflow::{Wording, handback, race, stages, status, step};
 use fastrand::Rng;
@@ -51,7 +42,7 @@ fn rules_of_publishing(run: &Run, sent: &Approved, seen: &Witness) -> Vec<Rule> 
     let mut rules = vec![("only what was approved is published", sent.digest() == digest && proposal.is_some())];
     if let Some(commit) = proposal.and_then(|proposal| proposal.tip()) {
         let proof = run.proof().filter(|proof| proof.split.green_tree == commit.tree);
-        let waived = |found: &darn_model::proposal::Inspection| {
+        let waived = |found: &darn_model::Inspection| {
             found.secrets.iter().all(|secret| run.choices.not_secrets.contains(&secret.blob))
         };
         rules.extend([
@@ -183,7 +174,7 @@ fn happen(world: &mut World, driver: &mut Driver, seen: &mut Witness) -> Option<
             let command = world.command(driver);
             let offered = match &command {
                 Command::Redo(stage) => darn_workflow::redoable_stages(&driver.run).contains(stage),
-                Command::Lesson { fate: darn_model::follow::LessonFate::Pull, .. } => {
+                Command::Lesson { fate: darn_model::LessonFate::Pull, .. } => {
                     darn_workflow::allowed(&driver.run).contains(&CommandKind::UpdatePull)
                 }
                 other => darn_workflow::allowed(&driver.run).contains(&other.into()),

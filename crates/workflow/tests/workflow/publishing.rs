@@ -1,14 +1,8 @@
 //! What a proposal holds, what stands in its way, and the way round publishing.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::{EffectOutput, Event},
-    proof::Verdict,
-    proposal::{Action, Inspection},
-    repo::PullState,
-    run::{Edits, RunKind, RunState, Target},
+    Action, Command, Edits, Effect, EffectOutput, Event, Inspection, PullState, RunKind, RunState, Target, Topic,
+    Verdict,
 };
 use darn_workflow::{actions, handback};
 

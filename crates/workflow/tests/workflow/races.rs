@@ -1,13 +1,8 @@
 //! A race and its attempts, step by step.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::{Effect, Reshape},
-    proof::{RedFinding, Verdict},
-    race::{AgentChoice, Pick, RaceMode},
-    run::{RunKind, RunState, TurnKind},
-    turn::TurnEvent,
+    AgentChoice, Command, Effect, Pick, RaceMode, RedFinding, Reshape, RunKind, RunState, Topic, TurnEvent, TurnKind,
+    Verdict,
 };
 use darn_workflow::race::{self, record::Tally};
 
@@ -36,7 +31,7 @@ fn pick(attempt: u32, with_test: Option<u32>) -> Command {
 }
 
 fn refused(race: &mut Driver, command: Command) -> String {
-    race.apply(darn_model::event::Event::User(command)).unwrap_err().code.to_string()
+    race.apply(darn_model::Event::User(command)).unwrap_err().code.to_string()
 }
 
 #[test]
@@ -80,7 +75,7 @@ fn the_best_attempt_becomes_the_proposal_with_one_notice_and_another_can_be_pick
         ["no_attempt", "bad_request"]
     );
 
-    race.approve().end(landed(Some(pull(darn_model::repo::PullState::Merged))));
+    race.approve().end(landed(Some(pull(darn_model::PullState::Merged))));
     let mut tally = Tally::default();
     tally.add(&race.run);
     let counts = tally.records().into_iter().map(|it| (it.agent, it.tries, it.proven, it.approved, it.merged, it.wins));
@@ -160,9 +155,9 @@ fn stopping_and_discarding_take_the_attempts_along_and_so_does_going_on() {
     race.at(3).command(Command::Cancel(None)).at(0).command(Command::Discard);
     for number in 0..=3 {
         assert_eq!(race.at(number).effect(), &Effect::Archive);
-        race.end(darn_model::event::EffectOutput::Archived);
+        race.end(darn_model::EffectOutput::Archived);
     }
-    let restored = || darn_model::event::EffectOutput::Restored { worktree: "/tree".into() };
+    let restored = || darn_model::EffectOutput::Restored { worktree: "/tree".into() };
     race.at(0).command(Command::Restore).end(restored()).command(Command::Retry);
     for number in 1..=2 {
         assert_eq!(race.at(number).end(restored()).turn().kind, TurnKind::Analyse);

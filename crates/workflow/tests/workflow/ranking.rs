@@ -1,9 +1,6 @@
 //! The order of a race's attempts, and the reason for it.
 
-use darn_model::{
-    proof::Verdict,
-    race::{AgentChoice, Attempt, Cell, CellResult, Comparison, Fix, Race, TestRow, Worth},
-};
+use darn_model::{AgentChoice, Attempt, Cell, CellResult, Comparison, Fix, Race, TestRow, Verdict, Worth};
 use darn_workflow::race::rank::{ranking, worth};
 
 use crate::driver::*;

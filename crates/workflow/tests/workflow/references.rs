@@ -1,12 +1,6 @@
 //! An agent's words close nothing and call nobody, and the approval lists what other words would do.
 
-use darn_model::{
-    command::Command,
-    proof::{RedFinding, Verdict},
-    proposal::Action,
-    pull::PullReading,
-    run::{Edits, RunKind},
-};
+use darn_model::{Action, Command, Edits, PullReading, RedFinding, RunKind, Verdict};
 use darn_workflow::{Wording, actions};
 use serde_json::json;
 

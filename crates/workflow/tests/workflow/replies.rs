@@ -1,17 +1,8 @@
 //! A reply that tells of a change is held unless that change is in the push.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    command::ItemEdit,
-    effect::Effect,
-    event::{Event, Watched},
-    follow::Policy,
-    item::{Gap, Sort},
-    proof::Verdict,
-    proposal::{Action, Inspection, Since},
-    pull::{CheckState, Feedback, PullReading},
-    run::Edits,
+    Action, CheckState, Command, Edits, Effect, Event, Feedback, Gap, Inspection, ItemEdit, Policy, PullReading, Since,
+    Sort, Topic, Verdict, Watched,
 };
 use serde_json::json;
 

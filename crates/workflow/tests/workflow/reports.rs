@@ -1,4 +1,4 @@
-use darn_model::run::TurnKind;
+use darn_model::TurnKind;
 use darn_workflow::report::{Report, parse};
 
 fn title(message: &str) -> Result<String, String> {

@@ -1,12 +1,7 @@
 //! Rewinds, stages done again, hand edits, drops and a base that moves.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::{EffectOutput, Event},
-    proof::{HunkMark, RedFinding, Verdict},
-    run::{RunKind, Stage, TurnKind},
+    Command, Effect, EffectOutput, Event, HunkMark, RedFinding, RunKind, Stage, Topic, TurnKind, Verdict,
 };
 
 use crate::driver::*;

@@ -1,17 +1,8 @@
 //! The review's policy, the review before an approval, and review and verify runs.
 
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::EffectOutput,
-    proof::Verdict,
-    proposal::Action,
-    report::TestClaim,
-    request::Subject,
-    review::FindingOutcome,
-    run::Spec,
-    run::{RunKind, RunState, Stage, TurnKind},
+    Action, Command, Effect, EffectOutput, FindingOutcome, RunKind, RunState, Spec, Stage, Subject, TestClaim, Topic,
+    TurnKind, Verdict,
 };
 use darn_workflow::{
     Wording, receipt,
@@ -133,7 +124,7 @@ fn a_reported_finding_can_be_dismissed_or_repaired_onto_a_local_branch() {
     assert_eq!(run.blocker(), "Look before you merge: 1 important finding");
     assert_eq!(run.refused(Command::RepairFindings(vec![1, 2])), "no_finding");
     run.command(Command::DismissFinding { id: 1, dismissed: true });
-    assert_eq!(review_report::assess(&run.run, run.review()).0, darn_model::review::Risk::Low);
+    assert_eq!(review_report::assess(&run.run, run.review()).0, darn_model::Risk::Low);
     run.command(Command::RepairFindings(vec![1])).report(CHANGE).pass(Verdict::Unproven);
     assert!(matches!(run.actions(), [Action::LocalBranch { commit, .. }] if commit.parent == "head-commit"));
     let report = review_report::markdown(&run.run).unwrap();
@@ -184,7 +175,7 @@ fn a_verification_runs_the_users_command_or_the_receipts_or_the_suite() {
         request.spec =
             Spec::Verify { subject: Subject::Branch, command: command.map(Into::into), allow_changed_tests: false };
         let mut run = Driver::new(request);
-        run.end(EffectOutput::Checked(Box::new(darn_model::event::Checked {
+        run.end(EffectOutput::Checked(Box::new(darn_model::Checked {
             target: target(RunKind::Verify),
             warnings: vec![],
             receipt,

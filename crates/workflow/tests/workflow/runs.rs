@@ -1,13 +1,6 @@
 use darn_model::{
-    ask::Topic,
-    command::Command,
-    effect::Effect,
-    event::{EffectOutput, Event},
-    proof::{RedFinding, Verdict},
-    proposal::Action,
-    repo::PullState,
-    run::{Edits, RunKind, RunState, TurnKind},
-    status::Lane,
+    Action, Command, Edits, Effect, EffectOutput, Event, Lane, PullState, RedFinding, RunKind, RunState, Topic,
+    TurnKind, Verdict,
 };
 
 use crate::driver::*;
@@ -18,7 +11,7 @@ fn a_fix_goes_from_its_check_to_a_merge_with_one_notice_for_each_stop() {
     assert_eq!(run.asks(), Topic::Proposal);
     run.approve().end(landed(Some(pull(PullState::Open))));
     assert_eq!(run.run.state(), RunState::InReview);
-    run.sees(&darn_model::pull::PullReading { pull: pull(PullState::Merged), ..news() });
+    run.sees(&darn_model::PullReading { pull: pull(PullState::Merged), ..news() });
     assert_eq!(run.run.state(), RunState::Done);
     let titles: Vec<_> = run.notices.iter().map(|notice| notice.title.as_str()).collect();
     assert_eq!(titles, ["Proven, ready to review", "Pull request #13 is open", "Merged as #13"]);

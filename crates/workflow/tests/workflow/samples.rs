@@ -1,18 +1,10 @@
 //! Made-up requests, reports and findings.
 
 use darn_model::{
-    CommitId, IssueId, PullId,
-    agent::Usage,
-    command::Command,
-    event::{EffectOutput, Published},
-    proposal::{HookResult, Inspection, Secret},
-    race::AgentChoice,
-    repo::{Commands, Comment, Issue, Project, PullRequest, PullState, RepoInfo, RepoRef},
-    request::{Subject, TaskIssue},
-    review::Site,
-    run::{Edits, ForgeTarget, Request, RunKind, Snapshot, Spec, Target},
-    target::{IssueContext, RepoRules, ReviewScope},
-    turn::{Permission, TurnEvent},
+    AgentChoice, Command, Commands, Comment, CommitId, Edits, EffectOutput, ForgeTarget, HookResult, Inspection, Issue,
+    IssueContext, IssueId, Permission, Project, Published, PullId, PullRequest, PullState, RepoInfo, RepoRef,
+    RepoRules, Request, ReviewScope, RunKind, Secret, Site, Snapshot, Spec, Subject, Target, TaskIssue, TurnEvent,
+    Usage,
 };
 use serde_json::json;
 

@@ -1,9 +1,4 @@
-use darn_model::{
-    command::Command,
-    proof::{RedFinding, Verdict},
-    proposal::Action,
-    run::{Edits, RunKind},
-};
+use darn_model::{Action, Command, Edits, RedFinding, RunKind, Verdict};
 use darn_workflow::{Wording, branch};
 
 use crate::driver::*;

@@ -1,20 +1,9 @@
 //! Random requests, results, news and wishes, each of a kind that the supervisor could bring.
 
 use darn_model::{
-    agent::UsageWindow,
-    command::Command,
-    command::ItemEdit,
-    effect::Effect,
-    event::{EffectOutput, Event, Published, Watched},
-    follow::{LessonFate, Policy},
-    item::{HistoryEdit, Sort},
-    proof::{RedFinding, Verdict},
-    proposal::{Action, Inspection},
-    pull::{CheckState, PullReading},
-    repo::PullState,
-    request::TaskIssue,
-    run::{Edits, Request, Run, RunKind, Spec, Stage, Target, TurnKind},
-    turn::TurnEvent,
+    Action, CheckState, Command, Edits, Effect, EffectOutput, Event, HistoryEdit, Inspection, ItemEdit, LessonFate,
+    Policy, Published, PullReading, PullState, RedFinding, Request, Run, RunKind, Sort, Spec, Stage, Target, TaskIssue,
+    TurnEvent, TurnKind, UsageWindow, Verdict, Watched,
 };
 use fastrand::Rng;
 

@@ -4,9 +4,8 @@ use std::{path::PathBuf, process::Command};
 
 use darn_agents::{Auth, TurnRequest};
 use darn_model::{
-    agent::{AgentProtocol, AgentSpec},
+    AgentProtocol, AgentSpec, TurnKind,
     launch::{Launch, Launcher},
-    run::TurnKind,
 };
 use darn_tests::block_on;
 use tokio::sync::mpsc;

@@ -1,6 +1,6 @@
 //! References, reports, front matter, issue text and test output.
 
-use darn_model::run::TurnKind;
+use darn_model::TurnKind;
 use darn_workflow::{receipt, report, untrusted};
 
 use super::{mutate, mutate_json, mutate_text, rounds};

@@ -4,13 +4,8 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use darn_forge::Tracker;
 use darn_model::{
-    Code, CommitId, Error, IssueId, Result, RunId,
-    error::IoContext,
-    log::LogItem,
-    proof::{Warning, WarningKind},
-    repo::{Project, RepoInfo, RepoRef},
-    run::{ForgeTarget, Run, RunState, Target},
-    target::{BranchChoice, IssueContext},
+    BranchChoice, Code, CommitId, Error, ForgeTarget, IoContext, IssueContext, IssueId, LogItem, Project, RepoInfo,
+    RepoRef, Result, Run, RunId, RunState, Target, Warning, WarningKind,
 };
 
 use super::Check;

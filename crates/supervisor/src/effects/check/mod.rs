@@ -8,12 +8,8 @@ mod subject;
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
 use darn_model::{
-    Code, CommitId, Error, Result,
-    event::{Checked, EffectOutput},
-    proof::{Warning, WarningKind},
-    report::TestClaim,
-    run::{Run, Snapshot, Target},
-    target::BranchChoice,
+    BranchChoice, Checked, Code, CommitId, EffectOutput, Error, Result, Run, Snapshot, Target, TestClaim, Warning,
+    WarningKind,
 };
 use darn_workflow::{CheckPlan, branch};
 

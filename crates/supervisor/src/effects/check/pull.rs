@@ -2,11 +2,7 @@
 
 use darn_config::Conventions;
 use darn_model::{
-    Code, CommitId, Error, PullId, Result,
-    event::EffectOutput,
-    repo::PullState,
-    run::{ForgeTarget, Run, Snapshot, Target},
-    target::IssueContext,
+    Code, CommitId, EffectOutput, Error, ForgeTarget, IssueContext, PullId, PullState, Result, Run, Snapshot, Target,
 };
 use darn_workflow::{CheckPlan, follow};
 

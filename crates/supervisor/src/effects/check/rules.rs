@@ -4,13 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use darn_config::{Conventions, RepoSettings};
 use darn_git::Mirror;
-use darn_model::{
-    Result, TreeId,
-    proof::{Warning, WarningKind},
-    repo::Commands,
-    target::{Narrow, RepoRules, Target},
-    text::decode,
-};
+use darn_model::{Commands, Narrow, RepoRules, Result, Target, TreeId, Warning, WarningKind, text::decode};
 
 use super::Check;
 

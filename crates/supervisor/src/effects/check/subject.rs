@@ -2,11 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashMap};
 
-use darn_model::{
-    Code, CommitId, Error, PullId, Result,
-    request::Subject,
-    target::{ReviewScope, Target},
-};
+use darn_model::{Code, CommitId, Error, PullId, Result, ReviewScope, Subject, Target};
 use darn_workflow::{follow, receipt};
 use globset::GlobBuilder;
 

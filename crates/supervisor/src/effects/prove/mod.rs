@@ -6,13 +6,8 @@ use std::sync::Arc;
 
 use darn_git::Mirror;
 use darn_model::{
-    Error, Result, TreeId,
-    event::EffectOutput,
-    log::LogItem,
-    proof::{HunkMark, RedFinding, Split, Warning, WarningKind},
-    repo::Commands,
-    run::{Run, Snapshot},
-    target::Narrow,
+    Commands, EffectOutput, Error, HunkMark, LogItem, Narrow, RedFinding, Result, Run, Snapshot, Split, TreeId,
+    Warning, WarningKind,
 };
 use darn_workflow::{
     follow::ci,

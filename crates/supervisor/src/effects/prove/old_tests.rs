@@ -1,12 +1,7 @@
 //! Reads from the repository what a proof needs to account for the old tests.
 
 use darn_git::{Mirror, Part};
-use darn_model::{
-    Result, TreeId,
-    old_tests::{TestEdits, Unrun},
-    proof::Measurement,
-    run::Run,
-};
+use darn_model::{Measurement, Result, Run, TestEdits, TreeId, Unrun};
 use darn_proof::{Changed, Suite, TestSide};
 use darn_workflow::proof::{EarlierTests, Head, Plan};
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, fs};
 
 use darn_git::Mirror;
-use darn_model::{Result, TreeId, diff::FileChange, error::IoContext, log::LogItem, proof::Exit, run::Run};
+use darn_model::{Exit, FileChange, IoContext, LogItem, Result, Run, TreeId};
 use darn_sandbox::{Access, Policy};
 use tokio::sync::oneshot;
 

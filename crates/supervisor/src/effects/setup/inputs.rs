@@ -1,6 +1,6 @@
 //! Runs a set-up command, records what it read, and says whether a tree changes any of that.
 
-use darn_model::{CommitId, Result, RunId, TreeId, diff::FileChange, run::Run};
+use darn_model::{CommitId, FileChange, Result, Run, RunId, TreeId};
 use darn_proof::{Habits, Inputs, Reads};
 use darn_sandbox::{Finished, Policy, run_to_file};
 use serde::{Deserialize, Serialize};

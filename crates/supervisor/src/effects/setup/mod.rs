@@ -13,13 +13,7 @@ use std::{
 };
 
 use darn_git::Populate;
-use darn_model::{
-    Code, CommitId, Error, Result, TreeId,
-    log::LogItem,
-    proof::Exit,
-    request::Subject,
-    run::{Run, Target},
-};
+use darn_model::{Code, CommitId, Error, Exit, LogItem, Result, Run, Subject, Target, TreeId};
 use darn_sandbox::{Credentials, Finished, Policy, remove_tree};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;

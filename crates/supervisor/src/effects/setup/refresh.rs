@@ -1,6 +1,6 @@
 //! Keeps what the set-up made in the agent's worktree in step with the files that it was made from.
 
-use darn_model::{Result, log::LogItem, run::Run};
+use darn_model::{LogItem, Result, Run};
 
 use super::{
     base,

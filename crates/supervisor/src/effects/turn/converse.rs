@@ -2,13 +2,8 @@
 
 use darn_agents::{Auth, TurnRequest};
 use darn_model::{
-    Code, Error, Result,
-    agent::AgentSpec,
-    effect::Turn,
-    event::TurnEnd,
+    AgentSpec, Code, Error, LogItem, Result, Run, Turn, TurnEnd, TurnKind,
     launch::{LOGIN_DIR, Mount},
-    log::LogItem,
-    run::{Run, TurnKind},
 };
 use darn_sandbox::{Access, Policy};
 use tokio::sync::{mpsc, oneshot};

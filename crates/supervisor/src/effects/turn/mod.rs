@@ -6,17 +6,9 @@ mod monitor;
 use std::sync::Arc;
 
 use darn_model::{
-    Error, Result,
-    agent::AgentProtocol,
-    effect::Turn,
-    error::IoContext,
-    event::{EffectOutput, TurnEnd},
+    AgentChoice, AgentProtocol, EffectOutput, Error, IoContext, Result, Run, Site, Turn, TurnEnd, TurnEvent, TurnKind,
+    Warning, WarningKind,
     launch::{HOME_DIR, REPO_DIR},
-    proof::{Warning, WarningKind},
-    race::AgentChoice,
-    review::Site,
-    run::{Run, TurnKind},
-    turn::TurnEvent,
 };
 use darn_workflow::report::{self, Report};
 
@@ -82,7 +74,7 @@ async fn snapshot(
     workspace: &Workspace,
     kind: TurnKind,
     warnings: &mut Vec<Warning>,
-) -> Result<darn_model::run::Snapshot> {
+) -> Result<darn_model::Snapshot> {
     let git = workspace.git_launcher(cx).await?;
     // An agent's own branch means nothing: its files are the work.
     if workspace.worktree.switched().await?.is_some() {

@@ -3,14 +3,7 @@
 use std::{collections::VecDeque, time::Duration};
 
 use darn_agents::{AgentEvent, Control, Decision};
-use darn_model::{
-    Error, Result, RunId,
-    budget::Budget,
-    event::Event,
-    log::LogItem,
-    run::{Run, RunState},
-    turn::{Permission, TurnEvent},
-};
+use darn_model::{Budget, Error, Event, LogItem, Permission, Result, Run, RunId, RunState, TurnEvent};
 use tokio::{sync::mpsc, time::Instant};
 
 use crate::{

@@ -8,10 +8,10 @@ use std::{
 
 use darn_model::{Code, Error, Millis, Result};
 use darn_protocol::{
+    MachineState,
     client::Ssh,
     methods::{AttachLink, GetStatus},
     relay::{Origin, Relayed as _},
-    remote::MachineState,
     wire::Change,
 };
 use tokio::time::{sleep, sleep_until};
@@ -139,7 +139,7 @@ fn relayed(mut change: Change, origin: &Origin) -> Option<Change> {
 }
 
 /// Its runs would all be listed twice.
-pub fn refuse_self(cx: &Base, status: &darn_protocol::machine::SupervisorStatus, target: &str) -> Result<()> {
+pub fn refuse_self(cx: &Base, status: &darn_protocol::SupervisorStatus, target: &str) -> Result<()> {
     if status.pid == std::process::id() && cx.places.data.display().to_string() == status.home {
         let hint = "Its runs are in the inbox already. Add another machine, or another user's account.";
         return Err(Error::new(Code::BadTarget, format!("{target} leads to this very supervisor."), hint));

@@ -9,11 +9,9 @@ use std::{
 use darn_config::MachineSettings;
 use darn_model::{Code, Error, Millis, Result};
 use darn_protocol::{
-    Client,
+    Client, MachineState, MachineView, RunView,
     methods::{Method, ShowRun, WaitForRun},
     relay::Relayed as _,
-    remote::{MachineState, MachineView},
-    runs::RunView,
 };
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};

@@ -5,10 +5,9 @@ use std::{sync::Arc, time::Duration};
 use darn_config::{Edit, MACHINE_NAMES, Settings, is_machine_name};
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
+    Check, CheckStatus, LOCAL, MachineView,
     client::Ssh,
-    machine::{Check, CheckStatus},
     methods::{AddMachine, AssignMachine, DetachLink, GetStatus, RemoveMachine},
-    remote::{LOCAL, MachineView},
 };
 use futures_util::future::join_all;
 

@@ -10,7 +10,7 @@ mod translate;
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::{remote::MachineView, runs::RunView};
+use darn_protocol::{MachineView, RunView};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 

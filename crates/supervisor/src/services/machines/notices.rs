@@ -8,7 +8,7 @@ use std::{collections::BTreeMap, sync::Arc, time::Duration};
 use darn_config::NotifySettings;
 use darn_model::{Code, Result};
 use darn_protocol::{
-    link::{KeptNotice, RunNotice},
+    KeptNotice, RunNotice,
     methods::{AnswerNotice, AwaitNotices, SettleNotices},
 };
 use serde::{Deserialize, Serialize};

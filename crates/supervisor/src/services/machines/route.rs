@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use darn_model::{Code, Error, IssueId, PullId, Result, RunId, run::RunState};
-use darn_protocol::{RunRef, methods::Address, remote::LOCAL, runs::RunView};
+use darn_model::{Code, Error, IssueId, PullId, Result, RunId, RunState};
+use darn_protocol::{LOCAL, RunRef, RunView, methods::Address};
 use serde_json::Value;
 
 use super::{Machine, Machines};

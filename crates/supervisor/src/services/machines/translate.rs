@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Arc};
 
 use darn_git::{Checkout, Git};
-use darn_model::{Code, Error, Result, repo::Project};
+use darn_model::{Code, Error, Project, Result};
 use darn_protocol::{
     Client,
     client::Translator,

@@ -9,9 +9,9 @@ use std::{
 };
 
 use darn_config::NotifySettings;
-use darn_model::{Code, Error, Result, error::IoContext, request::NotifyTo};
+use darn_model::{Code, Error, IoContext, NotifyTo, Result};
 use darn_protocol::{
-    link::KeptNotice,
+    KeptNotice,
     methods::{AnswerNotice, AwaitNotices, DetachLink, SettleNotices},
 };
 

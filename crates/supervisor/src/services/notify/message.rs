@@ -1,7 +1,7 @@
 //! What a route is given to send: one notice, or a burst of them.
 
-use darn_model::{request::NotifyTo, status::Lane};
-use darn_protocol::{RunRef, link::RunNotice};
+use darn_model::{Lane, NotifyTo};
+use darn_protocol::{RunNotice, RunRef};
 use darn_store::Undelivered;
 use serde::Serialize;
 

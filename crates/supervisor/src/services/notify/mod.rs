@@ -10,12 +10,8 @@ pub mod screen;
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
 use darn_config::NotifySettings;
-use darn_model::{
-    Error, Result,
-    proof::{Warning, WarningKind},
-    request::NotifyTo,
-};
-use darn_protocol::machine::RouteView;
+use darn_model::{Error, NotifyTo, Result, Warning, WarningKind};
+use darn_protocol::RouteView;
 use futures_util::future::join_all;
 use tokio::sync::{Notify, watch};
 

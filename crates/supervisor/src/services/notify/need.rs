@@ -1,6 +1,6 @@
 //! Whether what a notice says is still true.
 
-use darn_model::{Result, run::Run};
+use darn_model::{Result, Run};
 use darn_store::Undelivered;
 
 use super::Notifier;

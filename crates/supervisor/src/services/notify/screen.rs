@@ -3,7 +3,7 @@
 use std::{process::Stdio, sync::Arc};
 
 use darn_config::NotifySettings;
-use darn_model::{Code, Error, Result, command::Command, event::Event, run::Run};
+use darn_model::{Code, Command, Error, Event, Result, Run};
 use darn_protocol::{RunRef, client::sibling_program};
 use darn_store::Undelivered;
 

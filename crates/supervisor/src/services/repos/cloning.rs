@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use darn_git::Checkout;
 use darn_model::{Code, Error, Result};
-use darn_protocol::{jobs::JobKind, methods::CloneRepo, repos::RepoView, wire::Change};
+use darn_protocol::{JobKind, RepoView, methods::CloneRepo, wire::Change};
 
 use super::Repos;
 use crate::{

@@ -7,7 +7,7 @@ use std::{
 };
 
 use darn_forge::Searchable;
-use darn_model::{Error, Result, error::IoContext, repo::RepoRef};
+use darn_model::{Error, IoContext, RepoRef, Result};
 use tempfile::SpooledTempFile;
 
 use crate::base::Base;

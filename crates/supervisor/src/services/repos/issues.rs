@@ -2,14 +2,10 @@
 
 use std::sync::Arc;
 
-use darn_model::{
-    Code, Error, Result,
-    repo::{Comment, Issue, Project},
-};
+use darn_model::{Code, Comment, Error, Issue, Project, Result};
 use darn_protocol::{
-    jobs::JobKind,
+    IssueDetail, IssueSummary, JobKind, RepoView,
     methods::{ListIssues, ShowIssue, SyncIssues},
-    repos::{IssueDetail, IssueSummary, RepoView},
     wire::Change,
 };
 use darn_store::Page;

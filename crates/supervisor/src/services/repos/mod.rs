@@ -11,8 +11,8 @@ use std::{
     sync::Arc,
 };
 
-use darn_model::{Code, Error, Result, repo::Project};
-use darn_protocol::{repos::RepoView, wire::Change};
+use darn_model::{Code, Error, Project, Result};
+use darn_protocol::{RepoView, wire::Change};
 use parking_lot::Mutex;
 
 use crate::base::{Base, extends_base, projects};

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use darn_forge::{Forge, IssueQuery, Searchable};
 use darn_model::{Code, Error, Result};
 use darn_protocol::{
+    Facet, Facets, FoundIssue, FoundIssues,
     methods::{ListFacets, SearchIssues},
-    search::{Facet, Facets, FoundIssue, FoundIssues},
 };
 
 use super::{Repos, index::IssueIndex};

@@ -1,6 +1,6 @@
 //! What `/name args` in a message stands for: words for the agent, a command in the sandbox, or one of Darn's own.
 
-use darn_model::{Code, Error, Result, run::Run};
+use darn_model::{Code, Error, Result, Run};
 use darn_skills::slug;
 use strum::VariantNames as _;
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use darn_config::{Edit, Secret, Settings};
-use darn_model::{Code, Error, Result, skill::SkillOrigin};
-use darn_protocol::skills::{SkillAction, SkillChange, SkillPlan};
+use darn_model::{Code, Error, Result, SkillOrigin};
+use darn_protocol::{SkillAction, SkillChange, SkillPlan};
 use darn_skills::import::{PROGRAMS, Setting, holdings};
 use serde_json::Value;
 

@@ -7,15 +7,10 @@ use std::{
 };
 
 use darn_git::{Mirror, Source};
-use darn_model::{
-    Code, CommitId, Error, Result,
-    error::IoContext,
-    skill::{SkillFinding, SkillOrigin, SkillPin},
-};
+use darn_model::{Code, CommitId, Error, IoContext, Result, SkillFinding, SkillOrigin, SkillPin};
 use darn_protocol::{
-    jobs::JobKind,
+    JobKind, SkillHit, SkillPlan,
     methods::{PlanSkillInstall, SearchSkills},
-    skills::{SkillHit, SkillPlan},
 };
 use darn_skills::{Found, Limit, Registry, SKILL_FILE, find_anywhere, slug, without_credentials};
 
@@ -84,8 +79,7 @@ pub async fn plan_update(cx: &Skills, name: Option<String>) -> Result<SkillPlan>
         if let Some((change, work)) = draft.steps.last_mut()
             && matches!(work, Work::Skill { pin, .. } if pin.digest == digest)
         {
-            (*change, *work) =
-                (darn_protocol::skills::SkillChange { origin: change.origin.take(), ..bare(&own) }, Work::None);
+            (*change, *work) = (darn_protocol::SkillChange { origin: change.origin.take(), ..bare(&own) }, Work::None);
         }
     }
     Ok(draft.offer(cx))

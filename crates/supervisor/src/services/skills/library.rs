@@ -7,12 +7,7 @@ use std::{
 };
 
 use darn_config::RepoSettings;
-use darn_model::{
-    Code, Error, Result,
-    agent::AgentSpec,
-    run::Run,
-    skill::{SkillSettings, SkillSource},
-};
+use darn_model::{AgentSpec, Code, Error, Result, Run, SkillSettings, SkillSource};
 use darn_sandbox::Host;
 use darn_skills::{Found, Root, Skill, Surroundings, slug};
 

@@ -5,12 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
-    skill::{SkillPin, SkillSource},
-};
-use darn_protocol::{methods::RemoveSkill, skills::RemovedSkill};
+use darn_model::{Code, Error, IoContext, Result, SkillPin, SkillSource};
+use darn_protocol::{RemovedSkill, methods::RemoveSkill};
 use darn_skills::{Found, Package, Root, slug};
 
 use super::{

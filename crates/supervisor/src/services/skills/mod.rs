@@ -19,7 +19,7 @@ pub mod workshop;
 use std::sync::Arc;
 
 use darn_model::{Code, Error, Result};
-use darn_protocol::{jobs::JobKind, skills::SkillPlan, wire::Change};
+use darn_protocol::{JobKind, SkillPlan, wire::Change};
 
 pub use self::{snapshot::begin, supply::supply, watcher::watch};
 use crate::base::{Base, Job, extends_base};
@@ -55,7 +55,7 @@ impl Skills {
     }
 }
 
-fn blocked(name: &str, findings: &[darn_model::skill::SkillFinding], undone: &str) -> Error {
+fn blocked(name: &str, findings: &[darn_model::SkillFinding], undone: &str) -> Error {
     let first = findings.iter().find(|finding| finding.critical);
     let what = first.map(|it| match it.line {
         0 => format!(" {}", it.message),

@@ -3,14 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use darn_config::SkillLock;
-use darn_model::{
-    Code, Error, Result,
-    run::Run,
-    skill::{SkillOrigin, SkillPin, SkillSource},
-};
+use darn_model::{Code, Error, Result, Run, SkillOrigin, SkillPin, SkillSource};
 use darn_protocol::{
+    SkillAction, SkillPinView, SkillPlan,
     methods::{LockSkills, PlanSkillSync},
-    skills::{SkillAction, SkillPinView, SkillPlan},
 };
 use darn_skills::{Found, Package};
 

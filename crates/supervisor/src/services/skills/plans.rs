@@ -3,15 +3,8 @@
 use std::{collections::VecDeque, path::PathBuf};
 
 use darn_config::{Edit, Secret, Settings};
-use darn_model::{
-    Code, Error, Result, RunId,
-    skill::{SkillFinding, SkillOrigin, SkillPin},
-};
-use darn_protocol::{
-    PlanRef,
-    methods::ApplySkillPlan,
-    skills::{SkillAction, SkillChange, SkillPlan},
-};
+use darn_model::{Code, Error, Result, RunId, SkillFinding, SkillOrigin, SkillPin};
+use darn_protocol::{PlanRef, SkillAction, SkillChange, SkillPlan, methods::ApplySkillPlan};
 use darn_skills::{Found, Package, Scanner};
 use parking_lot::Mutex;
 

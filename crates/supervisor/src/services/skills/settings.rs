@@ -1,10 +1,10 @@
 //! A skill's switch, its keys, and the consent to give them to a repository's skill.
 
 use darn_config::{Edit, Secret, Settings, is_variable};
-use darn_model::{Code, Error, Result, skill::SkillValue};
+use darn_model::{Code, Error, Result, SkillValue};
 use darn_protocol::{
+    SkillDetail,
     methods::{EnableSkill, SetSkillKey, ShowSkill, TrustSkill},
-    skills::SkillDetail,
 };
 use darn_skills::{Found, Skill};
 use serde_json::json;

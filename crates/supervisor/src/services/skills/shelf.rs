@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use darn_model::{Code, Error, Result, skill::SkillPin};
+use darn_model::{Code, Error, Result, SkillPin};
 use darn_skills::{Tools, write_whole};
 use serde::{Serialize, de::DeserializeOwned};
 

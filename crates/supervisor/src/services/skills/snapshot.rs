@@ -3,14 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use darn_config::SkillLock;
-use darn_model::{
-    CommitId, Result, RunId,
-    agent::AgentSpec,
-    proof::{Warning, WarningKind},
-    run::Run,
-    skill::SkillSource,
-};
-use darn_protocol::{skills::LeftOutSkill, wire::Change};
+use darn_model::{AgentSpec, CommitId, Result, Run, RunId, SkillSource, Warning, WarningKind};
+use darn_protocol::{LeftOutSkill, wire::Change};
 use darn_skills::{Entry, Limit, Package, REPOSITORY_ROOTS};
 use serde::{Deserialize, Serialize};
 
@@ -121,7 +115,7 @@ pub async fn begin(cx: &Skills, run: &Run) -> Result<Vec<Warning>> {
 /// That of the agent that writes the change, if the run has got that far. A step that is under way keeps what it has.
 pub async fn of_author(cx: &Skills, run: &Run, retake: Retake) -> Result<Option<Snapshot>> {
     let (settings, name) = (cx.settings()?, &run.agent().agent);
-    let may_go_on = run.worktree().is_some() && run.state() != darn_model::run::RunState::Done;
+    let may_go_on = run.worktree().is_some() && run.state() != darn_model::RunState::Done;
     match settings.agent(Some(name)) {
         Ok(agent) if run.pending().is_none() && may_go_on => current(cx, run, agent, retake).await.map(Some),
         _ => shelf::load(&record(cx, &run.id, name)),

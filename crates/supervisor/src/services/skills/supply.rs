@@ -4,13 +4,9 @@ use std::{collections::BTreeMap, fs, path::PathBuf};
 
 use darn_config::Secret;
 use darn_model::{
-    Code, Error, Result,
-    agent::AgentSpec,
-    effect::Turn,
+    AgentSpec, Code, Error, Result, Run, RunKind, SkillSettings, SkillValue, Turn, TurnKind,
     launch::{Mount, SKILLS_DIR, TOOLS_DIR},
     mask::Origin,
-    run::{Run, RunKind, TurnKind},
-    skill::{SkillSettings, SkillValue},
 };
 use darn_sandbox::Policy;
 use darn_skills::{SKILL_FILE, Skill};

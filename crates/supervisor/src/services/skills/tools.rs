@@ -3,14 +3,10 @@
 use std::{fs, path::Path, process::Stdio};
 
 use darn_model::{
-    Code, Error, Result,
-    error::IoContext,
+    Code, Error, IoContext, Result,
     launch::{Launch, Mount, TOOLS_DIR},
 };
-use darn_protocol::{
-    methods::InstallSkillTool,
-    skills::{SkillDetail, SkillInstaller},
-};
+use darn_protocol::{SkillDetail, SkillInstaller, methods::InstallSkillTool};
 use darn_sandbox::{Access, Host, Policy, run_to_file};
 use darn_skills::{Installer, Limit, Package, Scanner, Skill, Step, Surroundings};
 

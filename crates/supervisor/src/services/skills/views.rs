@@ -1,12 +1,9 @@
 //! Skills as the API shows them.
 
-use darn_model::{
-    Result,
-    skill::{SkillCost, SkillSource, SkillValue},
-};
+use darn_model::{Result, SkillCost, SkillSource, SkillValue};
 use darn_protocol::{
+    RunSkill, RunSkillsView, ShadowedSkill, SkillDetail, SkillVariable, SkillView,
     methods::{ListSkills, ShowRunSkills, ShowSkill},
-    skills::{RunSkill, RunSkillsView, ShadowedSkill, SkillDetail, SkillVariable, SkillView},
     wire::Change,
 };
 use darn_skills::{Entry, Found, Package, Scanner, Skill};

@@ -2,15 +2,12 @@
 
 use darn_config::{Edit, Settings};
 use darn_model::{
-    Code, Error, Result,
-    log::LogItem,
+    Code, Error, LogItem, Result, Run, SkillFinding, SkillProposal, SkillProposalState as State, SkillSettings,
     mask::{MASK, Masker},
-    run::Run,
-    skill::{SkillFinding, SkillProposal, SkillProposalState as State, SkillSettings},
 };
 use darn_protocol::{
+    Workshop,
     methods::{DecideSkillProposal, SetWorkshop},
-    skills::Workshop,
 };
 use darn_skills::{Package, SKILL_FILE, Scanner, workshop::Draft};
 

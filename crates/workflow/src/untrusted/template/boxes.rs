@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use darn_model::{proposal::Tick, report::IssueKind};
+use darn_model::{IssueKind, Tick};
 use regex::bytes::Regex;
 
 use super::PullFacts;

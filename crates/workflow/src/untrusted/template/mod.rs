@@ -4,7 +4,7 @@ mod boxes;
 mod closing;
 mod sections;
 
-use darn_model::{IssueId, proposal::Tick, report::IssueKind};
+use darn_model::{IssueId, IssueKind, Tick};
 
 use self::sections::{Line, Section, Topic};
 pub use self::{boxes::retick, sections::is_heading};

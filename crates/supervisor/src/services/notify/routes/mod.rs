@@ -11,7 +11,7 @@ mod webhook;
 use std::time::Duration;
 
 use darn_config::{NotifySettings, RouteSettings, WebhookFormat};
-use darn_model::{Code, Error, Result, error::Remedy};
+use darn_model::{Code, Error, Remedy, Result};
 use sha2::{Digest, Sha256};
 
 use self::{desktop::Shown, webhook::Webhook};
