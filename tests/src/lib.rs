@@ -34,10 +34,8 @@ mod window;
 mod wire;
 mod world;
 
-pub use darn_demo::{
-    forge::{Fault, Forge, NewIssue},
-    model::{Gate, Model, Script, Turn},
-};
+pub use darn_demo::forge::{Fault, Forge, NewIssue};
+pub use darn_mocks::model::{Gate, Model, Script, Turn};
 
 pub use self::{
     agent::{API_KEY, Agent, Scripts},

@@ -49,7 +49,6 @@ pub enum Code {
     BadUrl,
     BadVerdict,
     BaseGone,
-    BranchCheckedOut,
     BranchExists,
     BranchMoved,
     Budget,

@@ -11,16 +11,16 @@ use crate::{Change, CommitId, Error, Item, Millis, Proof, PullStatus, TreeId};
 #[serde(default)]
 pub struct Follow {
     pub seen: Option<PullStatus>,
-    /// When GitHub last answered. While nothing changes, it is brought up to date every few minutes.
+    /// When the forge last answered. While nothing changes, it is brought up to date every few minutes.
     pub synced_at: Option<Millis>,
-    /// Why GitHub has not answered since.
+    /// Why the forge has not answered since.
     pub stale: Option<Error>,
-    /// When GitHub last had news.
+    /// When the forge last had news.
     pub changed_at: Millis,
     /// Each reviewer's last verdict: true for an approval.
     pub verdicts: BTreeMap<String, bool>,
     pub open_threads: u32,
-    /// The decision log, as GitHub has it.
+    /// The decision log, as the forge has it.
     pub decisions: String,
     /// The pull request's text holds a receipt.
     pub has_receipt: bool,
@@ -35,7 +35,7 @@ pub struct Follow {
     pub past: Vec<Round>,
     /// The jobs that have had their one rerun, each as its commit and name.
     pub reruns: BTreeSet<(CommitId, String)>,
-    /// The head of which the user was told that it is green and approved.
+    /// The last head for which the user was notified that it is green and approved.
     pub told_ready: Option<CommitId>,
     pub lessons: Vec<Lesson>,
     pub policy: Policy,
@@ -89,7 +89,7 @@ pub struct RoundBase {
     /// The branch's commit. A push holds a lease on it.
     pub head: CommitId,
     pub tree: TreeId,
-    /// The head that GitHub's API gave, which may lag behind its branch.
+    /// The head that the forge's API gave, which may lag behind its branch.
     pub reported: CommitId,
     pub base_tip: CommitId,
     /// The user may rerun the repository's jobs.

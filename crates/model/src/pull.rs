@@ -46,7 +46,7 @@ pub struct PullStatus {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Ci {
-    /// GitHub has not answered, or hides the checks.
+    /// The forge has not answered, or hides the checks.
     Unknown,
     /// No check has reported on the head.
     None,
@@ -55,7 +55,7 @@ pub enum Ci {
     Passed,
 }
 
-/// By these, a later look tells at no cost that nothing has changed.
+/// The ETag of each request in a reading. Sending them again shows, at no cost in rate limit, that nothing has changed.
 pub type Etags = BTreeMap<String, String>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

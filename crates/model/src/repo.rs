@@ -21,6 +21,13 @@ pub struct RepoRef {
 }
 
 impl RepoRef {
+    /// Reads `host/owner/name`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (host, path) = text.split_once('/')?;
+        let (owner, name) = path.rsplit_once('/')?;
+        Some(Self { host: host.to_owned(), owner: owner.to_owned(), name: name.to_owned() })
+    }
+
     /// `owner/name`.
     pub fn full_name(&self) -> String {
         format!("{}/{}", self.owner, self.name)

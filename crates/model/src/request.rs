@@ -102,7 +102,7 @@ impl Spec {
         match self {
             Self::Fix { issue, .. } | Self::FollowUp { issue, .. } => issue.as_ref(),
             Self::Task(TaskIssue::Filed(issue)) => Some(issue),
-            _ => None,
+            Self::Task(_) | Self::Review { .. } | Self::Verify { .. } => None,
         }
     }
 

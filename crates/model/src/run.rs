@@ -14,7 +14,7 @@ use crate::{
     HunkMark, Inspection, Intent, IssueContext, IssueId, Millis, Pending, Progress, Project, Proof, Proposal,
     PullRequest, Race, Round, RunId, Topic, TreeId, TreeIsh, Undo, Usage, UsageWindow, Warning,
 };
-use crate::{Ask, ForgeTarget, Phase, Request, RunState, Spec, Target, TurnState};
+use crate::{Ask, ForgeTarget, Phase, Request, RunState, Target, TurnState};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Run {
@@ -129,7 +129,7 @@ pub struct Snapshot {
     pub tree: TreeId,
 }
 
-/// The dealings with the agent, and what they have cost.
+/// The conversation with the agent, and what it has cost.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Conversation {
@@ -350,10 +350,10 @@ impl Run {
     /// The title of the issue or of the pull request that is followed, else the first line of the request.
     pub fn title(&self) -> String {
         const LONGEST: usize = 120;
-        match (self.issue(), &self.follow.seen, &self.request.spec) {
+        match (self.issue(), &self.follow.seen, self.issue_id()) {
             (Some(context), ..) => context.issue.title.clone(),
             (None, Some(seen), _) => seen.title.clone(),
-            (None, None, Spec::Fix { issue: Some(issue), .. }) => format!("Issue {}", issue.mention()),
+            (None, None, Some(issue)) if self.request.text.is_empty() => format!("Issue {}", issue.mention()),
             _ => self.request.text.trim().lines().next().unwrap_or_default().chars().take(LONGEST).collect(),
         }
     }

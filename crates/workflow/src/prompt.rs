@@ -44,7 +44,9 @@ fn subject(run: &Run) -> Vec<String> {
     let mut parts = match (&run.request.spec, run.forge().zip(run.issue())) {
         (Spec::Fix { .. } | Spec::FollowUp { .. }, Some((forge, context))) => issue(forge, context),
         (Spec::Review { .. } | Spec::FollowUp { .. }, _) => Vec::new(),
-        _ => vec!["## What the user asks for".to_owned(), fenced("text", &run.request.text)],
+        (Spec::Fix { .. } | Spec::Task(_) | Spec::Verify { .. }, _) => {
+            vec!["## What the user asks for".to_owned(), fenced("text", &run.request.text)]
+        }
     };
     if let Some(verdict) = &run.request.reproducer {
         parts.extend(["## What a reproducer tool found".to_owned(), fenced("data", &untrusted::reveal(verdict))]);

@@ -1,6 +1,6 @@
 //! What every built-in agent must do through the whole product. The CLIs start slowly, so one run checks many things.
 
-use darn_demo::model::{INPUT_TOKENS, OUTPUT_TOKENS};
+use darn_mocks::model::{INPUT_TOKENS, OUTPUT_TOKENS};
 use darn_tests::{
     API_KEY, Gate, Script, Text, Turn, World, block_on, files_holding, read,
     sample::{self, FIX},

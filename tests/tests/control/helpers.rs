@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use darn_demo::model::agent_settings;
+use darn_mocks::model::agent_settings;
 use darn_tests::{
     API_KEY, Agent, Model, Run, Script, Text, World, block_on, descendants, eventually, is_alive, kill, sample, until,
 };

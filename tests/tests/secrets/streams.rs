@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use darn_demo::model::agent_settings;
+use darn_mocks::model::agent_settings;
 use darn_tests::{API_KEY, Agent, Model, Run, Script, Text, Turn, World, block_on, read, sample, write};
 use serde_json::json;
 

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use darn_demo::registry::{Registry, Release};
+use darn_mocks::registry::{Registry, Release};
 use darn_tests::{Agent, Darn, Text, World, block_on, sample, stdout, write};
 use serde_json::{Value, json};
 

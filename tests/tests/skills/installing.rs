@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::symlink};
 
-use darn_demo::registry::Release;
+use darn_mocks::registry::Release;
 use darn_tests::{Text, files_holding, read, write};
 use serde_json::json;
 

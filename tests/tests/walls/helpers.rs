@@ -4,7 +4,7 @@ use std::{
     path::Path,
 };
 
-use darn_demo::model::agent_settings;
+use darn_mocks::model::agent_settings;
 use darn_tests::{API_KEY, Model, Repo, Script, World, block_on, write};
 use serde_json::json;
 

@@ -1,7 +1,7 @@
 //! An ACP agent that Darn has no preset for.
 
 use darn_agents::{Auth, Decision};
-use darn_demo::model::{Model, Script, Turn};
+use darn_mocks::model::{Model, Script, Turn};
 use darn_model::{
     AgentProtocol::Acp,
     AgentSpec, Provider,

@@ -10,7 +10,7 @@ use std::{
 
 use darn_agents::{AgentEvent, Auth, Control, Decision, TurnOutcome, TurnRequest, model_route, run_turn_within};
 use darn_config::Settings;
-use darn_demo::model::{Model, Script, agent_settings};
+use darn_mocks::model::{Model, Script, agent_settings};
 use darn_model::{
     AgentProtocol, AgentSpec, LogItem, ToolKind, TurnKind,
     launch::{GIT_DIR, HOME_DIR, LOGIN_DIR, Launcher, Mount, REPO_DIR},

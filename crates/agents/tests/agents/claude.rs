@@ -3,7 +3,7 @@
 use std::fs;
 
 use darn_agents::TurnRequest;
-use darn_demo::model::{Gate, INPUT_TOKENS, OUTPUT_TOKENS, Script, Turn};
+use darn_mocks::model::{Gate, INPUT_TOKENS, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
     LogItem, ToolKind,
     TurnKind::{Analyse, Fix, Repair},

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use darn_agents::{Auth, version};
-use darn_demo::model::{Gate, Script, Turn};
+use darn_mocks::model::{Gate, Script, Turn};
 use darn_model::{
     AgentProtocol::Claude,
     Code, LogItem,

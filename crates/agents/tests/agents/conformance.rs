@@ -5,7 +5,7 @@
 use std::fs;
 
 use darn_agents::{AgentEvent, Control, Decision, TurnRequest, abilities, model_route, version};
-use darn_demo::model::{Gate, INPUT_TOKENS, Model, OUTPUT_TOKENS, Script, Turn};
+use darn_mocks::model::{Gate, INPUT_TOKENS, Model, OUTPUT_TOKENS, Script, Turn};
 use darn_model::{
     Code, LogItem, ToolKind,
     TurnKind::{Analyse, Fix, Repair},

@@ -3,7 +3,7 @@
 use std::time::UNIX_EPOCH;
 
 use darn_agents::{AgentEvent, Auth};
-use darn_demo::model::{Script, Turn};
+use darn_mocks::model::{Script, Turn};
 use darn_model::{Code, TurnKind::Fix, UsageWindow};
 
 use crate::{bench::Bench, sign_in::plant_claude_login};

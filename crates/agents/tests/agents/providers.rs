@@ -1,7 +1,7 @@
 //! Pi and OpenCode speak to several providers. The conformance suite covers `compatible`.
 
 use darn_agents::{Auth, abilities, model_route};
-use darn_demo::model::{Model, Script, Turn};
+use darn_mocks::model::{Model, Script, Turn};
 use darn_model::{AgentSpec, Code, Provider, TurnKind::Fix};
 
 use crate::bench::{Bench, KEY, pinned};

@@ -1,7 +1,7 @@
 use std::{fs, path::Path, process::Stdio};
 
 use darn_agents::{Auth, is_signed_in, login_command, login_hosts, model_route, needs_model};
-use darn_demo::model::{Script, Turn};
+use darn_mocks::model::{Script, Turn};
 use darn_model::{
     AgentProtocol::{Claude, Command},
     Code,

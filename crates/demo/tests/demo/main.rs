@@ -1,5 +1,4 @@
 #![allow(clippy::unwrap_used)]
 
-mod model;
 mod stories;
 mod tour;

@@ -1,3 +1,4 @@
 mod masking;
+mod repos;
 mod text;
 mod values;

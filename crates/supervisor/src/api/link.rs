@@ -14,7 +14,7 @@ use crate::{
 /// Work from GitHub needs no clone. Any other needs one that is at the caller's commit.
 pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
     let hosts = accounts::hosts(cx, &cx.settings()?);
-    let remotes: Vec<_> = wanted.remotes.iter().filter_map(|remote| parse(remote)).collect();
+    let remotes: Vec<_> = wanted.remotes.iter().filter_map(|remote| RepoRef::parse(remote)).collect();
     let github = remotes.iter().find(|remote| hosts.contains(&remote.host));
     let mut clones: Vec<_> = cx.store.repos().await?.into_iter().map(|repo| repo.project).collect();
     // The two machines may share their folders, or lay them out alike.
@@ -66,9 +66,4 @@ pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
         )
         .with_darn("repo add"),
     })
-}
-
-fn parse(remote: &str) -> Option<RepoRef> {
-    let [host, owner, name] = remote.split('/').map(str::to_owned).collect::<Vec<_>>().try_into().ok()?;
-    Some(RepoRef { host, owner, name })
 }

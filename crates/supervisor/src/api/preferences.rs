@@ -18,12 +18,11 @@ const MOST_ROUNDS: u32 = 20;
 /// A run needs no added repository, so the id of any repository on a known host will do too.
 async fn project(cx: &Base, name: &str) -> Result<Project> {
     let found = projects::resolve(cx, name).await;
-    let [host, owner, repo] = name.split('/').collect::<Vec<_>>()[..] else { return found };
-    if found.is_ok() || !accounts::hosts(cx, &cx.settings()?).iter().any(|known| known == host) {
+    let Some(repo) = RepoRef::parse(name) else { return found };
+    if found.is_ok() || !accounts::hosts(cx, &cx.settings()?).contains(&repo.host) {
         return found;
     }
-    let github = RepoRef { host: host.to_owned(), owner: owner.to_owned(), name: repo.to_owned() };
-    Ok(Project { path: None, repo: Some(github) })
+    Ok(Project { path: None, repo: Some(repo) })
 }
 
 pub async fn show(cx: &Base, repo: &str) -> Result<PreferencesView> {

@@ -67,16 +67,16 @@ async fn run_tool(cx: &Api, run: &Run, tool: Tool, skill: &Held, args: &str, typ
         let hint = format!("After its name it takes: {takes}.");
         Error::new(Code::BadRequest, "The words after the skill's name do not fit its command.", hint)
     };
-    let wish_for = |wanted| command(cx, id, wanted).map_ok(drop).boxed();
+    let send = |wanted| command(cx, id, wanted).map_ok(drop).boxed();
     let work = match tool {
         Tool::Shell => return run_shell(cx, run, skill, args, typed).await,
-        Tool::Cancel => wish_for(Command::Cancel(given(&cx.mask_text(args)))),
-        Tool::Hunks => wish_for(Command::CheckHunks),
-        Tool::Interrupt => wish_for(Command::Interrupt),
-        Tool::Rewind => wish_for(Command::Rewind(args.trim().parse().map_err(|_| misfit("checkpoint"))?)),
+        Tool::Cancel => send(Command::Cancel(given(&cx.mask_text(args)))),
+        Tool::Hunks => send(Command::CheckHunks),
+        Tool::Interrupt => send(Command::Interrupt),
+        Tool::Rewind => send(Command::Rewind(args.trim().parse().map_err(|_| misfit("checkpoint"))?)),
         Tool::Retry => {
             let stage: Option<_> = serde_json::from_value(given(args).into()).map_err(|_| misfit("stage"))?;
-            wish_for(stage.map_or(Command::Retry, Command::Redo))
+            send(stage.map_or(Command::Retry, Command::Redo))
         }
         Tool::Handoff => {
             let (agent, model) = args.split_once(' ').unwrap_or((args, ""));

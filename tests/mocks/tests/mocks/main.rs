@@ -1,6 +1,6 @@
 //! The scripted model at the wire. The `agents` tests drive it with the real Claude Code.
 
-use darn_demo::model::{Gate, Model, Script, Turn};
+use darn_mocks::model::{Gate, Model, Script, Turn};
 use serde_json::{Value, json};
 
 fn user(text: &str) -> Value {

@@ -68,7 +68,7 @@ impl Registry {
             .route("/api/v1/download", get(download))
             .fallback(file)
             .with_state(shared.clone());
-        Ok(Self { shared, _stop: crate::spawn_server(listener, router, CancellationToken::new()) })
+        Ok(Self { shared, _stop: darn_demo::spawn_server(listener, router, CancellationToken::new()) })
     }
 
     pub fn url(&self) -> String {

@@ -94,7 +94,7 @@ impl Model {
         let url = format!("http://{}", listener.local_addr().expect("a bound socket has an address"));
         let shared = Arc::new(Shared { script, requests: Mutex::default() });
         let router = Router::new().fallback(serve).layer(DefaultBodyLimit::disable()).with_state(shared.clone());
-        Self { url, shared, _stop: crate::spawn_server(listener, router, CancellationToken::new()) }
+        Self { url, shared, _stop: darn_demo::spawn_server(listener, router, CancellationToken::new()) }
     }
 
     /// The agent's `base_url`.
