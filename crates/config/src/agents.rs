@@ -4,6 +4,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 use darn_model::Result;
 use darn_model::{AgentProtocol, AgentSpec, Preset, Provider};
+use strum::VariantArray;
 
 use crate::schema::{Choice, labels, names, tables};
 use crate::variables::{agent_env, secret_variable};
@@ -173,8 +174,8 @@ fn entry(name: &str, field: &Field) -> Result<Option<AgentSpec>> {
 /// Only the settings can imply it. A model that is chosen for one run must not send the key to another company.
 fn implied_provider(key_variable: Option<&str>, model: Option<&str>) -> Option<Provider> {
     let variable = key_variable.map(|name| name.to_lowercase().replace("gemini", "google"));
-    let by_variable = variable.and_then(|name| Provider::named(name.strip_suffix("_api_key")?));
-    by_variable.or_else(|| Provider::named(model?.split_once('/')?.0)).filter(|it| *it != Provider::Compatible)
+    let by_variable = variable.and_then(|name| name.strip_suffix("_api_key")?.parse().ok());
+    by_variable.or_else(|| model?.split_once('/')?.0.parse().ok()).filter(|it| *it != Provider::Compatible)
 }
 
 /// The program may follow its interpreter or a runner, as in `node gemini.js` or `npx opencode-ai@1`.
@@ -201,7 +202,7 @@ fn provider(field: &Field) -> Result<Provider> {
 }
 
 fn providers() -> Vec<Choice<Provider>> {
-    Provider::ALL.map(|provider| (provider.name(), provider.name(), provider)).into()
+    Provider::VARIANTS.iter().map(|&provider| (provider.name(), provider.name(), provider)).collect()
 }
 
 /// Reads one of `choices`, with an error that quotes a wrong one.

@@ -3,6 +3,7 @@
 use std::{collections::BTreeMap, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumString, IntoStaticStr, VariantArray};
 use ts_rs::TS;
 
 use crate::Millis;
@@ -26,7 +27,8 @@ pub enum Preset {
 }
 
 /// A model API's dialect, with its usual endpoint.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Provider {
     Anthropic,
     OpenAi,
@@ -37,20 +39,8 @@ pub enum Provider {
 }
 
 impl Provider {
-    pub const ALL: [Self; 5] = [Self::Anthropic, Self::OpenAi, Self::Google, Self::OpenRouter, Self::Compatible];
-
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Anthropic => "anthropic",
-            Self::OpenAi => "openai",
-            Self::Google => "google",
-            Self::OpenRouter => "openrouter",
-            Self::Compatible => "compatible",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|provider| provider.name() == name)
+        self.into()
     }
 }
 

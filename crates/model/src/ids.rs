@@ -106,11 +106,12 @@ impl fmt::Display for PullId {
 }
 
 /// An issue's id in its tracker: a number on a forge, or a key such as `SHOP-123`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
-#[serde(untagged)]
-#[serde(remote = "Self")]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display, TS)]
+#[serde(untagged, remote = "Self")]
 pub enum IssueId {
+    #[strum(transparent)]
     Number(u64),
+    #[strum(transparent)]
     Key(String),
 }
 
@@ -136,14 +137,5 @@ impl<'de> Deserialize<'de> for IssueId {
         let read =
             |text: String| text.strip_prefix('#').and_then(|it| it.parse().ok()).map_or(Self::Key(text), Self::Number);
         if from.is_human_readable() { Self::deserialize(from) } else { String::deserialize(from).map(read) }
-    }
-}
-
-impl fmt::Display for IssueId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(f),
-            Self::Key(key) => key.fmt(f),
-        }
     }
 }

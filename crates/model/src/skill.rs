@@ -7,6 +7,7 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
+use strum::Display;
 use ts_rs::TS;
 
 use crate::Millis;
@@ -15,8 +16,9 @@ use crate::Millis;
 pub const LONGEST_CATALOGUE: usize = 30_000;
 
 /// Highest first: of two skills with one name, the higher wins.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, TS)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum SkillSource {
     /// The repository's `skills/`.
     Repository,
@@ -32,19 +34,6 @@ pub enum SkillSource {
 }
 
 impl SkillSource {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Repository => "repository",
-            Self::RepositoryAgents => "repository_agents",
-            Self::Personal => "personal",
-            Self::Managed => "managed",
-            Self::Workshop => "workshop",
-            Self::Bundled => "bundled",
-            Self::Extra => "extra",
-            Self::Plugin => "plugin",
-        }
-    }
-
     /// Whether its skills belong to one repository, and so get no secret of the user's without consent.
     pub fn is_of_repository(self) -> bool {
         matches!(self, Self::Repository | Self::RepositoryAgents | Self::Workshop)

@@ -33,8 +33,7 @@ use self::{
     effects::{Effects, UsageWindows},
     engine::Engine,
     services::{
-        backup,
-        hand_edits::{self, HandEdits},
+        backup, hand_edits,
         machines::Machines,
         notify::{self, Notifier},
         preview::Previews,
@@ -73,7 +72,7 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     drop(api.machines.reload());
     api.spawn(backup::keep_a_copy(api.engine.clone()));
     api.spawn(notify::deliver(api.notifier.clone()));
-    api.spawn(hand_edits::watch(api.hand_edits.clone()));
+    api.spawn(hand_edits::watch(api.engine.clone()));
     api.spawn(skills::watch(api.skills.clone(), api.engine.subscribe()));
     api.spawn(watch::poll(api.watch.clone()));
     tracing::info!("serving");
@@ -113,7 +112,6 @@ fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
         spares: Default::default(),
     });
     Ok(Arc::new(Api {
-        hand_edits: HandEdits::new(base.clone(), engine.clone()),
         machines: Machines::new(base.clone()),
         notifier: Notifier::new(base.clone(), engine.clone()),
         repos: Repos::new(base.clone()),

@@ -36,12 +36,12 @@ fn total(costs: impl Iterator<Item = SkillCost>) -> String {
 }
 
 fn shadows(skill: &SkillView) -> Vec<String> {
-    skill.shadows.iter().map(|lower| format!("It shadows the {} skill {}.", lower.source.name(), lower.path)).collect()
+    skill.shadows.iter().map(|lower| format!("It shadows the {} skill {}.", lower.source, lower.path)).collect()
 }
 
 pub fn list(all: &[SkillView]) -> String {
     let row = |skill: &SkillView| {
-        let (source, SkillCost { characters, tokens }) = (skill.source.name().to_owned(), skill.cost);
+        let (source, SkillCost { characters, tokens }) = (skill.source.to_string(), skill.cost);
         let about = clip(&skill.description, 60);
         [clip(&skill.name, 32), source, status(skill).to_owned(), characters.to_string(), format!("~{tokens}"), about]
     };
@@ -70,7 +70,7 @@ pub fn state(detail: &SkillDetail) -> String {
         ("Name", Some(skill.name.clone())),
         ("About", Some(skill.description.clone())),
         ("State", Some(status(skill).to_owned())),
-        ("Source", Some(skill.source.name().to_owned())),
+        ("Source", Some(skill.source.to_string())),
         ("Path", Some(skill.path.clone())),
         ("From", detail.origin.as_ref().map(ToString::to_string)),
         ("Website", detail.homepage.clone()),
@@ -194,7 +194,7 @@ pub fn pins(all: &[SkillPinView]) -> String {
 pub fn of_run(run: &RunSkillsView) -> String {
     let row = |skill: &darn_protocol::RunSkill| {
         let command = skill.command.as_ref().map(|command| format!("/{command}")).unwrap_or_default();
-        [clip(&skill.name, 32), skill.source.name().to_owned(), command, cost(skill.cost)]
+        [clip(&skill.name, 32), skill.source.to_string(), command, cost(skill.cost)]
     };
     let left_out: Vec<_> = run.left_out.iter().map(|it| format!("{}: {}", it.name, it.reasons.join(" "))).collect();
     let all = match &run.skills[..] {

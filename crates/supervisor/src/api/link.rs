@@ -15,16 +15,16 @@ use crate::{
 pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
     let hosts = accounts::hosts(cx, &cx.settings()?);
     let remotes: Vec<_> = wanted.remotes.iter().filter_map(|remote| RepoRef::parse(remote)).collect();
-    let github = remotes.iter().find(|remote| hosts.contains(&remote.host));
+    let on_forge = remotes.iter().find(|remote| hosts.contains(&remote.host));
     let mut clones: Vec<_> = cx.store.repos().await?.into_iter().map(|repo| repo.project).collect();
     // The two machines may share their folders, or lay them out alike.
     if let Some(path) = wanted.path.as_deref().map(Path::new).filter(|path| path.is_absolute()) {
         clones.extend(projects::at(cx, path).await.ok().filter(|project| project.path.as_deref() == Some(path)));
     }
-    let id = github.map(RepoRef::id);
+    let id = on_forge.map(RepoRef::id);
     clones.retain(|project| project.path.is_some() && project.repo.as_ref().map(RepoRef::id) == id);
 
-    if let (Some(repo), None) = (github, &wanted.within) {
+    if let (Some(repo), None) = (on_forge, &wanted.within) {
         let project = clones.into_iter().next().unwrap_or_else(|| Project { path: None, repo: Some(repo.clone()) });
         return repos::remember(&cx.repos, &project).await.map(|_| project.id());
     }
@@ -32,7 +32,7 @@ pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
     for clone in &clones {
         let Ok(Some(checkout)) = projects::checkout(cx, clone).await else { continue };
         let Ok(head) = checkout.head().await else { continue };
-        if wanted.head.as_ref().map_or(github.is_some(), |commit| **commit == *head.commit) {
+        if wanted.head.as_ref().map_or(on_forge.is_some(), |commit| **commit == *head.commit) {
             let within = Path::new(wanted.within.as_deref().unwrap_or_default()).components();
             let mut folder = checkout.root().to_owned();
             folder.extend(within.filter(|part| matches!(part, Component::Normal(_))));
@@ -41,7 +41,7 @@ pub async fn match_repo(cx: &Api, wanted: MatchRepo) -> Result<String> {
         elsewhere.get_or_insert((checkout.root().display().to_string(), head.commit));
     }
     let yours = format!("{:.7}", wanted.head.unwrap_or_default());
-    Err(match (github, elsewhere, remotes.first()) {
+    Err(match (on_forge, elsewhere, remotes.first()) {
         (Some(_), Some((folder, commit)), _) => Error::new(
             Code::CloneDiffers,
             format!("The clone in {folder} is at {commit:.7}, and yours at {yours}."),

@@ -31,8 +31,8 @@ use crate::{
     effects::Effects,
     engine::Engine,
     services::{
-        hand_edits::HandEdits, machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills,
-        terminal::Terminals, watch::Watch,
+        machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills, terminal::Terminals,
+        watch::Watch,
     },
 };
 
@@ -41,7 +41,6 @@ pub struct Api {
     pub base: Arc<Base>,
     pub engine: Arc<Engine>,
     pub effects: Arc<Effects>,
-    pub hand_edits: Arc<HandEdits>,
     pub machines: Arc<Machines>,
     pub notifier: Arc<Notifier>,
     pub previews: Arc<Previews>,

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use darn_model::{Code, Error, Event, IoContext, Preferences, Project, RepoRef, Result, Run, Watched, text::decode};
+use darn_model::{Code, Error, Event, Preferences, Project, RepoRef, Result, Run, Watched, text::decode};
 use darn_protocol::{
     PreferencesView, RepoPermissionUse, RunRef,
     methods::{SetNotes, SetPreferences},
@@ -60,9 +60,7 @@ pub async fn set_notes(cx: &Base, params: SetNotes) -> Result<PreferencesView> {
 pub async fn change_notes(cx: &Base, project: &Project, edit: impl FnOnce(&[u8]) -> Vec<u8>) -> Result<()> {
     let _alone = cx.locks.lock("preferences").await;
     let file = cx.layout.notes(project);
-    let (notes, draft) = (edit(&fs::read(&file).unwrap_or_default()), file.with_extension("draft"));
-    let written = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&draft, notes));
-    written.and_then(|()| fs::rename(&draft, &file)).or_io("write", &file)
+    darn_skills::write_whole(&file, edit(&fs::read(&file).unwrap_or_default()))
 }
 
 pub async fn set(cx: &Api, params: SetPreferences) -> Result<PreferencesView> {

@@ -115,7 +115,7 @@ async fn run_shell(cx: &Api, run: &Run, held: &Held, args: &str, typed: LogItem)
         Exit::TimedOut | Exit::NotBuilt => "The command ran out of time".to_owned(),
     };
     report(cx, run, exit.success(), title, output).await?;
-    hand_edits::survey(&cx.hand_edits, &run.id).await.map(drop)
+    hand_edits::survey(&cx.engine, &run.id).await.map(drop)
 }
 
 async fn log_output(cx: &Base, run: &Run, ok: bool, title: &str, printed: Vec<u8>) -> Result<()> {

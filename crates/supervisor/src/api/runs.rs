@@ -76,7 +76,7 @@ pub async fn dismiss_finding(cx: &Api, params: DismissFinding) -> Result<RunView
 }
 
 pub async fn refresh(cx: &Api, id: &RunId) -> Result<RunView> {
-    Ok(views::run(&hand_edits::survey(&cx.hand_edits, id).await?))
+    Ok(views::run(&hand_edits::survey(&cx.engine, id).await?))
 }
 
 pub async fn try_command(cx: &Api, params: TryCommand) -> Result<Tried> {
@@ -149,8 +149,7 @@ pub async fn correct_split(cx: &Api, params: CorrectSplit) -> Result<RunView> {
 pub async fn sync(cx: &Api, run: Option<RunRef>) -> Result<Vec<RunView>> {
     if let Some(run) = run {
         let run = watch::sync(&cx.watch, cx.store.find_run(&run.id).await?).await?;
-        let run =
-            if run.state() == RunState::InReview { hand_edits::survey(&cx.hand_edits, &run.id).await? } else { run };
+        let run = if run.state() == RunState::InReview { hand_edits::survey(&cx.engine, &run.id).await? } else { run };
         return Ok(vec![views::run(&run)]);
     }
     let (mut synced, mut errors) = (Vec::new(), Vec::new());

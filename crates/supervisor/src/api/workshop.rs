@@ -34,7 +34,7 @@ pub async fn add_to_run(cx: &Api, params: AddSkillToRun) -> Result<RunView> {
     let has_own = files.iter().any(|file| file.starts_with("skills/") && file.ends_with(SKILL_FILE));
     let path = format!("{}/{}/{SKILL_FILE}", if has_own { "skills" } else { ".agents/skills" }, proposal.name);
     darn_skills::write_inside(worktree, Path::new(&path), &text_of(&proposal))?;
-    let run = hand_edits::survey(&cx.hand_edits, &run.id).await?;
+    let run = hand_edits::survey(&cx.engine, &run.id).await?;
     // A round that has just started has yet to take its checkpoint.
     let is_gathering = run.round().is_some_and(|round| round.base.is_none());
     if !is_gathering && mirror.read_file(run.snapshot().map_or(&last.tree, |now| &now.tree), &path).await?.is_none() {

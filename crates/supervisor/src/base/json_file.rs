@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
-use darn_model::{IoContext, Result};
+use darn_model::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 
 pub struct JsonFile(pub PathBuf);
@@ -14,13 +14,7 @@ impl JsonFile {
     }
 
     pub fn try_save(&self, value: &impl Serialize) -> Result<()> {
-        let draft = self.0.with_extension("draft");
-        let write = || {
-            self.0.parent().map_or(Ok(()), fs::create_dir_all)?;
-            fs::write(&draft, serde_json::to_vec(value)?)?;
-            fs::rename(&draft, &self.0)
-        };
-        write().or_io("write", &self.0)
+        darn_skills::write_whole(&self.0, serde_json::to_vec(value).map_err(Error::internal)?)
     }
 
     pub fn save(&self, value: &impl Serialize) {

@@ -36,9 +36,8 @@ pub async fn resolve(cx: &Base, name: &str) -> Result<Project> {
 pub async fn at(cx: &Base, path: &Path) -> Result<Project> {
     let checkout = Checkout::find(&cx.git(), path).await?;
     let hosts = accounts::hosts(cx, &cx.settings()?);
-    let github =
-        checkout.remotes().await?.into_iter().map(|remote| remote.repo).find(|repo| hosts.contains(&repo.host));
-    Ok(Project { path: Some(checkout.root().to_owned()), repo: github })
+    let repo = checkout.remotes().await?.into_iter().map(|remote| remote.repo).find(|repo| hosts.contains(&repo.host));
+    Ok(Project { path: Some(checkout.root().to_owned()), repo })
 }
 
 pub async fn current(cx: &Base, name: Option<&str>) -> Result<Project> {

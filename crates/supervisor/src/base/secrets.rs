@@ -120,8 +120,8 @@ async fn recall_all(cx: &Base, run: &Run) -> Result<()> {
     }
     credentials.iter().for_each(|credential| cx.masker.learn(credential));
     // Finding a token or a model's key learns it.
-    if let Some(github) = run.forge() {
-        drop(accounts::session(cx, &github.info.repo.host).await);
+    if let Some(forge) = run.forge() {
+        drop(accounts::session(cx, &forge.info.repo.host).await);
     }
     for agent in &settings.agents {
         drop(agents::credential(cx, agent).await);

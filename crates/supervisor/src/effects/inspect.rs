@@ -43,16 +43,16 @@ pub async fn inspect(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> R
 
     // A proposal is still made while GitHub is out of reach.
     let mut forge = None;
-    if let Some(github) = run.forge()
-        && let Ok(session) = accounts::session(cx, &github.info.repo.host).await
+    if let Some(known) = run.forge()
+        && let Ok(session) = accounts::session(cx, &known.info.repo.host).await
     {
-        if github.login.is_none() && session.token.is_some() {
-            let (login, info) = tokio::join!(session.forge.login(), session.forge.repo(&github.info.repo));
+        if known.login.is_none() && session.token.is_some() {
+            let (login, info) = tokio::join!(session.forge.login(), session.forge.repo(&known.info.repo));
             forge = info.ok().map(|info| ForgeTarget { info, login: login.ok() });
         }
         if darn_workflow::follows_base(run) {
             let target = target(run)?;
-            let tip = mirror.remote_tip(&session.source(&github.info.clone_url), &target.base_name).await;
+            let tip = mirror.remote_tip(&session.source(&known.info.clone_url), &target.base_name).await;
             found.new_base = tip.ok().flatten().filter(|tip| *tip != target.base.commit);
         }
     }
@@ -65,9 +65,9 @@ pub async fn inspect(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> R
 async fn hooks(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> Result<Option<HookResult>> {
     let target = target(run)?;
     let wanted = !run.choices.skip_hooks && !target.foreign;
-    let push = run.forge().filter(|_| !run.choices.hand_back).map(|github| Push {
-        remote: target.remote.as_ref().unwrap_or(&github.info.clone_url).clone(),
-        url: github.info.clone_url.clone(),
+    let push = run.forge().filter(|_| !run.choices.hand_back).map(|forge| Push {
+        remote: target.remote.as_ref().unwrap_or(&forge.info.clone_url).clone(),
+        url: forge.info.clone_url.clone(),
         branch: target.branch.clone(),
     });
     let clone = projects::checkout(cx, run.project()).await.ok().flatten().filter(|_| wanted);

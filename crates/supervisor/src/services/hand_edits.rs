@@ -11,7 +11,7 @@ use darn_model::{Event, Result, Run, RunId, RunState};
 use tokio::time::Instant;
 
 use crate::{
-    base::{Base, FileEvent, FolderWatcher, extends_base},
+    base::{Base, FileEvent, FolderWatcher},
     engine::{Engine, SavedStep},
     workspace::present_files,
 };
@@ -20,19 +20,6 @@ use crate::{
 const QUIET: Duration = Duration::from_millis(1500);
 /// A bigger tree is watched in part. `runs.refresh` still finds its edits.
 const MOST_FOLDERS: usize = 4000;
-
-pub struct HandEdits {
-    base: Arc<Base>,
-    engine: Arc<Engine>,
-}
-
-extends_base!(HandEdits);
-
-impl HandEdits {
-    pub fn new(base: Arc<Base>, engine: Arc<Engine>) -> Arc<Self> {
-        Arc::new(Self { base, engine })
-    }
-}
 
 fn waits(run: &Run) -> bool {
     run.state() == RunState::NeedsYou && run.pending().is_none() && run.worktree().is_some()
@@ -44,7 +31,7 @@ fn is_in_review(run: &Run) -> bool {
 }
 
 /// Snapshots the worktree, and tells the workflow if it has changed.
-pub async fn survey(cx: &HandEdits, id: &RunId) -> Result<Run> {
+pub async fn survey(cx: &Arc<Engine>, id: &RunId) -> Result<Run> {
     let run = cx.store.find_run(id).await?;
     let Some(after) = run.snapshot().filter(|_| waits(&run) || is_in_review(&run)).map(|last| last.commit.clone())
     else {
@@ -55,10 +42,10 @@ pub async fn survey(cx: &HandEdits, id: &RunId) -> Result<Run> {
         present_files(cx, &run).await?
     };
     let Some(snapshot) = snapshot else { return Ok(run) };
-    cx.engine.apply(&run.id, Event::Edited { after, snapshot }).await
+    cx.apply(&run.id, Event::Edited { after, snapshot }).await
 }
 
-pub async fn watch(cx: Arc<HandEdits>) {
+pub async fn watch(cx: Arc<Engine>) {
     if let Err(error) = try_watch(&cx).await {
         tracing::warn!(%error, "hand edits are found only on request");
     }
@@ -72,9 +59,9 @@ struct Worktrees {
     due: HashMap<RunId, Option<Instant>>,
 }
 
-async fn try_watch(cx: &HandEdits) -> Result<()> {
+async fn try_watch(cx: &Arc<Engine>) -> Result<()> {
     let mut all = Worktrees { watcher: FolderWatcher::new()?, folders: HashMap::new(), due: HashMap::new() };
-    let mut steps = cx.engine.subscribe();
+    let mut steps = cx.subscribe();
     all.add_waiting(cx).await?;
     loop {
         let next = all.due.iter().filter_map(|(id, at)| Some(((*at)?, id.clone()))).min();
@@ -128,7 +115,7 @@ impl Worktrees {
     }
 
     /// Watches the folders that hold the run's files, which leaves out dependencies and build output, and surveys it.
-    async fn look(&mut self, cx: &HandEdits, id: &RunId) -> Result<()> {
+    async fn look(&mut self, cx: &Arc<Engine>, id: &RunId) -> Result<()> {
         let run = cx.store.find_run(id).await?;
         let (Some(root), Some(last), true) = (&run.worktree(), run.snapshot(), waits(&run)) else {
             self.forget(id);

@@ -59,7 +59,7 @@ impl CallTranslator {
         let Address { repo: Some(slot), references, allow_dirty, .. } = address else { return Ok(()) };
         let Some(repo) = slot.value() else { return Ok(()) };
         let named = Path::new(repo);
-        let Project { path, repo: github } = match &self.base {
+        let Project { path, repo: on_forge } = match &self.base {
             _ if named.is_absolute() => Project { path: Some(named.to_owned()), repo: None },
             Some(base) => projects::resolve(base, repo).await.unwrap_or_default(),
             None => Project::default(),
@@ -70,7 +70,7 @@ impl CallTranslator {
             None => None,
         };
         let mut wanted =
-            MatchRepo { remotes: github.iter().map(ToString::to_string).collect(), ..MatchRepo::default() };
+            MatchRepo { remotes: on_forge.iter().map(ToString::to_string).collect(), ..MatchRepo::default() };
         if let Some(checkout) = &checkout {
             wanted.remotes.extend(checkout.remotes().await?.iter().map(|remote| remote.repo.to_string()));
             wanted.path = Some(checkout.root().display().to_string());
@@ -81,7 +81,7 @@ impl CallTranslator {
                 let hint = "Commit and push them, or run it on this machine.";
                 return Err(Error::new(Code::UncommittedEdits, message, hint));
             }
-        } else if github.is_none() {
+        } else if on_forge.is_none() {
             return Ok(());
         }
         let is_start = [StartFix::NAME, StartTask::NAME, StartReview::NAME, StartVerify::NAME].contains(&method);

@@ -116,8 +116,8 @@ fn logins(cx: &Base) -> BTreeMap<String, String> {
 }
 
 /// Saves who is signed in, so that `@me` works offline. A failure leaves the last answer.
-pub async fn learn_login(cx: &Base, host: &str, github: &dyn Forge) {
-    let Ok(login) = github.login().await.map(|login| login.to_lowercase()) else { return };
+pub async fn learn_login(cx: &Base, host: &str, forge: &dyn Forge) {
+    let Ok(login) = forge.login().await.map(|login| login.to_lowercase()) else { return };
     let _alone = cx.locks.lock("logins").await;
     let mut logins = logins(cx);
     if logins.insert(host.to_owned(), login.clone()) != Some(login) {

@@ -33,7 +33,7 @@ pub fn compare(lock: &SkillLock, all: &[Found]) -> Vec<SkillPinView> {
         let mismatch = match found.map(|found| (found.source, Package::read(found))) {
             Some((_, Ok(package))) if package.digest() == pin.digest => None,
             Some((source, _)) if source < SkillSource::Managed => {
-                Some(format!("`{name}` is not the pinned version, but a {} skill, which comes first.", source.name()))
+                Some(format!("`{name}` is not the pinned version, but a {source} skill, which comes first."))
             }
             Some(_) => Some(format!("`{name}` is not the pinned version.")),
             None => Some(format!("`{name}` is not installed.")),
