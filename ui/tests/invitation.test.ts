@@ -4,7 +4,7 @@ import { invitation } from "../src/run/invitation";
 
 const says = (run: object) =>
   invitation({ ask: null, allowed: [], follow_up: { round: { number: 1 } }, ...run } as RunView, true);
-const approval = { state: "needs_you", allowed: ["approve"], ask: { kind: "approval", topic: "proposal" } };
+const approval = { state: "needs_you", allowed: ["approve", "edit"], ask: { kind: "approval", topic: "proposal" } };
 
 test("the message box says what words do to a round, and to a pull request at rest", () => {
   expect(says({ state: "in_review", follow_up: { round: null } })).toBe("Ask the agent for a change, in a new round");

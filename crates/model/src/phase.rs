@@ -48,22 +48,15 @@ pub enum Phase {
     },
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, Display)]
 #[serde(rename_all = "snake_case")]
 pub enum CancelReason {
     /// In the user's words.
+    #[strum(transparent)]
     Given(String),
     /// The attempt stopped because its race did, and goes on when the race does.
+    #[strum(to_string = "The race was stopped")]
     WithRace,
-}
-
-impl CancelReason {
-    pub fn text(&self) -> &str {
-        match self {
-            Self::Given(text) => text,
-            Self::WithRace => "The race was stopped",
-        }
-    }
 }
 
 /// Where a stopped run goes on from.

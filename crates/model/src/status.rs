@@ -60,7 +60,7 @@ pub enum StageStatus {
     Ahead,
 }
 
-/// What an approval of the run's proposal takes.
+/// What an approval of the run's proposal takes: its digest, `force` as well, or first a change to the proposal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Approval {

@@ -1,6 +1,6 @@
 //! What the user may do to a run, and when. The same checks refuse a command and fill the view's list.
 
-use darn_model::{Code, CommandKind, Effect, Error, Result, Run, RunState, Stage};
+use darn_model::{Approval, Code, CommandKind, Effect, Error, Result, Run, RunState, Stage};
 use strum::IntoEnumIterator;
 
 use crate::{
@@ -61,6 +61,7 @@ fn is_useful(run: &Run, kind: CommandKind) -> bool {
     let may_go_on = run.state() != RunState::Done && !run.is_archived();
     match kind {
         CommandKind::Answer => run.ask().is_some_and(|ask| !ask.options.is_empty()),
+        CommandKind::Approve => crate::approval(run) != Some(Approval::Refused),
         CommandKind::Handoff | CommandKind::AllowHost => may_go_on,
         CommandKind::Redo => !redoable_stages(run).is_empty(),
         CommandKind::Rewind => (0..run.workspace.checkpoints.len()).any(|number| can_rewind(run, number)),

@@ -1,8 +1,8 @@
 //! Where a run stands: its lane, its blocker, its next action and its checklist.
 
 use darn_model::{
-    Effect, Intent, Lane, NextAction, Phase, PullState, Run, RunState, Stage, StageProgress, StageStatus, Status,
-    Topic, TurnKind, Verdict,
+    CommandKind, Effect, Intent, Lane, NextAction, Phase, PullState, Run, RunState, Stage, StageProgress, StageStatus,
+    Status, Topic, TurnKind, Verdict,
 };
 
 use crate::{
@@ -50,9 +50,13 @@ pub fn status(run: &Run) -> Status {
             let first_line = clip(error.message.lines().next().unwrap_or("Failed"), 200).into_owned();
             (first_line, retry_or(if *dismissed { NextAction::View } else { NextAction::Dismiss }))
         }
-        Phase::Cancelled { .. } if run.is_archived() => ("Discarded".to_owned(), NextAction::Restore),
+        Phase::Cancelled { .. } if run.is_archived() => {
+            let may_restore = race::commands::accepts(run, CommandKind::Restore) != Some(false);
+            ("Discarded".to_owned(), if may_restore { NextAction::Restore } else { NextAction::View })
+        }
         Phase::Cancelled { reason, .. } => {
-            let why = reason.as_ref().map(|why| format!(": {}", clip(&one_line(why.text()), 100))).unwrap_or_default();
+            let why =
+                reason.as_ref().map(|why| format!(": {}", clip(&one_line(&why.to_string()), 100))).unwrap_or_default();
             (format!("Stopped{why}"), retry_or(NextAction::View))
         }
     };

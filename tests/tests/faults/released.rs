@@ -1,6 +1,13 @@
 //! A whole data folder, as release 0.1 left it when it was killed. `stored/README.md` says what it holds.
 
-use std::{env, path::Path, process::Command};
+use std::{
+    env, fs,
+    io::{BufRead, BufReader, Write},
+    os::unix::net::UnixListener,
+    path::Path,
+    process::Command,
+    thread,
+};
 
 use darn_tests::{Run, Text, World, eventually, read, until, write};
 use serde_json::{Value, json};
@@ -180,4 +187,31 @@ impl Released {
         assert_eq!(read(run.worktree().join("by-hand.txt")), "Mine.\n");
         assert_eq!(read(run.worktree().join("notes/ignored.txt")), "Ignored, and mine.\n");
     }
+}
+
+/// Its views lack what today's clients read, so they cannot wait for its runs to end.
+#[test]
+fn a_busy_supervisor_of_the_last_release_is_replaced_at_once() {
+    let world = World::new();
+    let socket = world.path("darn/darn.sock");
+    let listener = UnixListener::bind(&socket).unwrap();
+    let old = thread::spawn(move || {
+        let (stream, _) = listener.accept().unwrap();
+        let status =
+            json!({"pid": 1, "version": "0.1.0", "home": "", "config_file": "", "demo": false, "busy_runs": 1});
+        for line in BufReader::new(&stream).lines() {
+            let call: Value = serde_json::from_str(&line.unwrap()).unwrap();
+            let stops = call["method"] == "shutdown";
+            if stops {
+                fs::remove_file(&socket).unwrap();
+            }
+            writeln!(&stream, "{}", json!({"id": call["id"], "result": status})).unwrap();
+            if stops {
+                return call["params"]["when_idle"].clone();
+            }
+        }
+        Value::Null
+    });
+    assert!(world.darn(&["list"]).runs().is_empty());
+    assert_eq!(old.join().unwrap(), false);
 }

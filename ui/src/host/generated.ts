@@ -136,7 +136,7 @@ export type AnswerNotice = { listener: string, notice: string, option: string, }
 export type ApplySkillPlan = { plan: PlanRef, only?: Array<string>, force?: boolean, };
 
 /**
- * What an approval of the run's proposal takes.
+ * What an approval of the run's proposal takes: its digest, `force` as well, or first a change to the proposal.
  */
 export type Approval = "plain" | "forced" | "refused";
 

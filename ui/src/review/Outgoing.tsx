@@ -7,7 +7,7 @@ import { followsTyping, useKeys } from "../kit/keys";
 import { useKeptScroll } from "../kit/scroll";
 import { Loading, Notice, ProblemNotice } from "../kit/States";
 import { discard } from "../run/actions";
-import { allows, isBusy, roundOf } from "../run/facts";
+import { allows, isBusy, isProposing, roundOf } from "../run/facts";
 import { NextStep } from "../run/NextStep";
 import { describeChoice } from "../run/options";
 import { RunStatus } from "../run/Status";
@@ -71,7 +71,7 @@ export function Outgoing({ run, proposal, seen, diffShown, comments = 0, onAsk, 
   const [dialog, setDialog] = useState<"force" | "second_step" | "hand_back">();
   const close = () => setDialog(undefined);
   const { destination } = proposal;
-  const ask = allows(run, "approve") ? run.ask : null;
+  const ask = isProposing(run) ? run.ask : null;
   const objection = ask && proposal.approval === "forced" && (OBJECTIONS[ask.topic] ?? "the objection");
   const refusal = ask && proposal.approval === "refused" ? (REFUSALS[ask.topic] ?? run.blocker) : undefined;
   const ready = ask !== null && !changed && !sending.isPending;

@@ -11,7 +11,7 @@ import { count } from "../text/format";
 import { Markdown } from "../text/Markdown";
 import { Ticks } from "../text/Ticks";
 import { discard } from "./actions";
-import { allows, roundOf } from "./facts";
+import { allows, isProposing, roundOf } from "./facts";
 import { type AskOption, optionsOf, revealed } from "./options";
 import { RunIcon } from "./Status";
 
@@ -48,7 +48,7 @@ export function Question({ run, ask }: { run: RunView; ask: Ask }) {
     );
     return { button, about };
   });
-  if (allows(run, "approve")) {
+  if (isProposing(run)) {
     const button = roundOf(run) ? (
       <Button keys="Enter" data-testid="open-round" onClick={() => openRun(run, "follow_up")}>
         Review the round

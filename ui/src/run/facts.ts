@@ -30,6 +30,9 @@ export const NEXT_ACTIONS: Record<NextAction, string> = {
 /** Whether the run takes this command now. */
 export const allows = (run: RunView, command: CommandKind) => run.allowed.includes(command);
 
+/** It waits on its proposal, which can be edited even while a secret keeps it from being approved. */
+export const isProposing = (run: RunView) => allows(run, "edit");
+
 export const stageLabel = (stage: Stage) => humanise(stage);
 
 /** The number of the follow-up round that is under way. */

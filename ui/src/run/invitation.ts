@@ -1,7 +1,7 @@
 // What the message box says that a message will do.
 
 import type { RunView, Topic } from "../host";
-import { allows, isBusy, isFollowed, roundOf } from "./facts";
+import { isBusy, isFollowed, isProposing, roundOf } from "./facts";
 
 /** A message also answers the open question, so the box says what that answer is. */
 const INVITATIONS: Partial<Record<Topic, string>> = {
@@ -27,7 +27,7 @@ export function invitation(run: RunView, steering: boolean): string {
   const ofTopic = run.ask && INVITATIONS[run.ask.topic];
   if (ofTopic) return ofTopic;
   if (run.ask?.kind === "not_reproduced" || run.ask?.kind === "stuck") return "Give the agent a hint";
-  if (allows(run, "approve")) return inRound ? "Tell the agent what to change in this round" : "Ask for changes";
+  if (isProposing(run)) return inRound ? "Tell the agent what to change in this round" : "Ask for changes";
   if (run.ask) return "Answer in words";
   return isFollowed(run) ? "Ask the agent for a change, in a new round" : "Go on with a message to the agent";
 }

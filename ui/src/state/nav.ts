@@ -4,7 +4,7 @@ import { create } from "zustand";
 import type { IssueId, RepoView, RunView } from "../host";
 import { issueKey } from "../issues/id";
 import type { GitHubLink } from "../links/parse";
-import { allows, endsInReport, isFollowed, isRacing } from "../run/facts";
+import { endsInReport, isFollowed, isProposing, isRacing } from "../run/facts";
 import { writeDraft } from "./drafts";
 import { useLive } from "./live";
 import { keep, recall } from "./places";
@@ -55,8 +55,8 @@ export const closeOverlay = () => useNav.setState({ overlay: null });
 /** Where the run has the most to show. */
 function usualTab(run: RunView): RunTab {
   if (isFollowed(run)) return "follow_up";
-  if (isRacing(run) || (run.race && allows(run, "approve"))) return "race";
-  return allows(run, "approve") || endsInReport(run) ? "review" : "run";
+  if (isRacing(run) || (run.race && isProposing(run))) return "race";
+  return isProposing(run) || endsInReport(run) ? "review" : "run";
 }
 
 export function openRun(run: RunView, tab = usualTab(run)): void {

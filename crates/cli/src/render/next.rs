@@ -99,8 +99,9 @@ fn answers(run: &RunView) -> Vec<Step> {
     }
     if let Some(proposal) = &run.proposal {
         let digest: String = proposal.digest.chars().take(SHOWN_DIGEST).collect();
+        let purpose = if proposal.actions.is_empty() { "end the round" } else { "publish it" };
         match proposal.approval {
-            Some(Approval::Plain) => steps.push(step(&format!("approve --digest {digest}"), "publish it")),
+            Some(Approval::Plain) => steps.push(step(&format!("approve --digest {digest}"), purpose)),
             Some(Approval::Forced) => {
                 steps.push(step(&format!("approve --digest {digest} --force"), "publish it anyway"))
             }

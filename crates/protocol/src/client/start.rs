@@ -32,7 +32,8 @@ impl Client {
         socket::connect(&places.socket()).await.ok().map(Self::over)
     }
 
-    /// Connects, and starts the supervisor if there is none. An older one is replaced once it is idle.
+    /// Connects, and starts the supervisor if there is none. An older one is replaced: once it is idle,
+    /// or at once if this client cannot work with it. Its runs go on.
     pub async fn connect(places: &Places) -> Result<Self> {
         if let Some(client) = Self::connect_running(places).await
             && let Some(version) = client.version().await?
@@ -40,7 +41,8 @@ impl Client {
             if !is_older(&version, VERSION) {
                 return Ok(client);
             }
-            if client.call(Shutdown { when_idle: Some(true) }).await?.busy_runs > 0 {
+            let can_wait = super::ssh::is_compatible(&version);
+            if client.call(Shutdown { when_idle: Some(can_wait) }).await?.busy_runs > 0 && can_wait {
                 return Ok(client);
             }
             wait_for_exit(places).await?;

@@ -61,9 +61,7 @@ impl Fresh {
         tokio::join!(terminal::close(&cx.terminals, &run.id), preview::close(&cx.previews, &run.id));
         save_home(cx, run).await?;
         let (home, kept) = (self.workspace.home(), kept_home(cx, run));
-        if let Err(error) = blocking(move || home.begin().and_then(|()| home.apply(&kept))).await {
-            say_home_is_lost(cx, run, &error);
-        }
+        copy_home(cx, run, move || home.begin().and_then(|()| home.apply(&kept))).await;
         throw_away(&cx.layout, &dir)?;
         self.scratch.keep_as(&dir)
     }
@@ -73,12 +71,9 @@ fn kept_home(cx: &Base, run: &Run) -> PathBuf {
     cx.layout.run(&run.id).join("kept-home")
 }
 
-/// A failure is only reported, or a full disk could not be freed by discarding.
 async fn save_home(cx: &Base, run: &Run) -> Result<()> {
     let (home, kept) = (Workspace::open(cx, run).await?.home(), kept_home(cx, run));
-    if let Err(error) = blocking(move || home.save(&kept)).await {
-        say_home_is_lost(cx, run, &error);
-    }
+    copy_home(cx, run, move || home.save(&kept)).await;
     Ok(())
 }
 
@@ -87,15 +82,15 @@ pub async fn take_home(cx: &Base, run: &Run, attempt: &Run) -> Result<()> {
     let _alone = cx.lock_run(&attempt.id).await;
     save_home(cx, attempt).await?;
     let (home, kept) = (Workspace::open(cx, run).await?.home(), kept_home(cx, attempt));
-    if let Err(error) = blocking(move || home.apply(&kept)).await {
-        say_home_is_lost(cx, run, &error);
-    }
+    copy_home(cx, run, move || home.apply(&kept)).await;
     Ok(())
 }
 
-fn say_home_is_lost(cx: &Base, run: &Run, error: &Error) {
-    let text = format!("The agent's home folder could not be kept whole. {}", cx.masker.mask(&error.message));
-    transcript::note(cx, run, text);
+/// A failure is only reported, or a full disk could not be freed by discarding.
+async fn copy_home(cx: &Base, run: &Run, copy: impl FnOnce() -> Result<()> + Send + 'static) {
+    if let Err(error) = blocking(copy).await {
+        transcript::note(cx, run, format!("The agent's home folder could not be kept whole. {}", error.message));
+    }
 }
 
 pub async fn prepare(cx: &Effects, run: &Run) -> Result<EffectOutput> {

@@ -40,7 +40,7 @@ pub fn run(run: &Run) -> RunView {
         in_turn: (darn_workflow::in_turn(run) && run.state() != RunState::Queued) || attempt_in_turn,
         stalled: darn_workflow::is_stalled(run),
         resumes_at: run.phase.paused_until(),
-        cancel_reason: run.phase.cancel_reason().map(|reason| reason.text().to_owned()),
+        cancel_reason: run.phase.cancel_reason().map(ToString::to_string),
         included: run.workspace.included.clone(),
         checkpoints: checkpoints(run),
         worktree: run.worktree().map(|path| path.display().to_string()),

@@ -34,10 +34,10 @@ pub fn ci(run: &Run) -> Ci {
     }
 }
 
-/// The proof that a run shows is of its own last push, and somebody may have pushed since.
+/// The published proof is of the run's own last push, and somebody may have pushed since. Only a new change is proved again.
 pub fn unproved_head(run: &Run) -> Option<Warning> {
     let (pull, own) = (run.pull()?, run.publication.commit.as_ref()?);
-    (pull.head_commit != *own && run.proof().is_some() && run.round().is_none()).then(|| {
+    (pull.head_commit != *own && !super::round::has_change(run)).then(|| {
         let (head, own, number) = (short_id(&pull.head_commit), short_id(own), pull.number);
         let text = format!(
             "The proof is of `{own}`, and the pull request is at `{head}`. `darn verify {number}` checks that commit."

@@ -21,7 +21,7 @@ pub(crate) fn cancel(next: &mut Transition, reason: Option<CancelReason>) -> Out
     if !next.run.state().is_open() {
         return Outcome::Waiting;
     }
-    let why = reason.as_ref().map(|reason| format!(" Your reason: {}", reason.text())).unwrap_or_default();
+    let why = reason.as_ref().map(|reason| format!(" Your reason: {reason}")).unwrap_or_default();
     next.note(format!("You stopped the run. Its work is kept.{why}"));
     next.enter(Phase::Cancelled { reason, resume: next.run.phase.resume_point(), archiving: Archiving::Idle })
 }
@@ -119,8 +119,10 @@ pub(crate) fn may_retry(run: &Run) -> Result<()> {
         return Err(Error::new(Code::Discarded, "This run's worktree was discarded.", hint));
     }
     if !can_retry(run) && run.phase.paused_until().is_none() {
-        let message = format!("Run {} is {}, and has no step to try again.", run.id, run.state());
-        return Err(Error::new(Code::CannotRetry, message, "Start a new run instead."));
+        let message = format!("Run {} has no step to try again.", run.id);
+        let can_redo = !crate::redoable_stages(run).is_empty();
+        let hint = if can_redo { "Name a stage to do again, with `--stage`." } else { "Start a new run instead." };
+        return Err(Error::new(Code::CannotRetry, message, hint));
     }
     Ok(())
 }

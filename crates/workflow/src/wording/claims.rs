@@ -19,6 +19,12 @@ static WORKED_ON: LazyLock<Regex> = LazyLock::new(|| {
         r"((?:[\w./-]*[/_.-])?(?:tests?|spec)(?:[/_.-][\w./-]*)?\.[a-z]{1,4}|[\w./-]+\.(?:md|rst|adoc)|README|CHANGELOG)\b",
     ))
 });
+/// More work that the writer claims, which may be on any file.
+static ALSO_CHANGED: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"\b(?i:also (?:changed|corrected|fixed|refactored|updated))\b.* in `?([\w.-]+/[\w./-]+\.[a-z]{1,4})\b")
+});
+static CHANGELOG: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?i)\b(?:a changelog entry|(?:to|updated) the changelog)\b"));
 static TESTS_PASS: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
         r"(?i)^\W*(?:(?:all|the|other|old|new|existing|and|full|whole|entire|unit|test|\d+) )*(?:tests|suite) ",
@@ -45,11 +51,15 @@ fn without(text: &str, is_false: impl Fn(&str) -> bool) -> String {
     sentences(text).into_iter().filter(|sentence| !is_false(sentence)).collect::<String>().trim().to_owned()
 }
 
-/// Whether `text` tells of work on a test file or a document that is not among `files`.
+/// Whether `text` tells of work on a test file or a document, or of more work on any file, that is not among `files`.
 pub(crate) fn claims_other_file(text: &str, files: &[String]) -> bool {
     let is_there = |name: &str| files.iter().any(|path| path.to_lowercase().contains(&name.to_lowercase()));
-    let mut claims = sentences(text).into_iter().filter(|it| WORK.is_match(it) && !it.contains("support for"));
-    claims.any(|sentence| WORKED_ON.captures_iter(sentence).any(|place| !is_there(&place[1])))
+    let lacks = |places: &Regex, sentence| places.captures_iter(sentence).any(|place| !is_there(&place[1]));
+    let has_changelog = ["change", "history", "news", "release"].into_iter().any(is_there);
+    sentences(text).into_iter().any(|it| {
+        let is_work = WORK.is_match(it) && !it.contains("support for");
+        lacks(&ALSO_CHANGED, it) || is_work && (lacks(&WORKED_ON, it) || CHANGELOG.is_match(it) && !has_changelog)
+    })
 }
 
 fn names_file(sentence: &str, name: &str) -> bool {

@@ -145,7 +145,7 @@ fn name(value: &impl std::fmt::Debug) -> String {
 fn blames_arguments(command: &Command, code: Code) -> bool {
     use Code::*;
     match command {
-        Command::Approve { force, .. } => matches!(code, StaleDigest | Secret | Filter) || !force,
+        Command::Approve { force, .. } => code == StaleDigest || !force,
         _ => matches!(code, BadOption | NoCheckpoint | NoFinding | NoItem | NoLesson | NoComment | NotProposed),
     }
 }

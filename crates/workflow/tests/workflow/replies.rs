@@ -107,6 +107,10 @@ fn a_reply_that_tells_of_a_test_or_a_document_is_held_unless_the_push_changes_it
     for (reply, held) in [
         ("Added a test for ties in tests/test_tax.py.", true),
         ("Done, and I've updated the README.", true),
+        ("I added a changelog entry.", true),
+        ("I also fixed ceil() in boltons/iterutils.py.", true),
+        ("I also fixed a typo in tests/test_money.py.", false),
+        ("Fixed the crash that showed in ledger/book.py.", false),
         ("Added a test to `test_money.py`.", false),
         ("Added support for tables in README.md.", false),
         ("Added a fallback to setup.cfg, as in the other reader.", false),
@@ -155,4 +159,15 @@ fn standing_permission_sends_no_round_that_lacks_a_change() {
 
     let mut run = repairing(vec![]);
     assert_eq!(run.report(CHANGE).verdict(Verdict::Proven).inspected(undoing(&[1])).asks(), Topic::Proposal);
+}
+
+#[test]
+fn a_push_of_somebody_elses_stays_unproved_through_a_round_that_changes_nothing() {
+    let mut news = PullReading { feedback: vec![said(1, "maintainer", "Why?")], ..news() };
+    news.pull.head_commit = "theirs".into();
+    let warns = |run: &Driver| darn_workflow::follow::unproved_head(&run.run).is_some();
+    let mut run = Driver::following();
+    assert!(!warns(&run));
+    assert!(warns(run.round_on(&news).report(&sorted(&[(1, "question")]))));
+    assert!(warns(run.approve().sends()) && run.run.round().is_none());
 }

@@ -1,5 +1,7 @@
 //! The scripted model at the wire. The `agents` tests drive it with the real Claude Code.
 
+#![allow(clippy::unwrap_used)]
+
 use darn_mocks::model::{Gate, Model, Script, Turn};
 use serde_json::{Value, json};
 
