@@ -17,9 +17,9 @@ use super::{Base, Hub, Layout, now};
 
 /// How long the last letters of a message wait, if a secret could start with them. More of one waits for its end.
 const LETTER_WAIT: Duration = Duration::from_millis(400);
-/// A steady stream is written, and announced, this often or when a batch is full.
+/// A steady stream is written, and announced, this often or when a batch is full. A batch is held in memory.
 const PACE: Duration = Duration::from_millis(80);
-const BATCH: usize = 128;
+const BATCH: usize = 32;
 /// An agent that prints without end must not fill the disk.
 const MOST_PER_TURN: usize = 1 << 30;
 
