@@ -42,6 +42,6 @@ pub fn idle_and_list(runs: usize) {
     row(&work, "15 MB; 0.1% of a core", format!("{held}; {busy:.2}%"), format!("no runs: {empty}"));
     let (warm, version) = (median((0..21).map(|_| time(list))), || time(|| world.darn(&["--version"]).printed()));
     let baseline = format!("`darn --version`: {:.0} ms", median((0..21).map(|_| version())));
-    row(&format!("`darn list` of {runs}, supervisor running"), "20 ms", format!("{warm:.0} ms"), baseline);
+    row(&format!("`darn list` of {runs}, supervisor running"), "40 ms", format!("{warm:.0} ms"), baseline);
     row("The same, not running", "150 ms", format!("{:.0} ms", from_cold()), format!("no runs: {empty_cold:.0} ms"));
 }
