@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use darn_model::{Project, RunId};
 use sha2::{Digest, Sha256};
 
+use super::entries;
+
 #[derive(Debug, Clone)]
 pub struct Layout(PathBuf);
 
@@ -13,17 +15,46 @@ impl Layout {
         Self(data.to_owned())
     }
 
+    pub fn root(&self) -> &Path {
+        &self.0
+    }
+
     fn project(&self, project: &Project) -> PathBuf {
-        self.0.join("projects").join(key(&[&project.id()]))
+        self.project_folder(project).0
+    }
+
+    pub fn project_folder(&self, project: &Project) -> ProjectFolder {
+        self.project_with_id(&project.id())
+    }
+
+    pub fn project_with_id(&self, id: &str) -> ProjectFolder {
+        ProjectFolder(self.0.join("projects").join(key(&[id])))
+    }
+
+    pub fn projects_on_disk(&self) -> Vec<ProjectFolder> {
+        entries(&self.0.join("projects")).into_iter().map(ProjectFolder).collect()
+    }
+
+    /// The runs and attempts that have a folder.
+    pub fn runs_on_disk(&self) -> Vec<RunId> {
+        let names = |folder: PathBuf| {
+            entries(&folder).into_iter().filter_map(|path| Some(path.file_name()?.to_str()?.to_owned()))
+        };
+        let mut ids = Vec::new();
+        for id in names(self.0.join("runs")).map(RunId::new) {
+            ids.extend(names(self.run(&id).join("attempts")).filter_map(|name| Some(id.attempt(name.parse().ok()?))));
+            ids.push(id);
+        }
+        ids
     }
 
     /// Darn's own bare repository.
     pub fn mirror(&self, project: &Project) -> PathBuf {
-        self.project(project).join("mirror.git")
+        self.project_folder(project).mirror()
     }
 
     pub fn setups(&self, project: &Project) -> PathBuf {
-        self.project(project).join("setups")
+        self.project_folder(project).setups()
     }
 
     /// The user's own instructions for the project's agents.
@@ -105,6 +136,30 @@ impl Layout {
     /// Nothing here outlives the supervisor that made it.
     pub fn temp(&self) -> PathBuf {
         self.0.join("tmp")
+    }
+}
+
+/// What Darn keeps for one project.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ProjectFolder(pub PathBuf);
+
+impl ProjectFolder {
+    pub fn mirror(&self) -> PathBuf {
+        self.0.join("mirror.git")
+    }
+
+    /// The parts of the mirror that sandboxes see.
+    pub fn views(&self) -> PathBuf {
+        self.mirror().join("views")
+    }
+
+    pub fn setups(&self) -> PathBuf {
+        self.0.join("setups")
+    }
+
+    /// The test results that its runs share.
+    pub fn results(&self) -> PathBuf {
+        self.0.join("results")
     }
 }
 

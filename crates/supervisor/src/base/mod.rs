@@ -4,9 +4,11 @@ pub mod accounts;
 pub mod agents;
 pub mod fault;
 mod folder_watcher;
+mod folders;
 mod hub;
 mod jobs;
 mod json_file;
+#[allow(dead_code)]
 mod layout;
 mod locks;
 pub mod projects;
@@ -34,6 +36,7 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use self::{accounts::Accounts, jobs::Jobs, locks::KeyedLocks, transcript::Transcripts};
 pub use self::{
     folder_watcher::{FileEvent, FolderWatcher},
+    folders::{age, entries},
     hub::Hub,
     jobs::Job,
     json_file::JsonFile,

@@ -4,6 +4,8 @@
 
 mod network;
 pub mod output;
+#[allow(dead_code)]
+pub mod setups;
 
 use std::{
     path::{Path, PathBuf},
