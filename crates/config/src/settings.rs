@@ -77,9 +77,12 @@ tables! {
         /// The processes and threads that one sandbox may have [before it is stopped](guarantees.md#limits).
         #[setting(Amount, processes, label = "Processes and threads in one sandbox", unset = "8192")]
         pub processes: Option<u32>,
-        /// The memory that one sandbox may take, as in `"8 GB"`.
-        #[setting(Text, memory, label = "Memory of one sandbox", about = "As in 8 GB.", unset = "¾ of this machine's")]
+        /// The memory that all sandboxes may take together, as in `"8 GB"`.
+        #[setting(Text, memory, label = "Memory of all sandboxes", about = "As in 8 GB.", unset = "¾ of this machine's")]
         pub memory: Option<u64>,
+        /// A proof starts its next commands early while fewer than this are running. 1 runs them one by one.
+        #[setting(Amount, commands, label = "Test commands side by side", unset = "One for each core")]
+        pub commands: Option<usize>,
     }
 
     #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -94,6 +97,9 @@ tables! {
         #[setting(Words, hosts::allowed, label = "Local addresses that sandboxes may reach",
             about = "Such as a package mirror at localhost:4873.", unset = "None")]
         pub allow_local: Vec<String> = [],
+        /// Mount a set-up's dependencies [as layers](guarantees.md#layers). Otherwise each command and each run gets a copy.
+        #[setting(Flag, values::flag, label = "Share dependencies as layers, in place of copies")]
+        pub layers: bool = true,
     }
 }
 
@@ -206,6 +212,11 @@ fn read_file(file: &Path) -> io::Result<Vec<u8>> {
 fn max_parallel(field: &Field) -> Result<usize> {
     let count = |text: &str| text.trim_end_matches(".0").parse().ok().filter(|count| (1..=1000).contains(count));
     field.parse(count, "must be a whole number from 1 to 1000.", "Write it as in `max_parallel = 4`.")
+}
+
+fn commands(field: &Field) -> Result<usize> {
+    let count = |text: &str| text.trim_end_matches(".0").parse().ok().filter(|count| *count > 0);
+    field.parse(count, "must be a whole number, and at least 1.", "Write it as in `commands = 2`.")
 }
 
 fn processes(field: &Field) -> Result<u32> {

@@ -62,6 +62,8 @@ pub struct Launch {
     pub mounts: Vec<Mount>,
     /// Set if the program is an agent, which must not be made of the repository's files.
     pub agent: Option<AgentLaunch>,
+    /// It sees only what the mounted folders hold themselves, and not the set-up under them.
+    pub without_layers: bool,
 }
 
 #[derive(Debug, Clone, Default)]

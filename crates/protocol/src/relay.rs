@@ -78,7 +78,7 @@ relayed! {
     repos::IssueSummary, repos::IssueDetail { stale }, repos::RepoView { sync_error },
     repos::PreferencesView { permission_uses }, repos::RepoPermissionUse { run },
     runs::Changes, runs::FileContent, runs::FilePatch, runs::Markdown, runs::Output, runs::Patch,
-    runs::TerminalOutput, runs::Tried,
+    runs::RunningCommand, runs::TerminalOutput, runs::Tried,
     runs::DiskUse { run }, runs::LogPage { entries }, runs::RunLine { id }, runs::RunLines { runs },
     settings::SettingsView { error },
     skills::RemovedSkill, skills::SkillDetail, skills::SkillHit, skills::SkillPinView, skills::SkillView,

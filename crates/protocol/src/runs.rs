@@ -309,6 +309,28 @@ pub struct Output {
     pub truncated: bool,
 }
 
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct RunningCommand {
+    /// What it is, as in `The suite, with the fix`.
+    pub title: String,
+    pub command: String,
+    /// Names the whole output, for `runs.output`.
+    pub output: String,
+    pub elapsed_ms: u64,
+    /// The tests that have ended so far. Null until one is known.
+    pub tests: Option<TestCount>,
+    /// The latest whole lines of output.
+    pub text: String,
+    /// The byte of the output at which `text` ends.
+    pub next: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct TestCount {
+    pub passed: usize,
+    pub failed: usize,
+}
+
 /// The proposal's changes, or before there is one, the last turn's. For a review with no repairs, what it read.
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct Changes {

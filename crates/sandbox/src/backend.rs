@@ -12,8 +12,8 @@ use async_trait::async_trait;
 use darn_model::{Result, launch::Mount};
 use serde::{Deserialize, Serialize};
 
-pub use crate::linux::init_main;
-use crate::{Host, Network, agent::AgentProcess, linux::Bubblewrap, services::Server};
+pub use crate::linux::{Layers, init_main, lack_of_room};
+use crate::{Host, Layer, Network, agent::AgentProcess, linux::Bubblewrap, services::Server};
 
 /// The first argument that makes Darn's program call [`init_main`].
 pub const INIT_ARG: &str = "__sandbox-init";
@@ -31,6 +31,9 @@ pub(crate) trait Backend: Send + Sync {
 
     /// Starts a real sandbox, and returns the backend's version. Fails with `no_sandbox` and a remedy.
     async fn probe(&self) -> Result<String>;
+
+    /// Fails with `no_overlay` and a remedy.
+    async fn mount(&self, layers: &[Layer], temp: &Path) -> Result<Layers>;
 }
 
 /// The backend for this system. [`crate::Sandbox::new`] explains the arguments.
@@ -49,6 +52,8 @@ pub(crate) struct Job {
     pub stranger: bool,
     /// Applied in order, on top of the root file system.
     pub mounts: Vec<Mount>,
+    /// The sources of the mounts are seen through these.
+    pub layers: Option<Arc<Layers>>,
     pub network: Network,
     pub servers: Vec<Server>,
     pub limits: ResourceLimits,
@@ -61,6 +66,6 @@ pub(crate) struct Job {
 pub struct ResourceLimits {
     /// Threads count too. The default is 8192.
     pub processes: Option<u32>,
-    /// In bytes, with the files in `/tmp`. The default is three quarters of the machine's memory.
+    /// In bytes, with the files in `/tmp`. All sandboxes share it. The default is three quarters of the machine's memory.
     pub memory: Option<u64>,
 }

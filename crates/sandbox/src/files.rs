@@ -12,8 +12,10 @@ use std::{
 };
 
 use darn_model::{Error, IoContext, Result};
+use parking_lot::RwLock;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps, copy_file_range, ioctl_ficlone, utimensat};
 use tokio::net::UnixListener;
+use walkdir::WalkDir;
 
 use crate::{parallel, paths::real};
 
@@ -21,6 +23,49 @@ use crate::{parallel, paths::real};
 /// pipes and devices are left out. `to` may exist; a file that is already in it is an error. Nothing may be writing to
 /// `from` meanwhile. It blocks, and uses a few threads.
 pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
+    copy_tree_without(from, to, &[])
+}
+
+/// The same, but the folders `empty`, named from `from`, are left empty.
+pub fn copy_tree_without(from: &Path, to: &Path, empty: &[PathBuf]) -> Result<()> {
+    /// Held for writing while modes are other than their owner left them.
+    static MODES: RwLock<()> = RwLock::new(());
+    let empty: Vec<_> = empty.iter().map(|folder| from.join(folder)).collect();
+    let reading = MODES.read();
+    let Err(error) = copy_readable(from, to, &empty) else { return Ok(()) };
+    drop(reading);
+
+    // Only root reads a file of mode 000. Its owner can open it up for the while.
+    let _alone = MODES.write();
+    let locked = unlock(from, &empty);
+    let copied =
+        if locked.is_empty() { Err(error) } else { remove_tree(to).and_then(|()| copy_readable(from, to, &empty)) };
+    for (path, modes) in locked.iter().rev() {
+        _ = [from, to].map(|root| fs::set_permissions(root.join(path), modes.clone()));
+    }
+    copied
+}
+
+/// Lets the owner read all under `root` but the folders `except`. Returns the paths that it changed, with their modes.
+fn unlock(root: &Path, except: &[PathBuf]) -> Vec<(PathBuf, Permissions)> {
+    let (mut locked, mut pending) = (Vec::new(), vec![PathBuf::new()]);
+    while let Some(relative) = pending.pop() {
+        let path = root.join(&relative);
+        let Ok(meta) = fs::symlink_metadata(&path) else { continue };
+        let needed = if meta.is_dir() { 0o500 } else { 0o400 };
+        if meta.mode() & needed != needed
+            && fs::set_permissions(&path, Permissions::from_mode(meta.mode() | needed)).is_ok()
+        {
+            locked.push((relative.clone(), mode(&meta)));
+        }
+        if meta.is_dir() && !except.contains(&path) {
+            pending.extend(fs::read_dir(&path).into_iter().flatten().flatten().map(|it| relative.join(it.file_name())));
+        }
+    }
+    locked
+}
+
+fn copy_readable(from: &Path, to: &Path, empty: &[PathBuf]) -> Result<()> {
     if real(to).starts_with(real(from)) {
         return Err(Error::internal(format!("{} cannot be copied into itself.", from.display())));
     }
@@ -30,7 +75,9 @@ pub fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     let (mut files, mut next) = (Vec::new(), 0);
     // One depth at a time, since a folder needs its parent.
     while next < dirs.len() {
-        let listings = parallel::try_map(&dirs[next..], |(from, to, _)| copy_dir(from, to))?;
+        let listings = parallel::try_map(&dirs[next..], |(from, to, _)| {
+            if empty.contains(from) { Ok(Listing::default()) } else { copy_dir(from, to) }
+        })?;
         next = dirs.len();
         for listing in listings {
             dirs.extend(listing.dirs);
@@ -70,11 +117,32 @@ fn copy_dir(from: &Path, to: &Path) -> Result<Listing> {
             made.or_io("create", &target)?;
             listing.dirs.push((source, target, meta));
         } else if meta.is_symlink() {
-            let link = fs::read_link(&source).and_then(|text| symlink(text, &target));
-            link.and_then(|()| set_times(&target, &meta)).or_io("copy", &source)?;
+            copy_entry(&source, &target)?;
         }
     }
     Ok(listing)
+}
+
+/// Copies a link, or anything else that is no folder as a file.
+pub(crate) fn copy_entry(from: &Path, to: &Path) -> Result<()> {
+    let meta = fs::symlink_metadata(from).or_io("read", from)?;
+    let link = || fs::read_link(from).and_then(|text| symlink(text, to)).and_then(|()| set_times(to, &meta));
+    if meta.is_symlink() { link() } else { copy_file(from, to, &AtomicBool::new(true)) }.or_io("copy", from)
+}
+
+/// Whether copies in the folder `dir` share their bytes with the original.
+pub fn can_reflink(dir: &Path) -> bool {
+    let file = || tempfile::tempfile_in(dir);
+    file().is_ok_and(|from| file().is_ok_and(|to| ioctl_ficlone(&to, &from).is_ok()))
+}
+
+/// Whether mounting the folder `dir` is quicker than copying it. It blocks, but looks at few files.
+pub fn is_large(dir: &Path) -> bool {
+    const ENTRIES: usize = 200;
+    const BYTES: u64 = 2 << 20;
+    let sizes = WalkDir::new(dir).into_iter().flatten().take(ENTRIES).filter_map(|entry| entry.metadata().ok());
+    let (entries, bytes) = sizes.fold((0, 0), |(entries, bytes), meta| (entries + 1, bytes + meta.len()));
+    entries == ENTRIES || bytes > BYTES
 }
 
 /// Opens a file without following a link, or waiting for a pipe.

@@ -21,9 +21,12 @@ use tokio::{
     time::timeout,
 };
 
+use crate::lack_of_room;
+
 /// How many bytes of one command's output are kept: the first half and the last half.
 pub const OUTPUT_LIMIT: usize = 16 << 20;
 const HALF: usize = OUTPUT_LIMIT / 2;
+const LAST_BYTES: usize = 16 << 10;
 /// How long the sandbox's processes get to close the pipe once the command has ended.
 const DRAIN_LIMIT: Duration = Duration::from_secs(10);
 
@@ -34,7 +37,7 @@ pub struct Finished {
 }
 
 /// Runs `launch` with no input, appending both its streams to `output`, up to [`OUTPUT_LIMIT`]. Everything in the
-/// sandbox is killed after `limit`, or when the future is dropped.
+/// sandbox is killed after `limit`, or when the future is dropped. It fails if it is stopped for lack of room.
 pub async fn run_to_file(launcher: &dyn Launcher, launch: Launch, output: &Path, limit: Duration) -> Result<Finished> {
     let mut log = Log::open(output).or_io("open", output)?;
     let command = Command::from(launcher.command(launch)?);
@@ -59,7 +62,8 @@ pub async fn run_to_file(launcher: &dyn Launcher, launch: Launch, output: &Path,
     let duration_ms = started.elapsed().as_millis().try_into().unwrap_or(u64::MAX);
     let drained = timeout(DRAIN_LIMIT, log.copy(&mut reader)).await.unwrap_or(Ok(()));
     drained.and_then(|()| log.write_tail()).or_io("write", output)?;
-    Ok(Finished { exit, duration_ms })
+    let stopped = (exit == Exit::Code { code: 137 }).then(|| lack_of_room(&String::from_utf8_lossy(&log.last)));
+    stopped.flatten().map_or(Ok(Finished { exit, duration_ms }), Err)
 }
 
 /// The status as a shell reports it: 128 + N for signal N.
@@ -81,18 +85,22 @@ struct Log {
     written: usize,
     tail: VecDeque<u8>,
     left_out: usize,
+    /// The last few lines.
+    last: Vec<u8>,
 }
 
 impl Log {
     fn open(path: &Path) -> io::Result<Self> {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         let file = File::options().create(true).append(true).open(path)?;
-        Ok(Self { file, written: 0, tail: VecDeque::new(), left_out: 0 })
+        Ok(Self { file, written: 0, tail: VecDeque::new(), left_out: 0, last: Vec::new() })
     }
 
     async fn copy(&mut self, reader: &mut pipe::Receiver) -> io::Result<()> {
         let mut buffer = vec![0; 64 << 10];
         while let count @ 1.. = reader.read(&mut buffer).await? {
+            self.last.extend(&buffer[count.saturating_sub(LAST_BYTES)..count]);
+            self.last.drain(..self.last.len().saturating_sub(LAST_BYTES));
             let (head, tail) = buffer[..count].split_at(count.min(HALF - self.written));
             self.file.write_all(head)?;
             self.written += head.len();

@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeMap,
+    fs,
     path::{Path, PathBuf},
     process::Command,
     sync::Arc,
@@ -9,13 +10,13 @@ use std::{
 };
 
 use darn_model::{
-    Code, Error, Result,
-    launch::{Launch, Launcher, Mount, Service, TOOL_BINS, TOOLS_DIR},
+    Code, Error, IoContext, Result,
+    launch::{Launch, Launcher, Mount, REPO_DIR, Service, TOOL_BINS, TOOLS_DIR},
 };
 use parking_lot::Mutex;
 
 use crate::{
-    Credentials, Host,
+    Credentials, Host, Layer, Layers,
     agent::AgentProcess,
     backend::{self, Backend, Job, ResourceLimits},
     environment,
@@ -32,10 +33,12 @@ pub enum Network {
 }
 
 /// What a sandbox gets beyond the system and the user's toolchains.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default)]
 pub struct Policy {
     /// Applied in order. The home and cache folders are empty and short-lived unless they are mounted here.
     pub mounts: Vec<Mount>,
+    /// The sources of the mounts are seen through these.
+    pub layers: Option<Arc<Layers>>,
     pub env: Vec<(String, String)>,
     /// Set only where nothing else sets them.
     pub fallback_env: Vec<(String, String)>,
@@ -79,6 +82,29 @@ impl Sandbox {
     /// Starts a real sandbox, and returns the backend's version. Fails with `no_sandbox`.
     pub async fn probe(&self) -> Result<String> {
         self.backend.probe().await
+    }
+
+    /// Mounts each layer on its own folder, for sandboxes alone. `temp` is a folder on the same file system.
+    pub async fn mount(&self, layers: &[Layer], temp: &Path) -> Result<Layers> {
+        self.backend.mount(layers, temp).await
+    }
+
+    /// Tries a layer in a real sandbox, in the empty folder `temp`. Fails with `no_overlay`.
+    pub async fn probe_layers(&self, temp: &Path) -> Result<()> {
+        let layer = Layer { lower: temp.join("lower"), root: temp.to_owned(), folder: "upper".into() };
+        for folder in ["lower/a/b", "upper"] {
+            fs::create_dir_all(temp.join(folder)).or_io("write in", temp)?;
+        }
+        let layers = Some(Arc::new(self.mount(&[layer], temp).await?));
+        let policy = Policy { mounts: vec![Mount::write(temp.join("upper"), REPO_DIR)], layers, ..Policy::default() };
+        // A file system without extended attributes mounts, but cannot do this.
+        let script = Launch::new(["/bin/sh", "-c", "test -d a/b && rm -r a && mkdir a && test ! -e a/b"]);
+        let output = tokio::process::Command::from(self.launcher(policy).command(script)?).kill_on_drop(true).output();
+        let output = output.await.or_io("start", "the sandbox")?;
+        output.status.success().then_some(()).ok_or_else(|| {
+            let message = format!("An overlay does not work here: {}", String::from_utf8_lossy(&output.stderr).trim());
+            Error::new(Code::NoOverlay, message, "Keep Darn's data folder on ext4, XFS or Btrfs.")
+        })
     }
 
     /// Fails as a launch would if a service is badly described (`bad_service`) or not installed (`not_found`).
@@ -138,6 +164,7 @@ impl Launcher for PolicyLauncher {
             stranger: policy.stranger,
             env,
             mounts,
+            layers: policy.layers.clone().filter(|_| !launch.without_layers),
             network: policy.network.clone(),
             servers: services.servers,
             limits,

@@ -109,7 +109,7 @@ fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
         terminals: terminals.clone(),
         previews: previews.clone(),
         usage_windows: UsageWindows::load(base.layout.usage_windows()),
-        spares: Default::default(),
+        cores: Default::default(),
     });
     Ok(Arc::new(Api {
         machines: Machines::new(base.clone()),

@@ -1,8 +1,11 @@
-//! A line on the terminal that says what a run is doing while the user waits for it.
+//! Says on the terminal what a run is doing while the user waits for it.
 
-use std::{convert::Infallible, io, time::Duration};
+use std::{collections::BTreeMap, convert::Infallible, io, time::Duration};
 
-use darn_protocol::{RunRef, methods::ShowRun};
+use darn_protocol::{
+    RunRef,
+    methods::{ListRunning, ShowRun},
+};
 
 use super::Context;
 use crate::{output, render, style};
@@ -26,10 +29,31 @@ pub async fn with_progress<T>(cx: &Context, id: &RunRef, work: impl Future<Outpu
 async fn draw(cx: &Context, id: &RunRef) -> Infallible {
     loop {
         let run = cx.call(ShowRun { run: id.to_owned() }).await;
+        let running = cx.call(ListRunning { run: id.to_owned(), seen: None }).await.unwrap_or_default();
         for frame in FRAMES {
-            let doing = run.as_ref().map_or_else(|error| error.message.clone(), render::run::progress);
+            let doing = match (&run, running.first()) {
+                (Ok(run), Some(first)) => {
+                    format!("{} · {}", run.stage, render::running::status(first, running.len() - 1))
+                }
+                (Ok(run), None) => render::run::progress(run),
+                (Err(error), _) => error.message.clone(),
+            };
             output::progress(&format!("{frame} {doing}"));
             tokio::time::sleep(FRAME).await;
         }
+    }
+}
+
+/// Prints on standard error what the run's set-up and tests print, as they print it.
+pub async fn print_output(cx: &Context, id: &RunRef) -> Infallible {
+    let (mut seen, mut last) = (BTreeMap::new(), None);
+    loop {
+        tokio::time::sleep(2 * FRAME).await;
+        let Ok(running) = cx.call(ListRunning { run: id.to_owned(), seen: Some(seen.clone()) }).await else { continue };
+        for command in running.iter().filter(|command| !command.text.trim().is_empty()) {
+            let is_other = last.replace(command.output.clone()).as_ref() != Some(&command.output);
+            cx.out.remark(&render::running::lines(command, is_other));
+        }
+        seen = running.into_iter().map(|command| (command.output, command.next)).collect();
     }
 }

@@ -12,7 +12,10 @@ use darn_protocol::{
     wire::Change,
 };
 
-use super::{Context, progress::with_progress};
+use super::{
+    Context,
+    progress::{print_output, with_progress},
+};
 use crate::{
     output,
     render::{self, log::Transcript},
@@ -91,7 +94,10 @@ pub async fn follow(cx: &Context, run: RunRef) -> Result<()> {
             while !concerns(&events.recv().await.ok_or_else(disconnected)?.change, &id) {}
         }
     });
-    let run = with_progress(cx, &id, following).await?;
+    let run = tokio::select! {
+        run = with_progress(cx, &id, following) => run?,
+        never = print_output(cx, &id), if !cx.out.json => match never {},
+    };
     if cx.out.json { Ok(()) } else { finish(cx, transcript, &run) }
 }
 

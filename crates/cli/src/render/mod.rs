@@ -14,6 +14,7 @@ pub mod race;
 pub mod repos;
 mod review;
 pub mod run;
+pub mod running;
 pub mod settings;
 pub mod skills;
 pub mod spending;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use git2::Tree;
 
+use super::Worktree;
 use crate::trees;
 
 const FOLDERS: &[&str] = &[
@@ -22,8 +23,6 @@ const FOLDERS: &[&str] = &[
 const FOLDER_ENDINGS: &[&str] = &[".egg-info"];
 const FILES: &[&str] = &[".DS_Store", ".coverage", ".eslintcache"];
 const FILE_ENDINGS: &[&str] = &[".pyc", ".pyo", ".tsbuildinfo"];
-/// A folder that holds one of these is a virtual environment or a cache, whatever its name.
-const MARKERS: &[&str] = &["CACHEDIR.TAG", "pyvenv.cfg"];
 /// Beside one of these, `target` is the build's output.
 const MANIFESTS: &[&str] = &["Cargo.toml", "pom.xml"];
 /// These hold a build's output if the repository ignores them. Otherwise they may well hold source.
@@ -67,8 +66,15 @@ impl<'a> Artefacts<'a> {
         is_one_of(name, FOLDERS)
             || ends_in_one_of(name, FOLDER_ENDINGS)
             || (name == b"target" && MANIFESTS.iter().any(beside))
-            || MARKERS.iter().any(holds)
+            || Worktree::MARKERS.iter().any(holds)
     }
+}
+
+/// Whether a build is likely to remove this folder whole before it starts, as `rm -rf dist && tsc` does.
+pub(super) fn is_cleaned_by_builds(folder: &[u8]) -> bool {
+    const OTHERS: &[&str] = &["bin", "cjs", "es", "esm", "gen", "generated", "lib", "obj", "out", "public", "types"];
+    let name = file_name(folder);
+    is_one_of(name, OUTPUT_FOLDERS) || is_one_of(name, OTHERS) || name.starts_with(b"dist") || name == b"__pycache__"
 }
 
 pub(super) fn is_fixture(path: &[u8]) -> bool {

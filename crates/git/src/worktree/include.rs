@@ -68,6 +68,17 @@ impl Worktree {
     }
 }
 
+impl Checkout {
+    /// Changes whenever the files do that [`Worktree::include_from`] would copy.
+    pub async fn included_stamp(&self, patterns: &[u8]) -> Result<String> {
+        let stamp = |path: Vec<u8>| {
+            let about = self.root().join(as_path(&path)).metadata().ok()?;
+            Some(format!("{} {} {:?}\n", display_path(&path), about.len(), about.modified().ok()?))
+        };
+        Ok(ignored_and_named(self, patterns).await?.into_iter().filter_map(stamp).collect())
+    }
+}
+
 async fn ignored_and_named(checkout: &Checkout, patterns: &[u8]) -> Result<Vec<Vec<u8>>> {
     const PURPOSE: &str = "list the files that .worktreeinclude names";
     let file = tempfile::NamedTempFile::new().map_err(temp_error)?;

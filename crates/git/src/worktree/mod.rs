@@ -9,6 +9,7 @@ mod confine;
 mod hooks;
 mod ignore;
 mod include;
+mod installed;
 mod joining;
 mod large;
 mod overwrite;
@@ -52,13 +53,15 @@ pub struct Worktree {
     dir: PathBuf,
     checkout: PathBuf,
     name: String,
+    /// In bytes. A new file that is larger stays out of snapshots.
+    largest_new: u64,
 }
 
 impl Worktree {
     /// The worktree that owns the folder `dir`. Its refs are under `refs/darn/runs/NAME/`.
     pub fn at(mirror: &Mirror, dir: &Path, name: &str) -> Self {
         let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
-        Self { mirror: mirror.clone(), checkout: dir.join("repo"), dir, name: name.to_owned() }
+        Self { mirror: mirror.clone(), checkout: dir.join("repo"), dir, name: name.to_owned(), largest_new: u64::MAX }
     }
 
     /// The checked-out files. Outside a sandbox they are no repository, so an editor's git cannot be made to run
@@ -90,9 +93,6 @@ impl Worktree {
     pub async fn create(&self, base_commit: &CommitId, branch: &str) -> Result<()> {
         let (base, head) = (object_id(base_commit)?, branch_ref(branch)?);
         self.mirror.pin(&self.pin_name("base"), base_commit).await?;
-        let tags = ["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags/"];
-        let tags = self.mirror.call("list the tags").args(tags).bytes().await?;
-
         let (this, head_name) = (self.clone(), head.clone());
         blocking(move || {
             this.remove_folder()?;
@@ -102,22 +102,20 @@ impl Worktree {
             let git_dir = this.git_dir();
             layout::make_private(&git_dir, &head_name)?;
             let gitfile = format!("gitdir: {GIT_DIR}\n").into_bytes();
-            let mut files = vec![
-                (git_dir.join("packed-refs"), [format!("{base} {head_name}\n").into_bytes(), tags].concat()),
+            let files = [
                 (git_dir.join("info/exclude"), artefacts::as_ignore_rules().into_bytes()),
                 (this.checkout.join(".git"), gitfile.clone()),
                 (this.state_file("gitfile"), gitfile),
             ];
-            files.extend(
-                files::read_if_there(&this.mirror.path().join("shallow"))?.map(|it| (git_dir.join("shallow"), it)),
-            );
             files.iter().try_for_each(|(path, bytes)| fs::write(path, bytes).or_io("write", path))
         })
         .await?;
 
+        let state = WorktreeState { base, head, setup: None, held: None };
+        self.write_refs(&state).await?;
         let call = self.mirror.call("check out the base commit").env("GIT_INDEX_FILE", self.git_dir().join("index"));
         call.env("GIT_WORK_TREE", &self.checkout).args(["read-tree", "--reset", "-u", base_commit]).bytes().await?;
-        self.save(WorktreeState { base, head, setup: None, held: None }).await
+        self.save(state).await
     }
 
     /// Waits until nothing else is working on this folder, which lasts until the file is dropped.

@@ -29,6 +29,11 @@ impl Worktree {
         ["index", "objects/info/alternates"].map(|name| self.git_dir().join(name))
     }
 
+    /// The file that git opens whenever it runs, if only to tell the commit.
+    pub fn git_head_file(&self) -> PathBuf {
+        self.git_dir().join("HEAD")
+    }
+
     /// Brings git's record of the files up to date, so that `git status` in the sandbox opens none that is unchanged.
     pub async fn refresh_index(&self, launcher: &dyn Launcher) -> Result<()> {
         let refresh = self.script(GIT_DIR, "git -c core.fsmonitor=false update-index -q --refresh", &[]);
@@ -46,6 +51,11 @@ impl Worktree {
     /// Whether anything is on disk at `path`.
     pub fn has(&self, path: &str) -> bool {
         files::reach(&self.checkout, as_path(&raw_path(path))).is_some()
+    }
+
+    /// Whether that is a folder, and no link to one.
+    pub fn has_folder(&self, path: &str) -> bool {
+        files::reach(&self.checkout, as_path(&raw_path(path))).is_some_and(|found| files::is_folder(&found))
     }
 
     /// The bytes on disk at `path`, if that is an ordinary file of modest size.

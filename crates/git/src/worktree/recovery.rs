@@ -4,7 +4,7 @@ use std::{fs, os::unix::fs::DirBuilderExt, path::Path};
 
 use darn_model::{
     Code, CommitId, Error, IoContext, Result, Snapshot,
-    launch::{GIT_DIR, Launcher},
+    launch::{GIT_DIR, Launch, Launcher},
 };
 use git2::Repository;
 
@@ -22,6 +22,7 @@ const RECOVERY: &str = "recovery";
 const KEPT: &str = "kept";
 /// Marks a worktree whose files have begun to move out.
 const LEAVING: &str = "leaving";
+const SAVED_WHEN_FULL: u64 = 256 * 1024;
 
 /// git passes over a folder that it may not read, which would then be removed unsaved.
 const MAKE_READABLE: &str = r"
@@ -44,7 +45,12 @@ impl Worktree {
             let (held, state) = self.begin().await?;
             turn = Some(held);
             self.try_to_keep_private(launcher, &state).await?;
-            self.record_recovery(launcher, &state, parent).await?;
+            // Where there is no room to save large files, as after they have filled the disk, they are moved aside.
+            if let Err(error) = self.record_recovery(launcher, &state, parent).await {
+                tracing::warn!("{}", error.message);
+                files::remove(&self.state_file("scan"))?;
+                Self { largest_new: SAVED_WHEN_FULL, ..self.clone() }.record_recovery(launcher, &state, parent).await?;
+            }
         } else {
             self.record_deleted(launcher, parent).await?;
         }
@@ -125,10 +131,13 @@ impl Worktree {
     }
 
     async fn record_recovery(&self, launcher: &dyn Launcher, state: &WorktreeState, parent: &CommitId) -> Result<()> {
-        let open_up = launcher.command(self.script(GIT_DIR, MAKE_READABLE, &[]))?;
+        // What a layer shows of the set-up is there again after a restore.
+        let own_files = |launch| launcher.command(Launch { without_layers: true, ..launch });
+        let open_up = own_files(self.script(GIT_DIR, MAKE_READABLE, &[]))?;
         Call::new(open_up, "read the worktree's files").bytes().await?;
         let (snapshot, scan) = self.take_snapshot(launcher, state, parent, "Save the worktree before removal").await?;
-        let others = self.scanner(launcher, "list the ignored files", "git ls-files -z --others", &[])?.bytes().await?;
+        let others = own_files(self.scan_script("git ls-files -z --others", &[]))?;
+        let others = Call::new(others, "list the ignored files").bytes().await?;
         let this = self.clone();
         self.mirror
             .with(move |repo| {

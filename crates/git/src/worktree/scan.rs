@@ -4,6 +4,7 @@ use std::{
     collections::{BTreeSet, HashSet},
     fs,
     io::Read,
+    os::unix::fs::MetadataExt,
     path::Path,
 };
 
@@ -19,7 +20,7 @@ use super::{
     state::WorktreeState,
 };
 use crate::{
-    files::{self, blocking},
+    files::{self, as_path, blocking},
     layout,
     names::{join_list, object_id},
     process::{Call, temp_error},
@@ -108,8 +109,12 @@ impl Worktree {
             .mirror
             .with(move |repo| Ok(listed.sort(&checkout, &trees::tree(repo, committed)?, &trees::tree(repo, tracked)?)));
         let Joining { new, withheld, private } = joining.await?;
-        // git lists a nested repository as one path that ends in a slash.
-        let (mut left_out, new): (Vec<_>, Vec<_>) = new.into_iter().partition(|path| path.ends_with(b"/"));
+        // git lists a nested repository as one path that ends in a slash. It fails on a file that it may not read.
+        let stays_out = |path: &Vec<u8>| {
+            let about = self.checkout.join(as_path(path)).symlink_metadata();
+            path.ends_with(b"/") || about.is_ok_and(|about| about.mode() & 0o400 == 0 || about.len() > self.largest_new)
+        };
+        let (mut left_out, new): (Vec<_>, Vec<_>) = new.into_iter().partition(stays_out);
 
         let large = new.iter().filter(|path| new_large.contains(*path)).chain(&changed_large).cloned().collect();
         let pointers = self.store_content(tracked, large).await?;
@@ -145,9 +150,13 @@ impl Worktree {
 
     /// A shell script in the sandbox, whose git uses the scan's own directory.
     pub(super) fn scanner(&self, launcher: &dyn Launcher, purpose: &str, script: &str, args: &[&str]) -> Result<Call> {
+        Ok(Call::new(launcher.command(self.scan_script(script, args))?, purpose))
+    }
+
+    pub(super) fn scan_script(&self, script: &str, args: &[&str]) -> Launch {
         let mut launch = self.script(SCAN_DIR, script, args);
         launch.mounts.push(Mount::write(self.state_file("scan"), SCAN_DIR));
-        Ok(Call::new(launcher.command(launch)?, purpose))
+        launch
     }
 
     pub(super) fn script(&self, git_dir: &str, script: &str, args: &[&str]) -> Launch {

@@ -120,7 +120,7 @@ impl Worktree {
     }
 }
 
-fn setup_edits(repo: &Repository, state: &WorktreeState, base: &Tree) -> Result<Vec<Edit>> {
+pub(super) fn setup_edits(repo: &Repository, state: &WorktreeState, base: &Tree) -> Result<Vec<Edit>> {
     state.setup.map_or(Ok(Vec::new()), |setup| trees::difference(repo, Some(base), &trees::tree(repo, setup)?))
 }
 

@@ -26,6 +26,9 @@ pub struct Reads {
     pub listed: BTreeSet<String>,
     /// It had git list files or read objects, which opens none of the files.
     pub asked_git: bool,
+    /// It ran git at all, and so may know the commit.
+    #[serde(default)]
+    pub asked_head: bool,
 }
 
 impl Reads {
@@ -106,15 +109,26 @@ impl Inputs<'_> {
     /// Tools look for files of their own, under any name. They look for no test, so a set-up finds one only if the
     /// project names it, or in a listing.
     fn may_look_for(&self, path: &str) -> bool {
-        if !is_test_path(path) {
+        let name = file_name(path);
+        if !is_test_path(path) && !self.is_far_from_install(path) {
             return true;
         }
-        let name = file_name(path);
         let in_command = mentions(self.command, name) || (path != name && self.command_looks_in(folder(path)));
         let in_files = || self.opened().any(|other| file_name(other) == name || mentions(&self.text(other), name));
         let is_listed = self.reads.asked_git || self.reads.listed.contains(self.nearest_folder(path));
         let reads_such_tests = || self.opened().any(|other| is_test_path(other) && ending(other) == ending(path));
         in_command || (is_listed && (!self.habits.only_installs || reads_such_tests())) || in_files()
+    }
+
+    /// Whether `path` is a script or a document in a folder of which a mere install has opened and listed nothing.
+    fn is_far_from_install(&self, path: &str) -> bool {
+        const ENDINGS: [&str; 10] = ["js", "cjs", "mjs", "jsx", "ts", "tsx", "vue", "css", "md", "rst"];
+        let nearest = self.nearest_folder(path);
+        self.habits.only_installs
+            && !self.reads.asked_git
+            && ending(path).is_some_and(|ending| ENDINGS.contains(&ending))
+            && !self.reads.listed.contains(nearest)
+            && !self.opened().any(|other| folder(other) == nearest)
     }
 
     /// Whether the command names `folder` itself, or a file in it whose name it works out.

@@ -2,6 +2,8 @@
 
 mod table;
 
+use std::collections::BTreeMap;
+
 use darn_model::{AgentRecord, Commands, HistoryEdit, IssueId, LessonFate, Preferences, SkillProposal, Stage, TreeId};
 
 pub use self::table::{Address, Method, MethodVisitor, Mode, Slot};
@@ -10,8 +12,9 @@ use crate::{
     Account, AgentView, BudgetView, Changes, Check, CommitView, DeviceCode, DiskUse, Facets, FileContent, FilePatch,
     FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment, LogPage, LoginCommand, MachineView,
     Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView, RaceOptions, RemovedSkill, RepoView,
-    RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, SettingChange, SettingsView, SkillDetail,
-    SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus, TerminalOutput, Tried, VerdictInput, Workshop,
+    RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, RunningCommand, SettingChange, SettingsView,
+    SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus, TerminalOutput, Tried, VerdictInput,
+    Workshop,
 };
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
@@ -165,7 +168,9 @@ methods! {
     "runs.wait" as Wait: WaitForRun { run: RunRef } -> RunView;
     /// A page of the run's log, from byte `from`.
     "runs.log": ReadLog { run: RunRef, from: Option<u64> } -> LogPage;
-    /// The output of a command that Darn ran.
+    /// The set-ups and tests that are running now. `seen` has the `next` of an earlier answer, by `output`.
+    "runs.running": ListRunning { run: RunRef, seen: Option<BTreeMap<String, u64>> } -> Vec<RunningCommand>;
+    /// The output of a command that Darn ran, or is running.
     "runs.output": ReadOutput { run: RunRef, name: String } -> Output;
     /// The changed files. `from` is a checkpoint's tree, to see what has changed since, and `to` one to stop at.
     "runs.changes": ListChanges { run: RunRef, from: Option<String>, to: Option<String> } -> Changes;

@@ -20,6 +20,7 @@ use darn_model::{Code, Error, Result};
 use hyper_util::client::proxy::matcher::Matcher;
 
 use self::{mirrors::Mirrors, toolchains::Toolchains};
+use crate::paths::{entries, name};
 
 pub(crate) type Vars = BTreeMap<String, String>;
 
@@ -56,6 +57,28 @@ impl Host {
             .no(either("no_proxy"))
             .build();
         Self { path, vars, toolchains, mirrors, upstream: Arc::new(upstream) }
+    }
+
+    /// Changes when a program or a package is installed or removed where a sandbox would see it.
+    pub fn stamp(&self) -> String {
+        const PACKAGE_LISTS: [&str; 4] =
+            ["/var/lib/dpkg/status", "/var/lib/rpm", "/var/lib/pacman/local", "/etc/ld.so.cache"];
+        let Toolchains { path, roots, env, .. } = &self.toolchains;
+        // A version manager writes its shims anew whenever a shell starts.
+        let programs = path.iter().map(PathBuf::from).filter(|dir| dir.is_absolute() && !dir.ends_with("shims"));
+        let roots = roots.iter().filter(|root| !root.ends_with("shims")).cloned().chain(["/usr/local".into()]);
+        let versions = |root: PathBuf| {
+            let holds_versions = ["versions", "toolchains"].iter().any(|name| root.ends_with(name));
+            [entries(&if holds_versions { root.clone() } else { root.join("versions") }), vec![root]].concat()
+        };
+        let places = |prefix: PathBuf| {
+            let pythons = entries(&prefix.join("lib")).into_iter().filter(|dir| name(dir).starts_with("python"));
+            let packages = pythons.flat_map(|dir| ["site-packages", "dist-packages"].map(|name| dir.join(name)));
+            packages.chain(["", "bin", "version", "lib/node_modules"].map(|name| prefix.join(name))).collect::<Vec<_>>()
+        };
+        let all = programs.chain(roots.flat_map(versions).flat_map(places)).chain(PACKAGE_LISTS.map(PathBuf::from));
+        let times: Vec<_> = all.filter_map(|path| Some((fs::metadata(&path).ok()?.modified().ok()?, path))).collect();
+        format!("{} {env:?} {times:?}", env!("CARGO_PKG_VERSION"))
     }
 
     /// The supervisor's `PATH` merged with the login shell's.

@@ -39,10 +39,10 @@ use serde::de::DeserializeOwned;
 use super::{
     PROXY_DIR, calls,
     commands::{self, COMMAND_SH, Commands},
-    expose, limits, session,
+    expose, layers, limits, room, session,
 };
 use crate::{
-    backend::{EXPOSE, SESSION},
+    backend::{EXPOSE, ResourceLimits, SESSION},
     paths::entries,
     proxy::socket_port,
     run::shell_status,
@@ -57,6 +57,8 @@ pub(super) const ENV_PREFIX: &str = "DARN_SET_";
 pub(super) const SERVERS: &str = "DARN_SERVERS";
 pub(super) const SECRET_FILES: &str = "DARN_SECRET_FILES";
 pub(super) const LIMITS: &str = "DARN_LIMITS";
+/// The folder that the keepers share.
+pub(super) const KEEPERS: &str = "DARN_KEEPERS";
 const LIFELINE: &str = "DARN_LIFELINE";
 
 /// Runs a sandbox's keeper or init. `args` are those after [`crate::INIT_ARG`]. Call it before any thread is started.
@@ -66,6 +68,7 @@ const LIFELINE: &str = "DARN_LIFELINE";
 pub fn init_main(args: Vec<OsString>) -> ExitCode {
     let status = match &args[..] {
         [role, parent, bwrap, args @ ..] if role == KEEPER => run_keeper(parent, bwrap, args),
+        [role, paths @ ..] if role == layers::HOLDER => Ok(layers::hold(paths)),
         [role, program, args @ ..] if role == INSIDE => run_inside(program, args),
         [role, program, args @ ..] if role == SESSION => {
             session::lead().map(|()| could_not_run(program, &Command::new(program).args(args).exec()))
@@ -86,6 +89,8 @@ pub fn init_main(args: Vec<OsString>) -> ExitCode {
 }
 
 fn run_keeper(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8> {
+    // First, since a change of credentials disarms the signal.
+    layers::enter()?;
     set_parent_process_death_signal(Some(Signal::KILL))?;
     if *parent != *Pid::as_raw(getppid()).to_string() {
         return Err(io::Error::other("the process that asked for it has ended"));
@@ -102,8 +107,11 @@ fn run_keeper(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8
         command.args(["--ro-bind-data", &file.as_raw_fd().to_string(), &path]);
         files.push(file);
     }
-    command.args(args).env_remove(SECRET_FILES).env(LIFELINE, lifeline.as_raw_fd().to_string());
-    command.status().map(shell_status)
+    command.args(args).env(LIFELINE, lifeline.as_raw_fd().to_string());
+    let mut child = command.env_remove(SECRET_FILES).env_remove(KEEPERS).env_remove(layers::HOLDER_ID).spawn()?;
+    let memory = json_var::<ResourceLimits>(LIMITS)?.memory;
+    room::watch(child.id(), env::var_os(KEEPERS).unwrap_or_default().into(), memory)?;
+    child.wait().map(shell_status)
 }
 
 /// A file with no name, which the next program inherits.

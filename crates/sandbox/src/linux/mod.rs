@@ -6,8 +6,10 @@ mod calls;
 mod commands;
 mod expose;
 mod init;
+mod layers;
 mod limits;
 mod probe;
+mod room;
 mod session;
 mod view;
 
@@ -26,14 +28,14 @@ use darn_model::{
     launch::{CACHE_DIR, COMMAND_SHELL, DARN_BIN, HOME_DIR, Mount, REPO_DIR, RESTORE_PATH_SCRIPT},
 };
 
-pub use self::init::init_main;
 use self::{
     commands::{COMMAND_SH, COMMANDS_FILE, Commands, PATH_COPY},
-    init::{ENV_PREFIX, KEEPER, LIMITS, SECRET_FILES, SERVERS},
+    init::{ENV_PREFIX, KEEPER, KEEPERS, LIMITS, SECRET_FILES, SERVERS},
     view::View,
 };
+pub use self::{init::init_main, layers::Layers, room::lack_of_room};
 use crate::{
-    Host, Network,
+    Host, Layer, Network,
     agent::HELPERS_DIR,
     backend::{Backend, INIT_ARG, Job},
     environment::{PYENV_HOOK, USER},
@@ -49,6 +51,8 @@ pub(crate) struct Bubblewrap {
     host: Arc<Host>,
     hidden: Vec<PathBuf>,
     init: PathBuf,
+    /// Where keepers tell each other their memory.
+    keepers: PathBuf,
     /// The init program, and the files that Darn writes in place of the machine's own.
     own_files: Vec<Mount>,
     /// What an agent's sandbox has on top of those.
@@ -95,7 +99,7 @@ impl Bubblewrap {
             // Codex takes its shell from here.
             Mount::read(keep("agent-passwd", &passwd(COMMAND_SHELL), 0o644)?, "/etc/passwd"),
         ];
-        Ok(Self { host, hidden, init, own_files, agent_files })
+        Ok(Self { host, hidden, init, keepers: private_dir(&state_dir.join("keepers"))?, own_files, agent_files })
     }
 
     fn bwrap(&self) -> Result<PathBuf> {
@@ -110,7 +114,7 @@ impl Bubblewrap {
 #[async_trait]
 impl Backend for Bubblewrap {
     fn command(&self, job: &Job) -> Result<Command> {
-        let Job { argv, env, agent, stranger, mounts, network, servers, limits, secret_files } = job;
+        let Job { argv, env, agent, stranger, mounts, layers, network, servers, limits, secret_files } = job;
         let mut command = Command::new(&self.init);
         command.current_dir("/").env_clear();
         // Values travel in the environment, because any user can read a command line.
@@ -129,6 +133,8 @@ impl Backend for Bubblewrap {
         command.env(SERVERS, serde_json::to_string(servers).map_err(Error::internal)?);
         command.env(LIMITS, serde_json::to_string(limits).map_err(Error::internal)?);
         command.env(SECRET_FILES, serde_json::to_string(&secret_files).map_err(Error::internal)?);
+        command.env(KEEPERS, &self.keepers);
+        command.envs(layers.iter().map(|layers| (layers::HOLDER_ID, layers.id().to_string())));
         command.args([INIT_ARG, KEEPER, &std::process::id().to_string()]).arg(self.bwrap()?);
         command.args(["--unshare-all", "--unshare-user", "--uid", ID, "--gid", ID, "--hostname", USER]);
         command.args(["--cap-drop", "ALL", "--new-session", "--die-with-parent", "--as-pid-1"]);
@@ -141,7 +147,7 @@ impl Backend for Bubblewrap {
         if let Network::Proxy(dir) = network {
             own.push(Mount::read(dir, PROXY_DIR));
         }
-        command.args(View::build(&self.host, &self.hidden, &[&own[..], mounts].concat())?);
+        command.args(View::build(&self.host, &self.hidden, &[&own[..], mounts].concat(), layers.as_deref())?);
         for (name, program) in agent.iter().flat_map(|agent| &agent.helpers) {
             command.arg("--symlink").arg(program).arg(format!("{HELPERS_DIR}/{name}"));
         }
@@ -153,6 +159,10 @@ impl Backend for Bubblewrap {
 
     async fn probe(&self) -> Result<String> {
         probe::run(self).await
+    }
+
+    async fn mount(&self, layers: &[Layer], temp: &Path) -> Result<Layers> {
+        Layers::mount(&self.init, layers, temp).await
     }
 }
 

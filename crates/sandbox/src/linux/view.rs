@@ -10,7 +10,7 @@ use std::{
 use darn_model::{Code, Error, IoContext, Result, launch::Mount};
 
 use crate::{
-    Host,
+    Host, Layers,
     host::{SYSTEM_DIRS, is_system, tokens},
     paths::{entries, location, name, real, resolve},
 };
@@ -61,7 +61,7 @@ pub(super) struct View {
 }
 
 impl View {
-    pub fn build(host: &Host, hidden: &[PathBuf], mounts: &[Mount]) -> Result<Vec<OsString>> {
+    pub fn build(host: &Host, hidden: &[PathBuf], mounts: &[Mount], layers: Option<&Layers>) -> Result<Vec<OsString>> {
         let mut view = Self::default();
         view.leave_out(hidden);
         view.leave_out(&host.toolchains.token_files);
@@ -84,7 +84,7 @@ impl View {
 
         let mut placed: Vec<&Mount> = Vec::new();
         for mount in mounts {
-            check(mount, &placed)?;
+            check(mount, &placed, layers)?;
             let on_top = placed.iter().any(|earlier| mount.target.starts_with(&earlier.target));
             if mount.source == mount.target && !mount.writable && !on_top {
                 view.show(&mount.source);
@@ -175,7 +175,7 @@ fn is_own_system_dir(home: &Path) -> bool {
     real(home).components().count() <= 3
 }
 
-fn check(mount: &Mount, earlier: &[&Mount]) -> Result<()> {
+fn check(mount: &Mount, earlier: &[&Mount], layers: Option<&Layers>) -> Result<()> {
     if !mount.target.is_absolute() {
         let message = format!("{} cannot be mounted in the sandbox: it is not a full path.", mount.target.display());
         return Err(Error::new(Code::BadMount, message, "Write the path from the root, starting with `/`."));
@@ -184,7 +184,11 @@ fn check(mount: &Mount, earlier: &[&Mount]) -> Result<()> {
     // bubblewrap follows links when it makes a mount point, and sandboxed code may have written this one.
     let under =
         earlier.iter().rev().find_map(|it| Some((real(&it.source), mount.target.strip_prefix(&it.target).ok()?)));
-    if let Some((link, _)) = under.and_then(|(dir, rest)| resolve(&dir.join(rest)).links.into_iter().next()) {
+    let link_on = |(dir, rest): (PathBuf, &Path)| {
+        let seen = layers.map_or_else(|| dir.clone(), |layers| layers.through(&dir));
+        rest.ancestors().filter(|way| seen.join(way).is_symlink()).last().map(|way| dir.join(way))
+    };
+    if let Some(link) = under.and_then(link_on) {
         let message = format!("Could not mount {}: {} is a symbolic link.", mount.target.display(), link.display());
         return Err(Error::new(Code::BadMount, message, "Remove the link, then try again."));
     }

@@ -19,6 +19,7 @@ use super::{
     Api, Session, accounts, agents, doctor, link, listing, preferences, preflight, pulls, races, reply, results, runs,
     settings, start, system, workshop,
 };
+use crate::base::running;
 use crate::services::{
     machines::{Route, manage, route},
     notify::{self, listeners},
@@ -82,6 +83,9 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::ShowRun(p) => call.routed(p, |route, p| listing::show(api, route, p)),
         Request::WaitForRun(p) => call.routed(p, |route, p| listing::wait(api, route, p)),
         Request::ReadLog(p) => call.serve(p, |p| results::log(api, p)),
+        Request::ListRunning(p) => call.serve(p, async |p| {
+            running::list(api, &api.store.find_run(&p.run.id).await?.id, p.seen.unwrap_or_default()).await
+        }),
         Request::ReadOutput(p) => call.serve(p, |p| results::output(api, p)),
         Request::ListChanges(p) => call.serve(p, |p| results::changes(api, p)),
         Request::ReadFilePatch(p) => call.serve(p, |p| results::file_patch(api, p)),

@@ -27,6 +27,7 @@ pub async fn examine(cx: &Api) -> Result<Vec<Check>> {
         settings(cx),
         git,
         sandbox,
+        Check::new("layers", CheckStatus::Warning, layers(cx).await),
         Check::new("agents", CheckStatus::Error, agents),
         Check::new("keyring", CheckStatus::Warning, keyring),
         Check::new("notifications", CheckStatus::Warning, notifications),
@@ -77,6 +78,16 @@ async fn git(cx: &Base) -> Check {
 async fn sandbox(cx: &Base) -> Check {
     let version = cx.probed_sandbox().await.map(|(_, version)| version.trim_start_matches("bubblewrap").trim());
     Check::new("sandbox", CheckStatus::Error, version.map(|version| format!("bubblewrap {version} starts a sandbox.")))
+}
+
+/// How a set-up gets to the commands that use it.
+async fn layers(cx: &Base) -> Result<String> {
+    let copies = if darn_sandbox::can_reflink(&cx.places.data) { "copied with reflinks" } else { "copied in full" };
+    if !cx.settings()?.sandbox.layers {
+        return Ok(format!("Set-ups are {copies}, as `layers` is off."));
+    }
+    let refused = |error: Error| Error { message: format!("Set-ups are {copies}. {}", error.message), ..error };
+    cx.overlays().await?.clone().map(|()| "Set-ups are mounted with overlayfs.".to_owned()).map_err(refused)
 }
 
 async fn agents(cx: &Api) -> Result<String> {

@@ -57,6 +57,11 @@ impl Layout {
         self.project_folder(project).setups()
     }
 
+    /// Test results that the project's runs share.
+    pub fn results(&self, project: &Project) -> PathBuf {
+        self.project(project).join("results")
+    }
+
     /// The user's own instructions for the project's agents.
     pub fn notes(&self, project: &Project) -> PathBuf {
         self.project(project).join("instructions.md")

@@ -13,6 +13,7 @@ mod layout;
 mod locks;
 pub mod projects;
 mod pulls;
+pub mod running;
 mod scratch;
 pub mod secrets;
 pub mod sign_in;
@@ -21,19 +22,19 @@ pub mod transcript;
 use std::{
     collections::BTreeMap,
     path::PathBuf,
-    sync::Arc,
+    sync::{Arc, Weak},
     time::{SystemTime, UNIX_EPOCH},
 };
 
 use darn_config::{Secrets, Settings};
 use darn_git::{Git, Mirror};
-use darn_model::{Error, Millis, Places, Project, Result, RunId, mask::Masker};
-use darn_sandbox::{Credentials, Host, Sandbox};
+use darn_model::{Code, Error, Millis, Places, Project, Result, RunId, mask::Masker};
+use darn_sandbox::{Credentials, Host, Layers, Sandbox};
 use darn_store::Store;
 use tokio::sync::{OnceCell, OwnedRwLockWriteGuard};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-use self::{accounts::Accounts, jobs::Jobs, locks::KeyedLocks, transcript::Transcripts};
+use self::{accounts::Accounts, jobs::Jobs, locks::KeyedLocks, running::Running, transcript::Transcripts};
 pub use self::{
     folder_watcher::{FileEvent, FolderWatcher},
     folders::{age, entries},
@@ -56,13 +57,17 @@ pub struct Base {
     pub hub: Arc<Hub>,
     pub jobs: Jobs,
     pub transcripts: Transcripts,
+    pub running: Running,
     pub locks: KeyedLocks,
+    /// The layers that are mounted, by their workspace, so that an agent, a terminal and a preview share them.
+    pub mounted: parking_lot::Mutex<BTreeMap<String, Weak<Layers>>>,
     pub stop: CancellationToken,
     pub tasks: TaskTracker,
     /// Darn's own program, as it was named before any upgrade replaced it.
     program: PathBuf,
     host: OnceCell<Arc<Host>>,
     sandbox: OnceCell<(Sandbox, String)>,
+    overlays: OnceCell<Result<()>>,
 }
 
 /// Lets a part that has a field `base` be used wherever a [`Base`] is.
@@ -92,12 +97,15 @@ impl Base {
             accounts: Accounts::default(),
             jobs: Jobs::default(),
             transcripts: Transcripts::start(layout.clone(), masker.clone(), hub.clone())?,
+            running: Running::default(),
             locks: KeyedLocks::default(),
+            mounted: Default::default(),
             stop: CancellationToken::new(),
             tasks: TaskTracker::new(),
             program: std::env::current_exe().map_err(Error::internal)?,
             host: OnceCell::new(),
             sandbox: OnceCell::new(),
+            overlays: OnceCell::new(),
             places,
             layout,
             env,
@@ -165,6 +173,21 @@ impl Base {
             sandbox.set_limits(darn_sandbox::ResourceLimits { processes: limits.processes, memory: limits.memory });
         }
         Ok(sandbox)
+    }
+
+    /// Whether this machine mounts overlays in the data folder, or why not.
+    pub async fn overlays(&self) -> Result<&Result<()>> {
+        let probe = || async {
+            match self.sandbox().await?.probe_layers(Scratch::new(&self.layout)?.path()).await {
+                Err(error) if !error.is(Code::NoOverlay) => Err(error),
+                answer => Ok(answer),
+            }
+        };
+        self.overlays.get_or_try_init(probe).await
+    }
+
+    pub async fn uses_overlays(&self) -> Result<bool> {
+        Ok(self.settings()?.sandbox.layers && self.overlays().await?.is_ok())
     }
 
     pub fn mask(&self, text: &mut String) {

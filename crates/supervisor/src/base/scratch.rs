@@ -40,7 +40,7 @@ impl Scratch {
     }
 
     /// Copies `from` to `name` in this folder.
-    pub async fn copy(&self, from: &Path, name: &str) -> Result<()> {
+    pub async fn copy(&self, from: &Path, name: impl AsRef<Path>) -> Result<()> {
         let (own, from, to) = (self.clone(), from.to_owned(), self.path().join(name));
         // The copy holds the folder, so that one given up halfway is still removed whole.
         blocking(move || copy_tree(&from, &to).map(|()| drop(own))).await

@@ -4,7 +4,7 @@ use darn_git::BaseNames;
 use darn_model::{CommitId, Result, Run, Subject, TreeId, text::decode};
 
 use crate::{
-    base::{Base, projects},
+    base::{Base, JsonFile, projects},
     workspace::{Workspace, target},
 };
 
@@ -47,9 +47,18 @@ pub async fn stage_for(cx: &Base, run: &Run, workspace: &Workspace, command: &st
 
 async fn names(cx: &Base, run: &Run) -> Result<BaseNames> {
     let target = target(run)?;
-    let mut names = match projects::checkout(cx, run.project()).await {
-        Ok(Some(clone)) => clone.base_names(&target.base_name).await?,
-        _ => BaseNames::default(),
+    // The clone is asked once for each run, and not for each command.
+    let file = JsonFile(cx.layout.run(&run.id.family()).join("base-names.json"));
+    let mut names = match file.load::<Option<(String, _, _)>>() {
+        Some((base, branches, remotes)) if base == target.base_name => BaseNames { branches, remotes },
+        _ => match projects::checkout(cx, run.project()).await {
+            Ok(Some(clone)) => {
+                let names = clone.base_names(&target.base_name).await?;
+                file.save(&(&target.base_name, &names.branches, &names.remotes));
+                names
+            }
+            _ => BaseNames::default(),
+        },
     };
     if let Some(forge) = &target.forge {
         names.branches.insert(0, forge.info.default_branch.clone());

@@ -79,7 +79,8 @@ async fn hooks(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> Result<
         Some(setup) => setup,
         None => setup::base(cx, run).await?,
     };
-    let (_copy, workspace) = setup.copy_staged(cx, run, tree).await?;
+    let (_copy, workspace) =
+        setup.throwaway(cx, run, tree, setup::Throwaway { staged: true, ..Default::default() }).await?;
     workspace.include(cx, run).await?;
     workspace.worktree.ignore_as_user(clone.as_ref()).await?;
     let launcher = cx.sandbox().await?.launcher(workspace.test_policy(run));

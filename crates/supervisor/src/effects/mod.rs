@@ -3,6 +3,7 @@
 mod base_branch;
 mod changes;
 mod check;
+mod cores;
 mod edit;
 mod inspect;
 mod outgoing;
@@ -12,6 +13,7 @@ mod prove;
 mod publish;
 mod race;
 mod reshape;
+mod results;
 mod round;
 mod setup;
 mod since;
@@ -43,7 +45,7 @@ pub struct Effects {
     pub terminals: Arc<Terminals>,
     pub previews: Arc<Previews>,
     pub usage_windows: UsageWindows,
-    pub spares: setup::Spares,
+    pub cores: cores::Cores,
 }
 
 extends_base!(Effects);

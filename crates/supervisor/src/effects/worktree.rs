@@ -8,14 +8,15 @@ use super::{Effects, base_branch, setup};
 use crate::{
     base::{Base, Scratch, blocking, projects, throw_away, transcript},
     services::{preview, skills, terminal},
-    workspace::{Workspace, last_commit, registries_among, renew_ignore_rules, target},
+    workspace::{Workspace, last_commit, layered::Footing, registries_among, renew_ignore_rules, target},
 };
 
 /// A copy of the set-up that is ready to become the agent's.
 pub struct Fresh {
     scratch: Scratch,
     pub workspace: Workspace,
-    notes: setup::Notes,
+    /// Until the workspace is in its place, only this keeps the set-up under it.
+    setup: setup::Setup,
     included: Vec<String>,
     /// The tree or commit that its worktree holds.
     holding: TreeId,
@@ -24,7 +25,7 @@ pub struct Fresh {
 impl Fresh {
     pub async fn make(cx: &Effects, run: &Run, holding: Option<&TreeId>) -> Result<Self> {
         let (target, setup) = (target(run)?, setup::base(cx, run).await?);
-        let (scratch, workspace) = setup.copy(cx, run, &target.base.tree).await?;
+        let (scratch, workspace) = setup.lasting(cx, run).await?;
         workspace.worktree.rename_branch(&target.branch).await?;
         base_branch::show(cx, run, &workspace, &target.base.commit).await?;
         let clone = projects::checkout(cx, run.project()).await.ok().flatten();
@@ -33,7 +34,7 @@ impl Fresh {
             workspace.worktree.reset_to(&*workspace.git_launcher(cx).await?, tree).await?;
         }
         let holding = holding.unwrap_or(&target.base.tree).to_owned();
-        Ok(Self { included: workspace.include(cx, run).await?, scratch, workspace, notes: setup.notes, holding })
+        Ok(Self { included: workspace.include(cx, run).await?, scratch, workspace, setup, holding })
     }
 
     /// Copies in the ignored files that were kept from the last worktree. They also stay where they were kept.
@@ -95,7 +96,7 @@ async fn copy_home(cx: &Base, run: &Run, copy: impl FnOnce() -> Result<()> + Sen
 
 pub async fn prepare(cx: &Effects, run: &Run) -> Result<EffectOutput> {
     let fresh = Fresh::make(cx, run, target(run)?.start.as_ref().map(|start| &start.tree)).await?;
-    let (notes, included) = (fresh.notes.clone(), fresh.included.clone());
+    let (notes, included) = (fresh.setup.notes.clone(), fresh.included.clone());
     fresh.install(cx, run).await?;
     if !included.is_empty() {
         let text = format!("`.worktreeinclude` copied these from your clone: {}.", first_of(&included));
@@ -119,7 +120,11 @@ fn first_of(paths: &[String]) -> String {
 
 /// The agent's workspace. One that somebody deleted is made again from the last snapshot.
 pub async fn ensure(cx: &Effects, run: &Run) -> Result<Workspace> {
-    let workspace = Workspace::open(cx, run).await?;
+    let dir = cx.layout.workspace(&run.id);
+    if let Some(footing) = Footing::of(&dir).filter(|footing| !footing.setup(cx).exists()) {
+        footing.move_to(cx, &dir, setup::base(cx, run).await?.dir())?;
+    }
+    let mut workspace = Workspace::open(cx, run).await?;
     if !workspace.worktree.exists() {
         if workspace.worktree.path().exists() {
             let message = format!("The folder around {} is damaged.", workspace.worktree.path().display());
@@ -127,6 +132,7 @@ pub async fn ensure(cx: &Effects, run: &Run) -> Result<Workspace> {
         }
         transcript::note(cx, run, "The worktree was gone, so Darn rebuilt it from the last snapshot.");
         Fresh::make(cx, run, run.tree()).await?.install(cx, run).await?;
+        workspace = Workspace::open(cx, run).await?;
     }
     renew_ignore_rules(cx, run, &workspace).await?;
     Ok(workspace)
@@ -168,7 +174,6 @@ pub async fn archive(cx: &Effects, run: &Run) -> Result<EffectOutput> {
     }
     throw_away(&cx.layout, &cx.layout.workspace(&run.id))?;
     if !run.is_attempt() {
-        cx.spares.forget(&cx.layout.own_setups(&run.id));
         throw_away(&cx.layout, &cx.layout.own_setups(&run.id))?;
     }
     throw_away(&cx.layout, &cx.mirror(run.project()).await?.view(&run.id))?;

@@ -1,7 +1,8 @@
 //! A workspace: a worktree with the home folder and the download caches that go with it.
 //!
-//! A set-up is a frozen workspace. An agent works on a copy of it, and so does each command of a proof.
+//! A set-up is a frozen workspace. An agent works on top of it, and so does each command of a proof.
 
+pub mod layered;
 mod network;
 pub mod output;
 #[allow(dead_code)]
@@ -12,12 +13,12 @@ use std::{
     sync::Arc,
 };
 
-use darn_git::{Mirror, Overlay, Worktree};
+use darn_git::{Checkout, Mirror, Overlay, Worktree};
 use darn_model::{
     CommitId, Error, Result, Run, Snapshot, Target, TreeIsh,
     launch::{ATTACHMENTS_DIR, CACHE_DIR, HOME_DIR, Launch, Launcher, Mount},
 };
-use darn_sandbox::Policy;
+use darn_sandbox::{Layers, Policy};
 
 pub use self::{
     network::{Gateway, allowed_hosts, registries_among, shell_sandbox},
@@ -32,18 +33,30 @@ const INCLUDE_FILE: &str = ".worktreeinclude";
 pub struct Workspace {
     pub worktree: Worktree,
     dir: PathBuf,
+    layers: Option<Arc<Layers>>,
 }
 
 impl Workspace {
     /// `name` is the worktree's, for its refs.
     pub fn at(mirror: &Mirror, dir: &Path, name: &str) -> Self {
-        Self { worktree: Worktree::at(mirror, &dir.join("work"), name), dir: dir.to_owned() }
+        Self { worktree: Worktree::at(mirror, &dir.join("work"), name), dir: dir.to_owned(), layers: None }
+    }
+
+    /// One whose whole folder is among `layers`.
+    pub fn on(mirror: &Mirror, dir: &Path, name: &str, layers: Layers) -> Self {
+        let seen = layers.through(dir);
+        Self { layers: Some(Arc::new(layers)), ..Self::at(mirror, &seen, name) }
+    }
+
+    /// A copy from [`layered::copy`], with its layers mounted. Outside a sandbox those hold only what has changed.
+    pub async fn mounted(cx: &Base, run: &Run, dir: &Path) -> Result<Self> {
+        Ok(Self { layers: layered::mount(cx, dir).await?, ..Self::at(&cx.mirror(run.project()).await?, dir, &run.id) })
     }
 
     /// The agent's.
     pub async fn open(cx: &Base, run: &Run) -> Result<Self> {
         let mirror = cx.mirror(run.project()).await?;
-        let workspace = Self::at(&mirror, &cx.layout.workspace(&run.id), &run.id);
+        let workspace = Self::mounted(cx, run, &cx.layout.workspace(&run.id)).await?;
         if workspace.worktree.exists() && !mirror.has_view(&run.id) {
             workspace.confine(run, &[last_commit(run)?]).await?;
         }
@@ -60,7 +73,7 @@ impl Workspace {
             vec![Mount::write(self.dir.join(HOME), HOME_DIR), Mount::write(self.dir.join(CACHE), CACHE_DIR)];
         mounts.extend(self.worktree.mounts_in_view(&run.id));
         let env = run.target.iter().flat_map(|target| target.rules.env.clone()).collect();
-        Policy { mounts, env, stranger: foreign(run).is_some(), ..Policy::default() }
+        Policy { mounts, layers: self.layers.clone(), env, stranger: foreign(run).is_some(), ..Policy::default() }
     }
 
     /// The same with the repository's services, for whatever may run its tests.
@@ -103,23 +116,33 @@ impl Workspace {
 
     /// For Darn's own git commands, which must not run a program that an agent left in its home folder.
     pub async fn git_launcher(&self, cx: &Base) -> Result<Arc<dyn Launcher>> {
-        Ok(cx.sandbox().await?.launcher(Policy { mounts: self.worktree.mounts(), ..Policy::default() }))
+        let policy = Policy { mounts: self.worktree.mounts(), layers: self.layers.clone(), ..Policy::default() };
+        Ok(cx.sandbox().await?.launcher(policy))
     }
 
     /// Copies in the ignored files of the user's clone that the repository names. They never enter a shared set-up.
     /// A stranger's code gets none.
     pub async fn include(&self, cx: &Base, run: &Run) -> Result<Vec<String>> {
-        let (target, project) = (target(run)?, run.project());
-        let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(Vec::new()) };
-        let committed = cx.mirror(project).await?.read_file(&target.base.commit, INCLUDE_FILE).await?;
-        let Some(patterns) = committed.or_else(|| std::fs::read(root.join(INCLUDE_FILE)).ok()) else {
-            return Ok(Vec::new());
-        };
-        let Ok(Some(clone)) = projects::checkout(cx, project).await else { return Ok(Vec::new()) };
+        let Some((clone, patterns)) = to_include(cx, run).await? else { return Ok(Vec::new()) };
         let copied = self.worktree.include_from(&clone, &patterns).await?;
         secrets::learn_copied(cx, run, vec![self.worktree.path().to_owned()], &copied).await?;
         Ok(copied)
     }
+}
+
+/// The user's clone, and the patterns that name the files to copy from it.
+async fn to_include(cx: &Base, run: &Run) -> Result<Option<(Checkout, Vec<u8>)>> {
+    let (target, project) = (target(run)?, run.project());
+    let Some(root) = project.path.as_ref().filter(|_| !target.foreign) else { return Ok(None) };
+    let committed = cx.mirror(project).await?.read_file(&target.base.commit, INCLUDE_FILE).await?;
+    let Some(patterns) = committed.or_else(|| std::fs::read(root.join(INCLUDE_FILE)).ok()) else { return Ok(None) };
+    Ok(projects::checkout(cx, project).await.ok().flatten().map(|clone| (clone, patterns)))
+}
+
+/// Changes whenever the files do that [`Workspace::include`] copies.
+pub async fn included_stamp(cx: &Base, run: &Run) -> Result<String> {
+    let Some((clone, patterns)) = to_include(cx, run).await? else { return Ok(String::new()) };
+    clone.included_stamp(&patterns).await
 }
 
 /// While the clone is out of reach, the rules that were last read from it hold.

@@ -30,7 +30,7 @@ impl OutputFile {
         let (scratch, name) = (Scratch::new(&cx.layout)?, format!("{label}-{}", random_name(6)));
         let path = scratch.path().join("output");
         File::create(&path).or_io("create", &path)?;
-        Ok(Self { kept: cx.layout.outputs(run).join(format!("{name}.log")), name, path, _scratch: scratch })
+        Ok(Self { kept: file(cx, run, &name), name, path, _scratch: scratch })
     }
 
     /// Keeps what has been written, with its secrets masked, under the output's name.
@@ -54,13 +54,22 @@ impl OutputFile {
     }
 }
 
+pub fn file(cx: &Base, run: &RunId, name: &str) -> PathBuf {
+    cx.layout.outputs(run).join(format!("{name}.log"))
+}
+
 pub async fn read(cx: &Base, run: &RunId, name: &str) -> Result<Output> {
-    let path = cx.layout.outputs(run).join(format!("{name}.log"));
+    let running = cx.running.output(run, name);
+    let path = running.clone().unwrap_or_else(|| file(cx, run, name));
     if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-') || !path.is_file() {
         let hint = "The run's log and its proof's steps name their outputs.";
         return Err(Error::new(Code::NoOutput, format!("Run {run} has no output `{name}`."), hint));
     }
-    let (head, tail) = ends(&path, SHOWN_BYTES, SHOWN_BYTES).or_io("read", &path)?;
+    let (head, mut tail) = ends(&path, SHOWN_BYTES, SHOWN_BYTES).or_io("read", &path)?;
+    if running.is_some() {
+        // The first half of a secret is not recognised alone.
+        tail.truncate(tail.rfind('\n').map_or(0, |at| at + 1));
+    }
     let truncated = head.is_some();
     let text = head.map(|head| format!("{head}\n[The middle is left out. All of it is in {}.]\n", path.display()));
     Ok(Output { text: cx.mask_long(text.unwrap_or_default() + &tail).await?, truncated })

@@ -209,6 +209,29 @@ impl Plan {
         self.walk(Record(measurements), &mut Findings::default()).err()
     }
 
+    /// The commands that a sound change needs whatever the others give, in the order that they are asked for. They can
+    /// run side by side. The runs of a flaky test are left alone, as load changes their odds.
+    pub fn independent(&self) -> Vec<Trial> {
+        let Split { base_tree, red_tree, green_tree, .. } = &self.split;
+        let (suite, mut trials) = (given(&self.commands.test), Vec::new());
+        if let Some(claim) = &self.claim {
+            let test = |side, attempt| trial(side, Purpose::Test, &claim.command, attempt);
+            if is_repeated(claim) || red_tree == green_tree || green_tree == base_tree {
+                return trials;
+            } else if !claim.tests.is_empty() {
+                trials.extend([test(Side::Red, 1), test(Side::Green, 1), test(Side::Red, 2)]);
+            } else if red_tree != base_tree {
+                trials.extend([test(Side::Red, 1), test(Side::Green, 1)]);
+                trials.extend((suite != Some(&claim.command)).then(|| test(Side::Base, 1)));
+                trials.extend(base_suite(&self.commands));
+            }
+        }
+        let sides = [Some(Side::Green), Some(Side::Base), self.old_tests.tree.as_ref().map(|_| Side::OldTests)];
+        trials.extend(sides.into_iter().filter_map(|side| Some(trial(side?, Purpose::Suite, suite?, 1))));
+        trials.extend(given(&self.commands.lint).map(|command| trial(Side::Green, Purpose::Lint, command, 1)));
+        trials
+    }
+
     pub fn judge(&self, measurements: &[Measurement]) -> Proof {
         let mut found = Findings::default();
         let finished = self.walk(Record(measurements), &mut found).is_ok();

@@ -6,19 +6,21 @@ use std::sync::Arc;
 
 use darn_git::Mirror;
 use darn_model::{
-    Commands, EffectOutput, Error, HunkMark, LogItem, Narrow, RedFinding, Result, Run, Snapshot, Split, TreeId,
-    Warning, WarningKind,
+    Commands, EffectOutput, Error, HunkMark, LogItem, Measurement, Narrow, RedFinding, Result, Run, Snapshot, Split,
+    TreeId, Warning, WarningKind,
 };
 use darn_workflow::{
     follow::ci,
     proof::{self, Meant, Plan},
 };
 
-use super::{Effects, changes, check::rules::Survey, setup, trial::measure};
-use crate::{
-    base::{throw_away, transcript},
-    workspace::target,
+use super::{
+    Effects, changes,
+    check::rules::Survey,
+    results, setup,
+    trial::{measure, measure_ahead},
 };
+use crate::{base::transcript, workspace::target};
 
 /// A fix with more hunks is checked up to here.
 const MOST_HUNKS: usize = 100;
@@ -68,7 +70,7 @@ pub async fn reproduce(cx: &Effects, run: &Run, tree: &TreeId) -> Result<EffectO
 
 pub async fn prove(cx: &Effects, run: &Run, tree: &TreeId, fresh: bool) -> Result<EffectOutput> {
     if fresh {
-        throw_away(&cx.layout, &cx.layout.measurements(&run.id))?;
+        results::forget(cx, run)?;
         setup::forget_if_incomplete(cx, run, target(run)?)?;
     }
     let mirror = cx.mirror(run.project()).await?;
@@ -93,13 +95,7 @@ pub async fn prove(cx: &Effects, run: &Run, tree: &TreeId, fresh: bool) -> Resul
         let files = [&first.test_files[..], &plan.split.test_files].concat();
         plan.first_tests = old_tests::restore(cx, run, &plan, &first.red_tree, Some(&files)).await?;
     }
-    let mut measurements = Vec::new();
-    while let Some(trial) = plan.next(&measurements) {
-        let measurement = measure(cx, run, plan.tree(trial.side), &trial).await?;
-        let (ok, title, detail) = proof::describe(&plan, &measurement);
-        transcript::say(cx, run, [LogItem::Measured { ok, title, detail, output: Some(measurement.output.clone()) }]);
-        measurements.push(measurement);
-    }
+    let measurements = carry_out(cx, run, &plan).await?;
     if let Some(suite) = plan.failing_suite(&measurements) {
         plan.unrun = old_tests::unrun(cx, run, &plan, suite).await?;
     }
@@ -118,6 +114,32 @@ pub async fn prove(cx: &Effects, run: &Run, tree: &TreeId, fresh: bool) -> Resul
         feedback.extend(fault.map(|text| format!("\n\n{text}")));
     }
     Ok(EffectOutput::Proved { feedback, proof: Box::new(judged) })
+}
+
+/// The measurements that `plan` asks for. Whatever was started early and proves needless is stopped.
+async fn carry_out(cx: &Effects, run: &Run, plan: &Plan) -> Result<Vec<Measurement>> {
+    let in_order = async {
+        let mut measurements = Vec::new();
+        while let Some(trial) = plan.next(&measurements) {
+            let measurement = measure(cx, run, plan.tree(trial.side), &trial).await?;
+            let (ok, title, detail) = proof::describe(plan, &measurement);
+            let output = Some(measurement.output.clone());
+            transcript::say(cx, run, [LogItem::Measured { ok, title, detail, output }]);
+            measurements.push(measurement);
+        }
+        Ok(measurements)
+    };
+    let ahead = async {
+        let trials = plan.independent().into_iter().map(|trial| (plan.tree(trial.side), trial));
+        // A failure comes again when its trial is asked for.
+        drop(measure_ahead(cx, run, trials.collect()).await);
+        std::future::pending().await
+    };
+    tokio::select! {
+        biased;
+        measured = in_order => measured,
+        never = ahead => never,
+    }
 }
 
 pub async fn check_hunks(cx: &Effects, run: &Run, tree: &TreeId) -> Result<EffectOutput> {

@@ -10,12 +10,12 @@ use tokio::sync::oneshot;
 use super::{
     Setup, base, by_last_use, check_out,
     inputs::{self, Record},
-    mark_used, prune, reserve,
+    mark_used, prune, reserve, reuse,
 };
 use crate::{
     base::{Base, Scratch, key, transcript},
     effects::{Effects, base_branch},
-    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, allowed_hosts, target},
+    workspace::{Gateway, HOME, OutputFile, Workspace, allowed_hosts, target},
 };
 
 /// A run keeps this many set-ups of its own: enough for red and green of each attempt in a race.
@@ -27,7 +27,7 @@ const PACKAGE_FOLDERS: [&str; 6] = ["node_modules", ".venv", "venv", "vendor", "
 const ON_BASE_PACKAGES: &str = "on-base-packages";
 
 /// Why a set-up cannot serve a tree.
-enum Misfit {
+pub(super) enum Misfit {
     /// The tree moves this submodule, or names LFS content here that Darn has yet to fetch.
     Checkout(String),
     Input(String),
@@ -46,8 +46,8 @@ async fn needs_checkout(mirror: &Mirror, tree: &TreeId, change: &FileChange) -> 
 }
 
 impl Setup {
-    /// Readies it to be copied for `tree`, unless that could alter what it made.
-    async fn fit(&mut self, cx: &Base, run: &Run, tree: &TreeId) -> Result<Option<Misfit>> {
+    /// Readies it to serve `tree`, unless that could alter what it made.
+    pub(super) async fn fit(&mut self, cx: &Base, run: &Run, tree: &TreeId) -> Result<Option<Misfit>> {
         let mirror = cx.mirror(run.project()).await?;
         let changes = mirror.changes(&self.tree, tree).await?;
         for change in &changes {
@@ -88,7 +88,7 @@ pub async fn of_tree(cx: &Effects, run: &Run, tree: &TreeId, output: &OutputFile
     }
     mark_used(&dir);
     prune(cx, &folder, KEPT);
-    Ok(Some(Setup { dir, tree: tree.to_owned(), notes: base.notes, build_scripts: Vec::new(), _in_use: in_use }))
+    Ok(Some(Setup { notes: base.notes, ..Setup::at(dir, tree.to_owned(), in_use) }))
 }
 
 /// Whether any of the run's own set-ups was made on top of the base's installed packages.
@@ -107,8 +107,7 @@ async fn earlier(cx: &Base, run: &Run, base: &Setup, tree: &TreeId) -> Result<Op
         }) else {
             continue;
         };
-        let notes = base.notes.clone();
-        let mut setup = Setup { dir, tree: record.tree, notes, build_scripts: Vec::new(), _in_use: in_use };
+        let mut setup = Setup { notes: base.notes.clone(), ..Setup::at(dir, record.tree, in_use) };
         if setup.fit(cx, run, tree).await?.is_none() {
             mark_used(&setup.dir);
             return Ok(Some(setup));
@@ -157,7 +156,6 @@ impl Own<'_> {
         let Self { cx, run, base, tree, .. } = *self;
         let (target, mirror, scratch) = (target(run)?, cx.mirror(run.project()).await?, Scratch::new(&cx.layout)?);
         scratch.folder(HOME)?;
-        scratch.copy(&base.dir.join(CACHE), CACHE).await?;
         let workspace = Workspace::at(&mirror, scratch.path(), &format!("setup-{}", self.name));
         let head = base_branch::commit_of(cx, run, tree).await?;
         let mut missing =
@@ -171,6 +169,7 @@ impl Own<'_> {
             workspace.worktree.write_tree_over(&target.base.tree, tree).await?;
         }
         base_branch::show(cx, run, &workspace, &head).await?;
+        reuse::seed(cx, run, &base.dir, (&scratch, &workspace)).await?;
         Ok(Some((scratch, workspace)))
     }
 

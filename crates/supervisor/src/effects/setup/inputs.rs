@@ -1,5 +1,7 @@
 //! Runs a set-up command, records what it read, and says whether a tree changes any of that.
 
+use std::{collections::BTreeMap, path::Path, time::SystemTime};
+
 use darn_model::{CommitId, FileChange, Result, Run, RunId, TreeId};
 use darn_proof::{Habits, Inputs, Reads};
 use darn_sandbox::{Finished, Policy, run_to_file};
@@ -23,6 +25,8 @@ pub struct Record {
     pub base_commit: CommitId,
     pub tree: TreeId,
     pub command: String,
+    /// The repository's own variables, if they are known.
+    pub env: Option<BTreeMap<String, String>>,
     /// Absent if that could not be seen. Every change then counts.
     pub reads: Option<Reads>,
 }
@@ -31,6 +35,11 @@ impl Record {
     pub fn of(workspace: &Workspace) -> Option<Self> {
         JsonFile(workspace.dir().join(RECORD_FILE)).load()
     }
+}
+
+/// When the set-up in `dir` last ran its command.
+pub fn made_at(dir: &Path) -> Option<SystemTime> {
+    dir.join(RECORD_FILE).metadata().ok()?.modified().ok()
 }
 
 /// Runs `command` on a workspace that holds `tree`.
@@ -47,6 +56,7 @@ pub async fn install(
     let mut watch = blocking(move || Ok(Watch::start(&worktree, files))).await?;
 
     let launcher = sandbox.launcher(policy);
+    let _shown = cx.running.add(&run.id, ("The set-up", command), (&output.name, &output.path), None);
     let mut running = std::pin::pin!(run_to_file(&*launcher, shell(command), &output.path, limit));
     let finished = loop {
         let Ok(watching) = &mut watch else { break running.await? };
@@ -62,6 +72,7 @@ pub async fn install(
         base_commit: target(run)?.base.commit.clone(),
         tree: tree.to_owned(),
         command: command.to_owned(),
+        env: Some(target(run)?.rules.env.clone()),
         reads: reads.inspect_err(|cause| tracing::warn!(%cause, "what a set-up read is not known")).ok(),
     };
     JsonFile(workspace.dir().join(RECORD_FILE)).try_save(&record)?;

@@ -1,32 +1,31 @@
-//! Set-ups: made once for a commit, frozen, and copied for every agent and every command.
+//! Set-ups: made once for a commit, frozen, and put under every agent and every command.
 
 mod changed;
 mod inputs;
 mod refresh;
-mod spare;
+mod reuse;
 mod watch;
 
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::SystemTime,
+    time::{SystemTime, UNIX_EPOCH},
 };
 
 use darn_git::Populate;
 use darn_model::{Code, CommitId, Error, Exit, LogItem, Result, Run, Subject, Target, TreeId};
-use darn_sandbox::{Credentials, Finished, Policy, remove_tree};
+use darn_sandbox::{Credentials, Finished, Layer, Policy, remove_tree};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;
 
 pub use self::{
     changed::{kept_base_packages, of_tree},
     refresh::refresh,
-    spare::Spares,
 };
 use super::{Effects, base_branch};
 use crate::{
     base::{Base, JsonFile, Scratch, accounts, blocking, key, projects, throw_away, transcript},
-    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, target},
+    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, layered, target},
 };
 
 /// Holds the set-up's [`Notes`]. Its time is that of the last use.
@@ -54,30 +53,77 @@ pub struct Setup {
     pub notes: Notes,
     /// These must run again in a copy that holds another tree.
     build_scripts: Vec<String>,
+    /// It was made for another base.
+    is_reused: bool,
     /// Keeps it from being pruned.
     _in_use: OwnedRwLockReadGuard<()>,
 }
 
+/// How a throwaway workspace differs from the usual one.
+#[derive(Default)]
+pub struct Throwaway {
+    /// The change is staged, as it is for a commit hook, and not committed on top of the base, as it is for CI.
+    pub staged: bool,
+    /// It is a real copy, and no layer.
+    pub copied: bool,
+    /// A layer from elsewhere that its sandboxes need too.
+    pub beside: Option<Layer>,
+}
+
 impl Setup {
-    /// A throwaway workspace that holds `tree`, committed on top of the base as it is for CI.
-    pub async fn copy(&self, cx: &Effects, run: &Run, tree: &TreeId) -> Result<(Scratch, Workspace)> {
-        self.copy_at(cx, run, tree, &base_branch::commit_of(cx, run, tree).await?).await
+    fn at(dir: PathBuf, tree: TreeId, in_use: OwnedRwLockReadGuard<()>) -> Self {
+        Self { notes: notes_of(&dir), dir, tree, build_scripts: Vec::new(), is_reused: false, _in_use: in_use }
     }
 
-    /// The same with the change staged, as it is for a commit hook.
-    pub async fn copy_staged(&self, cx: &Effects, run: &Run, tree: &TreeId) -> Result<(Scratch, Workspace)> {
-        self.copy_at(cx, run, tree, &target(run)?.base.commit).await
+    pub fn dir(&self) -> &Path {
+        &self.dir
     }
 
-    async fn copy_at(&self, cx: &Effects, run: &Run, tree: &TreeId, head: &CommitId) -> Result<(Scratch, Workspace)> {
-        let scratch = spare::copy(cx, &self.dir, self.notes.missing.is_empty()).await?;
-        let workspace = Workspace::at(&cx.mirror(run.project()).await?, scratch.path(), &run.id);
+    /// When its command ran, in nanoseconds. 0 if it has none.
+    fn made(&self) -> u128 {
+        inputs::made_at(&self.dir).and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default().as_nanos()
+    }
+
+    /// Differs from that of any set-up which may hold other files.
+    pub fn identity(&self) -> String {
+        format!("{} {:?}", self.made(), self.notes.missing)
+    }
+
+    /// A workspace that holds `tree`. It lasts as long as the folder that comes with it, and needs this set-up.
+    pub async fn throwaway(&self, cx: &Base, run: &Run, tree: &TreeId, how: Throwaway) -> Result<(Scratch, Workspace)> {
+        let (scratch, mirror) = (Scratch::new(&cx.layout)?, cx.mirror(run.project()).await?);
+        let dir = scratch.folder("workspace")?;
+        let mounting = async {
+            if how.beside.is_none() && (how.copied || !cx.uses_overlays().await?) {
+                return scratch.copy(&self.dir, &dir).await.map(|()| Workspace::at(&mirror, &dir, &run.id));
+            }
+            let own = Layer { lower: self.dir.clone(), root: scratch.path().to_owned(), folder: "workspace".into() };
+            let layers: Vec<_> = [own].into_iter().chain(how.beside).collect();
+            Ok(Workspace::on(&mirror, &dir, &run.id, cx.sandbox().await?.mount(&layers, &cx.layout.temp()).await?))
+        };
+        let head = base_branch::commit_of(cx, run, if how.staged { &target(run)?.base.tree } else { tree });
+        let (workspace, head) = tokio::try_join!(mounting, head)?;
+        self.fill(cx, run, &workspace, tree, &head).await.map(|()| (scratch, workspace))
+    }
+
+    /// A workspace that holds the run's base, with real files for the sources, in a folder that can be kept.
+    pub async fn lasting(&self, cx: &Base, run: &Run) -> Result<(Scratch, Workspace)> {
+        let (scratch, base) = (Scratch::new(&cx.layout)?, &target(run)?.base);
+        let frozen = Workspace::at(&cx.mirror(run.project()).await?, &self.dir, &run.id);
+        layered::copy(cx, &self.dir, &frozen.worktree, &scratch).await?;
+        let workspace = Workspace::mounted(cx, run, scratch.path()).await?;
+        self.fill(cx, run, &workspace, &base.tree, &base.commit).await.map(|()| (scratch, workspace))
+    }
+
+    async fn fill(&self, cx: &Base, run: &Run, workspace: &Workspace, tree: &TreeId, head: &CommitId) -> Result<()> {
+        if self.is_reused {
+            workspace.worktree.move_base(&target(run)?.base.commit).await?;
+        }
         if self.tree != *tree {
             workspace.worktree.touch(&self.build_scripts)?;
             workspace.worktree.write_tree_over(&self.tree, tree).await?;
         }
-        base_branch::show(cx, run, &workspace, head).await?;
-        Ok((scratch, workspace))
+        base_branch::show(cx, run, workspace, head).await
     }
 }
 
@@ -103,7 +149,6 @@ pub fn forget_if_incomplete(cx: &Effects, run: &Run, target: &Target) -> Result<
 }
 
 fn remove_if_unused(cx: &Effects, dir: &Path) -> Result<()> {
-    cx.spares.forget(dir);
     cx.locks.get(&dir.to_string_lossy()).try_write_owned().map_or(Ok(()), |_unused| throw_away(&cx.layout, dir))
 }
 
@@ -113,6 +158,13 @@ pub async fn base(cx: &Effects, run: &Run) -> Result<Setup> {
     let (command, (folder, name)) = (target.rules.commands.setup.as_deref(), place(cx, run, target));
     let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(cx, &folder, &name).await;
+    if command.is_some()
+        && darn_workflow::branch::base_is_merged(target)
+        && let Some(setup) = reuse::serving(cx, run, &folder, &name).await?
+    {
+        mark_used(&setup.dir);
+        return Ok(Setup { is_reused: true, ..setup });
+    }
     if !dir.exists() {
         transcript::say(cx, run, command.map(|command| LogItem::note(format!("Setting up with `{command}`."))));
         let output = command.map(|_| OutputFile::new(cx, &run.id, "setup")).transpose()?;
@@ -124,7 +176,7 @@ pub async fn base(cx: &Effects, run: &Run) -> Result<Setup> {
         prune(cx, &cx.layout.setups(run.project()), KEPT);
     }
     mark_used(&dir);
-    Ok(Setup { notes: notes_of(&dir), dir, tree: target.base.tree.clone(), build_scripts: Vec::new(), _in_use: in_use })
+    Ok(Setup::at(dir, target.base.tree.clone(), in_use))
 }
 
 fn mark_used(dir: &Path) {
@@ -142,16 +194,17 @@ pub async fn make_base(
     let (project, target) = (run.project(), target(run)?);
     let scratch = Scratch::new(&cx.layout)?;
     scratch.folder(HOME)?;
-    let hosts = if target.unmerged_base {
-        // The cache may hold private packages, and this code gets the open network.
-        scratch.folder(CACHE).map(|_| Vec::new())?
-    } else {
-        // What a warm cache holds came from hosts that this set-up need not ask again.
-        seed_downloads(cx, &cx.layout.setups(project), &scratch).await?
-    };
+    scratch.folder(CACHE)?;
     let workspace = Workspace::at(&cx.mirror(project).await?, scratch.path(), &format!("setup-{name}"));
     let missing = check_out(cx, run, &workspace, &target.base.commit).await?;
     base_branch::show(cx, run, &workspace, &target.base.commit).await?;
+    // A cache may hold private packages, and unmerged code gets the open network. What a warm cache holds came from
+    // hosts that this set-up need not ask again.
+    let hosts = if target.unmerged_base {
+        Vec::new()
+    } else {
+        reuse::seed_from_last(cx, run, &cx.layout.setups(project), (&scratch, &workspace)).await?
+    };
 
     let (mut notes, mut finished) = (Notes { hosts, missing, credentials: false }, None);
     if let Some((command, output)) = command {
@@ -239,17 +292,6 @@ fn by_last_use(folder: &Path) -> Vec<PathBuf> {
         std::cmp::Reverse(fs::metadata(dir.join(NOTES_FILE)).and_then(|m| m.modified()).ok())
     });
     dirs
-}
-
-/// Starts from what the last set-up downloaded. Returns the hosts that it came from.
-async fn seed_downloads(cx: &Base, folder: &Path, scratch: &Scratch) -> Result<Vec<String>> {
-    if let Some(last) = by_last_use(folder).first() {
-        let _in_use = cx.locks.get(&last.to_string_lossy()).read_owned().await;
-        if last.exists() {
-            return scratch.copy(&last.join(CACHE), CACHE).await.map(|()| notes_of(last).hosts);
-        }
-    }
-    scratch.folder(CACHE).map(|_| Vec::new())
 }
 
 fn prune(cx: &Effects, folder: &Path, kept: usize) {

@@ -10,12 +10,13 @@ use super::{
 use crate::{
     base::transcript,
     effects::Effects,
-    workspace::{OutputFile, Workspace, target},
+    services::{preview, terminal},
+    workspace::{OutputFile, Workspace, layered, target},
 };
 
 /// Runs the set-up again in the worktree, if the work so far has changed what it read. A failure is only reported,
 /// since the agent is there to mend it.
-pub async fn refresh(cx: &Effects, run: &Run, workspace: &Workspace) -> Result<()> {
+pub async fn refresh(cx: &Effects, run: &Run, workspace: &mut Workspace) -> Result<()> {
     let target = target(run)?;
     // A stranger's install scripts must not write to the agent's home folder, where its settings are.
     if target.foreign {
@@ -38,9 +39,16 @@ pub async fn refresh(cx: &Effects, run: &Run, workspace: &Workspace) -> Result<(
     let (git, output) = (workspace.git_launcher(cx).await?, OutputFile::new(cx, &run.id, "setup")?);
     let (hosts, before) = (base(cx, run).await?.notes.hosts, workspace.worktree.files_on_disk(&*git).await?);
     let included = workspace.worktree.hold_included()?;
-    let exit = install_changed(cx, run, (workspace, &now.tree), &hosts, (command, &output)).await?;
+    let mut exit = install_changed(cx, run, (workspace, &now.tree), &hosts, (command, &output)).await?;
+    // A layer's own folder cannot be removed, nor a folder in it be renamed.
+    if !exit.success() && darn_sandbox::blames_layers(&output.tail(cx).await?) {
+        tokio::join!(terminal::close(&cx.terminals, &run.id), preview::close(&cx.previews, &run.id));
+        layered::flatten(cx, workspace.dir()).await?;
+        *workspace = Workspace::open(cx, run).await?;
+        exit = install_changed(cx, run, (workspace, &now.tree), &hosts, (command, &output)).await?;
+    }
     drop(included);
-    workspace.worktree.note_setup_again(&*git, &before).await?;
+    workspace.worktree.note_setup_again(&*workspace.git_launcher(cx).await?, &before).await?;
     let how = if exit.success() { "ran again" } else { "failed" };
     let text = format!("`{path}` has changed, and the set-up {how} in the worktree.");
     transcript::say(cx, run, [LogItem::Note { text, output: Some(output.name) }]);

@@ -26,6 +26,7 @@ enum Watched {
     /// With its closing slash. The root is empty.
     Folder(String),
     GitFile,
+    GitHead,
 }
 
 pub struct Watch {
@@ -55,6 +56,7 @@ impl Watch {
         for file in worktree.git_content_files() {
             watched.insert(inotify::add_watch(&events, file, flags)?, Watched::GitFile);
         }
+        watched.insert(inotify::add_watch(&events, worktree.git_head_file(), flags)?, Watched::GitHead);
         let files = files.into_iter().map(|file| (stamp(&root.join(&file)), file)).map(|(at, file)| (file, at));
         Ok(Self { events, watched, files: files.collect(), root, reads })
     }
@@ -91,6 +93,7 @@ impl Watch {
             }
             match (self.watched.get(&event.wd()), event.file_name()) {
                 (Some(Watched::GitFile), _) => self.reads.asked_git = true,
+                (Some(Watched::GitHead), _) => self.reads.asked_head = true,
                 // A folder that is only opened, as it is to be mounted, has not been listed.
                 (Some(Watched::Folder(_)), None) if !event.events().contains(ReadFlags::ACCESS) => {}
                 (Some(Watched::Folder(folder)), None) => drop(self.reads.listed.insert(folder.clone())),

@@ -77,7 +77,7 @@ pub async fn converse(
     let message = match (outcome.message, stopped) {
         (Ok(text), _) => Ok(cx.mask_text(&text)),
         (Err(_), Some(why)) => Err(why),
-        (Err(error), None) => Err(cx.masked(error)),
+        (Err(error), None) => Err(darn_sandbox::lack_of_room(&error.message).unwrap_or_else(|| cx.masked(error))),
     };
     if let Ok(message) = &message {
         supply.ended(&cx.skills, run, message).await;

@@ -6,7 +6,7 @@ mod monitor;
 use std::sync::Arc;
 
 use darn_model::{
-    AgentChoice, AgentProtocol, EffectOutput, Error, IoContext, Result, Run, Site, Turn, TurnEnd, TurnEvent, TurnKind,
+    AgentChoice, AgentProtocol, Code, EffectOutput, Error, Result, Run, Site, Turn, TurnEnd, TurnEvent, TurnKind,
     Warning, WarningKind,
     launch::{HOME_DIR, REPO_DIR},
 };
@@ -16,11 +16,11 @@ use self::{converse::converse, monitor::Monitor};
 use super::{Effects, changes, prove, setup, worktree};
 use crate::{
     base::{
-        Base,
+        Base, Scratch,
         agents::{self, Agent, Credential},
         now,
     },
-    workspace::{HOME, Workspace, last_commit, target},
+    workspace::{HOME, Workspace, last_commit, layered::Footing, target},
 };
 
 pub async fn take(cx: &Arc<Effects>, run: &Run, turn: &Turn) -> Result<EffectOutput> {
@@ -55,12 +55,16 @@ async fn work(
     agent: (Agent, Credential),
     monitor: Monitor<'_>,
 ) -> Result<TurnEnd> {
-    let workspace = worktree::ensure(cx, run).await?;
-    setup::refresh(cx, run, &workspace).await?;
+    let mut workspace = worktree::ensure(cx, run).await?;
+    setup::refresh(cx, run, &mut workspace).await?;
     if turn.kind != TurnKind::Analyse {
         prove::warm_up(cx, run).await;
     }
     let mut end = converse(cx, run, turn, agent, workspace.agent_policy(cx, run), monitor).await?;
+    // A snapshot of what filled the disk would fill it again. The files stay for the next turn.
+    if end.message.as_ref().is_err_and(|error| error.is(Code::DiskFull)) {
+        return Ok(end);
+    }
     end.snapshot = Some(snapshot(cx, run, &workspace, turn.kind, &mut end.warnings).await?);
     if let Some(snapshot) = end.snapshot.as_ref().filter(|_| run.progress.review.is_some()) {
         end.changed = changes::paths(&cx.mirror(run.project()).await?, last_commit(run)?, &snapshot.tree).await?;
@@ -99,26 +103,28 @@ async fn review(
 ) -> Result<TurnEnd> {
     let tree = &run.snapshot().ok_or_else(|| Error::internal("The run has nothing to review."))?.tree;
     // The change's own set-up could leave settings for the reviewer in the home folder.
-    let (copy, workspace) = setup::base(cx, run).await?.copy_staged(cx, run, tree).await?;
-    let mut policy = workspace.agent_policy(cx, run);
-    policy
-        .mounts
-        .iter_mut()
-        .filter(|mount| mount.target.as_os_str() == REPO_DIR)
-        .for_each(|mount| mount.writable = false);
+    let (setup, mut how, mut home) = (setup::base(cx, run).await?, setup::Throwaway::default(), None);
     // A `command` agent has no conversation to forget, and its home folder lasts for the run.
     if agent.0.spec.protocol == AgentProtocol::Command {
-        worktree::ensure(cx, run).await?;
-        let is_another = run.request.reviewer.is_some() && turn.kind == TurnKind::Review;
-        let home = cx.layout.workspace(&run.id).join(if is_another { "reviewer-home" } else { HOME });
+        let dir = worktree::ensure(cx, run).await?.dir().to_owned();
+        let name = if run.request.reviewer.is_some() && turn.kind == TurnKind::Review { "reviewer-home" } else { HOME };
+        how.beside = Footing::of(&dir).and_then(|footing| footing.home(cx, &dir, name));
+        let home = home.insert(dir.join(name));
         if !home.exists() {
-            std::fs::rename(copy.path().join(HOME), &home).or_io("create", &home)?;
+            let new = Scratch::new(&cx.layout)?;
+            if how.beside.is_none() {
+                new.copy(&setup.dir().join(HOME), "").await?;
+            }
+            new.keep_as(home)?;
         }
-        policy
-            .mounts
-            .iter_mut()
-            .filter(|mount| mount.target.as_os_str() == HOME_DIR)
-            .for_each(|mount| mount.source.clone_from(&home));
+    }
+    let (_copy, workspace) = setup.throwaway(cx, run, tree, setup::Throwaway { staged: true, ..how }).await?;
+    let mut policy = workspace.agent_policy(cx, run);
+    for mount in &mut policy.mounts {
+        mount.writable &= mount.target.as_os_str() != REPO_DIR;
+        if let Some(home) = home.as_ref().filter(|_| mount.target.as_os_str() == HOME_DIR) {
+            mount.source.clone_from(home);
+        }
     }
     let mut end = converse(cx, run, turn, agent, policy, monitor).await?;
     if let Some(Report::Review(review)) = end.message.as_ref().ok().and_then(|text| report::parse(turn.kind, text).ok())

@@ -12,10 +12,13 @@ use darn_sandbox::Host;
 use darn_skills::{Found, Root, Skill, Surroundings, slug};
 
 use super::shelf::{self, Consents, Shelf};
-use crate::base::{Base, agents, blocking, projects};
+use crate::{
+    base::{Base, agents, blocking, projects},
+    workspace::layered::Footing,
+};
 
 /// Where a run's own programs are, in its workspace.
-const WORKSPACE_BINS: [&str; 3] = ["home/venv/bin", "work/.venv/bin", "work/node_modules/.bin"];
+const WORKSPACE_BINS: [&str; 3] = ["home/venv/bin", "work/repo/.venv/bin", "work/repo/node_modules/.bin"];
 
 /// Whom the skills are for.
 #[derive(Default)]
@@ -27,7 +30,8 @@ pub struct Scope {
     pub agent: Option<AgentSpec>,
     /// The repository's own variables.
     pub env: BTreeSet<String>,
-    pub workspace: Option<PathBuf>,
+    /// The run's workspace, and the set-up under it.
+    pub workspace: Vec<PathBuf>,
     /// The code may be a stranger's.
     pub foreign: bool,
 }
@@ -49,12 +53,17 @@ impl Scope {
     }
 
     pub fn in_run(cx: &Base, run: &Run, agent: &AgentSpec, files: Option<PathBuf>) -> Self {
+        let workspace = cx.layout.workspace(&run.id);
         Self {
             repo: Some(run.project().id()),
             files,
             agent: Some(agent.clone()),
             env: run.target.iter().flat_map(|target| target.rules.env.keys().cloned()).collect(),
-            workspace: Some(cx.layout.workspace(&run.id)),
+            workspace: Footing::of(&workspace)
+                .map(|footing| footing.setup(cx))
+                .into_iter()
+                .chain([workspace])
+                .collect(),
             foreign: run.target.as_ref().is_some_and(|target| target.foreign),
         }
     }
@@ -170,7 +179,7 @@ fn lack(host: &Host, shelf: &Shelf, scope: &Scope, name: &str) -> Option<String>
         WORKSPACE_BINS.iter().any(|bin| workspace.join(bin).join(name).symlink_metadata().is_ok())
     };
     let extra = scope.agent.as_ref().map_or(&[][..], |agent| &agent.read);
-    if host.sandbox_has(name, extra) || shelf.tools().has(name) || scope.workspace.as_ref().is_some_and(in_workspace) {
+    if host.sandbox_has(name, extra) || shelf.tools().has(name) || scope.workspace.iter().any(in_workspace) {
         return None;
     }
     Some(match host.which(name) {
