@@ -97,7 +97,7 @@ tables! {
         #[setting(Words, hosts::allowed, label = "Local addresses that sandboxes may reach",
             about = "Such as a package mirror at localhost:4873.", unset = "None")]
         pub allow_local: Vec<String> = [],
-        /// Mount a set-up's dependencies [as layers](guarantees.md#layers). Otherwise each command and each run gets a copy.
+        /// Mount a set-up's dependencies [as layers](setups.md#layers). Otherwise each command and each run gets a copy.
         #[setting(Flag, values::flag, label = "Share dependencies as layers, in place of copies")]
         pub layers: bool = true,
     }

@@ -307,6 +307,9 @@ pub struct Output {
     pub text: String,
     /// Whether the middle was left out.
     pub truncated: bool,
+    /// Whether the command may print more.
+    #[serde(default)]
+    pub running: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]

@@ -3,15 +3,17 @@
 
 mod events;
 mod gauge;
+mod layers;
 mod runs;
 mod stored;
 mod window;
 
-const PARTS: [(&str, fn()); 13] = [
+const PARTS: [(&str, fn()); 15] = [
     ("stored", || stored::idle_and_list(1_000)),
     ("issues", || window::issues(5_000)),
     ("start", || runs::start(20_000)),
     ("fix", runs::whole_fix),
+    ("layers", || layers::dependencies(30_000)),
     ("steady", events::steady),
     ("burst", || events::burst(100_000)),
     ("diff", window::diff),
@@ -20,6 +22,7 @@ const PARTS: [(&str, fn()); 13] = [
     ("stored-x10", || stored::idle_and_list(10_000)),
     ("issues-x10", || window::issues(50_000)),
     ("start-x10", || runs::start(200_000)),
+    ("layers-x10", || layers::dependencies(300_000)),
     ("burst-x10", || events::burst(1_000_000)),
 ];
 

@@ -8,6 +8,7 @@ mod fuzz;
 mod hardship;
 mod journey;
 mod released;
+mod room;
 mod sweeps;
 mod texts;
 

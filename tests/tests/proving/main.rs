@@ -6,3 +6,4 @@ mod catalogue;
 mod old_tests;
 mod review;
 mod verify;
+mod waiting;

@@ -9,6 +9,7 @@ mod commits;
 mod forks;
 mod helpers;
 mod instructions;
+mod layers;
 mod not_reproduced;
 mod objects;
 mod pulls;

@@ -6,6 +6,7 @@ mod approving;
 mod issues;
 mod keyboard;
 mod replying;
+mod running;
 mod screens;
 mod settings;
 

@@ -385,7 +385,7 @@ export type CloseTerminal = { run: RunRef, };
 /**
  * Scripts and the window match on these, and runs store them, so a code never changes its name or its meaning.
  */
-export type Code = "agent_auth" | "agent_crashed" | "agent_needs_consent" | "already_running" | "ambiguous_run" | "ambiguous_skill" | "attempt" | "bad_api_url" | "bad_archive" | "bad_base_url" | "bad_branch" | "bad_budget" | "bad_client_id" | "bad_command" | "bad_host" | "bad_input" | "bad_installer" | "bad_key" | "bad_link" | "bad_message" | "bad_model" | "bad_mount" | "bad_name" | "bad_notify" | "bad_option" | "bad_path" | "bad_race" | "bad_reference" | "bad_request" | "bad_revision" | "bad_service" | "bad_settings" | "bad_skill" | "bad_source" | "bad_target" | "bad_text" | "bad_token" | "bad_url" | "bad_verdict" | "base_gone" | "branch_exists" | "branch_moved" | "budget" | "busy" | "cancelled" | "cannot_ask" | "cannot_fork" | "cannot_repair" | "cannot_rerun" | "cannot_retry" | "cannot_revert" | "cannot_undo" | "check_failed" | "clone_differs" | "clone_gone" | "closed_pipe" | "command_failed" | "concerns" | "conflict" | "damaged_worktree" | "database" | "day_budget" | "declined" | "demo" | "dirty_conflict" | "discarded" | "disconnected" | "download_failed" | "drafts_unsupported" | "edited_skill" | "empty_text" | "entangled" | "exists" | "filter" | "finished" | "folder_not_empty" | "forbidden" | "forge" | "fork_not_ready" | "git" | "git_auth" | "github" | "hooks_failed" | "host_key" | "in_round" | "inspection_outdated" | "installer_failed" | "internal" | "interrupted" | "io" | "is_pull_request" | "left_out" | "lfs_upload" | "login_failed" | "login_refused" | "machine_exists" | "machine_offline" | "model_error" | "network" | "newer_database" | "no_agent" | "no_attempt" | "no_branch" | "no_browser" | "no_changes" | "no_checkpoint" | "no_client_id" | "no_clone" | "no_commands" | "no_comment" | "no_commit" | "no_commits" | "no_consent_needed" | "no_darn" | "no_default_branch" | "no_desktop" | "no_device_flow" | "no_display" | "no_editor" | "no_files" | "no_finding" | "no_git" | "no_git_lfs" | "no_greeting" | "no_home" | "no_identity" | "no_installer" | "no_item" | "no_job" | "no_key" | "no_keyring" | "no_lesson" | "no_login" | "no_machine" | "no_merge_base" | "no_notifications" | "no_origin" | "no_output" | "no_preview" | "no_proof" | "no_proposal" | "no_pull" | "no_python" | "no_question" | "no_race" | "no_repo" | "no_review" | "no_round" | "no_route" | "no_run" | "no_sandbox" | "no_skill" | "no_ssh" | "no_such_branch" | "no_supervisor" | "no_systemd" | "no_terminal" | "no_test" | "no_thread" | "no_tool" | "no_tree" | "no_view" | "no_window" | "no_worktree" | "not_a_repository" | "not_applied" | "not_approvable" | "not_attachment" | "not_changed" | "not_demo" | "not_discarded" | "not_failed" | "not_found" | "not_in_turn" | "not_invocable" | "not_listening" | "not_on_github" | "not_proposed" | "not_remote" | "not_signed_in" | "not_synced" | "not_waiting" | "nothing_to_restore" | "off_script" | "port_in_use" | "preview_failed" | "proof_failed" | "pull_closed" | "push_denied" | "racing" | "rate_limited" | "recovered" | "registry_failed" | "repo_not_found" | "route_failed" | "secret" | "service_exists" | "service_failed" | "setup_failed" | "sign_in_denied" | "sign_in_expired" | "signing" | "stale_answer" | "stale_ask" | "stale_digest" | "stale_installer" | "stale_plan" | "stale_tree" | "still_running" | "supervisor_stuck" | "switched" | "terminal_closed" | "timeout" | "too_large" | "too_long" | "too_many" | "uncommitted_edits" | "unknown_host" | "unknown_method" | "unknown_object" | "unsafe_skill" | "unsupported_repository" | "usage" | "usage_limit" | "version_mismatch" | "wrong_digest" | "unknown";
+export type Code = "agent_auth" | "agent_crashed" | "agent_needs_consent" | "already_running" | "ambiguous_run" | "ambiguous_skill" | "attempt" | "bad_api_url" | "bad_archive" | "bad_base_url" | "bad_branch" | "bad_budget" | "bad_client_id" | "bad_command" | "bad_host" | "bad_input" | "bad_installer" | "bad_key" | "bad_link" | "bad_message" | "bad_model" | "bad_mount" | "bad_name" | "bad_notify" | "bad_option" | "bad_path" | "bad_race" | "bad_reference" | "bad_request" | "bad_revision" | "bad_service" | "bad_settings" | "bad_skill" | "bad_source" | "bad_target" | "bad_text" | "bad_token" | "bad_url" | "bad_verdict" | "base_gone" | "branch_exists" | "branch_moved" | "budget" | "busy" | "cancelled" | "cannot_ask" | "cannot_fork" | "cannot_repair" | "cannot_rerun" | "cannot_retry" | "cannot_revert" | "cannot_undo" | "check_failed" | "clone_differs" | "clone_gone" | "closed_pipe" | "command_failed" | "concerns" | "conflict" | "damaged_worktree" | "database" | "day_budget" | "declined" | "demo" | "dirty_conflict" | "discarded" | "disconnected" | "disk_full" | "download_failed" | "drafts_unsupported" | "edited_skill" | "empty_text" | "entangled" | "exists" | "filter" | "finished" | "folder_not_empty" | "forbidden" | "forge" | "fork_not_ready" | "git" | "git_auth" | "github" | "hooks_failed" | "host_key" | "in_round" | "inspection_outdated" | "installer_failed" | "internal" | "interrupted" | "io" | "is_pull_request" | "left_out" | "lfs_upload" | "login_failed" | "login_refused" | "machine_exists" | "machine_offline" | "memory_full" | "model_error" | "network" | "newer_database" | "no_agent" | "no_attempt" | "no_branch" | "no_browser" | "no_changes" | "no_checkpoint" | "no_client_id" | "no_clone" | "no_commands" | "no_comment" | "no_commit" | "no_commits" | "no_consent_needed" | "no_darn" | "no_default_branch" | "no_desktop" | "no_device_flow" | "no_display" | "no_editor" | "no_files" | "no_finding" | "no_git" | "no_git_lfs" | "no_greeting" | "no_home" | "no_identity" | "no_installer" | "no_item" | "no_job" | "no_key" | "no_keyring" | "no_lesson" | "no_login" | "no_machine" | "no_merge_base" | "no_notifications" | "no_origin" | "no_output" | "no_overlay" | "no_preview" | "no_proof" | "no_proposal" | "no_pull" | "no_python" | "no_question" | "no_race" | "no_repo" | "no_review" | "no_round" | "no_route" | "no_run" | "no_sandbox" | "no_skill" | "no_ssh" | "no_such_branch" | "no_supervisor" | "no_systemd" | "no_terminal" | "no_test" | "no_thread" | "no_tool" | "no_tree" | "no_view" | "no_window" | "no_worktree" | "not_a_repository" | "not_applied" | "not_approvable" | "not_attachment" | "not_changed" | "not_demo" | "not_discarded" | "not_failed" | "not_found" | "not_in_turn" | "not_invocable" | "not_listening" | "not_on_github" | "not_proposed" | "not_remote" | "not_signed_in" | "not_synced" | "not_waiting" | "nothing_to_restore" | "off_script" | "port_in_use" | "preview_failed" | "proof_failed" | "pull_closed" | "push_denied" | "racing" | "rate_limited" | "recovered" | "registry_failed" | "repo_not_found" | "route_failed" | "secret" | "service_exists" | "service_failed" | "setup_failed" | "sign_in_denied" | "sign_in_expired" | "signing" | "stale_answer" | "stale_ask" | "stale_digest" | "stale_installer" | "stale_plan" | "stale_tree" | "still_running" | "supervisor_stuck" | "switched" | "terminal_closed" | "timeout" | "too_large" | "too_long" | "too_many" | "uncommitted_edits" | "unknown_host" | "unknown_method" | "unknown_object" | "unsafe_skill" | "unsupported_repository" | "usage" | "usage_limit" | "version_mismatch" | "wrong_digest" | "unknown";
 
 /**
  *Auto-generated discriminant enum variants
@@ -899,6 +899,11 @@ export type ListRoutes = Record<symbol, never>;
 export type ListRunLines = { from?: number, };
 
 /**
+ * The set-ups and tests that are running now. `seen` has the `next` of an earlier answer, by `output`.
+ */
+export type ListRunning = { run: RunRef, seen?: { [key in string]: number }, };
+
+/**
  * Every run, newest first.
  */
 export type ListRuns = Record<symbol, never>;
@@ -1294,7 +1299,7 @@ export type ReadFilePatch = { run: RunRef, from?: string, tree: string, path: st
 export type ReadLog = { run: RunRef, from?: number, };
 
 /**
- * The output of a command that Darn ran.
+ * The output of a command that Darn ran, or is running.
  */
 export type ReadOutput = { run: RunRef, name: string, };
 
@@ -1630,6 +1635,28 @@ stale_since: number | null, created_at: number, updated_at: number, lane: Lane,
  * What the run waits for, or how it ended, in a few words.
  */
 blocker: string, next_action: NextAction, };
+
+export type RunningCommand = {
+/**
+ * What it is, as in `The suite, with the fix`.
+ */
+title: string, command: string,
+/**
+ * Names the whole output, for `runs.output`.
+ */
+output: string, elapsed_ms: number,
+/**
+ * The tests that have ended so far. Null until one is known.
+ */
+tests: TestCount | null,
+/**
+ * The latest whole lines of output.
+ */
+text: string,
+/**
+ * The byte of the output at which `text` ends.
+ */
+next: number, };
 
 export type Said = { id: number, author: string | null, body: string, };
 
@@ -2159,6 +2186,8 @@ exit: number | null, };
 
 export type TestChange = "gone" | "skipped" | "fails_in_old_form" | "fails_differently";
 
+export type TestCount = { passed: number, failed: number, };
+
 /**
  * One named test's outcomes, in the order of the runs.
  */
@@ -2324,6 +2353,7 @@ export interface Methods {
   "runs.show": { params: ShowRun; result: RunView };
   "runs.wait": { params: WaitForRun; result: RunView };
   "runs.log": { params: ReadLog; result: LogPage };
+  "runs.running": { params: ListRunning; result: Array<RunningCommand> };
   "runs.output": { params: ReadOutput; result: Output };
   "runs.changes": { params: ListChanges; result: Changes };
   "runs.file_patch": { params: ReadFilePatch; result: FilePatch };

@@ -3,10 +3,11 @@ import { Fragment, useEffect, useRef, useState } from "react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { keepTop, keptTop, returnTo } from "../kit/scroll";
-import { Loaded, Loading } from "../kit/States";
+import { Loaded } from "../kit/States";
 import { Handback } from "../review/Handback";
 import { BlockView } from "./Blocks";
 import { isBusy, stageLabel } from "./facts";
+import { Running } from "./Running";
 import type { Block } from "./transcript";
 import { type Log, useLog } from "./useLog";
 
@@ -51,11 +52,7 @@ export function Conversation({ run }: { run: RunView }) {
               <Handback run={run} />
             </div>
           )}
-          {isBusy(run) && !run.stalled && run.resumes_at === null && (
-            <div className="activity small">
-              <Loading>{run.blocker}</Loading>
-            </div>
-          )}
+          {isBusy(run) && !run.stalled && run.resumes_at === null && <Running run={run} />}
         </div>
       </div>
       {!following && isBusy(run) && (

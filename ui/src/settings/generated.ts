@@ -157,9 +157,15 @@ export const FIELDS = {
     {
       "key": "limits.memory",
       "kind": "text",
-      "label": "Memory of one sandbox",
+      "label": "Memory of all sandboxes",
       "about": "As in 8 GB.",
       "unset": "¾ of this machine's"
+    },
+    {
+      "key": "limits.commands",
+      "kind": "amount",
+      "label": "Test commands side by side",
+      "unset": "One for each core"
     }
   ],
   "Sandbox": [
@@ -176,6 +182,12 @@ export const FIELDS = {
       "label": "Local addresses that sandboxes may reach",
       "about": "Such as a package mirror at localhost:4873.",
       "unset": "None"
+    },
+    {
+      "key": "sandbox.layers",
+      "kind": "flag",
+      "label": "Share dependencies as layers, in place of copies",
+      "unset": "true"
     }
   ],
   "Skills": [

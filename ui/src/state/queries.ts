@@ -27,7 +27,7 @@ export const GITHUB_STALE_MS = 60_000;
 
 type Options<M extends Method> = Pick<
   UseQueryOptions<Result<M>, Problem>,
-  "enabled" | "staleTime" | "placeholderData"
+  "enabled" | "staleTime" | "placeholderData" | "refetchInterval" | "gcTime"
 > & {
   /** Asks again whenever this changes. */
   version?: unknown;

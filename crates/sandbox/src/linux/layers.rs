@@ -5,22 +5,20 @@
 
 use std::{
     env,
-    ffi::OsStr,
+    ffi::{CString, OsStr},
     fs::{self, File},
     io::{self, Write},
-    os::fd::{AsRawFd, OwnedFd},
+    os::fd::{AsFd, AsRawFd, OwnedFd},
     path::{Path, PathBuf},
     process::Stdio,
 };
 
 use darn_model::{Code, Error, IoContext, Result};
-use nix::{
-    mount::{MsFlags, mount},
-    sched::{CloneFlags, setns, unshare},
-};
 use rustix::{
     fs::{CWD, Mode, OFlags, ResolveFlags, openat2},
+    mount::{MountFlags, mount},
     process::{getgid, getuid},
+    thread::{LinkNameSpaceType, UnshareFlags, move_into_link_name_space},
 };
 use tokio::{
     io::AsyncReadExt,
@@ -88,9 +86,9 @@ impl Drop for Layers {
 fn refusal(init: &Path, cause: &str) -> Error {
     let message = format!("An overlay could not be mounted: {cause}.");
     if fs::read_to_string(APPARMOR_SETTING).is_ok_and(|value| value.trim() == "1") {
-        let profile = format!("abi <abi/4.0>, profile darn \"{}\" flags=(unconfined) {{ userns, }}", init.display());
+        let profile = format!("abi <abi/4.0>, profile darn-layers \"{}\" flags=(unconfined) {{ userns, }}", init.display());
         let command = format!(
-            "echo '{}' | sudo tee /etc/apparmor.d/darn && sudo apparmor_parser -r /etc/apparmor.d/darn",
+            "echo '{}' | sudo tee /etc/apparmor.d/darn-layers && sudo apparmor_parser -r /etc/apparmor.d/darn-layers",
             profile.replace('\'', r"'\''")
         );
         let hint = format!("To let Darn make a user namespace, run `{command}`, then `darn shutdown`.");
@@ -113,7 +111,8 @@ pub(super) fn hold(paths: &[impl AsRef<OsStr>]) -> u8 {
 
 fn own_namespace() -> io::Result<()> {
     let (user, group) = (getuid().as_raw(), getgid().as_raw());
-    unshare(CloneFlags::CLONE_NEWUSER | CloneFlags::CLONE_NEWNS)?;
+    #[allow(deprecated, reason = "it is unsound only with the flag that unshares file descriptors")]
+    rustix::thread::unshare(UnshareFlags::NEWUSER | UnshareFlags::NEWNS)?;
     fs::write("/proc/self/setgroups", "deny")?;
     fs::write("/proc/self/uid_map", format!("{user} {user} 1"))?;
     fs::write("/proc/self/gid_map", format!("{group} {group} 1"))
@@ -129,13 +128,13 @@ fn mount_layer(paths: &[impl AsRef<OsStr>; 3]) -> io::Result<()> {
     let (lower, upper, work) = (lower?, upper?, work?);
     // Without `volatile`, each unmount would wait until the whole disk is synced.
     let options = format!("lowerdir={},upperdir={},workdir={},userxattr,volatile", lower.0, upper.0, work.0);
-    Ok(mount(Some("overlay"), &*upper.0, Some("overlay"), MsFlags::empty(), Some(&*options))?)
+    Ok(mount("overlay", &upper.0, "overlay", MountFlags::empty(), &*CString::new(options)?)?)
 }
 
 /// Moves a keeper to where its layers are mounted, if it has any.
 pub(super) fn enter() -> io::Result<()> {
     let Ok(id) = env::var(HOLDER_ID) else { return Ok(()) };
     let (users, mounts) = (File::open(format!("/proc/{id}/ns/user"))?, File::open(format!("/proc/{id}/ns/mnt"))?);
-    setns(users, CloneFlags::CLONE_NEWUSER)?;
-    Ok(setns(mounts, CloneFlags::CLONE_NEWNS)?)
+    move_into_link_name_space(users.as_fd(), Some(LinkNameSpaceType::User))?;
+    Ok(move_into_link_name_space(mounts.as_fd(), Some(LinkNameSpaceType::Mount))?)
 }

@@ -184,7 +184,7 @@ async fn execute_in(
     // What the set-up and the build printed must not be read as test results.
     fs::write(&output.path, "").or_io("write", &output.path)?;
     let reports = copy.folder("report")?;
-    let shown = show(&title(trial), &trial.command, Some(&reports));
+    let _shown = show(&title(trial), &trial.command, Some(&reports));
     if trial.purpose == Purpose::Lint {
         let lint = || run_to_file(&*plain, shell(&trial.command), &output.path, limit);
         let mut exit = lint().await?.exit;
@@ -199,7 +199,6 @@ async fn execute_in(
     policy.mounts.push(Mount::write(&reports, REPORT_DIR));
     let has_services = !policy.services.is_empty();
     let exit = run_to_file(&*sandbox.launcher(policy), launch, &output.path, limit).await?.exit;
-    drop(shown);
     if has_services && exit == (Exit::Code { code: SERVICE_FAILED }) {
         return Ok(NOT_BUILT);
     }

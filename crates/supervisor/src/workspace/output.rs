@@ -72,7 +72,7 @@ pub async fn read(cx: &Base, run: &RunId, name: &str) -> Result<Output> {
     }
     let truncated = head.is_some();
     let text = head.map(|head| format!("{head}\n[The middle is left out. All of it is in {}.]\n", path.display()));
-    Ok(Output { text: cx.mask_long(text.unwrap_or_default() + &tail).await?, truncated })
+    Ok(Output { text: cx.mask_long(text.unwrap_or_default() + &tail).await?, truncated, running: running.is_some() })
 }
 
 /// The start and the end of a long file, or no start and the whole of a short one.
