@@ -99,7 +99,8 @@ impl Sandbox {
         let policy = Policy { mounts: vec![Mount::write(temp.join("upper"), REPO_DIR)], layers, ..Policy::default() };
         // A file system without extended attributes mounts, but cannot do this.
         let script = Launch::new(["/bin/sh", "-c", "test -d a/b && rm -r a && mkdir a && test ! -e a/b"]);
-        let output = tokio::process::Command::from(self.launcher(policy).command(script)?).kill_on_drop(true).output();
+        let launcher = self.launcher(policy);
+        let output = tokio::process::Command::from(launcher.command(script)?).kill_on_drop(true).output();
         let output = output.await.or_io("start", "the sandbox")?;
         output.status.success().then_some(()).ok_or_else(|| {
             let message = format!("An overlay does not work here: {}", String::from_utf8_lossy(&output.stderr).trim());
@@ -112,6 +113,7 @@ impl Sandbox {
         Plan::new(&self.host, services, SERVICE_LIMIT, &BTreeMap::new()).map(drop)
     }
 
+    /// Keep it for as long as its programs run, since it keeps the policy's layers mounted.
     pub fn launcher(&self, policy: Policy) -> Arc<dyn Launcher> {
         Arc::new(PolicyLauncher { sandbox: self.clone(), policy })
     }
