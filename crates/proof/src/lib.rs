@@ -24,7 +24,8 @@ mod warnings;
 mod xml;
 
 pub use detect::{
-    Habits, Inputs, Reads, command_files, detect, detect_reads, dev_server, narrow, reads_uncommitted, setup_habits,
+    Habits, Inputs, Reads, command_files, detect, detect_reads, dev_server, is_vendored_crate, narrow,
+    reads_uncommitted, setup_habits,
 };
 pub use earlier_checks::{earlier_checks, earlier_scripts, may_alter_checks};
 pub use earlier_tests::{Restored, earlier_tests};

@@ -42,7 +42,8 @@ impl<'a> Project<'a> {
         let Self { world, repo } = self;
         repo.commit("Move on", &[("NOTES", &now().to_string())]);
         repo.push("main");
-        let (issue, supervisor, mut run) = (repo.issue(sample::TITLE, sample::BODY).to_string(), world.supervisor(), None);
+        let (issue, supervisor, mut run) =
+            (repo.issue(sample::TITLE, sample::BODY).to_string(), world.supervisor(), None);
         rest(supervisor);
         let before = written(world);
         let took = time(|| run = Some(repo.settle(&["fix", &issue]).offers("proven")));
@@ -63,7 +64,7 @@ impl<'a> Project<'a> {
         let before = spent(&self.world.show(run));
         let run = self.world.settle(&["retry", run.id(), "--stage", "prove"]).offers("proven");
         let steps = run["proof"]["steps"].as_array().unwrap().iter();
-        (spent(&run) - before, steps.map(|step| step["trial"]["command"].as_str().unwrap().to_owned()).collect())
+        (spent(&run) - before, steps.map(|step| step["command"].as_str().unwrap().to_owned()).collect())
     }
 }
 
@@ -108,7 +109,12 @@ pub fn dependencies(files: usize) {
     );
 
     let (without, with) = (median(rounds.iter().map(|it| it.0.0)), median(rounds.iter().map(|it| it.1.0)));
-    row("A whole warm fix there", "1.3×", format!("{with:.0} ms, {:.2}×", with / without), format!("no dependencies: {without:.0} ms"));
+    row(
+        "A whole warm fix there",
+        "1.3×",
+        format!("{with:.0} ms, {:.2}×", with / without),
+        format!("no dependencies: {without:.0} ms"),
+    );
     let held = |run: &Run| megabytes(&world, &world.path("darn/runs").join(run.id()));
     row(
         "Written by one such fix; held by a waiting run",

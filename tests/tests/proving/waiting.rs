@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 /// Each step of the proof, with the name of its output, which is another whenever the command really runs.
 fn outputs(run: &Run) -> Vec<(String, String)> {
     let steps = run["proof"]["steps"].items().iter();
-    steps.map(|step| (format!("{} {}", step["trial"]["side"].text(), step["trial"]["purpose"].text()), step["output"].text().into())).collect()
+    steps
+        .map(|step| (format!("{} {}", step["side"].text(), step["purpose"].text()), step["output"].text().into()))
+        .collect()
 }
 
 fn run_again(earlier: &Run, later: &Run) -> Vec<String> {
@@ -53,7 +55,7 @@ const HANGS: &str = "import time\nimport unittest\n\n\nclass Zz(unittest.TestCas
     print('Still at it, with ghp_' + 'a1B2' * 9, flush=True)\n        time.sleep(600)\n";
 
 fn running(world: &World, run: &Run) -> Vec<Value> {
-    Wire::connect(world).call("runs.running", json!({"run": run.id()})).items().to_vec()
+    Wire::connect(world).call("runs.running", json!({"run": run.id()}))["result"].items().to_vec()
 }
 
 #[test]
@@ -65,11 +67,14 @@ fn commands_run_side_by_side_and_show_their_output_and_their_count() {
         let world = World::new();
         world.configure(json!({"limits": {"commands": most}}));
         let repo = on_a_branch(&world, &[("tests/test_zz.py", HANGS)]);
-        let _verify = Daemon::start(repo.darn(&["verify"]).into_command().stdout(Stdio::null()));
+        let _verify = Daemon::start(
+            repo.darn(&["verify", "--base", "main", "--head", "fix"]).into_command().stdout(Stdio::null()),
+        );
         let run = eventually("it has started", || world.darn(&["list"]).runs().pop());
         let all = eventually("all are at the slow test", || {
             let all = running(&world, &run);
-            let is_there = |it: &Value| it["text"].text().contains("Still at it") && it["tests"]["passed"].as_u64() > Some(0);
+            let is_there =
+                |it: &Value| it["text"].text().contains("Still at it") && it["tests"]["passed"].as_u64() > Some(0);
             (all.len() >= most && all.iter().all(is_there)).then_some(all)
         });
         let mut found: Vec<_> = all.iter().map(|command| command["title"].text()).collect();

@@ -42,7 +42,7 @@ fn kilobytes(world: &World, run: &Run) -> u64 {
 }
 
 fn inside(world: &World, run: &Run, script: &str) -> String {
-    world.darn(&["shell", run.id()]).stdin(&format!("({script}) >~/answer 2>&1\n")).json();
+    world.darn(&["shell", run.id()]).stdin(&format!("({script}) >~/answer 2>&1; true\n")).json();
     read(world.path("darn/runs").join(run.id()).join("bench/home/answer")).trim().to_owned()
 }
 
@@ -186,4 +186,36 @@ fn a_new_base_takes_the_last_set_up_unless_that_read_what_changed() {
     fix(&[("setup.sh", &format!("{SETUP}git rev-parse HEAD >node_modules/commit"))]);
     let (_, run) = fix(&[("README.md", "Three.\n")]);
     assert_eq!(inside(&world, &run, "cat node_modules/commit"), repo.git(&["rev-parse", "HEAD"]));
+}
+
+#[test]
+fn a_cargo_set_up_starts_from_the_dependencies_that_the_last_one_compiled() {
+    let world = World::new();
+    world.agent("mine", Agent::fixer());
+    let package = |name: &str| format!("[package]\nname = '{name}'\nversion = '1.0.0'\nedition = '2021'\n");
+    let source = |answer: u32| format!("#[test]\nfn answers() {{ assert_eq!(helper::SEVEN * 6, {answer}); }}\n");
+    let files = [
+        (".gitignore", "/target\n"),
+        (".cargo/config.toml", "[source.crates-io]\nreplace-with = 'own'\n[source.own]\ndirectory = 'vendor'\n"),
+        ("Cargo.toml", &format!("{}[dependencies]\nhelper = '1'\n", package("answers"))),
+        ("src/lib.rs", &source(41)),
+        ("vendor/helper/Cargo.toml", &package("helper")),
+        ("vendor/helper/.cargo-checksum.json", r#"{"files": {}}"#),
+        ("vendor/helper/src/lib.rs", "pub const SEVEN: u32 = 7;\n"),
+    ];
+    let repo = world.local_repo("answers", &files);
+    let set_up = || {
+        let run = repo.settle(&["fix", "--text", "The answer is wrong.", "--step"]).is("needs_you");
+        let note = world.log(&run, "note").into_iter().find(|note| note["output"].is_string()).unwrap();
+        (world.darn(&["output", run.id(), note["output"].text()]).printed(), run)
+    };
+    assert!(set_up().0.contains("Compiling helper"));
+    repo.commit("Mend the answer", &[("src/lib.rs", &source(42))]);
+    let (output, run) = set_up();
+    assert!(output.contains("Compiling answers") && !output.contains("Compiling helper"), "{output}");
+    assert!(inside(&world, &run, "cargo test --offline --lib").contains("1 passed"));
+
+    // Cargo takes a vendored crate for unchanged as long as its version is.
+    repo.commit("Patch the helper", &[("vendor/helper/src/lib.rs", "pub const SEVEN: u32 = 8;\n")]);
+    assert!(inside(&world, &set_up().1, "cargo test --offline --lib").contains("1 failed"));
 }

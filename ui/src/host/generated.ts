@@ -1023,7 +1023,11 @@ export type Output = { text: string,
 /**
  * Whether the middle was left out.
  */
-truncated: boolean, };
+truncated: boolean,
+/**
+ * Whether the command may print more.
+ */
+running: boolean, };
 
 export type Patch = {
 /**

@@ -45,7 +45,9 @@ export function OutputDialog({ run, name, title }: Props) {
               {plainOutput(text) || (running ? "It has printed nothing yet." : "The command printed nothing.")}
             </pre>
             <div className="row">
-              <span className="grow small muted">{running ? "It is still running." : truncated && "The output is long, so its middle is left out."}</span>
+              <span className="grow small muted">
+                {running ? "It is still running." : truncated && "The output is long, so its middle is left out."}
+              </span>
               <Button icon={<Copy />} onClick={() => copy(plainOutput(text))}>
                 Copy
               </Button>

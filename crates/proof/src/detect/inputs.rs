@@ -81,7 +81,7 @@ impl Inputs<'_> {
                 (_, Some(_)) => self.addition_counts(path),
                 (_, None) => self.removal_counts(path),
             };
-            counts.then_some(path)
+            (counts || is_vendored_crate(path, self.exists)).then_some(path)
         })
     }
 
@@ -106,7 +106,7 @@ impl Inputs<'_> {
         self.reads.changed.contains(path) || self.reads.opened.contains(path) || self.may_look_for(path)
     }
 
-    /// Tools look for files of their own, under any name. They look for no test, so a set-up finds one only if the
+    /// Tools look for files of their own, under any name. They look for no test or far-off script, so a set-up finds one only if the
     /// project names it, or in a listing.
     fn may_look_for(&self, path: &str) -> bool {
         let name = file_name(path);
@@ -168,6 +168,11 @@ impl Inputs<'_> {
         }
         nearest
     }
+}
+
+/// Cargo takes a vendored crate for unchanged as long as its version is, and then opens none of its files.
+pub fn is_vendored_crate(path: &str, exists: &dyn Fn(&str) -> bool) -> bool {
+    path.match_indices('/').any(|(at, _)| exists(&format!("{}/.cargo-checksum.json", &path[..at])))
 }
 
 fn ending(path: &str) -> Option<&str> {

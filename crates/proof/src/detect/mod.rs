@@ -22,7 +22,7 @@ use darn_model::{Commands, Narrow, launch::HOME_DIR};
 
 pub use self::{
     dev_server::dev_server,
-    inputs::{Habits, Inputs, Reads},
+    inputs::{Habits, Inputs, Reads, is_vendored_crate},
     staged::{command_files, reads_uncommitted},
 };
 use crate::{

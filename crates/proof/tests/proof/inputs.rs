@@ -138,3 +138,12 @@ fn an_installer_makes_nothing_of_the_tests_that_it_lists() {
     check(&[("package.json", r#"{"dependencies": {"a": "1"}}"#)], None, &seen, &["+.npmrc"], &["+a.test.js"]);
     check(&[("package.json", r#"{"scripts": {"postinstall": "node x"}}"#)], None, &seen, &["+a.test.js"], &[]);
 }
+
+#[test]
+fn an_installer_makes_nothing_of_a_new_script_in_a_folder_that_it_never_looked_at() {
+    let manifest = r#"{"dependencies": {"a": "1"}, "bin": "src/cli.js"}"#;
+    let files = [("package.json", manifest), ("src/a.js", ""), ("patches/a.patch", "")];
+    let counted = ["+server.js", "+src/cli.js", "+patches/b.js", "+new/index.js", "+src/package.json", "+src/b.c"];
+    check(&files, None, &reads(&["package.json"], &["patches/"]), &counted, &["+src/b.ts", "+src/new/notes.md"]);
+    check(&files, Some("sh setup.sh"), &reads(&["package.json"], &[]), &["+src/b.ts"], &[]);
+}

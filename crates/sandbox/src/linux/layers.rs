@@ -86,7 +86,8 @@ impl Drop for Layers {
 fn refusal(init: &Path, cause: &str) -> Error {
     let message = format!("An overlay could not be mounted: {cause}.");
     if fs::read_to_string(APPARMOR_SETTING).is_ok_and(|value| value.trim() == "1") {
-        let profile = format!("abi <abi/4.0>, profile darn-layers \"{}\" flags=(unconfined) {{ userns, }}", init.display());
+        let profile =
+            format!("abi <abi/4.0>, profile darn-layers \"{}\" flags=(unconfined) {{ userns, }}", init.display());
         let command = format!(
             "echo '{}' | sudo tee /etc/apparmor.d/darn-layers && sudo apparmor_parser -r /etc/apparmor.d/darn-layers",
             profile.replace('\'', r"'\''")

@@ -169,7 +169,7 @@ impl Own<'_> {
             workspace.worktree.write_tree_over(&target.base.tree, tree).await?;
         }
         base_branch::show(cx, run, &workspace, &head).await?;
-        reuse::seed(cx, run, &base.dir, (&scratch, &workspace)).await?;
+        reuse::seed(cx, run, &base.dir, (&scratch, &workspace), tree).await?;
         Ok(Some((scratch, workspace)))
     }
 

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use darn_model::{Result, Run};
+use darn_model::{IoContext, Result, Run, TreeId};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -87,32 +87,45 @@ pub async fn seed_from_last(
     let Some(last) = by_last_use(folder).into_iter().next() else { return Ok(Vec::new()) };
     let _in_use = cx.locks.get(&last.to_string_lossy()).read_owned().await;
     if last.exists() {
-        seed(cx, run, &last, (scratch, workspace)).await?;
+        seed(cx, run, &last, (scratch, workspace), &target(run)?.base.tree).await?;
     }
     Ok(notes_of(&last).hosts)
 }
 
-/// The same from the set-up in `earlier`. Installed packages are not taken, as one that is no longer asked for would
-/// linger.
-pub async fn seed(cx: &Base, run: &Run, earlier: &Path, (scratch, workspace): (&Scratch, &Workspace)) -> Result<()> {
+/// The same for `tree`, from the set-up in `earlier`. Installed packages are not taken, as one that is no longer asked
+/// for would linger.
+pub async fn seed(
+    cx: &Base,
+    run: &Run,
+    earlier: &Path,
+    (scratch, workspace): (&Scratch, &Workspace),
+    tree: &TreeId,
+) -> Result<()> {
+    const TAG: &str = "target/CACHEDIR.TAG";
     scratch.copy(&earlier.join(CACHE), CACHE).await?;
     let earlier = Workspace::at(&cx.mirror(run.project()).await?, earlier, &run.id);
-    let Some(record) = Record::of(&earlier).filter(|_| earlier.worktree.has(CARGO_BUILDS[0])) else { return Ok(()) };
-    // The new checkout is newer than any build, so Cargo compiles the project itself again. But a build script would
-    // find its old output.
-    let (Ok(habits), false) = (inputs::habits(cx, run, &record.tree).await, workspace.worktree.has("target")) else {
-        return Ok(());
-    };
-    if habits.rebuilt == [".rs"]
-        && habits.build_scripts.is_empty()
-        && record.env.as_ref() == Some(&target(run)?.rules.env)
+    let (from, to) = (&earlier.worktree, &workspace.worktree);
+    if let Some(tag) = from.read(TAG).filter(|_| !to.has("target"))
+        && CARGO_BUILDS.iter().all(|folder| from.has_folder(folder))
+        && cargo_sees_every_change(cx, run, &earlier, tree).await.unwrap_or(false)
     {
-        for folder in CARGO_BUILDS.into_iter().filter(|folder| earlier.worktree.has_folder(folder)) {
-            let (from, to) = (earlier.worktree.path().join(folder), workspace.worktree.path().join(folder));
-            scratch.copy(&from, to).await?;
+        for folder in CARGO_BUILDS {
+            scratch.copy(&from.path().join(folder), to.path().join(folder)).await?;
         }
-        const TAG: &str = "target/CACHEDIR.TAG";
-        _ = earlier.worktree.read(TAG).map(|tag| fs::write(workspace.worktree.path().join(TAG), tag));
+        fs::write(to.path().join(TAG), tag).or_io("write in", to.path())?;
     }
     Ok(())
+}
+
+/// A new checkout is newer than any build, so Cargo compiles the project itself again. But a build script would find
+/// its old output, and an edit to a vendored crate would go unseen.
+async fn cargo_sees_every_change(cx: &Base, run: &Run, earlier: &Workspace, tree: &TreeId) -> Result<bool> {
+    let Some(record) = Record::of(earlier) else { return Ok(false) };
+    let habits = inputs::habits(cx, run, &record.tree).await?;
+    let changes = cx.mirror(run.project()).await?.changes(&record.tree, tree).await?;
+    let is_vendored = |path| darn_proof::is_vendored_crate(path, &|path| earlier.worktree.has(path));
+    Ok(habits.rebuilt == [".rs"]
+        && habits.build_scripts.is_empty()
+        && record.env.as_ref() == Some(&target(run)?.rules.env)
+        && !changes.iter().any(|change| change.path.contains(".cargo/") || is_vendored(&change.path)))
 }
