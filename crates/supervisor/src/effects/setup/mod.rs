@@ -9,11 +9,11 @@ mod watch;
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::{SystemTime, UNIX_EPOCH},
+    time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
 use darn_git::Populate;
-use darn_model::{Code, CommitId, Error, Exit, LogItem, Result, Run, Subject, Target, TreeId};
+use darn_model::{Code, CommitId, Error, Exit, IoContext, LogItem, Result, Run, Subject, Target, TreeId};
 use darn_sandbox::{Credentials, Finished, Layer, Policy, remove_tree};
 use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedRwLockReadGuard;
@@ -24,8 +24,13 @@ pub use self::{
 };
 use super::{Effects, base_branch};
 use crate::{
-    base::{Base, JsonFile, Scratch, accounts, blocking, key, projects, throw_away, transcript},
-    workspace::{CACHE, Gateway, HOME, OutputFile, Workspace, layered, target},
+    base::{Base, JsonFile, Scratch, accounts, blocking, key, projects, random_name, transcript},
+    workspace::{
+        CACHE, Gateway, HOME, OutputFile, Workspace,
+        layered::{self, Footing},
+        setups::{self, Dependent, by_last_use},
+        target,
+    },
 };
 
 /// Holds the set-up's [`Notes`]. Its time is that of the last use.
@@ -145,11 +150,17 @@ fn notes_of(dir: &Path) -> Notes {
 pub fn forget_if_incomplete(cx: &Effects, run: &Run, target: &Target) -> Result<()> {
     let (folder, name) = place(cx, run, target);
     let dir = folder.join(name);
-    if notes_of(&dir).missing.is_empty() { Ok(()) } else { remove_if_unused(cx, &dir) }
-}
-
-fn remove_if_unused(cx: &Effects, dir: &Path) -> Result<()> {
-    cx.locks.get(&dir.to_string_lossy()).try_write_owned().map_or(Ok(()), |_unused| throw_away(&cx.layout, dir))
+    let unused = cx.locks.get(&dir.to_string_lossy()).try_write_owned();
+    if notes_of(&dir).missing.is_empty() || unused.is_err() {
+        return Ok(());
+    }
+    // Worktrees may stand on it.
+    let aside = dir.with_extension(random_name(6));
+    fs::rename(&dir, &aside).or_io("move", &dir)?;
+    for Dependent { workspace, .. } in setups::dependents(&cx.layout)?.iter().filter(|it| it.setup == dir) {
+        Footing::of(workspace).map_or(Ok(()), |footing| footing.move_to(cx, workspace, &aside))?;
+    }
+    Ok(())
 }
 
 /// The set-up of the run's base commit.
@@ -285,19 +296,8 @@ async fn reserve(cx: &Base, folder: &Path, name: &str) -> (PathBuf, OwnedRwLockR
     (dir, in_use)
 }
 
-/// The set-ups in `folder`, the last used first.
-fn by_last_use(folder: &Path) -> Vec<PathBuf> {
-    let mut dirs: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    dirs.sort_by_cached_key(|dir| {
-        std::cmp::Reverse(fs::metadata(dir.join(NOTES_FILE)).and_then(|m| m.modified()).ok())
-    });
-    dirs
-}
-
-fn prune(cx: &Effects, folder: &Path, kept: usize) {
-    for dir in by_last_use(folder).iter().skip(kept) {
-        if let Err(error) = remove_if_unused(cx, dir) {
-            tracing::warn!(%error, "an old set-up stays");
-        }
+fn prune(cx: &Base, folder: &Path, kept: usize) {
+    if let Err(error) = setups::trim(cx, folder, kept, Duration::MAX) {
+        tracing::warn!(%error, "an old set-up stays");
     }
 }
