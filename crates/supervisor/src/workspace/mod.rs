@@ -5,7 +5,6 @@
 pub mod layered;
 mod network;
 pub mod output;
-#[allow(dead_code)]
 pub mod setups;
 
 use std::{

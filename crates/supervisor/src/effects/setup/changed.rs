@@ -73,6 +73,8 @@ pub async fn of_tree(cx: &Effects, run: &Run, tree: &TreeId, output: &OutputFile
     let (target, folder) = (target(run)?, cx.layout.own_setups(&run.id));
     let command = target.rules.commands.setup.as_deref();
     let name = key(&[tree, &target.base.commit, command.unwrap_or_default()]);
+    // One at a time for a run, since red's often serves green too.
+    let _turn = cx.locks.lock(&format!("setting up for {}", run.id)).await;
     let _making = cx.locks.lock(&format!("making {}", folder.join(&name).display())).await;
     let (dir, in_use) = reserve(cx, &folder, &name).await;
     if !dir.exists() {
