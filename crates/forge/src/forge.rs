@@ -38,8 +38,9 @@ pub trait Forge: Send + Sync {
     async fn probe_pull(&self, repo: &RepoRef, pull: &PullRequest, last: &PullStatus, depth: Depth) -> Result<Etags>;
     /// The signed-in user's open pull requests, newest first.
     async fn my_open_pulls(&self, repo: &RepoRef) -> Result<Vec<PullDetail>>;
-    /// The open pull request of `login` whose words would close an issue, whether or not the forge has linked it.
-    async fn my_pull_closing(&self, repo: &RepoRef, login: &str, issue: &IssueId) -> Result<Option<PullId>>;
+    /// Each issue that the words of an open pull request of `login` would close, whether or not the forge has linked
+    /// the two. The newest pull request comes first.
+    async fn closed_by_my_pulls(&self, repo: &RepoRef, login: &str) -> Result<Vec<(IssueId, PullId)>>;
     /// The open pull requests that the forge has linked to an issue. It links none to another tracker's.
     async fn open_pulls_for_issue(&self, repo: &RepoRef, issue: &IssueId) -> Result<Vec<PullRequest>>;
     /// Opens a pull request, or returns the open one from the same head: a branch, or `owner:branch` in a fork.

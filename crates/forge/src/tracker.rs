@@ -22,8 +22,9 @@ pub trait Tracker: Send + Sync {
     /// Oldest first.
     async fn comments(&self, repo: &RepoRef, id: &IssueId) -> Result<Vec<Comment>>;
     /// The first [`MOST_LINKED_ISSUES`] issues other than `own` that `texts` refer to, each with its full name, such as
-    /// `acme/shop#12`. Anyone can write a reference, so other repositories' private issues are left out.
-    async fn linked_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Vec<(String, Issue)>;
+    /// `acme/shop#12`. Anyone can write a reference, so other repositories' private issues are left out. So is
+    /// whatever cannot be read: only `rate_limited` is an error.
+    async fn linked_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Result<Vec<(String, Issue)>>;
     /// The first [`MOST_ATTACHMENTS`] uploads to this tracker that `texts` show or link to. Sends nothing.
     fn attachment_urls(&self, texts: &[&str]) -> Vec<String>;
     /// Fails with `not_attachment` for any address but an upload's, and with `too_large` past `limit_bytes`. For a

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Approved, Change, Choice, Millis, Pick, Stage, Suggestion, TreeId, TurnKind};
+use crate::{Approved, BatchCounts, Change, Choice, Millis, Pick, Stage, Suggestion, TreeId, TurnKind};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "effect", rename_all = "snake_case")]
@@ -137,4 +137,7 @@ pub struct Notice {
     /// The ask's options that can be chosen from the notification itself.
     #[serde(default)]
     pub options: Vec<Choice>,
+    /// Set if it is about the run's whole batch, which then stood so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<BatchCounts>,
 }

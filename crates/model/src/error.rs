@@ -5,7 +5,7 @@ use std::{fmt, io, path::Path};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::Code;
+use crate::{Code, Millis};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -44,6 +44,10 @@ pub enum Remedy {
     /// Run this command in a shell.
     Shell {
         command: String,
+    },
+    /// Try again at this time.
+    Wait {
+        until: Millis,
     },
     /// A remedy from another version of Darn.
     #[serde(other)]

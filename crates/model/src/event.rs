@@ -28,6 +28,10 @@ pub enum Event {
     Recovered,
     /// A slot is free for a queued run.
     Admitted,
+    /// The run's batch has reached its budget, or has been granted more.
+    BatchBudget {
+        reached: bool,
+    },
     /// The proxy refused a host.
     HostRefused {
         host: String,

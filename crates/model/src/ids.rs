@@ -50,6 +50,10 @@ text_id! {
     /// A run on this machine. The id of a race's attempt is the race's, a dot and the attempt's number.
     RunId
 }
+text_id! {
+    /// A batch on this machine: `batch-` and the id of its first run.
+    BatchId
+}
 text_id!(CommitId);
 text_id!(TreeId);
 text_id! {
@@ -61,7 +65,24 @@ text_id! {
     TreeIsh
 }
 
+const BATCH_PREFIX: &str = "batch-";
+
+impl BatchId {
+    pub fn starting_with(first: &RunId) -> Self {
+        Self(format!("{BATCH_PREFIX}{first}"))
+    }
+
+    pub fn first_run(&self) -> RunId {
+        RunId::new(self.strip_prefix(BATCH_PREFIX).unwrap_or(self))
+    }
+}
+
 impl RunId {
+    /// The batch, if that is what the user has named in a run's place.
+    pub fn as_batch(&self) -> Option<BatchId> {
+        Some(BatchId(self.trim().to_ascii_lowercase())).filter(|id| id.starts_with(BATCH_PREFIX))
+    }
+
     pub fn attempt(&self, number: u32) -> Self {
         Self(format!("{self}.{number}"))
     }

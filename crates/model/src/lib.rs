@@ -6,6 +6,7 @@
 pub mod address;
 mod agent;
 mod ask;
+mod batch;
 mod budget;
 mod checkpoint;
 mod code;
@@ -41,9 +42,9 @@ mod turn;
 mod warning;
 
 pub use self::{
-    agent::*, ask::*, budget::*, checkpoint::*, code::*, command::*, diff::*, effect::*, error::*, event::*, follow::*,
-    ids::*, item::*, log::*, old_tests::*, phase::*, places::*, proof::*, proposal::*, pull::*, race::*, repo::*,
-    report::*, request::*, review::*, run::*, skill::*, status::*, target::*, turn::*, warning::*,
+    agent::*, ask::*, batch::*, budget::*, checkpoint::*, code::*, command::*, diff::*, effect::*, error::*, event::*,
+    follow::*, ids::*, item::*, log::*, old_tests::*, phase::*, places::*, proof::*, proposal::*, pull::*, race::*,
+    repo::*, report::*, request::*, review::*, run::*, skill::*, status::*, target::*, turn::*, warning::*,
 };
 
 /// Milliseconds since the Unix epoch.

@@ -10,7 +10,7 @@ use crate::{Ask, Effect, Error, Millis, Pending};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Phase {
-    /// The effect waits for a free slot, and also for `not_before` if that is set.
+    /// The effect waits for its turn, and also for `not_before` if that is set.
     Queued {
         pending: Pending,
         not_before: Option<Millis>,

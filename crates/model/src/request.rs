@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{AgentChoice, Budget, IssueId, Lineup, Project, PullId};
+use crate::{AgentChoice, Budget, IssueId, Lineup, Membership, Project, PullId};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -30,6 +30,8 @@ pub struct Request {
     pub ready: bool,
     pub budget: Budget,
     pub notify: Option<NotifyTo>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch: Option<Membership>,
 }
 
 /// The kind of run, with the data that only this kind has.

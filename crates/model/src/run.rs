@@ -14,7 +14,7 @@ use crate::{
     HunkMark, Inspection, Intent, IssueContext, IssueId, Millis, Pending, Progress, Project, Proof, Proposal,
     PullRequest, Race, Round, RunId, Topic, TreeId, TreeIsh, Undo, Usage, UsageWindow, Warning,
 };
-use crate::{Ask, ForgeTarget, Phase, Request, RunState, Target, TurnState};
+use crate::{Ask, ForgeTarget, Membership, Phase, Request, RunState, Target, TurnState};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Run {
@@ -252,6 +252,10 @@ impl Run {
 
     pub fn project(&self) -> &Project {
         &self.request.project
+    }
+
+    pub fn batch(&self) -> Option<&Membership> {
+        self.request.batch.as_ref()
     }
 
     pub fn worktree(&self) -> Option<&Path> {

@@ -2,6 +2,7 @@
 //!
 //! Messages are JSON, one a line, on a Unix socket. The window's TypeScript types are generated from these.
 
+mod batches;
 pub mod client;
 mod jobs;
 mod link;
@@ -22,8 +23,8 @@ pub mod socket;
 pub mod wire;
 
 pub use self::{
-    client::Client, jobs::*, link::*, machine::*, previews::*, pulls::*, races::*, refs::*, remote::*, repos::*,
-    runs::*, search::*, settings::*, skills::*,
+    batches::*, client::Client, jobs::*, link::*, machine::*, previews::*, pulls::*, races::*, refs::*, remote::*,
+    repos::*, runs::*, search::*, settings::*, skills::*,
 };
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

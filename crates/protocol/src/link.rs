@@ -34,6 +34,10 @@ pub struct RunNotice {
     pub ask: Option<AskKind>,
     pub options: Vec<String>,
     pub pr_url: Option<String>,
+    /// Set if it is about this whole batch. `run` is then the last of its runs to stop.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub batch: Option<RunRef>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]

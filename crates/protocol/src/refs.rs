@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use darn_model::RunId;
+use darn_model::{BatchId, RunId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -49,7 +49,8 @@ macro_rules! machine_ref {
 }
 
 machine_ref! {
-    /// A run, here or on an added machine. In a parameter, its id may be a prefix that only one run has.
+    /// A run, here or on an added machine. In a parameter, its id may be a prefix that only one run has. An id
+    /// that starts with `batch-` is a batch's.
     RunRef(RunId, RunId::new)
 }
 machine_ref! {
@@ -60,6 +61,12 @@ machine_ref! {
 impl From<&RunId> for RunRef {
     fn from(id: &RunId) -> Self {
         Self { machine: None, id: id.clone() }
+    }
+}
+
+impl From<&BatchId> for RunRef {
+    fn from(id: &BatchId) -> Self {
+        Self { machine: None, id: RunId::new(&**id) }
     }
 }
 

@@ -3,7 +3,8 @@
 use darn_model::{AgentRecord, Code, Error, LogEntry, LogItem, Remedy, RunId, SkillProposal, WarningKind};
 
 use crate::{
-    PlanRef, RunRef, jobs, link, machine, previews, pulls, races, remote, repos, runs, search, settings, skills,
+    PlanRef, RunRef, batches, jobs, link, machine, previews, pulls, races, remote, repos, runs, search, settings,
+    skills,
 };
 
 /// The machine at the other end of a connection.
@@ -41,7 +42,7 @@ impl Origin {
             Some(Remedy::Darn { .. }) => hint.replace("`darn ", &darn),
             Some(Remedy::EditSettings) => format!("{} Do that on {name}.", hint.replace("`darn ", &darn)),
             Some(Remedy::Shell { .. } | Remedy::RecoverDatabase) => format!("{hint} Do that on {name}."),
-            Some(Remedy::Unknown) | None => hint.to_owned(),
+            Some(Remedy::Wait { .. } | Remedy::Unknown) | None => hint.to_owned(),
         }
     }
 }
@@ -68,7 +69,8 @@ macro_rules! relayed {
 // Name each field that holds a `RunRef`, a `PlanRef` or an `Error`, at any depth.
 relayed! {
     bool, u64, String, AgentRecord, jobs::JobView, search::FoundIssues, search::Facets,
-    link::KeptNotice { notice }, link::RunNotice { run },
+    batches::BatchView { id },
+    link::KeptNotice { notice }, link::RunNotice { run, batch },
     machine::SupervisorStatus, machine::BudgetView, machine::DeviceCode, machine::LoginCommand,
     machine::Account { error }, machine::AgentView { error }, machine::RouteView { error },
     previews::PreviewView { run },
@@ -79,7 +81,7 @@ relayed! {
     repos::PreferencesView { permission_uses }, repos::RepoPermissionUse { run },
     runs::Changes, runs::FileContent, runs::FilePatch, runs::Markdown, runs::Output, runs::Patch,
     runs::RunningCommand, runs::TerminalOutput, runs::Tried,
-    runs::DiskUse { run }, runs::LogPage { entries }, runs::RunLine { id }, runs::RunLines { runs },
+    runs::DiskUse { run }, runs::LogPage { entries }, runs::RunLine { id, batch }, runs::RunLines { runs },
     settings::SettingsView { error },
     skills::RemovedSkill, skills::SkillDetail, skills::SkillHit, skills::SkillPinView, skills::SkillView,
     skills::SkillPlan { id, changes }, skills::SkillChange { problem },
@@ -156,6 +158,7 @@ impl Relayed for runs::RunView {
     fn relay(&mut self, origin: &Origin) {
         origin.qualify(&mut self.machine);
         self.id.relay(origin);
+        self.batch.relay(origin);
         self.error.relay(origin);
         self.follow_up.relay(origin);
         self.attempts.relay(origin);

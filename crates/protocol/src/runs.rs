@@ -45,8 +45,12 @@ pub struct RunView {
     pub in_turn: bool,
     /// The agent is running, and has been silent for a long time.
     pub stalled: bool,
-    /// When a run that is paused for a usage limit goes on.
+    /// When a run that is paused for a usage limit or a rate limit goes on.
     pub resumes_at: Option<Millis>,
+    /// Its place in its machine's queue, from 1. A `queue` event changes it.
+    pub place: Option<u32>,
+    /// The batch that it was started in.
+    pub batch: Option<RunRef>,
     pub cancel_reason: Option<String>,
     pub worktree: Option<String>,
     /// The ignored files that `.worktreeinclude` copied from the clone.
@@ -115,6 +119,9 @@ pub struct RunLine {
     pub state: RunState,
     pub lane: Lane,
     pub blocker: String,
+    pub resumes_at: Option<Millis>,
+    pub place: Option<u32>,
+    pub batch: Option<RunRef>,
     pub repo_name: String,
     pub issue: Option<IssueId>,
     pub pr_number: Option<PullId>,
@@ -124,9 +131,21 @@ pub struct RunLine {
 
 impl From<RunView> for RunLine {
     fn from(run: RunView) -> Self {
-        let RunView { id, title, state, status, repo_name, issue, pr_number, created_at, stale_since, .. } = run;
-        let Status { lane, blocker, .. } = status;
-        Self { id, title, state, lane, blocker, repo_name, issue, pr_number, created_at, stale_since }
+        Self {
+            id: run.id,
+            title: run.title,
+            state: run.state,
+            lane: run.status.lane,
+            blocker: run.status.blocker,
+            resumes_at: run.resumes_at,
+            place: run.place,
+            batch: run.batch,
+            repo_name: run.repo_name,
+            issue: run.issue,
+            pr_number: run.pr_number,
+            created_at: run.created_at,
+            stale_since: run.stale_since,
+        }
     }
 }
 

@@ -48,6 +48,8 @@ pub enum Change {
     Snapshot { runs: Vec<RunView>, repos: Vec<RepoView>, machines: Vec<MachineView> },
     /// This run has changed.
     Run { run: Box<RunView> },
+    /// These runs are now queued on this machine, or on the added `machine`, the next first. That sets each `place`.
+    Queue { machine: Option<String>, runs: Vec<RunRef> },
     /// The repositories have changed.
     Repos { repos: Vec<RepoView> },
     /// A machine is offline for another reason.

@@ -1,5 +1,6 @@
 //! What Darn remembers: SQLite for state, and append-only files for transcripts.
 
+mod batches;
 pub mod copies;
 mod document;
 mod issues;
@@ -20,6 +21,7 @@ use sqlx::{
 };
 
 pub use self::{
+    batches::StoredBatch,
     document::{read_run, write_run},
     issues::Page,
     log::{LogFile, LogSlice},

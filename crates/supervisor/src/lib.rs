@@ -31,7 +31,10 @@ use self::{
     api::{Api, events::RunEvents},
     base::Base,
     effects::{Effects, UsageWindows},
-    engine::Engine,
+    engine::{
+        Engine,
+        reserve::{Need, Reserve},
+    },
     services::{
         backup, hand_edits,
         machines::Machines,
@@ -61,6 +64,8 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::internal)?;
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::internal)?;
     tracing::info!(pid = std::process::id(), version = darn_protocol::VERSION, "starting");
+    // Even to be opened, the database needs a little room.
+    Reserve::in_folder(&options.places.data).draw(Need::Stop);
     let api = assemble(Base::open(options.places, options.env).await?)?;
     for path in &options.add_repos {
         repos::add(&api.repos, &path.to_string_lossy()).await?;
@@ -110,6 +115,7 @@ fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
         previews: previews.clone(),
         usage_windows: UsageWindows::load(base.layout.usage_windows()),
         cores: Default::default(),
+        shared_facts: Default::default(),
     });
     Ok(Arc::new(Api {
         machines: Machines::new(base.clone()),

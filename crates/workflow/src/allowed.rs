@@ -85,6 +85,10 @@ fn refuse_midway(run: &Run, kind: CommandKind) -> Result<()> {
     if matches!(kind, CommandKind::AllowHost | CommandKind::DismissFinding) {
         return Ok(());
     }
+    let stops_or_starts = matches!(kind, CommandKind::Cancel | CommandKind::Discard | CommandKind::Retry);
+    if stops_or_starts && run.state() == RunState::Queued {
+        return Ok(());
+    }
     let doing = match run.effect() {
         Some(Effect::Publish { .. }) => "publishing what you approved",
         Some(Effect::Archive) => "putting this run's worktree away",

@@ -211,7 +211,7 @@ fn go_on(next: &mut Transition, ask: &Ask, words: bool) -> Outcome {
         Topic::Switched => next.reshape(next.run.stage, Reshape::SwitchBack),
         Topic::Budget => {
             budget::grant(next);
-            turn::resume(next)
+            budget::resume(next)
         }
         Topic::Question | Topic::Permission | Topic::Interrupted | Topic::NoReport | Topic::Crashed => {
             turn::resume(next)

@@ -1,8 +1,8 @@
 //! When spending pauses a run.
 
-use darn_model::{Budget, Code, Error, Millis, Run, Spending, UsageWindow};
+use darn_model::{Budget, Cap, Choice, Code, Effect, Error, Millis, Run, RunState, Spending, Topic, UsageWindow};
 
-use crate::transition::Transition;
+use crate::{in_turn, outcome::Outcome, steps::turn, transition::Transition};
 
 pub fn spent(run: &Run, now: Millis) -> Spending {
     Spending {
@@ -18,7 +18,7 @@ pub fn charged(run: &Run) -> Spending {
 }
 
 /// The first limit that has been reached, in words.
-fn reached(budget: &Budget, spent: &Spending) -> Option<String> {
+pub fn reached(budget: &Budget, spent: &Spending) -> Option<String> {
     let cost = budget.cost_usd.filter(|limit| spent.cost_usd >= *limit).map(|limit| match limit {
         cents if cents >= 0.01 => format!("${limit:.2}"),
         _ => format!("${limit}"),
@@ -37,6 +37,9 @@ pub fn exceeded(run: &Run, now: Millis, day: &Budget, today: &Spending, midnight
         let message = format!("The run has reached its budget of {limit}, and is paused.");
         return Some(Error::new(Code::Budget, message, "Going on grants it as much again."));
     }
+    if let Some(error) = batch_error(run) {
+        return Some(error);
+    }
     let limit = reached(day, today).filter(|_| run.choices.past_day.is_none_or(|granted| granted < midnight))?;
     let message = format!("All runs together have reached today's budget of {limit}, so this one is paused.");
     Some(Error::new(Code::DayBudget, message, "Going on frees this run from it for today."))
@@ -53,17 +56,76 @@ pub fn in_reserve(run: &Run, now: Millis, reserve: f64, window: &UsageWindow) ->
         .then(|| (Error::new(Code::UsageLimit, message, "Retry to go on now."), until))
 }
 
+/// The totals at which to pause, when `budget` is granted on top of what has been `used`.
+pub fn granted_again(budget: &Budget, used: &Spending) -> Budget {
+    Budget {
+        cost_usd: budget.cost_usd.map(|more| used.cost_usd + more),
+        tokens: budget.tokens.map(|more| used.tokens.saturating_add(more)),
+        time_ms: budget.time_ms.map(|more| used.time_ms.saturating_add(more)),
+    }
+}
+
 /// The user lets a paused run go on.
 pub(crate) fn grant(next: &mut Transition) {
     let run = &mut next.run;
-    let (used, again) = (spent(run, next.now), run.request.budget);
-    if reached(&run.conversation.allowance, &used).is_none() {
+    let used = spent(run, next.now);
+    if reached(&run.conversation.allowance, &used).is_some() {
+        run.conversation.allowance = granted_again(&run.request.budget, &used);
+    } else if let Some(member) = run.request.batch.as_mut().filter(|member| member.cap == Cap::Reached) {
+        member.cap = Cap::Lifted;
+    } else {
         run.choices.past_day = Some(next.now);
-        return;
     }
-    run.conversation.allowance = Budget {
-        cost_usd: again.cost_usd.map(|more| used.cost_usd + more),
-        tokens: again.tokens.map(|more| used.tokens.saturating_add(more)),
-        time_ms: again.time_ms.map(|more| used.time_ms.saturating_add(more)),
-    };
+}
+
+/// Goes on from a question about a budget. A batch's budget also holds runs that have not begun.
+pub(crate) fn resume(next: &mut Transition) -> Outcome {
+    if next.run.snapshot().is_none() { Outcome::Checked } else { turn::resume(next) }
+}
+
+fn batch_error(run: &Run) -> Option<Error> {
+    let id = &run.batch().filter(|member| member.cap == Cap::Reached)?.id;
+    let message = format!("The runs of `{id}` have together reached its budget, so this one is paused.");
+    Some(Error::new(
+        Code::Budget,
+        message,
+        "Going on frees this run from it. Retrying the batch grants it as much again.",
+    ))
+}
+
+pub fn is_held_by_batch(run: &Run) -> bool {
+    run.topic() == Some(Topic::Budget) && batch_error(run).is_some()
+}
+
+/// Whether the run is queued for a turn, or to begin its work.
+fn is_about_to_spend(run: &Run) -> bool {
+    let would_begin = run.snapshot().is_none() && run.effect().is_some_and(Effect::needs_slot);
+    run.state() == RunState::Queued && (in_turn(run) || would_begin)
+}
+
+/// Whether it would change the run to hear that its batch has `reached` its budget, or has not.
+pub fn needs_batch_news(run: &Run, reached: bool) -> bool {
+    match run.batch().map(|member| member.cap) {
+        Some(Cap::Open) => reached,
+        Some(Cap::Reached) => !reached || is_about_to_spend(run),
+        Some(Cap::Lifted) | None => false,
+    }
+}
+
+/// A queued run stops here. A turn that is under way is ended by [`exceeded`].
+pub(crate) fn batch_news(next: &mut Transition, reached: bool) -> Outcome {
+    let was_held = is_held_by_batch(&next.run) && next.run.pending().is_none();
+    if let Some(member) = next.run.request.batch.as_mut().filter(|member| member.cap != Cap::Lifted) {
+        member.cap = if reached { Cap::Reached } else { Cap::Open };
+    }
+    match batch_error(&next.run) {
+        Some(error) if is_about_to_spend(&next.run) => {
+            next.ask(Topic::Budget, error.to_string(), &[Choice::Continue, Choice::Discard])
+        }
+        None if was_held => {
+            next.note("The batch was granted its budget again.");
+            resume(next)
+        }
+        _ => Outcome::Waiting,
+    }
 }

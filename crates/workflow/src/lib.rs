@@ -3,6 +3,7 @@
 pub mod actions;
 mod allowed;
 mod answers;
+pub mod batch;
 pub mod branch;
 pub mod budget;
 mod commands;
@@ -35,7 +36,7 @@ pub use self::{
     allowed::{allowed, redoable_stages},
     handback::handback,
     hosts::checked_host,
-    queue::{holds_slot, next_in_queue},
+    queue::{holds_slot, is_in_queue, next_in_queue, queue_order},
     status::{is_stalled, stages, status},
     steps::{
         check::{CheckPlan, concerns, is_rival, security_concern, text_warnings},
@@ -94,6 +95,7 @@ fn handle(next: &mut Transition, event: Event) -> Result<Outcome> {
         Event::Comments(comments) => return Ok(steps::reproduce::comments_read(next, comments)),
         Event::BaseAt(tip) => return Ok(steps::inspect::base_at(next, tip)),
         Event::Watched(found) => return Ok(follow::watched(next, found)),
+        Event::BatchBudget { reached } => return Ok(budget::batch_news(next, reached)),
         Event::Recovered => return Ok(steps::stop::recovered(next)),
         Event::Turn { effect, event } => {
             if next.run.pending().is_some_and(|pending| pending.id == effect) {

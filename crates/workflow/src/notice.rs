@@ -54,7 +54,7 @@ pub(crate) fn write(run: &Run) -> Notice {
     let is_legible = |text: &str| text.chars().count() <= LONGEST && !text.trim().contains('\n');
     let offered = ask.iter().filter(|ask| ask.topic == Topic::Permission && is_legible(&ask.text));
     let options = offered.flat_map(|ask| ask.choices()).collect();
-    Notice { title, body: format!("{subject}{detail}"), options }
+    Notice { title, body: format!("{subject}{detail}"), options, batch: None }
 }
 
 /// The ranking's reason, if the run proposes the attempt that won its race.

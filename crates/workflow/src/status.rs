@@ -6,7 +6,7 @@ use darn_model::{
 };
 
 use crate::{
-    follow,
+    budget, follow,
     kinds::{self, Lead},
     race,
     steps::{control::in_turn, prove::MAX_REPAIRS, review, stop::can_retry},
@@ -30,9 +30,15 @@ pub fn status(run: &Run) -> Status {
     let retry_or = |other| if can_retry(run) { NextAction::Retry } else { other };
     let (blocker, next_action) = match &run.phase {
         Phase::Queued { .. } | Phase::Working { .. } if race::is_on(run) => (race::activity(run), NextAction::Watch),
+        Phase::Queued { not_before: None, pending } if !pending.effect.needs_slot() => {
+            ("Waiting for its turn".to_owned(), NextAction::Watch)
+        }
         Phase::Queued { not_before: None, .. } => ("Waiting for a free slot".to_owned(), NextAction::Watch),
         Phase::Queued { .. } if in_turn(run) => ("Paused until the usage limit is reset".to_owned(), NextAction::Watch),
-        Phase::Queued { .. } => ("Waiting for GitHub to answer".to_owned(), NextAction::Watch),
+        Phase::Queued { .. } if matches!(run.effect(), Some(Effect::Gather | Effect::Diagnose)) => {
+            ("Waiting for GitHub to answer".to_owned(), NextAction::Watch)
+        }
+        Phase::Queued { .. } => ("Paused until GitHub's rate limit is reset".to_owned(), NextAction::Watch),
         Phase::Working { pending } => (activity(run, &pending.effect), NextAction::Watch),
         Phase::Blocked { ask, .. } | Phase::Asking { ask, .. } => {
             let (text, action) = need(run, ask.topic);
@@ -151,6 +157,7 @@ fn need(run: &Run, topic: Topic) -> (String, NextAction) {
         Topic::Test => ("Confirm the failing test", Answer),
         Topic::Fix => ("Confirm the fix", Answer),
         Topic::Interrupted => ("Interrupted", GiveHint),
+        Topic::Budget if budget::is_held_by_batch(run) => ("The batch's budget is spent", Answer),
         Topic::Budget => ("The budget is spent", Answer),
         Topic::Rewound => ("Rewound", Answer),
         Topic::Switched => ("The worktree is on another branch", Answer),

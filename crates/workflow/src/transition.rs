@@ -2,10 +2,10 @@
 
 use darn_model::{
     Archiving, Ask, Checkpoint, Choice, Edits, Effect, Error, Intent, LogEntry, LogItem, Millis, Notice, Pending,
-    Phase, Reshape, Run, RunState, Snapshot, Span, Stage, Topic, Warning,
+    Phase, Remedy, Reshape, Run, RunState, Snapshot, Span, Stage, Topic, Warning,
 };
 
-use crate::{Step, holds_slot, outcome::Outcome};
+use crate::{Step, batch, holds_slot, outcome::Outcome};
 
 pub(crate) struct Transition {
     pub run: Run,
@@ -27,9 +27,10 @@ impl Transition {
         Self { run, log: Vec::new(), now, notify: None, effects_before, error: None, holds_slot }
     }
 
-    /// Waits for `effect`, in the queue if it needs a slot that the run does not have.
+    /// Waits for `effect`, in the queue if it needs a slot that the run does not have. A batch's checks queue too.
     pub fn work(&mut self, stage: Stage, effect: Effect) -> Outcome {
-        let is_queued = effect.needs_slot() && !self.holds_slot;
+        let is_one_of_many = effect == Effect::Check && batch::carrier(&self.run).is_some();
+        let is_queued = is_one_of_many || (effect.needs_slot() && !self.holds_slot);
         let pending = self.issue(effect);
         self.run.stage = stage;
         self.enter(if is_queued { Phase::Queued { pending, not_before: None } } else { Phase::Working { pending } })
@@ -75,6 +76,13 @@ impl Transition {
     pub fn fail(&mut self, retry: Option<Effect>, error: Error) -> Outcome {
         self.say(LogItem::Problem { error: error.clone() });
         self.enter(Phase::Failed { error, retry, dismissed: false })
+    }
+
+    /// The same, unless the error is a limit with a known end. The effect then starts again by itself.
+    pub fn pause_or_fail(&mut self, effect: Effect, error: Error) -> Outcome {
+        let Some(Remedy::Wait { until }) = error.remedy else { return self.fail(Some(effect), error) };
+        self.note(format!("{} The run goes on by itself then.", error.message));
+        self.work_at(until, self.run.stage, effect)
     }
 
     /// Tells the user of an error that does not stop the run.

@@ -1,6 +1,7 @@
 //! The benchmark behind `docs/performance.md`. `scripts/bench` builds and runs it.
 #![allow(clippy::unwrap_used)]
 
+mod batches;
 mod events;
 mod gauge;
 mod layers;
@@ -8,7 +9,7 @@ mod runs;
 mod stored;
 mod window;
 
-const PARTS: [(&str, fn()); 15] = [
+const PARTS: [(&str, fn()); 16] = [
     ("stored", || stored::idle_and_list(1_000)),
     ("issues", || window::issues(5_000)),
     ("start", || runs::start(20_000)),
@@ -18,6 +19,7 @@ const PARTS: [(&str, fn()); 15] = [
     ("burst", || events::burst(100_000)),
     ("diff", window::diff),
     ("many", || runs::many(50)),
+    ("batch", || batches::one_command(200)),
     ("flood", events::flood),
     ("stored-x10", || stored::idle_and_list(10_000)),
     ("issues-x10", || window::issues(50_000)),

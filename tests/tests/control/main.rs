@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod batches;
 mod budgets;
 mod checkpoints;
 mod choice;

@@ -45,7 +45,7 @@ fn a_full_disk_is_named_and_the_run_goes_on_once_there_is_room() {
     fs::remove_file(inside.join("filler")).unwrap();
     let mut run = world.wait(&run);
     if run["state"] == "failed" {
-        assert!(run["error"]["hint"].text().contains("disk"), "{run:?}");
+        assert!(run["error"].to_string().contains("disk"), "{run:?}");
         run = world.settle(&["retry", run.id()]);
     }
     let run = run.offers("proven");

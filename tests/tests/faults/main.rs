@@ -4,6 +4,7 @@
 
 mod database;
 mod floods;
+mod full_disk;
 mod fuzz;
 mod hardship;
 mod journey;

@@ -3,6 +3,7 @@
 
 mod agents;
 mod approving;
+mod batches;
 mod issues;
 mod keyboard;
 mod replying;

@@ -225,6 +225,37 @@ lines: number | null, usage: Usage, time_ms: number, };
 export type AwaitNotices = { listener: string, known?: Array<string>, };
 
 /**
+ * How many of a batch's runs are in each state.
+ */
+export type BatchCounts = { queued: number, working: number, needs_you: number, in_review: number, done: number, failed: number, cancelled: number, };
+
+export type BatchView = { id: RunRef, counts: BatchCounts,
+/**
+ * The counts in one line.
+ */
+progress: string,
+/**
+ * What holds the whole batch up: its budget, or a limit.
+ */
+blocker: string | null,
+/**
+ * When the first of its paused runs goes on.
+ */
+resumes_at: number | null,
+/**
+ * By all its runs together.
+ */
+spent: Spending,
+/**
+ * The totals at which the batch pauses.
+ */
+budget: Budget,
+/**
+ * A retry of the batch grants its budget again.
+ */
+budget_reached: boolean, };
+
+/**
  * The content of one file.
  */
 export type BlobId = string;
@@ -251,6 +282,25 @@ today: Spending, day: Budget,
  * A new run's, unless it names its own.
  */
 run: Budget, };
+
+/**
+ * Gives several runs one command, and returns them. A batch's id stands for those of its runs that take it. If a
+ * named run refuses, the others are still changed, and the call fails with that run's error.
+ */
+export type Bulk = { runs: Array<RunRef>, command: BulkCommand,
+/**
+ * For `cancel`.
+ */
+reason?: string,
+/**
+ * For `retry`.
+ */
+stage?: Stage, };
+
+/**
+ * The commands that several runs can be given at once.
+ */
+export type BulkCommand = "cancel" | "retry" | "discard" | "dismiss";
 
 /**
  * Stops the run.
@@ -420,7 +470,7 @@ export type DarnEvent = {
 /**
  * Rises with each change. A snapshot carries the number of the last change that it holds.
  */
-seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: RunRef, end: number, } | { "type": "terminal", run: RunRef, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: RunRef, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: RunRef | null, } | { "type": "unknown" });
+seq: number, } & ({ "type": "snapshot", runs: Array<RunView>, repos: Array<RepoView>, machines: Array<MachineView>, } | { "type": "run", run: RunView, } | { "type": "queue", machine: string | null, runs: Array<RunRef>, } | { "type": "repos", repos: Array<RepoView>, } | { "type": "machines", machines: Array<MachineView>, } | { "type": "issues", repo: string, } | { "type": "log", run: RunRef, end: number, } | { "type": "terminal", run: RunRef, end: number, } | { "type": "skills" } | { "type": "jobs" } | { "type": "preview", run: RunRef, } | { "type": "settings" } | { "type": "cloning", repo: string, path: string, percent: number, } | { "type": "open", run: RunRef | null, } | { "type": "unknown" });
 
 /**
  * Approves or rejects a proposal. Rejecting one that was approved takes its skill away again.
@@ -1336,7 +1386,7 @@ wait?: boolean, };
  */
 export type Refresh = { run: RunRef, };
 
-export type Remedy = { "kind": "sign_in", host: string, } | { "kind": "recover_database" } | { "kind": "edit_settings" } | { "kind": "darn", arguments: string, } | { "kind": "shell", command: string, } | { "kind": "unknown" };
+export type Remedy = { "kind": "sign_in", host: string, } | { "kind": "recover_database" } | { "kind": "edit_settings" } | { "kind": "darn", arguments: string, } | { "kind": "shell", command: string, } | { "kind": "wait", until: number, } | { "kind": "unknown" };
 
 /**
  * Forgets a machine. Its runs leave the inbox, and go on there.
@@ -1482,7 +1532,7 @@ export type RunKind = "fix" | "task" | "review" | "verify";
 /**
  * What a list shows of a run. The fields are the run's own.
  */
-export type RunLine = { id: RunRef, title: string, state: RunState, lane: Lane, blocker: string, repo_name: string, issue: IssueId | null, pr_number: PullId | null, created_at: number, stale_since: number | null, };
+export type RunLine = { id: RunRef, title: string, state: RunState, lane: Lane, blocker: string, resumes_at: number | null, place: number | null, batch: RunRef | null, repo_name: string, issue: IssueId | null, pr_number: PullId | null, created_at: number, stale_since: number | null, };
 
 export type RunLines = { runs: Array<RunLine>,
 /**
@@ -1497,7 +1547,11 @@ export type RunNotice = {
 /**
  * The same in every attempt.
  */
-id: string, run: RunRef, title: string, body: string, state: RunState, stage: Stage, needs_you: boolean, ask: AskKind | null, options: Array<string>, pr_url: string | null, };
+id: string, run: RunRef, title: string, body: string, state: RunState, stage: Stage, needs_you: boolean, ask: AskKind | null, options: Array<string>, pr_url: string | null,
+/**
+ * Set if it is about this whole batch. `run` is then the last of its runs to stop.
+ */
+batch?: RunRef, };
 
 /**
  * What `runs.fix` and `runs.task` both take.
@@ -1521,7 +1575,8 @@ step?: boolean, no_review?: boolean,
 allow_dirty?: boolean, max_cost_usd?: number, max_tokens?: number, max_time_ms?: number, notify?: NotifyTo, };
 
 /**
- * A run, here or on an added machine. In a parameter, its id may be a prefix that only one run has.
+ * A run, here or on an added machine. In a parameter, its id may be a prefix that only one run has. An id
+ * that starts with `batch-` is a batch's.
  */
 export type RunRef = string;
 
@@ -1584,9 +1639,17 @@ in_turn: boolean,
  */
 stalled: boolean,
 /**
- * When a run that is paused for a usage limit goes on.
+ * When a run that is paused for a usage limit or a rate limit goes on.
  */
-resumes_at: number | null, cancel_reason: string | null, worktree: string | null,
+resumes_at: number | null,
+/**
+ * Its place in its machine's queue, from 1. A `queue` event changes it.
+ */
+place: number | null,
+/**
+ * The batch that it was started in.
+ */
+batch: RunRef | null, cancel_reason: string | null, worktree: string | null,
 /**
  * The ignored files that `.worktreeinclude` copied from the clone.
  */
@@ -1762,6 +1825,11 @@ export type SettleNotices = { listener: string, notices: Array<string>, };
 export type Severity = "blocker" | "important" | "minor";
 
 export type ShadowedSkill = { source: SkillSource, path: string, };
+
+/**
+ * How far a batch has got, and what it has spent.
+ */
+export type ShowBatch = { batch: RunRef, };
 
 /**
  * Today's spending, and the limits.
@@ -2053,7 +2121,8 @@ export type StartDeviceFlow = { host: string, };
 
 /**
  * Starts one run for each reference, or one for `text`. A bad reference is a failed run. A pull request, or an
- * issue that has one of the user's, is followed up, by the run that has it if there is one.
+ * issue that has one of the user's, is followed up, by the run that has it if there is one. Several new runs form
+ * a batch.
  */
 export type StartFix = {
 /**
@@ -2063,7 +2132,11 @@ repo?: string, references?: Array<string>, text?: string, agent?: string, no_tes
 /**
  * Start a new fix, although a pull request of the user's is open for the issue.
  */
-afresh?: boolean, verdict?: VerdictInput, race?: RaceOptions, options?: RunOptions, };
+afresh?: boolean, verdict?: VerdictInput, race?: RaceOptions,
+/**
+ * What all the runs may spend together.
+ */
+batch_budget?: Budget, options?: RunOptions, };
 
 /**
  * Starts the dev server in the run's sandbox. One that runs already goes on, unless `command` is another.
@@ -2286,6 +2359,11 @@ json: string,
 files: { [key in string]: string }, };
 
 /**
+ * Returns once none of the batch's runs is queued or working.
+ */
+export type WaitForBatch = { batch: RunRef, };
+
+/**
  * Returns once the user has typed the code, and the token is in the keyring.
  */
 export type WaitForDeviceFlow = { host: string, };
@@ -2386,8 +2464,11 @@ export interface Methods {
   "runs.dismiss": { params: Dismiss; result: RunView };
   "runs.cancel": { params: Cancel; result: RunView };
   "runs.discard": { params: Discard; result: RunView };
+  "runs.bulk": { params: Bulk; result: Array<RunView> };
   "runs.restore": { params: Restore; result: RunView };
   "runs.sync": { params: SyncRuns; result: Array<RunView> };
+  "batches.show": { params: ShowBatch; result: BatchView };
+  "batches.wait": { params: WaitForBatch; result: BatchView };
   "terminal.open": { params: OpenTerminal; result: TerminalOutput };
   "terminal.read": { params: ReadTerminal; result: TerminalOutput };
   "terminal.write": { params: WriteTerminal; result: number };

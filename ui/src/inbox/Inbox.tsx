@@ -8,12 +8,13 @@ import { Boundary, Empty } from "../kit/States";
 import { VirtualList } from "../kit/VirtualList";
 import { MachineTag } from "../machines/Stale";
 import { takeNextAction } from "../run/actions";
-import { LANES, NEXT_ACTIONS, runPlace, toneOf } from "../run/facts";
+import { blockerOf, LANES, NEXT_ACTIONS, runPlace, toneOf } from "../run/facts";
 import { RunPane } from "../run/RunPane";
 import { LaneIcon, Stitches } from "../run/Status";
 import { useLive } from "../state/live";
 import { go, openRun, type RunTab, show, useNav } from "../state/nav";
 import { Ticks } from "../text/Ticks";
+import { Batches } from "./Batches";
 import { laneRows } from "./lanes";
 
 export function Inbox({ selected, tab }: { selected: RunView | undefined; tab: RunTab }) {
@@ -61,6 +62,7 @@ export function Inbox({ selected, tab }: { selected: RunView | undefined; tab: R
             </Menu>
           )}
         </header>
+        <Batches runs={runs} selected={selected} />
         <VirtualList
           label="Runs"
           items={rows}
@@ -112,7 +114,7 @@ function RunRow({ run, current }: { run: RunView; current: boolean }) {
       <div className="row small">
         <span className="row-place clip muted">{runPlace(run)}</span>
         <span className={`grow clip ${urgent ? "toned" : "soft"}`} data-tone={toneOf(run)} title={run.blocker}>
-          <Ticks text={run.blocker} />
+          <Ticks text={blockerOf(run)} />
         </span>
         <Button
           look={urgent ? "plain" : "ghost"}

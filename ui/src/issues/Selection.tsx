@@ -37,7 +37,7 @@ export function Selection({ repo, view, ticked }: { repo: string | undefined; vi
   const label = `Fix ${count(ticked.urls.size, "issue")}`;
   const fix = () => {
     if (ticked.urls.size <= MANY) return fixing.mutate();
-    const text = "Each gets a run of its own, with its own budget. Those that find no free slot wait in the queue.";
+    const text = "Each gets a run of its own, and together they form a batch. Options can limit what it spends in all.";
     confirm({ title: `Start ${count(ticked.urls.size, "run")}?`, text, label, run: () => fixing.mutate() });
   };
   useKeys({ "shift+f": !fixing.isPending && fix });
@@ -48,7 +48,7 @@ export function Selection({ repo, view, ticked }: { repo: string | undefined; vi
       </Button>
       <span className="grow" />
       <AgentPicker small choice={start.agent} />
-      <Options small start={start} />
+      <Options small several={ticked.urls.size > 1} start={start} />
       <Button keys="Shift F" data-testid="fix-selected" busy={fixing.isPending} onClick={fix}>
         {label}
       </Button>

@@ -3,7 +3,7 @@ import type { Lane, RunView, StageProgress } from "../host";
 import { useNow } from "../kit/time";
 import { count, duration } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { LANES, stageLabel, stageTime, toneOf } from "./facts";
+import { blockerOf, LANES, stageLabel, stageTime, toneOf } from "./facts";
 
 const ICONS = { needs_you: CircleDot, working: CircleDashed, in_review: GitPullRequest, done: CircleCheck };
 
@@ -28,7 +28,7 @@ export function RunStatus({ run }: { run: RunView }) {
     >
       <RunIcon run={run} />
       <span className="clip">
-        <Ticks text={run.blocker} />
+        <Ticks text={blockerOf(run)} />
       </span>
     </span>
   );

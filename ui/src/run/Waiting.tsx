@@ -1,6 +1,6 @@
-// A busy run that is getting nowhere: paused, or stalled.
+// A busy run that is getting nowhere: queued, paused or stalled.
 
-import { CirclePause } from "lucide-react";
+import { CircleDashed, CirclePause } from "lucide-react";
 import type { RunView } from "../host";
 import { Button } from "../kit/Button";
 import { Notice } from "../kit/States";
@@ -8,7 +8,7 @@ import { useNow } from "../kit/time";
 import { show } from "../state/nav";
 import { act } from "./actions";
 import { clockTime } from "./amounts";
-import { allows } from "./facts";
+import { allows, blockerOf } from "./facts";
 
 export function Waiting({ run }: { run: RunView }) {
   const now = useNow();
@@ -32,11 +32,19 @@ export function Waiting({ run }: { run: RunView }) {
       </Notice>
     );
   }
+  if (run.place !== null) {
+    return (
+      <Notice tone="grey" icon={<CircleDashed />} testId="queued">
+        <h3>{blockerOf(run)}</h3>
+        <p className="soft">It starts by itself. What you start or answer by hand goes ahead of a batch.</p>
+      </Notice>
+    );
+  }
   if (run.resumes_at === null) return null;
   return (
     <Notice tone="grey" icon={<CirclePause />} testId="paused" actions={actions("retry", "Go on now")}>
       <h3>Paused until {clockTime(run.resumes_at, now)}</h3>
-      <p className="soft">The run goes on by itself once the usage limit is reset.</p>
+      <p className="soft">{run.blocker}. The run goes on by itself.</p>
     </Notice>
   );
 }

@@ -46,6 +46,9 @@ export const isRacing = (run: RunView) => run.race !== null && !run.attempts.som
 
 export const isBusy = (run: RunView) => run.state === "queued" || run.state === "working";
 
+/** What the run waits for, or its place if it waits only for its turn. */
+export const blockerOf = (run: RunView) => (run.place === null ? run.blocker : `Number ${run.place} in the queue`);
+
 /** A review or a verification that has its result. */
 export function endsInReport(run: RunView): boolean {
   return (

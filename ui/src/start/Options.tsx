@@ -12,7 +12,7 @@ import { useCallOn } from "../machines/choice";
 import { MachinePicker } from "../machines/MachinePicker";
 import { agentChoices, useAgents } from "../settings/AgentPicker";
 import { useAction } from "../state/queries";
-import { amount, applies, changed, PLAIN } from "./choices";
+import { amount, applies, changed, FOR_BATCH, PLAIN, type Unit } from "./choices";
 import { RaceFields } from "./RaceFields";
 import type { Start } from "./useStart";
 
@@ -30,9 +30,11 @@ interface Props {
   start: Start;
   /** An icon alone, with no shortcut. */
   small?: boolean;
+  /** It starts a batch. */
+  several?: boolean;
 }
 
-export function Options({ start, small }: Props) {
+export function Options({ start, small, several }: Props) {
   const [open, setOpen] = useState(false);
   useKeys({ ",": !small && (() => setOpen(true)) });
   const set = changed(start.choices, start.work).length + (start.verdict ? 1 : 0);
@@ -62,7 +64,7 @@ export function Options({ start, small }: Props) {
           data-testid="options-popover"
         >
           <Switches start={start} />
-          <Fields start={start} />
+          <Fields start={start} several={several} />
           <footer className="row">
             <span className="grow small muted">
               {start.isKept && !start.verdict && !start.choices.model
@@ -109,7 +111,7 @@ function Switches({ start: { choices, set, work, agent } }: Props) {
   );
 }
 
-function Fields({ start }: Props) {
+function Fields({ start, several }: Props) {
   const { choices, set, work, agent } = start;
   const agents = useAgents(agent.machine).data ?? [];
   const routes = useCallOn(agent.machine, "notify.routes", {}, { staleTime: 10_000 }).data ?? [];
@@ -124,12 +126,17 @@ function Fields({ start }: Props) {
       />
     </Labelled>
   );
-  const limit = (name: "cost" | "tokens" | "minutes", label: string, otherwise: number | null | undefined) => (
+  const limit = (
+    unit: Unit,
+    label: string,
+    otherwise?: number | null,
+    name: Unit | (typeof FOR_BATCH)[Unit] = unit,
+  ) => (
     <Labelled label={label}>
       <Input
         testId={`option-${name}`}
         placeholder={otherwise?.toLocaleString("en") ?? (usual && "No limit")}
-        aria-invalid={amount(choices[name], name) === null}
+        aria-invalid={amount(choices[name], unit) === null}
         value={choices[name]}
         onChange={(text) => set({ [name]: text })}
       />
@@ -155,6 +162,13 @@ function Fields({ start }: Props) {
         {limit("tokens", "or tokens", usual?.tokens)}
         {limit("minutes", "or minutes", usual?.time_ms && usual.time_ms / 60_000)}
       </div>
+      {several && (
+        <div className="row">
+          {limit("cost", "All runs, in $", null, FOR_BATCH.cost)}
+          {limit("tokens", "or tokens in all", null, FOR_BATCH.tokens)}
+          {limit("minutes", "or minutes in all", null, FOR_BATCH.minutes)}
+        </div>
+      )}
       <Labelled label="Notify">
         <Select
           testId="option-route"

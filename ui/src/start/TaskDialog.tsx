@@ -107,7 +107,7 @@ export function TaskDialog({ mode }: { mode: TaskMode }) {
       <div className="row start-row">
         <RepoPicker choice={choice} testId="task-repo" />
         <AgentPicker choice={start.agent} />
-        <Options start={start} />
+        <Options several={references.length > 1} start={start} />
         <span className="grow" />
         <Button
           look="primary"

@@ -1,6 +1,6 @@
 // The options of a run that is about to start.
 
-import type { Problem, RaceOptions, RunOptions } from "../host";
+import type { Budget, Problem, RaceOptions, RunOptions } from "../host";
 
 /** As the user left the form. An empty text leaves the matter to the settings. */
 export const PLAIN = {
@@ -16,6 +16,9 @@ export const PLAIN = {
   cost: "",
   tokens: "",
   minutes: "",
+  batchCost: "",
+  batchTokens: "",
+  batchMinutes: "",
   route: "",
   target: "",
   thread: "",
@@ -31,10 +34,11 @@ export type Work = "fix" | "task" | "review";
 
 const ALL = Object.keys(PLAIN) as Name[];
 const OF_RACES: Name[] = ["attempts", "rivals", "raceMode"];
+const OF_BATCHES: Name[] = ["batchCost", "batchTokens", "batchMinutes"];
 const NOT_FOR: Record<Work, Name[]> = {
   fix: [],
-  task: ["noTestFirst", "ready", "afresh", ...OF_RACES],
-  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "afresh", "reviewer", ...OF_RACES],
+  task: ["noTestFirst", "ready", "afresh", ...OF_RACES, ...OF_BATCHES],
+  review: ["step", "noTestFirst", "noReview", "allowDirty", "ready", "afresh", "reviewer", ...OF_RACES, ...OF_BATCHES],
 };
 
 export const applies = (name: Name, work: Work) => !NOT_FOR[work].includes(name);
@@ -54,8 +58,13 @@ export function readKept(json: string | undefined): Choices {
   }
 }
 
+export type Unit = "cost" | "tokens" | "minutes";
+
+/** The fields of a batch's budget. */
+export const FOR_BATCH = { cost: "batchCost", tokens: "batchTokens", minutes: "batchMinutes" } as const;
+
 /** Reads "2.50", "$5", "200,000", "200k" or "1.5m". Undefined for no text, and null for any other. */
-export function amount(text: string, unit: "cost" | "tokens" | "minutes"): number | undefined | null {
+export function amount(text: string, unit: Unit): number | undefined | null {
   if (text.trim() === "") return undefined;
   const [, sign, digits, scale] = /^(\$?)([1-9]\d{0,2}(?:,\d{3})+|\d*\.?\d+) ?([km]?)$/i.exec(text.trim()) ?? [];
   if (digits === undefined || (sign && unit !== "cost") || (scale && unit !== "tokens")) return null;
@@ -63,10 +72,10 @@ export function amount(text: string, unit: "cost" | "tokens" | "minutes"): numbe
   return value > 0 && value <= 1e10 ? value : null;
 }
 
-function limit(choices: Choices, unit: "cost" | "tokens" | "minutes"): number | undefined {
-  const value = amount(choices[unit], unit);
+function limit(text: string, unit: Unit): number | undefined {
+  const value = amount(text, unit);
   if (value !== null) return value;
-  const message = `\`${choices[unit]}\` is not a budget.`;
+  const message = `\`${text}\` is not a budget.`;
   const hint = "Under Options, give a number above zero, or leave the field empty.";
   throw { code: "invalid_budget_field", message, hint } satisfies Problem;
 }
@@ -77,7 +86,7 @@ export function runOptions(chosen: Choices, work: Work): RunOptions {
     ...Object.fromEntries(changed(chosen, work).map((name) => [name, chosen[name]])),
   };
   const text = (typed: string) => typed.trim() || undefined;
-  const [tokens, minutes] = [limit(choices, "tokens"), limit(choices, "minutes")];
+  const [tokens, minutes] = [limit(choices.tokens, "tokens"), limit(choices.minutes, "minutes")];
   const { route, target, thread } = choices;
   return {
     model: text(choices.model),
@@ -86,10 +95,20 @@ export function runOptions(chosen: Choices, work: Work): RunOptions {
     step: choices.step || undefined,
     no_review: choices.noReview || undefined,
     allow_dirty: choices.allowDirty || undefined,
-    max_cost_usd: limit(choices, "cost"),
+    max_cost_usd: limit(choices.cost, "cost"),
     max_tokens: tokens && Math.ceil(tokens),
     max_time_ms: minutes && Math.ceil(minutes * 60_000),
     notify: route ? { route, target: text(target), thread: text(thread) } : undefined,
+  };
+}
+
+export function batchBudget(choices: Choices): Budget {
+  const read = (unit: Unit) => limit(choices[FOR_BATCH[unit]], unit) ?? null;
+  const [tokens, minutes] = [read("tokens"), read("minutes")];
+  return {
+    cost_usd: read("cost"),
+    tokens: tokens && Math.ceil(tokens),
+    time_ms: minutes && Math.ceil(minutes * 60_000),
   };
 }
 

@@ -5,7 +5,7 @@ import { useAgentChoice } from "../settings/AgentPicker";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
-import { type Choices, raceOptions, readKept, runOptions, type Work } from "./choices";
+import { batchBudget, type Choices, raceOptions, readKept, runOptions, type Work } from "./choices";
 
 /** Shows the first of the runs that have just started. */
 export function showStarted(...runs: RunView[]): void {
@@ -51,6 +51,7 @@ export function useStart(repo: string | undefined, work: Work, fromGitHub = work
       const race = raceOptions(choices, agent.name);
       const own = {
         race,
+        batch_budget: (what.references?.length ?? 0) > 1 ? batchBudget(choices) : undefined,
         options: runOptions(race ? { ...choices, model: "" } : choices, work),
         no_test_first: choices.noTestFirst,
         ready: choices.ready,

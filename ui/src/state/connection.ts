@@ -1,7 +1,7 @@
 // Applies what the host sends.
 
 import { asProblem, attach, type DarnEvent, type Message, switchDemo } from "../host";
-import { useLive, withRun } from "./live";
+import { useLive, withPlaces, withRun } from "./live";
 import { firstScreen, go, openRun, useNav } from "./nav";
 import { queries, recheck, refresh, refreshArea } from "./queries";
 import { toast, toastProblem } from "./toasts";
@@ -47,6 +47,8 @@ function apply(event: DarnEvent): void {
       return void queries.invalidateQueries();
     case "run":
       return useLive.setState({ runs: withRun(live.runs, event.run) });
+    case "queue":
+      return useLive.setState({ runs: withPlaces(live.runs, event.machine, event.runs) });
     case "machines":
       return useLive.setState({ machines: event.machines });
     case "repos":

@@ -42,6 +42,17 @@ export function withRun(runs: RunView[], run: RunView): RunView[] {
   return runs.some(({ id }) => id === run.id) ? runs.map((old) => (old.id === run.id ? run : old)) : [run, ...runs];
 }
 
+/** Gives the queued runs of one machine their places in `order`. */
+export function withPlaces(runs: RunView[], machine: string | null, order: string[]): RunView[] {
+  const places = new Map(order.map((id, index) => [id, index + 1]));
+  const placed = (run: RunView) => {
+    if (run.machine !== machine || run.state !== "queued") return run;
+    const place = places.get(run.id) ?? null;
+    return place === run.place ? run : { ...run, place };
+  };
+  return runs.map(placed);
+}
+
 /** Takes a run from a reply, unless an event has already brought a state at least as new. */
 export function acceptRun(run: RunView): void {
   const { runs } = useLive.getState();

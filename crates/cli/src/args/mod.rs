@@ -165,26 +165,26 @@ pub enum Command {
         #[arg(long)]
         remember: bool,
     },
-    /// Go on from where a run failed, was cancelled or is paused
+    /// Go on from where runs failed, were cancelled or are paused
     Retry {
         #[command(flatten)]
-        id: RunId,
+        ids: RunIds,
         /// Do analyse, reproduce, fix, prove or review again instead, from the files that it began with
         #[arg(long, value_parser = values::stage)]
         stage: Option<Stage>,
     },
-    /// Mark a failed run as seen
-    Dismiss(RunId),
-    /// Stop a run, and keep its worktree
+    /// Mark failed runs as seen
+    Dismiss(RunIds),
+    /// Stop runs, and keep their worktrees
     Cancel {
         #[command(flatten)]
-        id: RunId,
+        ids: RunIds,
         /// The reason, which is kept with the run
         #[arg(long, value_name = "TEXT")]
         reason: Option<String>,
     },
-    /// Remove a run's worktree. `darn restore` brings it back
-    Discard(RunId),
+    /// Remove runs' worktrees. `darn restore` brings one back
+    Discard(RunIds),
     /// Bring back a discarded run's worktree
     Restore(RunId),
     /// Show the disk that one run takes, or each
@@ -294,6 +294,13 @@ pub enum Command {
 pub struct RunId {
     /// A run's id, a prefix of it, or the number of its issue or pull request
     pub run: darn_protocol::RunRef,
+}
+
+#[derive(Args)]
+pub struct RunIds {
+    /// A run's id, a prefix of it, the number of its issue or pull request, or a batch's id
+    #[arg(required = true, value_name = "RUN")]
+    pub runs: Vec<darn_protocol::RunRef>,
 }
 
 #[derive(Args)]

@@ -36,6 +36,8 @@ pub struct Fix {
     #[command(flatten)]
     pub race: RaceFlags,
     #[command(flatten)]
+    pub batch: BatchFlags,
+    #[command(flatten)]
     pub change: ChangeFlags,
     #[command(flatten)]
     pub agent: AgentFlags,
@@ -105,6 +107,19 @@ pub struct Verify {
     pub timeout: Option<Duration>,
     #[command(flatten)]
     pub place: InRepo,
+}
+
+#[derive(Args)]
+pub struct BatchFlags {
+    /// Pause all the runs once they have cost this much together
+    #[arg(long, value_name = "USD", value_parser = values::cost, allow_negative_numbers = true)]
+    pub batch_max_cost: Option<f64>,
+    /// Pause all the runs after this many tokens together
+    #[arg(long, value_name = "COUNT", value_parser = values::tokens, allow_negative_numbers = true)]
+    pub batch_max_tokens: Option<u64>,
+    /// Pause all the runs once their times at work add up to this
+    #[arg(long, value_name = "DURATION", value_parser = values::time)]
+    pub batch_max_time: Option<Millis>,
 }
 
 #[derive(Args)]

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use darn_model::{Code, Error, IssueId, PullId, Result};
+use darn_model::{Code, Error, IssueId, Lane, PullId, Result};
 use darn_protocol::{
-    RunLine,
-    methods::{ListRepos, ListRunLines, ListRuns},
+    RunLine, RunRef,
+    methods::{ListRepos, ListRunLines, ListRuns, ShowBatch},
 };
+use tokio::sync::OnceCell;
 
 use super::Context;
 use crate::render;
@@ -15,11 +16,22 @@ pub async fn list(cx: &Context) -> Result<()> {
     if cx.out.json {
         return cx.show(ListRuns {}, |_| String::new()).await;
     }
-    cx.out.show(&lines(cx).await?, |runs| render::run::list(runs))
+    let (runs, mut open) = (lines(cx).await?, Vec::new());
+    let is_open = |run: &&RunLine| matches!(run.lane, Lane::NeedsYou | Lane::Working) && run.stale_since.is_none();
+    for batch in runs.iter().filter(is_open).filter_map(|run| run.batch.as_ref()) {
+        open.extend((!open.contains(&batch)).then_some(batch));
+    }
+    let mut batches = String::new();
+    for batch in open {
+        // Its machine may just have gone, and its runs are listed all the same.
+        batches.extend(cx.call(ShowBatch { batch: batch.clone() }).await.iter().map(render::batch::heading));
+    }
+    let gap = if batches.is_empty() { "" } else { "\n" };
+    cx.out.show(&runs, |runs| format!("{batches}{gap}{}", render::run::list(runs)))
 }
 
 /// Newest first.
-async fn lines(cx: &Context) -> Result<Vec<RunLine>> {
+pub async fn lines(cx: &Context) -> Result<Vec<RunLine>> {
     let (client, mut runs, mut from) = (cx.site.shared(&cx.places).await?, Vec::new(), None);
     loop {
         let page = client.call(ListRunLines { from }).await?;
@@ -34,9 +46,22 @@ async fn lines(cx: &Context) -> Result<Vec<RunLine>> {
 
 /// The id of the run that `12`, `#12` or `owner/name#12` stands for. Nothing, if `typed` is to be taken as an id.
 pub async fn run_of_issue(cx: &Context, typed: &str) -> Result<Option<String>> {
+    find(cx, &OnceCell::new(), typed).await
+}
+
+/// The same runs, with an id in place of each issue.
+pub async fn resolve_all(cx: &Context, typed: Vec<RunRef>) -> Result<Vec<RunRef>> {
+    let (runs, mut ids) = (OnceCell::new(), Vec::new());
+    for named in typed {
+        ids.push(find(cx, &runs, &named.to_string()).await?.map_or(named, RunRef::from));
+    }
+    Ok(ids)
+}
+
+async fn find(cx: &Context, runs: &OnceCell<Vec<RunLine>>, typed: &str) -> Result<Option<String>> {
     let (repo, number) = typed.trim().split_once('#').unwrap_or(("", typed.trim()));
     let Ok(number) = number.parse::<u64>() else { return Ok(None) };
-    let runs = lines(cx).await?;
+    let runs = runs.get_or_try_init(|| lines(cx)).await?;
     if runs.iter().any(|run| run.id.to_string() == typed) {
         return Ok(None);
     }

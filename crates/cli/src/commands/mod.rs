@@ -2,6 +2,7 @@
 
 mod accounts;
 mod approve;
+mod batches;
 mod bug_report;
 mod demo;
 mod elsewhere;
@@ -33,7 +34,7 @@ use std::process::ExitCode;
 
 use darn_model::{Error, Places, Result};
 use darn_protocol::{
-    Client, RunView,
+    BulkCommand, Client, RunView,
     methods::{self as api, MarkReady, Method, PickAttempt, ShowRecord, UpdateBranch},
 };
 
@@ -93,7 +94,9 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Review(review) => start::review(cx, review).await,
         Command::Verify(verify) => return start::verify(cx, verify).await,
         Command::List => list::list(cx).await,
+        Command::Show(RunId { run }) if run.id.as_batch().is_some() => batches::show(cx, run).await,
         Command::Show(RunId { run }) => cx.show(api::ShowRun { run }, render::run::full).await,
+        Command::Wait { id, timeout } if id.run.id.as_batch().is_some() => batches::wait(cx, id.run, timeout).await,
         Command::Wait { id, timeout } => watch::wait(cx, id.run, timeout).await,
         Command::Log { id, follow: false } => watch::log(cx, id.run).await,
         Command::Log { id, follow: true } => watch::follow(cx, id.run).await,
@@ -123,12 +126,12 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         Command::Allow { id, host, remember } => {
             cx.change(api::AllowHost { run: id.run, host, remember: Some(remember) }).await
         }
-        Command::Retry { id, stage } => cx.change(api::Retry { run: id.run, stage }).await,
-        Command::Dismiss(RunId { run }) => cx.change(api::Dismiss { run }).await,
-        Command::Cancel { id, reason } => {
-            cx.change(api::Cancel { run: id.run, reason: reason.map(input::words).transpose()? }).await
+        Command::Retry { ids, stage } => batches::command(cx, ids, BulkCommand::Retry, None, stage).await,
+        Command::Dismiss(ids) => batches::command(cx, ids, BulkCommand::Dismiss, None, None).await,
+        Command::Cancel { ids, reason } => {
+            batches::command(cx, ids, BulkCommand::Cancel, reason.map(input::words).transpose()?, None).await
         }
-        Command::Discard(RunId { run }) => cx.change(api::Discard { run }).await,
+        Command::Discard(ids) => batches::command(cx, ids, BulkCommand::Discard, None, None).await,
         Command::Restore(RunId { run }) => cx.change(api::Restore { run }).await,
         Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::spending::disk(runs)).await,
         Command::Race(RunId { run }) => cx.show(api::ShowRun { run }, render::run::with_race).await,

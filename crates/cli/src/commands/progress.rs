@@ -1,10 +1,11 @@
-//! Says on the terminal what a run is doing while the user waits for it.
+//! Says on the terminal what a run or a batch is doing while the user waits for it.
 
 use std::{collections::BTreeMap, convert::Infallible, io, time::Duration};
 
+use darn_model::Result;
 use darn_protocol::{
     RunRef,
-    methods::{ListRunning, ShowRun},
+    methods::{ListRunning, ShowBatch, ShowRun},
 };
 
 use super::Context;
@@ -26,18 +27,22 @@ pub async fn with_progress<T>(cx: &Context, id: &RunRef, work: impl Future<Outpu
     }
 }
 
+async fn doing(cx: &Context, id: &RunRef) -> Result<String> {
+    if id.id.as_batch().is_some() {
+        return Ok(render::batch::progress(&cx.call(ShowBatch { batch: id.clone() }).await?));
+    }
+    let run = cx.call(ShowRun { run: id.to_owned() }).await?;
+    let running = cx.call(ListRunning { run: id.to_owned(), seen: None }).await.unwrap_or_default();
+    Ok(match running.first() {
+        Some(first) => format!("{} · {}", run.stage, render::running::status(first, running.len() - 1)),
+        None => render::run::progress(&run),
+    })
+}
+
 async fn draw(cx: &Context, id: &RunRef) -> Infallible {
     loop {
-        let run = cx.call(ShowRun { run: id.to_owned() }).await;
-        let running = cx.call(ListRunning { run: id.to_owned(), seen: None }).await.unwrap_or_default();
+        let doing = doing(cx, id).await.unwrap_or_else(|error| error.message);
         for frame in FRAMES {
-            let doing = match (&run, running.first()) {
-                (Ok(run), Some(first)) => {
-                    format!("{} · {}", run.stage, render::running::status(first, running.len() - 1))
-                }
-                (Ok(run), None) => render::run::progress(run),
-                (Err(error), _) => error.message.clone(),
-            };
             output::progress(&format!("{frame} {doing}"));
             tokio::time::sleep(FRAME).await;
         }

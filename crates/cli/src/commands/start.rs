@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-use darn_model::{Code, Error, NotifyTo, RaceMode, Result, RunState, Verdict};
+use darn_model::{Budget, Code, Error, NotifyTo, RaceMode, Result, RunState, Verdict};
 use darn_protocol::{RaceOptions, RunOptions, methods as api};
 
 use super::{Context, watch};
 use crate::{
-    args::{AgentFlags, ChangeFlags, Fix, Review, Task, Verify},
+    args::{AgentFlags, BatchFlags, ChangeFlags, Fix, Review, Task, Verify},
     input, render, verdict,
 };
 
@@ -28,12 +28,27 @@ pub async fn fix(cx: &Context, fix: Fix) -> Result<()> {
         text: fix.text.map(input::words).transpose()?,
         agent: fix.agent.names.first().cloned(),
         race: Some(race),
+        batch_budget: Some(batch_budget(fix.batch)),
         no_test_first: Some(fix.no_test_first),
         ready: Some(fix.ready),
         afresh: Some(fix.afresh),
         options: Some(change_options(fix.change, fix.agent)),
     };
-    cx.show(params, |runs| runs.iter().map(render::run::brief).collect::<Vec<_>>().join("\n")).await
+    let runs = cx.call(params).await?;
+    // A run that was already following its pull request may be of an earlier batch.
+    let newest = runs.iter().max_by_key(|run| run.created_at).filter(|_| runs.len() > 1 && !cx.out.json);
+    let batch = match newest.and_then(|run| run.batch.clone()) {
+        Some(batch) => cx.call(api::ShowBatch { batch }).await.ok(),
+        None => None,
+    };
+    cx.out.show(&runs, |runs| match batch {
+        Some(batch) => render::batch::started(&batch, runs),
+        None => runs.iter().map(render::run::brief).collect::<Vec<_>>().join("\n"),
+    })
+}
+
+fn batch_budget(flags: BatchFlags) -> Budget {
+    Budget { cost_usd: flags.batch_max_cost, tokens: flags.batch_max_tokens, time_ms: flags.batch_max_time }
 }
 
 pub async fn task(cx: &Context, task: Task) -> Result<()> {

@@ -139,7 +139,7 @@ fn disconnected() -> Error {
 }
 
 /// A run outlives its supervisor and the link to its machine, so whoever waits for it goes on with the next.
-async fn across_restarts<T>(mut attempt: impl AsyncFnMut() -> Result<T>) -> Result<T> {
+pub async fn across_restarts<T>(mut attempt: impl AsyncFnMut() -> Result<T>) -> Result<T> {
     loop {
         match attempt().await {
             Err(error) if error.is(Code::Disconnected) => tokio::time::sleep(Duration::from_secs(1)).await,

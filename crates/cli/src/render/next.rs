@@ -1,6 +1,6 @@
 //! The commands that a run's state invites.
 
-use darn_model::{Approval, Choice, CommandKind, Hold, NextAction, RunKind, RunState, Topic};
+use darn_model::{Approval, Choice, CommandKind, Hold, NextAction, RunKind, RunState, Stage, Topic};
 use darn_protocol::RunView;
 
 use super::{quote, review};
@@ -32,11 +32,10 @@ pub fn steps(run: &RunView) -> Vec<Step> {
             vec![step("log", "see what it did last"), step("interrupt", "end its turn"), step("wait", "leave it be")]
         }
         NextAction::Watch if run.resumes_at.is_some() => {
-            vec![
-                step("wait", "wait for the reset"),
-                step("retry", "try now"),
-                step("handoff AGENT", "use another agent"),
-            ]
+            // At these stages it is GitHub that the run waits for.
+            let waits_for_agent = !matches!(run.stage, Stage::Check | Stage::Publish);
+            let handoff = waits_for_agent.then(|| step("handoff AGENT", "use another agent"));
+            [step("wait", "wait for the reset"), step("retry", "try now")].into_iter().chain(handoff).collect()
         }
         NextAction::Watch => vec![step("log --follow", "watch it"), step("wait", "wait until it stops")],
         NextAction::Answer | NextAction::GiveHint | NextAction::Review | NextAction::Permit => answers(run),

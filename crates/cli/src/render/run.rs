@@ -13,13 +13,22 @@ pub fn list(runs: &[RunLine]) -> String {
     let Some(first) = runs.iter().find(|run| run.lane == Lane::NeedsYou).or(runs.first()) else {
         return "There are no runs.\n\nNext: darn fix ISSUE".to_owned();
     };
+    format!("{}\nNext: darn show {}", rows(runs), first.id)
+}
+
+pub fn rows(runs: &[RunLine]) -> String {
     let row = |run: &RunLine| {
+        let due = run.resumes_at.map(|at| format!(", {}", when(at))).unwrap_or_default();
         let (state, subject) =
             (state(run.state, run.stale_since), subject(&run.repo_name, run.issue.as_ref(), run.pr_number));
-        [run.id.to_string(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60)]
+        [run.id.to_string(), state, subject, clip(&run.title, 50), clip(&run.blocker, 60) + &place(run.place) + &due]
     };
-    let rows = headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row));
-    format!("{rows}\nNext: darn show {}", first.id)
+    headed(["RUN", "STATE", "WHERE", "TITLE", "STATUS"], runs.iter().map(row))
+}
+
+/// What follows the blocker of a queued run.
+fn place(place: Option<u32>) -> String {
+    place.map(|place| format!(", number {place} in the queue")).unwrap_or_default()
 }
 
 /// What a busy run is doing, for a line that replaces itself.
@@ -27,7 +36,7 @@ pub fn progress(run: &RunView) -> String {
     let stretch = |since: Millis| (now() - since).max(0);
     let time: Millis = run.stages.iter().map(|stage| stage.elapsed_ms + stage.running_since.map_or(0, stretch)).sum();
     let cost = run.usage.cost_usd.map(|cost| format!(" · ${cost:.2}")).unwrap_or_default();
-    format!("{} · {}{cost} · {}", run.stage, length(time), run.status.blocker)
+    format!("{} · {}{cost} · {}{}", run.stage, length(time), run.status.blocker, place(run.place))
 }
 
 /// Where the run stands, and what to do about it.
@@ -102,6 +111,7 @@ fn about(run: &RunView) -> String {
     let safe = if run.safe { "; each command asks" } else { "" };
     facts([
         ("Issue", run.issue_url.clone()),
+        ("Batch", run.batch.as_ref().map(ToString::to_string)),
         ("Agent", has_agent.then(|| format!("{}{model}{safe}", run.agent))),
         ("Usage", spending::usage(run.usage)),
         ("Budget", spending::limits(run.budget).filter(|_| has_agent)),
@@ -154,7 +164,7 @@ fn heading(run: &RunView) -> String {
         run.cancel_reason.as_ref().filter(|why| !blocker.contains(*why)).map(|why| format!("Your reason: {why}")),
     ];
     let notes: String = notes.iter().flatten().map(|note| one_line(note) + "\n").collect();
-    format!("{title}\n{state}, at {}{blocker}\n{notes}", run.stage)
+    format!("{title}\n{state}, at {}{blocker}{}\n{notes}", run.stage, place(run.place))
 }
 
 fn need(run: &RunView) -> String {

@@ -242,8 +242,20 @@ impl Forge {
         self.site.traffic().log.iter().cloned().collect()
     }
 
+    /// The most of them that were served at the same time.
+    pub fn most_requests_at_once(&self) -> usize {
+        self.site.traffic().most_open
+    }
+
     pub fn clear_requests(&self) {
-        self.site.traffic().log.clear();
+        let mut traffic = self.site.traffic();
+        traffic.log.clear();
+        traffic.most_open = 0;
+    }
+
+    /// Makes each later request take this much longer, as a real network does.
+    pub fn set_latency(&self, latency: Duration) {
+        self.site.traffic().latency = latency;
     }
 
     /// Plans `fault` for the next request with this method whose path ends in `path_end`; `""` matches any path.

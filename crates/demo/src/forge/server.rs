@@ -100,6 +100,8 @@ pub async fn serve(State(site): State<Arc<Site>>, request: Request) -> Response 
     let fault = site.traffic().take_fault(&incoming.method, incoming.url.path(), &incoming.body);
     let stall = (fault == Some(Fault::Stall)).then(|| site.stopped.clone());
     let work = tokio::task::spawn_blocking(move || {
+        let latency = site.traffic().enter();
+        std::thread::sleep(latency);
         incoming.user = incoming.token().and_then(|token| site.data().user(&token));
         let response = answer(&site, &incoming, fault);
         site.traffic().record(RequestRecord {

@@ -1,6 +1,9 @@
 //! The request log, the hourly quota, and the faults that tests plan.
 
-use std::collections::{HashMap, VecDeque};
+use std::{
+    collections::{HashMap, VecDeque},
+    time::Duration,
+};
 
 use super::data::now;
 
@@ -52,12 +55,25 @@ pub type FaultRule = Box<dyn FnMut(&str, &str, &[u8]) -> Option<Fault> + Send>;
 pub struct Traffic {
     pub rule: Option<FaultRule>,
     pub log: VecDeque<RequestRecord>,
+    /// How long each request waits before it is served.
+    pub latency: Duration,
+    /// How many requests are being served, and the most that there have been.
+    open: usize,
+    pub most_open: usize,
     planned: Vec<(String, String, Fault)>,
     quotas: HashMap<Option<&'static str>, Quota>,
 }
 
 impl Traffic {
+    /// Counts a request as open until it is recorded. Returns the latency.
+    pub fn enter(&mut self) -> Duration {
+        self.open += 1;
+        self.most_open = self.most_open.max(self.open);
+        self.latency
+    }
+
     pub fn record(&mut self, request: RequestRecord) {
+        self.open -= 1;
         if self.log.len() == LOG_LENGTH {
             self.log.pop_front();
         }

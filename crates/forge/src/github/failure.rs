@@ -49,6 +49,7 @@ pub fn rate_limited(host: &str, until: Millis, signed_in: bool) -> Error {
     let wait = if minutes == 1 { "within a minute".to_owned() } else { format!("in {minutes} minutes") };
     let hint = if signed_in { "Try again then." } else { "Try again then, or sign in for a higher limit." };
     Error::new(Code::RateLimited, format!("The request limit of {host} is used up. It resets at {time}, {wait}."), hint)
+        .with(Remedy::Wait { until })
 }
 
 pub fn network(host: &str, cause: &str) -> Error {

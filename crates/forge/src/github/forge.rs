@@ -113,14 +113,14 @@ impl Forge for GitHub {
         Ok(pulls)
     }
 
-    async fn my_pull_closing(&self, repo: &RepoRef, login: &str, issue: &IssueId) -> Result<Option<PullId>> {
-        let closes = |text: &str| {
-            let mut closed = mentions(repo, text).into_iter().filter(|it| it.closing && it.repo.id() == repo.id());
-            closed.any(|it| IssueId::Number(it.number) == *issue)
-        };
-        let mut own = self.opened_by(repo, login, "open").await?.into_iter().filter(|item| item.pull_request.is_some());
-        let found = own.find(|pull| pull.body.as_deref().is_some_and(closes) || closes(&pull.title));
-        Ok(found.map(|pull| PullId(pull.number)))
+    async fn closed_by_my_pulls(&self, repo: &RepoRef, login: &str) -> Result<Vec<(IssueId, PullId)>> {
+        let mut found = Vec::new();
+        for pull in self.opened_by(repo, login, "open").await?.iter().filter(|item| item.pull_request.is_some()) {
+            let named = pull.body.iter().chain([&pull.title]).flat_map(|text| mentions(repo, text));
+            let closed = named.filter(|it| it.closing && it.repo.id() == repo.id());
+            found.extend(closed.map(|it| (IssueId::Number(it.number), PullId(pull.number))));
+        }
+        Ok(found)
     }
 
     async fn open_pulls_for_issue(&self, repo: &RepoRef, issue: &IssueId) -> Result<Vec<PullRequest>> {

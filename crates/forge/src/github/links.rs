@@ -2,7 +2,7 @@
 
 use std::{collections::HashSet, sync::LazyLock};
 
-use darn_model::{Issue, IssueId, RepoRef, Result, text::decode};
+use darn_model::{Code, Issue, IssueId, RepoRef, Result, text::decode};
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 use regex::Regex;
 
@@ -43,15 +43,23 @@ pub(super) fn mentions(home: &RepoRef, markdown: &str) -> Vec<Mention> {
 
 impl GitHub {
     /// Pull requests count too. References in code and hidden comments do not, and what cannot be read is left out.
-    pub(super) async fn mentioned_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Vec<(String, Issue)> {
-        let Ok(home) = self.repo(repo).await.map(|info| info.repo) else { return Vec::new() };
+    pub(super) async fn mentioned_issues(
+        &self,
+        repo: &RepoRef,
+        texts: &[&str],
+        own: &IssueId,
+    ) -> Result<Vec<(String, Issue)>> {
         let mut asked = HashSet::from([(repo.id(), own.clone())]);
         let mut wanted: Vec<Mention> = texts.iter().flat_map(|text| mentions(repo, text)).collect();
         wanted.retain(|mention| asked.insert((mention.repo.id(), IssueId::Number(mention.number))));
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let Some(home) = unless_limited(self.repo(repo).await)?.map(|info| info.repo) else { return Ok(Vec::new()) };
         // One repository can be named in several ways, which only GitHub can tell.
         let (mut found, mut seen) = (Vec::new(), HashSet::from([(home.id(), own.clone())]));
         for mention in wanted.iter().take(2 * MOST_LINKED_ISSUES) {
-            if let Ok(Some((place, issue))) = self.linked_issue(&home, mention).await
+            if let Some((place, issue)) = unless_limited(self.linked_issue(&home, mention).await)?.flatten()
                 && seen.insert((place.id(), issue.id.clone()))
             {
                 found.push((format!("{}#{}", place.full_name(), issue.id), issue));
@@ -60,7 +68,7 @@ impl GitHub {
                 break;
             }
         }
-        found
+        Ok(found)
     }
 
     async fn linked_issue(&self, home: &RepoRef, mention: &Mention) -> Result<Option<(RepoRef, Issue)>> {
@@ -79,6 +87,14 @@ impl GitHub {
             return Ok(None);
         }
         Ok(Some((place, self.transport.read::<wire::Issue>(&reply)?.into())))
+    }
+}
+
+/// Passes over any failure but a rate limit, after which the same request would work.
+fn unless_limited<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.is(Code::RateLimited) => Err(error),
+        result => Ok(result.ok()),
     }
 }
 

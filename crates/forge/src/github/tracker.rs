@@ -79,7 +79,7 @@ impl Tracker for GitHub {
         Ok(self.list::<Remark>(url, &subject).await?.into_iter().map(Comment::from).collect())
     }
 
-    async fn linked_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Vec<(String, Issue)> {
+    async fn linked_issues(&self, repo: &RepoRef, texts: &[&str], own: &IssueId) -> Result<Vec<(String, Issue)>> {
         self.mentioned_issues(repo, texts, own).await
     }
 

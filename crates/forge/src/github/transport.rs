@@ -1,4 +1,4 @@
-//! Sends requests: to one origin only, within a time limit, and not while rate limited.
+//! Sends requests: to one origin only, a few at a time, within a time limit, and not while rate limited.
 //!
 //! Nothing is retried here, because a write whose reply was lost may have happened.
 
@@ -17,6 +17,7 @@ use jiff::Timestamp;
 use octocrab::Octocrab;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use tokio::sync::Semaphore;
 use url::Url;
 
 use super::{TIME_LIMIT, endpoint, failure, limit};
@@ -24,6 +25,8 @@ use crate::cache::Cache;
 
 pub const USER_AGENT: &str = concat!("Darn/", env!("CARGO_PKG_VERSION"));
 pub const MOST_REDIRECTS: usize = 5;
+/// GitHub answers many requests at once with a secondary rate limit.
+const MOST_AT_ONCE: usize = 6;
 const LARGEST_REPLY_MB: usize = 64;
 const CACHE_MB: usize = 32;
 /// What a cached reply is taken to weigh beyond its body.
@@ -108,6 +111,7 @@ pub struct Transport {
     /// Made on first use, as it needs a running tokio runtime.
     octocrab: Arc<OnceLock<Result<Octocrab>>>,
     paused_until: Arc<AtomicI64>,
+    turns: Arc<Semaphore>,
     replies: Cache<Reply>,
 }
 
@@ -140,6 +144,7 @@ impl Transport {
             http: http.build().map_err(|cause| failure::network(host, &failure::root_cause(&cause)))?,
             octocrab: Arc::default(),
             paused_until: Arc::default(),
+            turns: Arc::new(Semaphore::new(MOST_AT_ONCE)),
             replies: Cache::new(CACHE_MB << 20),
         })
     }
@@ -190,6 +195,7 @@ impl Transport {
 
     /// Gives a success, or a 304 if the request had an ETag.
     pub async fn send(&self, mut request: Request<'_>) -> Result<Reply> {
+        let _turn = self.turns.acquire().await;
         for hop in 0..=MOST_REDIRECTS {
             if let Some(until) = self.paused_until() {
                 return Err(failure::rate_limited(&self.host, until, self.is_signed_in()));

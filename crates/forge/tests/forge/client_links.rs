@@ -13,7 +13,7 @@ use crate::world::{REPO, World, answer, issue};
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR";
 
 async fn linked(world: &World, texts: &[&str]) -> Vec<String> {
-    let found = world.client().linked_issues(&world.repo(), texts, &Number(1)).await;
+    let found = world.client().linked_issues(&world.repo(), texts, &Number(1)).await.unwrap();
     found.iter().map(|(name, _)| name.strip_prefix("acme/").unwrap().to_owned()).collect()
 }
 

@@ -4,17 +4,19 @@ mod table;
 
 use std::collections::BTreeMap;
 
-use darn_model::{AgentRecord, Commands, HistoryEdit, IssueId, LessonFate, Preferences, SkillProposal, Stage, TreeId};
+use darn_model::{
+    AgentRecord, Budget, Commands, HistoryEdit, IssueId, LessonFate, Preferences, SkillProposal, Stage, TreeId,
+};
 
 pub use self::table::{Address, Method, MethodVisitor, Mode, Slot};
 use self::table::{address_field, methods};
 use crate::{
-    Account, AgentView, BudgetView, Changes, Check, CommitView, DeviceCode, DiskUse, Facets, FileContent, FilePatch,
-    FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment, LogPage, LoginCommand, MachineView,
-    Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView, RaceOptions, RemovedSkill, RepoView,
-    RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, RunningCommand, SettingChange, SettingsView,
-    SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus, TerminalOutput, Tried, VerdictInput,
-    Workshop,
+    Account, AgentView, BatchView, BudgetView, BulkCommand, Changes, Check, CommitView, DeviceCode, DiskUse, Facets,
+    FileContent, FilePatch, FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment, LogPage,
+    LoginCommand, MachineView, Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView, RaceOptions,
+    RemovedSkill, RepoView, RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, RunningCommand,
+    SettingChange, SettingsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus,
+    TerminalOutput, Tried, VerdictInput, Workshop,
 };
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
@@ -106,7 +108,8 @@ methods! {
     "issues.preflight": Preflight { repo: String, number: IssueId, agent: Option<String> } -> Vec<Check>;
 
     /// Starts one run for each reference, or one for `text`. A bad reference is a failed run. A pull request, or an
-    /// issue that has one of the user's, is followed up, by the run that has it if there is one.
+    /// issue that has one of the user's, is followed up, by the run that has it if there is one. Several new runs form
+    /// a batch.
     "runs.fix": StartFix {
         /// Where `#12` and `text` belong.
         repo: Option<String>,
@@ -119,6 +122,8 @@ methods! {
         afresh: Option<bool>,
         verdict: Option<VerdictInput>,
         race: Option<RaceOptions>,
+        /// What all the runs may spend together.
+        batch_budget: Option<Budget>,
         options: Option<RunOptions>,
     } -> Vec<RunView>;
     /// Starts work that is described in words.
@@ -257,11 +262,26 @@ methods! {
     "runs.cancel": Cancel { run: RunRef, reason: Option<String> } -> RunView;
     /// Removes the run's worktree.
     "runs.discard": Discard { run: RunRef } -> RunView;
+    /// Gives several runs one command, and returns them. A batch's id stands for those of its runs that take it. If a
+    /// named run refuses, the others are still changed, and the call fails with that run's error.
+    "runs.bulk": Bulk {
+        runs: Vec<RunRef>,
+        command: BulkCommand,
+        /// For `cancel`.
+        reason: Option<String>,
+        /// For `retry`.
+        stage: Option<Stage>,
+    } -> Vec<RunView>;
     /// Brings a discarded worktree back.
     "runs.restore": Restore { run: RunRef } -> RunView;
     /// Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
     /// that is due starts at once.
     "runs.sync": SyncRuns { run: Option<RunRef> } -> Vec<RunView>;
+
+    /// How far a batch has got, and what it has spent.
+    "batches.show": ShowBatch { batch: RunRef } -> BatchView;
+    /// Returns once none of the batch's runs is queued or working.
+    "batches.wait" as Wait: WaitForBatch { batch: RunRef } -> BatchView;
 
     /// Starts a shell in the run's sandbox, unless one is running. Returns what it has printed so far.
     "terminal.open": OpenTerminal { run: RunRef, cols: Option<u16>, rows: Option<u16> } -> TerminalOutput;

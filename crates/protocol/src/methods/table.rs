@@ -74,6 +74,9 @@ macro_rules! address_field {
     ($address:ident, run, $field:expr) => {
         $address.run = Slot::value(&mut $field)
     };
+    ($address:ident, batch, $field:expr) => {
+        $address.run = Some(&mut $field)
+    };
     ($address:ident, plan, $field:expr) => {
         $address.plan = Some(&mut $field)
     };

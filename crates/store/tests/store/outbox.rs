@@ -5,7 +5,7 @@ use crate::scratch;
 
 async fn notify(store: &Store, id: &str, routes: &[&str]) -> i64 {
     let run = crate::run(id, Phase::Asking { ask: Ask::new(Topic::Question, "Which?", &[]), error: None });
-    let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
+    let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![], batch: None };
     store.save_run(&run, Some(&notice), &Spending::default()).await.unwrap();
     let id = store.undelivered().await.unwrap().pop().unwrap().id;
     store.address(id, &routes.iter().map(|&route| route.to_owned()).collect::<Vec<_>>()).await.unwrap();

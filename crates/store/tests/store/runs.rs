@@ -13,7 +13,7 @@ fn run(id: &str) -> Run {
 async fn a_run_its_effect_and_its_notice_survive_a_restart() {
     let (dir, store) = scratch().await;
     let waiting = crate::run("k3f9", Phase::Working { pending: PENDING });
-    let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![] };
+    let notice = Notice { title: "Title".into(), body: "Body".into(), options: vec![], batch: None };
     store.save_run(&run("k3f9"), None, &Spending::default()).await.unwrap();
     store.save_run(&run("idle"), None, &Spending::default()).await.unwrap();
     store.save_run(&waiting, Some(&notice), &Spending::default()).await.unwrap();

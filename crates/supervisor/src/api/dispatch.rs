@@ -16,8 +16,8 @@ use serde_json::{
 };
 
 use super::{
-    Api, Session, accounts, agents, doctor, link, listing, preferences, preflight, pulls, races, reply, results, runs,
-    settings, start, system, workshop,
+    Api, Session, accounts, agents, batches, doctor, link, listing, preferences, preflight, pulls, races, reply,
+    results, runs, settings, start, system, workshop,
 };
 use crate::base::running;
 use crate::services::{
@@ -117,8 +117,11 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
             call.serve(p, move |p| command(p.run, Command::Cancel(p.reason.map(|text| api.mask_text(&text)))))
         }
         Request::Discard(p) => call.serve(p, move |p| command(p.run, Command::Discard)),
+        Request::Bulk(p) => call.routed(p, |route, p| batches::bulk(api, route, session.is_link(), p)),
         Request::Restore(p) => call.serve(p, move |p| command(p.run, Command::Restore)),
         Request::SyncRuns(p) => call.serve(p, |p| runs::sync(api, p.run)),
+        Request::ShowBatch(p) => call.serve(p, async |p| batches::show(api, &p.batch).await),
+        Request::WaitForBatch(p) => call.serve(p, async |p| batches::wait(api, &p.batch).await),
         Request::PickAttempt(p) => call.serve(p, |p| races::pick(api, p)),
         Request::ShowRecord(p) => call.serve(p, async |p| races::record(api, &p.repo).await),
 

@@ -3,7 +3,10 @@
 use std::{collections::HashSet, sync::Arc};
 
 use darn_model::Result;
-use darn_protocol::wire::{Change, Event};
+use darn_protocol::{
+    RunRef,
+    wire::{Change, Event},
+};
 use tokio::sync::{
     broadcast::{Receiver, error::TryRecvError},
     mpsc, oneshot,
@@ -12,23 +15,28 @@ use tokio::sync::{
 use super::{Api, listing};
 use crate::{engine::Engine, services::repos, views};
 
-/// Publishes a view of each saved step. Views are made here so that the engine does not wait for them.
+/// Publishes a view of each saved step, and the order of the queue. Views are made here so that the engine does not wait for them.
 pub struct RunEvents(mpsc::UnboundedSender<oneshot::Sender<()>>);
 
 impl RunEvents {
-    pub fn start(engine: &Engine) -> Self {
+    pub fn start(engine: &Arc<Engine>) -> Self {
         let (sender, mut flushes) = mpsc::unbounded_channel::<oneshot::Sender<()>>();
-        let (mut steps, hub) = (engine.subscribe(), engine.hub.clone());
+        let (mut steps, mut queue, own) = (engine.subscribe(), engine.queue(), engine.clone());
         engine.spawn(async move {
+            let hub = &own.hub;
             loop {
                 tokio::select! {
                     // A flush is answered only when no step is left.
                     biased;
                     step = steps.recv() => match step {
                         Ok(step) if step.run.is_attempt() => {}
-                        Ok(step) => hub.publish(Change::Run { run: Box::new(views::run(&step.run)) }),
+                        Ok(step) => hub.publish(Change::Run { run: Box::new(views::placed(&own, &step.run)) }),
                         Err(_) => hub.resync_all(),
                     },
+                    Ok(()) = queue.changed() => {
+                        let runs = queue.borrow_and_update().iter().map(RunRef::from).collect();
+                        hub.publish(Change::Queue { machine: None, runs });
+                    }
                     Some(done) = flushes.recv() => done.send(()).unwrap_or_default(),
                 }
             }

@@ -9,7 +9,7 @@ use darn_protocol::{
 };
 
 use super::Api;
-use crate::{base::Base, services::machines::Route, views};
+use crate::{services::machines::Route, views};
 
 /// Newest first.
 pub async fn list(cx: &Api, route: Route) -> Result<Vec<RunView>> {
@@ -24,9 +24,9 @@ pub async fn list(cx: &Api, route: Route) -> Result<Vec<RunView>> {
 }
 
 /// This machine's runs and `others`, newest first.
-pub async fn own_and(cx: &Base, others: Vec<RunView>) -> Result<Vec<RunView>> {
+pub async fn own_and(cx: &Api, others: Vec<RunView>) -> Result<Vec<RunView>> {
     let mut runs = Vec::new();
-    cx.store.each_run(|run| runs.push(views::run(&run))).await?;
+    cx.store.each_run(|run| runs.push(views::placed(&cx.engine, &run))).await?;
     if !others.is_empty() {
         runs.extend(others);
         runs.sort_by_key(|run| Reverse(run.created_at));
@@ -40,7 +40,7 @@ pub async fn lines(cx: &Api, route: Route, params: ListRunLines) -> Result<RunLi
         return machine.call(params).await;
     }
     let mut runs = Vec::new();
-    let next = cx.store.each_run_in_page(params.from, |run| runs.push(views::line(&run))).await?;
+    let next = cx.store.each_run_in_page(params.from, |run| runs.push(views::line(&cx.engine, &run))).await?;
     if matches!(route, Route::Unspecified) && params.from.is_none() {
         cx.machines.tried().await;
         runs.extend(cx.machines.runs().into_iter().map(RunLine::from));
@@ -48,11 +48,11 @@ pub async fn lines(cx: &Api, route: Route, params: ListRunLines) -> Result<RunLi
     Ok(RunLines { runs, next })
 }
 
-pub async fn show(cx: &Base, route: Route, params: ShowRun) -> Result<RunView> {
+pub async fn show(cx: &Api, route: Route, params: ShowRun) -> Result<RunView> {
     if let Route::Remote(machine) = route {
         return machine.show_run(params).await;
     }
-    Ok(views::run(&cx.store.find_run(&params.run.id).await?))
+    Ok(views::placed(&cx.engine, &cx.store.find_run(&params.run.id).await?))
 }
 
 pub async fn wait(cx: &Api, route: Route, params: WaitForRun) -> Result<RunView> {
@@ -60,5 +60,5 @@ pub async fn wait(cx: &Api, route: Route, params: WaitForRun) -> Result<RunView>
         return machine.wait_for_run(params).await;
     }
     let id = cx.store.find_run(&params.run.id).await?.id;
-    Ok(views::run(&cx.engine.wait_until(&id, |run| !run.state().is_busy()).await?))
+    Ok(views::placed(&cx.engine, &cx.engine.wait_until(&id, |run| !run.state().is_busy()).await?))
 }

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod agents;
+mod batches;
 mod dispatch;
 pub mod doctor;
 pub mod events;

@@ -22,7 +22,7 @@ pub async fn check(cx: &Base, params: Preflight) -> Result<Vec<Check>> {
         let (branch, fork) = (info.default_branch.clone(), info.can_push == Some(false));
         let forge = ForgeTarget { info, login: session.login().await };
         let found = IssueContext { open_pulls, ..IssueContext::of(issue) };
-        let others = effects::other_runs(cx, &project, id, None).await?;
+        let others = effects::other_runs(cx, &project, id).await?;
         // The run itself reads these from the freshly fetched base.
         let read =
             |name: &&str| Some((name.to_string(), decode(&fs::read(project.path.as_ref()?.join(name)).ok()?).into()));

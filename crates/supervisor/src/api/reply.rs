@@ -51,7 +51,7 @@ pub async fn reply(cx: &Api, params: Reply) -> Result<RunView> {
         commands::Message::Command { tool, skill, args } => {
             let typed = LogItem::User { text: darn_workflow::checked_text("message", &params.text)? };
             Box::pin(run_tool(cx, &run, tool, &skill, args, typed)).await?;
-            return Ok(views::run(&cx.store.find_run(&run.id).await?));
+            return Ok(views::placed(&cx.engine, &cx.store.find_run(&run.id).await?));
         }
     };
     let view = command(cx, &run.id, Command::Reply(with_comments(&text))).await?;

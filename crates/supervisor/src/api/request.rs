@@ -53,11 +53,17 @@ pub async fn build(
     })
 }
 
-fn budget(options: &RunOptions, usual: Budget) -> Result<Budget> {
-    let (cost_usd, tokens, time_ms) = (options.max_cost_usd, options.max_tokens, options.max_time_ms);
+pub fn checked_budget(budget: Budget) -> Result<Budget> {
+    let Budget { cost_usd, tokens, time_ms } = budget;
     if cost_usd.is_some_and(|cost| cost <= 0.0) || tokens == Some(0) || time_ms.is_some_and(|time| time <= 0) {
         return Err(Error::new(Code::BadBudget, "A budget must be above zero.", "Give a larger one, or leave it out."));
     }
+    Ok(budget)
+}
+
+fn budget(options: &RunOptions, usual: Budget) -> Result<Budget> {
+    let given = Budget { cost_usd: options.max_cost_usd, tokens: options.max_tokens, time_ms: options.max_time_ms };
+    let Budget { cost_usd, tokens, time_ms } = checked_budget(given)?;
     Ok(Budget {
         cost_usd: cost_usd.or(usual.cost_usd),
         tokens: tokens.or(usual.tokens),

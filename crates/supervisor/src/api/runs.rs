@@ -28,7 +28,12 @@ async fn command_if(cx: &Api, id: &RunId, guard: impl FnOnce(&Run) -> Result<()>
     let before = cx.store.find_run(id).await?;
     secrets::check_command(cx, &before, &command).await?;
     let is_brief = matches!(command, Command::Interrupt | Command::MarkReady);
-    let mut run = cx.engine.apply_if(&before.id, guard, Event::User(command)).await?;
+    let run = cx.engine.apply_if(&before.id, guard, Event::User(command)).await?;
+    Ok(views::placed(&cx.engine, &carried_out(cx, run, is_brief).await?))
+}
+
+/// The run once a command that it has just taken has had its effect. With `is_brief`, any effect is waited for.
+pub async fn carried_out(cx: &Api, mut run: Run, is_brief: bool) -> Result<Run> {
     let brief =
         |effect: &Effect| is_brief || matches!(effect, Effect::Archive | Effect::Restore | Effect::Reshape { .. });
     // Whoever asks for the agent to stop, or for files to change, looks for that next.
@@ -46,7 +51,7 @@ async fn command_if(cx: &Api, id: &RunId, guard: impl FnOnce(&Run) -> Result<()>
             drop(cx.lock_run(&id).await);
         }
     }
-    Ok(views::run(&run))
+    Ok(run)
 }
 
 pub async fn answer(cx: &Api, params: Answer) -> Result<RunView> {
@@ -76,7 +81,7 @@ pub async fn dismiss_finding(cx: &Api, params: DismissFinding) -> Result<RunView
 }
 
 pub async fn refresh(cx: &Api, id: &RunId) -> Result<RunView> {
-    Ok(views::run(&hand_edits::survey(&cx.engine, id).await?))
+    Ok(views::placed(&cx.engine, &hand_edits::survey(&cx.engine, id).await?))
 }
 
 pub async fn try_command(cx: &Api, params: TryCommand) -> Result<Tried> {
@@ -150,13 +155,13 @@ pub async fn sync(cx: &Api, run: Option<RunRef>) -> Result<Vec<RunView>> {
     if let Some(run) = run {
         let run = watch::sync(&cx.watch, cx.store.find_run(&run.id).await?).await?;
         let run = if run.state() == RunState::InReview { hand_edits::survey(&cx.engine, &run.id).await? } else { run };
-        return Ok(vec![views::run(&run)]);
+        return Ok(vec![views::placed(&cx.engine, &run)]);
     }
     let (mut synced, mut errors) = (Vec::new(), Vec::new());
     for run in watch::watched(cx).await? {
         let id = run.id.clone();
         errors.extend(watch::sync(&cx.watch, run).await.err());
-        synced.push(views::run(&cx.store.find_run(&id).await?));
+        synced.push(views::placed(&cx.engine, &cx.store.find_run(&id).await?));
     }
     match errors.pop() {
         Some(error) if errors.len() + 1 == synced.len() => Err(error),

@@ -1,22 +1,28 @@
 //! Starting runs.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+    time::Duration,
+};
 
 use darn_forge::Reference;
 use darn_git::Checkout;
 use darn_model::{
-    Code, Command, Error, Event, IssueId, Project, PullId, Request, Result, Run, RunId, RunState, Spec, Stage, Subject,
-    TaskIssue,
+    Budget, Code, Command, Error, Event, IssueId, Project, PullId, Request, Result, Run, RunId, RunState, Spec, Stage,
+    Subject, TaskIssue,
 };
 use darn_protocol::{
     RunView,
     methods::{StartFix, StartReview, StartTask, StartVerify},
 };
-use darn_workflow::checked_text;
-use futures_util::future::try_join_all;
+use darn_workflow::{batch, checked_text};
+use tokio::time::{Instant, timeout_at};
 
 use super::{
-    Api, pulls, races,
+    Api,
+    batches::ByMachine,
+    pulls, races,
     request::{self, Verdict},
 };
 use crate::{
@@ -32,7 +38,7 @@ use crate::{
 /// How long a start waits for its check, so that a missing issue or agent is reported at once.
 const CHECK_WAIT: Duration = Duration::from_secs(2);
 
-/// Unless the call names a machine, each reference starts on its own default one.
+/// Unless the call names a machine, each reference starts on its own default one. Each machine's runs are a batch.
 pub async fn fix(cx: &Api, route: Route, params: StartFix) -> Result<Vec<RunView>> {
     let references = match route {
         Route::Remote(machine) => return machine.call(params).await,
@@ -40,23 +46,26 @@ pub async fn fix(cx: &Api, route: Route, params: StartFix) -> Result<Vec<RunView
         Route::Unspecified => params.references.clone().filter(|all| all.len() <= MAX_REFERENCES).unwrap_or_default(),
     };
     let follows = params.afresh != Some(true) && params.verdict.is_none();
-    let mut machines = Vec::new();
-    for reference in &references {
-        machines.push(route::of_reference(&cx.machines, reference, params.repo.as_deref(), follows).await?);
+    let mut by_machine = ByMachine::default();
+    for (index, reference) in references.into_iter().enumerate() {
+        let machine = route::of_reference(&cx.machines, &reference, params.repo.as_deref(), follows).await?;
+        by_machine.add(machine, (index, reference));
     }
-    let name = |machine: &Option<Arc<Machine>>| machine.as_ref().map(|machine| machine.name.clone());
-    if machines.windows(2).all(|pair| name(&pair[0]) == name(&pair[1])) {
-        return fix_on(cx, machines.pop().flatten(), params).await;
+    let mut groups = by_machine.0;
+    if groups.len() < 2 {
+        return fix_on(cx, groups.pop().and_then(|(machine, _)| machine), params).await;
     }
     // No run starts unless each machine is there.
-    for machine in machines.iter().flatten() {
+    for machine in groups.iter().filter_map(|(machine, _)| machine.as_ref()) {
         machine.reach(false).await?;
     }
-    let mut runs = Vec::new();
-    for (reference, machine) in references.into_iter().zip(machines) {
-        runs.extend(fix_on(cx, machine, StartFix { references: Some(vec![reference]), ..params.clone() }).await?);
+    let mut runs = BTreeMap::new();
+    for (machine, group) in groups {
+        let (indexes, references): (Vec<_>, _) = group.into_iter().unzip();
+        let started = fix_on(cx, machine, StartFix { references: Some(references), ..params.clone() }).await?;
+        runs.extend(indexes.into_iter().zip(started));
     }
-    Ok(runs)
+    Ok(runs.into_values().collect())
 }
 
 async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Result<Vec<RunView>> {
@@ -81,10 +90,9 @@ async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Re
     // A verdict is new work, whatever is open for its issue.
     let afresh = params.afresh.unwrap_or(false) || verdict.is_some();
     let fix_of = |issue| Spec::Fix { issue, afresh, no_test_first: params.no_test_first.unwrap_or(false) };
-    let request_in = async |project: Project, spec: Spec, text: String| -> Result<Request> {
+    let budget = request::checked_budget(params.batch_budget.unwrap_or_default())?;
+    let request_in = async |project: Project| -> Result<Request> {
         Ok(Request {
-            spec,
-            text,
             ready: params.ready.unwrap_or(false),
             reproducer: verdict.as_ref().map(|verdict| verdict.json.clone()),
             ..races::request(cx, project, params.agent.as_deref(), &options, &race).await?
@@ -94,16 +102,32 @@ async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Re
     let mut requests = Vec::new();
     if let Some(text) = text {
         let text = words(cx, "description", &text)?;
-        requests.push((request_in(clone(cx, here).await?, fix_of(None), text).await?, None));
+        requests.push((Request { spec: fix_of(None), text, ..request_in(clone(cx, here).await?).await? }, None));
     }
+    // References that name their repository alike share all but their number.
+    let mut known: HashMap<_, Result<Request>> = HashMap::new();
     for text in references {
-        requests.push(match issue(cx, &text, here).await {
-            Ok((project, Reference { number, pull: true, .. })) => {
-                let spec = Spec::FollowUp { pull: PullId(number), issue: None };
-                (request_in(project, spec, format!("Pull request #{number}")).await?, None)
+        let found = match darn_forge::parse_reference(&text) {
+            Ok(reference) => {
+                let key = (reference.host.clone(), reference.repo.clone());
+                if !known.contains_key(&key) {
+                    let request = match project_of(cx, &reference, here).await {
+                        Ok(project) => Ok(request_in(project).await?),
+                        Err(error) => Err(error),
+                    };
+                    known.insert(key.clone(), request);
+                }
+                known[&key].clone().map(|request| (request, reference))
             }
-            Ok((project, Reference { number, .. })) => {
-                (request_in(project, fix_of(Some(IssueId::Number(number))), String::new()).await?, None)
+            Err(error) => Err(error),
+        };
+        requests.push(match found {
+            Ok((request, Reference { number, pull: true, .. })) => {
+                let spec = Spec::FollowUp { pull: PullId(number), issue: None };
+                (Request { spec, text: format!("Pull request #{number}"), ..request }, None)
+            }
+            Ok((request, Reference { number, .. })) => {
+                (Request { spec: fix_of(Some(IssueId::Number(number))), ..request }, None)
             }
             Err(error) => {
                 let text = cx.masker.mask(&text).chars().take(200).collect();
@@ -111,21 +135,45 @@ async fn fix_on(cx: &Api, machine: Option<Arc<Machine>>, params: StartFix) -> Re
             }
         });
     }
-    let mut runs = Vec::new();
+    let (mut ids, mut new, mut refusals) = (Vec::new(), Vec::<(RunId, Request)>::new(), HashMap::new());
+    let mut followers = HashMap::new();
     for (request, error) in requests {
-        if let Some(run) = go_on_following(cx, &request, params.agent.is_some()).await? {
-            runs.push(run);
-            continue;
+        let project = request.project.id();
+        if !followers.contains_key(&project) {
+            followers.insert(project.clone(), pulls::followers(cx, &request.project).await?);
         }
-        let id = cx.engine.new_id().await?;
-        verdict.iter().try_for_each(|verdict| verdict.attach(cx, &id))?;
-        let first = match error {
-            Some(error) => darn_workflow::refuse(id, request, error, now()),
-            None => darn_workflow::start(id, request, now()),
-        };
-        runs.push(cx.engine.create(first).await?);
+        let pull = request.spec.followed_pull();
+        let is_twin = |other: &Request| pull.is_some() && other.spec == request.spec && other.project.id() == project;
+        if let Some((twin, _)) = new.iter().find(|(_, other)| is_twin(other)) {
+            ids.push(twin.clone());
+        } else if let Some(id) = go_on_following(cx, &followers[&project], &request, params.agent.is_some()).await? {
+            ids.push(id);
+        } else {
+            let id = cx.engine.new_id().await?;
+            verdict.iter().try_for_each(|verdict| verdict.attach(cx, &id))?;
+            refusals.extend(error.map(|error| (id.clone(), error)));
+            ids.push(id.clone());
+            new.push((id, request));
+        }
     }
-    try_join_all(runs.iter().map(|run| checked(cx, run))).await
+    begin_together(cx, new, refusals, budget).await?;
+    checked(cx, &ids).await
+}
+
+/// Starts the runs of one command as a batch. Those that have a refusal fail with it.
+async fn begin_together(
+    cx: &Api,
+    mut requests: Vec<(RunId, Request)>,
+    mut refusals: HashMap<RunId, Error>,
+    budget: Budget,
+) -> Result<()> {
+    batch::form(&mut requests, budget);
+    let now = now();
+    let first_step = |(id, request)| match refusals.remove(&id) {
+        Some(error) => darn_workflow::refuse(id, request, error, now),
+        None => darn_workflow::start(id, request, now),
+    };
+    cx.engine.create(requests.into_iter().map(first_step).collect()).await
 }
 
 pub async fn task(cx: &Api, params: StartTask) -> Result<RunView> {
@@ -222,10 +270,10 @@ async fn clone(cx: &Base, name: Option<&str>) -> Result<Project> {
 }
 
 /// The run that follows the pull request that `request` names, or one for its issue, once GitHub has been asked.
-async fn go_on_following(cx: &Api, request: &Request, names_agent: bool) -> Result<Option<Run>> {
-    let is_meant = |run: &Run| darn_workflow::follow::continues(&request.spec, run);
-    let Some(run) = pulls::followers(cx, &request.project).await?.into_iter().find(is_meant) else { return Ok(None) };
-    let id = run.id.clone();
+async fn go_on_following(cx: &Api, followers: &[Run], request: &Request, names_agent: bool) -> Result<Option<RunId>> {
+    let is_meant = |run: &&Run| darn_workflow::follow::continues(&request.spec, run);
+    let Some(run) = followers.iter().find(is_meant) else { return Ok(None) };
+    let (id, run) = (run.id.clone(), cx.store.find_run(&run.id).await?);
     if names_agent && *run.agent() != request.author {
         cx.engine.apply(&id, Event::User(Command::Handoff(request.author.clone()))).await?;
     }
@@ -237,16 +285,15 @@ async fn go_on_following(cx: &Api, request: &Request, names_agent: bool) -> Resu
         }
         run => run,
     };
-    Ok(Some(run).filter(|run| run.state() != RunState::Done))
+    Ok((run.state() != RunState::Done).then_some(id))
 }
 
-async fn issue(cx: &Api, text: &str, here: Option<&str>) -> Result<(Project, Reference)> {
-    let reference = darn_forge::parse_reference(text)?;
-    let project = projects::of_reference(cx, &reference, here).await?;
+async fn project_of(cx: &Api, reference: &Reference, here: Option<&str>) -> Result<Project> {
+    let project = projects::of_reference(cx, reference, here).await?;
     if project.path.is_some() && repos::remember(&cx.repos, &project).await? {
         issues::sync_soon(&cx.repos, project.clone());
     }
-    Ok((project, reference))
+    Ok(project)
 }
 
 async fn pull(cx: &Base, text: &str, here: Option<&str>) -> Result<(Project, PullId)> {
@@ -255,13 +302,22 @@ async fn pull(cx: &Base, text: &str, here: Option<&str>) -> Result<(Project, Pul
 }
 
 async fn begin(cx: &Api, id: RunId, request: Request) -> Result<RunView> {
-    checked(cx, &cx.engine.create(darn_workflow::start(id, request, now())).await?).await
+    cx.engine.create(vec![darn_workflow::start(id.clone(), request, now())]).await?;
+    checked(cx, &[id]).await?.pop().ok_or_else(|| Error::internal("The run was not started."))
 }
 
-async fn checked(cx: &Api, run: &Run) -> Result<RunView> {
-    let past_check = cx.engine.wait_until(&run.id, |run| run.stage != Stage::Check || !run.state().is_busy());
-    Ok(match tokio::time::timeout(CHECK_WAIT, past_check).await {
-        Ok(later) => views::run(&later?),
-        Err(_) => views::run(run),
-    })
+/// The runs once they are past their checks, or as they stand when that has taken too long.
+async fn checked(cx: &Api, ids: &[RunId]) -> Result<Vec<RunView>> {
+    let is_past = |run: &Run| run.stage != Stage::Check || !run.state().is_busy() || run.phase.paused_until().is_some();
+    let deadline = Instant::now() + CHECK_WAIT;
+    for id in ids {
+        let Ok(run) = timeout_at(deadline, cx.engine.wait_until(id, is_past)).await else { break };
+        run?;
+    }
+    cx.engine.announced().await;
+    let mut runs = Vec::new();
+    for id in ids {
+        runs.push(views::placed(&cx.engine, &cx.store.find_run(id).await?));
+    }
+    Ok(runs)
 }

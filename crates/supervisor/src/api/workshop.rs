@@ -41,5 +41,5 @@ pub async fn add_to_run(cx: &Api, params: AddSkillToRun) -> Result<RunView> {
         let message = format!("`{path}` was written, but is not part of the change. Git may be ignoring it.");
         return Err(Error::new(Code::LeftOut, message, "Take it out of `.gitignore` in the run's worktree."));
     }
-    Ok(views::run(&run))
+    Ok(views::placed(&cx.engine, &run))
 }

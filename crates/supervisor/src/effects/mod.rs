@@ -46,6 +46,7 @@ pub struct Effects {
     pub previews: Arc<Previews>,
     pub usage_windows: UsageWindows,
     pub cores: cores::Cores,
+    pub shared_facts: check::SharedFacts,
 }
 
 extends_base!(Effects);

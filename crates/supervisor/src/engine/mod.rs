@@ -1,6 +1,9 @@
 //! Feeds events to the workflow, saves each step, and only then starts or stops its effect.
 
+mod batches;
 mod clock;
+mod queue;
+pub mod reserve;
 pub mod workers;
 
 use std::{
@@ -13,18 +16,23 @@ use std::{
 
 use darn_model::{Code, Effect, EffectOutput, Error, Event, IoContext, Pending, Result, Run, RunId, RunState};
 use darn_store::Saved;
-use darn_workflow::{Step, budget, holds_slot, next_in_queue, race};
+use darn_workflow::{Step, batch::Cause, budget, race};
 use futures_util::{FutureExt, future::BoxFuture};
-use tokio::sync::{Mutex, MutexGuard, broadcast, watch};
+use tokio::sync::{Mutex, MutexGuard, Semaphore, broadcast, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
-use self::{clock::Clock, workers::Workers};
+use self::{
+    clock::Clock,
+    reserve::{Need, Reserve},
+    workers::Workers,
+};
 use crate::base::{Base, extends_base, fault, now, random_name};
 
 /// How long a result waits before the next attempt to save it, as when the disk is full.
 const SAVE_PAUSE: Duration = Duration::from_secs(3);
-const QUEUE_PAUSE: Duration = Duration::from_secs(1);
+/// Archiving takes no slot, and one command can discard hundreds of runs.
+const ARCHIVES_AT_ONCE: usize = 4;
 const BACKLOG: usize = 512;
 
 /// Carries out effects. The engine may drop one at any point, and repeat it.
@@ -45,9 +53,13 @@ pub struct Engine {
     runner: OnceLock<Arc<dyn EffectRunner>>,
     workers: Workers,
     clock: Clock,
+    reserve: Arc<Reserve>,
+    archives: Semaphore,
     /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order, and
     /// is held for nothing but the workflow's step and its saving.
     live: Mutex<LiveRuns>,
+    /// The queued runs, the next first.
+    order: watch::Sender<Vec<RunId>>,
     saved: broadcast::Sender<SavedStep>,
     any_step: watch::Sender<()>,
     /// By the id of each run or race that somebody follows.
@@ -69,6 +81,9 @@ struct Live {
 impl Engine {
     pub fn new(base: Arc<Base>) -> Result<Arc<Self>> {
         Ok(Arc::new(Self {
+            reserve: Arc::new(Reserve::in_folder(&base.places.data)),
+            archives: Semaphore::new(ARCHIVES_AT_ONCE),
+            order: watch::Sender::default(),
             base,
             runner: OnceLock::new(),
             workers: Workers::start()?,
@@ -91,8 +106,9 @@ impl Engine {
             let restarted = self.advance(&mut live, &run, Event::Restarted).await;
             self.track(&mut live, restarted.unwrap_or(run));
         }
-        drop(self.admit(live).await);
+        self.reorder(&*self.admit(live).await);
         self.spawn(self.clone().poll_queue());
+        self.spawn(self.reserve.clone().keep());
         Ok(())
     }
 
@@ -145,9 +161,12 @@ impl Engine {
         }
     }
 
-    pub async fn create(self: &Arc<Self>, first: Step) -> Result<Run> {
-        let run = first.run.clone();
-        self.commit(&mut *self.lock().await, vec![first]).await.map(|_| run)
+    /// Saves new runs, all or none.
+    pub async fn create(self: &Arc<Self>, first_steps: Vec<Step>) -> Result<()> {
+        let mut live = self.lock().await;
+        self.commit(&mut live, first_steps, Cause::Darn).await?;
+        drop(self.admit(live).await);
+        Ok(())
     }
 
     /// Returns the run once its new state is saved.
@@ -163,10 +182,7 @@ impl Engine {
         event: Event,
     ) -> Result<Run> {
         let mut live = self.lock().await;
-        let run = match live.get(id) {
-            Some(live) => live.run.clone(),
-            None => Arc::new(self.store.find_run(id).await?),
-        };
+        let run = self.current(&live, id).await?;
         guard(&run)?;
         let run = self.advance(&mut live, &run, event).await?;
         let run = self.admit(live).await.get(id).map_or(run, |live| live.run.clone());
@@ -205,21 +221,38 @@ impl Engine {
         live
     }
 
-    /// Takes the step of `run`, and of its race if it has one. Returns the run as it then is.
-    async fn advance(self: &Arc<Self>, live: &mut LiveRuns, run: &Arc<Run>, event: Event) -> Result<Arc<Run>> {
-        let steps = if run.has_family() {
-            race::step(self.store.family(&run.id.family()).await?, &run.id, event, now())?
-        } else {
-            Vec::from_iter(darn_workflow::step(run, event, now())?)
-        };
-        if steps.is_empty() {
-            return Ok(run.clone());
+    async fn current(&self, live: &LiveRuns, id: &RunId) -> Result<Arc<Run>> {
+        match live.get(id) {
+            Some(live) => Ok(live.run.clone()),
+            None => self.store.find_run(id).await.map(Arc::new),
         }
-        let saved = self.commit(live, steps).await?;
+    }
+
+    /// The step of `run`, and those of its race if it has one.
+    async fn steps_after(&self, run: &Run, event: Event) -> Result<Vec<Step>> {
+        if run.has_family() {
+            return race::step(self.store.family(&run.id.family()).await?, &run.id, event, now());
+        }
+        darn_workflow::step(run, event, now()).map(Vec::from_iter)
+    }
+
+    /// Takes those steps. Returns the run as it then is.
+    async fn advance(self: &Arc<Self>, live: &mut LiveRuns, run: &Arc<Run>, event: Event) -> Result<Arc<Run>> {
+        let cause = Cause::of(&event);
+        let saved = self.commit(live, self.steps_after(run, event).await?, cause).await?;
         Ok(saved.iter().find(|next| next.id == run.id).unwrap_or(run).clone())
     }
 
-    async fn commit(self: &Arc<Self>, live: &mut LiveRuns, mut steps: Vec<Step>) -> Result<Vec<Arc<Run>>> {
+    async fn commit(
+        self: &Arc<Self>,
+        live: &mut LiveRuns,
+        mut steps: Vec<Step>,
+        cause: Cause,
+    ) -> Result<Vec<Arc<Run>>> {
+        if steps.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.notify_by_batch(live, &mut steps, cause).await?;
         let has_log = steps.iter().any(|step| !step.log.is_empty());
         let mut rows = Vec::new();
         for Step { run, log, notice } in &mut steps {
@@ -231,7 +264,7 @@ impl Engine {
         if has_log {
             self.transcripts.flush().await;
         }
-        self.store.save_runs(&rows).await?;
+        self.save(&rows).await?;
         steps.iter().for_each(|step| fault::point(self, &step.run, || "after the step".to_owned()));
         let mut runs = Vec::new();
         for Step { run, notice, .. } in steps {
@@ -240,7 +273,19 @@ impl Engine {
             self.track(live, run.clone());
             runs.push(run);
         }
+        self.reorder(live);
         Ok(runs)
+    }
+
+    /// On a full disk, the reserve makes room.
+    async fn save(&self, rows: &[Saved<'_>]) -> Result<()> {
+        let stops = rows.iter().any(|row| !row.run.state().is_open());
+        loop {
+            let saved = self.store.save_runs(rows).await;
+            if saved.is_ok() || !self.reserve.draw(if stops { Need::Stop } else { Need::Step }) {
+                return saved;
+            }
+        }
     }
 
     fn announce(&self, step: SavedStep) {
@@ -276,6 +321,11 @@ impl Engine {
     async fn run_effect(self: Arc<Self>, run: Arc<Run>, pending: Pending, stop: CancellationToken) {
         let work = async {
             let runner = self.runner.get().ok_or_else(|| Error::internal("The engine has not been started."))?;
+            let _turn = match pending.effect {
+                // It saves the worktree's files before it frees their room.
+                Effect::Archive => self.archives.acquire().await.inspect(|_| _ = self.reserve.draw(Need::Stop)).ok(),
+                _ => None,
+            };
             // An effect that was stopped has let go of the run's files before the next begins.
             let _alone = self.lock_run(&run.id).await;
             fault::point(&self, &run, || "at the start".to_owned());
@@ -296,40 +346,8 @@ impl Engine {
             }
         }
     }
-
-    /// Gives free slots to the runs that have waited longest. The lock is released while the settings are read.
-    async fn admit<'a>(self: &'a Arc<Self>, live: MutexGuard<'a, LiveRuns>) -> MutexGuard<'a, LiveRuns> {
-        if next_queued(&live).is_none() {
-            return live;
-        }
-        drop(live);
-        let slots = self.settings().unwrap_or_default().max_parallel;
-        let mut live = self.lock().await;
-        while let Some(next) = next_queued(&live)
-            && live.values().filter(|live| holds_slot(&live.run)).count() < slots
-        {
-            if let Err(error) = self.advance(&mut live, &next, Event::Admitted).await {
-                tracing::error!(%error, "a queued run could not be started");
-                break;
-            }
-        }
-        live
-    }
-
-    /// While runs are queued, looks for what no step announces: a pause that has ended, or a raised `max_parallel`.
-    async fn poll_queue(self: Arc<Self>) {
-        let mut steps = self.steps();
-        loop {
-            while !self.live.lock().await.values().any(|live| live.run.state() == RunState::Queued) {
-                _ = steps.changed().await;
-            }
-            tokio::time::sleep(QUEUE_PAUSE).await;
-            drop(self.admit(self.lock().await).await);
-        }
-    }
 }
 
-fn next_queued(live: &LiveRuns) -> Option<Arc<Run>> {
-    let next = next_in_queue(live.values().map(|live| &*live.run), now())?;
-    live.get(&next.id).map(|live| live.run.clone())
+fn runs_in(live: &LiveRuns) -> impl Iterator<Item = &Run> + Clone {
+    live.values().map(|live| &*live.run)
 }

@@ -9,6 +9,13 @@ use darn_protocol::{
 };
 use darn_workflow::{Wording, actions, review_report};
 
+use crate::engine::Engine;
+
+/// The run with its place in the queue, which only the engine knows.
+pub fn placed(engine: &Engine, run: &Run) -> RunView {
+    RunView { place: engine.place_of(run), ..self::run(run) }
+}
+
 pub fn run(run: &Run) -> RunView {
     let target = run.target.as_ref();
     let review = run.progress.review.as_ref().filter(|review| !review.skipped);
@@ -40,6 +47,8 @@ pub fn run(run: &Run) -> RunView {
         in_turn: (darn_workflow::in_turn(run) && run.state() != RunState::Queued) || attempt_in_turn,
         stalled: darn_workflow::is_stalled(run),
         resumes_at: run.phase.paused_until(),
+        place: None,
+        batch: run.batch().map(|member| RunRef::from(&member.id)),
         cancel_reason: run.phase.cancel_reason().map(ToString::to_string),
         included: run.workspace.included.clone(),
         checkpoints: checkpoints(run),
@@ -87,7 +96,7 @@ pub fn run(run: &Run) -> RunView {
     }
 }
 
-pub fn line(run: &Run) -> RunLine {
+pub fn line(engine: &Engine, run: &Run) -> RunLine {
     let status = darn_workflow::status(run);
     RunLine {
         id: RunRef::from(&run.id),
@@ -95,6 +104,9 @@ pub fn line(run: &Run) -> RunLine {
         state: run.state(),
         lane: status.lane,
         blocker: status.blocker,
+        resumes_at: run.phase.paused_until(),
+        place: engine.place_of(run),
+        batch: run.batch().map(|member| RunRef::from(&member.id)),
         repo_name: run.project().name(),
         issue: run.issue_id().cloned(),
         pr_number: run.pull().map(|pull| pull.number),

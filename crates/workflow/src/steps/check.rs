@@ -49,7 +49,8 @@ impl<'a> CheckPlan<'a> {
 /// the second asks.
 pub fn is_rival(run: &Run, project: &Project, issue: &IssueId, own: Option<&Run>) -> bool {
     let is_at_work = run.state().is_busy() || run.state() == RunState::NeedsYou;
-    let is_earlier = own.is_none_or(|own| (run.created_at, &run.id) < (own.created_at, &own.id.family()));
+    let start = |run: &Run| (run.created_at, run.batch().map(|member| member.number), run.id.family());
+    let is_earlier = own.is_none_or(|own| start(run) < start(own));
     is_at_work && is_earlier && run.issue_id() == Some(issue) && run.project().id() == project.id()
 }
 

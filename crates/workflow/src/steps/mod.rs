@@ -72,6 +72,6 @@ fn failed(next: &mut Transition, effect: Effect, error: Error) -> Outcome {
             next.show_error(error);
             Outcome::Inspected
         }
-        (effect, _) => next.fail(Some(effect), error),
+        (effect, _) => next.pause_or_fail(effect, error),
     }
 }

@@ -114,7 +114,7 @@ pub(crate) fn failed(next: &mut Transition, approved: Approved, error: Error) ->
             next.note("The repository takes no draft pull requests, so Darn proposes an ordinary one.");
             Outcome::NeedsProposal
         }
-        _ => next.fail(Some(Effect::Publish { approved }), error),
+        _ => next.pause_or_fail(Effect::Publish { approved }, error),
     }
 }
 

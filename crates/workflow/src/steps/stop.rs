@@ -130,7 +130,7 @@ pub(crate) fn may_retry(run: &Run) -> Result<()> {
 pub(crate) fn retry(next: &mut Transition) -> Outcome {
     if let Phase::Queued { not_before, .. } = &mut next.run.phase {
         *not_before = None;
-        next.run.choices.past_reserve = true;
+        next.run.choices.past_reserve |= crate::in_turn(&next.run);
         return Outcome::Waiting;
     }
     match next.run.phase.resume_point() {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use darn_forge::Tracker;
 use darn_model::{
     BranchChoice, Code, CommitId, Error, ForgeTarget, IoContext, IssueContext, IssueId, LogItem, Project, RepoInfo,
-    RepoRef, Result, Run, RunId, RunState, Target, Warning, WarningKind,
+    RepoRef, Result, RunId, RunState, Target, Warning, WarningKind,
 };
 
 use super::Check;
@@ -19,36 +19,73 @@ const MOST_EARLIER_FIXES: usize = 3;
 const MOST_ATTACHMENTS: usize = 10;
 const LARGEST_ATTACHMENT: usize = 10 << 20;
 
-/// The runs that are at work on this issue, and started before `own`.
-pub async fn other_runs(cx: &Base, project: &Project, issue: &IssueId, own: Option<&Run>) -> Result<Vec<RunId>> {
-    let rivals = cx.store.runs_where(&RunState::OPEN, |run| darn_workflow::is_rival(run, project, issue, own)).await?;
+/// The runs that are at work on this issue.
+pub async fn other_runs(cx: &Base, project: &Project, issue: &IssueId) -> Result<Vec<RunId>> {
+    let rivals = cx.store.runs_where(&RunState::OPEN, |run| darn_workflow::is_rival(run, project, issue, None)).await?;
     Ok(rivals.into_iter().map(|run| run.id).collect())
 }
 
 impl Check<'_> {
+    pub(super) async fn repo(&self, session: &Session, repo: &RepoRef) -> Result<RepoInfo> {
+        self.facts.repo.get_or_try_init(|| session.forge.repo(repo)).await.cloned()
+    }
+
+    /// Who is signed in. An app's token has no user, yet it can push.
+    pub(super) async fn login(&self, session: &Session) -> Result<Option<String>> {
+        let find = || async {
+            match session.forge.login().await {
+                Err(error) if matches!(error.code, Code::RateLimited | Code::Network | Code::Github) => Err(error),
+                login => Ok(login.ok()),
+            }
+        };
+        match self.facts.login.get_or_try_init(find).await {
+            Err(error) if error.is(Code::RateLimited) => Err(error),
+            login => Ok(login.ok().cloned().flatten()),
+        }
+    }
+
+    /// The runs that are at work on this issue, and started before this one.
+    async fn rivals(&self, issue: &IssueId) -> Result<Vec<RunId>> {
+        let (store, project) = (&self.cx.store, self.run.project());
+        let list = || async {
+            let open = store.runs_where(&RunState::OPEN, |run| run.project().id() == project.id()).await?;
+            Ok::<_, Error>(open.into_iter().filter_map(|run| Some((run.issue_id()?.clone(), run.id))).collect())
+        };
+        let mut rivals = Vec::new();
+        for (its_issue, id) in self.facts.open_runs.get_or_try_init(list).await? {
+            // It may have stopped since the list was made.
+            if its_issue == issue && darn_workflow::is_rival(&store.find_run(id).await?, project, issue, Some(self.run))
+            {
+                rivals.push(id.clone());
+            }
+        }
+        Ok(rivals)
+    }
+
     pub(super) async fn issue(&mut self, repo: &RepoRef, id: &IssueId) -> Result<Target> {
         let session = accounts::session(self.cx, &repo.host).await?;
-        let info = session.forge.repo(repo).await?;
+        let info = self.repo(&session, repo).await?;
         let issue = session.tracker.issue(&info.repo, id).await?;
-        let (comments, open_pulls, login, base) = tokio::try_join!(
-            session.tracker.comments(&info.repo, id),
-            session.forge.open_pulls_for_issue(&info.repo, id),
-            async { Ok(session.login().await) },
-            self.fetch(&session, &info, &info.default_branch),
-        )?;
+        let about_issue = async {
+            let comments =
+                if issue.comment_count == 0 { Vec::new() } else { session.tracker.comments(&info.repo, id).await? };
+            Ok((comments, session.forge.open_pulls_for_issue(&info.repo, id).await?))
+        };
+        let ((comments, open_pulls), login, base) =
+            tokio::try_join!(about_issue, self.login(&session), self.fetch(&session, &info, &info.default_branch))?;
         if session.token.is_none() {
             let Error { message, hint, .. } = accounts::not_signed_in(&repo.host);
             self.warnings
                 .push(Warning::new(WarningKind::NotSignedIn, format!("{message} Publishing needs it. {hint}")));
         }
         let texts: Vec<_> = [&*issue.body].into_iter().chain(comments.iter().map(|comment| &*comment.body)).collect();
-        let linked = session.tracker.linked_issues(&info.repo, &texts, id).await;
+        let linked = session.tracker.linked_issues(&info.repo, &texts, id).await?;
         self.download(&*session.tracker, &info.repo, &texts).await?;
         let mut earlier_fixes = self.mirror.commits_mentioning(&base, id).await?;
         earlier_fixes.truncate(MOST_EARLIER_FIXES);
 
         let mut target = Target::new(self.snapshot(base).await?, info.default_branch.clone());
-        target.other_runs = other_runs(self.cx, self.run.project(), id, Some(self.run)).await?;
+        target.other_runs = self.rivals(id).await?;
         target.issue = Some(self.masked(IssueContext { issue, comments, linked, open_pulls, earlier_fixes }));
         target.forge = Some(ForgeTarget { info, login });
         if self.run.choices.branch == Some(BranchChoice::UpdatePull) {
@@ -67,8 +104,12 @@ impl Check<'_> {
         context
     }
 
-    /// With no clone to take objects from, the first fetch is the whole repository, so the user is told of it.
     pub(super) async fn fetch(&self, session: &Session, info: &RepoInfo, branch: &str) -> Result<CommitId> {
+        self.facts.tips.get(branch.to_owned(), self.fetch_now(session, info, branch)).await
+    }
+
+    /// With no clone to take objects from, the first fetch is the whole repository, so the user is told of it.
+    async fn fetch_now(&self, session: &Session, info: &RepoInfo, branch: &str) -> Result<CommitId> {
         let cloning = self.clone.is_none() && self.mirror.pinned("cloned").await?.is_none();
         let say = |text: String| transcript::say(self.cx, self.run, cloning.then(|| LogItem::note(text)));
         say(format!(
@@ -99,6 +140,7 @@ impl Check<'_> {
                     tokio::fs::create_dir_all(&folder).await.or_io("write", &path)?;
                     tokio::fs::write(&path, file.bytes).await.or_io("write", &path)?;
                 }
+                Err(error) if error.is(Code::RateLimited) => return Err(error),
                 Err(error) => {
                     let text = format!("The agent does not get attachment {index}. {}", self.cx.masked(error).message);
                     self.warnings.push(Warning::new(WarningKind::Attachment, text));

@@ -3,7 +3,10 @@
 mod issue;
 mod pull;
 pub(super) mod rules;
+mod shared;
 mod subject;
+
+use std::sync::Arc;
 
 use darn_config::Conventions;
 use darn_git::{Checkout, Mirror, valid_branch_name};
@@ -13,7 +16,8 @@ use darn_model::{
 };
 use darn_workflow::{CheckPlan, branch};
 
-pub use self::{issue::other_runs, pull::on_base};
+use self::shared::Facts;
+pub use self::{issue::other_runs, pull::on_base, shared::SharedFacts};
 use super::Effects;
 use crate::{
     base::{Base, accounts, agents, projects},
@@ -25,6 +29,7 @@ struct Check<'a> {
     cx: &'a Base,
     run: &'a Run,
     plan: CheckPlan<'a>,
+    facts: Arc<Facts>,
     mirror: Mirror,
     clone: Option<Checkout>,
     warnings: Vec<Warning>,
@@ -32,27 +37,36 @@ struct Check<'a> {
 }
 
 pub async fn check(cx: &Effects, run: &Run) -> Result<EffectOutput> {
+    let facts = cx.shared_facts.for_run(cx, run);
     if let Some(number) = run.request.spec.followed_pull() {
-        return pull::adopt(cx, run, number).await;
+        return pull::adopt(cx, run, number, facts).await;
     }
-    let mut found = find_target(cx, run).await?;
+    let mut found = find_with(cx, run, facts.clone()).await?;
     if CheckPlan::of(run).finds_own_pull {
-        found.own_pull = pull::own_for(cx, &found.target).await?;
+        found.own_pull = pull::own_for(cx, &found.target, &facts).await?;
     }
     super::setup::forget_if_incomplete(cx, run, &found.target)?;
     Ok(EffectOutput::Checked(Box::new(found)))
 }
 
+/// Looks everything up afresh.
 pub async fn find_target(cx: &Base, run: &Run) -> Result<Checked> {
-    let (mut check, subject) = (Check::new(cx, run).await?, run.request.spec.subject());
+    find_with(cx, run, Arc::default()).await
+}
+
+async fn find_with(cx: &Base, run: &Run, facts: Arc<Facts>) -> Result<Checked> {
+    let (mut check, subject) = (Check::new(cx, run, facts).await?, run.request.spec.subject());
     let mut target = match (subject, run.issue_id().zip(run.project().repo.as_ref())) {
         (Some(subject), _) => check.subject(subject).await?,
         (None, Some((issue, repo))) => check.issue(repo, issue).await?,
         (None, None) => check.head().await?,
     };
     if let (Some(clone), Some(repo)) = (&check.clone, &run.project().repo) {
-        let mut remotes = clone.remotes().await?.into_iter();
-        target.remote = remotes.find(|remote| remote.repo.id() == repo.id()).map(|remote| remote.name);
+        let find = || async {
+            let mut remotes = clone.remotes().await?.into_iter();
+            Ok::<_, Error>(remotes.find(|remote| remote.repo.id() == repo.id()).map(|remote| remote.name))
+        };
+        target.remote = check.facts.remote_name.get_or_try_init(find).await?.clone();
     }
     let conventions = check.rules(&mut target).await?;
     if check.plan.proposes && target.branch.is_empty() {
@@ -70,14 +84,14 @@ pub async fn find_target(cx: &Base, run: &Run) -> Result<Checked> {
 
 impl<'a> Check<'a> {
     /// Fails unless the run's agents and the sandbox are ready.
-    async fn new(cx: &'a Base, run: &'a Run) -> Result<Self> {
+    async fn new(cx: &'a Base, run: &'a Run, facts: Arc<Facts>) -> Result<Self> {
         let (project, plan) = (run.project(), CheckPlan::of(run));
         for name in &plan.agents {
             agents::ready(cx, Some(name)).await?;
         }
         cx.sandbox().await?;
         let (clone, mirror) = (projects::checkout(cx, project).await?, cx.mirror(project).await?);
-        Ok(Self { cx, run, plan, mirror, clone, warnings: Vec::new(), receipt: None })
+        Ok(Self { cx, run, plan, facts, mirror, clone, warnings: Vec::new(), receipt: None })
     }
 
     async fn finish(mut self, mut target: Target, conventions: &Conventions) -> Result<Checked> {
@@ -126,7 +140,8 @@ impl<'a> Check<'a> {
         let Some(clone) = self.clone.as_ref().filter(|_| self.run.snapshot().is_none()) else { return Ok(None) };
         if !self.run.request.allow_dirty {
             let text = "Your checkout has uncommitted edits, which are left out. `--allow-dirty` takes them along.";
-            self.warnings.extend(clone.is_dirty().await?.then(|| Warning::new(WarningKind::Uncommitted, text)));
+            let is_dirty = *self.facts.is_dirty.get_or_try_init(|| clone.is_dirty()).await?;
+            self.warnings.extend(is_dirty.then(|| Warning::new(WarningKind::Uncommitted, text)));
             return Ok(None);
         }
         let (head, dirty) = (self.mirror.import_head(clone).await?, self.mirror.import_dirty(clone).await?);
@@ -157,9 +172,9 @@ impl<'a> Check<'a> {
             return Ok(());
         };
         let source = accounts::session(self.cx, &forge.info.repo.host).await?.source(&forge.info.clone_url);
-        let taken = self.mirror.remote_branches(&source).await?;
-        if !branch::takes_existing(self.run, forge, &wanted, &taken) {
-            target.branch = branch::free(&wanted, &taken);
+        let taken = self.facts.remote_branches.get_or_try_init(|| self.mirror.remote_branches(&source)).await?;
+        if !branch::takes_existing(self.run, forge, &wanted, taken) {
+            target.branch = branch::free(&wanted, taken);
             return Ok(());
         }
         let tip = self.mirror.fetch_branch(&source, &wanted, None).await?;

@@ -1,12 +1,14 @@
 //! A pull request to follow up, known from the forge alone.
 
+use std::sync::Arc;
+
 use darn_config::Conventions;
 use darn_model::{
     Code, CommitId, EffectOutput, Error, ForgeTarget, IssueContext, PullId, PullState, Result, Run, Snapshot, Target,
 };
 use darn_workflow::{CheckPlan, follow};
 
-use super::Check;
+use super::{Check, Facts};
 use crate::{
     base::{Base, Reader, accounts, projects},
     effects::{Effects, publish::take_over},
@@ -14,20 +16,22 @@ use crate::{
 };
 
 /// The user's open pull request for the target's issue.
-pub async fn own_for(cx: &Base, target: &Target) -> Result<Option<PullId>> {
+pub async fn own_for(cx: &Base, target: &Target, facts: &Facts) -> Result<Option<PullId>> {
     let (Some(ForgeTarget { info, login: Some(login) }), Some(context)) = (&target.forge, &target.issue) else {
         return Ok(None);
     };
     if let Some(pull) = target.own_open_pull() {
         return Ok(Some(pull.number));
     }
-    accounts::session(cx, &info.repo.host).await?.forge.my_pull_closing(&info.repo, login, &context.issue.id).await
+    let forge = accounts::session(cx, &info.repo.host).await?.forge;
+    let closed = facts.closed_by_own_pulls.get_or_try_init(|| forge.closed_by_my_pulls(&info.repo, login)).await?;
+    Ok(closed.iter().find(|(issue, _)| *issue == context.issue.id).map(|(_, pull)| *pull))
 }
 
-pub async fn adopt(cx: &Effects, run: &Run, number: PullId) -> Result<EffectOutput> {
+pub async fn adopt(cx: &Effects, run: &Run, number: PullId, facts: Arc<Facts>) -> Result<EffectOutput> {
     let (project, repo) = (run.project(), projects::on_forge(run.project())?);
-    let (mut check, session) = (Check::new(cx, run).await?, accounts::signed_in(cx, repo).await?);
-    let (info, login) = (session.forge.repo(repo).await?, session.login().await);
+    let (mut check, session) = (Check::new(cx, run, facts).await?, accounts::signed_in(cx, repo).await?);
+    let (info, login) = (check.repo(&session, repo).await?, check.login(&session).await?);
     let detail = session.forge.pull_detail(&info.repo, number).await?;
     if detail.pull.state != PullState::Open {
         let how = if detail.pull.state == PullState::Merged { "merged" } else { "closed" };
@@ -59,8 +63,8 @@ pub async fn adopt(cx: &Effects, run: &Run, number: PullId) -> Result<EffectOutp
 pub async fn on_base(cx: &Base, run: &Run, base: &CommitId, head: &Snapshot) -> Result<Target> {
     let (old, mirror) = (target(run)?, cx.mirror(run.project()).await?);
     // A pull request outlives a clone that was moved or deleted.
-    let mut check =
-        Check { cx, run, plan: CheckPlan::of(run), mirror, clone: None, warnings: Vec::new(), receipt: None };
+    let (plan, facts) = (CheckPlan::of(run), Arc::default());
+    let mut check = Check { cx, run, plan, facts, mirror, clone: None, warnings: Vec::new(), receipt: None };
     let mut new = Target { base: check.snapshot(base.clone()).await?, ..old.clone() };
     check.stand_on(&mut new, head).await?;
     new.rules.commands = old.rules.commands.clone();

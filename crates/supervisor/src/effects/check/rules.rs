@@ -1,6 +1,9 @@
 //! A repository's own rules, read from the base commit, under the user's preferences.
 
-use std::collections::{BTreeMap, HashMap};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
 use darn_config::{Conventions, RepoSettings};
 use darn_git::Mirror;
@@ -79,7 +82,8 @@ impl Check<'_> {
             None => RepoSettings::default(),
         };
         self.warnings.extend(settings.warnings.iter().map(|text| Warning::new(WarningKind::Settings, text)));
-        let survey = Survey::of(&self.mirror, base).await?;
+        let survey =
+            self.facts.surveys.get(base.clone(), async { Survey::of(&self.mirror, base).await.map(Arc::new) }).await?;
         let mut detected = survey.commands();
         // A change may bring the project's first tests.
         if let Some(start) = target.start.as_ref().filter(|_| detected.test.is_none()) {

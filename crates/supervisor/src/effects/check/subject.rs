@@ -61,7 +61,7 @@ impl Check<'_> {
     async fn pull(&mut self, number: PullId, is_own: &mut bool) -> Result<(String, CommitId, CommitId)> {
         let repo = projects::on_forge(self.run.project())?;
         let session = accounts::session(self.cx, &repo.host).await?;
-        let info = session.forge.repo(repo).await?;
+        let info = self.repo(&session, repo).await?;
         let detail = session.forge.pull_detail(&info.repo, number).await?;
         let tip = self.fetch(&session, &info, &detail.base_branch).await?;
         let head =
@@ -71,7 +71,7 @@ impl Check<'_> {
         let against =
             if merged && self.mirror.has_commit(&detail.base_commit).await? { detail.base_commit } else { tip };
         if self.plan.reviews {
-            *is_own = !follow::is_foreign(&detail.pull, session.login().await.as_deref());
+            *is_own = !follow::is_foreign(&detail.pull, self.login(&session).await?.as_deref());
         } else {
             self.receipt = receipt::claim(&detail.body);
         }

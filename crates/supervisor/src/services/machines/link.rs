@@ -115,8 +115,10 @@ async fn relay(cx: &Machines, machine: &Machine) -> Result<Infallible> {
                 cx.hub.resync();
             }
             change => {
-                if let Change::Run { run } = &change {
-                    machine.take_run(*run.clone(), true);
+                match &change {
+                    Change::Run { run } => machine.take_run(*run.clone(), true),
+                    Change::Queue { runs, .. } => machine.take_queue(runs),
+                    _ => {}
                 }
                 cx.hub.relay(change);
             }
@@ -131,6 +133,10 @@ fn relayed(mut change: Change, origin: &Origin) -> Option<Change> {
         Change::Snapshot { runs, .. } => runs.relay(origin),
         Change::Run { run } => run.relay(origin),
         Change::Log { run, .. } | Change::Terminal { run, .. } | Change::Preview { run } => run.relay(origin),
+        Change::Queue { machine, runs } => {
+            *machine = Some(origin.name().to_owned());
+            runs.relay(origin);
+        }
         Change::Skills => {}
         Change::Repos { .. } | Change::Machines { .. } | Change::Issues { .. } | Change::Cloning { .. } => return None,
         Change::Jobs | Change::Settings | Change::Open { .. } | Change::Unknown => return None,

@@ -7,9 +7,9 @@ use std::{
 };
 
 use darn_config::MachineSettings;
-use darn_model::{Code, Error, Millis, Result};
+use darn_model::{Code, Error, Millis, Result, RunState};
 use darn_protocol::{
-    Client, MachineState, MachineView, RunView,
+    Client, MachineState, MachineView, RunRef, RunView,
     methods::{Method, ShowRun, WaitForRun},
     relay::Relayed as _,
 };
@@ -151,6 +151,12 @@ impl Machine {
             Some(old) if is_latest || old.updated_at < run.updated_at => *old = run,
             Some(_) => {}
             None => known.runs.insert(0, run),
+        }
+    }
+
+    pub(super) fn take_queue(&self, order: &[RunRef]) {
+        for run in self.known.lock().runs.iter_mut().filter(|run| run.state == RunState::Queued) {
+            run.place = (1..).zip(order).find(|(_, id)| **id == run.id).map(|(place, _)| place);
         }
     }
 

@@ -34,7 +34,7 @@ pub async fn named(cx: &Arc<Machines>, machine: &Value, address: Address<'_>) ->
 
 /// A plain id means another machine's run if this one has no such run, since that machine's messages use plain ids.
 async fn of_run(cx: &Machines, id: &RunId) -> Result<Route> {
-    let prefix = id.family().trim().to_lowercase();
+    let prefix = id.as_batch().map_or_else(|| id.family(), |batch| batch.first_run()).trim().to_lowercase();
     let mut machines = cx.all();
     machines.retain(|machine| !machine.runs_starting(&prefix).is_empty());
     if machines.is_empty() || !cx.store.find_run(&prefix).await.is_err_and(|error| error.is(Code::NoRun)) {

@@ -43,13 +43,15 @@ pub fn id(item: &Undelivered) -> String {
 
 pub fn event(cx: &Base, item: &Undelivered) -> RunNotice {
     let (run, body) = (&item.told, legible(cx, &item.notice.body));
+    let batch = item.notice.batch.zip(run.batch());
     RunNotice {
         id: id(item),
         run: RunRef::from(&run.id),
         title: legible(cx, &item.notice.title),
         state: run.state(),
         stage: run.stage,
-        needs_you: darn_workflow::status(run).lane == Lane::NeedsYou,
+        needs_you: batch
+            .map_or(darn_workflow::status(run).lane == Lane::NeedsYou, |(counts, _)| counts.need_the_user()),
         ask: run.ask().map(|ask| ask.topic.kind()),
         // Nobody is asked to allow a command that is not shown as it is.
         options: if body == item.notice.body {
@@ -58,6 +60,7 @@ pub fn event(cx: &Base, item: &Undelivered) -> RunNotice {
             Vec::new()
         },
         pr_url: run.pull().map(|pull| pull.url.clone()),
+        batch: batch.map(|(_, member)| RunRef::from(&member.id)),
         body,
     }
 }
@@ -73,7 +76,7 @@ impl Message {
         }
         let line = |event: &RunNotice| {
             let subject = event.body.lines().next().unwrap_or_default();
-            clip(&format!("{} ({}): {subject}", event.title, event.run), LINE)
+            clip(&format!("{} ({}): {subject}", event.title, subject_of(event)), LINE)
         };
         let mut lines: Vec<_> = events.iter().take(LISTED).map(line).collect();
         if events.len() > LISTED {
@@ -108,7 +111,7 @@ impl Message {
     /// The body, for a reader who cannot click through to the run.
     pub fn body_with_run(&self) -> String {
         match &self.events[..] {
-            [only] => format!("{}\ndarn show {}", self.body, only.run),
+            [only] => format!("{}\ndarn show {}", self.body, subject_of(only)),
             _ => self.body.clone(),
         }
     }
@@ -117,6 +120,11 @@ impl Message {
     pub fn chat_text(&self) -> String {
         format!("{}\n{}", self.title, self.body_with_run()).replace('@', "@\u{200b}")
     }
+}
+
+/// The batch or the run that the event is about.
+fn subject_of(event: &RunNotice) -> &RunRef {
+    event.batch.as_ref().unwrap_or(&event.run)
 }
 
 /// With no secret, and no character that hides or reorders others.

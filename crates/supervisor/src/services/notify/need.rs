@@ -11,6 +11,9 @@ pub fn is_true_of(item: &Undelivered, run: &Run) -> bool {
 }
 
 pub async fn holds(cx: &Base, item: &Undelivered) -> Result<bool> {
+    if let Some((told, member)) = item.notice.batch.zip(item.told.batch()) {
+        return Ok(cx.store.batch(&member.id).await?.counts == told);
+    }
     Ok(is_true_of(item, &cx.store.find_run(&item.run).await?))
 }
 
@@ -35,7 +38,7 @@ pub async fn still_wanted(cx: &Base, route: &str, needless: impl Fn(&Undelivered
 /// Returns once each of the runs has moved on.
 pub async fn passed(cx: &Notifier, items: &[Undelivered]) {
     for item in items {
-        let mut steps = cx.engine.steps_of(&item.told.id);
+        let mut steps = if item.notice.batch.is_some() { cx.engine.steps() } else { cx.engine.steps_of(&item.told.id) };
         while holds(cx, item).await.unwrap_or(true) && steps.changed().await.is_ok() {}
     }
 }

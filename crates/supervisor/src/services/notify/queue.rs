@@ -70,7 +70,9 @@ impl Queue {
 
     /// Sends at most one message, and says when to look again.
     async fn advance(&mut self) -> Result<Option<Duration>> {
-        let on_screen = |item: &Undelivered| self.is_desktop() && self.cx.hub.is_viewing(&RunRef::from(&item.told.id));
+        let on_screen = |item: &Undelivered| {
+            self.is_desktop() && item.notice.batch.is_none() && self.cx.hub.is_viewing(&RunRef::from(&item.told.id))
+        };
         let waiting = need::still_wanted(&self.cx, &self.route, on_screen).await?;
         let (now, quiet) = (now(), self.quiet_until.saturating_duration_since(Instant::now()));
         let due_in = |item: &Undelivered| {
