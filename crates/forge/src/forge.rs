@@ -10,6 +10,10 @@ use darn_model::{
 /// The most of a log that [`Forge::check_log`] returns, in bytes.
 pub const LONGEST_LOG: usize = 2 << 20;
 
+pub const MOST_ISSUES_AT_ONCE: usize = 25;
+
+pub type PullsByIssue = BTreeMap<IssueId, Vec<PullRequest>>;
+
 #[async_trait]
 pub trait Forge: Send + Sync {
     /// The name of the account that the token belongs to.
@@ -43,6 +47,8 @@ pub trait Forge: Send + Sync {
     async fn closed_by_my_pulls(&self, repo: &RepoRef, login: &str) -> Result<Vec<(IssueId, PullId)>>;
     /// The open pull requests that the forge has linked to an issue. It links none to another tracker's.
     async fn open_pulls_for_issue(&self, repo: &RepoRef, issue: &IssueId) -> Result<Vec<PullRequest>>;
+    /// The same for up to [`MOST_ISSUES_AT_ONCE`] issues, in one request. An issue that it cannot answer for is left out.
+    async fn open_pulls_for_issues(&self, repo: &RepoRef, issues: &[IssueId]) -> Result<PullsByIssue>;
     /// Opens a pull request, or returns the open one from the same head: a branch, or `owner:branch` in a fork.
     async fn open_pull(&self, spec: &PullSpec) -> Result<PullRequest>;
     async fn edit_pull(&self, repo: &RepoRef, number: PullId, title: &str, body: &str) -> Result<PullRequest>;

@@ -18,7 +18,7 @@ mod tracker;
 use std::{sync::Arc, time::Duration};
 
 use darn_model::Result;
-pub use forge::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, SignIn};
+pub use forge::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, MOST_ISSUES_AT_ONCE, PullDetail, PullsByIssue, SignIn};
 pub use reference::{Reference, parse_reference, parse_repo};
 pub use search::{IssueQuery, Searchable};
 pub use tracker::{Attachment, IssuePage, MOST_ATTACHMENTS, MOST_LINKED_ISSUES, Tracker};

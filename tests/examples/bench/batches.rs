@@ -10,7 +10,7 @@ use crate::gauge::{pause, row, time};
 /// Of each request to the stand-in, so that requests overlap as they do on a network.
 const LATENCY: Duration = Duration::from_millis(50);
 
-/// Every second issue has comments. One agent holds the only slot throughout.
+/// Every issue has comments. One agent holds the only slot throughout.
 pub fn one_command(issues: usize) {
     let world = World::new();
     world.agent("mine", Agent::fixer().before("analyse", "hold analyse"));
@@ -18,7 +18,7 @@ pub fn one_command(issues: usize) {
     let repo = world.repo("stats", sample::FILES);
     let issue = NewIssue { title: sample::TITLE.into(), body: sample::BODY.into(), ..NewIssue::default() };
     let numbers = world.forge.add_issues(&repo.name, vec![issue; issues + 3]);
-    numbers.iter().step_by(2).for_each(|&number| world.forge.add_comment(&repo.name, number, "reporter", "Same here."));
+    numbers.iter().for_each(|&number| world.forge.add_comment(&repo.name, number, "reporter", "Same here."));
     let numbers: Vec<_> = numbers.iter().map(u64::to_string).collect();
     let (batch, singles) = numbers.split_at(issues);
     repo.darn(&["issues", "--sync"]).json();

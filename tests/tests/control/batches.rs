@@ -33,7 +33,7 @@ fn all_once(world: &World, what: &str, holds: impl Fn(&Run) -> bool) -> Vec<Run>
 }
 
 fn checked(world: &World) -> Vec<Run> {
-    all_once(world, "every run is checked", |run| run["stage"] != "check" || run["state"] == "failed")
+    all_once(world, "every run is checked", |run| run["stage"] != "check" || run["lane"] != "working")
 }
 
 fn wait(world: &World, batch: &str) -> Value {
@@ -55,7 +55,13 @@ fn checks_go_a_few_at_a_time_and_share_their_requests() {
     const ISSUES: usize = 40;
     let world = World::new();
     let (repo, _scripts) = scene(&world, ISSUES);
-    (1..=10).for_each(|number| world.forge.add_comment(&repo.name, number, "reporter", "Still there."));
+    (1..=ISSUES as u64).for_each(|number| world.forge.add_comment(&repo.name, number, "reporter", "Still there."));
+    repo.git(&["switch", "--quiet", "--create", "theirs"]);
+    repo.commit("Try", &[("NOTES", "A try.")]);
+    repo.push("theirs");
+    repo.git(&["switch", "--quiet", "main"]);
+    let pull = json!({"title": "A try", "head": "theirs", "base": "main", "body": "Fixes #30"});
+    world.forge.call_as("maintainer", "POST", &format!("/repos/{}/pulls", repo.name), pull).unwrap();
     world.forge.set_latency(Duration::from_millis(30));
     world.forge.clear_requests();
     let (batch, _) = fix(&repo, ISSUES, &[]);
@@ -64,8 +70,10 @@ fn checks_go_a_few_at_a_time_and_share_their_requests() {
 
     let (requests, at_once) = (world.forge.requests(), world.forge.most_requests_at_once());
     assert!((2..=8).contains(&at_once) && requests.len() <= 3 * ISSUES, "{at_once} at once: {requests:#?}");
-    world.hear(&runs[0], "Holding at work.");
-    assert!(world.prompts(&runs[0], "analyse")[0].contains("Still there."));
+    about(runs[29].clone(), "concerns", "Pull request #41 by maintainer is already open");
+    let first = runs.iter().find(|run| run["state"] == "working").unwrap();
+    world.hear(first, "Holding at work.");
+    assert!(world.prompts(first, "analyse")[0].contains("Still there."));
 }
 
 #[test]
@@ -210,4 +218,17 @@ fn the_budget_of_a_batch_of_races_holds_their_attempts() {
         wait(&world, &batch);
         runs.iter().all(|run| world.show(run)["ask"]["kind"] == "question")
     });
+}
+
+#[test]
+fn a_person_is_told_of_the_batch_and_of_what_to_do_next() {
+    let world = World::new();
+    let (repo, _scripts) = scene(&world, 3);
+    let started = repo.darn(&["fix", "1", "2", "3", "banana", "--batch-max-cost", "5"]).printed();
+    let batch = checked(&world)[0]["batch"].text().to_owned();
+    let (shown, stopped) = (world.darn(&["show", &batch]).printed(), world.darn(&["cancel", &batch]).printed());
+    assert!(started.contains("Error\n") && started.contains(&format!("darn wait {batch}")), "{started}");
+    assert!(shown.contains("4 runs: 1 working, 2 queued, 1 failed") && shown.contains("pauses at $5.00"), "{shown}");
+    assert_eq!(stopped.matches("Stopped").count(), 4, "{stopped}");
+    repo.darn(&["show", "batch-zzzz"]).fails("no_run").says("no batch `batch-zzzz`", "darn show RUN");
 }

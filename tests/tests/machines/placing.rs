@@ -1,6 +1,6 @@
 //! Which machine a run goes to, and what that machine must have.
 
-use darn_tests::{Agent, Run, Text, World, read, sample, write};
+use darn_tests::{Agent, Run, Text, World, read, sample, until, write};
 use serde_json::{Value, json};
 
 use crate::host::Host;
@@ -137,4 +137,29 @@ fn agents_and_skills_and_their_gates_are_the_machines_own() {
     let folder = host.world.path("home/new");
     laptop.darn(&["--machine", "box", "skills", "install", folder.to_str().unwrap(), "--yes"]).json();
     assert!(host.world.path("darn/skills/new").exists() && !laptop.path("darn/skills/new").exists());
+}
+
+#[test]
+fn a_batch_on_another_machine_shows_its_queue_and_takes_commands() {
+    let laptop = World::new();
+    laptop.agent("mine", asking());
+    let (_host, _scripts) = Host::added(&laptop, asking().before("analyse", "hold work"));
+    let stats = laptop.sample();
+    laptop.darn(&["settings", "set", "max_parallel", "1", "--machine", "box"]).json();
+    let runs = stats.darn(&["fix", "1", "1", "1", "--afresh", "--machine", "box"]).runs();
+    let (batch, own) = (runs[0]["batch"].text(), stats.settle(&["fix", "1"]));
+    for run in &runs[1..] {
+        laptop.darn(&["answer", laptop.wait(run).id(), "continue"]).run();
+    }
+    laptop.hear(&runs[0], "Holding at work.");
+    let place =
+        |run: &Run| laptop.darn(&["list"]).runs().iter().find(|it| it.id() == run.id()).unwrap()["place"].clone();
+    assert_eq!(place(&runs[2]), 2);
+    laptop.darn(&["cancel", runs[1].id()]).run();
+    until("the last run has moved up", || place(&runs[2]) == 1);
+
+    let plain = batch.strip_suffix("@box").unwrap();
+    assert_eq!(laptop.darn(&["show", plain]).json()["id"], batch);
+    let stopped = laptop.darn(&["cancel", plain, own.id()]).runs();
+    assert_eq!(machines(&stopped), [json!("box"), json!("box"), json!(null)]);
 }

@@ -25,7 +25,7 @@ use super::{
     wire,
     writes::{Marker, once, same_text},
 };
-use crate::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, SignIn, Tracker};
+use crate::{Activity, Depth, Forge, GitLogin, LONGEST_LOG, PullDetail, PullsByIssue, SignIn, Tracker};
 
 const CLOSING_PULLS: &str = include_str!("closing_pulls.graphql");
 /// How long a refusal to show checks is remembered. Each one counts against the rate limit.
@@ -129,6 +129,10 @@ impl Forge for GitHub {
         let (IssueId::Number(number), true) = (issue, self.transport.is_signed_in()) else { return Ok(Vec::new()) };
         let linked: Vec<wire::PullNode> = self.nodes(CLOSING_PULLS, "/repository/issue/pulls", repo, *number).await?;
         Ok(linked.into_iter().map(PullRequest::from).filter(|pull| pull.state == PullState::Open).collect())
+    }
+
+    async fn open_pulls_for_issues(&self, repo: &RepoRef, issues: &[IssueId]) -> Result<PullsByIssue> {
+        self.pulls_closing_each(repo, issues).await
     }
 
     async fn open_pull(&self, spec: &PullSpec) -> Result<PullRequest> {

@@ -1,11 +1,49 @@
 //! Pull requests.
 
-use darn_model::{Code, Error, PullId, PullRequest, PullSpec, RepoRef, Result};
+use std::collections::HashMap;
+
+use darn_model::{Code, Error, IssueId, PullId, PullRequest, PullSpec, PullState, RepoRef, Result};
+use serde::Deserialize;
 use serde_json::json;
 
 use super::{GitHub, PAGE_SIZE, transport::Request, wire};
+use crate::PullsByIssue;
+
+const CLOSING_PULLS: &str = "pulls: closedByPullRequestsReferences(first: 20) { \
+    nodes { number url author { login } state isDraft headRefOid } pageInfo { hasNextPage endCursor } }";
+
+#[derive(Deserialize)]
+struct Linked {
+    pulls: wire::Connection<wire::PullNode>,
+}
 
 impl GitHub {
+    pub(super) async fn pulls_closing_each(&self, repo: &RepoRef, issues: &[IssueId]) -> Result<PullsByIssue> {
+        self.check(repo)?;
+        // One number that GraphQL's `Int` cannot hold would fail the whole query.
+        let fits = |id: &&IssueId| matches!(id, IssueId::Number(number) if i32::try_from(*number).is_ok());
+        let asked: HashMap<_, _> = issues.iter().filter(fits).map(|id| (format!("i{id}"), id)).collect();
+        if asked.is_empty() || !self.transport.is_signed_in() {
+            return Ok(PullsByIssue::new());
+        }
+        let fields: String =
+            asked.iter().map(|(alias, id)| format!("{alias}: issue(number: {id}) {{ {CLOSING_PULLS} }} ")).collect();
+        let query = format!(
+            "query($owner: String!, $name: String!) {{ repository(owner: $owner, name: $name) {{ {fields}}} }}"
+        );
+        let (variables, subject) = (json!({"owner": repo.owner, "name": repo.name}), repo.full_name());
+        let found: HashMap<String, Option<Linked>> =
+            self.transport.graphql_with_gaps(&query, &variables, "/repository", &subject).await?;
+        let whole = |(alias, linked): (String, Option<Linked>)| {
+            let mut page = linked?.pulls;
+            let open =
+                page.take_visible().map(PullRequest::from).filter(|pull| pull.state == PullState::Open).collect();
+            page.page_info.filter(|info| !info.has_next_page)?;
+            Some(((*asked.get(&alias)?).clone(), open))
+        };
+        Ok(found.into_iter().filter_map(whole).collect())
+    }
+
     pub(super) async fn pull_as_sent(&self, repo: &RepoRef, number: PullId) -> Result<wire::Pull> {
         let subject = format!("the pull request {}#{number}", repo.full_name());
         let request = Request::get(self.url(repo, &format!("/pulls/{number}"))?, &subject);

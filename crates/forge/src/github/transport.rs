@@ -177,14 +177,36 @@ impl Transport {
         at: &str,
         subject: &str,
     ) -> Result<T> {
+        self.query(query, variables, at, subject, false).await
+    }
+
+    /// The same, but what was not found below `at` is null.
+    pub async fn graphql_with_gaps<T: DeserializeOwned>(
+        &self,
+        query: &str,
+        variables: &Value,
+        at: &str,
+        subject: &str,
+    ) -> Result<T> {
+        self.query(query, variables, at, subject, true).await
+    }
+
+    async fn query<T: DeserializeOwned>(
+        &self,
+        query: &str,
+        variables: &Value,
+        at: &str,
+        subject: &str,
+        allows_gaps: bool,
+    ) -> Result<T> {
         let body = json!({"query": query, "variables": variables});
         let reply = self.send(Request::post(endpoint::graphql(&self.api), &body, subject)).await?;
         let answer: Value = self.read(&reply)?;
-        let first = &answer["errors"][0];
-        if first.is_null() {
-            let selected = answer["data"].pointer(at).unwrap_or(&Value::Null);
+        let selected = answer["data"].pointer(at).unwrap_or(&Value::Null);
+        let is_gap = |error: &&Value| allows_gaps && !selected.is_null() && error["type"] == "NOT_FOUND";
+        let Some(first) = answer["errors"].as_array().into_iter().flatten().find(|error| !is_gap(error)) else {
             return T::deserialize(selected).map_err(|cause| self.unreadable(&cause));
-        }
+        };
         Err(match first["type"].as_str().unwrap_or_default() {
             "RATE_LIMITED" | "RATE_LIMIT" => self.pause(&reply),
             "NOT_FOUND" => failure::not_found(&self.host, subject, self.is_signed_in()),

@@ -130,6 +130,8 @@ async fn an_issue_lists_only_the_open_pull_requests_that_would_close_it() {
     let expected = [github.pull(&repo, PullId(2)).await.unwrap()];
     assert_eq!(github.open_pulls_for_issue(&repo, &Number(1)).await.unwrap(), expected);
     assert!(github.open_pulls_for_issue(&repo, &Number(9)).await.unwrap_err().is(Code::NotFound));
+    let together = github.open_pulls_for_issues(&repo, &[9, 1, 2, u64::MAX].map(Number)).await.unwrap();
+    assert_eq!(together, [(Number(1), expected.to_vec())].into(), "what is no issue is left out");
 
     // A first page that holds only a hidden entry, and leads on to the rest.
     let pulls = json!({"nodes": [null], "pageInfo": {"hasNextPage": true, "endCursor": "0"}});

@@ -109,6 +109,7 @@ async fn so_do_the_calls_that_fork_and_follow_up() {
         github.mark_ready(&repo, PullId(2)).await.unwrap();
         github.resolved_comments(&repo, PullId(2)).await.unwrap();
         github.my_open_pulls(&repo).await.unwrap();
+        github.open_pulls_for_issues(&repo, &[Number(1), Number(3)]).await.unwrap();
         github.linked_issues(&repo, &["#2"], &Number(1)).await.unwrap();
         github.download_attachment(&repo, &forge.add_attachment("a.log", b"a"), 1).await.unwrap();
         let activity = github.pull_activity(&repo, PullId(2)).await.unwrap();

@@ -1,11 +1,14 @@
 //! An issue, with all that it refers to, and the base that its fix starts from.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{
+    Arc,
+    atomic::{AtomicU8, Ordering},
+};
 
-use darn_forge::Tracker;
+use darn_forge::{MOST_ISSUES_AT_ONCE, Tracker};
 use darn_model::{
-    BranchChoice, Code, CommitId, Error, ForgeTarget, IoContext, IssueContext, IssueId, LogItem, Project, RepoInfo,
-    RepoRef, Result, RunId, RunState, Target, Warning, WarningKind,
+    BranchChoice, Code, CommitId, Error, ForgeTarget, IoContext, IssueContext, IssueId, LogItem, Project, PullRequest,
+    RepoInfo, RepoRef, Result, RunId, RunState, Target, Warning, WarningKind,
 };
 
 use super::Check;
@@ -44,6 +47,19 @@ impl Check<'_> {
         }
     }
 
+    /// A batch asks about a group of issues at a time. What that leaves open is asked for by itself.
+    async fn open_pulls(&self, session: &Session, repo: &RepoRef, id: &IssueId) -> Result<Vec<PullRequest>> {
+        let mut groups = self.facts.issues.chunks(MOST_ISSUES_AT_ONCE).enumerate();
+        if let Some((number, group)) = groups.find(|(_, group)| group.contains(id)) {
+            let ask =
+                async { Ok(Arc::new(session.forge.open_pulls_for_issues(repo, group).await.unwrap_or_default())) };
+            if let Some(pulls) = self.facts.open_pulls.get(number, ask).await?.get(id) {
+                return Ok(pulls.clone());
+            }
+        }
+        session.forge.open_pulls_for_issue(repo, id).await
+    }
+
     /// The runs that are at work on this issue, and started before this one.
     async fn rivals(&self, issue: &IssueId) -> Result<Vec<RunId>> {
         let (store, project) = (&self.cx.store, self.run.project());
@@ -69,7 +85,7 @@ impl Check<'_> {
         let about_issue = async {
             let comments =
                 if issue.comment_count == 0 { Vec::new() } else { session.tracker.comments(&info.repo, id).await? };
-            Ok((comments, session.forge.open_pulls_for_issue(&info.repo, id).await?))
+            Ok((comments, self.open_pulls(&session, &info.repo, id).await?))
         };
         let ((comments, open_pulls), login, base) =
             tokio::try_join!(about_issue, self.login(&session), self.fetch(&session, &info, &info.default_branch))?;

@@ -37,7 +37,7 @@ struct Check<'a> {
 }
 
 pub async fn check(cx: &Effects, run: &Run) -> Result<EffectOutput> {
-    let facts = cx.shared_facts.for_run(cx, run);
+    let facts = cx.shared_facts.for_run(&cx.engine, run).await;
     if let Some(number) = run.request.spec.followed_pull() {
         return pull::adopt(cx, run, number, facts).await;
     }

@@ -4,12 +4,13 @@
 
 use std::{collections::HashMap, hash::Hash, sync::Arc, time::Duration};
 
-use darn_model::{CommitId, IssueId, Millis, Project, PullId, RepoInfo, Result, Run, RunId, TreeId};
+use darn_forge::PullsByIssue;
+use darn_model::{CommitId, Effect, IssueId, Millis, Project, PullId, RepoInfo, Result, Run, RunId, TreeId};
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 
 use super::rules::Survey;
-use crate::base::{Base, now};
+use crate::{base::now, engine::Engine};
 
 /// After this long, a batch that is still being checked looks everything up again.
 const FRESH: Duration = Duration::from_secs(60);
@@ -17,6 +18,10 @@ const FRESH: Duration = Duration::from_secs(60);
 /// What is known of one project. A failure is not kept, so the next check tries for itself.
 #[derive(Default)]
 pub struct Facts {
+    /// The issues that waited for their check when this was made, in the order that they get it.
+    pub issues: Vec<IssueId>,
+    /// For each group of those, by its number.
+    pub open_pulls: Memo<usize, Arc<PullsByIssue>>,
     pub repo: OnceCell<RepoInfo>,
     pub login: OnceCell<Option<String>>,
     /// By branch, once it is fetched.
@@ -58,17 +63,21 @@ pub struct SharedFacts(Arc<Mutex<Vec<Entry>>>);
 
 impl SharedFacts {
     /// A run that goes alone shares nothing.
-    pub fn for_run(&self, cx: &Base, run: &Run) -> Arc<Facts> {
+    pub async fn for_run(&self, cx: &Arc<Engine>, run: &Run) -> Arc<Facts> {
         let Some(pending) = run.pending().filter(|_| darn_workflow::batch::carrier(run).is_some()) else {
             return Arc::default();
         };
+        let mut waiting = cx.live_runs().await;
         let (mut entries, now) = (self.0.lock(), now());
         // The timer below stands still while the computer sleeps.
         let is_fresh = |began: Millis| began >= pending.since && u128::from(now.abs_diff(began)) < FRESH.as_millis();
         if let Some(entry) = entries.iter().rfind(|entry| entry.project == *run.project() && is_fresh(entry.began)) {
             return entry.facts.clone();
         }
-        let (facts, all) = (Arc::<Facts>::default(), self.0.clone());
+        waiting.retain(|other| other.effect() == Some(&Effect::Check) && other.project() == run.project());
+        waiting.sort_by_key(|other| (other.created_at, other.batch().map(|member| member.number)));
+        let issues = waiting.iter().filter_map(|other| other.issue_id().cloned()).collect();
+        let (facts, all) = (Arc::new(Facts { issues, ..Facts::default() }), self.0.clone());
         entries.push(Entry { project: run.project().clone(), began: now, facts: facts.clone() });
         cx.spawn(async move {
             tokio::time::sleep(FRESH).await;
