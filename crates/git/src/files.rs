@@ -33,9 +33,13 @@ pub(crate) fn lock(path: &Path) -> Result<File> {
 
 /// Writes a file whole or not at all.
 pub(crate) fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_by_draft(path, bytes, File::sync_data)
+}
+
+fn write_by_draft(path: &Path, bytes: impl AsRef<[u8]>, finish: fn(&File) -> io::Result<()>) -> Result<()> {
     let folder = path.parent().unwrap_or(path);
     let mut draft = tempfile::NamedTempFile::new_in(folder).or_io("write in", folder)?;
-    draft.write_all(bytes.as_ref()).and_then(|()| draft.as_file().sync_data()).or_io("write", path)?;
+    draft.write_all(bytes.as_ref()).and_then(|()| finish(draft.as_file())).or_io("write", path)?;
     draft.persist(path).map(drop).map_err(|failed| failed.error).or_io("write", path)
 }
 
@@ -132,13 +136,13 @@ pub(crate) fn read_plain(root: &Path, relative: &Path, limit: u64) -> Option<Vec
     (length as u64 <= limit).then_some(bytes)
 }
 
-/// Makes `root/relative` an ordinary file, whatever was there.
+/// Makes `root/relative` an ordinary file, whatever was there. Like the files of a checkout, it is not synced.
 pub(crate) fn replace(root: &Path, relative: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let path = make_way(root, relative)?;
     if is_folder(&path) {
         remove(&path)?;
     }
-    write_whole(&path, bytes)
+    write_by_draft(&path, bytes, |_| Ok(()))
 }
 
 /// The bytes that `path` and all in it take on disk. A file with several names counts once, and what cannot be read

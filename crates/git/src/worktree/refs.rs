@@ -24,6 +24,9 @@ impl Checkout {
     pub async fn base_names(&self, base: &str) -> Result<BaseNames> {
         let (remotes, mut branches) = (self.remote_names().await?, Vec::new());
         for revision in self.default_branch().await?.iter().map(String::as_str).chain([base.trim()]) {
+            if branches.iter().any(|branch| branch == revision) {
+                continue;
+            }
             let call = self.call("read the base branch's name").args(["rev-parse", "-q", "--verify"]);
             let output = call.args(["--symbolic-full-name", "--end-of-options", revision]).output().await?;
             let full = if output.succeeded() { output.text()? } else { continue };

@@ -52,25 +52,29 @@ staged() {
 git read-tree --reset "$1" 2>/dev/null || { rm -f "$GIT_DIR/index"; git read-tree "$1"; }
 git update-index -q --ignore-submodules --refresh
 git diff-files -z --name-only --ignore-submodules=dirty --diff-filter=D >"$GIT_DIR/paths"
-git update-index -z --force-remove --stdin <"$GIT_DIR/paths"
+[ ! -s "$GIT_DIR/paths" ] || git update-index -z --force-remove --stdin <"$GIT_DIR/paths"
 git diff-files -z --name-only --ignore-submodules=dirty -- . ':(exclude,attr:filter=lfs)' >"$GIT_DIR/paths"
-git update-index -z --remove --stdin <"$GIT_DIR/paths"
-git ls-files -z --others --exclude-standard
-printf '\0'
-staged .
-printf '\0'
-git ls-files -z --others --exclude-standard -- ':(attr:filter=lfs)'
-staged ':(attr:filter=lfs)'
-printf '\0'
-git diff-files -z --name-only --ignore-submodules=dirty -- ':(attr:filter=lfs)'
-printf '\0'
-git ls-files -z --cached --ignored --exclude-standard
+[ ! -s "$GIT_DIR/paths" ] || git update-index -z --remove --stdin <"$GIT_DIR/paths"
+# These only read, so they run side by side. Each `wait` gives its command's status.
+git ls-files -z --cached --ignored --exclude-standard >"$GIT_DIR/ignored" & ignored=$!
+git diff-files -z --name-only --ignore-submodules=dirty -- ':(attr:filter=lfs)' >"$GIT_DIR/large" & large=$!
+git ls-files -z --others --exclude-standard >"$GIT_DIR/others"
+staged . >"$GIT_DIR/staged"
+wait "$ignored"
+wait "$large"
+{
+  [ ! -s "$GIT_DIR/others" ] || git ls-files -z --others --exclude-standard -- ':(attr:filter=lfs)'
+  [ ! -s "$GIT_DIR/staged" ] || staged ':(attr:filter=lfs)'
+} >"$GIT_DIR/new-large"
+cd "$GIT_DIR"
+printf '\0' >end
+cat others end staged end new-large end large end ignored
 "#;
 
 /// Stages the paths on standard input, and the LFS pointers. Prints the tree's id, then a pack of what the mirror lacks.
 const STAGE_NEW: &str = r#"
 git update-index -z --add --remove --replace --stdin
-git update-index -z --add --replace --index-info <"$GIT_DIR/pointers"
+[ ! -s "$GIT_DIR/pointers" ] || git update-index -z --add --replace --index-info <"$GIT_DIR/pointers"
 tree=$(git write-tree)
 echo "$tree"
 printf '%s\n^%s\n' "$tree" "$1" | git pack-objects -q --revs --local --window=0 --stdout
@@ -181,7 +185,7 @@ impl Worktree {
         let kept = fs::rename(dir.join("index"), &spare).is_ok();
         files::remove(&dir)?;
         layout::make_scan(&dir)?;
-        files::write_whole(&dir.join("info/exclude"), self.user_rules()?)?;
+        files::replace(&dir, Path::new("info/exclude"), self.user_rules()?)?;
         if kept && fs::rename(&spare, dir.join("index")).is_err() {
             files::remove(&spare)?;
         }

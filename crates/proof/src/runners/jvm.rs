@@ -35,7 +35,16 @@ static GRADLE_SAYS: Says = Says {
     stopped: Pattern::any_of(&[r"Process 'Gradle Test Executor \d+' finished with non-zero"]),
 };
 
+/// Looking for their reports takes a walk through the whole checkout, which other projects are spared.
+pub fn may_run(command: &str, files: &[String]) -> bool {
+    let is_sign = |text: &str| ["pom.xml", "mvn", "gradle"].iter().any(|sign| text.contains(sign));
+    is_sign(command) || files.iter().any(|file| is_sign(file))
+}
+
 fn prepare(hooks: &mut Hooks) -> Result<()> {
+    if !hooks.may_run_jvm {
+        return Ok(());
+    }
     hooks.file("jvm/jvm.sh", include_str!("hooks/jvm.sh"))?;
     let script = quote(&hooks.path("jvm/jvm.sh"))?;
     let collect = quote(&format!("sh {script} collect \"$darn_project\""))?;

@@ -59,13 +59,18 @@ pub struct Instrumented {
 }
 
 /// Fills `report_dir`, which must be new, and be mounted writable at [`REPORT_DIR`] when the command runs.
-pub fn instrument(command: &str, report_dir: &Path) -> Result<Instrumented> {
-    instrument_at(command, report_dir, REPORT_DIR)
+/// `files` are those of the tree.
+pub fn instrument(command: &str, files: &[String], report_dir: &Path) -> Result<Instrumented> {
+    fill(command, report_dir, REPORT_DIR, jvm::may_run(command, files))
 }
 
 /// Like [`instrument`], for a command that sees `report_dir` at the path `seen_at`.
 pub fn instrument_at(command: &str, report_dir: &Path, seen_at: &str) -> Result<Instrumented> {
-    let mut hooks = Hooks { report_dir, seen_at, prelude: String::new(), env: Vec::new() };
+    fill(command, report_dir, seen_at, true)
+}
+
+fn fill(command: &str, report_dir: &Path, seen_at: &str, may_run_jvm: bool) -> Result<Instrumented> {
+    let mut hooks = Hooks { report_dir, seen_at, may_run_jvm, prelude: String::new(), env: Vec::new() };
     for runner in RUNNERS {
         (runner.prepare)(&mut hooks)?;
     }
@@ -95,6 +100,7 @@ pub fn read(report_dir: &Path, output: &Path) -> Reading {
 struct Hooks<'a> {
     report_dir: &'a Path,
     seen_at: &'a str,
+    may_run_jvm: bool,
     prelude: String,
     env: Vec<(String, String)>,
 }

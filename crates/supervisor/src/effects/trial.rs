@@ -150,7 +150,7 @@ async fn execute(
 ) -> Result<(Exit, Reading)> {
     let Some(setup) = setup::of_tree(cx, run, tree, output).await? else { return Ok(NOT_BUILT) };
     let throwaway = setup.throwaway(cx, run, tree, Throwaway::default()).await?;
-    let (exit, reading) = execute_in(cx, run, throwaway, trial, output).await?;
+    let (exit, reading) = execute_in(cx, run, throwaway, (tree, trial), output).await?;
     // A folder that a layer shows cannot be renamed. No result may rest on that.
     let messages = || reading.results.iter().filter_map(|result| result.message.as_deref());
     if exit.success() || !cx.uses_overlays().await? || !messages().chain([&*output.tail(cx).await?]).any(blames_layers)
@@ -158,14 +158,14 @@ async fn execute(
         return Ok((exit, reading));
     }
     let copy = setup.throwaway(cx, run, tree, Throwaway { copied: true, ..Throwaway::default() }).await?;
-    execute_in(cx, run, copy, trial, output).await
+    execute_in(cx, run, copy, (tree, trial), output).await
 }
 
 async fn execute_in(
     cx: &Effects,
     run: &Run,
     (copy, workspace): (Scratch, Workspace),
-    trial: &Trial,
+    (tree, trial): (&TreeId, &Trial),
     output: &OutputFile,
 ) -> Result<(Exit, Reading)> {
     workspace.include(cx, run).await?;
@@ -193,7 +193,8 @@ async fn execute_in(
         }
         return Ok((exit, Reading::default()));
     }
-    let instrumented = darn_proof::instrument(&trial.command, &reports)?;
+    let files = cx.mirror(run.project()).await?.list_files(tree).await?;
+    let instrumented = darn_proof::instrument(&trial.command, &files, &reports)?;
     let (mut launch, mut policy) = (shell(&instrumented.command), workspace.test_policy(run));
     launch.env = instrumented.env;
     policy.mounts.push(Mount::write(&reports, REPORT_DIR));
