@@ -55,6 +55,7 @@ fn cancel_and_discard_work_on_a_full_disk_and_the_reserve_comes_back() {
     start();
     fill();
     world.darn(&["cancel", other.id()]).run().is("cancelled");
+    assert_eq!(world.darn(&["discard", other.id()]).run()["discarded"], true);
     world.shutdown();
     world.set_var("DARN_HOME", data);
 }

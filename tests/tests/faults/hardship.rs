@@ -1,29 +1,18 @@
 //! A machine that misbehaves: its disk, its clock and its user's hand.
 
-use std::{fs, io::Write, process::Stdio, thread};
+use std::{fs, io::Write, thread};
 
-use darn_tests::{Agent, Daemon, Text, World, descendants, eventually, read, sample, stdout, until, write};
+use darn_tests::{Agent, Text, World, descendants, eventually, read, sample, stdout, until, write};
 use serde_json::json;
+
+use crate::room::serve_on_small_disk;
 
 #[test]
 fn a_full_disk_is_named_and_the_run_goes_on_once_there_is_room() {
     let world = World::new();
     let scripts = world.agent("mine", Agent::fixer().before("fix", "hold fix"));
     let repo = world.sample();
-    let (data, program) = (world.path("darn"), world.darn(&[]).into_command().get_program().to_owned());
-    fs::copy(data.join("config.toml"), world.path("config.toml")).unwrap();
-    // The data folder is a small disk in the supervisor's own namespace, with room for a copy of the program.
-    let size = fs::metadata(&program).unwrap().len() + (40 << 20);
-    let mut serve = world.command("bwrap");
-    serve.args(["--dev-bind", "/", "/", "--die-with-parent", "--size", &size.to_string(), "--tmpfs"]).arg(&data);
-    serve
-        .args(["sh", "-c", r#"cp "$1" "$DARN_HOME" && echo $$ && exec "$0" serve"#])
-        .arg(program)
-        .arg(world.path("config.toml"));
-    let mut supervisor = Daemon::start(serve.stdout(Stdio::piped()).stderr(Stdio::null()));
-    let inside = std::path::PathBuf::from(format!("/proc/{}/root{}", supervisor.first_line(), data.display()));
-    until("it listens", || inside.join("darn.sock").exists());
-    world.set_var("DARN_HOME", &inside);
+    let (_supervisor, inside) = serve_on_small_disk(&world, 60 << 20);
 
     let run = world.hear(&repo.start(&["fix", "1"]), "Holding at fix.");
     let mut filler = fs::File::create(inside.join("filler")).unwrap();
@@ -45,13 +34,13 @@ fn a_full_disk_is_named_and_the_run_goes_on_once_there_is_room() {
     fs::remove_file(inside.join("filler")).unwrap();
     let mut run = world.wait(&run);
     if run["state"] == "failed" {
-        assert!(run["error"].to_string().contains("disk"), "{run:?}");
+        assert!(run["error"]["hint"].text().contains("disk"), "{run:?}");
         run = world.settle(&["retry", run.id()]);
     }
     let run = run.offers("proven");
     world.approve(&run).is("in_review");
     repo.assert_published(&run);
-    world.set_var("DARN_HOME", data);
+    world.set_var("DARN_HOME", world.path("darn"));
 }
 
 #[test]

@@ -66,8 +66,12 @@ impl Bubblewrap {
         let staging = tempfile::tempdir_in(&state_dir).or_io("write to", &state_dir)?;
         let staged = staging.path().join("file");
         let init = state_dir.join("init");
-        pin(&host, init_program, &staged)?;
-        fs::rename(&staged, &init).or_io("replace", &init)?;
+        // A disk that has filled up has no room for a second copy.
+        let stamp = |file: &Path| fs::metadata(file).and_then(|about| Ok((about.len(), about.modified()?))).ok();
+        if stamp(&init).is_none_or(|pinned| Some(pinned) != stamp(init_program)) {
+            pin(&host, init_program, &staged)?;
+            fs::rename(&staged, &init).or_io("replace", &init)?;
+        }
 
         let passwd = |shell: &str| {
             let nobody = "nobody:x:65534:65534::/:/bin/false";
@@ -173,7 +177,13 @@ fn pin(host: &Host, program: &Path, name: &Path) -> Result<()> {
         return Ok(());
     }
     // Were the copy written here, a child forked meanwhile would hold it open, and running it would fail as busy.
-    let copy = Command::new(host.which("cp")?).env_clear().arg(&program).arg(name).output().or_io("copy", &program)?;
+    let copy = Command::new(host.which("cp")?)
+        .env_clear()
+        .arg("-p")
+        .arg(&program)
+        .arg(name)
+        .output()
+        .or_io("copy", &program)?;
     if copy.status.success() {
         return Ok(());
     }

@@ -32,7 +32,7 @@ pub fn lack_of_room(output: &str) -> Option<Error> {
     let why = output.rsplit_once(limits::STOPPED)?.1.lines().next()?;
     let message = format!("The sandbox was stopped, as {why}");
     if why.starts_with(FOR_DISK) {
-        let hint = "Free some room, for example with `darn clean` or by discarding the run. Then retry.";
+        let hint = "Free some disk space, for example with `darn clean` or by discarding the run. Then retry.";
         return Some(Error::new(Code::DiskFull, message, hint).with_darn("clean"));
     }
     let hint = "Retry when fewer runs are working. Or lower `max_parallel`, or raise `memory` under [limits].";
