@@ -30,7 +30,7 @@ pub use machines::{MACHINE_NAMES, MachineSettings, is_machine_name};
 pub use notify::{NotifySettings, RouteSettings, WebhookFormat};
 pub use repo::RepoSettings;
 pub use secrets::{Secret, Secrets};
-pub use settings::{Limits, SandboxSettings, Settings};
+pub use settings::{DiskSettings, Limits, SandboxSettings, Settings};
 pub use skill_lock::SkillLock;
 pub use tokens::usual_token_variables;
 pub use typed::{parse_key, parse_value};

@@ -36,6 +36,8 @@ tables! {
         pub max_parallel: usize = 4,
         #[setting(Table(Limits::settings()), values::table(Limits::read), section = "Runs")]
         pub limits: Limits = {},
+        #[setting(Table(DiskSettings::settings()), values::table(DiskSettings::read), section = "Disk")]
+        pub disk: DiskSettings = {},
         #[setting(Table(budget::BudgetTable::settings()), budget::read, section = "Budgets")]
         pub budget: BudgetSettings = {},
         /// The folder for new clones. Unset, it is `~/Projects`, or `$DARN_HOME/clones`.
@@ -83,6 +85,14 @@ tables! {
         /// A proof starts its next commands early while fewer than this are running. 1 runs them one by one.
         #[setting(Amount, commands, label = "Test commands side by side", unset = "One for each core")]
         pub commands: Option<usize>,
+    }
+
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct DiskSettings {
+        /// How long a done, failed or cancelled run [keeps its worktree](disk.md) after its last step or edit.
+        #[setting(Duration, values::duration, label = "Time that a finished run keeps its worktree",
+            about = "Whatever needs it later brings it back.")]
+        pub keep_worktrees: Duration = "1h",
     }
 
     #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -32,7 +32,7 @@ mod worktree;
 pub use checkout::{Checkout, Head};
 pub use files::disk_usage;
 pub use hooks::{Hooks, Push};
-pub use mirror::{Auth, Filtered, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Part, Source};
+pub use mirror::{Auth, Filtered, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Needed, Part, Repacked, Source};
 pub use names::{branches_clash, valid_branch_name};
 pub use overlay::Overlay;
 pub use progress::Progress;

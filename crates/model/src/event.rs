@@ -49,6 +49,8 @@ pub enum Event {
     TakenOver(RunId),
     /// All the comments on the run's issue.
     Comments(Vec<Comment>),
+    /// The worktree is about to be shelved, which only a finished run allows, or it is back.
+    Shelved(bool),
     /// The tip of the base branch.
     BaseAt(CommitId),
     User(Command),

@@ -99,6 +99,9 @@ pub struct Choices {
 #[serde(default)]
 pub struct WorkspaceState {
     pub worktree: WorktreeState,
+    /// Darn has put the worktree away to free its disk, and brings it back for whatever needs it. No rule depends on it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub shelved: bool,
     /// The ignored files that were copied from the user's clone.
     pub included: Vec<String>,
     /// Files in which a secret was found. Those secrets stay masked after the files have left the change.

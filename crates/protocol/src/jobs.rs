@@ -25,6 +25,7 @@ pub enum JobKind {
     Try,
     SignIn,
     Skills,
+    Clean,
     /// It lasts until it is stopped.
     Preview,
 }

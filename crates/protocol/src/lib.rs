@@ -4,6 +4,7 @@
 
 mod batches;
 pub mod client;
+mod disk;
 mod jobs;
 mod link;
 mod machine;
@@ -23,8 +24,8 @@ pub mod socket;
 pub mod wire;
 
 pub use self::{
-    batches::*, client::Client, jobs::*, link::*, machine::*, previews::*, pulls::*, races::*, refs::*, remote::*,
-    repos::*, runs::*, search::*, settings::*, skills::*,
+    batches::*, client::Client, disk::*, jobs::*, link::*, machine::*, previews::*, pulls::*, races::*, refs::*,
+    remote::*, repos::*, runs::*, search::*, settings::*, skills::*,
 };
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

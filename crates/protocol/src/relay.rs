@@ -3,7 +3,7 @@
 use darn_model::{AgentRecord, Code, Error, LogEntry, LogItem, Remedy, RunId, SkillProposal, WarningKind};
 
 use crate::{
-    PlanRef, RunRef, batches, jobs, link, machine, previews, pulls, races, remote, repos, runs, search, settings,
+    PlanRef, RunRef, batches, disk, jobs, link, machine, previews, pulls, races, remote, repos, runs, search, settings,
     skills,
 };
 
@@ -70,6 +70,7 @@ macro_rules! relayed {
 relayed! {
     bool, u64, String, AgentRecord, jobs::JobView, search::FoundIssues, search::Facets,
     batches::BatchView { id },
+    disk::Cleaned, disk::DiskShare { run },
     link::KeptNotice { notice }, link::RunNotice { run, batch },
     machine::SupervisorStatus, machine::BudgetView, machine::DeviceCode, machine::LoginCommand,
     machine::Account { error }, machine::AgentView { error }, machine::RouteView { error },

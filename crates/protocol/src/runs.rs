@@ -89,6 +89,10 @@ pub struct RunView {
     pub window: Option<UsageWindow>,
     /// The worktree was removed, and `runs.restore` brings it back.
     pub discarded: bool,
+    /// Darn has put the files at `worktree` away to free their disk. Whatever needs them brings them back, and so
+    /// does `runs.restore`.
+    #[serde(default)]
+    pub shelved: bool,
     /// The added machine that it runs on. Its `id` then ends in `@` and this name.
     pub machine: Option<String>,
     /// Set while that machine is offline: the run is shown as it was then.

@@ -36,7 +36,9 @@ use self::{
         reserve::{Need, Reserve},
     },
     services::{
-        backup, hand_edits,
+        backup,
+        disk::{self, Disk},
+        hand_edits,
         machines::Machines,
         notify::{self, Notifier},
         preview::Previews,
@@ -72,10 +74,11 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     }
     let listener = server::bind(&api.places.socket())?;
     let moved = api.engine.steps();
-    api.engine.start(api.effects.clone()).await?;
+    api.engine.start(api.disk.clone()).await?;
     // A mistake in the settings is reported by whatever needs them.
     drop(api.machines.reload());
     api.spawn(backup::keep_a_copy(api.engine.clone()));
+    api.spawn(disk::tend(api.disk.clone()));
     api.spawn(notify::deliver(api.notifier.clone()));
     api.spawn(hand_edits::watch(api.engine.clone()));
     api.spawn(skills::watch(api.skills.clone(), api.engine.subscribe()));
@@ -118,6 +121,7 @@ fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
         shared_facts: Default::default(),
     });
     Ok(Arc::new(Api {
+        disk: Disk::new(base.clone(), engine.clone(), effects.clone(), terminals.clone(), previews.clone()),
         machines: Machines::new(base.clone()),
         notifier: Notifier::new(base.clone(), engine.clone()),
         repos: Repos::new(base.clone()),

@@ -44,6 +44,7 @@ pub use self::{
         inspect::follows_base,
         propose::approval,
         reshape::can_rewind,
+        stop::is_finished,
         turn::{agent_for, takes_messages},
     },
     text::checked_text,
@@ -79,7 +80,12 @@ fn first_step(run: Run, now: Millis, begin: impl FnOnce(&mut Transition) -> Outc
 pub fn step(run: &Run, event: Event, now: Millis) -> Result<Option<Step>> {
     let mut next = Transition::new(run.clone(), now);
     let by_user = matches!(event, Event::User(_) | Event::TakenOver(_));
+    let is_housekeeping = matches!(event, Event::Shelved(_));
     let outcome = handle(&mut next, event)?;
+    if is_housekeeping {
+        // To its user, nothing has happened to the run: it keeps even its time.
+        return Ok((next.run != *run).then(|| Step { run: next.run, log: Vec::new(), notice: None }));
+    }
     kinds::follow(&mut next, outcome);
     Ok(finish(run, next, by_user))
 }
@@ -102,6 +108,7 @@ fn handle(next: &mut Transition, event: Event) -> Result<Outcome> {
                 steps::control::turn_event(next, event);
             }
         }
+        Event::Shelved(shelved) => steps::stop::set_shelved(&mut next.run, shelved),
         Event::Admitted => admit(&mut next.run),
         Event::Restarted => restarted(next),
         Event::ClockJumped(by) => {

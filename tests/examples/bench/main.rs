@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod batches;
+mod disk;
 mod events;
 mod gauge;
 mod layers;
@@ -9,7 +10,7 @@ mod runs;
 mod stored;
 mod window;
 
-const PARTS: [(&str, fn()); 16] = [
+const PARTS: [(&str, fn()); 17] = [
     ("stored", || stored::idle_and_list(1_000)),
     ("issues", || window::issues(5_000)),
     ("start", || runs::start(20_000)),
@@ -20,6 +21,7 @@ const PARTS: [(&str, fn()); 16] = [
     ("diff", window::diff),
     ("many", || runs::many(50)),
     ("batch", || batches::one_command(200)),
+    ("disk", || disk::after_verify(50_000)),
     ("flood", events::flood),
     ("stored-x10", || stored::idle_and_list(10_000)),
     ("issues-x10", || window::issues(50_000)),

@@ -6,6 +6,7 @@ mod cleanup;
 mod clones;
 mod commands;
 mod commits;
+mod disk;
 mod forks;
 mod helpers;
 mod instructions;

@@ -4,6 +4,7 @@
 mod agents;
 mod approving;
 mod batches;
+mod disk;
 mod issues;
 mod keyboard;
 mod replying;

@@ -423,6 +423,21 @@ export type Choice = "continue" | "try_again" | "discard" | "local_branch" | "up
 export type Ci = "unknown" | "none" | "pending" | "failed" | "passed";
 
 /**
+ * Frees all the disk that nothing needs, and returns once it is free. No work is lost.
+ */
+export type CleanDisk = Record<symbol, never>;
+
+export type Cleaned = {
+/**
+ * In bytes.
+ */
+freed: number,
+/**
+ * What had to stay, and why, one sentence each. Left out if nothing did.
+ */
+left?: Array<string>, };
+
+/**
  * Clones `owner/name` or a URL into `path`, else `clone_dir`, and adds it. `cloning` events tell the progress.
  */
 export type CloneRepo = { source: string, path?: string, };
@@ -498,6 +513,27 @@ export type Discard = { run: RunRef, };
  * Ends the round with nothing sent. Its items are set aside.
  */
 export type DiscardRound = { run: RunRef, };
+
+export type DiskKind = "worktrees" | "setups" | "mirrors" | "packs" | "results" | "records" | "database" | "program" | "temporary" | "other";
+
+export type DiskPart = { kind: DiskKind, bytes: number, freeable: number, };
+
+/**
+ * What one run, one repository or Darn itself takes. The shares add up to the whole data folder.
+ */
+export type DiskShare = {
+/**
+ * Absent for what a repository's runs have in common, and for Darn's own files.
+ */
+run: RunRef | null,
+/**
+ * The repository's name. Absent for Darn's own files.
+ */
+repo: string | null, bytes: number,
+/**
+ * About how many of those bytes `disk.clean` would free.
+ */
+freeable: number, kinds: Array<DiskPart>, };
 
 export type DiskUse = { run: RunRef, bytes: number, };
 
@@ -812,7 +848,7 @@ reply_held: boolean,
  */
 resolve: boolean | null, rerun: boolean, included: boolean, };
 
-export type JobKind = "clone" | "sync" | "try" | "sign_in" | "skills" | "preview";
+export type JobKind = "clone" | "sync" | "try" | "sign_in" | "skills" | "clean" | "preview";
 
 export type JobView = { id: number, kind: JobKind,
 /**
@@ -1394,7 +1430,7 @@ export type Remedy = { "kind": "sign_in", host: string, } | { "kind": "recover_d
 export type RemoveMachine = { name: string, };
 
 /**
- * Forgets a repository and its cached issues. Its runs and its clone stay.
+ * Forgets a repository and its cached issues, and frees its disk as `disk.clean` does. Its runs and its clone stay.
  */
 export type RemoveRepo = { repo: string, };
 
@@ -1449,7 +1485,7 @@ sync_error: Problem | null, };
 export type ResizeTerminal = { run: RunRef, cols: number, rows: number, };
 
 /**
- * Brings a discarded worktree back.
+ * Brings a discarded or shelved worktree back.
  */
 export type Restore = { run: RunRef, };
 
@@ -1691,6 +1727,11 @@ budget: Budget, window: UsageWindow | null,
  */
 discarded: boolean,
 /**
+ * Darn has put the files at `worktree` away to free their disk. Whatever needs them brings them back, and so
+ * does `runs.restore`.
+ */
+shelved: boolean,
+/**
  * The added machine that it runs on. Its `id` then ends in `@` and this name.
  */
 machine: string | null,
@@ -1835,6 +1876,11 @@ export type ShowBatch = { batch: RunRef, };
  * Today's spending, and the limits.
  */
 export type ShowBudget = Record<symbol, never>;
+
+/**
+ * What takes the data folder's disk: each run, the largest first, then each repository, then Darn itself.
+ */
+export type ShowDisk = Record<symbol, never>;
 
 /**
  * One issue, with its comments.
@@ -2405,6 +2451,8 @@ export interface Methods {
   "doctor": { params: Doctor; result: Array<Check> };
   "doctor.log": { params: ReadOwnLog; result: string };
   "budget": { params: ShowBudget; result: BudgetView };
+  "disk.show": { params: ShowDisk; result: Array<DiskShare> };
+  "disk.clean": { params: CleanDisk; result: Cleaned };
   "notify.routes": { params: ListRoutes; result: Array<RouteView> };
   "notify.test": { params: TestRoute; result: RouteView };
   "github.accounts": { params: ListAccounts; result: Array<Account> };

@@ -123,7 +123,11 @@ function Place({ run }: { run: RunView }) {
   const disk = useCall(
     "runs.disk",
     { run: run.id },
-    { version: [run.worktree, run.checkpoints.length], staleTime: 60_000, placeholderData: (last) => last },
+    {
+      version: [run.worktree, run.shelved, run.checkpoints.length],
+      staleTime: 60_000,
+      placeholderData: (last) => last,
+    },
   );
   const bytes = disk.data?.reduce((sum, use) => sum + use.bytes, 0);
   const copyable = (text: string, what: string) => (
@@ -135,6 +139,7 @@ function Place({ run }: { run: RunView }) {
   const list = (names: string[]) => names.length > 0 && <code>{names.join(", ")}</code>;
   const facts = {
     Path: run.worktree ? copyable(run.worktree, "path") : run.discarded ? "Put away" : "None",
+    Files: run.shelved && <Shelved run={run} />,
     Branch: run.branch && copyable(run.branch, "branch name"),
     Base: run.base && <code>{run.base}</code>,
     Disk: bytes === undefined ? (disk.error?.message ?? "Measuring") : diskSize(bytes),
@@ -147,5 +152,20 @@ function Place({ run }: { run: RunView }) {
         value ? [<dt key={name}>{name}</dt>, <dd key={`${name}:`}>{value}</dd>] : [],
       )}
     </dl>
+  );
+}
+
+function Shelved({ run }: { run: RunView }) {
+  const restore = useAction(() => call("runs.restore", { run: run.id }));
+  return (
+    <div className="stack">
+      <span className="row">
+        Put away to free their disk, until something needs them.
+        <Button data-testid="bring-back" busy={restore.isPending} onClick={() => restore.mutate()}>
+          Bring back
+        </Button>
+      </span>
+      <ProblemNotice problem={restore.error} />
+    </div>
   );
 }

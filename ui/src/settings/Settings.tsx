@@ -13,6 +13,7 @@ import { recheck, useAction, useCall } from "../state/queries";
 import { humanise } from "../text/format";
 import { Agents } from "./Agents";
 import { Contents, showSection } from "./Contents";
+import { Disk } from "./Disk";
 import { useSettings } from "./file";
 import { GitHub } from "./GitHub";
 import { Section } from "./parts";
@@ -126,6 +127,7 @@ function Preferences() {
     <>
       <Runs />
       <Usage />
+      <Disk />
       <Machines />
       <Routes />
       <Conventions />

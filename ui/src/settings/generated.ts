@@ -113,6 +113,15 @@ export const FIELDS = {
       "unset": "false"
     }
   ],
+  "Disk": [
+    {
+      "key": "disk.keep_worktrees",
+      "kind": "duration",
+      "label": "Time that a finished run keeps its worktree",
+      "about": "Whatever needs it later brings it back.",
+      "unset": "1h"
+    }
+  ],
   "Repositories": [
     {
       "key": "clone_dir",

@@ -14,6 +14,7 @@ export const SETTING_PLACES = [
   ...within("Repositories", "Remove a repository", ...FIELDS.Repositories),
   ...within("Runs", ...FIELDS.Runs),
   ...within("Budgets", "Spending today", ...FIELDS.Budgets),
+  ...within("Disk", "What takes the disk", "Free disk now", ...FIELDS.Disk),
   ...within("Other machines", "Add another machine"),
   ...within("Notifications", "Add Slack, Discord, ntfy or a webhook"),
   ...within("Commits", ...FIELDS.Commits),

@@ -17,7 +17,7 @@ pub const GROUPS: [(&str, &str); 11] = [
     ("Work in a run's sandbox", "shell send terminal preview try output"),
     ("Repositories and issues", "repo issues issue"),
     ("Set up", "demo doctor auth agent skills settings notify machine service"),
-    ("The supervisor", "status budget jobs disk serve shutdown recover"),
+    ("The supervisor", "status budget jobs disk clean serve shutdown recover"),
     ("Help", "manual completions"),
 ];
 

@@ -185,13 +185,15 @@ pub enum Command {
     },
     /// Remove runs' worktrees. `darn restore` brings one back
     Discard(RunIds),
-    /// Bring back a discarded run's worktree
+    /// Bring back a worktree that was discarded or shelved
     Restore(RunId),
-    /// Show the disk that one run takes, or each
+    /// Show what takes Darn's disk, or how much one run takes
     Disk {
         /// A run's id, a prefix of it, or the number of its issue or pull request
         run: Option<darn_protocol::RunRef>,
     },
+    /// Free all the disk that nothing needs. No work is lost
+    Clean,
     /// Show a race: its attempts, their ranking, and every test against every fix
     Race(RunId),
     /// Go on with one attempt of a race

@@ -133,7 +133,9 @@ async fn dispatch(cx: &Context, command: Command) -> Result<ExitCode> {
         }
         Command::Discard(ids) => batches::command(cx, ids, BulkCommand::Discard, None, None).await,
         Command::Restore(RunId { run }) => cx.change(api::Restore { run }).await,
-        Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::spending::disk(runs)).await,
+        Command::Disk { run: None } => cx.show(api::ShowDisk {}, |shares| render::disk::whole(shares)).await,
+        Command::Disk { run } => cx.show(api::MeasureDisk { run }, |runs| render::disk::of_run(runs)).await,
+        Command::Clean => cx.show(api::CleanDisk {}, render::disk::cleaned).await,
         Command::Race(RunId { run }) => cx.show(api::ShowRun { run }, render::run::with_race).await,
         Command::Pick(Pick { id, attempt, with_test }) => {
             cx.change(PickAttempt { run: id.run, attempt, with_test }).await

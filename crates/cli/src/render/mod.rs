@@ -1,6 +1,7 @@
 //! Results as text for a person. Outside text is kept to one line or indented, so that it cannot pass for Darn's own.
 
 pub mod batch;
+pub mod disk;
 pub mod jobs;
 pub mod log;
 pub mod machine;

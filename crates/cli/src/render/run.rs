@@ -120,6 +120,7 @@ fn about(run: &RunView) -> String {
         ("Branch", run.branch.clone()),
         ("Commit", run.commit.as_deref().map(str::to_owned)),
         ("Worktree", if run.discarded { Some("discarded".to_owned()) } else { run.worktree.clone() }),
+        ("Shelved", run.shelved.then(|| format!("`darn restore {}` brings its files back", run.id))),
         ("Copied in", Some(run.included.join(", "))),
         ("Hosts", Some(run.hosts.join(", "))),
     ])

@@ -1,7 +1,7 @@
-//! Money, tokens, time and disk.
+//! Money, tokens and time.
 
 use darn_model::{Budget, Usage, UsageWindow};
-use darn_protocol::{BudgetView, DiskUse};
+use darn_protocol::BudgetView;
 
 use super::{headed, length, one_line, when};
 
@@ -37,17 +37,6 @@ pub fn budget(view: &BudgetView) -> String {
     format!("{}\nThe limits are under [budget] in config.toml.", headed(["", "COST", "TOKENS", "TIME"], rows))
 }
 
-pub fn disk(runs: &[DiskUse]) -> String {
-    let mut runs: Vec<_> = runs.iter().collect();
-    runs.sort_by_key(|run| std::cmp::Reverse(run.bytes));
-    if runs.is_empty() {
-        return "There are no runs.".to_owned();
-    }
-    let total = (runs.len() > 1).then(|| ["total".to_owned(), size(runs.iter().map(|run| run.bytes).sum())]);
-    let rows = runs.iter().map(|run| [run.run.to_string(), size(run.bytes)]).chain(total);
-    format!("{}\n`darn discard RUN` removes a run's worktree, and loses no work.", headed(["RUN", "DISK"], rows))
-}
-
 /// An amount below a cent keeps its digits, so that it does not read as nothing.
 pub fn dollars(amount: f64) -> String {
     if amount > 0.0 && amount < 0.01 { format!("${amount:.4}") } else { format!("${:.2}", amount.abs()) }
@@ -55,9 +44,4 @@ pub fn dollars(amount: f64) -> String {
 
 pub fn grouped(count: u64) -> String {
     if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
-}
-
-fn size(bytes: u64) -> String {
-    let unit = [(30, "GiB"), (20, "MiB"), (10, "KiB")].into_iter().find(|(shift, _)| bytes >> shift > 0);
-    unit.map_or(format!("{bytes} B"), |(shift, name)| format!("{:.1} {name}", bytes as f64 / (1u64 << shift) as f64))
 }

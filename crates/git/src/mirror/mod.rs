@@ -1,4 +1,4 @@
-//! Darn's own bare repository for a project. It borrows nothing, and it is never pruned.
+//! Darn's own bare repository for a project. It borrows nothing.
 
 mod attributes;
 mod commit;
@@ -13,6 +13,7 @@ mod isolated;
 mod large;
 mod merge;
 mod modules;
+mod prune;
 mod related;
 mod replay;
 pub(crate) mod source;
@@ -23,6 +24,7 @@ mod view;
 use std::{
     fs,
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use darn_model::{CommitId, Error, IoContext, Result};
@@ -35,6 +37,7 @@ pub use self::{
     filters::Filtered,
     hunks::Hunk,
     merge::Merged,
+    prune::{Needed, Repacked},
     source::{Auth, Source},
 };
 pub(crate) use self::{isolated::Strangers, related::RepoAddress, transfer::TRANSFER_LIMIT};
@@ -53,6 +56,7 @@ pub struct Mirror {
     dir: PathBuf,
     /// The LFS server that the user's clone names.
     lfs_server: Option<String>,
+    _guard: Option<Arc<dyn Send + Sync>>,
 }
 
 impl Mirror {
@@ -64,7 +68,12 @@ impl Mirror {
             layout::make_mirror(&dir)?;
             dir.canonicalize().or_io("find", &dir)
         });
-        Ok(Self { git: git.clone(), dir: dir.await?, lfs_server: None })
+        Ok(Self { git: git.clone(), dir: dir.await?, lfs_server: None, _guard: None })
+    }
+
+    /// The same mirror, which holds `guard` for as long as it or any of its clones lives.
+    pub fn holding(self, guard: impl Send + Sync + 'static) -> Self {
+        Self { _guard: Some(Arc::new(guard)), ..self }
     }
 
     /// The same mirror, reaching ssh remotes with the clone's own `core.sshCommand`, which often picks the key.
@@ -106,8 +115,9 @@ impl Mirror {
         T: Send + 'static,
         F: FnOnce(&Repository) -> Result<T> + Send + 'static,
     {
-        let dir = self.dir.clone();
-        blocking(move || work(&Repository::open_bare(dir).or_git()?)).await
+        // The work goes on if this future is dropped, so it takes the guard along.
+        let this = self.clone();
+        blocking(move || work(&Repository::open_bare(this.path()).or_git()?)).await
     }
 
     /// git on the mirror, without the user's settings.

@@ -1,6 +1,12 @@
 //! A part of the mirror's objects. A sandbox sees only its own run's view.
 
-use std::{cmp::Reverse, collections::HashSet, fs, path::PathBuf, time::SystemTime};
+use std::{
+    cmp::Reverse,
+    collections::HashSet,
+    fs,
+    path::PathBuf,
+    time::{Duration, SystemTime},
+};
 
 use darn_model::{CommitId, IoContext, Result};
 use git2::{Odb, Oid};
@@ -60,19 +66,53 @@ impl Mirror {
 
         let used = self.view(&own);
         fs::File::open(&used).and_then(|folder| folder.set_modified(SystemTime::now())).or_io("open", &used)?;
-        for old in others.iter().skip(KEPT_HISTORIES - 1) {
-            // Without its list, what a crash leaves of it is not used.
-            files::remove(&self.view(old).join("tips")).and_then(|()| files::remove(&self.view(old)))?;
-        }
-        Ok(())
+        others.iter().skip(KEPT_HISTORIES - 1).try_for_each(|old| self.remove_history(old))
+    }
+
+    /// Removes the history that was used last if that was `last` ago, and any other that was used `others` ago.
+    pub async fn drop_histories(&self, last: Duration, others: Duration) -> Result<()> {
+        let this = self.clone();
+        blocking(move || {
+            let _turn = files::lock(&this.dir.join("darn-histories"))?;
+            for (rank, name) in this.histories().iter().enumerate() {
+                let unused = this.last_use(name).and_then(|at| at.elapsed().ok()).unwrap_or_default();
+                if unused >= if rank == 0 { last } else { others } {
+                    this.remove_history(name)?;
+                }
+            }
+            Ok(())
+        })
+        .await
+    }
+
+    fn remove_history(&self, name: &str) -> Result<()> {
+        // Without its list, what a crash leaves of it is not used.
+        files::remove(&self.view(name).join("tips")).and_then(|()| files::remove(&self.view(name)))
+    }
+
+    fn views(&self) -> impl Iterator<Item = String> {
+        fs::read_dir(self.view("")).into_iter().flatten().flatten().filter_map(|it| it.file_name().into_string().ok())
+    }
+
+    /// The ids of the runs that have a view.
+    pub fn run_views(&self) -> Vec<String> {
+        self.views().filter(|name| !name.starts_with(HISTORY)).collect()
+    }
+
+    /// The ids from which all that the view holds is reached, one a line.
+    pub(super) fn view_tips(&self, name: &str) -> Result<String> {
+        let list = files::read_if_there(&self.view(name).join("tips"))?;
+        Ok(String::from_utf8_lossy(&list.unwrap_or_default()).into_owned())
+    }
+
+    fn last_use(&self, name: &str) -> Option<SystemTime> {
+        fs::metadata(self.view(name)).and_then(|it| it.modified()).ok()
     }
 
     /// The last used first.
     fn histories(&self) -> Vec<String> {
-        let views = fs::read_dir(self.view("")).into_iter().flatten().flatten();
-        let mut names: Vec<_> = views.filter_map(|view| view.file_name().into_string().ok()).collect();
-        names.retain(|name| name.starts_with(HISTORY));
-        names.sort_by_cached_key(|name| Reverse(fs::metadata(self.view(name)).and_then(|it| it.modified()).ok()));
+        let mut names: Vec<_> = self.views().filter(|name| name.starts_with(HISTORY)).collect();
+        names.sort_by_cached_key(|name| Reverse(self.last_use(name)));
         names
     }
 
@@ -105,7 +145,7 @@ impl Mirror {
         fs::create_dir_all(&packs).or_io("create", &packs)?;
         let lock = self.view(name).join("lock");
         let _turn = blocking(move || files::lock(&lock)).await?;
-        let listed = String::from_utf8_lossy(&files::read_if_there(&list)?.unwrap_or_default()).into_owned();
+        let listed = self.view_tips(name)?;
 
         let mut seen: HashSet<Oid> = HashSet::new();
         let reached = self.with(move |repo| {

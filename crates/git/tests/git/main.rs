@@ -14,6 +14,7 @@ mod include;
 mod lfs;
 mod modules;
 mod network;
+mod pruning;
 mod recovery;
 mod server;
 mod snapshots;

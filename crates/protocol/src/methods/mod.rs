@@ -11,12 +11,12 @@ use darn_model::{
 pub use self::table::{Address, Method, MethodVisitor, Mode, Slot};
 use self::table::{address_field, methods};
 use crate::{
-    Account, AgentView, BatchView, BudgetView, BulkCommand, Changes, Check, CommitView, DeviceCode, DiskUse, Facets,
-    FileContent, FilePatch, FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment, LogPage,
-    LoginCommand, MachineView, Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView, RaceOptions,
-    RemovedSkill, RepoView, RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView, RunningCommand,
-    SettingChange, SettingsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView, SupervisorStatus,
-    TerminalOutput, Tried, VerdictInput, Workshop,
+    Account, AgentView, BatchView, BudgetView, BulkCommand, Changes, Check, Cleaned, CommitView, DeviceCode, DiskShare,
+    DiskUse, Facets, FileContent, FilePatch, FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment,
+    LogPage, LoginCommand, MachineView, Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView,
+    RaceOptions, RemovedSkill, RepoView, RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView,
+    RunningCommand, SettingChange, SettingsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView,
+    SupervisorStatus, TerminalOutput, Tried, VerdictInput, Workshop,
 };
 
 // A `repo` parameter is a repository's id, its `owner/name`, or the absolute path of a folder inside a clone.
@@ -46,6 +46,10 @@ methods! {
     "doctor.log": ReadOwnLog {} -> String;
     /// Today's spending, and the limits.
     "budget": ShowBudget {} -> BudgetView;
+    /// What takes the data folder's disk: each run, the largest first, then each repository, then Darn itself.
+    "disk.show": ShowDisk {} -> Vec<DiskShare>;
+    /// Frees all the disk that nothing needs, and returns once it is free. No work is lost.
+    "disk.clean": CleanDisk {} -> Cleaned;
     /// The routes that a notification can take.
     "notify.routes": ListRoutes {} -> Vec<RouteView>;
     /// Sends a test message, and says whether it was taken.
@@ -81,7 +85,7 @@ methods! {
     "repos.set_preferences": SetPreferences { repo: String, preferences: Preferences } -> PreferencesView;
     /// Replaces the user's own instructions for the repository's agents.
     "repos.set_notes": SetNotes { repo: String, notes: String } -> PreferencesView;
-    /// Forgets a repository and its cached issues. Its runs and its clone stay.
+    /// Forgets a repository and its cached issues, and frees its disk as `disk.clean` does. Its runs and its clone stay.
     "repos.remove": RemoveRepo { repo: String } -> RepoView;
 
     /// Open issues from the cache, newest first.
@@ -272,7 +276,7 @@ methods! {
         /// For `retry`.
         stage: Option<Stage>,
     } -> Vec<RunView>;
-    /// Brings a discarded worktree back.
+    /// Brings a discarded or shelved worktree back.
     "runs.restore": Restore { run: RunRef } -> RunView;
     /// Asks GitHub now about one run or all: its pull request, a reporter's answer, a base that has moved. A round
     /// that is due starts at once.

@@ -16,11 +16,12 @@ use serde_json::{
 };
 
 use super::{
-    Api, Session, accounts, agents, batches, doctor, link, listing, preferences, preflight, pulls, races, reply,
+    Api, Session, accounts, agents, batches, disk, doctor, link, listing, preferences, preflight, pulls, races, reply,
     results, runs, settings, start, system, workshop,
 };
 use crate::base::running;
 use crate::services::{
+    disk::{clean, measure},
     machines::{Route, manage, route},
     notify::{self, listeners},
     preview,
@@ -33,7 +34,9 @@ type Reply<'a> = BoxFuture<'a, Result<Box<RawValue>>>;
 /// `machine` is the parameter of that name, which any method may have.
 pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machine: Value) -> Reply<'a> {
     let call = Call { api, is_link: session.is_link(), machine, reference: None };
-    let command = move |run: RunRef, command| async move { runs::command(api, &run.id, command).await };
+    let command = move |run: RunRef, command| async move {
+        disk::after_command(api, runs::command(api, &run.id, command).await?).await
+    };
     let skills = &api.skills;
     match request {
         Request::GetStatus(p) => call.serve(p, |_| system::status(api)),
@@ -45,6 +48,8 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::Doctor(p) => call.serve(p, |_| doctor::examine(api)),
         Request::ReadOwnLog(p) => call.serve(p, |_| api.mask_long(doctor::last_lines(&api.places.supervisor_log()))),
         Request::ShowBudget(p) => call.serve(p, |_| system::budget(api)),
+        Request::ShowDisk(p) => call.serve(p, |_| measure(&api.disk)),
+        Request::CleanDisk(p) => call.serve(p, |_| clean(&api.disk, None)),
         Request::ListRoutes(p) => call.serve(p, |_| notify::routes(api)),
         Request::TestRoute(p) => call.serve(p, async |p| notify::test(api, &p.route).await),
 
@@ -61,7 +66,7 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::ListRepos(p) => call.serve(p, |_| repos::list(&api.repos)),
         Request::AddRepo(p) => call.serve(p, async |p| repos::add(&api.repos, &p.path).await),
         Request::CloneRepo(p) => call.serve(p, |p| cloning::clone(&api.repos, p)),
-        Request::RemoveRepo(p) => call.serve(p, async |p| repos::remove(&api.repos, &p.repo).await),
+        Request::RemoveRepo(p) => call.serve(p, async |p| disk::remove_repo(api, &p.repo).await),
         Request::ShowPreferences(p) => call.serve(p, async |p| preferences::show(api, &p.repo).await),
         Request::SetPreferences(p) => call.serve(p, |p| preferences::set(api, p)),
         Request::SetNotes(p) => call.serve(p, |p| preferences::set_notes(api, p)),
@@ -118,7 +123,7 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         }
         Request::Discard(p) => call.serve(p, move |p| command(p.run, Command::Discard)),
         Request::Bulk(p) => call.routed(p, |route, p| batches::bulk(api, route, session.is_link(), p)),
-        Request::Restore(p) => call.serve(p, move |p| command(p.run, Command::Restore)),
+        Request::Restore(p) => call.serve(p, async |p| disk::restore(api, &p.run.id).await),
         Request::SyncRuns(p) => call.serve(p, |p| runs::sync(api, p.run)),
         Request::ShowBatch(p) => call.serve(p, async |p| batches::show(api, &p.batch).await),
         Request::WaitForBatch(p) => call.serve(p, async |p| batches::wait(api, &p.batch).await),
@@ -135,13 +140,19 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::EditHistory(p) => call.serve(p, |p| pulls::edit_history(api, p)),
         Request::SettleLesson(p) => call.serve(p, |p| pulls::lesson(api, p)),
 
-        Request::OpenTerminal(p) => call.serve(p, |p| terminal::open(&api.terminals, p)),
+        Request::OpenTerminal(p) => {
+            call.serve(p, |p| disk::in_worktree(api, p.run.id.clone(), terminal::open(&api.terminals, p)))
+        }
         Request::ReadTerminal(p) => call.serve(p, |p| terminal::read(&api.terminals, p)),
-        Request::WriteTerminal(p) => call.serve(p, |p| terminal::write(&api.terminals, p)),
+        Request::WriteTerminal(p) => {
+            call.serve(p, |p| disk::in_worktree(api, p.run.id.clone(), terminal::write(&api.terminals, p)))
+        }
         Request::ResizeTerminal(p) => call.serve(p, |p| terminal::resize(&api.terminals, p)),
         Request::CloseTerminal(p) => call.serve(p, async |p| Ok(terminal::close(&api.terminals, &p.run.id).await)),
         Request::ShowPreview(p) => call.serve(p, |p| preview::show(&api.previews, p)),
-        Request::StartPreview(p) => call.serve(p, |p| preview::start(&api.previews, p)),
+        Request::StartPreview(p) => {
+            call.serve(p, |p| disk::in_worktree(api, p.run.id.clone(), preview::start(&api.previews, p)))
+        }
         Request::StopPreview(p) => call.serve(p, |p| preview::stop(&api.previews, p)),
 
         Request::ListJobs(p) => call.serve(p, |_| ready(Ok(api.jobs.list()))),

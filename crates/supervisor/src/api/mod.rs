@@ -3,6 +3,7 @@
 mod accounts;
 mod agents;
 mod batches;
+mod disk;
 mod dispatch;
 pub mod doctor;
 pub mod events;
@@ -32,14 +33,15 @@ use crate::{
     effects::Effects,
     engine::Engine,
     services::{
-        machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills, terminal::Terminals,
-        watch::Watch,
+        disk::Disk, machines::Machines, notify::Notifier, preview::Previews, repos::Repos, skills::Skills,
+        terminal::Terminals, watch::Watch,
     },
 };
 
 /// The parts that the handlers call.
 pub struct Api {
     pub base: Arc<Base>,
+    pub disk: Arc<Disk>,
     pub engine: Arc<Engine>,
     pub effects: Arc<Effects>,
     pub machines: Arc<Machines>,

@@ -105,6 +105,7 @@ async fn run_tool(cx: &Api, run: &Run, tool: Tool, skill: &Held, args: &str, typ
 /// The words are the command. It gets the skills' files and programs, but their variables are for the agent alone.
 async fn run_shell(cx: &Api, run: &Run, held: &Held, args: &str, typed: LogItem) -> Result<()> {
     let command = darn_workflow::checked_text("command", args)?.replace("{baseDir}", &held.entry().folder());
+    let _in_use = cx.disk.bring_back(&run.id).await?;
     let (sandbox, output) = (shell_sandbox(&cx.engine, run).await?, OutputFile::new(cx, &run.id, "skill")?);
     let mut launch = shell(&command);
     launch.mounts = skills::supply::mounts(cx, run, &run.agent().agent);

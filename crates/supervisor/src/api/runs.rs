@@ -85,6 +85,7 @@ pub async fn refresh(cx: &Api, id: &RunId) -> Result<RunView> {
 }
 
 pub async fn try_command(cx: &Api, params: TryCommand) -> Result<Tried> {
+    let _in_use = cx.disk.hold(&params.run.id).await?;
     let job = Job::begin(cx, JobKind::Try, &params.run.id, "Trying a command");
     job.run(effects::try_command(&cx.effects, params)).await
 }

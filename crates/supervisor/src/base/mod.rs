@@ -8,7 +8,6 @@ mod folders;
 mod hub;
 mod jobs;
 mod json_file;
-#[allow(dead_code)]
 mod layout;
 mod locks;
 pub mod projects;
@@ -21,7 +20,7 @@ pub mod transcript;
 
 use std::{
     collections::BTreeMap,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{Arc, Weak},
     time::{SystemTime, UNIX_EPOCH},
 };
@@ -31,7 +30,7 @@ use darn_git::{Git, Mirror};
 use darn_model::{Code, Error, Millis, Places, Project, Result, RunId, mask::Masker};
 use darn_sandbox::{Credentials, Host, Layers, Sandbox};
 use darn_store::Store;
-use tokio::sync::{OnceCell, OwnedRwLockWriteGuard};
+use tokio::sync::{OnceCell, OwnedRwLockWriteGuard, RwLock};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use self::{accounts::Accounts, jobs::Jobs, locks::KeyedLocks, running::Running, transcript::Transcripts};
@@ -41,7 +40,7 @@ pub use self::{
     hub::Hub,
     jobs::Job,
     json_file::JsonFile,
-    layout::{Layout, key, random_name},
+    layout::{Layout, ProjectFolder, key, random_name},
     pulls::Reader,
     scratch::{Scratch, blocking, throw_away},
 };
@@ -124,6 +123,10 @@ impl Base {
         self.locks.lock(&format!("run {id}")).await
     }
 
+    pub fn try_lock_run(&self, id: &RunId) -> Option<OwnedRwLockWriteGuard<()>> {
+        self.locks.get(&format!("run {id}")).try_write_owned().ok()
+    }
+
     /// Read anew each time, so that an edit needs no restart.
     pub fn settings(&self) -> Result<Settings> {
         Settings::load(&self.places.config_file)
@@ -137,8 +140,16 @@ impl Base {
         Git::new(accounts::env_without_tokens(self))
     }
 
+    /// It is not pruned for as long as the result lives.
     pub async fn mirror(&self, project: &Project) -> Result<Mirror> {
-        Mirror::open(&self.git(), &self.layout.mirror(project)).await
+        let dir = self.layout.mirror(project);
+        let in_use = self.mirror_users(&dir).read_owned().await;
+        Ok(Mirror::open(&self.git(), &dir).await?.holding(in_use))
+    }
+
+    /// Shared by all who have the mirror in `dir` open.
+    pub fn mirror_users(&self, dir: &Path) -> Arc<RwLock<()>> {
+        self.locks.get(&dir.to_string_lossy())
     }
 
     /// Found at first use, since it starts the user's login shell.

@@ -53,7 +53,7 @@ pub struct Engine {
     runner: OnceLock<Arc<dyn EffectRunner>>,
     workers: Workers,
     clock: Clock,
-    reserve: Arc<Reserve>,
+    pub reserve: Arc<Reserve>,
     archives: Semaphore,
     /// The runs that wait for an effect; the others are only in the database. Its lock puts all steps in one order, and
     /// is held for nothing but the workflow's step and its saving.

@@ -22,7 +22,7 @@ const QUIET: Duration = Duration::from_millis(1500);
 const MOST_FOLDERS: usize = 4000;
 
 fn waits(run: &Run) -> bool {
-    run.state() == RunState::NeedsYou && run.pending().is_none() && run.worktree().is_some()
+    run.state() == RunState::NeedsYou && run.pending().is_none() && run.worktree().is_some() && !run.workspace.shelved
 }
 
 /// Its worktree is looked at only on request, as there may be very many.

@@ -1,6 +1,7 @@
 //! The parts that work beside the engine. `tests/supervisor` says which may use which.
 
 pub mod backup;
+pub mod disk;
 pub mod hand_edits;
 pub mod machines;
 pub mod notify;

@@ -187,6 +187,10 @@ async fn follow(
     Ok(exit_status(terminal).await)
 }
 
+pub fn is_running(cx: &Previews, run: &RunId) -> bool {
+    cx.of(run).is_some_and(|preview| preview.seen.borrow().ended.is_none())
+}
+
 /// Returns once the server's processes are gone.
 pub async fn close(cx: &Previews, run: &RunId) {
     if let Some(preview) = cx.of(run) {

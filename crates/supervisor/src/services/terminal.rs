@@ -94,6 +94,11 @@ fn is_running(shell: &Arc<Shell>) -> bool {
     shell.screen.borrow().exit.is_none()
 }
 
+/// `id` is a whole one.
+pub fn is_open(cx: &Terminals, id: &RunId) -> bool {
+    cx.shells.lock().get(id).is_some_and(is_running)
+}
+
 fn size(cols: u16, rows: u16) -> Size {
     Size { cols: cols.max(2), rows: rows.max(1) }
 }

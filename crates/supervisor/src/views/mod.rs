@@ -89,6 +89,7 @@ pub fn run(run: &Run) -> RunView {
         budget: run.conversation.allowance,
         window: run.conversation.window.clone(),
         discarded: run.is_archived(),
+        shelved: run.workspace.shelved,
         machine: None,
         stale_since: None,
         created_at: run.created_at,

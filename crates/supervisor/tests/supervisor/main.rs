@@ -5,7 +5,7 @@
 use std::{fs, path::Path};
 
 /// Each part may use those before it.
-const PARTS: [&str; 18] = [
+const PARTS: [&str; 19] = [
     "base",
     "engine",
     "lock",
@@ -16,6 +16,7 @@ const PARTS: [&str; 18] = [
     "services::hand_edits",
     "services::terminal",
     "services::preview",
+    "services::disk",
     "services::skills",
     "services::notify",
     "views",

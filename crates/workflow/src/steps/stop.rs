@@ -52,7 +52,19 @@ pub(crate) fn discard(next: &mut Transition) -> Outcome {
     outcome
 }
 
+/// Whether the run has ended or stopped, and does nothing until the user tells it to.
+pub fn is_finished(run: &Run) -> bool {
+    matches!(run.state(), RunState::Done | RunState::Failed | RunState::Cancelled) && run.pending().is_none()
+}
+
+pub(crate) fn set_shelved(run: &mut Run, shelved: bool) {
+    if !shelved || (is_finished(run) && run.worktree().is_some()) {
+        run.workspace.shelved = shelved;
+    }
+}
+
 pub(crate) fn archived(next: &mut Transition) -> Outcome {
+    next.run.workspace.shelved = false;
     next.set_archiving(Archiving::Idle);
     if next.run.worktree().is_some() {
         next.run.workspace.worktree = WorktreeState::Archived;
