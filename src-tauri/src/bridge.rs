@@ -8,7 +8,7 @@ use std::{
 use darn_model::{Code, Error, Lane, Places, Result};
 use darn_protocol::{
     Client, RunView, SupervisorStatus,
-    methods::{GetStatus, RaiseWindow},
+    methods::{GetStatus, RaiseWindow, SearchIssues},
     wire::{Change, Event},
 };
 use parking_lot::Mutex;
@@ -66,6 +66,15 @@ impl Bridge {
     pub fn new(own: Places, args: Args) -> Self {
         let state = BridgeState { demo: args.demo, first_run: args.run, ..BridgeState::default() };
         Self { own, needs: Needs::default(), state: Arc::new(state.into()) }
+    }
+
+    /// While the webview starts, starts the supervisor and has it index the issues. The page meets any failure again.
+    pub fn warm_up(&self) {
+        let (places, is_demo) = (self.own.clone(), self.state.lock().demo);
+        let search = SearchIssues { repo: None, query: None, limit: Some(0) };
+        if !is_demo {
+            tauri::async_runtime::spawn(async move { Client::connect(&places).await?.call(search).await });
+        }
     }
 
     pub fn client(&self) -> Result<Arc<Client>> {

@@ -1,9 +1,9 @@
 //! Everything that the page can ask of its host. `ui/src/host/index.ts` is the other end.
 
-use std::path::PathBuf;
+use std::{fs::File, io::Write, path::PathBuf};
 
 use darn_model::{Code, Error, IoContext, Places, Result};
-use darn_protocol::{VerdictInput, methods::GetLoginCommand};
+use darn_protocol::{RunRef, VerdictInput, methods::GetLoginCommand};
 use serde::Serialize;
 use serde_json::Value;
 use tauri::{AppHandle, State, WebviewWindow, ipc::Channel};
@@ -66,11 +66,28 @@ pub async fn pick_verdict(window: WebviewWindow) -> Result<Option<PickedVerdict>
 }
 
 /// The page suggests a name; only the user chooses the place.
+async fn place_to_save(window: &WebviewWindow, name: &str) -> Result<Option<PathBuf>> {
+    let dialog = window.dialog().file().set_title("Save").set_file_name(name.replace('/', "-")).set_parent(window);
+    choice(|done| dialog.save_file(done)).await
+}
+
 #[tauri::command]
 pub async fn save_file(window: WebviewWindow, name: String, base64: String) -> Result<Option<PathBuf>> {
-    let dialog = window.dialog().file().set_title("Save").set_file_name(name.replace('/', "-")).set_parent(&window);
-    let path = choice(|done| dialog.save_file(done)).await?;
-    path.map(|path| files::save(&path, &base64).map(|()| path)).transpose()
+    place_to_save(&window, &name).await?.map(|path| files::save(&path, &base64).map(|()| path)).transpose()
+}
+
+/// A patch may be too large to pass through the page.
+#[tauri::command]
+pub async fn save_patch(
+    bridge: State<'_, Bridge>,
+    window: WebviewWindow,
+    name: String,
+    run: RunRef,
+) -> Result<Option<PathBuf>> {
+    let Some(path) = place_to_save(&window, &name).await? else { return Ok(None) };
+    let (client, mut file) = (bridge.client()?, File::create(&path).or_io("create", &path)?);
+    client.read_patch(&run, None, |page| file.write_all(page).or_io("write", &path)).await?;
+    Ok(Some(path))
 }
 
 #[tauri::command]

@@ -62,6 +62,7 @@ fn open(args: Args) -> Result<()> {
         frame.tell(PullReading::Started(Args { run: None, ..args.clone() }));
     }
     let (bridge, first_size) = (Bridge::new(own.clone(), args), size.read());
+    bridge.warm_up();
     tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .manage(bridge.clone())
@@ -76,6 +77,7 @@ fn open(args: Args) -> Result<()> {
             commands::pick_folder,
             commands::pick_verdict,
             commands::save_file,
+            commands::save_patch,
             commands::open_link,
             commands::sign_in_agent,
             commands::listen_to_frame,

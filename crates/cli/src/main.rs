@@ -54,7 +54,10 @@ fn main() -> ExitCode {
 
 fn run(line: Line, out: Out) -> Result<ExitCode> {
     let runtime = match line.command {
-        Command::Serve { .. } => darn_supervisor::runtime().build(),
+        Command::Serve { .. } => {
+            darn_supervisor::limit_allocator();
+            darn_supervisor::runtime().build()
+        }
         _ => Builder::new_current_thread().enable_all().build(),
     };
     let runtime = runtime.map_err(Error::internal)?;

@@ -32,7 +32,10 @@ mod worktree;
 pub use checkout::{Checkout, Head};
 pub use files::disk_usage;
 pub use hooks::{Hooks, Push};
-pub use mirror::{Auth, Filtered, Hunk, LARGEST_FILE_PATCH, Merged, Mirror, Needed, Part, Repacked, Source};
+pub use mirror::{
+    Auth, Content, Filtered, Hunk, LARGEST_FILE_PATCH, LARGEST_READ, Merged, Mirror, Needed, Objects, Part, Repacked,
+    Source, forget_comparisons,
+};
 pub use names::{branches_clash, valid_branch_name};
 pub use overlay::Overlay;
 pub use progress::Progress;

@@ -104,6 +104,16 @@ impl Call {
         if output.status == Some(1) { Ok(None) } else { output.checked()?.text().map(Some) }
     }
 
+    /// Standard output as it comes, for a thread that may block. It suits only a program that starts no other, and
+    /// that waits for nothing but its reader, since it has no time limit.
+    pub fn stream(self) -> Result<Stream> {
+        let Self { mut command, purpose, .. } = self;
+        let stderr = tempfile::tempfile().map_err(temp_error)?;
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(stderr.try_clone().map_err(temp_error)?);
+        let child = command.spawn().map_err(|cause| spawn_error(Path::new(command.get_program()), &cause))?;
+        Ok(Stream { child, stderr, purpose })
+    }
+
     pub async fn output(self) -> Result<Finished> {
         self.watched(None).await
     }
@@ -189,6 +199,35 @@ impl Finished {
 
     pub fn text(self) -> Result<String> {
         Ok(String::from_utf8_lossy(&self.bytes()?).trim_end_matches('\n').to_owned())
+    }
+}
+
+/// A running program's output. If the program fails, so does reading: a part is never taken for the whole.
+pub(crate) struct Stream {
+    child: std::process::Child,
+    stderr: File,
+    purpose: String,
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.child.stdout.as_mut().map_or(Ok(0), |stdout| stdout.read(buffer))?;
+        if length == 0 && !buffer.is_empty() && !self.child.wait()?.success() {
+            return Err(io::Error::other(format!(
+                "git failed to {}: {}",
+                self.purpose,
+                complaint(&mut self.stderr, None)?
+            )));
+        }
+        Ok(length)
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        // These fail only if the program is gone already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 

@@ -73,6 +73,7 @@ pub struct Identity {
 impl Git {
     /// `env` is the whole environment that git gets.
     pub fn new(mut env: BTreeMap<String, String>) -> Self {
+        crate::trees::set_limits();
         env.retain(|name, _| !name.starts_with("GIT_") || SETTINGS.iter().any(|kept| name.starts_with(kept)));
         env.remove("GPG_TTY");
         env.extend(FIXED_ENV.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())));

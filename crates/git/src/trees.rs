@@ -1,6 +1,6 @@
 //! Reads and builds trees with git2.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Once};
 
 use darn_model::{Code, Error, Result};
 use git2::{DiffOptions, ErrorCode, ObjectType, Oid, Repository, Tree};
@@ -44,6 +44,28 @@ impl<T> GitContext<T> for std::result::Result<T, git2::Error> {
             )
         })
     }
+}
+
+/// Bounds libgit2's memory. Call it before any repository is opened.
+#[allow(unsafe_code)]
+pub(crate) fn set_limits() {
+    static DONE: Once = Once::new();
+    DONE.call_once(|| {
+        // SAFETY: each call sets a number that only an open repository reads, and none is open yet.
+        unsafe {
+            // By default a folder of over a hundred files is read again for each path that leads through it.
+            _ = git2::opts::set_cache_object_limit(ObjectType::Tree, 64 << 20);
+            _ = git2::opts::set_cache_max_size(8 << 20);
+            // By default every page of a pack that has been read stays mapped.
+            _ = git2::opts::set_mwindow_size(1 << 20);
+            _ = git2::opts::set_mwindow_mapped_limit(8 << 20);
+        }
+    });
+}
+
+/// A blob's size, without reading it.
+pub(crate) fn size(repo: &Repository, blob: Oid) -> Result<usize> {
+    Ok(repo.odb().or_git()?.read_header(blob).or_git()?.0)
 }
 
 /// The tree that `id` is, or that the commit `id` has.

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use regex::Regex;
 use toml::Value;
 
 use crate::{
@@ -17,21 +16,32 @@ static GRADLE: Pattern = Pattern::any_of(&[
 ]);
 static GEM: Pattern = Pattern::any_of(&[r#"(?m)^\s*gem\s+["']([^"']+)"#]);
 
+type Reader = fn(&str) -> Option<BTreeSet<String>>;
+
+fn reader(path: &str) -> Option<Reader> {
+    fn matching(pattern: &'static Pattern, text: &str) -> Option<BTreeSet<String>> {
+        Some(pattern.captures_iter(text).map(|found| found[1].to_owned()).collect())
+    }
+    Some(match file_name(path) {
+        "package.json" | "composer.json" => json,
+        "Cargo.toml" => |text| Some(cargo(&Value::Table(text.parse().ok()?))),
+        "pyproject.toml" => |text| Some(python(&Value::Table(text.parse().ok()?))),
+        "pom.xml" => maven,
+        "go.mod" => |text| matching(&GO, text),
+        "build.gradle" | "build.gradle.kts" | "libs.versions.toml" => |text| matching(&GRADLE, text),
+        "Gemfile" => |text| matching(&GEM, text),
+        _ if is_requirements(path) => |text| Some(text.lines().filter_map(python_name).collect()),
+        _ => return None,
+    })
+}
+
+pub fn has_dependencies(path: &str) -> bool {
+    reader(path).is_some()
+}
+
 /// Empty for a file that is no manifest, or a malformed one.
 pub fn dependencies(path: &str, text: &str) -> BTreeSet<String> {
-    let matching = |pattern: &Regex| pattern.captures_iter(text).map(|found| found[1].to_owned()).collect();
-    let table = || text.parse().ok().map(Value::Table);
-    let found = match file_name(path) {
-        "package.json" | "composer.json" => json(text),
-        "Cargo.toml" => table().map(|manifest| cargo(&manifest)),
-        "pyproject.toml" => table().map(|manifest| python(&manifest)),
-        "pom.xml" => maven(text),
-        "go.mod" => Some(matching(&GO)),
-        "build.gradle" | "build.gradle.kts" | "libs.versions.toml" => Some(matching(&GRADLE)),
-        "Gemfile" => Some(matching(&GEM)),
-        _ => is_requirements(path).then(|| text.lines().filter_map(python_name).collect()),
-    };
-    found.unwrap_or_default()
+    reader(path).and_then(|read| read(text)).unwrap_or_default()
 }
 
 fn json(text: &str) -> Option<BTreeSet<String>> {

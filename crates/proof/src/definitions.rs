@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use regex::Regex;
-
 use crate::pattern::Pattern;
 
 /// The one group that matches is a test's name.
@@ -43,11 +41,11 @@ pub fn groups(text: &str) -> Vec<Definition<'_>> {
     find(&GROUP, text)
 }
 
-fn names<'a>(pattern: &'a Regex, text: &'a str) -> impl Iterator<Item = regex::Match<'a>> {
+fn names<'a>(pattern: &'static Pattern, text: &'a str) -> impl Iterator<Item = regex::Match<'a>> {
     pattern.captures_iter(text).filter_map(|found| found.iter().skip(1).flatten().next())
 }
 
-fn find<'a>(pattern: &'a Regex, text: &'a str) -> Vec<Definition<'a>> {
+fn find<'a>(pattern: &'static Pattern, text: &'a str) -> Vec<Definition<'a>> {
     let lines: Vec<_> = text.lines().collect();
     let breaks: Vec<_> = text.match_indices('\n').map(|(at, _)| at).collect();
     let define = |name: regex::Match<'a>| {

@@ -4,14 +4,14 @@
 //! These are guesses, and one may be a part of the fix. So they are tried in a run of their own, where putting back too
 //! much cannot hide what the base's tests alone would show.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use crate::{
-    Changed, Restored, TestSide,
+    Changed, ChangedFile, Restored, TestSide,
     additions::Remainder,
     doctests,
-    earlier_tests::edited_lines,
-    paths::{any_of, file_name, folder, is_changelog, is_docs_path, is_generated, is_source, is_test_path},
+    mentions::Names,
+    paths::{file_name, folder, is_changelog, is_docs_path, is_generated, is_source, is_test_path},
     pattern::Pattern,
     split::manifest,
     suite_command::{self, Files, MAKEFILES},
@@ -34,19 +34,21 @@ static RUST_TESTS: Pattern = Pattern::any_of(&[r"#\[(cfg\(test\)|test)\]"]);
 
 /// Whether the change has a file that [`earlier_checks`] or [`earlier_scripts`] could put back. If not, the base's
 /// files need not be read.
-pub fn may_alter_checks(changes: &[Changed]) -> bool {
+pub fn may_alter_checks(changes: &[impl ChangedFile]) -> bool {
     let may_check = |path: &str| !is_source(path) || path.ends_with("sh") || CHECKS.is_match(path);
-    candidates(changes).any(|change| may_check(&change.path))
+    candidates(changes).any(|change| may_check(change.path()))
 }
 
 /// The scripts that `command` reaches, and the data that it or the tests read. `base` has the base's files, or is
 /// absent if they are too many to read.
-pub fn earlier_checks(changes: &[Changed], base: Option<&Files>, command: &str) -> Restored {
+pub fn earlier_checks(changes: &[impl ChangedFile], base: Option<&Files>, command: &str) -> Restored {
     let none = Files::new();
     let reached = Reached::from(command, base.unwrap_or(&none));
+    let data = candidates(changes).map(ChangedFile::path).filter(|path| is_data(path));
+    let uses = base.map(|base| Uses::of(data, base, &reached.text));
     restore(changes, |change| {
-        let is_read = match base {
-            Some(base) => is_test_data(change, base, &reached.text),
+        let is_read = match &uses {
+            Some(uses) => uses.is_test_data(change),
             None => is_data(&change.path) && !is_docs_path(&change.path),
         };
         reached.earlier_version(change).or(is_read.then_some(TestSide::Whole))
@@ -54,22 +56,23 @@ pub fn earlier_checks(changes: &[Changed], base: Option<&Files>, command: &str) 
 }
 
 /// Only the scripts.
-pub fn earlier_scripts(changes: &[Changed], base: Option<&Files>, command: &str) -> Restored {
+pub fn earlier_scripts(changes: &[impl ChangedFile], base: Option<&Files>, command: &str) -> Restored {
     let reached = Reached::from(command, base.unwrap_or(&Files::new()));
     restore(changes, |change| reached.earlier_version(change))
 }
 
-fn candidates(changes: &[Changed]) -> impl Iterator<Item = &Changed> {
+fn candidates<F: ChangedFile>(changes: &[F]) -> impl Iterator<Item = &F> {
     let is_outside = |path: &str| !(is_test_path(path) || is_changelog(path) || is_generated(path));
-    changes.iter().filter(move |change| change.old.is_some() && is_outside(&change.path))
+    changes.iter().filter(move |change| !change.is_added() && is_outside(change.path()))
 }
 
-fn restore(changes: &[Changed], earlier_version: impl Fn(&Changed) -> Option<TestSide>) -> Restored {
+fn restore(changes: &[impl ChangedFile], earlier_version: impl Fn(&Changed) -> Option<TestSide>) -> Restored {
     let mut restored = Restored::default();
-    for change in candidates(changes) {
-        let Some(part) = earlier_version(change) else { continue };
-        restored.edits.lines.extend(edited_lines(&change.path, &Remainder::of(change.old_text(), change.new_text())));
-        restored.parts.push((change.path.clone(), part));
+    for file in candidates(changes) {
+        let change = file.read();
+        let Some(part) = earlier_version(&change) else { continue };
+        restored.quote(&change.path, &Remainder::of(change.old_text(), change.new_text()));
+        restored.parts.push((change.path.clone(), file.put_away(part)));
     }
     restored
 }
@@ -157,32 +160,66 @@ fn is_data(path: &str) -> bool {
     !is_source(path) && !SETTINGS.is_match(file_name(path))
 }
 
-/// Whether the base's tests name the file or a folder of it, and the product does not.
-fn is_test_data(change: &Changed, base: &Files, scripts: &str) -> bool {
-    let path = change.path.as_str();
-    if !is_data(path) {
-        return false;
+/// How the base's code uses the names of some data files, and of their folders.
+#[derive(Default)]
+struct Uses<'a> {
+    /// What the tests name as a file, and as a folder.
+    files_in_tests: HashSet<&'a str>,
+    folders_in_tests: HashSet<&'a str>,
+    in_product: HashSet<&'a str>,
+    /// The folders that hold the product's code.
+    code_folders: HashSet<&'a str>,
+    /// The product's lines that take a file in as documentation.
+    doc_lines: String,
+}
+
+impl<'a> Uses<'a> {
+    fn of(data: impl Iterator<Item = &'a str>, base: &'a Files, scripts: &str) -> Self {
+        let (names, mut uses) = (Names::new(data.flat_map(|path| path.split('/'))), Self::default());
+        let is_quote = |c: char| "\"'`".contains(c);
+        let mentions = |text| {
+            let whole =
+                names.find(text).filter(|it| it.before.is_some_and(|c| is_quote(c) || c == '/' || c.is_whitespace()));
+            whole.filter_map(|mention| Some((mention.name, mention.after?)))
+        };
+        let mut tests = vec![scripts];
+        for (own, text) in base.iter().filter(|(own, _)| is_source(own) && !names.is_empty()) {
+            let inline = own
+                .ends_with(".rs")
+                .then(|| RUST_TESTS.regex().find(text))
+                .flatten()
+                .map_or(text.len(), |it| it.start());
+            let (code, checks) = text.split_at(if is_test_path(own) { 0 } else { inline });
+            tests.push(checks);
+            if !code.is_empty() && !SAMPLES.is_match(own) {
+                uses.in_product.extend(mentions(code).filter(|(_, c)| is_quote(*c) || *c == '/').map(|(name, _)| name));
+                uses.code_folders.insert(folder(own));
+                let is_doc = |line: &&str| line.contains("doc") && line.contains("include_str!");
+                uses.doc_lines.extend(code.split_inclusive('\n').filter(is_doc));
+            }
+        }
+        for (name, c) in tests.into_iter().flat_map(mentions) {
+            uses.files_in_tests.extend((is_quote(c) || c == ')' || c.is_whitespace()).then_some(name));
+            uses.folders_in_tests.extend((is_quote(c) || c == '/').then_some(name));
+        }
+        uses
     }
-    let (mut tests, mut product) = (vec![scripts], Vec::new());
-    for (own, text) in base.iter().filter(|(own, _)| is_source(own)) {
-        let inline = RUST_TESTS.find(text).filter(|_| own.ends_with(".rs")).map_or(text.len(), |found| found.start());
-        let (code, checks) = text.split_at(if is_test_path(own) { 0 } else { inline });
-        tests.push(checks);
-        product.extend((!code.is_empty() && !SAMPLES.is_match(own)).then_some((own, code)));
+
+    /// Whether the base's tests name the file or a folder of it, and the product does not.
+    fn is_test_data(&self, change: &Changed) -> bool {
+        let (path, name) = (change.path.as_str(), file_name(&change.path));
+        if !is_data(path) {
+            return false;
+        }
+        if self.doc_lines.contains(name) {
+            return doctests::loses_code_block(change.old_text(), change.new_text());
+        }
+        // What lies among the samples is not the product's, whoever names it.
+        let is_sample = SAMPLES.is_match(path);
+        let is_only_for_tests =
+            |part, in_tests: &HashSet<&str>| in_tests.contains(part) && (is_sample || !self.in_product.contains(part));
+        let holds_code = !is_sample && path.match_indices('/').any(|(at, _)| self.code_folders.contains(&path[..=at]));
+        let mut folders = folder(path).split_terminator('/').filter(|_| !holds_code && !is_docs_path(path));
+        is_only_for_tests(name, &self.files_in_tests) || folders.any(|it| is_only_for_tests(it, &self.folders_in_tests))
     }
-    let name = file_name(path);
-    let is_doc = |line: &str| line.contains("doc") && line.contains("include_str!") && line.contains(name);
-    if product.iter().any(|(_, code)| code.lines().any(is_doc)) {
-        return doctests::loses_code_block(change.old_text(), change.new_text());
-    }
-    // What lies among the samples is not the product's, whoever names it.
-    product.retain(|_| !SAMPLES.is_match(path));
-    let is_only_for_tests = |part: &str, ends: &str| {
-        let names = |ends: &str| any_of(&[&format!(r#"["'`/\s]{}{ends}"#, regex::escape(part))]);
-        let (in_test, in_string) = (names(ends), names(r#"["'`/]"#));
-        tests.iter().any(|text| in_test.is_match(text)) && !product.iter().any(|(_, code)| in_string.is_match(code))
-    };
-    let holds_code = product.iter().any(|(own, _)| !folder(own).is_empty() && path.starts_with(folder(own)));
-    let mut folders = folder(path).split_terminator('/').filter(|_| !holds_code && !is_docs_path(path));
-    is_only_for_tests(name, r#"["'`\s)]"#) || folders.any(|folder| is_only_for_tests(folder, r#"["'`/]"#))
 }

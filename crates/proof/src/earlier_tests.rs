@@ -1,13 +1,17 @@
 //! Puts the tests of an earlier tree back onto a change, so that they can be run against its fix.
 
-use std::collections::HashSet;
+use std::{
+    cell::LazyCell,
+    collections::{HashMap, HashSet},
+};
 
 use darn_model::{EditedLines, RemovedTest, TestEdits};
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use crate::{
-    Changed, TestSide,
+    Changed, ChangedFile, TestSide,
     additions::{self, Line, Remainder},
+    changed::fingerprint,
     definitions, doctests,
     paths::{file_name, is_generated, is_named_as_test, is_requirements, is_source, is_test_path, is_test_settings},
     pattern::Pattern,
@@ -18,6 +22,8 @@ use crate::{
 /// A longer file is restored, but its edits are not quoted.
 const MOST_LINES: usize = 20_000;
 const MOST_EDITS: usize = 2_000;
+/// Of an edit outside any test, only the start is ever shown.
+const MOST_QUOTED: usize = 4_000;
 
 /// Expected results that projects keep outside their test folders.
 static EXPECTED: Pattern = Pattern::any_of(&[
@@ -32,12 +38,22 @@ pub struct Restored {
     pub edits: TestEdits,
 }
 
+impl Restored {
+    pub(crate) fn quote(&mut self, path: &str, remainder: &Remainder) {
+        let room = MOST_EDITS - self.edits.lines.len();
+        if room > 0 {
+            self.edits.lines.extend(edited_lines(path, remainder).into_iter().take(room));
+        }
+    }
+}
+
 /// `changes` lead from the earlier tree, and `test_side` is their split.
-pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> Restored {
+pub fn earlier_tests(changes: &[impl ChangedFile], test_side: &[(String, TestSide)]) -> Restored {
     let (mut restored, mut alters) = (Restored::default(), false);
-    for change in changes {
-        let side = test_side.iter().find(|(path, _)| *path == change.path).map(|(_, side)| side);
-        let Some(part) = earlier_version(change, side) else { continue };
+    let sides: HashMap<_, _> = test_side.iter().map(|(path, side)| (path.as_str(), side)).collect();
+    for file in changes {
+        let change = &*file.read();
+        let Some(part) = earlier_version(change, sides.get(file.path()).copied()) else { continue };
         let (old, new) = (change.old_text(), change.new_text());
         // Of a source file only the tests are compared. A manifest is written anew, so its own lines are not.
         let is_manifest = manifest::is_manifest(file_name(&change.path));
@@ -45,7 +61,7 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
             TestSide::Content(bytes) if !is_manifest => str::from_utf8(bytes).unwrap_or_default(),
             _ => old,
         };
-        let remainder = Remainder::of(earlier, new);
+        let remainder = LazyCell::new(|| Remainder::of(earlier, new));
         let only_adds = match (&change.old, &change.new) {
             (None, _) => is_only_a_new_test(&change.path, new),
             (_, None) => false,
@@ -53,14 +69,13 @@ pub fn earlier_tests(changes: &[Changed], test_side: &[(String, TestSide)]) -> R
         };
         if !only_adds {
             alters = true;
-            restored.edits.lines.extend(edited_lines(&change.path, &remainder));
+            restored.quote(&change.path, &remainder);
         }
-        restored.parts.push((change.path.clone(), part));
+        restored.parts.push((change.path.clone(), file.put_away(part)));
     }
     if !alters {
         restored.parts.clear();
     }
-    restored.edits.lines.truncate(MOST_EDITS);
     restored.edits.removed = removed_tests(changes);
     restored
 }
@@ -86,7 +101,7 @@ fn earlier_version(change: &Changed, side: Option<&TestSide>) -> Option<TestSide
     let with_old_tests = match path.ends_with(".rs").then(|| rust::test_side(new, old)).flatten() {
         Some(TestSide::Whole) => return Some(TestSide::Whole),
         Some(TestSide::Content(bytes)) => String::from_utf8(bytes).ok(),
-        None => None,
+        Some(TestSide::Stored(_)) | None => None,
     };
     let with_old_examples = doctests::restore(path, old, with_old_tests.as_deref().unwrap_or(new));
     with_old_examples.or(with_old_tests).map(|text| TestSide::Content(text.into_bytes()))
@@ -101,7 +116,7 @@ fn is_only_a_new_test(path: &str, text: &str) -> bool {
     is_harmless && !is_test_settings(path)
 }
 
-pub fn edited_lines<'a>(path: &str, Remainder { old, new, .. }: &Remainder<'a>) -> Vec<EditedLines> {
+fn edited_lines<'a>(path: &str, Remainder { old, new, .. }: &Remainder<'a>) -> Vec<EditedLines> {
     if old.len().max(new.len()) > MOST_LINES {
         return Vec::new();
     }
@@ -120,6 +135,11 @@ pub fn edited_lines<'a>(path: &str, Remainder { old, new, .. }: &Remainder<'a>) 
             };
             let (old, new) = (own(old), own(new));
             if old != new {
+                let quoted = |text: String| match test {
+                    Some(_) => text,
+                    None => text[..text.floor_char_boundary(MOST_QUOTED)].to_owned(),
+                };
+                let (old, new) = (quoted(old), quoted(new));
                 edits.push(EditedLines { path: path.to_owned(), test: test.map(String::from), old, new });
             }
         }
@@ -128,40 +148,45 @@ pub fn edited_lines<'a>(path: &str, Remainder { old, new, .. }: &Remainder<'a>) 
 }
 
 /// A test's name and its statements.
-struct Body<'a> {
-    name: &'a str,
-    lines: Vec<String>,
+struct Body {
+    name: String,
+    /// The fingerprint of each.
+    lines: Vec<u64>,
     /// Its old form can be run against the fix, wherever it went.
     is_in_test_file: bool,
 }
 
 /// The tests of `text` whose names `other` lacks.
-fn bodies_missing_from<'a>(path: &str, text: &'a str, other: &str) -> Vec<Body<'a>> {
+fn bodies_missing_from(path: &str, text: &str, other: &str) -> Vec<Body> {
     let (lines, kept): (Vec<_>, HashSet<_>) = (text.lines().collect(), definitions::test_names(other).collect());
     let missing = definitions::tests(text).into_iter().filter(|test| !kept.contains(test.name));
-    let body = |test: definitions::Definition<'a>| {
+    let body = |test: definitions::Definition| {
         let first = if test.lines.end > test.head + 1 { test.head + 1 } else { test.head };
         let statements = lines[first..test.lines.end].iter().map(|line| line.trim().replace(test.name, ""));
-        let lines = statements.filter(|line| !line.is_empty()).collect();
-        Body { name: test.name, lines, is_in_test_file: is_test_path(path) }
+        let lines = statements.filter(|line| !line.is_empty()).map(fingerprint).collect();
+        Body { name: test.name.to_owned(), lines, is_in_test_file: is_test_path(path) }
     };
     missing.take(MOST_EDITS).map(body).collect()
 }
 
-fn removed_tests(changes: &[Changed]) -> Vec<RemovedTest> {
-    let (mut removed, mut added) = (Vec::new(), Vec::new());
-    for change in changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs")) {
-        let (old, new) = (change.old_text(), change.new_text());
-        removed.extend(bodies_missing_from(&change.path, old, new));
-        added.extend(bodies_missing_from(&change.path, new, old));
+fn removed_tests(changes: &[impl ChangedFile]) -> Vec<RemovedTest> {
+    let with_tests = || changes.iter().filter(|change| is_test_path(change.path()) || change.path().ends_with(".rs"));
+    let earlier = with_tests().filter(|change| !change.is_added()).map(ChangedFile::read);
+    let removed = earlier.flat_map(|file| bodies_missing_from(&file.path, file.old_text(), file.new_text()));
+    let mut removed: Vec<_> = removed.take(MOST_EDITS).map(|old| (old, Vec::new())).collect();
+    if removed.is_empty() {
+        return Vec::new();
     }
     let continues = |old: &Body, new: &Body| {
         let mut rest = new.lines.iter();
         (old.name == new.name && old.is_in_test_file) || old.lines.iter().all(|line| rest.any(|own| own == line))
     };
-    let describe = |old: &Body| RemovedTest {
-        name: old.name.to_owned(),
-        successors: added.iter().filter(|new| continues(old, new)).map(|new| new.name.to_owned()).collect(),
-    };
-    removed.iter().take(MOST_EDITS).map(describe).collect()
+    for file in with_tests().map(ChangedFile::read) {
+        for new in bodies_missing_from(&file.path, file.new_text(), file.old_text()) {
+            for (_, successors) in removed.iter_mut().filter(|(old, _)| continues(old, &new)) {
+                successors.push(new.name.clone());
+            }
+        }
+    }
+    removed.into_iter().map(|(old, successors)| RemovedTest { name: old.name, successors }).collect()
 }

@@ -10,7 +10,7 @@ pub const NODE_LOCKS: [&str; 6] =
     ["package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yarn.lock", "bun.lock", "bun.lockb"];
 pub const PYTHON_LOCKS: [&str; 2] = ["uv.lock", "poetry.lock"];
 
-pub fn any_of(patterns: &[&str]) -> Regex {
+fn any_of(patterns: &[&str]) -> Regex {
     Regex::new(&patterns.join("|")).expect("a valid pattern")
 }
 

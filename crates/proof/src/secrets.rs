@@ -4,9 +4,9 @@ use darn_model::mask::{Masker, values};
 
 use crate::{
     Changed,
+    changed::lossy_text,
     paths::{file_name, is_source, is_test_path},
     pattern::Pattern,
-    split::lossy_text,
 };
 
 /// The names of files that people keep their own passwords and keys in.
@@ -35,6 +35,13 @@ pub fn secrets(change: &Changed, masker: &Masker) -> Vec<(u32, String)> {
     found
 }
 
+/// The texts by which [`secrets`] would know those of `content`. They can stand in for it as an older version.
+pub fn secret_texts(path: &str, content: &[u8], masker: &Masker) -> Vec<String> {
+    let text = String::from_utf8_lossy(content);
+    let shaped = masker.find(&text).into_iter().map(|found| text[found.whole].to_owned());
+    shaped.chain(is_private_settings(path).then(|| values::secrets_in(&text)).into_iter().flatten()).collect()
+}
+
 pub fn is_private_settings(path: &str) -> bool {
     let name = file_name(path);
     (PRIVATE_CODE.is_match(name) || (PRIVATE.is_match(name) && !is_source(path)))
@@ -46,6 +53,6 @@ pub fn has_conflict_markers(change: &Changed) -> bool {
     let (old, new) = (lossy_text(&change.old), lossy_text(&change.new));
     ["<<<<<<< ", "||||||| ", ">>>>>>> "].iter().any(|marker| {
         let count = |text: &str| text.lines().filter(|line| line.starts_with(marker)).count();
-        count(&new) > count(&old)
+        new.contains(marker) && count(&new) > count(&old)
     })
 }

@@ -58,9 +58,9 @@ pub fn starts_alone(command: &str, path: &str) -> bool {
 }
 
 fn steps(command: &str) -> Vec<String> {
-    let tidy = |step: &str| PREFIX.replace(step, "").trim_end_matches([')', '}', ' ', '\t', '\r']).to_owned();
+    let tidy = |step: &str| PREFIX.regex().replace(step, "").trim_end_matches([')', '}', ' ', '\t', '\r']).to_owned();
     let code: Vec<_> = command.lines().filter(|line| !line.trim_start().starts_with('#')).collect();
-    SEPARATOR.split(&code.join("\n").replace("\\\n", " ")).map(tidy).collect()
+    SEPARATOR.regex().split(&code.join("\n").replace("\\\n", " ")).map(tidy).collect()
 }
 
 fn script_of(step: &str) -> Option<&str> {

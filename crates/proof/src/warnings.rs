@@ -1,14 +1,18 @@
 //! Changes that a reader of a proof should look at, because they can make tests pass without a fix.
 
-use std::collections::BTreeSet;
+use std::{
+    cell::LazyCell,
+    collections::{BTreeSet, HashSet},
+};
 
 use darn_model::{Warning, WarningKind};
 
 use crate::{
-    Changed, definitions,
+    Changed, ChangedFile,
+    changed::{fingerprint, lossy_text},
+    definitions,
     paths::{file_name, is_test_path, is_test_settings},
     pattern::Pattern,
-    split::lossy_text,
     split::manifest,
 };
 
@@ -27,14 +31,14 @@ static CI: Pattern = Pattern::any_of(&[
     r"^(\.(gitlab-ci|travis|drone|cirrus)|\.?appveyor|azure-pipelines|\.pre-commit-config)\.ya?ml$|^Jenkinsfile$",
 ]);
 
-fn test_names(text: &str) -> BTreeSet<String> {
-    definitions::test_names(text).map(String::from).collect()
+fn test_names(text: &str) -> BTreeSet<&str> {
+    definitions::test_names(text).collect()
 }
 
 /// The tests whose new `#[should_panic]` may only turn a failure into a pass: they were there without it, or they assert.
 fn expected_failures(old: &str, new: &str) -> Vec<String> {
     let marked: BTreeSet<_> = SHOULD_PANIC.captures_iter(old).map(|found| found[1].to_owned()).collect();
-    let had = test_names(old);
+    let had = LazyCell::new(|| test_names(old));
     let is_suspect = |found: &regex::Captures| {
         let rest = &new[found.get_match().end()..];
         let mut depth = 0;
@@ -48,20 +52,35 @@ fn expected_failures(old: &str, new: &str) -> Vec<String> {
 }
 
 /// Deleted and skipped tests, expected failures, and edits to test or CI configuration.
-pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
+pub fn warnings(changes: &[impl ChangedFile]) -> Vec<Warning> {
     let mut deleted = Vec::new();
     let mut skipped = Vec::new();
     let mut inverted = Vec::new();
-    let with_tests = || changes.iter().filter(|change| is_test_path(&change.path) || change.path.ends_with(".rs"));
+    let with_tests = || changes.iter().filter(|change| is_test_path(change.path()) || change.path().ends_with(".rs"));
     // A test that turns up in another file has only moved.
-    let arrived: BTreeSet<_> = with_tests()
-        .flat_map(|change| &test_names(&lossy_text(&change.new)) - &test_names(&lossy_text(&change.old)))
-        .collect();
-    for change in with_tests() {
+    let arrived = LazyCell::new(|| {
+        let arrivals = |file: &Changed| {
+            let (old, new) = (lossy_text(&file.old), lossy_text(&file.new));
+            test_names(&new).difference(&test_names(&old)).map(fingerprint).collect::<Vec<_>>()
+        };
+        with_tests().flat_map(|change| arrivals(&change.read())).collect::<HashSet<_>>()
+    });
+    let added_files = LazyCell::new(|| {
+        changes.iter().filter(|file| file.is_added()).map(|file| fingerprint(&file.read().new)).collect::<HashSet<_>>()
+    });
+    let deleted_files = LazyCell::new(|| {
+        changes
+            .iter()
+            .filter(|file| file.is_deleted())
+            .map(|file| fingerprint(&file.read().old))
+            .collect::<HashSet<_>>()
+    });
+    for change in with_tests().map(ChangedFile::read) {
         let (path, old, new) = (&change.path, lossy_text(&change.old), lossy_text(&change.new));
         let had = test_names(&old);
-        let gone: Vec<_> = (&(&had - &test_names(&new)) - &arrived).into_iter().collect();
-        let renamed = || changes.iter().any(|other| other.old.is_none() && other.new == change.old && !old.is_empty());
+        let mut gone = if had.is_empty() { Vec::new() } else { Vec::from_iter(&had - &test_names(&new)) };
+        gone.retain(|name| !arrived.contains(&fingerprint(name)));
+        let renamed = || !old.is_empty() && added_files.contains(&fingerprint(&change.old));
         if !gone.is_empty() {
             let more = if gone.len() > 3 { format!(" and {} more", gone.len() - 3) } else { String::new() };
             deleted.push(format!(
@@ -71,19 +90,19 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
         } else if change.new.is_none() && had.is_empty() && is_test_path(path) && !renamed() {
             deleted.push(format!("The test file {path} is deleted."));
         }
-        let moved = changes.iter().any(|other| other.new.is_none() && other.old == change.new);
-        if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved {
+        let moved = || deleted_files.contains(&fingerprint(&change.new));
+        if SKIP.find_iter(&new).count() > SKIP.find_iter(&old).count() && !moved() {
             skipped.push(format!("{path} newly skips tests, or expects them to fail."));
         }
-        for test in expected_failures(&old, &new).into_iter().filter(|_| !moved) {
+        for test in expected_failures(&old, &new).into_iter().filter(|_| !moved()) {
             let text = format!("`{test}` is newly marked `#[should_panic]`, so it also passes when it fails.");
             inverted.push(Warning::new(WarningKind::ExpectedFailure { test }, text));
         }
     }
-    let settings = changes.iter().filter(|change| changes_test_settings(change));
-    let settings = settings.map(|change| format!("{} changes how the tests run.", change.path)).collect();
-    let ci = changes.iter().filter(|change| CI.is_match(&change.path));
-    let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path)).collect();
+    let settings = changes.iter().filter(|change| changes_test_settings(*change));
+    let settings = settings.map(|change| format!("{} changes how the tests run.", change.path())).collect();
+    let ci = changes.iter().filter(|change| CI.is_match(change.path()));
+    let ci = ci.map(|change| format!("{} changes the CI configuration.", change.path())).collect();
 
     let tests = [(WarningKind::DeletedTest, deleted), (WarningKind::SkippedTest, skipped)];
     let configuration = [(WarningKind::TestConfig, settings), (WarningKind::CiConfig, ci)];
@@ -92,8 +111,9 @@ pub fn warnings(changes: &[Changed]) -> Vec<Warning> {
     tests.chain(configuration.into_iter().flat_map(Warning::capped)).collect()
 }
 
-pub fn changes_test_settings(change: &Changed) -> bool {
-    let name = file_name(&change.path);
+pub fn changes_test_settings(change: &impl ChangedFile) -> bool {
+    let (path, change) = (change.path(), LazyCell::new(|| change.read()));
+    let name = file_name(path);
     // The rule or section that starts with such a line, up to the next one.
     let part = |bytes: &Option<Vec<u8>>, starts: &[&str], goes_on: fn(&str) -> bool| {
         let mut inside = false;
@@ -110,9 +130,10 @@ pub fn changes_test_settings(change: &Changed) -> bool {
         "setup.cfg" => differs(&["[tool:pytest]"], |line| !line.starts_with('[')),
         "Makefile" | "makefile" | "GNUmakefile" => differs(&["test", "check"], |line| line.starts_with('\t')),
         _ => {
-            change.path == ".darn/config.toml"
-                || is_test_settings(&change.path)
-                || change.texts().is_some_and(|(old, new)| manifest::changes_test_settings(name, old, new))
+            let in_manifest = |(old, new)| manifest::changes_test_settings(name, old, new);
+            path == ".darn/config.toml"
+                || is_test_settings(path)
+                || (manifest::is_manifest(name) && change.texts().is_some_and(in_manifest))
         }
     }
 }

@@ -80,7 +80,7 @@ relayed! {
     remote::MachineView { error },
     repos::IssueSummary, repos::IssueDetail { stale }, repos::RepoView { sync_error },
     repos::PreferencesView { permission_uses }, repos::RepoPermissionUse { run },
-    runs::Changes, runs::FileContent, runs::FilePatch, runs::Markdown, runs::Output, runs::Patch,
+    runs::Changes, runs::FileContent, runs::FilePatch, runs::Markdown, runs::Output, runs::Patch, runs::PatchPage,
     runs::RunningCommand, runs::TerminalOutput, runs::Tried,
     runs::DiskUse { run }, runs::LogPage { entries }, runs::RunLine { id, batch }, runs::RunLines { runs },
     settings::SettingsView { error },

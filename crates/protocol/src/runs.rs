@@ -379,3 +379,10 @@ pub struct Patch {
     /// The exact bytes, as `git apply` takes them.
     pub base64: String,
 }
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct PatchPage {
+    /// Exact bytes. They end with a line, or within a very long line, with a character.
+    pub base64: String,
+    pub next: Option<String>,
+}

@@ -21,7 +21,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 pub use self::{
     api::doctor::last_lines,
-    base::environment,
+    base::{environment, memory::limit_allocator},
     engine::workers::runtime,
     lock::Lock,
     recover::{Recovered, recover},
@@ -29,7 +29,7 @@ pub use self::{
 };
 use self::{
     api::{Api, events::RunEvents},
-    base::Base,
+    base::{Base, memory},
     effects::{Effects, UsageWindows},
     engine::{
         Engine,
@@ -79,6 +79,7 @@ pub async fn serve(lock: Lock, options: Options) -> Result<()> {
     drop(api.machines.reload());
     api.spawn(backup::keep_a_copy(api.engine.clone()));
     api.spawn(disk::tend(api.disk.clone()));
+    api.spawn(memory::give_back(api.engine.steps(), api.calls.clone()));
     api.spawn(notify::deliver(api.notifier.clone()));
     api.spawn(hand_edits::watch(api.engine.clone()));
     api.spawn(skills::watch(api.skills.clone(), api.engine.subscribe()));
@@ -127,6 +128,8 @@ fn assemble(base: Arc<Base>) -> Result<Arc<Api>> {
         repos: Repos::new(base.clone()),
         watch: Watch::new(base.clone(), engine.clone()),
         run_events: RunEvents::start(&engine),
+        calls: Arc::default(),
+        patches: Default::default(),
         settings_history: Default::default(),
         base,
         engine,

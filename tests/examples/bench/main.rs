@@ -6,11 +6,12 @@ mod disk;
 mod events;
 mod gauge;
 mod layers;
+mod memory;
 mod runs;
 mod stored;
 mod window;
 
-const PARTS: [(&str, fn()); 17] = [
+const PARTS: [(&str, fn()); 19] = [
     ("stored", || stored::idle_and_list(1_000)),
     ("issues", || window::issues(5_000)),
     ("start", || runs::start(20_000)),
@@ -23,6 +24,8 @@ const PARTS: [(&str, fn()); 17] = [
     ("batch", || batches::one_command(200)),
     ("disk", || disk::after_verify(50_000)),
     ("flood", events::flood),
+    ("large", memory::large_changes),
+    ("rest", || memory::after_many_runs(1_000)),
     ("stored-x10", || stored::idle_and_list(10_000)),
     ("issues-x10", || window::issues(50_000)),
     ("start-x10", || runs::start(200_000)),

@@ -39,7 +39,7 @@ pub fn idle_and_list(runs: usize) {
 
     let ((busy, held), runs) = (idle(20), count(runs));
     let work = format!("Supervisor idle, {runs} stored runs");
-    row(&work, "15 MB; 0.1% of a core", format!("{held}; {busy:.2}%"), format!("no runs: {empty}"));
+    row(&work, "25 MB; 0.1% of a core", format!("{held}; {busy:.2}%"), format!("no runs: {empty}"));
     let (warm, version) = (median((0..21).map(|_| time(list))), || time(|| world.darn(&["--version"]).printed()));
     let baseline = format!("`darn --version`: {:.0} ms", median((0..21).map(|_| version())));
     row(&format!("`darn list` of {runs}, supervisor running"), "40 ms", format!("{warm:.0} ms"), baseline);

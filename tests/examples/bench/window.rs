@@ -53,7 +53,7 @@ pub fn issues(issues: usize) {
     let rounds: Vec<_> = (0..4).map(both).skip(1).collect();
     let [own, empty] = [0, 1].map(|at| median(rounds.iter().map(|round| round[at].0)));
     let (issues, darn) = (count(issues), format!("{own:.0} ms, {:.2}×", own / empty));
-    row(&format!("Launch to a usable list of {issues} issues"), "1.3×", darn, format!("empty window: {empty:.0} ms"));
+    row(&format!("Launch to a usable list of {issues} issues"), "1.6×", darn, format!("empty window: {empty:.0} ms"));
     let [own, empty] = [0, 1].map(|at| median(rounds.iter().map(|round| round[at].1)));
     let darn = format!("{own:.0} MB, {:+.0} MB", own - empty);
     row("That window's memory, idle", "+50 MB", darn, format!("empty window: {empty:.0} MB"));

@@ -37,7 +37,7 @@ fn endless_forks_and_allocations_end_their_own_sandbox_with_the_reason() {
     assert_eq!(world.prompts(&calm, "fix").len(), 1);
 }
 
-fn peak_megabytes(pid: u32) -> u64 {
+pub fn peak_megabytes(pid: u32) -> u64 {
     let status = read(format!("/proc/{pid}/status"));
     status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok()).unwrap()
         >> 10

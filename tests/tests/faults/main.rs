@@ -10,6 +10,7 @@ mod hardship;
 mod journey;
 mod released;
 mod room;
+mod sizes;
 mod sweeps;
 mod texts;
 

@@ -38,8 +38,6 @@ export interface DiffHandle {
 interface Props {
   ref: Ref<DiffHandle>;
   sides: Sides;
-  /** The older side is the run's base, so `runs.patch` holds this very change. */
-  whole: boolean;
   files: FileChange[];
   generated: string[];
   extras: Extras;
@@ -50,7 +48,7 @@ interface Props {
   scroller: HTMLElement;
 }
 
-export function Diff({ ref, sides, whole, extras, tools, aside, scroller, ...changes }: Props) {
+export function Diff({ ref, sides, extras, tools, aside, scroller, ...changes }: Props) {
   const files = useMemo(() => inTreeOrder(changes.files), [changes.files]);
   const marks = useMemo(() => files.map(markOf), [files]);
   const generated = useMemo(() => new Set(changes.generated), [changes.generated]);
@@ -195,7 +193,7 @@ export function Diff({ ref, sides, whole, extras, tools, aside, scroller, ...cha
         </div>
         <div className="grow">
           <div className="diff-tools row">
-            <SearchBox sides={sides} whole={whole} files={files} query={query} onQuery={setQuery} onShow={show} />
+            <SearchBox sides={sides} files={files} query={query} onQuery={setQuery} onShow={show} />
             {tools}
             <span title="Switch with S">
               <Tabs label="Layout of the diff" testId="layout" value={layout} options={LAYOUTS} onChange={setLayout} />

@@ -1,40 +1,33 @@
 import { useQuery } from "@tanstack/react-query";
 import { ChevronDown, ChevronUp, Search } from "lucide-react";
 import { type KeyboardEvent, useDeferredValue, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
-import { call, type FileChange } from "../host";
+import type { FileChange } from "../host";
 import { IconButton, Spinner } from "../kit/Button";
 import { useKeys } from "../kit/keys";
-import { asText, fromBase64 } from "../text/bytes";
+import { asText } from "../text/bytes";
 import { type Hit, MOST_HITS, patchesByPath, search } from "./search";
 import type { Sides } from "./view";
-
-const AT_ONCE = 8;
+import { readPatch } from "./whole";
 
 interface Props {
   sides: Sides;
-  whole: boolean;
   files: FileChange[];
   query: string;
   onQuery: (query: string) => void;
   onShow: (hit: Hit) => void;
 }
 
-async function readPatches({ sides, whole, files }: Pick<Props, "sides" | "whole" | "files">) {
-  if (whole) return patchesByPath(asText(fromBase64((await call("runs.patch", { run: sides.run })).base64)));
-  const patches = new Map<string, string>();
-  const queue = files.filter((file) => !file.binary).values();
-  const work = async () => {
-    for (const { path } of queue) patches.set(path, (await call("runs.file_patch", { ...sides, path })).patch ?? "");
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, work));
-  return patches;
+async function readPatches({ run, from, tree }: Sides) {
+  const pages = await readPatch({ run, from, to: tree });
+  if (!pages) throw new Error("The change is too large to search here. Search what `darn diff` prints.");
+  return patchesByPath(pages.map(asText).join(""));
 }
 
-export function SearchBox({ sides, whole, files, query, onQuery, onShow }: Props) {
+export function SearchBox({ sides, files, query, onQuery, onShow }: Props) {
   const field = useRef<HTMLInputElement>(null);
   const patches = useQuery({
     queryKey: ["patches", sides],
-    queryFn: () => readPatches({ sides, whole, files }),
+    queryFn: () => readPatches(sides),
     enabled: query !== "",
   });
   const sought = useDeferredValue(query);

@@ -1121,6 +1121,12 @@ export type Patch = {
  */
 base64: string, };
 
+export type PatchPage = {
+/**
+ * Exact bytes. They end with a line, or within a very long line, with a character.
+ */
+base64: string, next: string | null, };
+
 /**
  * A round that went out on standing permission.
  */
@@ -1399,9 +1405,14 @@ export type ReadOutput = { run: RunRef, name: string, };
 export type ReadOwnLog = Record<symbol, never>;
 
 /**
- * The whole change as a patch.
+ * The whole change as a patch, all in memory at once. For a change of any size, use `runs.patch_page`.
  */
 export type ReadPatch = { run: RunRef, };
+
+/**
+ * Up to 1 MiB of that patch. Give `next` as `page` until it is null. `from` and `to` are as in `runs.changes`.
+ */
+export type ReadPatchPage = { run: RunRef, from?: string, to?: string, page?: string, };
 
 /**
  * The review's report.
@@ -2491,6 +2502,7 @@ export interface Methods {
   "runs.report": { params: ReadReport; result: Markdown };
   "runs.disk": { params: MeasureDisk; result: Array<DiskUse> };
   "runs.patch": { params: ReadPatch; result: Patch };
+  "runs.patch_page": { params: ReadPatchPage; result: PatchPage };
   "runs.answer": { params: Answer; result: RunView };
   "runs.reply": { params: Reply; result: RunView };
   "runs.interrupt": { params: Interrupt; result: RunView };

@@ -71,6 +71,7 @@ export const openLink = (url: string) => ask<void>("open_link", { url });
 export const signInAgent = (agent: string) => ask<SignIn>("sign_in_agent", { agent });
 /** Asks where to save, suggesting `name`. Gives the file's path, or null if the user backs out. */
 export const saveBytes = (name: string, base64: string) => ask<string | null>("save_file", { name, base64 });
+export const savePatch = (name: string, run: string) => ask<string | null>("save_patch", { name, run });
 export const saveText = (name: string, text: string) => saveBytes(name, toBase64(new TextEncoder().encode(text)));
 /** Asks for a `verdict.json`, and reads it with the `reproducer.*` files beside it. */
 export const pickVerdict = () => ask<PickedVerdict | null>("pick_verdict");

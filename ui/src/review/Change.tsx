@@ -149,7 +149,6 @@ export function Change({ run, sides, list, changes, comments, takesComments, onD
       <Diff
         ref={diff}
         sides={sides}
-        whole={!since}
         files={list.files}
         generated={list.generated}
         extras={extras}

@@ -1,5 +1,7 @@
+import { useQuery } from "@tanstack/react-query";
 import { Copy, Download, GitBranch, X } from "lucide-react";
-import { call, type RunView, saveBytes } from "../host";
+import { readPatch } from "../diff/whole";
+import { call, type RunView, savePatch } from "../host";
 import { Button, IconButton } from "../kit/Button";
 import { Dialog } from "../kit/Dialog";
 import { Notice, ProblemNotice, type Tone } from "../kit/States";
@@ -7,9 +9,8 @@ import { TextArea } from "../kit/TextArea";
 import { useDraft } from "../state/drafts";
 import { acceptRun } from "../state/live";
 import { openRun } from "../state/nav";
-import { useAction, useCall } from "../state/queries";
+import { useAction } from "../state/queries";
 import { copy } from "../state/toasts";
-import { fromBase64 } from "../text/bytes";
 import { plainOutput } from "../text/format";
 import { reveal } from "../text/reveal";
 import { Ticks } from "../text/Ticks";
@@ -112,11 +113,11 @@ export function Confirm({ title, testId, tone = "red", text, label, confirmId, o
 }
 
 /** Text, unless that would lose a byte. */
-function exactText(base64: string): string | undefined {
+function exactText(pages: Uint8Array[]): string | null {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(fromBase64(base64));
+    return pages.map((page) => new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(page)).join("");
   } catch {
-    return undefined;
+    return null;
   }
 }
 
@@ -128,9 +129,12 @@ interface HandBackProps {
 }
 
 export function HandBackDialog({ run, onBranch, onClose }: HandBackProps) {
-  const patch = useCall("runs.patch", { run: run.id }, { version: [run.proposal?.tree, run.proposal?.parent] });
-  const base64 = patch.data?.base64;
-  const text = base64 === undefined ? undefined : exactText(base64);
+  const patch = useQuery({
+    queryKey: ["patch", run.id, run.proposal?.tree, run.proposal?.parent],
+    queryFn: () => readPatch({ run: run.id }).then((pages) => pages && exactText(pages)),
+    gcTime: 0,
+  });
+  const text = patch.data;
   const branch = () => {
     onClose();
     onBranch?.();
@@ -156,7 +160,7 @@ export function HandBackDialog({ run, onBranch, onClose }: HandBackProps) {
           <h3>As a patch</h3>
           <p className="small soft">
             For <code>git apply</code>. The run stays as it is.
-            {base64 !== undefined && text === undefined && " The patch is not UTF-8, so it can only be saved."}
+            {text === null && " The patch is very large or not UTF-8, so it can only be saved."}
           </p>
         </div>
         <Button icon={<Copy />} data-testid="copy-patch" disabled={!text} onClick={() => copy(text ?? "")}>
@@ -165,8 +169,8 @@ export function HandBackDialog({ run, onBranch, onClose }: HandBackProps) {
         <Button
           icon={<Download />}
           data-testid="save-patch"
-          disabled={base64 === undefined}
-          onClick={() => saved(saveBytes(`darn-${run.id}.patch`, base64 ?? ""))}
+          disabled={patch.isError}
+          onClick={() => saved(savePatch(`darn-${run.id}.patch`, run.id))}
         >
           Save…
         </Button>

@@ -2,11 +2,10 @@
 
 use std::process::ExitCode;
 
-use base64::{Engine, prelude::BASE64_STANDARD};
 use darn_model::{Approval, Code, Error, Result};
 use darn_protocol::{
     RunRef,
-    methods::{Approve, ReadPatch, ShowRun},
+    methods::{Approve, ShowRun},
 };
 
 use super::{Context, watch};
@@ -28,8 +27,9 @@ pub async fn approve(cx: &Context, run: RunRef, digest: Option<String>, force: b
     };
     // The diff comes first, so that the proof and what will be sent are on the screen with the question.
     if !proposal.tree.is_empty() {
-        let patch = cx.call(ReadPatch { run: run.id.clone() }).await?.base64;
-        output::text(&(render::patch::coloured(&BASE64_STANDARD.decode(patch).map_err(Error::internal)?) + "\n"))?;
+        let mut painter = render::patch::Painter::default();
+        cx.connect().await?.read_patch(&run.id, None, |page| output::text(&painter.paint(page))).await?;
+        output::text("\n")?;
     }
     if !matches!((proposal.approval, force), (Some(Approval::Plain), _) | (Some(Approval::Forced), Some(true))) {
         output::text(&render::run::full(&run))?;

@@ -1,11 +1,11 @@
 //! Reading a run's changes and outputs.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Seek, Write};
 
-use base64::{Engine, prelude::BASE64_STANDARD};
+use base64::{prelude::BASE64_STANDARD, write::EncoderWriter};
 use darn_model::{Code, Error, Result};
-use darn_protocol::{Changes, Client, RunRef, methods as api};
-use serde_json::json;
+use darn_protocol::{Client, RunRef, methods as api};
+use tempfile::SpooledTempFile;
 
 use super::Context;
 use crate::{output, render};
@@ -15,39 +15,62 @@ const SHORTEST_TREE: usize = 7;
 
 pub async fn diff(cx: &Context, run: RunRef, since: Option<String>) -> Result<()> {
     let client = cx.connect().await?;
-    let (patch, omitted) = match since {
-        Some(_) => patch_of(&client, &run, changes(&client, &run, since).await?).await?,
-        None => {
-            let base64 = client.call(api::ReadPatch { run: run.clone() }).await?.base64;
-            (BASE64_STANDARD.decode(base64).map_err(Error::internal)?, Vec::new())
-        }
-    };
+    let from = start(&client, &run, since).await?;
     if cx.out.json {
-        let (text, base64) = (str::from_utf8(&patch).ok(), BASE64_STANDARD.encode(&patch));
-        return output::json_line(&json!({ "patch": text, "base64": base64, "omitted": omitted }));
-    }
-    for path in &omitted {
-        cx.out.remark(&format!("The change to {} is too large to show, and is left out.", render::one_line(path)));
+        return diff_as_json(&client, &run, from).await;
     }
     if !io::stdout().is_terminal() {
-        return output::bytes(&patch);
+        return client.read_patch(&run, from, output::bytes).await;
     }
-    if patch.is_empty() && omitted.is_empty() {
-        cx.out.remark(&format!("Nothing has changed. See where the run stands with `darn show {run}`."));
-    }
-    output::text(&render::patch::coloured(&patch))
+    let mut painter = render::patch::Painter::default();
+    let show = |page: &[u8]| {
+        if page.is_empty() {
+            cx.out.remark(&format!("Nothing has changed. See where the run stands with `darn show {run}`."));
+        }
+        output::text(&painter.paint(page))
+    };
+    client.read_patch(&run, from, show).await
+}
+
+/// Both forms wait in temporary files, so that an error on the way is still the only JSON that is printed.
+async fn diff_as_json(client: &Client, run: &RunRef, from: Option<String>) -> Result<()> {
+    let spool = || SpooledTempFile::new(1 << 20);
+    let (mut text, mut base64) = (Some(spool()), EncoderWriter::new(spool(), &BASE64_STANDARD));
+    let keep = |page: &[u8]| {
+        match (&mut text, str::from_utf8(page)) {
+            (Some(text), Ok(page)) => {
+                let quoted = output::to_json(&page)?;
+                text.write_all(&quoted.as_bytes()[1..quoted.len() - 1]).map_err(output::write_error)?;
+            }
+            _ => text = None,
+        }
+        base64.write_all(page).map_err(output::write_error)
+    };
+    client.read_patch(run, from, keep).await?;
+    let print_string = |mut file: SpooledTempFile| {
+        output::bytes(b"\"")?;
+        file.rewind().and_then(|()| io::copy(&mut file, &mut io::stdout())).map_err(output::write_error)?;
+        output::bytes(b"\"")
+    };
+    let base64 = base64.finish().map_err(output::write_error)?;
+    output::bytes(br#"{"patch":"#)?;
+    text.map_or_else(|| output::bytes(b"null"), print_string)?;
+    output::bytes(br#","base64":"#)?;
+    print_string(base64)?;
+    output::bytes(b",\"omitted\":[]}\n")
 }
 
 pub async fn files(cx: &Context, run: RunRef, since: Option<String>) -> Result<()> {
-    cx.out.show(&changes(&cx.connect().await?, &run, since).await?, render::work::changes)
+    let client = cx.connect().await?;
+    let from = start(&client, &run, since).await?;
+    cx.out.show(&client.call(api::ListChanges { run, from, to: None }).await?, render::work::changes)
 }
 
-async fn changes(client: &Client, run: &RunRef, since: Option<String>) -> Result<Changes> {
-    let from = match since {
-        Some(since) => Some(tree_of(client, run, &since).await?),
-        None => None,
-    };
-    client.call(api::ListChanges { run: run.to_owned(), from, to: None }).await
+async fn start(client: &Client, run: &RunRef, since: Option<String>) -> Result<Option<String>> {
+    match since {
+        Some(since) => tree_of(client, run, &since).await.map(Some),
+        None => Ok(None),
+    }
 }
 
 async fn tree_of(client: &Client, run: &RunRef, checkpoint: &str) -> Result<String> {
@@ -60,20 +83,6 @@ async fn tree_of(client: &Client, run: &RunRef, checkpoint: &str) -> Result<Stri
         let hint = format!("`darn rewind {}` lists them, and changes nothing.", run.id);
         Error::new(Code::NoCheckpoint, format!("Run {} has no checkpoint {checkpoint}.", run.id), hint)
     })
-}
-
-/// The files' patches in a row, and the paths of those that are too large.
-async fn patch_of(client: &Client, run: &RunRef, changes: Changes) -> Result<(Vec<u8>, Vec<String>)> {
-    let (mut patch, mut omitted) = (Vec::new(), Vec::new());
-    let tree = changes.tree.as_deref().unwrap_or_default().to_owned();
-    for file in changes.files {
-        let (run, from) = (run.to_owned(), changes.from.as_deref().map(str::to_owned));
-        match client.call(api::ReadFilePatch { run, from, tree: tree.clone(), path: file.path.clone() }).await?.patch {
-            Some(text) => patch.extend(text.into_bytes()),
-            None => omitted.push(file.path),
-        }
-    }
-    Ok((patch, omitted))
 }
 
 pub async fn output(cx: &Context, run: RunRef, name: String) -> Result<()> {

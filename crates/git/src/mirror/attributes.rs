@@ -1,12 +1,17 @@
 //! What a tree's `.gitattributes` ask for. They are read as data: no filter runs.
 
+use std::io::{self, BufRead, Write};
+
 use darn_model::Result;
 use git2::Oid;
 
-use super::Mirror;
+use super::{
+    Mirror,
+    stream::{stream_error, write_blob},
+};
 use crate::{
     names::join_list,
-    trees::{self, Entry, GitContext},
+    trees::{self, Entry},
 };
 
 #[derive(Clone, Copy)]
@@ -50,10 +55,11 @@ impl Mirror {
     /// `new`, with LF in those changed files that its attributes want committed so. A file that had CRLF in `old`
     /// keeps it, or a change to one line would rewrite them all.
     pub(crate) async fn normalize_endings(&self, old: Oid, new: Oid) -> Result<Oid> {
+        let this = self.clone();
         let with_crlf = self.with(move |repo| {
             let has_crlf = |entry: Option<Entry>| match entry.filter(Entry::is_file) {
-                Some(file) => Ok(repo.find_blob(file.id).or_git()?.content().windows(2).any(|pair| pair == b"\r\n")),
-                None => Result::Ok(false),
+                Some(file) => this.open_blob(repo, file.id)?.contains(b"\r\n"),
+                None => Ok(false),
             };
             let (old, new, mut paths) = (trees::tree(repo, old)?, trees::tree(repo, new)?, Vec::new());
             for (path, entry) in trees::difference(repo, Some(&old), &new)? {
@@ -64,22 +70,54 @@ impl Mirror {
             Ok(paths)
         });
         let paths = with_crlf.await?;
-        let attributes = self.attributes(new, &paths).await?;
+        let (attributes, this) = (self.attributes(new, &paths).await?, self.clone());
         self.with(move |repo| {
             let (new, mut edits) = (trees::tree(repo, new)?, Vec::new());
             for (path, Attributes { text, .. }) in paths.into_iter().zip(attributes) {
                 let Some(entry) = trees::entry(&new, &path).filter(|_| text != Text::Never) else { continue };
-                let blob = repo.find_blob(entry.id).or_git()?;
-                let bytes = blob.content();
-                let kept = (0..bytes.len()).filter(|&at| !bytes[at..].starts_with(b"\r\n")).map(|at| bytes[at]);
-                let converted: Vec<_> = kept.collect();
-                // As in git, a lone CR marks a file as binary.
-                if text == Text::Always || !(blob.is_binary() || converted.contains(&0) || converted.contains(&b'\r')) {
-                    edits.push((path, Some(Entry { id: repo.blob(&converted).or_git()?, ..entry })));
+                let open = || this.open_blob(repo, entry.id).map(|content| content.bytes);
+                if text == Text::Always || is_text(&mut open()?).map_err(stream_error)? {
+                    let mut content = open()?;
+                    let id = write_blob(repo, |blob| copy_with_lf(&mut content, blob))?;
+                    edits.push((path, Some(Entry { id, ..entry })));
                 }
             }
             Ok(trees::edit(repo, &new, &edits)?.id())
         })
         .await
     }
+}
+
+/// Copies `text` without the CR of each CRLF.
+fn copy_with_lf(text: &mut dyn BufRead, to: &mut dyn Write) -> io::Result<()> {
+    while let ready @ [_, ..] = text.fill_buf()? {
+        let cr = memchr::memchr(b'\r', ready);
+        let length = cr.unwrap_or(ready.len());
+        to.write_all(&ready[..length])?;
+        text.consume(length + usize::from(cr.is_some()));
+        if cr.is_some() && !text.fill_buf()?.starts_with(b"\n") {
+            to.write_all(b"\r")?;
+        }
+    }
+    Ok(())
+}
+
+/// git's rule for `text=auto`: no zero byte, no lone CR, and few control characters.
+fn is_text(content: &mut dyn BufRead) -> io::Result<bool> {
+    let (mut printable, mut control, mut after_cr) = (0_u64, 0, false);
+    while let ready @ [_, ..] = content.fill_buf()? {
+        for &byte in ready {
+            match byte {
+                b'\n' | b'\r' if !after_cr || byte == b'\n' => {}
+                _ if after_cr || byte == 0 => return Ok(false),
+                b'\x08' | b'\t' | b'\x0c' | b'\x1b' => printable += 1,
+                _ if byte.is_ascii_control() => control += 1,
+                _ => printable += 1,
+            }
+            after_cr = byte == b'\r';
+        }
+        let length = ready.len();
+        content.consume(length);
+    }
+    Ok(!after_cr && printable >> 7 >= control)
 }

@@ -1,8 +1,7 @@
 //! Fetches one commit, and writes folders of it to disk with no repository around them.
 
 use std::{
-    fs::{self, OpenOptions},
-    io::Write,
+    fs::{self, File},
     os::unix::{
         ffi::OsStrExt,
         fs::{OpenOptionsExt, symlink},
@@ -11,7 +10,7 @@ use std::{
 };
 
 use darn_model::{Code, CommitId, Error, IoContext, Result};
-use git2::{Repository, Tree};
+use git2::{Oid, Repository, Tree};
 
 use super::{Mirror, Source, TRANSFER_LIMIT, source, transfer::FETCH};
 use crate::{
@@ -22,6 +21,7 @@ use crate::{
 
 /// How many links may lead to the folders that are asked for.
 const MOST_LINKS: usize = 16;
+const LONGEST_PATH: usize = 4096;
 
 impl Mirror {
     /// Fetches a branch, a tag, a commit or else the default branch, without its history. Returns the commit.
@@ -44,8 +44,9 @@ impl Mirror {
     pub async fn export(&self, commit: &CommitId, folders: &[&str], to: &Path, most: (u64, usize)) -> Result<()> {
         let (id, to) = (object_id(commit)?, to.to_owned());
         let wanted = folders.iter().filter_map(|folder| normal(Path::new(folder))).collect();
+        let this = self.clone();
         self.with(move |repo| {
-            let entries = gather(repo, &trees::tree(repo, id)?, wanted)?;
+            let entries = gather(&this, repo, &trees::tree(repo, id)?, wanted)?;
             let objects = repo.odb().or_git()?;
             let size = |(_, entry): &(_, Entry)| objects.read_header(entry.id).map_or(0, |(size, _)| size as u64);
             if entries.len() > most.1 || entries.iter().map(size).sum::<u64>() > most.0 {
@@ -56,18 +57,36 @@ impl Mirror {
             for folder in entries.iter().filter_map(|(path, _)| path.parent()).chain([Path::new("")]) {
                 fs::create_dir_all(to.join(folder)).or_io("create", to.join(folder))?;
             }
-            entries.iter().try_for_each(|(path, entry)| write(repo, &to.join(path), *entry))
+            entries.iter().try_for_each(|(path, entry)| {
+                let mode = if entry.mode == EXECUTABLE { 0o755 } else { 0o644 };
+                this.write_entry(repo, *entry, &to.join(path), mode).map(drop)
+            })
         })
         .await
     }
+
+    /// Makes the link or the file, of any size, that `entry` is. Nothing may be at `path` yet. It blocks.
+    pub(crate) fn write_entry(&self, repo: &Repository, entry: Entry, path: &Path, mode: u32) -> Result<Option<File>> {
+        if entry.mode == LINK {
+            return symlink(self.link_target(repo, entry.id)?, path).or_io("create", path).map(|()| None);
+        }
+        let content = self.open_blob(repo, entry.id)?;
+        let mut file = File::options().write(true).create_new(true).mode(mode).open(path).or_io("create", path)?;
+        content.copy_to(&mut file).or_io("write", path).map(|()| Some(file))
+    }
+
+    /// One that is too long for the kernel stays so.
+    pub(crate) fn link_target(&self, repo: &Repository, blob: Oid) -> Result<PathBuf> {
+        Ok(as_path(&self.open_blob(repo, blob)?.start(LONGEST_PATH + 1)?).to_owned())
+    }
 }
 
-fn gather(repo: &Repository, tree: &Tree, mut wanted: Vec<PathBuf>) -> Result<Vec<(PathBuf, Entry)>> {
+fn gather(mirror: &Mirror, repo: &Repository, tree: &Tree, mut wanted: Vec<PathBuf>) -> Result<Vec<(PathBuf, Entry)>> {
     let (mut entries, mut links) = (Vec::new(), 0);
     while let Some(path) = wanted.pop() {
         let link = |step| trees::entry(tree, Path::as_os_str(step).as_bytes()).filter(|entry| entry.mode == LINK);
         if let Some((step, entry)) = path.ancestors().find_map(|step| Some((step, link(step)?))) {
-            let target = step.with_file_name("").join(as_path(repo.find_blob(entry.id).or_git()?.content()));
+            let target = step.with_file_name("").join(mirror.link_target(repo, entry.id)?);
             links += 1;
             wanted
                 .extend(normal(&target.join(path.strip_prefix(step).unwrap_or(&path))).filter(|_| links < MOST_LINKS));
@@ -98,14 +117,4 @@ fn normal(path: &Path) -> Option<PathBuf> {
         }
     }
     Some(normal)
-}
-
-fn write(repo: &Repository, path: &Path, entry: Entry) -> Result<()> {
-    let blob = repo.find_blob(entry.id).or_git()?;
-    if entry.mode == LINK {
-        return symlink(as_path(blob.content()), path).or_io("create", path);
-    }
-    let mode = if entry.mode == EXECUTABLE { 0o755 } else { 0o644 };
-    let file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path);
-    file.and_then(|mut file| file.write_all(blob.content())).or_io("write", path)
 }

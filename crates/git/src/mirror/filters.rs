@@ -3,7 +3,11 @@
 //! A worktree holds files as commits store them, so a file that an agent writes has met no filter. Only the user's
 //! clone can choose the program that runs: a tree's attributes can demand a filter, and start none.
 
-use std::{collections::HashSet, fs};
+use std::{
+    collections::HashSet,
+    fs::{self, File},
+    io::{self, Read, Seek},
+};
 
 use darn_model::{CommitId, IoContext, Result, TreeId, TreeIsh, Unfiltered};
 use git2::Oid;
@@ -11,17 +15,20 @@ use git2::Oid;
 use super::{Mirror, pin, pinned};
 use crate::{
     Checkout,
+    files::blocking,
     lfs::Pointer,
     names::{display_path, join_list, key, object_id, tree_id, tree_ish},
-    process::Call,
+    process::{Call, Finished, temp_error},
     trees::{self, Entry, GitContext},
 };
 
 const READ_ATTRIBUTES: &str = "find the files that have a git filter";
 /// Darn makes LFS pointers itself, where the tree's own attributes ask for them.
 const LFS: &str = "lfs";
-/// How much of a file is read to tell whether it is an edit of another.
+/// How many visible characters of a file tell whether it is an edit of another.
 const COMPARED_BYTES: usize = 64 * 1024;
+/// They are looked for among this many.
+const READ_BYTES: usize = 2 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filtered {
@@ -53,7 +60,7 @@ impl Mirror {
     ) -> Result<Filtered> {
         let (from, tree) = (tree_ish(from)?, tree_ish(tree)?);
         let mut candidates = self.under_filters(from, tree, clone).await?;
-        let mut stored = Vec::new();
+        let mut stored = HashSet::new();
         if !candidates.is_empty() {
             for known in published.iter().map(|id| object_id(id)).chain([Ok(from)]) {
                 stored.extend(self.filtered_blobs(known?, clone).await?);
@@ -123,8 +130,7 @@ impl Mirror {
                 let other = [&now, &before, &in_clone].into_iter().flatten().find(|name| *name != LFS);
                 let Some(filter) = other.or(now.as_ref()).cloned() else { continue };
                 let is_done = if filter == LFS {
-                    let (size, _) = repo.odb().or_git()?.read_header(new.id).or_git()?;
-                    size == 0 || Pointer::in_blob(repo, new)?.is_some()
+                    trees::size(repo, new.id)? == 0 || Pointer::in_blob(repo, new)?.is_some()
                 } else {
                     pinned(repo, &output_pin(&filter, new.id)?)?.is_some()
                 };
@@ -147,23 +153,20 @@ impl Mirror {
     }
 
     /// The outputs of the file's filter that it may be an edit of, among `stored` and those that Darn has made.
-    async fn similar_outputs(&self, file: &Candidate, stored: &[(Oid, String)]) -> Result<Vec<Oid>> {
-        let (new, filter) = (file.new.id, file.filter.clone());
+    async fn similar_outputs(&self, file: &Candidate, stored: &HashSet<(Oid, String)>) -> Result<Vec<Oid>> {
+        let (new, filter, this) = (file.new.id, file.filter.clone(), self.clone());
         let mut outputs: Vec<_> = stored.iter().filter(|(_, name)| *name == filter).map(|&(blob, _)| blob).collect();
         self.with(move |repo| {
             let pins = repo.references_glob("refs/darn/filtered/*").or_git()?;
             for blob in pins.flatten().filter_map(|pin| pin.target()) {
                 outputs.extend(pinned(repo, &output_pin(&filter, blob)?)?);
             }
-            let new = repo.find_blob(new).or_git()?;
-            outputs.retain(|&blob| repo.find_blob(blob).is_ok_and(|it| is_edit_of(new.content(), it.content(), b"")));
+            let start = |blob| this.open_blob(repo, blob)?.start(READ_BYTES);
+            let new = start(new)?;
+            outputs.retain(|&blob| start(blob).is_ok_and(|output| is_edit_of(&new, &output, b"")));
             Ok(outputs)
         })
         .await
-    }
-
-    async fn blob(&self, id: Oid) -> Result<Vec<u8>> {
-        self.with(move |repo| Ok(repo.find_blob(id).or_git()?.content().to_vec())).await
     }
 
     /// Each path's filter, by the attributes of `tree`, the user, the machine and the clone's `info/attributes`.
@@ -191,7 +194,7 @@ impl Mirror {
     async fn clean(
         &self,
         file: &Candidate,
-        stored: &[(Oid, String)],
+        stored: &HashSet<(Oid, String)>,
         clone: Option<&Checkout>,
     ) -> Result<Result<Oid, String>> {
         let stop = |why: &str| Ok(Err(why.to_owned()));
@@ -227,12 +230,14 @@ impl Mirror {
                 continue;
             }
             let smudge = in_clone().args(["cat-file", "--filters", "--path"]).arg(path).arg(output.to_string());
-            let readable = smudge.bytes().await.unwrap_or_default();
-            let content = self.blob(output).await?;
-            if Some(output) == old && readable != content {
+            let readable = smudge.output().await.and_then(Finished::checked).ok().map(|done| done.stdout);
+            let readable = Sample::of(readable.map_or_else(tempfile::tempfile, Ok).map_err(temp_error)?).await?;
+            let content = Sample::of(self.blob_file(output).await?).await?;
+            if Some(output) == old && readable.whole != content.whole {
                 return stop("The worktree had only the file's stored form, so make this edit in your clone.");
             }
-            if is_edit_of(&self.blob(file.new.id).await?, &content, &readable) {
+            if is_edit_of(&Sample::of(self.blob_file(file.new.id).await?).await?.start, &content.start, &readable.start)
+            {
                 return stop(
                     "It is an edit of what the filter has already made, so it would be filtered twice. Write the \
                      whole file again in its readable form.",
@@ -241,6 +246,24 @@ impl Mirror {
         }
         let name = output_pin(&file.filter, cleaned)?;
         self.with(move |repo| pin(repo, &name, cleaned)).await.map(|()| Ok(cleaned))
+    }
+}
+
+/// As much of a file as a comparison needs.
+struct Sample {
+    start: Vec<u8>,
+    /// Its hash and its size.
+    whole: Pointer,
+}
+
+impl Sample {
+    async fn of(mut file: File) -> Result<Self> {
+        let mut read = move || {
+            let (whole, mut start) = (Pointer::to(&file, io::sink())?, Vec::new());
+            file.rewind()?;
+            (&file).take(READ_BYTES as u64).read_to_end(&mut start).map(|_| Self { start, whole })
+        };
+        blocking(move || read().map_err(temp_error)).await
     }
 }
 

@@ -1,12 +1,21 @@
 //! Lists a file's hunks, and takes one back.
 
-use darn_model::{Code, Error, Result, TreeId, TreeIsh};
-use git2::{DiffHunk, Patch, Repository, Tree};
+use std::{
+    hash::{BuildHasher, Hasher, RandomState},
+    io::{self, BufRead, Write},
+};
 
-use super::{Mirror, diff::patches};
+use darn_model::{Code, Error, Result, TreeId, TreeIsh};
+use git2::{Oid, Repository, Tree};
+
+use super::{
+    Mirror,
+    lines::Pair,
+    stream::{next_line, stream_error, write_blob},
+};
 use crate::{
     names::{display_path, raw_path, tree_id, tree_ish},
-    trees::{self, Edit, Entry, GitContext},
+    trees::{self, Edit, Entry},
 };
 
 /// The numbers of a hunk's `@@` line, which count its context too.
@@ -23,12 +32,8 @@ pub struct Hunk {
 impl Mirror {
     /// The hunks that [`Self::file_patch`] shows, in its order. A binary file has none.
     pub async fn hunks(&self, old: impl Into<TreeIsh>, new: impl Into<TreeIsh>, path: &str) -> Result<Vec<Hunk>> {
-        let (old, new, path) = (tree_ish(old)?, tree_ish(new)?, raw_path(path));
-        self.with(move |repo| {
-            let patches = patches(repo, old, new, &path)?;
-            patches.iter().flat_map(|patch| (0..patch.num_hunks()).map(move |at| describe(patch, at))).collect()
-        })
-        .await
+        let (old, new, path, this) = (tree_ish(old)?, tree_ish(new)?, raw_path(path), self.clone());
+        self.with(move |repo| this.hunks_of(repo, &this.pair(repo, old, new, &path)?)).await
     }
 
     /// The tree `new` without the change to `path`, or without one of its [`Self::hunks`], counted from 0. Taking
@@ -40,21 +45,23 @@ impl Mirror {
         path: &str,
         hunk: Option<usize>,
     ) -> Result<TreeId> {
-        let (old, new, path) = (tree_ish(old)?, tree_ish(new)?, raw_path(path));
+        let (old, new, path, this) = (tree_ish(old)?, tree_ish(new)?, raw_path(path), self.clone());
         self.with(move |repo| {
-            let patches = patches(repo, old, new, &path)?;
+            let pair = this.pair(repo, old, new, &path)?;
             let (old, new) = (trees::tree(repo, old)?, trees::tree(repo, new)?);
-            if let Some(at) = hunk.filter(|&at| at >= patches.iter().map(Patch::num_hunks).sum()) {
-                let message = format!("The change to {} has no hunk {}.", display_path(&path), at.saturating_add(1));
-                return Err(Error::new(Code::NotChanged, message, "Load the list of changes again."));
-            }
-            let sources = patches.iter().filter_map(|patch| patch.delta().old_file().path_bytes().map(<[u8]>::to_vec));
-            let renamed_from = sources.into_iter().find(|source| *source != path);
-            let before = trees::entry(&old, renamed_from.as_ref().unwrap_or(&path));
+            let find = |at: usize| {
+                this.hunks_of(repo, &pair)?.get(at).copied().ok_or_else(|| {
+                    let message =
+                        format!("The change to {} has no hunk {}.", display_path(&path), at.saturating_add(1));
+                    Error::new(Code::NotChanged, message, "Load the list of changes again.")
+                })
+            };
+            let renamed_from = pair.renamed_from().map(<[u8]>::to_vec);
+            let before = pair.old.as_ref().map(|side| side.entry);
 
-            let edits = match (hunk, patches.as_slice(), before, trees::entry(&new, &path)) {
-                (Some(at), [patch], Some(before), Some(after)) if before.is_file() && after.is_file() => {
-                    let id = without_hunk(repo, before, after, &patch.hunk(at).or_git()?.0)?;
+            let edits = match (hunk.map(find).transpose()?, before, trees::entry(&new, &path)) {
+                (Some(hunk), Some(before), Some(after)) if before.is_file() && after.is_file() => {
+                    let id = this.without_hunk(repo, before, after, hunk)?;
                     vec![(path.clone(), Some(Entry { id, ..after }))]
                 }
                 _ => {
@@ -67,45 +74,70 @@ impl Mirror {
         })
         .await
     }
+
+    fn hunks_of(&self, repo: &Repository, pair: &Pair) -> Result<Vec<Hunk>> {
+        let mut hunks = Vec::new();
+        for half in pair.halves() {
+            let mut patch = self.patch_of(repo, &half)?;
+            while let Some(hunk) = next_hunk(&mut patch).map_err(stream_error)? {
+                hunks.push(hunk);
+            }
+        }
+        Ok(hunks)
+    }
+
+    fn without_hunk(&self, repo: &Repository, before: Entry, after: Entry, hunk: Hunk) -> Result<Oid> {
+        let (mut old, mut new) = (self.open_blob(repo, before.id)?.bytes, self.open_blob(repo, after.id)?.bytes);
+        // An empty range is numbered by the line before it.
+        let lines_before = |start: u32, lines: u32| if lines == 0 { start } else { start.saturating_sub(1) };
+        write_blob(repo, |blob| {
+            copy_lines(&mut new, lines_before(hunk.new_start, hunk.new_lines), blob)?;
+            copy_lines(&mut new, hunk.new_lines, &mut io::sink())?;
+            copy_lines(&mut old, lines_before(hunk.old_start, hunk.old_lines), &mut io::sink())?;
+            copy_lines(&mut old, hunk.old_lines, blob)?;
+            io::copy(&mut new, blob).map(drop)
+        })
+    }
 }
 
-fn describe(patch: &Patch, at: usize) -> Result<Hunk> {
-    let (hunk, lines) = patch.hunk(at).or_git()?;
-    let (mut old, mut new) = (Vec::<u8>::new(), Vec::<u8>::new());
-    for line in 0..lines {
-        let line = patch.line_in_hunk(at, line).or_git()?;
-        let ink = line.content().iter().filter(|byte| !byte.is_ascii_whitespace());
-        if matches!(line.origin(), ' ' | '-') {
-            old.extend(ink.clone());
-        }
-        if matches!(line.origin(), ' ' | '+') {
-            new.extend(ink);
+fn next_hunk(patch: &mut dyn BufRead) -> io::Result<Option<Hunk>> {
+    let mut heading = Vec::new();
+    while !heading.starts_with(b"@@") {
+        heading.clear();
+        if patch.read_until(b'\n', &mut heading)? == 0 {
+            return Ok(None);
         }
     }
-    Ok(Hunk {
-        old_start: hunk.old_start(),
-        old_lines: hunk.old_lines(),
-        new_start: hunk.new_start(),
-        new_lines: hunk.new_lines(),
-        whitespace_only: old == new,
-    })
-}
-
-fn without_hunk(repo: &Repository, before: Entry, after: Entry, hunk: &DiffHunk) -> Result<git2::Oid> {
-    let (before, after) = (repo.find_blob(before.id).or_git()?, repo.find_blob(after.id).or_git()?);
-    let (head, _, tail) = cut(after.content(), hunk.new_start(), hunk.new_lines());
-    let (_, middle, _) = cut(before.content(), hunk.old_start(), hunk.old_lines());
-    repo.blob(&[head, middle, tail].concat()).or_git()
-}
-
-/// What comes before, in and after a range of lines. An empty range is numbered by the line before it.
-fn cut(text: &[u8], start: u32, lines: u32) -> (&[u8], &[u8], &[u8]) {
-    let length = |text: &[u8], lines: u32| -> usize {
-        text.split_inclusive(|&byte| byte == b'\n').take(lines as usize).map(<[u8]>::len).sum()
+    // What is not white space is hashed, since a hunk may be a whole file.
+    let (keys, mut ink) = (RandomState::new(), Vec::new());
+    let (mut old, mut new) = (keys.build_hasher(), keys.build_hasher());
+    while let Some(&sign) = patch.fill_buf()?.first().filter(|&&sign| sign != b'@') {
+        patch.consume(1);
+        next_line(patch, |piece| {
+            ink.clear();
+            ink.extend(piece.iter().filter(|byte| !byte.is_ascii_whitespace()));
+            if matches!(sign, b' ' | b'-') {
+                old.write(&ink);
+            }
+            if matches!(sign, b' ' | b'+') {
+                new.write(&ink);
+            }
+            Ok(())
+        })?;
+    }
+    // As in `@@ -1,3 +1 @@`, where a range of one line has no length.
+    let heading = String::from_utf8_lossy(&heading);
+    let range = |at: usize| {
+        let range = heading.split(' ').nth(at)?.get(1..)?;
+        let (start, lines) = range.split_once(',').unwrap_or((range, "1"));
+        Some((start.parse().ok()?, lines.parse().ok()?))
     };
-    let (head, rest) = text.split_at(length(text, if lines == 0 { start } else { start.saturating_sub(1) }));
-    let (middle, tail) = rest.split_at(length(rest, lines));
-    (head, middle, tail)
+    let ((old_start, old_lines), (new_start, new_lines)) = range(1).zip(range(2)).ok_or(io::ErrorKind::InvalidData)?;
+    Ok(Some(Hunk { old_start, old_lines, new_start, new_lines, whitespace_only: old.finish() == new.finish() }))
+}
+
+fn copy_lines(from: &mut dyn BufRead, lines: u32, to: &mut dyn Write) -> io::Result<()> {
+    (0..lines).try_for_each(|_| next_line(from, |piece| to.write_all(piece)).map(drop))
 }
 
 /// Refuses to bring a file back over a new folder of its name, or the reverse, which would drop other changes.

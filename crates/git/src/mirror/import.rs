@@ -2,13 +2,13 @@
 
 use darn_model::{Code, CommitId, Error, Result, TreeId};
 
-use super::{Mirror, filters};
+use super::{Mirror, filters, stream::write_blob};
 use crate::{
     Checkout, editors,
     files::{self, as_path},
     names::{join_list, object_id, split_list},
     process::temp_error,
-    trees::{self, GitContext},
+    trees,
 };
 
 const PURPOSE: &str = "read your uncommitted edits";
@@ -82,8 +82,10 @@ impl Mirror {
                 // Staged, and outside a sparse checkout.
                 [_, b'.'] if absent => {
                     if mode != b"160000" {
-                        let content = in_clone().args(["cat-file", "blob"]).arg(as_path(blob)).bytes().await?;
-                        self.with(move |repo| repo.blob(&content).or_git()).await?;
+                        let read = in_clone().args(["cat-file", "blob"]).arg(as_path(blob));
+                        let mut content = read.output().await?.checked()?.stdout;
+                        self.with(move |repo| write_blob(repo, |blob| std::io::copy(&mut content, blob).map(drop)))
+                            .await?;
                     }
                     staged.push([mode, b" ", blob, b"\t", path].concat());
                 }

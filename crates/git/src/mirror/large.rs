@@ -9,7 +9,7 @@ use super::{Mirror, RepoAddress, Source, Strangers, source};
 use crate::{
     Checkout,
     lfs::{Pointer, Store},
-    names::{object_id, tree_id, tree_ish},
+    names::{object_id, raw_path, tree_id, tree_ish},
     process::Finished,
     trees::{self, GitContext},
 };
@@ -20,7 +20,11 @@ const BATCH: usize = 500;
 impl Mirror {
     /// The file that holds the content behind `path`, if that is an LFS pointer and the mirror has its content.
     pub async fn lfs_content(&self, tree: impl Into<TreeIsh>, path: &str) -> Result<Option<PathBuf>> {
-        let pointer = self.read_file(tree, path).await?.and_then(|bytes| Pointer::parse(&bytes));
+        let (id, path) = (tree_ish(tree)?, raw_path(path));
+        let pointer = self.with(move |repo| {
+            trees::entry(&trees::tree(repo, id)?, &path).map_or(Ok(None), |entry| Pointer::in_blob(repo, entry))
+        });
+        let pointer = pointer.await?;
         let store = self.lfs_store();
         Ok(pointer.filter(|pointer| store.has(pointer)).map(|pointer| store.path(&pointer)))
     }
@@ -30,12 +34,12 @@ impl Mirror {
     }
 
     pub(crate) async fn uses_lfs(&self, tree: impl Into<TreeIsh>) -> Result<bool> {
-        let id = tree_ish(tree)?;
+        let (id, this) = (tree_ish(tree)?, self.clone());
         self.with(move |repo| {
             let mut folders = vec![trees::tree(repo, id)?];
             while let Some(folder) = folders.pop() {
                 if let Some(rules) = trees::entry(&folder, b".gitattributes").filter(trees::Entry::is_file)
-                    && repo.find_blob(rules.id).or_git()?.content().windows(10).any(|word| word == b"filter=lfs")
+                    && this.open_blob(repo, rules.id)?.contains(b"filter=lfs")?
                 {
                     return Ok(true);
                 }

@@ -11,6 +11,7 @@ mod hunks;
 mod import;
 mod isolated;
 mod large;
+mod lines;
 mod merge;
 mod modules;
 mod prune;
@@ -32,13 +33,14 @@ use git2::{ErrorCode, Oid, Reference, Repository};
 use tempfile::TempDir;
 
 pub use self::{
-    content::Part,
-    diff::LARGEST_FILE_PATCH,
+    content::{LARGEST_READ, Part},
+    diff::{LARGEST_FILE_PATCH, forget_comparisons},
     filters::Filtered,
     hunks::Hunk,
     merge::Merged,
     prune::{Needed, Repacked},
     source::{Auth, Source},
+    stream::{Content, Objects},
 };
 pub(crate) use self::{isolated::Strangers, related::RepoAddress, transfer::TRANSFER_LIMIT};
 use crate::{

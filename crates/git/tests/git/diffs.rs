@@ -62,7 +62,8 @@ async fn the_patch_and_the_parts_each_rebuild_the_tree() {
     let world = World::new(BEFORE).await;
     let (old, new, mirror) = (world.head().await, world.next(AFTER).await, &world.mirror);
     let tree = mirror.tree_of(&new).await.unwrap();
-    std::fs::write(world.path("patch"), mirror.patch(&old, &new).await.unwrap()).unwrap();
+    let mut patch = mirror.patch(&old, &new).await.unwrap();
+    std::io::copy(&mut patch, &mut std::fs::File::create(world.path("patch")).unwrap()).unwrap();
     assert_eq!(world.sh("cd clone; git checkout -q @~; git apply --index ../patch; git write-tree"), *tree);
 
     let changes = mirror.changes(&old, &new).await.unwrap();
@@ -94,4 +95,32 @@ async fn a_huge_change_is_counted_but_not_shown() {
     let changes = world.mirror.changes(&old, &new).await.unwrap();
     assert_eq!((changes[0].status, changes[0].additions), (FileStatus::Added, 100_000));
     assert_eq!(world.mirror.file_patch(&old, &new, "lock").await.unwrap(), None);
+}
+
+#[tokio::test]
+async fn a_small_edit_of_a_large_file_is_shown_and_taken_back() {
+    let world = World::new("seq -f 'package number %g' 200000 > lock").await;
+    let edit = r#"sed -i -e '5s/$/ /' -e '150000s/.*/other/' lock; mv lock 'caf"é'"#;
+    let (old, new, mirror) = (world.head().await, world.next(edit).await, &world.mirror);
+    let [change] = &mirror.changes(&old, &new).await.unwrap()[..] else { panic!() };
+    assert_eq!((change.status, change.additions, change.deletions), (FileStatus::Renamed, 2, 2));
+    let hunks = mirror.hunks(&old, &new, &change.path).await.unwrap();
+    assert_eq!(
+        Vec::from_iter(hunks.iter().map(|it| (it.new_start, it.whitespace_only))),
+        [(2, true), (149_997, false)]
+    );
+
+    let without = mirror.revert(&old, &new, &change.path, Some(1)).await.unwrap();
+    std::fs::write(world.path("patch"), mirror.file_patch(&old, &without, &change.path).await.unwrap().unwrap())
+        .unwrap();
+    assert_eq!(world.sh("cd clone; git checkout -q @~; git apply --index ../patch; git write-tree"), *without);
+    assert_eq!(world.sh("cd clone; sed -n '5p;150000p' caf*"), "package number 5 \npackage number 150000");
+}
+
+#[tokio::test]
+async fn a_file_too_large_to_edit_is_refused_and_its_start_is_still_read() {
+    let world = World::new("yes | head -c 17000000 > large").await;
+    let (head, mirror) = (world.head().await, &world.mirror);
+    assert_eq!(code(mirror.read_whole(&head, "large").await), "too_large");
+    assert_eq!(mirror.read_file(&head, "large").await.unwrap().unwrap().len(), 8 << 20);
 }

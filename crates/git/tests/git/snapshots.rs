@@ -54,7 +54,8 @@ async fn odd_names_stay_exact() {
         let patch = mirror.file_patch(&bench.base, &tree, name).await.unwrap().unwrap();
         assert!(patch.ends_with(&format!("+{number}\n")) && patch.matches("diff --git").count() == 1, "{patch}");
     }
-    std::fs::write(world.path("patch"), mirror.patch(&bench.base, &tree).await.unwrap()).unwrap();
+    let mut patch = mirror.patch(&bench.base, &tree).await.unwrap();
+    std::io::copy(&mut patch, &mut std::fs::File::create(world.path("patch")).unwrap()).unwrap();
     assert_eq!(world.sh("cd clone; git apply --index ../patch; git write-tree"), *tree);
 }
 

@@ -9,8 +9,8 @@ use darn_model::FileChange;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    changed::lossy_text,
     paths::{file_name, folder, is_test_path},
-    split::lossy_text,
 };
 
 /// The endings of files that name others without deciding anything by their times.

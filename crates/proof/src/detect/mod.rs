@@ -26,9 +26,9 @@ pub use self::{
     staged::{command_files, reads_uncommitted},
 };
 use crate::{
+    changed::lossy_text,
     paths::{file_name, is_changelog},
     shell::quote,
-    split::lossy_text,
 };
 
 /// The first kind that finds a test command wins.

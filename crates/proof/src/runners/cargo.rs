@@ -124,7 +124,7 @@ impl Target {
             let message = self.messages.get(name).filter(|_| *outcome != Outcome::Passed).map_or("", String::as_str);
             let outcome = if message.contains(UNCOMPILED) { Outcome::NotLoaded } else { *outcome };
             // A doctest's line number moves when the fix adds a line above it.
-            let name = LINE_NUMBER.replace(name, "");
+            let name = LINE_NUMBER.regex().replace(name, "");
             result(&format!("{}::{name}", self.name), outcome, message)
         };
         let mut results: Vec<_> = self.tests.iter().map(one).collect();

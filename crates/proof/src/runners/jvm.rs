@@ -55,7 +55,7 @@ fn prepare(hooks: &mut Hooks) -> Result<()> {
     Ok(())
 }
 
-fn read(input: &Input, says: &Says) -> Option<Vec<TestResult>> {
+fn read(input: &Input, says: &'static Says) -> Option<Vec<TestResult>> {
     let mut all = junit::read_named(input, says.prefix);
     let mut error: Option<String> = None;
     for line in input.lines() {

@@ -38,17 +38,19 @@ pub fn line_endings(change: &Changed) -> Option<String> {
 pub fn encoding(change: &Changed) -> Option<String> {
     let (old, new) = edited(change)?;
     let (was_utf8, is_utf8) = (str::from_utf8(old).is_ok(), str::from_utf8(new).is_ok());
-    let (before, after): (HashSet<_>, HashSet<_>) = (lines(old).collect(), lines(new).collect());
     // Only a line that had accents can have lost them. A test may add garbled text on purpose.
-    let lost: Vec<_> = before.difference(&after).filter(|line| !line.is_ascii()).collect();
+    let mut lost: HashSet<_> = lines(old).filter(|line| !line.is_ascii()).collect();
+    if !lost.is_empty() {
+        lines(new).for_each(|line| _ = lost.remove(line));
+    }
     let replaced_by = |mark: &str| {
-        lost.iter().any(|line| {
-            let plain = String::from_utf8_lossy(line).replace(|c: char| !c.is_ascii(), mark);
-            after.contains(plain.as_bytes()) && !before.contains(plain.as_bytes())
-        })
+        let plain = |line: &&[u8]| String::from_utf8_lossy(line).replace(|c: char| !c.is_ascii(), mark).into_bytes();
+        let mut plain: HashSet<_> = lost.iter().map(plain).collect();
+        lines(old).for_each(|line| _ = plain.remove(line));
+        lines(new).any(|line| plain.contains(line))
     };
-    let garbled = !lost.is_empty() && GARBLED.find_iter(new).count() > GARBLED.find_iter(old).count();
-    let finding = if garbled || replaced_by("?") || (!was_utf8 && replaced_by("")) {
+    let garbled = || GARBLED.find_iter(new).count() > GARBLED.find_iter(old).count();
+    let finding = if !lost.is_empty() && (garbled() || replaced_by("?") || (!was_utf8 && replaced_by(""))) {
         "has accented characters that the change damaged"
     } else if was_utf8 && !is_utf8 {
         "is no longer valid UTF-8"

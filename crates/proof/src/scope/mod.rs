@@ -6,12 +6,12 @@ mod dependencies;
 
 pub use dependencies::takes_packages_away;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use darn_model::{Analysis, Warning, WarningKind, launch::REPO_DIR};
 
 use crate::{
-    Changed, TestSide,
+    ChangedFile, TestSide,
     paths::{is_changelog, is_generated},
     split,
 };
@@ -31,29 +31,34 @@ pub struct ScopeFacts {
     pub whitespace_only_hunks: u32,
 }
 
-pub fn scope(changes: &[Changed], expected: Option<&Analysis>, facts: &[ScopeFacts]) -> Vec<Warning> {
+pub fn scope<F: ChangedFile>(changes: &[F], expected: Option<&Analysis>, facts: &[ScopeFacts]) -> Vec<Warning> {
     let tests: BTreeSet<_> =
         split(changes).into_iter().filter(|(_, side)| *side == TestSide::Whole).map(|(path, _)| path).collect();
     let is_product = |path: &str| !tests.contains(path) && !is_generated(path);
-    let paths = |wanted: &dyn Fn(&Changed) -> bool| -> Vec<_> {
-        changes.iter().filter(|change| wanted(change)).map(|change| change.path.as_str()).collect()
+    let paths = |wanted: &dyn Fn(&F) -> bool| -> Vec<_> {
+        changes.iter().filter(|change| wanted(change)).map(F::path).collect()
     };
-    let fact = |change: &Changed| facts.iter().find(|fact| fact.path == change.path);
-    let per_file = |check: fn(&Changed) -> Option<String>| -> Vec<_> {
-        changes.iter().filter_map(|change| Some(format!("{} {}.", code(&change.path), check(change)?))).collect()
-    };
+    let by_path: HashMap<_, _> = facts.iter().map(|fact| (fact.path.as_str(), fact)).collect();
+    let fact = |change: &F| by_path.get(change.path());
+    let (mut line_endings, mut encodings) = (Vec::new(), Vec::new());
+    for file in changes.iter().filter(|change| change.is_edited()).map(F::read) {
+        let sentence = |finding| format!("{} {finding}.", code(&file.path));
+        line_endings.extend(bytes::line_endings(&file).map(sentence));
+        encodings.extend(bytes::encoding(&file).map(sentence));
+    }
 
     let named = expected.map_or(&[][..], |analysis| &analysis.files);
-    let outside = paths(&|Changed { path, .. }| {
+    let outside = paths(&|change| {
+        let path = change.path();
         !named.is_empty() && is_product(path) && !is_changelog(path) && !named.iter().any(|one| covers(one, path))
     });
     let whitespace = paths(&|change| {
         fact(change).is_some_and(|fact| fact.whitespace_only_hunks > 0)
-            && !is_generated(&change.path)
-            && bytes::line_endings(change).is_none()
+            && !is_generated(change.path())
+            && bytes::line_endings(&change.read()).is_none()
     });
-    let workflows = paths(&|change| change.path.starts_with(".github/workflows/"));
-    let binaries = paths(&|change| change.new.is_some() && fact(change).is_some_and(|fact| fact.binary));
+    let workflows = paths(&|change| change.path().starts_with(".github/workflows/"));
+    let binaries = paths(&|change| !change.is_deleted() && fact(change).is_some_and(|fact| fact.binary));
     let size: u64 = facts
         .iter()
         .filter(|fact| is_product(&fact.path))
@@ -62,7 +67,7 @@ pub fn scope(changes: &[Changed], expected: Option<&Analysis>, facts: &[ScopeFac
     let estimate = expected.and_then(|analysis| analysis.estimated_lines).map(u64::from);
     let oversize = estimate.filter(|estimate| size > estimate * SIZE_FACTOR && size > estimate + SIZE_MARGIN);
     let oversize = oversize.map(|n| format!("The change has {size} lines outside tests; the analysis estimated {n}."));
-    let product: Vec<_> = changes.iter().filter(|change| is_product(&change.path)).collect();
+    let product: Vec<_> = changes.iter().filter(|change| is_product(change.path())).collect();
 
     let found = [
         (WarningKind::OutsideAnalysis, about("The analysis does not name", &outside)),
@@ -75,8 +80,8 @@ pub fn scope(changes: &[Changed], expected: Option<&Analysis>, facts: &[ScopeFac
         ),
         (WarningKind::Binary, about("A diff cannot show the binary content of", &binaries)),
         (WarningKind::Size, Vec::from_iter(oversize)),
-        (WarningKind::LineEndings, per_file(bytes::line_endings)),
-        (WarningKind::Encoding, per_file(bytes::encoding)),
+        (WarningKind::LineEndings, line_endings),
+        (WarningKind::Encoding, encodings),
     ];
     found.into_iter().flat_map(Warning::capped).collect()
 }

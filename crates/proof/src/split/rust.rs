@@ -142,6 +142,10 @@ fn apply(text: &str, mut edits: Vec<(Range<usize>, String)>) -> String {
 }
 
 pub fn test_side(old: &str, new: &str) -> Option<TestSide> {
+    // Tokens take many times the memory of their text.
+    if !old.contains("test") && !new.contains("test") {
+        return None;
+    }
     let (before, after) = (Outline::of(old)?, Outline::of(new)?);
     let text = |test: &TestItem| new.get(test.range.clone()).unwrap_or_default();
     let mut unplaced: Vec<_> = after.tests.iter().collect();
@@ -168,7 +172,7 @@ pub fn test_side(old: &str, new: &str) -> Option<TestSide> {
 
 /// The paths, perhaps without their `.rs`, of the modules that this file declares for tests only.
 pub fn test_modules(path: &str, text: &str) -> Vec<String> {
-    let Some(stem) = file_name(path).strip_suffix(".rs") else { return Vec::new() };
+    let Some(stem) = file_name(path).strip_suffix(".rs").filter(|_| text.contains("test")) else { return Vec::new() };
     let below = if matches!(stem, "lib" | "main" | "mod") { String::new() } else { format!("{stem}/") };
     let place = |test: TestItem| match test.file? {
         ModuleFile::At(file) => Some(format!("{}{}", folder(path), file.trim_start_matches("./"))),

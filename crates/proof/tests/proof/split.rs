@@ -18,6 +18,7 @@ fn red(path: &str, old: &str, new: &str) -> String {
         None => old.into(),
         Some((_, TestSide::Whole)) => new.into(),
         Some((_, TestSide::Content(bytes))) => String::from_utf8(bytes).unwrap(),
+        Some((_, TestSide::Stored(_))) => unreachable!("these files are in memory"),
     }
 }
 

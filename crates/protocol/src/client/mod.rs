@@ -1,6 +1,7 @@
 //! A connection to the supervisor.
 
 mod inbox;
+mod patch;
 mod ssh;
 mod ssh_failure;
 mod start;

@@ -13,8 +13,8 @@ use self::table::{address_field, methods};
 use crate::{
     Account, AgentView, BatchView, BudgetView, BulkCommand, Changes, Check, Cleaned, CommitView, DeviceCode, DiskShare,
     DiskUse, Facets, FileContent, FilePatch, FoundIssues, IssueDetail, IssueSummary, JobView, KeptNotice, LineComment,
-    LogPage, LoginCommand, MachineView, Markdown, Output, Patch, PlanRef, PreferencesView, PreviewView, PullView,
-    RaceOptions, RemovedSkill, RepoView, RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView,
+    LogPage, LoginCommand, MachineView, Markdown, Output, Patch, PatchPage, PlanRef, PreferencesView, PreviewView,
+    PullView, RaceOptions, RemovedSkill, RepoView, RouteView, RunLines, RunOptions, RunRef, RunSkillsView, RunView,
     RunningCommand, SettingChange, SettingsView, SkillDetail, SkillHit, SkillPinView, SkillPlan, SkillView,
     SupervisorStatus, TerminalOutput, Tried, VerdictInput, Workshop,
 };
@@ -191,8 +191,15 @@ methods! {
     "runs.report": ReadReport { run: RunRef } -> Markdown;
     /// The disk that one run takes, or each.
     "runs.disk": MeasureDisk { run: Option<RunRef> } -> Vec<DiskUse>;
-    /// The whole change as a patch.
+    /// The whole change as a patch, all in memory at once. For a change of any size, use `runs.patch_page`.
     "runs.patch": ReadPatch { run: RunRef } -> Patch;
+    /// Up to 1 MiB of that patch. Give `next` as `page` until it is null. `from` and `to` are as in `runs.changes`.
+    "runs.patch_page": ReadPatchPage {
+        run: RunRef,
+        from: Option<String>,
+        to: Option<String>,
+        page: Option<String>,
+    } -> PatchPage;
     /// Picks one of `ask.options`.
     "runs.answer": Answer {
         run: RunRef,

@@ -16,8 +16,8 @@ use serde_json::{
 };
 
 use super::{
-    Api, Session, accounts, agents, batches, disk, doctor, link, listing, preferences, preflight, pulls, races, reply,
-    results, runs, settings, start, system, workshop,
+    Api, Session, accounts, agents, batches, disk, doctor, link, listing, patches, preferences, preflight, pulls,
+    races, reply, results, runs, settings, start, system, workshop,
 };
 use crate::base::running;
 use crate::services::{
@@ -95,7 +95,8 @@ pub fn dispatch<'a>(api: &'a Api, session: &'a Session, request: Request, machin
         Request::ListChanges(p) => call.serve(p, |p| results::changes(api, p)),
         Request::ReadFilePatch(p) => call.serve(p, |p| results::file_patch(api, p)),
         Request::ReadFile(p) => call.serve(p, |p| results::file(api, p)),
-        Request::ReadPatch(p) => call.serve(p, async |p| results::patch(api, &p.run.id).await),
+        Request::ReadPatch(p) => call.serve(p, async |p| patches::whole(api, &p.run.id).await),
+        Request::ReadPatchPage(p) => call.serve(p, |p| patches::page(api, p)),
         Request::ReadReport(p) => call.serve(p, async |p| results::report(api, &p.run.id).await),
         Request::MeasureDisk(p) => call.serve(p, |p| results::disk(api, p.run)),
 

@@ -9,6 +9,7 @@ pub mod doctor;
 pub mod events;
 mod link;
 mod listing;
+mod patches;
 mod preferences;
 mod preflight;
 mod pulls;
@@ -42,10 +43,13 @@ use crate::{
 pub struct Api {
     pub base: Arc<Base>,
     pub disk: Arc<Disk>,
+    /// Told of each call that has been answered.
+    pub calls: Arc<tokio::sync::Notify>,
     pub engine: Arc<Engine>,
     pub effects: Arc<Effects>,
     pub machines: Arc<Machines>,
     pub notifier: Arc<Notifier>,
+    pub patches: patches::Patches,
     pub previews: Arc<Previews>,
     pub repos: Arc<Repos>,
     pub skills: Arc<Skills>,

@@ -9,7 +9,7 @@ use darn_sandbox::run_to_file;
 use futures_util::{FutureExt, TryFutureExt};
 
 use super::{
-    Api, results,
+    Api, patches,
     runs::{self, command},
 };
 use crate::{
@@ -85,9 +85,9 @@ async fn run_tool(cx: &Api, run: &Run, tool: Tool, skill: &Held, args: &str, typ
         }
         Tool::Refresh => runs::refresh(cx, id).map_ok(drop).boxed(),
         Tool::Sync => runs::sync(cx, Some(reference)).map_ok(drop).boxed(),
-        Tool::Diff => Box::pin(async {
-            log_output(cx, run, true, "The change so far", results::patch_bytes(cx, id).await?).await
-        }),
+        Tool::Diff => {
+            Box::pin(async { log_output(cx, run, true, "The change so far", patches::for_log(cx, run).await?).await })
+        }
         Tool::Try => {
             let params =
                 TryCommand { run: reference, command: given(args).ok_or_else(|| misfit("command"))?, setup: None };

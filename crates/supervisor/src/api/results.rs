@@ -1,9 +1,10 @@
 //! What a run has produced: its log, its commands' output, its changes and its report.
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
+use darn_git::{Content, Objects};
 use darn_model::{Code, Error, Result, Run, RunId, TreeId, TreeIsh};
 use darn_protocol::{
-    Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, Patch, RunRef,
+    Changes, DiskUse, FileContent, FilePatch, LogPage, Markdown, Output, RunRef,
     methods::{ListChanges, ReadFile, ReadFilePatch, ReadLog, ReadOutput},
 };
 use darn_store::LogFile;
@@ -74,32 +75,30 @@ pub async fn file_patch(cx: &Base, params: ReadFilePatch) -> Result<FilePatch> {
 
 pub async fn file(cx: &Base, params: ReadFile) -> Result<FileContent> {
     let run = cx.store.find_run(&params.run.id).await?;
-    let (mirror, tree) = (cx.mirror(run.project()).await?, &known(&run, &params.tree)?);
-    let stored = mirror.lfs_content(tree, &params.path).await?;
-    let stored = stored.filter(|path| path.metadata().is_ok_and(|file| file.len() <= LARGEST_FILE as u64));
-    let bytes = match blocking(move || Ok(stored.and_then(|path| std::fs::read(path).ok()))).await? {
-        Some(bytes) => Some(bytes),
-        None => mirror.read_file(tree, &params.path).await?,
+    let (mirror, tree) = (cx.mirror(run.project()).await?, known(&run, &params.tree)?);
+    let read = move |objects: Objects| {
+        let fits = |content: &Content| content.size <= LARGEST_FILE as u64;
+        // LFS content that is too large gives way to its pointer.
+        let content = match objects.open_content(&tree, &params.path)?.filter(fits) {
+            None => objects.open(&tree, &params.path)?,
+            content => content,
+        };
+        let size = content.as_ref().map(|content| content.size);
+        let bytes = content.filter(fits).map(|content| content.start(LARGEST_FILE)).transpose()?;
+        Ok(FileContent { size, base64: bytes.map(|bytes| STANDARD.encode(bytes)) })
     };
-    Ok(FileContent {
-        size: bytes.as_ref().map(|bytes| bytes.len() as u64),
-        base64: bytes.filter(|bytes| bytes.len() <= LARGEST_FILE).map(|bytes| STANDARD.encode(bytes)),
-    })
+    mirror.with_objects(read).await
 }
 
-pub async fn patch(cx: &Base, id: &RunId) -> Result<Patch> {
-    Ok(Patch { base64: STANDARD.encode(patch_bytes(cx, id).await?) })
-}
-
-pub async fn patch_bytes(cx: &Base, id: &RunId) -> Result<Vec<u8>> {
-    let run = cx.store.find_run(id).await?;
-    let (from, tree) = own_trees(&run).ok_or_else(|| {
+/// The two sides of the run's patch. A client may name either.
+pub fn patch_sides(run: &Run, from: Option<&str>, to: Option<&str>) -> Result<(TreeIsh, TreeIsh)> {
+    let (own_from, tree) = own_trees(run).ok_or_else(|| {
         let hint = format!("See where it stands with `darn show {}`.", run.id);
         Error::new(Code::NoChanges, format!("Run {} has no worktree yet.", run.id), hint)
     })?;
     // A patch has to apply to the branch, so it holds what a merge brings in.
-    let from = run.round().and_then(|round| round.base.as_ref()).map_or(from, |base| (&base.tree).into());
-    cx.mirror(run.project()).await?.patch(from, tree).await
+    let own_from = run.round().and_then(|round| round.base.as_ref()).map_or(own_from, |base| (&base.tree).into());
+    Ok((from.map_or(Ok(own_from), |from| known(run, from))?, to.map_or(Ok(tree.into()), |to| known(run, to))?))
 }
 
 pub async fn report(cx: &Base, id: &RunId) -> Result<Markdown> {

@@ -10,6 +10,7 @@ mod jobs;
 mod json_file;
 mod layout;
 mod locks;
+pub mod memory;
 pub mod projects;
 mod pulls;
 pub mod running;

@@ -21,7 +21,7 @@ pub async fn apply(cx: &Base, run: &Run, before: &Snapshot, edit: &Edit) -> Resu
         }),
         Edit::Formatter { command } => format(cx, run, &mirror, before, command).await,
         Edit::Lesson { path, text } => {
-            let old = mirror.read_file(&before.tree, path).await?.unwrap_or_default();
+            let old = mirror.read_whole(&before.tree, path).await?.unwrap_or_default();
             with_file(&mirror, &before.tree, path, with_lesson(&old, text)).await
         }
     }
@@ -33,7 +33,7 @@ async fn with_file(mirror: &Mirror, tree: &TreeId, path: &str, bytes: Vec<u8>) -
 
 async fn suggest(mirror: &Mirror, tree: &TreeId, wanted: &Suggestion) -> Result<Option<TreeId>> {
     let Suggestion { commit, path, .. } = wanted;
-    let commented = if mirror.has_commit(commit).await? { mirror.read_file(commit, path).await? } else { None };
+    let commented = if mirror.has_commit(commit).await? { mirror.read_whole(commit, path).await? } else { None };
     let Some((commented, applied)) = commented.and_then(|old| suggestion::apply(&old, wanted).map(|new| (old, new)))
     else {
         return Ok(None);
@@ -45,7 +45,7 @@ async fn suggest(mirror: &Mirror, tree: &TreeId, wanted: &Suggestion) -> Result<
         return Ok(Some(merged.tree));
     }
     // To git, a change to the very next line is a conflict.
-    match mirror.read_file(tree, path).await?.and_then(|file| suggestion::apply_moved(&commented, &file, wanted)) {
+    match mirror.read_whole(tree, path).await?.and_then(|file| suggestion::apply_moved(&commented, &file, wanted)) {
         Some(bytes) => with_file(mirror, tree, path, bytes).await.map(Some),
         None => Ok(None),
     }

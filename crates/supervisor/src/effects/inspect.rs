@@ -2,7 +2,7 @@
 
 use darn_git::{Hooks, Push};
 use darn_model::{EffectOutput, ForgeTarget, HookResult, Inspection, IoContext, LogItem, Result, Run, TreeId};
-use darn_proof::ScopeFacts;
+use darn_proof::{ChangedFile, ScopeFacts};
 
 use super::{Effects, changes, outgoing, preceding, setup, since};
 use crate::{
@@ -19,10 +19,8 @@ pub async fn inspect(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> R
     let mut found = Inspection { secrets, unfiltered, filtered_tree, ..Inspection::default() };
     // A round's scope is that of its whole pull request.
     let from = &run.shown_from().filter(|_| run.round().is_none()).unwrap_or(origin.into());
-    let (mut changed, mut facts) = (Vec::new(), Vec::new());
-    for change in mirror.changes(from, tree).await? {
-        let file = changes::read(&mirror, from, tree, &change).await?;
-        found.conflicts.extend(darn_proof::has_conflict_markers(&file).then(|| change.path.clone()));
+    let (changed, mut facts) = (changes::files(&mirror, from, tree).await?, Vec::new());
+    for changes::File { change, .. } in &changed {
         found.docs += usize::from(darn_proof::is_docs_path(&change.path));
         let diffed = facts.len() < MOST_DIFFED && !darn_proof::is_generated(&change.path);
         let hunks = if diffed { mirror.hunks(from, tree, &change.path).await? } else { Vec::new() };
@@ -33,11 +31,17 @@ pub async fn inspect(cx: &Effects, run: &Run, tree: &TreeId, message: &str) -> R
             removed_lines: change.deletions,
             whitespace_only_hunks: hunks.iter().map(|hunk| u32::from(hunk.whitespace_only)).sum(),
         });
-        changed.push(file);
-        found.files.push(change.path);
+        found.files.push(change.path.clone());
     }
     let analysis = run.progress.analysis.clone();
-    found.warnings = blocking(move || Ok(darn_proof::scope(&changed, analysis.as_ref(), &facts))).await?;
+    (found.conflicts, found.warnings) = blocking(move || {
+        let marked = changed.iter().filter(|file| !file.is_deleted() && darn_proof::has_conflict_markers(&file.read()));
+        Ok((
+            marked.map(|file| file.path().to_owned()).collect(),
+            darn_proof::scope(&changed, analysis.as_ref(), &facts),
+        ))
+    })
+    .await?;
     found.preceding = preceding::build(cx, run, &mirror, tree).await?;
     found.hooks = hooks(cx, run, tree, message).await?;
 

@@ -1,8 +1,8 @@
 //! Checks what a commit would publish: the files that the diff shows, and no history that the receiver lacks.
 
-use std::{collections::BTreeSet, io::Read, path::Path};
+use std::{collections::BTreeSet, path::Path};
 
-use darn_git::{Mirror, Source};
+use darn_git::{Mirror, Objects, Source};
 use darn_model::{
     Code, CommitId, Error, FileChange, FileStatus, IoContext, Result, Run, Secret, TreeId, TreeIsh, Unfiltered,
     mask::Masker,
@@ -11,12 +11,14 @@ use darn_proof::Changed;
 
 use super::pieces::each_piece;
 use crate::{
-    base::{Base, blocking, projects},
+    base::{Base, projects},
     workspace::{shown_from, target},
 };
 
 /// One finding blocks a file, so there is no need to keep more than these.
 const MOST_PIECES: usize = 32;
+/// A file's earlier secrets are remembered up to this many bytes. Any beyond count as new.
+const MOST_EARLIER: usize = 4 << 20;
 
 /// What stands against publishing the files of a tree.
 pub struct Findings {
@@ -29,15 +31,20 @@ pub struct Findings {
 /// Reads every file that the run's diff shows for `tree`.
 pub async fn check(cx: &Base, run: &Run, mirror: &Mirror, tree: &TreeId) -> Result<Findings> {
     let from = &shown_from(run)?;
-    let mut secrets = Vec::new();
-    for change in mirror.changes(from, tree).await?.iter().filter(|change| change.status != FileStatus::Deleted) {
-        let path = cx.masker.mask(&change.path);
-        let secret = |(line, what)| Secret { path: path.to_string(), line, what, blob: change.blob.clone() };
-        let old_name = change.old_path.as_ref().or((change.status != FileStatus::Added).then_some(&change.path));
-        let in_name = cx.masker.added(old_name.map_or("", |name| name), &change.path);
-        secrets.extend(in_name.into_iter().map(|(_, what)| secret((0, what))));
-        secrets.extend(new_secrets(&cx.masker, mirror, from, tree, change).await?.into_iter().map(secret));
-    }
+    let (changes, masker, trees) = (mirror.changes(from, tree).await?, cx.masker.clone(), (from.clone(), tree.clone()));
+    let scan = move |objects: Objects| {
+        let mut secrets = Vec::new();
+        for change in changes.iter().filter(|change| change.status != FileStatus::Deleted) {
+            let secret =
+                |(line, what)| Secret { path: masker.mask(&change.path).into(), line, what, blob: change.blob.clone() };
+            let old_name = change.old_path.as_ref().or((change.status != FileStatus::Added).then_some(&change.path));
+            let in_name = masker.added(old_name.map_or("", |name| name), &change.path);
+            secrets.extend(in_name.into_iter().map(|(_, what)| secret((0, what))));
+            secrets.extend(new_secrets(&masker, &objects, &trees.0, &trees.1, change)?.into_iter().map(secret));
+        }
+        Ok(secrets)
+    };
+    let secrets = mirror.with_objects(scan).await?;
 
     let clone = projects::checkout(cx, run.project()).await.ok().flatten();
     let base = run.round().and_then(|round| round.base.as_ref());
@@ -79,56 +86,40 @@ pub async fn is_published(run: &Run, mirror: &Mirror, remotes: &[&Source], commi
 }
 
 /// The line and the kind of each secret that a change adds to its file.
-async fn new_secrets(
+fn new_secrets(
     masker: &Masker,
-    mirror: &Mirror,
+    objects: &Objects,
     from: &TreeIsh,
     tree: &TreeId,
     change: &FileChange,
 ) -> Result<BTreeSet<(u32, String)>> {
-    let pieces = suspect_pieces(masker, &change.path, mirror.open_content(tree, &change.path).await?, None).await?;
-    if pieces.is_empty() {
-        return Ok(BTreeSet::new());
+    let path = &change.path;
+    let lacking_in = |old: Option<Vec<u8>>| {
+        let (mut file, mut found, mut pieces) = (Changed { path: path.clone(), old, new: None }, BTreeSet::new(), 0);
+        let Some(content) = objects.open_content(tree, path)? else { return Ok(found) };
+        let read = each_piece(content.bytes, |piece| {
+            if pieces < MOST_PIECES {
+                file.new = Some(piece.text);
+                let secrets = darn_proof::secrets(&file, masker);
+                pieces += usize::from(!secrets.is_empty());
+                found.extend(secrets.into_iter().map(|(line, what)| (line.saturating_add(piece.lines_before), what)));
+            }
+        });
+        read.or_io("read", Path::new(path)).map(|()| found)
+    };
+    let found = lacking_in(None)?;
+    if found.is_empty() {
+        return Ok(found);
     }
     // A secret that the file held before is not this change's to keep back.
-    let before = mirror.open_content(from, change.old_path.as_ref().unwrap_or(&change.path)).await?;
-    let old = suspect_pieces(masker, &change.path, before, None).await?;
-    let pieces = if old.is_empty() {
-        pieces
-    } else {
-        let old = old.into_iter().map(|piece| piece.text).collect::<Vec<_>>().join(&b'\n');
-        suspect_pieces(masker, &change.path, mirror.open_content(tree, &change.path).await?, Some(old)).await?
-    };
-    Ok(pieces.into_iter().flat_map(|piece| piece.secrets).collect())
-}
-
-struct Suspect {
-    text: Vec<u8>,
-    /// With lines counted from the start of the file.
-    secrets: Vec<(u32, String)>,
-}
-
-/// The first pieces of `content` that hold a secret which `old` lacks.
-async fn suspect_pieces(
-    masker: &Masker,
-    path: &str,
-    content: Option<Box<dyn Read + Send>>,
-    old: Option<Vec<u8>>,
-) -> Result<Vec<Suspect>> {
-    let Some(content) = content else { return Ok(Vec::new()) };
-    let (masker, path) = (masker.clone(), path.to_owned());
-    blocking(move || {
-        let (mut change, mut found) = (Changed { path: path.clone(), old, new: None }, Vec::new());
-        let read = each_piece(content, |piece| {
-            if found.len() == MOST_PIECES {
-                return;
-            }
-            change.new = Some(piece.text);
-            let in_file = |(line, what): (u32, String)| (line.saturating_add(piece.lines_before), what);
-            let secrets: Vec<_> = darn_proof::secrets(&change, &masker).into_iter().map(in_file).collect();
-            found.extend(change.new.take().filter(|_| !secrets.is_empty()).map(|text| Suspect { text, secrets }));
-        });
-        read.or_io("read", Path::new(&path)).map(|()| found)
-    })
-    .await
+    let Some(before) = objects.open_content(from, change.old_path.as_ref().unwrap_or(path))? else { return Ok(found) };
+    let mut earlier = Vec::new();
+    let read = each_piece(before.bytes, |piece| {
+        if earlier.len() < MOST_EARLIER {
+            let texts = darn_proof::secret_texts(path, &piece.text, masker);
+            earlier.extend(texts.iter().flat_map(|text| text.bytes().chain([b'\n'])));
+        }
+    });
+    read.or_io("read", Path::new(path))?;
+    if earlier.is_empty() { Ok(found) } else { lacking_in(Some(earlier)) }
 }

@@ -1,6 +1,6 @@
 //! Compares a proved tree with the earlier ones that the review, the agent's summary and a round's replies tell of.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use darn_git::Mirror;
 use darn_model::{Change, Checkpoint, FileStatus, FindingOutcome, Result, Run, Since, TreeId};
@@ -35,7 +35,7 @@ pub async fn compare(mirror: &Mirror, run: &Run, tree: &TreeId) -> Result<Since>
     } else if let Some(described) =
         run.workspace.checkpoints.iter().find(|point| point.progress.change == run.progress.change)
     {
-        let present = changes::paths(mirror, &target(run)?.origin().tree, tree).await?;
+        let present = HashSet::<_>::from_iter(changes::paths(mirror, &target(run)?.origin().tree, tree).await?);
         since.gone = changed_since(mirror, run, described, tree).await?;
         since.gone.retain(|path| !present.contains(path));
     }
@@ -61,11 +61,12 @@ async fn unrepaired(mirror: &Mirror, run: &Run, reviewed: &TreeId, tree: &TreeId
     let mut unrepaired = Vec::new();
     for finding in findings.iter().filter(|finding| finding.outcome == FindingOutcome::Fixed) {
         let lines: Vec<_> = findings.iter().filter(|it| it.file == finding.file).map(|it| it.line).collect();
-        let read = async |tree| mirror.read_file(tree, &finding.file).await.map(Option::unwrap_or_default);
-        let (old, new) = (read(reviewed).await?, read(tree).await?);
-        let nearest =
-            darn_proof::nearest_to_edits(&String::from_utf8_lossy(&old), &String::from_utf8_lossy(&new), &lines);
-        unrepaired.extend((!nearest.contains(&finding.line)).then_some(finding.id));
+        let is_repaired =
+            changes::versions(mirror, [reviewed, tree], &finding.file).await?.is_some_and(|[old, new]| {
+                darn_proof::nearest_to_edits(&String::from_utf8_lossy(&old), &String::from_utf8_lossy(&new), &lines)
+                    .contains(&finding.line)
+            });
+        unrepaired.extend((!is_repaired).then_some(finding.id));
     }
     Ok(unrepaired)
 }
@@ -82,8 +83,8 @@ async fn holds(mirror: &Mirror, tree: &TreeId, change: &Change) -> Result<bool> 
     }
     // A later change on the neighbouring lines conflicts too, though it undoes nothing.
     for path in &again.conflicts {
-        let read = async |tree| mirror.read_file(tree, path).await.map(Option::unwrap_or_default);
-        if !holds_lines(&read(&change.before).await?, &read(&change.after).await?, &read(tree).await?) {
+        let versions = changes::versions(mirror, [&change.before, &change.after, tree], path).await?;
+        if !versions.is_some_and(|[before, after, present]| holds_lines(&before, &after, &present)) {
             return Ok(false);
         }
     }

@@ -76,6 +76,7 @@ impl Connection {
         let call = async move {
             let result = dispatch(&api, &session, request, machine).await;
             output.reply(Some(id), result.map_err(|error| api.masked(error))).await;
+            api.calls.notify_one();
         };
         let call = call.instrument(tracing::info_span!("request", id, method));
         match mode {

@@ -1,13 +1,15 @@
 //! Reads from the repository what a proof needs to account for the old tests.
 
+use std::collections::HashSet;
+
 use darn_git::{Mirror, Part};
 use darn_model::{Measurement, Result, Run, TestEdits, TreeId, Unrun};
-use darn_proof::{Changed, Suite, TestSide};
+use darn_proof::{ChangedFile, Suite, TestSide};
 use darn_workflow::proof::{EarlierTests, Head, Plan};
 
 use crate::{
     base::{Base, blocking},
-    effects::changes,
+    effects::changes::{self, File},
     workspace::target,
 };
 
@@ -15,30 +17,23 @@ use crate::{
 const MOST_READ: (usize, usize) = (1 << 20, 64 << 20);
 
 /// The files that differ. A rename is a deletion and an addition.
-pub async fn changed_files(mirror: &Mirror, from: &TreeId, to: &TreeId) -> Result<Vec<Changed>> {
-    let mut changed = Vec::new();
-    for change in mirror.changes(from, to).await? {
-        let file = changes::read(mirror, from, to, &change).await?;
-        match change.old_path {
-            Some(path) => changed.extend([Changed { path, old: file.old, new: None }, Changed { old: None, ..file }]),
-            None => changed.push(file),
-        }
-    }
-    Ok(changed)
+pub async fn changed_files(mirror: &Mirror, from: &TreeId, to: &TreeId) -> Result<Vec<File>> {
+    Ok(changes::files(mirror, from, to).await?.into_iter().flat_map(File::without_rename).collect())
 }
 
 /// The test side of `changed`, with the user's corrections.
-pub fn test_side(run: &Run, changed: &[Changed]) -> Vec<(String, TestSide)> {
+pub fn test_side(run: &Run, changed: &[File]) -> Vec<(String, TestSide)> {
     let corrected = &run.choices.split;
     let found = darn_proof::split(changed).into_iter().filter(|(path, _)| !corrected.contains_key(path));
-    let chosen = changed.iter().filter(|file| corrected.get(&file.path) == Some(&true));
-    found.chain(chosen.map(|file| (file.path.clone(), TestSide::Whole))).collect()
+    let chosen = changed.iter().filter(|file| corrected.get(file.path()) == Some(&true));
+    found.chain(chosen.map(|file| (file.path().to_owned(), TestSide::Whole))).collect()
 }
 
 pub fn parts(sides: Vec<(String, TestSide)>) -> Vec<(String, Part)> {
     let part = |side| match side {
         TestSide::Whole => Part::Whole,
         TestSide::Content(bytes) => Part::Content(bytes),
+        TestSide::Stored(id) => Part::Stored(id),
     };
     sides.into_iter().map(|(path, side)| (path, part(side))).collect()
 }
@@ -53,9 +48,13 @@ pub async fn restore(
 ) -> Result<EarlierTests> {
     let (mirror, green) = (cx.mirror(run.project()).await?, &plan.split.green_tree);
     let mut changed = changed_files(&mirror, earlier, green).await?;
-    let sides = test_side(run, &changed);
-    changed.retain(|file| only.is_none_or(|paths| paths.contains(&file.path)));
-    let restored = blocking(move || Ok(darn_proof::earlier_tests(&changed, &sides))).await?;
+    let (run, only) = (run.clone(), only.map(|paths| HashSet::<_>::from_iter(paths.to_vec())));
+    let restored = blocking(move || {
+        let sides = test_side(&run, &changed);
+        changed.retain(|file| only.as_ref().is_none_or(|paths| paths.contains(file.path())));
+        Ok(darn_proof::earlier_tests(&changed, &sides))
+    })
+    .await?;
     let tree = mirror.compose(green, earlier, parts(restored.parts)).await?;
     Ok(EarlierTests { tree: (tree != *green).then_some(tree), edits: masked(cx, restored.edits) })
 }
