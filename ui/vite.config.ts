@@ -8,6 +8,7 @@ export default defineConfig({
     assetsInlineLimit: 0,
     // The bundle is read from the program itself, so its size costs no download.
     chunkSizeWarningLimit: 1500,
+    modulePreload: { polyfill: false },
     reportCompressedSize: false,
     rolldownOptions: { checks: { moduleLevelDirective: false } },
   },

@@ -4,6 +4,7 @@ import { listenForKeys } from "./kit/keys";
 import { Boundary } from "./kit/States";
 import { listenForPastes } from "./links/follow";
 import { App } from "./shell/App";
+import { firstFrame } from "./shell/launch";
 import { connect } from "./state/connection";
 import { joinFrame } from "./state/frame";
 import { queries, refreshOnFocus } from "./state/queries";
@@ -12,6 +13,7 @@ import { reportViewing } from "./state/viewing";
 import { guardText } from "./text/guard";
 import "./styles.css";
 
+connect();
 followTheme();
 guardText();
 listenForKeys();
@@ -19,7 +21,6 @@ listenForPastes();
 joinFrame();
 refreshOnFocus();
 reportViewing();
-connect();
 
 // The webview's own menu offers Back and Reload, which mean nothing here. It stays where there is text to copy.
 addEventListener("contextmenu", (event) => {
@@ -28,7 +29,8 @@ addEventListener("contextmenu", (event) => {
 });
 
 const root = document.getElementById("root");
-if (root) {
+void firstFrame().then(() => {
+  if (!root) return;
   createRoot(root).render(
     <QueryClientProvider client={queries}>
       <Boundary>
@@ -36,4 +38,4 @@ if (root) {
       </Boundary>
     </QueryClientProvider>,
   );
-}
+});

@@ -2,11 +2,9 @@
 
 import * as Popover from "@radix-ui/react-popover";
 import { Command } from "cmdk";
-import { Check, ListFilter } from "lucide-react";
-import { useState } from "react";
+import { Check } from "lucide-react";
+import { type RefObject, useState } from "react";
 import type { Facets } from "../host";
-import { Button } from "../kit/Button";
-import { useKeys } from "../kit/keys";
 import { useLive } from "../state/live";
 import { useCall } from "../state/queries";
 import { hasTerm, qualifier, toggleTerm } from "./query";
@@ -29,20 +27,20 @@ const ORDERS: Choice[] = [
   { label: "Oldest", term: "sort:created-asc" },
 ];
 
-export function FilterMenu({ repo, query, onChange }: Props) {
-  const [open, setOpen] = useState(false);
-  useKeys({ l: () => setOpen(true) });
+interface MenuProps extends Props {
+  /** The button that opens and closes it. */
+  button: RefObject<HTMLButtonElement | null>;
+  onClose: () => void;
+}
+
+export function FilterMenu({ repo, query, onChange, button, onClose }: MenuProps) {
   const choose = (next: string) => {
     onChange(next);
-    setOpen(false);
+    onClose();
   };
   return (
-    <Popover.Root open={open} onOpenChange={setOpen}>
-      <Popover.Trigger asChild>
-        <Button look="ghost" icon={<ListFilter />} title="Filter and sort (L)" data-testid="filter">
-          Filter
-        </Button>
-      </Popover.Trigger>
+    <Popover.Root open onOpenChange={onClose}>
+      <Popover.Anchor virtualRef={button as RefObject<HTMLButtonElement>} />
       <Popover.Portal>
         <Popover.Content
           className="menu filter-menu"
@@ -50,6 +48,7 @@ export function FilterMenu({ repo, query, onChange }: Props) {
           align="start"
           sideOffset={6}
           collisionPadding={12}
+          onInteractOutside={(event) => button.current?.contains(event.target as Node) && event.preventDefault()}
           // The list's keys should work at once.
           onCloseAutoFocus={(event) => event.preventDefault()}
         >

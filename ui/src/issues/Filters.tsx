@@ -1,12 +1,12 @@
-import { BookmarkPlus, Pencil, Search } from "lucide-react";
+import { BookmarkPlus, ListFilter, Pencil, Search } from "lucide-react";
 import { type KeyboardEvent, useRef, useState } from "react";
 import type { FoundIssues, RepoView } from "../host";
 import { Button } from "../kit/Button";
 import { useKeys } from "../kit/keys";
+import { useScreens } from "../shell/later";
+import { grouped } from "../text/format";
 import { Ticks } from "../text/Ticks";
-import { FilterMenu } from "./FilterMenu";
 import { qualifier } from "./query";
-import { ViewDialog } from "./ViewDialog";
 import type { View } from "./views";
 
 interface Props {
@@ -23,9 +23,12 @@ interface Props {
 export function Filters({ repo, view, query, result, onChange, onMove, onTyping }: Props) {
   const search = useRef<HTMLInputElement>(null);
   const [saving, setSaving] = useState(false);
+  const filterButton = useRef<HTMLButtonElement>(null);
+  const [filtering, setFiltering] = useState(false);
+  const screens = useScreens();
   const canSave = view !== undefined || query.trim() !== "";
   const unchanged = query.trim() === view?.query;
-  useKeys({ "/": () => search.current?.focus(), v: canSave && (() => setSaving(true)) });
+  useKeys({ "/": () => search.current?.focus(), l: () => setFiltering(true), v: canSave && (() => setSaving(true)) });
 
   const onKeyDown = (event: KeyboardEvent<HTMLInputElement>) => {
     if (event.key === "ArrowDown" || event.key === "ArrowUp") onMove(event.key === "ArrowDown" ? 1 : -1);
@@ -33,7 +36,7 @@ export function Filters({ repo, view, query, result, onChange, onMove, onTyping 
     else return;
     event.preventDefault();
   };
-  const [found, total] = [result?.found, result?.total].map((figure) => figure?.toLocaleString("en"));
+  const [found, total] = [result?.found, result?.total].map((figure) => grouped(figure ?? 0));
 
   return (
     <div className="filters">
@@ -56,7 +59,27 @@ export function Filters({ repo, view, query, result, onChange, onMove, onTyping 
         <kbd>/</kbd>
       </label>
       <div className="row">
-        <FilterMenu repo={repo?.id} query={query} onChange={onChange} />
+        <Button
+          ref={filterButton}
+          look="ghost"
+          icon={<ListFilter />}
+          title="Filter and sort (L)"
+          aria-haspopup="dialog"
+          aria-expanded={filtering}
+          data-testid="filter"
+          onClick={() => setFiltering(!filtering)}
+        >
+          Filter
+        </Button>
+        {filtering && screens && (
+          <screens.FilterMenu
+            repo={repo?.id}
+            query={query}
+            onChange={onChange}
+            button={filterButton}
+            onClose={() => setFiltering(false)}
+          />
+        )}
         {canSave && (
           <Button
             look="ghost"
@@ -78,8 +101,8 @@ export function Filters({ repo, view, query, result, onChange, onMove, onTyping 
           <Ticks text={note} />
         </p>
       ))}
-      {saving && (
-        <ViewDialog
+      {saving && screens && (
+        <screens.ViewDialog
           view={view?.name}
           query={repo ? `${qualifier("repo", repo.name)} ${query}` : query}
           onSaved={() => onChange(undefined)}

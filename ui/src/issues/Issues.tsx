@@ -17,14 +17,12 @@ import { useCall } from "../state/queries";
 import { Filters } from "./Filters";
 import { issueKey, parseIssueKey } from "./id";
 import { IssueRow } from "./IssueRow";
-import { Pulls } from "./Pulls";
-import { Selection, useTicked } from "./Selection";
+import { FIRST_ROWS, listedRepos, scopeOf, searchOf } from "./search";
 import { SyncBar, SyncProblem } from "./Sync";
+import { useTicked } from "./ticked";
 import { useViews, type View } from "./views";
 
 const ROW_HEIGHT = 56;
-/** The matches that each keystroke fetches. Scrolling on doubles it. */
-const FIRST_ROWS = 40;
 const PAUSE_MS = 300;
 
 const describeBug = () => show({ kind: "task", mode: "bug" });
@@ -34,7 +32,7 @@ const keyOf = ({ repo, number }: FoundIssue) => issueKey(repo, number);
 export function Issues({ repo, view: name }: { repo: RepoView | undefined; view: string | undefined }) {
   const all = useLive((live) => live.repos);
   const view = useViews().find((one) => one.name === name);
-  const repos = useMemo(() => (repo ? [repo] : all).filter(({ host }) => host !== null), [repo, all]);
+  const repos = useMemo(() => listedRepos(repo, all), [repo, all]);
   if (repos.length > 0) return <GitHubIssues repo={repo} repos={repos} view={view} />;
   if (!repo) {
     const add = <Button onClick={() => show({ kind: "add-repo" })}>Add a repository</Button>;
@@ -69,7 +67,7 @@ interface Props {
 }
 
 function GitHubIssues({ repo, repos, view }: Props) {
-  const scope = repo?.id ?? (view ? `view ${view.name}` : "all");
+  const scope = scopeOf(repo, view?.name);
   const [typed, setTyped] = useDraft(`issues/${scope}/query`);
   const [chosen, choose] = useDraft(`issues/${scope}/chosen`);
   const [limit, setLimit] = useState(FIRST_ROWS);
@@ -79,13 +77,10 @@ function GitHubIssues({ repo, repos, view }: Props) {
     setLimit(FIRST_ROWS);
     if (chosen !== undefined) choose(undefined);
   };
-  const result = useCall(
-    "search.issues",
-    { repo: repo?.id, query: query.trim(), limit },
-    { placeholderData: keepPreviousData, version: repos.map(({ id }) => id).join() },
-  );
+  const { params, version } = searchOf(repo, repos, query, limit);
+  const result = useCall("search.issues", params, { placeholderData: keepPreviousData, version });
   const issues = result.data?.issues ?? [];
-  const isListed = issues.length > 0;
+  const isListed = result.isSuccess;
   const screens = useScreens();
   useEffect(() => {
     if (!isListed) return;
@@ -177,7 +172,7 @@ function GitHubIssues({ repo, repos, view }: Props) {
     <>
       <section className="pane list-pane" data-testid="issues">
         <SyncBar title={repo?.name ?? view?.name ?? "All issues"} repo={repo} repos={repos} />
-        {repo && <Pulls repo={repo.id} quiet={repo.sync_error !== null} />}
+        {repo && screens && <screens.Pulls repo={repo.id} quiet={repo.sync_error !== null} />}
         <Filters
           repo={repo}
           view={view}
@@ -191,8 +186,12 @@ function GitHubIssues({ repo, repos, view }: Props) {
         <Loaded query={result} waiting="Reading the issues" className="padded grow">
           {list}
         </Loaded>
-        {ticked.urls.size > 0 && (
-          <Selection repo={repo?.id} view={repo ? undefined : { name: scope, repo: paneRepo?.id }} ticked={ticked} />
+        {ticked.urls.size > 0 && screens && (
+          <screens.Selection
+            repo={repo?.id}
+            view={repo ? undefined : { name: scope, repo: paneRepo?.id }}
+            ticked={ticked}
+          />
         )}
       </section>
       {shown && paneRepo && screens && (

@@ -1,34 +1,18 @@
-// The issues that are ticked, and the button that fixes them all.
+// The button that fixes all the issues that are ticked.
 
-import { useMemo } from "react";
-import type { FoundIssue } from "../host";
 import { Button } from "../kit/Button";
 import { useConfirm } from "../kit/Confirm";
 import { useKeys } from "../kit/keys";
 import { AgentPicker } from "../settings/AgentPicker";
 import { Options } from "../start/Options";
 import { type InView, useStart } from "../start/useStart";
-import { useDraft } from "../state/drafts";
 import { useAction } from "../state/queries";
 import { toastProblem } from "../state/toasts";
 import { count } from "../text/format";
+import type { Ticked } from "./ticked";
 
 /** More runs than this are worth a second look, since each is paid for. */
 const MANY = 10;
-
-export type Ticked = ReturnType<typeof useTicked>;
-
-/** By their addresses, which `runs.fix` takes as they are. */
-export function useTicked(scope: string) {
-  const [draft, setDraft] = useDraft(`issues/${scope}/ticked`);
-  const urls = useMemo(() => new Set(draft?.split(" ")), [draft]);
-  const set = (issues: FoundIssue[], ticked: boolean) => {
-    const next = new Set(urls);
-    for (const { url } of issues) next[ticked ? "add" : "delete"](url);
-    setDraft([...next].join(" ") || undefined);
-  };
-  return { urls, set, clear: () => setDraft(undefined) };
-}
 
 export function Selection({ repo, view, ticked }: { repo: string | undefined; view?: InView; ticked: Ticked }) {
   const start = useStart(repo, "fix", true, view);

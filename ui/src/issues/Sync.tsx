@@ -8,6 +8,7 @@ import { Button, IconButton } from "../kit/Button";
 import { useKeys } from "../kit/keys";
 import { Notice, ProblemNotice } from "../kit/States";
 import { useNow } from "../kit/time";
+import { useScreens } from "../shell/later";
 import { go, show } from "../state/nav";
 import { GITHUB_STALE_MS, refresh } from "../state/queries";
 import { ago } from "../text/format";
@@ -29,12 +30,15 @@ export const SyncBar = memo(function SyncBar({
   repo: RepoView | undefined;
   repos: RepoView[];
 }) {
+  // The cached list is drawn first, and the other screens load after it.
+  const enabled = useScreens() !== undefined;
   // A failure comes back as the repository's `sync_error`.
   useQueries({
     queries: repos.map(({ id }) => ({
       queryKey: ["issues.sync", { repo: id }],
       queryFn: () => call("issues.sync", { repo: id }),
       staleTime: GITHUB_STALE_MS,
+      enabled,
     })),
   });
   const [syncing, syncedAt, now] = [repos.some((one) => one.syncing), oldest(repos), useNow()];

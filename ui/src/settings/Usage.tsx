@@ -3,17 +3,23 @@ import { useNow } from "../kit/time";
 import { BudgetMeters } from "../run/Meters";
 import { useLive } from "../state/live";
 import { useCall } from "../state/queries";
+import { dollars } from "../text/format";
 import { Fields } from "./Fields";
 import { FIELDS } from "./generated";
 import { Section } from "./parts";
 
 /** Asks again when a run has spent more or changed its state, and when the day changes. */
-export function useBudget() {
+function useBudget() {
   const marks = useLive(({ runs }) =>
     runs.map(({ usage, state }) => `${usage.output_tokens}${usage.cost_usd}${state}`).join(),
   );
   const day = new Date(useNow(60_000)).toDateString();
   return useCall("budget", {}, { version: day + marks, staleTime: 10_000, placeholderData: (last) => last });
+}
+
+export function SpentToday() {
+  const cost = useBudget().data?.today.cost_usd;
+  return cost ? <span className="small muted figures unfolded">{dollars(cost)} today</span> : null;
 }
 
 export function Usage() {

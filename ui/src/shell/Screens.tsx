@@ -20,7 +20,12 @@ import { TaskDialog } from "../start/TaskDialog";
 import { type Screen, useNav } from "../state/nav";
 import { Quit } from "./Quit";
 
+export { FilterMenu } from "../issues/FilterMenu";
 export { IssuePane } from "../issues/IssuePane";
+export { Pulls } from "../issues/Pulls";
+export { Selection } from "../issues/Selection";
+export { ViewDialog } from "../issues/ViewDialog";
+export { SpentToday } from "../settings/Usage";
 
 /** The run's screen, if it is one that wants the sidebar's room. */
 export function wideScreen(screen: Screen, run: RunView | undefined) {

@@ -12,12 +12,11 @@ import {
 import { type ReactNode, useSyncExternalStore } from "react";
 import { useViews } from "../issues/views";
 import { IconButton } from "../kit/Button";
-import { useBudget } from "../settings/Usage";
 import { leaveDemo } from "../state/connection";
 import { useLive } from "../state/live";
 import { go, type Screen, show } from "../state/nav";
-import { dollars } from "../text/format";
 import { Jobs } from "./Jobs";
+import { useScreens } from "./later";
 import { Logo } from "./Logo";
 
 interface ItemProps {
@@ -50,6 +49,7 @@ function onWidth(changed: () => void) {
 
 export function Sidebar({ screen, folded: asked }: { screen: Screen; folded: boolean }) {
   const folded = useSyncExternalStore(onWidth, () => NARROW.matches) || asked;
+  const screens = useScreens();
   const views = useViews();
   const repos = useLive((live) => live.repos);
   const waiting = useLive(({ runs }) => runs.filter(({ lane }) => lane === "needs_you").length);
@@ -143,7 +143,7 @@ export function Sidebar({ screen, folded: asked }: { screen: Screen; folded: boo
         current={screen.kind === "settings" || screen.kind === "welcome"}
         onClick={() => go({ kind: "settings" })}
       >
-        <Today />
+        {screens && <screens.SpentToday />}
       </Item>
     </nav>
   );
@@ -153,11 +153,6 @@ export function Sidebar({ screen, folded: asked }: { screen: Screen; folded: boo
 const Initials = ({ name }: { name: string }) => (
   <span className="initials">{name.split("/").at(-1)?.slice(0, 2)}</span>
 );
-
-function Today() {
-  const cost = useBudget().data?.today.cost_usd;
-  return cost ? <span className="small muted figures unfolded">{dollars(cost)} today</span> : null;
-}
 
 /** Below every screen, because the sidebar folds away just where the user approves. */
 export function DemoLabel() {

@@ -32,10 +32,10 @@ export function joinFrame(): void {
   });
   const zoom = () => void setZoom(useTheme.getState().zoom).catch(toastProblem);
   useTheme.subscribe(zoom);
-  zoom();
+  if (useTheme.getState().zoom !== 1) zoom();
 }
 
-function ready(): Promise<void> {
+export function ready(): Promise<void> {
   return new Promise((done) => {
     if (useLive.getState().ready) return done();
     const stop = useLive.subscribe((live) => {

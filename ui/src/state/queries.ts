@@ -41,6 +41,11 @@ export function useCall<M extends Method>(method: M, params: Params<M>, { versio
   });
 }
 
+/** Has the answer ready for a `useCall` with the same arguments. A failure is left for that to meet. */
+export function prefetch<M extends Method>(method: M, params: Params<M>, version?: unknown): Promise<void> {
+  return queries.prefetchQuery({ queryKey: [method, params, version], queryFn: () => call(method, params) });
+}
+
 /** Asks again for every answer of `method` whose parameters include `params`. */
 export function refresh<M extends Method>(method: M, params: Partial<Params<M>> = {}): void {
   const filter = { queryKey: [method, params] };

@@ -1,5 +1,8 @@
+/** A whole number, as in "5,000". `toLocaleString` would first load the locale's data, which delays a launch. */
+export const grouped = (amount: number) => String(amount).replace(/\B(?=(\d{3})+$)/g, ",");
+
 export function count(amount: number, one: string, many = `${one}s`): string {
-  return `${amount.toLocaleString("en")} ${amount === 1 ? one : many}`;
+  return `${grouped(amount)} ${amount === 1 ? one : many}`;
 }
 
 export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
