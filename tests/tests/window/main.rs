@@ -7,6 +7,7 @@ mod batches;
 mod disk;
 mod issues;
 mod keyboard;
+mod patches;
 mod replying;
 mod running;
 mod screens;
