@@ -372,6 +372,9 @@ fn a_set_up_that_needed_credentials_keeps_its_packages_and_nothing_that_it_built
     let repo = sample_making(&world, &format!("cat package.json; {PRIVATE}"), &[("word", "good\n"), manifest]);
     consent_to_credentials(&world, &repo);
     verify(&world, &repo, "removes", &[TEST, FIXED, ("package.json", "{}")], "weak");
+    // Another run must not take those results without their doubt.
+    let again = repo.darn(&["verify", "--base", "main", "--head", "removes", "--json"]).output().stdout;
+    assert_eq!(serde_json::from_slice::<serde_json::Value>(&again).unwrap()["verdict"], "weak");
     assert_breaks_the_old_test(&verify(&world, &repo, "wrong", &[TEST, FIXED, ("word", "bad\n")], "failed"));
     assert_eq!(verify(&world, &repo, "right", &[TEST, FIXED, ("new.txt", "")], "proven").again, 1);
 }

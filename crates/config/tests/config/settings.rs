@@ -91,7 +91,7 @@ fn unknown_keys_are_warnings() {
     let ends = [
         "line 1: `max-parallel` is not a setting, and is ignored. Did you mean `max_parallel`?",
         "line 3: `agents.claude.modle` is not a setting, and is ignored. Did you mean `model`?",
-        "line 5: `limits.zzz` is not a setting, and is ignored. The keys under `[limits]` are `setup`, `test`, `stall`, `processes`, `memory`.",
+        "line 5: `limits.zzz` is not a setting, and is ignored. The keys under `[limits]` are `setup`, `test`, `stall`, `processes`, `memory`, `commands`.",
     ];
     let found: Vec<_> = settings.warnings.iter().map(|text| text.split_once("config.toml, ").unwrap().1).collect();
     assert_eq!(found, ends);

@@ -73,11 +73,13 @@ impl Shared {
     }
 
     /// A failure that names no test, or a command that was cut short, may be the machine's fault. It is not passed on.
+    /// Nor is a result that needs a caveat which only this run knows.
     pub fn offer(&self, cx: &Base, run: &Run, measured: &Measurement) {
         let has_ended = matches!(measured.exit, Exit::Code { code: ..126 });
         JsonFile(self.0.clone()).remove();
         _ = fs::remove_file(self.output());
         if (measured.exit.success() || (has_ended && !measured.reading.results.is_empty()))
+            && !setup::kept_base_packages(cx, run)
             && self.0.parent().is_some_and(|folder| fs::create_dir_all(folder).is_ok())
             && fs::hard_link(output::file(cx, &run.id, &measured.output), self.output()).is_ok()
         {

@@ -13,7 +13,7 @@ use super::{
     mark_used, prune, reserve, reuse,
 };
 use crate::{
-    base::{Base, Scratch, key, transcript},
+    base::{Base, JsonFile, Scratch, key, transcript},
     effects::{Effects, base_branch},
     workspace::{Gateway, HOME, OutputFile, Workspace, allowed_hosts, target},
 };
@@ -23,7 +23,7 @@ const KEPT: usize = 8;
 /// Where package managers install inside a checkout.
 const PACKAGE_FOLDERS: [&str; 6] = ["node_modules", ".venv", "venv", "vendor", ".bundle", ".yarn/cache"];
 
-/// Marks a set-up that was made on top of the base's installed packages.
+/// Marks a run with a set-up that was made on top of the base's installed packages. Its results outlast the set-up.
 const ON_BASE_PACKAGES: &str = "on-base-packages";
 
 /// Why a set-up cannot serve a tree.
@@ -95,7 +95,9 @@ pub async fn of_tree(cx: &Effects, run: &Run, tree: &TreeId, output: &OutputFile
 
 /// Whether any of the run's own set-ups was made on top of the base's installed packages.
 pub fn kept_base_packages(cx: &Base, run: &Run) -> bool {
-    by_last_use(&cx.layout.own_setups(&run.id)).iter().any(|dir| dir.join(ON_BASE_PACKAGES).exists())
+    // An older run has the mark in the set-up.
+    let places = by_last_use(&cx.layout.own_setups(&run.id)).into_iter().chain([cx.layout.run(&run.id.family())]);
+    places.map(|dir| dir.join(ON_BASE_PACKAGES)).any(|mark| mark.exists())
 }
 
 /// One of the run's own set-ups that serves `tree` too, as red's often does green.
@@ -141,11 +143,15 @@ impl Own<'_> {
                     "That failed without your registry credentials, so it runs on the base's installed packages.";
                 transcript::note(cx, run, text);
                 self.copy_packages(&scratch, &workspace).await?;
-                scratch.folder(ON_BASE_PACKAGES)?;
             }
             let Some(command) = &target(run)?.rules.commands.setup else { return Ok(Some(scratch)) };
             match install_changed(cx, run, (&workspace, tree), &base.notes.hosts, (command, output)).await? {
-                exit if exit.success() => return Ok(Some(scratch)),
+                exit if exit.success() => {
+                    if with_packages {
+                        JsonFile(cx.layout.run(&run.id.family()).join(ON_BASE_PACKAGES)).try_save(&())?;
+                    }
+                    return Ok(Some(scratch));
+                }
                 Exit::TimedOut => break,
                 _ => {}
             }
