@@ -48,7 +48,7 @@ fn many_large_files_are_fixed_shown_and_published_in_flat_memory_and_the_last_is
 }
 
 #[test]
-fn a_huge_file_is_never_loaded_as_instructions() {
+fn a_huge_file_is_never_loaded_in_the_change_or_as_instructions() {
     let (world, size) = (World::new(), if is_long() { 300_000_000 } else { 70_000_000 });
     let (repo, before) = warm(&world);
     let huge = |line: &str, file: &str| format!("yes '{}' | head -c {size} >{file}", line.repeat(20));
@@ -56,8 +56,10 @@ fn a_huge_file_is_never_loaded_as_instructions() {
     repo.git(&["add", "AGENTS.md"]);
     repo.git(&["commit", "--quiet", "--message", "Instruct"]);
     repo.push("main");
+    world.agent("mine", Agent::fixer().before("fix", &huge("1,2,3,", "table.csv")));
     let run = repo.settle(&["fix", "2"]).offers("proven");
     assert!(world.prompts(&run, "analyse")[0].contains("Divide with care."));
+    assert!(run["warnings"].to_string().contains("`table.csv`"), "{run:?}");
     assert_flat(&world, before);
 }
 

@@ -1,9 +1,7 @@
 //! Writes one tree's differences from another onto a copy of a set-up, without a sandbox.
 
 use std::{
-    fs::{self, File},
-    io::Write,
-    os::unix::fs::{OpenOptionsExt, symlink},
+    fs,
     path::Path,
     time::{Duration, SystemTime},
 };
@@ -13,9 +11,10 @@ use git2::Repository;
 
 use super::{Worktree, state::WorktreeState};
 use crate::{
+    Mirror,
     files::{self, as_path, blocking},
     names::{check_inside, tree_ish},
-    trees::{self, EXECUTABLE, Entry, GitContext, LINK, SUBMODULE},
+    trees::{self, EXECUTABLE, Entry, SUBMODULE},
 };
 
 /// Python compares times in whole seconds, and would take a same-sized edit for the file that it has compiled.
@@ -27,6 +26,7 @@ impl Worktree {
     pub async fn write_tree_over(&self, from_tree: impl Into<TreeIsh>, to_tree: impl Into<TreeIsh>) -> Result<()> {
         let (_turn, state) = self.begin().await?;
         let (from, to, root) = (tree_ish(from_tree)?, tree_ish(to_tree)?, self.checkout.clone());
+        let mirror = self.mirror.clone();
         let written = self.mirror.with(move |repo| {
             let to = trees::tree(repo, to)?;
             let edits = trees::difference(repo, Some(&trees::tree(repo, from)?), &to)?;
@@ -35,7 +35,7 @@ impl Worktree {
                 delete(&root, as_path(path))?;
             }
             for (path, entry) in &edits {
-                entry.map_or(Ok(()), |entry| write(repo, &files::make_way(&root, as_path(path))?, entry))?;
+                entry.map_or(Ok(()), |entry| write(&mirror, repo, &files::make_way(&root, as_path(path))?, entry))?;
             }
             Ok(to.id())
         });
@@ -65,19 +65,15 @@ fn delete(root: &Path, relative: &Path) -> Result<()> {
     Ok(())
 }
 
-fn write(repo: &Repository, path: &Path, entry: Entry) -> Result<()> {
+fn write(mirror: &Mirror, repo: &Repository, path: &Path, entry: Entry) -> Result<()> {
     if entry.mode == SUBMODULE {
         return files::make_folder(path);
     }
-    let blob = repo.find_blob(entry.id).or_git()?;
     let old_time = path.symlink_metadata().and_then(|old| old.modified()).ok();
     files::remove(path)?;
-    if entry.mode == LINK {
-        return symlink(as_path(blob.content()), path).or_io("create", path);
-    }
     let mode = if entry.mode == EXECUTABLE { 0o777 } else { 0o666 };
-    let mut file = File::options().write(true).create_new(true).mode(mode).open(path).or_io("create", path)?;
+    let Some(file) = mirror.write_entry(repo, entry, path, mode)? else { return Ok(()) };
     let now = SystemTime::now();
     let time = old_time.and_then(|old| old.checked_add(VISIBLY_NEWER)).map_or(now, |later| later.max(now));
-    file.write_all(blob.content()).and_then(|()| file.set_modified(time)).or_io("write", path)
+    file.set_modified(time).or_io("write", path)
 }

@@ -20,7 +20,7 @@ use crate::{
     lfs::{Pointer, Store},
     mirror::{RepoAddress, Strangers},
     names::{commit_id, display_path, is_inside, key},
-    trees::{self, GitContext, LINK, SUBMODULE},
+    trees::{self, LINK, SUBMODULE},
 };
 
 const DEEPEST: usize = 8;
@@ -190,8 +190,10 @@ pub(super) fn is_untouched(repo: &Repository, folder: &Path, tree_or_commit: Oid
                 kind.is_dir() && is_untouched(repo, &path, entry.id())?
             }
             Some(entry) if entry.filemode() == LINK => {
-                let target = repo.find_blob(entry.id()).or_git()?;
-                fs::read_link(&path).is_ok_and(|found| found == as_path(target.content()))
+                let id = |target: std::path::PathBuf| {
+                    Oid::hash_object(git2::ObjectType::Blob, target.as_os_str().as_bytes()).ok()
+                };
+                fs::read_link(&path).ok().and_then(id) == Some(entry.id())
             }
             Some(_) if !kind.is_file() => false,
             Some(entry) => {

@@ -20,7 +20,10 @@ use super::{
     results, setup,
     trial::{measure, measure_ahead},
 };
-use crate::{base::transcript, workspace::target};
+use crate::{
+    base::{blocking, transcript},
+    workspace::target,
+};
 
 /// A fix with more hunks is checked up to here.
 const MOST_HUNKS: usize = 100;
@@ -101,7 +104,7 @@ pub async fn prove(cx: &Effects, run: &Run, tree: &TreeId, fresh: bool) -> Resul
     }
     if setup::kept_base_packages(cx, run) {
         let files = old_tests::changed_files(&mirror, &plan.split.base_tree, tree).await?;
-        plan.lingering = darn_proof::takes_packages_away(&files).map(String::from);
+        plan.lingering = blocking(move || Ok(darn_proof::takes_packages_away(&files).map(String::from))).await?;
     }
     let mut judged = plan.judge(&measurements);
     let mut feedback = proof::feedback(&judged, &measurements);
@@ -180,7 +183,9 @@ pub async fn check_hunks(cx: &Effects, run: &Run, tree: &TreeId) -> Result<Effec
 pub async fn split(mirror: &Mirror, run: &Run, green: &TreeId) -> Result<(Split, Vec<Warning>)> {
     let Snapshot { commit, tree: base } = target(run)?.origin();
     let changed = old_tests::changed_files(mirror, base, green).await?;
-    let parts = old_tests::parts(old_tests::test_side(run, &changed));
+    let own = run.clone();
+    let read = move || Ok((old_tests::parts(old_tests::test_side(&own, &changed)), darn_proof::warnings(&changed)));
+    let (parts, warnings) = blocking(read).await?;
     let split = Split {
         base_commit: commit.to_owned(),
         base_tree: base.to_owned(),
@@ -188,5 +193,5 @@ pub async fn split(mirror: &Mirror, run: &Run, green: &TreeId) -> Result<(Split,
         red_tree: mirror.compose(base, green, parts).await?,
         green_tree: green.to_owned(),
     };
-    Ok((split, darn_proof::warnings(&changed)))
+    Ok((split, warnings))
 }
