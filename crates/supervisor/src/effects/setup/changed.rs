@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs};
 
-use darn_git::Mirror;
+use darn_git::Objects;
 use darn_model::{Exit, FileChange, IoContext, LogItem, Result, Run, TreeId};
 use darn_sandbox::{Access, Policy};
 use tokio::sync::oneshot;
@@ -33,7 +33,7 @@ pub(super) enum Misfit {
     Input(String),
 }
 
-async fn needs_checkout(mirror: &Mirror, tree: &TreeId, change: &FileChange) -> Result<bool> {
+fn needs_checkout(objects: &Objects, tree: &TreeId, change: &FileChange) -> Result<bool> {
     const SUBMODULE: &str = "160000";
     if [&change.old_mode, &change.new_mode].iter().any(|mode| mode.as_deref() == Some(SUBMODULE)) {
         return Ok(true);
@@ -41,8 +41,10 @@ async fn needs_checkout(mirror: &Mirror, tree: &TreeId, change: &FileChange) -> 
     if change.binary || !(1..=3).contains(&change.additions) {
         return Ok(false);
     }
-    let bytes = mirror.read_file(tree, &change.path).await?.unwrap_or_default();
-    Ok(bytes.starts_with(b"version https://git-lfs") && mirror.lfs_content(tree, &change.path).await?.is_none())
+    // A pointer whose content the mirror has is opened as that content.
+    const POINTER: &[u8] = b"version https://git-lfs";
+    let start = objects.open_content(tree, &change.path)?.map(|content| content.start(POINTER.len()));
+    Ok(start.transpose()?.is_some_and(|start| start == POINTER))
 }
 
 impl Setup {
@@ -50,10 +52,17 @@ impl Setup {
     pub(super) async fn fit(&mut self, cx: &Base, run: &Run, tree: &TreeId) -> Result<Option<Misfit>> {
         let mirror = cx.mirror(run.project()).await?;
         let changes = mirror.changes(&self.tree, tree).await?;
-        for change in &changes {
-            if needs_checkout(&mirror, tree, change).await? {
-                return Ok(Some(Misfit::Checkout(change.path.clone())));
+        let (all, own) = (changes.clone(), tree.clone());
+        let first = move |objects: Objects| {
+            for change in all {
+                if needs_checkout(&objects, &own, &change)? {
+                    return Ok(Some(change.path));
+                }
             }
+            Ok(None)
+        };
+        if let Some(path) = mirror.with_objects(first).await? {
+            return Ok(Some(Misfit::Checkout(path)));
         }
         if changes.is_empty() || target(run)?.rules.commands.setup.is_none() {
             return Ok(None);
