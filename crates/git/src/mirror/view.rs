@@ -166,7 +166,8 @@ impl Mirror {
         }
         let old: String = listed.lines().map(|id| format!("^{id}\n^{id}^{{tree}}\n")).collect();
         let pack = ["pack-objects", "-q", "--revs", "--include-tag", "--non-empty", "--delta-base-offset"];
-        let call = self.call("pack the objects for the sandbox").args(pack).arg(packs.join("pack"));
+        // The deltas that the mirror has are kept. A search for new ones takes a minute for 300 MB.
+        let call = self.call("pack the objects for the sandbox").args(pack).arg("--window=0").arg(packs.join("pack"));
         call.input([new.as_str(), &old].concat()).bytes().await?;
         files::write_whole(&list, listed + &new)
     }
