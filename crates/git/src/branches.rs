@@ -5,6 +5,7 @@ use darn_model::{CommitId, Result};
 use crate::{
     Checkout, Mirror,
     files::blocking,
+    mirror::TRANSFER_LIMIT,
     names::{branch_exists, branch_ref, branches_clash},
 };
 
@@ -58,7 +59,7 @@ impl Checkout {
             blocking(move || to.fill_from(&from, &pointers)).await?;
         }
         let fetch = ["fetch", "-q", "--no-tags", "--no-prune", "--no-write-fetch-head", "--no-recurse-submodules"];
-        let call = self.call(purpose).env("GIT_ALLOW_PROTOCOL", "file");
+        let call = self.call(purpose).env("GIT_ALLOW_PROTOCOL", "file").limit(TRANSFER_LIMIT);
         call.args(fetch).arg("--").arg(mirror.path()).arg(&**commit).bytes().await.map(drop)
     }
 

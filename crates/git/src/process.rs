@@ -28,6 +28,8 @@ pub(crate) struct Call {
     purpose: String,
     input: Option<io::Result<File>>,
     limit: Duration,
+    /// Whether it needs a [`Group`].
+    may_linger: bool,
     secret: Option<String>,
 }
 
@@ -43,7 +45,7 @@ pub(crate) struct Finished {
 
 impl Call {
     pub fn new(command: Command, purpose: &str) -> Self {
-        Self { command, purpose: purpose.to_owned(), input: None, limit: LOCAL_LIMIT, secret: None }
+        Self { command, purpose: purpose.to_owned(), input: None, limit: LOCAL_LIMIT, may_linger: true, secret: None }
     }
 
     pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
@@ -85,7 +87,14 @@ impl Call {
     }
 
     pub fn limit(mut self, limit: Duration) -> Self {
-        self.limit = limit;
+        (self.limit, self.may_linger) = (limit, true);
+        self
+    }
+
+    /// Spares a second process for a program that only reads, or that ends with Darn anyway. One that is then given a
+    /// [`Self::limit`] may hang, and gets that process after all.
+    pub fn harmless(mut self) -> Self {
+        self.may_linger = false;
         self
     }
 
@@ -120,14 +129,14 @@ impl Call {
 
     /// Like [`Self::output`], and passes on the progress that git prints.
     pub async fn watched(self, progress: Option<Progress<'_>>) -> Result<Finished> {
-        let Self { mut command, purpose, input, limit, secret } = self;
+        let Self { mut command, purpose, input, limit, may_linger, secret } = self;
         // Files, not pipes: a daemon that git starts (ssh, gpg-agent) can hold a pipe open for hours.
         let mut stdout = tempfile::tempfile().map_err(temp_error)?;
         let mut stderr = tempfile::tempfile().map_err(temp_error)?;
         command.stdin(input.transpose().map_err(temp_error)?.map_or_else(Stdio::null, Stdio::from));
         command.stdout(stdout.try_clone().map_err(temp_error)?).stderr(stderr.try_clone().map_err(temp_error)?);
-        let mut group = Group::start()?;
-        command.process_group(Pid::as_raw(group.leader));
+        let mut group = may_linger.then(Group::start).transpose()?;
+        command.process_group(Pid::as_raw(group.as_ref().and_then(|group| group.leader)));
 
         let program = Path::new(command.get_program()).to_owned();
         let mut child = tokio::process::Command::from(command)
@@ -146,7 +155,9 @@ impl Call {
         };
         let (status, timed_out) = match tokio::time::timeout(limit, ending).await {
             Ok(status) => {
-                group.release().await;
+                if let Some(group) = &mut group {
+                    group.release().await;
+                }
                 (status.map_err(|cause| Error::io("wait for", &program, &cause))?.code(), false)
             }
             Err(_) => (None, true),

@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeMap,
+    ffi::OsStr,
     path::{Path, PathBuf},
     process::Command,
     sync::Arc,
@@ -132,7 +133,7 @@ impl Git {
         std::env::split_paths(self.var("PATH")?).find(|folder| folder.is_absolute() && folder.join("git").is_file())
     }
 
-    pub(crate) fn program(&self, name: &str, purpose: &str) -> Call {
+    pub(crate) fn program(&self, name: impl AsRef<OsStr>, purpose: &str) -> Call {
         let mut command = Command::new(name);
         command.env_clear().envs(self.env.iter()).current_dir("/");
         Call::new(command, purpose)
@@ -140,11 +141,13 @@ impl Git {
 
     /// git with the user's settings. `purpose` completes "Could not …".
     pub(crate) fn call(&self, purpose: &str) -> Call {
-        FIXED_CONFIG.iter().fold(self.program("git", purpose), |call, setting| call.config(setting))
+        // Given a full path, the standard library starts a program without a fork.
+        let git = self.folder().unwrap_or_default().join("git");
+        FIXED_CONFIG.iter().fold(self.program(git, purpose), |call, setting| call.config(setting))
     }
 
     pub(crate) fn within(&self, folder: &Path, purpose: &str) -> Call {
-        self.call(purpose).arg("-C").arg(std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()))
+        self.call(purpose).harmless().arg("-C").arg(std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()))
     }
 
     /// git without the user's settings, for work whose result must not depend on them.

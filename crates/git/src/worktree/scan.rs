@@ -154,7 +154,7 @@ impl Worktree {
 
     /// A shell script in the sandbox, whose git uses the scan's own directory.
     pub(super) fn scanner(&self, launcher: &dyn Launcher, purpose: &str, script: &str, args: &[&str]) -> Result<Call> {
-        Ok(Call::new(launcher.command(self.scan_script(script, args))?, purpose))
+        Ok(Call::new(launcher.command(self.scan_script(script, args))?, purpose).harmless())
     }
 
     pub(super) fn scan_script(&self, script: &str, args: &[&str]) -> Launch {
