@@ -5,7 +5,7 @@ use std::{
     fs,
     os::unix::{
         ffi::OsStrExt,
-        fs::{DirBuilderExt, MetadataExt},
+        fs::{DirBuilderExt, FileTypeExt, MetadataExt},
     },
     path::{Path, PathBuf},
 };
@@ -21,7 +21,10 @@ const FILES: &str = "files";
 const REMOVED: &str = "removed";
 
 pub struct Overlay {
+    /// If it is an overlayfs layer, it holds only what differs from the folder under it.
     pub folder: PathBuf,
+    /// The way to `folder` with what is under it.
+    pub whole: PathBuf,
     /// A file that lists what `folder` held at first. Nothing that writes in `folder` may reach it.
     pub listing: PathBuf,
 }
@@ -48,7 +51,9 @@ impl Overlay {
             if files::is_folder(&from) { files::make_folder(&to)? } else { files::copy(&from, &to)? }
         }
         let paths = before.iter().filter_map(|record| record.splitn(2, |&byte| byte == b' ').nth(1));
-        let removed: Vec<_> = paths.filter(|path| !now.contains_key(as_path(path))).map(<[u8]>::to_vec).collect();
+        let hiding = now.keys().filter(|path| hides_lower(&self.folder.join(path))).map(|it| it.as_os_str().as_bytes());
+        let removed = paths.filter(|path| !now.contains_key(as_path(path))).chain(hiding);
+        let removed: Vec<_> = removed.map(<[u8]>::to_vec).collect();
         files::write_whole(&draft.join(REMOVED), join_list(&removed))?;
         files::remove(store)?;
         fs::rename(&draft, store).or_io("create", store)
@@ -58,10 +63,17 @@ impl Overlay {
     pub fn apply(&self, store: &Path) -> Result<()> {
         let Some(removed) = files::read_if_there(&store.join(REMOVED))? else { return Ok(()) };
         for path in split_list(&removed) {
-            files::reach(&self.folder, as_path(&path)).map_or(Ok(()), |path| files::remove(&path))?;
+            files::reach(&self.whole, as_path(&path)).map_or(Ok(()), |path| files::remove(&path))?;
         }
-        files::copy(&store.join(FILES), &self.folder)
+        files::copy(&store.join(FILES), &self.whole)
     }
+}
+
+/// overlayfs marks what was removed with a device, and a folder that was made anew with an attribute.
+fn hides_lower(path: &Path) -> bool {
+    let mut value = [0];
+    path.symlink_metadata().is_ok_and(|about| about.file_type().is_char_device())
+        || (rustix::fs::lgetxattr(path, "user.overlay.opaque", &mut value).is_ok() && value == *b"y")
 }
 
 fn record(path: &Path, stamp: &str) -> Vec<u8> {

@@ -48,7 +48,10 @@ fn no_command_runs_again_on_the_same_files_unless_the_user_asks() {
     let third = fix();
     assert_eq!(run_again(&retried, &third).len(), 5);
     write(world.path("bin/new-tool"), "#!/bin/sh\n");
-    assert_eq!(run_again(&third, &fix()).len(), 5);
+    let fourth = fix();
+    assert_eq!(run_again(&third, &fourth).len(), 5);
+    std::fs::write(world.path("bin/new-tool"), "#!/bin/sh\nexit 1\n").unwrap();
+    assert_eq!(run_again(&fourth, &fix()).len(), 5);
 }
 
 const HANGS: &str = "import time\nimport unittest\n\n\nclass Zz(unittest.TestCase):\n    def test_slow(self):\n        \
@@ -108,4 +111,17 @@ fn following_a_log_shows_a_set_up_as_it_prints() {
     assert!(printed.starts_with("running: The set-up"), "{printed}");
     world.settle(&["cancel", run.id()]);
     follow.wait().unwrap();
+}
+
+#[test]
+fn an_edit_made_just_before_an_approval_is_not_left_behind() {
+    let world = World::new();
+    world.agent("mine", Agent::fixer());
+    let repo = world.sample();
+    let run = repo.settle(&["fix", "1"]).offers("proven");
+    write(run.worktree().join("NOTES.md"), "Means keep their fraction.\n");
+    assert!(!world.darn(&["approve", run.id(), "--digest", run.digest()]).output().status.success());
+    repo.assert_nothing_published();
+    let run = world.wait(&run).offers("proven");
+    assert!(world.darn(&["diff", run.id()]).printed().contains("+Means keep their fraction."));
 }

@@ -124,8 +124,10 @@ fn files_of_mode_000_stay_so_for_a_user_who_is_not_root() {
 #[test]
 fn a_discarded_run_keeps_what_its_agent_put_among_the_packages_and_none_of_those() {
     let world = World::new();
-    world.agent("mine", Agent::fixer().before("fix", "echo mine >vendor/patched.txt"));
-    let repo = with_packages(&world, "cp -r node_modules vendor");
+    let upgrade =
+        "echo mine >vendor/patched.txt; (cd ~/tools; rm -r left-pad version; mkdir left-pad; touch left-pad/new)";
+    world.agent("mine", Agent::fixer().before("fix", upgrade));
+    let repo = with_packages(&world, "cp -r node_modules vendor; touch ~/tools/version");
     let run = repo.settle(&["fix", "1"]).offers("proven");
     world.settle(&["discard", run.id()]);
     let kept = world.path("darn/runs").join(run.id()).join("kept");
@@ -137,6 +139,7 @@ fn a_discarded_run_keeps_what_its_agent_put_among_the_packages_and_none_of_those
     fs::remove_dir_all(project.join("setups")).unwrap();
     let run = world.settle(&["restore", run.id()]);
     assert_eq!(inside(&world, &run, "cat vendor/patched.txt vendor/version"), "mine\n1");
+    assert_eq!(inside(&world, &run, "cd ~/tools; find . -type f"), "./left-pad/new");
 }
 
 #[test]
@@ -218,4 +221,19 @@ fn a_cargo_set_up_starts_from_the_dependencies_that_the_last_one_compiled() {
     // Cargo takes a vendored crate for unchanged as long as its version is.
     repo.commit("Patch the helper", &[("vendor/helper/src/lib.rs", "pub const SEVEN: u32 = 8;\n")]);
     assert!(inside(&world, &set_up().1, "cargo test --offline --lib").contains("1 failed"));
+}
+
+#[test]
+fn cleaning_keeps_notes_among_build_output_and_a_tagged_commit() {
+    let world = World::new();
+    world.agent("mine", Agent::fixer());
+    let repo = world.repo("stats", &[sample::FILES, &[(".gitignore", "dist/\nnotes/\n__pycache__/\n")]].concat());
+    let run = repo.settle(&["fix", &repo.issue(sample::TITLE, "").to_string()]).offers("proven");
+    world.settle(&["cancel", run.id()]);
+    ["dist/plan.md", "dist/bundle.js", "notes/build/a.js"].iter().for_each(|it| write(run.worktree().join(it), "x"));
+    inside(&world, &run, "git tag -m Idea idea $(git commit-tree -p HEAD -m Idea HEAD^{tree})");
+    world.darn(&["clean"]).json();
+    assert!(!run.worktree().exists());
+    let found = inside(&world, &run, "find dist notes -type f; git log -1 --format=%s idea");
+    assert_eq!(found, "dist/plan.md\nnotes/build/a.js\nIdea");
 }

@@ -29,7 +29,7 @@ export function NextStep({ run }: { run: RunView }) {
       <p className="medium">
         <Ticks text={run.blocker} />
       </p>
-      {run.discarded && <p className="small soft">The worktree is put away. Restoring brings it back whole.</p>}
+      {run.discarded && <p className="small soft">The worktree is put away. Restoring brings its work back.</p>}
       {allows(run, "retry") && <p className="small soft">Its work is kept, and it can go on from here.</p>}
       {run.commit && (
         <p className="small soft">

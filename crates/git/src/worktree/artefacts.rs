@@ -28,6 +28,8 @@ const MANIFESTS: &[&str] = &["Cargo.toml", "pom.xml"];
 /// These hold a build's output if the repository ignores them. Otherwise they may well hold source.
 const OUTPUT_FOLDERS: &[&str] =
     &[".next", ".nuxt", ".turbo", "_build", "build", "coverage", "dist", "htmlcov", "target"];
+/// People leave such files even among a build's output.
+const WRITTEN_ENDINGS: &[&str] = &[".csv", ".diff", ".ipynb", ".md", ".org", ".patch", ".rst", ".sh", ".sql", ".txt"];
 /// Tests keep their inputs in these, and an input may well look like an artefact.
 const FIXTURE_FOLDERS: &[&str] = &["__fixtures__", "fixture", "fixtures", "test-data", "test_data", "testdata"];
 
@@ -51,9 +53,12 @@ impl<'a> Artefacts<'a> {
 
     /// Whether a path that is in no snapshot can be deleted, because a build or a test makes it again.
     pub fn is_rebuildable(&self, path: &[u8]) -> bool {
-        let is_output =
-            |folder: &[u8]| is_one_of(file_name(folder), OUTPUT_FOLDERS) && !trees::has_folder(self.tracked, folder);
-        self.root(path).is_some() || (folders(path).any(is_output) && !file_name(path).starts_with(b".env"))
+        // A build writes beside its project's files, and so not into a folder such as an ignored `notes`.
+        let outermost = folders(path).find(|folder| !trees::has_folder(self.tracked, folder));
+        let (is_output, name) = (outermost.is_some_and(|it| is_one_of(file_name(it), OUTPUT_FOLDERS)), file_name(path));
+        let may_be_written = name.starts_with(b".env")
+            || (ends_in_one_of(name, WRITTEN_ENDINGS) && !path.windows(5).any(|word| word == b"CMake"));
+        self.root(path).is_some() || (is_output && !may_be_written)
     }
 
     fn is_artefact_folder(&self, folder: &[u8]) -> bool {

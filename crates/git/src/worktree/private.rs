@@ -21,6 +21,8 @@ const STASH: &str = "refs/stash";
 /// Stashes come oldest first, which is the order to store them in again.
 const LIST_TIPS: &str = r#"
 git for-each-ref --format='%(objectname) %(refname)' refs/heads/
+git for-each-ref --no-merged="$1" refs/tags/ \
+  --format='%(if)%(*objectname)%(then)%(*objectname)%(else)%(objectname)%(end) %(refname)'
 git symbolic-ref -q HEAD >/dev/null || echo "$(git rev-parse HEAD) HEAD"
 if git rev-parse -q --verify refs/stash >/dev/null; then
   git rev-list --walk-reflogs refs/stash | sed -n '1!G;h;$p' | sed 's,$, refs/stash,'
@@ -43,7 +45,7 @@ while read -r commit name; do
 done
 "#;
 
-/// A branch's tip or a stash, made inside the sandbox.
+/// A branch's tip, a tagged commit or a stash, made inside the sandbox.
 struct PrivateCommit {
     /// `refs/stash`, or the full name that the branch has after a restore.
     name: String,
@@ -58,7 +60,7 @@ impl Worktree {
             Ok(Call::new(command, "save the commits made in the worktree").limit(PRIVATE_GIT_LIMIT))
         };
         let base = commit_id(state.base);
-        let mut tips = parse(&run(LIST_TIPS, &[])?.text().await?);
+        let mut tips = parse(&run(LIST_TIPS, &[&base])?.text().await?);
         tips.retain(|tip| tip.commit != base);
         if !tips.is_empty() {
             let wanted: String = tips.iter().map(|tip| format!("{}\n", tip.commit)).collect();
@@ -109,8 +111,8 @@ impl Worktree {
 }
 
 fn parse(list: &str) -> Vec<PrivateCommit> {
-    let known =
-        |name: &str| [STASH, "HEAD"].contains(&name) || name.strip_prefix("refs/heads/").is_some_and(valid_branch_name);
+    let is_in = |name: &str, folder| name.strip_prefix(folder).is_some_and(valid_branch_name);
+    let known = |name: &str| [STASH, "HEAD"].contains(&name) || is_in(name, "refs/heads/") || is_in(name, "refs/tags/");
     let pairs = list.lines().filter_map(|line| line.split_once(' '));
     let sound = pairs.filter(|(commit, name)| object_id(commit).is_ok() && known(name));
     sound.map(|(commit, name)| PrivateCommit { name: name.to_owned(), commit: CommitId::new(commit) }).collect()

@@ -1,12 +1,13 @@
 //! Saves a worktree as a commit, and takes it back to one. Set-up's own changes stay on disk and out of commits.
 
-use std::path::Path;
+use std::{fs::Metadata, os::unix::fs::MetadataExt, path::Path};
 
 use darn_model::{
     CommitId, Result, Snapshot, TreeIsh,
     launch::{GIT_DIR, Launcher},
 };
 use git2::{Oid, Repository, Signature, Tree};
+use walkdir::WalkDir;
 
 use super::{PRIVATE_GIT_LIMIT, Worktree, scan::Scan, state::WorktreeState};
 use crate::{
@@ -87,6 +88,14 @@ impl Worktree {
                 Ok((Snapshot { commit: commit_id(commit), tree: tree_id(tree.id()) }, scan))
             })
             .await
+    }
+
+    /// Whether a file may have changed since the worktree was last read. It is far quicker than a snapshot, and blocks.
+    pub fn is_touched(&self) -> bool {
+        let changed = |about: Metadata| (about.ctime(), about.ctime_nsec());
+        let Ok(read) = self.state_file("scan/config").metadata().map(changed) else { return true };
+        let entries = WalkDir::new(&self.checkout).into_iter().filter_entry(|it| it.file_name() != "node_modules");
+        entries.flatten().any(|entry| entry.metadata().is_ok_and(|about| changed(about) >= read))
     }
 
     /// Makes the worktree hold `tree`. Ignored files, artefacts and set-up's changes stay.

@@ -59,13 +59,18 @@ impl Host {
         Self { path, vars, toolchains, mirrors, upstream: Arc::new(upstream) }
     }
 
-    /// Changes when a program or a package is installed or removed where a sandbox would see it.
+    /// Changes when a program or a package is installed, replaced or removed where a sandbox would see it.
     pub fn stamp(&self) -> String {
         const PACKAGE_LISTS: [&str; 4] =
             ["/var/lib/dpkg/status", "/var/lib/rpm", "/var/lib/pacman/local", "/etc/ld.so.cache"];
         let Toolchains { path, roots, env, .. } = &self.toolchains;
         // A version manager writes its shims anew whenever a shell starts.
         let programs = path.iter().map(PathBuf::from).filter(|dir| dir.is_absolute() && !dir.ends_with("shims"));
+        // Outside the system's own folders, a script may be edited where it is.
+        let programs = programs.flat_map(|dir| {
+            let is_managed = is_system(&dir) && !dir.starts_with("/usr/local");
+            [if is_managed { Vec::new() } else { entries(&dir) }, vec![dir]].concat()
+        });
         let roots = roots.iter().filter(|root| !root.ends_with("shims")).cloned().chain(["/usr/local".into()]);
         let versions = |root: PathBuf| {
             let holds_versions = ["versions", "toolchains"].iter().any(|name| root.ends_with(name));

@@ -72,6 +72,7 @@ pub async fn edit(cx: &Api, params: EditProposal) -> Result<RunView> {
 }
 
 pub async fn approve(cx: &Api, Approve { run, digest, force }: Approve) -> Result<RunView> {
+    hand_edits::catch_up(&cx.engine, &run.id).await?;
     command(cx, &run.id, Command::Approve { digest, force: force.unwrap_or(false) }).await
 }
 

@@ -82,7 +82,8 @@ async fn save_home(cx: &Base, run: &Run) -> Result<()> {
 pub async fn take_home(cx: &Base, run: &Run, attempt: &Run) -> Result<()> {
     let _alone = cx.lock_run(&attempt.id).await;
     save_home(cx, attempt).await?;
-    let (home, kept) = (Workspace::open(cx, run).await?.home(), kept_home(cx, attempt));
+    let workspace = Workspace::open(cx, run).await?;
+    let (home, kept) = (workspace.home(), kept_home(cx, attempt));
     copy_home(cx, run, move || home.apply(&kept)).await;
     Ok(())
 }
@@ -164,7 +165,7 @@ pub async fn archive(cx: &Effects, run: &Run) -> Result<EffectOutput> {
     if run.worktree().is_some() {
         refuse_if_switched(cx, run).await?;
         let text = if Workspace::open(cx, run).await?.worktree.exists() {
-            "The worktree was removed. Restore brings it back whole."
+            "The worktree was removed. Restore brings it back, less its build output and what was installed in it."
         } else {
             "The worktree was gone already. Restore brings back its last snapshot."
         };

@@ -11,9 +11,9 @@ use darn_model::{Event, Result, Run, RunId, RunState};
 use tokio::time::Instant;
 
 use crate::{
-    base::{Base, FileEvent, FolderWatcher},
+    base::{Base, FileEvent, FolderWatcher, blocking},
     engine::{Engine, SavedStep},
-    workspace::present_files,
+    workspace::{Workspace, present_files},
 };
 
 /// How long the files must rest before they are read, so that one save of many files is one snapshot.
@@ -43,6 +43,21 @@ pub async fn survey(cx: &Arc<Engine>, id: &RunId) -> Result<Run> {
     };
     let Some(snapshot) = snapshot else { return Ok(run) };
     cx.apply(&run.id, Event::Edited { after, snapshot }).await
+}
+
+/// Finds an edit that was made too lately to have been noticed, which an approval would leave behind.
+pub async fn catch_up(cx: &Arc<Engine>, id: &RunId) -> Result<()> {
+    let run = cx.store.find_run(id).await?;
+    if !waits(&run) {
+        return Ok(());
+    }
+    let worktree = Workspace::at(&cx.mirror(run.project()).await?, &cx.layout.workspace(&run.id), &run.id).worktree;
+    // A survey that is under way ends first.
+    drop(cx.lock_run(&run.id).await);
+    if blocking(move || Ok(worktree.is_touched())).await? {
+        survey(cx, &run.id).await?;
+    }
+    Ok(())
 }
 
 pub async fn watch(cx: Arc<Engine>) {

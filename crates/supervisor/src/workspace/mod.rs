@@ -110,7 +110,9 @@ impl Workspace {
 
     /// What has changed in the home folder since the set-up.
     pub fn home(&self) -> Overlay {
-        Overlay { folder: self.dir.join(HOME), listing: self.dir.join("home-listing") }
+        let folder = self.dir.join(HOME);
+        let whole = self.layers.as_ref().map_or_else(|| folder.clone(), |layers| layers.through(&folder));
+        Overlay { folder, whole, listing: self.dir.join("home-listing") }
     }
 
     /// For Darn's own git commands, which must not run a program that an agent left in its home folder.

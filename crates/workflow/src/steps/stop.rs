@@ -133,7 +133,11 @@ pub(crate) fn may_retry(run: &Run) -> Result<()> {
     if !can_retry(run) && run.phase.paused_until().is_none() {
         let message = format!("Run {} has no step to try again.", run.id);
         let can_redo = !crate::redoable_stages(run).is_empty();
-        let hint = if can_redo { "Name a stage to do again, with `--stage`." } else { "Start a new run instead." };
+        let hint = match run.state() {
+            _ if can_redo => "Name a stage to do again, with `--stage`.",
+            RunState::NeedsYou => "It waits for you. `darn show` says for what.",
+            _ => "Start a new run instead.",
+        };
         return Err(Error::new(Code::CannotRetry, message, hint));
     }
     Ok(())
