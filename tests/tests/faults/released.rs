@@ -186,6 +186,9 @@ impl Released {
         assert!(read(run.worktree().join("stats.py")).contains(") / len"));
         assert_eq!(read(run.worktree().join("by-hand.txt")), "Mine.\n");
         assert_eq!(read(run.worktree().join("notes/ignored.txt")), "Ignored, and mine.\n");
+        // The edit by hand is proved, which would otherwise begin at any moment.
+        darn_tests::Wire::connect(&self.world).call("runs.refresh", json!({"run": id}));
+        self.world.wait(&run);
     }
 }
 

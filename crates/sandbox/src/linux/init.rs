@@ -110,7 +110,7 @@ fn run_keeper(parent: &OsStr, bwrap: &OsStr, args: &[OsString]) -> io::Result<u8
     command.args(args).env(LIFELINE, lifeline.as_raw_fd().to_string());
     let mut child = command.env_remove(SECRET_FILES).env_remove(KEEPERS).env_remove(layers::HOLDER_ID).spawn()?;
     let memory = json_var::<ResourceLimits>(LIMITS)?.memory;
-    room::watch(child.id(), env::var_os(KEEPERS).unwrap_or_default().into(), memory)?;
+    room::watch(&child, env::var_os(KEEPERS).unwrap_or_default().into(), memory)?;
     child.wait().map(shell_status)
 }
 

@@ -8,11 +8,15 @@ use std::{
     io,
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    thread,
+    process::Child,
     time::{Duration, Instant},
 };
 
 use darn_model::{Code, Error};
+use rustix::{
+    event::{PollFd, PollFlags, Timespec, poll},
+    process::{Pid, PidfdFlags, pidfd_open},
+};
 
 use super::limits::{self, CHECK_EVERY, Processes};
 
@@ -39,36 +43,39 @@ pub fn lack_of_room(output: &str) -> Option<Error> {
     why.starts_with(FOR_OTHERS).then(|| Error::new(Code::MemoryFull, message, hint))
 }
 
-/// Watches the sandbox that the process `bwrap` makes. `folder` is the keepers', on the disk of the workspaces.
-pub(super) fn watch(bwrap: u32, folder: PathBuf, memory: Option<u64>) -> io::Result<()> {
+/// Watches the sandbox of `bwrap` until that ends. `folder` is the keepers', on the disk of the workspaces.
+///
+/// It takes no thread of its own. A killed keeper's second thread could hold the lifeline open after bubblewrap's death.
+pub(super) fn watch(bwrap: &Child, folder: PathBuf, memory: Option<u64>) -> io::Result<()> {
+    let ended = pidfd_open(Pid::from_child(bwrap), PidfdFlags::empty())?;
     let (start, ceiling) = (free_bytes(&folder), limits::memory_or_default(memory));
     let floor = RESERVE.min(start / 2);
-    let watch = move || {
-        let (mut free, mut reported) = (start, Instant::now());
-        loop {
-            let lasts = Duration::from_secs_f64(free.saturating_sub(floor) as f64 / FASTEST_WRITE);
-            thread::sleep(lasts.clamp(SHORTEST_WAIT, CHECK_EVERY));
-            free = free_bytes(&folder);
-            if free >= floor && reported.elapsed() < CHECK_EVERY {
-                continue;
-            }
-            let Some(processes) = processes_of(bwrap) else { continue };
-            // One that is not the cause gets a second chance, in which the other is stopped.
-            if free < floor / 2 || (free < floor && processes.written() > (start - free) / 8) {
-                limits::stop(&format!("{FOR_DISK}: {} MB are left.", free / 1_000_000));
-            }
-            if reported.elapsed() >= CHECK_EVERY {
-                reported = Instant::now();
-                // Alone over the ceiling, it is stopped by its own init.
-                let own = processes.memory_over(ceiling / 16);
-                if report(&folder, own).is_some_and(|(all, most)| all > ceiling && own >= most && own <= ceiling) {
-                    let most = ceiling / 1_000_000;
-                    limits::stop(&format!("{FOR_OTHERS} took over {most} MB of memory, and this one the most."));
-                }
+    let (mut free, mut reported) = (start, Instant::now());
+    loop {
+        let lasts = Duration::from_secs_f64(free.saturating_sub(floor) as f64 / FASTEST_WRITE);
+        let wait = Timespec::try_from(lasts.clamp(SHORTEST_WAIT, CHECK_EVERY)).map_err(io::Error::other)?;
+        if poll(&mut [PollFd::new(&ended, PollFlags::IN)], Some(&wait)).is_ok_and(|ready| ready > 0) {
+            return Ok(());
+        }
+        free = free_bytes(&folder);
+        if free >= floor && reported.elapsed() < CHECK_EVERY {
+            continue;
+        }
+        let Some(processes) = processes_of(bwrap.id()) else { continue };
+        // One that is not the cause gets a second chance, in which the other is stopped.
+        if free < floor / 2 || (free < floor && processes.written() > (start - free) / 8) {
+            limits::stop(&format!("{FOR_DISK}: {} MB are left.", free / 1_000_000));
+        }
+        if reported.elapsed() >= CHECK_EVERY {
+            reported = Instant::now();
+            // Alone over the ceiling, it is stopped by its own init.
+            let own = processes.memory_over(ceiling / 16);
+            if report(&folder, own).is_some_and(|(all, most)| all > ceiling && own >= most && own <= ceiling) {
+                let most = ceiling / 1_000_000;
+                limits::stop(&format!("{FOR_OTHERS} took over {most} MB of memory, and this one the most."));
             }
         }
-    };
-    thread::Builder::new().spawn(watch).map(drop)
+    }
 }
 
 fn free_bytes(folder: &Path) -> u64 {
