@@ -83,5 +83,6 @@ fn a_discarded_worktree_comes_back_whole() {
     assert!(text("stats.py").contains(") / len") && text("tests/test_fraction.py").contains("1.5"));
     // What is published is the approved tree, not what the worktree holds by now.
     world.approve(&run).is("in_review");
+    assert!(world.log(&run, "note").iter().any(|note| note["text"].to_string().contains("this proposal lacks")));
     repo.assert_published(&run);
 }

@@ -112,16 +112,3 @@ fn following_a_log_shows_a_set_up_as_it_prints() {
     world.settle(&["cancel", run.id()]);
     follow.wait().unwrap();
 }
-
-#[test]
-fn an_edit_made_just_before_an_approval_is_not_left_behind() {
-    let world = World::new();
-    world.agent("mine", Agent::fixer());
-    let repo = world.sample();
-    let run = repo.settle(&["fix", "1"]).offers("proven");
-    write(run.worktree().join("NOTES.md"), "Means keep their fraction.\n");
-    assert!(!world.darn(&["approve", run.id(), "--digest", run.digest()]).output().status.success());
-    repo.assert_nothing_published();
-    let run = world.wait(&run).offers("proven");
-    assert!(world.darn(&["diff", run.id()]).printed().contains("+Means keep their fraction."));
-}

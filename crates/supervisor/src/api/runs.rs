@@ -72,7 +72,8 @@ pub async fn edit(cx: &Api, params: EditProposal) -> Result<RunView> {
 }
 
 pub async fn approve(cx: &Api, Approve { run, digest, force }: Approve) -> Result<RunView> {
-    hand_edits::catch_up(&cx.engine, &run.id).await?;
+    // What was shown can be published whatever has become of the worktree.
+    drop(hand_edits::mention_late_edit(cx, &run.id).await);
     command(cx, &run.id, Command::Approve { digest, force: force.unwrap_or(false) }).await
 }
 

@@ -11,7 +11,7 @@ use darn_model::{Event, Result, Run, RunId, RunState};
 use tokio::time::Instant;
 
 use crate::{
-    base::{Base, FileEvent, FolderWatcher, blocking},
+    base::{Base, FileEvent, FolderWatcher, blocking, transcript},
     engine::{Engine, SavedStep},
     workspace::{Workspace, present_files},
 };
@@ -45,17 +45,16 @@ pub async fn survey(cx: &Arc<Engine>, id: &RunId) -> Result<Run> {
     cx.apply(&run.id, Event::Edited { after, snapshot }).await
 }
 
-/// Finds an edit that was made too lately to have been noticed, which an approval would leave behind.
-pub async fn catch_up(cx: &Arc<Engine>, id: &RunId) -> Result<()> {
+/// Says so in the log if the waiting run has an edit that was made too lately to have been noticed.
+pub async fn mention_late_edit(cx: &Base, id: &RunId) -> Result<()> {
     let run = cx.store.find_run(id).await?;
-    if !waits(&run) {
-        return Ok(());
-    }
+    let Some(last) = run.snapshot().filter(|_| waits(&run)) else { return Ok(()) };
     let worktree = Workspace::at(&cx.mirror(run.project()).await?, &cx.layout.workspace(&run.id), &run.id).worktree;
-    // A survey that is under way ends first.
-    drop(cx.lock_run(&run.id).await);
-    if blocking(move || Ok(worktree.is_touched())).await? {
-        survey(cx, &run.id).await?;
+    let _alone = cx.lock_run(&run.id).await;
+    if blocking(move || Ok(worktree.is_touched())).await?
+        && present_files(cx, &run).await?.is_some_and(|now| now.tree != last.tree)
+    {
+        transcript::note(cx, &run, "The worktree has an edit by hand that this proposal lacks. The edit stays there.");
     }
     Ok(())
 }
