@@ -19,6 +19,8 @@ fn a_machine_is_added_and_chosen_and_the_window_catches_up_after_a_cut() {
     let window = desktop.window();
 
     window.click("nav-settings");
+    // This table is above the machines, and moves them when it comes.
+    window.find("disk-rows");
     host.cut();
     window.fill("machine-new-target", "box");
     window.click("machine-add");
